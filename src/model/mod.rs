@@ -1,0 +1,10 @@
+//! The typed model: templates, quantifiers and constants are expanded, and names are resolved.
+//! Nothing here depends on the syntax of `.tam` files.
+
+mod automaton;
+mod expression;
+mod system;
+
+pub(crate) use automaton::*;
+pub(crate) use expression::*;
+pub(crate) use system::*;

@@ -1,0 +1,128 @@
+//! A whole model: its data, its automata, and what is assumed and asked of them.
+
+use std::sync::Arc;
+
+use num_rational::Ratio;
+
+use super::{Automaton, AutomatonId, Edge, EdgeRef, Formula, FormulaId, Term, TermId};
+use crate::base::{Arena, Time, id_type};
+use crate::source::{Source, Span};
+
+id_type!(VariableId);
+id_type!(ClockId);
+id_type!(ChannelId);
+id_type!(PropertyId);
+
+#[derive(Clone, Debug)]
+pub(crate) struct System {
+    pub source: Arc<Source>,
+    /// The least distance between two changes.
+    pub delta: Time,
+    /// The greatest common divisor of `delta` and every time constant.
+    pub step: Time,
+    pub constants: Vec<Constant>,
+    /// Signals and variables, one entry for each element of an array.
+    pub variables: Arena<VariableId, Variable>,
+    pub clocks: Arena<ClockId, Clock>,
+    /// One entry for each element of an array.
+    pub channels: Arena<ChannelId, Channel>,
+    /// In order of declaration; a template's instances by rising index.
+    pub automata: Arena<AutomatonId, Automaton>,
+    pub assumptions: Vec<Assumption>,
+    pub properties: Arena<PropertyId, Property>,
+    /// A formula's operands have smaller ids than it has, and may be shared.
+    pub formulas: Arena<FormulaId, Formula>,
+    pub terms: Arena<TermId, Term>,
+    /// What holds for every result, such as a constant that makes the step tiny.
+    pub warnings: Vec<Warning>,
+}
+
+impl System {
+    pub fn edge(&self, edge: EdgeRef) -> &Edge {
+        &self.automata[edge.automaton].edges[edge.edge]
+    }
+}
+
+/// A named number, with overrides applied.
+#[derive(Clone, Debug)]
+pub(crate) struct Constant {
+    pub name: String,
+    pub value: Ratio<i128>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// As in the source: `id`, `req[2]`, `P[1].count`.
+    pub name: String,
+    pub domain: Domain,
+    /// The value at time 0. A signal has none: it is an input, and no edge writes it.
+    pub initial: Option<i64>,
+    pub span: Span,
+}
+
+/// The values of a variable. All are held as integers: `false` is 0, and names count from 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Domain {
+    Boolean,
+    Range { low: i64, high: i64 },
+    Names(Arc<[String]>),
+}
+
+impl Domain {
+    /// The least and the greatest value.
+    pub fn bounds(&self) -> (i64, i64) {
+        match self {
+            Domain::Boolean => (0, 1),
+            Domain::Range { low, high } => (*low, *high),
+            Domain::Names(names) => (0, names.len() as i64 - 1),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clock {
+    /// As in the source: `now`, `P[1].x`.
+    pub name: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    /// As in the source: `go`, `take[2]`.
+    pub name: String,
+    pub broadcast: bool,
+}
+
+/// A formula that holds at every instant of every behaviour. It reads no clock.
+#[derive(Clone, Debug)]
+pub(crate) struct Assumption {
+    pub name: String,
+    pub formula: FormulaId,
+    pub span: Span,
+}
+
+/// A question about the behaviours. It reads no clock.
+#[derive(Clone, Debug)]
+pub(crate) struct Property {
+    pub name: String,
+    pub kind: PropertyKind,
+    pub formula: FormulaId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PropertyKind {
+    /// To hold at every instant of every behaviour.
+    Always,
+    /// To hold at some instant of some behaviour.
+    Reachable,
+}
+
+/// Something that changes no verdict but that the model's author should know.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Warning {
+    /// Stable, in kebab case: `trigger-never-occurs`.
+    pub code: &'static str,
+    pub message: String,
+    pub hint: String,
+    pub span: Option<Span>,
+}

@@ -1,0 +1,75 @@
+//! What a check found.
+
+use std::time::Duration;
+
+use crate::base::Time;
+use crate::model::Warning;
+use crate::trace::Run;
+
+/// The answer for one property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// True of every behaviour, however long.
+    Proved,
+    /// No violation within the bound. This is not a proof.
+    Bounded,
+    /// False, with a trace that passed replay.
+    Violated,
+    /// Of a `reachable`: true, with a trace that passed replay.
+    Witnessed,
+    /// Of a `reachable`: proved never to hold.
+    Unreachable,
+    /// Neither shown, and more time would not help.
+    Inconclusive,
+    /// Neither shown before the time ran out or the check was stopped.
+    Timeout,
+    /// The model has no behaviour, or none within the bound.
+    Vacuous,
+}
+
+impl Verdict {
+    /// The word used in reports and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Proved => "proved",
+            Verdict::Bounded => "bounded",
+            Verdict::Violated => "violated",
+            Verdict::Witnessed => "witnessed",
+            Verdict::Unreachable => "unreachable",
+            Verdict::Inconclusive => "inconclusive",
+            Verdict::Timeout => "timeout",
+            Verdict::Vacuous => "vacuous",
+        }
+    }
+}
+
+/// A verdict with its evidence.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub verdict: Verdict,
+    /// The check that settled it, such as "IC3 on the anchored view".
+    pub method: Option<String>,
+    /// In units of `delta`. A verdict that no bound limits has none.
+    pub bound: Option<u32>,
+    pub witness: Option<Witness>,
+    /// A sentence on why the verdict is not a better one.
+    pub reason: Option<String>,
+    /// Sentences on what to try, or on what conflicts.
+    pub advice: Vec<String>,
+    pub warnings: Vec<Warning>,
+    pub elapsed: Duration,
+}
+
+/// A behaviour that passed replay.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub run: Run,
+    /// An instant at which the property is false, or the `reachable` true.
+    pub at: Time,
+}
+
+/// A fault of tamtl's own, such as a trace that fails replay. It is never a verdict.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("internal error: {0}")]
+pub(crate) struct InternalError(pub String);
