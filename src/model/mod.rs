@@ -3,6 +3,7 @@
 
 mod automaton;
 mod expression;
+mod show;
 mod system;
 
 pub(crate) use automaton::*;

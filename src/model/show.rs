@@ -1,0 +1,297 @@
+//! Formulas, terms and edges in the words of the language, with constants filled in.
+
+use super::{
+    Arithmetic, Comparison, Domain, EdgeRef, Element, FormulaId, FormulaKind, Label, System,
+    TermId, TermKind, VariableId,
+};
+use crate::base::{Direction, Interval, Time};
+use crate::source::abbreviate;
+
+/// Operands are shared, so the full text may be exponentially long. It is cut off here.
+const MOST_BYTES: usize = 600;
+
+impl System {
+    /// A formula on one line. Definitions keep their names, and quantifiers their source.
+    pub fn show(&self, formula: FormulaId) -> String {
+        self.show_within(formula, MOST_BYTES)
+    }
+
+    /// As [`System::show`], ending in `...` soon after `room` bytes.
+    pub fn show_within(&self, formula: FormulaId, room: usize) -> String {
+        Writer::run(self, room, |writer| writer.formula(formula, Level::Whole))
+    }
+
+    pub fn show_term(&self, term: TermId) -> String {
+        self.show_term_within(term, MOST_BYTES)
+    }
+
+    pub fn show_term_within(&self, term: TermId, room: usize) -> String {
+        Writer::run(self, room, |writer| writer.term(term, Level::Whole))
+    }
+
+    /// `P[1]: idle -> req`.
+    pub fn show_edge(&self, edge: EdgeRef) -> String {
+        let automaton = &self.automata[edge.automaton];
+        let (from, to) = (self.edge(edge).from, self.edge(edge).to);
+        let (from, to) = (&automaton.locations[from].name, &automaton.locations[to].name);
+        format!("{}: {from} -> {to}", automaton.name)
+    }
+}
+
+impl Comparison {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Less => "<",
+            Comparison::AtMost => "<=",
+            Comparison::Equal => "==",
+            Comparison::Unequal => "!=",
+            Comparison::AtLeast => ">=",
+            Comparison::Greater => ">",
+        }
+    }
+}
+
+/// How tightly an operator binds, from loosest to tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Whole,
+    Iff,
+    Implies,
+    Or,
+    And,
+    Until,
+    Prefix,
+    Sum,
+    Product,
+    Atom,
+}
+
+/// The room has run out.
+struct Full;
+
+struct Writer<'a> {
+    system: &'a System,
+    text: String,
+    room: usize,
+    /// Left operands nest without adding text, so depth needs a limit of its own.
+    depth: usize,
+}
+
+impl<'a> Writer<'a> {
+    const MOST_DEPTH: usize = 100;
+
+    fn run(
+        system: &'a System,
+        room: usize,
+        write: impl FnOnce(&mut Self) -> Result<(), Full>,
+    ) -> String {
+        let mut writer = Writer { system, text: String::new(), room, depth: 0 };
+        if write(&mut writer).is_err() {
+            writer.text.push_str("...");
+        }
+        writer.text
+    }
+
+    fn put(&mut self, text: &str) -> Result<(), Full> {
+        if self.text.len() > self.room {
+            return Err(Full);
+        }
+        self.text.push_str(text);
+        Ok(())
+    }
+
+    /// Writes something of level `own` where at least `needed` is required.
+    fn nest(
+        &mut self,
+        own: Level,
+        needed: Level,
+        write: impl FnOnce(&mut Self) -> Result<(), Full>,
+    ) -> Result<(), Full> {
+        if self.depth == Self::MOST_DEPTH {
+            return self.put("...");
+        }
+        let (open, close) = if own < needed { ("(", ")") } else { ("", "") };
+        self.depth += 1;
+        self.put(open)?;
+        write(self)?;
+        self.text.push_str(close);
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn formula(&mut self, id: FormulaId, needed: Level) -> Result<(), Full> {
+        use FormulaKind::*;
+        let system = self.system;
+        let formula = &system.formulas[id];
+        let is_case =
+            |&f: &FormulaId| matches!(system.formulas[f].kind, Labelled(Label::Case { .. }, _));
+        let timed = |direction, future: &str, past: &str, interval: &Interval| {
+            let word = if direction == Direction::Future { future } else { past };
+            let unbounded = interval.high.is_none() && interval.low == Time::ZERO;
+            if unbounded && interval.low_closed {
+                word.to_owned()
+            } else {
+                format!("{word}{interval}")
+            }
+        };
+        match &formula.kind {
+            Constant(truth) => self.put(&truth.to_string()),
+            Compare(comparison, a, b) => self.comparison(*comparison, *a, *b, needed),
+            At(automaton, location) => {
+                let automaton = &system.automata[*automaton];
+                self.put(&format!("{}.{}", automaton.name, automaton.locations[*location].name))
+            }
+            Clock(clock, comparison, bound) => {
+                let text =
+                    format!("{} {} {bound}", system.clocks[*clock].name, comparison.symbol());
+                self.nest(Level::Prefix, needed, |writer| writer.put(&text))
+            }
+            And(all) | Or(all) if all.first().is_some_and(is_case) => {
+                let text = abbreviate(system.source.slice(formula.span), self.room);
+                self.nest(Level::Whole, needed, |writer| writer.put(&text))
+            }
+            Not(f) => self.prefix("not", *f, Level::Atom, needed),
+            And(all) => self.infix("and", all, (Level::And, Level::Until), needed),
+            Or(all) => self.infix("or", all, (Level::Or, Level::And), needed),
+            Implies(f, g) => self.infix("implies", &[*f, *g], (Level::Implies, Level::Or), needed),
+            Iff(f, g) => self.infix("iff", &[*f, *g], (Level::Iff, Level::Implies), needed),
+            Until(direction, interval, f, g) => {
+                let word = timed(*direction, "until", "since", interval);
+                self.infix(&word, &[*f, *g], (Level::Until, Level::Prefix), needed)
+            }
+            Release(direction, interval, f, g) => {
+                let word = timed(*direction, "release", "trigger", interval);
+                self.infix(&word, &[*f, *g], (Level::Until, Level::Prefix), needed)
+            }
+            Eventually(direction, interval, f) => {
+                let word = timed(*direction, "eventually", "once", interval);
+                self.prefix(&word, *f, Level::Prefix, needed)
+            }
+            Always(direction, interval, f) => {
+                let word = timed(*direction, "always", "historically", interval);
+                self.prefix(&word, *f, Level::Prefix, needed)
+            }
+            Just(Direction::Future, f) => self.prefix("just_after", *f, Level::Prefix, needed),
+            Just(Direction::Past, f) => self.prefix("just_before", *f, Level::Prefix, needed),
+            Initially(f) => self.prefix("initially", *f, Level::Prefix, needed),
+            Becomes(f, g) => self.call("becomes(", &[*f, *g]),
+            Rises(f) => self.call("rises(", &[*f]),
+            Falls(f) => self.call("falls(", &[*f]),
+            Labelled(Label::Definition(text), _) => self.put(text),
+            Labelled(Label::Case { .. }, f) => self.formula(*f, needed),
+        }
+    }
+
+    fn prefix(
+        &mut self,
+        word: &str,
+        f: FormulaId,
+        operand: Level,
+        needed: Level,
+    ) -> Result<(), Full> {
+        self.nest(Level::Prefix, needed, |writer| {
+            writer.put(&format!("{word} "))?;
+            writer.formula(f, operand)
+        })
+    }
+
+    fn infix(
+        &mut self,
+        word: &str,
+        operands: &[FormulaId],
+        (own, inner): (Level, Level),
+        needed: Level,
+    ) -> Result<(), Full> {
+        self.nest(own, needed, |writer| writer.separated(&format!(" {word} "), operands, inner))
+    }
+
+    fn call(&mut self, opening: &str, operands: &[FormulaId]) -> Result<(), Full> {
+        self.nest(Level::Atom, Level::Atom, |writer| {
+            writer.put(opening)?;
+            writer.separated(", ", operands, Level::Whole)?;
+            writer.put(")")
+        })
+    }
+
+    fn separated(&mut self, gap: &str, operands: &[FormulaId], level: Level) -> Result<(), Full> {
+        for (position, &operand) in operands.iter().enumerate() {
+            self.put(if position == 0 { "" } else { gap })?;
+            self.formula(operand, level)?;
+        }
+        Ok(())
+    }
+
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        a: TermId,
+        b: TermId,
+        needed: Level,
+    ) -> Result<(), Full> {
+        let terms = &self.system.terms;
+        let domain = match &terms[a].kind {
+            TermKind::Variable(element) => {
+                element.candidates().first().map(|&id| &self.system.variables[id].domain)
+            }
+            _ => None,
+        };
+        let value = match (domain, &terms[b].kind) {
+            (Some(Domain::Boolean), TermKind::Constant(1)) if comparison == Comparison::Equal => {
+                return self.term(a, needed);
+            }
+            (Some(Domain::Boolean), TermKind::Constant(value)) => Some((*value != 0).to_string()),
+            (Some(Domain::Names(names)), TermKind::Constant(value)) => {
+                names.get(*value as usize).cloned()
+            }
+            _ => None,
+        };
+        self.nest(Level::Prefix, needed, |writer| {
+            writer.term(a, Level::Sum)?;
+            writer.put(&format!(" {} ", comparison.symbol()))?;
+            match value {
+                Some(name) => writer.put(&name),
+                None => writer.term(b, Level::Sum),
+            }
+        })
+    }
+
+    fn term(&mut self, id: TermId, needed: Level) -> Result<(), Full> {
+        match &self.system.terms[id].kind {
+            TermKind::Constant(value) => self.put(&value.to_string()),
+            TermKind::Variable(element) => self.variable(element),
+            TermKind::Condition(formula) => self.formula(*formula, needed),
+            TermKind::Arithmetic(operator, a, b) => {
+                let (symbol, own, right) = match operator {
+                    Arithmetic::Add => (" + ", Level::Sum, Level::Product),
+                    Arithmetic::Subtract => (" - ", Level::Sum, Level::Product),
+                    Arithmetic::Multiply => (" * ", Level::Product, Level::Atom),
+                    Arithmetic::Divide => (" / ", Level::Product, Level::Atom),
+                    Arithmetic::Remainder => (" % ", Level::Product, Level::Atom),
+                };
+                self.nest(own, needed, |writer| {
+                    writer.term(*a, own)?;
+                    writer.put(symbol)?;
+                    writer.term(*b, right)
+                })
+            }
+        }
+    }
+
+    fn variable(&mut self, element: &Element<VariableId>) -> Result<(), Full> {
+        let name_of =
+            |id: Option<&VariableId>| id.map_or("", |&id| &self.system.variables[id].name);
+        let name = name_of(element.candidates().first());
+        let Element::Picked { elements, first, index } = element else { return self.put(name) };
+        // Of the two indices in `P[1].queue[1]`, the picked one differs between the elements.
+        let last = name_of(elements.last());
+        let picked = format!("[{first}]");
+        let same_owner = name.split('.').next() == last.split('.').next();
+        let parts = if same_owner { name.rsplit_once(&picked) } else { name.split_once(&picked) };
+        let (before, after) = parts.unwrap_or((name, ""));
+        self.nest(Level::Atom, Level::Atom, |writer| {
+            writer.put(&format!("{before}["))?;
+            writer.term(*index, Level::Whole)?;
+            writer.put(&format!("]{after}"))
+        })
+    }
+}

@@ -1,0 +1,138 @@
+//! Hints for what people write out of habit from other languages and tools.
+
+use super::grammar::{Failure, Rule};
+use super::tokens::Token;
+use crate::source::suggest;
+
+/// Where a statement went wrong.
+pub(super) struct Place<'a> {
+    /// The tokens of the statement up to there.
+    pub before: &'a [Token<'a>],
+    /// None at the end of the file.
+    pub found: Option<Token<'a>>,
+    pub failure: &'a Failure,
+}
+
+impl Place<'_> {
+    pub fn expects(&self, rule: Rule) -> bool {
+        self.failure.expected.contains(&rule)
+    }
+
+    /// The token this many places before the mistake.
+    fn back(&self, places: usize) -> &str {
+        self.before.len().checked_sub(places).map_or("", |index| self.before[index].text)
+    }
+}
+
+const PREFIXES: [&str; 9] = [
+    "not",
+    "eventually",
+    "always",
+    "once",
+    "historically",
+    "just_after",
+    "just_before",
+    "forall",
+    "exists",
+];
+
+pub(super) fn foreign_declaration(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "int" | "integer" => "a variable has a range: `var count : 0..9 = 0;`",
+        "bool" | "boolean" => "write `var done : bool = false;`, or `signal done;` for an input",
+        "input" => "an input is a signal: `signal button;`",
+        "enum" | "typedef" | "type" => "list the values where they are used: `var m : {a, b} = a;`",
+        "process" | "template" | "module" => "write `automaton Name { ... }`",
+        "state" | "states" => "write `location idle, busy;`",
+        "init" | "start" => "write `initial idle;`",
+        "channel" => "write `chan go;`",
+        "edge" | "trans" | "transition" => "an edge needs no word before it: `idle -> busy;`",
+        "system" => "every automaton in the file runs, so no `system` line is needed",
+        "urgent" | "commit" | "committed" => {
+            "changes are `delta` apart, so nothing is instantaneous; to leave a location as soon \
+             as possible, reset x on entry and write `invariant l: x <= delta;`"
+        }
+        "assert" | "check" | "query" | "spec" => "write `property name: formula;`",
+        "let" | "def" | "function" => "write `const N = 3;` or `define name = formula;`",
+        _ => return None,
+    })
+}
+
+pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
+    let found = place.found.map_or("", |token| token.text);
+    let in_formula = place.expects(Rule::connective);
+    let last = place.back(1);
+    let in_interval = place.expects(Rule::comma) && place.expects(Rule::arithmetic) && !in_formula;
+    Some(match found {
+        ":" if last == "property" || last == "assume" || last == "reachable" => {
+            "give it a name: `property safe: ...`"
+        }
+        _ if last == ":" && found == "=" || found == ":=" => "write `=` to assign a value",
+        "++" | "--" | "+=" | "-=" => "write the update in full: `n = n + 1`",
+        "==" if place.expects(Rule::assign) => "`=` assigns a value, and `==` compares",
+        "=" if place.back(2) == "reset" => "`reset x` sets the clock to 0, and takes no value",
+        "=" if last == "delta" => "write it without `=`: `delta 1;`",
+        "=" if in_formula => "`==` compares; `=` assigns a value, after `do`",
+        "->" | "-->" | "\u{2192}" | "\u{21d2}" if in_formula => {
+            "write `implies`; for \"leads to\", `f implies eventually g`"
+        }
+        "<->" | "\u{2194}" | "\u{21d4}" => "write `iff`",
+        "&" | "\u{2227}" => "write `and` or `&&`",
+        "|" | "\u{2228}" => "write `or` or `||`",
+        "~" | "\u{ac}" => "write `not` or `!`",
+        "\u{2264}" => "write `<=`",
+        "\u{2265}" => "write `>=`",
+        "\u{2260}" => "write `!=`",
+        "\u{d7}" => "write `*`",
+        "\u{221e}" => "write `inf`",
+        "\u{2026}" => "write `..`",
+        "\u{2013}" | "\u{2014}" => "this is a dash: write `-`",
+        "[]" | "<>" if matches!(last, "A" | "E") => {
+            "`property p: f;` means `A[] f`, and `reachable r: f;` means `E<> f`"
+        }
+        "]" if last == "[" => {
+            "write `always` for `[]`; `property p: f;` already means that f always holds"
+        }
+        ">" if last == "<" => "write `!=` for \"differs\"; `reachable r: f;` means `E<> f`",
+        "[]" | "<>" => "write `always` for `[]`, and `eventually` for `<>`",
+        "!" | "?" if place.expects(Rule::RESET) => "write `send go` or `receive go`",
+        "#" => "comments start with `//`",
+        "*/" => "this closes no comment; comments do not nest",
+        "\"" | "'" | "\u{201c}" | "\u{2018}" => "names and values are written without quotes",
+        "inf" => "`inf` can only end an interval, as in `[0,inf)`",
+        ".." if in_interval => "the ends of an interval are parted by a comma: `[0,5]`",
+        "]" if place.expects(Rule::dots) => "an array has a range of indices, such as `[0..3]`",
+        "[" if last == "]" => "an array has one index; compute it, as in `a[i * N + j]`",
+        "," if in_formula && !place.expects(Rule::close_round) => "join conditions with `and`",
+        _ if matches!(last, "int" | "integer") && place.expects(Rule::dots) => {
+            "a number needs a range, such as `0..9`"
+        }
+        "<" | "<=" | ">" | ">=" if PREFIXES[1..5].contains(&last) => {
+            "a time bound is an interval, as in `eventually[0,5] f`"
+        }
+        _ if found.starts_with(|c: char| c.is_ascii_digit())
+            && !found.ends_with(|c: char| c.is_ascii_digit()) =>
+        {
+            "numbers have no units, and names start with a letter"
+        }
+        "." if !place.expects(Rule::dots) && last.parse::<u128>().is_err() => {
+            "a decimal has digits on both sides of its point, as in `0.5`"
+        }
+        _ => return None,
+    })
+}
+
+/// A misspelt prefix operator reads as a name, so the mistake shows only after it.
+pub(super) fn misspelt_operator(place: &Place) -> Option<String> {
+    let opens = |pair: &&[Token]| matches!(pair[1].text, "[" | "(");
+    let before_bracket = place.before.windows(2).rev().find(opens).map(|pair| pair[0].text);
+    [Some(place.back(1)), before_bracket].into_iter().flatten().find_map(|word| {
+        let meant = match word {
+            "F" => "eventually",
+            "G" => "always",
+            "never" => "always not",
+            _ => suggest(word, PREFIXES).filter(|meant| *meant != word)?,
+        };
+        Some(format!("did you mean `{meant}` for `{word}`?"))
+    })
+}

@@ -1,0 +1,193 @@
+//! Gives a flat run of operators and operands its shape, by precedence climbing.
+
+use std::iter::Peekable;
+
+use super::expression::Expressions;
+use super::grammar::{Node, Rule};
+use super::{ExprId, ExprKind, Junction, MAX_DEPTH, Temporal, too_deep};
+use crate::base::Direction::{Future, Past};
+use crate::model::{Arithmetic, Comparison};
+use crate::source::{Diagnostic, Span};
+
+/// From loosest to tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Whole,
+    Iff,
+    Implies,
+    Or,
+    And,
+    Until,
+    Prefix,
+    Comparison,
+    Sum,
+    Product,
+    Sign,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Infix {
+    Iff,
+    Implies,
+    Junction(Junction),
+    Temporal(Temporal),
+    Compare(Comparison),
+    Arithmetic(Arithmetic),
+}
+
+/// An expression, and its place with any brackets around it.
+type Placed = (ExprId, Span);
+
+fn first_word<'a>(operator: &Node<'a>) -> &'a str {
+    operator.children().next().map_or(operator.text(), |word| word.text())
+}
+
+fn infix(operator: &Node) -> Infix {
+    match first_word(operator) {
+        "iff" | "<=>" => Infix::Iff,
+        "implies" | "=>" => Infix::Implies,
+        "or" | "||" => Infix::Junction(Junction::Or),
+        "and" | "&&" => Infix::Junction(Junction::And),
+        "until" => Infix::Temporal(Temporal::Until(Future)),
+        "since" => Infix::Temporal(Temporal::Until(Past)),
+        "release" => Infix::Temporal(Temporal::Release(Future)),
+        "trigger" => Infix::Temporal(Temporal::Release(Past)),
+        "<" => Infix::Compare(Comparison::Less),
+        "<=" => Infix::Compare(Comparison::AtMost),
+        "==" => Infix::Compare(Comparison::Equal),
+        "!=" => Infix::Compare(Comparison::Unequal),
+        ">=" => Infix::Compare(Comparison::AtLeast),
+        ">" => Infix::Compare(Comparison::Greater),
+        "+" => Infix::Arithmetic(Arithmetic::Add),
+        "-" => Infix::Arithmetic(Arithmetic::Subtract),
+        "*" => Infix::Arithmetic(Arithmetic::Multiply),
+        "/" => Infix::Arithmetic(Arithmetic::Divide),
+        "%" => Infix::Arithmetic(Arithmetic::Remainder),
+        other => unreachable!("the grammar has no infix operator `{other}`"),
+    }
+}
+
+/// The temporal operator that a prefix stands for. `not` is none.
+fn temporal_prefix(operator: &Node) -> Option<Temporal> {
+    match first_word(operator) {
+        "eventually" => Some(Temporal::Eventually(Future)),
+        "once" => Some(Temporal::Eventually(Past)),
+        "always" => Some(Temporal::Always(Future)),
+        "historically" => Some(Temporal::Always(Past)),
+        "just_after" => Some(Temporal::Just(Future)),
+        "just_before" => Some(Temporal::Just(Past)),
+        "initially" => Some(Temporal::Initially),
+        _ => None,
+    }
+}
+
+impl Infix {
+    /// Its own level, and the loosest one that its right operand may have.
+    fn levels(self) -> (Level, Level) {
+        match self {
+            Infix::Iff => (Level::Iff, Level::Implies),
+            Infix::Implies => (Level::Implies, Level::Implies),
+            Infix::Junction(Junction::Or) => (Level::Or, Level::And),
+            Infix::Junction(Junction::And) => (Level::And, Level::Until),
+            Infix::Temporal(_) => (Level::Until, Level::Until),
+            Infix::Compare(_) => (Level::Comparison, Level::Sum),
+            Infix::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
+                (Level::Sum, Level::Product)
+            }
+            Infix::Arithmetic(_) => (Level::Product, Level::Sign),
+        }
+    }
+}
+
+impl Expressions {
+    /// Reads a formula or a sum.
+    pub fn read(&mut self, node: &Node) -> Result<ExprId, Diagnostic> {
+        Ok(self.climb(&mut node.children().peekable(), Level::Whole)?.0)
+    }
+
+    /// Reads an operand and all that operators of at least this level join to it.
+    fn climb<'a>(
+        &mut self,
+        parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
+        loosest: Level,
+    ) -> Result<Placed, Diagnostic> {
+        let first = parts.next().expect("the grammar puts an operand after each operator");
+        // Brackets account for one half; the other would make the tree too high anyway.
+        if self.open > 2 * MAX_DEPTH {
+            return Err(too_deep(first.span()));
+        }
+        self.open += 1;
+        let mut left = self.read_prefixed(&first, parts)?;
+        while let Some(operator) = parts.next_if(|next| infix(next).levels().0 >= loosest) {
+            left = self.read_infix(left, &operator, parts)?;
+        }
+        self.open -= 1;
+        Ok(left)
+    }
+
+    fn read_prefixed<'a>(
+        &mut self,
+        first: &Node<'a>,
+        parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
+    ) -> Result<Placed, Diagnostic> {
+        let level = match first.rule() {
+            Rule::minus => Level::Sign,
+            Rule::plain_prefix | Rule::timed_prefix => Level::Prefix,
+            Rule::quantifier => Level::Whole,
+            _ => return Ok((self.read_operand(first)?, first.span())),
+        };
+        let (operand, end) = self.climb(parts, level)?;
+        let kind = match (level, temporal_prefix(first)) {
+            (Level::Sign, _) => ExprKind::Negate(operand),
+            (Level::Whole, _) => {
+                let every = first.find(Rule::FORALL).is_some();
+                let junction = if every { Junction::And } else { Junction::Or };
+                let binder = self.read_binder(&first.get(Rule::binder))?;
+                ExprKind::Quantifier(junction, Box::new(binder), operand)
+            }
+            (_, Some(operator)) => {
+                ExprKind::Temporal(operator, self.read_interval(first)?, vec![operand])
+            }
+            (_, None) => ExprKind::Not(operand),
+        };
+        let span = first.span().to(end);
+        Ok((self.push(kind, span)?, span))
+    }
+
+    fn read_infix<'a>(
+        &mut self,
+        (left, start): Placed,
+        node: &Node<'a>,
+        parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
+    ) -> Result<Placed, Diagnostic> {
+        let operator = infix(node);
+        let level = operator.levels().1;
+        let (right, mut end) = self.climb(parts, level)?;
+        let kind = match operator {
+            Infix::Iff => ExprKind::Iff(left, right),
+            Infix::Implies => ExprKind::Implies(left, right),
+            Infix::Arithmetic(arithmetic) => ExprKind::Arithmetic(arithmetic, left, right),
+            Infix::Temporal(temporal) => {
+                ExprKind::Temporal(temporal, self.read_interval(node)?, vec![left, right])
+            }
+            Infix::Compare(comparison) => {
+                if let Some(second) = parts.next_if(|next| next.rule() == Rule::comparison) {
+                    return Err(Diagnostic::at(second.span(), "comparisons cannot be chained")
+                        .hint("write `a < b and b < c` for `a < b < c`"));
+                }
+                ExprKind::Compare(comparison, left, right)
+            }
+            Infix::Junction(junction) => {
+                let mut operands = vec![left, right];
+                while parts.next_if(|next| infix(next) == operator).is_some() {
+                    let (next, place) = self.climb(parts, level)?;
+                    operands.push(next);
+                    end = place;
+                }
+                ExprKind::Junction(junction, operands)
+            }
+        };
+        let span = start.to(end);
+        Ok((self.push(kind, span)?, span))
+    }
+}

@@ -1,0 +1,259 @@
+//! Reads a file statement by statement, going on after each mistake.
+
+use std::sync::Arc;
+
+use super::expression::{Expressions, called_operator, new_name, taken_name};
+use super::grammar::{Node, Rule, parse_statement};
+use super::tokens::{check_limits, tokens};
+use super::{
+    Automaton, Claim, Declaration, DeclarationKind, Definition, Domain, Edge, ExprId, File,
+    Invariant, Name, Update, mistakes,
+};
+use crate::model::{PropertyKind, Role};
+use crate::source::{Diagnostic, Diagnostics, Source, Span};
+
+struct Reader {
+    file: File,
+    expressions: Expressions,
+    /// The automaton whose `}` has not come yet.
+    open: Option<Automaton>,
+    /// Whether a mistake may have hidden a `{` or `}`, so that nothing is known to be misplaced.
+    lost: bool,
+}
+
+pub(super) fn read_file(source: &Arc<Source>) -> Result<File, Vec<Diagnostic>> {
+    let text = &source.text;
+    check_limits(text).map_err(|error| vec![error])?;
+    let file = File {
+        source: source.clone(),
+        globals: Vec::new(),
+        definitions: Vec::new(),
+        automata: Vec::new(),
+        claims: Vec::new(),
+        expressions: Default::default(),
+    };
+    let mut reader = Reader { file, expressions: Expressions::default(), open: None, lost: false };
+    let mut errors = Vec::new();
+    let mut offset = 0;
+    while let Some(first) = tokens(text, offset).next() {
+        if errors.len() == Diagnostics::MOST {
+            return Err(errors);
+        }
+        let start = first.span.range().start;
+        match parse_statement(text, start) {
+            Ok(statement) => {
+                errors.extend(reader.read_statement(&statement).err());
+                offset = statement.span().range().end;
+            }
+            Err(failure) => {
+                let (error, resume) = mistakes::explain(text, first, &failure);
+                errors.push(error);
+                reader.lost |= first.text == "automaton" || text[start..resume].contains('{');
+                offset = resume;
+            }
+        }
+    }
+    errors.extend(reader.require_top_level(Span::new(offset..offset)).err());
+    reader.file.expressions = reader.expressions.arena;
+    if errors.is_empty() { Ok(reader.file) } else { Err(errors) }
+}
+
+impl Reader {
+    fn read_statement(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        self.expressions.open = 0;
+        match node.rule() {
+            Rule::semicolon => Ok(()),
+            Rule::constants | Rule::variables | Rule::clocks => self.read_declarations(node),
+            Rule::opening => {
+                let placed = self.require_top_level(node.span());
+                self.open_automaton(node).and(placed)
+            }
+            Rule::delta | Rule::signals | Rule::channels => {
+                self.require_top_level(node.span())?;
+                self.read_declarations(node)
+            }
+            Rule::definition => {
+                self.require_top_level(node.span())?;
+                self.read_definition(node)
+            }
+            Rule::claim => {
+                self.require_top_level(node.span())?;
+                self.read_claim(node)
+            }
+            _ => self.read_member(node),
+        }
+    }
+
+    fn require_top_level(&mut self, span: Span) -> Result<(), Diagnostic> {
+        let Some(automaton) = self.open.take().filter(|_| !self.lost) else { return Ok(()) };
+        self.lost = true;
+        let name = automaton.name;
+        let error = if span.start == span.end {
+            Diagnostic::at(span, format!("missing `}}` at the end of automaton `{}`", name.text))
+                .hint("add `}` after its last edge")
+        } else {
+            Diagnostic::at(span, format!("this cannot stand inside automaton `{}`", name.text))
+                .hint("add the missing `}` before it, or move it to the top level")
+        };
+        Err(error.related(name.span, "the automaton starts here"))
+    }
+
+    fn read_declarations(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let mut declared = Vec::new();
+        if let Some(word) = node.find(Rule::DELTA) {
+            let kind = DeclarationKind::Constant(self.expressions.read(&node.get(Rule::sum))?);
+            declared.push(Declaration { name: word.name(), indices: None, kind });
+        }
+        for part in node.children() {
+            let kind = match part.rule() {
+                Rule::constant => {
+                    let name = new_name(&part.get(Rule::name))?;
+                    let kind = DeclarationKind::Constant(self.read_formula(&part)?);
+                    declared.push(Declaration { name, indices: None, kind });
+                    continue;
+                }
+                Rule::signal => DeclarationKind::Signal(self.read_domain(&part)?),
+                Rule::variable => {
+                    let domain = self.read_domain(&part)?;
+                    let initial = part.find(Rule::formula).map(|f| self.expressions.read(&f));
+                    DeclarationKind::Variable(domain, initial.transpose()?)
+                }
+                Rule::declarators if node.rule() == Rule::clocks => DeclarationKind::Clock,
+                Rule::declarators => {
+                    DeclarationKind::Channel { broadcast: node.find(Rule::BROADCAST).is_some() }
+                }
+                _ => continue,
+            };
+            for declarator in part.find(Rule::declarators).unwrap_or(part).all(Rule::declarator) {
+                let name = new_name(&declarator.get(Rule::name))?;
+                let indices = declarator.find(Rule::range).map(|r| self.expressions.read_range(&r));
+                let indices = indices.transpose()?;
+                declared.push(Declaration { name, indices, kind: kind.clone() });
+            }
+        }
+        self.open.as_mut().map_or(&mut self.file.globals, |open| &mut open.locals).extend(declared);
+        Ok(())
+    }
+
+    fn read_domain(&mut self, node: &Node) -> Result<Domain, Diagnostic> {
+        let Some(domain) = node.find(Rule::domain) else { return Ok(Domain::Boolean) };
+        Ok(match (domain.find(Rule::range), domain.find(Rule::names)) {
+            (Some(range), _) => Domain::Range(self.expressions.read_range(&range)?),
+            (_, Some(_)) => Domain::Names(new_names(&domain)?.into()),
+            (None, None) => Domain::Boolean,
+        })
+    }
+
+    fn read_formula(&mut self, parent: &Node) -> Result<ExprId, Diagnostic> {
+        self.expressions.read(&parent.get(Rule::formula))
+    }
+
+    fn read_definition(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let name = new_name(&node.get(Rule::name))?;
+        let parameters = new_names(node)?;
+        if !parameters.is_empty() && called_operator(&name.text).is_some() {
+            return Err(taken_name(&name));
+        }
+        let body = self.read_formula(node)?;
+        self.file.definitions.push(Definition { name, parameters, body });
+        Ok(())
+    }
+
+    fn read_claim(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let kind = node.find(Rule::PROPERTY).map(|_| PropertyKind::Always);
+        let kind = kind.or(node.find(Rule::REACHABLE).map(|_| PropertyKind::Reachable));
+        let name = node.get(Rule::name).name();
+        let formula = self.read_formula(node)?;
+        self.file.claims.push(Claim { kind, name, formula, span: node.span() });
+        Ok(())
+    }
+
+    fn open_automaton(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let name = node.get(Rule::name);
+        self.lost = false;
+        let automaton = self.open.insert(Automaton {
+            name: name.name(),
+            binder: None,
+            locals: Vec::new(),
+            locations: Vec::new(),
+            initial: Vec::new(),
+            invariants: Vec::new(),
+            all_live: false,
+            live: Vec::new(),
+            edges: Vec::new(),
+        });
+        new_name(&name)?;
+        let binder = node.find(Rule::binder).map(|binder| self.expressions.read_binder(&binder));
+        automaton.binder = binder.transpose()?;
+        Ok(())
+    }
+
+    fn read_member(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let Some(automaton) = &mut self.open else {
+            if std::mem::replace(&mut self.lost, true) {
+                return Ok(());
+            }
+            return Err(match node.rule() {
+                Rule::closing => {
+                    Diagnostic::at(node.span(), "this `}` closes nothing").hint("remove it")
+                }
+                _ => Diagnostic::at(node.span(), "this belongs inside an automaton")
+                    .hint("put it between the braces of `automaton Name { ... }`"),
+            });
+        };
+        match node.rule() {
+            Rule::closing => self.file.automata.extend(self.open.take()),
+            Rule::locations => automaton.locations.extend(names(node)),
+            Rule::initial => automaton.initial.extend(names(node)),
+            Rule::live if node.find(Rule::names).is_none() => automaton.all_live = true,
+            Rule::live => automaton.live.extend(names(node)),
+            Rule::invariant => {
+                let condition = self.expressions.read(&node.get(Rule::formula))?;
+                automaton.invariants.push(Invariant { locations: names(node), condition });
+            }
+            _ => automaton.edges.push(read_edge(&mut self.expressions, node)?),
+        }
+        Ok(())
+    }
+}
+
+fn read_edge(expressions: &mut Expressions, node: &Node) -> Result<Edge, Diagnostic> {
+    let ends: Vec<Name> = node.all(Rule::name).map(|end| end.name()).collect();
+    let mut edge = Edge {
+        from: ends[0].clone(),
+        to: ends[1].clone(),
+        guard: None,
+        message: None,
+        resets: Vec::new(),
+        updates: Vec::new(),
+        span: node.span(),
+    };
+    if let Some(guard) = node.find(Rule::guard) {
+        edge.guard = Some(expressions.read(&guard.get(Rule::formula))?);
+    }
+    if let Some(message) = node.find(Rule::message) {
+        let role = if message.find(Rule::SEND).is_some() { Role::Send } else { Role::Receive };
+        edge.message = Some((role, expressions.read_operand(&message.get(Rule::reference))?));
+    }
+    for clock in node.all(Rule::resets).flat_map(|resets| resets.all(Rule::reference)) {
+        edge.resets.push(expressions.read_operand(&clock)?);
+    }
+    for update in node.all(Rule::updates).flat_map(|updates| updates.all(Rule::update)) {
+        let target = expressions.read_operand(&update.get(Rule::reference))?;
+        let value = expressions.read(&update.get(Rule::formula))?;
+        edge.updates.push(Update { target, value, span: update.span() });
+    }
+    Ok(edge)
+}
+
+fn listed_names<'a>(parent: &Node<'a>) -> impl Iterator<Item = Node<'a>> {
+    parent.all(Rule::names).flat_map(|names| names.all(Rule::name))
+}
+
+fn names(parent: &Node) -> Vec<Name> {
+    listed_names(parent).map(|name| name.name()).collect()
+}
+
+fn new_names(parent: &Node) -> Result<Vec<Name>, Diagnostic> {
+    listed_names(parent).map(|name| new_name(&name)).collect()
+}
