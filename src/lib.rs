@@ -2,8 +2,12 @@
 
 mod base;
 mod elaborate;
+mod explain;
 mod model;
+mod replay;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod trace;
 mod verify;

@@ -1,6 +1,7 @@
 //! What every stage shares: exact time, typed ids, and stopping work.
 
 mod arena;
+mod interval;
 mod stop;
 mod time;
 

@@ -41,6 +41,11 @@ impl System {
     pub fn edge(&self, edge: EdgeRef) -> &Edge {
         &self.automata[edge.automaton].edges[edge.edge]
     }
+
+    /// The signals.
+    pub fn inputs(&self) -> impl Iterator<Item = VariableId> {
+        self.variables.iter().filter(|(_, variable)| variable.initial.is_none()).map(|(id, _)| id)
+    }
 }
 
 /// A named number, with overrides applied.
@@ -75,6 +80,15 @@ impl Domain {
             Domain::Boolean => (0, 1),
             Domain::Range { low, high } => (*low, *high),
             Domain::Names(names) => (0, names.len() as i64 - 1),
+        }
+    }
+
+    /// A value as the source writes it.
+    pub fn show(&self, value: i64) -> String {
+        match self {
+            Domain::Boolean => (value != 0).to_string(),
+            Domain::Range { .. } => value.to_string(),
+            Domain::Names(names) => names[value as usize].clone(),
         }
     }
 }

@@ -22,3 +22,29 @@ pub(crate) struct State {
     pub locations: Arena<AutomatonId, LocationId>,
     pub values: Arena<VariableId, i64>,
 }
+
+impl Run {
+    /// The index of the first state that repeats; the number of states if none does.
+    pub fn loop_index(&self) -> usize {
+        self.states.partition_point(|state| state.time < self.loop_start)
+    }
+
+    /// The states from `from` on with their times, turn after turn, starting with the first at or
+    /// after `from`. Unless the loop is empty there is no end to them.
+    pub fn unroll(&self, from: Time) -> impl Iterator<Item = (Time, &State)> {
+        let (prefix, repeated) = self.states.split_at(self.loop_index());
+        let first_turn = (from - self.loop_start).in_units_of(self.period).max(0);
+        let turns = (first_turn..).take_while(|_| !repeated.is_empty()).flat_map(move |turn| {
+            repeated.iter().map(move |state| (state.time + self.period * turn, state))
+        });
+        let prefix = prefix.iter().map(|state| (state.time, state));
+        prefix.chain(turns).skip_while(move |&(time, _)| time < from)
+    }
+}
+
+impl State {
+    /// Whether coming to this state from `before` is a change.
+    pub fn differs_from(&self, before: &State) -> bool {
+        !self.edges.is_empty() || self.locations != before.locations || self.values != before.values
+    }
+}

@@ -1,0 +1,120 @@
+//! Dense time as integers.
+//!
+//! Take a tick of which every time in the model and the run is a multiple. Every formula is then
+//! constant between two ticks, so nothing is lost by numbering the ticks and the gaps between them.
+
+use std::ops::Range;
+
+use num_integer::Integer;
+use num_rational::Ratio;
+
+use super::{Defect, Rule};
+use crate::base::{Interval, Time};
+use crate::model::{FormulaKind, System};
+
+/// `2k` is the instant of tick `k`, and `2k + 1` is the open gap after it.
+pub(crate) type Place = i128;
+
+/// Later than any place.
+pub(super) const NEVER: Place = Place::MAX / 4;
+
+// Both leave room for sums of windows, and for the callers' arithmetic on times.
+const MAX_TICKS_PER_UNIT: i128 = 10i128.pow(18);
+const MAX_TICKS: i128 = 10i128.pow(30);
+
+pub(super) fn is_instant(place: Place) -> bool {
+    place & 1 == 0
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    ticks_per_unit: i128,
+}
+
+impl Grid {
+    /// The grid on which `times` and the constants of `system` lie.
+    pub fn new(system: &System, times: impl Iterator<Item = Time>) -> Result<Grid, Defect> {
+        let times = times.chain([system.delta]).chain(time_constants(system));
+        let (mut ticks_per_unit, mut latest) = (1i128, Time::ZERO);
+        for time in times {
+            latest = latest.max(time);
+            let denominator = time.denominator();
+            if denominator != 1 {
+                ticks_per_unit = (ticks_per_unit / ticks_per_unit.gcd(&denominator))
+                    .checked_mul(denominator)
+                    .filter(|&ticks| ticks <= MAX_TICKS_PER_UNIT)
+                    .ok_or_else(|| {
+                        let message = "the times are too fine to replay: their common denominator \
+                                       with the model's constants is above 10^18";
+                        Defect::new(Rule::Size, message)
+                    })?;
+            }
+        }
+        if latest > Time::new(Ratio::new(MAX_TICKS, ticks_per_unit)) {
+            return Err(Defect::new(
+                Rule::Size,
+                format!("the time {latest} is too late to replay"),
+            ));
+        }
+        Ok(Grid { ticks_per_unit })
+    }
+
+    /// The place in which `time` lies. It need not be on the grid.
+    pub fn place(self, time: Time) -> Place {
+        if time.denominator() == 1 {
+            return 2 * time.numerator() * self.ticks_per_unit;
+        }
+        let common = self.ticks_per_unit.gcd(&time.denominator());
+        let scaled = time.numerator() * (self.ticks_per_unit / common);
+        let (ticks, rest) = scaled.div_mod_floor(&(time.denominator() / common));
+        2 * ticks + i128::from(rest != 0)
+    }
+
+    /// The instant `place`, or the middle of the gap.
+    pub fn time(self, place: Place) -> Time {
+        Time::new(Ratio::new(place, 2 * self.ticks_per_unit))
+    }
+
+    /// The places that meet `interval`.
+    pub(super) fn places(self, interval: Interval) -> Range<Place> {
+        let start = self.place(interval.low) | i128::from(!interval.low_closed);
+        let end = interval.high.map_or(NEVER, |high| {
+            let place = self.place(high);
+            if interval.high_closed { place + 1 } else { (place + 1) & !1 }
+        });
+        start.max(0)..end
+    }
+
+    /// The instants in `places`.
+    pub(super) fn interval(self, places: Range<Place>) -> Interval {
+        let bounded = places.end < NEVER;
+        Interval {
+            low: self.time(places.start & !1),
+            low_closed: is_instant(places.start),
+            high: bounded.then(|| self.time(places.end & !1)),
+            high_closed: bounded && !is_instant(places.end),
+        }
+    }
+
+    /// An operator's window, as distances between places.
+    pub(super) fn window(self, interval: Interval) -> Interval<Place> {
+        Interval {
+            low: self.place(interval.low),
+            low_closed: interval.low_closed,
+            high: interval.high.map(|high| self.place(high)),
+            high_closed: interval.high_closed,
+        }
+    }
+}
+
+/// Every bound on a clock and every end of a window.
+pub(crate) fn time_constants(system: &System) -> impl Iterator<Item = Time> {
+    use FormulaKind::*;
+    let constants = system.formulas.values().flat_map(|formula| match &formula.kind {
+        Clock(_, _, bound) => [Some(*bound), None],
+        Until(_, window, ..) | Release(_, window, ..) => [Some(window.low), window.high],
+        Eventually(_, window, _) | Always(_, window, _) => [Some(window.low), window.high],
+        _ => [None, None],
+    });
+    constants.flatten()
+}

@@ -1,0 +1,4 @@
+mod formulas;
+mod rules;
+mod saved;
+mod tidying;

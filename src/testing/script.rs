@@ -1,0 +1,64 @@
+//! Runs written out in a line, for tests that need one in particular.
+
+use num_rational::Ratio;
+
+use crate::base::Time;
+use crate::model::{EdgeRef, System};
+use crate::trace::{Run, State};
+
+pub(crate) fn time(text: &str) -> Time {
+    Time::new(text.parse::<Ratio<i128>>().expect("a time"))
+}
+
+/// Reads such as `0 p=true; 3/2 A>busy n=1; 4 A>idle#2; loop 3/2 5`, without replaying it.
+///
+/// Each entry is a time and what changes then. `A>busy` fires the first edge from where `A` is to
+/// `busy`, `#2` the second, and `A@busy` puts `A` there with no edge. Variables change only as
+/// written. `loop` gives the start and the period; with none, nothing more ever changes.
+pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
+    let mut states = vec![State {
+        time: Time::ZERO,
+        edges: Vec::new(),
+        locations: system.automata.map(|_, automaton| automaton.initial[0]),
+        values: system.variables.map(|_, it| it.initial.unwrap_or(it.domain.bounds().0)),
+    }];
+    for entry in script.split(';') {
+        match entry.split_whitespace().collect::<Vec<_>>()[..] {
+            [] => {}
+            ["loop", start, period] => {
+                return Run { states, loop_start: time(start), period: time(period) };
+            }
+            [at, ref changes @ ..] => {
+                if at != "0" {
+                    let last = states[states.len() - 1].clone();
+                    states.push(State { time: time(at), edges: Vec::new(), ..last });
+                }
+                let state = states.last_mut().expect("a first state");
+                changes.iter().for_each(|change| apply(system, state, change));
+                state.edges.sort();
+            }
+        }
+    }
+    Run { loop_start: states[states.len() - 1].time + system.delta, period: system.delta, states }
+}
+
+fn apply(system: &System, state: &mut State, change: &str) {
+    let (name, rest) = change.split_once(['=', '>', '@']).expect(change);
+    if change.contains('=') {
+        let (id, variable) = system.variables.iter().find(|(_, it)| it.name == name).expect(name);
+        let (low, high) = variable.domain.bounds();
+        let named = || (low..=high).find(|&value| variable.domain.show(value) == rest);
+        state.values[id] = rest.parse().ok().or_else(named).expect(rest);
+        return;
+    }
+    let (id, automaton) = system.automata.iter().find(|(_, it)| it.name == name).expect(name);
+    let (target, rank) = rest.split_once('#').unwrap_or((rest, "1"));
+    let (to, _) = automaton.locations.iter().find(|(_, it)| it.name == target).expect(target);
+    if change.contains('>') {
+        let from = state.locations[id];
+        let mut parallel = automaton.edges.iter().filter(|(_, it)| (it.from, it.to) == (from, to));
+        let (edge, _) = parallel.nth(rank.parse::<usize>().expect(rank) - 1).expect(change);
+        state.edges.push(EdgeRef { automaton: id, edge });
+    }
+    state.locations[id] = to;
+}

@@ -1,0 +1,158 @@
+//! Random behaviours, found by simulation and confirmed by replay.
+
+use fastrand::Rng;
+
+use super::{chance, pick};
+use crate::base::Time;
+use crate::model::{AutomatonId, ChannelId, EdgeRef, System};
+use crate::replay::{Behaviour, Grid, Place, Walker, time_constants};
+use crate::trace::{Run, State};
+
+const SIMULATIONS: usize = 12;
+const TRIES_PER_CHANGE: usize = 40;
+const LOOPS_PER_SIMULATION: usize = 10;
+
+/// A behaviour with at most `length` listed changes, all on multiples of `grid`, unless a few tries
+/// find none. Gaps of exactly `delta`, and changes at the model's own constants, are frequent.
+pub(crate) fn random_run(rng: &mut Rng, system: &System, grid: Time, length: usize) -> Option<Run> {
+    let ticks = Grid::new(system, std::iter::once(grid)).ok()?;
+    let constants = time_constants(system).chain([system.delta]);
+    let constants = constants.map(|constant| ticks.place(constant)).collect();
+    let simulator = Simulator { system, ticks, unit: ticks.place(grid), constants };
+    (0..SIMULATIONS).find_map(|failures| {
+        // A shorter run has fewer chances to go wrong.
+        let length = if failures < SIMULATIONS / 2 { length } else { rng.usize(..=length) };
+        let states = simulator.simulate(rng, length)?;
+        simulator.close(rng, &states)
+    })
+}
+
+struct Simulator<'a> {
+    system: &'a System,
+    ticks: Grid,
+    unit: Place,
+    constants: Vec<Place>,
+}
+
+impl Simulator<'_> {
+    /// States that obey the automata, but perhaps not the assumptions. It stops early if stuck.
+    fn simulate(&self, rng: &mut Rng, length: usize) -> Option<Vec<State>> {
+        let mut walker = Walker::new(self.system, self.ticks);
+        // Still inputs satisfy many an assumption that busy ones break.
+        let unrest = *pick(rng, &[5, 30, 60, 60]);
+        let mut starts = (0..TRIES_PER_CHANGE).map(|_| self.initial_state(rng));
+        let mut states = vec![starts.find(|state| walker.stay(state, 0..1).is_ok())?];
+        while states.len() <= length {
+            let mut changes =
+                (0..TRIES_PER_CHANGE).map(|_| self.change(rng, &walker, &states, unrest));
+            let Some((state, after)) = changes.find_map(|change| change) else { break };
+            states.push(state);
+            walker = after;
+        }
+        Some(states)
+    }
+
+    fn initial_state(&self, rng: &mut Rng) -> State {
+        State {
+            time: Time::ZERO,
+            edges: Vec::new(),
+            locations: self.system.automata.map(|_, automaton| *pick(rng, &automaton.initial)),
+            values: self.system.variables.map(|_, variable| {
+                let (low, high) = variable.domain.bounds();
+                variable.initial.unwrap_or_else(|| rng.i64(low..=high))
+            }),
+        }
+    }
+
+    fn change<'w>(
+        &self,
+        rng: &mut Rng,
+        walker: &Walker<'w>,
+        states: &[State],
+        unrest: u32,
+    ) -> Option<(State, Walker<'w>)> {
+        let before = states.last()?;
+        let now = self.next_place(rng, states);
+        walker.stay(before, self.ticks.place(before.time)..now).ok()?;
+        let (mut walker, edges) = (walker.clone(), self.edges(rng, before));
+        let mut after = walker.advance(before, edges, now).ok()?;
+        for (id, signal) in self.system.variables.iter().filter(|(_, it)| it.initial.is_none()) {
+            let (low, high) = signal.domain.bounds();
+            if chance(rng, unrest) {
+                after.values[id] = rng.i64(low..=high);
+            }
+        }
+        walker.stay(&after, now..now + 1).ok()?;
+        after.differs_from(before).then_some((after, walker))
+    }
+
+    /// As soon as may be, or about one of the model's constants after a recent change.
+    fn next_place(&self, rng: &mut Rng, states: &[State]) -> Place {
+        let earliest = self.ticks.place(states[states.len() - 1].time + self.system.delta);
+        let recent = pick(rng, &states[states.len().saturating_sub(3)..]);
+        let tie = self.ticks.place(recent.time) + pick(rng, &self.constants);
+        let place = match rng.u32(..10) {
+            0 | 1 => earliest,
+            2 | 3 => earliest + self.unit * rng.i128(0..=4),
+            4..7 => tie,
+            7 | 8 => tie + self.unit * pick(rng, &[-1, 1]),
+            _ => tie + pick(rng, &self.constants),
+        };
+        (place.max(earliest) + self.unit - 1) / self.unit * self.unit
+    }
+
+    /// Some edges from the current locations, with likely partners for their messages.
+    fn edges(&self, rng: &mut Rng, state: &State) -> Vec<EdgeRef> {
+        let system = self.system;
+        let leaving = |automaton: AutomatonId| {
+            let edges = system.automata[automaton].edges.iter();
+            let edges = edges.filter(move |(_, edge)| edge.from == state.locations[automaton]);
+            edges.map(move |(edge, _)| EdgeRef { automaton, edge })
+        };
+        let channels = |edge: EdgeRef| -> &[ChannelId] {
+            system.edge(edge).message.as_ref().map_or(&[], |it| it.channel.candidates())
+        };
+        let mut order: Vec<AutomatonId> = system.automata.ids().collect();
+        rng.shuffle(&mut order);
+        let mut edges: Vec<EdgeRef> = Vec::new();
+        for automaton in order {
+            let is_partner = |&edge: &EdgeRef| {
+                edges.iter().flat_map(|&it| channels(it)).any(|it| channels(edge).contains(it))
+            };
+            let partners: Vec<EdgeRef> = leaving(automaton).filter(is_partner).collect();
+            if !partners.is_empty() && chance(rng, 75) {
+                edges.extend(rng.choice(partners));
+            } else if chance(rng, if edges.is_empty() { 70 } else { 25 }) {
+                edges.extend(rng.choice(leaving(automaton).collect::<Vec<_>>()));
+            }
+        }
+        edges.sort();
+        edges
+    }
+
+    /// Ends a long prefix of `states` in a loop: back to a state like its last, or in stillness.
+    fn close(&self, rng: &mut Rng, states: &[State]) -> Option<Run> {
+        let system = self.system;
+        let alike = |a: &State, b: &State| {
+            let mut variables = system.variables.iter().filter(|(_, it)| it.initial.is_some());
+            a.locations == b.locations && variables.all(|(id, _)| a.values[id] == b.values[id])
+        };
+        let unit = self.ticks.time(self.unit);
+        let candidates = (0..states.len()).rev().flat_map(|last| {
+            let end = &states[last];
+            let mut loops: Vec<(Time, Time)> = (0..last)
+                .filter(|&entry| alike(&states[entry], end))
+                .map(|entry| (states[entry + 1].time, end.time - states[entry].time))
+                .collect();
+            rng.shuffle(&mut loops);
+            loops.truncate(2);
+            loops.insert(rng.usize(..=loops.len()), (end.time + unit, unit));
+            loops.into_iter().map(move |(loop_start, period)| Run {
+                states: states[..=last].to_vec(),
+                loop_start,
+                period,
+            })
+        });
+        candidates.take(LOOPS_PER_SIMULATION).find(|run| Behaviour::replay(system, run).is_ok())
+    }
+}

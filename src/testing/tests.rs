@@ -1,0 +1,43 @@
+//! The generators are only of use if their models have behaviours and their questions are open.
+
+use fastrand::Rng;
+
+use super::{Shape, all_runs, model, random_run, time};
+use crate::elaborate::system;
+use crate::replay::Behaviour;
+
+#[test]
+fn most_models_have_behaviours_and_about_half_of_their_properties_fail() {
+    for shape in [Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK, Shape::EVERYTHING] {
+        let (mut alive, mut violated, mut looping) = (0, 0, 0);
+        for seed in 0..100 {
+            let rng = &mut Rng::with_seed(seed);
+            let system = system(&model(rng, &shape));
+            let goal = system.properties.values().next().unwrap().formula;
+            let runs: Vec<_> =
+                (0..8).map_while(|_| random_run(rng, &system, system.step / 2, 12)).collect();
+            let breaks = |run| Behaviour::replay(&system, run).unwrap().find(goal, false).is_some();
+            alive += usize::from(!runs.is_empty());
+            violated += usize::from(runs.iter().any(breaks));
+            looping += usize::from(runs.iter().any(|run| run.loop_index() < run.states.len()));
+        }
+        let counts = format!("{alive} alive, {violated} violated, {looping} looping: {shape:?}");
+        assert!(alive >= 75 && (25..=65).contains(&violated) && looping >= 40, "{counts}");
+    }
+}
+
+#[test]
+fn enumeration_finds_each_behaviour_once() {
+    // Two values at 0, times: stillness after no change, or one at 1, at 2 or at both; and loops
+    // from 1 with a change at 1, at 2 or at both, and from 2 with a change at 2 or at both.
+    let free = system("delta 1; signal p;");
+    assert_eq!(all_runs(&free, time("1"), 3).len(), 2 * (2 + 5));
+    let ticking = system(
+        "delta 1; automaton A { clock x; location a; initial a; invariant a: x < 2;
+         a -> a when x > 1 reset x; }",
+    );
+    assert_eq!(all_runs(&ticking, time("1"), 6), []);
+    let loops = all_runs(&ticking, time("1/2"), 5);
+    let loops: Vec<_> = loops.iter().map(|run| (run.loop_start, run.period)).collect();
+    assert_eq!(loops, [(time("1"), time("3/2"))]);
+}
