@@ -5,6 +5,7 @@ mod elaborate;
 mod explain;
 mod model;
 mod replay;
+mod report;
 mod source;
 mod syntax;
 #[cfg(test)]

@@ -1,0 +1,3 @@
+//! Results as people and programs read them. Nothing here prints.
+
+pub(crate) mod text;

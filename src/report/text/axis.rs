@@ -1,0 +1,98 @@
+//! Where the instants of a diagram go.
+//!
+//! Each instant at which something happens has a column of its own, and the open stretch after it
+//! at least one, so that a truth value at a single instant shows. Beyond that, widths follow time.
+
+use std::ops::Range;
+
+use super::focus::by_nearness;
+use crate::base::Time;
+
+/// The columns after the last instant.
+const TAIL: usize = 3;
+/// The most and the least that a label can count on.
+const LABEL_COLUMNS: [usize; 4] = [14, 10, 8, 6];
+
+/// A label of `width` columns that may reach from one instant to another.
+pub(super) struct Demand {
+    pub from: Time,
+    pub until: Option<Time>,
+    pub width: usize,
+}
+
+pub(super) struct Tick {
+    pub time: Time,
+    /// The first is the instant's, and the rest are those of the stretch after it.
+    pub columns: Range<usize>,
+    /// Whether that stretch is drawn far shorter than it is.
+    pub folded: bool,
+}
+
+/// Lays out `instants`, which rise, in `room` columns. If there are too many, it leaves out those
+/// farthest from `keys`. A typical stretch gets at most `typical` columns.
+pub(super) fn lay_out(
+    instants: &[Time],
+    keys: &[Time],
+    demands: &[Demand],
+    room: usize,
+    typical: usize,
+) -> Vec<Tick> {
+    let order = by_nearness(instants, keys);
+    let mut count = instants.len().min(room / 2);
+    loop {
+        let mut kept = order[..count].to_vec();
+        kept.sort();
+        let times: Vec<Time> = kept.iter().map(|&index| instants[index]).collect();
+        let skips: Vec<bool> = kept.windows(2).map(|pair| pair[0] + 1 < pair[1]).collect();
+        let mut tries =
+            LABEL_COLUMNS.iter().map(|&most| least_widths(&times, &skips, demands, most));
+        match tries.find(|widths| widths.iter().sum::<usize>() <= room) {
+            Some(least) => return stretch(&times, &skips, &least, room, typical),
+            None => count -= 1,
+        }
+    }
+}
+
+/// The fewest columns that each instant and the stretch after it need.
+fn least_widths(times: &[Time], skips: &[bool], demands: &[Demand], most: usize) -> Vec<usize> {
+    let mut widths: Vec<usize> =
+        skips.iter().map(|&skips| if skips { 5 } else { 2 }).chain([TAIL]).collect();
+    for demand in demands {
+        let Ok(first) = times.binary_search(&demand.from) else { continue };
+        let end = demand.until.map_or(times.len(), |until| times.partition_point(|&it| it < until));
+        let given: usize = widths[first..end].iter().sum();
+        widths[first] += demand.width.min(most).saturating_sub(given);
+    }
+    widths
+}
+
+/// Hands out the spare columns in proportion to time, as far as long stretches leave room.
+fn stretch(
+    times: &[Time],
+    skips: &[bool],
+    least: &[usize],
+    room: usize,
+    typical: usize,
+) -> Vec<Tick> {
+    let lengths: Vec<Time> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut sorted = lengths.clone();
+    sorted.sort();
+    let unit = sorted.get(sorted.len().saturating_sub(1) / 2).copied();
+    let with_scale = |scale: usize| -> Vec<Tick> {
+        let longest = (room / 3).min(6 * scale).max(scale).max(5);
+        let mut start = 0;
+        let ticks = times.iter().enumerate().map(|(index, &time)| {
+            let share = lengths.get(index).zip(unit).map_or(0, |(&length, unit)| {
+                let share = (length * scale.max(1) as i128).in_units_of(unit);
+                usize::try_from(share).unwrap_or(usize::MAX)
+            });
+            let skips = skips.get(index) == Some(&true);
+            let width = if skips || scale == 0 { 0 } else { share.min(longest) }.max(least[index]);
+            start += width;
+            Tick { time, columns: start - width..start, folded: skips || share > 2 * width }
+        });
+        ticks.collect()
+    };
+    let fits = |ticks: &Vec<Tick>| ticks.last().is_none_or(|last| last.columns.end <= room);
+    (1..=typical).rev().map(with_scale).find(fits).unwrap_or_else(|| with_scale(0))
+}

@@ -1,0 +1,43 @@
+//! What to keep of a trace that is too long or too wide to show whole.
+
+use super::Look;
+use crate::base::Time;
+use crate::explain::Explanation;
+use crate::model::{AutomatonId, System, VariableId};
+
+/// Unless all are asked for, at most this many automata, and as many variables, are shown.
+const MOST_SHOWN: usize = 6;
+
+/// The automata and variables to show. Those that matter come first.
+pub(super) fn cast(
+    system: &System,
+    explanation: &Explanation,
+    look: Look,
+) -> (Vec<AutomatonId>, Vec<VariableId>) {
+    fn choose<I: Copy + Ord>(first: &[I], all: impl Iterator<Item = I>, full: bool) -> Vec<I> {
+        if !full {
+            return first.iter().copied().take(MOST_SHOWN).collect();
+        }
+        let known: std::collections::BTreeSet<I> = first.iter().copied().collect();
+        first.iter().copied().chain(all.filter(|id| !known.contains(id))).collect()
+    }
+    (
+        choose(&explanation.automata, system.automata.ids(), look.full),
+        choose(&explanation.variables, system.variables.ids(), look.full),
+    )
+}
+
+/// The indices of `times`, which rise, from the nearest to a key to the farthest. Nearness counts
+/// entries and not time; earlier keys win ties, and so does what comes before a key.
+pub(super) fn by_nearness(times: &[Time], keys: &[Time]) -> Vec<usize> {
+    let anchors: Vec<usize> = keys
+        .iter()
+        .map(|&key| times.partition_point(|&time| time <= key).saturating_sub(1))
+        .collect();
+    let mut order: Vec<usize> = (0..times.len()).collect();
+    order.sort_by_cached_key(|&index| {
+        let ranks = anchors.iter().enumerate();
+        ranks.map(|(rank, &anchor)| (index.abs_diff(anchor), rank, index > anchor)).min()
+    });
+    order
+}

@@ -1,0 +1,162 @@
+//! Lines of styled text. All text enters through [`Line::push`], which makes it safe to print.
+
+use ratatui::style::{Style, Stylize};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::source::printable;
+
+/// What a piece of text is for. Nothing is told by colour alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Plain,
+    Strong,
+    Faint,
+    Good,
+    Bad,
+    Doubtful,
+    Marked,
+}
+
+impl Tone {
+    /// The parameters of its ANSI escape sequence.
+    fn code(self) -> Option<&'static str> {
+        match self {
+            Tone::Plain => None,
+            Tone::Strong => Some("1"),
+            Tone::Faint => Some("2"),
+            Tone::Good => Some("1;32"),
+            Tone::Bad => Some("1;31"),
+            Tone::Doubtful => Some("1;33"),
+            Tone::Marked => Some("36"),
+        }
+    }
+
+    pub fn style(self) -> Style {
+        match self {
+            Tone::Plain => Style::new(),
+            Tone::Strong => Style::new().bold(),
+            Tone::Faint => Style::new().dim(),
+            Tone::Good => Style::new().bold().green(),
+            Tone::Bad => Style::new().bold().red(),
+            Tone::Doubtful => Style::new().bold().yellow(),
+            Tone::Marked => Style::new().cyan(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Line {
+    pieces: Vec<(Tone, String)>,
+}
+
+impl Line {
+    pub fn of(tone: Tone, text: &str) -> Line {
+        Line::default().and(tone, text)
+    }
+
+    pub fn and(mut self, tone: Tone, text: &str) -> Line {
+        self.push(tone, text);
+        self
+    }
+
+    pub fn push(&mut self, tone: Tone, text: &str) {
+        match self.pieces.last_mut() {
+            _ if text.is_empty() => {}
+            Some((last, piece)) if *last == tone => *piece += &printable(text),
+            _ => self.pieces.push((tone, printable(text))),
+        }
+    }
+
+    /// Adds spaces until the line is this wide.
+    pub fn pad_to(&mut self, column: usize) {
+        self.push(Tone::Plain, &" ".repeat(column.saturating_sub(self.width())));
+    }
+
+    pub fn width(&self) -> usize {
+        self.pieces.iter().map(|(_, text)| text.width()).sum()
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = (Tone, &str)> {
+        self.pieces.iter().map(|(tone, text)| (*tone, text.as_str()))
+    }
+
+    /// The line for a full-screen view.
+    pub fn to_widget(&self, colour: bool) -> ratatui::text::Line<'static> {
+        let style = |tone: Tone| if colour { tone.style() } else { Style::new() };
+        self.pieces()
+            .map(|(tone, it)| ratatui::text::Span::styled(it.to_owned(), style(tone)))
+            .collect()
+    }
+}
+
+/// The text to print, each line ended by `\n`. Without `colour` it has no escape sequence.
+pub(crate) fn paint(lines: &[Line], colour: bool) -> String {
+    let mut text = String::new();
+    for line in lines {
+        for (tone, piece) in line.pieces() {
+            match tone.code().filter(|_| colour) {
+                Some(code) => text += &format!("\x1b[{code}m{piece}\x1b[0m"),
+                None => text += piece,
+            }
+        }
+        text.truncate(text.trim_end_matches(' ').len());
+        text.push('\n');
+    }
+    text
+}
+
+/// `text` in lines of at most `width` columns. The first begins with `opening`, and the others
+/// with as many spaces.
+pub(crate) fn paragraph(tone: Tone, opening: &str, text: &str, width: usize) -> Vec<Line> {
+    hanging(Line::of(Tone::Plain, opening), tone, text, width)
+}
+
+pub(super) fn hanging(mut opening: Line, tone: Tone, text: &str, width: usize) -> Vec<Line> {
+    let indent = opening.width();
+    let lines = wrap(text, width.saturating_sub(indent)).into_iter().map(|text| {
+        let mut line = std::mem::take(&mut opening);
+        line.pad_to(indent);
+        line.and(tone, &text)
+    });
+    lines.collect()
+}
+
+/// At least one line. A word is broken only if it is longer than a line.
+pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    for mut word in printable(text).split(' ').filter(|word| !word.is_empty()) {
+        if !line.is_empty() && line.width() + 1 + word.width() <= width {
+            line += " ";
+        } else if !line.is_empty() {
+            lines.push(std::mem::take(&mut line));
+        }
+        while let head = prefix_within(word, width.max(2))
+            && head.len() < word.len()
+        {
+            lines.push(head.to_owned());
+            word = &word[head.len()..];
+        }
+        line += word;
+    }
+    lines.push(line);
+    lines
+}
+
+/// `text`, cut short with `…` if it is wider than `width`.
+pub(super) fn clip(text: &str, width: usize) -> String {
+    match width {
+        _ if text.width() <= width => text.to_owned(),
+        0 => String::new(),
+        _ => format!("{}…", prefix_within(text, width - 1)),
+    }
+}
+
+fn prefix_within(text: &str, width: usize) -> &str {
+    let mut used = 0;
+    let over = text.char_indices().find(|(_, character)| {
+        used += character.width().unwrap_or(1);
+        used > width
+    });
+    &text[..over.map_or(text.len(), |(at, _)| at)]
+}

@@ -1,0 +1,98 @@
+//! The report for a terminal, as styled lines that fit a width.
+
+mod axis;
+mod diagram;
+mod excerpt;
+mod focus;
+mod line;
+mod table;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub(crate) use diagram::{diagram, extent};
+pub(crate) use line::{Line, Tone, paint, paragraph};
+pub(crate) use table::table;
+pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
+
+use crate::base::Time;
+use crate::explain::{Explanation, explain};
+use crate::model::{PropertyId, System};
+use crate::replay::Behaviour;
+use crate::verify::{Finding, InternalError};
+
+/// How much room there is, and how much is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Look {
+    /// In columns. Less than 40 counts as 40.
+    pub width: usize,
+    /// Every signal, automaton and change, and not only those that matter to the property.
+    pub full: bool,
+}
+
+impl Look {
+    fn columns(self) -> usize {
+        self.width.clamp(40, 1000)
+    }
+
+    /// Prose is hard to read in very long lines.
+    fn prose_columns(self) -> usize {
+        self.columns().min(100)
+    }
+}
+
+/// What stands below a headline is set in by this much.
+const INDENT: &str = "  ";
+
+/// All about one property: its verdict, its trace, and the remarks and warnings on it. Whatever
+/// takes more than a line ends in an empty one.
+pub(crate) fn result(
+    system: &System,
+    property: PropertyId,
+    finding: &Finding,
+    look: Look,
+) -> Result<Vec<Line>, InternalError> {
+    let mut lines = headline(system, property, finding, look);
+    let mut body = Vec::new();
+    if let Some(witness) = &finding.witness {
+        let behaviour = Behaviour::replay(system, &witness.run)
+            .map_err(|defect| InternalError(format!("a trace fails replay: {defect}")))?;
+        body.extend(trace(&behaviour, property, witness.at, look));
+    }
+    body.extend(remarks(system, finding, look));
+    if !body.is_empty() {
+        lines.extend(body.into_iter().chain([Line::default()]));
+    }
+    Ok(lines)
+}
+
+/// The explanation, the diagram and the table of changes.
+pub(crate) fn trace(
+    behaviour: &Behaviour,
+    property: PropertyId,
+    at: Time,
+    look: Look,
+) -> Vec<Line> {
+    let explanation = explain(behaviour, property, at);
+    let parts = [
+        story(behaviour.system(), &explanation, look),
+        diagram(behaviour, &explanation, None, look),
+        table(behaviour, &explanation, look),
+    ];
+    parts.join(&Line::default())
+}
+
+/// The sentences of an explanation, and the source that they are about.
+pub(crate) fn story(system: &System, explanation: &Explanation, look: Look) -> Vec<Line> {
+    let text = explanation.sentences.join(" ");
+    let mut lines = paragraph(Tone::Strong, INDENT, &text, look.prose_columns());
+    lines.push(Line::default());
+    let is_false =
+        system.properties[explanation.property].kind == crate::model::PropertyKind::Always;
+    let tone = if is_false { Tone::Bad } else { Tone::Good };
+    // Of a long chain of definitions, the ends say enough.
+    let spans: Vec<_> = explanation.uses.first().into_iter().chain([&explanation.span]).collect();
+    let spans: Vec<_> = spans.into_iter().copied().collect();
+    lines.extend(excerpt::excerpt(&system.source, &spans, tone, look.columns()));
+    lines
+}
