@@ -175,7 +175,7 @@ impl Expander<'_> {
             .map(|&(name, value)| format!("{name} = {}", self.show_value(value)))
             .collect();
         if !values.is_empty() {
-            error.notes.push(format!("where {}", values.join(", ")));
+            error = error.note(&format!("where {}", values.join(", ")));
         }
         self.fail(error)
     }

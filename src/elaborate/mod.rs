@@ -12,6 +12,7 @@ mod evaluate;
 mod expander;
 mod fractions;
 mod limits;
+mod lookup;
 mod names;
 mod nodes;
 mod numbers;

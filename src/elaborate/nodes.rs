@@ -137,7 +137,7 @@ impl Expander<'_> {
             return Ok(value as i64);
         }
         Err(self.fail_in_case(
-            Diagnostic::at(span, "this arithmetic can pass the limit of 2^60 for integers")
+            Diagnostic::at(span, "for some values, this passes the limit of 2^60 for integers")
                 .hint("use smaller ranges and constants, and simpler fractions"),
         ))
     }

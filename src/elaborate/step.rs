@@ -28,6 +28,16 @@ fn common_step(times: impl IntoIterator<Item = Time>) -> Option<Time> {
     })
 }
 
+/// A round `delta` that divides these times, and lets something happen within the shortest.
+fn fitting_delta(times: impl Iterator<Item = Time> + Clone) -> Time {
+    let Some((step, shortest)) = common_step(times.clone()).zip(times.min()) else {
+        return Time::new(Number::from(1));
+    };
+    let round =
+        (1..=10).map(|parts| step / parts).filter(|d| d.denominator() == step.denominator());
+    round.chain([step / 2]).find(|&delta| delta * 3 <= shortest).unwrap_or(step / 2)
+}
+
 impl Expander<'_> {
     pub fn choose_step(&mut self) -> Outcome<()> {
         let mut times = std::mem::take(&mut self.times);
@@ -68,7 +78,7 @@ impl Expander<'_> {
             },
             _ => None,
         };
-        let mut error = match self.delta {
+        let error = match self.delta {
             Slot::Ready(Item::Constant(delta)) if !delta.is_positive() => {
                 let error = Diagnostic::new(format!("`delta` must be above 0, but is {delta}"));
                 Diagnostic { span: written, ..error }
@@ -84,10 +94,8 @@ impl Expander<'_> {
             _ if written.is_some() => return Err(Failed),
             _ => Diagnostic::at(Span::default(), "the model does not declare `delta`"),
         };
-        error.notes.push(MEANING.to_owned());
-        let fitting = common_step(times.iter().map(|(time, _)| *time)).filter(|&s| s > Time::ZERO);
-        let fitting = fitting.unwrap_or(Time::new(Number::from(1)));
-        Err(self.fail(error.hint(format!(
+        let fitting = fitting_delta(times.iter().map(|(time, _)| *time));
+        Err(self.fail(error.note(MEANING).hint(format!(
             "try `delta {fitting};`. A smaller value admits more behaviours and takes longer to check"
         ))))
     }
@@ -111,9 +119,8 @@ impl Expander<'_> {
             format!("{subject} passes the limit of {} steps of {step}", grouped(MAX_STEPS));
         let mut error = Diagnostic::new(message);
         error.span = longest.or(odd).map(|(_, id)| self.span(id));
-        error.notes.push(
-            "the step is the longest time that divides `delta` and every time constant".into(),
-        );
+        error =
+            error.note("the step is the longest time that divides `delta` and every time constant");
         let Some(odd) = odd else {
             return error
                 .hint("choose a larger `delta`, and round the constants to multiples of it");

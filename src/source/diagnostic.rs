@@ -24,8 +24,10 @@ pub(crate) struct Diagnostic {
     pub span: Option<Span>,
     /// Another place that matters, and why.
     pub related: Option<(Span, &'static str)>,
-    pub notes: Vec<String>,
-    pub hint: Option<String>,
+    /// A fact that helps to understand the message.
+    pub note: Option<Box<str>>,
+    /// What to do about it.
+    pub hint: Option<Box<str>>,
 }
 
 impl Diagnostic {
@@ -36,7 +38,7 @@ impl Diagnostic {
             message: message.into(),
             span: None,
             related: None,
-            notes: Vec::new(),
+            note: None,
             hint: None,
         }
     }
@@ -47,7 +49,11 @@ impl Diagnostic {
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Diagnostic {
-        Diagnostic { hint: Some(hint.into()), ..self }
+        Diagnostic { hint: Some(hint.into().into()), ..self }
+    }
+
+    pub fn note(self, note: &str) -> Diagnostic {
+        Diagnostic { note: Some(note.into()), ..self }
     }
 
     /// Hints at the name that was probably meant, or else says `otherwise`.
@@ -71,8 +77,13 @@ impl Diagnostic {
             Severity::Note => codespan::Diagnostic::note(),
         };
         let hint = self.hint.iter().map(|hint| format!("hint: {hint}"));
-        report.notes =
-            self.notes.iter().cloned().chain(hint).map(|note| printable(&note)).collect();
+        report.notes = self
+            .note
+            .iter()
+            .map(|note| note.to_string())
+            .chain(hint)
+            .map(|note| printable(&note))
+            .collect();
         report.message = match self.span {
             Some(_) => printable(&self.message),
             None => printable(&format!("{}: {}", source.name, self.message)),
@@ -105,6 +116,7 @@ impl Diagnostics {
 
     pub fn new(source: Arc<Source>, mut errors: Vec<Diagnostic>) -> Diagnostics {
         errors.sort_by_key(|error| error.span.map(|span| span.start));
+        errors.truncate(Self::MOST);
         Diagnostics { source, errors }
     }
 
@@ -116,6 +128,15 @@ impl Diagnostics {
             parts.push(format!("Stopped after {} mistakes.\n", parts.len()));
         }
         parts.join("\n")
+    }
+
+    /// Without the frame around the source, so that a snapshot can hold many.
+    #[cfg(test)]
+    pub fn in_brief(&self) -> String {
+        let is_frame =
+            |line: &str| line.contains("--> test.tam") || matches!(line.trim(), "|" | "");
+        let text = self.render(false);
+        text.lines().filter(|line| !is_frame(line)).chain(["\n"]).collect::<Vec<_>>().join("\n")
     }
 }
 

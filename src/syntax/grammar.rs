@@ -8,7 +8,7 @@ use super::Name;
 use crate::source::Span;
 
 #[derive(pest_derive::Parser)]
-#[grammar = "../grammar/tamtl.pest"]
+#[grammar = "grammar/tamtl.pest"]
 struct Grammar;
 
 /// The text that one rule matched.

@@ -10,6 +10,8 @@ pub(super) struct Place<'a> {
     pub before: &'a [Token<'a>],
     /// None at the end of the file.
     pub found: Option<Token<'a>>,
+    /// The token after that, if there is one.
+    pub next: &'a str,
     pub failure: &'a Failure,
 }
 
@@ -95,7 +97,27 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
         }
         ">" if last == "<" => "write `!=` for \"differs\"; `reachable r: f;` means `E<> f`",
         "[]" | "<>" => "write `always` for `[]`, and `eventually` for `<>`",
-        "!" | "?" if place.expects(Rule::RESET) => "write `send go` or `receive go`",
+        "if" | "guard" | "provided" | "[" if place.expects(Rule::WHEN) => {
+            "a guard starts with `when`"
+        }
+        "assign" | "update" | "set" if place.expects(Rule::DO) => "updates start with `do`",
+        _ if place.expects(Rule::message)
+            && (found == "sync" || matches!(place.next, "!" | "?")) =>
+        {
+            "write `send go` for `go!`, and `receive go` for `go?`"
+        }
+        "U" if in_formula => "write `until`",
+        "leadsto" | "leads" if in_formula => "write `f implies eventually g`",
+        "[" if matches!(last, "just_after" | "just_before" | "initially" | "not") => {
+            "this operator takes no interval"
+        }
+        "]" if in_interval
+            && place.before.iter().any(|token| PREFIXES[1..5].contains(&token.text)) =>
+        {
+            "an interval has two ends: `[0,3]` is within 3, and `[3,3]` is after exactly 3"
+        }
+        ")" if in_formula && place.expects(Rule::semicolon) => "this bracket closes nothing",
+        ";" if place.expects(Rule::close_round) && in_formula => "a `(` is still open",
         "#" => "comments start with `//`",
         "*/" => "this closes no comment; comments do not nest",
         "\"" | "'" | "\u{201c}" | "\u{2018}" => "names and values are written without quotes",
@@ -114,6 +136,9 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
             && !found.ends_with(|c: char| c.is_ascii_digit()) =>
         {
             "numbers have no units, and names start with a letter"
+        }
+        _ if place.expects(Rule::IN) || place.back(4) == "in" && place.expects(Rule::colon) => {
+            "an index has a range, as in `forall i in 1..N: f` and `automaton P[i in 1..N]`"
         }
         "." if !place.expects(Rule::dots) && last.parse::<u128>().is_err() => {
             "a decimal has digits on both sides of its point, as in `0.5`"

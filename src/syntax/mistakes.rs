@@ -34,7 +34,9 @@ pub(super) fn explain(text: &str, first: Token, failure: &Failure) -> (Diagnosti
     let start = first.span.range().start;
     let before: Vec<Token> = tokens(text, start).take_while(read).collect();
     let end = before.last().map_or(start, |last| last.span.range().end);
-    let place = Place { before: &before, found: tokens(text, end).next(), failure };
+    let mut rest = tokens(text, end);
+    let (found, next) = (rest.next(), rest.next().map_or("", |next| next.text));
+    let place = Place { before: &before, found, next, failure };
     let here = Span::new(end..end);
 
     let next_starts = place.found.is_none_or(|found| starts_statement(text, found, true));
@@ -49,7 +51,7 @@ pub(super) fn explain(text: &str, first: Token, failure: &Failure) -> (Diagnosti
         Some(found) if !(broke_off && found.starts_line) => found.span,
         _ => here,
     };
-    let error = unknown_statement(text, first, &place).unwrap_or_else(|| {
+    let error = unknown_statement(first, &place).unwrap_or_else(|| {
         let found = place.found.map_or("the end of the file".into(), |t| format!("`{}`", t.text));
         let message = match describe(&failure.expected).filter(|_| !before.is_empty()) {
             Some(expected) => format!("expected {expected}, but found {found}"),
@@ -97,11 +99,11 @@ fn skip_statement(text: &str, place: &Place, from: usize) -> usize {
 }
 
 /// Any word may start an edge, so a wrong first word shows only at the second.
-fn unknown_statement(text: &str, first: Token, place: &Place) -> Option<Diagnostic> {
+fn unknown_statement(first: Token, place: &Place) -> Option<Diagnostic> {
     if place.before.len() != 1 || STATEMENTS.iter().any(|(word, _)| *word == first.text) {
         return None;
     }
-    let second = tokens(text, first.span.range().end).next().map_or("", |token| token.text);
+    let second = place.found.map_or("", |token| token.text);
     if ["=>", "-->", "-", ">", "--", "to", "\u{2192}", "\u{2013}"].contains(&second) {
         return None;
     }
@@ -164,8 +166,9 @@ fn describe(expected: &[Rule]) -> Option<String> {
         words.retain(|word| !["a number", "a name", "`(`", "`[`"].contains(word));
     }
     if words.len() > 1 {
-        words.retain(|word| *word != "`->`");
+        words.retain(|word| !["`->`", "`[`"].contains(word));
     }
+    words.sort_by_key(|word| (*word == "`;`", *word != "`when`"));
     if continues {
         words.push("an operator");
     }
