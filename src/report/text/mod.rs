@@ -12,7 +12,9 @@ mod verdict;
 
 pub(crate) use diagram::{diagram, extent};
 pub(crate) use line::{Line, Tone, paint, paragraph};
+pub(super) use table::list_changes;
 pub(crate) use table::table;
+pub(super) use verdict::{BOUND_NOTE, describe_check, state_assumption};
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 
 use crate::base::Time;

@@ -17,10 +17,18 @@ const GUARD_BYTES: usize = 80;
 
 /// One thing that happens.
 #[derive(Default)]
-struct Entry {
-    line: String,
-    change: String,
-    clocks: String,
+pub(crate) struct Entry {
+    pub line: String,
+    pub change: String,
+    pub clocks: String,
+}
+
+/// All that happens at each listed state.
+pub(crate) fn list_changes(behaviour: &Behaviour, explanation: &Explanation) -> Vec<Vec<Entry>> {
+    let (automata, variables) =
+        cast(behaviour.system(), explanation, Look { width: 0, full: true });
+    let scribe = Scribe { behaviour, automata, variables, full: true };
+    (0..behaviour.run().states.len()).map(|index| scribe.entries(index)).collect()
 }
 
 /// The changes of the prefix and of one turn of the loop.

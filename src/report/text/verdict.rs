@@ -11,6 +11,9 @@ use crate::verify::{Finding, Verdict};
 /// Names are lined up as far as this.
 const NAME_COLUMNS: usize = 24;
 
+pub(crate) const BOUND_NOTE: &str =
+    "Bound K covers the behaviours that repeat after at most K times delta.";
+
 impl Tone {
     pub fn of(verdict: Verdict) -> Tone {
         match verdict {
@@ -35,6 +38,15 @@ pub(crate) fn headline(
     line.push(Tone::Plain, "  ");
     line.push(Tone::of(finding.verdict), finding.verdict.name());
 
+    let details = format!("({})", describe_check(finding));
+    if line.width() > look.columns() / 2 {
+        return [vec![line], paragraph(Tone::Faint, INDENT, &details, look.columns())].concat();
+    }
+    hanging(line.and(Tone::Plain, " "), Tone::Faint, &details, look.columns())
+}
+
+/// The bound, the method and the time taken.
+pub(crate) fn describe_check(finding: &Finding) -> String {
     let mut details = Vec::new();
     match (finding.verdict, finding.bound) {
         (Verdict::Bounded, Some(bound)) => {
@@ -44,11 +56,7 @@ pub(crate) fn headline(
     }
     details.extend(finding.method.clone());
     details.push(format!("{:.2} s", finding.elapsed.as_secs_f64()));
-    let details = format!("({})", details.join("; "));
-    if line.width() > look.columns() / 2 {
-        return [vec![line], paragraph(Tone::Faint, INDENT, &details, look.columns())].concat();
-    }
-    hanging(line.and(Tone::Plain, " "), Tone::Faint, &details, look.columns())
+    details.join("; ")
 }
 
 /// A finding's reason, advice and warnings.
@@ -104,14 +112,16 @@ pub(crate) fn summary(system: &System, verdicts: &[Verdict], look: Look) -> Vec<
     lines.extend((line.width() > 0).then(|| line.and(Tone::Plain, ".")));
     lines.extend(assumption(system, look));
     if verdicts.contains(&Bounded) {
-        let note = "Bound K covers the behaviours that repeat after at most K times delta.";
-        lines.extend(paragraph(Tone::Faint, "", note, look.prose_columns()));
+        lines.extend(paragraph(Tone::Faint, "", BOUND_NOTE, look.prose_columns()));
     }
     lines
 }
 
 /// The assumption on `delta`, which every report states.
 pub(crate) fn assumption(system: &System, look: Look) -> Vec<Line> {
-    let text = format!("Verdicts assume that changes are at least delta = {} apart.", system.delta);
-    paragraph(Tone::Faint, "", &text, look.prose_columns())
+    paragraph(Tone::Faint, "", &state_assumption(system), look.prose_columns())
+}
+
+pub(crate) fn state_assumption(system: &System) -> String {
+    format!("Verdicts assume that changes are at least delta = {} apart.", system.delta)
 }

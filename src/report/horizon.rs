@@ -1,0 +1,43 @@
+//! How far a page or a waveform unrolls a behaviour, which has no end of its own.
+
+use crate::base::{Interval, Time};
+use crate::explain::Explanation;
+use crate::model::FormulaId;
+use crate::replay::Behaviour;
+
+/// How many more changes a row may have than the trace lists.
+const MOST_REPEATS: usize = 2000;
+
+/// A little past all that the explanation speaks of, and two turns of the loop if it has changes.
+/// It is earlier only if that would repeat the loop, or flip one of `formulas`, too often.
+pub(super) fn choose_end(
+    behaviour: &Behaviour,
+    explanation: &Explanation,
+    formulas: impl IntoIterator<Item = FormulaId>,
+) -> Time {
+    let (run, delta) = (behaviour.run(), behaviour.system().delta);
+    let (_, last) = super::text::extent(behaviour, explanation);
+    let margin = delta * (last.in_units_of(delta) / 8 + 1);
+    let repeats = run.loop_index() < run.states.len();
+    let wanted = match repeats {
+        true => (last + margin).max(run.loop_start + run.period * 2),
+        false => last + margin,
+    };
+
+    let most = run.states.len() + MOST_REPEATS;
+    let end = run.unroll(Time::ZERO).nth(most).map_or(wanted, |(time, _)| time.min(wanted));
+    formulas.into_iter().fold(end, |end, formula| {
+        let mut stretches = behaviour.stretches(formula, true, Interval::closed(Time::ZERO, end));
+        stretches.nth(most).map_or(end, |stretch| stretch.low)
+    })
+}
+
+/// A duration of which the trace's times, the model's constants and the explanation's instants are
+/// whole multiples.
+pub(super) fn find_grain(behaviour: &Behaviour, explanation: &Explanation) -> Time {
+    let run = behaviour.run();
+    let times = run.states.iter().map(|state| state.time).chain([run.loop_start, run.period]);
+    let told = explanation.instants.iter().copied().chain([explanation.at]);
+    let window = explanation.window.into_iter().flat_map(|it| it.high.into_iter().chain([it.low]));
+    times.chain(told).chain(window).fold(behaviour.system().step, Time::gcd)
+}

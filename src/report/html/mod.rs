@@ -1,0 +1,16 @@
+//! Pages that need no network: one with verdicts and traces, and one for a sweep.
+//!
+//! All text is written here. The scripts add the timing diagrams, from exact data in the page.
+
+mod drawing;
+mod layout;
+mod markup;
+mod results;
+mod rows;
+mod source;
+mod subformulas;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub(crate) use results::{Chapter, page, replay_page};

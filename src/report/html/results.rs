@@ -1,0 +1,208 @@
+//! The page of verdicts: a list of them all, and a section for each, failures first.
+
+use super::drawing::Gallery;
+use super::markup::{escape, escape_prose, frame_page, put};
+use super::{source, trace};
+use crate::base::Time;
+use crate::model::{PropertyId, PropertyKind, System, Warning};
+use crate::replay::Behaviour;
+use crate::report::text::{BOUND_NOTE, describe_check, state_assumption};
+use crate::verify::{Finding, InternalError, Verdict};
+
+const SCRIPTS: &[&str] = &[
+    include_str!("timeline.js"),
+    include_str!("lanes.js"),
+    include_str!("diagram.js"),
+    include_str!("page.js"),
+];
+
+/// What the check of one file came to.
+pub(crate) struct Chapter<'a> {
+    pub name: &'a str,
+    /// A file that could not be read has none.
+    pub system: Option<&'a System>,
+    pub answers: &'a [(PropertyId, Finding)],
+    /// Each with the property that it befell, unless it befell the whole file.
+    pub errors: &'a [(Option<String>, String)],
+}
+
+/// The page for a check of one or more files.
+pub(crate) fn page(chapters: &[Chapter]) -> Result<String, InternalError> {
+    let mut page = Page::default();
+    for (number, chapter) in chapters.iter().enumerate() {
+        if chapters.len() > 1 {
+            page.add_heading(chapter.name, &chapter.system.map(describe_model).unwrap_or_default());
+        }
+        for (property, message) in chapter.errors {
+            let name = property.as_deref().unwrap_or(chapter.name);
+            page.add_section(name, ("invalid", "error"), "", &source::render_plain(message));
+        }
+        if let Some(system) = chapter.system {
+            page.add_answers(system, chapter.answers, Gallery::new(system, number))?;
+        }
+    }
+    Ok(match chapters {
+        [only] => page.finish(only.name, &only.system.map(describe_model).unwrap_or_default()),
+        _ => page.finish(&format!("{} models", chapters.len()), ""),
+    })
+}
+
+/// The page for a saved trace. Each property comes with an instant at which it is false, or the
+/// `reachable` true, if the behaviour has one.
+pub(crate) fn replay_page(behaviour: &Behaviour, found: &[(PropertyId, Option<Time>)]) -> String {
+    let system = behaviour.system();
+    let (mut page, mut gallery) = (Page::default(), Gallery::new(system, 0));
+    let mut found = found.to_vec();
+    found.sort_by_key(|&(id, at)| {
+        (at.is_none(), system.properties[id].kind != PropertyKind::Always)
+    });
+    for (index, &(id, at)) in found.iter().enumerate() {
+        let property = &system.properties[id];
+        let word = match property.kind {
+            PropertyKind::Always => Verdict::Violated.name(),
+            PropertyKind::Reachable => Verdict::Witnessed.name(),
+        };
+        // A trace that shows nothing is still drawn once.
+        let body = match at.is_some() || index == 0 {
+            true => trace::render(behaviour, id, at.map(|at| (word, at)), &mut gallery),
+            false => source::render(&system.source, property.span, None),
+        };
+        let not_word = format!("not {word}");
+        let verdict = if at.is_some() { (word, word) } else { ("invalid", &*not_word) };
+        page.add_section(&property.name, verdict, "on this trace", &body);
+    }
+    page.add_warnings(system);
+    page.sections += &gallery.markup;
+    let subtitle = format!("Replay of one trace. {}", describe_model(system));
+    page.finish(&system.source.name, &subtitle)
+}
+
+#[derive(Default)]
+struct Page {
+    links: String,
+    sections: String,
+    count: usize,
+}
+
+impl Page {
+    fn add_answers(
+        &mut self,
+        system: &System,
+        answers: &[(PropertyId, Finding)],
+        mut gallery: Gallery,
+    ) -> Result<(), InternalError> {
+        let mut answers: Vec<_> = answers.iter().collect();
+        answers.sort_by_key(|(_, finding)| rank(finding));
+        for (id, finding) in answers {
+            let (property, word) = (&system.properties[*id], finding.verdict.name());
+            let mut body = match &finding.witness {
+                Some(witness) => {
+                    let behaviour = Behaviour::replay(system, &witness.run).map_err(|defect| {
+                        InternalError(format!("a trace fails replay: {defect}"))
+                    })?;
+                    trace::render(&behaviour, *id, Some((word, witness.at)), &mut gallery)
+                }
+                None => source::render(&system.source, property.span, None),
+            };
+            render_remarks(&mut body, system, finding);
+            self.add_section(&property.name, (word, word), &describe_check(finding), &body);
+        }
+        self.add_warnings(system);
+        self.sections += &gallery.markup;
+        Ok(())
+    }
+
+    fn add_heading(&mut self, name: &str, subtitle: &str) {
+        put!(self.links, "<b>{}</b>\n", escape(name));
+        put!(self.sections, "<header><h2>{}</h2>", escape(name));
+        put!(self.sections, "<p class=\"faint\">{}</p></header>\n", escape(subtitle));
+    }
+
+    /// `verdict` is a class for its colour, and its words.
+    fn add_section(&mut self, name: &str, verdict: (&str, &str), details: &str, body: &str) {
+        self.count += 1;
+        let (id, name, (class, words)) = (self.count, escape(name), verdict);
+        let verdict = format!(r#"<span class="verdict {class}">{words}</span>"#);
+        put!(self.links, "<a href=\"#result-{id}\"><span>{name}</span> {verdict}</a>\n");
+        put!(self.sections, r#"<section id="result-{id}" class="{class}" tabindex="-1">"#);
+        put!(
+            self.sections,
+            r#"<h2>{name} {verdict} <span class="faint">{}</span>"#,
+            escape(details)
+        );
+        put!(self.sections, "</h2>\n{body}</section>\n");
+    }
+
+    fn add_warnings(&mut self, system: &System) {
+        if !system.warnings.is_empty() {
+            let body: String =
+                system.warnings.iter().map(|it| render_warning(system, it)).collect();
+            self.add_section("the model", ("warned", "warning"), "", &body);
+        }
+    }
+
+    fn finish(self, title: &str, subtitle: &str) -> String {
+        let Page { links, mut sections, count } = self;
+        if count == 0 {
+            sections += "<section><p>There are no results.</p></section>\n";
+        }
+        let body = format!(
+            "<div class=\"frame\">\n<nav aria-label=\"Verdicts\">\n{links}</nav>\n\
+             <main>\n{sections}</main>\n</div>\n"
+        );
+        frame_page(title, subtitle, &body, SCRIPTS)
+    }
+}
+
+/// What needs the reader's attention comes first.
+fn rank(finding: &Finding) -> u8 {
+    match finding.verdict {
+        Verdict::Violated => 0,
+        Verdict::Unreachable => 1,
+        Verdict::Vacuous | Verdict::Inconclusive | Verdict::Timeout => 2,
+        _ if !finding.warnings.is_empty() => 3,
+        Verdict::Bounded => 4,
+        Verdict::Proved => 5,
+        Verdict::Witnessed => 6,
+    }
+}
+
+/// The assumption on `delta`, and the constants, since the command line may have set them.
+fn describe_model(system: &System) -> String {
+    const MOST_CONSTANTS: usize = 24;
+    let constants = system.constants.iter().filter(|constant| constant.name != "delta");
+    let mut values: Vec<_> =
+        constants.map(|it| format!("{}\u{a0}=\u{a0}{}", it.name, it.value)).collect();
+    if values.len() > MOST_CONSTANTS {
+        values.splice(MOST_CONSTANTS.., ["…".to_string()]);
+    }
+    match values.is_empty() {
+        true => state_assumption(system),
+        false => format!("{} Constants: {}", state_assumption(system), values.join(", ")),
+    }
+}
+
+fn render_remarks(out: &mut String, system: &System, finding: &Finding) {
+    if finding.verdict == Verdict::Bounded {
+        put!(out, "<p class=\"faint\">{BOUND_NOTE}</p>\n");
+    }
+    if let Some(reason) = &finding.reason {
+        put!(out, "<p>{}</p>\n", escape_prose(reason));
+    }
+    if !finding.advice.is_empty() {
+        let items = finding.advice.iter().map(|it| format!("<li>{}</li>", escape_prose(it)));
+        put!(out, "<ul class=\"advice\">{}</ul>\n", items.collect::<String>());
+    }
+    out.extend(finding.warnings.iter().map(|warning| render_warning(system, warning)));
+}
+
+fn render_warning(system: &System, warning: &Warning) -> String {
+    let place = warning.span.map(|span| source::render_marked(&system.source, span));
+    format!(
+        "<div class=\"warning\"><p><b>warning[{}]</b> {}</p>\n{}<p class=\"faint\">{}</p></div>\n",
+        warning.code,
+        escape_prose(&warning.message),
+        place.unwrap_or_default(),
+        escape_prose(&warning.hint)
+    )
+}

@@ -1,0 +1,77 @@
+//! Which parts of a property get a row in its timing diagram.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::Id;
+use crate::explain::Explanation;
+use crate::model::{FormulaId, FormulaKind, Label, System};
+
+/// Of the parts that the explanation does not speak of, this many are kept.
+const MOST_OTHERS: usize = 60;
+const NAME_BYTES: usize = 200;
+
+pub(super) struct Part {
+    pub formula: FormulaId,
+    pub name: String,
+    /// Whether it is shown before the reader asks for more.
+    pub matters: bool,
+    /// How many rows it lies below: among those that matter, and among all.
+    pub depths: [usize; 2],
+}
+
+/// The property and its parts, each once, and each after what contains it.
+pub(super) fn choose_parts(system: &System, explanation: &Explanation) -> Vec<Part> {
+    let property = &system.properties[explanation.property];
+    let told: FxHashSet<_> =
+        explanation.formulas.iter().map(|&it| system.show_within(it, NAME_BYTES)).collect();
+    // Operands have smaller ids, so one pass finds all that contain a part of the explanation.
+    let mut leads: FxHashSet<_> = explanation.formulas.iter().copied().collect();
+    for (id, formula) in system.formulas.iter().take(property.formula.index() + 1) {
+        if formula.kind.operands().iter().any(|operand| leads.contains(operand)) {
+            leads.insert(id);
+        }
+    }
+
+    let (formula, name) = (property.formula, property.name.clone());
+    let mut parts = vec![Part { formula, name, matters: true, depths: [0, 0] }];
+    let mut visited = FxHashSet::default();
+    let mut named = FxHashSet::default();
+    let mut others = 0;
+    let below = |formula: FormulaId, depths: [usize; 2], is_due: bool| {
+        let operands = system.formulas[formula].kind.operands();
+        operands.into_iter().rev().map(move |operand| (operand, depths, is_due))
+    };
+    let mut waiting: Vec<_> = below(formula, [1, 1], is_temporal(system, formula)).collect();
+    while let Some((formula, mut depths, is_due)) = waiting.pop() {
+        if !(is_due || leads.contains(&formula) || others < MOST_OTHERS) || !visited.insert(formula)
+        {
+            continue;
+        }
+        let kind = &system.formulas[formula].kind;
+        let name = system.show_within(formula, NAME_BYTES);
+        // A case has no text of its own, and a negation would only mirror the row below it.
+        let is_wrapper =
+            matches!(kind, FormulaKind::Labelled(Label::Case { .. }, _) | FormulaKind::Not(_));
+        let matters = is_due || told.contains(&name);
+        if !is_wrapper {
+            // The same words are the same formula, unless a quantifier or a cut hides a difference.
+            let is_ambiguous = ["forall ", "exists ", "..."].iter().any(|it| name.contains(it));
+            if (named.insert(name.clone()) || is_ambiguous) && (matters || others < MOST_OTHERS) {
+                parts.push(Part { formula, name, matters, depths });
+                others += usize::from(!matters);
+                depths = [depths[0] + usize::from(matters), depths[1] + 1];
+            }
+        }
+        // The operands of a temporal operator show why it has its value.
+        let explains = leads.contains(&formula) && is_temporal(system, formula);
+        waiting.extend(below(formula, depths, matters && (is_wrapper || explains)));
+    }
+    parts
+}
+
+fn is_temporal(system: &System, formula: FormulaId) -> bool {
+    use FormulaKind::*;
+    let kind = &system.formulas[formula].kind;
+    matches!(kind, Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..))
+        || matches!(kind, Rises(_) | Falls(_))
+}

@@ -1,0 +1,120 @@
+//! What the pages hold. How they act in a browser is tested with the command line.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use serde_json::Value;
+
+use super::{Chapter, page, replay_page};
+use crate::elaborate::system;
+use crate::model::Warning;
+use crate::replay::Behaviour;
+use crate::testing::{Shape, model, random_run, scripted_run, time};
+use crate::verify::{Finding, Verdict};
+
+fn replay_script(text: &str, script: &str) -> String {
+    let system = system(text);
+    let run = scripted_run(&system, script);
+    let behaviour = Behaviour::replay(&system, &run).unwrap();
+    let found = system.properties.iter().map(|(id, it)| (id, behaviour.find(it.formula, false)));
+    replay_page(&behaviour, &found.collect::<Vec<_>>())
+}
+
+/// The data of the page's first diagram.
+fn read_data(page: &str) -> Value {
+    let (_, rest) = page.split_once("application/json\">").unwrap();
+    serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+}
+
+fn first_rows(page: &str) -> Vec<String> {
+    let data = read_data(page);
+    let rows = data["rows"].as_array().unwrap().iter().filter(|row| row["matters"] == true);
+    rows.map(|row| row["name"].as_str().unwrap().to_string()).collect()
+}
+
+#[test]
+fn the_first_rows_are_those_that_matter() {
+    let text = include_str!("../../../tests/models/fischer.tam").replace("WAIT = K", "WAIT = 7");
+    let script = "1 P[1]>req P[3]>req; 2 P[1]>wait id=1; 10 P[1]>cs; 11 P[3]>wait id=3; 19 P[3]>cs";
+    assert_eq!(
+        first_rows(&replay_script(&text, script)),
+        ["mutex", "P[1].cs", "P[3].cs", "P[1]", "P[3]", "id", "P[1].x", "P[3].x"]
+    );
+}
+
+#[test]
+fn a_far_instant_does_not_make_a_huge_page() {
+    let text = "delta 1; signal b; property p: not once[50000,50000] b;";
+    let page = replay_script(text, "1 b=true; 2 b=false; loop 1 2");
+    assert!(page.contains("the diagram stops at") && page.len() < 500_000);
+    assert_eq!(read_data(&page)["finding"], Value::Null);
+}
+
+#[test]
+fn all_that_qualifies_a_verdict_is_there_as_text() {
+    let system = system("delta 1/2; const N = 3; signal b; property p: /* <i> */ b;");
+    let (id, property) = system.properties.iter().next().unwrap();
+    let (message, hint) = ("<i>message".into(), "<i>hint".into());
+    let finding = Finding {
+        verdict: Verdict::Bounded,
+        method: Some("<i>method".into()),
+        bound: Some(30),
+        witness: None,
+        reason: Some("<i>reason".into()),
+        advice: vec!["<i>advice".into()],
+        warnings: vec![Warning { code: "a-code", message, hint, span: Some(property.span) }],
+        elapsed: Duration::ZERO,
+    };
+    let errors = [(None, "<i>error".to_string())];
+    let page = page(&[
+        Chapter { name: "<i>good", system: Some(&system), answers: &[(id, finding)], errors: &[] },
+        Chapter { name: "<i>bad", system: None, answers: &[], errors: &errors },
+    ])
+    .unwrap();
+    for word in ["good", "bad", "error", "method", "reason", "advice", "message", "hint", " */"] {
+        assert!(page.contains(&format!("&lt;i&gt;{word}")), "{word}");
+    }
+    for words in ["within bound 30, not a proof", "delta = 1/2 apart", "N\u{a0}=\u{a0}3", "a-code"]
+    {
+        assert!(page.contains(words), "{words}");
+    }
+    assert!(!page.contains("<i>"));
+}
+
+#[test]
+fn the_first_row_is_the_truth_of_the_property() {
+    let mut compared = 0;
+    for seed in 0..100 {
+        let rng = &mut Rng::with_seed(seed);
+        let shape = [Shape::LOGIC, Shape::EVERYTHING][seed as usize % 2];
+        let text = model(rng, &Shape { depth: 3, ..shape });
+        let system = system(&text);
+        let Some(run) = random_run(rng, &system, system.step / 2, 30) else { continue };
+        let behaviour = Behaviour::replay(&system, &run).unwrap();
+        let (id, property) = system.properties.iter().next().unwrap();
+        let data =
+            read_data(&replay_page(&behaviour, &[(id, behaviour.find(property.formula, false))]));
+
+        let grain = time(&format!("1/{}", data["denominator"].as_str().unwrap()));
+        let read = |text: &Value| {
+            let time = time(text.as_str()?);
+            assert_eq!(grain * time.in_units_of(grain), time, "{text}");
+            Some(time)
+        };
+        let end = read(&data["end"]).unwrap();
+        assert!(
+            read(&data["view"][0]) < read(&data["view"][1]) && read(&data["view"][1]) <= Some(end)
+        );
+        let spans = data["rows"][0]["spans"].as_array().unwrap();
+        for now in (0..).map(|count| grain * count / 2).take_while(|&now| now <= end) {
+            let drawn = spans.iter().any(|span| {
+                let (from, to) = (read(&span[0]).unwrap(), read(&span[1]));
+                (from < now || from == now && span[2] == true)
+                    && to.is_none_or(|to| now < to || now == to && span[3] == true)
+            });
+            assert_eq!(drawn, behaviour.holds_at(property.formula, now), "at {now}\n{text}");
+        }
+        compared += 1;
+    }
+    assert!(compared > 50);
+}
