@@ -1,12 +1,16 @@
-//! What every stage shares: exact time, typed ids, and stopping work.
+//! What every stage shares: exact time, typed ids, formula graphs, and stopping work.
 
 mod arena;
+mod graph;
 mod interval;
+mod print;
 mod stop;
 mod time;
 
 pub(crate) use arena::{Arena, Id, id_type};
+pub(crate) use graph::{Graph, Node, Operator, Ref};
+pub(crate) use print::print_formulas;
 pub use stop::Stop;
-pub(crate) use stop::spawn_scoped;
+pub(crate) use stop::{Halt, spawn_scoped};
 pub use time::Time;
-pub(crate) use time::{Direction, Interval};
+pub(crate) use time::{Direction, Interval, Steps};

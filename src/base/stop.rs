@@ -44,6 +44,14 @@ impl Stop {
     }
 }
 
+/// Why work ended without an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Stopped,
+    /// A solver could not go on, for this reason.
+    GaveUp(String),
+}
+
 /// The stages recurse over formulas; this holds the deepest one that the limits admit.
 /// Untouched stack costs address space only.
 const STACK_BYTES: usize = 256 << 20;

@@ -101,3 +101,6 @@ impl<T: fmt::Display> fmt::Display for Interval<T> {
         }
     }
 }
+
+/// A duration as a number of sampling steps.
+pub(crate) type Steps = u32;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_rational::Ratio;
 
-use super::{Automaton, AutomatonId, Edge, EdgeRef, Formula, FormulaId, Term, TermId};
+use super::{Automaton, AutomatonId, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Term, TermId};
 use crate::base::{Arena, Time, id_type};
 use crate::source::{Source, Span};
 
@@ -45,6 +45,21 @@ impl System {
     /// The signals.
     pub fn inputs(&self) -> impl Iterator<Item = VariableId> {
         self.variables.iter().filter(|(_, variable)| variable.initial.is_none()).map(|(id, _)| id)
+    }
+
+    /// Formulas whose conjunction is `formula`, seen through definitions and quantifiers.
+    pub fn conjuncts(&self, formula: FormulaId) -> Vec<FormulaId> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let (mut open, mut found) = (vec![formula], Vec::new());
+        while let Some(next) = open.pop() {
+            match &self.formulas[next].kind {
+                _ if !seen.insert(next) => {}
+                FormulaKind::And(all) => open.extend(all.iter().rev()),
+                FormulaKind::Labelled(_, inner) => open.push(*inner),
+                _ => found.push(next),
+            }
+        }
+        found
     }
 }
 

@@ -1,9 +1,23 @@
-//! Decides which checks run, and what their answers prove.
+//! Decides which checks run, and what their answers prove. [`checker`] holds the verdicts' rules.
 
+mod advice;
+mod bounds;
+mod checker;
+mod decide;
+mod decode;
+mod emit;
+mod lint;
 mod options;
 mod outcome;
+mod prove;
+mod search;
 
-pub use options::{Encoding, Method};
+pub use crate::lasso::Encoding;
+pub(crate) use crate::smt::z3_version;
+pub(crate) use bounds::admit;
+pub(crate) use checker::Checker;
+pub(crate) use emit::Form;
+pub use options::Method;
 pub(crate) use options::{Progress, Settings};
 pub use outcome::Verdict;
 pub(crate) use outcome::{Finding, InternalError, Witness};

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::lasso::Encoding;
+
 /// Which checks may run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -14,17 +16,6 @@ pub enum Method {
     Bounded,
     /// The paper's two checks and no more.
     Approximation,
-}
-
-/// How Z3 is told about a signal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Encoding {
-    /// One bit-vector, with a bit for each step.
-    #[default]
-    Bitvector,
-    /// An array of Booleans, indexed by the step.
-    Array,
 }
 
 #[derive(Clone)]

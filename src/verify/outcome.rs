@@ -73,3 +73,22 @@ pub(crate) struct Witness {
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("internal error: {0}")]
 pub(crate) struct InternalError(pub String);
+
+impl InternalError {
+    pub(super) fn no_thread(error: std::io::Error) -> InternalError {
+        InternalError(format!("no thread could be started: {error}"))
+    }
+
+    pub(super) fn panicked(payload: Box<dyn std::any::Any + Send>) -> InternalError {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+        InternalError(text.unwrap_or("a thread panicked").to_owned())
+    }
+}
+
+impl Finding {
+    pub(super) fn new(verdict: Verdict) -> Finding {
+        let (method, bound, witness, reason, advice, warnings, elapsed) = Default::default();
+        Finding { verdict, method, bound, witness, reason, advice, warnings, elapsed }
+    }
+}

@@ -1,0 +1,121 @@
+//! What edges do: when each can fire, what it touches, and the values that result.
+
+use std::collections::BTreeMap;
+
+use super::number::Number;
+use super::translate::{Reading, Resource, Store, Translator, Vocabulary};
+use super::{Dense, DenseGraph, DenseOp};
+use crate::model::{AutomatonId, ChannelId, EdgeRef, Role, VariableId};
+
+pub(super) struct Firing {
+    pub edge: EdgeRef,
+    pub fires: Dense,
+    /// The automaton is in the source.
+    pub at_source: Dense,
+    /// The guard's value, where it is defined.
+    pub guard: Dense,
+    /// Every term is defined and every new value in range.
+    pub in_range: Dense,
+    pub role: Option<Role>,
+    /// Each channel that it may use, and when.
+    pub channels: Vec<(ChannelId, Dense)>,
+    pub reads: Vec<(Resource, Dense)>,
+    pub writes: Vec<(Resource, Dense)>,
+    /// The variables as its updates leave them.
+    results: Store,
+}
+
+/// All edges of `automata`, and the variables once those that fire have run. The new values are
+/// right wherever the rule on sharing an instant is kept.
+pub(super) fn run_edges(
+    graph: &mut DenseGraph,
+    words: &Vocabulary,
+    automata: impl Iterator<Item = AutomatonId>,
+) -> (Vec<Firing>, Store) {
+    // Within a turn no edge sees another's updates. Receivers come last, a turn for each automaton.
+    let mut turns: BTreeMap<Option<AutomatonId>, Vec<EdgeRef>> = BTreeMap::new();
+    for automaton in automata {
+        for (edge, data) in words.system.automata[automaton].edges.iter() {
+            let receives = data.message.as_ref().is_some_and(|m| m.role == Role::Receive);
+            turns
+                .entry(receives.then_some(automaton))
+                .or_default()
+                .push(EdgeRef { automaton, edge });
+        }
+    }
+    let (mut all, mut store) = (Vec::new(), Store::default());
+    for turn in turns.into_values() {
+        let firings: Vec<_> = turn.into_iter().map(|e| run_edge(graph, words, &store, e)).collect();
+        merge_results(graph, words, &firings, &mut store);
+        all.extend(firings);
+    }
+    all.sort_by_key(|firing| firing.edge);
+    (all, store)
+}
+
+fn run_edge(graph: &mut DenseGraph, words: &Vocabulary, store: &Store, id: EdgeRef) -> Firing {
+    let edge = words.system.edge(id);
+    let mut before = Translator::new(graph, words, Reading::Edge, &[]);
+    let guard = edge.guard.map(|guard| before.formula(guard));
+    let channels = edge.message.as_ref().map(|message| before.pick(&message.channel));
+    let mut reads = before.reads;
+    let mut in_range: Vec<_> = guard.iter().map(|guard| guard.defined).collect();
+    in_range.extend(channels.iter().map(|channels| channels.defined));
+
+    let mut writes: Vec<_> =
+        edge.resets.iter().map(|&c| (Resource::Clock(c), Dense::TRUE)).collect();
+    let mut results = Store::default();
+    for update in &edge.updates {
+        let stores = [&results, store];
+        let mut now = Translator::new(graph, words, Reading::Edge, &stores);
+        let (targets, new) = (now.pick(&update.target), now.term(update.value));
+        let old: Vec<_> = targets.value.iter().map(|&(target, _)| now.value(target)).collect();
+        reads.append(&mut now.reads);
+        in_range.extend([targets.defined, new.defined]);
+        for ((target, picked), old) in targets.value.into_iter().zip(old) {
+            let domain = &words.system.variables[target].domain;
+            let fits = graph.lies_in(&new.value, domain.bounds());
+            in_range.push(graph.implies(picked, fits));
+            let new = Number::stored(domain, graph.store(domain, &new.value));
+            results.insert(target, graph.select(&[(picked, new), (!picked, old)]));
+            writes.push((Resource::Variable(target), picked));
+        }
+    }
+    Firing {
+        edge: id,
+        fires: graph.op(DenseOp::Event(words.layout.edges[id.automaton][id.edge])),
+        at_source: graph.op(DenseOp::Before(words.layout.locations[id.automaton][edge.from])),
+        guard: guard.map_or(Dense::TRUE, |guard| graph.implies(guard.defined, guard.value)),
+        in_range: graph.all(in_range),
+        role: edge.message.as_ref().map(|message| message.role),
+        channels: channels.map(|channels| channels.value).unwrap_or_default(),
+        reads,
+        writes,
+        results,
+    }
+}
+
+fn merge_results(graph: &mut DenseGraph, words: &Vocabulary, turn: &[Firing], store: &mut Store) {
+    let mut writers: BTreeMap<VariableId, Vec<(Dense, Number)>> = BTreeMap::new();
+    for firing in turn {
+        let mut written: BTreeMap<VariableId, Vec<Dense>> = BTreeMap::new();
+        for &(resource, when) in &firing.writes {
+            if let Resource::Variable(variable) = resource {
+                written.entry(variable).or_default().push(when);
+            }
+        }
+        for (variable, ways) in written {
+            let picked = graph.any(ways);
+            let option = (graph.and(firing.fires, picked), firing.results[&variable].clone());
+            writers.entry(variable).or_default().push(option);
+        }
+    }
+    for (variable, mut options) in writers {
+        let old = store.remove(&variable);
+        let old = old.unwrap_or_else(|| words.variable(graph, Reading::Edge, variable));
+        options.push((!graph.any(options.iter().map(|option| option.0)), old));
+        let domain = &words.system.variables[variable].domain;
+        let new = graph.select(&options);
+        store.insert(variable, Number::stored(domain, graph.store(domain, &new)));
+    }
+}

@@ -1,0 +1,266 @@
+//! The model's terms and formulas as dense formulas over bits.
+//!
+//! Guarantee: each result holds at exactly the instants at which its source does.
+
+use rustc_hash::FxHashMap;
+
+use super::number::{Number, Partial};
+use super::{Bit, Dense, DenseGraph, DenseOp, Layout};
+use crate::base::{Arena, Direction, Interval, Steps, Time};
+use crate::model::{
+    ClockId, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind, VariableId,
+};
+
+/// What a formula is read against.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reading {
+    /// The instant itself. A comparison with an undefined side is false.
+    Now,
+    /// The same, just before the instant.
+    Leaving,
+    /// Just before the instant, but for earlier updates. Undefined terms spread.
+    Edge,
+}
+
+/// Something that edges read and write.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Resource {
+    Variable(VariableId),
+    Clock(ClockId),
+}
+
+/// Variables that updates of this instant have given new values.
+pub(super) type Store = FxHashMap<VariableId, Number>;
+
+/// The bits that formulas are made of.
+pub(super) struct Vocabulary<'a> {
+    pub system: &'a System,
+    pub layout: Layout,
+    /// The event that sets each clock to 0.
+    pub resets: Arena<ClockId, Bit>,
+}
+
+impl Vocabulary<'_> {
+    pub fn steps(&self, time: Time) -> Steps {
+        time.in_units_of(self.system.step) as Steps
+    }
+
+    /// A clock is below a bound if it was reset that recently.
+    pub fn clock(
+        &self,
+        graph: &mut DenseGraph,
+        reading: Reading,
+        (clock, comparison, bound): (ClockId, Comparison, Steps),
+    ) -> Dense {
+        let reset = graph.op(DenseOp::Event(self.resets[clock]));
+        let [below, at_most] = [false, true].map(|closed| match (bound, closed) {
+            (0, false) => Dense::FALSE,
+            _ => {
+                let recent = Interval::between(0, reading == Reading::Now, bound, closed);
+                graph.eventually(Direction::Past, recent, reset)
+            }
+        });
+        match comparison {
+            Comparison::Less => below,
+            Comparison::AtMost => at_most,
+            Comparison::AtLeast => !below,
+            Comparison::Greater => !at_most,
+            Comparison::Equal => graph.and(at_most, !below),
+            Comparison::Unequal => graph.or(below, !at_most),
+        }
+    }
+
+    pub fn variable(&self, graph: &mut DenseGraph, reading: Reading, id: VariableId) -> Number {
+        let bits = self.layout.variables[id].iter().map(|&bit| graph.op(reading.of(bit)));
+        Number::stored(&self.system.variables[id].domain, bits.collect())
+    }
+}
+
+impl Reading {
+    fn of(self, bit: Bit) -> DenseOp {
+        if self == Reading::Now { DenseOp::Now(bit) } else { DenseOp::Before(bit) }
+    }
+}
+
+pub(super) struct Translator<'a> {
+    pub graph: &'a mut DenseGraph,
+    words: &'a Vocabulary<'a>,
+    reading: Reading,
+    /// Innermost first.
+    stores: &'a [&'a Store],
+    /// What has been read, and when.
+    pub reads: Vec<(Resource, Dense)>,
+    formulas: FxHashMap<FormulaId, Partial<Dense>>,
+    terms: FxHashMap<TermId, Partial<Number>>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(
+        graph: &'a mut DenseGraph,
+        words: &'a Vocabulary<'a>,
+        reading: Reading,
+        stores: &'a [&'a Store],
+    ) -> Self {
+        let (formulas, terms) = Default::default();
+        Translator { graph, words, reading, stores, reads: Vec::new(), formulas, terms }
+    }
+
+    /// When the formula is defined and true.
+    pub fn holds(&mut self, id: FormulaId) -> Dense {
+        let Partial { value, defined } = self.formula(id);
+        self.graph.and(value, defined)
+    }
+
+    pub fn formula(&mut self, id: FormulaId) -> Partial<Dense> {
+        let known = self.formulas.get(&id).copied();
+        let result = known.unwrap_or_else(|| self.condition(&self.words.system.formulas[id].kind));
+        self.formulas.insert(id, result);
+        result
+    }
+
+    fn condition(&mut self, kind: &FormulaKind) -> Partial<Dense> {
+        let negate = |f: Partial<Dense>| Partial { value: !f.value, ..f };
+        match *kind {
+            FormulaKind::Compare(comparison, a, b) => {
+                let (a, b) = (self.term(a), self.term(b));
+                let value = self.graph.compare(comparison, &a.value, &b.value);
+                let defined = self.graph.and(a.defined, b.defined);
+                match self.reading {
+                    Reading::Edge => Partial { value, defined },
+                    _ => Partial::total(self.graph.and(value, defined)),
+                }
+            }
+            FormulaKind::Labelled(_, f) => self.formula(f),
+            FormulaKind::Not(f) => negate(self.formula(f)),
+            FormulaKind::And(ref all) => self.in_turn(all.iter().map(|&f| (f, true))),
+            FormulaKind::Or(ref all) => negate(self.in_turn(all.iter().map(|&f| (f, false)))),
+            FormulaKind::Implies(f, g) => negate(self.in_turn([(f, true), (g, false)])),
+            FormulaKind::Iff(f, g) => {
+                let (f, g) = (self.formula(f), self.formula(g));
+                let defined = self.graph.and(f.defined, g.defined);
+                Partial { value: !self.graph.differ(f.value, g.value), defined }
+            }
+            _ => Partial::total(self.total_formula(kind)),
+        }
+    }
+
+    /// Whether each operand has the truth value beside it, stopping at the first that has not.
+    fn in_turn(&mut self, operands: impl IntoIterator<Item = (FormulaId, bool)>) -> Partial<Dense> {
+        let (mut values, mut defined) = (Vec::new(), Vec::new());
+        for (operand, truth) in operands {
+            let f = self.formula(operand);
+            if f.defined != Dense::TRUE {
+                let reached = self.graph.all(values.drain(..));
+                defined.push(self.graph.implies(reached, f.defined));
+                values.push(reached);
+            }
+            values.push(f.value.negated_if(!truth));
+        }
+        Partial { value: self.graph.all(values), defined: self.graph.all(defined) }
+    }
+
+    fn total_formula(&mut self, kind: &FormulaKind) -> Dense {
+        let operands: Vec<_> = kind.operands().into_iter().map(|f| self.holds(f)).collect();
+        let (words, graph) = (self.words, &mut *self.graph);
+        let steps = |Interval { low, low_closed, high, high_closed }| Interval {
+            low: words.steps(low),
+            low_closed,
+            high: high.map(|high| words.steps(high)),
+            high_closed,
+        };
+        match (kind, &operands[..]) {
+            (&FormulaKind::Constant(value), _) => Dense::constant(value),
+            (&FormulaKind::At(automaton, location), _) => {
+                graph.op(self.reading.of(words.layout.locations[automaton][location]))
+            }
+            (&FormulaKind::Clock(clock, comparison, bound), _) => {
+                self.reads.push((Resource::Clock(clock), Dense::TRUE));
+                words.clock(graph, self.reading, (clock, comparison, words.steps(bound)))
+            }
+            (&FormulaKind::Until(direction, within, ..), &[f, g]) => {
+                let both = graph.and(f, g);
+                graph.until(direction, steps(within), f, both)
+            }
+            (&FormulaKind::Release(direction, within, ..), &[f, g]) => {
+                !graph.until(direction, steps(within), !f, !g)
+            }
+            (&FormulaKind::Eventually(direction, within, _), &[f]) => {
+                graph.eventually(direction, steps(within), f)
+            }
+            (&FormulaKind::Always(direction, within, _), &[f]) => {
+                !graph.eventually(direction, steps(within), !f)
+            }
+            (&FormulaKind::Just(side, _), &[f]) => just(graph, side, f),
+            (FormulaKind::Becomes(..), &[f, g]) => becomes(graph, f, g),
+            (FormulaKind::Rises(_), &[f]) => becomes(graph, !f, f),
+            (FormulaKind::Falls(_), &[f]) => becomes(graph, f, !f),
+            (FormulaKind::Initially(_), &[f]) => {
+                let origin = graph.origin();
+                graph.implies(origin, f)
+            }
+            _ => unreachable!("`condition` translates the Boolean operators"),
+        }
+    }
+
+    pub fn term(&mut self, id: TermId) -> Partial<Number> {
+        if let Some(known) = self.terms.get(&id) {
+            return known.clone();
+        }
+        let term = &self.words.system.terms[id];
+        let result = match &term.kind {
+            TermKind::Constant(value) => Partial::total(Number::constant(*value)),
+            TermKind::Variable(element) => {
+                let Partial { value: picks, defined } = self.pick(element);
+                self.reads.extend(picks.iter().map(|&(id, when)| (Resource::Variable(id), when)));
+                let options: Vec<_> = picks.iter().map(|&(id, f)| (f, self.value(id))).collect();
+                Partial { value: self.graph.select(&options), defined }
+            }
+            TermKind::Arithmetic(operation, a, b) => {
+                let (a, b) = (self.term(*a), self.term(*b));
+                let result = self.graph.calculate(*operation, &a.value, &b.value, term.bounds);
+                Partial {
+                    defined: self.graph.all([a.defined, b.defined, result.defined]),
+                    ..result
+                }
+            }
+            TermKind::Condition(f) => {
+                let Partial { value, defined } = self.formula(*f);
+                Partial { value: Number::flag(value), defined }
+            }
+        };
+        self.terms.insert(id, result.clone());
+        result
+    }
+
+    pub fn value(&mut self, variable: VariableId) -> Number {
+        let updated = self.stores.iter().find_map(|store| store.get(&variable)).cloned();
+        updated.unwrap_or_else(|| self.words.variable(self.graph, self.reading, variable))
+    }
+
+    /// The candidates of `element`, each with when it is the one meant.
+    pub fn pick<I: Copy>(&mut self, element: &Element<I>) -> Partial<Vec<(I, Dense)>> {
+        let (elements, first, index) = match element {
+            Element::Fixed(id) => return Partial::total(vec![(*id, Dense::TRUE)]),
+            Element::Picked { elements, first, index } => (elements, *first, self.term(*index)),
+        };
+        let picks = elements.iter().zip(first..).map(|(&id, at)| {
+            let here = self.graph.is(&index.value, at);
+            (id, self.graph.and(here, index.defined))
+        });
+        let value = picks.filter(|pick| pick.1 != Dense::FALSE).collect();
+        let inside = self.graph.lies_in(&index.value, (first, first + elements.len() as i64 - 1));
+        Partial { value, defined: self.graph.and(inside, index.defined) }
+    }
+}
+
+fn just(graph: &mut DenseGraph, side: Direction, f: Dense) -> Dense {
+    let started = graph.started();
+    let in_time = if side == Direction::Past { graph.and(f, started) } else { f };
+    graph.limit(side, in_time)
+}
+
+fn becomes(graph: &mut DenseGraph, from: Dense, to: Dense) -> Dense {
+    let (before, after) = (just(graph, Direction::Past, from), just(graph, Direction::Future, to));
+    let arrived = graph.or(to, after);
+    graph.and(before, arrived)
+}

@@ -1,0 +1,94 @@
+//! A signal as an `(Array Int Bool)`. A word is the list of its terms, one for each position.
+
+use std::rc::Rc;
+
+use z3::ast::{Array, Bool, Int};
+use z3::{Model, Solver, Sort};
+
+use super::words::Words;
+
+pub(super) struct Arrays {
+    solver: Solver,
+    steps: usize,
+    loop_start: Int,
+}
+
+fn select(array: &Array, index: &Int) -> Bool {
+    array.select(index).as_bool().expect("the array was declared to hold Booleans")
+}
+
+fn int(value: usize) -> Int {
+    Int::from_u64(value as u64)
+}
+
+impl Words for Arrays {
+    type Word = Rc<[Bool]>;
+
+    fn new(steps: usize) -> Self {
+        let (solver, loop_start) = (Solver::new(), Int::new_const("loop_start"));
+        // Listing the cases lets Z3 pick one without reasoning about arithmetic.
+        let starts: Vec<_> = (1..steps).map(|start| loop_start.eq(int(start))).collect();
+        solver.assert(Bool::or(&starts));
+        Arrays { solver, steps, loop_start }
+    }
+
+    fn solver(&self) -> &Solver {
+        &self.solver
+    }
+
+    fn signal(&self, name: &str, width: usize) -> Self::Word {
+        let array = Array::new_const(name, &Sort::int(), &Sort::bool());
+        (0..width).map(|at| select(&array, &int(at))).collect()
+    }
+
+    fn constant(&self, value: bool, width: usize) -> Self::Word {
+        vec![Bool::from_bool(value); width].into()
+    }
+
+    fn width(&self, word: &Self::Word) -> usize {
+        word.len()
+    }
+
+    fn not(&self, word: &Self::Word) -> Self::Word {
+        word.iter().map(Bool::not).collect()
+    }
+
+    fn and(&self, a: &Self::Word, b: &Self::Word) -> Self::Word {
+        a.iter().zip(b.iter()).map(|(a, b)| Bool::and(&[a, b])).collect()
+    }
+
+    fn slice(&self, word: &Self::Word, start: usize, width: usize) -> Self::Word {
+        word[start..start + width].into()
+    }
+
+    fn concat(&self, first: &Self::Word, then: &Self::Word) -> Self::Word {
+        first.iter().chain(then.iter()).cloned().collect()
+    }
+
+    fn slice_at_loop(&self, word: &Self::Word, width: usize) -> Self::Word {
+        let starts: Vec<_> = (1..self.steps).map(|at| (at, self.loop_start.eq(int(at)))).collect();
+        let position = |offset: usize| {
+            let cases = starts.iter().filter_map(|(start, chosen)| {
+                Some(Bool::and(&[chosen, word.get(start + offset)?]))
+            });
+            Bool::or(&cases.collect::<Vec<_>>())
+        };
+        (0..width).map(position).collect()
+    }
+
+    fn in_loop(&self) -> Self::Word {
+        (0..self.steps).map(|at| self.loop_start.le(int(at))).collect()
+    }
+
+    fn equal(&self, a: &Self::Word, b: &Self::Word) -> Bool {
+        Bool::and(&a.iter().zip(b.iter()).map(|(a, b)| a.eq(b)).collect::<Vec<_>>())
+    }
+
+    fn lift(&self, value: &Bool) -> Self::Word {
+        Rc::new([value.clone()])
+    }
+
+    fn read(&self, model: &Model, word: &Self::Word) -> Option<Vec<bool>> {
+        word.iter().map(|term| model.eval(term, true)?.as_bool()).collect()
+    }
+}

@@ -1,0 +1,15 @@
+//! Bounded search in Z3: a prefix and a loop that together take a given number of steps.
+//!
+//! Guarantee: every lasso found, repeated for ever, satisfies the problem. Every such lasso is
+//! found, provided that the past windows which its loop uses read the same on entering the loop
+//! as on coming round.
+
+mod array;
+mod bitvector;
+mod encode;
+mod query;
+mod relevance;
+mod words;
+
+pub(crate) use query::{Lasso, conflict, search, smtlib};
+pub use words::Encoding;

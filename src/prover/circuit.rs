@@ -1,0 +1,102 @@
+//! A finite transition system as gates and latches. Every latch starts false.
+
+use crate::base::{Arena, Graph, Node, Operator, Ref, id_type};
+
+id_type!(Latch);
+
+pub(super) type Net = Ref<Source>;
+
+/// A set of states: latches or their negations, sorted.
+pub(super) type Cube = Vec<Net>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Source {
+    Input(usize),
+    Latch(Latch),
+}
+
+impl Operator for Source {
+    fn operands(self) -> Vec<Net> {
+        Vec::new()
+    }
+
+    /// Marked nets depend on the state.
+    fn marks(self) -> bool {
+        matches!(self, Source::Latch(_))
+    }
+}
+
+/// Can `bad` hold at a step, with the constraints holding at that step and all before it?
+pub(crate) struct Circuit {
+    pub(super) graph: Graph<Source>,
+    next: Arena<Latch, Net>,
+    inputs: usize,
+    pub(super) constraints: Vec<Net>,
+    pub(super) bad: Net,
+    /// States that are probably unreachable. IC3 keeps those that it can show to be.
+    pub(super) hunches: Vec<Cube>,
+    /// Counters in unary: each latch implies the next of its row.
+    pub(super) ladders: Vec<Vec<Net>>,
+}
+
+impl Circuit {
+    pub(super) fn new() -> Circuit {
+        let (graph, next, constraints, hunches, ladders) = Default::default();
+        Circuit { graph, next, inputs: 0, constraints, bad: Net::FALSE, hunches, ladders }
+    }
+
+    pub(super) fn input(&mut self) -> Net {
+        self.inputs += 1;
+        self.graph.op(Source::Input(self.inputs))
+    }
+
+    /// A latch that stays false until it is given a next value.
+    pub(super) fn latch(&mut self) -> Net {
+        let latch = self.next.push(Net::FALSE);
+        self.graph.op(Source::Latch(latch))
+    }
+
+    pub(super) fn set_next(&mut self, latch: Net, next: Net) {
+        if let Node::Op(Source::Latch(id)) = *self.graph.node(latch) {
+            self.next[id] = next;
+        }
+    }
+
+    pub(super) fn is_latch(&self, net: Net) -> bool {
+        matches!(self.graph.node(net), Node::Op(Source::Latch(_)))
+    }
+
+    /// What a latch, or its negation, will be at the next step. Any other net has no such value.
+    pub(super) fn next(&self, latch: Net) -> Net {
+        match *self.graph.node(latch) {
+            Node::Op(Source::Latch(id)) => self.next[id].negated_if(latch.is_negated()),
+            _ => Net::FALSE,
+        }
+    }
+
+    pub(super) fn require(&mut self, net: Net) {
+        self.constraints.extend(self.graph.conjuncts(net));
+    }
+
+    /// The nets on which the question depends at any step, operands first.
+    pub(super) fn cone(&self) -> Vec<Net> {
+        let mut seen = vec![false; self.graph.len()];
+        let mut open: Vec<_> =
+            self.constraints.iter().copied().chain([self.bad, Net::TRUE]).collect();
+        let mut found = Vec::new();
+        while let Some(net) = open.pop() {
+            if !std::mem::replace(&mut seen[net.index()], true) {
+                found.push(net.plain());
+                open.extend(self.graph.operands(net));
+                open.push(self.next(net));
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+}
+
+/// Whether the initial state is among those of the cube.
+pub(super) fn includes_start(cube: &[Net]) -> bool {
+    cube.iter().all(|latch| latch.is_negated())
+}

@@ -1,0 +1,199 @@
+//! IC3's frames: frame k holds every state that can be reached in at most k steps.
+//! A lemma is a cube that a frame, and so every lower one, is known to lack.
+
+use super::circuit::{Circuit, Cube, Net, includes_start};
+use super::lift::Lifter;
+use super::sat::{Sat, Switch, literal};
+use crate::base::{Halt, Stop};
+
+#[derive(Clone)]
+struct Lemma {
+    cube: Cube,
+    /// A bit for each of its latches, folded: a quick test that it is no subset of another.
+    signature: u64,
+}
+
+impl Lemma {
+    fn new(cube: Cube) -> Lemma {
+        let bit = |net: &Net| 1 << ((2 * net.index() + usize::from(net.is_negated())) % 61);
+        Lemma { signature: cube.iter().fold(0, |bits, net| bits | bit(net)), cube }
+    }
+
+    fn covers(&self, other: &Lemma) -> bool {
+        self.signature & !other.signature == 0
+            && self.cube.iter().all(|net| other.cube.binary_search(net).is_ok())
+    }
+}
+
+pub(super) struct Frames<'a> {
+    pub circuit: &'a Circuit,
+    cone: Vec<Net>,
+    stop: &'a Stop,
+    /// Lemmas that hold at every step.
+    eternal: Vec<Cube>,
+    /// Each lemma stands in the highest frame in which it is known to hold. Frame 0 is the start.
+    lemmas: Vec<Vec<Lemma>>,
+    sat: Sat,
+    switches: Vec<Switch>,
+    /// Clauses that the solver holds but no longer needs.
+    litter: usize,
+    lifter: Lifter,
+    pub queries: usize,
+}
+
+const MOST_LITTER: usize = 1_000;
+
+impl<'a> Frames<'a> {
+    pub fn new(circuit: &'a Circuit, stop: &'a Stop) -> Result<Self, Halt> {
+        let cone = circuit.cone();
+        let mut frames = Frames {
+            circuit,
+            sat: Sat::new(circuit, &cone, stop),
+            cone,
+            stop,
+            eternal: Vec::new(),
+            lemmas: vec![Vec::new()],
+            switches: Vec::new(),
+            litter: 0,
+            lifter: Lifter::new(circuit),
+            queries: 0,
+        };
+        frames.eternal = frames.confirm_hunches()?;
+        frames.reload();
+        Ok(frames)
+    }
+
+    /// The largest set of hunches that is inductive.
+    fn confirm_hunches(&mut self) -> Result<Vec<Cube>, Halt> {
+        let used =
+            |cube: &&Cube| cube.iter().all(|net| self.cone.binary_search(&net.plain()).is_ok());
+        let hunches = self.circuit.hunches.iter().filter(used).filter(|cube| !includes_start(cube));
+        let mut kept: Vec<(&Cube, Switch, Switch)> = Vec::new();
+        for cube in hunches {
+            let (assumed, broken) = (self.sat.switch(), self.sat.switch());
+            self.sat.exclude(cube, Some(assumed));
+            cube.iter().for_each(|&net| self.sat.add([!broken, literal(self.circuit.next(net))]));
+            kept.push((cube, assumed, broken));
+        }
+        self.sat.add(kept.iter().map(|hunch| hunch.2));
+        while self.sat.solve(&kept.iter().map(|hunch| hunch.1).collect::<Vec<_>>())? {
+            let breaks =
+                |cube: &Cube| cube.iter().all(|&net| self.sat.holds(self.circuit.next(net)));
+            let refuted: Vec<_> = kept.extract_if(.., |hunch| breaks(hunch.0)).collect();
+            refuted.iter().for_each(|hunch| self.sat.add([!hunch.2]));
+        }
+        Ok(kept.into_iter().map(|hunch| hunch.0.clone()).collect())
+    }
+
+    fn reload(&mut self) {
+        self.sat = Sat::new(self.circuit, &self.cone, self.stop);
+        self.litter = 0;
+        self.eternal.iter().for_each(|cube| self.sat.exclude(cube, None));
+        self.switches.clear();
+        for level in 0..self.lemmas.len() {
+            let switch = self.add_switch();
+            self.lemmas[level].iter().for_each(|lemma| self.sat.exclude(&lemma.cube, Some(switch)));
+        }
+        for &latch in self.cone.iter().filter(|&&net| self.circuit.is_latch(net)) {
+            self.sat.exclude(&[latch], Some(self.switches[0]));
+        }
+    }
+
+    /// A frame's switch turns on those of all frames above it.
+    fn add_switch(&mut self) -> Switch {
+        let switch = self.sat.switch();
+        if let Some(&below) = self.switches.last() {
+            self.sat.add([!below, switch]);
+        }
+        self.switches.push(switch);
+        switch
+    }
+
+    pub fn top(&self) -> usize {
+        self.lemmas.len() - 1
+    }
+
+    pub fn open_frame(&mut self) {
+        self.lemmas.push(Vec::new());
+        self.add_switch();
+    }
+
+    /// Bad states of the top frame, if it has any.
+    pub fn bad_cube(&mut self) -> Result<Option<Cube>, Halt> {
+        let found = self.sat.solve(&[self.switches[self.top()], literal(self.circuit.bad)])?;
+        Ok(found
+            .then(|| self.lifter.lift(self.circuit, &self.cone, &self.sat, vec![self.circuit.bad])))
+    }
+
+    /// If no step leads into `cube` from the rest of the frame below `level`: a part of it for
+    /// which the same holds. Otherwise the solver's model is such a step.
+    pub fn refute(&mut self, cube: &[Net], level: usize) -> Result<Option<Cube>, Halt> {
+        if self.litter > MOST_LITTER {
+            self.reload();
+        }
+        self.litter += 1;
+        self.queries += 1;
+        let outside = self.sat.switch();
+        self.sat.exclude(cube, Some(outside));
+        let entered = cube.iter().map(|&net| literal(self.circuit.next(net)));
+        let assumed: Vec<_> =
+            [self.switches[level - 1], outside].into_iter().chain(entered).collect();
+        let enters = self.sat.solve(&assumed)?;
+        let core = (!enters).then(|| {
+            let needed = |net: &Net| self.sat.needed(self.circuit.next(*net));
+            let mut core: Cube = cube.iter().copied().filter(needed).collect();
+            if includes_start(&core) {
+                core.extend(cube.iter().find(|net| !net.is_negated()));
+            }
+            core
+        });
+        self.sat.add([!outside]);
+        Ok(core)
+    }
+
+    /// After [`Self::refute`] has failed: states from which a step leads into `cube`.
+    pub fn predecessor(&mut self, cube: &[Net]) -> Cube {
+        let targets = cube.iter().map(|&net| self.circuit.next(net)).collect();
+        self.lifter.lift(self.circuit, &self.cone, &self.sat, targets)
+    }
+
+    /// After [`Self::refute`] has failed: whether the latch held before the step.
+    pub fn held(&self, latch: Net) -> bool {
+        self.sat.holds(latch)
+    }
+
+    pub fn add_lemma(&mut self, mut cube: Cube, level: usize) {
+        cube.sort_unstable();
+        let lemma = Lemma::new(cube);
+        for frame in &mut self.lemmas[..=level] {
+            frame.retain(|other| !lemma.covers(other));
+        }
+        self.sat.exclude(&lemma.cube, Some(self.switches[level]));
+        self.lemmas[level].push(lemma);
+    }
+
+    /// The highest frame from `level` on in which one lemma rules out all of `cube`.
+    pub fn blocked_up_to(&self, cube: &Cube, level: usize) -> Option<usize> {
+        let asked = Lemma::new(cube.clone());
+        (level..=self.top())
+            .rev()
+            .find(|&at| self.lemmas[at].iter().any(|lemma| lemma.covers(&asked)))
+    }
+
+    /// Moves each lemma up as far as it holds. Two frames that are then equal are an invariant.
+    pub fn propagate(&mut self) -> Result<Option<Vec<Cube>>, Halt> {
+        for level in 1..self.top() {
+            for lemma in self.lemmas[level].clone() {
+                let present = self.lemmas[level].iter().any(|other| other.covers(&lemma));
+                if present && let Some(core) = self.refute(&lemma.cube, level + 1)? {
+                    self.add_lemma(core, level + 1);
+                }
+            }
+            if self.lemmas[level].is_empty() {
+                let higher = self.lemmas[level..].iter().flatten().map(|lemma| &lemma.cube);
+                return Ok(Some(self.eternal.iter().chain(higher).cloned().collect()));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,63 @@
+//! Running Z3 so that it can be stopped, and so that only a definite answer counts.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use z3::ast::Bool;
+use z3::{Config, Context, Params, SatResult, Solver, Tactic};
+
+use crate::base::{Halt, Stop};
+
+/// The release of the Z3 library that was loaded.
+pub(crate) fn z3_version() -> String {
+    z3::full_version().trim_start_matches("Z3 ").to_owned()
+}
+
+/// Runs `work` in a context of its own: an interrupt can leave a context unfit for further use.
+pub(crate) fn in_context<T: Send + Sync>(work: impl FnOnce() -> T + Send + Sync) -> T {
+    z3::with_z3_config(&Config::new(), work)
+}
+
+/// A solver for Booleans and bit-vectors.
+pub(crate) fn finite_solver() -> Solver {
+    let [simplify, blast, sat] = ["simplify", "bit-blast", "sat"].map(Tactic::new);
+    simplify.and_then(&blast).and_then(&sat).solver()
+}
+
+/// Whether the solver's assertions and the `assumed` literals can hold together.
+pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bool, Halt> {
+    if stop.is_raised() {
+        return Err(Halt::Stopped);
+    }
+    let mut params = Params::new();
+    // Z3 would otherwise take Ctrl-C from the program for as long as it runs.
+    params.set_bool("ctrl_c", false);
+    params.set_bool("unsat_core", !assumed.is_empty());
+    solver.set_params(&params);
+    let context = Context::thread_local();
+    let handle = context.handle();
+    let (finished, wait) = channel::<()>();
+    let answer = std::thread::scope(|scope| {
+        let watch = move || {
+            while wait.recv_timeout(Duration::from_millis(2)) == Err(RecvTimeoutError::Timeout) {
+                if stop.is_raised() {
+                    handle.interrupt();
+                }
+            }
+        };
+        let watcher = std::thread::Builder::new().spawn_scoped(scope, watch);
+        let answer = watcher.map(|_| solver.check_assumptions(assumed));
+        drop(finished);
+        answer
+    });
+    match answer {
+        _ if stop.is_raised() => Err(Halt::Stopped),
+        Ok(SatResult::Sat) => Ok(true),
+        Ok(SatResult::Unsat) => Ok(false),
+        Ok(SatResult::Unknown) => {
+            let why = solver.get_reason_unknown().unwrap_or_default();
+            Err(Halt::GaveUp(format!("Z3 gave no answer ({why})")))
+        }
+        Err(error) => Err(Halt::GaveUp(format!("no thread could be started ({error})"))),
+    }
+}

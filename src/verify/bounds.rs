@@ -1,0 +1,56 @@
+//! Bounds, in units of `delta`, and the steps that they come to.
+
+use super::Settings;
+use crate::base::Time;
+use crate::discrete::Problem;
+use crate::model::{FormulaKind, System};
+
+/// The most steps in a bound.
+const MOST_STEPS: u32 = 100_000;
+/// Where deepening starts.
+pub(super) const FIRST_BOUND: u32 = 8;
+
+/// Refuses a bound that no search could unroll.
+pub(crate) fn admit(system: &System, settings: &Settings) -> Result<(), String> {
+    match settings.bound {
+        Some(0) => Err("the bound must be at least 1".to_owned()),
+        Some(bound) if bound > largest_bound(system) => Err(format!(
+            "a bound of {bound} takes {} steps of {}, and the limit is {MOST_STEPS} steps: \
+             use at most {}, or leave the bound out",
+            u64::from(bound) * u64::from(steps_in_delta(system)),
+            system.step,
+            largest_bound(system),
+        )),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn steps_in_delta(system: &System) -> u32 {
+    u32::try_from(system.delta.in_units_of(system.step)).unwrap_or(u32::MAX)
+}
+
+pub(super) fn largest_bound(system: &System) -> u32 {
+    (MOST_STEPS / steps_in_delta(system)).max(1)
+}
+
+/// The length of a lasso in which this view shows the behaviours within `bound`.
+pub(super) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usize {
+    let steps = bound as usize * steps_in_delta(system) as usize;
+    steps * problem.view.scale() as usize + problem.lag as usize
+}
+
+/// Where deepening ends when no proof can end it: room for the longest window three times over,
+/// and for a tour of the largest automaton.
+pub(super) fn ample_bound(system: &System) -> u32 {
+    use FormulaKind::*;
+    let windows = system.formulas.values().map(|formula| match formula.kind {
+        Clock(_, _, bound) => bound,
+        Until(_, within, ..) | Release(_, within, ..) => within.high.unwrap_or(within.low),
+        Eventually(_, within, _) | Always(_, within, _) => within.high.unwrap_or(within.low),
+        _ => Time::ZERO,
+    });
+    let longest = windows.max().unwrap_or(Time::ZERO).in_units_of(system.delta) as usize;
+    let tour = system.automata.values().map(|automaton| automaton.locations.len()).max();
+    let ample = (3 * longest + tour.unwrap_or(0)).max(4 * FIRST_BOUND as usize);
+    ample.min(largest_bound(system) as usize) as u32
+}

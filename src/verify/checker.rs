@@ -1,0 +1,257 @@
+//! From answers to verdicts. A trace counts only once it has been replayed, and the absence of one
+//! only once the model is known to have a behaviour.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::decide::{Answer, Task, view_name};
+use super::{Finding, InternalError, Method, Settings, Verdict, Witness};
+use crate::base::{Halt, Stop, spawn_scoped};
+use crate::dense::Goal;
+use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
+use crate::replay::{Behaviour, tidy};
+use crate::trace::Run;
+
+/// Checks the properties of one model, sharing what it learns between them.
+pub(crate) struct Checker {
+    pub(super) system: Arc<System>,
+    pub(super) settings: Settings,
+    /// Whether the model has a behaviour, once that is settled.
+    existence: Mutex<Option<Answer>>,
+    /// The behaviours met so far.
+    runs: Mutex<Vec<Run>>,
+    /// The warnings about time-locks, once they have been looked for.
+    pub(super) time_locks: Mutex<Option<Vec<Warning>>>,
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work` on a stack that holds any model.
+pub(super) fn on_large_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, InternalError> + Send,
+) -> Result<T, InternalError> {
+    std::thread::scope(|scope| {
+        let worker = spawn_scoped(scope, work).map_err(InternalError::no_thread)?;
+        worker.join().map_err(InternalError::panicked)?
+    })
+}
+
+impl Checker {
+    pub fn new(system: Arc<System>, settings: Settings) -> Checker {
+        let (existence, runs, time_locks) = Default::default();
+        Checker { system, settings, existence, runs, time_locks }
+    }
+
+    /// `known` runs, such as those of a similar model, are tried before any solver starts.
+    pub fn check(
+        &self,
+        id: PropertyId,
+        known: &[Run],
+        stop: &Stop,
+    ) -> Result<Finding, InternalError> {
+        let (began, stop) = (Instant::now(), &stop.within(self.settings.timeout));
+        on_large_stack(|| {
+            let mut finding = self.judge(id, known, stop)?;
+            self.advise(id, &mut finding, stop)?;
+            self.warn(id, &mut finding, stop)?;
+            Ok(Finding { elapsed: began.elapsed(), ..finding })
+        })
+    }
+
+    /// What a trace for the property has to show.
+    pub(super) fn sought(&self, id: PropertyId) -> (FormulaId, bool) {
+        let property = &self.system.properties[id];
+        (property.formula, property.kind == PropertyKind::Reachable)
+    }
+
+    fn judge(&self, id: PropertyId, known: &[Run], stop: &Stop) -> Result<Finding, InternalError> {
+        let (formula, truth) = self.sought(id);
+        let found = Finding::new(if truth { Verdict::Witnessed } else { Verdict::Violated });
+        let given = self.settings.bound;
+        if self.settings.method != Method::Approximation
+            && let Some(run) =
+                known.iter().find(|run| self.fits(run) && self.shows(run, formula, truth))
+        {
+            let witness = Some(self.confirm(run.clone(), formula, truth, stop)?);
+            let method = Some("replay of an earlier trace".to_owned());
+            return Ok(Finding { method, bound: given, witness, ..found });
+        }
+        let mut existence = self.existence(&stop.within(self.settings.timeout / 3))?;
+        if let Some(vacuous) = vacuous(&existence) {
+            return Ok(vacuous);
+        }
+        let answer =
+            self.decide(&self.system, &self.settings, Goal::Formula(formula, truth), stop)?;
+        if let Answer::Found { run, view, bound } = answer {
+            let witness = Some(self.confirm(run, formula, truth, stop)?);
+            let method = Some(format!("a lasso in {}", view_name(view)));
+            return Ok(Finding { method, bound: given.or(Some(bound)), witness, ..found });
+        }
+        if let Answer::Unfinished { .. } = existence {
+            existence = self.existence(stop)?;
+        }
+        Ok(vacuous(&existence).unwrap_or_else(|| without_trace(answer, existence, truth)))
+    }
+
+    /// Asks about the model, or about one made from it. A run in the answer has passed replay.
+    pub(super) fn decide(
+        &self,
+        system: &System,
+        settings: &Settings,
+        goal: Goal,
+        stop: &Stop,
+    ) -> Result<Answer, InternalError> {
+        let answer = Task::new(system, settings, goal).decide(stop)?;
+        if let Answer::Found { run, .. } = &answer {
+            replay(system, run)?;
+            if std::ptr::eq(system, &*self.system) {
+                lock(&self.runs).push(run.clone());
+            }
+        }
+        Ok(answer)
+    }
+
+    pub(super) fn existence(&self, stop: &Stop) -> Result<Answer, InternalError> {
+        let mut settled = lock(&self.existence);
+        if let Some(answer) = &*settled {
+            return Ok(answer.clone());
+        }
+        let answer = self.decide(&self.system, &self.sharp_settings(), Goal::Behaviour, stop)?;
+        if !matches!(answer, Answer::Unfinished { halt: Halt::Stopped, .. }) {
+            *settled = Some(answer.clone());
+        }
+        Ok(answer)
+    }
+
+    /// For questions beside the property's own: the paper's views would leave too many open.
+    pub(super) fn sharp_settings(&self) -> Settings {
+        let method =
+            if self.settings.method == Method::Auto { Method::Auto } else { Method::Bounded };
+        Settings { method, ..self.settings.clone() }
+    }
+
+    /// Whether `test` holds of a behaviour met so far.
+    pub(super) fn has_met(&self, test: impl Fn(&Run) -> bool) -> bool {
+        lock(&self.runs).iter().any(test)
+    }
+
+    fn shows(&self, run: &Run, formula: FormulaId, truth: bool) -> bool {
+        Behaviour::replay(&self.system, run).is_ok_and(|b| b.find(formula, truth).is_some())
+    }
+
+    fn fits(&self, run: &Run) -> bool {
+        let length = run.loop_start + run.period;
+        self.settings.bound.is_none_or(|bound| length <= self.system.delta * bound.into())
+    }
+
+    /// The run made small, and then replayed as it will be shown.
+    fn confirm(
+        &self,
+        run: Run,
+        formula: FormulaId,
+        truth: bool,
+        stop: &Stop,
+    ) -> Result<Witness, InternalError> {
+        let run = tidy(&self.system, run, formula, truth, stop);
+        let at = replay(&self.system, &run)?.find(formula, truth);
+        let failed =
+            || InternalError("a trace failed replay: it does not show its claim".to_owned());
+        Ok(Witness { at: at.ok_or_else(failed)?, run })
+    }
+}
+
+fn replay<'a>(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, InternalError> {
+    let failed = |defect| InternalError(format!("a trace failed replay: {defect}"));
+    Behaviour::replay(system, run).map_err(failed)
+}
+
+fn vacuous(existence: &Answer) -> Option<Finding> {
+    let (method, bound, reason) = match *existence {
+        Answer::Impossible { view } => (
+            format!("IC3 on {}", view_name(view)),
+            None,
+            "The model has no behaviour at all.".to_owned(),
+        ),
+        Answer::NoneWithin { bound, view } => (
+            format!("no lasso in {}", view_name(view)),
+            Some(bound),
+            format!("The model has no behaviour within the bound of {bound}."),
+        ),
+        _ => return None,
+    };
+    Some(Finding {
+        method: Some(method),
+        bound,
+        reason: Some(reason),
+        ..Finding::new(Verdict::Vacuous)
+    })
+}
+
+/// The verdict when no trace was found and the model is not known to be vacuous.
+fn without_trace(answer: Answer, existence: Answer, reachable: bool) -> Finding {
+    let open = |verdict, bound, reason: String| Finding {
+        bound,
+        reason: Some(reason),
+        ..Finding::new(verdict)
+    };
+    let halted = |halt: &Halt, what: &str| match halt {
+        Halt::Stopped => open(Verdict::Timeout, None, format!("The check ended before {what}.")),
+        Halt::GaveUp(why) => {
+            open(Verdict::Inconclusive, None, format!("The check ended before {what}: {why}."))
+        }
+    };
+    let (bound, view, halt) = match (answer, &existence) {
+        (Answer::Undecided { bound }, _) => {
+            let sought = if reachable { "a witness" } else { "a violation" };
+            let reason = format!(
+                "Sampling cannot rule out {sought}, and none was found within the bound of \
+                 {bound}. The answer turns on where changes fall between two samples."
+            );
+            return open(Verdict::Inconclusive, Some(bound), reason);
+        }
+        (Answer::Unfinished { cleared: None, halt }, _) => {
+            return halted(&halt, "any bound was cleared");
+        }
+        (_, Answer::Unfinished { halt, .. }) => {
+            return halted(halt, "the model was seen to have a behaviour");
+        }
+        (Answer::Impossible { view }, Answer::Found { .. }) => {
+            let verdict = if reachable { Verdict::Unreachable } else { Verdict::Proved };
+            return Finding {
+                method: Some(format!("IC3 on {}", view_name(view))),
+                ..Finding::new(verdict)
+            };
+        }
+        (Answer::NoneWithin { bound, view }, Answer::Found { .. }) => (bound, view, None),
+        (
+            Answer::Unfinished { cleared: Some((bound, view)), halt },
+            Answer::Found { bound: least, .. },
+        ) => {
+            if bound < *least {
+                return halted(&halt, "the search reached the length of a behaviour");
+            }
+            (bound, view, Some(halt))
+        }
+        _ => {
+            let reason = "No behaviour of the model was found, and none could be ruled out, so a \
+                          pass might be hollow. Its behaviours may never repeat exactly.";
+            return open(Verdict::Inconclusive, None, reason.to_owned());
+        }
+    };
+    let method = Some(format!("no lasso in {}", view_name(view)));
+    if reachable {
+        let verdict =
+            if halt == Some(Halt::Stopped) { Verdict::Timeout } else { Verdict::Inconclusive };
+        let reason = format!(
+            "It does not occur within the bound of {bound}, and was not ruled out beyond it."
+        );
+        return Finding { method, ..open(verdict, Some(bound), reason) };
+    }
+    let reason = halt.map(|halt| match halt {
+        Halt::Stopped => "The check ended before a proof was found.".to_owned(),
+        Halt::GaveUp(why) => format!("No proof was found, and the search ended: {why}."),
+    });
+    Finding { method, bound: Some(bound), reason, ..Finding::new(Verdict::Bounded) }
+}

@@ -1,0 +1,44 @@
+//! A lasso as a timed run, with every change on its sample.
+
+use super::InternalError;
+use crate::base::Time;
+use crate::dense::{Bit, Theory};
+use crate::lasso::Lasso;
+use crate::model::{EdgeRef, System};
+use crate::trace::{Run, State};
+
+/// `step` is the time between two of the lasso's steps. The theory must cover the whole model.
+pub(super) fn decode(
+    system: &System,
+    theory: &Theory,
+    lasso: &Lasso,
+    step: Time,
+) -> Result<Run, InternalError> {
+    let layout = &theory.layout;
+    let state = |at: usize| {
+        let holds = |bit: Bit| lasso.bits[bit][at];
+        let edges = layout.edges.iter().flat_map(|(automaton, edges)| {
+            edges
+                .iter()
+                .filter(|edge| holds(*edge.1))
+                .map(move |(edge, _)| EdgeRef { automaton, edge })
+        });
+        let locations =
+            layout.locations.values().map(|bits| bits.ids().find(|&id| holds(bits[id])));
+        let values = system.variables.iter().map(|(id, data)| layout.read(id, &data.domain, holds));
+        Some(State {
+            time: step * at as i128,
+            edges: edges.collect(),
+            locations: locations.collect::<Option<_>>()?,
+            values: values.collect::<Option<_>>()?,
+        })
+    };
+    let changes = (0..lasso.steps).filter(|&at| lasso.bits[theory.change][at]);
+    let states = changes.map(state).collect::<Option<_>>();
+    Ok(Run {
+        states: states
+            .ok_or_else(|| InternalError("a lasso has a step with no state".to_owned()))?,
+        loop_start: step * lasso.loop_start as i128,
+        period: step * (lasso.steps - lasso.loop_start) as i128,
+    })
+}
