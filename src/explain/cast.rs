@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{AutomatonId, Edge, EdgeRef, FormulaId, FormulaKind, TermId, VariableId};
+use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId};
 use crate::replay::{Behaviour, Valuation, atoms, compared_terms};
 
 /// What `formulas` read; then what the edges of those automata read, and whoever wrote one of those
@@ -30,18 +30,12 @@ pub(super) fn gather(
     for state in states {
         let own = state.edges.iter().filter(|edge| leads.contains(&edge.automaton));
         for (&own, &other) in own.flat_map(|own| state.edges.iter().map(move |it| (own, it))) {
-            if may_be_joined(system.edge(own), system.edge(other)) {
+            if system.edge(own).may_share_a_channel(system.edge(other)) {
                 cast.add_automaton(other.automaton);
             }
         }
     }
     (cast.automata, cast.variables)
-}
-
-fn may_be_joined(a: &Edge, b: &Edge) -> bool {
-    a.message.as_ref().zip(b.message.as_ref()).is_some_and(|(a, b)| {
-        a.channel.candidates().iter().any(|channel| b.channel.candidates().contains(channel))
-    })
 }
 
 struct Cast<'a> {

@@ -13,10 +13,14 @@ const NAME_BYTES: usize = 70;
 /// A formula as the subject of a sentence. One of several words is quoted, to set it off.
 pub(super) fn name(system: &System, formula: FormulaId) -> String {
     let text = system.show_within(formula, NAME_BYTES);
-    if text.contains(' ') { format!("`{text}`") } else { text }
+    if text.contains(' ') || matches!(system.formulas[formula].kind, FormulaKind::Constant(_)) {
+        format!("`{text}`")
+    } else {
+        text
+    }
 }
 
-/// Such as `a and b hold, and n < 3 does not hold (n is 3)`.
+/// Such as `a and b hold, while n < 3 does not hold (n is 3)`.
 pub(super) fn clauses(
     behaviour: &Behaviour,
     parts: &[Part],
@@ -24,19 +28,16 @@ pub(super) fn clauses(
     timeless: impl Fn(FormulaId) -> bool,
 ) -> String {
     let system = behaviour.system();
-    let mut clauses = Vec::new();
-    for holds in [true, false] {
-        let (mut subjects, mut facts, mut events) = (Vec::new(), Vec::new(), Vec::new());
+    let with_truth = |holds: bool| {
+        let (mut subjects, mut facts, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
         for part in parts.iter().filter(|part| part.holds == holds) {
-            match (&system.formulas[part.formula].kind, holds) {
-                (&FormulaKind::Rises(f), true) => events.push(format!("{} rises", name(system, f))),
-                (&FormulaKind::Rises(f), false) => {
-                    events.push(format!("{} does not rise", name(system, f)))
-                }
-                (&FormulaKind::Falls(f), true) => events.push(format!("{} falls", name(system, f))),
-                (&FormulaKind::Falls(f), false) => {
-                    events.push(format!("{} does not fall", name(system, f)))
-                }
+            let event = |f, verb| match holds {
+                true => format!("{} {verb}s", name(system, f)),
+                false => format!("{} does not {verb}", name(system, f)),
+            };
+            match system.formulas[part.formula].kind {
+                FormulaKind::Rises(f) => clauses.push(event(f, "rise")),
+                FormulaKind::Falls(f) => clauses.push(event(f, "fall")),
                 _ => {
                     if subjects.len() < MOST_LISTED && timeless(part.formula) {
                         facts.extend(facts_behind(behaviour, part.formula, at));
@@ -45,10 +46,8 @@ pub(super) fn clauses(
                 }
             }
         }
-        clauses.extend(distinct(events).into_iter().take(MOST_LISTED));
-        let subjects = distinct(subjects);
+        let (subjects, mut clauses) = (distinct(subjects), distinct(clauses));
         let verb = match (holds, subjects.len()) {
-            (_, 0) => continue,
             (true, 1) => "holds",
             (true, _) => "hold",
             (false, 1) => "does not hold",
@@ -56,9 +55,15 @@ pub(super) fn clauses(
         };
         let facts = list(&distinct(facts), MOST_LISTED);
         let facts = if facts.is_empty() { facts } else { format!(" ({facts})") };
-        clauses.push(format!("{} {verb}{facts}", list(&subjects, MOST_LISTED)));
-    }
-    list(&clauses, usize::MAX)
+        clauses.truncate(MOST_LISTED);
+        clauses.extend(
+            (!subjects.is_empty())
+                .then(|| format!("{} {verb}{facts}", list(&subjects, MOST_LISTED))),
+        );
+        list(&clauses, usize::MAX)
+    };
+    let sides = [true, false].map(with_truth).into_iter().filter(|side| !side.is_empty());
+    sides.collect::<Vec<_>>().join(", while ")
 }
 
 pub(super) fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {

@@ -2,6 +2,7 @@
 
 use super::clause::{clauses, distinct, name, origins};
 use super::reasons::{Part, reasons};
+use super::temporal::Search;
 use super::wording::{capitalised, list};
 use crate::base::{Arena, Direction, Interval, Time};
 use crate::model::{FormulaId, FormulaKind, Label, System};
@@ -107,6 +108,9 @@ impl Narrator<'_> {
         let stated: Vec<Part> = reasons.parts.iter().copied().filter(is_other).collect();
         self.story.formulas.extend(stated.iter().map(|part| part.formula));
 
+        // A duty that follows from another is no objection to it.
+        let lead =
+            if lead == "but " && stated.is_empty() && fault.is_some() { "so " } else { lead };
         let mut opening = capitalised(&format!("{lead}at {at}, "));
         if !reasons.cases.is_empty() {
             opening += &format!("for {}, ", list(&reasons.cases, usize::MAX));
@@ -127,8 +131,7 @@ impl Narrator<'_> {
         let untold = stated.iter().filter(|part| self.has_depth(part.formula));
         for &part in untold.take(MOST_BRANCHES).collect::<Vec<_>>() {
             if self.story.sentences.len() < MOST_SENTENCES {
-                let opening = format!("As for {}: ", name(self.system, part.formula));
-                self.explain_part(part, at, opening, Voice::Fact);
+                self.explain_part(part, at, String::new(), Voice::Fact);
             }
         }
     }
@@ -140,7 +143,8 @@ impl Narrator<'_> {
         }
     }
 
-    /// Finishes the sentence that `opening` begins, with `part` as its subject.
+    /// Finishes the sentence that `opening` begins, with `part` as its subject. With no opening,
+    /// its truth value has been stated already.
     fn explain_part(&mut self, part: Part, at: Time, opening: String, voice: Voice) {
         use FormulaKind::*;
         let subject = self.name(part.formula);
@@ -150,21 +154,26 @@ impl Narrator<'_> {
             (Voice::Fact, false) => "does not hold",
             (Voice::Fact, true) => "holds",
         };
+        let statement = format!("{opening}{subject} {verdict}");
+        let because =
+            format!("{statement}{}", if voice == Voice::Fault { ", but " } else { ", as " });
         match self.system.formulas[part.formula].kind {
-            Until(..) | Release(..) | Eventually(..) | Always(..) => {
-                self.explain_search(part.formula, at, opening, voice);
-            }
             Labelled(Label::Definition(_), body) => {
-                if !opening.starts_with("As for") {
-                    self.say(format!("{opening}{subject} {verdict}."));
-                }
+                self.story.sentences.extend((!opening.is_empty()).then(|| statement + "."));
                 self.explain(body, at, &format!("in {subject}, "), voice);
             }
-            Just(direction, f) => self.explain_just(direction, f, at, opening, voice),
-            Becomes(f, g) => self.explain_edge((f, true), (g, true), at, opening),
-            Rises(f) => self.explain_edge((f, false), (f, true), at, opening),
-            Falls(f) => self.explain_edge((f, true), (f, false), at, opening),
-            _ => self.say(format!("{opening}{subject} {verdict}.")),
+            Just(direction, f) => self.explain_just(direction, f, at, because, voice),
+            Becomes(f, g) => self.explain_edge((f, true), (g, true), at, because),
+            Rises(f) => self.explain_edge((f, false), (f, true), at, because),
+            Falls(f) => self.explain_edge((f, true), (f, false), at, because),
+            _ => match Search::of(self.behaviour, part.formula, at) {
+                // A duty is put in plain words, in place of the operator.
+                Some(search) if voice == Voice::Fault && search.has_duty() => {
+                    self.explain_search(&search, opening, voice);
+                }
+                Some(search) => self.explain_search(&search, because, voice),
+                None => self.say(statement + "."),
+            },
         }
     }
 
@@ -176,20 +185,18 @@ impl Narrator<'_> {
         opening: String,
         voice: Voice,
     ) {
-        let (subject, side) =
-            (self.name(f), if way == Direction::Future { "after" } else { "before" });
         let Some(nearby) = self.beside(f, at, way) else {
-            return self
-                .say(format!("{opening}{subject} cannot hold just before 0, where time begins."));
+            return self.say(format!("{opening}nothing comes before time 0."));
         };
-        let verdict = match (voice, self.behaviour.holds_at(f, nearby)) {
-            (Voice::Fault, false) => format!("had to hold just {side} {at}, but does not"),
-            (Voice::Fault, true) => format!("was not to hold just {side} {at}, but does"),
-            (Voice::Fact, false) => format!("does not hold just {side} {at}"),
-            (Voice::Fact, true) => format!("holds just {side} {at}"),
-        };
-        self.say(format!("{opening}{subject} {verdict}."));
+        let side = if way == Direction::Future { "after" } else { "before" };
+        let statement = self.statement(f, nearby);
+        self.say(format!("{opening}{statement} just {side} {at}."));
         self.elaborate(f, nearby, "for instance ", voice);
+    }
+
+    fn statement(&mut self, formula: FormulaId, at: Time) -> String {
+        let verb = if self.behaviour.holds_at(formula, at) { "holds" } else { "does not hold" };
+        format!("{} {verb}", self.name(formula))
     }
 
     /// `becomes`, from a formula with one truth value to a formula with another.
@@ -201,17 +208,12 @@ impl Narrator<'_> {
         opening: String,
     ) {
         let Some(before) = self.beside(from.0, at, Direction::Past) else {
-            return self
-                .say(format!("{opening}nothing rises, falls or becomes at 0, where time begins."));
+            return self.say(format!("{opening}nothing comes before time 0."));
         };
         let after = self.beside(to.0, at, Direction::Future).unwrap_or(at);
         let behaviour = self.behaviour;
         let arrival = [at, after].into_iter().find(|&it| behaviour.holds_at(to.0, it) == to.1);
-        let mut state = |formula, time| {
-            let verb = if behaviour.holds_at(formula, time) { "holds" } else { "does not hold" };
-            format!("{} {verb}", self.name(formula))
-        };
-        let first = format!("{} just before {at}", state(from.0, before));
+        let first = format!("{} just before {at}", self.statement(from.0, before));
         if behaviour.holds_at(from.0, before) != from.1 {
             self.say(format!("{opening}{first}."));
             return self.elaborate(from.0, before, "for instance ", Voice::Fact);
@@ -221,7 +223,7 @@ impl Narrator<'_> {
             Some(_) => "just after",
             None => "at and just after",
         };
-        let second = format!("{} {when} {at}", state(to.0, arrival.unwrap_or(at)));
+        let second = format!("{} {when} {at}", self.statement(to.0, arrival.unwrap_or(at)));
         self.say(format!("{opening}{first}, and {second}."));
         self.elaborate(to.0, arrival.unwrap_or(at), "", Voice::Fact);
     }
@@ -230,7 +232,10 @@ impl Narrator<'_> {
     fn beside(&self, f: FormulaId, at: Time, way: Direction) -> Option<Time> {
         let side = match way {
             Direction::Future => Interval { low_closed: false, ..Interval::onwards(at) },
-            Direction::Past => Interval { high_closed: false, ..Interval::closed(Time::ZERO, at) },
+            Direction::Past => Interval {
+                high_closed: false,
+                ..Interval::closed((at - self.system.delta).max(Time::ZERO), at)
+            },
         };
         let stretches = [true, false].map(|it| self.behaviour.nearest_stretch(f, it, side, way));
         let touches = |it: &Interval| {

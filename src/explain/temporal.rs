@@ -4,7 +4,7 @@
 //! them true, `always` and `release` for one that makes them false.
 
 use super::narrator::{Narrator, Voice};
-use super::wording::{beginning, ending, nowhere, sometime, throughout};
+use super::wording::{beginning, ending, is, nowhere, sometime, throughout, was};
 use crate::base::{Direction, Interval, Time};
 use crate::model::{FormulaId, FormulaKind};
 use crate::replay::Behaviour;
@@ -48,6 +48,11 @@ impl<'a> Search<'a> {
         Some(Search { behaviour, at, way, window, path, goal, sought, found })
     }
 
+    /// Whether a fault here is a duty that was not met. That a `release` was released is not.
+    pub fn has_duty(&self) -> bool {
+        self.window.is_some() && (self.sought || self.found || self.obstacle().is_none())
+    }
+
     /// The nearest stretch of the window with the goal's sought value, and an instant in it.
     pub fn nearest(&self) -> Option<(Interval, Time)> {
         let stretch =
@@ -87,19 +92,15 @@ impl<'a> Search<'a> {
 
 impl Narrator<'_> {
     /// Finishes the sentence that `opening` begins, on an operator with a window.
-    pub fn explain_search(&mut self, formula: FormulaId, at: Time, opening: String, voice: Voice) {
-        let Some(search) = Search::of(self.behaviour, formula, at) else { return };
+    pub fn explain_search(&mut self, search: &Search, opening: String, voice: Voice) {
         let Some(window) = search.window else {
-            let verdict = if search.sought { "cannot hold" } else { "holds" };
-            let subject = self.name(formula);
-            return self
-                .say(format!("{opening}{subject} {verdict}: its window lies before time 0."));
+            return self.say(format!("{opening}its window lies before time 0."));
         };
         self.story.window.get_or_insert(window);
         match (search.nearest().filter(|_| search.found), search.obstacle()) {
-            (Some((_, instant)), _) => self.tell_found(&search, window, instant, opening, voice),
-            (None, Some(obstacle)) => self.tell_blocked(&search, window, obstacle, opening, voice),
-            (None, None) => self.tell_missing(&search, window, opening, voice),
+            (Some((_, instant)), _) => self.tell_found(search, window, instant, opening, voice),
+            (None, Some(obstacle)) => self.tell_blocked(search, window, obstacle, opening, voice),
+            (None, None) => self.tell_missing(search, window, opening, voice),
         }
     }
 
@@ -120,18 +121,14 @@ impl Narrator<'_> {
         voice: Voice,
     ) {
         let (goal, truth) = self.plainly(search.goal, search.sought);
-        let path = search.path.map(|path| self.plainly(path, search.sought));
-        let meanwhile = path.map_or(String::new(), |(path, truth)| {
-            let verb = if truth { "holds" } else { "does not hold" };
-            format!("{path} {verb} between {} and {instant}", search.at)
-        });
+        let path = search.path.filter(|_| instant != search.at);
+        let on_the_way = path.map(|path| self.plainly(path, search.sought));
+        let on_the_way =
+            on_the_way.map(|(path, truth)| format!("{path} {} all the way", is(truth)));
         self.story.instants.push(instant);
         if voice == Voice::Fact {
-            let verb = if truth { "holds" } else { "fails" };
-            let and = if meanwhile.is_empty() { "" } else { ", and " };
-            self.say(format!(
-                "{opening}{goal} {verb} at {instant}, within {window}{and}{meanwhile}."
-            ));
+            let and = on_the_way.map_or(String::new(), |it| format!(", and {it}"));
+            self.say(format!("{opening}{goal} {} at {instant}{and}.", is(truth)));
             return self.elaborate(search.goal, instant, "", voice);
         }
         let duty = match truth {
@@ -140,15 +137,11 @@ impl Narrator<'_> {
         };
         let unless = search.path.map_or(String::new(), |path| {
             let (path, truth) = self.plainly(path, !search.sought);
-            format!(", unless {path} {} on the way", if truth { "held" } else { "failed" })
+            format!(", unless {path} {} on the way", was(truth))
         });
         self.say(format!("{opening}{goal} {duty}{unless}."));
-        if search.path.is_some() && instant != search.at {
-            self.say(format!("But {meanwhile}."));
-            self.explain(search.goal, instant, "and ", voice);
-        } else {
-            self.explain(search.goal, instant, "but ", voice);
-        }
+        self.story.sentences.extend(on_the_way.map(|it| format!("{it} to {instant}.")));
+        self.explain(search.goal, instant, "but ", voice);
     }
 
     fn tell_blocked(
@@ -164,25 +157,41 @@ impl Narrator<'_> {
         let instant = search.near_instant(broken);
         let link = if search.way == Direction::Future { "until" } else { "since" };
         if voice == Voice::Fact || !search.sought {
-            let (verb, where_) = (if truth { "fails" } else { "holds" }, search.near_end(broken));
-            let goal_verb = if goal_truth { "holds" } else { "fails" };
-            let between = format!("with no instant of {window} on the way at which {goal}");
-            let fault = if voice == Voice::Fault { "the fault is that " } else { "" };
-            self.say(format!("{opening}{fault}{subject} {verb} {where_}, {between} {goal_verb}."));
+            let (verb, place) = (is(!truth), search.near_end(broken));
+            let effect = match search.sought {
+                true => format!("bars the way to {}", self.name(search.goal)),
+                false => format!("releases {}", self.name(search.goal)),
+            };
+            self.say(format!("{opening}{subject} {verb} {place}, which {effect}."));
             self.story.instants.push(instant);
             return self.elaborate(path, instant, "", Voice::Fact);
         }
-        let duty = if truth { "had to hold" } else { "was not to hold" };
-        let goal_verb = if goal_truth { "held" } else { "failed" };
-        let when = sometime(window, search.at);
-        self.say(format!("{opening}{subject} {duty} {link} {goal} {goal_verb}, {when}."));
+        let duty = if truth { "had to hold" } else { "had to stay false" };
+        let goal_verb = was(goal_truth);
+        let near_end = if search.way == Direction::Future { Some(window.low) } else { window.high };
+        let is_open_ended = match search.way {
+            Direction::Future => window.high.is_none(),
+            Direction::Past => window.low == Time::ZERO,
+        };
+        let when = match is_open_ended && near_end == Some(search.at) {
+            true => String::new(),
+            false => format!(" {}", sometime(window, search.at)),
+        };
+        let ever = if search.way == Direction::Past { "ever " } else { "" };
+        self.say(format!("{opening}{subject} {duty} {ever}{link} {goal} {goal_verb}{when}."));
         self.explain(path, instant, "but ", voice);
-        let goal_stretch = search.nearest().map(|(stretch, _)| stretch);
-        if goal_stretch.is_some_and(|it| search.near_end(it) == search.near_end(broken)) {
-            self.say(format!("That is just when {goal} {goal_verb}, but `{link}` needs both sides at that instant."));
-        } else {
-            self.tell_nearest_outside(search, window, &goal, goal_truth);
-        }
+        let Some((stretch, instant)) = search.nearest() else {
+            return self.tell_nearest_outside(search, window, &goal, goal_truth);
+        };
+        self.story.instants.push(instant);
+        let place = search.near_end(stretch);
+        self.say(match search.way {
+            _ if place == search.near_end(broken) => {
+                format!("That is just when {goal} {goal_verb}, but `{link}` needs both sides at that instant.")
+            }
+            Direction::Future => format!("{goal} {} only later, {place}.", is(goal_truth)),
+            Direction::Past => format!("{goal} {goal_verb} only earlier, {place}."),
+        });
     }
 
     fn tell_missing(&mut self, search: &Search, window: Interval, opening: String, voice: Voice) {
@@ -240,7 +249,7 @@ impl Narrator<'_> {
         };
         let early = behaviour.nearest_stretch(goal, sought, short, back);
         let late = behaviour.nearest_stretch(goal, sought, beyond, way);
-        let (verb, past) = if truth { ("holds", "held") } else { ("fails", "failed") };
+        let (verb, past) = (if truth { "holds" } else { "turns false" }, was(truth));
         self.story
             .instants
             .extend(late.map(|it| if future { it.low } else { it.high.unwrap_or(it.low) }));
@@ -257,7 +266,7 @@ impl Narrator<'_> {
         };
         self.say(match early {
             Some(early) if future => {
-                format!("{subject} {verb} {}, too soon, and {next}.", ending(early))
+                format!("{subject} {} {}, too soon, and {next}.", is(truth), ending(early))
             }
             Some(early) => {
                 format!("{subject} {past} {}, too recently, and {next}.", beginning(early))

@@ -20,6 +20,14 @@ pub(super) fn capitalised(text: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
+pub(super) fn is(truth: bool) -> &'static str {
+    if truth { "holds" } else { "is false" }
+}
+
+pub(super) fn was(truth: bool) -> &'static str {
+    if truth { "held" } else { "was false" }
+}
+
 /// Where a stretch begins.
 pub(super) fn beginning(stretch: Interval) -> String {
     format!("{} {}", if stretch.low_closed { "at" } else { "just after" }, stretch.low)

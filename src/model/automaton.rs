@@ -68,6 +68,15 @@ pub(crate) struct Edge {
     pub span: Span,
 }
 
+impl Edge {
+    /// Whether, for some values of the indices, both have a message on one channel.
+    pub fn may_share_a_channel(&self, other: &Edge) -> bool {
+        self.message.as_ref().zip(other.message.as_ref()).is_some_and(|(a, b)| {
+            a.channel.candidates().iter().any(|channel| b.channel.candidates().contains(channel))
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Message {
     pub role: Role,

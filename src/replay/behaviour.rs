@@ -1,12 +1,15 @@
 //! A run that has passed replay, and what can be asked of it.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use super::defect::cite;
 use super::formula::Truths;
 use super::grid::{NEVER, Place, is_instant};
 use super::signal::Signal;
 use super::temporal::{Budget, OverBudget};
 use super::{Defect, Rule, shape, walk};
-use crate::base::{Direction, Interval, Time};
+use crate::base::{Arena, Direction, Interval, Time};
 use crate::model::{ClockId, FormulaId, System};
 use crate::trace::{Run, State};
 
@@ -17,6 +20,8 @@ const MAX_FLIPS: i128 = 32_000_000;
 /// whole infinite behaviour.
 pub(crate) struct Behaviour<'a> {
     truths: Truths<'a>,
+    /// The indices of the states that reset each clock.
+    resets: OnceLock<Arena<ClockId, Vec<usize>>>,
 }
 
 impl<'a> Behaviour<'a> {
@@ -34,7 +39,7 @@ impl<'a> Behaviour<'a> {
     ) -> Result<Behaviour<'a>, Defect> {
         let truths = Truths::new(system, run, shape::check(system, run)?);
         walk::check(&truths)?;
-        let behaviour = Behaviour { truths };
+        let behaviour = Behaviour { truths, resets: OnceLock::new() };
         let mut budget = Budget(MAX_FLIPS);
         let mut evaluate = |formula| match behaviour.truths.signal(formula, &mut budget) {
             Ok(_) => Ok(()),
@@ -123,14 +128,15 @@ impl<'a> Behaviour<'a> {
 
     /// The listed states that have begun by `time`, each at its latest beginning, latest first.
     pub fn history(&self, time: Time) -> impl Iterator<Item = (Time, &'a State)> {
-        let grid = self.truths.grid;
-        self.states_back_from(grid.place(time)).map(move |(place, state)| (grid.time(place), state))
+        let Truths { run, grid, ref places, .. } = self.truths;
+        self.looking_back(grid.place(time)).into_iter().flat_map(move |(indices, shift)| {
+            indices.rev().map(move |index| (grid.time(places[index] + shift), &run.states[index]))
+        })
     }
 
     /// The state that holds at `time`. Its own `time` is that of the loop's first turn.
     pub fn state_at(&self, time: Time) -> &'a State {
-        let Truths { run, grid, .. } = self.truths;
-        self.states_back_from(grid.place(time)).next().map_or(&run.states[0], |(_, state)| state)
+        self.history(time).next().map_or(&self.run().states[0], |(_, state)| state)
     }
 
     /// What `clock` reads at `time`, after any reset at that instant.
@@ -145,24 +151,32 @@ impl<'a> Behaviour<'a> {
     }
 
     fn last_reset(&self, clock: ClockId, place: Place) -> Time {
-        let Truths { system, grid, .. } = self.truths;
-        let resets = |state: &State| {
-            state.edges.iter().any(|&edge| system.edge(edge).resets.contains(&clock))
-        };
-        let last = self.states_back_from(place).find(|(_, state)| resets(state));
-        last.map_or(Time::ZERO, |(place, _)| grid.time(place))
+        let resets = self.resets.get_or_init(|| {
+            let (system, mut resets) = (self.system(), self.system().clocks.map(|_, _| Vec::new()));
+            for (index, state) in self.run().states.iter().enumerate() {
+                let reset = state.edges.iter().flat_map(|&edge| &system.edge(edge).resets);
+                reset.for_each(|&clock| resets[clock].push(index));
+            }
+            resets
+        });
+        let resets = &resets[clock];
+        let last = self.looking_back(place).into_iter().find_map(|(indices, shift)| {
+            let last = resets[..resets.partition_point(|&index| index < indices.end)].last()?;
+            indices.contains(last).then(|| self.truths.places[*last] + shift)
+        });
+        self.truths.grid.time(last.unwrap_or(0))
     }
 
-    fn states_back_from(&self, place: Place) -> impl Iterator<Item = (Place, &'a State)> {
-        let Truths { run, ref places, loop_index, period, .. } = self.truths;
-        let turns = places.get(loop_index).map_or(0, |start| (place - start).max(0) / period);
-        let begun = places.partition_point(|&start| start <= place - turns * period);
-        let last_turn = if turns > 0 { begun..places.len() } else { 0..0 };
-        let this_turn = (loop_index.min(begun)..begun).rev().map(move |index| (index, turns));
-        this_turn
-            .chain(last_turn.rev().map(move |index| (index, turns - 1)))
-            .chain((0..loop_index.min(begun)).rev().map(|index| (index, 0)))
-            .map(move |(index, turns)| (places[index] + turns * period, &run.states[index]))
+    /// The indices of the states that have begun by `place`, with how far their latest beginning
+    /// lies after their first: those of this turn of the loop, of the turn before, and of the prefix.
+    fn looking_back(&self, place: Place) -> [(Range<usize>, Place); 3] {
+        let Truths { ref places, loop_index, period, .. } = self.truths;
+        let shift =
+            places.get(loop_index).map_or(0, |start| (place - start).max(0) / period * period);
+        let begun = places.partition_point(|&start| start <= place - shift);
+        let prefix = loop_index.min(begun);
+        let turn_before = if shift > 0 { begun..places.len() } else { 0..0 };
+        [(prefix..begun, shift), (turn_before, shift - period), (0..prefix, 0)]
     }
 
     fn signal(&self, formula: FormulaId) -> &Signal {

@@ -4,14 +4,15 @@ use super::{Behaviour, Defect, Rule};
 use crate::model::System;
 use crate::trace::{Run, SavedTrace};
 
-/// How many states may be replayed in all.
-const MAX_STATES: usize = 2_000_000;
+/// In values and formulas visited: about a second.
+const BUDGET: usize = 100_000_000;
 
 /// A behaviour that fits `saved`. If none is found: the defect of the choice that got furthest.
 pub(crate) fn choose_edges(system: &System, saved: &SavedTrace) -> Result<Run, Defect> {
     let mut run = saved.run.clone();
     let mut picks = vec![0; saved.choices.len()];
-    let mut tries = MAX_STATES / run.states.len().max(1);
+    let per_state = 50 + system.automata.len() + system.variables.len();
+    let mut tries = BUDGET / ((run.states.len() + 1) * per_state + 10 * system.formulas.len());
     let mut furthest: Option<Defect> = None;
     loop {
         let Err(defect) = Behaviour::replay(system, &run) else { return Ok(run) };

@@ -34,7 +34,7 @@ pub(crate) struct Grid {
 impl Grid {
     /// The grid on which `times` and the constants of `system` lie.
     pub fn new(system: &System, times: impl Iterator<Item = Time>) -> Result<Grid, Defect> {
-        let times = times.chain([system.delta]).chain(time_constants(system));
+        let times = times.chain([system.delta, system.step]).chain(time_constants(system));
         let (mut ticks_per_unit, mut latest) = (1i128, Time::ZERO);
         for time in times {
             latest = latest.max(time);

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{chance, pick};
 use crate::base::Time;
-use crate::model::{AutomatonId, ChannelId, EdgeRef, System};
+use crate::model::{AutomatonId, EdgeRef, System};
 use crate::replay::{Behaviour, Grid, Place, Walker, time_constants};
 use crate::trace::{Run, State};
 
@@ -109,15 +109,12 @@ impl Simulator<'_> {
             let edges = edges.filter(move |(_, edge)| edge.from == state.locations[automaton]);
             edges.map(move |(edge, _)| EdgeRef { automaton, edge })
         };
-        let channels = |edge: EdgeRef| -> &[ChannelId] {
-            system.edge(edge).message.as_ref().map_or(&[], |it| it.channel.candidates())
-        };
         let mut order: Vec<AutomatonId> = system.automata.ids().collect();
         rng.shuffle(&mut order);
         let mut edges: Vec<EdgeRef> = Vec::new();
         for automaton in order {
             let is_partner = |&edge: &EdgeRef| {
-                edges.iter().flat_map(|&it| channels(it)).any(|it| channels(edge).contains(it))
+                edges.iter().any(|&it| system.edge(it).may_share_a_channel(system.edge(edge)))
             };
             let partners: Vec<EdgeRef> = leaving(automaton).filter(is_partner).collect();
             if !partners.is_empty() && chance(rng, 75) {
@@ -133,15 +130,11 @@ impl Simulator<'_> {
     /// Ends a long prefix of `states` in a loop: back to a state like its last, or in stillness.
     fn close(&self, rng: &mut Rng, states: &[State]) -> Option<Run> {
         let system = self.system;
-        let alike = |a: &State, b: &State| {
-            let mut variables = system.variables.iter().filter(|(_, it)| it.initial.is_some());
-            a.locations == b.locations && variables.all(|(id, _)| a.values[id] == b.values[id])
-        };
         let unit = self.ticks.time(self.unit);
         let candidates = (0..states.len()).rev().flat_map(|last| {
             let end = &states[last];
             let mut loops: Vec<(Time, Time)> = (0..last)
-                .filter(|&entry| alike(&states[entry], end))
+                .filter(|&entry| end.is_alike(&states[entry], system))
                 .map(|entry| (states[entry + 1].time, end.time - states[entry].time))
                 .collect();
             rng.shuffle(&mut loops);

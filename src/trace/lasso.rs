@@ -1,7 +1,7 @@
 //! A behaviour as a list of changes, of which the last ones repeat for ever.
 
 use crate::base::{Arena, Time};
-use crate::model::{AutomatonId, EdgeRef, LocationId, VariableId};
+use crate::model::{AutomatonId, EdgeRef, LocationId, System, VariableId};
 
 /// A candidate behaviour. Only replay says whether it is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +43,13 @@ impl Run {
 }
 
 impl State {
+    /// Whether the two differ in nothing but time and inputs.
+    pub fn is_alike(&self, other: &State, system: &System) -> bool {
+        let mut variables = system.variables.iter().filter(|(_, it)| it.initial.is_some());
+        self.locations == other.locations
+            && variables.all(|(id, _)| self.values[id] == other.values[id])
+    }
+
     /// Whether coming to this state from `before` is a change.
     pub fn differs_from(&self, before: &State) -> bool {
         !self.edges.is_empty() || self.locations != before.locations || self.values != before.values

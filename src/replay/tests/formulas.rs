@@ -89,15 +89,27 @@ impl BruteForce<'_> {
     }
 }
 
+/// A signal may be still in the loop, or repeat from the very start, so that formulas on the two
+/// settle at different times.
 fn random_script(rng: &mut Rng) -> String {
-    let (start, period) = (rng.u32(1..7), rng.u32(1..6));
-    let busy = rng.u32(2..9);
-    let mut script = String::new();
-    for at in 0..start + period {
-        if at == 0 || rng.u32(..10) < busy {
-            script += &format!("{at} p={} q={};", rng.bool(), rng.bool());
+    let (start, period) = (rng.usize(1..7), rng.usize(1..7));
+    let [p, q] = [(); 2].map(|_| {
+        let (unrest, mut value) = (rng.u32(2..7), rng.bool());
+        let mut values = Vec::new();
+        for _ in 0..start + period {
+            value ^= rng.u32(..10) < unrest;
+            values.push(value);
         }
-    }
+        match rng.u32(..3) {
+            0 => values[start..].fill(value),
+            1 => (0..start).rev().for_each(|at| values[at] = values[at + period]),
+            _ => {}
+        }
+        values
+    });
+    let listed = (0..start + period)
+        .filter(|&at| at == 0 || at == start || (p[at], q[at]) != (p[at - 1], q[at - 1]));
+    let script: String = listed.map(|at| format!("{at} p={} q={};", p[at], q[at])).collect();
     format!("{script} loop {start} {period}")
 }
 
@@ -108,9 +120,9 @@ fn goal(system: &System) -> FormulaId {
 #[test]
 fn random_formulas_agree_with_brute_force() {
     let mut mixed = 0;
-    for seed in 0..1500 {
+    for seed in 0..2500 {
         let rng = &mut Rng::with_seed(seed);
-        let (depth, most) = (rng.u32(1..=3), rng.u32(1..=7));
+        let (depth, most) = ([1, 1, 2, 2, 3][rng.usize(..5)], rng.u32(1..=7));
         let text = formula(rng, &["p", "q"], depth, most);
         let system = system(&format!("delta 1; signal p, q; property goal: {text};"));
         let script = random_script(rng);
@@ -137,7 +149,7 @@ fn random_formulas_agree_with_brute_force() {
         });
         mixed += usize::from(found.iter().all(Option::is_some));
     }
-    assert!(mixed > 600, "only {mixed} formulas ever change");
+    assert!(mixed > 1000, "only {mixed} formulas ever change");
 }
 
 fn first_false(text: &str, script: &str) -> Option<String> {
@@ -158,6 +170,16 @@ fn a_past_window_may_outlast_many_turns() {
 fn the_first_turn_is_entered_from_other_values() {
     let script = "0 p=true; 2 q=true; 3 q=false p=false; loop 1 3";
     assert_eq!(first_false("rises(q) implies just_before p", script).unwrap(), "5");
+}
+
+#[test]
+fn a_past_operator_may_settle_a_whole_turn_after_its_operands() {
+    let script = "1 q=true; 2 q=false; 3 p=true; 6 q=true; 7 q=false; loop 3 5";
+    assert_eq!(
+        first_false("rises(q) and just_before p implies just_after always (p since q)", script),
+        None
+    );
+    assert_eq!(first_false("once[6,6] true implies p since q", script), None);
 }
 
 #[test]

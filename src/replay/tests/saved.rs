@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::elaborate::system;
 use crate::model::System;
-use crate::replay::choose_edges;
+use crate::replay::{Behaviour, choose_edges};
 use crate::testing::{Shape, model, random_run, scripted_run};
 use crate::trace::{Run, read, to_json};
 
@@ -104,4 +104,15 @@ fn mistakes_say_where_they_are() {
     assert!(
         read(&system, "[".repeat(100_000).as_bytes()).unwrap_err().to_string().contains("JSON")
     );
+}
+
+#[test]
+fn format_1_is_still_read_and_written() {
+    let system = system(include_str!("../../../tests/traces/format-1.tam"));
+    let document: Value =
+        serde_json::from_str(include_str!("../../../tests/traces/format-1.json")).unwrap();
+    let run = load(&system, &document).unwrap();
+    let quick = system.properties.values().next().unwrap().formula;
+    let at = Behaviour::replay(&system, &run).unwrap().find(quick, false);
+    assert_eq!(to_json(&system, &run, at), document["results"][0]["trace"]);
 }

@@ -4,21 +4,24 @@ use std::ops::Range;
 
 use super::{Tidier, copy_inputs};
 use crate::base::Time;
-use crate::model::{AutomatonId, EdgeRef, System, VariableId};
+use crate::model::{AutomatonId, System, VariableId};
 use crate::trace::{Run, State};
+
+/// How many inputs or automata one pass tries at one state.
+const MOST_TRIED: usize = 64;
 
 /// Makes the state at `last` the last: all stops there, or loops back, or stops as soon as it may.
 pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Run> {
     let (system, run) = (tidier.system, &tidier.best);
     let end = &run.states[last];
-    // What ends long before the finding is seldom one, but idling may be.
+    // A run that ends well before the finding seldom keeps it. One that only idles might.
     if last > 1 && run.states.get(last + 2).is_some_and(|later| later.time <= tidier.cost.at) {
         return Vec::new();
     }
     let ended =
         |loop_start, period| Run { states: run.states[..=last].to_vec(), loop_start, period };
     let mut edits = vec![ended(end.time + system.delta, system.delta)];
-    let entries = (0..last).rev().filter(|&entry| is_alike(system, &run.states[entry], end));
+    let entries = (0..last).rev().filter(|&entry| end.is_alike(&run.states[entry], system));
     edits.extend(
         entries
             .take(2)
@@ -36,11 +39,6 @@ pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Run> {
     let wrap = run.loop_start + run.period;
     edits.push(Run { loop_start: wrap, ..wound_down });
     edits
-}
-
-fn is_alike(system: &System, a: &State, b: &State) -> bool {
-    let mut variables = system.variables.iter().filter(|(_, it)| it.initial.is_some());
-    a.locations == b.locations && variables.all(|(id, _)| a.values[id] == b.values[id])
 }
 
 fn may_rest(system: &System, automaton: AutomatonId, state: &State) -> bool {
@@ -61,7 +59,7 @@ pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Run> {
     let idle = |run: Run, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
     let mut edits = vec![busy.iter().fold(run.clone(), idle)];
     let found = run.states.iter().rfind(|state| state.time <= tidier.cost.at);
-    for &input in busy.iter().take(MOST_INPUTS) {
+    for &input in busy.iter().take(MOST_TRIED) {
         let mut values = vec![least(input), run.states[0].values[input]];
         values.extend(found.map(|state| state.values[input]));
         values.dedup();
@@ -69,9 +67,6 @@ pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Run> {
     }
     edits
 }
-
-/// Each edit is a copy of the run, so their number needs a limit.
-const MOST_INPUTS: usize = 64;
 
 fn hold(mut run: Run, input: VariableId, value: i64, states: Range<usize>) -> Run {
     for state in &mut run.states[states] {
@@ -86,7 +81,7 @@ pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Run> {
     let Some(before) = index.checked_sub(1) else { return Vec::new() };
     let value = |input, index: usize| run.states[index].values[input];
     let changed = tidier.system.inputs().filter(|&it| value(it, before) != value(it, index));
-    let edits = changed.take(MOST_INPUTS).flat_map(|input| {
+    let edits = changed.take(MOST_TRIED).flat_map(|input| {
         let (old, new) = (value(input, before), value(input, index));
         let end = (index..run.states.len()).find(|&it| value(input, it) != new);
         let start = (0..index).rfind(|&it| value(input, it) != old).map_or(0, |it| it + 1);
@@ -138,7 +133,7 @@ pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Run> {
 pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Run> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut edits = Vec::new();
-    for &edge in &run.states[first].edges {
+    for &edge in run.states[first].edges.iter().take(MOST_TRIED) {
         let (automaton, from) = (edge.automaton, system.edge(edge).from);
         let moves =
             |index: &usize| run.states[*index].edges.iter().any(|it| it.automaton == automaton);
@@ -164,13 +159,10 @@ fn without(
     states: Range<usize>,
     with_partners: bool,
 ) -> Run {
-    let channels = |edge: EdgeRef| {
-        system.edge(edge).message.as_ref().map_or(&[][..], |it| it.channel.candidates())
-    };
     let mut edit = run.clone();
     for state in &mut edit.states[states] {
         if let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) {
-            let is_partner = |edge| channels(edge).iter().any(|it| channels(own).contains(it));
+            let is_partner = |edge| system.edge(edge).may_share_a_channel(system.edge(own));
             state.edges.retain(|&edge| edge != own && !(with_partners && is_partner(edge)));
         }
     }

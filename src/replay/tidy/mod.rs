@@ -17,6 +17,9 @@ use crate::trace::{Run, State};
 /// In states visited, times the size of what is looked at in each.
 const BUDGET: usize = 6_000_000;
 
+/// Each edit is a copy of the run. With more values than this, a run is only put in normal form.
+const MOST_VALUES: usize = 100_000;
+
 /// Edits that begin at the state with this index, most promising first.
 type Pass = fn(&Tidier, usize) -> Vec<Run>;
 
@@ -81,7 +84,9 @@ impl<'a> Tidier<'a> {
         let times = best.states.iter().map(|state| state.time);
         let grid = Grid::new(system, times.chain([best.period, system.step / 2])).ok()?;
         let cost = measure(system, &best, find(system, &best, formula, truth)?);
-        Some(Tidier { system, formula, truth, stop, grid, budget: BUDGET, best, cost })
+        let values = best.states.len() * (system.automata.len() + system.variables.len());
+        let budget = if values <= MOST_VALUES { BUDGET } else { 0 };
+        Some(Tidier { system, formula, truth, stop, grid, budget, best, cost })
     }
 
     fn is_spent(&self) -> bool {

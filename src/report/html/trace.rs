@@ -78,7 +78,12 @@ fn render_changes(
         put!(out, r#"<tbody data-state="{index}" data-time="{time}"{class}>"#);
         let mut label = time.to_string();
         for entry in entries {
-            put!(out, "<tr><th>{}</th><td>{}</td>", std::mem::take(&mut label), entry.line);
+            put!(
+                out,
+                "<tr><th>{}</th><td>{}</td>",
+                std::mem::take(&mut label),
+                entry.line.concat()
+            );
             put!(
                 out,
                 "<td>{}</td><td>{}</td></tr>",
@@ -95,12 +100,7 @@ fn render_changes(
 }
 
 /// A cell that must be broken over lines breaks between its clauses.
-fn keep_clauses(text: &str) -> String {
-    let open = |markup: String, word| {
-        markup.replace(&format!(" {word} "), &format!("</span> <span>{word} "))
-    };
-    format!(
-        "<span>{}</span>",
-        ["when", "send", "receive", "do", "reset"].into_iter().fold(escape(text), open)
-    )
+fn keep_clauses(clauses: &[String]) -> String {
+    let spans = clauses.iter().map(|clause| format!("<span>{}</span>", escape(clause)));
+    spans.collect::<Vec<_>>().join(" ")
 }

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::axis::{Demand, Tick, lay_out};
 use super::focus::cast;
 use super::line::{Line, Tone, clip};
-use super::{INDENT, Look};
+use super::{INDENT, Look, verdict_of};
 use crate::base::{Direction, Interval, Time};
 use crate::explain::Explanation;
 use crate::model::{Domain, FormulaId, FormulaKind, PropertyKind};
@@ -84,7 +84,7 @@ pub(crate) fn diagram(
     instants.dedup();
 
     let widest = rows.iter().map(|row| row.label.width()).max().unwrap_or(0);
-    let margin = INDENT.len() + widest.clamp("window".len(), look.columns() / 4) + 2;
+    let margin = INDENT.len() + widest.clamp("window".len(), look.columns() / 3) + 2;
     let room = look.columns() - margin;
     let typical = if view.is_some() { room } else { TYPICAL_COLUMNS };
     let ticks = lay_out(&instants, &keys, &demands(&instants, &rows), room, typical);
@@ -110,7 +110,7 @@ fn rows(behaviour: &Behaviour, explanation: &Explanation, shown: Interval, look:
         Row { label: label.to_owned(), tones: (Tone::Marked, Tone::Faint), changes }
     };
 
-    let (automata, variables) = cast(system, explanation, look);
+    let (automata, variables) = cast(system, explanation, look.full);
     let mut rows = Vec::new();
     for id in automata {
         let automaton = &system.automata[id];
@@ -275,12 +275,9 @@ impl Canvas {
         let (system, run) = (behaviour.system(), behaviour.run());
         let mut lines = Vec::new();
         if let Some(column) = self.column(explanation.at) {
-            let (tone, word) = match system.properties[explanation.property].kind {
-                PropertyKind::Always => (Tone::Bad, "violated"),
-                PropertyKind::Reachable => (Tone::Good, "witnessed"),
-            };
-            let caption = format!("{word} at {}", explanation.at);
-            lines.push(self.captioned("", tone, column, "^", &caption));
+            let verdict = verdict_of(system, explanation);
+            let caption = format!("{} at {}", verdict.name(), explanation.at);
+            lines.push(self.captioned("", Tone::of(verdict), column, "^", &caption));
         }
         if let Some(window) = explanation.window {
             let ends = [

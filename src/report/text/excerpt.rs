@@ -48,7 +48,11 @@ fn rows(line: &str, marked: Range<usize>, room: usize) -> Vec<(String, Range<usi
     let mut pieces = Vec::new();
     let mut start = line.len() - line.trim_start().len();
     while start < line.len() {
-        let end = start + row_length(&line[start..], room - 2);
+        let mut end = start + row_length(&line[start..], room - 2);
+        // Rather than split the marked part, begin a row with it.
+        if start < marked.start && (marked.start..marked.end).contains(&end) {
+            end = marked.start;
+        }
         pieces.push(start..end);
         start = line.len() - line[end..].trim_start().len();
     }

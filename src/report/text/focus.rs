@@ -1,6 +1,5 @@
 //! What to keep of a trace that is too long or too wide to show whole.
 
-use super::Look;
 use crate::base::Time;
 use crate::explain::Explanation;
 use crate::model::{AutomatonId, System, VariableId};
@@ -12,7 +11,7 @@ const MOST_SHOWN: usize = 6;
 pub(super) fn cast(
     system: &System,
     explanation: &Explanation,
-    look: Look,
+    full: bool,
 ) -> (Vec<AutomatonId>, Vec<VariableId>) {
     fn choose<I: Copy + Ord>(first: &[I], all: impl Iterator<Item = I>, full: bool) -> Vec<I> {
         if !full {
@@ -22,8 +21,8 @@ pub(super) fn cast(
         first.iter().copied().chain(all.filter(|id| !known.contains(id))).collect()
     }
     (
-        choose(&explanation.automata, system.automata.ids(), look.full),
-        choose(&explanation.variables, system.variables.ids(), look.full),
+        choose(&explanation.automata, system.automata.ids(), full),
+        choose(&explanation.variables, system.variables.ids(), full),
     )
 }
 

@@ -1,6 +1,6 @@
 //! Lines of styled text. All text enters through [`Line::push`], which makes it safe to print.
 
-use ratatui::style::{Style, Stylize};
+use ratatui::style::Style;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::source::printable;
@@ -108,12 +108,18 @@ pub(crate) fn paint(lines: &[Line], colour: bool) -> String {
 /// `text` in lines of at most `width` columns. The first begins with `opening`, and the others
 /// with as many spaces.
 pub(crate) fn paragraph(tone: Tone, opening: &str, text: &str, width: usize) -> Vec<Line> {
-    hanging(Line::of(Tone::Plain, opening), tone, text, width)
+    hanging(Line::of(Tone::Plain, opening), tone, &[text], width)
 }
 
-pub(super) fn hanging(mut opening: Line, tone: Tone, text: &str, width: usize) -> Vec<Line> {
+/// The same for phrases, each of which is kept on one line if it can be.
+pub(super) fn hanging(
+    mut opening: Line,
+    tone: Tone,
+    phrases: &[impl AsRef<str>],
+    width: usize,
+) -> Vec<Line> {
     let indent = opening.width();
-    let lines = wrap(text, width.saturating_sub(indent)).into_iter().map(|text| {
+    let lines = wrap(phrases, width.saturating_sub(indent)).into_iter().map(|text| {
         let mut line = std::mem::take(&mut opening);
         line.pad_to(indent);
         line.and(tone, &text)
@@ -121,23 +127,26 @@ pub(super) fn hanging(mut opening: Line, tone: Tone, text: &str, width: usize) -
     lines.collect()
 }
 
-/// At least one line. A word is broken only if it is longer than a line.
-pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
+/// At least one line. A phrase or a word is broken only if it is longer than a line.
+pub(super) fn wrap(phrases: &[impl AsRef<str>], width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     let mut line = String::new();
-    for mut word in printable(text).split(' ').filter(|word| !word.is_empty()) {
-        if !line.is_empty() && line.width() + 1 + word.width() <= width {
-            line += " ";
-        } else if !line.is_empty() {
-            lines.push(std::mem::take(&mut line));
+    for phrase in phrases.iter().map(|phrase| printable(phrase.as_ref())) {
+        for (index, mut word) in phrase.split(' ').filter(|word| !word.is_empty()).enumerate() {
+            let needed = if index == 0 { phrase.width() } else { word.width() };
+            if !line.is_empty() && line.width() + 1 + needed <= width {
+                line += " ";
+            } else if !line.is_empty() {
+                lines.push(std::mem::take(&mut line));
+            }
+            while let head = prefix_within(word, width.max(2))
+                && head.len() < word.len()
+            {
+                lines.push(head.to_owned());
+                word = &word[head.len()..];
+            }
+            line += word;
         }
-        while let head = prefix_within(word, width.max(2))
-            && head.len() < word.len()
-        {
-            lines.push(head.to_owned());
-            word = &word[head.len()..];
-        }
-        line += word;
     }
     lines.push(line);
     lines

@@ -1,6 +1,7 @@
 //! The report for a terminal, as styled lines that fit a width.
 
 mod axis;
+mod changes;
 mod diagram;
 mod excerpt;
 mod focus;
@@ -10,18 +11,19 @@ mod table;
 mod tests;
 mod verdict;
 
+pub(super) use changes::list_changes;
 pub(crate) use diagram::{diagram, extent};
 pub(crate) use line::{Line, Tone, paint, paragraph};
-pub(super) use table::list_changes;
 pub(crate) use table::table;
 pub(super) use verdict::{BOUND_NOTE, describe_check, state_assumption};
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 
+use self::line::hanging;
 use crate::base::Time;
 use crate::explain::{Explanation, explain};
-use crate::model::{PropertyId, System};
+use crate::model::{PropertyId, PropertyKind, System};
 use crate::replay::Behaviour;
-use crate::verify::{Finding, InternalError};
+use crate::verify::{Finding, InternalError, Verdict};
 
 /// How much room there is, and how much is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -86,15 +88,21 @@ pub(crate) fn trace(
 
 /// The sentences of an explanation, and the source that they are about.
 pub(crate) fn story(system: &System, explanation: &Explanation, look: Look) -> Vec<Line> {
-    let text = explanation.sentences.join(" ");
-    let mut lines = paragraph(Tone::Strong, INDENT, &text, look.prose_columns());
+    let indent = Line::of(Tone::Plain, INDENT);
+    let mut lines = hanging(indent, Tone::Strong, &explanation.sentences, look.prose_columns());
     lines.push(Line::default());
-    let is_false =
-        system.properties[explanation.property].kind == crate::model::PropertyKind::Always;
-    let tone = if is_false { Tone::Bad } else { Tone::Good };
     // Of a long chain of definitions, the ends say enough.
-    let spans: Vec<_> = explanation.uses.first().into_iter().chain([&explanation.span]).collect();
-    let spans: Vec<_> = spans.into_iter().copied().collect();
+    let spans: Vec<_> =
+        explanation.uses.iter().take(1).copied().chain([explanation.span]).collect();
+    let tone = Tone::of(verdict_of(system, explanation));
     lines.extend(excerpt::excerpt(&system.source, &spans, tone, look.columns()));
     lines
+}
+
+/// What the explained instant shows of its property.
+fn verdict_of(system: &System, explanation: &Explanation) -> Verdict {
+    match system.properties[explanation.property].kind {
+        PropertyKind::Always => Verdict::Violated,
+        PropertyKind::Reachable => Verdict::Witnessed,
+    }
 }

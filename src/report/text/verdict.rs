@@ -39,24 +39,23 @@ pub(crate) fn headline(
     line.push(Tone::of(finding.verdict), finding.verdict.name());
 
     let details = format!("({})", describe_check(finding));
+    let details: Vec<&str> = details.split_inclusive(';').map(str::trim).collect();
     if line.width() > look.columns() / 2 {
-        return [vec![line], paragraph(Tone::Faint, INDENT, &details, look.columns())].concat();
+        let below = hanging(Line::of(Tone::Plain, INDENT), Tone::Faint, &details, look.columns());
+        return [vec![line], below].concat();
     }
     hanging(line.and(Tone::Plain, " "), Tone::Faint, &details, look.columns())
 }
 
 /// The bound, the method and the time taken.
 pub(crate) fn describe_check(finding: &Finding) -> String {
-    let mut details = Vec::new();
-    match (finding.verdict, finding.bound) {
-        (Verdict::Bounded, Some(bound)) => {
-            details.push(format!("no violation within bound {bound}, not a proof"))
-        }
-        (_, bound) => details.extend(bound.map(|bound| format!("bound {bound}"))),
-    }
-    details.extend(finding.method.clone());
-    details.push(format!("{:.2} s", finding.elapsed.as_secs_f64()));
-    details.join("; ")
+    let bound = finding.bound.map(|bound| match finding.verdict {
+        Verdict::Bounded => format!("no violation within bound {bound}, not a proof"),
+        _ => format!("bound {bound}"),
+    });
+    let seconds = format!("{:.2} s", finding.elapsed.as_secs_f64());
+    let details = bound.into_iter().chain(finding.method.clone()).chain([seconds]);
+    details.collect::<Vec<_>>().join("; ")
 }
 
 /// A finding's reason, advice and warnings.
