@@ -1,6 +1,33 @@
 //! A verifier for timed automata and metric temporal logic over continuous time.
+//!
+//! Load a [`Model`], make a [`Verifier`] of it, and read the [`Outcome`] of each property:
+//!
+//! ```
+//! use tamtl::{Model, Options, Verdict, Verifier};
+//!
+//! let mut model = Model::load("examples/deadline.tam")?;
+//! let outcome = Verifier::new(&model, &Options::default())?.check("by_deadline")?;
+//! assert_eq!(outcome.verdict(), Verdict::Proved);
+//!
+//! model.set("D", 6)?;
+//! let outcome = Verifier::new(&model, &Options::default())?.check("by_deadline")?;
+//! assert_eq!(outcome.verdict(), Verdict::Violated);
+//! let trace = outcome.trace().expect("a violation has a trace");
+//! println!("{}", trace.explanation().join(" "));
+//! for state in trace.states() {
+//!     println!("{}: {:?}", state.time(), state.value("Job"));
+//! }
+//! # Ok::<(), tamtl::Error>(())
+//! ```
+//!
+//! Every verdict speaks only of behaviours whose changes are at least `delta` apart. The library
+//! prints nothing and installs no signal handler.
 
+#![warn(missing_docs)]
+
+mod api;
 mod base;
+mod cli;
 mod dense;
 mod discrete;
 mod elaborate;
@@ -12,8 +39,17 @@ mod replay;
 mod report;
 mod smt;
 mod source;
+mod study;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod trace;
 mod verify;
+
+pub use api::{
+    Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier, Warning,
+};
+pub use base::{Stop, Time};
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use verify::{Encoding, Form, Method, Verdict};

@@ -11,6 +11,6 @@ pub(crate) use arena::{Arena, Id, id_type};
 pub(crate) use graph::{Graph, Node, Operator, Ref};
 pub(crate) use print::print_formulas;
 pub use stop::Stop;
-pub(crate) use stop::{Halt, spawn_scoped};
+pub(crate) use stop::{Halt, on_large_stack, spawn_detached, spawn_scoped};
 pub use time::Time;
 pub(crate) use time::{Direction, Interval, Steps};

@@ -63,3 +63,16 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
 ) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
     Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)
 }
+
+/// The same for a thread that nobody waits for.
+pub(crate) fn spawn_detached(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+}
+
+/// Runs `work` on such a stack, or on the caller's if there is no room for one.
+pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| match spawn_scoped(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}

@@ -1,6 +1,17 @@
 //! Results as people and programs read them. Nothing here prints.
 
+pub(crate) mod csv;
+mod file;
 mod horizon;
 pub(crate) mod html;
+pub(crate) mod json;
+pub(crate) mod junit;
+pub(crate) mod sweep;
 pub(crate) mod text;
+pub(crate) mod tightening;
 pub(crate) mod vcd;
+
+pub(crate) use file::{FileReport, render_all, render_latest, render_summary};
+
+/// The assumption on `delta`, for results that do not share one.
+const OWN_DELTA: &str = "Each verdict assumes that changes are at least its own delta apart.";

@@ -14,10 +14,15 @@ use crate::lasso::smtlib;
 use crate::model::PropertyId;
 use crate::prover::write_aiger;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+/// A way to write down what the solvers are asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Form {
+    /// The axioms and both approximations, for reading.
     Formulas,
+    /// Queries for an SMT solver.
     Smtlib,
+    /// A circuit in binary AIGER, for hardware model checkers.
     Aiger,
 }
 

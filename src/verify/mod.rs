@@ -16,7 +16,7 @@ pub use crate::lasso::Encoding;
 pub(crate) use crate::smt::z3_version;
 pub(crate) use bounds::admit;
 pub(crate) use checker::Checker;
-pub(crate) use emit::Form;
+pub use emit::Form;
 pub use options::Method;
 pub(crate) use options::{Progress, Settings};
 pub use outcome::Verdict;

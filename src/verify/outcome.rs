@@ -29,6 +29,16 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// Whether the answer is the one hoped for, or `None` if it is no answer.
+    pub(crate) fn passes(self, require_proof: bool) -> Option<bool> {
+        match self {
+            Verdict::Proved | Verdict::Witnessed => Some(true),
+            Verdict::Bounded => (!require_proof).then_some(true),
+            Verdict::Violated | Verdict::Unreachable => Some(false),
+            Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous => None,
+        }
+    }
+
     /// The word used in reports and in JSON.
     pub fn name(self) -> &'static str {
         match self {
@@ -87,7 +97,7 @@ impl InternalError {
 }
 
 impl Finding {
-    pub(super) fn new(verdict: Verdict) -> Finding {
+    pub fn new(verdict: Verdict) -> Finding {
         let (method, bound, witness, reason, advice, warnings, elapsed) = Default::default();
         Finding { verdict, method, bound, witness, reason, advice, warnings, elapsed }
     }

@@ -5,6 +5,7 @@
 mod drawing;
 mod layout;
 mod markup;
+mod regions;
 mod results;
 mod rows;
 mod source;
@@ -13,4 +14,5 @@ mod subformulas;
 mod tests;
 mod trace;
 
+pub(crate) use regions::regions;
 pub(crate) use results::{Chapter, page, replay_page};

@@ -1,0 +1,72 @@
+//! Why the library gave no answer.
+
+use crate::source::Diagnostics;
+use crate::study::Refusal;
+use crate::verify::InternalError;
+
+/// Why there is no answer. It prints as the command line would report it.
+///
+/// ```
+/// use tamtl::{ErrorKind, Model};
+///
+/// let error = Model::from_text("typo.tam", "delta 1;\nsignal a").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Input);
+/// assert!(error.to_string().contains("typo.tam:2"));
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(pub(crate) Cause);
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file cannot be read.
+    Io,
+    /// A mistake in a model, a name, a value or a saved trace.
+    Input,
+    /// A fault of tamtl's own.
+    Internal,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Cause {
+    #[error("cannot read {0}: {1}")]
+    Io(String, std::io::Error),
+    #[error(transparent)]
+    Model(#[from] Diagnostics),
+    #[error("{0}")]
+    Input(String),
+    #[error(transparent)]
+    Internal(#[from] InternalError),
+}
+
+impl Error {
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        match self.0 {
+            Cause::Io(..) => ErrorKind::Io,
+            Cause::Model(_) | Cause::Input(_) => ErrorKind::Input,
+            Cause::Internal(_) => ErrorKind::Internal,
+        }
+    }
+
+    pub(crate) fn new(cause: impl Into<Cause>) -> Error {
+        Error(cause.into())
+    }
+}
+
+impl From<String> for Cause {
+    fn from(message: String) -> Cause {
+        Cause::Input(message)
+    }
+}
+
+impl From<Refusal> for Cause {
+    fn from(refusal: Refusal) -> Cause {
+        match refusal {
+            Refusal::Model(mistakes) => Cause::Model(mistakes),
+            Refusal::Settings(message) => Cause::Input(message),
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The public library. Its types are opaque, so that the stages behind them are free to change.
+
+mod error;
+mod model;
+mod options;
+mod outcome;
+mod trace;
+mod verifier;
+
+pub(crate) use error::Cause;
+pub use error::{Error, ErrorKind};
+pub use model::Model;
+pub(crate) use model::read_limited;
+pub use options::Options;
+pub use outcome::{Outcome, Warning};
+pub use trace::{Edge, State, Trace, Value};
+pub use verifier::Verifier;

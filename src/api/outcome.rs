@@ -1,0 +1,111 @@
+//! What the library answers.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Trace;
+use crate::model::{self, PropertyId, System};
+use crate::study::Answer;
+use crate::verify::{Finding, Verdict};
+
+/// The verdict on one property, with its evidence.
+#[derive(Clone)]
+pub struct Outcome {
+    system: Arc<System>,
+    property: PropertyId,
+    finding: Finding,
+}
+
+impl Outcome {
+    pub(super) fn new(system: &Arc<System>, (property, finding): Answer) -> Outcome {
+        Outcome { system: system.clone(), property, finding }
+    }
+
+    /// The property's name.
+    pub fn name(&self) -> &str {
+        &self.system.properties[self.property].name
+    }
+
+    /// The answer. Mind that [`Verdict::Bounded`] is not a proof.
+    pub fn verdict(&self) -> Verdict {
+        self.finding.verdict
+    }
+
+    /// How far the search looked, in units of `delta`. A verdict that no bound limits has none.
+    pub fn bound(&self) -> Option<u32> {
+        self.finding.bound
+    }
+
+    /// The check that settled it, in words that may change between versions.
+    pub fn method(&self) -> Option<&str> {
+        self.finding.method.as_deref()
+    }
+
+    /// Why the verdict is not a better one.
+    pub fn reason(&self) -> Option<&str> {
+        self.finding.reason.as_deref()
+    }
+
+    /// Sentences on what to try, or on what conflicts.
+    pub fn advice(&self) -> impl Iterator<Item = &str> {
+        self.finding.advice.iter().map(String::as_str)
+    }
+
+    /// What the model's author should know although it changes no verdict.
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        self.finding.warnings.iter().map(|warning| Warning::new(&self.system, warning.clone()))
+    }
+
+    /// The behaviour behind [`Verdict::Violated`] or [`Verdict::Witnessed`].
+    pub fn trace(&self) -> Option<Trace<'_>> {
+        let witness = self.finding.witness.as_ref()?;
+        Some(Trace { system: &self.system, property: self.property, witness })
+    }
+
+    /// How long the check took.
+    pub fn elapsed(&self) -> Duration {
+        self.finding.elapsed
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Outcome").field("name", &self.name()))
+            .field("verdict", &self.verdict())
+            .finish_non_exhaustive()
+    }
+}
+
+/// A sign of a mistake in a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    warning: model::Warning,
+    line: Option<usize>,
+}
+
+impl Warning {
+    pub(super) fn new(system: &System, warning: model::Warning) -> Warning {
+        Warning { line: warning.span.map(|span| system.source.line(span)), warning }
+    }
+
+    /// A name that does not change between versions, such as `trigger-never-occurs`.
+    pub fn code(&self) -> &str {
+        self.warning.code
+    }
+
+    /// What was found.
+    pub fn message(&self) -> &str {
+        &self.warning.message
+    }
+
+    /// What to do about it.
+    pub fn hint(&self) -> &str {
+        &self.warning.hint
+    }
+
+    /// The line of the model that it is about, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}

@@ -1,0 +1,175 @@
+//! A behaviour in the model's own names.
+
+use std::fmt;
+
+use crate::base::{Time, on_large_stack};
+use crate::explain::explain;
+use crate::model::{Domain, PropertyId, System};
+use crate::replay::Behaviour;
+use crate::trace;
+use crate::verify::Witness;
+
+/// A behaviour that passed replay: a list of changes, of which the last ones repeat for ever.
+///
+/// ```
+/// use tamtl::{Model, Options, Value, Verifier};
+///
+/// let model = Model::from_text("lamp.tam", "
+///     delta 1;
+///     automaton Lamp { clock x; location off, on; initial off; off -> on when x == 3; }
+///     reachable lit: Lamp.on;")?;
+/// let outcome = Verifier::new(&model, &Options::default())?.check("lit")?;
+/// let trace = outcome.trace().expect("it is witnessed");
+/// let last = trace.states().last().expect("time 0 is always listed");
+/// assert_eq!(last.time().to_string(), "3");
+/// assert_eq!(last.value("Lamp"), Some(Value::Name("on")));
+/// assert!(last.edges().any(|edge| edge.from() == "off"));
+/// # Ok::<(), tamtl::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Trace<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) property: PropertyId,
+    pub(crate) witness: &'a Witness,
+}
+
+impl<'a> Trace<'a> {
+    /// An instant at which the property is false, or the `reachable` true.
+    pub fn at(self) -> Time {
+        self.witness.at
+    }
+
+    /// The changes from this instant on repeat every [`Trace::period`]. There may be none.
+    pub fn loop_start(self) -> Time {
+        self.witness.run.loop_start
+    }
+
+    /// The length of one turn of the loop.
+    pub fn period(self) -> Time {
+        self.witness.run.period
+    }
+
+    /// Time 0 and each change up to the end of the loop's first turn.
+    pub fn states(self) -> impl Iterator<Item = State<'a>> {
+        self.witness.run.states.iter().map(move |state| State { system: self.system, state })
+    }
+
+    /// Sentences that say why the property is false, or the `reachable` true.
+    pub fn explanation(self) -> Vec<String> {
+        on_large_stack(|| {
+            let behaviour = Behaviour::replay(self.system, &self.witness.run)
+                .expect("a witness has passed replay");
+            explain(&behaviour, self.property, self.witness.at).sentences
+        })
+    }
+
+    /// The `trace` object of the command line's JSON, which `replay` reads.
+    pub fn to_json(self) -> String {
+        trace::to_json(self.system, &self.witness.run, Some(self.witness.at)).to_string()
+    }
+}
+
+/// A change, and the values that hold from it until the next.
+#[derive(Clone, Copy)]
+pub struct State<'a> {
+    system: &'a System,
+    state: &'a trace::State,
+}
+
+impl<'a> State<'a> {
+    /// The instant of the change.
+    pub fn time(self) -> Time {
+        self.state.time
+    }
+
+    /// The edges that fire at this instant.
+    pub fn edges(self) -> impl Iterator<Item = Edge<'a>> {
+        self.state.edges.iter().map(move |&fired| {
+            let (automaton, edge) =
+                (&self.system.automata[fired.automaton], self.system.edge(fired));
+            Edge {
+                automaton: &automaton.name,
+                from: &automaton.locations[edge.from].name,
+                to: &automaton.locations[edge.to].name,
+                line: self.system.source.line(edge.span),
+            }
+        })
+    }
+
+    /// Each automaton, signal and variable, named as in the source: `P[1]`, `P[1].count`.
+    pub fn values(self) -> impl Iterator<Item = (&'a str, Value<'a>)> {
+        let locations = self.system.automata.iter().map(move |(id, automaton)| {
+            let location = &automaton.locations[self.state.locations[id]];
+            (automaton.name.as_str(), Value::Name(&location.name))
+        });
+        locations.chain(self.system.variables.iter().map(move |(id, variable)| {
+            let value = match (&variable.domain, self.state.values[id]) {
+                (Domain::Boolean, value) => Value::Boolean(value != 0),
+                (Domain::Range { .. }, value) => Value::Integer(value),
+                (Domain::Names(names), value) => Value::Name(&names[value as usize]),
+            };
+            (variable.name.as_str(), value)
+        }))
+    }
+
+    /// One of [`State::values`].
+    pub fn value(self, name: &str) -> Option<Value<'a>> {
+        self.values().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+}
+
+/// What an automaton, signal or variable holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Value<'a> {
+    /// Of a Boolean.
+    Boolean(bool),
+    /// Of a range.
+    Integer(i64),
+    /// A location, or a member of a set such as `{off, eco}`.
+    Name(&'a str),
+}
+
+/// An edge that fires.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Edge<'a> {
+    automaton: &'a str,
+    from: &'a str,
+    to: &'a str,
+    line: usize,
+}
+
+impl<'a> Edge<'a> {
+    /// Its automaton, as in `P[1]`.
+    pub fn automaton(self) -> &'a str {
+        self.automaton
+    }
+
+    /// The location that it leaves.
+    pub fn from(self) -> &'a str {
+        self.from
+    }
+
+    /// The location that it enters.
+    pub fn to(self) -> &'a str {
+        self.to
+    }
+
+    /// Its line in the model, counted from 1.
+    pub fn line(self) -> usize {
+        self.line
+    }
+}
+
+impl fmt::Debug for Trace<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_json())
+    }
+}
+
+impl fmt::Debug for State<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "at {}: ", self.time())?;
+        f.debug_map().entries(self.values()).finish()
+    }
+}

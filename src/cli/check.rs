@@ -1,0 +1,165 @@
+//! `tamtl check`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::arguments::{Check, Format};
+use super::background::Background;
+use super::console::{Console, complain, render_error, report_error};
+use super::destination::Claims;
+use super::input::{describe_no_property, gather_setup, name_file, read_model, read_stdin_once};
+use super::interrupt;
+use super::progress::Meter;
+use super::reports::Outputs;
+use super::status::Status;
+use crate::api::Model;
+use crate::base::Stop;
+use crate::model::PropertyId;
+use crate::report::text::{Line, Tone};
+use crate::report::{FileReport, json, junit, render_latest, render_summary};
+use crate::study::{Instance, Setup, normalise_name, select_properties};
+use crate::verify::{Finding, Verdict};
+
+/// A model, and which of its properties to check.
+type Subject = (Arc<Instance>, Vec<PropertyId>);
+
+struct Run<'a> {
+    arguments: &'a Check,
+    console: &'a Console,
+    meter: Meter,
+    stop: Stop,
+    /// Whether the work is of use even if nobody reads standard output.
+    writes_files: bool,
+    status: Status,
+}
+
+pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
+    read_stdin_once(&arguments.files)?;
+    let (meter, mut setup) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
+    setup.settings.progress = Some(meter.listener());
+    let subjects = load_subjects(&arguments, &setup);
+    let (stop, mut claims) = (interrupt::defer(), Claims::new(&arguments.files));
+    let junit = arguments.junit.as_deref().map(|path| claims.claim_file(path)).transpose()?;
+    let outputs = Outputs::claim(&arguments.reports, claims)?;
+
+    let writes_files = junit.is_some() || outputs.is_wanted();
+    let mut run =
+        Run { arguments: &arguments, console, meter, stop, writes_files, status: Status::Passed };
+    let mut files = Vec::new();
+    for (path, subject) in arguments.files.iter().zip(subjects) {
+        files.push(match subject {
+            Ok(subject) => run.check_file(subject)?,
+            Err(error) => run.refuse_file(path, &error),
+        });
+    }
+    if run.stop.is_raised() {
+        run.status = run.status.max(Status::Undecided);
+        if !console.is_closed() {
+            complain("tamtl: interrupted; these are the results so far\n");
+        }
+    }
+    if !run.prints_text() && files.iter().any(|file| file.system.is_some()) {
+        console.print_json(&json::describe_check(&files))?;
+    }
+    if let Some(junit) = junit {
+        junit.write(&junit::render(&files, arguments.require_proof)?)?;
+    }
+    outputs.write(&files)?;
+    Ok(run.status)
+}
+
+/// A name in `--set` or `--property` applies to the files that have it. If none does, it applies
+/// to all, and each says what was probably meant.
+fn load_subjects(arguments: &Check, setup: &Setup) -> Vec<Result<Subject>> {
+    let models: Vec<Result<Model>> = arguments.files.iter().map(|path| read_model(path)).collect();
+    let readable: Vec<Model> = models.iter().flatten().cloned().collect();
+    let load = |model: Model| {
+        let applies = |has: &dyn Fn(&Model) -> bool| has(&model) || !readable.iter().any(has);
+        let mut setup = setup.clone();
+        (setup.overrides.constants)
+            .retain(|(name, _)| applies(&|model| model.constants().any(|it| it == name)));
+        let mut names: Vec<_> = arguments.properties.iter().map(|it| normalise_name(it)).collect();
+        names.retain(|name| applies(&|model| model.properties().any(|it| it == name)));
+        let instance = Instance::new(&model.file, &setup)?;
+        let properties = match names.is_empty() && !arguments.properties.is_empty() {
+            true => Vec::new(),
+            false => select_properties(&instance.system, &names)?,
+        };
+        Ok((Arc::new(instance), properties))
+    };
+    models.into_iter().map(|model| load(model?)).collect()
+}
+
+impl Run<'_> {
+    fn prints_text(&self) -> bool {
+        self.arguments.reports.display.format == Format::Text
+    }
+
+    fn refuse_file(&mut self, path: &Path, error: &anyhow::Error) -> FileReport {
+        self.status = self.status.max(report_error(error));
+        let errors = vec![(None, render_error(error, false))];
+        FileReport { name: name_file(path), system: None, answers: Vec::new(), errors }
+    }
+
+    fn check_file(&mut self, (instance, properties): Subject) -> Result<FileReport> {
+        let system = instance.system.clone();
+        let mut file = FileReport::new(&system, Vec::new());
+        let look = self.console.look(self.arguments.reports.display.full_trace);
+        if system.properties.len() == 0 {
+            let note = format!("{}\n", describe_no_property(&system));
+            if self.prints_text() { self.console.print(note)? } else { complain(&note) }
+        }
+        if properties.is_empty() {
+            return Ok(file);
+        }
+        if self.arguments.files.len() > 1 {
+            self.print(&[Line::default(), Line::of(Tone::Marked, &format!("{}:", file.name))])?;
+        }
+
+        let (meter, wanted) = (self.meter.clone(), properties.clone());
+        let mut outcomes = Background::start(&self.stop, &self.meter, move |outbox, stop| {
+            for &property in wanted.iter().take_while(|_| !stop.is_raised()) {
+                meter.begin(instance.system.properties[property].name.clone());
+                outbox.send(instance.check(property, &[], stop));
+            }
+        })?
+        .fuse();
+        for property in properties {
+            match outcomes.next().unwrap_or_else(|| Ok(describe_unchecked())) {
+                Ok(finding) => {
+                    let status = Status::of(finding.verdict, self.arguments.require_proof);
+                    self.status = self.status.max(status);
+                    file.answers.push((property, finding));
+                    if self.prints_text() {
+                        self.print(&render_latest(&system, &file.answers, look)?)?;
+                    }
+                }
+                Err(error) => {
+                    let name = &system.properties[property].name;
+                    file.errors.push((Some(name.clone()), error.to_string()));
+                    self.status = report_error(&anyhow::Error::new(error).context(name.clone()));
+                }
+            }
+        }
+        self.print(&[Line::default()])?;
+        self.print(&render_summary(&system, &file.answers, look))?;
+        Ok(file)
+    }
+
+    fn print(&self, lines: &[Line]) -> Result<()> {
+        if self.prints_text() {
+            self.console.print_lines(lines)?;
+        }
+        if self.console.is_closed() && !self.writes_files {
+            self.stop.raise();
+        }
+        Ok(())
+    }
+}
+
+fn describe_unchecked() -> Finding {
+    let reason = Some("The run was interrupted before this property had an answer.".to_string());
+    Finding { reason, ..Finding::new(Verdict::Timeout) }
+}

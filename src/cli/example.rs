@@ -1,0 +1,52 @@
+//! `tamtl example`.
+
+use anyhow::{Result, bail};
+
+use super::console::Console;
+use super::status::Status;
+use crate::source::{listed, suggest};
+
+macro_rules! include_examples {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../examples/", $name, ".tam")))),*]
+    };
+}
+
+/// Each name with its text, the simplest first.
+const EXAMPLES: &[(&str, &str)] = include_examples![
+    "deadline",
+    "fischer",
+    "protocol",
+    "concurrent",
+    "railroad",
+    "watchdog",
+    "csma",
+    "pacemaker",
+    "requirements"
+];
+
+pub(super) fn run(name: Option<&str>, console: &Console) -> Result<Status> {
+    match name {
+        Some(name) => console.print(find_example(name.strip_suffix(".tam").unwrap_or(name))?)?,
+        None => console.print(list_examples())?,
+    }
+    Ok(Status::Passed)
+}
+
+fn find_example(name: &str) -> Result<&'static str> {
+    let names = EXAMPLES.iter().map(|(name, _)| *name);
+    match (EXAMPLES.iter().find(|(known, _)| *known == name), suggest(name, names.clone())) {
+        (Some((_, text)), _) => Ok(text),
+        (None, Some(close)) => bail!("there is no example `{name}`; did you mean `{close}`?"),
+        (None, None) => bail!("there is no example `{name}`; there are {}", listed(names)),
+    }
+}
+
+fn list_examples() -> String {
+    let width = EXAMPLES.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    let lines = EXAMPLES.iter().map(|(name, text)| {
+        let summary = text.lines().next().unwrap_or_default().trim_start_matches(['/', ' ']);
+        format!("{name:width$}  {summary}\n")
+    });
+    lines.collect::<String>() + "\nSave one with: tamtl example NAME > NAME.tam\n"
+}

@@ -1,0 +1,110 @@
+//! The thread on which `explore` checks, so that keys never wait for a solver.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
+
+use super::Event;
+use super::session::Key;
+use crate::base::{Stop, spawn_detached};
+use crate::cli::progress::Meter;
+use crate::model::PropertyId;
+use crate::study::{Conclusion, Instance, Memory, Setup, Tightening, tighten};
+use crate::syntax::File;
+use crate::verify::{Finding, InternalError};
+
+/// Each property gets this long first, so that a hard one does not hold up the easy ones.
+const FIRST_TRY: Duration = Duration::from_secs(2);
+
+pub(super) enum Job {
+    Check(Instance, Vec<(PropertyId, Key)>),
+    /// A search over each range in turn, for as long as the property fails at both ends.
+    Tighten(Arc<File>, Setup, Vec<Tightening>),
+}
+
+pub(super) enum News {
+    /// Never of a check that was cut short.
+    Checked(Key, Result<Finding, InternalError>),
+    /// With the job's handle, which is raised if the search is no longer wanted.
+    Tightened(Stop, Result<Tightening, InternalError>),
+}
+
+pub(super) struct Worker {
+    jobs: Sender<(Job, Stop)>,
+    current: Stop,
+}
+
+struct Desk {
+    memory: Memory,
+    meter: Meter,
+    events: Sender<Event>,
+}
+
+impl Worker {
+    pub fn start(events: Sender<Event>, meter: Meter) -> std::io::Result<Worker> {
+        let (jobs, queue) = channel::<(Job, Stop)>();
+        let desk = Desk { memory: Memory::default(), meter, events };
+        spawn_detached(move || {
+            for (job, stop) in queue.iter().filter(|(_, stop)| !stop.is_raised()) {
+                match job {
+                    Job::Check(instance, wanted) => desk.check(&instance, wanted, &stop),
+                    Job::Tighten(file, setup, ranges) => desk.tighten(&file, &setup, ranges, stop),
+                }
+            }
+        })?;
+        Ok(Worker { jobs, current: Stop::default() })
+    }
+
+    pub fn cancel(&mut self) {
+        std::mem::take(&mut self.current).raise();
+    }
+
+    /// Cancels what came before.
+    pub fn submit(&mut self, job: Job) {
+        self.cancel();
+        // The thread outlives this handle.
+        self.jobs.send((job, self.current.clone())).ok();
+    }
+}
+
+impl Desk {
+    fn check(&self, instance: &Instance, mut wanted: Vec<(PropertyId, Key)>, stop: &Stop) {
+        let alone = wanted.len() == 1;
+        for limit in [FIRST_TRY, Duration::MAX].into_iter().skip(alone.into()) {
+            wanted.retain(|(property, key)| {
+                if stop.is_raised() {
+                    return false;
+                }
+                self.meter.begin(instance.system.properties[*property].name.clone());
+                let turn = stop.within(limit);
+                let outcome = self.memory.check(instance, *property, &turn);
+                let cut_short = turn.is_raised();
+                if !cut_short {
+                    self.tell(News::Checked(key.clone(), outcome));
+                }
+                cut_short
+            });
+        }
+    }
+
+    fn tighten(&self, file: &File, setup: &Setup, ranges: Vec<Tightening>, stop: Stop) {
+        let watch = |search: &Tightening, value| {
+            self.meter.begin(format!("trying {} = {value}", search.parameter));
+        };
+        let mut last = None;
+        for range in ranges {
+            let outcome = last.insert(tighten(range, file, setup, &self.memory, &stop, watch));
+            if !outcome.as_ref().is_ok_and(|found| matches!(found.conclude(), Conclusion::Fails)) {
+                break;
+            }
+        }
+        if let Some(outcome) = last {
+            self.tell(News::Tightened(stop, outcome));
+        }
+    }
+
+    fn tell(&self, news: News) {
+        // Nobody listens once the user has quit.
+        self.events.send(Event::News(news)).ok();
+    }
+}

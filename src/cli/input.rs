@@ -1,0 +1,118 @@
+//! From arguments to what the stages take: files, values and settings.
+
+use std::io::stdin;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::arguments::{Encoding, Method, Search, Values};
+use crate::api::{Model, read_limited};
+use crate::elaborate::Overrides;
+use crate::model::{PropertyId, System};
+use crate::source::{MAX_BYTES, listed, printable};
+use crate::study::{
+    Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
+};
+use crate::syntax::File;
+use crate::verify::{self, Settings};
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What messages call a file.
+pub(super) fn name_file(path: &Path) -> String {
+    if is_stdin(path) { "<stdin>".to_string() } else { path.display().to_string() }
+}
+
+pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let bytes = match is_stdin(path) {
+        true => read_limited(stdin(), limit),
+        false => std::fs::File::open(path).and_then(|file| read_limited(file, limit)),
+    };
+    bytes.with_context(|| format!("cannot read {}", name_file(path)))
+}
+
+pub(super) fn read_model(path: &Path) -> Result<Model> {
+    Ok(Model::from_text(&name_file(path), read_bytes(path, MAX_BYTES)?)?)
+}
+
+pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let count = paths.into_iter().filter(|path| is_stdin(path)).count();
+    ensure!(count <= 1, "standard input can be read only once, so only one file may be `-`");
+    Ok(())
+}
+
+/// In the form that [`Setup::get`] expects: each name once, and `delta` apart.
+pub(super) fn gather_overrides(values: &Values) -> Overrides {
+    let mut overrides = Overrides::default();
+    for (name, value) in &values.set {
+        let name = normalise_name(name);
+        overrides.constants.retain(|(earlier, _)| *earlier != name);
+        match name.as_str() {
+            "delta" => overrides.delta = Some(*value),
+            _ => overrides.constants.push((name, *value)),
+        }
+    }
+    Overrides { delta: values.delta.or(overrides.delta), ..overrides }
+}
+
+/// The parameters to vary. None may be named twice, or also be given one value.
+pub(super) fn gather_axes(
+    file: &File,
+    base: &Setup,
+    variations: Vec<(String, Axis)>,
+) -> Result<Vec<(Parameter, Axis)>> {
+    let mut axes: Vec<(Parameter, Axis)> = Vec::new();
+    for (name, axis) in variations {
+        let parameter = find_parameter(file, &name)?;
+        ensure!(axes.iter().all(|(other, _)| *other != parameter), "{parameter} is varied twice");
+        ensure!(base.get(&parameter).is_none(), "{parameter} is both given a value and varied");
+        axes.push((parameter, axis));
+    }
+    Ok(axes)
+}
+
+pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
+    let defaults = Settings::default();
+    let settings = Settings {
+        method: match search.method {
+            Method::Auto => verify::Method::Auto,
+            Method::Bounded => verify::Method::Bounded,
+            Method::Approximation => verify::Method::Approximation,
+        },
+        encoding: match search.encoding {
+            Encoding::Bitvector => verify::Encoding::Bitvector,
+            Encoding::Array => verify::Encoding::Array,
+        },
+        bound: search.bound,
+        timeout: search.timeout.unwrap_or(defaults.timeout),
+        ..defaults
+    };
+    Setup { overrides: gather_overrides(values), settings }
+}
+
+pub(super) fn load_instance(path: &Path, setup: &Setup) -> Result<Instance> {
+    Ok(Instance::new(&read_model(path)?.file, setup)?)
+}
+
+/// The named property, or else the only one.
+pub(super) fn choose_property(system: &System, name: Option<&str>) -> Result<PropertyId> {
+    match (name, &system.properties.ids().collect::<Vec<_>>()[..]) {
+        (Some(name), _) => Ok(find_property(system, name)?),
+        (None, &[only]) => Ok(only),
+        (None, []) => bail!("{}", describe_no_property(system)),
+        (None, _) => {
+            let names = listed(system.properties.values().map(|property| property.name.as_str()));
+            bail!("choose a property with --property; the model has {names}")
+        }
+    }
+}
+
+pub(super) fn describe_no_property(system: &System) -> String {
+    format!(
+        "{} has no property, so there is nothing to check. \
+         Add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`.",
+        printable(&system.source.name)
+    )
+}

@@ -1,0 +1,47 @@
+//! `tamtl lint`.
+
+use anyhow::Result;
+
+use super::arguments::{Format, Lint};
+use super::background::Background;
+use super::console::{Console, complain};
+use super::input::{gather_setup, load_instance};
+use super::interrupt;
+use super::progress::Meter;
+use super::status::Status;
+use crate::report::json;
+use crate::report::text::{self, Line, Tone};
+
+pub(super) fn run(arguments: Lint, console: &Console) -> Result<Status> {
+    let (meter, mut setup) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
+    setup.settings.progress = Some(meter.listener());
+    let instance = load_instance(&arguments.file, &setup)?;
+    let (system, stop) = (instance.system.clone(), interrupt::defer());
+    meter.begin(system.source.name.clone());
+    let mut work = Background::start(&stop, &meter, move |outbox, stop| {
+        outbox.send(instance.checker.lint(stop));
+    })?;
+    let warnings = work.next().unwrap_or_else(|| Ok(system.warnings.clone()))?;
+    if stop.is_raised() {
+        complain("tamtl: interrupted; there may be more warnings\n");
+    }
+    match arguments.format {
+        Format::Json => console.print_json(&json::describe_lint(&system, &warnings))?,
+        Format::Text => {
+            let count = match warnings.len() {
+                0 => "No warnings.".to_string(),
+                1 => "1 warning.".to_string(),
+                count => format!("{count} warnings."),
+            };
+            let look = console.look(false);
+            console.print_lines(&text::warnings(&system, &warnings, look))?;
+            console.print_lines(&[Line::of(Tone::Strong, &count)])?;
+            console.print_lines(&text::assumption(&system, look))?;
+        }
+    }
+    Ok(match warnings.len() {
+        0 if stop.is_raised() => Status::Undecided,
+        0 => Status::Passed,
+        _ => Status::Failed,
+    })
+}

@@ -1,0 +1,77 @@
+//! The commands. Nothing else prints, writes a file or ends the process.
+
+mod arguments;
+mod background;
+mod check;
+mod console;
+mod destination;
+mod emit;
+mod example;
+mod explore;
+mod input;
+mod interrupt;
+mod lint;
+mod progress;
+mod replay;
+mod reports;
+mod status;
+mod sweep;
+mod tighten;
+
+use anyhow::Result;
+use clap::{CommandFactory, FromArgMatches};
+
+use self::arguments::{Arguments, Command};
+use self::console::Console;
+use self::status::Status;
+use crate::base::on_large_stack;
+use crate::source::printable;
+
+/// Runs the command line and exits.
+pub fn main() -> ! {
+    std::panic::set_hook(Box::new(|panic| {
+        let payload = panic.payload();
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        let place = panic.location().map(|place| format!(" ({place})")).unwrap_or_default();
+        let message = format!("internal error: {}{place}\n{PLEA}", printable(text));
+        abort(Status::InternalError, &message)
+    }));
+    on_large_stack(|| run().unwrap_or_else(|error| console::report_error(&error)).exit())
+}
+
+const PLEA: &str = "This is a fault in tamtl, not in your model. Please report it, with the model.";
+
+fn run() -> Result<Status> {
+    let matches = describe_commands().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    interrupt::listen()?;
+    let console = &Console::open();
+    match arguments.command {
+        Command::Check(arguments) => check::run(arguments, console),
+        Command::Explore(arguments) => explore::run(arguments, console),
+        Command::Sweep(arguments) => sweep::run(arguments, console),
+        Command::Tighten(arguments) => tighten::run(arguments, console),
+        Command::Lint(arguments) => lint::run(arguments, console),
+        Command::Replay(arguments) => replay::run(arguments, console),
+        Command::Emit(arguments) => emit::run(arguments, console),
+        Command::Example { name } => example::run(name.as_deref(), console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut describe_commands(), "tamtl", &mut script);
+            console.print(script).map(|()| Status::Passed)
+        }
+    }
+}
+
+fn describe_commands() -> clap::Command {
+    let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), crate::verify::z3_version());
+    Arguments::command().version(&*version.leak())
+}
+
+/// Ends the process from any thread, whatever the others are doing.
+fn abort(status: Status, message: &str) -> ! {
+    explore::restore_terminal();
+    console::complain(&format!("{message}\n"));
+    status.exit()
+}

@@ -1,0 +1,59 @@
+//! `tamtl replay`.
+
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+
+use super::arguments::{Format, Replay};
+use super::console::Console;
+use super::destination::Claims;
+use super::input::{gather_overrides, name_file, read_bytes, read_model, read_stdin_once};
+use super::reports::Outputs;
+use super::status::Status;
+use crate::elaborate::elaborate;
+use crate::model::{PropertyKind, System};
+use crate::report::text::{self, Line, Look, Tone, paragraph};
+use crate::report::{json, render_all};
+use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
+
+pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
+    let inputs = [&arguments.file, &arguments.trace];
+    read_stdin_once(inputs)?;
+    let model = read_model(&arguments.file)?;
+    let system = Arc::new(elaborate(&model.file, &gather_overrides(&arguments.values))?);
+    let properties = select_properties(&system, &arguments.properties)?;
+    let saved = read_bytes(&arguments.trace, MAX_TRACE_BYTES)?;
+    let judgement = judge(&system, &properties, &saved)
+        .map_err(|message| anyhow!("{}: {message}", name_file(&arguments.trace)))?;
+    let outputs = Outputs::claim(&arguments.reports, Claims::new(inputs))?;
+
+    let look = console.look(arguments.reports.display.full_trace);
+    match arguments.reports.display.format {
+        Format::Json => console.print_json(&json::describe_replay(&system, &judgement))?,
+        Format::Text => {
+            console.print_lines(&render_all(&system, &judgement.answers, look)?)?;
+            console.print_lines(&render_ending(&system, &judgement, look))?;
+        }
+    }
+    outputs.write_replay(&system, &judgement)?;
+    let statuses = judgement.answers.iter().map(|(_, finding)| Status::of(finding.verdict, false));
+    Ok(statuses.fold(Status::Passed, Status::max))
+}
+
+fn render_ending(system: &System, judgement: &Judgement, look: Look) -> Vec<Line> {
+    let mut sentences = vec![match judgement.runs.len() {
+        1 => "The trace is a behaviour of the model.".to_string(),
+        count => format!("All {count} traces are behaviours of the model."),
+    }];
+    for (kind, words) in
+        [(PropertyKind::Always, "Not broken"), (PropertyKind::Reachable, "Not reached")]
+    {
+        let untouched = judgement.untouched.iter().map(|&id| &system.properties[id]);
+        let names: Vec<_> = untouched.filter(|it| it.kind == kind).map(|it| &*it.name).collect();
+        if !names.is_empty() {
+            sentences.push(format!("{words} here: {}.", names.join(", ")));
+        }
+    }
+    let lines = sentences.iter().flat_map(|it| paragraph(Tone::Plain, "", it, look.width));
+    lines.chain(text::assumption(system, look)).collect()
+}

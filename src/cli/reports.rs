@@ -1,0 +1,81 @@
+//! Writes what `--html` and `--vcd` ask for.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::arguments::Reports;
+use super::destination::{Claims, Destination, Folder};
+use crate::model::System;
+use crate::replay::Behaviour;
+use crate::report::{FileReport, html, vcd};
+use crate::study::Judgement;
+use crate::trace::Run;
+use crate::verify::InternalError;
+
+pub(super) struct Outputs {
+    page: Option<Destination>,
+    waves: Option<Folder>,
+    claims: Claims,
+}
+
+impl Outputs {
+    pub fn claim(reports: &Reports, mut claims: Claims) -> Result<Outputs> {
+        // The folder comes first, since the page may be meant to go into it.
+        let waves = reports.vcd.as_deref().map(Folder::create).transpose()?;
+        let page = reports.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
+        Ok(Outputs { page, waves, claims })
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        self.page.is_some() || self.waves.is_some()
+    }
+
+    /// A waveform is named after its property, and with several files after its file too.
+    pub fn write(mut self, files: &[FileReport]) -> Result<()> {
+        if let Some(page) = &self.page {
+            page.write(&render_page(files)?)?;
+        }
+        let Some(folder) = &mut self.waves else { return Ok(()) };
+        for (file, system) in files.iter().filter_map(|file| Some((file, file.system.as_ref()?))) {
+            let stem = Path::new(&file.name).file_stem().unwrap_or_default().to_string_lossy();
+            let prefix = if files.len() > 1 { format!("{stem}-") } else { String::new() };
+            for (property, finding) in &file.answers {
+                let Some(witness) = &finding.witness else { continue };
+                let dump = vcd::dump(&replay(system, &witness.run)?, *property, witness.at);
+                let name = format!("{prefix}{}", system.properties[*property].name);
+                self.claims.claim_file(&folder.choose_path(&name, "vcd"))?.write(&dump)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A single trace has a page of its own, which draws it even if it breaks nothing.
+    pub fn write_replay(mut self, system: &Arc<System>, judgement: &Judgement) -> Result<()> {
+        if let [run] = &judgement.runs[..]
+            && let Some(page) = self.page.take()
+        {
+            let shown = judgement.answers.iter();
+            let shown = shown.map(|(id, finding)| (*id, finding.witness.as_ref().map(|it| it.at)));
+            let found: Vec<_> =
+                shown.chain(judgement.untouched.iter().map(|&id| (id, None))).collect();
+            page.write(&html::replay_page(&replay(system, run)?, &found))?;
+        }
+        self.write(&[FileReport::new(system, judgement.answers.clone())])
+    }
+}
+
+pub(super) fn render_page(files: &[FileReport]) -> Result<String, InternalError> {
+    let chapters = files.iter().map(|file| html::Chapter {
+        name: &file.name,
+        system: file.system.as_deref(),
+        answers: &file.answers,
+        errors: &file.errors,
+    });
+    html::page(&chapters.collect::<Vec<_>>())
+}
+
+fn replay<'a>(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, InternalError> {
+    Behaviour::replay(system, run).map_err(|defect| InternalError(defect.to_string()))
+}

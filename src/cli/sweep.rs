@@ -1,0 +1,182 @@
+//! `tamtl sweep`.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use super::arguments::{self, SweepFormat};
+use super::background::{Background, Wait};
+use super::console::{Console, complain};
+use super::destination::Claims;
+use super::input::{describe_no_property, gather_axes, gather_setup, read_model};
+use super::interrupt;
+use super::progress::Meter;
+use super::status::Status;
+use crate::model::System;
+use crate::report::sweep::{Table, render_maps, render_summary};
+use crate::report::text::Line;
+use crate::report::{csv, html, json};
+use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properties};
+
+/// How long a finished point waits for those before it. Lines come in order where that is cheap.
+const HOLD: Duration = Duration::from_secs(2);
+
+pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Status> {
+    let (sweep, names) = plan_sweep(&arguments)?;
+    let mut claims = Claims::new([&arguments.file]);
+    let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
+    let jobs = arguments.jobs.or(std::thread::available_parallelism().ok());
+    let (sweep, meter, stop) = (Arc::new(sweep), Meter::default(), interrupt::defer());
+    let (format, table) = (arguments.format, Table::new(&sweep, &names));
+    let printer = Printer { console, format, sweep: &sweep, names: &names, table };
+    printer.print_header()?;
+
+    let shared = sweep.clone();
+    let mut work = Background::start(&stop, &meter, move |outbox, stop| {
+        let jobs = jobs.unwrap_or(NonZero::<usize>::MIN);
+        if let Err(error) = shared.run(jobs, stop, |point| outbox.send(Ok(point))) {
+            outbox.send(Err(error));
+        }
+    })?;
+    let (mut queue, mut points, mut fault) = (Queue::default(), Vec::new(), None);
+    let (mut over, mut own_delta) = (false, false);
+    while !over {
+        meter.rename(format!("{} of {} points", points.len(), sweep.grid.len()));
+        match work.wait() {
+            Wait::News(Ok(point)) => queue.add(point),
+            Wait::News(Err(error)) => fault = Some(error),
+            Wait::Quiet => {}
+            Wait::Over => over = true,
+        }
+        while let Some(point) = queue.release(over) {
+            meter.erase();
+            printer.print_point(&point)?;
+            own_delta |= point.outcome.as_ref().is_ok_and(|(it, _)| it.delta != names.delta);
+            points.push(lighten(point, &names));
+        }
+        if console.is_closed() && page.is_none() {
+            stop.raise();
+        }
+    }
+    if stop.is_raised() && !console.is_closed() {
+        complain("tamtl: interrupted; these are the results so far\n");
+    }
+    printer.print_ending(&points, own_delta)?;
+    if let Some(page) = page {
+        page.write(&html::regions(&sweep, &names, &points))?;
+    }
+    let least = if stop.is_raised() { Status::Undecided } else { Status::Passed };
+    fault.map_or(Ok(judge_points(&points, arguments.require_proof).max(least)), |it| Err(it.into()))
+}
+
+/// Also gives the system at some valid point, for its names.
+fn plan_sweep(arguments: &arguments::Sweep) -> Result<(Sweep, Arc<System>)> {
+    ensure!(
+        arguments.format != SweepFormat::Map || arguments.vary.len() == 2,
+        "a map needs two parameters, so give --vary twice"
+    );
+    let file = read_model(&arguments.file)?.file;
+    let base = gather_setup(&arguments.values, &arguments.search);
+    let axes = gather_axes(&file, &base, arguments.vary.clone())?;
+    let grid =
+        Grid::new(axes, arguments.shard.unwrap_or(Shard::WHOLE)).map_err(anyhow::Error::msg)?;
+    let names = find_valid_system(&file, &base, &grid.axes)?;
+    let properties = select_properties(&names, &arguments.properties)?;
+    ensure!(!properties.is_empty(), describe_no_property(&names));
+    Ok((Sweep { file, base, grid, properties }, Arc::new(names)))
+}
+
+/// Maps need only the verdicts, and a system and traces for each point would fill the memory.
+fn lighten(mut point: Point, names: &Arc<System>) -> Point {
+    if let Ok((system, answers)) = &mut point.outcome {
+        *system = names.clone();
+        answers.iter_mut().for_each(|(_, finding)| finding.witness = None);
+    }
+    point
+}
+
+/// An invalid point is no fault of the sweep, unless no point is valid.
+fn judge_points(points: &[Point], require_proof: bool) -> Status {
+    if !points.is_empty() && points.iter().all(|point| point.outcome.is_err()) {
+        complain("error: the model is invalid at every point\n");
+        return Status::BadInput;
+    }
+    let answers = points.iter().flat_map(|point| &point.outcome).flat_map(|(_, answers)| answers);
+    let statuses = answers.map(|(_, finding)| Status::of(finding.verdict, require_proof));
+    statuses.fold(Status::Passed, Status::max)
+}
+
+/// Finished points that wait for their turn.
+#[derive(Default)]
+struct Queue {
+    waiting: BTreeMap<usize, (Point, Instant)>,
+    next: usize,
+}
+
+impl Queue {
+    fn add(&mut self, point: Point) {
+        self.waiting.insert(point.index, (point, Instant::now()));
+    }
+
+    fn release(&mut self, all: bool) -> Option<Point> {
+        let first = self.waiting.first_entry()?;
+        let due = all || *first.key() <= self.next || first.get().1.elapsed() > HOLD;
+        let (point, _) = due.then(|| first.remove())?;
+        self.next = self.next.max(point.index + 1);
+        Some(point)
+    }
+}
+
+struct Printer<'a> {
+    console: &'a Console,
+    format: SweepFormat,
+    sweep: &'a Sweep,
+    names: &'a System,
+    table: Table<'a>,
+}
+
+impl Printer<'_> {
+    fn print_header(&self) -> Result<()> {
+        match self.format {
+            SweepFormat::Text | SweepFormat::Table => {
+                self.console.print_lines(&[self.table.render_header()])
+            }
+            SweepFormat::Csv => self.console.print(csv::render_header(self.sweep)),
+            SweepFormat::Map | SweepFormat::Json => Ok(()),
+        }
+    }
+
+    fn print_point(&self, point: &Point) -> Result<()> {
+        match self.format {
+            SweepFormat::Text | SweepFormat::Table => {
+                self.console.print_lines(&[self.table.render_point(point)])
+            }
+            SweepFormat::Csv => {
+                self.console.print(csv::render_point(self.sweep, self.names, point))
+            }
+            SweepFormat::Json => {
+                self.console.print(format!("{}\n", json::describe_point(self.sweep, point)))
+            }
+            SweepFormat::Map => Ok(()),
+        }
+    }
+
+    fn print_ending(&self, points: &[Point], own_delta: bool) -> Result<()> {
+        let (Printer { sweep, names, console, .. }, look) = (self, self.console.look(false));
+        let has_map = match self.format {
+            SweepFormat::Csv | SweepFormat::Json => return Ok(()),
+            SweepFormat::Table => false,
+            SweepFormat::Text | SweepFormat::Map => {
+                sweep.grid.axes.len() == 2 && !points.is_empty()
+            }
+        };
+        console.print_lines(&[Line::default()])?;
+        if has_map {
+            console.print_lines(&render_maps(sweep, names, points, look))?;
+        }
+        console.print_lines(&render_summary(sweep, (!own_delta).then_some(names), points, look))
+    }
+}

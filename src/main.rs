@@ -1,0 +1,5 @@
+//! The `tamtl` program.
+
+fn main() {
+    tamtl::run_command_line()
+}

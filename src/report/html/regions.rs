@@ -1,0 +1,136 @@
+//! A sweep as a picture: for each property, a map of where each verdict holds.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::markup::{escape, frame_page, put};
+use crate::model::System;
+use crate::study::{Point, Sweep};
+use crate::verify::Verdict;
+
+/// The page for the points that were checked. `names` is the system at any valid point.
+pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point]) -> String {
+    let map = Map::new(sweep, points);
+    let mut body = String::from("<main>\n");
+    for (column, &property) in sweep.properties.iter().enumerate() {
+        let property = &names.properties[property];
+        put!(body, "<section><h2>{}</h2>\n", escape(&property.name));
+        body.push_str(&super::source::render(&names.source, property.span, None));
+        map.render(&mut body, column);
+        render_legend(&mut body, points, column);
+        body.push_str("</section>\n");
+    }
+    body.push_str("</main>\n");
+
+    let varied: Vec<_> = sweep.grid.axes.iter().map(|(parameter, _)| parameter.name()).collect();
+    let subtitle = format!(
+        "{} of {} points, over {}. Each verdict speaks only of behaviours whose changes are at \
+         least that point's `delta` apart.",
+        points.len(),
+        sweep.grid.len(),
+        varied.join(", ")
+    );
+    frame_page(&names.source.name, &subtitle, &body, &[])
+}
+
+/// The longest axis runs across, and each combination of the others is a row. Only the rows and
+/// columns that hold a point appear, since a shard may have few of a vast grid.
+struct Map<'a> {
+    sweep: &'a Sweep,
+    across: usize,
+    columns: Vec<u64>,
+    rows: BTreeMap<Vec<u64>, BTreeMap<u64, &'a Point>>,
+}
+
+impl<'a> Map<'a> {
+    fn new(sweep: &'a Sweep, points: &'a [Point]) -> Map<'a> {
+        let axes = &sweep.grid.axes;
+        let across = (0..axes.len()).rev().max_by_key(|&axis| axes[axis].1.len()).unwrap_or(0);
+        let (mut columns, mut rows) = (BTreeSet::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
+        for point in points {
+            let mut row = sweep.grid.position(point.index);
+            let column = row.remove(across);
+            columns.insert(column);
+            rows.entry(row).or_default().insert(column, point);
+        }
+        Map { sweep, across, columns: columns.into_iter().collect(), rows }
+    }
+
+    fn render(&self, out: &mut String, property: usize) {
+        let mut down: Vec<_> = self.sweep.grid.axes.iter().collect();
+        let (parameter, axis) = down.remove(self.across);
+        out.push_str(r#"<div class="scroll" tabindex="0"><table class="map"><thead><tr>"#);
+        put!(out, r#"{}<th class="parameter across" "#, "<th></th>".repeat(down.len()));
+        put!(out, r#"colspan="{}">{}</th>"#, self.columns.len().max(1), escape(parameter.name()));
+        out.push_str("</tr><tr>");
+        for (parameter, _) in &down {
+            put!(out, r#"<th class="parameter">{}</th>"#, escape(parameter.name()));
+        }
+        for &column in &self.columns {
+            put!(out, r#"<th scope="col">{}</th>"#, axis.value(column));
+        }
+        out.push_str("</tr></thead><tbody>\n");
+        for (row, points) in &self.rows {
+            out.push_str("<tr>");
+            for ((_, axis), &place) in down.iter().zip(row) {
+                put!(out, r#"<th scope="row">{}</th>"#, axis.value(place));
+            }
+            let mut next = 0;
+            for (column, point) in points {
+                let place = self.columns.partition_point(|other| other < column);
+                // Browsers ignore a span above 1000.
+                for start in (next..place).step_by(1000) {
+                    put!(out, r#"<td colspan="{}"></td>"#, (place - start).min(1000));
+                }
+                next = place + 1;
+                self.render_cell(out, point, property);
+            }
+            out.push_str("</tr>\n");
+        }
+        out.push_str("</tbody></table></div>\n");
+    }
+
+    fn render_cell(&self, out: &mut String, point: &Point, property: usize) {
+        let values = self.sweep.grid.values(point.index);
+        let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let (word, sign) = classify(point, property);
+        let note = match &point.outcome {
+            Ok((_, answers)) => match &answers[property].1 {
+                finding if finding.verdict == Verdict::Bounded => {
+                    finding.bound.map(|bound| format!("No violation within the bound {bound}."))
+                }
+                finding => finding.reason.clone(),
+            },
+            Err(refusal) => Some(refusal.headline()),
+        };
+        let title = format!("{}: {word}. {}", values.join(" "), note.unwrap_or_default());
+        put!(out, r#"<td class="{word}" title="{}">{sign}</td>"#, escape(title.trim_end()));
+    }
+}
+
+fn render_legend(out: &mut String, points: &[Point], property: usize) {
+    let mut counts = BTreeMap::new();
+    for point in points {
+        *counts.entry(classify(point, property)).or_insert(0) += 1;
+    }
+    out.push_str(r#"<p class="legend faint">"#);
+    for ((word, sign), count) in counts {
+        let gloss = if word == Verdict::Bounded.name() { ", which is not a proof" } else { "" };
+        put!(out, r#"<span><b class="sign {word}">{sign}</b>{count} {word}{gloss}</span> "#);
+    }
+    out.push_str("</p>\n");
+}
+
+/// A word, and a sign for those who cannot tell the colours apart.
+fn classify(point: &Point, property: usize) -> (&'static str, char) {
+    let Ok((_, answers)) = &point.outcome else { return ("invalid", '–') };
+    let verdict = answers[property].1.verdict;
+    let sign = match verdict {
+        Verdict::Proved | Verdict::Witnessed => '✓',
+        Verdict::Violated | Verdict::Unreachable => '✗',
+        Verdict::Bounded => '~',
+        Verdict::Inconclusive => '?',
+        Verdict::Timeout => 'T',
+        Verdict::Vacuous => '∅',
+    };
+    (verdict.name(), sign)
+}

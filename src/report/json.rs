@@ -1,0 +1,166 @@
+//! The JSON documents of the command line. Programs rely on them: add fields, and change none.
+
+use serde_json::{Map, Value, json};
+
+use super::FileReport;
+use crate::api::Trace;
+use crate::model::{PropertyId, PropertyKind, System, Warning};
+use crate::study::{Answer, Conclusion};
+use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
+use crate::trace;
+use crate::verify::{Finding, Verdict};
+
+const FORMAT: u32 = 1;
+
+/// With several files, their results stand in one list, and each names its file.
+pub(crate) fn describe_check(files: &[FileReport]) -> Value {
+    let describe = |file: &FileReport| {
+        let mut document = match &file.system {
+            Some(system) => describe_answers(system, &file.answers),
+            None => begin_document(None),
+        };
+        document["file"] = json!(file.name);
+        if !file.errors.is_empty() {
+            let errors = file.errors.iter();
+            let errors = errors.map(|(name, message)| json!({"name": name, "message": message}));
+            document["errors"] = errors.collect();
+        }
+        document
+    };
+    if let [file] = files {
+        return describe(file);
+    }
+    let mut systems = files.iter().filter_map(|file| file.system.as_deref());
+    let common = systems.next().filter(|first| systems.all(|other| other.delta == first.delta));
+    let (mut whole, mut results, mut heads) = (begin_document(common), Vec::new(), Vec::new());
+    for mut document in files.iter().map(describe) {
+        let place = json!({"file": document["file"], "delta": document["delta"]});
+        if let Value::Array(own) = document["results"].take() {
+            results.extend(own.into_iter().map(|result| merge(place.clone(), result)));
+        }
+        let errors = document.get("errors").cloned().unwrap_or(json!([]));
+        heads.push(merge(place, json!({"errors": errors})));
+    }
+    whole["results"] = results.into();
+    merge(whole, json!({"files": heads}))
+}
+
+pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
+    let names: Vec<_> = judgement.untouched.iter().map(|&id| &system.properties[id].name).collect();
+    merge(describe_answers(system, &judgement.answers), json!({"untouched": names}))
+}
+
+pub(crate) fn describe_lint(system: &System, warnings: &[Warning]) -> Value {
+    merge(begin_document(Some(system)), json!({"warnings": describe_warnings(system, warnings)}))
+}
+
+pub(crate) fn describe_point(sweep: &Sweep, point: &Point) -> Value {
+    let set = describe_values(sweep.grid.values(point.index));
+    match &point.outcome {
+        Ok((system, answers)) => merge(describe_answers(system, answers), json!({"set": set})),
+        Err(refusal) => {
+            merge(begin_document(None), json!({"set": set, "invalid": refusal.headline()}))
+        }
+    }
+}
+
+/// `names` is the system at any valid value.
+pub(crate) fn describe_tightening(names: &System, search: &Tightening) -> Value {
+    let conclusion = search.conclude();
+    let word = match conclusion {
+        Conclusion::Border { .. } => "border",
+        Conclusion::Holds => "holds",
+        Conclusion::Fails => "fails",
+        Conclusion::Gap { .. } | Conclusion::Undecided => "undecided",
+    };
+    let border = match conclusion {
+        Conclusion::Border { holds, fails } => Some((holds, fails)),
+        _ => None,
+    };
+    let evidence = search.evidence();
+    let checks =
+        evidence.iter().filter_map(|probe| Some((probe.value, probe.outcome.as_ref().ok()?)));
+    let results = checks.clone().map(|(value, (system, finding))| {
+        let set = describe_values([(&search.parameter, value)]);
+        let place = json!({"set": set, "delta": system.delta.to_string()});
+        merge(describe_result(system, search.property, finding), place)
+    });
+    let stretches = search.stretches().into_iter().map(|stretch| {
+        let (from, to) = (stretch.first.value.to_string(), stretch.last.value.to_string());
+        json!({"from": from, "to": to, "verdict": stretch.first.word()})
+    });
+    let describe_probe = |it: &Probe| json!({"value": it.value.to_string(), "verdict": it.word()});
+    let system = checks.clone().next().map_or(names, |(_, (system, _))| system);
+    let found = json!({
+        "results": results.collect::<Value>(),
+        "property": names.properties[search.property].name,
+        "parameter": search.parameter.name(),
+        "conclusion": word,
+        "value": border.map(|(holds, _)| holds.value.to_string()),
+        "fails_at": border.map(|(_, fails)| fails.value.to_string()),
+        "proved": border.is_some_and(|(holds, _)| holds.verdict() != Some(Verdict::Bounded)),
+        "search": "Halving assumes that the range has a single border.",
+        "stretches": stretches.collect::<Value>(),
+        "checked": search.probes().map(describe_probe).collect::<Value>(),
+    });
+    merge(begin_document(Some(system)), found)
+}
+
+/// `system` is missing where no one `delta` applies.
+fn begin_document(system: Option<&System>) -> Value {
+    let delta = system.map(|system| system.delta.to_string());
+    let assumption = format!(
+        "Verdicts speak only of behaviours whose changes are at least delta{} apart.",
+        delta.as_ref().map(|delta| format!(" = {delta}")).unwrap_or_default()
+    );
+    json!({"format": FORMAT, "delta": delta, "assumption": assumption, "results": []})
+}
+
+fn describe_answers(system: &System, answers: &[Answer]) -> Value {
+    let results = answers.iter().map(|(id, finding)| describe_result(system, *id, finding));
+    merge(begin_document(Some(system)), json!({"results": results.collect::<Value>()}))
+}
+
+fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> Value {
+    let mut result = json!({
+        "name": system.properties[property].name,
+        "kind": match system.properties[property].kind {
+            PropertyKind::Always => "property",
+            PropertyKind::Reachable => "reachable",
+        },
+        "verdict": finding.verdict.name(),
+        "bound": finding.bound,
+        "seconds": finding.elapsed.as_micros() as f64 / 1e6,
+        "method": finding.method,
+        "reason": finding.reason,
+        "advice": finding.advice,
+        "warnings": describe_warnings(system, &finding.warnings),
+    });
+    if let Some(witness) = &finding.witness {
+        result["explanation"] = Trace { system, property, witness }.explanation().into();
+        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at));
+    }
+    result
+}
+
+fn describe_warnings(system: &System, warnings: &[Warning]) -> Value {
+    let describe = |warning: &Warning| {
+        let line = warning.span.map(|span| system.source.line(span));
+        json!({"code": warning.code, "message": warning.message, "hint": warning.hint, "line": line})
+    };
+    warnings.iter().map(describe).collect()
+}
+
+fn describe_values<'a>(values: impl IntoIterator<Item = (&'a Parameter, Number)>) -> Value {
+    let pairs =
+        values.into_iter().map(|(name, value)| (name.to_string(), value.to_string().into()));
+    Value::Object(Map::from_iter(pairs))
+}
+
+/// One object with the fields of both.
+fn merge(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+        fields.extend(more);
+    }
+    object
+}

@@ -1,0 +1,170 @@
+//! A sweep as text: a table with a line for each point, and a map for two parameters.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::text::{self, Line, Look, Tone, paragraph};
+use crate::model::System;
+use crate::study::{Point, Sweep};
+use crate::verify::Verdict;
+
+const GAP: usize = 2;
+
+/// The columns are fixed before the first point is known, so that lines can be printed at once.
+pub(crate) struct Table<'a> {
+    sweep: &'a Sweep,
+    headings: Vec<String>,
+    starts: Vec<usize>,
+}
+
+impl<'a> Table<'a> {
+    /// `names` is the system at any valid point.
+    pub fn new(sweep: &'a Sweep, names: &System) -> Table<'a> {
+        let parameters = sweep.grid.axes.iter().map(|(parameter, axis)| {
+            // A shard's axis may be vast; its ends are the widest but for odd fractions.
+            let sample = axis.values().take(1000).chain([axis.value(axis.len() - 1)]);
+            (parameter.to_string(), sample.map(|value| value.to_string().len()).max().unwrap_or(0))
+        });
+        let properties = sweep.properties.iter().map(|&id| names.properties[id].name.clone());
+        let columns = parameters.chain(properties.map(|name| (name, "inconclusive".len())));
+        let (mut table, mut start) = (Table { sweep, headings: Vec::new(), starts: Vec::new() }, 0);
+        for (heading, width) in columns {
+            table.starts.push(start);
+            start += width.max(heading.width()) + GAP;
+            table.headings.push(heading);
+        }
+        table
+    }
+
+    pub fn render_header(&self) -> Line {
+        self.lay_out(self.headings.iter().map(|heading| (Tone::Strong, heading.clone())))
+    }
+
+    pub fn render_point(&self, point: &Point) -> Line {
+        let values = self.sweep.grid.values(point.index);
+        let mut cells: Vec<_> =
+            values.iter().map(|(_, it)| (Tone::Plain, it.to_string())).collect();
+        match &point.outcome {
+            Ok((_, answers)) => cells.extend(answers.iter().map(|(_, finding)| {
+                let bound = finding.bound.filter(|_| finding.verdict == Verdict::Bounded);
+                let bound = bound.map(|bound| format!(" ({bound})")).unwrap_or_default();
+                (Tone::of(finding.verdict), format!("{}{bound}", finding.verdict.name()))
+            })),
+            Err(refusal) => cells.push((Tone::Faint, format!("invalid ({})", refusal.headline()))),
+        }
+        self.lay_out(cells.into_iter())
+    }
+
+    fn lay_out(&self, cells: impl Iterator<Item = (Tone, String)>) -> Line {
+        let mut line = Line::default();
+        for (&start, (tone, text)) in self.starts.iter().zip(cells) {
+            line.pad_to(if start == 0 { 0 } else { start.max(line.width() + 1) });
+            line.push(tone, &text);
+        }
+        line
+    }
+}
+
+/// For each property a grid with the longer of two axes across, in as many blocks as the width
+/// needs, and then the legend.
+pub(crate) fn render_maps(
+    sweep: &Sweep,
+    names: &System,
+    points: &[Point],
+    look: Look,
+) -> Vec<Line> {
+    let axes = &sweep.grid.axes;
+    let (across, down) = if axes[0].1.len() >= axes[1].1.len() { (0, 1) } else { (1, 0) };
+    let (mut columns, mut rows) = (BTreeSet::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
+    for point in points {
+        let position = sweep.grid.position(point.index);
+        columns.insert(position[across]);
+        rows.entry(position[down]).or_default().insert(position[across], point);
+    }
+    let label = |axis: usize, place: u64| axes[axis].1.value(place).to_string();
+    let corner = format!("{} \\ {}", axes[down].0, axes[across].0);
+    let margin = rows.keys().map(|&row| label(down, row).len()).fold(corner.width(), usize::max);
+    let cell = columns.iter().map(|&column| label(across, column).len()).fold(1, usize::max) + 1;
+    let columns: Vec<u64> = columns.into_iter().collect();
+    let (mut lines, mut legend) = (Vec::new(), BTreeSet::new());
+    for (index, &property) in sweep.properties.iter().enumerate() {
+        lines.push(Line::of(Tone::Strong, &names.properties[property].name));
+        for block in columns.chunks((look.width.saturating_sub(margin + 3) / cell).max(1)) {
+            let begin = |text: &str| {
+                let indent = " ".repeat(GAP + margin - text.width());
+                Line::of(Tone::Plain, &format!("{indent}{text} "))
+            };
+            let heads = block.iter().map(|&column| format!("{:>cell$}", label(across, column)));
+            lines.push(begin(&corner).and(Tone::Plain, &heads.collect::<String>()));
+            for (&row, points) in &rows {
+                let mut line = begin(&label(down, row));
+                for column in block {
+                    let mark = points.get(column).map(|point| Mark::of(point, index));
+                    let (tone, sign) = mark.map_or((Tone::Plain, ' '), |it| (it.tone, it.sign));
+                    line.push(tone, &format!("{sign:>cell$}"));
+                    legend.extend(mark.map(|mark| format!("{} {}", mark.sign, mark.word)));
+                }
+                lines.push(line);
+            }
+            lines.push(Line::default());
+        }
+    }
+    lines.extend(paragraph(Tone::Plain, "", &Vec::from_iter(legend).join(", "), look.width));
+    lines
+}
+
+/// How a map shows one verdict. The sign is for those who cannot tell the colours apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub word: &'static str,
+    pub sign: char,
+    tone: Tone,
+}
+
+impl Mark {
+    /// `property` counts within the sweep's properties.
+    pub fn of(point: &Point, property: usize) -> Mark {
+        let Ok((_, answers)) = &point.outcome else {
+            return Mark { word: "invalid", sign: '–', tone: Tone::Faint };
+        };
+        let verdict = answers[property].1.verdict;
+        let sign = match verdict {
+            Verdict::Proved | Verdict::Witnessed => '✓',
+            Verdict::Violated | Verdict::Unreachable => '✗',
+            Verdict::Bounded => '~',
+            Verdict::Inconclusive => '?',
+            Verdict::Timeout => 'T',
+            Verdict::Vacuous => '∅',
+        };
+        Mark { word: verdict.name(), sign, tone: Tone::of(verdict) }
+    }
+}
+
+/// How many points were checked, and what the verdicts rest on. `common` is a system with the
+/// `delta` of every point, if they all have the same.
+pub(crate) fn render_summary(
+    sweep: &Sweep,
+    common: Option<&System>,
+    points: &[Point],
+    look: Look,
+) -> Vec<Line> {
+    let valid = points.iter().filter_map(|point| point.outcome.as_ref().ok());
+    let mut count = format!("{} of {} points checked", valid.clone().count(), sweep.grid.len());
+    match points.len() - valid.clone().count() {
+        0 => count += ".",
+        invalid => count += &format!(", {invalid} invalid."),
+    }
+    let mut notes = Vec::new();
+    let mut findings = valid.clone().flat_map(|(_, answers)| answers);
+    if findings.any(|(_, finding)| finding.verdict == Verdict::Bounded) {
+        notes.push("`bounded` is not a proof: a violation may need a longer trace than the bound.");
+    }
+    let mut lines = vec![Line::of(Tone::Plain, &count)];
+    match common {
+        Some(system) => lines.extend(text::assumption(system, look)),
+        None => notes.insert(0, super::OWN_DELTA),
+    }
+    lines.extend(notes.into_iter().flat_map(|note| paragraph(Tone::Faint, "", note, look.width)));
+    lines
+}

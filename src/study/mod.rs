@@ -1,0 +1,23 @@
+//! Checks one file under one or many values of its constants, `delta` and the bound.
+
+mod axis;
+mod border;
+mod grid;
+mod instance;
+mod judge;
+mod memory;
+mod names;
+mod sweep;
+mod tighten;
+
+pub(crate) use axis::Axis;
+pub(crate) use grid::{Grid, Shard, find_valid_system};
+pub(crate) use instance::{Answer, Instance, Number, Parameter, Refusal, Setup};
+pub(crate) use judge::{Judgement, MAX_TRACE_BYTES, judge};
+pub(crate) use memory::Memory;
+pub(crate) use names::{
+    constant_names, find_parameter, find_property, normalise_name, property_names,
+    select_properties,
+};
+pub(crate) use sweep::{Point, Sweep};
+pub(crate) use tighten::{Conclusion, Probe, Tightening, tighten};
