@@ -65,8 +65,12 @@ class Diagram {
       make(line, "span", { class: "name", title: row.name }, row.name);
       return { row, line, value: make(line, "span", { class: "value" }), svg: make(line, "svg") };
     });
-    const widths = wanted.map((row) => row.name.length * CHARACTER_WIDTH + depthOf(row) * 10);
-    this.box.style.setProperty("--wanted", `${widths.reduce((a, b) => Math.max(a, b), 60) + 14}px`);
+    const reserve = (variable, lengths) => {
+      const longest = lengths.reduce((a, b) => Math.max(a, b), 7);
+      this.box.style.setProperty(variable, `${longest * CHARACTER_WIDTH + 14}px`);
+    };
+    reserve("--wanted-names", wanted.map((row) => row.name.length + depthOf(row) * 1.4));
+    reserve("--wanted-values", wanted.flatMap((row) => row.values ?? []).map(({ text }) => text.length));
 
     const others = this.timeline.rows.filter((row) => !row.matters).length;
     const button = this.find("[data-key=a]");
@@ -225,19 +229,23 @@ class Diagram {
     for (const element of this.section.querySelectorAll(".lit")) element.classList.remove("lit");
     const change = timeline.changeAt(cursor);
     for (const { figure, caption, locations, edges, clocks } of this.figures) {
-      figure.querySelector(`[data-location="${locations[change.state]}"]`)?.classList.add("lit");
+      light(figure.querySelector(`[data-location="${locations[change.state]}"]`), figure);
       if (change.time === cursor) {
         figure.querySelector(`[data-edge="${edges[change.state]}"]`)?.classList.add("lit");
       }
       const reading = (row) => `${row.name.split(".").pop()}=${timeline.valueAt(row, cursor)}`;
       caption.textContent = clocks.map((index) => reading(timeline.rows[index])).join(" ");
     }
+    light(this.find(`[data-state="${change.state}"]`), this.find(".scroll"));
+  }
+}
 
-    const line = this.find(`[data-state="${change.state}"]`);
-    line.classList.add("lit");
-    // Only the table scrolls, so that the page stays put under the keys.
-    const table = this.find(".scroll");
-    const lowest = line.offsetTop + line.offsetHeight - table.clientHeight;
-    table.scrollTop = clamp(table.scrollTop, lowest, line.offsetTop - 30);
+// Scrolls only `frame` to show the element, so that the page stays put under the keys.
+function light(element, frame) {
+  element.classList.add("lit");
+  const [inner, outer] = [element, frame].map((it) => it.getBoundingClientRect());
+  frame.scrollTop += clamp(0, inner.bottom - outer.bottom + 30, inner.top - outer.top - 30);
+  if (element instanceof SVGElement) {
+    frame.scrollLeft += clamp(0, inner.right - outer.right + 30, inner.left - outer.left - 30);
   }
 }

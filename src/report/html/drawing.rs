@@ -165,6 +165,8 @@ impl<'a> Sketch<'a> {
     fn render(&self, placement: &Placement) -> String {
         let Point { x: width, y: height } = placement.size;
         let mut out = format!(r#"<svg width="{width:.0}" height="{height:.0}" role="img" "#);
+        // It may shrink a little before it has to be scrolled.
+        put!(out, r#"viewBox="0 0 {width:.0} {height:.0}" style="--least:{:.0}px" "#, width * 0.75);
         put!(out, r#"aria-label="{}">"#, escape(&self.automaton.name));
         for ((id, edge), route) in self.automaton.edges.iter().zip(&placement.routes) {
             let [from, to] = [edge.from, edge.to].map(|location| Node {

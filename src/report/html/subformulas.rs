@@ -8,6 +8,7 @@ use crate::model::{FormulaId, FormulaKind, Label, System};
 
 /// Of the parts that the explanation does not speak of, this many are kept.
 const MOST_OTHERS: usize = 60;
+const FIRST_PARTS: usize = 7;
 const NAME_BYTES: usize = 200;
 
 pub(super) struct Part {
@@ -65,6 +66,12 @@ pub(super) fn choose_parts(system: &System, explanation: &Explanation) -> Vec<Pa
         // The operands of a temporal operator show why it has its value.
         let explains = leads.contains(&formula) && is_temporal(system, formula);
         waiting.extend(below(formula, depths, matters && (is_wrapper || explains)));
+    }
+    // An explanation that speaks of the property as a whole still leaves room for its first parts.
+    if parts[1..].iter().all(|part| !part.matters) {
+        for part in parts.iter_mut().take(FIRST_PARTS) {
+            (part.matters, part.depths[0]) = (true, part.depths[1]);
+        }
     }
     parts
 }
