@@ -66,7 +66,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     }
     printer.print_ending(&points, own_delta)?;
     if let Some(page) = page {
-        page.write(&html::regions(&sweep, &names, &points))?;
+        page.write(&html::regions(&sweep, &names, &points, own_delta))?;
     }
     let least = if stop.is_raised() { Status::Undecided } else { Status::Passed };
     fault.map_or(Ok(judge_points(&points, arguments.require_proof).max(least)), |it| Err(it.into()))

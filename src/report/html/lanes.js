@@ -37,10 +37,13 @@ function drawTruth(svg, view, timeline, row) {
   const paths = { floor: "", broken: "", level: "", wave: "", closed: "", open: "" };
   const lowKind = row.mustHold ? "broken" : "floor";
   let low = 0n;
+  const drawLow = (to) => {
+    if (view.shows(low, to)) paths[lowKind] += `M${view.x(low)} ${FLOOR}H${view.x(to)}`;
+  };
   for (const span of row.spans) {
     const to = span.to ?? timeline.end;
-    if (view.shows(low, span.from)) paths[lowKind] += `M${view.x(low)} ${FLOOR}H${view.x(span.from)}`;
-    low = to;
+    if (span.from > 0n || !span.fromClosed) drawLow(span.from);
+    low = span.to;
     if (!view.shows(span.from, to)) continue;
     const [left, right] = [view.x(span.from), view.x(to)];
     paths.level += `M${left} ${FLOOR}V${TOP}H${right}V${FLOOR}z`;
@@ -53,7 +56,7 @@ function drawTruth(svg, view, timeline, row) {
       paths[span.toClosed ? "closed" : "open"] += dot(right, TOP);
     }
   }
-  paths[lowKind] += `M${view.x(low)} ${FLOOR}H${view.x(timeline.end)}`;
+  if (low !== null) drawLow(timeline.end);
   for (const [kind, d] of Object.entries(paths)) make(svg, "path", { class: kind, d });
 }
 

@@ -17,8 +17,9 @@ use layout::topo::placer::Placer;
 
 /// The most places, one for each box and one for each row that a link passes, that are laid out.
 const MOST_PLACES: usize = 1500;
-/// The most places among which crossings are reduced.
-const MOST_PLACES_UNTANGLED: usize = 250;
+const WIDEST_ROW: usize = 150;
+/// Crossings are reduced only while the cubes of the rows' widths add up to no more than this.
+const MOST_TANGLE: usize = 200_000;
 /// The least room between two boxes.
 const GAP: Point = Point { x: 14.0, y: 20.0 };
 
@@ -78,6 +79,19 @@ pub(super) fn place(graph: &Graph) -> Option<Placement> {
         return None;
     }
 
+    let mut widths = vec![0usize; 2 * graph.nodes.len()];
+    for link in &graph.links {
+        let (upper, lower) = downwards(link);
+        widths[rows[upper] + 1..rows[lower].max(rows[upper] + 2)]
+            .iter_mut()
+            .for_each(|it| *it += 1);
+    }
+    rows.iter().for_each(|&row| widths[row] += 1);
+    if widths.iter().any(|&width| width > WIDEST_ROW) {
+        return None;
+    }
+    let tangle: usize = widths.iter().map(|width| width.pow(3)).sum();
+
     let mut visual = VisualGraph::new(Orientation::TopToBottom);
     visual.dag.set_validate(false);
     let nodes: Vec<_> = graph.nodes.iter().map(|&size| visual.add_node(boxed(size))).collect();
@@ -91,7 +105,7 @@ pub(super) fn place(graph: &Graph) -> Option<Placement> {
         }
     }
     visual.to_valid_dag();
-    visual.split_long_edges(places > MOST_PLACES_UNTANGLED);
+    visual.split_long_edges(tangle > MOST_TANGLE);
     for node in visual.iter_nodes() {
         visual.element_mut(node).resize();
     }
@@ -206,5 +220,6 @@ mod tests {
     fn a_huge_graph_is_refused() {
         let all_pairs = (0..100).flat_map(|from| (0..100).map(move |to| (from, to)));
         assert!(place(&graph(100, all_pairs)).is_none());
+        assert!(place(&graph(1, [(0, 0); 1000])).is_none());
     }
 }

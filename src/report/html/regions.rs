@@ -4,11 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{escape, frame_page, put};
 use crate::model::System;
+use crate::report::OWN_DELTA;
+use crate::report::sweep::Mark;
+use crate::report::text::state_assumption;
 use crate::study::{Point, Sweep};
 use crate::verify::Verdict;
 
-/// The page for the points that were checked. `names` is the system at any valid point.
-pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point]) -> String {
+/// The page for the points that were checked. `names` is the system at any valid point,
+/// and `own_delta` says that another point has another `delta`.
+pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point], own_delta: bool) -> String {
     let map = Map::new(sweep, points);
     let mut body = String::from("<main>\n");
     for (column, &property) in sweep.properties.iter().enumerate() {
@@ -22,13 +26,15 @@ pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point]) -> String
     body.push_str("</main>\n");
 
     let varied: Vec<_> = sweep.grid.axes.iter().map(|(parameter, _)| parameter.name()).collect();
-    let subtitle = format!(
-        "{} of {} points, over {}. Each verdict speaks only of behaviours whose changes are at \
-         least that point's `delta` apart.",
+    let assumption = if own_delta { OWN_DELTA.to_string() } else { state_assumption(names) };
+    let mut subtitle = format!(
+        "{} of {} points, over {}. {assumption}",
         points.len(),
         sweep.grid.len(),
         varied.join(", ")
     );
+    let set = sweep.base.overrides.constants.iter().filter(|(name, _)| !varied.contains(&&**name));
+    subtitle.extend(set.map(|(name, value)| format!(" {name} is set to {value}.")));
     frame_page(&names.source.name, &subtitle, &body, &[])
 }
 
@@ -92,7 +98,7 @@ impl<'a> Map<'a> {
     fn render_cell(&self, out: &mut String, point: &Point, property: usize) {
         let values = self.sweep.grid.values(point.index);
         let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let (word, sign) = classify(point, property);
+        let Mark { word, sign, .. } = Mark::of(point, property);
         let note = match &point.outcome {
             Ok((_, answers)) => match &answers[property].1 {
                 finding if finding.verdict == Verdict::Bounded => {
@@ -110,7 +116,8 @@ impl<'a> Map<'a> {
 fn render_legend(out: &mut String, points: &[Point], property: usize) {
     let mut counts = BTreeMap::new();
     for point in points {
-        *counts.entry(classify(point, property)).or_insert(0) += 1;
+        let Mark { word, sign, .. } = Mark::of(point, property);
+        *counts.entry((word, sign)).or_insert(0) += 1;
     }
     out.push_str(r#"<p class="legend faint">"#);
     for ((word, sign), count) in counts {
@@ -118,19 +125,4 @@ fn render_legend(out: &mut String, points: &[Point], property: usize) {
         put!(out, r#"<span><b class="sign {word}">{sign}</b>{count} {word}{gloss}</span> "#);
     }
     out.push_str("</p>\n");
-}
-
-/// A word, and a sign for those who cannot tell the colours apart.
-fn classify(point: &Point, property: usize) -> (&'static str, char) {
-    let Ok((_, answers)) = &point.outcome else { return ("invalid", '–') };
-    let verdict = answers[property].1.verdict;
-    let sign = match verdict {
-        Verdict::Proved | Verdict::Witnessed => '✓',
-        Verdict::Violated | Verdict::Unreachable => '✗',
-        Verdict::Bounded => '~',
-        Verdict::Inconclusive => '?',
-        Verdict::Timeout => 'T',
-        Verdict::Vacuous => '∅',
-    };
-    (verdict.name(), sign)
 }
