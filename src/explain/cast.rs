@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId};
 use crate::replay::{Behaviour, Valuation, atoms, compared_terms};
 
+/// The messages of this many automata are followed.
+const MOST_FOLLOWED: usize = 16;
+
 /// What `formulas` read; then what the edges of those automata read, and whoever wrote one of those
 /// variables or exchanged a message with one of those automata in this behaviour.
 pub(super) fn gather(
@@ -27,13 +30,20 @@ pub(super) fn gather(
         cast.add_terms(edge.updates.iter().map(|update| update.value).collect());
     }
     cast.add_writers(&fired);
-    for state in states {
-        let own = state.edges.iter().filter(|edge| leads.contains(&edge.automaton));
-        for (&own, &other) in own.flat_map(|own| state.edges.iter().map(move |it| (own, it))) {
-            if system.edge(own).may_share_a_channel(system.edge(other)) {
-                cast.add_automaton(other.automaton);
-            }
+    // Whoever talks to those that matter matters too, but less.
+    let mut next = 0;
+    while let Some(&automaton) = cast.automata.get(next).filter(|_| next < MOST_FOLLOWED) {
+        for state in states {
+            let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
+                continue;
+            };
+            let partners = state
+                .edges
+                .iter()
+                .filter(|&&it| system.edge(own).may_share_a_channel(system.edge(it)));
+            partners.for_each(|partner| cast.add_automaton(partner.automaton));
         }
+        next += 1;
     }
     (cast.automata, cast.variables)
 }

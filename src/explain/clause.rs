@@ -3,7 +3,7 @@
 use super::reasons::{Part, reasons};
 use super::wording::{list, localised};
 use crate::base::Time;
-use crate::model::{Domain, EdgeRef, FormulaId, FormulaKind, System, VariableId};
+use crate::model::{Domain, EdgeRef, FormulaId, FormulaKind, Role, System, VariableId};
 use crate::replay::{Behaviour, Valuation, clock_bounds, compared_terms};
 use crate::trace::State;
 
@@ -25,26 +25,20 @@ pub(super) fn clauses(
     behaviour: &Behaviour,
     parts: &[Part],
     at: Time,
-    timeless: impl Fn(FormulaId) -> bool,
+    is_momentary: impl Fn(FormulaId) -> bool,
 ) -> String {
     let system = behaviour.system();
     let with_truth = |holds: bool| {
         let (mut subjects, mut facts, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
         for part in parts.iter().filter(|part| part.holds == holds) {
-            let event = |f, verb| match holds {
-                true => format!("{} {verb}s", name(system, f)),
-                false => format!("{} does not {verb}", name(system, f)),
-            };
-            match system.formulas[part.formula].kind {
-                FormulaKind::Rises(f) => clauses.push(event(f, "rise")),
-                FormulaKind::Falls(f) => clauses.push(event(f, "fall")),
-                _ => {
-                    if subjects.len() < MOST_LISTED && timeless(part.formula) {
-                        facts.extend(facts_behind(behaviour, part.formula, at));
-                    }
-                    subjects.push(name(system, part.formula));
-                }
+            if let Some(event) = event(system, *part) {
+                clauses.push(event);
+                continue;
             }
+            if subjects.len() < MOST_LISTED && is_momentary(part.formula) {
+                facts.extend(facts_behind(behaviour, part.formula, at));
+            }
+            subjects.push(name(system, part.formula));
         }
         let (subjects, mut clauses) = (distinct(subjects), distinct(clauses));
         let verb = match (holds, subjects.len()) {
@@ -66,7 +60,18 @@ pub(super) fn clauses(
     sides.collect::<Vec<_>>().join(", while ")
 }
 
-pub(super) fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {
+/// The clause on a `rises` or a `falls`.
+fn event(system: &System, part: Part) -> Option<String> {
+    let (f, verb) = match system.formulas[part.formula].kind {
+        FormulaKind::Rises(f) => (f, "rise"),
+        FormulaKind::Falls(f) => (f, "fall"),
+        _ => return None,
+    };
+    let f = name(system, f);
+    Some(if part.holds { format!("{f} {verb}s") } else { format!("{f} does not {verb}") })
+}
+
+fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {
     let mut seen = rustc_hash::FxHashSet::default();
     items.retain(|item| seen.insert(item.clone()));
     items
@@ -101,7 +106,7 @@ fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<St
                     }
                 }
             }
-            _ => {}
+            _ => facts.extend(event(system, atom)),
         }
     }
     facts
@@ -126,7 +131,15 @@ pub(super) fn origins(
             .find_map(|(time, state)| Some((time, *state.edges.iter().rfind(|&&it| wanted(it))?)))
     };
     let mut origins = Vec::new();
-    for atom in reasons(behaviour, condition, at, true).parts.into_iter().take(MOST_LISTED) {
+    let parts = reasons(behaviour, condition, at, true).parts.into_iter();
+    let atoms = parts.flat_map(|part| match system.formulas[part.formula].kind {
+        FormulaKind::Rises(f) | FormulaKind::Falls(f) if part.holds => {
+            let parts = reasons(behaviour, f, at, true).parts.into_iter();
+            parts.map(|part| Part { holds: true, ..part }).collect()
+        }
+        _ => vec![part],
+    });
+    for atom in atoms.take(MOST_LISTED) {
         if let FormulaKind::At(automaton, _) = system.formulas[atom.formula].kind {
             origins.extend(last_edge(&|edge| edge.automaton == automaton).filter(|_| atom.holds));
         }
@@ -158,11 +171,15 @@ fn origin(behaviour: &Behaviour, id: EdgeRef, time: Time) -> String {
         let guard_text = localised(automaton, &system.show_within(guard, NAME_BYTES));
         let readings = clock_bounds(system, [guard]).map(|(clock, _)| {
             let name = localised(automaton, &system.clocks[clock].name);
-            format!("{name} = {}", behaviour.clock_before(clock, time))
+            format!("{name}={}", behaviour.clock_before(clock, time))
         });
         let readings = list(&distinct(readings.collect()), MOST_LISTED);
         let readings = if readings.is_empty() { readings } else { format!(" with {readings}") };
         sentence += &format!(", as `{guard_text}` held{readings}");
+    } else if let Some(message) = edge.message.as_ref().filter(|it| it.role == Role::Receive)
+        && let [channel] = message.channel.candidates()
+    {
+        sentence += &format!(", on receiving {}", system.channels[*channel].name);
     }
     sentence + "."
 }

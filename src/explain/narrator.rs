@@ -1,9 +1,11 @@
 //! Puts the sentences together, from the property down to its atoms.
 
-use super::clause::{clauses, distinct, name, origins};
+use rustc_hash::FxHashSet;
+
+use super::clause::{clauses, name, origins};
 use super::reasons::{Part, reasons};
 use super::temporal::Search;
-use super::wording::{capitalised, list};
+use super::wording::list;
 use crate::base::{Arena, Direction, Interval, Time};
 use crate::model::{FormulaId, FormulaKind, Label, System};
 use crate::replay::Behaviour;
@@ -29,49 +31,82 @@ pub(super) enum Voice {
     Fact,
 }
 
+/// How a sentence on a part follows from the sentence before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lead {
+    Plain,
+    /// It shows where a duty was not met.
+    Objection,
+    Example,
+    /// It spells out a definition that was said to hold, or not to.
+    Meaning,
+    /// It spells out a definition that was said to be a duty.
+    Duty,
+}
+
+impl Lead {
+    /// A sentence that states a duty and nothing else is no objection to the duty that it follows from.
+    fn words(self, at: Time, is_duty: bool) -> String {
+        match (self, is_duty) {
+            (Lead::Plain, _) => format!("At {at}, "),
+            (Lead::Objection, false) => format!("But at {at}, "),
+            (Lead::Objection, true) => format!("So at {at}, "),
+            (Lead::Example, _) => format!("For instance at {at}, "),
+            (Lead::Meaning, _) | (Lead::Duty, true) => "That is, ".to_owned(),
+            (Lead::Duty, false) => "But ".to_owned(),
+        }
+    }
+}
+
 pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Time, failed: bool) -> Story {
     let system = behaviour.system();
-    let mut narrator =
-        Narrator { behaviour, system, timeless: timeless(system), story: Story::default() };
-    narrator.explain(formula, at, "", if failed { Voice::Fault } else { Voice::Fact });
+    let (reach, story) = (reaches(system), Story::default());
+    let mut narrator = Narrator { behaviour, system, reach, spelt_out: Vec::new(), story };
+    narrator.explain(formula, at, Lead::Plain, if failed { Voice::Fault } else { Voice::Fact });
+    let is_momentary = narrator.is_momentary(formula);
     let mut story = narrator.story;
-    if narrator.timeless[formula] {
+    if is_momentary {
         for (time, sentence) in origins(behaviour, formula, at) {
             story.instants.push(time);
             story.sentences.push(sentence);
         }
     }
-    story.formulas = distinct(story.formulas);
-    story.formulas.truncate(MOST_FORMULAS);
+    // Each use of a definition is a formula of its own.
+    let mut seen = FxHashSet::default();
+    story.formulas.retain(|&it| seen.len() < MOST_FORMULAS && seen.insert(system.show(it)));
     story
 }
 
-/// For each formula, whether it has no temporal operator.
-fn timeless(system: &System) -> Arena<FormulaId, bool> {
+/// How far from an instant a formula looks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    Now,
+    /// At whether a condition rises or falls.
+    Edge,
+    Further,
+}
+
+fn reaches(system: &System) -> Arena<FormulaId, Reach> {
     use FormulaKind::*;
-    let mut timeless = Arena::default();
+    let mut reaches = Arena::default();
     for formula in system.formulas.values() {
-        let own = !matches!(
-            formula.kind,
-            Until(..)
-                | Release(..)
-                | Eventually(..)
-                | Always(..)
-                | Just(..)
-                | Becomes(..)
-                | Rises(_)
-                | Falls(_)
-                | Initially(_)
-        );
-        timeless.push(own && formula.kind.operands().into_iter().all(|it| timeless[it]));
+        let below = formula.kind.operands().into_iter().map(|it| reaches[it]).max();
+        reaches.push(match (&formula.kind, below.unwrap_or(Reach::Now)) {
+            (Rises(_) | Falls(_), Reach::Now) => Reach::Edge,
+            (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..), below) => below,
+            (Constant(_) | Compare(..) | At(..) | Clock(..), _) => Reach::Now,
+            _ => Reach::Further,
+        });
     }
-    timeless
+    reaches
 }
 
 pub(super) struct Narrator<'a> {
     pub behaviour: &'a Behaviour<'a>,
     pub system: &'a System,
-    timeless: Arena<FormulaId, bool>,
+    reach: Arena<FormulaId, Reach>,
+    /// The definitions that have been looked into.
+    spelt_out: Vec<String>,
     pub story: Story,
 }
 
@@ -86,8 +121,8 @@ impl Narrator<'_> {
         name(self.system, formula)
     }
 
-    /// Says why `formula` has its truth value at `at`. The first sentence opens with `lead`.
-    pub fn explain(&mut self, formula: FormulaId, at: Time, lead: &str, voice: Voice) {
+    /// Says why `formula` has its truth value at `at`.
+    pub fn explain(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
         if self.story.sentences.len() >= MOST_SENTENCES {
             return;
         }
@@ -108,60 +143,87 @@ impl Narrator<'_> {
         let stated: Vec<Part> = reasons.parts.iter().copied().filter(is_other).collect();
         self.story.formulas.extend(stated.iter().map(|part| part.formula));
 
-        // A duty that follows from another is no objection to it.
-        let lead =
-            if lead == "but " && stated.is_empty() && fault.is_some() { "so " } else { lead };
-        let mut opening = capitalised(&format!("{lead}at {at}, "));
-        if !reasons.cases.is_empty() {
-            opening += &format!("for {}, ", list(&reasons.cases, usize::MAX));
-        }
-        opening += &clauses(self.behaviour, &stated, at, |it| self.timeless[it]);
+        let mut opening = lead.words(at, stated.is_empty() && fault.is_some());
+        let cases = list(&reasons.cases, usize::MAX);
+        let cases = if cases.is_empty() { cases } else { format!("for {cases}, ") };
+        opening += &cases;
+        opening += &clauses(self.behaviour, &stated, at, |it| self.is_momentary(it));
         match subject {
             Some(part) => {
-                opening += if stated.is_empty() { "" } else { ", so " };
-                self.explain_part(
-                    part,
-                    at,
-                    opening,
-                    if fault.is_some() { Voice::Fault } else { Voice::Fact },
-                );
+                let voice = if fault.is_some() { Voice::Fault } else { Voice::Fact };
+                if stated.is_empty() && self.is_definition(part.formula) {
+                    // With no circumstances to state, the definition's name is only a step on the way.
+                    let opening = lead.words(at, false) + &cases;
+                    self.explain_definition(part, at, opening, Voice::Fact, voice);
+                } else {
+                    opening += if stated.is_empty() { "" } else { ", so " };
+                    self.explain_part(part, at, opening, voice);
+                }
             }
             None => self.say(opening + "."),
         }
         let untold = stated.iter().filter(|part| self.has_depth(part.formula));
         for &part in untold.take(MOST_BRANCHES).collect::<Vec<_>>() {
-            if self.story.sentences.len() < MOST_SENTENCES {
+            if self.story.sentences.len() >= MOST_SENTENCES {
+                break;
+            } else if !self.is_definition(part.formula) {
                 self.explain_part(part, at, String::new(), Voice::Fact);
+            } else if !self.spelt_out.contains(&self.system.show(part.formula)) {
+                self.explain_definition(
+                    part,
+                    at,
+                    Lead::Plain.words(at, false),
+                    Voice::Fact,
+                    Voice::Fact,
+                );
             }
         }
     }
 
     /// Explains `formula` unless its name says all there is.
-    pub fn elaborate(&mut self, formula: FormulaId, at: Time, lead: &str, voice: Voice) {
+    pub fn elaborate(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
         if !self.is_literal(formula) {
             self.explain(formula, at, lead, voice);
         }
     }
 
-    /// Finishes the sentence that `opening` begins, with `part` as its subject. With no opening,
-    /// its truth value has been stated already.
-    fn explain_part(&mut self, part: Part, at: Time, opening: String, voice: Voice) {
-        use FormulaKind::*;
-        let subject = self.name(part.formula);
+    /// `opening`, and then what holds or should hold of `part`.
+    fn claim(&mut self, part: Part, opening: &str, voice: Voice) -> String {
         let verdict = match (voice, part.holds) {
             (Voice::Fault, false) => "had to hold",
             (Voice::Fault, true) => "was not to hold",
             (Voice::Fact, false) => "does not hold",
             (Voice::Fact, true) => "holds",
         };
-        let statement = format!("{opening}{subject} {verdict}");
+        format!("{opening}{} {verdict}", self.name(part.formula))
+    }
+
+    /// Names a definition in one voice, and spells it out in another.
+    fn explain_definition(
+        &mut self,
+        part: Part,
+        at: Time,
+        opening: String,
+        named: Voice,
+        voice: Voice,
+    ) {
+        let claim = self.claim(part, &opening, named);
+        self.say(claim + ".");
+        self.spelt_out.push(self.system.show(part.formula));
+        let lead = if named == Voice::Fault { Lead::Duty } else { Lead::Meaning };
+        for body in self.system.formulas[part.formula].kind.operands() {
+            self.explain(body, at, lead, voice);
+        }
+    }
+
+    /// Finishes the sentence that `opening` begins, with `part` as its subject.
+    fn explain_part(&mut self, part: Part, at: Time, opening: String, voice: Voice) {
+        use FormulaKind::*;
+        let statement = self.claim(part, &opening, voice);
         let because =
             format!("{statement}{}", if voice == Voice::Fault { ", but " } else { ", as " });
         match self.system.formulas[part.formula].kind {
-            Labelled(Label::Definition(_), body) => {
-                self.story.sentences.extend((!opening.is_empty()).then(|| statement + "."));
-                self.explain(body, at, &format!("in {subject}, "), voice);
-            }
+            Labelled(..) => self.explain_definition(part, at, opening, voice, voice),
             Just(direction, f) => self.explain_just(direction, f, at, because, voice),
             Becomes(f, g) => self.explain_edge((f, true), (g, true), at, because),
             Rises(f) => self.explain_edge((f, false), (f, true), at, because),
@@ -191,7 +253,7 @@ impl Narrator<'_> {
         let side = if way == Direction::Future { "after" } else { "before" };
         let statement = self.statement(f, nearby);
         self.say(format!("{opening}{statement} just {side} {at}."));
-        self.elaborate(f, nearby, "for instance ", voice);
+        self.elaborate(f, nearby, Lead::Example, voice);
     }
 
     fn statement(&mut self, formula: FormulaId, at: Time) -> String {
@@ -216,7 +278,7 @@ impl Narrator<'_> {
         let first = format!("{} just before {at}", self.statement(from.0, before));
         if behaviour.holds_at(from.0, before) != from.1 {
             self.say(format!("{opening}{first}."));
-            return self.elaborate(from.0, before, "for instance ", Voice::Fact);
+            return self.elaborate(from.0, before, Lead::Example, Voice::Fact);
         }
         let when = match arrival {
             Some(time) if time == at => "at",
@@ -225,7 +287,7 @@ impl Narrator<'_> {
         };
         let second = format!("{} {when} {at}", self.statement(to.0, arrival.unwrap_or(at)));
         self.say(format!("{opening}{first}, and {second}."));
-        self.elaborate(to.0, arrival.unwrap_or(at), "", Voice::Fact);
+        self.elaborate(to.0, arrival.unwrap_or(at), Lead::Plain, Voice::Fact);
     }
 
     /// An instant at which `f` is as it is just after or just before `at`.
@@ -244,18 +306,25 @@ impl Narrator<'_> {
         stretches.into_iter().flatten().find(touches).map(|it| self.behaviour.round_instant(it))
     }
 
+    fn is_definition(&self, formula: FormulaId) -> bool {
+        matches!(self.system.formulas[formula].kind, FormulaKind::Labelled(Label::Definition(_), _))
+    }
+
+    /// Whether the locations and values around one instant decide `formula`.
+    pub fn is_momentary(&self, formula: FormulaId) -> bool {
+        self.reach[formula] < Reach::Further
+    }
+
     fn is_told_in_a_clause(&self, formula: FormulaId) -> bool {
         use FormulaKind::*;
-        self.timeless[formula]
+        self.is_momentary(formula)
             || matches!(self.system.formulas[formula].kind, Rises(_) | Falls(_) | Initially(_))
     }
 
     /// Whether a clause on `formula` leaves a question open.
     fn has_depth(&self, formula: FormulaId) -> bool {
-        match self.system.formulas[formula].kind {
-            FormulaKind::Rises(f) | FormulaKind::Falls(f) => !self.timeless[f],
-            _ => !self.is_told_in_a_clause(formula),
-        }
+        !self.is_momentary(formula)
+            && !matches!(self.system.formulas[formula].kind, FormulaKind::Initially(_))
     }
 
     /// Whether it is an atom, or the negation, rise or fall of one.

@@ -3,7 +3,7 @@
 //! Each of them searches its window for an instant: `eventually` and `until` for one that makes
 //! them true, `always` and `release` for one that makes them false.
 
-use super::narrator::{Narrator, Voice};
+use super::narrator::{Lead, Narrator, Voice};
 use super::wording::{beginning, ending, is, nowhere, sometime, throughout, was};
 use crate::base::{Direction, Interval, Time};
 use crate::model::{FormulaId, FormulaKind};
@@ -129,7 +129,10 @@ impl Narrator<'_> {
         if voice == Voice::Fact {
             let and = on_the_way.map_or(String::new(), |it| format!(", and {it}"));
             self.say(format!("{opening}{goal} {} at {instant}{and}.", is(truth)));
-            return self.elaborate(search.goal, instant, "", voice);
+            if !self.is_momentary(search.goal) {
+                self.explain(search.goal, instant, Lead::Plain, voice);
+            }
+            return;
         }
         let duty = match truth {
             true => format!("was not to hold {}", nowhere(window)),
@@ -141,7 +144,7 @@ impl Narrator<'_> {
         });
         self.say(format!("{opening}{goal} {duty}{unless}."));
         self.story.sentences.extend(on_the_way.map(|it| format!("{it} to {instant}.")));
-        self.explain(search.goal, instant, "but ", voice);
+        self.explain(search.goal, instant, Lead::Objection, voice);
     }
 
     fn tell_blocked(
@@ -164,7 +167,7 @@ impl Narrator<'_> {
             };
             self.say(format!("{opening}{subject} {verb} {place}, which {effect}."));
             self.story.instants.push(instant);
-            return self.elaborate(path, instant, "", Voice::Fact);
+            return self.elaborate(path, instant, Lead::Plain, Voice::Fact);
         }
         let duty = if truth { "had to hold" } else { "had to stay false" };
         let goal_verb = was(goal_truth);
@@ -179,7 +182,7 @@ impl Narrator<'_> {
         };
         let ever = if search.way == Direction::Past { "ever " } else { "" };
         self.say(format!("{opening}{subject} {duty} {ever}{link} {goal} {goal_verb}{when}."));
-        self.explain(path, instant, "but ", voice);
+        self.explain(path, instant, Lead::Objection, voice);
         let Some((stretch, instant)) = search.nearest() else {
             return self.tell_nearest_outside(search, window, &goal, goal_truth);
         };
@@ -213,7 +216,7 @@ impl Narrator<'_> {
             Some(high) if window.high_closed && search.way == Direction::Future => high,
             _ => search.near_instant(window),
         };
-        let lead = if window.high == Some(window.low) { "" } else { "for instance " };
+        let lead = if window.high == Some(window.low) { Lead::Plain } else { Lead::Example };
         self.elaborate(search.goal, instant, lead, Voice::Fact);
     }
 

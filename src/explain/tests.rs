@@ -59,9 +59,9 @@ fn quantifiers_and_definitions_lead_to_the_culprit() {
     assert_eq!(
         explanation.sentences,
         [
-            "At 1, fair had to hold.",
-            "In fair, at 1, for i = 2, req[2] holds, so served(2) had to hold.",
-            "In served(2), at 1, `grant == 2` was due by 3.",
+            "At 1, fair does not hold.",
+            "That is, for i = 2, req[2] holds, so served(2) had to hold.",
+            "That is, `grant == 2` was due by 3.",
             "It first holds at 5.",
         ]
     );

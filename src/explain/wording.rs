@@ -15,11 +15,6 @@ pub(super) fn list(items: &[String], most: usize) -> String {
     }
 }
 
-pub(super) fn capitalised(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
-}
-
 pub(super) fn is(truth: bool) -> &'static str {
     if truth { "holds" } else { "is false" }
 }

@@ -119,7 +119,10 @@ impl Simulator<'_> {
             let partners: Vec<EdgeRef> = leaving(automaton).filter(is_partner).collect();
             if !partners.is_empty() && chance(rng, 75) {
                 edges.extend(rng.choice(partners));
-            } else if chance(rng, if edges.is_empty() { 70 } else { 25 }) {
+            } else if chance(
+                rng,
+                if edges.is_empty() { 70 } else { 75 / system.automata.len().max(3) as u32 },
+            ) {
                 edges.extend(rng.choice(leaving(automaton).collect::<Vec<_>>()));
             }
         }

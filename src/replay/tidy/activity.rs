@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Tidier, copy_inputs};
 use crate::base::Time;
-use crate::model::{AutomatonId, System, VariableId};
+use crate::model::{AutomatonId, Role, System, VariableId};
 use crate::trace::{Run, State};
 
 /// How many inputs or automata one pass tries at one state.
@@ -163,7 +163,14 @@ fn without(
     for state in &mut edit.states[states] {
         if let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) {
             let is_partner = |edge| system.edge(edge).may_share_a_channel(system.edge(own));
-            state.edges.retain(|&edge| edge != own && !(with_partners && is_partner(edge)));
+            // A broadcast goes on without one of its receivers.
+            let is_needed = system.edge(own).message.as_ref().is_some_and(|it| {
+                it.role == Role::Send
+                    || it.channel.candidates().iter().any(|&it| !system.channels[it].broadcast)
+            });
+            state
+                .edges
+                .retain(|&edge| edge != own && !(with_partners && is_needed && is_partner(edge)));
         }
     }
     edit

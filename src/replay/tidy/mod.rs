@@ -15,7 +15,7 @@ use crate::model::{FormulaId, System};
 use crate::trace::{Run, State};
 
 /// In states visited, times the size of what is looked at in each.
-const BUDGET: usize = 6_000_000;
+const BUDGET: usize = 3_000_000;
 
 /// Each edit is a copy of the run. With more values than this, a run is only put in normal form.
 const MOST_VALUES: usize = 100_000;

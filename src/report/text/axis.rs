@@ -11,7 +11,7 @@ use crate::base::Time;
 /// The columns after the last instant.
 const TAIL: usize = 3;
 /// The most and the least that a label can count on.
-const LABEL_COLUMNS: [usize; 4] = [14, 10, 8, 6];
+const LABEL_COLUMNS: [usize; 5] = [16, 12, 10, 8, 7];
 
 /// A label of `width` columns that may reach from one instant to another.
 pub(super) struct Demand {
@@ -53,15 +53,27 @@ pub(super) fn lay_out(
     }
 }
 
+/// How many of the first `instants` fit into `room` with their labels whole.
+pub(super) fn count_fitting(instants: &[Time], demands: &[Demand], room: usize) -> usize {
+    let counts: Vec<usize> = (1..=instants.len().min(room / 2)).collect();
+    counts.partition_point(|&count| {
+        let widths =
+            least_widths(&instants[..count], &vec![false; count - 1], demands, LABEL_COLUMNS[0]);
+        widths.iter().sum::<usize>() <= room
+    })
+}
+
 /// The fewest columns that each instant and the stretch after it need.
 fn least_widths(times: &[Time], skips: &[bool], demands: &[Demand], most: usize) -> Vec<usize> {
     let mut widths: Vec<usize> =
         skips.iter().map(|&skips| if skips { 5 } else { 2 }).chain([TAIL]).collect();
     for demand in demands {
-        let Ok(first) = times.binary_search(&demand.from) else { continue };
+        let first = times.partition_point(|&it| it < demand.from);
         let end = demand.until.map_or(times.len(), |until| times.partition_point(|&it| it < until));
-        let given: usize = widths[first..end].iter().sum();
-        widths[first] += demand.width.min(most).saturating_sub(given);
+        if first < end {
+            let given: usize = widths[first..end].iter().sum();
+            widths[first] += demand.width.min(most).saturating_sub(given);
+        }
     }
     widths
 }

@@ -1,11 +1,13 @@
 //! The report for a terminal, as styled lines that fit a width.
 
 mod axis;
+mod canvas;
 mod changes;
 mod diagram;
 mod excerpt;
 mod focus;
 mod line;
+mod rows;
 mod table;
 #[cfg(test)]
 mod tests;
