@@ -18,10 +18,9 @@ pub(super) fn choose_end(
     let (run, delta) = (behaviour.run(), behaviour.system().delta);
     let (_, last) = super::text::extent(behaviour, explanation);
     let margin = delta * (last.in_units_of(delta) / 8 + 1);
-    let repeats = run.loop_index() < run.states.len();
-    let wanted = match repeats {
-        true => (last + margin).max(run.loop_start + run.period * 2),
-        false => last + margin,
+    let wanted = match run.final_change() {
+        None => (last + margin).max(run.loop_start + run.period * 2),
+        Some(_) => last + margin,
     };
 
     let most = run.states.len() + MOST_REPEATS;

@@ -29,6 +29,11 @@ impl Run {
         self.states.partition_point(|state| state.time < self.loop_start)
     }
 
+    /// The time of the last state, unless the changes go on for ever.
+    pub fn final_change(&self) -> Option<Time> {
+        self.states.last().map(|state| state.time).filter(|&time| time < self.loop_start)
+    }
+
     /// The states from `from` on with their times, turn after turn, starting with the first at or
     /// after `from`. Unless the loop is empty there is no end to them.
     pub fn unroll(&self, from: Time) -> impl Iterator<Item = (Time, &State)> {

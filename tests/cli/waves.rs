@@ -53,12 +53,15 @@ fn a_dump_survives_the_way_through_gtkwave() {
         &["model", "mode"],
         &["model", "level"],
         &["finding", "shut"],
-        &["model", "Tür(1)", "(edge)"],
+        &["model", "T<U+00FC>r(1)", "(edge)"],
+        &["model", "T<U+00FC>r(1)", "location"],
     ];
-    let wanted = ["0:idle 750:busy", "0:0 750:-2", "0:1 750:0 751:1", "750:1"];
+    let wanted =
+        ["0:idle 750:busy", "0:0 750:-2", "0:1 750:0 751:1", "750:1", r"0:zu 750:ge\303\266ffnet"];
     let dump = scratch.read("waves/shut.vcd");
     assert_eq!(read_waves(&dump, paths), wanted);
-    assert_eq!(read_waves(&dump, &[&["model", "Tür(1)", "location"]]), ["0:zu 750:geöffnet"]);
+    // The viewer itself, unlike its tools, gives up at any other byte.
+    assert!(dump.is_ascii(), "{dump}");
 
     let Some(program) = programs::find(&["vcd2fst"], "--help") else { return };
     let run = |program, arguments: &[&str]| {

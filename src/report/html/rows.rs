@@ -90,9 +90,9 @@ impl<'a> Rows<'a> {
 
     fn describe_loop(&self) -> Value {
         let run = self.behaviour.run();
-        let (start, period, text) = match run.loop_index() < run.states.len() {
-            true => (run.loop_start, run.period, format!("loop: repeats every {}", run.period)),
-            false => (run.states[run.states.len() - 1].time, self.end, "no more changes".into()),
+        let (start, period, text) = match run.final_change() {
+            None => (run.loop_start, run.period, format!("loop: repeats every {}", run.period)),
+            Some(last) => (last, self.end, "no more changes".into()),
         };
         json!({"start": start.to_string(), "period": period.to_string(), "text": text})
     }

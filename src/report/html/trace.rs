@@ -93,7 +93,7 @@ fn render_changes(
         }
         out.push_str("</tbody>\n");
     }
-    if run.loop_index() == run.states.len() {
+    if run.final_change().is_some() {
         out.push_str(&note("Then nothing changes any more."));
     }
     out.push_str("</table></div></div>\n");

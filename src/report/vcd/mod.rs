@@ -3,6 +3,8 @@
 //! Every time is a whole number of ticks, so none is rounded. A dump cannot give one instant a value
 //! of its own, so the ticks are finer than the trace: an instant is the one tick at its time, and
 //! the open stretch after it starts a tick later.
+//!
+//! A dump is all ASCII, since GTKWave takes any other byte for the end of the file.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +13,6 @@ use crate::base::{Interval, Time};
 use crate::explain::{Explanation, explain};
 use crate::model::{Domain, PropertyId, Variable};
 use crate::replay::Behaviour;
-use crate::source::printable;
 use crate::trace::State;
 
 /// Viewers hold times in 64 bits with a sign.
@@ -34,10 +35,13 @@ pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Time) -> Str
         dump.add_truth(&property.name, behaviour.truth(property.formula, end));
         dump.add_truth("(at)", [Interval::closed(at, at)]);
         dump.add_truth("(window)", explanation.window);
-        dump.add_truth("(loop)", [Interval::onwards(run.loop_start)]);
-        let turns = (0..).map(|turn| run.loop_start + run.period * turn);
-        let count = if run.loop_index() < run.states.len() { usize::MAX } else { 0 };
-        dump.add_events("(turn)", turns.take(count).take_while(|&time| time <= end));
+        if let Some(last) = run.final_change() {
+            dump.add_truth("(loop)", [Interval::onwards(last)]);
+        } else {
+            dump.add_truth("(loop)", [Interval::onwards(run.loop_start)]);
+            let turns = (0..).map(|turn| run.loop_start + run.period * turn);
+            dump.add_events("(turn)", turns.take_while(|&time| time <= end));
+        }
     });
     dump.finish(&describe(behaviour, &explanation, scale, end))
 }
@@ -54,10 +58,13 @@ fn describe(
         format!("{name} of {}, at {}.", system.source.name, explanation.at),
         explanation.sentences.join(" "),
         format!("Changes are at least delta = {} apart.", system.delta),
-        format!(
-            "From {} on, all repeats every {} for ever. This dump ends at {end}.",
-            run.loop_start, run.period
-        ),
+        match run.final_change() {
+            Some(last) => format!("Nothing changes after {last}."),
+            None => format!(
+                "From {} on, all repeats every {} for ever. This dump ends at {end}.",
+                run.loop_start, run.period
+            ),
+        },
         format!(
             "One tick is 1/{} of the model's unit of time{}.",
             scale.ticks_per_unit,
@@ -128,7 +135,7 @@ impl Dump<'_> {
         for (id, automaton) in system.automata.iter() {
             self.add_scope(&automaton.name, |dump| {
                 dump.add_values("string 1", "location", |state| {
-                    format!("s{} ", to_word(&automaton.locations[state.locations[id]].name))
+                    spell_name(&automaton.locations[state.locations[id]].name)
                 });
                 let fires = |state: &State| state.edges.iter().any(|edge| edge.automaton == id);
                 let times = dump.states.iter().filter(|(_, state)| fires(state));
@@ -143,7 +150,7 @@ impl Dump<'_> {
         match &variable.domain {
             Domain::Boolean => self.add_values("wire 1", name, |state| read(state).to_string()),
             Domain::Names(_) => self.add_values("string 1", name, |state| {
-                format!("s{} ", to_word(&variable.domain.show(read(state))))
+                spell_name(&variable.domain.show(read(state)))
             }),
             _ if i32::try_from(low).and(i32::try_from(high)).is_ok() => {
                 self.add_values("integer 32", name, |state| format!("b{:b} ", read(state) as i32));
@@ -180,8 +187,12 @@ impl Dump<'_> {
 
     fn add_events(&mut self, name: &str, times: impl IntoIterator<Item = Time>) {
         let scale = self.scale;
-        let values = times.into_iter().map(|time| (scale.to_ticks(time), "1".to_string()));
-        self.add_wave("event 1", name, values);
+        let mut values =
+            times.into_iter().map(|time| (scale.to_ticks(time), "1".to_string())).peekable();
+        // GTKWave would draw an event at time 0 for a wave that has none.
+        if values.peek().is_some() {
+            self.add_wave("event 1", name, values);
+        }
     }
 
     fn add_wave(
@@ -201,8 +212,7 @@ impl Dump<'_> {
     fn finish(mut self, comments: &[String]) -> String {
         let mut out = format!("$version tamtl {} $end\n", env!("CARGO_PKG_VERSION"));
         for comment in comments {
-            // A `$end` in a file's name would close the comment.
-            out += &format!("$comment {} $end\n", printable(comment).replace('$', "_"));
+            out += &format!("$comment {} $end\n", to_ascii(comment));
         }
         out += &format!("$timescale {} $end\n", self.scale.show());
         out += &format!("{}$enddefinitions $end\n", self.header);
@@ -214,16 +224,27 @@ impl Dump<'_> {
     }
 }
 
+/// Text in which nothing can end a declaration, as a `$end` in a file's name would.
+fn to_ascii(text: &str) -> String {
+    let spell = |character: char| match character {
+        ' '..='~' if character != '$' => character.to_string(),
+        _ => format!("<U+{:04X}>", u32::from(character)),
+    };
+    text.chars().map(spell).collect()
+}
+
 /// A name as one word. Square brackets would be taken for a choice of bits.
 fn to_word(name: &str) -> String {
-    let replace = |character: char| match character {
-        '[' => '(',
-        ']' => ')',
-        '$' | '\\' => '_',
-        _ if character.is_whitespace() => '_',
-        _ => character,
+    to_ascii(name).replace('[', "(").replace(']', ")").replace(' ', "_")
+}
+
+/// A name as a wave's value. There GTKWave decodes escapes, and shows the name as it was written.
+fn spell_name(name: &str) -> String {
+    let spell = |byte: u8| match byte.is_ascii_graphic() && byte != b'\\' {
+        true => char::from(byte).to_string(),
+        false => format!("\\{byte:03o}"),
     };
-    printable(name).chars().map(replace).collect()
+    format!("s{} ", name.bytes().map(spell).collect::<String>())
 }
 
 #[cfg(test)]

@@ -32,6 +32,7 @@ impl Waves {
                 }
             }
         }
+        assert!(text.is_ascii());
         let mut parser = Parser::new(text.as_bytes());
         let header = parser.parse_header().unwrap();
         let mut paths = BTreeMap::new();
@@ -97,7 +98,7 @@ fn names_numbers_instants_and_the_loop_are_kept() {
         "1/2 mode=off n=-3 P[1]>a P[1].k=1; 1 b[1]=true; 2 b[1]=false; loop 1 2",
     );
     assert_eq!((waves.ticks_per_unit, &*waves.timescale), (1000, "1 ms"));
-    assert_eq!(waves.show("model.mode"), "0:éco 500:off");
+    assert_eq!(waves.show("model.mode"), r"0:\303\251co 500:off");
     assert_eq!(waves.value("model.n", time("1/2")), "-3");
     assert_eq!(waves.show("model.b(1)"), "0:0 1000:1 2000:0 3000:1 4000:0 5000:1");
     assert_eq!(waves.show("model.P(1).k"), "0:0 500:1");
