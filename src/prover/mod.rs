@@ -13,6 +13,8 @@ mod ic3;
 mod lift;
 mod monitors;
 mod sat;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use aiger::write_aiger;
 pub(crate) use certificate::certify;

@@ -11,6 +11,8 @@ mod options;
 mod outcome;
 mod prove;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use crate::lasso::Encoding;
 pub(crate) use crate::smt::z3_version;

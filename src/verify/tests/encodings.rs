@@ -1,0 +1,122 @@
+//! Both back ends against plain enumeration of lassos, on random discrete formulas.
+
+use fastrand::Rng;
+
+use super::evaluate::{Values, unroll};
+use super::{cases, seeds};
+use crate::base::{Arena, Direction, Id, Stop};
+use crate::dense::{Bit, Scope, axiomatise};
+use crate::discrete::{Constraint, Discrete, DiscreteGraph, Problem, View, sample};
+use crate::lasso::{Encoding, Lasso, search};
+use crate::prover::{Reach, build_circuit, reach};
+use crate::testing::Shape;
+
+/// Steps enough for three nested past operators to repeat.
+const SETTLING: usize = 24;
+
+fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32) -> Discrete {
+    let direction = if rng.bool() { Direction::Past } else { Direction::Future };
+    let f = if depth == 0 {
+        // Bit 0 is true from the start, which lets formulas tell step 0 from the others.
+        graph.bit(Bit::new(rng.usize(1..=7) % 3))
+    } else {
+        let (f, g) = (formula(rng, graph, depth - 1), formula(rng, graph, depth - 1));
+        match rng.u32(..5) {
+            0 => graph.shift(direction, rng.u32(1..=5), f),
+            1 => graph.within(direction, rng.u32(1..=5), f),
+            2 => graph.until(direction, f, g),
+            _ => graph.and(f, g),
+        }
+    };
+    f.negated_if(rng.bool())
+}
+
+fn problem(seed: u64) -> Problem {
+    let (rng, mut graph) = (&mut Rng::with_seed(seed), DiscreteGraph::default());
+    let constraints = [false, true].map(|recurrent| {
+        let (f, g) = (formula(rng, &mut graph, 1), formula(rng, &mut graph, 2));
+        Constraint { formula: graph.or(f, g), recurrent, blame: None }
+    });
+    let (first, second) = (formula(rng, &mut graph, 3), formula(rng, &mut graph, 3));
+    Problem {
+        view: View::Grid(1),
+        goal: graph.and(first, second),
+        graph,
+        bits: ["started", "p", "q"].map(str::to_owned).into_iter().collect(),
+        definitions: Vec::new(),
+        constraints: constraints.into(),
+        choices: Vec::new(),
+        lag: 0,
+    }
+}
+
+fn is_model(problem: &Problem, lasso: &Lasso) -> bool {
+    let values = Values::of(problem, &unroll(lasso, SETTLING + 3 * lasso.steps));
+    values.keeps_constraints(problem) && values.ever(problem.goal, 0)
+}
+
+fn has_model(problem: &Problem, steps: usize) -> bool {
+    let lasso = |code: u32, loop_start| {
+        let row = |first: usize| (0..steps).map(|at| code >> (first + at) & 1 == 1).collect();
+        let bits: Arena<_, _> = [vec![true; steps], row(0), row(steps)].into_iter().collect();
+        Lasso { bits, loop_start, steps }
+    };
+    (0..1 << (2 * steps)).any(|code| (1..steps).any(|start| is_model(problem, &lasso(code, start))))
+}
+
+#[test]
+fn both_encodings_agree_with_enumeration() {
+    let mut outcomes = [0; 2];
+    for seed in seeds(100) {
+        let (problem, steps) = (problem(seed), 2 + seed as usize % 3);
+        let solve = |steps, encoding| search(&problem, steps, encoding, &Stop::default()).unwrap();
+        let found = [Encoding::Bitvector, Encoding::Array].map(|encoding| solve(steps, encoding));
+        assert_eq!(found[0].is_some(), found[1].is_some(), "seed {seed}");
+        assert!(found.iter().flatten().all(|lasso| is_model(&problem, lasso)), "seed {seed}");
+        let enumerated = has_model(&problem, steps);
+        if enumerated {
+            let longer = solve(steps + SETTLING, Encoding::Bitvector);
+            assert!(longer.is_some_and(|lasso| is_model(&problem, &lasso)), "seed {seed}");
+        }
+        outcomes[usize::from(enumerated)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count >= 20), "{outcomes:?}");
+}
+
+#[test]
+fn both_encodings_agree_on_models() {
+    for case in cases(30, &[Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK]) {
+        let theory = axiomatise(&case.system, &Scope::whole(&case.system), case.goal);
+        for view in [View::PaperMay, View::PaperAll, View::Anchored] {
+            let problem = sample(&theory, view);
+            let finds =
+                |encoding| search(&problem, 7, encoding, &Stop::default()).unwrap().is_some();
+            assert_eq!(
+                finds(Encoding::Bitvector),
+                finds(Encoding::Array),
+                "{view:?}\n{}",
+                case.text
+            );
+        }
+    }
+}
+
+#[test]
+fn a_circuit_is_safe_just_when_there_is_no_lasso() {
+    let mut outcomes = [0; 2];
+    for seed in seeds(200) {
+        let problem = problem(seed);
+        let stop = &Stop::default();
+        let has_lasso =
+            search(&problem, 2 * SETTLING, Encoding::Bitvector, stop).unwrap().is_some();
+        let is_safe = |rounds| {
+            matches!(
+                reach(&build_circuit(&problem, rounds), stop, &|_| {}).unwrap(),
+                Reach::Never(_)
+            )
+        };
+        assert_eq!([0, 1, SETTLING as u32].into_iter().any(is_safe), !has_lasso, "seed {seed}");
+        outcomes[usize::from(has_lasso)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count >= 40), "{outcomes:?}");
+}

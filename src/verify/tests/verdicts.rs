@@ -1,0 +1,116 @@
+//! Models whose verdict is known by construction.
+
+use std::sync::Arc;
+
+use super::check;
+use crate::base::{Id, Stop, Time};
+use crate::model::PropertyId;
+use crate::verify::Verdict::{self, *};
+use crate::verify::{Checker, Method, Settings};
+
+fn verdict(text: &str) -> Verdict {
+    check(text, Settings::default()).verdict
+}
+
+fn within(bound: u32) -> Settings {
+    Settings { method: Method::Bounded, bound: Some(bound), ..Settings::default() }
+}
+
+fn server(live: &str, question: &str) -> String {
+    format!(
+        "delta 1; automaton S {{ location idle, busy, done; initial idle; {live}
+           idle -> busy; busy -> done; done -> idle; }} {question};"
+    )
+}
+
+const SLOW: &str =
+    "delta 1; automaton A { clock x; location a, b; initial a; a -> b when x >= 40; }";
+
+#[test]
+fn an_unbounded_response_needs_live() {
+    let response = "property p: S.busy implies eventually S.idle";
+    assert_eq!(verdict(&server("live busy, done;", response)), Proved);
+    assert_eq!(verdict(&server("live busy;", response)), Violated);
+    assert_eq!(verdict(&server("live;", "property p: always eventually S.done")), Proved);
+    assert_eq!(verdict(&server("live;", "property p: eventually always S.idle")), Violated);
+}
+
+#[test]
+fn a_reachable_is_witnessed_unreachable_or_open() {
+    assert_eq!(verdict(&server("", "reachable r: S.done")), Witnessed);
+    assert_eq!(
+        verdict(&server("", "reachable r: S.done and historically not S.busy")),
+        Unreachable
+    );
+    assert_eq!(check(&format!("{SLOW} reachable r: A.b;"), within(20)).verdict, Inconclusive);
+}
+
+#[test]
+fn a_short_bound_is_never_a_proof() {
+    let model = format!("{SLOW} property p: A.a;");
+    assert_eq!(check(&model, within(20)).verdict, Bounded);
+    assert_eq!(check(&model, Settings { bound: Some(20), ..Settings::default() }).verdict, Bounded);
+    let deep = check(&model, Settings::default());
+    assert!(deep.witness.unwrap().at >= crate::testing::time("40"));
+}
+
+#[test]
+fn a_model_with_no_behaviour_proves_nothing() {
+    let none =
+        "delta 1; signal p; assume on: p; assume off: eventually not p; assume idle: p or not p;";
+    let finding = check(&format!("{none} property q: false;"), Settings::default());
+    assert_eq!((finding.verdict, finding.bound), (Vacuous, None));
+    assert_eq!(
+        finding.advice[0],
+        "These conflict, and no fewer do: the assumption on (line 1) and the assumption off (line 1)."
+    );
+}
+
+#[test]
+fn vacuity_says_what_would_make_room() {
+    let hasty = "delta 2; automaton A { clock x; location a; initial a; invariant a: x <= 1; a -> a reset x; }";
+    let finding = check(&format!("{hasty} property p: A.a;"), Settings::default());
+    assert!(finding.advice.iter().any(|line| line.contains("--delta 1")), "{:?}", finding.advice);
+    let slow = SLOW.replace("initial a;", "initial a; live a;");
+    let finding = check(&format!("{slow} property p: A.a;"), within(20));
+    assert_eq!((finding.verdict, finding.bound), (Vacuous, Some(20)));
+    assert!(finding.advice.iter().any(|line| line.contains("try --bound")), "{:?}", finding.advice);
+}
+
+#[test]
+fn a_run_that_cannot_go_on_is_no_violation() {
+    let model =
+        "delta 1; automaton A { clock x; location a, trap; initial a; invariant trap: x <= 9;
+                   a -> trap reset x; } property p: A.a;";
+    assert_eq!(verdict(model), Proved);
+}
+
+#[test]
+fn a_tie_that_misses_the_anchor_is_proved() {
+    // The three gaps add up to more than 3, whatever the offset of the first change.
+    let model = "delta 1; automaton A { clock x, y; location a, b, c, d, e; initial a;
+                   a -> b reset x, y; b -> c when y > 2; c -> d when x <= 3; d -> e; }
+                 property p: not (A.e and historically[0,2] A.e);";
+    let finding = check(model, Settings::default());
+    assert_eq!(
+        (finding.verdict, finding.method.unwrap().as_str()),
+        (Proved, "IC3 on the ordered view")
+    );
+}
+
+#[test]
+fn a_stopped_check_gives_no_verdict() {
+    let system = crate::elaborate::system(&server("", "property p: true"));
+    let stop = Stop::default();
+    stop.raise();
+    let finding =
+        Checker::new(Arc::new(system), Settings::default()).check(PropertyId::new(0), &[], &stop);
+    assert_eq!(finding.unwrap().verdict, Timeout);
+}
+
+#[test]
+fn a_violation_at_time_zero_is_found() {
+    let finding =
+        check("delta 1; signal p; property q: just_before (p or not p);", Settings::default());
+    assert_eq!(finding.witness.unwrap().at, Time::ZERO);
+}

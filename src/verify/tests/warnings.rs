@@ -1,0 +1,67 @@
+//! Each warning, on a model that earns it and on one that nearly does.
+
+use std::sync::Arc;
+
+use super::check;
+use crate::base::Stop;
+use crate::elaborate::system;
+use crate::verify::{Checker, Method, Settings};
+
+fn lint(text: &str) -> Vec<&'static str> {
+    let checker = Checker::new(Arc::new(system(&format!("delta 1; {text}"))), Settings::default());
+    checker.lint(&Stop::default()).unwrap().iter().map(|warning| warning.code).collect()
+}
+
+fn job(body: &str) -> String {
+    format!(
+        "signal go; automaton J {{ clock x; var n : 0..2 = 0; location a, b; initial a; {body} }}"
+    )
+}
+
+const NONE: [&str; 0] = [];
+
+#[test]
+fn a_trigger_that_never_occurs() {
+    let model = job("a -> b when go; b -> a;") + "property p: J.b and J.a implies go;";
+    assert_eq!(lint(&model), ["trigger-never-occurs"]);
+    let late = job("a -> b when x > 30;") + "delta 1; property p: J.b implies once J.a;";
+    let settings = Settings { method: Method::Bounded, bound: Some(10), ..Settings::default() };
+    assert!(check(&late, settings).warnings[0].message.contains("within the bound of 10"));
+    assert_eq!(lint(&late.replace("delta 1;", "")), NONE);
+}
+
+#[test]
+fn parts_that_no_behaviour_uses() {
+    assert_eq!(
+        lint(&job("a -> b when x < 1; b -> a;")),
+        ["edge-in-no-behaviour", "location-in-no-behaviour"]
+    );
+    assert_eq!(lint(&job("a -> b when x <= 1; b -> a;")), NONE);
+}
+
+#[test]
+fn a_time_lock_but_not_a_run_that_is_pruned_on_purpose() {
+    let deadline = |rest: &str| job(&format!("a -> b reset x; b -> a when {rest};"));
+    assert_eq!(lint(&deadline("x < 2; invariant b: x <= 3")), ["time-lock"]);
+    assert_eq!(lint(&deadline("x < 2; invariant b: x < 3")), ["time-lock"]);
+    assert_eq!(lint(&deadline("x < 3; invariant b: x < 3")), NONE);
+    assert_eq!(lint(&deadline("x < 2; live b")), NONE);
+    let waiting = deadline("go; invariant b: x <= 3");
+    assert_eq!(lint(&waiting), ["time-lock"]);
+    assert_eq!(lint(&(waiting + "assume kind: go;")), NONE);
+}
+
+#[test]
+fn an_update_that_would_leave_its_range() {
+    assert_eq!(lint(&job("a -> b do n = n + 1; b -> a;")), ["out-of-range"]);
+    assert_eq!(lint(&job("a -> b when n < 2 do n = n + 1; b -> a;")), NONE);
+}
+
+#[test]
+fn an_until_whose_sides_exclude_each_other() {
+    let model = |formula: &str| job("a -> b; b -> a;") + &format!("property p: {formula};");
+    assert_eq!(lint(&model("J.a until J.b")), ["until-never-matches"]);
+    assert_eq!(lint(&model("(J.a or J.b) since J.b")), NONE);
+    let assumed = model("true") + "assume moves: J.a implies J.a until J.b;";
+    assert_eq!(lint(&assumed), ["until-never-matches", "no-behaviour"]);
+}
