@@ -100,3 +100,8 @@ impl Circuit {
 pub(super) fn includes_start(cube: &[Net]) -> bool {
     cube.iter().all(|latch| latch.is_negated())
 }
+
+/// The states in which the first of two rungs of a ladder fails to imply the second.
+pub(super) fn broken_rung(pair: &[Net]) -> Cube {
+    vec![pair[0].min(!pair[1]), pair[0].max(!pair[1])]
+}

@@ -30,7 +30,7 @@ pub(super) struct Frames<'a> {
     cone: Vec<Net>,
     stop: &'a Stop,
     /// Lemmas that hold at every step.
-    eternal: Vec<Cube>,
+    pub eternal: Vec<Cube>,
     /// Each lemma stands in the highest frame in which it is known to hold. Frame 0 is the start.
     lemmas: Vec<Vec<Lemma>>,
     sat: Sat,

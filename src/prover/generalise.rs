@@ -1,8 +1,8 @@
 //! Making a lemma cover as many states as it can.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Circuit, Cube, Net, includes_start};
+use super::circuit::{Cube, Net, broken_rung, includes_start};
 use super::frames::Frames;
 use crate::base::Halt;
 
@@ -14,12 +14,12 @@ pub(super) struct Generaliser {
 }
 
 impl Generaliser {
-    pub fn new(circuit: &Circuit) -> Generaliser {
-        let cone = circuit.cone();
-        let rungs = circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
-        let used = rungs.filter(|pair| pair.iter().all(|net| cone.binary_search(net).is_ok()));
-        let weaker = used.flat_map(|pair| [(pair[0], pair[1]), (!pair[1], !pair[0])]).collect();
-        Generaliser { uses: vec![0; circuit.graph.len()], weaker }
+    pub fn new(frames: &Frames) -> Generaliser {
+        let confirmed: FxHashSet<_> = frames.eternal.iter().collect();
+        let rungs = frames.circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
+        let sound = rungs.filter(|pair| confirmed.contains(&broken_rung(pair)));
+        let weaker = sound.flat_map(|pair| [(pair[0], pair[1]), (!pair[1], !pair[0])]).collect();
+        Generaliser { uses: vec![0; frames.circuit.graph.len()], weaker }
     }
 
     /// Records the widest lemma found around `cube`, which no step enters from below `level`.

@@ -32,7 +32,7 @@ pub(crate) fn reach(
     progress: &dyn Fn(Steps),
 ) -> Result<Reach, Halt> {
     let mut frames = Frames::new(circuit, stop)?;
-    let mut generaliser = Generaliser::new(circuit);
+    let mut generaliser = Generaliser::new(&frames);
     loop {
         while let Some(cube) = frames.bad_cube()? {
             if let Some(steps) = block(&mut frames, &mut generaliser, cube)? {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Net};
+use super::circuit::{Circuit, Net, broken_rung};
 use crate::base::{Direction, Node, Steps};
 use crate::dense::Bit;
 use crate::discrete::{Discrete, DiscreteOp, Problem};
@@ -239,7 +239,7 @@ impl<'a> Monitors<'a> {
         let Monitors { mut circuit, windows, .. } = self;
         circuit.ladders.extend(windows.into_values());
         let rungs = circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
-        circuit.hunches.extend(rungs.map(|pair| vec![pair[0], !pair[1]]));
+        circuit.hunches.extend(rungs.map(broken_rung));
         circuit.hunches.iter_mut().for_each(|cube| cube.sort_unstable());
         circuit
     }

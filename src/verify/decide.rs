@@ -50,7 +50,7 @@ impl<'a> Task<'a> {
         let stop = &stop.child();
         let prover = || {
             let proof = prove(self, stop, &mut |_, _, _| {});
-            if !matches!(proof, Ok(Proof::OutOfReach | Proof::Halted(_))) {
+            if !matches!(proof, Ok(Proof::OutOfReach | Proof::Halted)) {
                 stop.raise();
             }
             proof

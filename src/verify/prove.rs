@@ -15,7 +15,7 @@ pub(super) enum Proof {
     Certified(View),
     /// Even the sharpest view has a run that meets the goal.
     OutOfReach,
-    Halted(Halt),
+    Halted,
 }
 
 /// `attempt` is shown each circuit, with its view and its rounds of fairness, before IC3 starts.
@@ -34,7 +34,7 @@ pub(super) fn prove(
                 Ok(Some(false)) => {
                     return Err(InternalError("Z3 rejected an invariant".to_owned()));
                 }
-                Err(halt) => return Ok(Proof::Halted(halt)),
+                Err(_) => return Ok(Proof::Halted),
             }
         }
     }
