@@ -1,8 +1,16 @@
 //! Tests of the `tamtl` program, as its users run it.
 
 mod browser;
+mod check;
+mod commands;
+mod explore;
+mod files;
+mod interrupts;
+mod manual;
 mod page;
 mod programs;
+mod study;
 mod support;
+mod terminal;
 mod verdicts;
 mod waves;

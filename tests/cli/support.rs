@@ -153,6 +153,8 @@ pub const ENDLESS: &str = "
     property last: hole[2] == 2;
 ";
 
+pub const VACUOUS: &str = "delta 1; assume never: false; property anything: true;";
+
 /// Sends a signal, such as `INT`, to a process.
 pub fn send_signal(signal: &str, process: u32) {
     let sent = Command::new("sh").arg("-c").arg(format!("kill -{signal} {process}")).status();

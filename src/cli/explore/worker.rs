@@ -13,7 +13,7 @@ use crate::study::{Conclusion, Instance, Memory, Setup, Tightening, tighten};
 use crate::syntax::File;
 use crate::verify::{Finding, InternalError};
 
-/// Each property gets this long first, so that a hard one does not hold up the easy ones.
+/// Properties take turns, each longer than the last, so that a hard one holds up no easy one.
 const FIRST_TRY: Duration = Duration::from_secs(2);
 
 pub(super) enum Job {
@@ -69,8 +69,11 @@ impl Worker {
 
 impl Desk {
     fn check(&self, instance: &Instance, mut wanted: Vec<(PropertyId, Key)>, stop: &Stop) {
-        let alone = wanted.len() == 1;
-        for limit in [FIRST_TRY, Duration::MAX].into_iter().skip(alone.into()) {
+        let mut limit = FIRST_TRY;
+        while !wanted.is_empty() {
+            if wanted.len() == 1 || limit > instance.settings.timeout / 2 {
+                limit = Duration::MAX;
+            }
             wanted.retain(|(property, key)| {
                 if stop.is_raised() {
                     return false;
@@ -84,6 +87,7 @@ impl Desk {
                 }
                 cut_short
             });
+            limit = limit.saturating_mul(4);
         }
     }
 
