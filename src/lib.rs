@@ -46,6 +46,11 @@ mod testing;
 mod trace;
 mod verify;
 
+/// Runs the manual's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use api::{
     Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier, Warning,
 };

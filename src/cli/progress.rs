@@ -47,10 +47,10 @@ impl Meter {
         let meter = self.clone();
         Arc::new(move |progress| match progress {
             Progress::Searching { stage, bound } => {
-                meter.lock().searching = Some(format!("{stage}, bound {bound}"));
+                meter.lock().searching = Some(format!("searching {stage}, bound {bound}"));
             }
             Progress::Proving { stage, depth } => {
-                meter.lock().proving = Some(format!("{stage}, depth {depth}"));
+                meter.lock().proving = Some(format!("proving at depth {depth} on {stage}"));
             }
         })
     }

@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::arguments::Reports;
 use super::destination::{Claims, Destination, Folder};
+use crate::base::Time;
 use crate::model::System;
 use crate::replay::Behaviour;
 use crate::report::{FileReport, html, vcd};
@@ -51,18 +52,24 @@ impl Outputs {
         Ok(())
     }
 
-    /// A single trace has a page of its own, which draws it even if it breaks nothing.
+    /// A single trace is drawn and dumped even if it shows nothing.
     pub fn write_replay(mut self, system: &Arc<System>, judgement: &Judgement) -> Result<()> {
-        if let [run] = &judgement.runs[..]
-            && let Some(page) = self.page.take()
-        {
-            let shown = judgement.answers.iter();
-            let shown = shown.map(|(id, finding)| (*id, finding.witness.as_ref().map(|it| it.at)));
-            let found: Vec<_> =
-                shown.chain(judgement.untouched.iter().map(|&id| (id, None))).collect();
-            page.write(&html::replay_page(&replay(system, run)?, &found))?;
+        let Judgement { runs, answers, untouched } = judgement;
+        if let ([run], true) = (&runs[..], self.is_wanted()) {
+            let behaviour = replay(system, run)?;
+            if let Some(page) = self.page.take() {
+                let shown =
+                    answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at)));
+                let found: Vec<_> = shown.chain(untouched.iter().map(|&id| (id, None))).collect();
+                page.write(&html::replay_page(&behaviour, &found))?;
+            }
+            if let (Some(folder), [], [first, ..]) = (&mut self.waves, &answers[..], &untouched[..])
+            {
+                let destination = self.claims.claim_file(&folder.choose_path("trace", "vcd"))?;
+                destination.write(&vcd::dump(&behaviour, *first, Time::ZERO))?;
+            }
         }
-        self.write(&[FileReport::new(system, judgement.answers.clone())])
+        self.write(&[FileReport::new(system, answers.clone())])
     }
 }
 

@@ -1,37 +1,46 @@
 //! A sweep as CSV: a row for each point and property.
 
 use crate::model::System;
+use crate::source::printable;
 use crate::study::{Point, Sweep};
 
-/// The varied parameters come first. `within` is the bound that limits the verdict, if one does.
+/// After the varied parameters. `within` is the bound that limits the verdict, if one does, and
+/// `apart` the `delta` that it assumes: either of those names may be taken by a parameter.
+const COLUMNS: [&str; 6] = ["property", "verdict", "within", "apart", "warnings", "reason"];
+
 pub(crate) fn render_header(sweep: &Sweep) -> String {
     let names = sweep.grid.axes.iter().map(|(parameter, _)| guard(parameter.name()));
-    render_row(names.chain(["property", "verdict", "within", "reason"].map(String::from)))
+    render_row(names.chain(COLUMNS.map(String::from)))
 }
 
 /// `names` is the system at any valid point.
 pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> String {
     let values = sweep.grid.values(point.index);
     let rows = sweep.properties.iter().enumerate().map(|(column, &property)| {
-        let (verdict, within, reason) = match &point.outcome {
-            Ok((_, answers)) => {
+        let cells = match &point.outcome {
+            Ok((system, answers)) => {
                 let finding = &answers[column].1;
                 let within = finding.bound.filter(|_| finding.witness.is_none());
-                (finding.verdict.name(), within, finding.reason.clone().unwrap_or_default())
+                [
+                    finding.verdict.name().to_string(),
+                    within.map(|bound| bound.to_string()).unwrap_or_default(),
+                    system.delta.to_string(),
+                    finding.warnings.iter().map(|it| it.code).collect::<Vec<_>>().join(" "),
+                    finding.reason.clone().unwrap_or_default(),
+                ]
             }
-            Err(refusal) => ("invalid", None, refusal.headline()),
+            Err(refusal) => ["invalid", "", "", "", &refusal.headline()].map(String::from),
         };
-        let within = within.map(|bound| bound.to_string()).unwrap_or_default();
-        let name = guard(&names.properties[property].name);
+        let words = std::iter::once(&names.properties[property].name).chain(&cells);
         let numbers = values.iter().map(|(_, value)| value.to_string());
-        render_row(numbers.chain([name, verdict.to_string(), within, guard(&reason)]))
+        render_row(numbers.chain(words.map(|text| guard(text))))
     });
     rows.collect()
 }
 
 /// Keeps a spreadsheet from taking text for a formula, and a terminal from obeying it.
 fn guard(text: &str) -> String {
-    let text = crate::source::printable(text);
+    let text = printable(text);
     let mark = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     format!("{mark}{text}")
 }

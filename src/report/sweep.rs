@@ -49,7 +49,8 @@ impl<'a> Table<'a> {
             Ok((_, answers)) => cells.extend(answers.iter().map(|(_, finding)| {
                 let bound = finding.bound.filter(|_| finding.verdict == Verdict::Bounded);
                 let bound = bound.map(|bound| format!(" ({bound})")).unwrap_or_default();
-                (Tone::of(finding.verdict), format!("{}{bound}", finding.verdict.name()))
+                let warned = if finding.warnings.is_empty() { "" } else { "*" };
+                (Tone::of(finding.verdict), format!("{}{bound}{warned}", finding.verdict.name()))
             })),
             Err(refusal) => cells.push((Tone::Faint, format!("invalid ({})", refusal.headline()))),
         }
@@ -155,16 +156,22 @@ pub(crate) fn render_summary(
         0 => count += ".",
         invalid => count += &format!(", {invalid} invalid."),
     }
-    let mut notes = Vec::new();
-    let mut findings = valid.clone().flat_map(|(_, answers)| answers);
-    if findings.any(|(_, finding)| finding.verdict == Verdict::Bounded) {
-        notes.push("`bounded` is not a proof: a violation may need a longer trace than the bound.");
-    }
+    let findings = valid.flat_map(|(_, answers)| answers).map(|(_, finding)| finding);
+    let codes: BTreeSet<_> =
+        findings.clone().flat_map(|it| &it.warnings).map(|it| it.code).collect();
     let mut lines = vec![Line::of(Tone::Plain, &count)];
-    match common {
-        Some(system) => lines.extend(text::assumption(system, look)),
-        None => notes.insert(0, super::OWN_DELTA),
+    if !codes.is_empty() {
+        let codes = Vec::from_iter(codes).join(", ");
+        let note = format!("* Comes with a warning ({codes}), which `tamtl check` spells out.");
+        lines.extend(paragraph(Tone::Doubtful, "", &note, look.width));
     }
-    lines.extend(notes.into_iter().flat_map(|note| paragraph(Tone::Faint, "", note, look.width)));
+    lines.extend(match common {
+        Some(system) => text::assumption(system, look),
+        None => paragraph(Tone::Faint, "", super::OWN_DELTA, look.width),
+    });
+    if findings.clone().any(|finding| finding.verdict == Verdict::Bounded) {
+        let note = format!("`bounded` is not a proof. {}", text::BOUND_NOTE);
+        lines.extend(paragraph(Tone::Faint, "", &note, look.width));
+    }
     lines
 }

@@ -2,7 +2,7 @@
 
 use super::text::{self, Line, Look, Tone, paragraph};
 use crate::model::System;
-use crate::study::{Conclusion, Parameter, Probe, Tightening};
+use crate::study::{Conclusion, Probe, Tightening};
 use crate::verify::{InternalError, Verdict};
 
 /// The conclusion, the checks that it rests on, and what it assumes. `names` is the system at any
@@ -15,7 +15,7 @@ pub(crate) fn render(
     let prose = |tone, text: &str| paragraph(tone, "", text, look.width.clamp(40, 100));
     let sentences = write_conclusion(names, search);
     let mut lines: Vec<Line> = sentences.iter().flat_map(|it| prose(Tone::Strong, it)).collect();
-    let mut system = names;
+    let mut systems = Vec::new();
     for probe in search.evidence() {
         if lines.last() != Some(&Line::default()) {
             lines.push(Line::default());
@@ -25,7 +25,7 @@ pub(crate) fn render(
         match &probe.outcome {
             Ok((checked, finding)) => {
                 lines.extend(text::result(checked, search.property, finding, look)?);
-                system = checked;
+                systems.push(&**checked);
             }
             Err(refusal) => {
                 lines.extend(prose(Tone::Plain, &format!("invalid: {}", refusal.headline())))
@@ -42,9 +42,10 @@ pub(crate) fn render(
         if checked.is_empty() { "nothing".to_string() } else { checked.join(", ") }
     );
     lines.extend(prose(Tone::Faint, &note));
-    lines.extend(match search.parameter {
-        Parameter::Delta => prose(Tone::Faint, super::OWN_DELTA),
-        _ => text::assumption(system, look),
+    systems.dedup_by_key(|system| system.delta);
+    lines.extend(match systems[..] {
+        [common] => text::assumption(common, look),
+        _ => prose(Tone::Faint, super::OWN_DELTA),
     });
     Ok(lines)
 }
@@ -55,18 +56,14 @@ pub(crate) fn write_conclusion(names: &System, search: &Tightening) -> Vec<Strin
     let (low, high) = search.ends();
     let both = |holds: &Probe, fails: &Probe| {
         let (good, bad) = (describe(holds), describe(fails));
-        format!(
-            "{property} is {good} at {name} = {}, and {bad} at {name} = {}",
-            holds.value, fails.value
-        )
+        format!("{property} is {good} at {} and {bad} at {}", holds.value, fails.value)
     };
     let mut sentences = vec![match search.conclude() {
         Conclusion::Border { holds, fails } => {
-            let side = if holds.value > fails.value { ">=" } else { "<=" };
-            format!("Border at {name} {side} {}: {}.", holds.value, both(holds, fails))
+            format!("Border at {name} = {}: {}.", holds.value, both(holds, fails))
         }
         Conclusion::Gap { holds, fails } => {
-            format!("The border is undecided: {}.", both(holds, fails))
+            format!("The border for {name} is undecided: {}.", both(holds, fails))
         }
         Conclusion::Holds | Conclusion::Fails => {
             let mut words: Vec<_> = search.evidence().into_iter().map(describe).collect();

@@ -34,6 +34,8 @@ fn replay_writes_the_same_reports_as_check() {
     let dump = |folder| scratch.read(&format!("{folder}/before_deadline.vcd"));
     assert_eq!(dump("checked"), dump("replayed"));
     assert!(scratch.read("page.html").contains("before_deadline"));
+    scratch.run("replay deadline.tam t.json --set D=9 --vcd unbroken").exits(0);
+    assert_eq!(scratch.list("unbroken"), ["trace.vcd"]);
     scratch.run("replay deadline.tam t.json --html t.json").refuses("this command reads");
 }
 

@@ -69,7 +69,7 @@ fn a_saved_file_is_read_again_and_a_mistake_loses_nothing() {
 #[test]
 fn one_key_tightens() {
     let (_scratch, mut terminal) = start();
-    terminal.press("]t").sees("Border at D >= 8").sees("D 8 *").sees("before_deadline proved");
+    terminal.press("]t").sees("Border at D = 8").sees("D 8 *").sees("before_deadline proved");
 }
 
 #[test]

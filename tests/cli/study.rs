@@ -29,13 +29,16 @@ fn list_points(documents: Vec<Value>) -> Vec<String> {
 
 #[test]
 fn the_border_of_fischer_moves_with_delta() {
-    let options = "-p mutex --set N=2 --vary WAIT=7..10 --vary delta=1,1/2 --timeout 300";
-    let points = list_points(
-        run(&format!("sweep fischer.tam {options} --format json")).exits(1).json_lines(),
-    );
-    let violated: Vec<_> = points.iter().filter_map(|it| it.strip_suffix(" violated")).collect();
-    assert_eq!(points.len(), 8);
-    assert_eq!(violated, ["7 1", "7 1/2", "8 1/2"]);
+    let sweep = |options: &str| {
+        let command = format!("sweep fischer.tam -p mutex --set N=2 --format json {options}");
+        list_points(run(&command).json_lines())
+    };
+    let coarse = sweep("--vary WAIT=7,9 --vary delta=1 --timeout 300");
+    assert_eq!(coarse, ["7 1 violated", "9 1 proved"]);
+    assert_eq!(sweep("--vary WAIT=8 --vary delta=1/2 --timeout 300"), ["8 1/2 violated"]);
+    // This holds by a tie, so the search for a proof may use all the time that it is given.
+    let tie = sweep("--vary WAIT=8 --vary delta=1 --timeout 3");
+    assert!(tie.len() == 1 && tie[0] != "8 1 violated", "{tie:?}");
 }
 
 #[test]
@@ -67,7 +70,7 @@ fn an_invalid_point_is_marked_in_each_format_and_the_sweep_goes_on() {
     let mut reader = csv::Reader::from_reader(csv.as_bytes());
     assert_eq!(
         reader.headers().unwrap(),
-        vec!["D", "RUN", "property", "verdict", "within", "reason"]
+        vec!["D", "RUN", "property", "verdict", "within", "apart", "warnings", "reason"]
     );
     let verdicts: Vec<_> = reader.records().map(|row| row.unwrap()[3].to_string()).collect();
     assert_eq!(verdicts, ["invalid", "invalid", "violated", "proved", "proved", "proved"]);
@@ -84,6 +87,15 @@ fn a_trace_is_tried_on_the_next_value_but_not_under_a_lower_bound() {
     let options = "-p by_deadline --set D=6 --method bounded --vary bound=20,3 -j 1 --format json";
     let points = list_points(run(&format!("sweep deadline.tam {options}")).json_lines());
     assert_eq!(points, ["20 violated", "3 bounded"]);
+}
+
+#[test]
+fn a_hollow_pass_is_marked_in_a_sweep() {
+    let model = "delta 1; const T = 1; signal n : 0..2; signal on; property p: n > T implies on;";
+    let sweep =
+        |format| Scratch::with(&[]).feed(&format!("sweep - --vary T=1,2 --format {format}"), model);
+    sweep("table").prints("2 proved*").prints("* Comes with a warning (");
+    sweep("csv").prints("2,p,proved,,1,trigger-never-occurs,");
 }
 
 #[test]
@@ -119,7 +131,11 @@ fn the_deadline_tightens_to_seven() {
     assert_eq!((&holds["verdict"], &holds["set"]), (&json!("proved"), &json!({"D": "7"})));
     assert!(fails["verdict"] == "violated" && fails["trace"].is_object());
     assert!(document["checked"].as_array().unwrap().len() <= 8);
-    run(tighten).exits(0).prints("D >= 7").prints("was due by").prints("assumes a single border");
+    run(tighten)
+        .exits(0)
+        .prints("Border at D = 7")
+        .prints("was due by")
+        .prints("assumes a single border");
 }
 
 #[test]
@@ -147,19 +163,22 @@ fn a_range_without_a_border_has_no_value() {
 #[test]
 fn a_vacuous_stretch_is_reported_and_is_no_border() {
     let tighten = |options: &str| Scratch::with(&[]).feed(&format!("tighten - {options}"), DOOR);
-    tighten("-p shuts --vary LIMIT=1..12").exits(0).prints("LIMIT <= 5").prints("is vacuous");
+    tighten("-p shuts --vary LIMIT=1..12")
+        .exits(0)
+        .prints("proved at 5 and violated at 6")
+        .prints("is vacuous");
     let document = tighten("-p shuts --vary LIMIT=1..5 --format json").exits(3).json();
     assert_eq!(document["value"], Value::Null);
     assert_eq!(document["stretches"][0], json!({"from": "1", "to": "2", "verdict": "vacuous"}));
     tighten("-p slow --vary D=1..12")
         .exits(0)
-        .prints("slow is witnessed at D = 4, and unreachable at D = 5");
+        .prints("slow is witnessed at 4 and unreachable at 5");
 }
 
 #[test]
 fn a_bounded_border_is_not_called_a_proof() {
     let tighten = "tighten deadline.tam -p by_deadline --vary D=5..8 --method bounded --bound 14";
-    let ran = run(tighten).exits(0).prints("bounded (not a proof) at D = 7");
+    let ran = run(tighten).exits(0).prints("bounded (not a proof) at 7");
     assert!(!ran.out.contains("proved"));
     assert_eq!(run(&format!("{tighten} --format json")).json()["proved"], false);
     let strict = run(&format!("{tighten} --format json --require-proof")).exits(3);

@@ -22,18 +22,20 @@ pub(super) fn step_value(parameter: &Parameter, value: Option<Number>, up: bool)
     }
 }
 
-/// Ranges around `value`, each wider than the one before.
+/// Ranges around `value`, each wider than the one before. The first is close, since that is where
+/// borders mostly are, and far values are often vacuous or slow.
 pub(super) fn choose_ranges(parameter: &Parameter, value: Option<Number>) -> Vec<Axis> {
     let value = value.unwrap_or(Number::from(4 * BOUND_STEP));
     if *parameter == Parameter::Delta {
-        let scaled = (-3..=3).filter_map(|power| value.checked_mul(&Number::from(2).pow(power)));
-        return vec![Axis::List(scaled.collect())];
+        let scale = |power| value.checked_mul(&Number::from(2).pow(power));
+        return [1, 3].map(|most| Axis::List((-most..=most).filter_map(scale).collect())).into();
     }
     let step = Number::new(1, *value.denom());
-    let ranges = [2, 8, 32].into_iter().filter_map(|factor| {
-        let reach = (value.abs() + step * 4).checked_mul(&factor.into())?;
-        let first = if value.is_positive() { step } else { value * 2 };
-        Axis::range(first, reach, step).ok()
+    let quarter = step * (value.numer().abs() / 4 + 1);
+    let ranges = [1, 4, 16, 128].into_iter().filter_map(|quarters| {
+        let reach = quarter.checked_mul(&quarters.into())?;
+        let first = if value.is_positive() { step.max(value - reach) } else { value - reach };
+        Axis::range(first, value + reach, step).ok()
     });
     ranges.collect()
 }
@@ -59,7 +61,7 @@ mod tests {
     fn each_range_holds_the_value() {
         for value in [Number::from(7), Number::new(5, 2), Number::ZERO, Number::from(-3)] {
             let ranges = choose_ranges(&Parameter::Constant("T".to_string()), Some(value));
-            assert_eq!(ranges.iter().filter(|axis| axis.values().any(|it| it == value)).count(), 3);
+            assert_eq!(ranges.iter().filter(|axis| axis.values().any(|it| it == value)).count(), 4);
         }
     }
 }

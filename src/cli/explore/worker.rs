@@ -18,7 +18,7 @@ const FIRST_TRY: Duration = Duration::from_secs(2);
 
 pub(super) enum Job {
     Check(Instance, Vec<(PropertyId, Key)>),
-    /// A search over each range in turn, for as long as the property fails at both ends.
+    /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<File>, Setup, Vec<Tightening>),
 }
 
@@ -96,10 +96,13 @@ impl Desk {
             self.meter.begin(format!("trying {} = {value}", search.parameter));
         };
         let mut last = None;
-        for range in ranges {
+        for (round, range) in ranges.into_iter().enumerate() {
             let outcome = last.insert(tighten(range, file, setup, &self.memory, &stop, watch));
-            if !outcome.as_ref().is_ok_and(|found| matches!(found.conclude(), Conclusion::Fails)) {
-                break;
+            // Proofs for far values can take very long, while violations are quickly found.
+            match outcome.as_ref().map(Tightening::conclude) {
+                Ok(Conclusion::Fails) => {}
+                Ok(Conclusion::Holds) if round == 0 => {}
+                _ => break,
             }
         }
         if let Some(outcome) = last {
