@@ -71,12 +71,12 @@ impl Meter {
             return;
         }
         let Some(line) = self.describe() else { return };
-        // A line that wraps cannot be erased.
+        // A line that wraps cannot be erased, and the terminal may yet echo a `^C` after it.
         let columns = terminal::size().ok().filter(|size| size.0 > 0).map_or(80, |size| size.0);
         let mut used = 0;
         let fits = |letter: &char| {
             used += letter.width().unwrap_or(0);
-            used < columns.into()
+            used + 4 < columns.into()
         };
         let line: String = line.chars().take_while(fits).collect();
         self.lock().drawn = stderr().write_all(format!("{ERASE}{line}").as_bytes()).is_ok();

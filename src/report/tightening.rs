@@ -83,7 +83,10 @@ pub(crate) fn write_conclusion(names: &System, search: &Tightening) -> Vec<Strin
         };
         sentences.push(match &stretch.first.outcome {
             Ok(_) => format!("{place} the verdict is {}.", describe(stretch.first)),
-            Err(refusal) => format!("{place} the model is invalid ({}).", refusal.headline()),
+            Err(refusal) => {
+                let example = if from == to { String::new() } else { format!("at {from}, ") };
+                format!("{place} the model is invalid ({example}{}).", refusal.headline())
+            }
         });
     }
     sentences

@@ -42,7 +42,7 @@ fn stale_work_is_cancelled_and_an_old_verdict_is_not_shown() {
     scratch.write("endless.tam", ENDLESS);
     let mut terminal = Terminal::start(&scratch, "explore endless.tam --timeout 100000", &[]);
     terminal.sees("easy violated").sees("last violated").sees("hard checking");
-    terminal.press("3\r").sees("hard proved");
+    terminal.press("3\r").sees("hard proved").sees("last violated");
     terminal.press("r").sees("N 30").sees("hard checking");
     // Going back needs no solver: the first screen with the value has the verdict.
     terminal.press("3\r").until("the verdict", |screen| {
