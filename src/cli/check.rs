@@ -32,6 +32,8 @@ struct Run<'a> {
     stop: Stop,
     /// Whether the work is of use even if nobody reads standard output.
     writes_files: bool,
+    /// Whether a stop came before the last answer, so that even a `bounded` is no pass.
+    cut_short: bool,
     status: Status,
 }
 
@@ -42,11 +44,21 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     let subjects = load_subjects(&arguments, &setup);
     let (stop, mut claims) = (interrupt::defer(), Claims::new(&arguments.files));
     let junit = arguments.junit.as_deref().map(|path| claims.claim_file(path)).transpose()?;
-    let outputs = Outputs::claim(&arguments.reports, claims)?;
+    // With no model to check, earlier pages and waveforms are left as they are.
+    let outputs =
+        subjects.iter().any(Result::is_ok).then(|| Outputs::claim(&arguments.reports, claims));
+    let outputs = outputs.transpose()?;
 
-    let writes_files = junit.is_some() || outputs.is_wanted();
-    let mut run =
-        Run { arguments: &arguments, console, meter, stop, writes_files, status: Status::Passed };
+    let writes_files = junit.is_some() || outputs.as_ref().is_some_and(Outputs::is_wanted);
+    let mut run = Run {
+        arguments: &arguments,
+        console,
+        meter,
+        stop,
+        writes_files,
+        cut_short: false,
+        status: Status::Passed,
+    };
     let mut files = Vec::new();
     for (path, subject) in arguments.files.iter().zip(subjects) {
         files.push(match subject {
@@ -54,7 +66,7 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
             Err(error) => run.refuse_file(path, &error),
         });
     }
-    if run.stop.is_raised() {
+    if run.cut_short {
         run.status = run.status.max(Status::Undecided);
         if !console.is_closed() {
             complain("tamtl: interrupted; these are the results so far\n");
@@ -66,7 +78,7 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     if let Some(junit) = junit {
         junit.write(&junit::render(&files, arguments.require_proof)?)?;
     }
-    outputs.write(&files)?;
+    outputs.map_or(Ok(()), |outputs| outputs.write(&files))?;
     Ok(run.status)
 }
 
@@ -127,7 +139,9 @@ impl Run<'_> {
         })?
         .fuse();
         for property in properties {
-            match outcomes.next().unwrap_or_else(|| Ok(describe_unchecked())) {
+            let outcome = outcomes.next().unwrap_or_else(|| Ok(describe_unchecked()));
+            self.cut_short |= self.stop.is_raised();
+            match outcome {
                 Ok(finding) => {
                     let status = Status::of(finding.verdict, self.arguments.require_proof);
                     self.status = self.status.max(status);

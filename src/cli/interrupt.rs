@@ -4,12 +4,16 @@
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::status::Status;
 use crate::base::Stop;
+
+/// How long a command has to report. It cannot if, say, nobody reads its output.
+const LAST_RESORT: Duration = Duration::from_secs(3);
 
 static STOP: LazyLock<Stop> = LazyLock::new(Stop::default);
 static DEFERRED: AtomicBool = AtomicBool::new(false);
@@ -18,13 +22,11 @@ static DEFERRED: AtomicBool = AtomicBool::new(false);
 pub(super) fn listen() -> std::io::Result<()> {
     let mut signals = Signals::new([SIGINT, SIGTERM])?;
     std::thread::Builder::new().spawn(move || {
-        for _ in &mut signals {
-            if !DEFERRED.load(Ordering::SeqCst) {
-                super::abort(Status::Undecided, "tamtl: interrupted");
+        if signals.forever().next().is_some() {
+            if DEFERRED.load(Ordering::SeqCst) {
+                STOP.raise();
+                std::thread::sleep(LAST_RESORT);
             }
-            STOP.raise();
-            // The command now has time to report. It cannot if, say, nobody reads its output.
-            std::thread::sleep(std::time::Duration::from_secs(3));
             super::abort(Status::Undecided, "tamtl: interrupted");
         }
     })?;

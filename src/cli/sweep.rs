@@ -42,11 +42,14 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
         }
     })?;
     let (mut queue, mut points, mut fault) = (Queue::default(), Vec::new(), None);
-    let (mut over, mut own_delta) = (false, false);
+    let (mut over, mut own_delta, mut cut_short) = (false, false, false);
     while !over {
         meter.rename(format!("{} of {} points", points.len(), sweep.grid.len()));
         match work.wait() {
-            Wait::News(Ok(point)) => queue.add(point),
+            Wait::News(Ok(point)) => {
+                cut_short |= stop.is_raised();
+                queue.add(point);
+            }
             Wait::News(Err(error)) => fault = Some(error),
             Wait::Quiet => {}
             Wait::Over => over = true,
@@ -61,14 +64,15 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
             stop.raise();
         }
     }
-    if stop.is_raised() && !console.is_closed() {
+    cut_short |= stop.is_raised() && points.len() < sweep.grid.len();
+    if cut_short && !console.is_closed() {
         complain("tamtl: interrupted; these are the results so far\n");
     }
     printer.print_ending(&points, own_delta)?;
     if let Some(page) = page {
         page.write(&html::regions(&sweep, &names, &points, own_delta))?;
     }
-    let least = if stop.is_raised() { Status::Undecided } else { Status::Passed };
+    let least = if cut_short { Status::Undecided } else { Status::Passed };
     fault.map_or(Ok(judge_points(&points, arguments.require_proof).max(least)), |it| Err(it.into()))
 }
 

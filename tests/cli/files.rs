@@ -75,6 +75,15 @@ fn a_bad_destination_is_found_before_any_check() {
 }
 
 #[test]
+fn a_model_with_a_mistake_leaves_the_page_alone_but_fails_the_junit_report() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("page.html", "old");
+    scratch.feed("check - --html page.html --vcd waves --junit j.xml", "delta").exits(2);
+    assert_eq!(scratch.list(""), ["j.xml", "page.html"]);
+    assert!(scratch.read("page.html") == "old" && scratch.read("j.xml").contains("errors=\"1\""));
+}
+
+#[test]
 fn a_link_or_a_pipe_is_written_through() {
     let scratch = Scratch::with(&["deadline.tam"]);
     scratch.write("real.xml", "old");

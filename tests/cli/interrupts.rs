@@ -88,6 +88,7 @@ fn a_closed_pipe_ends_the_work_quietly() {
     for (arguments, status) in [
         (format!("check {FOR_EVER}"), 1),
         (format!("sweep {FOR_EVER} -p hard --vary N=30..40"), 3),
+        ("check deadline.tam -p by_deadline".to_string(), 0),
         ("check deadline.tam --html page.html".to_string(), 1),
         ("emit deadline.tam -p by_deadline --as smtlib".to_string(), 0),
         ("example".to_string(), 0),

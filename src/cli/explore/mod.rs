@@ -31,7 +31,7 @@ use super::input::{gather_setup, is_stdin};
 use super::interrupt;
 use super::progress::Meter;
 use super::status::Status;
-use crate::study::find_parameter;
+use crate::study::{Parameter, find_parameter};
 
 /// How often the file is read again and the progress redrawn.
 const TICK: Duration = Duration::from_millis(200);
@@ -40,7 +40,7 @@ static FULL_SCREEN: AtomicBool = AtomicBool::new(false);
 
 enum Event {
     Input(std::io::Result<event::Event>),
-    News(News),
+    News(Box<News>),
 }
 
 pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
@@ -59,7 +59,8 @@ pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
     setup.settings.progress = Some(meter.listener());
     if let Ok(file) = document.parse(&[]) {
         for (name, _) in &setup.overrides.constants {
-            find_parameter(&file, name)?;
+            let is_constant = find_parameter(&file, name)? != Parameter::Bound;
+            ensure!(is_constant, "the bound is not a constant; give it with --bound");
         }
     }
     let worker = Worker::start(sender.clone(), meter.clone())?;
@@ -86,7 +87,7 @@ fn interact(app: &mut App, sender: Sender<Event>, events: &Receiver<Event>) -> R
         for event in events.recv_timeout(TICK).into_iter().chain(events.try_iter()) {
             match event {
                 Event::Input(input) => keys::handle(app, input?),
-                Event::News(news) => app.hear(news),
+                Event::News(news) => app.hear(*news),
             }
         }
         if last_read.elapsed() >= TICK {
