@@ -142,7 +142,7 @@ impl App {
 
     pub fn hear(&mut self, news: News) {
         match news {
-            News::Checked(key, outcome) => self.session.record(key, outcome),
+            News::Checked(checked) => self.session.record(checked.0, checked.1),
             News::Tightened(stop, _) if stop.is_raised() => {}
             News::Tightened(_, outcome) => {
                 let outcome = outcome.map_err(Into::into).and_then(|search| self.adopt(&search));

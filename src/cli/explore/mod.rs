@@ -40,7 +40,7 @@ static FULL_SCREEN: AtomicBool = AtomicBool::new(false);
 
 enum Event {
     Input(std::io::Result<event::Event>),
-    News(Box<News>),
+    News(News),
 }
 
 pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
@@ -87,7 +87,7 @@ fn interact(app: &mut App, sender: Sender<Event>, events: &Receiver<Event>) -> R
         for event in events.recv_timeout(TICK).into_iter().chain(events.try_iter()) {
             match event {
                 Event::Input(input) => keys::handle(app, input?),
-                Event::News(news) => app.hear(*news),
+                Event::News(news) => app.hear(news),
             }
         }
         if last_read.elapsed() >= TICK {

@@ -17,14 +17,14 @@ use crate::verify::{Finding, InternalError};
 const FIRST_TRY: Duration = Duration::from_secs(2);
 
 pub(super) enum Job {
-    Check(Box<Instance>, Vec<(PropertyId, Key)>),
+    Check(Instance, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<File>, Setup, Vec<Tightening>),
 }
 
 pub(super) enum News {
     /// Never of a check that was cut short.
-    Checked(Key, Result<Finding, InternalError>),
+    Checked(Box<(Key, Result<Finding, InternalError>)>),
     /// With the job's handle, which is raised if the search is no longer wanted.
     Tightened(Stop, Result<Tightening, InternalError>),
 }
@@ -83,7 +83,7 @@ impl Desk {
                 let outcome = self.memory.check(instance, *property, &turn);
                 let cut_short = turn.is_raised();
                 if !cut_short {
-                    self.tell(News::Checked(key.clone(), outcome));
+                    self.tell(News::Checked(Box::new((key.clone(), outcome))));
                 }
                 cut_short
             });
@@ -112,6 +112,6 @@ impl Desk {
 
     fn tell(&self, news: News) {
         // Nobody listens once the user has quit.
-        self.events.send(Event::News(Box::new(news))).ok();
+        self.events.send(Event::News(news)).ok();
     }
 }
