@@ -10,7 +10,7 @@ use crate::verify::InternalError;
 /// How often a wait looks up. News ends the wait at once.
 const TICK: Duration = Duration::from_millis(50);
 /// How long stopped work may take to hand in its best result.
-const GRACE: Duration = Duration::from_millis(750);
+const GRACE: Duration = Duration::from_millis(600);
 
 pub(super) struct Background<T> {
     news: Receiver<T>,
