@@ -112,8 +112,9 @@ fn ic3_agrees_with_abc() {
         std::fs::write(folder.path().join(format!("{at}.aig")), write_aiger(circuit, "")).unwrap();
         script += &format!("read {at}.aig; pdr; ");
     }
-    let abc = Command::new("berkeley-abc").args(["-c", &script]).current_dir(&folder).output();
-    let output = String::from_utf8(abc.expect("berkeley-abc must be installed").stdout).unwrap();
+    let run = |program| Command::new(program).args(["-c", &script]).current_dir(&folder).output();
+    let abc = run("berkeley-abc").or_else(|_| run("yosys-abc"));
+    let output = String::from_utf8(abc.expect("berkeley-abc or yosys-abc must be installed").stdout).unwrap();
     let answers =
         output.lines().filter(|line| line.contains("Property proved") || line.contains("asserted"));
     let theirs: Vec<_> = answers.map(|line| line.contains("Property proved")).collect();
