@@ -114,7 +114,9 @@ fn ic3_agrees_with_abc() {
     }
     let run = |program| Command::new(program).args(["-c", &script]).current_dir(&folder).output();
     let abc = run("berkeley-abc").or_else(|_| run("yosys-abc"));
-    let output = String::from_utf8(abc.expect("berkeley-abc or yosys-abc must be installed").stdout).unwrap();
+    let output =
+        String::from_utf8(abc.expect("berkeley-abc or yosys-abc must be installed").stdout)
+            .unwrap();
     let answers =
         output.lines().filter(|line| line.contains("Property proved") || line.contains("asserted"));
     let theirs: Vec<_> = answers.map(|line| line.contains("Property proved")).collect();
