@@ -5,46 +5,34 @@ use rustc_hash::FxHashSet;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId};
 use crate::replay::{Behaviour, Valuation, atoms, compared_terms};
 
-/// The messages of this many automata are followed.
+/// Influences are followed back from this many automata.
 const MOST_FOLLOWED: usize = 16;
 
-/// What `formulas` read; then what the edges of those automata read, and whoever wrote one of those
-/// variables or exchanged a message with one of those automata in this behaviour.
+/// What `formulas` read, and then whatever acted on that in this behaviour, nearest first.
 pub(super) fn gather(
     behaviour: &Behaviour,
     formulas: &[FormulaId],
 ) -> (Vec<AutomatonId>, Vec<VariableId>) {
-    let (system, states) = (behaviour.system(), &behaviour.run().states);
-    let mut cast =
-        Cast { behaviour, automata: Vec::new(), variables: Vec::new(), seen: Default::default() };
-    cast.add_conditions(formulas.iter().copied());
-    let mut fired: Vec<EdgeRef> = states.iter().flat_map(|state| state.edges.clone()).collect();
+    let mut fired: Vec<EdgeRef> =
+        behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
     fired.sort();
     fired.dedup();
-
+    let (automata, variables, seen) = Default::default();
+    let mut cast = Cast { behaviour, automata, variables, seen };
+    cast.add_conditions(formulas.iter().copied());
     cast.add_writers(&fired);
-    let leads = cast.automata.clone();
-    for &edge in fired.iter().filter(|edge| leads.contains(&edge.automaton)) {
-        let edge = system.edge(edge);
-        cast.add_conditions(edge.guard);
-        cast.add_terms(edge.updates.iter().map(|update| update.value).collect());
-    }
-    cast.add_writers(&fired);
-    // Whoever talks to those that matter matters too, but less.
     let mut next = 0;
     while let Some(&automaton) = cast.automata.get(next).filter(|_| next < MOST_FOLLOWED) {
-        for state in states {
-            let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
-                continue;
-            };
-            let partners = state
-                .edges
-                .iter()
-                .filter(|&&it| system.edge(own).may_share_a_channel(system.edge(it)));
-            partners.for_each(|partner| cast.add_automaton(partner.automaton));
+        cast.add_partners(automaton);
+        for &edge in fired.iter().filter(|edge| edge.automaton == automaton) {
+            let edge = behaviour.system().edge(edge);
+            cast.add_conditions(edge.guard);
+            cast.add_terms(edge.updates.iter().map(|update| update.value).collect());
         }
+        cast.add_writers(&fired);
         next += 1;
     }
+    cast.add_assumed();
     (cast.automata, cast.variables)
 }
 
@@ -79,6 +67,44 @@ impl Cast<'_> {
             let read = Valuation::new(self.behaviour.system(), state).variables_read(terms.clone());
             self.variables.extend(read.into_iter().filter(|&variable| self.seen.insert(variable)));
         }
+    }
+
+    fn add_partners(&mut self, automaton: AutomatonId) {
+        let system = self.behaviour.system();
+        for state in &self.behaviour.run().states {
+            let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
+                continue;
+            };
+            let partners = state
+                .edges
+                .iter()
+                .filter(|&&it| system.edge(own).may_share_a_channel(system.edge(it)));
+            partners.for_each(|partner| self.add_automaton(partner.automaton));
+        }
+    }
+
+    /// Adds what the assumptions tie to the cast. Each case of a quantifier counts by itself.
+    fn add_assumed(&mut self) {
+        let (system, start) = (self.behaviour.system(), &self.behaviour.run().states[0]);
+        let mut waiting: Vec<FormulaId> =
+            system.assumptions.iter().rev().map(|it| it.formula).collect();
+        let mut tied = Vec::new();
+        while let Some(formula) = waiting.pop() {
+            let kind = &system.formulas[formula].kind;
+            if matches!(kind, FormulaKind::And(_) | FormulaKind::Labelled(..)) {
+                waiting.extend(kind.operands().into_iter().rev());
+                continue;
+            }
+            let read =
+                Valuation::new(system, start).variables_read(compared_terms(system, [formula]));
+            let is_located = |atom: FormulaId| matches!(system.formulas[atom].kind, FormulaKind::At(it, _) if self.automata.contains(&it));
+            if read.iter().any(|it| self.seen.contains(it))
+                || atoms(system, [formula]).into_iter().any(is_located)
+            {
+                tied.push(formula);
+            }
+        }
+        self.add_conditions(tied);
     }
 
     fn add_writers(&mut self, fired: &[EdgeRef]) {

@@ -1,14 +1,14 @@
 //! Clauses on what holds at one instant, with the locations and values behind it.
 
 use super::reasons::{Part, reasons};
-use super::wording::{list, localised};
+use super::wording::list;
 use crate::base::Time;
-use crate::model::{Domain, EdgeRef, FormulaId, FormulaKind, Role, System, VariableId};
-use crate::replay::{Behaviour, Valuation, clock_bounds, compared_terms};
+use crate::model::{Domain, FormulaId, FormulaKind, System, VariableId};
+use crate::replay::{Behaviour, Valuation, compared_terms};
 use crate::trace::State;
 
-const MOST_LISTED: usize = 4;
-const NAME_BYTES: usize = 70;
+pub(super) const MOST_LISTED: usize = 4;
+pub(super) const NAME_BYTES: usize = 70;
 
 /// A formula as the subject of a sentence. One of several words is quoted, to set it off.
 pub(super) fn name(system: &System, formula: FormulaId) -> String {
@@ -71,7 +71,7 @@ fn event(system: &System, part: Part) -> Option<String> {
     Some(if part.holds { format!("{f} {verb}s") } else { format!("{f} does not {verb}") })
 }
 
-fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {
+pub(super) fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {
     let mut seen = rustc_hash::FxHashSet::default();
     items.retain(|item| seen.insert(item.clone()));
     items
@@ -113,73 +113,6 @@ fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<St
 }
 
 /// The variables that a comparison reads in `state`.
-fn compared(system: &System, atom: FormulaId, state: &State) -> Vec<VariableId> {
+pub(super) fn compared(system: &System, atom: FormulaId, state: &State) -> Vec<VariableId> {
     Valuation::new(system, state).variables_read(compared_terms(system, [atom]))
-}
-
-/// For the automata and variables that decide `condition`, a sentence on the edge that last moved
-/// or wrote them, earliest first.
-pub(super) fn origins(
-    behaviour: &Behaviour,
-    condition: FormulaId,
-    at: Time,
-) -> Vec<(Time, String)> {
-    let (system, state) = (behaviour.system(), behaviour.state_at(at));
-    let last_edge = |wanted: &dyn Fn(EdgeRef) -> bool| {
-        let mut history = behaviour.history(at);
-        history
-            .find_map(|(time, state)| Some((time, *state.edges.iter().rfind(|&&it| wanted(it))?)))
-    };
-    let mut origins = Vec::new();
-    let parts = reasons(behaviour, condition, at, true).parts.into_iter();
-    let atoms = parts.flat_map(|part| match system.formulas[part.formula].kind {
-        FormulaKind::Rises(f) | FormulaKind::Falls(f) if part.holds => {
-            let parts = reasons(behaviour, f, at, true).parts.into_iter();
-            parts.map(|part| Part { holds: true, ..part }).collect()
-        }
-        _ => vec![part],
-    });
-    for atom in atoms.take(MOST_LISTED) {
-        if let FormulaKind::At(automaton, _) = system.formulas[atom.formula].kind {
-            origins.extend(last_edge(&|edge| edge.automaton == automaton).filter(|_| atom.holds));
-        }
-        for variable in compared(system, atom.formula, state) {
-            origins.extend(last_edge(&|edge| {
-                system.edge(edge).updates.iter().any(|it| it.target.candidates() == [variable])
-            }));
-        }
-    }
-    origins.sort();
-    origins.dedup();
-    origins.into_iter().map(|(time, edge)| (time, origin(behaviour, edge, time))).collect()
-}
-
-fn origin(behaviour: &Behaviour, id: EdgeRef, time: Time) -> String {
-    let system = behaviour.system();
-    let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
-    let (from, to) = (&automaton.locations[edge.from].name, &automaton.locations[edge.to].name);
-    let line = system.source.line(edge.span);
-    let mut sentence = format!("{} took {from} -> {to} at {time} (line {line})", automaton.name);
-    if !edge.updates.is_empty() {
-        let updates = edge
-            .updates
-            .iter()
-            .map(|it| crate::source::abbreviate(system.source.slice(it.span), NAME_BYTES));
-        sentence +=
-            &format!(", which does `{}`", updates.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
-    } else if let Some(guard) = edge.guard {
-        let guard_text = localised(automaton, &system.show_within(guard, NAME_BYTES));
-        let readings = clock_bounds(system, [guard]).map(|(clock, _)| {
-            let name = localised(automaton, &system.clocks[clock].name);
-            format!("{name}={}", behaviour.clock_before(clock, time))
-        });
-        let readings = list(&distinct(readings.collect()), MOST_LISTED);
-        let readings = if readings.is_empty() { readings } else { format!(" with {readings}") };
-        sentence += &format!(", as `{guard_text}` held{readings}");
-    } else if let Some(message) = edge.message.as_ref().filter(|it| it.role == Role::Receive)
-        && let [channel] = message.channel.candidates()
-    {
-        sentence += &format!(", on receiving {}", system.channels[*channel].name);
-    }
-    sentence + "."
 }

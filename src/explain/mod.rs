@@ -6,6 +6,7 @@ mod cast;
 mod clause;
 mod culprit;
 mod narrator;
+mod origin;
 mod reasons;
 mod temporal;
 #[cfg(test)]

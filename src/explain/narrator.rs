@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::clause::{clauses, name, origins};
+use super::clause::{clauses, name};
+use super::origin::origins;
 use super::reasons::{Part, reasons};
 use super::temporal::Search;
 use super::wording::list;
@@ -211,6 +212,8 @@ impl Narrator<'_> {
         self.say(claim + ".");
         self.spelt_out.push(self.system.show(part.formula));
         let lead = if named == Voice::Fault { Lead::Duty } else { Lead::Meaning };
+        // What should not have held lays down no duties.
+        let voice = if part.holds { Voice::Fact } else { voice };
         for body in self.system.formulas[part.formula].kind.operands() {
             self.explain(body, at, lead, voice);
         }

@@ -139,11 +139,6 @@ impl<'a> Behaviour<'a> {
         self.history(time).next().map_or(&self.run().states[0], |(_, state)| state)
     }
 
-    /// What `clock` reads at `time`, after any reset at that instant.
-    pub fn clock(&self, clock: ClockId, time: Time) -> Time {
-        time - self.last_reset(clock, self.truths.grid.place(time))
-    }
-
     /// What `clock` reads at `time` for a guard: before any reset at that instant.
     pub fn clock_before(&self, clock: ClockId, time: Time) -> Time {
         let place = self.truths.grid.place(time);

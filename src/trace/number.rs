@@ -1,6 +1,7 @@
-//! Times as traces write them.
+//! Times and whole numbers as traces write them.
 
 use num_rational::Ratio;
+use serde_json::Value;
 
 use crate::base::Time;
 
@@ -12,6 +13,13 @@ pub(super) fn read_time(text: &str) -> Option<Time> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let (above, below) = (read_decimal(above.trim())?, read_decimal(below.trim())?);
     (*below.numer() != 0).then(|| above / below).filter(is_small).map(Time::new)
+}
+
+/// Reads `3`, and also `3.0` and `"3"`, into which other programs turn it.
+pub(super) fn read_whole(value: &Value) -> Option<i64> {
+    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+    let (whole, fraction) = text.trim().split_once('.').unwrap_or((text.trim(), ""));
+    fraction.bytes().all(|digit| digit == b'0').then(|| whole.parse().ok())?
 }
 
 fn read_decimal(text: &str) -> Option<Ratio<i128>> {

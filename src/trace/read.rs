@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value};
 
-use super::number::read_time;
+use super::number::{read_time, read_whole};
 use super::{Run, State};
 use crate::base::{Id, Time};
 use crate::model::{Automaton, AutomatonId, Domain, EdgeId, EdgeRef, LocationId, System};
@@ -48,9 +48,12 @@ fn refuse<T>(message: impl Into<String>) -> Result<T> {
 /// Every trace in a `trace` object, one result or a whole document: at least one.
 pub(crate) fn read(system: &System, bytes: &[u8]) -> Result<Vec<SavedTrace>> {
     let text = decode(bytes).map_err(TraceError)?;
+    if text.trim().is_empty() {
+        return refuse("the file is empty");
+    }
     let document: Value = serde_json::from_str(&text)
         .map_err(|error| TraceError(format!("this is not valid JSON: {error}")))?;
-    if let Some(format) = document.get("format").filter(|&format| format != 1) {
+    if let Some(format) = document.get("format").filter(|format| read_whole(format) != Some(1)) {
         return refuse(format!("this version reads format 1, not format {}", quote(format)));
     }
     let reader = Reader::new(system);
@@ -161,7 +164,8 @@ impl<'a> Reader<'a> {
             let (from, to) = (&automaton.locations[from].name, &automaton.locations[to].name);
             return refuse(format!("{} has no edge {from} -> {to}", automaton.name));
         }
-        let differs = |key, actual: usize| edge[key].as_u64().is_some_and(|it| it != actual as u64);
+        let differs =
+            |key, actual: usize| read_whole(&edge[key]).is_some_and(|it| it != actual as i64);
         let mismatch = |&id: &EdgeId| {
             let line = self.system.source.line(automaton.edges[id].span);
             (differs("index", id.index()), differs("line", line))
@@ -218,7 +222,7 @@ fn location(automaton: &Automaton, name: &Value) -> Result<LocationId> {
 fn value(name: &str, domain: &Domain, value: &Value) -> Result<i64> {
     let read = match domain {
         Domain::Boolean => value.as_bool().map(i64::from),
-        Domain::Range { .. } => value.as_i64(),
+        Domain::Range { .. } => read_whole(value),
         Domain::Names(names) => names.iter().position(|name| value == name).map(|at| at as i64),
     };
     read.ok_or_else(|| {

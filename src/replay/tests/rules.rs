@@ -196,9 +196,9 @@ fn clocks_and_states_are_known_on_every_turn() {
     let clocks = |read: &dyn Fn(_) -> Time| -> Vec<String> {
         system.clocks.ids().map(|clock| read(clock).to_string()).collect()
     };
-    assert_eq!(clocks(&|clock| behaviour.clock(clock, time("1/3"))), ["1/3", "1/3"]);
-    assert_eq!(clocks(&|clock| behaviour.clock(clock, time("1002"))), ["4", "1001"]);
-    assert_eq!(clocks(&|clock| behaviour.clock(clock, time("1003"))), ["0", "1002"]);
+    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1/3"))), ["1/3", "1/3"]);
+    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1002"))), ["4", "1001"]);
+    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("2007/2"))), ["1/2", "2005/2"]);
     assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1003"))), ["5", "1002"]);
     assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("0"))), ["0", "0"]);
     for (at, first_turn) in [("5/2", "1"), ("15/2", "4"), ("1003", "3"), ("1007", "4")] {

@@ -68,10 +68,12 @@ fn documents_numbers_and_other_encodings_are_read() {
     trace["states"][1]["time"] = json!(1);
     trace["states"][2]["time"] = json!(2.5);
     trace["loop"]["period"] = json!("0.50");
+    trace["states"][1]["values"]["n"] = json!(0.0);
+    trace["states"][2]["values"]["n"] = json!("0");
     trace["note"] = json!({"by": "é"});
     let results =
         json!([{"name": "a", "trace": trace}, {"name": "b"}, {"name": "c", "trace": trace}]);
-    let text = format!("\u{feff}{:#}", json!({"format": 1, "results": results}));
+    let text = format!("\u{feff}{:#}", json!({"format": 1.0, "results": results}));
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let traces = read(&system, &utf16).unwrap();
     assert_eq!(traces.iter().flat_map(|it| it.name.as_deref()).collect::<Vec<_>>(), ["a", "c"]);

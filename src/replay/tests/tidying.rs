@@ -73,6 +73,35 @@ fn bystanders_stand_still() {
 }
 
 #[test]
+fn the_budget_suffices_for_sixteen_busy_processes() {
+    let text = include_str!("../../../tests/models/fischer.tam")
+        .replace("WAIT = K", "WAIT = 7")
+        .replace("N = 4", "N = 16");
+    // All ask at once and write in turn, and the last to write gets in.
+    let round = |start: usize, ids: &[usize]| {
+        let asks: String = ids.iter().map(|id| format!(" P[{id}]>req")).collect();
+        let writes =
+            ids.iter().zip(start + 1..).map(|(id, at)| format!("{at} P[{id}]>wait id={id};"));
+        let (writes, last) = (String::from_iter(writes), ids[ids.len() - 1]);
+        let (enters, leaves) = (2 * start + 33, start + 18);
+        format!("{start}{asks}; {writes} {enters}/2 P[{last}]>cs; {leaves} P[{last}]>idle id=0;")
+    };
+    let race = |[a, b, c, d, e]: [&str; 5]| {
+        format!(
+            "{a} P[1]>req P[2]>req; {b} P[1]>wait id=1; {c} P[1]>cs; {d} P[2]>wait id=2; {e} P[2]>cs;"
+        )
+    };
+    let padded = [
+        round(1, &[9, 1, 3, 4, 5, 6, 7, 8]),
+        round(20, &[10, 11, 2, 12, 13, 14, 15, 16]),
+        race(["40", "83/2", "49", "50", "117/2"]),
+        "60 P[1]>idle id=0;".into(),
+        round(61, &[3, 5, 7, 9, 11, 13]),
+    ];
+    assert_tidies(&text, "mutex", &padded.concat(), &race(["1", "2", "10", "11", "19"]));
+}
+
+#[test]
 fn a_loop_that_must_stay_is_written_once() {
     let text = "delta 1; signal p; assume beats: eventually[0,9] rises(p); property low: not p;";
     let padded = "3 p=true; 5 p=false; 8 p=true; 9 p=false; 12 p=true; 14 p=false; loop 7 9";

@@ -152,6 +152,29 @@ pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Run> {
     edits
 }
 
+/// For each automaton that moves at `first`: lets it wait there, and go straight to where one of
+/// its later edges leads, at that edge's instant.
+pub(super) fn take_shortcut(tidier: &Tidier, first: usize) -> Vec<Run> {
+    let (system, run) = (tidier.system, &tidier.best);
+    let mut edits = Vec::new();
+    for &fired in run.states[first].edges.iter().take(MOST_TRIED) {
+        let (automaton, from) = (fired.automaton, system.edge(fired).from);
+        let shortcuts = (first + 1..run.states.len()).filter_map(|last| {
+            let state = &run.states[last];
+            let slot = state.edges.iter().position(|it| it.automaton == automaton)?;
+            let ends = (from, state.locations[automaton]);
+            let mut edges = system.automata[automaton].edges.iter();
+            Some((last, slot, edges.find(|(_, it)| (it.from, it.to) == ends)?.0))
+        });
+        for (last, slot, edge) in shortcuts.take(2) {
+            let mut edit = without(system, run, automaton, first..last, true);
+            edit.states[last].edges[slot].edge = edge;
+            edits.push(edit);
+        }
+    }
+    edits
+}
+
 fn without(
     system: &System,
     run: &Run,

@@ -27,11 +27,12 @@ type Pass = fn(&Tidier, usize) -> Vec<Run>;
 /// such instant, few changes, round times and a short loop. Any other `run` comes back as it is.
 pub(crate) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
     let Some(mut tidier) = Tidier::new(system, &run, formula, truth, stop) else { return run };
-    let passes: [Pass; 6] = [
+    let passes: [Pass; 7] = [
         activity::end_early,
         activity::still_inputs,
         activity::drop_stretch,
         activity::drop_edges,
+        activity::take_shortcut,
         activity::drop_input_change,
         timing::round,
     ];

@@ -3,15 +3,18 @@
 //! Each instant at which something happens has a column of its own, and the open stretch after it
 //! at least one, so that a truth value at a single instant shows. Beyond that, widths follow time.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::focus::by_nearness;
 use crate::base::Time;
 
 /// The columns after the last instant.
 const TAIL: usize = 3;
-/// The most and the least that a label can count on.
-const LABEL_COLUMNS: [usize; 5] = [16, 12, 10, 8, 7];
+/// The least and the most that a label can count on.
+const LABEL_COLUMNS: RangeInclusive<usize> = 7..=20;
+
+/// The fewest dots that stand for changes which are left out.
+pub(super) const DOTS: usize = 2;
 
 /// A label of `width` columns that may reach from one instant to another.
 pub(super) struct Demand {
@@ -24,8 +27,9 @@ pub(super) struct Tick {
     pub time: Time,
     /// The first is the instant's, and the rest are those of the stretch after it.
     pub columns: Range<usize>,
-    /// Whether that stretch is drawn far shorter than it is.
-    pub folded: bool,
+    /// What stands in the axis where that stretch has instants left out, or is drawn far shorter
+    /// than it is.
+    pub fold: Option<&'static str>,
 }
 
 /// Lays out `instants`, which rise, in `room` columns. If there are too many, it leaves out those
@@ -44,8 +48,7 @@ pub(super) fn lay_out(
         kept.sort();
         let times: Vec<Time> = kept.iter().map(|&index| instants[index]).collect();
         let skips: Vec<bool> = kept.windows(2).map(|pair| pair[0] + 1 < pair[1]).collect();
-        let mut tries =
-            LABEL_COLUMNS.iter().map(|&most| least_widths(&times, &skips, demands, most));
+        let mut tries = LABEL_COLUMNS.rev().map(|most| least_widths(&times, &skips, demands, most));
         match tries.find(|widths| widths.iter().sum::<usize>() <= room) {
             Some(least) => return stretch(&times, &skips, &least, room, typical),
             None => count -= 1,
@@ -57,8 +60,12 @@ pub(super) fn lay_out(
 pub(super) fn count_fitting(instants: &[Time], demands: &[Demand], room: usize) -> usize {
     let counts: Vec<usize> = (1..=instants.len().min(room / 2)).collect();
     counts.partition_point(|&count| {
-        let widths =
-            least_widths(&instants[..count], &vec![false; count - 1], demands, LABEL_COLUMNS[0]);
+        let widths = least_widths(
+            &instants[..count],
+            &vec![false; count - 1],
+            demands,
+            *LABEL_COLUMNS.end(),
+        );
         widths.iter().sum::<usize>() <= room
     })
 }
@@ -72,7 +79,11 @@ fn least_widths(times: &[Time], skips: &[bool], demands: &[Demand], most: usize)
         let end = demand.until.map_or(times.len(), |until| times.partition_point(|&it| it < until));
         if first < end {
             let given: usize = widths[first..end].iter().sum();
-            widths[first] += demand.width.min(most).saturating_sub(given);
+            // A label that ends where instants are left out is followed by dots.
+            let is_cut =
+                demand.until.is_some_and(|until| times.get(end).is_some_and(|&it| it > until));
+            let wanted = demand.width.min(most) + if is_cut { DOTS } else { 0 };
+            widths[first] += wanted.saturating_sub(given);
         }
     }
     widths
@@ -101,7 +112,8 @@ fn stretch(
             let skips = skips.get(index) == Some(&true);
             let width = if skips || scale == 0 { 0 } else { share.min(longest) }.max(least[index]);
             start += width;
-            Tick { time, columns: start - width..start, folded: skips || share > 2 * width }
+            let fold = if skips { Some("·") } else { (share > 2 * width).then_some("/") };
+            Tick { time, columns: start - width..start, fold }
         });
         ticks.collect()
     };

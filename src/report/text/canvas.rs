@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::axis::Tick;
+use super::axis::{DOTS, Tick};
 use super::line::{Line, Tone, clip};
 use super::rows::{Change, Row, Value};
 use super::{INDENT, verdict_of};
@@ -46,9 +46,9 @@ impl Canvas {
                 free = times.width() + 1;
             }
             let mut gap = vec!["─"; tick.columns.len() - 1];
-            if tick.folded {
+            if let Some(mark) = tick.fold {
                 let middle = gap.len() / 2;
-                gap[middle.saturating_sub(1)..=middle].fill("/");
+                gap[middle.saturating_sub(1)..=middle].fill(mark);
             }
             rule.push(Tone::Faint, &format!("┬{}", gap.concat()));
         }
@@ -82,7 +82,8 @@ impl Canvas {
                     let reach = self.ticks[index..]
                         .iter()
                         .take_while(|it| next.is_none_or(|next| it.time < next));
-                    let room = reach.map(|tick| tick.columns.len()).sum::<usize>() - 1;
+                    let dots = if is_hidden(index + reach.clone().count() - 1) { DOTS } else { 0 };
+                    let room = reach.map(|tick| tick.columns.len()).sum::<usize>() - 1 - dots;
                     line.pad_to(self.margin + tick.columns.start);
                     line.push(Tone::Faint, if begins { "│" } else { " " });
                     line.push(Tone::Plain, &shorten(word, room, row));

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::axis::{Demand, count_fitting, lay_out};
 use super::canvas::Canvas;
-use super::line::Line;
+use super::line::{Line, Tone, paragraph};
 use super::rows::{Row, Value, rows};
 use super::{INDENT, Look};
 use crate::base::{Interval, Time};
@@ -87,6 +87,10 @@ pub(crate) fn diagram(
         let mut lines = canvas.axis(explanation.at);
         lines.extend(rows.iter().map(|row| canvas.row(row)));
         lines.extend(canvas.marks(behaviour, explanation));
+        if canvas.ticks.len() < count && view.is_none() {
+            let note = "At ·· changes are left out for lack of room.";
+            lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
+        }
         bands.push(lines);
         if count == rest.len() {
             return bands.join(&Line::default());

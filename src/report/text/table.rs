@@ -17,10 +17,17 @@ const MOST_INSTANTS: usize = 12;
 pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
     let (system, run) = (behaviour.system(), behaviour.run());
     let scribe = Scribe::new(behaviour, explanation, look.full);
-    let listed: Vec<(Time, Vec<Entry>)> = (0..run.states.len())
+    let mut listed: Vec<(Time, Vec<Entry>)> = (0..run.states.len())
         .map(|index| (run.states[index].time, scribe.entries(index)))
         .filter(|(_, entries)| !entries.is_empty())
         .collect();
+    let (verdict, repeats) = (verdict_of(system, explanation), run.loop_index() < run.states.len());
+    if let Err(index) = listed.binary_search_by_key(&explanation.at, |(time, _)| *time)
+        && (!repeats || explanation.at < run.loop_start)
+    {
+        let change = vec![format!("({} here)", verdict.name())];
+        listed.insert(index, (explanation.at, vec![Entry { change, ..Entry::default() }]));
+    }
     let times: Vec<Time> = listed.iter().map(|(time, _)| *time).collect();
     let keys = [&[explanation.at, Time::ZERO][..], &explanation.instants].concat();
     let mut kept = by_nearness(&times, &keys);
@@ -41,14 +48,13 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     let note =
         |text: &str| paragraph(Tone::Faint, &" ".repeat(INDENT.len() + 2), text, look.columns());
     let skipped = |count: usize| note(&format!("... {count} more ..."));
-    let repeats = run.loop_index() < run.states.len();
     let mut loop_note = repeats.then(|| {
         note(&format!(
             "The changes from {} on repeat every {}, for ever:",
             run.loop_start, run.period
         ))
     });
-    let tone = Tone::of(verdict_of(system, explanation));
+    let tone = Tone::of(verdict);
     let mut next = 0;
     for &index in &kept {
         let (time, entries) = &listed[index];

@@ -106,6 +106,19 @@ reachable served: exists i in 1..2: back(i);";
 }
 
 #[test]
+fn a_crowded_diagram_leaves_instants_out_or_goes_on_in_bands() {
+    let text = "delta 1; signal mode : {standing_by, standing_down}; signal p;
+        property calm: p implies mode == standing_by;";
+    let modes = ["standing_by", "standing_down"];
+    let script: String = (1..12).map(|at| format!("{at} mode={};", modes[at % 2])).collect();
+    let [brief, full] = [false, true].map(|full| {
+        let shown = report(text, "calm", &format!("{script} 13 p=true"), Look { width: 70, full });
+        shown.split("    time  change").next().unwrap().to_owned()
+    });
+    insta::assert_snapshot!(brief + &full);
+}
+
+#[test]
 fn verdicts_without_a_trace() {
     let system = system(PROTOCOL);
     let warning = Warning {
