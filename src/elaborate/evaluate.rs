@@ -270,8 +270,6 @@ impl<'a> Expander<'a> {
         if !arguments.is_empty() {
             let shown: Vec<String> = key.1.iter().map(|&value| self.show_value(value)).collect();
             label = format!("{label}({})", shown.join(", "));
-            // Writing a label is work too.
-            self.spend(Resource::Nodes, label.len() / 4, span)?;
         }
         let formula = self.as_formula(value, definition.body)?;
         self.make(FormulaKind::Labelled(Label::Definition(label), formula), span)

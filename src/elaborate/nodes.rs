@@ -7,7 +7,7 @@ use super::expander::Expander;
 use super::limits::{MAX_INTEGER, Resource};
 use crate::base::Arena;
 use crate::model::{
-    Arithmetic, Element, Formula, FormulaId, FormulaKind, Term, TermId, TermKind, VariableId,
+    Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind, VariableId,
 };
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{MAX_DEPTH, too_deep};
@@ -73,7 +73,11 @@ impl Expander<'_> {
             Or(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| *truth),
             Implies(_, g) => facts.known = of(g).known.filter(|truth| *truth),
             Not(f) => facts.known = of(f).known.map(|truth| !truth),
-            Labelled(_, f) => facts.known = of(f).known,
+            Labelled(Label::Definition(text) | Label::Case { name: text, .. }, f) => {
+                facts.known = of(f).known;
+                // Long labels take time and memory too.
+                self.spend(Resource::Nodes, text.len() / 8, span)?;
+            }
             At(..) | Iff(..) => {}
             Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
             | Rises(_) | Falls(_) | Initially(_) => facts.temporal = Some(span),

@@ -14,9 +14,11 @@ pub(crate) fn printable(text: &str) -> String {
 /// A piece of source on one line, without comments, cut off after `most` characters.
 pub(crate) fn abbreviate(text: &str, most: usize) -> String {
     let mut kept = String::new();
-    let mut rest = text;
+    // Comments can be any length, and the same source may be shown very often.
+    let read = text.char_indices().nth(16 * most).map_or(text.len(), |(at, _)| at);
+    let mut rest = &text[..read];
     let mut length = 0;
-    while let Some(mut character) = rest.chars().next() {
+    while let Some(mut character) = rest.chars().next().filter(|_| length < most) {
         let comment_end = [("//", "\n"), ("/*", "*/")].into_iter().find_map(|(open, close)| {
             Some(rest.strip_prefix(open)?.split_once(close).map_or("", |(_, after)| after))
         });
@@ -27,14 +29,10 @@ pub(crate) fn abbreviate(text: &str, most: usize) -> String {
             }
             character = ' ';
         }
-        if length == most {
-            kept.push_str("...");
-            break;
-        }
         kept.push(character);
         length += 1;
     }
-    printable(&kept)
+    printable(&kept) + if rest.is_empty() && read == text.len() { "" } else { "..." }
 }
 
 /// The candidate that `name` is most likely a slip for, if any is close.
