@@ -1,4 +1,4 @@
-//! Messages about a model, with the place, the underlined source and a hint.
+//! Mistakes in a model, each with the place, the underlined source and a hint.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,17 +9,8 @@ use codespan_reporting::term::{self, termcolor::Buffer};
 use super::excerpt::Excerpt;
 use super::{Source, Span, printable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Severity {
-    Error,
-    /// With its code.
-    Warning(&'static str),
-    Note,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
-    pub severity: Severity,
     pub message: String,
     pub span: Option<Span>,
     /// Another place that matters, and why.
@@ -33,14 +24,7 @@ pub(crate) struct Diagnostic {
 impl Diagnostic {
     /// An error about the file as a whole.
     pub fn new(message: impl Into<String>) -> Diagnostic {
-        Diagnostic {
-            severity: Severity::Error,
-            message: message.into(),
-            span: None,
-            related: None,
-            note: None,
-            hint: None,
-        }
+        Diagnostic { message: message.into(), span: None, related: None, note: None, hint: None }
     }
 
     /// An error about one place.
@@ -65,17 +49,9 @@ impl Diagnostic {
         Diagnostic { related: Some((span, why)), ..self }
     }
 
-    pub fn severity(self, severity: Severity) -> Diagnostic {
-        Diagnostic { severity, ..self }
-    }
-
     /// The lines for a terminal, each ended by `\n`.
     pub fn render(&self, source: &Source, colour: bool) -> String {
-        let mut report = match self.severity {
-            Severity::Error => codespan::Diagnostic::error(),
-            Severity::Warning(code) => codespan::Diagnostic::warning().with_code(code),
-            Severity::Note => codespan::Diagnostic::note(),
-        };
+        let mut report = codespan::Diagnostic::error();
         let hint = self.hint.iter().map(|hint| format!("hint: {hint}"));
         report.notes = self
             .note
