@@ -11,7 +11,9 @@ use super::theory::Storage;
 use super::translate::{Reading, Store, Translator, Vocabulary};
 use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Goal, Layout, Scope, Theory};
 use crate::base::{Arena, Id};
-use crate::model::{AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, System};
+use crate::model::{
+    AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
+};
 
 pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
     let mut bits = Arena::default();
@@ -303,8 +305,27 @@ impl Builder<'_> {
             Goal::Edge(edge) => of(edge).fires,
             Goal::OutOfRange(edge) => {
                 let firing = of(edge);
-                self.theory.graph.all([firing.at_source, firing.guard, !firing.in_range])
+                let wanted = has_sender(&mut self.theory.graph, firing, firings);
+                self.theory.graph.all([firing.at_source, firing.guard, wanted, !firing.in_range])
             }
         }
     }
+}
+
+/// Whether another automaton is ready to send what this edge receives, if it receives at all.
+fn has_sender(graph: &mut DenseGraph, firing: &Firing, firings: &[Firing]) -> Dense {
+    if firing.role != Some(Role::Receive) {
+        return Dense::TRUE;
+    }
+    // An index that picks no channel is out of range whoever sends.
+    let mut cases = vec![!graph.any(firing.channels.iter().map(|&(_, picked)| picked))];
+    let senders = firings.iter().filter(|other| other.role == Some(Role::Send));
+    for sender in senders.filter(|sender| sender.edge.automaton != firing.edge.automaton) {
+        for &(channel, sent) in &sender.channels {
+            if let Some(&(_, picked)) = firing.channels.iter().find(|own| own.0 == channel) {
+                cases.push(graph.all([sender.at_source, sender.guard, sent, picked]));
+            }
+        }
+    }
+    graph.any(cases)
 }

@@ -58,6 +58,15 @@ fn an_update_that_would_leave_its_range() {
 }
 
 #[test]
+fn a_receive_leaves_its_range_only_if_something_can_send() {
+    let counter = job("a -> b receive c do n = n + 2; b -> a;") + "chan c;";
+    let sender =
+        |to: &str| format!("automaton S {{ location a, b; initial a; a -> {to} send c; }}");
+    assert_eq!(lint(&(counter.clone() + &sender("b"))), NONE);
+    assert!(lint(&(counter + &sender("a"))).contains(&"out-of-range"));
+}
+
+#[test]
 fn an_until_whose_sides_exclude_each_other() {
     let model = |formula: &str| job("a -> b; b -> a;") + &format!("property p: {formula};");
     assert_eq!(lint(&model("J.a until J.b")), ["until-never-matches"]);
