@@ -3,12 +3,14 @@
 mod browser;
 mod check;
 mod commands;
+mod examples;
 mod explore;
 mod files;
 mod interrupts;
 mod manual;
 mod page;
 mod programs;
+mod reading;
 mod study;
 mod support;
 mod terminal;
