@@ -8,4 +8,5 @@ mod system;
 
 pub(crate) use automaton::*;
 pub(crate) use expression::*;
+pub(crate) use show::Level;
 pub(crate) use system::*;

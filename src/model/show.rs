@@ -53,7 +53,7 @@ impl Comparison {
 
 /// How tightly an operator binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(crate) enum Level {
     Whole,
     Iff,
     Implies,
@@ -61,6 +61,7 @@ enum Level {
     And,
     Until,
     Prefix,
+    Comparison,
     Sum,
     Product,
     Atom,

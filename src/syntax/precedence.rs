@@ -6,24 +6,8 @@ use super::expression::Expressions;
 use super::grammar::{Node, Rule};
 use super::{ExprId, ExprKind, Junction, MAX_DEPTH, Temporal, too_deep};
 use crate::base::Direction::{Future, Past};
-use crate::model::{Arithmetic, Comparison};
+use crate::model::{Arithmetic, Comparison, Level};
 use crate::source::{Diagnostic, Span};
-
-/// From loosest to tightest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Whole,
-    Iff,
-    Implies,
-    Or,
-    And,
-    Until,
-    Prefix,
-    Comparison,
-    Sum,
-    Product,
-    Sign,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Infix {
@@ -94,7 +78,7 @@ impl Infix {
             Infix::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
                 (Level::Sum, Level::Product)
             }
-            Infix::Arithmetic(_) => (Level::Product, Level::Sign),
+            Infix::Arithmetic(_) => (Level::Product, Level::Atom),
         }
     }
 }
@@ -131,14 +115,14 @@ impl Expressions {
         parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
     ) -> Result<Placed, Diagnostic> {
         let level = match first.rule() {
-            Rule::minus => Level::Sign,
+            Rule::minus => Level::Atom,
             Rule::plain_prefix | Rule::timed_prefix => Level::Prefix,
             Rule::quantifier => Level::Whole,
             _ => return Ok((self.read_operand(first)?, first.span())),
         };
         let (operand, end) = self.climb(parts, level)?;
         let kind = match (level, temporal_prefix(first)) {
-            (Level::Sign, _) => ExprKind::Negate(operand),
+            (Level::Atom, _) => ExprKind::Negate(operand),
             (Level::Whole, _) => {
                 let every = first.find(Rule::FORALL).is_some();
                 let junction = if every { Junction::And } else { Junction::Or };
