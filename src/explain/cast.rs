@@ -86,15 +86,8 @@ impl Cast<'_> {
     /// Adds what the assumptions tie to the cast. Each case of a quantifier counts by itself.
     fn add_assumed(&mut self) {
         let (system, start) = (self.behaviour.system(), &self.behaviour.run().states[0]);
-        let mut waiting: Vec<FormulaId> =
-            system.assumptions.iter().rev().map(|it| it.formula).collect();
         let mut tied = Vec::new();
-        while let Some(formula) = waiting.pop() {
-            let kind = &system.formulas[formula].kind;
-            if matches!(kind, FormulaKind::And(_) | FormulaKind::Labelled(..)) {
-                waiting.extend(kind.operands().into_iter().rev());
-                continue;
-            }
+        for formula in system.assumptions.iter().flat_map(|it| system.conjuncts(it.formula)) {
             let read =
                 Valuation::new(system, start).variables_read(compared_terms(system, [formula]));
             let is_located = |atom: FormulaId| matches!(system.formulas[atom].kind, FormulaKind::At(it, _) if self.automata.contains(&it));

@@ -65,6 +65,17 @@ fn a_file_past_a_limit_is_refused_within_four_gigabytes() {
 }
 
 #[test]
+fn later_stages_take_the_deepest_and_the_most_shared_formulas() {
+    let doubling = (0..60).map(|n| format!("define d{n} = d{0} and d{0};", n + 1));
+    let model = format!(
+        "delta 1; signal p, q; {} define d60 = p; assume shared: d0; property deep: {}q;",
+        doubling.collect::<String>(),
+        "not ".repeat(990)
+    );
+    Scratch::with(&[]).feed("check - --html page.html", &model).exits(1).prints("deep violated");
+}
+
+#[test]
 fn the_recipes_in_the_manual_are_formulas() {
     let page = fs::read_to_string(project("docs/requirements.md")).unwrap();
     let table = page.split("\n## ").find(|section| section.starts_with("Recipes")).unwrap();
