@@ -37,7 +37,7 @@ mod model;
 mod prover;
 mod replay;
 mod report;
-mod smt;
+mod solver;
 mod source;
 mod study;
 mod syntax;

@@ -44,6 +44,8 @@ pub(crate) struct Problem {
     pub choices: Vec<Vec<Bit>>,
     /// Must hold at some step.
     pub goal: Discrete,
+    /// In the views that have it, the bit for a mark that falls on its sample.
+    pub on_sample: Option<Bit>,
     /// The steps that the view's own bits need in order to repeat once a behaviour does.
     pub lag: Steps,
 }
@@ -66,6 +68,7 @@ impl Problem {
             constraints: Vec::new(),
             choices: theory.choices.clone(),
             goal: Discrete::TRUE,
+            on_sample: None,
             lag: 0,
         }
     }

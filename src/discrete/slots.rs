@@ -44,7 +44,8 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
     let mut problem = Problem::new(theory, view);
     let mut on_sample = Discrete::TRUE;
     if view.covers() {
-        on_sample = problem.graph.bit(problem.bits.push("on_sample".to_owned()));
+        let bit = problem.bits.push("on_sample".to_owned());
+        (on_sample, problem.on_sample) = (problem.graph.bit(bit), Some(bit));
         let change = problem.graph.bit(theory.change);
         let marked = problem.graph.or(change, on_sample);
         problem.require(marked);

@@ -115,7 +115,7 @@ impl Expander<'_> {
         let (low, high) = self.bounds(&kind);
         let bounds = (self.narrow(low, span)?, self.narrow(high, span)?);
         self.nodes.terms.push(facts);
-        let id = self.system.terms.push(Term { kind, bounds, span });
+        let id = self.system.terms.push(Term { kind, bounds });
         self.nodes.shapes.insert(shape, id);
         Ok(id)
     }

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use z3::ast::{Array, Bool, Int};
-use z3::{Model, Solver, Sort};
+use z3::{Solver, Sort};
 
 use super::words::Words;
+use crate::base::{Halt, Stop};
+use crate::solver::smt::read_solution;
 
 pub(super) struct Arrays {
-    solver: Solver,
+    pub solver: Solver,
     steps: usize,
     loop_start: Int,
 }
@@ -21,20 +23,18 @@ fn int(value: usize) -> Int {
     Int::from_u64(value as u64)
 }
 
-impl Words for Arrays {
-    type Word = Rc<[Bool]>;
-
-    fn new(steps: usize) -> Self {
+impl Arrays {
+    pub fn new(steps: usize) -> Self {
         let (solver, loop_start) = (Solver::new(), Int::new_const("loop_start"));
         // Listing the cases lets Z3 pick one without reasoning about arithmetic.
         let starts: Vec<_> = (1..steps).map(|start| loop_start.eq(int(start))).collect();
         solver.assert(Bool::or(&starts));
         Arrays { solver, steps, loop_start }
     }
+}
 
-    fn solver(&self) -> &Solver {
-        &self.solver
-    }
+impl Words for Arrays {
+    type Word = Rc<[Bool]>;
 
     fn signal(&self, name: &str, width: usize) -> Self::Word {
         let array = Array::new_const(name, &Sort::int(), &Sort::bool());
@@ -53,8 +53,10 @@ impl Words for Arrays {
         word.iter().map(Bool::not).collect()
     }
 
-    fn and(&self, a: &Self::Word, b: &Self::Word) -> Self::Word {
-        a.iter().zip(b.iter()).map(|(a, b)| Bool::and(&[a, b])).collect()
+    fn all(&self, words: &[Self::Word]) -> Self::Word {
+        let position =
+            |at: usize| Bool::and(&words.iter().map(|word| &word[at]).collect::<Vec<_>>());
+        (0..words[0].len()).map(position).collect()
     }
 
     fn slice(&self, word: &Self::Word, start: usize, width: usize) -> Self::Word {
@@ -80,15 +82,19 @@ impl Words for Arrays {
         (0..self.steps).map(|at| self.loop_start.le(int(at))).collect()
     }
 
-    fn equal(&self, a: &Self::Word, b: &Self::Word) -> Bool {
-        Bool::and(&a.iter().zip(b.iter()).map(|(a, b)| a.eq(b)).collect::<Vec<_>>())
+    fn any(&self, word: &Self::Word) -> Self::Word {
+        Rc::new([Bool::or(word)])
     }
 
-    fn lift(&self, value: &Bool) -> Self::Word {
-        Rc::new([value.clone()])
+    fn equate(&self, a: &Self::Word, b: &Self::Word, when: Option<&Self::Word>) {
+        let equal = Bool::and(&a.iter().zip(b.iter()).map(|(a, b)| a.eq(b)).collect::<Vec<_>>());
+        self.solver.assert(when.map_or_else(|| equal.clone(), |when| when[0].implies(&equal)));
     }
 
-    fn read(&self, model: &Model, word: &Self::Word) -> Option<Vec<bool>> {
-        word.iter().map(|term| model.eval(term, true)?.as_bool()).collect()
+    fn solve(&self, wanted: &[Self::Word], stop: &Stop) -> Result<Option<Vec<Vec<bool>>>, Halt> {
+        read_solution(&self.solver, stop, |model| {
+            let read = |term| model.eval(term, true).and_then(|value: Bool| value.as_bool());
+            wanted.iter().map(|word| word.iter().map(read).collect()).collect()
+        })
     }
 }

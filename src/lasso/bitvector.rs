@@ -1,27 +1,25 @@
 //! A signal as one bit-vector, so that an operator is one operation on words.
 
-use z3::ast::{BV, Bool};
+use z3::ast::BV;
 use z3::{Model, Solver};
 
 use super::words::Words;
+use crate::base::{Halt, Stop};
+use crate::solver::smt::{finite_solver, read_solution};
 
 pub(super) struct Bitvectors {
-    solver: Solver,
+    pub solver: Solver,
     steps: u32,
     loop_start: BV,
 }
 
 impl Bitvectors {
-    fn loop_start(&self, width: u32) -> BV {
-        self.loop_start.zero_ext(width - self.loop_start.get_size())
+    pub fn new(steps: usize) -> Self {
+        Bitvectors::in_solver(finite_solver(), steps)
     }
-}
 
-impl Words for Bitvectors {
-    type Word = BV;
-
-    fn new(steps: usize) -> Self {
-        let (solver, steps) = (crate::smt::finite_solver(), steps as u32);
+    pub fn in_solver(solver: Solver, steps: usize) -> Self {
+        let steps = steps as u32;
         let digits = steps.ilog2() + 1;
         let loop_start = BV::new_const("loop_start", digits);
         solver.assert(loop_start.bvugt(BV::from_u64(0, digits)));
@@ -29,9 +27,25 @@ impl Words for Bitvectors {
         Bitvectors { solver, steps, loop_start }
     }
 
-    fn solver(&self) -> &Solver {
-        &self.solver
+    fn read(&self, model: &Model, word: &BV) -> Option<Vec<bool>> {
+        let (value, width) = (model.eval(word, true)?, self.width(word));
+        let mut bits = Vec::with_capacity(width);
+        // Z3 hands out at most 64 bits of a numeral at a time.
+        for start in (0..width).step_by(64) {
+            let count = (width - start).min(64);
+            let chunk = model.eval(&self.slice(&value, start, count), true)?.as_u64()?;
+            bits.extend((0..count).map(|at| chunk >> at & 1 == 1));
+        }
+        Some(bits)
     }
+
+    fn loop_start(&self, width: u32) -> BV {
+        self.loop_start.zero_ext(width - self.loop_start.get_size())
+    }
+}
+
+impl Words for Bitvectors {
+    type Word = BV;
 
     fn signal(&self, name: &str, width: usize) -> BV {
         BV::new_const(name, width as u32)
@@ -50,8 +64,8 @@ impl Words for Bitvectors {
         word.bvnot()
     }
 
-    fn and(&self, a: &BV, b: &BV) -> BV {
-        a.bvand(b)
+    fn all(&self, words: &[BV]) -> BV {
+        words[1..].iter().fold(words[0].clone(), |all, word| all.bvand(word))
     }
 
     fn or(&self, a: &BV, b: &BV) -> BV {
@@ -75,23 +89,17 @@ impl Words for Bitvectors {
         self.constant(true, self.steps as usize).bvshl(self.loop_start(self.steps))
     }
 
-    fn equal(&self, a: &BV, b: &BV) -> Bool {
-        a.eq(b)
+    fn any(&self, word: &BV) -> BV {
+        word.bvredor()
     }
 
-    fn lift(&self, value: &Bool) -> BV {
-        value.ite(&BV::from_u64(1, 1), &BV::from_u64(0, 1))
+    fn equate(&self, a: &BV, b: &BV, when: Option<&BV>) {
+        self.solver.assert(when.map_or_else(|| a.eq(b), |when| when.eq(1).implies(a.eq(b))));
     }
 
-    fn read(&self, model: &Model, word: &BV) -> Option<Vec<bool>> {
-        let (value, width) = (model.eval(word, true)?, self.width(word));
-        let mut bits = Vec::with_capacity(width);
-        // Z3 hands out at most 64 bits of a numeral at a time.
-        for start in (0..width).step_by(64) {
-            let count = (width - start).min(64);
-            let chunk = model.eval(&self.slice(&value, start, count), true)?.as_u64()?;
-            bits.extend((0..count).map(|at| chunk >> at & 1 == 1));
-        }
-        Some(bits)
+    fn solve(&self, wanted: &[BV], stop: &Stop) -> Result<Option<Vec<Vec<bool>>>, Halt> {
+        read_solution(&self.solver, stop, |model| {
+            wanted.iter().map(|word| self.read(model, word)).collect()
+        })
     }
 }

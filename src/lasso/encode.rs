@@ -1,7 +1,6 @@
 //! Each discrete formula as a word with a position for each step of the lasso.
 
 use rustc_hash::FxHashMap;
-use z3::ast::Bool;
 
 use super::relevance::find_relevance;
 use super::words::Words;
@@ -21,8 +20,7 @@ pub(super) struct Encoder<W: Words> {
 
 impl<W: Words> Encoder<W> {
     /// States all of `problem` but its constraints. `steps` is at least 2.
-    pub fn new(problem: &Problem, steps: usize, stop: &Stop) -> Result<Self, Halt> {
-        let words = W::new(steps);
+    pub fn new(words: W, problem: &Problem, steps: usize, stop: &Stop) -> Result<Self, Halt> {
         let bits = problem.bits.map(|bit, name| words.signal(&symbol(bit, name), steps));
         let in_loop = words.in_loop();
         let ahead = words.concat(&words.slice(&in_loop, 1, steps - 1), &words.constant(true, 1));
@@ -42,15 +40,25 @@ impl<W: Words> Encoder<W> {
         encoder.close_loop(problem, &cone);
         let words = &encoder.words;
         for &(bit, value) in &problem.definitions {
-            words.solver().assert(words.equal(&encoder.bits[bit], &encoder.value(value)));
+            words.equate(&encoder.bits[bit], &encoder.value(value), None);
         }
-        words.solver().assert(words.any(&encoder.value(problem.goal)));
+        words.assert(&words.any(&encoder.value(problem.goal)), None);
         Ok(encoder)
     }
 
-    pub fn holds(&self, constraint: &Constraint) -> Bool {
+    /// States a constraint, or does so where a word of one position is true.
+    pub fn require(&self, constraint: &Constraint, when: Option<&W::Word>) {
         let value = self.value(constraint.formula);
-        if constraint.recurrent { self.recurs(&value) } else { self.words.all(&value) }
+        self.words.assert(&if constraint.recurrent { self.recurs(&value) } else { value }, when);
+    }
+
+    pub fn pin(&self, bit: Bit, row: &[bool]) {
+        let mut start = 0;
+        for same in row[..row.len().min(self.steps)].chunk_by(|a, b| a == b) {
+            let stretch = self.words.slice(&self.bits[bit], start, same.len());
+            self.words.equate(&stretch, &self.words.constant(same[0], same.len()), None);
+            start += same.len();
+        }
     }
 
     fn value(&self, f: Discrete) -> W::Word {
@@ -59,11 +67,13 @@ impl<W: Words> Encoder<W> {
     }
 
     fn conjoin(&self, all: &[Discrete]) -> W::Word {
-        let joined = all.iter().map(|&f| self.value(f)).reduce(|a, b| self.words.and(&a, &b));
-        joined.unwrap_or_else(|| self.words.constant(true, self.steps))
+        match all {
+            [] => self.words.constant(true, self.steps),
+            _ => self.words.all(&all.iter().map(|&f| self.value(f)).collect::<Vec<_>>()),
+        }
     }
 
-    fn recurs(&self, word: &W::Word) -> Bool {
+    fn recurs(&self, word: &W::Word) -> W::Word {
         self.words.any(&self.words.and(word, &self.in_loop))
     }
 
@@ -95,13 +105,11 @@ impl<W: Words> Encoder<W> {
                     Direction::Past => self.slide(direction, &until, 1),
                     Direction::Future => {
                         let round = words.any(&words.and(&until, &self.loop_edge.1));
-                        words.solver().assert(round.implies(self.recurs(&goal)));
+                        words.assert(&self.recurs(&goal), Some(&round));
                         self.advance(f, &until, 1)
                     }
                 };
-                words
-                    .solver()
-                    .assert(words.equal(&until, &words.or(&goal, &words.and(&hold, &next))));
+                words.equate(&until, &words.or(&goal, &words.and(&hold, &next)), None);
                 until
             }
         }
@@ -136,11 +144,11 @@ impl<W: Words> Encoder<W> {
     fn advance(&self, f: Discrete, word: &W::Word, by: usize) -> W::Word {
         let words = &self.words;
         let beyond = if by == 1 {
-            words.lift(&words.any(&words.and(word, &self.loop_edge.1)))
+            words.any(&words.and(word, &self.loop_edge.1))
         } else {
             let beyond = words.signal(&format!("beyond{}", f.index()), by);
             let repeated = words.slice_at_loop(&words.concat(word, &beyond), by);
-            words.solver().assert(words.equal(&beyond, &repeated));
+            words.equate(&beyond, &repeated, None);
             beyond
         };
         words.slice(&words.concat(word, &beyond), by, self.steps)
@@ -171,12 +179,10 @@ impl<W: Words> Encoder<W> {
             let both = histories.entry(kind).or_insert_with(|| self.histories(kind, most));
             let [last, first] = [&both.0, &both.1]
                 .map(|history| self.words.slice(history, most - capped(depth), capped(depth)));
-            let mut same = self.words.equal(&last, &first);
-            if let Some(uses) = relevance.get(&f) {
-                let used: Vec<_> = uses.iter().map(|all| self.recurs(&self.conjoin(all))).collect();
-                same = Bool::or(&used).implies(same);
-            }
-            self.words.solver().assert(same);
+            let used = relevance.get(&f).and_then(|uses| {
+                uses.iter().map(|all| self.conjoin(all)).reduce(|a, b| self.words.or(&a, &b))
+            });
+            self.words.equate(&last, &first, used.map(|used| self.recurs(&used)).as_ref());
         }
     }
 
@@ -186,7 +192,7 @@ impl<W: Words> Encoder<W> {
         let (words, word) = (&self.words, self.value(f));
         let last = words.slice(&word, self.steps - depth, depth);
         let first = match depth {
-            1 => words.lift(&words.any(&words.and(&word, &self.loop_edge.0))),
+            1 => words.any(&words.and(&word, &self.loop_edge.0)),
             _ => words.slice_at_loop(&words.concat(&words.constant(false, depth), &word), depth),
         };
         let blur = |history| match blurred {

@@ -6,10 +6,13 @@
 
 mod array;
 mod bitvector;
+mod blasted;
 mod encode;
 mod query;
 mod relevance;
 mod words;
 
-pub(crate) use query::{Lasso, conflict, search, smtlib};
+#[cfg(test)]
+pub(crate) use query::search_in_z3;
+pub(crate) use query::{Lasso, Prefix, conflict, search, smtlib};
 pub use words::Encoding;

@@ -40,7 +40,6 @@ pub(crate) struct Term {
     pub kind: TermKind,
     /// The least and greatest value that it can take where defined, or wider; within ±2^60.
     pub bounds: (i64, i64),
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -2,10 +2,10 @@
 
 use z3::ast::Bool;
 
-use super::circuit::{Circuit, Net};
+use super::circuit::{Circuit, Cube, Net};
 use super::ic3::Invariant;
 use crate::base::{Halt, Node, Stop};
-use crate::smt::{finite_solver, in_context, solve};
+use crate::solver::smt::{in_context, incremental_solver, solve};
 
 /// Whether the invariant holds at the start, is kept by every step, and rules out the bad state.
 pub(crate) fn certify(circuit: &Circuit, invariant: &Invariant, stop: &Stop) -> Result<bool, Halt> {
@@ -30,19 +30,30 @@ pub(crate) fn certify(circuit: &Circuit, invariant: &Invariant, stop: &Stop) -> 
                 Node::Op(_) => Bool::new_const(net.index() as u32),
             };
         }
-        let broken = |read: &dyn Fn(Net) -> Bool| {
+        let within = |cubes: &[Cube], read: &dyn Fn(Net) -> Bool| {
             let cube =
-                |cube: &Vec<Net>| Bool::and(&cube.iter().map(|&net| read(net)).collect::<Vec<_>>());
-            Bool::or(&invariant.0.iter().map(cube).collect::<Vec<_>>())
+                |cube: &Cube| Bool::and(&cube.iter().map(|&net| read(net)).collect::<Vec<_>>());
+            Bool::or(&cubes.iter().map(cube).collect::<Vec<_>>())
         };
-        let initiation_fails = broken(&|net| Bool::from_bool(net.is_negated()));
-        let consecution_fails = broken(&|net| term(&terms, circuit.next(net)));
-        let safety_fails = term(&terms, circuit.bad);
-        let mut step: Vec<_> = circuit.constraints.iter().map(|&net| term(&terms, net)).collect();
-        step.push(broken(&|net| term(&terms, net)).not());
-        step.push(Bool::or(&[consecution_fails, safety_fails]));
-        let solver = finite_solver();
-        solver.assert(Bool::or(&[initiation_fails, Bool::and(&step)]));
-        Ok(!solve(&solver, &[], stop)?)
+        let solver = incremental_solver();
+        let can_hold = |claim: Bool| {
+            let asked = Bool::fresh_const("asked");
+            solver.assert(asked.implies(claim));
+            solve(&solver, &[asked], stop)
+        };
+        if can_hold(within(&invariant.0, &|net| Bool::from_bool(net.is_negated())))? {
+            return Ok(false);
+        }
+        circuit.constraints.iter().for_each(|&net| solver.assert(term(&terms, net)));
+        solver.assert(within(&invariant.0, &|net| term(&terms, net)).not());
+        for cubes in invariant.0.chunks(CUBES_AT_A_TIME) {
+            if can_hold(within(cubes, &|net| term(&terms, circuit.next(net))))? {
+                return Ok(false);
+            }
+        }
+        Ok(!can_hold(term(&terms, circuit.bad))?)
     })
 }
+
+/// Z3 refutes a few dozen cubes at a time twice as fast as all at once, or as one by one.
+const CUBES_AT_A_TIME: usize = 50;

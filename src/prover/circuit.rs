@@ -1,6 +1,9 @@
 //! A finite transition system as gates and latches. Every latch starts false.
 
-use crate::base::{Arena, Graph, Node, Operator, Ref, id_type};
+use rustc_hash::FxHashMap;
+
+use crate::base::{Arena, Graph, Node, Operator, Ref, Steps, id_type};
+use crate::dense::Bit;
 
 id_type!(Latch);
 
@@ -26,7 +29,18 @@ impl Operator for Source {
     }
 }
 
+/// What an input or a latch was made for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Input(Bit),
+    Remembered(Bit),
+    Delay(Net, Steps),
+    Window(Net, Steps),
+    Since(Net, Net),
+}
+
 /// Can `bad` hold at a step, with the constraints holding at that step and all before it?
+#[derive(Clone)]
 pub(crate) struct Circuit {
     pub(super) graph: Graph<Source>,
     next: Arena<Latch, Net>,
@@ -35,14 +49,27 @@ pub(crate) struct Circuit {
     pub(super) bad: Net,
     /// States that are probably unreachable. IC3 keeps those that it can show to be.
     pub(super) hunches: Vec<Cube>,
-    /// Counters in unary: each latch implies the next of its row.
+    /// Counters in unary. Rung j says that the count is at most j, and so implies the next.
     pub(super) ladders: Vec<Vec<Net>>,
+    /// With the bits' names, these suggest symmetries.
+    pub(super) origins: FxHashMap<Net, Origin>,
+    pub(super) names: Arena<Bit, String>,
 }
 
 impl Circuit {
     pub(super) fn new() -> Circuit {
-        let (graph, next, constraints, hunches, ladders) = Default::default();
-        Circuit { graph, next, inputs: 0, constraints, bad: Net::FALSE, hunches, ladders }
+        let (graph, next, constraints, hunches, ladders, origins, names) = Default::default();
+        Circuit {
+            graph,
+            next,
+            inputs: 0,
+            constraints,
+            bad: Net::FALSE,
+            hunches,
+            ladders,
+            origins,
+            names,
+        }
     }
 
     pub(super) fn input(&mut self) -> Net {
@@ -54,6 +81,12 @@ impl Circuit {
     pub(super) fn latch(&mut self) -> Net {
         let latch = self.next.push(Net::FALSE);
         self.graph.op(Source::Latch(latch))
+    }
+
+    pub(super) fn latch_for(&mut self, origin: Origin) -> Net {
+        let latch = self.latch();
+        self.origins.insert(latch, origin);
+        latch
     }
 
     pub(super) fn set_next(&mut self, latch: Net, next: Net) {

@@ -1,33 +1,19 @@
 //! IC3's frames: frame k holds every state that can be reached in at most k steps.
 //! A lemma is a cube that a frame, and so every lower one, is known to lack.
 
-use super::circuit::{Circuit, Cube, Net, includes_start};
+use super::circuit::{Circuit, Cube, Net, Origin, includes_start};
+use super::lemma::{Lemma, Signed};
 use super::lift::Lifter;
-use super::sat::{Sat, Switch, literal};
+use super::step::{Branching, Switch, exclude, literal, load_step};
+use super::symmetry::{Swap, find_swaps, orbit};
 use crate::base::{Halt, Stop};
-
-#[derive(Clone)]
-struct Lemma {
-    cube: Cube,
-    /// A bit for each of its latches, folded: a quick test that it is no subset of another.
-    signature: u64,
-}
-
-impl Lemma {
-    fn new(cube: Cube) -> Lemma {
-        let bit = |net: &Net| 1 << ((2 * net.index() + usize::from(net.is_negated())) % 61);
-        Lemma { signature: cube.iter().fold(0, |bits, net| bits | bit(net)), cube }
-    }
-
-    fn covers(&self, other: &Lemma) -> bool {
-        self.signature & !other.signature == 0
-            && self.cube.iter().all(|net| other.cube.binary_search(net).is_ok())
-    }
-}
+use crate::dense::Bit;
+use crate::solver::sat::{Sat, variable};
 
 pub(super) struct Frames<'a> {
     pub circuit: &'a Circuit,
     cone: Vec<Net>,
+    inputs: Vec<(Net, Bit)>,
     stop: &'a Stop,
     /// Lemmas that hold at every step.
     pub eternal: Vec<Cube>,
@@ -38,17 +24,26 @@ pub(super) struct Frames<'a> {
     /// Clauses that the solver holds but no longer needs.
     litter: usize,
     lifter: Lifter,
-    pub queries: usize,
+    swaps: Vec<Swap>,
+    /// Every lemma in the order in which it was placed, with its frame.
+    history: Vec<(usize, Lemma)>,
 }
 
 const MOST_LITTER: usize = 1_000;
+/// Lemmas with more images than this cost more to carry than symmetry saves.
+const MOST_IMAGES: usize = 4_000;
 
 impl<'a> Frames<'a> {
     pub fn new(circuit: &'a Circuit, stop: &'a Stop) -> Result<Self, Halt> {
         let cone = circuit.cone();
+        let inputs = cone.iter().filter_map(|&net| match circuit.origins.get(&net) {
+            Some(&Origin::Input(bit)) => Some((net, bit)),
+            _ => None,
+        });
         let mut frames = Frames {
+            inputs: inputs.collect(),
             circuit,
-            sat: Sat::new(circuit, &cone, stop),
+            sat: load_step(circuit, &cone, Branching::Everywhere, stop),
             cone,
             stop,
             eternal: Vec::new(),
@@ -56,7 +51,8 @@ impl<'a> Frames<'a> {
             switches: Vec::new(),
             litter: 0,
             lifter: Lifter::new(circuit),
-            queries: 0,
+            history: Vec::new(),
+            swaps: find_swaps(circuit, stop)?,
         };
         frames.eternal = frames.confirm_hunches()?;
         frames.reload();
@@ -70,15 +66,16 @@ impl<'a> Frames<'a> {
         let hunches = self.circuit.hunches.iter().filter(used).filter(|cube| !includes_start(cube));
         let mut kept: Vec<(&Cube, Switch, Switch)> = Vec::new();
         for cube in hunches {
-            let (assumed, broken) = (self.sat.switch(), self.sat.switch());
-            self.sat.exclude(cube, Some(assumed));
+            let (assumed, broken) = (self.sat.fresh(false), self.sat.fresh(true));
+            exclude(&mut self.sat, cube, Some(assumed));
             cube.iter().for_each(|&net| self.sat.add([!broken, literal(self.circuit.next(net))]));
             kept.push((cube, assumed, broken));
         }
         self.sat.add(kept.iter().map(|hunch| hunch.2));
         while self.sat.solve(&kept.iter().map(|hunch| hunch.1).collect::<Vec<_>>())? {
-            let breaks =
-                |cube: &Cube| cube.iter().all(|&net| self.sat.holds(self.circuit.next(net)));
+            let breaks = |cube: &Cube| {
+                cube.iter().all(|&net| self.sat.holds(literal(self.circuit.next(net))))
+            };
             let refuted: Vec<_> = kept.extract_if(.., |hunch| breaks(hunch.0)).collect();
             refuted.iter().for_each(|hunch| self.sat.add([!hunch.2]));
         }
@@ -86,22 +83,23 @@ impl<'a> Frames<'a> {
     }
 
     fn reload(&mut self) {
-        self.sat = Sat::new(self.circuit, &self.cone, self.stop);
+        self.sat = load_step(self.circuit, &self.cone, Branching::OnSources, self.stop);
         self.litter = 0;
-        self.eternal.iter().for_each(|cube| self.sat.exclude(cube, None));
+        self.eternal.iter().for_each(|cube| exclude(&mut self.sat, cube, None));
         self.switches.clear();
         for level in 0..self.lemmas.len() {
             let switch = self.add_switch();
-            self.lemmas[level].iter().for_each(|lemma| self.sat.exclude(&lemma.cube, Some(switch)));
+            let cubes = self.lemmas[level].iter().flat_map(Lemma::cubes);
+            cubes.for_each(|cube| exclude(&mut self.sat, cube, Some(switch)));
         }
         for &latch in self.cone.iter().filter(|&&net| self.circuit.is_latch(net)) {
-            self.sat.exclude(&[latch], Some(self.switches[0]));
+            exclude(&mut self.sat, &[latch], Some(self.switches[0]));
         }
     }
 
     /// A frame's switch turns on those of all frames above it.
     fn add_switch(&mut self) -> Switch {
-        let switch = self.sat.switch();
+        let switch = self.sat.fresh(false);
         if let Some(&below) = self.switches.last() {
             self.sat.add([!below, switch]);
         }
@@ -132,15 +130,15 @@ impl<'a> Frames<'a> {
             self.reload();
         }
         self.litter += 1;
-        self.queries += 1;
-        let outside = self.sat.switch();
-        self.sat.exclude(cube, Some(outside));
+
+        let outside = self.sat.fresh(false);
+        exclude(&mut self.sat, cube, Some(outside));
         let entered = cube.iter().map(|&net| literal(self.circuit.next(net)));
         let assumed: Vec<_> =
             [self.switches[level - 1], outside].into_iter().chain(entered).collect();
         let enters = self.sat.solve(&assumed)?;
         let core = (!enters).then(|| {
-            let needed = |net: &Net| self.sat.needed(self.circuit.next(*net));
+            let needed = |net: &Net| self.sat.needed(literal(self.circuit.next(*net)));
             let mut core: Cube = cube.iter().copied().filter(needed).collect();
             if includes_start(&core) {
                 core.extend(cube.iter().find(|net| !net.is_negated()));
@@ -157,24 +155,51 @@ impl<'a> Frames<'a> {
         self.lifter.lift(self.circuit, &self.cone, &self.sat, targets)
     }
 
+    /// The input bits that are true in the step last found.
+    pub fn raised_inputs(&self) -> Vec<Bit> {
+        self.inputs
+            .iter()
+            .filter(|input| self.sat.holds(literal(input.0)))
+            .map(|input| input.1)
+            .collect()
+    }
+
     /// After [`Self::refute`] has failed: whether the latch held before the step.
     pub fn held(&self, latch: Net) -> bool {
-        self.sat.holds(latch)
+        self.sat.holds(literal(latch))
     }
 
     pub fn add_lemma(&mut self, mut cube: Cube, level: usize) {
         cube.sort_unstable();
-        let lemma = Lemma::new(cube);
+        let images = orbit(&self.swaps, cube.clone(), MOST_IMAGES).unwrap_or_else(|| {
+            // The frames are symmetric so far, so each image can stand as a lemma of its own.
+            self.swaps.clear();
+            for frame in &mut self.lemmas {
+                *frame = frame
+                    .iter()
+                    .flat_map(Lemma::cubes)
+                    .map(|cube| Lemma::new(vec![cube.clone()]))
+                    .collect();
+            }
+            vec![cube]
+        });
+        self.place(Lemma::new(images), level);
+    }
+
+    fn place(&mut self, lemma: Lemma, level: usize) {
         for frame in &mut self.lemmas[..=level] {
-            frame.retain(|other| !lemma.covers(other));
+            frame.retain(|other| !lemma.covers(other.first()));
         }
-        self.sat.exclude(&lemma.cube, Some(self.switches[level]));
+        lemma.cubes().for_each(|cube| exclude(&mut self.sat, cube, Some(self.switches[level])));
+        self.litter += lemma.cubes().count() / 8;
+        lemma.set_obstacle(None);
+        self.history.push((level, lemma.clone()));
         self.lemmas[level].push(lemma);
     }
 
-    /// The highest frame from `level` on in which one lemma rules out all of `cube`.
+    /// The highest frame from `level` on in which one lemma rules out all of a sorted cube.
     pub fn blocked_up_to(&self, cube: &Cube, level: usize) -> Option<usize> {
-        let asked = Lemma::new(cube.clone());
+        let asked = Signed::new(cube.clone());
         (level..=self.top())
             .rev()
             .find(|&at| self.lemmas[at].iter().any(|lemma| lemma.covers(&asked)))
@@ -184,13 +209,28 @@ impl<'a> Frames<'a> {
     pub fn propagate(&mut self) -> Result<Option<Vec<Cube>>, Halt> {
         for level in 1..self.top() {
             for lemma in self.lemmas[level].clone() {
-                let present = self.lemmas[level].iter().any(|other| other.covers(&lemma));
-                if present && let Some(core) = self.refute(&lemma.cube, level + 1)? {
-                    self.add_lemma(core, level + 1);
+                if lemma.is_stuck(level, &self.history)
+                    || !self.lemmas[level].iter().any(|other| other.covers(lemma.first()))
+                {
+                    continue;
+                }
+
+                match self.refute(&lemma.first().cube, level + 1)? {
+                    Some(core)
+                        if core.len() < lemma.first().cube.len() || self.swaps.is_empty() =>
+                    {
+                        self.add_lemma(core, level + 1);
+                    }
+                    Some(_) => self.place(lemma, level + 1),
+                    None => {
+                        let nets =
+                            (0..self.circuit.graph.len()).map(|at| self.sat.holds(variable(at)));
+                        lemma.set_obstacle(Some((nets.collect(), self.history.len())));
+                    }
                 }
             }
             if self.lemmas[level].is_empty() {
-                let higher = self.lemmas[level..].iter().flatten().map(|lemma| &lemma.cube);
+                let higher = self.lemmas[level..].iter().flatten().flat_map(Lemma::cubes);
                 return Ok(Some(self.eternal.iter().chain(higher).cloned().collect()));
             }
         }

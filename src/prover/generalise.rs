@@ -11,34 +11,52 @@ pub(super) struct Generaliser {
     uses: Vec<u32>,
     /// For a rung of a unary counter, the rung that says a little less.
     weaker: FxHashMap<Net, Net>,
+    /// For a rung, the one that says the same a step later.
+    later: FxHashMap<Net, Net>,
+    /// For one of several locations or values, what it implies: chiefly that it is no other.
+    implied: FxHashMap<Net, Cube>,
 }
+
+/// With fewer alternatives there is little to gain, and with more the queries cost too much.
+const CHOICES_WORTH_WIDENING: std::ops::RangeInclusive<usize> = 5..=16;
 
 impl Generaliser {
     pub fn new(frames: &Frames) -> Generaliser {
-        let confirmed: FxHashSet<_> = frames.eternal.iter().collect();
+        let mut facts: FxHashSet<_> = frames.eternal.iter().collect();
         let rungs = frames.circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
-        let sound = rungs.filter(|pair| confirmed.contains(&broken_rung(pair)));
-        let weaker = sound.flat_map(|pair| [(pair[0], pair[1]), (!pair[1], !pair[0])]).collect();
-        Generaliser { uses: vec![0; frames.circuit.graph.len()], weaker }
+        let rungs: Vec<_> = rungs.filter(|pair| facts.remove(&broken_rung(pair))).collect();
+        let mut implied: FxHashMap<Net, Cube> = FxHashMap::default();
+        for fact in frames.eternal.iter().filter(|fact| fact.len() == 2 && facts.contains(fact)) {
+            for (latch, other) in [(fact[0], fact[1]), (fact[1], fact[0])] {
+                if !latch.is_negated() {
+                    implied.entry(latch).or_default().push(!other);
+                }
+            }
+        }
+        implied.retain(|_, others| CHOICES_WORTH_WIDENING.contains(&others.len()));
+        Generaliser {
+            uses: vec![0; frames.circuit.graph.len()],
+            weaker: rungs
+                .iter()
+                .flat_map(|pair| [(pair[0], pair[1]), (!pair[1], !pair[0])])
+                .collect(),
+            later: rungs
+                .iter()
+                .flat_map(|pair| [(pair[0], pair[1]), (!pair[0], !pair[1])])
+                .collect(),
+            implied,
+        }
     }
 
     /// Records the widest lemma found around `cube`, which no step enters from below `level`.
     /// Returns the frame that it reached.
-    pub fn learn(
-        &mut self,
-        frames: &mut Frames,
-        cube: Cube,
-        mut level: usize,
-    ) -> Result<usize, Halt> {
-        let mut cube = self.drop_latches(frames, cube, level)?;
-        cube = self.widen_counters(frames, cube, level)?;
-        while level < frames.top()
-            && let Some(core) = frames.refute(&cube, level + 1)?
-        {
-            (cube, level) = (core, level + 1);
-        }
+    pub fn learn(&mut self, frames: &mut Frames, cube: Cube, level: usize) -> Result<usize, Halt> {
+        let cube = self.drop_latches(frames, cube, Cube::new(), level)?;
+        let cube = self.widen_choices(frames, cube, level)?;
+        let cube = self.widen_counters(frames, cube, level)?;
+        let (cube, level) = raise(frames, cube, level)?;
         cube.iter().for_each(|net| self.uses[net.index()] += 1);
-        frames.add_lemma(cube, level);
+        self.follow_in_time(frames, cube, level)?;
         Ok(level)
     }
 
@@ -49,26 +67,57 @@ impl Generaliser {
         cube
     }
 
-    fn drop_latches(&self, frames: &mut Frames, cube: Cube, level: usize) -> Result<Cube, Halt> {
+    fn drop_latches(
+        &self,
+        frames: &mut Frames,
+        cube: Cube,
+        mut essential: Cube,
+        level: usize,
+    ) -> Result<Cube, Halt> {
         let mut cube = self.ranked(&cube);
-        let mut essential = Cube::new();
         while let Some(&latch) = cube.iter().rev().find(|net| !essential.contains(net)) {
             let mut smaller: Cube = cube.iter().copied().filter(|&net| net != latch).collect();
-            // A state that leads into the cube must be ruled out with it, so the cube takes it in.
-            loop {
-                if includes_start(&smaller) {
-                    essential.push(latch);
-                    break;
-                }
+            essential.push(latch);
+            while !includes_start(&smaller) {
                 if let Some(core) = frames.refute(&smaller, level)? {
                     cube = core;
                     break;
                 }
                 if smaller.iter().any(|net| essential.contains(net) && !frames.held(*net)) {
-                    essential.push(latch);
                     break;
                 }
+                // A state that leads into the cube must be ruled out with it, so the cube takes it in.
                 smaller.retain(|&net| frames.held(net));
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Turns "in this location" into "in none of those", so that one lemma serves for several.
+    fn widen_choices(
+        &self,
+        frames: &mut Frames,
+        mut cube: Cube,
+        level: usize,
+    ) -> Result<Cube, Halt> {
+        for latch in cube.clone() {
+            let Some(implied) = self.implied.get(&latch).filter(|_| cube.contains(&latch)) else {
+                continue;
+            };
+            let kept: Cube = cube
+                .iter()
+                .copied()
+                .filter(|net| *net != latch && !implied.contains(net))
+                .collect();
+            let spelled = [&kept[..], implied].concat();
+            let mut essential = kept;
+            essential.extend(implied.iter().filter(|net| !net.is_negated()));
+            if includes_start(&spelled) {
+                continue;
+            }
+            let wider = self.drop_latches(frames, spelled.clone(), essential, level)?;
+            if implied.iter().any(|net| net.is_negated() && !wider.contains(net)) {
+                cube = wider;
             }
         }
         Ok(cube)
@@ -97,4 +146,36 @@ impl Generaliser {
         }
         Ok(cube)
     }
+
+    /// A lemma on two counters is often one of a family that bounds their difference. Its later
+    /// members cost one query each here, and dozens if each had to be found.
+    fn follow_in_time(
+        &self,
+        frames: &mut Frames,
+        mut cube: Cube,
+        mut level: usize,
+    ) -> Result<(), Halt> {
+        while cube.iter().filter(|net| self.later.contains_key(net)).count() >= 2 {
+            cube = cube.iter().map(|net| *self.later.get(net).unwrap_or(net)).collect();
+            cube.sort_unstable();
+            if frames.blocked_up_to(&cube, level).is_some()
+                || frames.refute(&cube, level)?.is_none()
+            {
+                break;
+            }
+            (_, level) = raise(frames, cube.clone(), level)?;
+        }
+        Ok(())
+    }
+}
+
+/// Records a lemma in the highest frame in which it holds.
+fn raise(frames: &mut Frames, mut cube: Cube, mut level: usize) -> Result<(Cube, usize), Halt> {
+    while level < frames.top()
+        && let Some(core) = frames.refute(&cube, level + 1)?
+    {
+        (cube, level) = (core, level + 1);
+    }
+    frames.add_lemma(cube.clone(), level);
+    Ok((cube, level))
 }

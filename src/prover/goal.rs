@@ -69,7 +69,7 @@ fn count_rounds(monitors: &mut Monitors, settled: Net, rounds: u32) -> Net {
         ladder.push(done);
     }
     let bad = circuit.graph.and(round, ladder[ladder.len() - 1]);
-    circuit.ladders.push(ladder.into_iter().rev().collect());
+    circuit.ladders.push(ladder.into_iter().map(|done| !done).collect());
     bad
 }
 
@@ -89,7 +89,7 @@ impl<'a> Anchor<'a> {
         let ages: Vec<_> =
             [circuit.graph.or(now, latches[0])].iter().chain(&latches).copied().collect();
         ages.windows(2).for_each(|pair| circuit.set_next(pair[1], pair[0]));
-        circuit.ladders.push(latches.into_iter().rev().collect());
+        circuit.ladders.push(latches.into_iter().map(|aged| !aged).collect());
         Anchor { monitors, ages, claims: Default::default() }
     }
 

@@ -7,22 +7,22 @@ use super::circuit::{Circuit, Cube, includes_start};
 use super::frames::Frames;
 use super::generalise::Generaliser;
 use crate::base::{Halt, Steps, Stop};
+use crate::dense::Bit;
 
 /// States that the circuit is said never to enter, the bad ones among them. Not yet checked.
 pub(crate) struct Invariant(pub(super) Vec<Cube>);
 
 pub(crate) enum Reach {
     Never(Invariant),
-    /// Some run is bad after this many steps.
-    After(Steps),
+    /// A run into the bad state: the input bits that are true at each step.
+    Path(Vec<Vec<Bit>>),
 }
 
-/// States that lead to a bad one, to be ruled out of a frame. Low frames come first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+/// States from which these inputs lead into those of `next`, or are bad.
 struct Obligation {
-    level: Reverse<usize>,
-    steps_to_bad: Steps,
     cube: Cube,
+    inputs: Vec<Bit>,
+    next: Option<usize>,
 }
 
 /// Whether the bad state can be reached. `progress` hears of each depth that is safe.
@@ -35,8 +35,8 @@ pub(crate) fn reach(
     let mut generaliser = Generaliser::new(&frames);
     loop {
         while let Some(cube) = frames.bad_cube()? {
-            if let Some(steps) = block(&mut frames, &mut generaliser, cube)? {
-                return Ok(Reach::After(steps));
+            if let Some(path) = block(&mut frames, &mut generaliser, cube)? {
+                return Ok(Reach::Path(path));
             }
         }
         progress(frames.top() as Steps);
@@ -47,36 +47,36 @@ pub(crate) fn reach(
     }
 }
 
-/// Rules `bad` out of the top frame, or gives the length of a run into it.
+/// Rules `bad` out of the top frame, or gives a run into it.
 fn block(
     frames: &mut Frames,
     generaliser: &mut Generaliser,
     bad: Cube,
-) -> Result<Option<Steps>, Halt> {
-    let first = Obligation { level: Reverse(frames.top()), steps_to_bad: 0, cube: bad };
-    let mut open = BinaryHeap::from([first]);
-    while let Some(obligation) = open.pop() {
-        let Obligation { level: Reverse(level), steps_to_bad, ref cube } = obligation;
+) -> Result<Option<Vec<Vec<Bit>>>, Halt> {
+    let mut all = vec![Obligation { cube: bad, inputs: frames.raised_inputs(), next: None }];
+    // The lowest frame first, and in it the obligation that is furthest from the bad state.
+    let mut open = BinaryHeap::from([(Reverse(frames.top()), 0, 0)]);
+    while let Some(entry @ (Reverse(level), distance, id)) = open.pop() {
+        let cube = &all[id].cube;
         if includes_start(cube) {
-            return Ok(Some(steps_to_bad));
+            let chain = std::iter::successors(Some(id), |&id| all[id].next);
+            return Ok(Some(chain.map(|id| all[id].inputs.clone()).collect()));
         }
         let reached = match frames.blocked_up_to(cube, level) {
             Some(reached) => reached,
             None => match frames.refute(&generaliser.ranked(cube), level)? {
                 Some(core) => generaliser.learn(frames, core, level)?,
                 None => {
-                    let (level, cube) = (Reverse(level - 1), frames.predecessor(cube));
-                    open.extend([
-                        Obligation { level, steps_to_bad: steps_to_bad + 1, cube },
-                        obligation,
-                    ]);
+                    let (cube, inputs) = (frames.predecessor(cube), frames.raised_inputs());
+                    open.extend([(Reverse(level - 1), distance + 1, all.len()), entry]);
+                    all.push(Obligation { cube, inputs, next: Some(id) });
                     continue;
                 }
             },
         };
         // These states lead to a bad one whenever they are reached, so they are tried again higher.
         if reached < frames.top() {
-            open.push(Obligation { level: Reverse(reached + 1), ..obligation });
+            open.push((Reverse(reached + 1), distance, id));
         }
     }
     Ok(None)

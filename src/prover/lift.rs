@@ -3,8 +3,9 @@
 //! Guarantee: with the same inputs, every state of the cube makes the same nets true.
 
 use super::circuit::{Circuit, Cube, Net, Source};
-use super::sat::Sat;
+use super::step::literal;
 use crate::base::Node;
+use crate::solver::sat::Sat;
 
 pub(super) struct Lifter {
     /// Roughly how many latches it takes to force each net to its value in the model.
@@ -24,11 +25,11 @@ impl Lifter {
             self.cost[net.index()] = match circuit.graph.node(net) {
                 Node::Op(Source::Input(_)) => 0,
                 Node::Op(Source::Latch(_)) => 1,
-                Node::And(all) if sat.holds(net) => {
+                Node::And(all) if sat.holds(literal(net)) => {
                     all.iter().fold(0, |sum: u32, f| sum.saturating_add(self.cost[f.index()]))
                 }
                 Node::And(all) => {
-                    let causes = all.iter().filter(|&&f| !sat.holds(f));
+                    let causes = all.iter().filter(|&&f| !sat.holds(literal(f)));
                     causes.map(|f| self.cost[f.index()]).min().unwrap_or(0)
                 }
             };
@@ -45,7 +46,7 @@ impl Lifter {
                 Node::Op(_) => cube.push(net),
                 Node::And(all) if !net.is_negated() => open.extend(all),
                 Node::And(all) => {
-                    let causes = all.iter().filter(|&&f| !sat.holds(f));
+                    let causes = all.iter().filter(|&&f| !sat.holds(literal(f)));
                     let price =
                         |f: &&Net| if self.forced[f.index()] { 0 } else { self.cost[f.index()] };
                     open.extend(causes.min_by_key(price).map(|&f| !f));

@@ -10,9 +10,11 @@ mod frames;
 mod generalise;
 mod goal;
 mod ic3;
+mod lemma;
 mod lift;
 mod monitors;
-mod sat;
+mod step;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Net, broken_rung};
+use super::circuit::{Circuit, Net, Origin, broken_rung};
 use crate::base::{Direction, Node, Steps};
 use crate::dense::Bit;
 use crate::discrete::{Discrete, DiscreteOp, Problem};
@@ -109,21 +109,25 @@ impl<'a> Monitors<'a> {
     fn bit(&mut self, bit: Bit) -> Net {
         match self.definitions.get(&bit) {
             Some(&definition) => self.net(definition),
-            None => self.circuit.input(),
+            None => {
+                let input = self.circuit.input();
+                self.circuit.origins.insert(input, Origin::Input(bit));
+                input
+            }
         }
     }
 
     fn remember(&mut self, bit: Bit) -> Net {
         *self.remembered.entry(bit).or_insert_with(|| {
             self.unwired.push(bit);
-            self.circuit.latch()
+            self.circuit.latch_for(Origin::Remembered(bit))
         })
     }
 
     fn delay(&mut self, net: Net, steps: Steps) -> Net {
         let line = self.delays.entry(net).or_default();
         while line.len() < steps as usize {
-            let latch = self.circuit.latch();
+            let latch = self.circuit.latch_for(Origin::Delay(net, line.len() as Steps + 1));
             self.circuit.set_next(latch, line.last().copied().unwrap_or(net));
             line.push(latch);
         }
@@ -137,8 +141,8 @@ impl<'a> Monitors<'a> {
         }
         let ladder = self.windows.entry(net).or_default();
         while ladder.len() < steps as usize {
-            let (latch, next) =
-                (self.circuit.latch(), self.circuit.graph.or(net, ladder[ladder.len() - 1]));
+            let latch = self.circuit.latch_for(Origin::Window(net, ladder.len() as Steps + 1));
+            let next = self.circuit.graph.or(net, ladder[ladder.len() - 1]);
             self.circuit.set_next(latch, next);
             ladder.push(latch);
         }
@@ -147,7 +151,7 @@ impl<'a> Monitors<'a> {
 
     pub fn since(&mut self, hold: Net, goal: Net) -> Net {
         *self.sinces.entry((hold, goal)).or_insert_with(|| {
-            let before = self.circuit.latch();
+            let before = self.circuit.latch_for(Origin::Since(hold, goal));
             let now = self.circuit.graph.or_and(goal, hold, before);
             self.circuit.set_next(before, now);
             now
@@ -207,7 +211,9 @@ impl<'a> Monitors<'a> {
         match duty {
             Duty::AtTheEnd => {}
             Duty::Throughout => self.circuit.ladders.push(row.into_iter().rev().collect()),
-            Duty::AtLeastOnce => self.circuit.ladders.push(row),
+            Duty::AtLeastOnce => {
+                self.circuit.ladders.push(row.into_iter().rev().map(|due| !due).collect())
+            }
         }
     }
 
@@ -236,7 +242,8 @@ impl<'a> Monitors<'a> {
                 .hunches
                 .push(latches.iter().map(|&latch| !latch).chain([started]).collect());
         }
-        let Monitors { mut circuit, windows, .. } = self;
+        let Monitors { mut circuit, windows, problem, .. } = self;
+        circuit.names = problem.bits.clone();
         circuit.ladders.extend(windows.into_values());
         let rungs = circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
         circuit.hunches.extend(rungs.map(broken_rung));

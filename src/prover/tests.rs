@@ -74,7 +74,7 @@ fn reaches_bad(circuit: &Circuit, latches: &[Net]) -> bool {
 fn invariant(circuit: &Circuit) -> Option<Invariant> {
     match reach(circuit, &Stop::default(), &|_| {}).unwrap() {
         Reach::Never(invariant) => Some(invariant),
-        Reach::After(_) => None,
+        Reach::Path(_) => None,
     }
 }
 

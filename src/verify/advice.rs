@@ -67,22 +67,31 @@ impl Checker {
 
     fn name_conflict(&self, bound: Option<u32>, stop: &Stop) -> Option<String> {
         let system = &*self.system;
-        // Too short a lasso would blame whatever takes long, not what is at fault.
-        let bound = bound.unwrap_or(0).max(ample_bound(system)).max(FIRST_BOUND);
         let theory = axiomatise(system, &Scope::literal(system), Goal::Behaviour);
-        let parts = [View::Anchored, View::Ordered].into_iter().find_map(|view| {
-            let problem = sample(&theory, view);
-            conflict(&problem, lasso_steps(system, &problem, bound), &stop.within(PATIENCE)).ok()?
+        // Too short a lasso may blame what only takes long, so it is the last resort.
+        let bounds = bound.map_or(vec![ample_bound(system), 2 * FIRST_BOUND], |bound| vec![bound]);
+        let (parts, within) = bounds.iter().find_map(|&bound| {
+            let (mut views, stop) =
+                ([View::Anchored, View::Ordered].into_iter(), &stop.within(PATIENCE));
+            views.find_map(|view| {
+                let problem = sample(&theory, view);
+                Some((conflict(&problem, lasso_steps(system, &problem, bound), stop).ok()??, bound))
+            })
         })?;
+        let limit = match bound.is_some() || within < bounds[0] {
+            true => format!(" within a bound of {within}"),
+            false => String::new(),
+        };
         let parts = parts
             .iter()
             .map(|part| format!("{} (line {})", part.what, system.source.line(part.span)));
         match &parts.collect::<Vec<_>>()[..] {
             [] => None,
-            [only] => Some(format!("This cannot be met: {only}.")),
-            [most @ .., last] => {
-                Some(format!("These conflict, and no fewer do: {} and {last}.", most.join(", ")))
-            }
+            [only] => Some(format!("This cannot be met{limit}: {only}.")),
+            [most @ .., last] => Some(format!(
+                "These conflict{limit}, and no fewer do: {} and {last}.",
+                most.join(", ")
+            )),
         }
     }
 

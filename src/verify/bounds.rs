@@ -1,12 +1,12 @@
 //! Bounds, in units of `delta`, and the steps that they come to.
 
-use super::Settings;
+use super::{Method, Settings};
 use crate::base::Time;
 use crate::discrete::Problem;
 use crate::model::{FormulaKind, System};
 
 /// The most steps in a bound.
-const MOST_STEPS: u32 = 100_000;
+pub(super) const MOST_STEPS: u32 = 100_000;
 /// Where deepening starts.
 pub(super) const FIRST_BOUND: u32 = 8;
 
@@ -29,8 +29,16 @@ pub(super) fn steps_in_delta(system: &System) -> u32 {
     u32::try_from(system.delta.in_units_of(system.step)).unwrap_or(u32::MAX)
 }
 
-pub(super) fn largest_bound(system: &System) -> u32 {
+fn largest_bound(system: &System) -> u32 {
     (MOST_STEPS / steps_in_delta(system)).max(1)
+}
+
+/// The bound at which deepening ends.
+pub(super) fn last_bound(system: &System, settings: &Settings) -> u32 {
+    settings.bound.unwrap_or_else(|| match settings.method {
+        Method::Auto => largest_bound(system),
+        _ => ample_bound(system),
+    })
 }
 
 /// The length of a lasso in which this view shows the behaviours within `bound`.

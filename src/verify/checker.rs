@@ -1,12 +1,13 @@
 //! From answers to verdicts. A trace counts only once it has been replayed, and the absence of one
 //! only once the model is known to have a behaviour.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::decide::{Answer, Task, view_name};
 use super::{Finding, InternalError, Method, Settings, Verdict, Witness};
-use crate::base::{Halt, Stop, spawn_scoped};
+use crate::base::{Halt, Stop, on_large_stack};
 use crate::dense::Goal;
 use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
 use crate::replay::{Behaviour, tidy};
@@ -28,14 +29,11 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs `work` on a stack that holds any model.
-pub(super) fn on_large_stack<T: Send>(
-    work: impl FnOnce() -> Result<T, InternalError> + Send,
+/// Runs `work` on a stack that holds any model, and makes a panic in it an error.
+pub(super) fn guarded<T: Send>(
+    work: impl Fn() -> Result<T, InternalError> + Sync,
 ) -> Result<T, InternalError> {
-    std::thread::scope(|scope| {
-        let worker = spawn_scoped(scope, work).map_err(InternalError::no_thread)?;
-        worker.join().map_err(InternalError::panicked)?
-    })
+    catch_unwind(AssertUnwindSafe(|| on_large_stack(work))).map_err(InternalError::panicked)?
 }
 
 impl Checker {
@@ -52,7 +50,7 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Finding, InternalError> {
         let (began, stop) = (Instant::now(), &stop.within(self.settings.timeout));
-        on_large_stack(|| {
+        guarded(|| {
             let mut finding = self.judge(id, known, stop)?;
             self.advise(id, &mut finding, stop)?;
             self.warn(id, &mut finding, stop)?;

@@ -1,12 +1,14 @@
 //! One question for every verdict and warning: does some behaviour meet this goal?
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
-use super::prove::{Proof, prove};
+use super::bounds::last_bound;
+use super::prove::prove;
 use super::search::search;
 use super::{InternalError, Method, Progress, Settings};
 use crate::base::{Halt, Stop, spawn_scoped};
-use crate::dense::Goal;
+use crate::dense::{Goal, Scope, Theory, axiomatise};
 use crate::discrete::View;
 use crate::model::System;
 use crate::trace::Run;
@@ -31,45 +33,68 @@ pub(super) struct Task<'a> {
     pub goal: Goal,
     /// The longest run that the prover has met, in steps.
     pub hint: AtomicU32,
+    theory: OnceLock<Theory>,
 }
 
 impl<'a> Task<'a> {
     pub fn new(system: &'a System, settings: &'a Settings, goal: Goal) -> Self {
-        Task { system, settings, goal, hint: AtomicU32::new(0) }
+        Task { system, settings, goal, hint: AtomicU32::new(0), theory: OnceLock::new() }
     }
 
     pub fn report(&self, progress: Progress) {
         self.settings.progress.iter().for_each(|listener| listener(progress));
     }
 
+    /// That of the whole model, which a trace needs.
+    pub fn theory(&self) -> &Theory {
+        self.theory.get_or_init(|| axiomatise(self.system, &Scope::whole(self.system), self.goal))
+    }
+
+    /// What the goal depends on, and then the whole model if that is more.
+    pub fn scopes(&self) -> Vec<Scope> {
+        let mut scopes = vec![Scope::around(self.system, self.goal), Scope::whole(self.system)];
+        scopes.dedup();
+        scopes
+    }
+
     /// Search and proof run side by side, and whichever ends the question stops the other.
+    ///
+    /// The bounded methods use the prover too: that a view has no lasso of any length is often far
+    /// quicker to show than that it has none of one length. They still claim their bound alone.
     pub fn decide(&self, stop: &Stop) -> Result<Answer, InternalError> {
-        if self.settings.method != Method::Auto {
-            return search(self, stop);
-        }
+        let unbounded = self.settings.method == Method::Auto;
         let stop = &stop.child();
+        let exact_stop = &stop.child();
         let prover = || {
-            let proof = prove(self, stop, &mut |_, _, _| {});
-            if !matches!(proof, Ok(Proof::OutOfReach | Proof::Halted)) {
-                stop.raise();
+            let answer = prove(self, stop, &mut |_, _, _| {});
+            match answer {
+                Ok(None) => {}
+                Ok(Some(Answer::Impossible { view })) if !view.covers() => {
+                    exact_stop.raise();
+                    return Ok(None);
+                }
+                _ => stop.raise(),
             }
-            proof
+            answer
         };
-        let (answer, proof) = std::thread::scope(|scope| {
+        let answers = std::thread::scope(|scope| {
             let _on_panic = RaiseOnDrop(stop);
             let prover = spawn_scoped(scope, prover).map_err(InternalError::no_thread)?;
-            let answer = search(self, stop);
-            if !matches!(answer, Ok(Answer::NoneWithin { .. } | Answer::Unfinished { .. })) {
+            let answer = search(self, stop, exact_stop);
+            let open = matches!(answer, Ok(Answer::NoneWithin { .. } | Answer::Unfinished { .. }));
+            if !(open && unbounded) && !matches!(answer, Ok(Answer::Unfinished { .. })) {
                 stop.raise();
             }
             Ok((answer?, prover.join().map_err(InternalError::panicked)??))
         })?;
-        match (answer, proof) {
-            (Answer::Found { .. }, Proof::Certified(_)) => {
+        match answers {
+            (Answer::Found { .. }, Some(Answer::Impossible { .. })) => {
                 Err(InternalError("a proof and a run contradict each other".to_owned()))
             }
-            (_, Proof::Certified(view)) => Ok(Answer::Impossible { view }),
-            (answer, _) => Ok(answer),
+            (_, Some(Answer::Impossible { view })) if !unbounded => {
+                Ok(Answer::NoneWithin { bound: last_bound(self.system, self.settings), view })
+            }
+            (answer @ Answer::Found { .. }, _) | (_, Some(answer)) | (answer, None) => Ok(answer),
         }
     }
 }

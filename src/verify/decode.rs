@@ -1,20 +1,20 @@
 //! A lasso as a timed run, with every change on its sample.
 
 use super::InternalError;
-use crate::base::Time;
 use crate::dense::{Bit, Theory};
+use crate::discrete::View;
 use crate::lasso::Lasso;
 use crate::model::{EdgeRef, System};
 use crate::trace::{Run, State};
 
-/// `step` is the time between two of the lasso's steps. The theory must cover the whole model.
+/// The theory must be that of the whole model.
 pub(super) fn decode(
     system: &System,
     theory: &Theory,
     lasso: &Lasso,
-    step: Time,
+    view: View,
 ) -> Result<Run, InternalError> {
-    let layout = &theory.layout;
+    let (layout, step) = (&theory.layout, system.step / view.scale().into());
     let state = |at: usize| {
         let holds = |bit: Bit| lasso.bits[bit][at];
         let edges = layout.edges.iter().flat_map(|(automaton, edges)| {

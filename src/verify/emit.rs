@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::bounds::{ample_bound, lasso_steps};
-use super::checker::on_large_stack;
+use super::checker::guarded;
 use super::decide::{Task, view_name};
 use super::prove::prove;
-use super::{Checker, InternalError};
+use super::{Checker, InternalError, Method, Settings};
 use crate::base::{Direction, Halt, Stop, print_formulas};
 use crate::dense::{Blame, Dense, DenseOp, Extent, Goal, Scope, Theory, axiomatise};
 use crate::discrete::{DiscreteOp, Problem, View, sample};
@@ -44,7 +44,7 @@ impl Checker {
     pub fn emit(&self, id: PropertyId, form: Form) -> Result<Vec<u8>, InternalError> {
         let (formula, truth) = self.sought(id);
         let goal = Goal::Formula(formula, truth);
-        on_large_stack(|| match form {
+        guarded(|| match form {
             Form::Formulas => Ok(self.formulas(goal).into_bytes()),
             Form::Smtlib => Ok(self.queries(goal)?.into_bytes()),
             Form::Aiger => self.circuit(goal),
@@ -149,8 +149,12 @@ impl Checker {
     /// The circuit on which the proof succeeds, or else the last one that the prover tried.
     fn circuit(&self, goal: Goal) -> Result<Vec<u8>, InternalError> {
         let mut file = Vec::new();
-        let task = Task::new(&self.system, &self.settings, goal);
+        let settings = Settings { method: Method::Auto, ..self.settings.clone() };
+        let task = Task::new(&self.system, &settings, goal);
         prove(&task, &Stop::default().within(TIME_TO_CHOOSE), &mut |circuit, view, rounds| {
+            if !view.covers() {
+                return;
+            }
             let comment = format!(
                 "tamtl: {}, with {rounds} rounds of fairness. If the output is never 1, no \
                  behaviour meets the goal.",

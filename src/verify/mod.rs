@@ -6,6 +6,7 @@ mod checker;
 mod decide;
 mod decode;
 mod emit;
+mod guide;
 mod lint;
 mod options;
 mod outcome;
@@ -15,7 +16,7 @@ mod search;
 mod tests;
 
 pub use crate::lasso::Encoding;
-pub(crate) use crate::smt::z3_version;
+pub(crate) use crate::solver::smt::z3_version;
 pub(crate) use bounds::admit;
 pub(crate) use checker::Checker;
 pub use emit::Form;

@@ -2,18 +2,18 @@
 
 use std::sync::atomic::Ordering;
 
-use super::bounds::{FIRST_BOUND, ample_bound, largest_bound, lasso_steps, steps_in_delta};
+use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps, last_bound, steps_in_delta};
 use super::decide::{Answer, Task, view_name};
 use super::decode::decode;
 use super::{InternalError, Method, Progress};
 use crate::base::{Halt, Stop};
-use crate::dense::{Scope, axiomatise};
+use crate::dense::axiomatise;
 use crate::discrete::{View, sample};
-use crate::lasso;
+use crate::lasso::{self, Prefix};
 
 /// A view that covers all behaviours clears a bound by having no lasso; any other finds a run by
 /// having one. Each is tried only if those before it settle nothing.
-pub(super) fn views(method: Method) -> &'static [View] {
+fn views(method: Method) -> &'static [View] {
     use View::*;
     match method {
         Method::Approximation => &[PaperMay, PaperAll],
@@ -24,29 +24,33 @@ pub(super) fn views(method: Method) -> &'static [View] {
 /// The finest grids pay off on short runs only, and would hold up the deepening.
 const MOST_STEPS_ON_FINE_GRID: usize = 512;
 
-pub(super) fn search(task: &Task, stop: &Stop) -> Result<Answer, InternalError> {
+/// `exact_stop` is raised alone once the exact views are known to have no lasso at all.
+pub(super) fn search(task: &Task, stop: &Stop, exact_stop: &Stop) -> Result<Answer, InternalError> {
     let (system, settings) = (task.system, task.settings);
-    let theory = axiomatise(system, &Scope::whole(system), task.goal);
+    let scopes = task.scopes();
     // A covering view that has a lasso has one at every larger bound, and is not asked again.
-    let mut open: Vec<_> = views(settings.method).iter().map(|&view| (view, None)).collect();
-    let mut last = settings.bound.unwrap_or_else(|| match settings.method {
-        Method::Auto => largest_bound(system),
-        _ => ample_bound(system),
+    let open = views(settings.method).iter().flat_map(|&view| {
+        let first = if view.covers() { 0 } else { scopes.len() - 1 };
+        scopes[first..].iter().map(move |scope| (view, scope, None))
     });
+    let mut open: Vec<_> = open.collect();
+    let mut last = last_bound(system, settings);
     let (mut bound, mut cleared, mut doubted) = (0, None, false);
     while bound < last {
         bound = next_bound(task, bound, last);
         let mut at = 0;
-        while let Some((view, problem)) = open.get_mut(at) {
+        while let Some((view, scope, problem)) = open.get_mut(at) {
             let view = *view;
-            let problem = problem.get_or_insert_with(|| sample(&theory, view));
+            let problem =
+                problem.get_or_insert_with(|| sample(&axiomatise(system, scope, task.goal), view));
             let steps = lasso_steps(system, problem, bound);
             at += 1;
             if view.scale() > 2 && steps > MOST_STEPS_ON_FINE_GRID && bound > 2 * FIRST_BOUND {
                 continue;
             }
             task.report(Progress::Searching { stage: view_name(view), bound });
-            match lasso::search(problem, steps, settings.encoding, stop) {
+            let own_stop = if view.covers() { stop } else { exact_stop };
+            match lasso::search(problem, steps, &Prefix::new(), settings.encoding, own_stop) {
                 Ok(None) if view.covers() => {
                     cleared = Some((bound, view));
                     break;
@@ -57,18 +61,15 @@ pub(super) fn search(task: &Task, stop: &Stop) -> Result<Answer, InternalError> 
                     open.remove(at);
                 }
                 Ok(Some(lasso)) => {
-                    let step = system.step / view.scale().into();
-                    return Ok(Answer::Found {
-                        run: decode(system, &theory, &lasso, step)?,
-                        view,
-                        bound,
-                    });
+                    let run = decode(system, task.theory(), &lasso, view)?;
+                    return Ok(Answer::Found { run, view, bound });
                 }
+                Err(Halt::Stopped) if !stop.is_raised() => {}
                 Err(_) if doubted => return Ok(Answer::Undecided { bound }),
                 Err(halt) => return Ok(Answer::Unfinished { cleared, halt }),
             }
         }
-        if !doubted && !open.iter().any(|(view, _)| view.covers()) {
+        if !doubted && !open.iter().any(|(view, ..)| view.covers()) {
             // No proof is possible any more; a real run may still lie a little deeper.
             doubted = true;
             last = last.min(settings.bound.unwrap_or(ample_bound(system).max(2 * bound)));

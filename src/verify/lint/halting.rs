@@ -151,7 +151,7 @@ impl Writer {
     }
 
     fn term(&mut self, kind: TermKind, bounds: (i64, i64)) -> TermId {
-        self.system.terms.push(Term { kind, bounds, span: Span::default() })
+        self.system.terms.push(Term { kind, bounds })
     }
 
     /// Conditions that all hold whenever the edge can fire. Leaving one out only hides a lock.

@@ -7,7 +7,7 @@ mod halting;
 
 use std::time::Duration;
 
-use super::checker::{lock, on_large_stack};
+use super::checker::{guarded, lock};
 use super::decide::Answer;
 use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
 use crate::base::Stop;
@@ -67,7 +67,7 @@ impl Checker {
 
     /// All warnings. Each question that this asks gets the time-out of a property.
     pub fn lint(&self, stop: &Stop) -> Result<Vec<Warning>, InternalError> {
-        on_large_stack(|| {
+        guarded(|| {
             let mut linter = Linter::new(self, self.sharp_settings(), stop.clone());
             let existence = self.existence(&stop.within(self.settings.timeout))?;
             let vacuous =

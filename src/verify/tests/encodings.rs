@@ -7,7 +7,7 @@ use super::{cases, seeds};
 use crate::base::{Arena, Direction, Id, Stop};
 use crate::dense::{Bit, Scope, axiomatise};
 use crate::discrete::{Constraint, Discrete, DiscreteGraph, Problem, View, sample};
-use crate::lasso::{Encoding, Lasso, search};
+use crate::lasso::{Encoding, Lasso, search, search_in_z3};
 use crate::prover::{Reach, build_circuit, reach};
 use crate::testing::Shape;
 
@@ -46,6 +46,7 @@ fn problem(seed: u64) -> Problem {
         definitions: Vec::new(),
         constraints: constraints.into(),
         choices: Vec::new(),
+        on_sample: None,
         lag: 0,
     }
 }
@@ -69,9 +70,14 @@ fn both_encodings_agree_with_enumeration() {
     let mut outcomes = [0; 2];
     for seed in seeds(100) {
         let (problem, steps) = (problem(seed), 2 + seed as usize % 3);
-        let solve = |steps, encoding| search(&problem, steps, encoding, &Stop::default()).unwrap();
-        let found = [Encoding::Bitvector, Encoding::Array].map(|encoding| solve(steps, encoding));
-        assert_eq!(found[0].is_some(), found[1].is_some(), "seed {seed}");
+        let solve = |steps, encoding| {
+            search(&problem, steps, &Vec::new(), encoding, &Stop::default()).unwrap()
+        };
+        let in_z3 =
+            search_in_z3(&problem, steps, &Vec::new(), Encoding::Bitvector, &Stop::default());
+        let found =
+            [in_z3.unwrap(), solve(steps, Encoding::Bitvector), solve(steps, Encoding::Array)];
+        assert!(found.iter().all(|lasso| lasso.is_some() == found[0].is_some()), "seed {seed}");
         assert!(found.iter().flatten().all(|lasso| is_model(&problem, lasso)), "seed {seed}");
         let enumerated = has_model(&problem, steps);
         if enumerated {
@@ -89,8 +95,9 @@ fn both_encodings_agree_on_models() {
         let theory = axiomatise(&case.system, &Scope::whole(&case.system), case.goal);
         for view in [View::PaperMay, View::PaperAll, View::Anchored] {
             let problem = sample(&theory, view);
-            let finds =
-                |encoding| search(&problem, 7, encoding, &Stop::default()).unwrap().is_some();
+            let finds = |encoding| {
+                search(&problem, 7, &Vec::new(), encoding, &Stop::default()).unwrap().is_some()
+            };
             assert_eq!(
                 finds(Encoding::Bitvector),
                 finds(Encoding::Array),
@@ -107,8 +114,9 @@ fn a_circuit_is_safe_just_when_there_is_no_lasso() {
     for seed in seeds(200) {
         let problem = problem(seed);
         let stop = &Stop::default();
-        let has_lasso =
-            search(&problem, 2 * SETTLING, Encoding::Bitvector, stop).unwrap().is_some();
+        let has_lasso = search(&problem, 2 * SETTLING, &Vec::new(), Encoding::Bitvector, stop)
+            .unwrap()
+            .is_some();
         let is_safe = |rounds| {
             matches!(
                 reach(&build_circuit(&problem, rounds), stop, &|_| {}).unwrap(),

@@ -62,7 +62,7 @@ fn observe(
     define_bits(problem, &mut bits, steps);
     // A change that is out of scope leaves no mark.
     (0..steps).filter(|&at| !bits[theory.change][at]).for_each(|at| lateness[at] = Time::ZERO);
-    if let Some(bit) = named("on_sample".to_owned()) {
+    if let Some(bit) = problem.on_sample {
         bits[bit] = lateness.iter().map(|&by| by == Time::ZERO).collect();
     }
     for back in 1..=problem.lag as usize {
@@ -170,10 +170,15 @@ fn every_lasso_of_an_exact_view_is_a_violation() {
         for (view, found) in
             [View::PaperAll, View::Grid(1), View::Grid(2)].into_iter().zip(&mut found)
         {
-            let lasso = search(&sample(&theory, view), 14, Encoding::Bitvector, &Stop::default());
+            let lasso = search(
+                &sample(&theory, view),
+                14,
+                &Vec::new(),
+                Encoding::Bitvector,
+                &Stop::default(),
+            );
             let Some(lasso) = lasso.unwrap() else { continue };
-            let run = decode(&case.system, &theory, &lasso, case.system.step / view.scale().into())
-                .unwrap();
+            let run = decode(&case.system, &theory, &lasso, view).unwrap();
             let behaviour = Behaviour::replay(&case.system, &run);
             let behaviour =
                 behaviour.unwrap_or_else(|defect| panic!("{view:?}: {defect}\n{}", case.text));
@@ -201,7 +206,9 @@ fn the_grid_agrees_with_enumeration_of_small_networks() {
         let enumerated = runs.iter().any(violates);
         let problem = sample(&axiomatise(system, &Scope::whole(system), case.goal), View::Grid(1));
         let finds = |steps| {
-            search(&problem, steps, Encoding::Bitvector, &Stop::default()).unwrap().is_some()
+            search(&problem, steps, &Vec::new(), Encoding::Bitvector, &Stop::default())
+                .unwrap()
+                .is_some()
         };
         // The encoding needs further steps for past windows to settle; enumeration does not.
         let agrees = if enumerated { finds(POINTS + 20) } else { !finds(POINTS) };

@@ -34,7 +34,7 @@ fn a_trigger_that_never_occurs() {
 fn parts_that_no_behaviour_uses() {
     assert_eq!(
         lint(&job("a -> b when x < 1; b -> a;")),
-        ["edge-in-no-behaviour", "location-in-no-behaviour"]
+        ["location-in-no-behaviour", "edge-in-no-behaviour"]
     );
     assert_eq!(lint(&job("a -> b when x <= 1; b -> a;")), NONE);
 }

@@ -4,7 +4,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use z3::ast::Bool;
-use z3::{Config, Context, Params, SatResult, Solver, Tactic};
+use z3::{Config, Context, Model, Params, SatResult, Solver, Tactic};
 
 use crate::base::{Halt, Stop};
 
@@ -24,6 +24,11 @@ pub(crate) fn finite_solver() -> Solver {
     simplify.and_then(&blast).and_then(&sat).solver()
 }
 
+/// The same for many questions in a row, or for one whose core is wanted.
+pub(crate) fn incremental_solver() -> Solver {
+    Solver::new_for_logic("QF_FD").unwrap_or_default()
+}
+
 /// Whether the solver's assertions and the `assumed` literals can hold together.
 pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bool, Halt> {
     if stop.is_raised() {
@@ -32,7 +37,6 @@ pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bo
     let mut params = Params::new();
     // Z3 would otherwise take Ctrl-C from the program for as long as it runs.
     params.set_bool("ctrl_c", false);
-    params.set_bool("unsat_core", !assumed.is_empty());
     solver.set_params(&params);
     let context = Context::thread_local();
     let handle = context.handle();
@@ -60,4 +64,17 @@ pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bo
         }
         Err(error) => Err(Halt::GaveUp(format!("no thread could be started ({error})"))),
     }
+}
+
+/// What `read` makes of a solution, if there is one.
+pub(crate) fn read_solution<T>(
+    solver: &Solver,
+    stop: &Stop,
+    read: impl FnOnce(&Model) -> Option<T>,
+) -> Result<Option<T>, Halt> {
+    if !solve(solver, &[], stop)? {
+        return Ok(None);
+    }
+    let solution = solver.get_model().and_then(|model| read(&model));
+    solution.map(Some).ok_or_else(|| Halt::GaveUp("Z3's model could not be read".to_owned()))
 }
