@@ -1,5 +1,6 @@
 //! Running Z3 so that it can be stopped, and so that only a definite answer counts.
 
+use std::cell::Cell;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -13,9 +14,14 @@ pub(crate) fn z3_version() -> String {
     z3::full_version().trim_start_matches("Z3 ").to_owned()
 }
 
-/// Runs `work` in a context of its own: an interrupt can leave a context unfit for further use.
+thread_local! {
+    /// Whether Z3 was ever interrupted on this thread, which can leave a context unfit for use.
+    static INTERRUPTED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` in a sound context. Making one takes milliseconds, so the thread's own is preferred.
 pub(crate) fn in_context<T: Send + Sync>(work: impl FnOnce() -> T + Send + Sync) -> T {
-    z3::with_z3_config(&Config::new(), work)
+    if INTERRUPTED.get() { z3::with_z3_config(&Config::new(), work) } else { work() }
 }
 
 /// A solver for Booleans and bit-vectors.
@@ -55,7 +61,10 @@ pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bo
         answer
     });
     match answer {
-        _ if stop.is_raised() => Err(Halt::Stopped),
+        _ if stop.is_raised() => {
+            INTERRUPTED.set(true);
+            Err(Halt::Stopped)
+        }
         Ok(SatResult::Sat) => Ok(true),
         Ok(SatResult::Unsat) => Ok(false),
         Ok(SatResult::Unknown) => {
