@@ -3,7 +3,7 @@
 //! Each edge has an event of its own. Locations and variables are functions of their last values
 //! and these events, and a clock is the time since the last event that reset it.
 
-use super::channels::{pair_messages, separate_parties};
+use super::channels::{leaves_range, pair_messages, separate_parties};
 use super::clocks::{Ceiling, ClockUse};
 use super::edges::{Firing, run_edges};
 use super::number::Number;
@@ -11,9 +11,7 @@ use super::theory::Storage;
 use super::translate::{Reading, Store, Translator, Vocabulary};
 use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Goal, Layout, Scope, Theory};
 use crate::base::{Arena, Id};
-use crate::model::{
-    AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
-};
+use crate::model::{AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, System};
 
 pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
     let mut bits = Arena::default();
@@ -304,28 +302,8 @@ impl Builder<'_> {
             Goal::Location(automaton, location) => self.at(automaton, location).0,
             Goal::Edge(edge) => of(edge).fires,
             Goal::OutOfRange(edge) => {
-                let firing = of(edge);
-                let wanted = has_sender(&mut self.theory.graph, firing, firings);
-                self.theory.graph.all([firing.at_source, firing.guard, wanted, !firing.in_range])
+                leaves_range(&mut self.theory.graph, self.words.system, of(edge), firings)
             }
         }
     }
-}
-
-/// Whether another automaton is ready to send what this edge receives, if it receives at all.
-fn has_sender(graph: &mut DenseGraph, firing: &Firing, firings: &[Firing]) -> Dense {
-    if firing.role != Some(Role::Receive) {
-        return Dense::TRUE;
-    }
-    // An index that picks no channel is out of range whoever sends.
-    let mut cases = vec![!graph.any(firing.channels.iter().map(|&(_, picked)| picked))];
-    let senders = firings.iter().filter(|other| other.role == Some(Role::Send));
-    for sender in senders.filter(|sender| sender.edge.automaton != firing.edge.automaton) {
-        for &(channel, sent) in &sender.channels {
-            if let Some(&(_, picked)) = firing.channels.iter().find(|own| own.0 == channel) {
-                cases.push(graph.all([sender.at_source, sender.guard, sent, picked]));
-            }
-        }
-    }
-    graph.any(cases)
 }

@@ -1,6 +1,6 @@
 //! What edges do: when each can fire, what it touches, and the values that result.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::number::Number;
 use super::translate::{Reading, Resource, Store, Translator, Vocabulary};
@@ -16,6 +16,8 @@ pub(super) struct Firing {
     pub guard: Dense,
     /// Every term is defined and every new value in range.
     pub in_range: Dense,
+    /// The same if only the edges of one broadcast have run, where that may differ.
+    in_range_alone: BTreeMap<ChannelId, Dense>,
     pub role: Option<Role>,
     /// Each channel that it may use, and when.
     pub channels: Vec<(ChannelId, Dense)>,
@@ -25,6 +27,13 @@ pub(super) struct Firing {
     results: Store,
 }
 
+impl Firing {
+    /// Whether its updates allow it to take part in a message on `channel`.
+    pub fn in_range_on(&self, channel: ChannelId) -> Dense {
+        self.in_range_alone.get(&channel).copied().unwrap_or(self.in_range)
+    }
+}
+
 /// All edges of `automata`, and the variables once those that fire have run. The new values are
 /// right wherever the rule on sharing an instant is kept.
 pub(super) fn run_edges(
@@ -32,20 +41,49 @@ pub(super) fn run_edges(
     words: &Vocabulary,
     automata: impl Iterator<Item = AutomatonId>,
 ) -> (Vec<Firing>, Store) {
+    let edges = automata.flat_map(|automaton| {
+        words.system.automata[automaton].edges.ids().map(move |edge| EdgeRef { automaton, edge })
+    });
+    let (mut all, store) = take_turns(graph, words, edges, None);
+    // A receiver that stays out of a broadcast conflicts with nobody, so the values above may hold
+    // updates that it must not see. Where that can matter, the broadcast is run once more, alone.
+    let picky = all.iter().filter(|f| f.role == Some(Role::Receive) && f.in_range != Dense::TRUE);
+    let mut channels: BTreeSet<_> = picky.flat_map(|f| &f.channels).map(|end| end.0).collect();
+    channels.retain(|&channel| words.system.channels[channel].broadcast);
+    for channel in channels {
+        let on_it = |firing: &&mut Firing| firing.channels.iter().any(|end| end.0 == channel);
+        let members: Vec<_> = all.iter_mut().filter(on_it).collect();
+        let (alone, _) = take_turns(graph, words, members.iter().map(|f| f.edge), Some(channel));
+        for (member, alone) in members.into_iter().zip(alone) {
+            member.in_range_alone.insert(channel, alone.in_range);
+        }
+    }
+    (all, store)
+}
+
+/// Runs the updates of the edges that fire, or of those that fire on the `only` channel.
+fn take_turns(
+    graph: &mut DenseGraph,
+    words: &Vocabulary,
+    edges: impl Iterator<Item = EdgeRef>,
+    only: Option<ChannelId>,
+) -> (Vec<Firing>, Store) {
     // Within a turn no edge sees another's updates. Receivers come last, a turn for each automaton.
     let mut turns: BTreeMap<Option<AutomatonId>, Vec<EdgeRef>> = BTreeMap::new();
-    for automaton in automata {
-        for (edge, data) in words.system.automata[automaton].edges.iter() {
-            let receives = data.message.as_ref().is_some_and(|m| m.role == Role::Receive);
-            turns
-                .entry(receives.then_some(automaton))
-                .or_default()
-                .push(EdgeRef { automaton, edge });
-        }
+    for edge in edges {
+        let message = &words.system.edge(edge).message;
+        let receives = message.as_ref().is_some_and(|message| message.role == Role::Receive);
+        turns.entry(receives.then_some(edge.automaton)).or_default().push(edge);
     }
     let (mut all, mut store) = (Vec::new(), Store::default());
     for turn in turns.into_values() {
-        let firings: Vec<_> = turn.into_iter().map(|e| run_edge(graph, words, &store, e)).collect();
+        let mut firings: Vec<_> =
+            turn.into_iter().map(|e| run_edge(graph, words, &store, e)).collect();
+        for firing in &mut firings {
+            if let Some(&(_, picked)) = firing.channels.iter().find(|end| Some(end.0) == only) {
+                firing.fires = graph.and(firing.fires, picked);
+            }
+        }
         merge_results(graph, words, &firings, &mut store);
         all.extend(firings);
     }
@@ -87,6 +125,7 @@ fn run_edge(graph: &mut DenseGraph, words: &Vocabulary, store: &Store, id: EdgeR
         at_source: graph.op(DenseOp::Before(words.layout.locations[id.automaton][edge.from])),
         guard: guard.map_or(Dense::TRUE, |guard| graph.implies(guard.defined, guard.value)),
         in_range: graph.all(in_range),
+        in_range_alone: BTreeMap::new(),
         role: edge.message.as_ref().map(|message| message.role),
         channels: channels.map(|channels| channels.value).unwrap_or_default(),
         reads,

@@ -12,7 +12,7 @@ mod slots;
 mod window;
 
 pub(crate) use formula::{Discrete, DiscreteGraph, DiscreteOp};
-pub(crate) use problem::{Constraint, Problem, View};
+pub(crate) use problem::{Constraint, Lasso, Problem, View};
 
 use crate::dense::Theory;
 

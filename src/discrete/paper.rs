@@ -37,6 +37,8 @@ struct Until {
 pub(super) fn sample(theory: &Theory, view: View) -> Problem {
     let mut paper =
         Paper { theory, problem: Problem::new(theory, view), known: Default::default() };
+    // A change inside a step shows at the sample after it, so covering takes one step more.
+    paper.problem.lag = Steps::from(view.covers());
     for &(bit, formula) in &theory.definitions {
         let value = paper.sure(formula, Place::Mark);
         paper.problem.definitions.push((bit, value));

@@ -1,7 +1,7 @@
 //! The question that a back end answers: is there an infinite sequence of steps like this?
 
-use super::{Discrete, DiscreteGraph};
-use crate::base::{Arena, Steps};
+use super::{Discrete, DiscreteGraph, DiscreteOp};
+use crate::base::{Arena, Node, Steps};
 use crate::dense::{Bit, Blame, Extent, Theory};
 
 /// A way of reading dense time as steps.
@@ -46,7 +46,7 @@ pub(crate) struct Problem {
     pub goal: Discrete,
     /// In the views that have it, the bit for a mark that falls on its sample.
     pub on_sample: Option<Bit>,
-    /// The steps that the view's own bits need in order to repeat once a behaviour does.
+    /// How many steps after a behaviour repeats this view of it may start to.
     pub lag: Steps,
 }
 
@@ -56,6 +56,13 @@ pub(crate) struct Constraint {
     /// Whether it must hold at infinitely many steps only, and not at each.
     pub recurrent: bool,
     pub blame: Option<Blame>,
+}
+
+/// The value of each bit at each step. After the last step comes `loop_start` again.
+pub(crate) struct Lasso {
+    pub bits: Arena<Bit, Vec<bool>>,
+    pub loop_start: usize,
+    pub steps: usize,
 }
 
 impl Problem {
@@ -82,6 +89,17 @@ impl Problem {
             let recurrent = extent == Extent::Recurrent;
             self.constraints.push(Constraint { formula, recurrent, blame: blame.clone() });
         }
+    }
+
+    /// How many steps its windows span in all. A circuit needs a latch for each.
+    pub fn memory(&self) -> usize {
+        let span = |f| match *self.graph.node(f) {
+            Node::Op(DiscreteOp::Shift(_, steps, _) | DiscreteOp::Within(_, steps, _)) => {
+                steps as usize
+            }
+            _ => 0,
+        };
+        self.graph.cone(self.roots()).into_iter().map(span).sum()
     }
 
     /// Every formula that the problem is made of.

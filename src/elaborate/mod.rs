@@ -28,9 +28,10 @@ use num_rational::Ratio;
 
 pub(crate) use numbers::read_number;
 
+use crate::base::on_large_stack;
 use crate::model::System;
 use crate::source::Diagnostics;
-use crate::syntax::{File, with_large_stack};
+use crate::syntax::File;
 
 /// Values that replace those in the file. A constant named `delta` acts like `delta`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,7 +42,7 @@ pub(crate) struct Overrides {
 }
 
 pub(crate) fn elaborate(file: &File, overrides: &Overrides) -> Result<System, Diagnostics> {
-    with_large_stack(|| expander::expand(file, overrides))
+    on_large_stack(|| expander::expand(file, overrides))
         .map_err(|errors| Diagnostics::new(file.source.clone(), errors))
 }
 

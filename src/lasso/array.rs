@@ -68,14 +68,12 @@ impl Words for Arrays {
     }
 
     fn slice_at_loop(&self, word: &Self::Word, width: usize) -> Self::Word {
-        let starts: Vec<_> = (1..self.steps).map(|at| (at, self.loop_start.eq(int(at)))).collect();
-        let position = |offset: usize| {
-            let cases = starts.iter().filter_map(|(start, chosen)| {
-                Some(Bool::and(&[chosen, word.get(start + offset)?]))
-            });
-            Bool::or(&cases.collect::<Vec<_>>())
-        };
-        (0..width).map(position).collect()
+        let array = Array::fresh_const("turn", &Sort::int(), &Sort::bool());
+        for at in 1..self.steps + width {
+            let value = word.get(at).cloned().unwrap_or_else(|| Bool::from_bool(false));
+            self.solver.assert(select(&array, &int(at)).eq(value));
+        }
+        (0..width).map(|offset| select(&array, &(&self.loop_start + int(offset)))).collect()
     }
 
     fn in_loop(&self) -> Self::Word {

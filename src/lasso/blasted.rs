@@ -11,7 +11,12 @@ pub(super) struct Blasted {
     sat: RefCell<Sat>,
     truth: Lit,
     in_loop: Rc<[Lit]>,
+    /// The loop start in binary, least digit first.
+    digits: Vec<Lit>,
 }
+
+/// A case for each loop start propagates best, but its size is the product of two lengths.
+const WIDEST_BY_CASES: usize = 24;
 
 impl Blasted {
     pub fn new(steps: usize, stop: &Stop, conflicts: u64) -> Blasted {
@@ -21,7 +26,13 @@ impl Blasted {
         let middle = (2..steps).map(|_| sat.fresh(true));
         let in_loop: Rc<[Lit]> = [!truth].into_iter().chain(middle).chain([truth]).collect();
         in_loop.windows(2).for_each(|pair| sat.add([!pair[0], pair[1]]));
-        Blasted { sat: RefCell::new(sat), truth, in_loop }
+        let digits: Vec<_> = (0..=steps.ilog2()).map(|_| sat.fresh(true)).collect();
+        for (start, edge) in (1_usize..).zip(in_loop.windows(2)) {
+            for (at, &digit) in digits.iter().enumerate() {
+                sat.add([edge[0], !edge[1], digit ^ (start >> at & 1 == 0)]);
+            }
+        }
+        Blasted { sat: RefCell::new(sat), truth, in_loop, digits }
     }
 
     fn gate(&self, operands: impl Iterator<Item = Lit> + Clone) -> Lit {
@@ -36,6 +47,26 @@ impl Blasted {
                 gate
             }
         }
+    }
+
+    /// `width` positions of `word` from some offset on: that of the case whose literals are false.
+    fn shift_by_cases(
+        &self,
+        word: &[Lit],
+        width: usize,
+        cases: impl Iterator<Item = (usize, [Lit; 2])>,
+    ) -> Rc<[Lit]> {
+        let shifted = self.signal("", width);
+        for (by, unless) in cases {
+            for (at, &literal) in shifted.iter().enumerate() {
+                self.equate_unless(
+                    literal,
+                    word.get(by + at).copied().unwrap_or(!self.truth),
+                    &unless,
+                );
+            }
+        }
+        shifted
     }
 
     fn equate_unless(&self, a: Lit, b: Lit, unless: &[Lit]) {
@@ -77,14 +108,18 @@ impl Words for Blasted {
     }
 
     fn slice_at_loop(&self, word: &Self::Word, width: usize) -> Self::Word {
-        let slice = self.signal("", width);
-        for (start, edge) in (1..).zip(self.in_loop.windows(2)) {
-            for (at, &literal) in slice.iter().enumerate() {
-                let there = word.get(start + at).copied().unwrap_or(!self.truth);
-                self.equate_unless(literal, there, &[edge[0], !edge[1]]);
-            }
+        if width <= WIDEST_BY_CASES {
+            let starts = (1..).zip(self.in_loop.windows(2));
+            return self.shift_by_cases(
+                word,
+                width,
+                starts.map(|(by, edge)| (by, [edge[0], !edge[1]])),
+            );
         }
-        slice
+        self.digits.iter().enumerate().rev().fold(word.clone(), |word, (at, &digit)| {
+            let cases = [(0, [digit; 2]), (1 << at, [!digit; 2])];
+            self.shift_by_cases(&word, width + (1 << at) - 1, cases.into_iter())
+        })
     }
 
     fn in_loop(&self) -> Self::Word {

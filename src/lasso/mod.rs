@@ -14,5 +14,5 @@ mod words;
 
 #[cfg(test)]
 pub(crate) use query::search_in_z3;
-pub(crate) use query::{Lasso, Prefix, conflict, search, smtlib};
+pub(crate) use query::{Prefix, conflict, search, smtlib};
 pub use words::Encoding;

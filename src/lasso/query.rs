@@ -7,17 +7,10 @@ use super::bitvector::Bitvectors;
 use super::blasted::Blasted;
 use super::encode::Encoder;
 use super::words::{Encoding, Words};
-use crate::base::{Arena, Halt, Node, Stop};
+use crate::base::{Halt, Node, Stop};
 use crate::dense::{Bit, Blame};
-use crate::discrete::{DiscreteOp, Problem};
+use crate::discrete::{DiscreteOp, Lasso, Problem};
 use crate::solver::smt::{in_context, incremental_solver, solve};
-
-/// The value of each bit at each step. After the last step comes `loop_start` again.
-pub(crate) struct Lasso {
-    pub bits: Arena<Bit, Vec<bool>>,
-    pub loop_start: usize,
-    pub steps: usize,
-}
 
 /// Values that some bits must have in the first steps.
 pub(crate) type Prefix = Vec<(Bit, Vec<bool>)>;

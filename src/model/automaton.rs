@@ -5,8 +5,9 @@
 //! and of edges with no channel, then those of receivers in the order of their automata.
 //!
 //! An edge is *enabled* if its automaton is in its source, its guard is true, its channel index is
-//! in range and its updates, run at its turn, are all defined and in range. The target's invariant
-//! plays no part. A broadcast takes along every other automaton with an enabled receive on it.
+//! in range and its updates are all defined and in range. A receiver's are judged after those of
+//! its sender and of the receivers before it, and of no other edge. The target's invariant plays no
+//! part. A broadcast takes along every other automaton with an enabled receive on it.
 //!
 //! An edge *reads* the clocks and variables named in its guard, its indices and the right sides of
 //! its updates, whether or not they decide anything; of an array, it reads the element that the

@@ -1,7 +1,7 @@
 //! A circuit in binary AIGER, using only what every hardware model checker reads: latches that
 //! start at 0, and one output, which is true in a bad state. The constraints are folded into it.
 
-use super::circuit::{Circuit, Net, Source};
+use super::circuit::{Circuit, Net};
 use crate::base::Node;
 
 /// Two-input gates, numbered as AIGER numbers them.
@@ -31,8 +31,7 @@ impl Gates {
 
 pub(crate) fn write_aiger(circuit: &Circuit, comment: &str) -> Vec<u8> {
     let cone = circuit.cone();
-    let is_input = |net: &Net| matches!(circuit.graph.node(*net), Node::Op(Source::Input(_)));
-    let inputs: Vec<_> = cone.iter().copied().filter(is_input).collect();
+    let inputs = circuit.inputs(&cone);
     let latches: Vec<_> = cone.iter().copied().filter(|&net| circuit.is_latch(net)).collect();
     let mut literals = vec![0; circuit.graph.len()];
     for (variable, net) in (1..).zip(inputs.iter().chain(&latches)) {

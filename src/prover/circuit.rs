@@ -29,6 +29,9 @@ impl Operator for Source {
     }
 }
 
+/// A run from the start: the inputs that are true at each step.
+pub(crate) struct Path(pub(super) Vec<Vec<Net>>);
+
 /// What an input or a latch was made for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
@@ -47,6 +50,11 @@ pub(crate) struct Circuit {
     inputs: usize,
     pub(super) constraints: Vec<Net>,
     pub(super) bad: Net,
+    /// What `bad` is made of: the goal's windows have passed, and these then hold again and again.
+    pub(super) settled: Net,
+    pub(super) fairness: Vec<Net>,
+    /// The value of each of the problem's bits.
+    pub(super) bits: Arena<Bit, Net>,
     /// States that are probably unreachable. IC3 keeps those that it can show to be.
     pub(super) hunches: Vec<Cube>,
     /// Counters in unary. Rung j says that the count is at most j, and so implies the next.
@@ -58,13 +66,18 @@ pub(crate) struct Circuit {
 
 impl Circuit {
     pub(super) fn new() -> Circuit {
-        let (graph, next, constraints, hunches, ladders, origins, names) = Default::default();
+        let (graph, next, constraints, fairness, bits, hunches, ladders, origins, names) =
+            Default::default();
+        let (bad, settled) = (Net::FALSE, Net::FALSE);
         Circuit {
             graph,
             next,
             inputs: 0,
             constraints,
-            bad: Net::FALSE,
+            bad,
+            settled,
+            fairness,
+            bits,
             hunches,
             ladders,
             origins,
@@ -111,11 +124,29 @@ impl Circuit {
         self.constraints.extend(self.graph.conjuncts(net));
     }
 
-    /// The nets on which the question depends at any step, operands first.
     pub(super) fn cone(&self) -> Vec<Net> {
+        self.cone_of([self.bad])
+    }
+
+    pub(super) fn inputs(&self, cone: &[Net]) -> Vec<Net> {
+        let is_input = |net: &Net| matches!(self.graph.node(*net), Node::Op(Source::Input(_)));
+        cone.iter().copied().filter(is_input).collect()
+    }
+
+    /// The problem's input bits that hold at each step of the path.
+    pub(crate) fn raised_bits(&self, path: &Path) -> Vec<Vec<Bit>> {
+        let bit = |net| match self.origins.get(net) {
+            Some(&Origin::Input(bit)) => Some(bit),
+            _ => None,
+        };
+        path.0.iter().map(|raised| raised.iter().filter_map(bit).collect()).collect()
+    }
+
+    /// The nets on which `roots` and the constraints depend at any step, operands first.
+    pub(super) fn cone_of(&self, roots: impl IntoIterator<Item = Net>) -> Vec<Net> {
         let mut seen = vec![false; self.graph.len()];
         let mut open: Vec<_> =
-            self.constraints.iter().copied().chain([self.bad, Net::TRUE]).collect();
+            self.constraints.iter().copied().chain(roots).chain([Net::TRUE]).collect();
         let mut found = Vec::new();
         while let Some(net) = open.pop() {
             if !std::mem::replace(&mut seen[net.index()], true) {

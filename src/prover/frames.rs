@@ -1,19 +1,18 @@
 //! IC3's frames: frame k holds every state that can be reached in at most k steps.
 //! A lemma is a cube that a frame, and so every lower one, is known to lack.
 
-use super::circuit::{Circuit, Cube, Net, Origin, includes_start};
+use super::circuit::{Circuit, Cube, Net, includes_start};
 use super::lemma::{Lemma, Signed};
 use super::lift::Lifter;
 use super::step::{Branching, Switch, exclude, literal, load_step};
 use super::symmetry::{Swap, find_swaps, orbit};
 use crate::base::{Halt, Stop};
-use crate::dense::Bit;
 use crate::solver::sat::{Sat, variable};
 
 pub(super) struct Frames<'a> {
     pub circuit: &'a Circuit,
     cone: Vec<Net>,
-    inputs: Vec<(Net, Bit)>,
+    inputs: Vec<Net>,
     stop: &'a Stop,
     /// Lemmas that hold at every step.
     pub eternal: Vec<Cube>,
@@ -36,12 +35,8 @@ const MOST_IMAGES: usize = 4_000;
 impl<'a> Frames<'a> {
     pub fn new(circuit: &'a Circuit, stop: &'a Stop) -> Result<Self, Halt> {
         let cone = circuit.cone();
-        let inputs = cone.iter().filter_map(|&net| match circuit.origins.get(&net) {
-            Some(&Origin::Input(bit)) => Some((net, bit)),
-            _ => None,
-        });
         let mut frames = Frames {
-            inputs: inputs.collect(),
+            inputs: circuit.inputs(&cone),
             circuit,
             sat: load_step(circuit, &cone, Branching::Everywhere, stop),
             cone,
@@ -155,13 +150,9 @@ impl<'a> Frames<'a> {
         self.lifter.lift(self.circuit, &self.cone, &self.sat, targets)
     }
 
-    /// The input bits that are true in the step last found.
-    pub fn raised_inputs(&self) -> Vec<Bit> {
-        self.inputs
-            .iter()
-            .filter(|input| self.sat.holds(literal(input.0)))
-            .map(|input| input.1)
-            .collect()
+    /// The inputs that are true in the step last found.
+    pub fn raised_inputs(&self) -> Vec<Net> {
+        self.inputs.iter().copied().filter(|&input| self.held(input)).collect()
     }
 
     /// After [`Self::refute`] has failed: whether the latch held before the step.

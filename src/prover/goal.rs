@@ -16,7 +16,7 @@ pub(crate) fn build_circuit(problem: &Problem, rounds: u32) -> Circuit {
     for constraint in &problem.constraints {
         let net = monitors.net(constraint.formula);
         if constraint.recurrent {
-            monitors.fairness.push(net)
+            monitors.circuit.fairness.push(net)
         } else {
             monitors.circuit.require(net)
         }
@@ -25,7 +25,8 @@ pub(crate) fn build_circuit(problem: &Problem, rounds: u32) -> Circuit {
     anchor.oblige(Net::TRUE, problem.goal, 0);
     let Anchor { mut monitors, ages, .. } = anchor;
     let settled = ages[ages.len() - 2];
-    monitors.circuit.bad = count_rounds(&mut monitors, settled, rounds);
+    monitors.circuit.settled = settled;
+    monitors.circuit.bad = count_rounds(&mut monitors.circuit, settled, rounds);
     monitors.finish()
 }
 
@@ -47,14 +48,14 @@ fn lookahead(problem: &Problem) -> Steps {
 }
 
 /// True once `rounds` rounds have ended after the step at which `settled` first holds.
-fn count_rounds(monitors: &mut Monitors, settled: Net, rounds: u32) -> Net {
-    let circuit = &mut monitors.circuit;
+fn count_rounds(circuit: &mut Circuit, settled: Net, rounds: u32) -> Net {
     if rounds == 0 {
         return settled;
     }
     let counting = circuit.latch();
     circuit.set_next(counting, settled);
-    let seen: Vec<_> = monitors.fairness.iter().map(|&fair| (circuit.latch(), fair)).collect();
+    let seen: Vec<_> =
+        circuit.fairness.clone().into_iter().map(|fair| (circuit.latch(), fair)).collect();
     let met: Vec<_> = seen.iter().map(|&(seen, fair)| circuit.graph.or(seen, fair)).collect();
     let round = circuit.graph.all(met.iter().copied().chain([counting]));
     for (&(seen, _), met) in seen.iter().zip(met) {

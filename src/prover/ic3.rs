@@ -3,25 +3,24 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::circuit::{Circuit, Cube, includes_start};
+use super::circuit::{Circuit, Cube, Net, Path, includes_start};
 use super::frames::Frames;
 use super::generalise::Generaliser;
 use crate::base::{Halt, Steps, Stop};
-use crate::dense::Bit;
 
 /// States that the circuit is said never to enter, the bad ones among them. Not yet checked.
 pub(crate) struct Invariant(pub(super) Vec<Cube>);
 
 pub(crate) enum Reach {
     Never(Invariant),
-    /// A run into the bad state: the input bits that are true at each step.
-    Path(Vec<Vec<Bit>>),
+    /// A run into the bad state.
+    Path(Path),
 }
 
 /// States from which these inputs lead into those of `next`, or are bad.
 struct Obligation {
     cube: Cube,
-    inputs: Vec<Bit>,
+    inputs: Vec<Net>,
     next: Option<usize>,
 }
 
@@ -52,7 +51,7 @@ fn block(
     frames: &mut Frames,
     generaliser: &mut Generaliser,
     bad: Cube,
-) -> Result<Option<Vec<Vec<Bit>>>, Halt> {
+) -> Result<Option<Path>, Halt> {
     let mut all = vec![Obligation { cube: bad, inputs: frames.raised_inputs(), next: None }];
     // The lowest frame first, and in it the obligation that is furthest from the bad state.
     let mut open = BinaryHeap::from([(Reverse(frames.top()), 0, 0)]);
@@ -60,7 +59,7 @@ fn block(
         let cube = &all[id].cube;
         if includes_start(cube) {
             let chain = std::iter::successors(Some(id), |&id| all[id].next);
-            return Ok(Some(chain.map(|id| all[id].inputs.clone()).collect()));
+            return Ok(Some(Path(chain.map(|id| all[id].inputs.clone()).collect())));
         }
         let reached = match frames.blocked_up_to(cube, level) {
             Some(reached) => reached,

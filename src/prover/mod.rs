@@ -6,6 +6,7 @@
 mod aiger;
 mod certificate;
 mod circuit;
+mod extend;
 mod frames;
 mod generalise;
 mod goal;
@@ -21,5 +22,6 @@ mod tests;
 pub(crate) use aiger::write_aiger;
 pub(crate) use certificate::certify;
 pub(crate) use circuit::Circuit;
+pub(crate) use extend::extend;
 pub(crate) use goal::build_circuit;
 pub(crate) use ic3::{Reach, reach};

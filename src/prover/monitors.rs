@@ -25,12 +25,11 @@ enum Duty {
 pub(super) struct Monitors<'a> {
     pub problem: &'a Problem,
     pub circuit: Circuit,
-    pub fairness: Vec<Net>,
     definitions: FxHashMap<Bit, Discrete>,
+    inputs: FxHashMap<Bit, Net>,
     nets: FxHashMap<Discrete, Net>,
     /// Latches that hold a bit's last value. They are wired last, since definitions use them.
     remembered: BTreeMap<Bit, Net>,
-    unwired: Vec<Bit>,
     delays: BTreeMap<Net, Vec<Net>>,
     /// For a net: whether it held in the last 1, 2, 3... steps.
     windows: BTreeMap<Net, Vec<Net>>,
@@ -44,11 +43,12 @@ impl<'a> Monitors<'a> {
         Monitors {
             problem,
             circuit: Circuit::new(),
-            fairness: Vec::new(),
+
             definitions: problem.definitions.iter().copied().collect(),
+            inputs: Default::default(),
             nets: Default::default(),
             remembered: Default::default(),
-            unwired: Vec::new(),
+
             delays: Default::default(),
             windows: Default::default(),
             sinces: Default::default(),
@@ -107,21 +107,21 @@ impl<'a> Monitors<'a> {
     }
 
     fn bit(&mut self, bit: Bit) -> Net {
-        match self.definitions.get(&bit) {
-            Some(&definition) => self.net(definition),
-            None => {
-                let input = self.circuit.input();
-                self.circuit.origins.insert(input, Origin::Input(bit));
-                input
-            }
+        if let Some(&definition) = self.definitions.get(&bit) {
+            return self.net(definition);
         }
+        *self.inputs.entry(bit).or_insert_with(|| {
+            let input = self.circuit.input();
+            self.circuit.origins.insert(input, Origin::Input(bit));
+            input
+        })
     }
 
     fn remember(&mut self, bit: Bit) -> Net {
-        *self.remembered.entry(bit).or_insert_with(|| {
-            self.unwired.push(bit);
-            self.circuit.latch_for(Origin::Remembered(bit))
-        })
+        *self
+            .remembered
+            .entry(bit)
+            .or_insert_with(|| self.circuit.latch_for(Origin::Remembered(bit)))
     }
 
     fn delay(&mut self, net: Net, steps: Steps) -> Net {
@@ -183,7 +183,7 @@ impl<'a> Monitors<'a> {
         let (kept, open) = (graph.implies(due, kept), graph.and(due, !ends));
         self.circuit.require(kept);
         self.circuit.set_next(carried, open);
-        self.fairness.extend((!negated).then_some(!open));
+        self.circuit.fairness.extend((!negated).then_some(!open));
     }
 
     /// Latch j stands for: the net is due in j steps, within j steps, or for j more steps.
@@ -218,14 +218,9 @@ impl<'a> Monitors<'a> {
     }
 
     pub fn finish(mut self) -> Circuit {
-        let bits = self.problem.graph.cone(self.problem.roots()).into_iter().filter_map(|f| {
-            let Node::Op(DiscreteOp::Bit(bit)) = *self.problem.graph.node(f) else { return None };
-            Some((bit, f))
-        });
-        let bits: FxHashMap<Bit, Discrete> = bits.collect();
-        while let Some(bit) = self.unwired.pop() {
-            let now = self.net(bits[&bit]);
-            self.circuit.set_next(self.remembered[&bit], now);
+        self.circuit.bits = self.problem.bits.map(|bit, _| self.bit(bit));
+        for (&bit, &latch) in &self.remembered {
+            self.circuit.set_next(latch, self.circuit.bits[bit]);
         }
         for ((duty, net), claims) in std::mem::take(&mut self.claims) {
             self.count_down(duty, net, &claims);

@@ -61,18 +61,11 @@ impl<'a> Step<'a> {
             run(firing, &mut values)?;
         }
         if firings.iter().any(|firing| firing.message.is_some()) {
-            let broadcasts = self.broadcasts(&firings);
-            for automaton in self.system.automata.ids() {
-                let firing = firings.iter_mut().find(|firing| firing.edge.automaton == automaton);
-                let joined = firing.as_ref().and_then(|firing| firing.message);
-                for &(sender, channel) in &broadcasts {
-                    if joined.is_none_or(|(_, joined)| joined != channel) {
-                        self.check_deaf(automaton, sender, channel, &values)?;
-                    }
-                }
-                if let Some(firing) = firing.filter(|firing| firing.receives()) {
-                    run(firing, &mut values)?;
-                }
+            for (sender, channel) in self.broadcasts(&firings) {
+                self.check_broadcast(&firings, sender, channel)?;
+            }
+            for firing in firings.iter_mut().filter(|firing| firing.receives()) {
+                run(firing, &mut values)?;
             }
         }
         if shared {
@@ -148,6 +141,32 @@ impl<'a> Step<'a> {
             _ => None,
         });
         sent.filter(|&(_, channel)| self.system.channels[channel].broadcast).collect()
+    }
+
+    /// Checks that a broadcast takes along all who can hear it. Whether one can depends on the
+    /// updates that this broadcast has run so far, and on no other edge of the instant.
+    fn check_broadcast(
+        &self,
+        firings: &[Firing],
+        sender: EdgeRef,
+        channel: ChannelId,
+    ) -> Result<(), Defect> {
+        let run = |edge, values: &mut Values| {
+            self.update(edge, values, None).map_err(|why| self.blame(edge, why))
+        };
+        let mut values = self.before.values.clone();
+        run(sender, &mut values)?;
+        for automaton in self.system.automata.ids().filter(|&id| id != sender.automaton) {
+            let receives = |firing: &&Firing| {
+                firing.edge.automaton == automaton
+                    && firing.message == Some((Role::Receive, channel))
+            };
+            match firings.iter().find(receives) {
+                Some(firing) => run(firing.edge, &mut values)?,
+                None => self.check_deaf(automaton, sender, channel, &values)?,
+            }
+        }
+        Ok(())
     }
 
     /// Checks that an automaton which misses a broadcast has no enabled receive on it.

@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
+use std::time::Duration;
 
-use super::bounds::last_bound;
+use super::bounds::{FIRST_BOUND, last_bound};
 use super::prove::prove;
 use super::search::search;
 use super::{InternalError, Method, Progress, Settings};
@@ -12,6 +13,8 @@ use crate::dense::{Goal, Scope, Theory, axiomatise};
 use crate::discrete::View;
 use crate::model::System;
 use crate::trace::Run;
+
+const GRACE: Duration = Duration::from_millis(200);
 
 #[derive(Clone)]
 pub(super) enum Answer {
@@ -73,6 +76,14 @@ impl<'a> Task<'a> {
                     exact_stop.raise();
                     return Ok(None);
                 }
+                Ok(Some(Answer::Found { bound, .. })) if bound <= 4 * FIRST_BOUND => {
+                    // The search gives the same trace every time, so it may finish a short job.
+                    let grace = stop.within(GRACE);
+                    while !grace.is_raised() {
+                        std::thread::sleep(Duration::from_millis(1));
+                    }
+                    stop.raise();
+                }
                 _ => stop.raise(),
             }
             answer
@@ -81,8 +92,12 @@ impl<'a> Task<'a> {
             let _on_panic = RaiseOnDrop(stop);
             let prover = spawn_scoped(scope, prover).map_err(InternalError::no_thread)?;
             let answer = search(self, stop, exact_stop);
-            let open = matches!(answer, Ok(Answer::NoneWithin { .. } | Answer::Unfinished { .. }));
-            if !(open && unbounded) && !matches!(answer, Ok(Answer::Unfinished { .. })) {
+            let proof_would_tell = match answer {
+                Ok(Answer::NoneWithin { .. }) => unbounded,
+                Ok(Answer::Unfinished { .. }) => true,
+                _ => false,
+            };
+            if !proof_would_tell {
                 stop.raise();
             }
             Ok((answer?, prover.join().map_err(InternalError::panicked)??))

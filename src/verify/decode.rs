@@ -2,8 +2,7 @@
 
 use super::InternalError;
 use crate::dense::{Bit, Theory};
-use crate::discrete::View;
-use crate::lasso::Lasso;
+use crate::discrete::{Lasso, View};
 use crate::model::{EdgeRef, System};
 use crate::trace::{Run, State};
 

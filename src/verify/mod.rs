@@ -1,4 +1,4 @@
-//! Decides which checks run, and what their answers prove. [`checker`] holds the verdicts' rules.
+//! Decides which checks run, and what their answers prove. `rules` holds the verdicts' rules.
 
 mod advice;
 mod bounds;
@@ -11,6 +11,7 @@ mod lint;
 mod options;
 mod outcome;
 mod prove;
+mod rules;
 mod search;
 #[cfg(test)]
 mod tests;

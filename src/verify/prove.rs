@@ -5,16 +5,19 @@ use std::time::{Duration, Instant};
 
 use super::bounds::{MOST_STEPS, lasso_steps, last_bound};
 use super::decide::{Answer, Task, view_name};
+use super::decode::decode;
 use super::guide::follow_path;
 use super::{Encoding, InternalError, Method, Progress};
 use crate::base::{Halt, Stop};
-use crate::dense::{Bit, Scope, axiomatise};
-use crate::discrete::{Problem, View, sample};
+use crate::dense::{Scope, axiomatise};
+use crate::discrete::{View, sample};
 use crate::lasso::{Prefix, search};
-use crate::prover::{Circuit, Reach, build_circuit, certify, reach};
+use crate::prover::{Circuit, Reach, build_circuit, certify, extend, reach};
 
 /// From this many rounds on, it is worth a search of its own to learn that more will not help.
 const MANY_ROUNDS: u32 = 4;
+/// A larger circuit could not be built within a short time-out, let alone proved.
+const MOST_LATCHES: usize = 200_000;
 
 /// Gives [`Answer::Impossible`], or [`Answer::Found`] if a failed proof leads to a trace.
 /// `attempt` is shown each circuit, with its view and its rounds of fairness, before IC3 starts.
@@ -58,12 +61,18 @@ fn refine_rounds(
 ) -> Result<Attempt, Halt> {
     let theory = axiomatise(task.system, scope, task.goal);
     let problem = sample(&theory, view);
+    if problem.memory() > MOST_LATCHES {
+        return Err(Halt::GaveUp("the windows are too long for a circuit".to_owned()));
+    }
+    // An endless run on a grid of the whole model is a trace, and is sought while one would fit.
+    let gives_traces = matches!(view, View::Grid(_)) && *scope == Scope::whole(task.system);
+    let last_steps = lasso_steps(task.system, &problem, last_bound(task.system, task.settings));
     let progress = |depth| task.report(Progress::Proving { stage: view_name(view), depth });
     let (mut rounds, mut spent) = (0, Duration::ZERO);
     while rounds <= MOST_STEPS {
         let (began, circuit) = (Instant::now(), build_circuit(&problem, rounds));
         attempt(&circuit, view, rounds);
-        let mut path = match reach(&circuit, stop, &progress)? {
+        let path = match reach(&circuit, stop, &progress)? {
             Reach::Path(path) => path,
             Reach::Never(_) if matches!(view, View::Grid(_)) => return Ok(Attempt::NothingOnGrid),
             Reach::Never(invariant) => {
@@ -74,28 +83,36 @@ fn refine_rounds(
                 ));
             }
         };
-        task.hint.fetch_max(path.len() as u32 / view.scale(), Ordering::Relaxed);
-        let steps = path.len() + path.len() / 2 + problem.lag as usize + 8;
-        // The last rounds do just enough to count, and may well lead nowhere.
-        path.truncate(path.len().saturating_sub(rounds as usize).max(1));
+        let mut raised = circuit.raised_bits(&path);
+        task.hint.fetch_max(raised.len() as u32 / view.scale(), Ordering::Relaxed);
         // One more round often brings the proof, so lassos get time in proportion to IC3's.
         spent += began.elapsed();
         let briefly = || stop.within(2 * spent + Duration::from_millis(10) * rounds);
+        let room = if gives_traces { last_steps } else { MOST_STEPS as usize };
+        let lasso = extend(&circuit, &path, theory.change, room, &briefly()).ok().flatten();
+        if let Some(lasso) = lasso.as_ref().filter(|_| gives_traces) {
+            let bound = lasso.steps.div_ceil(lasso_steps(task.system, &problem, 1)) as u32;
+            let run = decode(task.system, &theory, lasso, view);
+            return Ok(Attempt::Settled(run.map(|run| Answer::Found { run, view, bound })));
+        }
+        let steps = raised.len() + raised.len() / 2 + problem.lag as usize + 8;
+        // The last rounds do just enough to count, and may well lead nowhere.
+        raised.truncate(raised.len().saturating_sub(rounds as usize).max(1));
         if task.settings.method != Method::Approximation
             && let Some(answer) =
-                follow_path(task, (&theory, &problem), &path, &briefly()).transpose()
+                follow_path(task, (&theory, &problem), &raised, &briefly()).transpose()
         {
             return Ok(Attempt::Settled(answer));
         }
-        let goes_on = |prefix: &Prefix| {
-            matches!(search(&problem, steps, prefix, Encoding::Bitvector, &briefly()), Ok(Some(_)))
+        let has_lasso = || {
+            matches!(
+                search(&problem, steps, &Prefix::new(), Encoding::Bitvector, &briefly()),
+                Ok(Some(_))
+            )
         };
-        // An endless run on a grid of the whole model is a trace: it is sought while one would fit.
-        let gives_up = if matches!(view, View::Grid(_)) && *scope == Scope::whole(task.system) {
-            path.len() >= lasso_steps(task.system, &problem, last_bound(task.system, task.settings))
-        } else {
-            goes_on(&pin_inputs(&problem, &path))
-                || rounds >= MANY_ROUNDS && goes_on(&Prefix::new())
+        let gives_up = match gives_traces {
+            true => raised.len() + rounds as usize >= last_steps,
+            false => lasso.is_some() || rounds >= MANY_ROUNDS && has_lasso(),
         };
         if gives_up {
             break;
@@ -103,10 +120,4 @@ fn refine_rounds(
         rounds = (2 * rounds).max(1);
     }
     Ok(Attempt::HasRun)
-}
-
-/// The input bits that the path ever raises, as it has them.
-fn pin_inputs(problem: &Problem, path: &[Vec<Bit>]) -> Prefix {
-    let row = |bit: Bit| path.iter().map(|raised| raised.contains(&bit)).collect::<Vec<_>>();
-    problem.bits.ids().map(|bit| (bit, row(bit))).filter(|(_, row)| row.contains(&true)).collect()
 }

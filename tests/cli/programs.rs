@@ -15,7 +15,7 @@ pub fn find(names: &[&str], probe: &str) -> Option<String> {
         let lack = format!("{} needs {}", thread.name().unwrap_or("a test"), names.join(" or "));
         assert!(std::env::var("CI").as_deref() != Ok("true"), "{lack}");
         // The harness would swallow `eprintln!` from a test that passes.
-        writeln!(std::io::stderr(), "\nSKIPPED: {lack}").unwrap();
+        std::io::stderr().write_all(format!("\nSKIPPED: {lack}\n").as_bytes()).unwrap();
     }
     found
 }

@@ -32,20 +32,8 @@ impl Halting {
                 automaton.locations.iter().filter(|(_, l)| !skipped.contains(&l.span))
             {
                 for (clock, comparison, bound) in ceilings(original, data) {
-                    // A strict bound is never met: what counts is the moment just before it.
-                    writer.just_before = comparison == Comparison::Less;
-                    let ways = all_edges(original).filter(|&(other, edge)| {
-                        if other == id {
-                            edge.from == location
-                        } else {
-                            edge.resets.contains(&clock)
-                        }
-                    });
-                    let ways: Vec<_> =
-                        ways.map(|(other, edge)| writer.can_fire(original, other, edge)).collect();
-                    if ways.iter().any(|way| way.len() == 1 && matches!(writer.system.formulas[way[0]].kind, FormulaKind::At(a, _) if a == id)) {
-                        continue;
-                    }
+                    let ways = writer.ways_on(original, (id, location), clock, comparison);
+                    let Some(ways) = ways else { continue };
                     let mut stuck = vec![writer.add(FormulaKind::At(id, location))];
                     stuck.push(writer.add(FormulaKind::Clock(clock, Comparison::Equal, bound)));
                     for way in ways {
@@ -152,6 +140,37 @@ impl Writer {
 
     fn term(&mut self, kind: TermKind, bounds: (i64, i64)) -> TermId {
         self.system.terms.push(Term { kind, bounds })
+    }
+
+    /// The conditions of each edge that can let time pass a bound of the location's invariant.
+    /// There is no list if one of its own edges is always open.
+    fn ways_on(
+        &mut self,
+        original: &System,
+        (id, location): Place,
+        clock: ClockId,
+        comparison: Comparison,
+    ) -> Option<Vec<Vec<FormulaId>>> {
+        let mut ways = Vec::new();
+        for (owner, edge) in all_edges(original) {
+            // A strict bound is never met, so the automaton must leave just before it. Another
+            // automaton can still reset the clock at the bound itself.
+            let strict = comparison == Comparison::Less;
+            let moments = match owner == id {
+                true if edge.from == location => vec![strict],
+                false if edge.resets.contains(&clock) => vec![strict, false],
+                _ => continue,
+            };
+            for just_before in moments {
+                self.just_before = just_before;
+                let conditions = self.can_fire(original, owner, edge);
+                if owner == id && conditions.len() == 1 {
+                    return None;
+                }
+                ways.push(conditions);
+            }
+        }
+        Some(ways)
     }
 
     /// Conditions that all hold whenever the edge can fire. Leaving one out only hides a lock.

@@ -6,24 +6,25 @@ use super::evaluate::{Values, unroll};
 use super::{cases, seeds};
 use crate::base::{Arena, Direction, Id, Stop};
 use crate::dense::{Bit, Scope, axiomatise};
-use crate::discrete::{Constraint, Discrete, DiscreteGraph, Problem, View, sample};
-use crate::lasso::{Encoding, Lasso, search, search_in_z3};
-use crate::prover::{Reach, build_circuit, reach};
+use crate::discrete::{Constraint, Discrete, DiscreteGraph, Lasso, Problem, View, sample};
+use crate::lasso::{Encoding, search, search_in_z3};
+use crate::prover::{Reach, build_circuit, extend, reach};
 use crate::testing::Shape;
 
 /// Steps enough for three nested past operators to repeat.
 const SETTLING: usize = 24;
 
-fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32) -> Discrete {
+fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32, widest: u32) -> Discrete {
     let direction = if rng.bool() { Direction::Past } else { Direction::Future };
     let f = if depth == 0 {
         // Bit 0 is true from the start, which lets formulas tell step 0 from the others.
         graph.bit(Bit::new(rng.usize(1..=7) % 3))
     } else {
-        let (f, g) = (formula(rng, graph, depth - 1), formula(rng, graph, depth - 1));
+        let (f, g) =
+            (formula(rng, graph, depth - 1, widest), formula(rng, graph, depth - 1, widest));
         match rng.u32(..5) {
-            0 => graph.shift(direction, rng.u32(1..=5), f),
-            1 => graph.within(direction, rng.u32(1..=5), f),
+            0 => graph.shift(direction, rng.u32(1..=widest), f),
+            1 => graph.within(direction, rng.u32(1..=widest), f),
             2 => graph.until(direction, f, g),
             _ => graph.and(f, g),
         }
@@ -31,13 +32,14 @@ fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32) -> Discrete {
     f.negated_if(rng.bool())
 }
 
-fn problem(seed: u64) -> Problem {
+fn problem(seed: u64, widest: u32) -> Problem {
     let (rng, mut graph) = (&mut Rng::with_seed(seed), DiscreteGraph::default());
     let constraints = [false, true].map(|recurrent| {
-        let (f, g) = (formula(rng, &mut graph, 1), formula(rng, &mut graph, 2));
+        let (f, g) = (formula(rng, &mut graph, 1, widest), formula(rng, &mut graph, 2, widest));
         Constraint { formula: graph.or(f, g), recurrent, blame: None }
     });
-    let (first, second) = (formula(rng, &mut graph, 3), formula(rng, &mut graph, 3));
+    let (first, second) =
+        (formula(rng, &mut graph, 3, widest), formula(rng, &mut graph, 3, widest));
     Problem {
         view: View::Grid(1),
         goal: graph.and(first, second),
@@ -69,7 +71,7 @@ fn has_model(problem: &Problem, steps: usize) -> bool {
 fn both_encodings_agree_with_enumeration() {
     let mut outcomes = [0; 2];
     for seed in seeds(100) {
-        let (problem, steps) = (problem(seed), 2 + seed as usize % 3);
+        let (problem, steps) = (problem(seed, 5), 2 + seed as usize % 3);
         let solve = |steps, encoding| {
             search(&problem, steps, &Vec::new(), encoding, &Stop::default()).unwrap()
         };
@@ -87,6 +89,21 @@ fn both_encodings_agree_with_enumeration() {
         outcomes[usize::from(enumerated)] += 1;
     }
     assert!(outcomes.iter().all(|&count| count >= 20), "{outcomes:?}");
+}
+
+#[test]
+fn wide_windows_are_blasted_as_z3_reads_them() {
+    let mut outcomes = [0; 2];
+    for seed in seeds(20) {
+        let problem = problem(seed, 40);
+        let stop = &Stop::default();
+        let ours = search(&problem, 37, &Vec::new(), Encoding::Bitvector, stop).unwrap();
+        let theirs = search_in_z3(&problem, 37, &Vec::new(), Encoding::Bitvector, stop).unwrap();
+        assert_eq!(ours.is_some(), theirs.is_some(), "seed {seed}");
+        assert!(ours.iter().all(|lasso| is_model(&problem, lasso)), "seed {seed}");
+        outcomes[usize::from(ours.is_some())] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count >= 3), "{outcomes:?}");
 }
 
 #[test]
@@ -112,7 +129,7 @@ fn both_encodings_agree_on_models() {
 fn a_circuit_is_safe_just_when_there_is_no_lasso() {
     let mut outcomes = [0; 2];
     for seed in seeds(200) {
-        let problem = problem(seed);
+        let problem = problem(seed, 5);
         let stop = &Stop::default();
         let has_lasso = search(&problem, 2 * SETTLING, &Vec::new(), Encoding::Bitvector, stop)
             .unwrap()
@@ -127,4 +144,20 @@ fn a_circuit_is_safe_just_when_there_is_no_lasso() {
         outcomes[usize::from(has_lasso)] += 1;
     }
     assert!(outcomes.iter().all(|&count| count >= 40), "{outcomes:?}");
+}
+
+#[test]
+fn a_path_that_is_run_on_into_a_loop_is_a_model() {
+    let mut found = 0;
+    for seed in seeds(200) {
+        let (problem, stop) = (problem(seed, 5), &Stop::default());
+        let circuit = build_circuit(&problem, seed as u32 % 3);
+        if let Reach::Path(path) = reach(&circuit, stop, &|_| {}).unwrap()
+            && let Some(lasso) = extend(&circuit, &path, Bit::new(1), 100, stop).unwrap()
+        {
+            assert!(is_model(&problem, &lasso), "seed {seed}");
+            found += 1;
+        }
+    }
+    assert!(found >= 40, "{found}");
 }

@@ -2,8 +2,7 @@
 
 use crate::base::{Arena, Direction, Node};
 use crate::dense::Bit;
-use crate::discrete::{Discrete, DiscreteOp, Problem};
-use crate::lasso::Lasso;
+use crate::discrete::{Discrete, DiscreteOp, Lasso, Problem};
 
 pub(super) struct Values {
     rows: Vec<Vec<bool>>,

@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use super::check;
-use crate::base::{Id, Stop, Time};
+use crate::base::{Halt, Id, Stop, Time};
+use crate::discrete::View;
 use crate::model::PropertyId;
 use crate::verify::Verdict::{self, *};
+use crate::verify::decide::Answer;
+use crate::verify::rules::without_trace;
 use crate::verify::{Checker, Method, Settings};
 
 fn verdict(text: &str) -> Verdict {
@@ -113,4 +116,50 @@ fn a_violation_at_time_zero_is_found() {
     let finding =
         check("delta 1; signal p; property q: just_before (p or not p);", Settings::default());
     assert_eq!(finding.witness.unwrap().at, Time::ZERO);
+}
+
+#[test]
+fn a_receiver_is_enabled_whatever_unrelated_edges_write() {
+    let model = |start: u32, question: &str| {
+        format!(
+            "delta 1; broadcast chan b; var v : 0..1 = {start};
+             automaton S {{ clock x; location a, z; initial a; a -> z when x == 2 send b; }}
+             automaton E {{ clock y; location a, z; initial a; a -> z when y == 2 do v = 1 - v; }}
+             automaton R {{ location a, z; initial a; a -> z receive b do v = v + 1; }}
+             reachable r: {question};"
+        )
+    };
+    assert_eq!(verdict(&model(1, "S.z and E.z and R.a")), Witnessed);
+    assert_eq!(verdict(&model(0, "S.z and E.z")), Unreachable);
+}
+
+#[test]
+fn the_papers_checks_do_not_clear_a_bound_that_a_violation_just_fits() {
+    let model = "delta 1; automaton A { location a, b; initial a; a -> b; } property p: A.a;";
+    let settings = Settings { method: Method::Approximation, ..within(2) };
+    assert_eq!(check(model, within(2)).verdict, Violated);
+    assert_eq!(check(model, settings).verdict, Inconclusive);
+}
+
+#[test]
+fn a_bound_that_was_asked_for_must_be_cleared_in_full() {
+    let system = crate::elaborate::system("delta 1;");
+    let run = crate::testing::scripted_run(&system, "loop 1 1");
+    let verdict = |asked| {
+        let cut_short =
+            Answer::Unfinished { cleared: Some((16, View::Anchored)), halt: Halt::Stopped };
+        let exists = Answer::Found { run: run.clone(), view: View::Grid(1), bound: 8 };
+        without_trace(cut_short, exists, false, asked).verdict
+    };
+    assert_eq!((verdict(None), verdict(Some(64))), (Bounded, Timeout));
+}
+
+#[test]
+fn a_loop_may_be_as_long_as_the_common_multiple_of_the_periods() {
+    let model = "delta 1; automaton T[p in 9..11] { clock x; location a; initial a;
+                   invariant a: x <= p; a -> a when x >= p reset x; } property q: not T[9].a;";
+    assert_eq!(
+        check(model, Settings::default()).witness.unwrap().run.period,
+        crate::testing::time("990")
+    );
 }

@@ -74,3 +74,19 @@ fn an_until_whose_sides_exclude_each_other() {
     let assumed = model("true") + "assume moves: J.a implies J.a until J.b;";
     assert_eq!(lint(&assumed), ["until-never-matches", "no-behaviour"]);
 }
+
+#[test]
+fn a_receiver_sees_what_its_sender_wrote() {
+    let model = "chan c; var message : 0..3 = 0;
+        automaton S { location s; initial s; s -> s send c do message = 2; }
+        automaton R { var got : 1..3 = 1; location r; initial r;
+                      r -> r receive c do got = message, message = 0; }";
+    assert_eq!(lint(model), NONE);
+}
+
+#[test]
+fn another_automaton_may_reset_a_clock_at_a_strict_bound() {
+    let model = "clock x; automaton A { location a; initial a; invariant a: x < 5; }
+        automaton B { location b; initial b; b -> b when x >= 5 reset x; }";
+    assert_eq!(lint(model), NONE);
+}
