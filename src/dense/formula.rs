@@ -48,6 +48,8 @@ impl Operator for DenseOp {
 pub(crate) struct DenseGraph {
     graph: Graph<DenseOp>,
     limits: FxHashMap<(Direction, Dense), Dense>,
+    /// For a formula that was made as a limit: of what.
+    limit_of: FxHashMap<Dense, Dense>,
 }
 
 impl std::ops::Deref for DenseGraph {
@@ -145,9 +147,26 @@ impl DenseGraph {
     /// often in finite time, so the limit exists and passes through the Boolean operators.
     pub fn limit(&mut self, side: Direction, f: Dense) -> Dense {
         let plain = f.plain();
-        let known = self.limits.get(&(side, plain)).copied();
-        let limit = known.unwrap_or_else(|| self.limit_of_node(side, plain));
+        if let Some(&known) = self.limits.get(&(side, plain)) {
+            return known.negated_if(f.is_negated());
+        }
+        // The limit of a limit is that of the original. Deriving it anew would double the
+        // number of formulas at each level of nesting.
+        let made_before = self.len();
+        let limit = match self.limit_of.remove(&plain) {
+            Some(original) => {
+                let limit = self.limit(side, original);
+                self.limit_of.insert(plain, original);
+                limit
+            }
+            None => self.limit_of_node(side, plain),
+        };
         self.limits.insert((side, plain), limit);
+        let is_window =
+            matches!(self.node(plain), Node::Op(DenseOp::Until { hold: Dense::TRUE, .. }));
+        if is_window && limit.index() >= made_before && self.is_marked(limit) {
+            self.limit_of.entry(limit.plain()).or_insert(plain.negated_if(limit.is_negated()));
+        }
         limit.negated_if(f.is_negated())
     }
 

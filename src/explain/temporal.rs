@@ -63,6 +63,10 @@ impl<'a> Search<'a> {
     fn near_instant(&self, stretch: Interval) -> Time {
         match stretch.high {
             Some(high) if self.way == Direction::Past && stretch.high_closed => high,
+            Some(high) if self.way == Direction::Past => {
+                let last = Interval::onwards(high - self.behaviour.system().delta);
+                self.behaviour.round_instant(stretch.meet(last).unwrap_or(stretch))
+            }
             _ => self.behaviour.round_instant(stretch),
         }
     }
@@ -183,17 +187,18 @@ impl Narrator<'_> {
         let ever = if search.way == Direction::Past { "ever " } else { "" };
         self.say(format!("{opening}{subject} {duty} {ever}{link} {goal} {goal_verb}{when}."));
         self.explain(path, instant, Lead::Objection, voice);
-        let Some((stretch, instant)) = search.nearest() else {
+        let Some((stretch, reached)) = search.nearest() else {
             return self.tell_nearest_outside(search, window, &goal, goal_truth);
         };
-        self.story.instants.push(instant);
+        self.story.instants.push(reached);
         let place = search.near_end(stretch);
         self.say(match search.way {
             _ if place == search.near_end(broken) => {
                 format!("That is just when {goal} {goal_verb}, but `{link}` needs both sides at that instant.")
             }
-            Direction::Future => format!("{goal} {} only later, {place}.", is(goal_truth)),
-            Direction::Past => format!("{goal} {goal_verb} only earlier, {place}."),
+            Direction::Future if reached >= instant => format!("{goal} {} only later, {place}.", is(goal_truth)),
+            Direction::Past if reached <= instant => format!("{goal} {goal_verb} only earlier, {place}."),
+            _ => format!("{goal} {goal_verb} {place}, and the way there is already broken."),
         });
     }
 

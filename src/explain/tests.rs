@@ -91,3 +91,13 @@ fn a_deep_story_is_cut_short() {
         format!("signal p; define d0 = p; {} reachable r: d11;", String::from_iter(doubling));
     assert!((10..20).contains(&explained(&text, "0 p=true").1.sentences.len()));
 }
+
+#[test]
+fn a_broken_since_is_shown_between_its_goal_and_now() {
+    let model = "signal p, q; property f: q implies q since[2,3] p;";
+    let (_, explanation) = explained(model, "2 p=true; 5 p=false q=true");
+    assert_eq!(
+        explanation.sentences[1..],
+        ["But at 4, q does not hold.", "p held only earlier, at 3."]
+    );
+}

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use super::circuit::{Circuit, Net, Source};
 use super::ic3::Invariant;
+use super::symmetry::find_swaps;
 use super::{Reach, build_circuit, certify, reach, write_aiger};
 use crate::base::{Id, Node, Stop};
 use crate::dense::{Goal, Scope, axiomatise};
@@ -99,10 +100,7 @@ fn ic3_agrees_with_explicit_search() {
 fn ic3_agrees_with_abc() {
     let of_model = |seed: u64| {
         let shape = [Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK][seed as usize % 3];
-        let system = crate::elaborate::system(&model(&mut Rng::with_seed(seed), &shape));
-        let goal = Goal::Formula(system.properties[PropertyId::new(0)].formula, false);
-        let theory = axiomatise(&system, &Scope::whole(&system), goal);
-        build_circuit(&sample(&theory, View::Anchored), seed as u32 % 4)
+        circuit_of(&model(&mut Rng::with_seed(seed), &shape), seed as u32 % 4)
     };
     let circuits: Vec<_> =
         (0..60).flat_map(|seed| [random_circuit(seed).0, of_model(seed)]).collect();
@@ -122,6 +120,50 @@ fn ic3_agrees_with_abc() {
     let theirs: Vec<_> = answers.map(|line| line.contains("Property proved")).collect();
     let ours: Vec<_> = circuits.iter().map(|circuit| invariant(circuit).is_some()).collect();
     assert_eq!(ours, theirs, "{output}");
+}
+
+/// A Fischer-like protocol, which is symmetric unless one of the `flaws` is set in.
+fn processes(rng: &mut Rng) -> Circuit {
+    let mut text = format!(
+        "delta 1; var id : 0..3 = 0; automaton P[i in 1..3] {{ clock x; location a, b, c, d; initial a;
+           invariant b: x <= {}; a -> b when id == 0 reset x; b -> c reset x do id = i;
+           c -> d when x > {} and id == i; d -> a do id = 0; }}
+         property p: forall i in 1..3: forall j in i+1..3: not (P[i].d and P[j].d);",
+        rng.u32(3..=5),
+        rng.u32(0..=4),
+    );
+    let flaws = [
+        ("x <= ", "x <= i / i + i % 2 + "),
+        ("id == i;", "id >= i;"),
+        ("i in 1..3:", "i in 2..3:"),
+    ];
+    if let Some((old, new)) = flaws.get(rng.usize(..6)) {
+        text = text.replace(old, new);
+    }
+    circuit_of(&text, 0)
+}
+
+fn circuit_of(model: &str, rounds: u32) -> Circuit {
+    let system = crate::elaborate::system(model);
+    let goal = Goal::Formula(system.properties[PropertyId::new(0)].formula, false);
+    let theory = axiomatise(&system, &Scope::whole(&system), goal);
+    build_circuit(&sample(&theory, View::Anchored), rounds)
+}
+
+#[test]
+fn symmetry_changes_no_answer() {
+    let (mut swaps, mut safe) = ([0; 3], 0);
+    for seed in 0..40 {
+        let circuit = processes(&mut Rng::with_seed(seed));
+        swaps[find_swaps(&circuit, &Stop::default()).unwrap().len()] += 1;
+        let mut plain = circuit.clone();
+        plain.origins.clear();
+        let found = invariant(&circuit);
+        assert_eq!(found.is_some(), invariant(&plain).is_some(), "seed {seed}");
+        assert!(found.iter().all(|found| is_certified(&circuit, found)), "seed {seed}");
+        safe += usize::from(found.is_some());
+    }
+    assert!(swaps.iter().all(|&count| count > 0) && (5..35).contains(&safe), "{swaps:?} {safe}");
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub(super) fn check(system: &System, run: &Run) -> Result<Grid, Defect> {
     }
     let times = run.states.iter().map(|state| state.time).chain([run.loop_start, run.period]);
     let grid = Grid::new(system, times)?;
-    let end = run.loop_start + run.period;
+    let end = run.length();
     if last.time >= end {
         let message = format!("a state is listed, but the loop's first turn ends at {end}");
         return Err(malformed(&message).at(last.time));

@@ -29,6 +29,21 @@ impl Run {
         self.states.partition_point(|state| state.time < self.loop_start)
     }
 
+    /// How long the prefix and one turn of the loop take.
+    pub fn length(&self) -> Time {
+        self.loop_start + self.period
+    }
+
+    /// The same behaviour, with its loop starting just `margin` later than it could at the soonest.
+    pub fn started_early(&self, margin: Time) -> Run {
+        let prefix_end = self.states[self.loop_index() - 1].time;
+        let (soonest, period) = match self.states[self.loop_index()..].last() {
+            Some(last) => (prefix_end.max(last.time - self.period), self.period),
+            None => (prefix_end, margin),
+        };
+        Run { loop_start: self.loop_start.min(soonest + margin), period, ..self.clone() }
+    }
+
     /// The time of the last state, unless the changes go on for ever.
     pub fn final_change(&self) -> Option<Time> {
         self.states.last().map(|state| state.time).filter(|&time| time < self.loop_start)

@@ -69,10 +69,12 @@ impl Checker {
         let found = Finding::new(if truth { Verdict::Witnessed } else { Verdict::Violated });
         let given = self.settings.bound;
         if self.settings.method != Method::Approximation
-            && let Some(run) =
-                known.iter().find(|run| self.fits(run) && self.shows(run, formula, truth))
+            && let Some(run) = known
+                .iter()
+                .filter(|run| self.shows(run, formula, truth))
+                .find_map(|run| self.fit(run))
         {
-            let witness = Some(self.confirm(run.clone(), formula, truth, stop)?);
+            let witness = Some(self.confirm(run, formula, truth, stop)?);
             let method = Some("replay of an earlier trace".to_owned());
             return Ok(Finding { method, bound: given, witness, ..found });
         }
@@ -139,9 +141,15 @@ impl Checker {
         Behaviour::replay(&self.system, run).is_ok_and(|b| b.find(formula, truth).is_some())
     }
 
-    fn fits(&self, run: &Run) -> bool {
-        let length = run.loop_start + run.period;
-        self.settings.bound.is_none_or(|bound| length <= self.system.delta * bound.into())
+    /// The same behaviour, written so that it fits the bound, if it can be.
+    fn fit(&self, run: &Run) -> Option<Run> {
+        let limit = self.settings.bound.map(|bound| self.system.delta * bound.into());
+        let earlier =
+            [1, 2, 4, 8].into_iter().map(|parts| run.started_early(self.system.step / parts));
+        [run.clone()]
+            .into_iter()
+            .chain(earlier)
+            .find(|run| limit.is_none_or(|limit| run.length() <= limit))
     }
 
     /// The run made small, and then replayed as it will be shown.
@@ -152,7 +160,7 @@ impl Checker {
         truth: bool,
         stop: &Stop,
     ) -> Result<Witness, InternalError> {
-        let run = tidy(&self.system, run, formula, truth, stop);
+        let run = self.fit(&tidy(&self.system, run.clone(), formula, truth, stop)).unwrap_or(run);
         let at = replay(&self.system, &run)?.find(formula, truth);
         let failed =
             || InternalError("a trace failed replay: it does not show its claim".to_owned());

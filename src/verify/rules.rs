@@ -51,7 +51,8 @@ pub(super) fn without_trace(
             let sought = if reachable { "a witness" } else { "a violation" };
             let reason = format!(
                 "Sampling cannot rule out {sought}, and none was found within the bound of \
-                 {bound}. The answer turns on where changes fall between two samples."
+                 {bound}. Either it takes a little longer, or the answer turns on where changes \
+                 fall between two samples."
             );
             return open(Verdict::Inconclusive, Some(bound), reason);
         }

@@ -1,4 +1,7 @@
-//! Every row of `tests/models/expected.tsv`.
+//! Every row of `tests/models/expected.tsv`, and of the paper's table.
+
+#[path = "../../benches/table/mod.rs"]
+mod table;
 
 use crate::support::{Scratch, model};
 
@@ -58,4 +61,20 @@ fn approximation_with_arrays() {
 #[test]
 fn other_methods() {
     check_rows(|options| !is_approximation(options), "");
+}
+
+#[test]
+fn the_papers_table_by_its_own_method() {
+    let scratch = Scratch::with(&["protocol.tam", "concurrent.tam"]);
+    for row in table::rows() {
+        let file = row.file.trim_start_matches("examples/");
+        let mut command = format!("check {file} --property {} --bound {}", row.property, row.bound);
+        command.extend(row.constants.iter().map(|(name, value)| format!(" --set {name}={value}")));
+        command += " --method approximation --timeout 300 --format json";
+        assert_eq!(
+            scratch.run(&command).json()["results"][0]["verdict"],
+            row.verdict(true),
+            "{command}"
+        );
+    }
 }

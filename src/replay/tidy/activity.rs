@@ -36,7 +36,7 @@ pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Run> {
             resting[edge.automaton] = may_rest(system, edge.automaton, state);
         }
     }
-    let wrap = run.loop_start + run.period;
+    let wrap = run.length();
     edits.push(Run { loop_start: wrap, ..wound_down });
     edits
 }

@@ -33,7 +33,7 @@ pub(super) fn roughness(system: &System, time: Time) -> usize {
 
 /// The time of the state at `index`; one past the last is where the loop comes round.
 fn time_of(run: &Run, index: usize) -> Time {
-    run.states.get(index).map_or(run.loop_start + run.period, |state| state.time)
+    run.states.get(index).map_or(run.length(), |state| state.time)
 }
 
 /// Moves the state at `index` to `time`, and all that follows along with it.

@@ -121,7 +121,7 @@ impl Canvas {
             lines.extend(self.bracket("window", window, ends, &window.to_string()));
         }
         if run.loop_index() < run.states.len() {
-            let turn = Interval::closed(run.loop_start, run.loop_start + run.period);
+            let turn = Interval::closed(run.loop_start, run.length());
             lines.extend(self.bracket(
                 "loop",
                 turn,

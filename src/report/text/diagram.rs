@@ -21,8 +21,7 @@ const MOST_BANDS: usize = 30;
 pub(crate) fn extent(behaviour: &Behaviour, explanation: &Explanation) -> (Time, Time) {
     let run = behaviour.run();
     let repeats = run.loop_index() < run.states.len();
-    let end =
-        if repeats { run.loop_start + run.period } else { run.states[run.states.len() - 1].time };
+    let end = if repeats { run.length() } else { run.states[run.states.len() - 1].time };
     (Time::ZERO, key_times(explanation).into_iter().fold(end, Time::max))
 }
 
@@ -57,9 +56,7 @@ pub(crate) fn diagram(
     keys.extend(rows.iter().take(2).flat_map(|row| {
         row.changes.iter().map(|it| it.time).filter(|&time| time < explanation.at).rev().take(2)
     }));
-    keys.extend(
-        repeats.then_some([run.loop_start, run.loop_start + run.period]).into_iter().flatten(),
-    );
+    keys.extend(repeats.then_some([run.loop_start, run.length()]).into_iter().flatten());
     keys.extend([from, until]);
     keys.retain(|&key| shown.contains(key));
     let changes = rows.iter().flat_map(|row| &row.changes).map(|change| change.time);

@@ -218,7 +218,8 @@ impl Writer {
                 && all_edges(original)
                     .any(|(other, e)| other != automaton && e.resets.contains(&clock));
             if !edge.resets.contains(&clock) && !shared {
-                all.push(self.add(FormulaKind::Clock(clock, Comparison::Less, bound)));
+                let below = self.add(FormulaKind::Clock(clock, Comparison::Less, bound));
+                all.push(self.read(below));
             }
         }
         // Only the first update of an edge that runs first reads the values from before the instant.

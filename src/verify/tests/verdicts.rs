@@ -163,3 +163,16 @@ fn a_loop_may_be_as_long_as_the_common_multiple_of_the_periods() {
         crate::testing::time("990")
     );
 }
+
+#[test]
+fn a_trace_fits_the_bound_as_it_is_written() {
+    let swinging =
+        "invariant a, b: x <= 10; a -> b when x == 10 reset x; b -> a when x == 10 reset x;";
+    for (edges, bound) in [(swinging, 21), ("a -> b;", 2)] {
+        let model = format!(
+            "delta 1; automaton A {{ clock x; location a, b; initial a; {edges} }} property p: A.a;"
+        );
+        let length = check(&model, within(bound)).witness.unwrap().run.length();
+        assert!(length <= crate::testing::time(&bound.to_string()), "{length}");
+    }
+}

@@ -3,7 +3,7 @@
 use super::evaluate::{Values, define_bits};
 use super::{Case, cases};
 use crate::base::{Id, Stop, Time};
-use crate::dense::{Bit, Scope, Theory, axiomatise};
+use crate::dense::{Bit, Goal, Scope, Theory, axiomatise};
 use crate::discrete::{Lasso, Problem, View, sample};
 use crate::lasso::{Encoding, search};
 use crate::replay::Behaviour;
@@ -216,4 +216,18 @@ fn the_grid_agrees_with_enumeration_of_small_networks() {
         outcomes[usize::from(enumerated)] += 1;
     }
     assert!(outcomes.iter().all(|&count| count >= 10), "{outcomes:?}");
+}
+
+#[test]
+fn a_view_grows_linearly_with_the_depth_of_nesting() {
+    for (before, after) in [("eventually[0,2] always[0,1] ", ""), ("rises(p until[1,3] ", ")")] {
+        let size = |depth: usize| {
+            let formula = format!("{} p {}", before.repeat(depth), after.repeat(depth));
+            let system =
+                crate::elaborate::system(&format!("delta 1; signal p; assume a: {formula};"));
+            let theory = axiomatise(&system, &Scope::whole(&system), Goal::Behaviour);
+            sample(&theory, View::Anchored).graph.len()
+        };
+        assert!(size(12) < 3 * size(6), "{before}: {} and {}", size(6), size(12));
+    }
 }

@@ -90,3 +90,10 @@ fn another_automaton_may_reset_a_clock_at_a_strict_bound() {
         automaton B { location b; initial b; b -> b when x >= 5 reset x; }";
     assert_eq!(lint(model), NONE);
 }
+
+#[test]
+fn a_strict_bound_is_left_in_time_for_the_next_location() {
+    let model = "automaton A { clock x; location a, b, c; initial a;
+        invariant a: x < 5; invariant b: x <= 5; a -> b when x >= 1; b -> c; }";
+    assert_eq!(lint(model), NONE);
+}
