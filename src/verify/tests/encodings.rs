@@ -161,3 +161,41 @@ fn a_path_that_is_run_on_into_a_loop_is_a_model() {
     }
     assert!(found >= 40, "{found}");
 }
+
+#[test]
+fn a_circuit_gives_each_formula_its_value_on_a_fixed_word() {
+    const LENGTH: usize = 10;
+    for seed in seeds(600) {
+        let (rng, mut problem) = (&mut Rng::with_seed(seed), problem(seed, 5));
+        let graph = &mut problem.graph;
+        let from = |graph: &mut DiscreteGraph, step: usize| {
+            graph.shift(Direction::Past, step as u32, Discrete::TRUE)
+        };
+        let at = |graph: &mut DiscreteGraph, step: usize| {
+            let (begun, over) = (from(graph, step), from(graph, step + 1));
+            graph.and(begun, if step + 1 < LENGTH { !over } else { Discrete::TRUE })
+        };
+        let rows = [100, 25, 75]
+            .map(|percent| (0..LENGTH).map(|_| rng.u32(..100) < percent).collect::<Vec<_>>());
+        let mut rules = Vec::new();
+        for (bit, row) in rows.iter().enumerate() {
+            let steps: Vec<_> =
+                (0..LENGTH).filter(|&step| row[step]).map(|step| at(graph, step)).collect();
+            let (bit, raised) = (graph.bit(Bit::new(bit)), graph.any(steps));
+            rules.push(!graph.differ(bit, raised));
+        }
+        // Goals and constraints have monitors of different kinds.
+        let (f, now) =
+            (formula(rng, graph, 1 + seed as u32 % 3, 3), at(graph, rng.usize(..LENGTH - 1)));
+        let as_goal = rng.bool();
+        rules.extend((!as_goal).then(|| graph.implies(now, f)));
+        problem.goal = if as_goal { graph.and(now, f) } else { Discrete::TRUE };
+        let always = |formula| Constraint { formula, recurrent: false, blame: None };
+        problem.constraints = rules.into_iter().map(always).collect();
+        let word =
+            Lasso { bits: rows.into_iter().collect(), loop_start: LENGTH - 1, steps: LENGTH };
+        let reached =
+            reach(&build_circuit(&problem, SETTLING as u32), &Stop::default(), &|_| {}).unwrap();
+        assert_eq!(matches!(reached, Reach::Path(_)), is_model(&problem, &word), "seed {seed}");
+    }
+}

@@ -110,13 +110,19 @@ fn covering_views_admit_every_behaviour_and_every_violation() {
                     );
                     for at in 0..20 {
                         let time = phase + step * at as i128;
-                        // The paper's view finds a violation between samples at one of the two.
-                        let between =
-                            (1..6).any(|n| !behaviour.holds_at(case.formula, time + step * n / 6));
-                        if view == View::PaperMay && between {
-                            let seen = values.holds(problem.goal, at)
-                                || values.holds(problem.goal, at + 1);
-                            assert!(seen, "a violation after {time} is lost: {}", context());
+                        // The paper's view answers for the whole neighbourhood of its sample.
+                        let since = |time| behaviour.history(time).next().unwrap().0;
+                        let near = (-5..=5).map(|sixths| time + step * sixths / 6);
+                        let mut near = near
+                            .filter(|&other| other >= Time::ZERO && since(other) == since(time));
+                        if view == View::PaperMay
+                            && near.any(|other| !behaviour.holds_at(case.formula, other))
+                        {
+                            assert!(
+                                values.holds(problem.goal, at),
+                                "a violation near {time} is lost: {}",
+                                context()
+                            );
                         }
                         if !behaviour.holds_at(case.formula, time) {
                             violations += 1;
@@ -132,6 +138,25 @@ fn covering_views_admit_every_behaviour_and_every_violation() {
         }
     }
     assert!(violations > 1_000, "only {violations} violations were tried");
+}
+
+#[test]
+fn a_smaller_scope_keeps_every_behaviour() {
+    let talking = Shape { data: false, signals: 0, depth: 0, ..Shape::NETWORK };
+    let mut smaller = 0;
+    for mut case in cases(400, &[talking, Shape { depth: 0, ..Shape::NETWORK }]) {
+        let (system, scope) = (&case.system, Scope::around(&case.system, case.goal));
+        let run = random_run(&mut case.rng, system, system.step, 12);
+        let Some(run) = run.filter(|_| scope != Scope::whole(system)) else { continue };
+        let (behaviour, theory) =
+            (Behaviour::replay(system, &run).unwrap(), axiomatise(system, &scope, case.goal));
+        let problem = sample(&theory, View::Anchored);
+        let values =
+            Values::of(&problem, &observe(&behaviour, &theory, &problem, Time::ZERO, system.step));
+        assert!(values.keeps_constraints(&problem), "{}\n{run:?}", case.text);
+        smaller += 1;
+    }
+    assert!(smaller >= 10, "{smaller}");
 }
 
 #[test]
