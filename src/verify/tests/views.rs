@@ -256,3 +256,31 @@ fn a_view_grows_linearly_with_the_depth_of_nesting() {
         assert!(size(12) < 3 * size(6), "{before}: {} and {}", size(6), size(12));
     }
 }
+
+#[test]
+fn a_scope_takes_in_whoever_can_affect_the_goal() {
+    // A's edge and B's edge, and whether A depends on B.
+    for (own, other, depends) in [
+        ("when v == 1", "do v = 1", true),
+        ("do w = v", "do v = 1", true),
+        ("when row[v] == 1", "do row[1] = 1", true),
+        ("when x < 1", "reset x", true),
+        ("when B.b", "", true),
+        ("send c", "receive c", true),
+        ("receive all", "send all", true),
+        ("send all", "receive all", false),
+        ("do v = 1", "when v == 1", false),
+    ] {
+        let system = crate::elaborate::system(&format!(
+            "delta 1; var v, w, row[0..1] : 0..1 = 0; clock x; chan c; broadcast chan all;
+             automaton A {{ location a, b; initial a; a -> b {own}; }}
+             automaton B {{ location a, b; initial a; a -> b {other}; }} property p: A.a;"
+        ));
+        let goal = Goal::Formula(system.properties.values().next().unwrap().formula, false);
+        assert_eq!(
+            Scope::around(&system, goal) == Scope::whole(&system),
+            depends,
+            "{own}; {other}"
+        );
+    }
+}
