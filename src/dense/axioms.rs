@@ -4,7 +4,7 @@
 //! and these events, and a clock is the time since the last event that reset it.
 
 use super::channels::{leaves_range, pair_messages, separate_parties};
-use super::clocks::{Ceiling, ClockUse};
+use super::clocks::{Ceiling, ClockUse, Deadlines};
 use super::edges::{Firing, run_edges};
 use super::number::Number;
 use super::theory::Storage;
@@ -34,8 +34,10 @@ pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
     for &automaton in &scope.automata {
         let start = firings.partition_point(|firing| firing.edge.automaton < automaton);
         let own = &firings[start..start + system.automata[automaton].edges.len()];
+        let deadlines = scope.inferred.then(|| builder.clocks.deadlines(automaton));
         builder.move_automaton(automaton, own);
-        builder.keep_invariants(automaton, own);
+        builder.keep_invariants(automaton, own, deadlines.as_ref());
+        builder.keep_moving(automaton, own, deadlines.as_ref());
     }
     builder.reset_clocks(&firings);
     builder.update_variables(&store);
@@ -132,18 +134,25 @@ impl Builder<'_> {
             entries[location].push(self.theory.graph.and(unpicked, picked));
             unpicked = self.theory.graph.and(unpicked, !picked);
         }
-        let mut waiting = Vec::new();
-        for (location, data) in automaton.locations.iter() {
+        for location in automaton.locations.ids() {
             let (_, before) = self.at(id, location);
             let graph = &mut self.theory.graph;
             let entered = graph.any(entries[location].clone());
             let left = graph.any(exits[location].clone());
             self.theory.definitions.push((bits[location], graph.or_and(entered, before, !left)));
-            waiting.extend(data.live.then_some(before));
             let one_edge = graph.at_most_one(&exits[location]);
             self.state(Extent::Marks, one_edge, None);
         }
         self.theory.choices.push(bits.values().copied().collect());
+    }
+
+    /// A deadline forces an edge as `live` does. Saying so spares the prover counting the steps.
+    fn keep_moving(&mut self, id: AutomatonId, firings: &[Firing], deadlines: Option<&Deadlines>) {
+        let automaton = &self.words.system.automata[id];
+        let is_due = |location| deadlines.is_some_and(|all| !all[location].is_empty());
+        let urgent =
+            automaton.locations.iter().filter(|&(location, data)| data.live || is_due(location));
+        let waiting: Vec<_> = urgent.map(|(location, _)| self.at(id, location).1).collect();
         let graph = &mut self.theory.graph;
         let (waiting, moves) = (graph.any(waiting), graph.any(firings.iter().map(|f| f.fires)));
         let progress = graph.implies(waiting, moves);
@@ -151,11 +160,15 @@ impl Builder<'_> {
         self.state(Extent::Recurrent, progress, Some(blame));
     }
 
-    fn keep_invariants(&mut self, id: AutomatonId, firings: &[Firing]) {
+    fn keep_invariants(
+        &mut self,
+        id: AutomatonId,
+        firings: &[Firing],
+        deadlines: Option<&Deadlines>,
+    ) {
         let system = self.words.system;
         let automaton = &system.automata[id];
         let moves = self.theory.graph.any(firings.iter().map(|firing| firing.fires));
-        let deadlines = self.scope.inferred.then(|| self.clocks.deadlines(id));
         for (location, data) in automaton.locations.iter() {
             for conjunct in data.invariants.iter().flat_map(|&f| system.conjuncts(f)) {
                 let what = format!("the invariant of {}.{}", automaton.name, data.name);

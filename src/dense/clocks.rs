@@ -16,6 +16,7 @@ pub(super) struct Ceiling {
 }
 
 type Ceilings = BTreeMap<ClockId, Ceiling>;
+pub(super) type Deadlines = Arena<LocationId, Ceilings>;
 
 impl Ceiling {
     /// The ceiling that `formula` is, if it is one.
@@ -79,7 +80,7 @@ impl<'a> ClockUse<'a> {
     /// The ceilings that hold in each location, up to the instant of leaving it. A location that
     /// must be left is left by an edge, in time for that edge's guard and for what follows it.
     /// Prefixes that break these cannot go on for ever, and a prover need not wait to see so.
-    pub fn deadlines(&self, id: AutomatonId) -> Arena<LocationId, Ceilings> {
+    pub fn deadlines(&self, id: AutomatonId) -> Deadlines {
         let automaton = &self.system.automata[id];
         let mut known = automaton.locations.map(|_, location| {
             let mut all = Ceilings::new();

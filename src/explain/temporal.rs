@@ -192,13 +192,14 @@ impl Narrator<'_> {
         };
         self.story.instants.push(reached);
         let place = search.near_end(stretch);
+        let absent = search.behaviour.holds_at(search.goal, instant) != search.sought;
         self.say(match search.way {
             _ if place == search.near_end(broken) => {
                 format!("That is just when {goal} {goal_verb}, but `{link}` needs both sides at that instant.")
             }
-            Direction::Future if reached >= instant => format!("{goal} {} only later, {place}.", is(goal_truth)),
-            Direction::Past if reached <= instant => format!("{goal} {goal_verb} only earlier, {place}."),
-            _ => format!("{goal} {goal_verb} {place}, and the way there is already broken."),
+            Direction::Future if absent && reached >= instant => format!("{goal} {} only later, {place}.", is(goal_truth)),
+            Direction::Past if absent && reached <= instant => format!("{goal} {goal_verb} only earlier, {place}."),
+            _ => format!("In the window, {goal} {goal_verb} {place}, beyond that break."),
         });
     }
 

@@ -98,6 +98,6 @@ fn a_broken_since_is_shown_between_its_goal_and_now() {
     let (_, explanation) = explained(model, "2 p=true; 5 p=false q=true");
     assert_eq!(
         explanation.sentences[1..],
-        ["But at 4, q does not hold.", "p held only earlier, at 3."]
+        ["But at 4, q does not hold.", "In the window, p held at 3, beyond that break."]
     );
 }

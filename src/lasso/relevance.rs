@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Direction, Node};
+use crate::base::{Direction, Node, Operator};
 use crate::discrete::{Discrete, DiscreteGraph, DiscreteOp, Problem};
 
 /// For the operators that matter only sometimes: alternatives, each a list of formulas that all
@@ -38,7 +38,9 @@ pub(super) fn find_relevance(problem: &Problem) -> Relevance {
             let (enablers, rest): (Vec<_>, Vec<_>) = all.iter().partition(|f| plain[f.index()]);
             always.extend(&enablers);
             for operator in operators_in(graph, rest) {
-                always.extend(graph.operands(operator));
+                if graph.is_marked(operator) {
+                    always.extend(graph.operands(operator));
+                }
                 relevance.entry(operator).or_default().push(enablers.clone());
             }
         }
@@ -49,7 +51,8 @@ pub(super) fn find_relevance(problem: &Problem) -> Relevance {
     relevance
 }
 
-/// The outermost temporal operators and bits of some formulas.
+/// The operators in some formulas, but not those inside one that looks ahead: a step of the prefix
+/// can read the loop through that.
 fn operators_in(graph: &DiscreteGraph, mut open: Vec<Discrete>) -> Vec<Discrete> {
     let mut seen = rustc_hash::FxHashSet::default();
     let mut found = Vec::new();
@@ -57,7 +60,12 @@ fn operators_in(graph: &DiscreteGraph, mut open: Vec<Discrete>) -> Vec<Discrete>
         match graph.node(next) {
             _ if !seen.insert(next.plain()) => {}
             Node::And(all) => open.extend(all),
-            Node::Op(_) => found.push(next.plain()),
+            Node::Op(op) => {
+                found.push(next.plain());
+                if !graph.is_marked(next) {
+                    open.extend(op.operands());
+                }
+            }
         }
     }
     found

@@ -57,7 +57,8 @@ pub(crate) struct Circuit {
     pub(super) bits: Arena<Bit, Net>,
     /// States that are probably unreachable. IC3 keeps those that it can show to be.
     pub(super) hunches: Vec<Cube>,
-    /// Counters in unary. Rung j says that the count is at most j, and so implies the next.
+    /// Counters in unary. Rung j says that the count is at most j, and so implies the next; each
+    /// step keeps that true by construction.
     pub(super) ladders: Vec<Vec<Net>>,
     /// With the bits' names, these suggest symmetries.
     pub(super) origins: FxHashMap<Net, Origin>,
@@ -128,6 +129,17 @@ impl Circuit {
         self.cone_of([self.bad])
     }
 
+    /// Each rung in `cone` with the one that it implies.
+    pub(super) fn rungs(&self, cone: &[Net]) -> Vec<(Net, Net)> {
+        let used = |pair: &&[Net]| pair.iter().all(|net| cone.binary_search(&net.plain()).is_ok());
+        self.ladders
+            .iter()
+            .flat_map(|ladder| ladder.windows(2))
+            .filter(used)
+            .map(|pair| (pair[0], pair[1]))
+            .collect()
+    }
+
     pub(super) fn inputs(&self, cone: &[Net]) -> Vec<Net> {
         let is_input = |net: &Net| matches!(self.graph.node(*net), Node::Op(Source::Input(_)));
         cone.iter().copied().filter(is_input).collect()
@@ -163,9 +175,4 @@ impl Circuit {
 /// Whether the initial state is among those of the cube.
 pub(super) fn includes_start(cube: &[Net]) -> bool {
     cube.iter().all(|latch| latch.is_negated())
-}
-
-/// The states in which the first of two rungs of a ladder fails to imply the second.
-pub(super) fn broken_rung(pair: &[Net]) -> Cube {
-    vec![pair[0].min(!pair[1]), pair[0].max(!pair[1])]
 }

@@ -46,12 +46,14 @@ struct Runner<'a> {
 }
 
 /// A lasso of at most `most_steps` steps that starts much as `path` does. It changes only when it
-/// has to, and backs out of states from which there is no step.
+/// has to, and backs out of states from which there is no step. It gives up sooner the less
+/// `effort` it is asked for.
 pub(crate) fn extend(
     circuit: &Circuit,
     path: &Path,
     change: Bit,
     most_steps: usize,
+    effort: usize,
     stop: &Stop,
 ) -> Result<Option<Lasso>, Halt> {
     let watched = circuit.bits.values().chain(&circuit.fairness).copied().chain([circuit.settled]);
@@ -64,7 +66,12 @@ pub(crate) fn extend(
     // The step after which each state was first entered.
     let mut entered: FxHashMap<Row, usize> = FxHashMap::default();
     let (mut unmet, mut restless) = (Vec::new(), false);
-    while runner.steps.len() < most_steps {
+    // Room for every counter to run out a few times. A loop that is unfair costs extra, since
+    // there may be no fair one.
+    let mut patience = path.0.len() + effort * (256 + 4 * runner.latches.len());
+    let unfair_loop = 32 + runner.latches.len() / 2;
+    while runner.steps.len() < most_steps && patience > 0 {
+        patience = patience.saturating_sub(if restless { unfair_loop } else { 1 });
         if unmet.is_empty() {
             unmet.extend(0..circuit.fairness.len());
         }

@@ -14,8 +14,9 @@ pub(super) struct Frames<'a> {
     cone: Vec<Net>,
     inputs: Vec<Net>,
     stop: &'a Stop,
-    /// Lemmas that hold at every step.
-    pub eternal: Vec<Cube>,
+    /// The hunches that hold at every step.
+    pub confirmed: Vec<Cube>,
+    pub rungs: Vec<(Net, Net)>,
     /// Each lemma stands in the highest frame in which it is known to hold. Frame 0 is the start.
     lemmas: Vec<Vec<Lemma>>,
     sat: Sat,
@@ -37,11 +38,12 @@ impl<'a> Frames<'a> {
         let cone = circuit.cone();
         let mut frames = Frames {
             inputs: circuit.inputs(&cone),
+            rungs: circuit.rungs(&cone),
             circuit,
             sat: load_step(circuit, &cone, Branching::Everywhere, stop),
             cone,
             stop,
-            eternal: Vec::new(),
+            confirmed: Vec::new(),
             lemmas: vec![Vec::new()],
             switches: Vec::new(),
             litter: 0,
@@ -49,7 +51,7 @@ impl<'a> Frames<'a> {
             history: Vec::new(),
             swaps: find_swaps(circuit, stop)?,
         };
-        frames.eternal = frames.confirm_hunches()?;
+        frames.confirmed = frames.confirm_hunches()?;
         frames.reload();
         Ok(frames)
     }
@@ -77,10 +79,16 @@ impl<'a> Frames<'a> {
         Ok(kept.into_iter().map(|hunch| hunch.0.clone()).collect())
     }
 
+    /// The states that no frame holds.
+    fn eternal(&self) -> Vec<Cube> {
+        let broken = self.rungs.iter().map(|&(rung, implied)| vec![rung, !implied]);
+        self.confirmed.iter().cloned().chain(broken).collect()
+    }
+
     fn reload(&mut self) {
         self.sat = load_step(self.circuit, &self.cone, Branching::OnSources, self.stop);
         self.litter = 0;
-        self.eternal.iter().for_each(|cube| exclude(&mut self.sat, cube, None));
+        self.eternal().iter().for_each(|cube| exclude(&mut self.sat, cube, None));
         self.switches.clear();
         for level in 0..self.lemmas.len() {
             let switch = self.add_switch();
@@ -222,7 +230,7 @@ impl<'a> Frames<'a> {
             }
             if self.lemmas[level].is_empty() {
                 let higher = self.lemmas[level..].iter().flatten().flat_map(Lemma::cubes);
-                return Ok(Some(self.eternal.iter().chain(higher).cloned().collect()));
+                return Ok(Some(self.eternal().into_iter().chain(higher.cloned()).collect()));
             }
         }
         Ok(None)

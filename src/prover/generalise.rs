@@ -1,8 +1,8 @@
 //! Making a lemma cover as many states as it can.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::circuit::{Cube, Net, broken_rung, includes_start};
+use super::circuit::{Cube, Net, includes_start};
 use super::frames::Frames;
 use crate::base::Halt;
 
@@ -22,11 +22,8 @@ const CHOICES_WORTH_WIDENING: std::ops::RangeInclusive<usize> = 5..=16;
 
 impl Generaliser {
     pub fn new(frames: &Frames) -> Generaliser {
-        let mut facts: FxHashSet<_> = frames.eternal.iter().collect();
-        let rungs = frames.circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
-        let rungs: Vec<_> = rungs.filter(|pair| facts.remove(&broken_rung(pair))).collect();
         let mut implied: FxHashMap<Net, Cube> = FxHashMap::default();
-        for fact in frames.eternal.iter().filter(|fact| fact.len() == 2 && facts.contains(fact)) {
+        for fact in frames.confirmed.iter().filter(|fact| fact.len() == 2) {
             for (latch, other) in [(fact[0], fact[1]), (fact[1], fact[0])] {
                 if !latch.is_negated() {
                     implied.entry(latch).or_default().push(!other);
@@ -36,13 +33,15 @@ impl Generaliser {
         implied.retain(|_, others| CHOICES_WORTH_WIDENING.contains(&others.len()));
         Generaliser {
             uses: vec![0; frames.circuit.graph.len()],
-            weaker: rungs
+            weaker: frames
+                .rungs
                 .iter()
-                .flat_map(|pair| [(pair[0], pair[1]), (!pair[1], !pair[0])])
+                .flat_map(|&(low, high)| [(low, high), (!high, !low)])
                 .collect(),
-            later: rungs
+            later: frames
+                .rungs
                 .iter()
-                .flat_map(|pair| [(pair[0], pair[1]), (!pair[0], !pair[1])])
+                .flat_map(|&(low, high)| [(low, high), (!low, !high)])
                 .collect(),
             implied,
         }

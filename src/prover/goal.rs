@@ -53,7 +53,8 @@ fn count_rounds(circuit: &mut Circuit, settled: Net, rounds: u32) -> Net {
         return settled;
     }
     let counting = circuit.latch();
-    circuit.set_next(counting, settled);
+    let begun = circuit.graph.or(counting, settled);
+    circuit.set_next(counting, begun);
     let seen: Vec<_> =
         circuit.fairness.clone().into_iter().map(|fair| (circuit.latch(), fair)).collect();
     let met: Vec<_> = seen.iter().map(|&(seen, fair)| circuit.graph.or(seen, fair)).collect();
@@ -80,6 +81,8 @@ struct Anchor<'a> {
     /// Whether the anchor lies at least 0, 1, 2... steps back.
     ages: Vec<Net>,
     claims: FxHashMap<(Discrete, Steps), Net>,
+    /// How many more subformulas may be followed. A deep one occurs at very many ages.
+    budget: usize,
 }
 
 impl<'a> Anchor<'a> {
@@ -91,7 +94,7 @@ impl<'a> Anchor<'a> {
             [circuit.graph.or(now, latches[0])].iter().chain(&latches).copied().collect();
         ages.windows(2).for_each(|pair| circuit.set_next(pair[1], pair[0]));
         circuit.ladders.push(latches.into_iter().map(|aged| !aged).collect());
-        Anchor { monitors, ages, claims: Default::default() }
+        Anchor { monitors, ages, claims: Default::default(), budget: 500 }
     }
 
     /// Whether the anchor lies from `first` to `last` steps back.
@@ -108,7 +111,12 @@ impl<'a> Anchor<'a> {
     fn oblige(&mut self, wanted: Net, f: Discrete, age: Steps) {
         let graph = &self.monitors.problem.graph;
         let (now, negated) = (self.aged(age, age), f.is_negated());
+        self.budget = self.budget.saturating_sub(1);
         match *graph.node(f) {
+            _ if self.budget == 0 => {
+                let net = self.monitors.net(f);
+                self.require([wanted, now], net);
+            }
             Node::And(ref all) if !negated => all.iter().for_each(|&g| self.oblige(wanted, g, age)),
             Node::Op(DiscreteOp::Shift(Direction::Future, steps, g)) => {
                 self.oblige(wanted, g.negated_if(negated), age + steps);
@@ -142,6 +150,7 @@ impl<'a> Anchor<'a> {
             return known;
         }
         let net = match *graph.node(f) {
+            _ if self.budget == 0 => self.monitors.net(f),
             Node::And(ref all) if graph.is_marked(f) => {
                 let sign = f.is_negated();
                 let each = all.iter().map(|g| self.claim(g.negated_if(sign), age).negated_if(sign));

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Net, Origin, broken_rung};
+use super::circuit::{Circuit, Net, Origin};
 use crate::base::{Direction, Node, Steps};
 use crate::dense::Bit;
 use crate::discrete::{Discrete, DiscreteOp, Problem};
@@ -240,8 +240,6 @@ impl<'a> Monitors<'a> {
         let Monitors { mut circuit, windows, problem, .. } = self;
         circuit.names = problem.bits.clone();
         circuit.ladders.extend(windows.into_values());
-        let rungs = circuit.ladders.iter().flat_map(|ladder| ladder.windows(2));
-        circuit.hunches.extend(rungs.map(broken_rung));
         circuit.hunches.iter_mut().for_each(|cube| cube.sort_unstable());
         circuit
     }

@@ -34,10 +34,9 @@ fn random_circuit(seed: u64) -> (Circuit, Vec<Net>) {
     let constraint = circuit.graph.any([(); 3].map(|_| pick(rng, &nets)));
     circuit.require(constraint);
     circuit.bad = circuit.graph.all([(); 4].map(|_| pick(rng, &latches)));
-    // Hunches and ladders are only suggestions, so false ones must do no harm.
+    // Hunches are only suggestions, so false ones must do no harm.
     circuit.hunches =
         (0..4).map(|_| vec![pick(rng, &latches[..1]), pick(rng, &latches[1..])]).collect();
-    circuit.ladders = vec![latches[..3].to_vec()];
     (circuit, latches)
 }
 

@@ -121,7 +121,7 @@ impl Checker {
             match self.ask(&finer, Goal::Behaviour, stop)? {
                 Answer::Found { .. } => {
                     advice.push(format!(
-                        "It has one if changes may be {delta} apart: try --delta {delta}."
+                        "It has one if changes may be {delta} apart and all constants stay as they are: try --delta {delta}."
                     ));
                     return Ok(advice);
                 }

@@ -49,10 +49,12 @@ impl Checker {
         known: &[Run],
         stop: &Stop,
     ) -> Result<Finding, InternalError> {
-        let (began, stop) = (Instant::now(), &stop.within(self.settings.timeout));
+        let (began, outer, stop) = (Instant::now(), stop, &stop.within(self.settings.timeout));
         guarded(|| {
             let mut finding = self.judge(id, known, stop)?;
-            self.advise(id, &mut finding, stop)?;
+            if !outer.is_raised() {
+                self.advise(id, &mut finding, stop)?;
+            }
             self.warn(id, &mut finding, stop)?;
             Ok(Finding { elapsed: began.elapsed(), ..finding })
         })

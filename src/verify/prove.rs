@@ -89,7 +89,7 @@ fn refine_rounds(
         spent += began.elapsed();
         let briefly = || stop.within(2 * spent + Duration::from_millis(10) * rounds);
         let room = if gives_traces { last_steps } else { MOST_STEPS as usize };
-        let lasso = extend(&circuit, &path, theory.change, room, &briefly()).ok().flatten();
+        let lasso = extend(&circuit, &path, theory.change, room, 1 + rounds as usize, stop)?;
         if let Some(lasso) = lasso.as_ref().filter(|_| gives_traces) {
             let bound = lasso.steps.div_ceil(lasso_steps(task.system, &problem, 1)) as u32;
             let run = decode(task.system, &theory, lasso, view);

@@ -153,7 +153,7 @@ fn a_path_that_is_run_on_into_a_loop_is_a_model() {
         let (problem, stop) = (problem(seed, 5), &Stop::default());
         let circuit = build_circuit(&problem, seed as u32 % 3);
         if let Reach::Path(path) = reach(&circuit, stop, &|_| {}).unwrap()
-            && let Some(lasso) = extend(&circuit, &path, Bit::new(1), 100, stop).unwrap()
+            && let Some(lasso) = extend(&circuit, &path, Bit::new(1), 100, 1, stop).unwrap()
         {
             assert!(is_model(&problem, &lasso), "seed {seed}");
             found += 1;

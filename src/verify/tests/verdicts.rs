@@ -9,7 +9,7 @@ use crate::model::PropertyId;
 use crate::verify::Verdict::{self, *};
 use crate::verify::decide::Answer;
 use crate::verify::rules::without_trace;
-use crate::verify::{Checker, Method, Settings};
+use crate::verify::{Checker, Form, Method, Settings};
 
 fn verdict(text: &str) -> Verdict {
     check(text, Settings::default()).verdict
@@ -175,4 +175,27 @@ fn a_trace_fits_the_bound_as_it_is_written() {
         let length = check(&model, within(bound)).witness.unwrap().run.length();
         assert!(length <= crate::testing::time(&bound.to_string()), "{length}");
     }
+}
+
+#[test]
+fn a_goal_nested_hundreds_deep_gives_a_small_circuit() {
+    let formula = "eventually[0,2] always[0,1] ".repeat(200);
+    let model = format!("delta 1; signal p; assume on: p; property q: {formula} p;");
+    let checker = Checker::new(Arc::new(crate::elaborate::system(&model)), Settings::default());
+    assert!(checker.emit(PropertyId::new(0), Form::Aiger).unwrap().len() < 2_000_000);
+}
+
+#[test]
+fn a_guard_that_the_loop_never_uses_need_not_settle() {
+    let settings = Settings { method: Method::Approximation, ..within(5) };
+    assert_eq!(check(&format!("{SLOW} signal s; property p: s;"), settings).verdict, Violated);
+}
+
+#[test]
+fn a_deadline_counts_as_one_round_of_fairness() {
+    let model = "delta 1; automaton A { clock x; location a, b; initial a; invariant b: x <= 200;
+                   a -> b reset x; b -> a; } property p: eventually A.a;";
+    let checker = Checker::new(Arc::new(crate::elaborate::system(model)), Settings::default());
+    let circuit = checker.emit(PropertyId::new(0), Form::Aiger).unwrap();
+    assert!(String::from_utf8_lossy(&circuit).contains("with 1 rounds"));
 }
