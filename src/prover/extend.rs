@@ -66,12 +66,12 @@ pub(crate) fn extend(
     // The step after which each state was first entered.
     let mut entered: FxHashMap<Row, usize> = FxHashMap::default();
     let (mut unmet, mut restless) = (Vec::new(), false);
-    // Room for every counter to run out a few times. A loop that is unfair costs extra, since
-    // there may be no fair one.
-    let mut patience = path.0.len() + effort * (256 + 4 * runner.latches.len());
+    // Only setbacks use up patience: enough to back out of every counter a few times. A loop that
+    // is unfair costs extra, since there may be no fair one.
+    let mut patience = effort * (256 + 4 * runner.latches.len());
     let unfair_loop = 32 + runner.latches.len() / 2;
     while runner.steps.len() < most_steps && patience > 0 {
-        patience = patience.saturating_sub(if restless { unfair_loop } else { 1 });
+        patience = patience.saturating_sub(if restless { unfair_loop } else { 0 });
         if unmet.is_empty() {
             unmet.extend(0..circuit.fairness.len());
         }
@@ -91,6 +91,7 @@ pub(crate) fn extend(
         let Some(step) = runner.try_steps(&wishes)? else {
             let Some(dead) = runner.back_out() else { return Ok(None) };
             entered.remove(&dead);
+            patience = patience.saturating_sub(1);
             continue;
         };
         unmet.retain(|&at| !step.fairness.holds(at));

@@ -9,7 +9,7 @@ use super::decode::decode;
 use super::guide::follow_path;
 use super::{Encoding, InternalError, Method, Progress};
 use crate::base::{Halt, Stop};
-use crate::dense::{Scope, axiomatise};
+use crate::dense::{Goal, Scope, axiomatise};
 use crate::discrete::{View, sample};
 use crate::lasso::{Prefix, search};
 use crate::prover::{Circuit, Reach, build_circuit, certify, extend, reach};
@@ -28,6 +28,10 @@ pub(super) fn prove(
 ) -> Result<Option<Answer>, InternalError> {
     let views: &[View] = match task.settings.method {
         Method::Approximation => &[View::PaperMay, View::PaperAll],
+        // Most models have a behaviour, and the grid is where it is found.
+        _ if task.goal == Goal::Behaviour => {
+            &[View::Grid(1), View::Anchored, View::Ordered, View::Grid(2)]
+        }
         // A path on a grid proves nothing, but is real where one in a covering view may not be.
         _ => &[View::Anchored, View::Grid(1), View::Ordered, View::Grid(2)],
     };
