@@ -84,7 +84,7 @@ impl Verifier {
     /// ```
     pub fn emit(&self, property: &str, form: Form) -> Result<Vec<u8>, Error> {
         let property = find_property(&self.instance.system, property).map_err(Error::new)?;
-        self.instance.checker.emit(property, form).map_err(Error::new)
+        self.instance.checker.emit(property, form).map_err(Error::new)?.map_err(Error::new)
     }
 }
 

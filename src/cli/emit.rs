@@ -23,6 +23,6 @@ pub(super) fn run(arguments: Emit, console: &Console) -> Result<Status> {
         Form::Smtlib => verify::Form::Smtlib,
         Form::Aiger => verify::Form::Aiger,
     };
-    console.print(instance.checker.emit(property, form)?)?;
+    console.print(instance.checker.emit(property, form)?.map_err(anyhow::Error::msg)?)?;
     Ok(Status::Passed)
 }

@@ -26,6 +26,9 @@ pub enum Form {
     Aiger,
 }
 
+/// A file, or why it would be too large to make.
+type Emitted = Result<Vec<u8>, String>;
+
 const CHECKS: [(View, &str); 2] = [
     (
         View::PaperMay,
@@ -41,12 +44,12 @@ const CHECKS: [(View, &str); 2] = [
 const TIME_TO_CHOOSE: Duration = Duration::from_secs(2);
 
 impl Checker {
-    pub fn emit(&self, id: PropertyId, form: Form) -> Result<Vec<u8>, InternalError> {
+    pub fn emit(&self, id: PropertyId, form: Form) -> Result<Emitted, InternalError> {
         let (formula, truth) = self.sought(id);
         let goal = Goal::Formula(formula, truth);
         guarded(|| match form {
-            Form::Formulas => Ok(self.formulas(goal).into_bytes()),
-            Form::Smtlib => Ok(self.queries(goal)?.into_bytes()),
+            Form::Formulas => Ok(Ok(self.formulas(goal).into_bytes())),
+            Form::Smtlib => Ok(self.queries(goal)),
             Form::Aiger => self.circuit(goal),
         })
     }
@@ -131,7 +134,7 @@ impl Checker {
         })
     }
 
-    fn queries(&self, goal: Goal) -> Result<String, InternalError> {
+    fn queries(&self, goal: Goal) -> Emitted {
         let system = &*self.system;
         let theory = axiomatise(system, &Scope::whole(system), goal);
         let bound = self.settings.bound.unwrap_or_else(|| ample_bound(system));
@@ -139,16 +142,16 @@ impl Checker {
             let problem = sample(&theory, view);
             match smtlib(&problem, lasso_steps(system, &problem, bound), self.settings.encoding) {
                 Ok(query) => Ok(format!("; {title} The bound is {bound}.\n{query}")),
-                Err(Halt::GaveUp(why)) => Err(InternalError(why)),
-                Err(Halt::Stopped) => Err(InternalError("the encoding was stopped".to_owned())),
+                Err(Halt::GaveUp(why)) => Err(format!("{why}: use a smaller bound")),
+                Err(Halt::Stopped) => Err("the encoding was stopped".to_owned()),
             }
         });
-        Ok(queries.into_iter().collect::<Result<Vec<_>, _>>()?.join("(reset)\n"))
+        Ok(queries.into_iter().collect::<Result<Vec<_>, _>>()?.join("(reset)\n").into_bytes())
     }
 
     /// The circuit on which the proof succeeds, or else the last one that the prover tried.
-    fn circuit(&self, goal: Goal) -> Result<Vec<u8>, InternalError> {
-        let mut file = Vec::new();
+    fn circuit(&self, goal: Goal) -> Result<Emitted, InternalError> {
+        let mut file = Err("the windows are too long for a circuit: use a larger step".to_owned());
         let settings = Settings { method: Method::Auto, ..self.settings.clone() };
         let task = Task::new(&self.system, &settings, goal);
         prove(&task, &Stop::default().within(TIME_TO_CHOOSE), &mut |circuit, view, rounds| {
@@ -160,7 +163,7 @@ impl Checker {
                  behaviour meets the goal.",
                 view_name(view),
             );
-            file = write_aiger(circuit, &comment);
+            file = Ok(write_aiger(circuit, &comment));
         })?;
         Ok(file)
     }

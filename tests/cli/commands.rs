@@ -99,3 +99,14 @@ fn the_program_describes_itself() {
         run(&format!("completions {shell}")).exits(0).prints("require-proof");
     }
 }
+
+#[test]
+fn emit_refuses_a_file_that_would_be_too_large() {
+    let scratch = Scratch::with(&[]);
+    let formula = "eventually[0,99000] always[0,99000] eventually[0,99000] p";
+    scratch.write("long.tam", format!("delta 1; signal p; property q: {formula};"));
+    for form in ["smtlib", "aiger"] {
+        let ran = scratch.run(&format!("emit long.tam --property q --as {form}")).exits(2);
+        assert!(ran.out.is_empty() && ran.err.contains(" too l"), "{}", ran.err);
+    }
+}

@@ -182,7 +182,7 @@ fn a_goal_nested_hundreds_deep_gives_a_small_circuit() {
     let formula = "eventually[0,2] always[0,1] ".repeat(200);
     let model = format!("delta 1; signal p; assume on: p; property q: {formula} p;");
     let checker = Checker::new(Arc::new(crate::elaborate::system(&model)), Settings::default());
-    assert!(checker.emit(PropertyId::new(0), Form::Aiger).unwrap().len() < 2_000_000);
+    assert!(checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap().len() < 2_000_000);
 }
 
 #[test]
@@ -196,6 +196,6 @@ fn a_deadline_counts_as_one_round_of_fairness() {
     let model = "delta 1; automaton A { clock x; location a, b; initial a; invariant b: x <= 200;
                    a -> b reset x; b -> a; } property p: eventually A.a;";
     let checker = Checker::new(Arc::new(crate::elaborate::system(model)), Settings::default());
-    let circuit = checker.emit(PropertyId::new(0), Form::Aiger).unwrap();
+    let circuit = checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap();
     assert!(String::from_utf8_lossy(&circuit).contains("with 1 rounds"));
 }
