@@ -32,7 +32,8 @@ impl Outcome {
         self.finding.verdict
     }
 
-    /// How far the search looked, in units of `delta`. A verdict that no bound limits has none.
+    /// How far the search looked, in units of `delta`. A proof has no bound, and a trace has the
+    /// one that it was sought under, if any.
     pub fn bound(&self) -> Option<u32> {
         self.finding.bound
     }

@@ -9,11 +9,9 @@ use super::arguments::Reports;
 use super::destination::{Claims, Destination, Folder};
 use crate::base::Time;
 use crate::model::System;
-use crate::replay::Behaviour;
 use crate::report::{FileReport, html, vcd};
 use crate::study::Judgement;
-use crate::trace::Run;
-use crate::verify::InternalError;
+use crate::verify::replay_found;
 
 pub(super) struct Outputs {
     page: Option<Destination>,
@@ -36,7 +34,7 @@ impl Outputs {
     /// A waveform is named after its property, and with several files after its file too.
     pub fn write(mut self, files: &[FileReport]) -> Result<()> {
         if let Some(page) = &self.page {
-            page.write(&render_page(files)?)?;
+            page.write(&html::page(files)?)?;
         }
         let Some(folder) = &mut self.waves else { return Ok(()) };
         for (file, system) in files.iter().filter_map(|file| Some((file, file.system.as_ref()?))) {
@@ -44,7 +42,7 @@ impl Outputs {
             let prefix = if files.len() > 1 { format!("{stem}-") } else { String::new() };
             for (property, finding) in &file.answers {
                 let Some(witness) = &finding.witness else { continue };
-                let dump = vcd::dump(&replay(system, &witness.run)?, *property, witness.at);
+                let dump = vcd::dump(&replay_found(system, &witness.run)?, *property, witness.at);
                 let name = format!("{prefix}{}", system.properties[*property].name);
                 self.claims.claim_file(&folder.choose_path(&name, "vcd"))?.write(&dump)?;
             }
@@ -56,7 +54,7 @@ impl Outputs {
     pub fn write_replay(mut self, system: &Arc<System>, judgement: &Judgement) -> Result<()> {
         let Judgement { runs, answers, untouched } = judgement;
         if let ([run], true) = (&runs[..], self.is_wanted()) {
-            let behaviour = replay(system, run)?;
+            let behaviour = replay_found(system, run)?;
             if let Some(page) = self.page.take() {
                 let shown =
                     answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at)));
@@ -71,18 +69,4 @@ impl Outputs {
         }
         self.write(&[FileReport::new(system, answers.clone())])
     }
-}
-
-pub(super) fn render_page(files: &[FileReport]) -> Result<String, InternalError> {
-    let chapters = files.iter().map(|file| html::Chapter {
-        name: &file.name,
-        system: file.system.as_deref(),
-        answers: &file.answers,
-        errors: &file.errors,
-    });
-    html::page(&chapters.collect::<Vec<_>>())
-}
-
-fn replay<'a>(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, InternalError> {
-    Behaviour::replay(system, run).map_err(|defect| InternalError(defect.to_string()))
 }

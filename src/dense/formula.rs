@@ -70,6 +70,10 @@ impl DenseGraph {
         self.op(DenseOp::Now(Bit::STARTED))
     }
 
+    pub fn is_event(&self, f: Dense) -> bool {
+        !f.is_negated() && matches!(self.node(f), Node::Op(DenseOp::Event(_)))
+    }
+
     /// True at time 0 alone.
     pub fn origin(&mut self) -> Dense {
         let (now, before) = (self.started(), self.op(DenseOp::Before(Bit::STARTED)));
@@ -101,8 +105,7 @@ impl DenseGraph {
         hold: Dense,
         mut goal: Dense,
     ) -> Dense {
-        let is_event = !goal.is_negated() && matches!(self.node(goal), Node::Op(DenseOp::Event(_)));
-        if direction == Direction::Past && !is_event {
+        if direction == Direction::Past && !self.is_event(goal) {
             let started = self.started();
             goal = self.and(goal, started);
         }

@@ -129,10 +129,6 @@ impl Paper<'_> {
         }
     }
 
-    fn is_event(&self, f: Dense) -> bool {
-        !f.is_negated() && matches!(self.theory.graph.node(f), Node::Op(DenseOp::Event(_)))
-    }
-
     /// The rules for `must` and `all`: a matching until over a window that has shrunk.
     fn certain(&mut self, until: Until, place: Place) -> Discrete {
         let Interval { low, low_closed, high, high_closed } = until.within;
@@ -155,7 +151,7 @@ impl Paper<'_> {
             };
             ways.push((insets, instant));
             let reaches = low == 0 && high.is_none_or(|high| high >= 2);
-            if insets == (1, 2) && reaches && self.is_event(until.goal) {
+            if insets == (1, 2) && reaches && self.theory.graph.is_event(until.goal) {
                 at_once = self.problem.graph.and(hold, instant);
             }
         }
@@ -176,7 +172,9 @@ impl Paper<'_> {
         let (hold, low, high) = match place {
             Place::Sample => (self.may(until.hold), low, high),
             // Two changes d steps apart are more than d - 1 and less than d + 1 apart in time.
-            Place::Mark if self.is_event(until.goal) => (self.some(until.hold), low.max(1), high),
+            Place::Mark if self.theory.graph.is_event(until.goal) => {
+                (self.some(until.hold), low.max(1), high)
+            }
             _ => (self.some(until.hold), low.saturating_sub(1), high.map(|high| high + 1)),
         };
         let goal = self.some(until.goal);

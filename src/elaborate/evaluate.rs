@@ -195,8 +195,7 @@ impl<'a> Expander<'a> {
         operands: &[ExprId],
         span: Span,
     ) -> Outcome<Value<'a>> {
-        let unbounded =
-            Interval { low: Time::ZERO, low_closed: true, high: None, high_closed: false };
+        let unbounded = Interval::onwards(Time::ZERO);
         let interval = interval.map_or(Ok(unbounded), |interval| self.interval(interval))?;
         let all = operands.iter().map(|&f| self.formula(f)).collect::<Outcome<Vec<_>>>()?;
         let (f, g) = (all[0], all[all.len() - 1]);

@@ -1,4 +1,4 @@
-//! Bounded search in Z3: a prefix and a loop that together take a given number of steps.
+//! Bounded search: a prefix and a loop that together take a given number of steps.
 //!
 //! Guarantee: every lasso found, repeated for ever, satisfies the problem. Every such lasso is
 //! found, provided that the past windows which its loop uses read the same on entering the loop

@@ -1,5 +1,5 @@
 //! The typed model: templates, quantifiers and constants are expanded, and names are resolved.
-//! Nothing here depends on the syntax of `.tam` files.
+//! The types owe nothing to the syntax of `.tam` files; only `show` speaks it.
 
 mod automaton;
 mod expression;

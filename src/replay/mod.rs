@@ -22,9 +22,10 @@ pub(crate) use behaviour::Behaviour;
 pub(crate) use choose::choose_edges;
 pub(crate) use condition::{Valuation, atoms, clock_bounds, compared_terms};
 pub(crate) use defect::{Defect, Rule};
+pub(crate) use grid::time_constants;
 pub(crate) use tidy::tidy;
 #[cfg(test)]
 pub(crate) use {
-    grid::{Grid, Place, time_constants},
+    grid::{Grid, Place},
     walk::Walker,
 };

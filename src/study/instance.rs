@@ -1,4 +1,4 @@
-//! One choice of values for a file. Every command, and the library, checks through this.
+//! One choice of values for a file. Whatever starts a solver goes through this.
 
 use std::fmt;
 use std::sync::Arc;

@@ -58,8 +58,7 @@ pub(crate) fn judge(
                 judgement.untouched.push(property);
                 continue;
             }
-            (_, PropertyKind::Always) => Verdict::Violated,
-            (_, PropertyKind::Reachable) => Verdict::Witnessed,
+            (_, kind) => Verdict::shown_by_trace(kind),
         };
         let (method, elapsed) = (Some("replay".to_string()), start.elapsed());
         let finding = Finding { method, witness, elapsed, ..Finding::new(verdict) };

@@ -3,7 +3,8 @@
 use super::{Method, Settings};
 use crate::base::Time;
 use crate::discrete::Problem;
-use crate::model::{FormulaKind, System};
+use crate::model::System;
+use crate::replay::time_constants;
 
 /// The most steps in a bound.
 pub(super) const MOST_STEPS: u32 = 100_000;
@@ -50,14 +51,8 @@ pub(super) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usi
 /// Where deepening ends when no proof can end it: room for the longest window three times over,
 /// and for a tour of the largest automaton.
 pub(super) fn ample_bound(system: &System) -> u32 {
-    use FormulaKind::*;
-    let windows = system.formulas.values().map(|formula| match formula.kind {
-        Clock(_, _, bound) => bound,
-        Until(_, within, ..) | Release(_, within, ..) => within.high.unwrap_or(within.low),
-        Eventually(_, within, _) | Always(_, within, _) => within.high.unwrap_or(within.low),
-        _ => Time::ZERO,
-    });
-    let longest = windows.max().unwrap_or(Time::ZERO).in_units_of(system.delta) as usize;
+    let longest =
+        time_constants(system).max().unwrap_or(Time::ZERO).in_units_of(system.delta) as usize;
     let tour = system.automata.values().map(|automaton| automaton.locations.len()).max();
     let ample = (3 * longest + tour.unwrap_or(0)).max(4 * FIRST_BOUND as usize);
     ample.min(largest_bound(system) as usize) as u32

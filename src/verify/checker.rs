@@ -68,7 +68,7 @@ impl Checker {
 
     fn judge(&self, id: PropertyId, known: &[Run], stop: &Stop) -> Result<Finding, InternalError> {
         let (formula, truth) = self.sought(id);
-        let found = Finding::new(if truth { Verdict::Witnessed } else { Verdict::Violated });
+        let found = Finding::new(Verdict::shown_by_trace(self.system.properties[id].kind));
         let given = self.settings.bound;
         if self.settings.method != Method::Approximation
             && let Some(run) = known
@@ -107,7 +107,7 @@ impl Checker {
     ) -> Result<Answer, InternalError> {
         let answer = Task::new(system, settings, goal).decide(stop)?;
         if let Answer::Found { run, .. } = &answer {
-            replay(system, run)?;
+            replay_found(system, run)?;
             if std::ptr::eq(system, &*self.system) {
                 lock(&self.runs).push(run.clone());
             }
@@ -163,14 +163,18 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Witness, InternalError> {
         let run = self.fit(&tidy(&self.system, run.clone(), formula, truth, stop)).unwrap_or(run);
-        let at = replay(&self.system, &run)?.find(formula, truth);
+        let at = replay_found(&self.system, &run)?.find(formula, truth);
         let failed =
             || InternalError("a trace failed replay: it does not show its claim".to_owned());
         Ok(Witness { at: at.ok_or_else(failed)?, run })
     }
 }
 
-fn replay<'a>(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, InternalError> {
+/// Replays a run that tamtl itself found, so that a defect in it is tamtl's fault.
+pub(crate) fn replay_found<'a>(
+    system: &'a System,
+    run: &'a Run,
+) -> Result<Behaviour<'a>, InternalError> {
     let failed = |defect| InternalError(format!("a trace failed replay: {defect}"));
     Behaviour::replay(system, run).map_err(failed)
 }

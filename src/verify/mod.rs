@@ -19,7 +19,7 @@ mod tests;
 pub use crate::lasso::Encoding;
 pub(crate) use crate::solver::smt::z3_version;
 pub(crate) use bounds::admit;
-pub(crate) use checker::Checker;
+pub(crate) use checker::{Checker, replay_found};
 pub use emit::Form;
 pub use options::Method;
 pub(crate) use options::{Progress, Settings};

@@ -42,7 +42,7 @@ impl Default for Settings {
     }
 }
 
-/// A stage that has begun. Under [`Method::Auto`] the two kinds run side by side.
+/// A stage that has begun. The two kinds run side by side.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Progress {
     /// Looking for a trace within `bound` times `delta`.

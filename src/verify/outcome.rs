@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::Time;
-use crate::model::Warning;
+use crate::model::{PropertyKind, Warning};
 use crate::trace::Run;
 
 /// The answer for one property.
@@ -29,6 +29,13 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub(crate) fn shown_by_trace(kind: PropertyKind) -> Verdict {
+        match kind {
+            PropertyKind::Always => Verdict::Violated,
+            PropertyKind::Reachable => Verdict::Witnessed,
+        }
+    }
+
     /// Whether the answer is the one hoped for, or `None` if it is no answer.
     pub(crate) fn passes(self, require_proof: bool) -> Option<bool> {
         match self {
@@ -60,7 +67,7 @@ pub(crate) struct Finding {
     pub verdict: Verdict,
     /// The check that settled it, such as "IC3 on the anchored view".
     pub method: Option<String>,
-    /// In units of `delta`. A verdict that no bound limits has none.
+    /// In units of `delta`. With a trace, the bound that it was sought under. A proof has none.
     pub bound: Option<u32>,
     pub witness: Option<Witness>,
     /// A sentence on why the verdict is not a better one.

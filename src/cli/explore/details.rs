@@ -3,8 +3,8 @@
 use crate::base::Time;
 use crate::explain::explain;
 use crate::model::{PropertyId, System};
-use crate::replay::Behaviour;
 use crate::report::text::{self, Line, Look, Tone, paragraph};
+use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError};
 
 /// Each level halves the time in view.
@@ -93,8 +93,7 @@ impl Details {
             let lines = [text::result(system, property, finding, look)?, formula];
             return Ok(lines.concat());
         };
-        let behaviour = Behaviour::replay(system, &witness.run)
-            .map_err(|defect| InternalError(format!("a trace fails replay: {defect}")))?;
+        let behaviour = replay_found(system, &witness.run)?;
         let explanation = explain(&behaviour, property, witness.at);
         let view = self.choose_view(text::extent(&behaviour, &explanation).1, witness.at);
         let story = text::story(system, &explanation, look);

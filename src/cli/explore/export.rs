@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 
 use super::session::Session;
 use crate::cli::destination::Claims;
-use crate::cli::reports::render_page;
+use crate::report::html;
 use crate::report::text::{Line, Look, Tone, paint};
 use crate::report::{FileReport, json, render_all, render_summary};
 use crate::source::printable;
@@ -80,7 +80,7 @@ pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
     }
     let look = Look { width: 100, full: false };
     destination.write(&match path.extension().and_then(|end| end.to_str()) {
-        Some("html" | "htm") => render_page(&[file])?,
+        Some("html" | "htm") => html::page(&[file])?,
         Some("json") => format!("{:#}\n", json::describe_check(&[file])),
         Some("txt") => {
             let command = vec![Line::of(Tone::Plain, &write_command(session)), Line::default()];

@@ -15,4 +15,4 @@ mod tests;
 mod trace;
 
 pub(crate) use regions::regions;
-pub(crate) use results::{Chapter, page, replay_page};
+pub(crate) use results::{page, replay_page};

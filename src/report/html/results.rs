@@ -6,7 +6,9 @@ use super::{source, trace};
 use crate::base::Time;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::replay::Behaviour;
+use crate::report::FileReport;
 use crate::report::text::{BOUND_NOTE, describe_check, state_assumption};
+use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
 
 const SCRIPTS: &[&str] = &[
@@ -16,33 +18,28 @@ const SCRIPTS: &[&str] = &[
     include_str!("page.js"),
 ];
 
-/// What the check of one file came to.
-pub(crate) struct Chapter<'a> {
-    pub name: &'a str,
-    /// A file that could not be read has none.
-    pub system: Option<&'a System>,
-    pub answers: &'a [(PropertyId, Finding)],
-    /// Each with the property that it befell, unless it befell the whole file.
-    pub errors: &'a [(Option<String>, String)],
-}
-
 /// The page for a check of one or more files.
-pub(crate) fn page(chapters: &[Chapter]) -> Result<String, InternalError> {
+pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
     let mut page = Page::default();
     for (number, chapter) in chapters.iter().enumerate() {
         if chapters.len() > 1 {
-            page.add_heading(chapter.name, &chapter.system.map(describe_model).unwrap_or_default());
+            page.add_heading(
+                &chapter.name,
+                &chapter.system.as_deref().map(describe_model).unwrap_or_default(),
+            );
         }
-        for (property, message) in chapter.errors {
-            let name = property.as_deref().unwrap_or(chapter.name);
+        for (property, message) in &chapter.errors {
+            let name = property.as_deref().unwrap_or(&chapter.name);
             page.add_section(name, ("invalid", "error"), "", &source::render_plain(message));
         }
-        if let Some(system) = chapter.system {
-            page.add_answers(system, chapter.answers, Gallery::new(system, number))?;
+        if let Some(system) = chapter.system.as_deref() {
+            page.add_answers(system, &chapter.answers, Gallery::new(system, number))?;
         }
     }
     Ok(match chapters {
-        [only] => page.finish(only.name, &only.system.map(describe_model).unwrap_or_default()),
+        [only] => {
+            page.finish(&only.name, &only.system.as_deref().map(describe_model).unwrap_or_default())
+        }
         _ => page.finish(&format!("{} models", chapters.len()), ""),
     })
 }
@@ -58,10 +55,7 @@ pub(crate) fn replay_page(behaviour: &Behaviour, found: &[(PropertyId, Option<Ti
     });
     for (index, &(id, at)) in found.iter().enumerate() {
         let property = &system.properties[id];
-        let word = match property.kind {
-            PropertyKind::Always => Verdict::Violated.name(),
-            PropertyKind::Reachable => Verdict::Witnessed.name(),
-        };
+        let word = Verdict::shown_by_trace(property.kind).name();
         // A trace that shows nothing is still drawn once.
         let body = match at.is_some() || index == 0 {
             true => trace::render(behaviour, id, at.map(|at| (word, at)), &mut gallery),
@@ -97,9 +91,7 @@ impl Page {
             let (property, word) = (&system.properties[*id], finding.verdict.name());
             let mut body = match &finding.witness {
                 Some(witness) => {
-                    let behaviour = Behaviour::replay(system, &witness.run).map_err(|defect| {
-                        InternalError(format!("a trace fails replay: {defect}"))
-                    })?;
+                    let behaviour = replay_found(system, &witness.run)?;
                     trace::render(&behaviour, *id, Some((word, witness.at)), &mut gallery)
                 }
                 None => source::render(&system.source, property.span, None),

@@ -5,10 +5,11 @@ use std::time::Duration;
 use fastrand::Rng;
 use serde_json::Value;
 
-use super::{Chapter, page, replay_page};
+use super::{page, replay_page};
 use crate::elaborate::system;
 use crate::model::Warning;
 use crate::replay::Behaviour;
+use crate::report::FileReport;
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict};
 
@@ -65,10 +66,13 @@ fn all_that_qualifies_a_verdict_is_there_as_text() {
         warnings: vec![Warning { code: "a-code", message, hint, span: Some(property.span) }],
         elapsed: Duration::ZERO,
     };
-    let errors = [(None, "<i>error".to_string())];
+    let errors = vec![(None, "<i>error".to_string())];
     let page = page(&[
-        Chapter { name: "<i>good", system: Some(&system), answers: &[(id, finding)], errors: &[] },
-        Chapter { name: "<i>bad", system: None, answers: &[], errors: &errors },
+        FileReport {
+            name: "<i>good".into(),
+            ..FileReport::new(&system.into(), vec![(id, finding)])
+        },
+        FileReport { name: "<i>bad".into(), system: None, answers: Vec::new(), errors },
     ])
     .unwrap();
     for word in ["good", "bad", "error", "method", "reason", "advice", "message", "hint", " */"] {

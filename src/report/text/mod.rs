@@ -23,8 +23,9 @@ pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 use self::line::hanging;
 use crate::base::Time;
 use crate::explain::{Explanation, explain};
-use crate::model::{PropertyId, PropertyKind, System};
+use crate::model::{PropertyId, System};
 use crate::replay::Behaviour;
+use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
 
 /// How much room there is, and how much is wanted.
@@ -61,8 +62,7 @@ pub(crate) fn result(
     let mut lines = headline(system, property, finding, look);
     let mut body = Vec::new();
     if let Some(witness) = &finding.witness {
-        let behaviour = Behaviour::replay(system, &witness.run)
-            .map_err(|defect| InternalError(format!("a trace fails replay: {defect}")))?;
+        let behaviour = replay_found(system, &witness.run)?;
         body.extend(trace(&behaviour, property, witness.at, look));
     }
     body.extend(remarks(system, finding, look));
@@ -103,8 +103,5 @@ pub(crate) fn story(system: &System, explanation: &Explanation, look: Look) -> V
 
 /// What the explained instant shows of its property.
 fn verdict_of(system: &System, explanation: &Explanation) -> Verdict {
-    match system.properties[explanation.property].kind {
-        PropertyKind::Always => Verdict::Violated,
-        PropertyKind::Reachable => Verdict::Witnessed,
-    }
+    Verdict::shown_by_trace(system.properties[explanation.property].kind)
 }

@@ -188,10 +188,8 @@ impl Writer {
         {
             let partners = all_edges(original).filter(|&(other, partner)| {
                 other != automaton
-                    && partner.message.as_ref().is_some_and(|theirs| {
-                        theirs.role != message.role
-                            && theirs.channel.candidates().iter().any(|c| channels.contains(c))
-                    })
+                    && edge.may_share_a_channel(partner)
+                    && partner.message.as_ref().is_some_and(|theirs| theirs.role != message.role)
             });
             let partners = partners.map(|(other, partner)| {
                 let open = self.is_open(original, other, partner);
