@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId};
-use crate::replay::{Behaviour, Valuation, atoms, compared_terms};
+use crate::model::{
+    AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId, atoms, compared_terms,
+};
+use crate::replay::{Behaviour, Valuation};
 
 /// Influences are followed back from this many automata.
 const MOST_FOLLOWED: usize = 16;

@@ -3,8 +3,8 @@
 use super::reasons::{Part, reasons};
 use super::wording::list;
 use crate::base::Time;
-use crate::model::{Domain, FormulaId, FormulaKind, System, VariableId};
-use crate::replay::{Behaviour, Valuation, compared_terms};
+use crate::model::{Domain, FormulaId, FormulaKind, System, VariableId, compared_terms};
+use crate::replay::{Behaviour, Valuation};
 use crate::trace::State;
 
 pub(super) const MOST_LISTED: usize = 4;

@@ -4,8 +4,8 @@ use super::clause::{MOST_LISTED, NAME_BYTES, compared, distinct};
 use super::reasons::reasons;
 use super::wording::{list, localised};
 use crate::base::Time;
-use crate::model::{EdgeRef, FormulaId, FormulaKind, Role};
-use crate::replay::{Behaviour, clock_bounds};
+use crate::model::{EdgeRef, FormulaId, FormulaKind, Role, clock_bounds};
+use crate::replay::Behaviour;
 use crate::source::abbreviate;
 
 /// For the automata and variables that decide `condition`, a sentence on the edge that last moved

@@ -1,11 +1,13 @@
 //! The typed model: templates, quantifiers and constants are expanded, and names are resolved.
 //! The types owe nothing to the syntax of `.tam` files; only `show` speaks it.
 
+mod atoms;
 mod automaton;
 mod expression;
 mod show;
 mod system;
 
+pub(crate) use atoms::{atoms, clock_bounds, compared_terms};
 pub(crate) use automaton::*;
 pub(crate) use expression::*;
 pub(crate) use show::Level;

@@ -6,7 +6,7 @@ use super::grid::{Grid, Place};
 use crate::base::{Arena, Time};
 use crate::model::{
     Arithmetic, AutomatonId, ClockId, Comparison, Element, FormulaId, FormulaKind, LocationId,
-    System, TermId, TermKind, VariableId,
+    System, TermId, TermKind, VariableId, compared_terms,
 };
 use crate::trace::State;
 
@@ -203,49 +203,6 @@ fn compare<T: Ord>(comparison: Comparison, left: T, right: T) -> bool {
         Comparison::AtLeast => left >= right,
         Comparison::Greater => left > right,
     }
-}
-
-/// The atoms below `formulas`, from left to right.
-pub(crate) fn atoms(
-    system: &System,
-    formulas: impl IntoIterator<Item = FormulaId>,
-) -> Vec<FormulaId> {
-    let mut waiting: Vec<FormulaId> = formulas.into_iter().collect();
-    waiting.reverse();
-    let mut seen = FxHashSet::default();
-    let mut found = Vec::new();
-    while let Some(formula) = waiting.pop() {
-        let operands = system.formulas[formula].kind.operands();
-        if operands.is_empty() {
-            found.push(formula);
-        } else if seen.insert(formula) {
-            waiting.extend(operands.into_iter().rev());
-        }
-    }
-    found
-}
-
-/// Each clock that `conditions` compare, with what it is compared to.
-pub(crate) fn clock_bounds(
-    system: &System,
-    conditions: impl IntoIterator<Item = FormulaId>,
-) -> impl Iterator<Item = (ClockId, Time)> {
-    atoms(system, conditions).into_iter().filter_map(|atom| match system.formulas[atom].kind {
-        FormulaKind::Clock(clock, _, bound) => Some((clock, bound)),
-        _ => None,
-    })
-}
-
-/// The sides of the comparisons of integers in `formulas`.
-pub(crate) fn compared_terms(
-    system: &System,
-    formulas: impl IntoIterator<Item = FormulaId>,
-) -> impl Iterator<Item = TermId> {
-    let sides = atoms(system, formulas).into_iter().map(|atom| match system.formulas[atom].kind {
-        FormulaKind::Compare(_, left, right) => Some([left, right]),
-        _ => None,
-    });
-    sides.flatten().flatten()
 }
 
 pub(super) fn index_of<I>(element: &Element<I>) -> Option<TermId> {

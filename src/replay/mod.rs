@@ -20,7 +20,7 @@ mod walk;
 
 pub(crate) use behaviour::Behaviour;
 pub(crate) use choose::choose_edges;
-pub(crate) use condition::{Valuation, atoms, clock_bounds, compared_terms};
+pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
 pub(crate) use grid::time_constants;
 pub(crate) use tidy::tidy;

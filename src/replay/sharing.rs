@@ -1,10 +1,10 @@
 //! The rule on which edges may share an instant.
 
-use super::condition::{Valuation, clock_bounds, compared_terms, index_of};
+use super::condition::{Valuation, index_of};
 use super::defect::cite_edge;
 use super::step::Firing;
 use super::{Defect, Rule};
-use crate::model::{ClockId, Edge, System, Update, VariableId};
+use crate::model::{ClockId, Edge, System, Update, VariableId, clock_bounds, compared_terms};
 use crate::trace::State;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,11 +1,13 @@
 //! One instant: whether a set of edges may fire together, and the values that it leaves.
 
-use super::condition::{Clocks, Valuation, clock_bounds};
+use super::condition::{Clocks, Valuation};
 use super::defect::{cite_edge, cite_formula};
 use super::sharing::{self, Footprint};
 use super::{Defect, Rule};
 use crate::base::Arena;
-use crate::model::{AutomatonId, ChannelId, EdgeRef, FormulaId, Role, System, Update, VariableId};
+use crate::model::{
+    AutomatonId, ChannelId, EdgeRef, FormulaId, Role, System, Update, VariableId, clock_bounds,
+};
 use crate::trace::State;
 
 pub(super) type Values = Arena<VariableId, i64>;

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::condition::{Clocks, clock_bounds};
+use super::condition::Clocks;
 use super::defect::{cite, cite_edge};
 use super::formula::Truths;
 use super::grid::{Grid, NEVER, Place};
 use super::step::{Step, Values};
 use super::{Defect, Rule};
 use crate::base::Arena;
-use crate::model::{ClockId, EdgeRef, FormulaKind, System};
+use crate::model::{ClockId, EdgeRef, FormulaKind, System, clock_bounds};
 use crate::trace::State;
 
 /// The clocks of a system, part of the way along a run.

@@ -7,8 +7,8 @@ use super::drawing::Gallery;
 use super::subformulas::{Part, choose_parts};
 use crate::base::{Arena, Id, Interval, Time};
 use crate::explain::Explanation;
-use crate::model::{AutomatonId, ClockId, Domain, PropertyKind, System, VariableId};
-use crate::replay::{Behaviour, clock_bounds};
+use crate::model::{AutomatonId, ClockId, Domain, PropertyKind, System, VariableId, clock_bounds};
+use crate::replay::Behaviour;
 use crate::report::horizon::{choose_end, find_grain};
 use crate::trace::State;
 

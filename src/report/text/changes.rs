@@ -4,8 +4,8 @@
 use super::focus::cast;
 use crate::base::Time;
 use crate::explain::{Explanation, localised};
-use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId};
-use crate::replay::{Behaviour, Valuation, clock_bounds};
+use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId, clock_bounds};
+use crate::replay::{Behaviour, Valuation};
 use crate::trace::State;
 
 const GUARD_BYTES: usize = 80;
