@@ -6,7 +6,7 @@ use super::errors::Outcome;
 use super::expander::Expander;
 use super::limits::Resource;
 use super::names::EnumerationId;
-use super::numbers::{Number, holds};
+use super::numbers::Number;
 use super::resolve::Meaning;
 use super::value::{Sort, Value};
 use crate::base::Time;
@@ -46,7 +46,7 @@ impl<'a> Expander<'a> {
         };
         let sides = [(left, a), (right, b)];
         match (left, right) {
-            (Number(a), Number(b)) => Ok(Truth(holds(comparison, a, b))),
+            (Number(a), Number(b)) => Ok(Truth(comparison.holds(a, b))),
             (Clock(clock), _) => self.compare_clock(clock, comparison, sides[1], span),
             (_, Clock(clock)) => self.compare_clock(clock, mirror(comparison), sides[0], span),
             (Named(..) | Literal(_), _) | (_, Named(..))
@@ -123,7 +123,7 @@ impl<'a> Expander<'a> {
     ) -> Outcome<Value<'a>> {
         let (message, hint) = match value {
             Value::Number(bound) if bound.is_negative() => {
-                return Ok(Value::Truth(holds(comparison, Number::default(), bound)));
+                return Ok(Value::Truth(comparison.holds(Number::default(), bound)));
             }
             Value::Number(bound) => {
                 self.times.push((bound, id));
@@ -197,7 +197,7 @@ impl<'a> Expander<'a> {
                 self.make(FormulaKind::Compare(comparison, a, b), span)
             }
             [(Value::Literal(a), _), (Value::Literal(b), _)] => {
-                Ok(Value::Truth(holds(comparison, a, b)))
+                Ok(Value::Truth(comparison.holds(a, b)))
             }
             [_, (value, id)] => {
                 let hint = "compare a named value with a signal or variable that can hold it";

@@ -4,7 +4,7 @@ use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 
 use crate::base::Arena;
-use crate::model::{Arithmetic, Comparison};
+use crate::model::Arithmetic;
 use crate::source::{Source, abbreviate};
 use crate::syntax::{self, ExprId, ExprKind};
 
@@ -41,17 +41,6 @@ pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Nu
         }
     };
     admit(result.ok_or(Undefined::TooLarge)?)
-}
-
-pub(super) fn holds<T: Ord>(comparison: Comparison, a: T, b: T) -> bool {
-    match comparison {
-        Comparison::Less => a < b,
-        Comparison::AtMost => a <= b,
-        Comparison::Equal => a == b,
-        Comparison::Unequal => a != b,
-        Comparison::AtLeast => a >= b,
-        Comparison::Greater => a > b,
-    }
 }
 
 /// Reads a number as a model would write it, with arithmetic but without names.

@@ -120,6 +120,19 @@ pub(crate) enum Label {
     Case { name: String, value: i64 },
 }
 
+impl Comparison {
+    pub fn holds<T: Ord>(self, left: T, right: T) -> bool {
+        match self {
+            Comparison::Less => left < right,
+            Comparison::AtMost => left <= right,
+            Comparison::Equal => left == right,
+            Comparison::Unequal => left != right,
+            Comparison::AtLeast => left >= right,
+            Comparison::Greater => left > right,
+        }
+    }
+}
+
 impl FormulaKind {
     /// The formulas directly below this one, from left to right.
     pub fn operands(&self) -> Vec<FormulaId> {

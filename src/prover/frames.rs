@@ -39,6 +39,7 @@ impl<'a> Frames<'a> {
         let mut frames = Frames {
             inputs: circuit.inputs(&cone),
             rungs: circuit.rungs(&cone),
+            swaps: find_swaps(circuit, &cone, stop)?,
             circuit,
             sat: load_step(circuit, &cone, Branching::Everywhere, stop),
             cone,
@@ -49,7 +50,6 @@ impl<'a> Frames<'a> {
             litter: 0,
             lifter: Lifter::new(circuit),
             history: Vec::new(),
-            swaps: find_swaps(circuit, stop)?,
         };
         frames.confirmed = frames.confirm_hunches()?;
         frames.reload();

@@ -16,8 +16,7 @@ use crate::dense::Bit;
 pub(super) type Swap = FxHashMap<Net, Net>;
 
 /// The swaps of two neighbouring indices that change nothing.
-pub(super) fn find_swaps(circuit: &Circuit, stop: &Stop) -> Result<Vec<Swap>, Halt> {
-    let cone = circuit.cone();
+pub(super) fn find_swaps(circuit: &Circuit, cone: &[Net], stop: &Stop) -> Result<Vec<Swap>, Halt> {
     let used = cone.iter().filter_map(|net| match circuit.origins.get(net) {
         Some(&Origin::Remembered(bit)) => Some(circuit.names[bit].as_str()),
         _ => None,
@@ -29,7 +28,7 @@ pub(super) fn find_swaps(circuit: &Circuit, stop: &Stop) -> Result<Vec<Swap>, Ha
         // A variable's values may name instances, as an `owner` does, or only count.
         let mut guesses = [true, false].into_iter().map(|values| {
             let bits = swap_names(&circuit.names, low, values);
-            confirm(circuit, &cone, &bits, stop)
+            confirm(circuit, cone, &bits, stop)
         });
         match guesses.find_map(Result::transpose).transpose()? {
             Some(swap) => swaps.push(swap),

@@ -154,7 +154,7 @@ fn symmetry_changes_no_answer() {
     let (mut swaps, mut safe) = ([0; 3], 0);
     for seed in 0..40 {
         let circuit = processes(&mut Rng::with_seed(seed));
-        swaps[find_swaps(&circuit, &Stop::default()).unwrap().len()] += 1;
+        swaps[find_swaps(&circuit, &circuit.cone(), &Stop::default()).unwrap().len()] += 1;
         let mut plain = circuit.clone();
         plain.origins.clear();
         let found = invariant(&circuit);

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::grid::{Grid, Place};
 use crate::base::{Arena, Time};
 use crate::model::{
-    Arithmetic, AutomatonId, ClockId, Comparison, Element, FormulaId, FormulaKind, LocationId,
-    System, TermId, TermKind, VariableId, compared_terms,
+    Arithmetic, AutomatonId, ClockId, Element, FormulaId, FormulaKind, LocationId, System, TermId,
+    TermKind, VariableId, compared_terms,
 };
 use crate::trace::State;
 
@@ -167,11 +167,11 @@ impl<'a> Valuation<'a> {
             Constant(value) => Some(value),
             At(automaton, location) => Some(self.locations[automaton] == location),
             Compare(comparison, left, right) => match self.term(left).zip(self.term(right)) {
-                Some((left, right)) => Some(compare(comparison, left, right)),
+                Some((left, right)) => Some(comparison.holds(left, right)),
                 None => (undefined == Undefined::IsFalse).then_some(false),
             },
             Clock(clock, comparison, bound) => self.clocks.map(|clocks| {
-                compare(comparison, clocks.now - clocks.last_reset[clock], clocks.grid.place(bound))
+                comparison.holds(clocks.now - clocks.last_reset[clock], clocks.grid.place(bound))
             }),
             Not(f) => Some(!self.condition(f, undefined)?),
             And(ref all) => self.junction(all, false, undefined),
@@ -191,17 +191,6 @@ impl<'a> Valuation<'a> {
             }
         }
         Some(!decisive)
-    }
-}
-
-fn compare<T: Ord>(comparison: Comparison, left: T, right: T) -> bool {
-    match comparison {
-        Comparison::Less => left < right,
-        Comparison::AtMost => left <= right,
-        Comparison::Equal => left == right,
-        Comparison::Unequal => left != right,
-        Comparison::AtLeast => left >= right,
-        Comparison::Greater => left > right,
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) fn choose_end(
     formulas: impl IntoIterator<Item = FormulaId>,
 ) -> Time {
     let (run, delta) = (behaviour.run(), behaviour.system().delta);
-    let (_, last) = super::text::extent(behaviour, explanation);
+    let last = super::text::extent(behaviour, explanation);
     let margin = delta * (last.in_units_of(delta) / 8 + 1);
     let wanted = match run.final_change() {
         None => (last + margin).max(run.loop_start + run.period * 2),

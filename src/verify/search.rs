@@ -41,8 +41,10 @@ pub(super) fn search(task: &Task, stop: &Stop, exact_stop: &Stop) -> Result<Answ
         let mut at = 0;
         while let Some((view, scope, problem)) = open.get_mut(at) {
             let view = *view;
-            let problem =
-                problem.get_or_insert_with(|| sample(&axiomatise(system, scope, task.goal), view));
+            let problem = problem.get_or_insert_with(|| match Some(*scope) == scopes.last() {
+                true => sample(task.theory(), view),
+                false => sample(&axiomatise(system, scope, task.goal), view),
+            });
             let steps = lasso_steps(system, problem, bound);
             at += 1;
             if view.scale() > 2 && steps > MOST_STEPS_ON_FINE_GRID && bound > 2 * FIRST_BOUND {

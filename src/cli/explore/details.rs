@@ -95,7 +95,7 @@ impl Details {
         };
         let behaviour = replay_found(system, &witness.run)?;
         let explanation = explain(&behaviour, property, witness.at);
-        let view = self.choose_view(text::extent(&behaviour, &explanation).1, witness.at);
+        let view = self.choose_view(text::extent(&behaviour, &explanation), witness.at);
         let story = text::story(system, &explanation, look);
         let mut story = story.split(|line| line.width() == 0).map(<[Line]>::to_vec);
         let parts = [

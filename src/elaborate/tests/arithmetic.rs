@@ -6,7 +6,6 @@ use num_traits::{Signed, Zero};
 
 use super::{Overrides, automaton, system, try_system};
 use crate::base::Id;
-use crate::elaborate::numbers::holds;
 use crate::model::{
     Arithmetic, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind,
 };
@@ -71,7 +70,7 @@ impl Valuation<'_> {
                 .unwrap_or(Some(neutral))
         };
         match &self.0.formulas[id].kind {
-            FormulaKind::Compare(how, a, b) => Some(holds(*how, self.term(*a)?, self.term(*b)?)),
+            FormulaKind::Compare(how, a, b) => Some(how.holds(self.term(*a)?, self.term(*b)?)),
             FormulaKind::At(automaton, _) => Some(automaton.index() == 0),
             FormulaKind::Not(f) => self.guard(*f).map(|truth| !truth),
             FormulaKind::And(all) => first_other_than(true, all),
@@ -116,7 +115,7 @@ fn comparisons_and_assignments_are_exact() {
         loaded += usize::from(compared.is_some() && assigned.is_some());
         for ((values, left), right) in valuations().zip(lefts).zip(rights) {
             if let Some(system) = &compared {
-                let expected = left.zip(right).map(|(left, right)| holds(how, left, right));
+                let expected = left.zip(right).map(|(left, right)| how.holds(left, right));
                 assert_eq!(Valuation(system, &values).enabled(0), expected, "{guard}: {values:?}");
             }
             if let Some(system) = &assigned {

@@ -103,7 +103,7 @@ impl<'a> Rows<'a> {
         let first = here.saturating_sub(MOST_IN_VIEW * 2 / 3);
         let first = first.min(self.changes.len().saturating_sub(MOST_IN_VIEW));
         let until = self.changes.get(first + MOST_IN_VIEW).map_or(self.end, |&(time, _)| time);
-        let (_, last) = crate::report::text::extent(self.behaviour, self.explanation);
+        let last = crate::report::text::extent(self.behaviour, self.explanation);
         // The loop's second turn is there for those who scroll on.
         let delta = self.behaviour.system().delta;
         let enough = last + delta * (last.in_units_of(delta) / 5 + 1);

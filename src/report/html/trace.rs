@@ -36,7 +36,7 @@ pub(super) fn render(
     if let Some(window) = explanation.window.filter(|_| finding.is_some()) {
         put!(notes, r#"<span><i class="window"></i>window {window}</span>"#);
     }
-    if rows.end < extent(behaviour, &explanation).1 {
+    if rows.end < extent(behaviour, &explanation) {
         put!(notes, "<b>Too many changes follow: the diagram stops at {}.</b>", rows.end);
     }
     let jump = finding.map_or("Start".to_string(), |(_, at)| format!("Go to {at}"));

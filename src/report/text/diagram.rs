@@ -17,12 +17,12 @@ const TYPICAL_COLUMNS: usize = 10;
 /// A full diagram goes on in further bands, up to this many, rather than leave instants out.
 const MOST_BANDS: usize = 30;
 
-/// The times from 0 up to the last that matters: the whole of a diagram, for a view that scrolls.
-pub(crate) fn extent(behaviour: &Behaviour, explanation: &Explanation) -> (Time, Time) {
+/// The last time that matters. A whole diagram runs from 0 to there.
+pub(crate) fn extent(behaviour: &Behaviour, explanation: &Explanation) -> Time {
     let run = behaviour.run();
     let repeats = run.loop_index() < run.states.len();
     let end = if repeats { run.length() } else { run.states[run.states.len() - 1].time };
-    (Time::ZERO, key_times(explanation).into_iter().fold(end, Time::max))
+    key_times(explanation).into_iter().fold(end, Time::max)
 }
 
 fn key_times(explanation: &Explanation) -> Vec<Time> {
@@ -39,7 +39,8 @@ pub(crate) fn diagram(
 ) -> Vec<Line> {
     let run = behaviour.run();
     let repeats = run.loop_index() < run.states.len();
-    let (mut from, mut until) = view.unwrap_or_else(|| extent(behaviour, explanation));
+    let (mut from, mut until) =
+        view.unwrap_or_else(|| (Time::ZERO, extent(behaviour, explanation)));
     if repeats {
         let centre = if view.is_some() { from } else { explanation.at };
         if centre - run.period * MOST_TURNS > run.loop_start {
