@@ -28,22 +28,15 @@
 mod api;
 mod base;
 mod cli;
-mod dense;
-mod discrete;
-mod elaborate;
-mod explain;
-mod lasso;
+mod engines;
+mod evidence;
 mod model;
-mod prover;
-mod replay;
+mod readers;
 mod report;
-mod solver;
 mod source;
 mod study;
-mod syntax;
 #[cfg(test)]
 mod testing;
-mod trace;
 mod verify;
 
 /// Runs the manual's example as a test.

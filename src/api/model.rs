@@ -6,10 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::error::{Cause, Error};
-use crate::elaborate::{Overrides, read_number};
+use crate::readers::tam::elaborate::{Overrides, read_number};
+use crate::readers::tam::syntax::{File, parse};
 use crate::source::{MAX_BYTES, Source};
 use crate::study::{constant_names, normalise_name, property_names};
-use crate::syntax::{File, parse};
 
 /// A parsed `.tam` file. A clone is cheap and has values of its own.
 ///

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::base::{Time, on_large_stack};
-use crate::explain::explain;
+use crate::evidence::explain::explain;
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace;
 use crate::model::{Domain, PropertyId, System};
-use crate::replay::Behaviour;
-use crate::trace;
 use crate::verify::Witness;
 
 /// A behaviour that passed replay: a list of changes, of which the last ones repeat for ever.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::elaborate::read_number;
+use crate::readers::tam::elaborate::read_number;
 use crate::study::{Axis, Number, Shard};
 use crate::verify::Settings;
 

@@ -7,13 +7,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::arguments::{Encoding, Method, Search, Values};
 use crate::api::{Model, read_limited};
-use crate::elaborate::Overrides;
 use crate::model::{PropertyId, System};
+use crate::readers::tam::elaborate::Overrides;
+use crate::readers::tam::syntax::File;
 use crate::source::{MAX_BYTES, listed, printable};
 use crate::study::{
     Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
 };
-use crate::syntax::File;
 use crate::verify::{self, Settings};
 
 pub(super) fn is_stdin(path: &Path) -> bool {

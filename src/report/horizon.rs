@@ -1,9 +1,9 @@
 //! How far a page or a waveform unrolls a behaviour, which has no end of its own.
 
 use crate::base::{Interval, Time};
-use crate::explain::Explanation;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
 use crate::model::FormulaId;
-use crate::replay::Behaviour;
 
 /// How many more changes a row may have than the trace lists.
 const MOST_REPEATS: usize = 2000;

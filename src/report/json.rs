@@ -4,10 +4,10 @@ use serde_json::{Map, Value, json};
 
 use super::FileReport;
 use crate::api::Trace;
+use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
-use crate::trace;
 use crate::verify::{Finding, Verdict};
 
 const FORMAT: u32 = 1;

@@ -3,9 +3,9 @@
 use std::str::FromStr;
 
 use super::{Axis, Number, Parameter, Refusal, Setup};
-use crate::elaborate::elaborate;
 use crate::model::System;
-use crate::syntax::File;
+use crate::readers::tam::elaborate::elaborate;
+use crate::readers::tam::syntax::File;
 
 /// More would not finish in a day, and is far more likely a slip in a range.
 const MAX_POINTS: u64 = 100_000;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use crate::base::Stop;
-use crate::elaborate::{Overrides, elaborate};
+use crate::evidence::trace::Run;
 use crate::model::{PropertyId, System};
+use crate::readers::tam::elaborate::{Overrides, elaborate};
+use crate::readers::tam::syntax::File;
 use crate::source::Diagnostics;
-use crate::syntax::File;
-use crate::trace::Run;
 use crate::verify::{self, Checker, Finding, InternalError, Settings};
 
 /// The exact value of a constant.

@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use super::Answer;
+use crate::evidence::replay::{Behaviour, choose_edges};
+use crate::evidence::trace::{self, Run};
 use crate::model::{PropertyId, PropertyKind, System};
-use crate::replay::{Behaviour, choose_edges};
 use crate::source::printable;
-use crate::trace::{self, Run};
 use crate::verify::{Finding, Verdict, Witness};
 
 /// The largest file of traces. One byte more is all that a caller needs to read.

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::Instance;
 use crate::base::{Stop, Time};
+use crate::evidence::trace::Run;
 use crate::model::PropertyId;
-use crate::trace::Run;
 use crate::verify::{Finding, InternalError};
 
 /// Each one costs a replay at every later value.

@@ -2,8 +2,8 @@
 
 use super::Parameter;
 use crate::model::{PropertyId, System};
+use crate::readers::tam::syntax::{DeclarationKind, File};
 use crate::source::{Diagnostic, Diagnostics, abbreviate, decode, listed, suggest};
-use crate::syntax::{DeclarationKind, File};
 
 /// The constants that can be set, but for `delta`, in order of declaration.
 pub(crate) fn constant_names(file: &File) -> impl Iterator<Item = &str> + Clone {

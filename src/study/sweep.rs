@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{Answer, Grid, Instance, Memory, Refusal, Setup};
 use crate::base::{Stop, spawn_scoped};
 use crate::model::{PropertyId, System};
-use crate::syntax::File;
+use crate::readers::tam::syntax::File;
 use crate::verify::InternalError;
 
 pub(crate) struct Sweep {

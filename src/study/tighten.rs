@@ -7,7 +7,7 @@ use super::border::{Side, choose_probe, find_bracket};
 use super::{Axis, Instance, Memory, Number, Parameter, Refusal, Setup};
 use crate::base::Stop;
 use crate::model::{PropertyId, System};
-use crate::syntax::File;
+use crate::readers::tam::syntax::File;
 use crate::verify::{Finding, InternalError, Verdict};
 
 /// A search for a border, and what it has seen so far.

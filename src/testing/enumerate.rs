@@ -1,9 +1,9 @@
 //! Every behaviour of a tiny size.
 
 use crate::base::{Arena, Time};
+use crate::evidence::replay::{Behaviour, Grid, Walker};
+use crate::evidence::trace::{Run, State};
 use crate::model::{EdgeRef, System, VariableId};
-use crate::replay::{Behaviour, Grid, Walker};
-use crate::trace::{Run, State};
 
 /// Every behaviour whose changes and loop lie on multiples of `grid`, and whose
 /// `loop_start + period` is `points` times `grid`. Their number is exponential in `points`.

@@ -6,7 +6,7 @@ use super::automata::Ring;
 use super::data::Data;
 use super::formulas::Scale;
 use super::{chance, pick, properties, random_run};
-use crate::elaborate::system;
+use crate::readers::tam::elaborate::system;
 
 /// What a random model may contain. Each model uses some of what is allowed.
 #[derive(Clone, Copy, Debug)]

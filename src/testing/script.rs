@@ -3,8 +3,8 @@
 use num_rational::Ratio;
 
 use crate::base::Time;
+use crate::evidence::trace::{Run, State};
 use crate::model::{EdgeRef, System};
-use crate::trace::{Run, State};
 
 pub(crate) fn time(text: &str) -> Time {
     Time::new(text.parse::<Ratio<i128>>().expect("a time"))

@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::{chance, pick};
 use crate::base::Time;
+use crate::evidence::replay::{Behaviour, Grid, Place, Walker, time_constants};
+use crate::evidence::trace::{Run, State};
 use crate::model::{AutomatonId, EdgeRef, System};
-use crate::replay::{Behaviour, Grid, Place, Walker, time_constants};
-use crate::trace::{Run, State};
 
 const SIMULATIONS: usize = 12;
 const TRIES_PER_CHANGE: usize = 40;

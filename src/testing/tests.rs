@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{Shape, all_runs, model, random_run, time};
-use crate::elaborate::system;
-use crate::replay::Behaviour;
+use crate::evidence::replay::Behaviour;
+use crate::readers::tam::elaborate::system;
 
 #[test]
 fn most_models_have_behaviours_and_about_half_of_their_properties_fail() {

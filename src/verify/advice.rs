@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::decide::Answer;
 use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
 use crate::base::{Interval, Stop, Time};
-use crate::dense::{Goal, Scope, axiomatise};
-use crate::discrete::{View, sample};
-use crate::lasso::conflict;
+use crate::engines::sampling::axioms::{Goal, Scope, axiomatise};
+use crate::engines::sampling::lasso::conflict;
+use crate::engines::sampling::views::{View, sample};
 use crate::model::{FormulaId, FormulaKind, PropertyId, System};
 
 use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps};

@@ -2,9 +2,9 @@
 
 use super::{Method, Settings};
 use crate::base::Time;
-use crate::discrete::Problem;
+use crate::engines::sampling::views::Problem;
+use crate::evidence::replay::time_constants;
 use crate::model::System;
-use crate::replay::time_constants;
 
 /// The most steps in a bound.
 pub(super) const MOST_STEPS: u32 = 100_000;

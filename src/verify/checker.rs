@@ -8,10 +8,10 @@ use super::decide::{Answer, Task, view_name};
 use super::rules::{vacuous, without_trace};
 use super::{Finding, InternalError, Method, Settings, Verdict, Witness};
 use crate::base::{Halt, Stop, on_large_stack};
-use crate::dense::Goal;
+use crate::engines::sampling::axioms::Goal;
+use crate::evidence::replay::{Behaviour, tidy};
+use crate::evidence::trace::Run;
 use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
-use crate::replay::{Behaviour, tidy};
-use crate::trace::Run;
 
 /// Checks the properties of one model, sharing what it learns between them.
 pub(crate) struct Checker {

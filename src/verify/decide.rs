@@ -9,10 +9,10 @@ use super::prove::prove;
 use super::search::search;
 use super::{InternalError, Method, Progress, Settings};
 use crate::base::{Halt, Stop, spawn_scoped};
-use crate::dense::{Goal, Scope, Theory, axiomatise};
-use crate::discrete::View;
+use crate::engines::sampling::axioms::{Goal, Scope, Theory, axiomatise};
+use crate::engines::sampling::views::View;
+use crate::evidence::trace::Run;
 use crate::model::System;
-use crate::trace::Run;
 
 const GRACE: Duration = Duration::from_millis(200);
 

@@ -1,10 +1,10 @@
 //! A lasso as a timed run, with every change on its sample.
 
 use super::InternalError;
-use crate::dense::{Bit, Theory};
-use crate::discrete::{Lasso, View};
+use crate::engines::sampling::axioms::{Bit, Theory};
+use crate::engines::sampling::views::{Lasso, View};
+use crate::evidence::trace::{Run, State};
 use crate::model::{EdgeRef, System};
-use crate::trace::{Run, State};
 
 /// The theory must be that of the whole model.
 pub(super) fn decode(

@@ -8,11 +8,13 @@ use super::decide::{Task, view_name};
 use super::prove::prove;
 use super::{Checker, InternalError, Method, Settings};
 use crate::base::{Direction, Halt, Stop, print_formulas};
-use crate::dense::{Blame, Dense, DenseOp, Extent, Goal, Scope, Theory, axiomatise};
-use crate::discrete::{DiscreteOp, Problem, View, sample};
-use crate::lasso::smtlib;
+use crate::engines::sampling::axioms::{
+    Blame, Dense, DenseOp, Extent, Goal, Scope, Theory, axiomatise,
+};
+use crate::engines::sampling::ic3::write_aiger;
+use crate::engines::sampling::lasso::smtlib;
+use crate::engines::sampling::views::{DiscreteOp, Problem, View, sample};
 use crate::model::PropertyId;
-use crate::prover::write_aiger;
 
 /// A way to write down what the solvers are asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

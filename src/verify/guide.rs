@@ -6,9 +6,9 @@ use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps, last_bound, steps_in_
 use super::decide::{Answer, Task};
 use super::decode::decode;
 use crate::base::Stop;
-use crate::dense::{Bit, Theory};
-use crate::discrete::{Problem, View, sample};
-use crate::lasso::{Encoding, Prefix, search};
+use crate::engines::sampling::axioms::{Bit, Theory};
+use crate::engines::sampling::lasso::{Encoding, Prefix, search};
+use crate::engines::sampling::views::{Problem, View, sample};
 
 /// `path` lists the input bits that hold at each step of a run of `problem`, a view of `theory`.
 pub(super) fn follow_path(

@@ -16,8 +16,8 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use crate::lasso::Encoding;
-pub(crate) use crate::solver::smt::z3_version;
+pub use crate::engines::sampling::lasso::Encoding;
+pub(crate) use crate::engines::solver::smt::z3_version;
 pub(crate) use bounds::admit;
 pub(crate) use checker::{Checker, replay_found};
 pub use emit::Form;

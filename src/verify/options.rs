@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::lasso::Encoding;
+use crate::engines::sampling::lasso::Encoding;
 
 /// Which checks may run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

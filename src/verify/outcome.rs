@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::base::Time;
+use crate::evidence::trace::Run;
 use crate::model::{PropertyKind, Warning};
-use crate::trace::Run;
 
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,10 +9,10 @@ use super::decode::decode;
 use super::guide::follow_path;
 use super::{Encoding, InternalError, Method, Progress};
 use crate::base::{Halt, Stop};
-use crate::dense::{Goal, Scope, axiomatise};
-use crate::discrete::{View, sample};
-use crate::lasso::{Prefix, search};
-use crate::prover::{Circuit, Reach, build_circuit, certify, extend, reach};
+use crate::engines::sampling::axioms::{Goal, Scope, axiomatise};
+use crate::engines::sampling::ic3::{Circuit, Reach, build_circuit, certify, extend, reach};
+use crate::engines::sampling::lasso::{Prefix, search};
+use crate::engines::sampling::views::{View, sample};
 
 /// From this many rounds on, it is worth a search of its own to learn that more will not help.
 const MANY_ROUNDS: u32 = 4;

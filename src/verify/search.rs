@@ -7,9 +7,9 @@ use super::decide::{Answer, Task, view_name};
 use super::decode::decode;
 use super::{InternalError, Method, Progress};
 use crate::base::{Halt, Stop};
-use crate::dense::axiomatise;
-use crate::discrete::{View, sample};
-use crate::lasso::{self, Prefix};
+use crate::engines::sampling::axioms::axiomatise;
+use crate::engines::sampling::lasso::{self, Prefix};
+use crate::engines::sampling::views::{View, sample};
 
 /// A view that covers all behaviours clears a bound by having no lasso; any other finds a run by
 /// having one. Each is tried only if those before it settle nothing.

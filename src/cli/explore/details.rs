@@ -1,7 +1,7 @@
 //! The lower pane: the selected property's explanation and diagram, scrolled and zoomed.
 
 use crate::base::Time;
-use crate::explain::explain;
+use crate::evidence::explain::explain;
 use crate::model::{PropertyId, System};
 use crate::report::text::{self, Line, Look, Tone, paragraph};
 use crate::verify::replay_found;

@@ -7,9 +7,9 @@ use anyhow::{Result, ensure};
 
 use crate::api::Model;
 use crate::cli::input::{name_file, read_bytes};
+use crate::readers::tam::syntax::File;
 use crate::source::{MAX_BYTES, Source};
 use crate::study::property_names;
-use crate::syntax::File;
 
 pub(super) struct Document {
     pub path: PathBuf,

@@ -12,11 +12,11 @@ use super::document::Document;
 use super::worker::{Job, Worker};
 use crate::base::Time;
 use crate::cli::console::render_error;
-use crate::elaborate::elaborate;
 use crate::model::System;
+use crate::readers::tam::elaborate::elaborate;
+use crate::readers::tam::syntax::File;
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
 use crate::study::{constant_names, property_names};
-use crate::syntax::File;
 use crate::verify::{Finding, InternalError};
 
 /// All that a finding depends on.

@@ -9,8 +9,8 @@ use super::session::Key;
 use crate::base::{Stop, spawn_detached};
 use crate::cli::progress::Meter;
 use crate::model::PropertyId;
+use crate::readers::tam::syntax::File;
 use crate::study::{Conclusion, Instance, Memory, Setup, Tightening, tighten};
-use crate::syntax::File;
 use crate::verify::{Finding, InternalError};
 
 /// Properties take turns, each longer than the last, so that a hard one holds up no easy one.

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::layout::{Graph, Link, Placement, Point, Route, place};
 use super::markup::{escape, put};
 use crate::base::Id;
-use crate::explain::localised;
+use crate::evidence::explain::localised;
 use crate::model::{Automaton, AutomatonId, Edge, Element, Location, Role, System};
 use crate::source::abbreviate;
 
@@ -286,7 +286,7 @@ fn spell(point: Point) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::elaborate::system;
+    use crate::readers::tam::elaborate::system;
 
     fn draw_all(model: &str) -> (String, usize) {
         let system = system(model);

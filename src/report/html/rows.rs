@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 use super::drawing::Gallery;
 use super::subformulas::{Part, choose_parts};
 use crate::base::{Arena, Id, Interval, Time};
-use crate::explain::Explanation;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::State;
 use crate::model::{AutomatonId, ClockId, Domain, PropertyKind, System, VariableId, clock_bounds};
-use crate::replay::Behaviour;
 use crate::report::horizon::{choose_end, find_grain};
-use crate::trace::State;
 
 /// Until the reader asks for more, this many automata are shown, and as many variables and clocks.
 const MOST_SHOWN: usize = 6;

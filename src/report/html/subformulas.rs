@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::Id;
-use crate::explain::Explanation;
+use crate::evidence::explain::Explanation;
 use crate::model::{FormulaId, FormulaKind, Label, System};
 
 /// Of the parts that the explanation does not speak of, this many are kept.

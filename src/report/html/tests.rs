@@ -6,9 +6,9 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use super::{page, replay_page};
-use crate::elaborate::system;
+use crate::evidence::replay::Behaviour;
 use crate::model::Warning;
-use crate::replay::Behaviour;
+use crate::readers::tam::elaborate::system;
 use crate::report::FileReport;
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict};

@@ -5,9 +5,9 @@ use super::markup::{embed_json, escape, escape_prose, put};
 use super::rows::Rows;
 use super::source;
 use crate::base::Time;
-use crate::explain::{Explanation, explain};
+use crate::evidence::explain::{Explanation, explain};
+use crate::evidence::replay::Behaviour;
 use crate::model::PropertyId;
-use crate::replay::Behaviour;
 use crate::report::text::{extent, list_changes};
 
 /// With a `finding`, which is a verdict's word and its instant, the trace is explained too.

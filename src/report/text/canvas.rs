@@ -7,8 +7,8 @@ use super::line::{Line, Tone, clip};
 use super::rows::{Change, Row, Value};
 use super::{INDENT, verdict_of};
 use crate::base::{Interval, Time};
-use crate::explain::Explanation;
-use crate::replay::Behaviour;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
 
 pub(super) struct Canvas {
     /// The columns left of the first instant.

@@ -3,10 +3,10 @@
 
 use super::focus::cast;
 use crate::base::Time;
-use crate::explain::{Explanation, localised};
+use crate::evidence::explain::{Explanation, localised};
+use crate::evidence::replay::{Behaviour, Valuation};
+use crate::evidence::trace::State;
 use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId, clock_bounds};
-use crate::replay::{Behaviour, Valuation};
-use crate::trace::State;
 
 const GUARD_BYTES: usize = 80;
 

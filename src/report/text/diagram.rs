@@ -8,8 +8,8 @@ use super::line::{Line, Tone, paragraph};
 use super::rows::{Row, Value, rows};
 use super::{INDENT, Look};
 use crate::base::{Interval, Time};
-use crate::explain::Explanation;
-use crate::replay::Behaviour;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
 
 /// A loop is unrolled no further than this on either side of the instant in question.
 const MOST_TURNS: i128 = 60;

@@ -1,7 +1,7 @@
 //! What to keep of a trace that is too long or too wide to show whole.
 
 use crate::base::Time;
-use crate::explain::Explanation;
+use crate::evidence::explain::Explanation;
 use crate::model::{AutomatonId, System, VariableId};
 
 /// Unless all are asked for, at most this many automata, and as many variables, are shown.

@@ -22,9 +22,9 @@ pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 
 use self::line::hanging;
 use crate::base::Time;
-use crate::explain::{Explanation, explain};
+use crate::evidence::explain::{Explanation, explain};
+use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System};
-use crate::replay::Behaviour;
 use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
 

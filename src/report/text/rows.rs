@@ -3,10 +3,10 @@
 use super::focus::cast;
 use super::line::Tone;
 use crate::base::{Direction, Interval, Time};
-use crate::explain::Explanation;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::State;
 use crate::model::{Domain, FormulaId, FormulaKind, PropertyKind};
-use crate::replay::Behaviour;
-use crate::trace::State;
 
 const MOST_FORMULAS: usize = 4;
 

@@ -7,8 +7,8 @@ use super::focus::by_nearness;
 use super::line::{Line, Tone, paragraph, wrap};
 use super::{INDENT, Look, verdict_of};
 use crate::base::Time;
-use crate::explain::Explanation;
-use crate::replay::Behaviour;
+use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
 
 /// Unless all are asked for, this many instants are listed.
 const MOST_INSTANTS: usize = 12;

@@ -7,10 +7,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Look, diagram, paint, result, summary, trace};
 use crate::base::Time;
-use crate::elaborate::system;
-use crate::explain::explain;
+use crate::evidence::explain::explain;
+use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
-use crate::replay::Behaviour;
+use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict, Witness};
 

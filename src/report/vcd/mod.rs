@@ -10,10 +10,10 @@ use std::collections::BTreeMap;
 
 use super::horizon::{choose_end, find_grain};
 use crate::base::{Interval, Time};
-use crate::explain::{Explanation, explain};
+use crate::evidence::explain::{Explanation, explain};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::State;
 use crate::model::{Domain, PropertyId, Variable};
-use crate::replay::Behaviour;
-use crate::trace::State;
 
 /// Viewers hold times in 64 bits with a sign.
 const LAST_TICK: i128 = i64::MAX as i128;

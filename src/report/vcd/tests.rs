@@ -6,7 +6,7 @@ use fastrand::Rng;
 use vcd::{Command, Parser, ScopeItem};
 
 use super::*;
-use crate::elaborate::system;
+use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 
 /// Each wave's changes, under its dotted path.

@@ -2,10 +2,10 @@
 
 use super::halting::Halting;
 use super::{InternalError, Linter};
-use crate::dense::{Goal, Scope, axiomatise};
+use crate::engines::sampling::axioms::{Goal, Scope, axiomatise};
+use crate::evidence::replay::tidy;
+use crate::evidence::trace::Run;
 use crate::model::{EdgeRef, Element, System};
-use crate::replay::tidy;
-use crate::trace::Run;
 use crate::verify::decide::Answer;
 
 impl Linter<'_> {

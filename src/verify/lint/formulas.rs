@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{InternalError, Linter};
 use crate::base::Direction;
-use crate::dense::Goal;
+use crate::engines::sampling::axioms::Goal;
 use crate::model::{Formula, FormulaId, FormulaKind, System};
 use crate::verify::decide::Answer;
 

@@ -4,9 +4,9 @@
 //! Guarantee: up to the halt, a behaviour of this model is a legal run of the original.
 
 use crate::base::{Arena, Id};
+use crate::evidence::trace::Run;
 use crate::model::*;
 use crate::source::Span;
-use crate::trace::Run;
 
 type Place = (AutomatonId, LocationId);
 

@@ -11,9 +11,9 @@ use super::checker::{guarded, lock};
 use super::decide::Answer;
 use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
 use crate::base::Stop;
-use crate::dense::Goal;
+use crate::engines::sampling::axioms::Goal;
+use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System, Warning};
-use crate::replay::Behaviour;
 use crate::source::Span;
 
 /// What `check` may spend on the warnings about one property's formula.

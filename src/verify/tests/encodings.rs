@@ -5,10 +5,12 @@ use fastrand::Rng;
 use super::evaluate::{Values, unroll};
 use super::{cases, seeds};
 use crate::base::{Arena, Direction, Id, Stop};
-use crate::dense::{Bit, Scope, axiomatise};
-use crate::discrete::{Constraint, Discrete, DiscreteGraph, Lasso, Problem, View, sample};
-use crate::lasso::{Encoding, search, search_in_z3};
-use crate::prover::{Reach, build_circuit, extend, reach};
+use crate::engines::sampling::axioms::{Bit, Scope, axiomatise};
+use crate::engines::sampling::ic3::{Reach, build_circuit, extend, reach};
+use crate::engines::sampling::lasso::{Encoding, search, search_in_z3};
+use crate::engines::sampling::views::{
+    Constraint, Discrete, DiscreteGraph, Lasso, Problem, View, sample,
+};
 use crate::testing::Shape;
 
 /// Steps enough for three nested past operators to repeat.

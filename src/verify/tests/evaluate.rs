@@ -1,8 +1,8 @@
 //! Discrete formulas evaluated step by step, straight from their definitions.
 
 use crate::base::{Arena, Direction, Node};
-use crate::dense::Bit;
-use crate::discrete::{Discrete, DiscreteOp, Lasso, Problem};
+use crate::engines::sampling::axioms::Bit;
+use crate::engines::sampling::views::{Discrete, DiscreteOp, Lasso, Problem};
 
 pub(super) struct Values {
     rows: Vec<Vec<bool>>,

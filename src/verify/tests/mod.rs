@@ -14,9 +14,9 @@ use fastrand::Rng;
 
 use super::{Checker, Finding, Settings};
 use crate::base::{Id, Stop};
-use crate::dense::Goal;
-use crate::elaborate::system;
+use crate::engines::sampling::axioms::Goal;
 use crate::model::{FormulaId, PropertyId, System};
+use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model};
 
 /// A random model, whose one property is to be violated.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{Case, cases, check};
-use crate::replay::Behaviour;
+use crate::evidence::replay::Behaviour;
 use crate::testing::{Shape, random_run};
 use crate::verify::{Method, Settings, Verdict};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::check;
 use crate::base::{Halt, Id, Stop, Time};
-use crate::discrete::View;
+use crate::engines::sampling::views::View;
 use crate::model::PropertyId;
 use crate::verify::Verdict::{self, *};
 use crate::verify::decide::Answer;
@@ -103,7 +103,7 @@ fn a_tie_that_misses_the_anchor_is_proved() {
 
 #[test]
 fn a_stopped_check_gives_no_verdict() {
-    let system = crate::elaborate::system(&server("", "property p: true"));
+    let system = crate::readers::tam::elaborate::system(&server("", "property p: true"));
     let stop = Stop::default();
     stop.raise();
     let finding =
@@ -143,7 +143,7 @@ fn the_papers_checks_do_not_clear_a_bound_that_a_violation_just_fits() {
 
 #[test]
 fn a_bound_that_was_asked_for_must_be_cleared_in_full() {
-    let system = crate::elaborate::system("delta 1;");
+    let system = crate::readers::tam::elaborate::system("delta 1;");
     let run = crate::testing::scripted_run(&system, "loop 1 1");
     let verdict = |asked| {
         let cut_short =
@@ -181,7 +181,8 @@ fn a_trace_fits_the_bound_as_it_is_written() {
 fn a_goal_nested_hundreds_deep_gives_a_small_circuit() {
     let formula = "eventually[0,2] always[0,1] ".repeat(200);
     let model = format!("delta 1; signal p; assume on: p; property q: {formula} p;");
-    let checker = Checker::new(Arc::new(crate::elaborate::system(&model)), Settings::default());
+    let checker =
+        Checker::new(Arc::new(crate::readers::tam::elaborate::system(&model)), Settings::default());
     assert!(checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap().len() < 2_000_000);
 }
 
@@ -195,7 +196,8 @@ fn a_guard_that_the_loop_never_uses_need_not_settle() {
 fn a_deadline_counts_as_one_round_of_fairness() {
     let model = "delta 1; automaton A { clock x; location a, b; initial a; invariant b: x <= 200;
                    a -> b reset x; b -> a; } property p: eventually A.a;";
-    let checker = Checker::new(Arc::new(crate::elaborate::system(model)), Settings::default());
+    let checker =
+        Checker::new(Arc::new(crate::readers::tam::elaborate::system(model)), Settings::default());
     let circuit = checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap();
     assert!(String::from_utf8_lossy(&circuit).contains("with 1 rounds"));
 }

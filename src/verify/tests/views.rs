@@ -3,10 +3,10 @@
 use super::evaluate::{Values, define_bits};
 use super::{Case, cases};
 use crate::base::{Id, Stop, Time};
-use crate::dense::{Bit, Goal, Scope, Theory, axiomatise};
-use crate::discrete::{Lasso, Problem, View, sample};
-use crate::lasso::{Encoding, search};
-use crate::replay::Behaviour;
+use crate::engines::sampling::axioms::{Bit, Goal, Scope, Theory, axiomatise};
+use crate::engines::sampling::lasso::{Encoding, search};
+use crate::engines::sampling::views::{Lasso, Problem, View, sample};
+use crate::evidence::replay::Behaviour;
 use crate::testing::{Shape, all_runs, random_run};
 use crate::verify::decode::decode;
 
@@ -248,8 +248,9 @@ fn a_view_grows_linearly_with_the_depth_of_nesting() {
     for (before, after) in [("eventually[0,2] always[0,1] ", ""), ("rises(p until[1,3] ", ")")] {
         let size = |depth: usize| {
             let formula = format!("{} p {}", before.repeat(depth), after.repeat(depth));
-            let system =
-                crate::elaborate::system(&format!("delta 1; signal p; assume a: {formula};"));
+            let system = crate::readers::tam::elaborate::system(&format!(
+                "delta 1; signal p; assume a: {formula};"
+            ));
             let theory = axiomatise(&system, &Scope::whole(&system), Goal::Behaviour);
             sample(&theory, View::Anchored).graph.len()
         };
@@ -271,7 +272,7 @@ fn a_scope_takes_in_whoever_can_affect_the_goal() {
         ("send all", "receive all", false),
         ("do v = 1", "when v == 1", false),
     ] {
-        let system = crate::elaborate::system(&format!(
+        let system = crate::readers::tam::elaborate::system(&format!(
             "delta 1; var v, w, row[0..1] : 0..1 = 0; clock x; chan c; broadcast chan all;
              automaton A {{ location a, b; initial a; a -> b {own}; }}
              automaton B {{ location a, b; initial a; a -> b {other}; }} property p: A.a;"

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::check;
 use crate::base::Stop;
-use crate::elaborate::system;
+use crate::readers::tam::elaborate::system;
 use crate::verify::{Checker, Method, Settings};
 
 fn lint(text: &str) -> Vec<&'static str> {

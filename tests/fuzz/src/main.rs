@@ -6,27 +6,23 @@
 
 #[path = "../../../src/base/mod.rs"]
 mod base;
-#[path = "../../../src/elaborate/mod.rs"]
-mod elaborate;
-#[path = "../../../src/explain/mod.rs"]
-mod explain;
+#[path = "../../../src/evidence/mod.rs"]
+mod evidence;
 #[path = "../../../src/model/mod.rs"]
 mod model;
-#[path = "../../../src/replay/mod.rs"]
-mod replay;
+#[path = "../../../src/readers/mod.rs"]
+mod readers;
 #[path = "../../../src/source/mod.rs"]
 mod source;
-#[path = "../../../src/syntax/mod.rs"]
-mod syntax;
-#[path = "../../../src/trace/mod.rs"]
-mod trace;
 
 mod compose;
 
 use std::sync::LazyLock;
 
 use base::Time;
+use evidence::{explain, replay, trace};
 use model::{PropertyKind, System};
+use readers::tam::{elaborate, syntax};
 use replay::Behaviour;
 use source::{Diagnostics, Source};
 

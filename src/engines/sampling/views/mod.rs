@@ -1,0 +1,24 @@
+//! Views of time: a dense theory becomes one discrete formula graph, which feeds every back end.
+//!
+//! Guarantee: a view that [`View::covers`] has a model for every behaviour that meets the goal,
+//! so having none is a proof. Every model of any other view is such a behaviour, with its changes
+//! on the samples.
+
+mod formula;
+mod offsets;
+mod paper;
+mod problem;
+mod slots;
+mod window;
+
+pub(crate) use formula::{Discrete, DiscreteGraph, DiscreteOp};
+pub(crate) use problem::{Constraint, Lasso, Problem, View};
+
+use crate::engines::sampling::axioms::Theory;
+
+pub(crate) fn sample(theory: &Theory, view: View) -> Problem {
+    match view {
+        View::PaperMay | View::PaperAll => paper::sample(theory, view),
+        View::Grid(_) | View::Anchored | View::Ordered => slots::sample(theory, view),
+    }
+}

@@ -1,0 +1,251 @@
+//! The rule for `eventually` and `once` in the sharp views.
+//!
+//! A window that starts at some offset in its step ends at the same offset in two other steps.
+//! The steps in between lie wholly inside it. In those two, what counts depends on where their
+//! marks lie against that offset, and the rule uses only what the view knows for sure.
+
+use std::cmp::Ordering;
+
+use super::slots::{Bound, End, Sampler, Slot};
+use super::{Discrete, View};
+use crate::base::{Direction, Interval, Steps};
+use crate::engines::sampling::axioms::Dense;
+
+/// An offset within a step, which runs from just after `Start` to `Sample`.
+#[derive(Clone, Copy)]
+enum Base {
+    Start,
+    /// The asking step's mark, short of its sample; how it compares with `Far`, if that is known.
+    Near(Option<Ordering>),
+    /// The mark of the step at the window's end.
+    Far,
+    Sample,
+}
+
+/// An offset, or the instants just before or after it.
+type Offset = (Base, Ordering);
+
+/// The first and last offset of a slot.
+#[derive(Clone, Copy)]
+struct Stretch(Offset, Offset);
+
+impl Stretch {
+    fn of(slot: Slot, mark: Base) -> Stretch {
+        use Ordering::*;
+        match slot {
+            Slot::Early => Stretch((Base::Start, Greater), (mark, Less)),
+            Slot::Mark => Stretch::at((mark, Equal)),
+            Slot::Late => Stretch((mark, Greater), (Base::Sample, Less)),
+            Slot::Sample => Stretch::at((Base::Sample, Equal)),
+        }
+    }
+
+    fn at(offset: Offset) -> Stretch {
+        Stretch(offset, offset)
+    }
+}
+
+/// The asking slot, as seen from the step at one end of its window.
+#[derive(Clone, Copy)]
+struct Query {
+    stretch: Stretch,
+    far_on_sample: Discrete,
+}
+
+impl Sampler {
+    pub(super) fn eventually(
+        &mut self,
+        direction: Direction,
+        within: Interval<Steps>,
+        goal: Dense,
+        slot: Slot,
+        bound: Bound,
+    ) -> Discrete {
+        let scale = self.problem.view.scale();
+        let (low, high) = (within.low * scale, within.high.map(|high| high * scale));
+        let shift = |this: &mut Self, f| this.problem.graph.shift(direction, low, f);
+        if high == Some(low) {
+            let landing = |this: &mut Self, query| this.landing(goal, query, bound);
+            return self.at_distance(direction, low, slot, landing, shift);
+        }
+        let evidence = self.evidence(goal, bound);
+        // For a formula that is constant between changes, the later probes repeat the earlier.
+        let telling = if self.dense.is_marked(goal) { evidence.len() } else { evidence.len() - 2 };
+        let telling = if bound == Bound::May { evidence.len() } else { telling };
+        let anywhere = self.problem.graph.any(evidence[..telling].iter().map(|piece| piece.0));
+        let part = |later: bool, closed: bool| {
+            let evidence = &evidence;
+            move |this: &mut Self, query| this.part(evidence, query, bound, later, closed)
+        };
+        let forward = direction == Direction::Future;
+        let near = self.at_distance(direction, low, slot, part(forward, within.low_closed), shift);
+        let Some(high) = high else {
+            let ever = self.problem.graph.until(direction, Discrete::TRUE, anywhere);
+            let further = self.problem.graph.shift(direction, low + 1, ever);
+            return self.problem.graph.or(near, further);
+        };
+        let middle = self.problem.graph.within(direction, high - low - 1, anywhere);
+        let middle = shift(self, middle);
+        // The far part implies `anywhere`, so it may be sought at the nearer steps as well.
+        let reach = |this: &mut Self, part| {
+            let graph = &mut this.problem.graph;
+            let latched = !forward && !graph.is_marked(anywhere) && !graph.is_marked(part);
+            let found = if latched && part != anywhere && high - low > 1 {
+                // One bit about the latest find is cheaper than a second window.
+                let recent = graph.within(direction, high - low, anywhere);
+                let latest = graph.until(direction, !anywhere, part);
+                let latest = graph.previous(latest);
+                graph.and(recent, latest)
+            } else {
+                graph.within(direction, high - low, part)
+            };
+            shift(this, found)
+        };
+        let far =
+            self.at_distance(direction, high, slot, part(!forward, within.high_closed), reach);
+        self.problem.graph.any([near, middle, far])
+    }
+
+    /// Where in a step `goal` may hold, or instants at which it must.
+    fn evidence(&mut self, goal: Dense, bound: Bound) -> Vec<(Discrete, Stretch)> {
+        if bound == Bound::May {
+            let slots = self.slots().into_iter().map(|(slot, exists)| {
+                let value = self.value(goal, slot, bound);
+                (self.problem.graph.and(exists, value), Stretch::of(slot, Base::Far))
+            });
+            return slots.collect();
+        }
+        let [start, early, late, mut end] = [
+            (Slot::Early, Direction::Past),
+            (Slot::Early, Direction::Future),
+            (Slot::Late, Direction::Past),
+            (Slot::Late, Direction::Future),
+        ]
+        .map(|(open, side)| self.at_end(goal, open, End::inside(side), bound));
+        if self.is_known(goal) {
+            end = self.problem.graph.choose(self.on_sample, early, late);
+        }
+        let probes = [
+            (start, (Base::Start, Ordering::Greater)),
+            (early, (Base::Far, Ordering::Less)),
+            (self.value(goal, Slot::Mark, bound), (Base::Far, Ordering::Equal)),
+            (late, (Base::Far, Ordering::Greater)),
+            (end, (Base::Sample, Ordering::Less)),
+            (self.value(goal, Slot::Sample, bound), (Base::Sample, Ordering::Equal)),
+        ];
+        probes.into_iter().map(|(value, offset)| (value, Stretch::at(offset))).collect()
+    }
+
+    /// The slots, each with when it is not empty.
+    fn slots(&self) -> Vec<(Slot, Discrete)> {
+        let inside = !self.on_sample;
+        let all = [
+            (Slot::Early, Discrete::TRUE),
+            (Slot::Mark, Discrete::TRUE),
+            (Slot::Late, inside),
+            (Slot::Sample, inside),
+        ];
+        all.into_iter().filter(|slot| slot.1 != Discrete::FALSE).collect()
+    }
+
+    /// Whether there is evidence `later` in the step than the query's offset, or else earlier.
+    fn part(
+        &mut self,
+        evidence: &[(Discrete, Stretch)],
+        query: Query,
+        bound: Bound,
+        later: bool,
+        closed: bool,
+    ) -> Discrete {
+        let pieces = evidence.iter().map(|&(value, piece)| {
+            let (first, second) =
+                if later { (query.stretch, piece) } else { (piece, query.stretch) };
+            let counts = match bound {
+                Bound::Must => self.precedes(first.1, second.0, closed, query),
+                Bound::May => !self.precedes(second.1, first.0, !closed, query),
+            };
+            self.problem.graph.and(value, counts)
+        });
+        let pieces: Vec<_> = pieces.collect();
+        self.problem.graph.any(pieces)
+    }
+
+    /// `goal` in the slots that share an offset with the query.
+    fn landing(&mut self, goal: Dense, query: Query, bound: Bound) -> Discrete {
+        let must = bound == Bound::Must;
+        let slots = self.slots().into_iter().map(|(slot, exists)| {
+            let there = Stretch::of(slot, Base::Far);
+            let before = self.precedes(there.1, query.stretch.0, false, query);
+            let after = self.precedes(query.stretch.1, there.0, false, query);
+            let value = self.value(goal, slot, bound).negated_if(must);
+            self.problem.graph.all([exists, !before, !after, value])
+        });
+        let slots: Vec<_> = slots.collect();
+        self.problem.graph.any(slots).negated_if(must)
+    }
+
+    /// Splits on where the asking step's mark lies. `there` gives the formula for the step at
+    /// `distance`, and `fetch` brings such a formula back to the asking step.
+    fn at_distance(
+        &mut self,
+        direction: Direction,
+        distance: Steps,
+        slot: Slot,
+        there: impl Fn(&mut Self, Query) -> Discrete,
+        fetch: impl Fn(&mut Self, Discrete) -> Discrete,
+    ) -> Discrete {
+        let ask = |this: &mut Self, mark: Base| {
+            let far_on_sample = match (distance, slot) {
+                (0, Slot::Early | Slot::Mark | Slot::Late) => {
+                    Discrete::constant(matches!(mark, Base::Sample))
+                }
+                _ => this.on_sample,
+            };
+            there(this, Query { stretch: Stretch::of(slot, mark), far_on_sample })
+        };
+        let on = ask(self, Base::Sample);
+        if slot == Slot::Sample || self.is_exact() {
+            return fetch(self, on);
+        }
+        let off = if distance == 0 || self.problem.view != View::Ordered {
+            let found = ask(self, Base::Near((distance == 0).then_some(Ordering::Equal)));
+            fetch(self, found)
+        } else {
+            // The order of two marks is a bit of the later one's step.
+            let forward = direction == Direction::Future;
+            let orders = self.offsets.orders(&mut self.problem, distance).map(|(order, holds)| {
+                let found =
+                    ask(self, Base::Near(Some(if forward { order } else { order.reverse() })));
+                let found = if forward { found } else { fetch(self, found) };
+                self.problem.graph.and(holds, found)
+            });
+            let found = self.problem.graph.any(orders);
+            if forward { fetch(self, found) } else { found }
+        };
+        if slot == Slot::Late {
+            return off;
+        }
+        let on = fetch(self, on);
+        self.problem.graph.choose(self.on_sample, on, off)
+    }
+
+    /// Sufficient for `first` to come before `second`, or to be the same instant if `or_equal`.
+    /// Two offsets on the same side of one base each have instants that precede the other's.
+    fn precedes(&self, first: Offset, second: Offset, or_equal: bool, query: Query) -> Discrete {
+        let tie_counts =
+            first.1 < second.1 || (first.1 == second.1 && (or_equal || first.1.is_ne()));
+        let decide =
+            |order: Ordering| Discrete::constant(order.is_lt() || order.is_eq() && tie_counts);
+        match (first.0, second.0) {
+            (Base::Start, Base::Start) | (Base::Sample, Base::Sample) => decide(Ordering::Equal),
+            (Base::Start, _) | (Base::Near(_), Base::Sample) => Discrete::TRUE,
+            (Base::Far, Base::Sample) if tie_counts => Discrete::TRUE,
+            (Base::Far, Base::Sample) => !query.far_on_sample,
+            (Base::Sample, Base::Far) if tie_counts => query.far_on_sample,
+            (Base::Near(None), Base::Far) => query.far_on_sample,
+            (Base::Near(Some(order)), Base::Far) => decide(order),
+            (Base::Far, Base::Near(Some(order))) => decide(order.reverse()),
+            _ => Discrete::FALSE,
+        }
+    }
+}

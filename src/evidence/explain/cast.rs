@@ -1,0 +1,114 @@
+//! The automata and variables that matter to an explanation.
+
+use rustc_hash::FxHashSet;
+
+use crate::evidence::replay::{Behaviour, Valuation};
+use crate::model::{
+    AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId, atoms, compared_terms,
+};
+
+/// Influences are followed back from this many automata.
+const MOST_FOLLOWED: usize = 16;
+
+/// What `formulas` read, and then whatever acted on that in this behaviour, nearest first.
+pub(super) fn gather(
+    behaviour: &Behaviour,
+    formulas: &[FormulaId],
+) -> (Vec<AutomatonId>, Vec<VariableId>) {
+    let mut fired: Vec<EdgeRef> =
+        behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
+    fired.sort();
+    fired.dedup();
+    let (automata, variables, seen) = Default::default();
+    let mut cast = Cast { behaviour, automata, variables, seen };
+    cast.add_conditions(formulas.iter().copied());
+    cast.add_writers(&fired);
+    let mut next = 0;
+    while let Some(&automaton) = cast.automata.get(next).filter(|_| next < MOST_FOLLOWED) {
+        cast.add_partners(automaton);
+        for &edge in fired.iter().filter(|edge| edge.automaton == automaton) {
+            let edge = behaviour.system().edge(edge);
+            cast.add_conditions(edge.guard);
+            cast.add_terms(edge.updates.iter().map(|update| update.value).collect());
+        }
+        cast.add_writers(&fired);
+        next += 1;
+    }
+    cast.add_assumed();
+    (cast.automata, cast.variables)
+}
+
+struct Cast<'a> {
+    behaviour: &'a Behaviour<'a>,
+    automata: Vec<AutomatonId>,
+    variables: Vec<VariableId>,
+    seen: FxHashSet<VariableId>,
+}
+
+impl Cast<'_> {
+    fn add_automaton(&mut self, automaton: AutomatonId) {
+        if !self.automata.contains(&automaton) {
+            self.automata.push(automaton);
+        }
+    }
+
+    fn add_conditions(&mut self, formulas: impl IntoIterator<Item = FormulaId>) {
+        let system = self.behaviour.system();
+        let atoms = atoms(system, formulas);
+        for &atom in &atoms {
+            if let FormulaKind::At(automaton, _) = system.formulas[atom].kind {
+                self.add_automaton(automaton);
+            }
+        }
+        self.add_terms(compared_terms(system, atoms).collect());
+    }
+
+    /// An index may pick another element in each state.
+    fn add_terms(&mut self, terms: Vec<TermId>) {
+        for state in &self.behaviour.run().states {
+            let read = Valuation::new(self.behaviour.system(), state).variables_read(terms.clone());
+            self.variables.extend(read.into_iter().filter(|&variable| self.seen.insert(variable)));
+        }
+    }
+
+    fn add_partners(&mut self, automaton: AutomatonId) {
+        let system = self.behaviour.system();
+        for state in &self.behaviour.run().states {
+            let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
+                continue;
+            };
+            let partners = state
+                .edges
+                .iter()
+                .filter(|&&it| system.edge(own).may_share_a_channel(system.edge(it)));
+            partners.for_each(|partner| self.add_automaton(partner.automaton));
+        }
+    }
+
+    /// Adds what the assumptions tie to the cast. Each case of a quantifier counts by itself.
+    fn add_assumed(&mut self) {
+        let (system, start) = (self.behaviour.system(), &self.behaviour.run().states[0]);
+        let mut tied = Vec::new();
+        for formula in system.assumptions.iter().flat_map(|it| system.conjuncts(it.formula)) {
+            let read =
+                Valuation::new(system, start).variables_read(compared_terms(system, [formula]));
+            let is_located = |atom: FormulaId| matches!(system.formulas[atom].kind, FormulaKind::At(it, _) if self.automata.contains(&it));
+            if read.iter().any(|it| self.seen.contains(it))
+                || atoms(system, [formula]).into_iter().any(is_located)
+            {
+                tied.push(formula);
+            }
+        }
+        self.add_conditions(tied);
+    }
+
+    fn add_writers(&mut self, fired: &[EdgeRef]) {
+        for &edge in fired {
+            let updates = &self.behaviour.system().edge(edge).updates;
+            let mut targets = updates.iter().flat_map(|update| update.target.candidates());
+            if targets.any(|target| self.seen.contains(target)) {
+                self.add_automaton(edge.automaton);
+            }
+        }
+    }
+}

@@ -1,0 +1,341 @@
+//! Puts the sentences together, from the property down to its atoms.
+
+use rustc_hash::FxHashSet;
+
+use super::clause::{clauses, name};
+use super::origin::origins;
+use super::reasons::{Part, reasons};
+use super::temporal::Search;
+use super::wording::list;
+use crate::base::{Arena, Direction, Interval, Time};
+use crate::evidence::replay::Behaviour;
+use crate::model::{FormulaId, FormulaKind, Label, System};
+
+/// Past this many, the narrator goes no deeper.
+const MOST_SENTENCES: usize = 14;
+/// Of the temporal parts that decide one formula, this many are explained.
+const MOST_BRANCHES: usize = 3;
+const MOST_FORMULAS: usize = 40;
+
+#[derive(Default)]
+pub(super) struct Story {
+    pub sentences: Vec<String>,
+    pub formulas: Vec<FormulaId>,
+    pub window: Option<Interval>,
+    pub instants: Vec<Time>,
+}
+
+/// Whether a truth value is told as a duty that was not met, or as a mere fact.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Voice {
+    Fault,
+    Fact,
+}
+
+/// How a sentence on a part follows from the sentence before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lead {
+    Plain,
+    /// It shows where a duty was not met.
+    Objection,
+    Example,
+    /// It spells out a definition that was said to hold, or not to.
+    Meaning,
+    /// It spells out a definition that was said to be a duty.
+    Duty,
+}
+
+impl Lead {
+    /// A sentence that states a duty and nothing else is no objection to the duty that it follows from.
+    fn words(self, at: Time, is_duty: bool) -> String {
+        match (self, is_duty) {
+            (Lead::Plain, _) => format!("At {at}, "),
+            (Lead::Objection, false) => format!("But at {at}, "),
+            (Lead::Objection, true) => format!("So at {at}, "),
+            (Lead::Example, _) => format!("For instance at {at}, "),
+            (Lead::Meaning, _) | (Lead::Duty, true) => "That is, ".to_owned(),
+            (Lead::Duty, false) => "But ".to_owned(),
+        }
+    }
+}
+
+pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Time, failed: bool) -> Story {
+    let system = behaviour.system();
+    let (reach, story) = (reaches(system), Story::default());
+    let mut narrator = Narrator { behaviour, system, reach, spelt_out: Vec::new(), story };
+    narrator.explain(formula, at, Lead::Plain, if failed { Voice::Fault } else { Voice::Fact });
+    let is_momentary = narrator.is_momentary(formula);
+    let mut story = narrator.story;
+    if is_momentary {
+        for (time, sentence) in origins(behaviour, formula, at) {
+            story.instants.push(time);
+            story.sentences.push(sentence);
+        }
+    }
+    // Each use of a definition is a formula of its own.
+    let mut seen = FxHashSet::default();
+    story.formulas.retain(|&it| seen.len() < MOST_FORMULAS && seen.insert(system.show(it)));
+    story
+}
+
+/// How far from an instant a formula looks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    Now,
+    /// At whether a condition rises or falls.
+    Edge,
+    Further,
+}
+
+fn reaches(system: &System) -> Arena<FormulaId, Reach> {
+    use FormulaKind::*;
+    let mut reaches = Arena::default();
+    for formula in system.formulas.values() {
+        let below = formula.kind.operands().into_iter().map(|it| reaches[it]).max();
+        reaches.push(match (&formula.kind, below.unwrap_or(Reach::Now)) {
+            (Rises(_) | Falls(_), Reach::Now) => Reach::Edge,
+            (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..), below) => below,
+            (Constant(_) | Compare(..) | At(..) | Clock(..), _) => Reach::Now,
+            _ => Reach::Further,
+        });
+    }
+    reaches
+}
+
+pub(super) struct Narrator<'a> {
+    pub behaviour: &'a Behaviour<'a>,
+    pub system: &'a System,
+    reach: Arena<FormulaId, Reach>,
+    /// The definitions that have been looked into.
+    spelt_out: Vec<String>,
+    pub story: Story,
+}
+
+impl Narrator<'_> {
+    pub fn say(&mut self, sentence: String) {
+        self.story.sentences.push(sentence);
+    }
+
+    /// The words for `formula`, which now counts as spoken of.
+    pub fn name(&mut self, formula: FormulaId) -> String {
+        self.story.formulas.push(formula);
+        name(self.system, formula)
+    }
+
+    /// Says why `formula` has its truth value at `at`.
+    pub fn explain(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
+        if self.story.sentences.len() >= MOST_SENTENCES {
+            return;
+        }
+        self.story.instants.push(at);
+        let reasons = reasons(self.behaviour, formula, at, false);
+        let (instant, lasting): (Vec<Part>, Vec<Part>) =
+            reasons.parts.iter().partition(|part| self.is_told_in_a_clause(part.formula));
+        // Of a single fault one can say what it should have been; of several, only what they are.
+        let fault = match lasting.iter().filter(|part| !part.premise).collect::<Vec<_>>()[..] {
+            [only] if voice == Voice::Fault => Some(*only),
+            _ => None,
+        };
+        let subject = fault.or(match (&instant[..], &lasting[..]) {
+            ([], [only]) => Some(*only),
+            _ => None,
+        });
+        let is_other = |part: &Part| subject.is_none_or(|it| it.formula != part.formula);
+        let stated: Vec<Part> = reasons.parts.iter().copied().filter(is_other).collect();
+        self.story.formulas.extend(stated.iter().map(|part| part.formula));
+
+        let mut opening = lead.words(at, stated.is_empty() && fault.is_some());
+        let cases = list(&reasons.cases, usize::MAX);
+        let cases = if cases.is_empty() { cases } else { format!("for {cases}, ") };
+        opening += &cases;
+        opening += &clauses(self.behaviour, &stated, at, |it| self.is_momentary(it));
+        match subject {
+            Some(part) => {
+                let voice = if fault.is_some() { Voice::Fault } else { Voice::Fact };
+                if stated.is_empty() && self.is_definition(part.formula) {
+                    // With no circumstances to state, the definition's name is only a step on the way.
+                    let opening = lead.words(at, false) + &cases;
+                    self.explain_definition(part, at, opening, Voice::Fact, voice);
+                } else {
+                    opening += if stated.is_empty() { "" } else { ", so " };
+                    self.explain_part(part, at, opening, voice);
+                }
+            }
+            None => self.say(opening + "."),
+        }
+        let untold = stated.iter().filter(|part| self.has_depth(part.formula));
+        for &part in untold.take(MOST_BRANCHES).collect::<Vec<_>>() {
+            if self.story.sentences.len() >= MOST_SENTENCES {
+                break;
+            } else if !self.is_definition(part.formula) {
+                self.explain_part(part, at, String::new(), Voice::Fact);
+            } else if !self.spelt_out.contains(&self.system.show(part.formula)) {
+                self.explain_definition(
+                    part,
+                    at,
+                    Lead::Plain.words(at, false),
+                    Voice::Fact,
+                    Voice::Fact,
+                );
+            }
+        }
+    }
+
+    /// Explains `formula` unless its name says all there is.
+    pub fn elaborate(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
+        if !self.is_literal(formula) {
+            self.explain(formula, at, lead, voice);
+        }
+    }
+
+    /// `opening`, and then what holds or should hold of `part`.
+    fn claim(&mut self, part: Part, opening: &str, voice: Voice) -> String {
+        let verdict = match (voice, part.holds) {
+            (Voice::Fault, false) => "had to hold",
+            (Voice::Fault, true) => "was not to hold",
+            (Voice::Fact, false) => "does not hold",
+            (Voice::Fact, true) => "holds",
+        };
+        format!("{opening}{} {verdict}", self.name(part.formula))
+    }
+
+    /// Names a definition in one voice, and spells it out in another.
+    fn explain_definition(
+        &mut self,
+        part: Part,
+        at: Time,
+        opening: String,
+        named: Voice,
+        voice: Voice,
+    ) {
+        let claim = self.claim(part, &opening, named);
+        self.say(claim + ".");
+        self.spelt_out.push(self.system.show(part.formula));
+        let lead = if named == Voice::Fault { Lead::Duty } else { Lead::Meaning };
+        // What should not have held lays down no duties.
+        let voice = if part.holds { Voice::Fact } else { voice };
+        for body in self.system.formulas[part.formula].kind.operands() {
+            self.explain(body, at, lead, voice);
+        }
+    }
+
+    /// Finishes the sentence that `opening` begins, with `part` as its subject.
+    fn explain_part(&mut self, part: Part, at: Time, opening: String, voice: Voice) {
+        use FormulaKind::*;
+        let statement = self.claim(part, &opening, voice);
+        let because =
+            format!("{statement}{}", if voice == Voice::Fault { ", but " } else { ", as " });
+        match self.system.formulas[part.formula].kind {
+            Labelled(..) => self.explain_definition(part, at, opening, voice, voice),
+            Just(direction, f) => self.explain_just(direction, f, at, because, voice),
+            Becomes(f, g) => self.explain_edge((f, true), (g, true), at, because),
+            Rises(f) => self.explain_edge((f, false), (f, true), at, because),
+            Falls(f) => self.explain_edge((f, true), (f, false), at, because),
+            _ => match Search::of(self.behaviour, part.formula, at) {
+                // A duty is put in plain words, in place of the operator.
+                Some(search) if voice == Voice::Fault && search.has_duty() => {
+                    self.explain_search(&search, opening, voice);
+                }
+                Some(search) => self.explain_search(&search, because, voice),
+                None => self.say(statement + "."),
+            },
+        }
+    }
+
+    fn explain_just(
+        &mut self,
+        way: Direction,
+        f: FormulaId,
+        at: Time,
+        opening: String,
+        voice: Voice,
+    ) {
+        let Some(nearby) = self.beside(f, at, way) else {
+            return self.say(format!("{opening}nothing comes before time 0."));
+        };
+        let side = if way == Direction::Future { "after" } else { "before" };
+        let statement = self.statement(f, nearby);
+        self.say(format!("{opening}{statement} just {side} {at}."));
+        self.elaborate(f, nearby, Lead::Example, voice);
+    }
+
+    fn statement(&mut self, formula: FormulaId, at: Time) -> String {
+        let verb = if self.behaviour.holds_at(formula, at) { "holds" } else { "does not hold" };
+        format!("{} {verb}", self.name(formula))
+    }
+
+    /// `becomes`, from a formula with one truth value to a formula with another.
+    fn explain_edge(
+        &mut self,
+        from: (FormulaId, bool),
+        to: (FormulaId, bool),
+        at: Time,
+        opening: String,
+    ) {
+        let Some(before) = self.beside(from.0, at, Direction::Past) else {
+            return self.say(format!("{opening}nothing comes before time 0."));
+        };
+        let after = self.beside(to.0, at, Direction::Future).unwrap_or(at);
+        let behaviour = self.behaviour;
+        let arrival = [at, after].into_iter().find(|&it| behaviour.holds_at(to.0, it) == to.1);
+        let first = format!("{} just before {at}", self.statement(from.0, before));
+        if behaviour.holds_at(from.0, before) != from.1 {
+            self.say(format!("{opening}{first}."));
+            return self.elaborate(from.0, before, Lead::Example, Voice::Fact);
+        }
+        let when = match arrival {
+            Some(time) if time == at => "at",
+            Some(_) => "just after",
+            None => "at and just after",
+        };
+        let second = format!("{} {when} {at}", self.statement(to.0, arrival.unwrap_or(at)));
+        self.say(format!("{opening}{first}, and {second}."));
+        self.elaborate(to.0, arrival.unwrap_or(at), Lead::Plain, Voice::Fact);
+    }
+
+    /// An instant at which `f` is as it is just after or just before `at`.
+    fn beside(&self, f: FormulaId, at: Time, way: Direction) -> Option<Time> {
+        let side = match way {
+            Direction::Future => Interval { low_closed: false, ..Interval::onwards(at) },
+            Direction::Past => Interval {
+                high_closed: false,
+                ..Interval::closed((at - self.system.delta).max(Time::ZERO), at)
+            },
+        };
+        let stretches = [true, false].map(|it| self.behaviour.nearest_stretch(f, it, side, way));
+        let touches = |it: &Interval| {
+            if way == Direction::Future { it.low == at } else { it.high == Some(at) }
+        };
+        stretches.into_iter().flatten().find(touches).map(|it| self.behaviour.round_instant(it))
+    }
+
+    fn is_definition(&self, formula: FormulaId) -> bool {
+        matches!(self.system.formulas[formula].kind, FormulaKind::Labelled(Label::Definition(_), _))
+    }
+
+    /// Whether the locations and values around one instant decide `formula`.
+    pub fn is_momentary(&self, formula: FormulaId) -> bool {
+        self.reach[formula] < Reach::Further
+    }
+
+    fn is_told_in_a_clause(&self, formula: FormulaId) -> bool {
+        use FormulaKind::*;
+        self.is_momentary(formula)
+            || matches!(self.system.formulas[formula].kind, Rises(_) | Falls(_) | Initially(_))
+    }
+
+    /// Whether a clause on `formula` leaves a question open.
+    fn has_depth(&self, formula: FormulaId) -> bool {
+        !self.is_momentary(formula)
+            && !matches!(self.system.formulas[formula].kind, FormulaKind::Initially(_))
+    }
+
+    /// Whether it is an atom, or the negation, rise or fall of one.
+    pub fn is_literal(&self, formula: FormulaId) -> bool {
+        use FormulaKind::*;
+        match self.system.formulas[formula].kind {
+            Not(f) | Rises(f) | Falls(f) => self.is_literal(f),
+            ref other => other.operands().is_empty(),
+        }
+    }
+}

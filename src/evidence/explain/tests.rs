@@ -1,0 +1,103 @@
+//! What is said, and what is pointed at.
+
+use super::{Explanation, explain};
+use crate::evidence::replay::Behaviour;
+use crate::model::{PropertyKind, System};
+use crate::readers::tam::elaborate::system;
+use crate::testing::scripted_run;
+
+/// Of the model's first question, at the first instant that answers it.
+fn explained(text: &str, script: &str) -> (System, Explanation) {
+    let system = system(&format!("delta 1; {text}"));
+    let run = scripted_run(&system, script);
+    let behaviour = Behaviour::replay(&system, &run).unwrap();
+    let (id, property) = system.properties.iter().next().unwrap();
+    let at = behaviour.find(property.formula, property.kind == PropertyKind::Reachable).unwrap();
+    let explanation = explain(&behaviour, id, at);
+    (system, explanation)
+}
+
+#[test]
+fn each_operator_has_its_words() {
+    // p holds on [2,4) and q on [6,7).
+    let script = "2 p=true; 4 p=false; 6 q=true; 7 q=false";
+    let told = [
+        "p implies eventually[0,4) q",
+        "p implies eventually[5,inf) q",
+        "q implies once[0,2] p",
+        "q implies once[5,6] p",
+        "p implies once[3,4] q",
+        "rises(p) implies always[0,3] p",
+        "q implies historically[1,3] not p",
+        "p implies p until q",
+        "p implies p until not p",
+        "q implies not p since[5,6] not q",
+        "rises(p) implies q release[0,9] p",
+        "p implies not (p release q or q trigger true)",
+        "not (rises(p) and eventually(3,5) rises(q))",
+        "rises(p) implies just_before p",
+        "initially q",
+        "q implies becomes(p, q)",
+        "always[0,3] (p implies eventually[0,1] q)",
+        "p implies eventually[0,1] q or once q",
+        "once[0,3] p implies (q iff p)",
+    ]
+    .map(|formula| {
+        let (_, explanation) = explained(&format!("signal p, q; property f: {formula};"), script);
+        format!("{formula}\n  {}\n", explanation.sentences.join("\n  "))
+    });
+    insta::assert_snapshot!(told.concat());
+}
+
+#[test]
+fn quantifiers_and_definitions_lead_to_the_culprit() {
+    let text = "signal req[1..3], noise; signal grant : 0..3;
+        define served(i) = eventually[0,2] grant == i;
+        define fair = forall i in 1..3: req[i] implies served(i);
+        property f: true and fair;";
+    let (system, explanation) = explained(text, "1 req[2]=true noise=true; 2 grant=3; 5 grant=2");
+    assert_eq!(
+        explanation.sentences,
+        [
+            "At 1, fair does not hold.",
+            "That is, for i = 2, req[2] holds, so served(2) had to hold.",
+            "That is, `grant == 2` was due by 3.",
+            "It first holds at 5.",
+        ]
+    );
+    let source = |span| system.source.slice(span);
+    assert_eq!(source(explanation.span), "eventually[0,2] grant == i");
+    assert_eq!(
+        explanation.uses.iter().map(|&it| source(it)).collect::<Vec<_>>(),
+        ["fair", "served(i)"]
+    );
+    assert_eq!(explanation.window.unwrap().to_string(), "[1,3]");
+    assert!(explanation.variables.iter().all(|&it| system.variables[it].name != "noise"));
+}
+
+#[test]
+fn an_undefined_term_is_named() {
+    let text = "signal i : 0..2; var slot[0..1] : 0..1 = 0; property f: slot[i] == 0;";
+    assert_eq!(
+        explained(text, "1 i=2").1.sentences,
+        ["At 1, `slot[i] == 0` does not hold (`slot[i]` has no value and i is 2)."]
+    );
+}
+
+#[test]
+fn a_deep_story_is_cut_short() {
+    let doubling = (1..12).map(|n| format!("define d{n} = d{0} and once d{0};", n - 1));
+    let text =
+        format!("signal p; define d0 = p; {} reachable r: d11;", String::from_iter(doubling));
+    assert!((10..20).contains(&explained(&text, "0 p=true").1.sentences.len()));
+}
+
+#[test]
+fn a_broken_since_is_shown_between_its_goal_and_now() {
+    let model = "signal p, q; property f: q implies q since[2,3] p;";
+    let (_, explanation) = explained(model, "2 p=true; 5 p=false q=true");
+    assert_eq!(
+        explanation.sentences[1..],
+        ["But at 4, q does not hold.", "In the window, p held at 3, beyond that break."]
+    );
+}

@@ -1,0 +1,136 @@
+//! Edits that move changes to earlier and rounder times.
+
+use super::Tidier;
+use crate::base::Time;
+use crate::evidence::replay::grid::time_constants;
+use crate::evidence::trace::Run;
+use crate::model::System;
+
+/// How many earlier changes a change is tried at a constant's distance from.
+const ANCHORS: usize = 6;
+const MOST_CONSTANTS: usize = 16;
+
+fn one() -> Time {
+    Time::new(1.into())
+}
+
+fn floor(time: Time, unit: Time) -> Time {
+    unit * time.in_units_of(unit)
+}
+
+fn ceiling(time: Time, unit: Time) -> Time {
+    Time::ZERO - floor(Time::ZERO - time, unit)
+}
+
+/// 0 for whole times and multiples of `delta`, and more for finer ones.
+pub(super) fn roughness(system: &System, time: Time) -> usize {
+    if time.denominator() == 1 {
+        return 0;
+    }
+    let units = [system.delta, system.step, system.step / 2];
+    units.into_iter().take_while(|&unit| floor(time, unit) != time).count()
+}
+
+/// The time of the state at `index`; one past the last is where the loop comes round.
+fn time_of(run: &Run, index: usize) -> Time {
+    run.states.get(index).map_or(run.length(), |state| state.time)
+}
+
+/// Moves the state at `index` to `time`, and all that follows along with it.
+fn shifted(run: &Run, index: usize, time: Time) -> Run {
+    let (mut edit, shift) = (run.clone(), time - time_of(run, index));
+    for state in &mut edit.states[index..] {
+        state.time = state.time + shift;
+    }
+    if index <= run.loop_index() {
+        edit.loop_start = run.loop_start + shift;
+    } else {
+        edit.period = run.period + shift;
+    }
+    edit
+}
+
+/// Moves the state at `index` to `time`, and nothing else.
+fn moved(run: &Run, index: usize, time: Time) -> Option<Run> {
+    let mut edit = run.clone();
+    edit.states.get_mut(index)?.time = time;
+    if index == run.loop_index() {
+        edit.loop_start = time;
+    }
+    Some(edit).filter(is_ordered)
+}
+
+fn is_ordered(run: &Run) -> bool {
+    (0..run.states.len()).all(|index| time_of(run, index) < time_of(run, index + 1))
+        && run.loop_start > Time::ZERO
+        && run.period > Time::ZERO
+}
+
+/// Rounds all times at once, or the one after `index`.
+pub(super) fn round(tidier: &Tidier, index: usize) -> Vec<Run> {
+    let (system, run) = (tidier.system, &tidier.best);
+    let mut units = vec![system.delta, one().min(system.delta), system.step, system.step / 2];
+    units.dedup();
+    let mut edits = Vec::new();
+    let time = time_of(run, index + 1);
+    for (unit, round) in units.into_iter().flat_map(|unit| [floor, ceiling].map(|it| (unit, it))) {
+        if index == 0 && tidier.cost.roughness > 0 {
+            let mut edit = run.clone();
+            edit.states.iter_mut().for_each(|state| state.time = round(state.time, unit));
+            (edit.loop_start, edit.period) = (round(run.loop_start, unit), round(run.period, unit));
+            edits.push(edit);
+        }
+        if roughness(system, round(time, unit)) < roughness(system, time) {
+            edits.push(shifted(run, index + 1, round(time, unit)));
+            edits.extend(moved(run, index + 1, round(time, unit)));
+        }
+    }
+    edits.retain(is_ordered);
+    edits
+}
+
+/// Brings each change forward in turn, with what follows it or else alone.
+pub(super) fn pull_earlier(tidier: &mut Tidier) {
+    let mut constants: Vec<Time> = time_constants(tidier.system).collect();
+    constants.sort();
+    constants.dedup();
+    constants.truncate(MOST_CONSTANTS);
+    let mut index = 1;
+    while index <= tidier.best.states.len() && !tidier.is_spent() {
+        for alone in [false, true] {
+            let (run, targets) = (tidier.best.clone(), targets(tidier, index, &constants));
+            // A time that is too early as a rule makes all earlier ones so: search by halving.
+            let (mut open, mut next) = (0..targets.len(), 0);
+            while !open.is_empty() {
+                let time = targets[next];
+                let edit =
+                    if alone { moved(&run, index, time) } else { Some(shifted(&run, index, time)) };
+                if edit.is_some_and(|edit| tidier.attempt(edit)) {
+                    open.end = next;
+                } else {
+                    open.start = next + 1;
+                }
+                next = open.start.midpoint(open.end);
+            }
+        }
+        index += 1;
+    }
+}
+
+/// The times, rising, to which the state at `index` might come forward and be no rougher.
+fn targets(tidier: &Tidier, index: usize, constants: &[Time]) -> Vec<Time> {
+    let (system, run) = (tidier.system, &tidier.best);
+    let Some(earlier) = run.states.get(..index) else { return Vec::new() };
+    let (earliest, now) = (earlier[index - 1].time + system.delta, time_of(run, index));
+    let anchors = earlier.iter().rev().take(ANCHORS).chain(&earlier[..1]).map(|state| state.time);
+    let ties = anchors.flat_map(|anchor| constants.iter().map(move |&it| anchor + it));
+    let halfway = floor((earliest + now) / 2, system.delta);
+    let mut targets: Vec<Time> = (ties.chain([earliest, halfway, now - system.delta]))
+        .filter(|time| (earliest..now).contains(time))
+        .flat_map(|time| [time, time + system.step / 2, floor(time, system.delta) + system.delta])
+        .filter(|&time| time < now && roughness(system, time) <= roughness(system, now))
+        .collect();
+    targets.sort();
+    targets.dedup();
+    targets
+}

@@ -1,0 +1,137 @@
+//! The names that a file declares, each once.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::errors::Errors;
+use crate::base::{Arena, Id, id_type};
+use crate::model::LocationId;
+use crate::readers::tam::syntax::{Automaton, DeclarationKind, Domain, File, Name};
+use crate::source::{Diagnostic, Span};
+
+id_type!(EnumerationId);
+
+/// A top-level name, with its position in the file's list of its kind.
+#[derive(Clone, Copy)]
+pub(super) enum Global {
+    Declared(usize),
+    Definition(usize),
+    Automaton(usize),
+}
+
+/// A name inside an automaton.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Member {
+    Local(usize),
+    Location(LocationId),
+}
+
+pub(super) struct Scope<'a, T>(FxHashMap<&'a str, (T, Span)>);
+
+impl<'a, T: Copy> Scope<'a, T> {
+    fn of(declared: impl Iterator<Item = (&'a Name, T)>, errors: &mut Errors) -> Self {
+        let mut declared: Vec<_> = declared.collect();
+        declared.sort_by_key(|(name, _)| name.span.start);
+        let mut scope = FxHashMap::default();
+        for (name, meaning) in declared {
+            match scope.entry(name.text.as_str()) {
+                Entry::Vacant(entry) => drop(entry.insert((meaning, name.span))),
+                Entry::Occupied(first) => drop(
+                    errors.report(
+                        Diagnostic::at(name.span, format!("`{}` is declared twice", name.text))
+                            .related(first.get().1, "first declared here")
+                            .hint("rename or remove one of the two"),
+                    ),
+                ),
+            }
+        }
+        Scope(scope)
+    }
+
+    pub fn get(&self, name: &str) -> Option<T> {
+        self.0.get(name).map(|(meaning, _)| *meaning)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.0.keys().copied()
+    }
+}
+
+/// The values of `{off, eco, boost}`.
+pub(super) struct Enumeration<'a> {
+    pub values: Arc<[String]>,
+    pub positions: Scope<'a, i64>,
+}
+
+pub(super) struct Names<'a> {
+    pub globals: Scope<'a, Global>,
+    /// One for each automaton of the file.
+    pub members: Vec<Scope<'a, Member>>,
+    /// Equal lists of values are one enumeration.
+    pub enumerations: Arena<EnumerationId, Enumeration<'a>>,
+    /// By the place of a list's first value.
+    written: FxHashMap<Span, EnumerationId>,
+    /// The values of all enumerations.
+    pub literals: FxHashSet<&'a str>,
+}
+
+impl<'a> Names<'a> {
+    pub fn collect(file: &'a File, errors: &mut Errors) -> Names<'a> {
+        let declared = file.globals.iter().zip(0..).map(|(d, i)| (&d.name, Global::Declared(i)));
+        let defined =
+            file.definitions.iter().zip(0..).map(|(d, i)| (&d.name, Global::Definition(i)));
+        let automata = file.automata.iter().zip(0..).map(|(a, i)| (&a.name, Global::Automaton(i)));
+        let mut names = Names {
+            globals: Scope::of(declared.chain(defined).chain(automata), errors),
+            members: file.automata.iter().map(|a| collect_members(a, errors)).collect(),
+            enumerations: Arena::default(),
+            written: FxHashMap::default(),
+            literals: FxHashSet::default(),
+        };
+        names.collect_enumerations(file, errors);
+        for assumed in [true, false] {
+            let claims = file.claims.iter().filter(|claim| claim.kind.is_none() == assumed);
+            Scope::of(claims.map(|claim| (&claim.name, ())), errors);
+        }
+        for definition in &file.definitions {
+            Scope::of(definition.parameters.iter().map(|name| (name, ())), errors);
+        }
+        names
+    }
+
+    fn collect_enumerations(&mut self, file: &'a File, errors: &mut Errors) {
+        let mut known = FxHashMap::default();
+        for declaration in file.globals.iter().chain(file.automata.iter().flat_map(|a| &a.locals)) {
+            if let DeclarationKind::Signal(domain) | DeclarationKind::Variable(domain, _) =
+                &declaration.kind
+                && let Domain::Names(values) = domain
+                && let Entry::Vacant(entry) = self.written.entry(values[0].span)
+            {
+                let texts: Arc<[String]> = values.iter().map(|name| name.text.clone()).collect();
+                let positions = Scope::of(values.iter().zip(0..), errors);
+                self.literals.extend(positions.names());
+                entry.insert(*known.entry(texts.clone()).or_insert_with(|| {
+                    self.enumerations.push(Enumeration { values: texts, positions })
+                }));
+            }
+        }
+    }
+
+    pub fn enumeration(&self, values: &[Name]) -> EnumerationId {
+        self.written[&values[0].span]
+    }
+}
+
+fn collect_members<'a>(automaton: &'a Automaton, errors: &mut Errors) -> Scope<'a, Member> {
+    let locals = automaton.locals.iter().zip(0..).map(|(d, i)| (&d.name, Member::Local(i)));
+    if let Some(binder) = &automaton.binder {
+        let hidden = locals.clone().filter(|(name, _)| name.text == binder.name.text).take(1);
+        let both = hidden.map(|(name, _)| name).chain([&binder.name]);
+        Scope::of(both.map(|name| (name, ())), errors);
+    }
+    let locations = automaton.locations.iter().zip(0..);
+    let locations = locations.map(|(name, i)| (name, Member::Location(LocationId::new(i))));
+    Scope::of(locals.chain(locations), errors)
+}

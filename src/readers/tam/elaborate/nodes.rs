@@ -1,0 +1,183 @@
+//! Adds terms and formulas to the model, and keeps the facts that later checks need of each.
+
+use rustc_hash::FxHashMap;
+
+use super::errors::Outcome;
+use super::expander::Expander;
+use super::limits::{MAX_INTEGER, Resource};
+use crate::base::Arena;
+use crate::model::{
+    Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind, VariableId,
+};
+use crate::readers::tam::syntax::{MAX_DEPTH, too_deep};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Facts {
+    depth: usize,
+    /// Its nodes, if nothing were shared.
+    pub size: usize,
+    /// Where it compares a clock, if it does.
+    pub clock: Option<Span>,
+    /// Where it has a temporal operator, if it has one.
+    pub temporal: Option<Span>,
+    /// The truth value that constants give it, wherever it is defined.
+    pub known: Option<bool>,
+}
+
+impl Facts {
+    fn above(operands: impl IntoIterator<Item = Facts>) -> Facts {
+        operands.into_iter().fold(Facts { size: 1, ..Facts::default() }, |all, one| Facts {
+            depth: all.depth.max(one.depth + 1),
+            size: all.size.saturating_add(one.size),
+            clock: all.clock.or(one.clock),
+            temporal: all.temporal.or(one.temporal),
+            known: None,
+        })
+    }
+}
+
+/// What makes two terms the same.
+#[derive(PartialEq, Eq, Hash)]
+enum Shape {
+    Constant(i64),
+    /// The first and last element tell an array from every other.
+    Variable(VariableId, VariableId, Option<(i64, TermId)>),
+    Arithmetic(u8, TermId, TermId),
+    Condition(FormulaId),
+}
+
+#[derive(Default)]
+pub(super) struct Nodes {
+    pub formulas: Arena<FormulaId, Facts>,
+    pub terms: Arena<TermId, Facts>,
+    /// Equal terms get one id, so that uses of a definition with equal arguments are shared too.
+    shapes: FxHashMap<Shape, TermId>,
+}
+
+impl Expander<'_> {
+    pub fn push_formula(&mut self, kind: FormulaKind, span: Span) -> Outcome<FormulaId> {
+        use FormulaKind::*;
+        let of = |id: &FormulaId| self.nodes.formulas[*id];
+        let mut facts = Facts::above(kind.operands().iter().map(of));
+        match &kind {
+            Constant(truth) => facts.known = Some(*truth),
+            Compare(_, a, b) => {
+                facts = Facts::above([self.nodes.terms[*a], self.nodes.terms[*b]]);
+                // Later stages share formulas, but may walk a term in full.
+                self.spend(Resource::Nodes, facts.size.saturating_sub(3), span)?;
+            }
+            Clock(..) => facts.clock = Some(span),
+            // An operand that decides is the last: nothing after it is expanded.
+            And(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| !truth),
+            Or(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| *truth),
+            Implies(_, g) => facts.known = of(g).known.filter(|truth| *truth),
+            Not(f) => facts.known = of(f).known.map(|truth| !truth),
+            Labelled(Label::Definition(text) | Label::Case { name: text, .. }, f) => {
+                facts.known = of(f).known;
+                // Long labels take time and memory too.
+                self.spend(Resource::Nodes, text.len() / 8, span)?;
+            }
+            At(..) | Iff(..) => {}
+            Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
+            | Rises(_) | Falls(_) | Initially(_) => facts.temporal = Some(span),
+        }
+        self.check_depth(facts, span)?;
+        self.nodes.formulas.push(facts);
+        Ok(self.system.formulas.push(Formula { kind, span }))
+    }
+
+    pub fn push_term(&mut self, kind: TermKind, span: Span) -> Outcome<TermId> {
+        let terms = &self.nodes.terms;
+        let (shape, mut facts) = match &kind {
+            TermKind::Constant(value) => (Shape::Constant(*value), Facts::above([])),
+            TermKind::Variable(Element::Fixed(id)) => {
+                (Shape::Variable(*id, *id, None), Facts::above([]))
+            }
+            TermKind::Variable(Element::Picked { elements, first, index }) => (
+                Shape::Variable(elements[0], elements[elements.len() - 1], Some((*first, *index))),
+                Facts::above([terms[*index]]),
+            ),
+            TermKind::Arithmetic(operator, a, b) => {
+                (Shape::Arithmetic(*operator as u8, *a, *b), Facts::above([terms[*a], terms[*b]]))
+            }
+            TermKind::Condition(formula) => {
+                (Shape::Condition(*formula), Facts::above([self.nodes.formulas[*formula]]))
+            }
+        };
+        if let Some(&id) = self.nodes.shapes.get(&shape) {
+            return Ok(id);
+        }
+        if let TermKind::Variable(element) = &kind {
+            facts.size = facts.size.saturating_add(element.candidates().len() - 1);
+        }
+        self.check_depth(facts, span)?;
+        let (low, high) = self.bounds(&kind);
+        let bounds = (self.narrow(low, span)?, self.narrow(high, span)?);
+        self.nodes.terms.push(facts);
+        let id = self.system.terms.push(Term { kind, bounds });
+        self.nodes.shapes.insert(shape, id);
+        Ok(id)
+    }
+
+    pub fn whole(&mut self, value: i128, span: Span) -> Outcome<TermId> {
+        let value = self.narrow(value, span)?;
+        self.push_term(TermKind::Constant(value), span)
+    }
+
+    pub fn value_of(&self, term: TermId) -> Option<i128> {
+        match self.system.terms[term].kind {
+            TermKind::Constant(value) => Some(value.into()),
+            _ => None,
+        }
+    }
+
+    fn check_depth(&mut self, facts: Facts, span: Span) -> Outcome<()> {
+        if facts.depth > MAX_DEPTH { Err(self.fail(too_deep(span))) } else { Ok(()) }
+    }
+
+    fn narrow(&mut self, value: i128, span: Span) -> Outcome<i64> {
+        if value.abs() <= MAX_INTEGER {
+            return Ok(value as i64);
+        }
+        Err(self.fail_in_case(
+            Diagnostic::at(span, "for some values, this passes the limit of 2^60 for integers")
+                .hint("use smaller ranges and constants, and simpler fractions"),
+        ))
+    }
+
+    /// The operands are within 2^60, so nothing here overflows.
+    fn bounds(&self, kind: &TermKind) -> (i128, i128) {
+        let widen = |(low, high): (i64, i64)| (i128::from(low), i128::from(high));
+        let hull = |all: (i128, i128), one: (i128, i128)| (all.0.min(one.0), all.1.max(one.1));
+        let none = (i128::MAX, i128::MIN);
+        let (operator, a, b) = match kind {
+            TermKind::Constant(value) => return widen((*value, *value)),
+            TermKind::Condition(_) => return (0, 1),
+            TermKind::Variable(element) => {
+                let domains =
+                    element.candidates().iter().map(|&v| &self.system.variables[v].domain);
+                return domains.map(|domain| widen(domain.bounds())).fold(none, hull);
+            }
+            TermKind::Arithmetic(operator, a, b) => (operator, a, b),
+        };
+        let (a, b) = (widen(self.system.terms[*a].bounds), widen(self.system.terms[*b].bounds));
+        let corners = |apply: fn(i128, i128) -> i128| {
+            let all = [apply(a.0, b.0), apply(a.0, b.1), apply(a.1, b.0), apply(a.1, b.1)];
+            all.into_iter().map(|corner| (corner, corner)).fold(none, hull)
+        };
+        let magnitude = |(low, high): (i128, i128)| low.abs().max(high.abs());
+        match operator {
+            Arithmetic::Add => corners(|a, b| a + b),
+            Arithmetic::Subtract => corners(|a, b| a - b),
+            Arithmetic::Multiply => corners(|a, b| a * b),
+            Arithmetic::Divide if b.0 > 0 || b.1 < 0 => corners(|a, b| a / b),
+            Arithmetic::Divide if a.0 >= 0 && b.0 >= 0 => (0, a.1),
+            Arithmetic::Divide => (-magnitude(a), magnitude(a)),
+            Arithmetic::Remainder => {
+                let below_divisor = (magnitude(b) - 1).max(0);
+                (0, if a.0 >= 0 { below_divisor.min(a.1) } else { below_divisor })
+            }
+        }
+    }
+}

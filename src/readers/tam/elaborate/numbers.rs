@@ -1,0 +1,68 @@
+//! Exact arithmetic on constants, which refuses to overflow.
+
+use num_rational::Ratio;
+use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
+
+use crate::base::Arena;
+use crate::model::Arithmetic;
+use crate::readers::tam::syntax::{self, ExprId, ExprKind};
+use crate::source::{Source, abbreviate};
+
+pub(super) type Number = Ratio<i128>;
+
+/// Far enough from the end of `i128` that no negation overflows.
+const MAX_PART: u128 = 10_u128.pow(30);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(super) enum Undefined {
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("this number passes the limit of 10^30 for a numerator or denominator")]
+    TooLarge,
+}
+
+pub(super) fn admit(number: Number) -> Result<Number, Undefined> {
+    let fits = number.numer().unsigned_abs().max(number.denom().unsigned_abs()) <= MAX_PART;
+    if fits { Ok(number) } else { Err(Undefined::TooLarge) }
+}
+
+pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Number, Undefined> {
+    let result = match operator {
+        Arithmetic::Divide | Arithmetic::Remainder if b.is_zero() => {
+            return Err(Undefined::DivisionByZero);
+        }
+        Arithmetic::Add => a.checked_add(&b),
+        Arithmetic::Subtract => a.checked_sub(&b),
+        Arithmetic::Multiply => a.checked_mul(&b),
+        Arithmetic::Divide => a.checked_div(&b),
+        Arithmetic::Remainder => {
+            let quotient = calculate(Arithmetic::Divide, a, b.abs())?.floor();
+            quotient.checked_mul(&b.abs()).and_then(|whole| a.checked_sub(&whole))
+        }
+    };
+    admit(result.ok_or(Undefined::TooLarge)?)
+}
+
+/// Reads a number as a model would write it, with arithmetic but without names.
+pub(crate) fn read_number(text: &str) -> Result<Ratio<i128>, String> {
+    let shown = abbreviate(text, 40);
+    let refusal = || format!("`{shown}` is not a number; write one such as `3`, `0.25` or `1/3`");
+    let is_numeric = |c: char| c.is_ascii_digit() || "+-*/%(). ".contains(c);
+    if !text.chars().all(is_numeric) || text.contains("/*") {
+        return Err(refusal());
+    }
+    let source = Source::new(String::new(), format!("const value = {text};"));
+    let file = syntax::parse(source.into()).map_err(|_| refusal())?;
+    // Operands come before their operators, and the whole comes last.
+    let mut values: Arena<ExprId, Number> = Arena::default();
+    for expression in file.expressions.values() {
+        let value = match expression.kind {
+            ExprKind::Number(number) => Ok(number),
+            ExprKind::Negate(a) => Ok(-values[a]),
+            ExprKind::Arithmetic(operator, a, b) => calculate(operator, values[a], values[b]),
+            _ => return Err(refusal()),
+        };
+        values.push(value.map_err(|reason| format!("`{shown}`: {reason}"))?);
+    }
+    values.values().next_back().copied().ok_or_else(refusal)
+}

@@ -1,0 +1,239 @@
+//! Finds the constant, variable, clock, channel or location that a name and its indices pick.
+
+use std::sync::Arc;
+
+use super::declarations::{Array, Item, Slot};
+use super::errors::{Failed, Outcome};
+use super::expander::Expander;
+use super::fractions::Fraction;
+use super::limits::Resource;
+use super::names::Member;
+use super::numbers::Number;
+use super::resolve::Meaning;
+use super::value::{Sort, Value};
+use crate::model::{
+    Arithmetic, AutomatonId, ChannelId, ClockId, Comparison, Element, FormulaId, FormulaKind,
+    Label, LocationId, TermId, TermKind, VariableId, Warning,
+};
+use crate::readers::tam::syntax::{ExprId, Reference, Segment};
+use crate::source::{Diagnostic, Span};
+
+/// What a reference picks, before it is read or written.
+pub(super) enum Place {
+    Constant(Number),
+    Variable(Element<VariableId>, Sort),
+    Clock(ClockId),
+    Channel(Element<ChannelId>),
+    Location(Element<AutomatonId>, LocationId),
+}
+
+impl<'a> Expander<'a> {
+    pub fn read_reference(&mut self, reference: &'a Reference, id: ExprId) -> Outcome<Value<'a>> {
+        let span = self.span(id);
+        let place = match self.meanings[id].ok_or(Failed)? {
+            Meaning::Bound(position) => return Ok(self.frame.bound[position].1),
+            Meaning::Literal => return Ok(Value::Literal(&reference.head.name.text)),
+            Meaning::Definition(_) => return self.use_definition(id, &[]),
+            _ => self.locate(reference, id)?,
+        };
+        match place {
+            Some(Place::Constant(number)) => Ok(Value::Number(number)),
+            Some(Place::Clock(clock)) => Ok(Value::Clock(clock)),
+            Some(Place::Variable(element, sort)) => {
+                let term = self.push_term(TermKind::Variable(element), span)?;
+                Ok(match sort {
+                    Sort::Boolean => Value::Flag(term),
+                    Sort::Named(enumeration) => Value::Named(term, enumeration),
+                    Sort::Integer => {
+                        Value::Fraction(Fraction { top: term, bottom: self.whole(1, span)? })
+                    }
+                })
+            }
+            Some(Place::Location(Element::Fixed(automaton), location)) => {
+                self.make(FormulaKind::At(automaton, location), span)
+            }
+            Some(Place::Location(Element::Picked { elements, first, index }, location)) => {
+                let cases = self.at_picked(&elements, first, index, location, span)?;
+                let name = &self.system.automata[elements[0]].locations[location].name;
+                let index = self.system.show_term(index);
+                let label = format!("{}[{index}].{name}", reference.head.name.text);
+                self.make(FormulaKind::Labelled(Label::Definition(label), cases), span)
+            }
+            Some(Place::Channel(_)) | None => {
+                unreachable!("names are resolved to what has a value")
+            }
+        }
+    }
+
+    /// There is no place for an index, a parameter, a definition or a named value.
+    pub fn locate(&mut self, reference: &Reference, id: ExprId) -> Outcome<Option<Place>> {
+        let head = &reference.head;
+        let (template, instance, member) = match self.meanings[id].ok_or(Failed)? {
+            Meaning::Bound(_) | Meaning::Literal | Meaning::Definition(_) => return Ok(None),
+            Meaning::Delta => return self.open(self.delta.clone(), head, id).map(Some),
+            Meaning::Declared(position) => {
+                return self.open(self.globals[position].clone(), head, id).map(Some);
+            }
+            Meaning::Own(member) => {
+                let (template, instance) = self.frame.instance.ok_or(Failed)?;
+                (template, Element::Fixed(instance), member)
+            }
+            Meaning::Member(..) if !self.declared => return Err(self.too_early(id)),
+            Meaning::Member(template, member) => {
+                let instances = self.template(template)?.instances.clone();
+                (template, self.pick(&instances, head)?, member)
+            }
+        };
+        let segment = reference.member.as_ref().unwrap_or(head);
+        let place = match (member, instance) {
+            (Member::Location(location), instance) => {
+                let automata = &self.template(template)?.automata;
+                let automaton = match instance {
+                    Element::Fixed(instance) => Element::Fixed(automata[instance]),
+                    Element::Picked { first, index, .. } => {
+                        Element::Picked { elements: automata.clone(), first, index }
+                    }
+                };
+                Place::Location(automaton, location)
+            }
+            (Member::Local(local), Element::Fixed(instance)) => {
+                self.open(self.template(template)?.locals[instance][local].clone(), segment, id)?
+            }
+            (Member::Local(local), Element::Picked { elements, first, index }) => {
+                let (elements, sort) = self.gather(template, &elements, local, segment, id)?;
+                Place::Variable(Element::Picked { elements, first, index }, sort)
+            }
+        };
+        Ok(Some(place))
+    }
+
+    /// One local variable of each instance, for `P[id].count`.
+    fn gather(
+        &mut self,
+        template: usize,
+        instances: &[usize],
+        local: usize,
+        segment: &Segment,
+        id: ExprId,
+    ) -> Outcome<(Arc<[VariableId]>, Sort)> {
+        let mut variables = Vec::new();
+        let mut sort = Sort::Integer;
+        for &instance in instances {
+            match self.open(
+                self.template(template)?.locals[instance][local].clone(),
+                segment,
+                id,
+            )? {
+                Place::Variable(Element::Fixed(variable), its) => {
+                    variables.push(variable);
+                    sort = its;
+                }
+                Place::Variable(..) => {
+                    return Err(self.needs_constant_index(id, "one of these two indices"));
+                }
+                _ => return Err(self.needs_constant_index(id, "the index of a clock or constant")),
+            }
+        }
+        Ok((variables.into(), sort))
+    }
+
+    fn open(&mut self, slot: Slot, segment: &Segment, id: ExprId) -> Outcome<Place> {
+        match slot {
+            Slot::Pending => Err(self.too_early(id)),
+            Slot::Failed => Err(Failed),
+            Slot::Ready(Item::Constant(number)) => Ok(Place::Constant(number)),
+            Slot::Ready(Item::Variables(array, sort)) => {
+                Ok(Place::Variable(self.pick(&array, segment)?, sort))
+            }
+            Slot::Ready(Item::Channels(array)) => Ok(Place::Channel(self.pick(&array, segment)?)),
+            Slot::Ready(Item::Clocks(array)) => match self.pick(&array, segment)? {
+                Element::Fixed(clock) => Ok(Place::Clock(clock)),
+                Element::Picked { .. } => {
+                    Err(self.needs_constant_index(id, "the index of a clock"))
+                }
+            },
+        }
+    }
+
+    fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &Segment) -> Outcome<Element<I>> {
+        let (Some(first), Some(id)) = (array.first, segment.index) else {
+            return Ok(Element::Fixed(array.elements[0]));
+        };
+        let value = self.evaluate(id)?;
+        if let Value::Number(number) = value {
+            let index = self.as_integer(number, id)?;
+            let position = usize::try_from(index - first).ok();
+            if let Some(&element) = position.and_then(|position| array.elements.get(position)) {
+                return Ok(Element::Fixed(element));
+            }
+            let last = first + array.elements.len() as i64 - 1;
+            let name = &segment.name.text;
+            let message = format!("index {index} is out of range: `{name}` has {first}..{last}");
+            self.out_of_range(message, self.span(id))?;
+        }
+        let index = self.integer_term(value, id)?;
+        let size = self.nodes.terms[index].size.saturating_add(array.elements.len());
+        self.spend(Resource::Nodes, size, self.span(id))?;
+        Ok(Element::Picked { elements: array.elements.clone(), first, index })
+    }
+
+    /// The language lets an edge leave a range: it then cannot fire. Elsewhere it is a mistake.
+    fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
+        let hint = "keep it in range, or rule the case out first, as in `i < N and a[i + 1]`";
+        if !self.in_edge {
+            return Err(self.fail_in_case(Diagnostic::at(span, message).hint(hint)));
+        }
+        let message = format!("{message}, so the edge cannot fire with it");
+        let (code, hint) = ("index-out-of-range", hint.to_owned());
+        self.warn(Warning { code, message, hint, span: Some(span) });
+        Ok(())
+    }
+
+    /// `P[id].cs`, case by case.
+    fn at_picked(
+        &mut self,
+        automata: &[AutomatonId],
+        first: i64,
+        index: TermId,
+        location: LocationId,
+        span: Span,
+    ) -> Outcome<FormulaId> {
+        let mut cases = Vec::new();
+        for (value, &automaton) in (first..).zip(automata) {
+            self.spend(Resource::Nodes, 4, span)?;
+            let picked = self.compare_with(Comparison::Equal, index, value, span)?;
+            let there = self.push_formula(FormulaKind::At(automaton, location), span)?;
+            cases.push(self.push_formula(FormulaKind::And(vec![picked, there]), span)?);
+        }
+        // Out of range, a guard is not merely false: under `not` the edge must still not fire.
+        let (low, high) = self.system.terms[index].bounds;
+        let last = first + automata.len() as i64 - 1;
+        for (possible, comparison, end) in
+            [(low < first, Comparison::Less, first), (high > last, Comparison::Greater, last)]
+        {
+            if possible && self.in_edge {
+                let outside = self.compare_with(comparison, index, end, span)?;
+                let zero = self.whole(0, span)?;
+                let undefined = self.apply(Arithmetic::Divide, index, zero, span)?;
+                let undefined = self.compare_with(Comparison::Equal, undefined, 0, span)?;
+                cases.push(self.push_formula(FormulaKind::And(vec![outside, undefined]), span)?);
+            }
+        }
+        self.push_formula(FormulaKind::Or(cases), span)
+    }
+
+    fn needs_constant_index(&mut self, id: ExprId, which: &str) -> Failed {
+        self.fail(
+            Diagnostic::at(self.span(id), format!("{which} must be a constant within its range"))
+                .hint("list the cases, as in `exists k in 1..N: id == k and P[k].x > 3`"),
+        )
+    }
+
+    fn too_early(&mut self, id: ExprId) -> Failed {
+        let message = format!("expected a constant, but `{}` is not one", self.quote(id));
+        self.fail(Diagnostic::at(self.span(id), message).hint(
+            "constants, ranges and initial values are made of numbers and constants; `define` \
+             gives a name to what changes",
+        ))
+    }
+}
