@@ -2,18 +2,21 @@
 //!
 //! A term is *undefined* if an index leaves its range, a divisor is 0 or a quotient is not whole.
 //! In assumptions, properties and invariants a comparison with an undefined side is false. In an
-//! edge, an undefined term keeps the edge from firing.
+//! edge, an undefined term keeps the edge from firing, or aborts the run: see [`super::Dialect`].
+//!
+//! Other tools' statements and functions are terms too. Operands are evaluated from left to right,
+//! each time that they are met. Outside an edge's effects, a term assigns nothing but locals.
 
 use std::sync::Arc;
 
-use super::{AutomatonId, ClockId, LocationId, VariableId};
+use super::{AutomatonId, ChannelId, ClockId, LocalId, LocationId, VariableId};
 use crate::base::{Direction, Interval, Time, id_type};
 use crate::source::Span;
 
 id_type!(TermId);
 id_type!(FormulaId);
 
-/// A variable or channel, known outright or picked from an array.
+/// A variable, clock or channel, known outright or picked from an array.
 #[derive(Clone, Debug)]
 pub(crate) enum Element<I> {
     Fixed(I),
@@ -47,10 +50,71 @@ pub(crate) enum TermKind {
     Constant(i64),
     Variable(Element<VariableId>),
     Arithmetic(Arithmetic, TermId, TermId),
-    /// 1 if the condition holds and 0 if not: the right side of `done = a and b`. It occurs in
-    /// updates only, reads no clock, and is evaluated like a guard. Locations and signals in it
-    /// have their values from just before the instant.
+    Machine(Machine, TermId, TermId),
+    /// 1 if the condition holds and 0 if not: the right side of `done = a and b`. It reads no
+    /// clock, and is evaluated like a guard. In an update, locations and signals have their values
+    /// from just before the instant.
     Condition(FormulaId),
+    /// `values[index - first]`.
+    Table {
+        name: Arc<str>,
+        values: Arc<[i64]>,
+        first: i64,
+        index: TermId,
+    },
+    /// It has been assigned earlier in the same guard, invariant, condition or list of effects.
+    Local(Element<LocalId>),
+    /// The first term if the condition holds, and else the second. The other is not evaluated.
+    Choice(FormulaId, TermId, TermId),
+    /// Undefined outside `low..=high`.
+    InRange {
+        term: TermId,
+        low: i64,
+        high: i64,
+    },
+    /// Picks the target, evaluates the value, stores it and gives it. A value outside the target's
+    /// range is undefined, as is a negative one for a clock.
+    Assign(Target, TermId),
+    /// Sets `target` to what `source` reads now, plus `offset`, and gives 0.
+    CopyClock {
+        target: Element<ClockId>,
+        source: Element<ClockId>,
+        offset: TermId,
+    },
+    /// Each in turn. It gives the last one's value, or 0 if there is none.
+    Sequence(Arc<[TermId]>),
+    /// It gives 0, if it ends.
+    While(FormulaId, TermId),
+    /// A function's body, written out for this call. It gives the value of the first `Return` that
+    /// is met in it, or else that of the body.
+    Call(TermId),
+    Return(TermId),
+    /// The same as its operand, with the words in which the file writes it.
+    Written(Arc<str>, TermId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    Variable(Element<VariableId>),
+    Local(Element<LocalId>),
+    Clock(Element<ClockId>),
+}
+
+/// A time that may depend on the variables: `term` times `unit`. The unit is above 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Amount {
+    pub term: TermId,
+    pub unit: Time,
+}
+
+/// `clock - minus`, or the clock alone, compared with a bound that may be negative. Its parts are
+/// evaluated in this order.
+#[derive(Clone, Debug)]
+pub(crate) struct Timing {
+    pub clock: Element<ClockId>,
+    pub minus: Option<Element<ClockId>>,
+    pub comparison: Comparison,
+    pub bound: Amount,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +126,25 @@ pub(crate) enum Arithmetic {
     Divide,
     /// Never negative: `-1 % 3` is 2.
     Remainder,
+}
+
+/// The operators that only other tools' languages have. A result beyond 32 bits is undefined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Machine {
+    /// Division as in C, which rounds toward 0.
+    Quotient,
+    /// What `Quotient` leaves, with the sign of the dividend.
+    Modulo,
+    Minimum,
+    Maximum,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// Both shifts are undefined for a count outside `0..=31`.
+    ShiftLeft,
+    ShiftRight,
+    /// Undefined for a negative exponent.
+    Power,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,8 +170,15 @@ pub(crate) enum FormulaKind {
     /// A Boolean variable `b` reads as `b == 1`.
     Compare(Comparison, TermId, TermId),
     At(AutomatonId, LocationId),
-    /// Only in guards and invariants. The bound is not negative.
+    /// Only in guards, invariants and queries. The bound is not negative.
     Clock(ClockId, Comparison, Time),
+    /// Any other condition on clocks. It stands where `Clock` may.
+    Timing(Timing),
+    /// True at the position that a step which sends on the channel enters, and nowhere else. Only
+    /// in assumptions and properties.
+    Sent(Element<ChannelId>),
+    /// No edge can fire, now or after any delay that is allowed. Only in queries.
+    Deadlock,
     Not(FormulaId),
     And(Vec<FormulaId>),
     Or(Vec<FormulaId>),
@@ -116,6 +206,8 @@ pub(crate) enum FormulaKind {
 pub(crate) enum Label {
     /// A use of a definition, with its arguments evaluated: `busy(1)`.
     Definition(String),
+    /// The words in which another tool's file writes the formula.
+    Written(String),
     /// One case of a quantifier, which is an `And` or an `Or` of such cases.
     Case { name: String, value: i64 },
 }
@@ -139,6 +231,7 @@ impl FormulaKind {
         use FormulaKind::*;
         match self {
             Constant(_) | Compare(..) | At(..) | Clock(..) => Vec::new(),
+            Timing(_) | Sent(_) | Deadlock => Vec::new(),
             And(all) | Or(all) => all.clone(),
             Implies(f, g) | Iff(f, g) | Becomes(f, g) => vec![*f, *g],
             Until(_, _, f, g) | Release(_, _, f, g) => vec![*f, *g],

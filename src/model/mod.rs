@@ -3,12 +3,16 @@
 
 mod atoms;
 mod automaton;
+mod dialect;
 mod expression;
+mod query;
 mod show;
 mod system;
 
 pub(crate) use atoms::{atoms, clock_bounds, compared_terms};
 pub(crate) use automaton::*;
+pub(crate) use dialect::Dialect;
 pub(crate) use expression::*;
+pub(crate) use query::*;
 pub(crate) use show::Level;
 pub(crate) use system::*;

@@ -1,8 +1,8 @@
 //! Formulas, terms and edges in the words of the language, with constants filled in.
 
 use super::{
-    Arithmetic, Comparison, Domain, EdgeRef, Element, FormulaId, FormulaKind, Label, System,
-    TermId, TermKind, VariableId,
+    Amount, Arithmetic, Comparison, Domain, EdgeRef, Element, FormulaId, FormulaKind, Label,
+    System, TermId, TermKind, Timing,
 };
 use crate::base::{Direction, Interval, Time};
 use crate::source::abbreviate;
@@ -27,6 +27,10 @@ impl System {
 
     pub fn show_term_within(&self, term: TermId, room: usize) -> String {
         Writer::run(self, room, |writer| writer.term(term, Level::Whole))
+    }
+
+    pub fn show_amount(&self, amount: Amount) -> String {
+        Writer::run(self, MOST_BYTES, |writer| writer.amount(amount))
     }
 
     /// `P[1]: idle -> req`.
@@ -147,6 +151,14 @@ impl<'a> Writer<'a> {
                     format!("{} {} {bound}", system.clocks[*clock].name, comparison.symbol());
                 self.nest(Level::Prefix, needed, |writer| writer.put(&text))
             }
+            Timing(timing) => self.nest(Level::Prefix, needed, |writer| writer.timing(timing)),
+            Sent(channel) => self.element(channel, |id| &system.channels[id].name),
+            Deadlock => self.put("deadlock"),
+            Labelled(Label::Written(text), _) => {
+                let is_word = text.chars().all(|it| !it.is_whitespace());
+                let own = if is_word { Level::Atom } else { Level::Whole };
+                self.nest(own, needed, |writer| writer.put(&abbreviate(text, writer.room)))
+            }
             And(all) | Or(all) if all.first().is_some_and(is_case) => {
                 let text = abbreviate(system.source.slice(formula.span), self.room);
                 self.nest(Level::Whole, needed, |writer| writer.put(&text))
@@ -257,9 +269,23 @@ impl<'a> Writer<'a> {
     }
 
     fn term(&mut self, id: TermId, needed: Level) -> Result<(), Full> {
-        match &self.system.terms[id].kind {
+        let system = self.system;
+        match &system.terms[id].kind {
             TermKind::Constant(value) => self.put(&value.to_string()),
-            TermKind::Variable(element) => self.variable(element),
+            TermKind::Variable(element) => self.element(element, |id| &system.variables[id].name),
+            TermKind::Local(element) => self.element(element, |id| &system.locals[id].name),
+            TermKind::Table { name, index, .. } => self.indexed(name, *index, ""),
+            TermKind::Written(text, _) => self.put(&abbreviate(text, self.room)),
+            TermKind::InRange { term, .. } => self.term(*term, needed),
+            // Their readers give these the file's own words.
+            TermKind::Machine(..)
+            | TermKind::Choice(..)
+            | TermKind::Assign(..)
+            | TermKind::CopyClock { .. }
+            | TermKind::Sequence(_)
+            | TermKind::While(..)
+            | TermKind::Call(_)
+            | TermKind::Return(_) => self.put("..."),
             TermKind::Condition(formula) => self.formula(*formula, needed),
             TermKind::Arithmetic(operator, a, b) => {
                 let (symbol, own, right) = match operator {
@@ -278,9 +304,34 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn variable(&mut self, element: &Element<VariableId>) -> Result<(), Full> {
-        let name_of =
-            |id: Option<&VariableId>| id.map_or("", |&id| &self.system.variables[id].name);
+    fn timing(&mut self, timing: &Timing) -> Result<(), Full> {
+        let system = self.system;
+        self.element(&timing.clock, |id| &system.clocks[id].name)?;
+        if let Some(minus) = &timing.minus {
+            self.put(" - ")?;
+            self.element(minus, |id| &system.clocks[id].name)?;
+        }
+        self.put(&format!(" {} ", timing.comparison.symbol()))?;
+        self.amount(timing.bound)
+    }
+
+    fn amount(&mut self, Amount { term, unit }: Amount) -> Result<(), Full> {
+        match self.system.terms[term].kind {
+            TermKind::Constant(count) => self.put(&(unit * count.into()).to_string()),
+            _ if unit == Time::new(1.into()) => self.term(term, Level::Sum),
+            _ => {
+                self.term(term, Level::Product)?;
+                self.put(&format!(" * {unit}"))
+            }
+        }
+    }
+
+    fn element<I: Copy>(
+        &mut self,
+        element: &Element<I>,
+        name_of: impl Fn(I) -> &'a String,
+    ) -> Result<(), Full> {
+        let name_of = |id: Option<&I>| id.map_or("", |&id| name_of(id));
         let name = name_of(element.candidates().first());
         let Element::Picked { elements, first, index } = element else { return self.put(name) };
         // Of the two indices in `P[1].queue[1]`, the picked one differs between the elements.
@@ -289,9 +340,13 @@ impl<'a> Writer<'a> {
         let same_owner = name.split('.').next() == last.split('.').next();
         let parts = if same_owner { name.rsplit_once(&picked) } else { name.split_once(&picked) };
         let (before, after) = parts.unwrap_or((name, ""));
+        self.indexed(before, *index, after)
+    }
+
+    fn indexed(&mut self, before: &str, index: TermId, after: &str) -> Result<(), Full> {
         self.nest(Level::Atom, Level::Atom, |writer| {
             writer.put(&format!("{before}["))?;
-            writer.term(*index, Level::Whole)?;
+            writer.term(index, Level::Whole)?;
             writer.put(&format!("]{after}"))
         })
     }

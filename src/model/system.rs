@@ -4,32 +4,42 @@ use std::sync::Arc;
 
 use num_rational::Ratio;
 
-use super::{Automaton, AutomatonId, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Term, TermId};
+use super::{
+    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Query,
+    SyncVector, Term, TermId,
+};
 use crate::base::{Arena, Time, id_type};
 use crate::source::{Source, Span};
 
 id_type!(VariableId);
+id_type!(LocalId);
 id_type!(ClockId);
 id_type!(ChannelId);
 id_type!(PropertyId);
+id_type!(QueryId);
 
 #[derive(Clone, Debug)]
 pub(crate) struct System {
     pub source: Arc<Source>,
-    /// The least distance between two changes.
+    pub dialect: Dialect,
+    /// The least distance between two changes. If it is 0, steps interleave and may share an instant.
     pub delta: Time,
-    /// The greatest common divisor of `delta` and every time constant.
+    /// Above 0. The greatest common divisor of `delta` and of every time constant and unit; 1 if
+    /// all of those are 0.
     pub step: Time,
     pub constants: Vec<Constant>,
     /// Signals and variables, one entry for each element of an array.
     pub variables: Arena<VariableId, Variable>,
+    pub locals: Arena<LocalId, Local>,
     pub clocks: Arena<ClockId, Clock>,
     /// One entry for each element of an array.
     pub channels: Arena<ChannelId, Channel>,
     /// In order of declaration; a template's instances by rising index.
     pub automata: Arena<AutomatonId, Automaton>,
+    pub vectors: Vec<SyncVector>,
     pub assumptions: Vec<Assumption>,
     pub properties: Arena<PropertyId, Property>,
+    pub queries: Arena<QueryId, Query>,
     /// A formula's operands have smaller ids than it has, and may be shared.
     pub formulas: Arena<FormulaId, Formula>,
     pub terms: Arena<TermId, Term>,
@@ -38,6 +48,35 @@ pub(crate) struct System {
 }
 
 impl System {
+    /// A system that declares nothing, and has no `delta`.
+    pub fn new(source: Arc<Source>, dialect: Dialect) -> System {
+        let (constants, variables, locals, clocks, channels, automata) = Default::default();
+        let (vectors, assumptions, properties, formulas, terms, warnings) = Default::default();
+        System {
+            source,
+            dialect,
+            delta: Time::ZERO,
+            step: Time::new(1.into()),
+            constants,
+            variables,
+            locals,
+            clocks,
+            channels,
+            automata,
+            vectors,
+            assumptions,
+            properties,
+            queries: Arena::default(),
+            formulas,
+            terms,
+            warnings,
+        }
+    }
+
+    pub fn has_delta(&self) -> bool {
+        self.delta > Time::ZERO
+    }
+
     pub fn edge(&self, edge: EdgeRef) -> &Edge {
         &self.automata[edge.automaton].edges[edge.edge]
     }
@@ -75,9 +114,19 @@ pub(crate) struct Variable {
     /// As in the source: `id`, `req[2]`, `P[1].count`.
     pub name: String,
     pub domain: Domain,
+    /// The automaton that declares it. Others may still read and write it.
+    pub owner: Option<AutomatonId>,
     /// The value at time 0. A signal has none: it is an input, and no edge writes it.
     pub initial: Option<i64>,
     pub span: Span,
+}
+
+/// A function's parameter or variable. It is no part of the state.
+#[derive(Clone, Debug)]
+pub(crate) struct Local {
+    pub name: String,
+    pub low: i64,
+    pub high: i64,
 }
 
 /// The values of a variable. All are held as integers: `false` is 0, and names count from 0.
@@ -112,6 +161,7 @@ impl Domain {
 pub(crate) struct Clock {
     /// As in the source: `now`, `P[1].x`.
     pub name: String,
+    pub owner: Option<AutomatonId>,
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +169,10 @@ pub(crate) struct Channel {
     /// As in the source: `go`, `take[2]`.
     pub name: String,
     pub broadcast: bool,
+    /// No time passes while a step on it is enabled.
+    pub urgent: bool,
+    /// Higher ones win, and an edge with no channel has 0: see [`Dialect::Uppaal`].
+    pub priority: i32,
 }
 
 /// A formula that holds at every instant of every behaviour. It reads no clock.
@@ -129,7 +183,7 @@ pub(crate) struct Assumption {
     pub span: Span,
 }
 
-/// A question about the behaviours. It reads no clock.
+/// A question about the behaviours, which reads no clock, or a query about the runs.
 #[derive(Clone, Debug)]
 pub(crate) struct Property {
     pub name: String,
@@ -144,6 +198,8 @@ pub(crate) enum PropertyKind {
     Always,
     /// To hold at some instant of some behaviour.
     Reachable,
+    /// The property's formula is its first condition, or `true` if it has none.
+    Query(QueryId),
 }
 
 /// Something that changes no verdict but that the model's author should know.

@@ -127,6 +127,7 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
         "kind": match system.properties[property].kind {
             PropertyKind::Always => "property",
             PropertyKind::Reachable => "reachable",
+            PropertyKind::Query(_) => "query",
         },
         "verdict": finding.verdict.name(),
         "bound": finding.bound,

@@ -31,7 +31,7 @@ pub enum Verdict {
 impl Verdict {
     pub(crate) fn shown_by_trace(kind: PropertyKind) -> Verdict {
         match kind {
-            PropertyKind::Always => Verdict::Violated,
+            PropertyKind::Always | PropertyKind::Query(_) => Verdict::Violated,
             PropertyKind::Reachable => Verdict::Witnessed,
         }
     }

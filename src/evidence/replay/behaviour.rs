@@ -149,8 +149,8 @@ impl<'a> Behaviour<'a> {
         let resets = self.resets.get_or_init(|| {
             let (system, mut resets) = (self.system(), self.system().clocks.map(|_, _| Vec::new()));
             for (index, state) in self.run().states.iter().enumerate() {
-                let reset = state.edges.iter().flat_map(|&edge| &system.edge(edge).resets);
-                reset.for_each(|&clock| resets[clock].push(index));
+                let reset = state.edges.iter().flat_map(|&edge| system.edge(edge).reset_clocks());
+                reset.for_each(|clock| resets[clock].push(index));
             }
             resets
         });

@@ -123,6 +123,7 @@ impl<'a> Valuation<'a> {
                     Arithmetic::Remainder => left.checked_rem_euclid(right),
                 }
             }
+            _ => None,
         }
     }
 
@@ -156,6 +157,7 @@ impl<'a> Valuation<'a> {
                 TermKind::Condition(condition) => {
                     waiting.extend(compared_terms(system, [condition]))
                 }
+                _ => {}
             }
         }
         found
@@ -180,7 +182,7 @@ impl<'a> Valuation<'a> {
             Iff(f, g) => Some(self.condition(f, undefined)? == self.condition(g, undefined)?),
             Labelled(_, f) => self.condition(f, undefined),
             Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
-            | Rises(_) | Falls(_) | Initially(_) => None,
+            | Rises(_) | Falls(_) | Initially(_) | Timing(_) | Sent(_) | Deadlock => None,
         }
     }
 

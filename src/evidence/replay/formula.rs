@@ -53,7 +53,9 @@ impl<'a> Truths<'a> {
         let everywhere = Signal::constant(true, self.period);
         Ok(match self.system.formulas[formula].kind {
             Constant(value) => Signal::constant(value, self.period),
-            Compare(..) | At(..) | Clock(..) => self.atom(formula, budget)?,
+            Compare(..) | At(..) | Clock(..) | Timing(_) | Sent(_) | Deadlock => {
+                self.atom(formula, budget)?
+            }
             Labelled(_, f) => self.copy(f, budget)?,
             Not(f) => self.copy(f, budget)?.negated(),
             And(ref all) => self.junction(all, false, budget)?,

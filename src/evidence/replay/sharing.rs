@@ -34,7 +34,7 @@ impl Footprint {
         let terms = compared_terms(system, edge.guard).chain(index);
         self.reads.extend(valuation.variables_read(terms).into_iter().map(Shared::Variable));
         self.reads.extend(clock_bounds(system, edge.guard).map(|(clock, _)| Shared::Clock(clock)));
-        self.writes.extend(edge.resets.iter().copied().map(Shared::Clock));
+        self.writes.extend(edge.reset_clocks().map(Shared::Clock));
     }
 }
 

@@ -82,7 +82,7 @@ impl<'a> Walker<'a> {
     }
 
     fn reset(&mut self, edges: &[EdgeRef], now: Place) {
-        for &clock in edges.iter().flat_map(|&edge| &self.system.edge(edge).resets) {
+        for clock in edges.iter().flat_map(|&edge| self.system.edge(edge).reset_clocks()) {
             self.last_reset[clock] = now;
         }
     }

@@ -211,7 +211,7 @@ fn describe_edge(system: &System, edge: &Edge) -> Vec<String> {
         });
     }
     if !edge.resets.is_empty() {
-        let names: Vec<_> = edge.resets.iter().map(|&clock| &*system.clocks[clock].name).collect();
+        let names: Vec<_> = edge.reset_clocks().map(|clock| &*system.clocks[clock].name).collect();
         clauses.push(format!("reset {}", names.join(", ")));
     }
     for update in edge.updates.iter().take(MOST_LINES) {

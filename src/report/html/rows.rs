@@ -172,7 +172,7 @@ impl<'a> Rows<'a> {
         let system = self.behaviour.system();
         let mut resets = system.clocks.map(|_, _| vec![Time::ZERO.to_string()]);
         for (time, state) in self.states() {
-            for &clock in state.edges.iter().flat_map(|&edge| &system.edge(edge).resets) {
+            for clock in state.edges.iter().flat_map(|&edge| system.edge(edge).reset_clocks()) {
                 resets[clock].push(time.to_string());
             }
         }
@@ -198,7 +198,7 @@ fn list_clocks(system: &System, id: AutomatonId) -> Vec<ClockId> {
     let guards = automaton.edges.values().filter_map(|edge| edge.guard);
     let invariants = automaton.locations.values().flat_map(|it| it.invariants.iter().copied());
     let read = clock_bounds(system, guards.chain(invariants)).map(|(clock, _)| clock);
-    let reset = automaton.edges.values().flat_map(|edge| edge.resets.iter().copied());
+    let reset = automaton.edges.values().flat_map(|edge| edge.reset_clocks());
     let mut clocks: Vec<_> = read.chain(reset).collect();
     clocks.sort();
     clocks.dedup();

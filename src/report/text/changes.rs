@@ -154,7 +154,7 @@ impl<'a> Scribe<'a> {
         if !edge.resets.is_empty() {
             words.push(format!(
                 "reset {}",
-                edge.resets.iter().map(name).collect::<Vec<_>>().join(",")
+                edge.resets.iter().map(|reset| name(&reset.clock)).collect::<Vec<_>>().join(",")
             ));
         }
         words

@@ -85,7 +85,7 @@ pub(super) fn rows(
         rows.push(formula_row(behaviour, formula, system.show(formula), shown));
     }
     let tones = match property.kind {
-        PropertyKind::Always => (Tone::Marked, Tone::Bad),
+        PropertyKind::Always | PropertyKind::Query(_) => (Tone::Marked, Tone::Bad),
         PropertyKind::Reachable => (Tone::Good, Tone::Faint),
     };
     rows.push(Row {

@@ -58,6 +58,7 @@ impl Halting {
         let flag = system.variables.push(Variable {
             name: name(),
             domain: Domain::Boolean,
+            owner: None,
             initial: Some(0),
             span,
         });
@@ -82,19 +83,19 @@ impl Halting {
         }
         let (from, to) = (LocationId::new(0), LocationId::new(1));
         let updates = vec![Update { target: Element::Fixed(flag), value: one, span }];
-        let halt = |guard| Edge {
-            from,
-            to,
-            guard,
-            message: None,
-            resets: Vec::new(),
-            updates: updates.clone(),
-            span,
-        };
-        let place = |_| Location { name: name(), invariants: Vec::new(), live: false, span };
+        let halt = |guard| Edge { guard, updates: updates.clone(), ..Edge::new(from, to, span) };
+        let place = |_| Location { name: name(), span, ..Location::default() };
         let (locations, edges): (Arena<_, _>, _) =
             ([from, to].into_iter().map(place).collect(), guards.into_iter().map(halt).collect());
-        automata.push(Automaton { name: name(), locations, initial: vec![from], edges, span });
+        automata.push(Automaton {
+            name: name(),
+            template: None,
+            priority: 0,
+            locations,
+            initial: vec![from],
+            edges,
+            span,
+        });
         Halting { system: System { automata, ..writer.system }, halted, causes }
     }
 
@@ -158,7 +159,7 @@ impl Writer {
             let strict = comparison == Comparison::Less;
             let moments = match owner == id {
                 true if edge.from == location => vec![strict],
-                false if edge.resets.contains(&clock) => vec![strict, false],
+                false if edge.resets_clock(clock) => vec![strict, false],
                 _ => continue,
             };
             for just_before in moments {
@@ -214,8 +215,8 @@ impl Writer {
         {
             let shared = edge.message.is_some()
                 && all_edges(original)
-                    .any(|(other, e)| other != automaton && e.resets.contains(&clock));
-            if !edge.resets.contains(&clock) && !shared {
+                    .any(|(other, e)| other != automaton && e.resets_clock(clock));
+            if !edge.resets_clock(clock) && !shared {
                 let below = self.add(FormulaKind::Clock(clock, Comparison::Less, bound));
                 all.push(self.read(below));
             }

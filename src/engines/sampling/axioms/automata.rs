@@ -226,8 +226,8 @@ impl Builder<'_> {
         let origin = self.theory.graph.origin();
         let mut causes = self.words.resets.map(|_, _| vec![origin]);
         for firing in firings {
-            let resets = &self.words.system.edge(firing.edge).resets;
-            resets.iter().for_each(|&clock| causes[clock].push(firing.fires));
+            let resets = self.words.system.edge(firing.edge).reset_clocks();
+            resets.for_each(|clock| causes[clock].push(firing.fires));
         }
         for &automaton in self.scope.automata.iter().filter(|_| self.scope.inferred) {
             for (clock, location) in self.clocks.dead(automaton) {

@@ -45,7 +45,7 @@ impl<'a> ClockUse<'a> {
             for &clock in read_in(system, automaton).values().flatten() {
                 readers[clock].insert(id);
             }
-            for &clock in automaton.edges.values().flat_map(|edge| &edge.resets) {
+            for clock in automaton.edges.values().flat_map(|edge| edge.reset_clocks()) {
                 resetters[clock].insert(id);
             }
         }
@@ -69,7 +69,7 @@ impl<'a> ClockUse<'a> {
         while std::mem::take(&mut grew) {
             for edge in automaton.edges.values().rev() {
                 for clock in needed[edge.to].clone() {
-                    grew |= !edge.resets.contains(&clock) && needed[edge.from].insert(clock);
+                    grew |= !edge.resets_clock(clock) && needed[edge.from].insert(clock);
                 }
             }
         }
@@ -100,7 +100,7 @@ impl<'a> ClockUse<'a> {
                 }
                 let by_each = exits.iter().map(|(edge, guard)| {
                     let mut all = known[edge.to].clone();
-                    all.retain(|clock, _| !edge.resets.contains(clock));
+                    all.retain(|clock, _| !edge.resets_clock(*clock));
                     tighten(&mut all, guard.clone());
                     all
                 });

@@ -101,7 +101,7 @@ fn run_edge(graph: &mut DenseGraph, words: &Vocabulary, store: &Store, id: EdgeR
     in_range.extend(channels.iter().map(|channels| channels.defined));
 
     let mut writes: Vec<_> =
-        edge.resets.iter().map(|&c| (Resource::Clock(c), Dense::TRUE)).collect();
+        edge.reset_clocks().map(|c| (Resource::Clock(c), Dense::TRUE)).collect();
     let mut results = Store::default();
     for update in &edge.updates {
         let stores = [&results, store];

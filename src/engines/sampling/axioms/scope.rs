@@ -115,7 +115,7 @@ impl<'a> Mentions<'a> {
                             .map(|&c| (c, message.role == Role::Send))
                     });
                     written.any(|variable| self.variables.contains(variable))
-                        || edge.resets.iter().any(|clock| self.clocks.contains(clock))
+                        || edge.reset_clocks().any(|clock| self.clocks.contains(&clock))
                         || ends.any(|end| self.partners.contains(&end))
                 })
         };
@@ -167,6 +167,7 @@ impl<'a> Mentions<'a> {
             }
             TermKind::Arithmetic(_, a, b) => [*a, *b].into_iter().for_each(|t| self.add_term(t)),
             TermKind::Condition(formula) => self.add_formula(*formula),
+            _ => unreachable!("sampling has refused other terms"),
         }
     }
 

@@ -227,6 +227,7 @@ impl<'a> Translator<'a> {
                 let Partial { value, defined } = self.formula(*f);
                 Partial { value: Number::flag(value), defined }
             }
+            _ => unreachable!("sampling has refused other terms"),
         };
         self.terms.insert(id, result.clone());
         result

@@ -40,6 +40,7 @@ impl BruteForce<'_> {
         use FormulaKind::*;
         match self.system.formulas[id].kind.clone() {
             Constant(value) => value,
+            Timing(_) | Sent(_) | Deadlock => unreachable!(),
             Compare(_, signal, _) => {
                 let TermKind::Variable(signal) = &self.system.terms[signal].kind else { panic!() };
                 let states = self.run.unroll(Time::ZERO).take_while(|(at, _)| eighths(*at) <= t);

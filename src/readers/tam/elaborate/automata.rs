@@ -7,7 +7,7 @@ use super::names::Member;
 use super::nodes::Facts;
 use super::references::Place;
 use super::value::Value;
-use crate::model::{ClockId, Edge, FormulaId, LocationId, Message, Update};
+use crate::model::{ClockId, Edge, FormulaId, LocationId, Message, Reset, Update};
 use crate::readers::tam::syntax::{self, ExprId, ExprKind, Name};
 use crate::source::{Diagnostic, listed, suggest};
 
@@ -146,7 +146,8 @@ impl<'a> Expander<'a> {
         let updates = updates.into_iter().collect::<Outcome<_>>()?;
         let &[from, to] = ends else { return Err(Failed) };
         let message = message.transpose()?;
-        Ok(Some(Edge { from, to, guard, message, resets, updates, span: edge.span }))
+        let resets = resets.into_iter().map(|clock| Reset { clock, value: None }).collect();
+        Ok(Some(Edge { guard, message, resets, updates, ..Edge::new(from, to, edge.span) }))
     }
 
     fn place(&mut self, id: ExprId) -> Outcome<Option<Place>> {

@@ -67,7 +67,7 @@ impl<'a> Expander<'a> {
                     let declaration = &file.globals[position];
                     let given = given(&declaration.name.text).map(Item::Constant);
                     self.globals[position] =
-                        given.map_or_else(|| self.declare(declaration, ""), Ok).into();
+                        given.map_or_else(|| self.declare(declaration, None), Ok).into();
                 }
                 Derived::Local(automaton, local) => local_constants[automaton].push(local),
                 Derived::Definition(_) => {}
@@ -76,7 +76,7 @@ impl<'a> Expander<'a> {
         for (position, declaration) in file.globals.iter().enumerate() {
             let name = declaration.name.text.clone();
             match self.globals[position] {
-                Slot::Pending => self.globals[position] = self.declare(declaration, "").into(),
+                Slot::Pending => self.globals[position] = self.declare(declaration, None).into(),
                 _ if name == "delta" => self.delta = self.globals[position].clone(),
                 Slot::Ready(Item::Constant(value)) => {
                     self.system.constants.push(Constant { name, value });
@@ -152,13 +152,15 @@ impl<'a> Expander<'a> {
         self.spend(Resource::Nodes, count * automaton.locals.len(), span)?;
         let location = |name: &Name| Location {
             name: name.text.clone(),
-            invariants: Vec::new(),
             live: automaton.all_live,
             span: name.span,
+            ..Location::default()
         };
         let automata = names.elements.iter().map(|name| {
             self.system.automata.push(Automaton {
                 name: name.clone(),
+                template: range.map(|_| automaton.name.text.clone()),
+                priority: 0,
                 locations: automaton.locations.iter().map(location).collect(),
                 initial: Vec::new(),
                 edges: Default::default(),
@@ -178,9 +180,8 @@ impl<'a> Expander<'a> {
             .filter(|&local| !matches!(locals[local].kind, DeclarationKind::Constant(_)));
         for instance in 0..self.template(template)?.automata.len() {
             let id = self.enter(template, instance)?;
-            let owner = format!("{}.", self.system.automata[id].name);
             for local in constants.iter().copied().chain(others.clone()) {
-                let slot = self.declare(&locals[local], &owner).into();
+                let slot = self.declare(&locals[local], Some(id)).into();
                 self.templates[template].as_mut().map_err(|_| Failed)?.locals[instance][local] =
                     slot;
             }
@@ -188,7 +189,9 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn declare(&mut self, declaration: &Declaration, owner: &str) -> Outcome<Item> {
+    fn declare(&mut self, declaration: &Declaration, owner: Option<AutomatonId>) -> Outcome<Item> {
+        let prefix =
+            &owner.map_or(String::new(), |id| format!("{}.", self.system.automata[id].name));
         let Declaration { name, indices, kind } = declaration;
         let elements = Resource::Elements;
         let (domain, sort, initial) = match kind {
@@ -196,13 +199,19 @@ impl<'a> Expander<'a> {
                 return self.constant(*value, "a constant").map(Item::Constant);
             }
             DeclarationKind::Clock => {
-                let push = |this: &mut Self, name| this.system.clocks.push(Clock { name });
-                return self.array(name, owner, *indices, elements, push).map(Item::Clocks);
+                let push = |this: &mut Self, name| this.system.clocks.push(Clock { name, owner });
+                return self.array(name, prefix, *indices, elements, push).map(Item::Clocks);
             }
             &DeclarationKind::Channel { broadcast } => {
-                let push =
-                    |this: &mut Self, name| this.system.channels.push(Channel { name, broadcast });
-                return self.array(name, owner, *indices, elements, push).map(Item::Channels);
+                let push = |this: &mut Self, name| {
+                    this.system.channels.push(Channel {
+                        name,
+                        broadcast,
+                        urgent: false,
+                        priority: 0,
+                    })
+                };
+                return self.array(name, prefix, *indices, elements, push).map(Item::Channels);
             }
             DeclarationKind::Signal(domain) => {
                 let (domain, sort) = self.domain(domain)?;
@@ -216,8 +225,14 @@ impl<'a> Expander<'a> {
             }
         };
         let span = name.span;
-        let array = self.array(name, owner, *indices, elements, |this, name| {
-            this.system.variables.push(Variable { name, domain: domain.clone(), initial, span })
+        let array = self.array(name, prefix, *indices, elements, |this, name| {
+            this.system.variables.push(Variable {
+                name,
+                domain: domain.clone(),
+                owner,
+                initial,
+                span,
+            })
         });
         Ok(Item::Variables(array?, sort))
     }

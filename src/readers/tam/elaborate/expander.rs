@@ -12,7 +12,7 @@ use super::numbers::Number;
 use super::resolve::{Meanings, resolve};
 use super::value::Value;
 use crate::base::Time;
-use crate::model::{Assumption, Property, System, Warning};
+use crate::model::{Assumption, Dialect, Property, System, Warning};
 use crate::readers::tam::syntax::{Claim, ExprId, File};
 use crate::source::{Diagnostic, Span, abbreviate};
 
@@ -92,21 +92,7 @@ pub(super) fn expand(file: &File, overrides: &Overrides) -> Result<System, Vec<D
 }
 
 fn empty_system(file: &File) -> System {
-    System {
-        source: file.source.clone(),
-        delta: Time::ZERO,
-        step: Time::ZERO,
-        constants: Vec::new(),
-        variables: Default::default(),
-        clocks: Default::default(),
-        channels: Default::default(),
-        automata: Default::default(),
-        assumptions: Vec::new(),
-        properties: Default::default(),
-        formulas: Default::default(),
-        terms: Default::default(),
-        warnings: Vec::new(),
-    }
+    System { step: Time::ZERO, ..System::new(file.source.clone(), Dialect::Tam) }
 }
 
 impl Expander<'_> {

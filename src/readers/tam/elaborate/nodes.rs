@@ -67,18 +67,21 @@ impl Expander<'_> {
                 // Later stages share formulas, but may walk a term in full.
                 self.spend(Resource::Nodes, facts.size.saturating_sub(3), span)?;
             }
-            Clock(..) => facts.clock = Some(span),
+            Clock(..) | Timing(_) => facts.clock = Some(span),
             // An operand that decides is the last: nothing after it is expanded.
             And(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| !truth),
             Or(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| *truth),
             Implies(_, g) => facts.known = of(g).known.filter(|truth| *truth),
             Not(f) => facts.known = of(f).known.map(|truth| !truth),
-            Labelled(Label::Definition(text) | Label::Case { name: text, .. }, f) => {
+            Labelled(
+                Label::Definition(text) | Label::Written(text) | Label::Case { name: text, .. },
+                f,
+            ) => {
                 facts.known = of(f).known;
                 // Long labels take time and memory too.
                 self.spend(Resource::Nodes, text.len() / 8, span)?;
             }
-            At(..) | Iff(..) => {}
+            At(..) | Iff(..) | Sent(_) | Deadlock => {}
             Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
             | Rises(_) | Falls(_) | Initially(_) => facts.temporal = Some(span),
         }
@@ -104,6 +107,7 @@ impl Expander<'_> {
             TermKind::Condition(formula) => {
                 (Shape::Condition(*formula), Facts::above([self.nodes.formulas[*formula]]))
             }
+            _ => unreachable!("only other tools' files have these"),
         };
         if let Some(&id) = self.nodes.shapes.get(&shape) {
             return Ok(id);
@@ -160,6 +164,7 @@ impl Expander<'_> {
                 return domains.map(|domain| widen(domain.bounds())).fold(none, hull);
             }
             TermKind::Arithmetic(operator, a, b) => (operator, a, b),
+            _ => unreachable!("only other tools' files have these"),
         };
         let (a, b) = (widen(self.system.terms[*a].bounds), widen(self.system.terms[*b].bounds));
         let corners = |apply: fn(i128, i128) -> i128| {

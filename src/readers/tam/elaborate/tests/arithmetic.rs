@@ -46,7 +46,6 @@ impl Valuation<'_> {
         let value = match term.kind {
             TermKind::Constant(value) => value,
             TermKind::Variable(Element::Fixed(variable)) => self.1[variable.index()],
-            TermKind::Variable(Element::Picked { .. }) => unreachable!(),
             TermKind::Condition(formula) => self.guard(formula)?.into(),
             TermKind::Arithmetic(operator, a, b) => {
                 match (operator, self.term(a)?, self.term(b)?) {
@@ -57,6 +56,7 @@ impl Valuation<'_> {
                     (Arithmetic::Remainder, a, b) => a.checked_rem_euclid(b)?,
                 }
             }
+            _ => unreachable!(),
         };
         assert!((term.bounds.0..=term.bounds.1).contains(&value), "{}", self.0.show_term(id));
         Some(value)
