@@ -36,17 +36,17 @@ pub struct Trace<'a> {
 impl<'a> Trace<'a> {
     /// An instant at which the property is false, or the `reachable` true.
     pub fn at(self) -> Time {
-        self.witness.at
+        self.witness.at.time
     }
 
     /// The changes from this instant on repeat every [`Trace::period`]. There may be none.
     pub fn loop_start(self) -> Time {
-        self.witness.run.loop_start
+        self.witness.run.loop_start()
     }
 
     /// The length of one turn of the loop.
     pub fn period(self) -> Time {
-        self.witness.run.period
+        self.witness.run.period()
     }
 
     /// Time 0 and each change up to the end of the loop's first turn.
@@ -59,13 +59,13 @@ impl<'a> Trace<'a> {
         on_large_stack(|| {
             let behaviour = Behaviour::replay(self.system, &self.witness.run)
                 .expect("a witness has passed replay");
-            explain(&behaviour, self.property, self.witness.at).sentences
+            explain(&behaviour, self.property, self.witness.at.time).sentences
         })
     }
 
     /// The `trace` object of the command line's JSON, which `replay` reads.
     pub fn to_json(self) -> String {
-        trace::to_json(self.system, &self.witness.run, Some(self.witness.at)).to_string()
+        trace::to_json(self.system, &self.witness.run, Some(self.witness.at.time)).to_string()
     }
 }
 

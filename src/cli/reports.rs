@@ -42,7 +42,8 @@ impl Outputs {
             let prefix = if files.len() > 1 { format!("{stem}-") } else { String::new() };
             for (property, finding) in &file.answers {
                 let Some(witness) = &finding.witness else { continue };
-                let dump = vcd::dump(&replay_found(system, &witness.run)?, *property, witness.at);
+                let dump =
+                    vcd::dump(&replay_found(system, &witness.run)?, *property, witness.at.time);
                 let name = format!("{prefix}{}", system.properties[*property].name);
                 self.claims.claim_file(&folder.choose_path(&name, "vcd"))?.write(&dump)?;
             }
@@ -57,7 +58,7 @@ impl Outputs {
             let behaviour = replay_found(system, run)?;
             if let Some(page) = self.page.take() {
                 let shown =
-                    answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at)));
+                    answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at.time)));
                 let found: Vec<_> = shown.chain(untouched.iter().map(|&id| (id, None))).collect();
                 page.write(&html::replay_page(&behaviour, &found))?;
             }

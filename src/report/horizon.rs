@@ -19,7 +19,7 @@ pub(super) fn choose_end(
     let last = super::text::extent(behaviour, explanation);
     let margin = delta * (last.in_units_of(delta) / 8 + 1);
     let wanted = match run.final_change() {
-        None => (last + margin).max(run.loop_start + run.period * 2),
+        None => (last + margin).max(run.loop_start() + run.period() * 2),
         Some(_) => last + margin,
     };
 
@@ -35,7 +35,7 @@ pub(super) fn choose_end(
 /// whole multiples.
 pub(super) fn find_grain(behaviour: &Behaviour, explanation: &Explanation) -> Time {
     let run = behaviour.run();
-    let times = run.states.iter().map(|state| state.time).chain([run.loop_start, run.period]);
+    let times = run.states.iter().map(|state| state.time).chain([run.loop_start(), run.period()]);
     let told = explanation.instants.iter().copied().chain([explanation.at]);
     let window = explanation.window.into_iter().flat_map(|it| it.high.into_iter().chain([it.low]));
     times.chain(told).chain(window).fold(behaviour.system().step, Time::gcd)

@@ -139,7 +139,7 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     });
     if let Some(witness) = &finding.witness {
         result["explanation"] = Trace { system, property, witness }.explanation().into();
-        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at));
+        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at.time));
     }
     result
 }

@@ -45,7 +45,9 @@ pub(crate) fn judge(
             // The trace that was saved for a property shows it best.
             if witness.is_none() || saved.name.as_ref() == Some(&property.name) {
                 let at = behaviour.find(property.formula, property.kind == PropertyKind::Reachable);
-                *witness = at.map(|at| Witness { run: run.clone(), at }).or(witness.take());
+                *witness = at
+                    .map(|at| Witness { run: run.clone(), at: run.position(at) })
+                    .or(witness.take());
             }
         }
         drop(behaviour);

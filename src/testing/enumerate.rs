@@ -65,7 +65,7 @@ impl Search<'_> {
     fn close(&mut self, states: &[State]) {
         for start in 1..self.points {
             let (loop_start, period) = (self.grid * start, self.grid * (self.points - start));
-            let run = Run { states: states.to_vec(), loop_start, period };
+            let run = Run::looping(states.to_vec(), loop_start, period);
             let still = run.loop_index() == states.len();
             if Behaviour::replay(self.system, &run).is_ok() {
                 self.found.push(run);

@@ -26,7 +26,7 @@ pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
         match entry.split_whitespace().collect::<Vec<_>>()[..] {
             [] => {}
             ["loop", start, period] => {
-                return Run { states, loop_start: time(start), period: time(period) };
+                return Run::looping(states, time(start), time(period));
             }
             [at, ref changes @ ..] => {
                 if at != "0" {
@@ -39,7 +39,8 @@ pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
             }
         }
     }
-    Run { loop_start: states[states.len() - 1].time + system.delta, period: system.delta, states }
+    let start = states[states.len() - 1].time + system.delta;
+    Run::looping(states, start, system.delta)
 }
 
 fn apply(system: &System, state: &mut State, change: &str) {

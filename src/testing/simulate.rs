@@ -143,10 +143,8 @@ impl Simulator<'_> {
             rng.shuffle(&mut loops);
             loops.truncate(2);
             loops.insert(rng.usize(..=loops.len()), (end.time + unit, unit));
-            loops.into_iter().map(move |(loop_start, period)| Run {
-                states: states[..=last].to_vec(),
-                loop_start,
-                period,
+            loops.into_iter().map(move |(loop_start, period)| {
+                Run::looping(states[..=last].to_vec(), loop_start, period)
             })
         });
         candidates.take(LOOPS_PER_SIMULATION).find(|run| Behaviour::replay(system, run).is_ok())

@@ -38,6 +38,6 @@ fn enumeration_finds_each_behaviour_once() {
     );
     assert_eq!(all_runs(&ticking, time("1"), 6), []);
     let loops = all_runs(&ticking, time("1/2"), 5);
-    let loops: Vec<_> = loops.iter().map(|run| (run.loop_start, run.period)).collect();
+    let loops: Vec<_> = loops.iter().map(|run| (run.loop_start(), run.period())).collect();
     assert_eq!(loops, [(time("1"), time("3/2"))]);
 }

@@ -34,10 +34,8 @@ pub(super) fn decode(
     };
     let changes = (0..lasso.steps).filter(|&at| lasso.bits[theory.change][at]);
     let states = changes.map(state).collect::<Option<_>>();
-    Ok(Run {
-        states: states
-            .ok_or_else(|| InternalError("a lasso has a step with no state".to_owned()))?,
-        loop_start: step * lasso.loop_start as i128,
-        period: step * (lasso.steps - lasso.loop_start) as i128,
-    })
+    let states =
+        states.ok_or_else(|| InternalError("a lasso has a step with no state".to_owned()))?;
+    let period = step * (lasso.steps - lasso.loop_start) as i128;
+    Ok(Run::looping(states, step * lasso.loop_start as i128, period))
 }

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use crate::base::Time;
-use crate::evidence::trace::Run;
+use crate::evidence::trace::{Position, Run};
 use crate::model::{PropertyKind, Warning};
 
 /// The answer for one property.
@@ -82,8 +81,8 @@ pub(crate) struct Finding {
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub run: Run,
-    /// An instant at which the property is false, or the `reachable` true.
-    pub at: Time,
+    /// Where the property is false, or the `reachable` true.
+    pub at: Position,
 }
 
 /// A fault of tamtl's own, such as a trace that fails replay. It is never a verdict.

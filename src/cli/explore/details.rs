@@ -94,8 +94,8 @@ impl Details {
             return Ok(lines.concat());
         };
         let behaviour = replay_found(system, &witness.run)?;
-        let explanation = explain(&behaviour, property, witness.at);
-        let view = self.choose_view(text::extent(&behaviour, &explanation), witness.at);
+        let explanation = explain(&behaviour, property, witness.at.time);
+        let view = self.choose_view(text::extent(&behaviour, &explanation), witness.at.time);
         let story = text::story(system, &explanation, look);
         let mut story = story.split(|line| line.width() == 0).map(<[Line]>::to_vec);
         let parts = [

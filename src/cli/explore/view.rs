@@ -84,7 +84,7 @@ fn list_properties(app: &App) -> Vec<Line> {
             Some(Err(_)) => line.and(Tone::Bad, "internal error"),
             Some(Ok(finding)) => {
                 let note = match (&finding.witness, finding.bound, finding.verdict) {
-                    (Some(witness), ..) => format!(" at {}", witness.at),
+                    (Some(witness), ..) => format!(" at {}", witness.at.time),
                     (_, Some(bound), Verdict::Bounded) => format!(" up to {bound}, no proof"),
                     _ => String::new(),
                 };

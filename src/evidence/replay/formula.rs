@@ -35,7 +35,7 @@ impl<'a> Truths<'a> {
             grid,
             places: run.states.iter().map(|state| grid.place(state.time)).collect(),
             loop_index: run.loop_index(),
-            period: grid.place(run.period),
+            period: grid.place(run.period()),
             signals: system.formulas.map(|_, _| OnceLock::new()),
         }
     }

@@ -16,17 +16,17 @@ pub(super) fn check(system: &System, run: &Run) -> Result<Grid, Defect> {
     if first.time != Time::ZERO {
         return Err(malformed(&format!("the first state must have time 0, not {}", first.time)));
     }
-    if run.loop_start <= Time::ZERO {
+    if run.loop_start() <= Time::ZERO {
         return Err(malformed("the loop must start after time 0"));
     }
-    if run.period <= Time::ZERO {
+    if run.period() <= Time::ZERO {
         return Err(malformed("the loop's period must be above 0"));
     }
     if let Some([before, after]) = run.states.windows(2).find(|pair| pair[0].time >= pair[1].time) {
         let (before, after) = (before.time, after.time);
         return Err(malformed(&format!("times must rise, but {after} comes after {before}")));
     }
-    let times = run.states.iter().map(|state| state.time).chain([run.loop_start, run.period]);
+    let times = run.states.iter().map(|state| state.time).chain([run.loop_start(), run.period()]);
     let grid = Grid::new(system, times)?;
     let end = run.length();
     if last.time >= end {
@@ -94,7 +94,7 @@ fn check_initial(system: &System, state: &State) -> Result<(), Defect> {
 /// A state may be a change on the first turn only, or on all but the first. The third turn shows
 /// the gap between two later ones.
 fn check_delta(system: &System, run: &Run, grid: Grid) -> Result<(), Defect> {
-    let (delta, period) = (grid.place(system.delta), grid.place(run.period));
+    let (delta, period) = (grid.place(system.delta), grid.place(run.period()));
     let repeated = &run.states[run.loop_index()..];
     let turns = [(&run.states[1..], 0), (repeated, period), (repeated, 2 * period)];
     let (mut before, mut last_change) = (&run.states[0], 0);

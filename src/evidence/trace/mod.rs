@@ -1,10 +1,10 @@
-//! Timed traces: behaviours that end in a loop, with exact times, and their form in JSON.
+//! Timed traces: runs that loop or end, with exact times, and their form in JSON.
 
-mod lasso;
 mod number;
 mod read;
+mod run;
 mod write;
 
-pub(crate) use lasso::{Run, State};
 pub(crate) use read::{SavedTrace, read};
+pub(crate) use run::{Ending, Position, Run, State};
 pub(crate) use write::to_json;

@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
             }
             (edges.len() > 1).then_some(Choice { state, slot, edges })
         });
-        let run = Run { states, loop_start, period };
+        let run = Run::looping(states, loop_start, period);
         Ok(SavedTrace { name: None, run, choices: choices.collect() })
     }
 

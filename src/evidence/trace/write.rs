@@ -12,7 +12,7 @@ pub(crate) fn to_json(system: &System, run: &Run, at: Option<Time>) -> Value {
     if let Some(at) = at {
         trace.insert("at".into(), at.to_string().into());
     }
-    let cycle = json!({"start": run.loop_start.to_string(), "period": run.period.to_string()});
+    let cycle = json!({"start": run.loop_start().to_string(), "period": run.period().to_string()});
     trace.insert("loop".into(), cycle);
     let states = run.states.iter().map(|state| state_to_json(system, state));
     trace.insert("states".into(), states.collect());

@@ -92,7 +92,7 @@ impl Page {
             let mut body = match &finding.witness {
                 Some(witness) => {
                     let behaviour = replay_found(system, &witness.run)?;
-                    trace::render(&behaviour, *id, Some((word, witness.at)), &mut gallery)
+                    trace::render(&behaviour, *id, Some((word, witness.at.time)), &mut gallery)
                 }
                 None => source::render(&system.source, property.span, None),
             };

@@ -91,7 +91,9 @@ impl<'a> Rows<'a> {
     fn describe_loop(&self) -> Value {
         let run = self.behaviour.run();
         let (start, period, text) = match run.final_change() {
-            None => (run.loop_start, run.period, format!("loop: repeats every {}", run.period)),
+            None => {
+                (run.loop_start(), run.period(), format!("loop: repeats every {}", run.period()))
+            }
             Some(last) => (last, self.end, "no more changes".into()),
         };
         json!({"start": start.to_string(), "period": period.to_string(), "text": text})

@@ -68,7 +68,7 @@ fn render_changes(
     };
     for (index, entries) in list_changes(behaviour, explanation).into_iter().enumerate() {
         if index == run.loop_index() {
-            let (start, period) = (run.loop_start, run.period);
+            let (start, period) = (run.loop_start(), run.period());
             out.push_str(&note(&format!(
                 "The changes from {start} on repeat every {period}, for ever:"
             )));

@@ -121,12 +121,12 @@ impl Canvas {
             lines.extend(self.bracket("window", window, ends, &window.to_string()));
         }
         if run.loop_index() < run.states.len() {
-            let turn = Interval::closed(run.loop_start, run.length());
+            let turn = Interval::closed(run.loop_start(), run.length());
             lines.extend(self.bracket(
                 "loop",
                 turn,
                 ["├", "┤"],
-                &format!("repeats every {}", run.period),
+                &format!("repeats every {}", run.period()),
             ));
         } else {
             let last = run.states[run.states.len() - 1].time;

@@ -43,10 +43,10 @@ pub(crate) fn diagram(
         view.unwrap_or_else(|| (Time::ZERO, extent(behaviour, explanation)));
     if repeats {
         let centre = if view.is_some() { from } else { explanation.at };
-        if centre - run.period * MOST_TURNS > run.loop_start {
-            from = from.max(centre - run.period * MOST_TURNS);
+        if centre - run.period() * MOST_TURNS > run.loop_start() {
+            from = from.max(centre - run.period() * MOST_TURNS);
         }
-        until = until.min(centre.max(run.loop_start) + run.period * MOST_TURNS);
+        until = until.min(centre.max(run.loop_start()) + run.period() * MOST_TURNS);
     }
     let from = from.max(Time::ZERO);
     let shown = Interval::closed(from, until.max(from));
@@ -57,7 +57,7 @@ pub(crate) fn diagram(
     keys.extend(rows.iter().take(2).flat_map(|row| {
         row.changes.iter().map(|it| it.time).filter(|&time| time < explanation.at).rev().take(2)
     }));
-    keys.extend(repeats.then_some([run.loop_start, run.length()]).into_iter().flatten());
+    keys.extend(repeats.then_some([run.loop_start(), run.length()]).into_iter().flatten());
     keys.extend([from, until]);
     keys.retain(|&key| shown.contains(key));
     let changes = rows.iter().flat_map(|row| &row.changes).map(|change| change.time);

@@ -63,7 +63,7 @@ pub(crate) fn result(
     let mut body = Vec::new();
     if let Some(witness) = &finding.witness {
         let behaviour = replay_found(system, &witness.run)?;
-        body.extend(trace(&behaviour, property, witness.at, look));
+        body.extend(trace(&behaviour, property, witness.at.time, look));
     }
     body.extend(remarks(system, finding, look));
     if !body.is_empty() {

@@ -23,7 +23,7 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
         .collect();
     let (verdict, repeats) = (verdict_of(system, explanation), run.loop_index() < run.states.len());
     if let Err(index) = listed.binary_search_by_key(&explanation.at, |(time, _)| *time)
-        && (!repeats || explanation.at < run.loop_start)
+        && (!repeats || explanation.at < run.loop_start())
     {
         let change = vec![format!("({} here)", verdict.name())];
         listed.insert(index, (explanation.at, vec![Entry { change, ..Entry::default() }]));
@@ -51,7 +51,8 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     let mut loop_note = repeats.then(|| {
         note(&format!(
             "The changes from {} on repeat every {}, for ever:",
-            run.loop_start, run.period
+            run.loop_start(),
+            run.period()
         ))
     });
     let tone = Tone::of(verdict);
@@ -59,7 +60,7 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     for &index in &kept {
         let (time, entries) = &listed[index];
         lines.extend((index > next).then(|| skipped(index - next)).into_iter().flatten());
-        lines.extend(loop_note.take_if(|_| *time >= run.loop_start).into_iter().flatten());
+        lines.extend(loop_note.take_if(|_| *time >= run.loop_start()).into_iter().flatten());
         let (tone, mark) = if *time == explanation.at { (tone, '>') } else { (Tone::Plain, ' ') };
         let mut label = format!("{mark} {time}");
         for entry in entries {
@@ -73,7 +74,8 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     } else if loop_note.is_some() {
         lines.extend(note(&format!(
             "From {} on, all repeats every {}.",
-            run.loop_start, run.period
+            run.loop_start(),
+            run.period()
         )));
     }
     if kept.len() < listed.len() || scribe.hides_a_change() {

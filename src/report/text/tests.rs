@@ -41,7 +41,8 @@ fn report(text: &str, name: &str, script: &str, look: Look) -> String {
     let behaviour = Behaviour::replay(&system, &run).unwrap();
     let at = behaviour.find(system.properties[id].formula, truth).unwrap();
     let verdict = if truth { Verdict::Witnessed } else { Verdict::Violated };
-    let finding = Finding { witness: Some(Witness { run, at }), ..finding(verdict) };
+    let finding =
+        Finding { witness: Some(Witness { at: run.position(at), run }), ..finding(verdict) };
     paint(&result(&system, id, &finding, look).unwrap(), false)
 }
 

@@ -38,8 +38,8 @@ pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Time) -> Str
         if let Some(last) = run.final_change() {
             dump.add_truth("(loop)", [Interval::onwards(last)]);
         } else {
-            dump.add_truth("(loop)", [Interval::onwards(run.loop_start)]);
-            let turns = (0..).map(|turn| run.loop_start + run.period * turn);
+            dump.add_truth("(loop)", [Interval::onwards(run.loop_start())]);
+            let turns = (0..).map(|turn| run.loop_start() + run.period() * turn);
             dump.add_events("(turn)", turns.take_while(|&time| time <= end));
         }
     });
@@ -62,7 +62,8 @@ fn describe(
             Some(last) => format!("Nothing changes after {last}."),
             None => format!(
                 "From {} on, all repeats every {} for ever. This dump ends at {end}.",
-                run.loop_start, run.period
+                run.loop_start(),
+                run.period()
             ),
         },
         format!(

@@ -54,7 +54,7 @@ fn a_short_bound_is_never_a_proof() {
     assert_eq!(check(&model, within(20)).verdict, Bounded);
     assert_eq!(check(&model, Settings { bound: Some(20), ..Settings::default() }).verdict, Bounded);
     let deep = check(&model, Settings::default());
-    assert!(deep.witness.unwrap().at >= crate::testing::time("40"));
+    assert!(deep.witness.unwrap().at.time >= crate::testing::time("40"));
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn a_stopped_check_gives_no_verdict() {
 fn a_violation_at_time_zero_is_found() {
     let finding =
         check("delta 1; signal p; property q: just_before (p or not p);", Settings::default());
-    assert_eq!(finding.witness.unwrap().at, Time::ZERO);
+    assert_eq!(finding.witness.unwrap().at.time, Time::ZERO);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_loop_may_be_as_long_as_the_common_multiple_of_the_periods() {
     let model = "delta 1; automaton T[p in 9..11] { clock x; location a; initial a;
                    invariant a: x <= p; a -> a when x >= p reset x; } property q: not T[9].a;";
     assert_eq!(
-        check(model, Settings::default()).witness.unwrap().run.period,
+        check(model, Settings::default()).witness.unwrap().run.period(),
         crate::testing::time("990")
     );
 }

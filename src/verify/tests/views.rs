@@ -23,9 +23,9 @@ fn observe(
     step: Time,
 ) -> Lasso {
     let (system, run) = (behaviour.system(), behaviour.run());
-    let period = run.period.in_units_of(run.period.gcd(step)) as usize;
+    let period = run.period().in_units_of(run.period().gcd(step)) as usize;
     let settling = 60 * problem.view.scale() as usize + 5 * period;
-    let loop_start = run.loop_start.in_units_of(step) as usize + settling;
+    let loop_start = run.loop_start().in_units_of(step) as usize + settling;
     let steps = loop_start + period;
     let mut bits = problem.bits.map(|_, _| vec![false; steps]);
     let mut lateness = Vec::new();

@@ -82,7 +82,7 @@ impl BruteForce<'_> {
     /// The quarters in `window`, negative if it looks back.
     fn distances(&self, way: Direction, window: Interval, t: i64) -> Vec<i64> {
         let low = eighths(window.low);
-        let far = (self.settled - t).max(low) + eighths(self.run.period) + 8;
+        let far = (self.settled - t).max(low) + eighths(self.run.period()) + 8;
         let (sign, far) = if way == Direction::Future { (1, far) } else { (-1, t) };
         let last = window.high.map_or(far, |high| eighths(high) - i64::from(!window.high_closed));
         let all = (low + i64::from(!window.low_closed)..=last).filter(|d| d % 2 == 0);
@@ -130,7 +130,7 @@ fn random_formulas_agree_with_brute_force() {
         let run = scripted_run(&system, &script);
         let behaviour = Behaviour::replay(&system, &run).unwrap();
 
-        let (start, period) = (eighths(run.loop_start), eighths(run.period));
+        let (start, period) = (eighths(run.loop_start()), eighths(run.period()));
         let settled = start + period + i64::from(depth) * (8 * i64::from(most) + period + 8);
         let mut brute = BruteForce { system: &system, run: &run, settled, known: HashMap::new() };
         let goal = goal(&system);

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::Run;
 use super::{Tidier, copy_inputs};
 use crate::base::Time;
-use crate::evidence::trace::{Run, State};
+use crate::evidence::trace::State;
 use crate::model::{AutomatonId, Role, System, VariableId};
 
 /// How many inputs or automata one pass tries at one state.

@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::walk::Walker;
 use super::{Behaviour, Defect};
 use crate::base::{Stop, Time};
-use crate::evidence::trace::{Run, State};
+use crate::evidence::trace::{self, State};
 use crate::model::{FormulaId, System};
 
 /// In states visited, times the size of what is looked at in each.
@@ -25,8 +25,19 @@ type Pass = fn(&Tidier, usize) -> Vec<Run>;
 
 /// A behaviour in normal form in which `formula` has the value `truth` somewhere, with an early
 /// such instant, few changes, round times and a short loop. Any other `run` comes back as it is.
-pub(crate) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
-    let Some(mut tidier) = Tidier::new(system, &run, formula, truth, stop) else { return run };
+pub(crate) fn tidy(
+    system: &System,
+    run: trace::Run,
+    formula: FormulaId,
+    truth: bool,
+    stop: &Stop,
+) -> trace::Run {
+    if !system.has_delta() || !run.diverges() {
+        return run;
+    }
+    let draft =
+        Run { states: run.states.clone(), loop_start: run.loop_start(), period: run.period() };
+    let Some(mut tidier) = Tidier::new(system, &draft, formula, truth, stop) else { return run };
     let passes: [Pass; 7] = [
         activity::end_early,
         activity::still_inputs,
@@ -41,8 +52,30 @@ pub(crate) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, s
         passes.into_iter().for_each(|pass| tidier.sweep(pass));
         timing::pull_earlier(&mut tidier);
         if tidier.cost == before {
-            return tidier.best;
+            return tidier.best.finish();
         }
+    }
+}
+
+/// A run that is being edited.
+#[derive(Clone, PartialEq, Eq)]
+struct Run {
+    states: Vec<State>,
+    loop_start: Time,
+    period: Time,
+}
+
+impl Run {
+    fn loop_index(&self) -> usize {
+        self.states.partition_point(|state| state.time < self.loop_start)
+    }
+
+    fn length(&self) -> Time {
+        self.loop_start + self.period
+    }
+
+    fn finish(&self) -> trace::Run {
+        trace::Run::looping(self.states.clone(), self.loop_start, self.period)
     }
 }
 
@@ -80,7 +113,7 @@ impl<'a> Tidier<'a> {
         truth: bool,
         stop: &'a Stop,
     ) -> Option<Tidier<'a>> {
-        Behaviour::replay_for(system, run, []).ok()?;
+        Behaviour::replay_for(system, &run.finish(), []).ok()?;
         let best = normal::normalise(system, run.clone());
         let times = best.states.iter().map(|state| state.time);
         let grid = Grid::new(system, times.chain([best.period, system.step / 2])).ok()?;
@@ -146,7 +179,7 @@ impl<'a> Tidier<'a> {
 }
 
 fn find(system: &System, run: &Run, formula: FormulaId, truth: bool) -> Option<Time> {
-    Behaviour::replay_for(system, run, [formula]).ok()?.find(formula, truth)
+    Behaviour::replay_for(system, &run.finish(), [formula]).ok()?.find(formula, truth)
 }
 
 fn copy_inputs(system: &System, from: &State, to: &mut State) {

@@ -1,7 +1,8 @@
 //! The shortest way to write a run down.
 
+use super::Run;
 use crate::base::Time;
-use crate::evidence::trace::{Run, State};
+use crate::evidence::trace::State;
 use crate::model::System;
 
 /// The same behaviour, in which every listed state is a change, and the loop is as short as it can

@@ -1,9 +1,9 @@
 //! Edits that move changes to earlier and rounder times.
 
+use super::Run;
 use super::Tidier;
 use crate::base::Time;
 use crate::evidence::replay::grid::time_constants;
-use crate::evidence::trace::Run;
 use crate::model::System;
 
 /// How many earlier changes a change is tried at a constant's distance from.
