@@ -10,7 +10,6 @@ mod verifier;
 pub(crate) use error::Cause;
 pub use error::{Error, ErrorKind};
 pub use model::Model;
-pub(crate) use model::read_limited;
 pub use options::Options;
 pub use outcome::{Outcome, Warning};
 pub use trace::{Edge, State, Trace, Value};

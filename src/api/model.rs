@@ -1,17 +1,15 @@
 //! A parsed file and the values that override its own.
 
 use std::fmt;
-use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::error::{Cause, Error};
-use crate::readers::tam::elaborate::{Overrides, read_number};
-use crate::readers::tam::syntax::{File, parse};
+use crate::readers::{ModelFile, Overrides, Request, read_limited, read_number};
 use crate::source::{MAX_BYTES, Source};
-use crate::study::{constant_names, normalise_name, property_names};
+use crate::study::normalise_name;
 
-/// A parsed `.tam` file. A clone is cheap and has values of its own.
+/// A parsed `.tam`, UPPAAL or TChecker file. A clone is cheap and has values of its own.
 ///
 /// Only syntax errors are found here. Other mistakes may depend on the values that are set, so
 /// [`Verifier::new`](crate::Verifier::new) reports them.
@@ -24,25 +22,50 @@ use crate::study::{constant_names, normalise_name, property_names};
 /// ```
 #[derive(Clone)]
 pub struct Model {
-    pub(crate) file: Arc<File>,
+    pub(crate) file: Arc<ModelFile>,
     pub(crate) overrides: Overrides,
 }
 
 impl Model {
-    /// Reads a file in UTF-8, UTF-16 or Windows-1252.
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252. Its content tells its format.
     pub fn load(path: impl AsRef<Path>) -> Result<Model, Error> {
-        let name = path.as_ref().display().to_string();
-        match std::fs::File::open(path).and_then(|file| read_limited(file, MAX_BYTES)) {
-            Ok(bytes) => Model::from_text(&name, bytes),
-            Err(error) => Err(Error(Cause::Io(name, error))),
-        }
+        let path = path.as_ref();
+        Model::read(Request::new(load_source(path)?, Some(path.to_owned())))
     }
 
-    /// Reads a string, or the bytes of a file. Messages call it `name`.
+    /// Reads a string, or the bytes of a file. Messages call it `name`. An `import` in it is
+    /// relative to the current directory.
     pub fn from_text(name: &str, text: impl AsRef<[u8]>) -> Result<Model, Error> {
-        let source = Source::decode(name, text.as_ref()).map_err(Error::new)?;
-        let file = Arc::new(parse(Arc::new(source)).map_err(Error::new)?);
+        Model::read(Request::new(Source::decode(name, text.as_ref()).map_err(Error::new)?, None))
+    }
+
+    pub(crate) fn read(request: Request) -> Result<Model, Error> {
+        let file = Arc::new(ModelFile::read(request).map_err(Error::new)?);
         Ok(Model { file, overrides: Overrides::default() })
+    }
+
+    /// Asks an UPPAAL or TChecker model a query in UPPAAL's syntax. The queries that are given
+    /// replace the model's own, and are named `q1`, `q2` and so on.
+    pub fn add_query(&mut self, query: &str) -> Result<&mut Model, Error> {
+        self.reread(|request| request.queries.push(query.to_owned()))
+    }
+
+    /// Asks the queries of a `.q` file, before those of [`Model::add_query`].
+    pub fn load_queries(&mut self, path: impl AsRef<Path>) -> Result<&mut Model, Error> {
+        let file = load_source(path.as_ref())?;
+        self.reread(|request| request.query_file = Some(file))
+    }
+
+    /// Asks a TChecker model whether one state carries all these labels, in a query named `labels`.
+    pub fn set_labels(&mut self, labels: &[&str]) -> Result<&mut Model, Error> {
+        self.reread(|request| request.labels = Some(labels.join(",")))
+    }
+
+    fn reread(&mut self, change: impl FnOnce(&mut Request)) -> Result<&mut Model, Error> {
+        let mut request = self.file.request.clone();
+        change(&mut request);
+        self.file = Model::read(request)?.file;
+        Ok(self)
     }
 
     /// Overrides a constant with an exact number: `5`, `"0.25"` or `"1/3"`. Constants that are
@@ -62,12 +85,12 @@ impl Model {
 
     /// The names that [`Model::set`] takes, in order of declaration.
     pub fn constants(&self) -> impl Iterator<Item = &str> {
-        constant_names(&self.file)
+        self.file.constants()
     }
 
-    /// The names of each `property` and `reachable`, in order of declaration.
+    /// The names of each property and query, in order of declaration.
     pub fn properties(&self) -> impl Iterator<Item = &str> {
-        property_names(&self.file)
+        self.file.properties()
     }
 }
 
@@ -77,9 +100,10 @@ impl fmt::Debug for Model {
     }
 }
 
-/// Reads at most one byte past `limit`: enough to refuse an input that has no end.
-pub(crate) fn read_limited(input: impl Read, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+fn load_source(path: &Path) -> Result<Source, Error> {
+    let name = path.display().to_string();
+    match std::fs::File::open(path).and_then(|file| read_limited(file, MAX_BYTES)) {
+        Ok(bytes) => Source::decode(&name, &bytes).map_err(Error::new),
+        Err(error) => Err(Error(Cause::Io(name, error))),
+    }
 }

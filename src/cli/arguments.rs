@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::readers::tam::elaborate::read_number;
+use crate::readers::read_number;
 use crate::study::{Axis, Number, Shard};
 use crate::verify::Settings;
 
@@ -242,6 +242,15 @@ pub(super) struct Values {
     /// Override the least distance between two changes
     #[arg(long, value_name = "D", value_parser = read_delta, allow_negative_numbers = true)]
     pub delta: Option<Number>,
+    /// Ask an UPPAAL or TChecker model the queries of this file, and not its own
+    #[arg(long, value_name = "FILE.q")]
+    pub queries: Option<PathBuf>,
+    /// Ask an UPPAAL or TChecker model this query, in UPPAAL's syntax; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    pub query: Vec<String>,
+    /// Ask a TChecker model whether one state carries all these labels
+    #[arg(long, value_name = "A,B")]
+    pub labels: Option<String>,
 }
 
 #[derive(Args)]

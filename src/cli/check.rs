@@ -85,7 +85,8 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
 /// A name in `--set` or `--property` applies to the files that have it. If none does, it applies
 /// to all, and each says what was probably meant.
 fn load_subjects(arguments: &Check, setup: &Setup) -> Vec<Result<Subject>> {
-    let models: Vec<Result<Model>> = arguments.files.iter().map(|path| read_model(path)).collect();
+    let models: Vec<Result<Model>> =
+        arguments.files.iter().map(|path| read_model(path, &arguments.values)).collect();
     let readable: Vec<Model> = models.iter().flatten().cloned().collect();
     let load = |model: Model| {
         let applies = |has: &dyn Fn(&Model) -> bool| has(&model) || !readable.iter().any(has);

@@ -16,7 +16,7 @@ pub(super) fn run(arguments: Emit, console: &Console) -> Result<Status> {
         "AIGER is binary and would garble the terminal; add `> circuit.aig` to save it"
     );
     let setup = gather_setup(&arguments.values, &arguments.search);
-    let instance = load_instance(&arguments.file, &setup)?;
+    let instance = load_instance(&arguments.file, &arguments.values, &setup)?;
     let property = choose_property(&instance.system, arguments.property.as_deref())?;
     let form = match arguments.form {
         Form::Formulas => verify::Form::Formulas,

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::arguments::{Encoding, Method, Search, Values};
-use crate::api::{Model, read_limited};
+use crate::api::Model;
 use crate::model::{PropertyId, System};
-use crate::readers::tam::elaborate::Overrides;
-use crate::readers::tam::syntax::File;
-use crate::source::{MAX_BYTES, listed, printable};
+use crate::readers::{ModelFile, Overrides, Request, read_limited};
+use crate::source::{MAX_BYTES, Source, listed, printable};
 use crate::study::{
     Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
 };
@@ -33,8 +32,23 @@ pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     bytes.with_context(|| format!("cannot read {}", name_file(path)))
 }
 
-pub(super) fn read_model(path: &Path) -> Result<Model> {
-    Ok(Model::from_text(&name_file(path), read_bytes(path, MAX_BYTES)?)?)
+fn read_source(path: &Path) -> Result<Source> {
+    Ok(Source::decode(&name_file(path), &read_bytes(path, MAX_BYTES)?)?)
+}
+
+/// The model at `path`, whose text is given, with the questions of the command line.
+pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Result<Request> {
+    read_stdin_once([&path.to_owned()].into_iter().chain(&values.queries))?;
+    Ok(Request {
+        query_file: values.queries.as_deref().map(read_source).transpose()?,
+        queries: values.query.clone(),
+        labels: values.labels.clone(),
+        ..Request::new(model, (!is_stdin(path)).then(|| path.to_owned()))
+    })
+}
+
+pub(super) fn read_model(path: &Path, values: &Values) -> Result<Model> {
+    Ok(Model::read(gather_request(path, read_source(path)?, values)?)?)
 }
 
 pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
@@ -59,7 +73,7 @@ pub(super) fn gather_overrides(values: &Values) -> Overrides {
 
 /// The parameters to vary. None may be named twice, or also be given one value.
 pub(super) fn gather_axes(
-    file: &File,
+    file: &ModelFile,
     base: &Setup,
     variations: Vec<(String, Axis)>,
 ) -> Result<Vec<(Parameter, Axis)>> {
@@ -92,8 +106,8 @@ pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
     Setup { overrides: gather_overrides(values), settings }
 }
 
-pub(super) fn load_instance(path: &Path, setup: &Setup) -> Result<Instance> {
-    Ok(Instance::new(&read_model(path)?.file, setup)?)
+pub(super) fn load_instance(path: &Path, values: &Values, setup: &Setup) -> Result<Instance> {
+    Ok(Instance::new(&read_model(path, values)?.file, setup)?)
 }
 
 /// The named property, or else the only one.

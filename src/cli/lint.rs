@@ -15,7 +15,7 @@ use crate::report::text::{self, Line, Tone};
 pub(super) fn run(arguments: Lint, console: &Console) -> Result<Status> {
     let (meter, mut setup) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
-    let instance = load_instance(&arguments.file, &setup)?;
+    let instance = load_instance(&arguments.file, &arguments.values, &setup)?;
     let (system, stop) = (instance.system.clone(), interrupt::defer());
     meter.begin(system.source.name.clone());
     let mut work = Background::start(&stop, &meter, move |outbox, stop| {

@@ -11,7 +11,6 @@ use super::input::{gather_overrides, name_file, read_bytes, read_model, read_std
 use super::reports::Outputs;
 use super::status::Status;
 use crate::model::{PropertyKind, System};
-use crate::readers::tam::elaborate::elaborate;
 use crate::report::text::{self, Line, Look, Tone, paragraph};
 use crate::report::{json, render_all};
 use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
@@ -19,8 +18,8 @@ use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
 pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
     let inputs = [&arguments.file, &arguments.trace];
     read_stdin_once(inputs)?;
-    let model = read_model(&arguments.file)?;
-    let system = Arc::new(elaborate(&model.file, &gather_overrides(&arguments.values))?);
+    let model = read_model(&arguments.file, &arguments.values)?;
+    let system = Arc::new(model.file.system(&gather_overrides(&arguments.values))?);
     let properties = select_properties(&system, &arguments.properties)?;
     let saved = read_bytes(&arguments.trace, MAX_TRACE_BYTES)?;
     let judgement = judge(&system, &properties, &saved)

@@ -82,7 +82,7 @@ fn plan_sweep(arguments: &arguments::Sweep) -> Result<(Sweep, Arc<System>)> {
         arguments.format != SweepFormat::Map || arguments.vary.len() == 2,
         "a map needs two parameters, so give --vary twice"
     );
-    let file = read_model(&arguments.file)?.file;
+    let file = read_model(&arguments.file, &arguments.values)?.file;
     let base = gather_setup(&arguments.values, &arguments.search);
     let axes = gather_axes(&file, &base, arguments.vary.clone())?;
     let grid =

@@ -13,7 +13,7 @@ use crate::report::{json, tightening};
 use crate::study::{Conclusion, Memory, Tightening, find_valid_system, tighten};
 
 pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
-    let file = read_model(&arguments.file)?.file;
+    let file = read_model(&arguments.file, &arguments.values)?.file;
     let (meter, mut base) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
     base.settings.progress = Some(meter.listener());
     let mut axes = gather_axes(&file, &base, vec![arguments.vary])?;

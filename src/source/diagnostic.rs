@@ -64,7 +64,14 @@ impl Diagnostic {
             Some(_) => printable(&self.message),
             None => printable(&format!("{}: {}", source.name, self.message)),
         };
-        let excerpt = Excerpt::new(source, self.span, self.related.map(|(span, _)| span));
+        // An excerpt shows one file.
+        let file = source.name_at(self.span.unwrap_or_default());
+        let near = self.related.filter(|&(span, _)| source.name_at(span) == file);
+        if let (Some((span, why)), None) = (self.related, near) {
+            let place = format!("{}:{}", source.name_at(span), source.line(span));
+            report.notes.insert(0, printable(&format!("{place}: {why}")));
+        }
+        let excerpt = Excerpt::new(source, self.span, near.map(|(span, _)| span));
         report.labels.extend(excerpt.primary().map(|at| codespan::Label::primary((), at)));
         if let Some((at, (_, why))) = excerpt.secondary().zip(self.related) {
             report.labels.push(codespan::Label::secondary((), at).with_message(why));
@@ -79,7 +86,7 @@ impl Diagnostic {
     }
 }
 
-/// The mistakes in one file, in the order of their places. There is at least one.
+/// The mistakes in one model, in the order of their places. There is at least one.
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostics {
     pub source: Arc<Source>,

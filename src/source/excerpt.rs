@@ -22,7 +22,7 @@ pub(super) struct Excerpt {
 impl Excerpt {
     pub fn new(source: &Source, primary: Option<Span>, secondary: Option<Span>) -> Excerpt {
         let mut excerpt = Excerpt {
-            name: printable(&source.name),
+            name: printable(source.name_at(primary.or(secondary).unwrap_or_default())),
             text: String::new(),
             lines: Vec::new(),
             column: primary.map_or(1, |span| source.column(span)),
@@ -64,7 +64,7 @@ impl Excerpt {
             self.push_text(number, "");
             self.push_text(number, "");
         }
-        let whole = source.line_span(number).range();
+        let whole = source.line_at(Span::new(shown.clone())).range();
         let before = if shown.start > whole.start { "... " } else { "" };
         let after = if shown.end < whole.end { " ..." } else { "" };
         let start = self.text.len() + before.len();
@@ -87,7 +87,7 @@ impl Excerpt {
 
 /// The part to show of the line on which `span` starts.
 fn window(source: &Source, span: Span) -> Range<usize> {
-    let line = source.line_span(source.line(span)).range();
+    let line = source.line_at(span).range();
     if line.len() <= 2 * CONTEXT {
         return line;
     }

@@ -4,7 +4,7 @@ use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
 use super::Number;
-use crate::readers::tam::elaborate::read_number;
+use crate::readers::read_number;
 
 /// At least one value, each once.
 #[derive(Clone, Debug)]

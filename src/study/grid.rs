@@ -4,8 +4,7 @@ use std::str::FromStr;
 
 use super::{Axis, Number, Parameter, Refusal, Setup};
 use crate::model::System;
-use crate::readers::tam::elaborate::elaborate;
-use crate::readers::tam::syntax::File;
+use crate::readers::ModelFile;
 
 /// More would not finish in a day, and is far more likely a slip in a range.
 const MAX_POINTS: u64 = 100_000;
@@ -94,7 +93,7 @@ impl Grid {
 /// The system at the file's own values, or else at some of the varied ones. A file that makes
 /// sense at none has a mistake of its own, which is better shown once than marked at each point.
 pub(crate) fn find_valid_system(
-    file: &File,
+    file: &ModelFile,
     base: &Setup,
     axes: &[(Parameter, Axis)],
 ) -> Result<System, Refusal> {
@@ -105,9 +104,9 @@ pub(crate) fn find_valid_system(
             let place = u128::from(axis.len() - 1) * sample / SAMPLES;
             setup.set(parameter, axis.value(place as u64))?;
         }
-        Ok(elaborate(file, &setup.overrides)?)
+        Ok(file.system(&setup.overrides)?)
     };
-    elaborate(file, &base.overrides)
+    file.system(&base.overrides)
         .or_else(|_| try_sample(SAMPLES / 2))
         .or_else(|refusal| (0..=SAMPLES).find_map(|sample| try_sample(sample).ok()).ok_or(refusal))
 }

@@ -8,8 +8,7 @@ use num_rational::Ratio;
 use crate::base::Stop;
 use crate::evidence::trace::Run;
 use crate::model::{PropertyId, System};
-use crate::readers::tam::elaborate::{Overrides, elaborate};
-use crate::readers::tam::syntax::File;
+use crate::readers::{ModelFile, Overrides};
 use crate::source::Diagnostics;
 use crate::verify::{self, Checker, Finding, InternalError, Settings};
 
@@ -106,7 +105,7 @@ impl Refusal {
         match self {
             Refusal::Model(mistakes) => {
                 let first = &mistakes.errors[0];
-                let line = first.span.map(|span| format!("line {}: ", mistakes.source.line(span)));
+                let line = first.span.map(|span| format!("{}: ", mistakes.source.cite(span)));
                 format!("{}{}", line.unwrap_or_default(), first.message)
             }
             Refusal::Settings(message) => message.clone(),
@@ -125,8 +124,8 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub fn new(file: &File, setup: &Setup) -> Result<Instance, Refusal> {
-        let system = Arc::new(elaborate(file, &setup.overrides)?);
+    pub fn new(file: &ModelFile, setup: &Setup) -> Result<Instance, Refusal> {
+        let system = Arc::new(file.system(&setup.overrides)?);
         let settings = setup.settings.clone();
         verify::admit(&system, &settings).map_err(Refusal::Settings)?;
         Ok(Instance { checker: Checker::new(system.clone(), settings.clone()), system, settings })

@@ -15,9 +15,6 @@ pub(crate) use grid::{Grid, Shard, find_valid_system};
 pub(crate) use instance::{Answer, Instance, Number, Parameter, Refusal, Setup};
 pub(crate) use judge::{Judgement, MAX_TRACE_BYTES, judge};
 pub(crate) use memory::Memory;
-pub(crate) use names::{
-    constant_names, find_parameter, find_property, normalise_name, property_names,
-    select_properties,
-};
+pub(crate) use names::{find_parameter, find_property, normalise_name, select_properties};
 pub(crate) use sweep::{Point, Sweep};
 pub(crate) use tighten::{Conclusion, Probe, Tightening, tighten};

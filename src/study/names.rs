@@ -2,20 +2,8 @@
 
 use super::Parameter;
 use crate::model::{PropertyId, System};
-use crate::readers::tam::syntax::{DeclarationKind, File};
+use crate::readers::ModelFile;
 use crate::source::{Diagnostic, Diagnostics, abbreviate, decode, listed, suggest};
-
-/// The constants that can be set, but for `delta`, in order of declaration.
-pub(crate) fn constant_names(file: &File) -> impl Iterator<Item = &str> + Clone {
-    let constants =
-        file.globals.iter().filter(|it| matches!(it.kind, DeclarationKind::Constant(_)));
-    constants.map(|it| it.name.text.as_str()).filter(|&name| name != "delta")
-}
-
-/// In order of declaration.
-pub(crate) fn property_names(file: &File) -> impl Iterator<Item = &str> + Clone {
-    file.claims.iter().filter(|claim| claim.kind.is_some()).map(|claim| claim.name.text.as_str())
-}
 
 /// Spells a name as the reader of files does, so that names which look equal are equal.
 pub(crate) fn normalise_name(name: &str) -> String {
@@ -23,13 +11,13 @@ pub(crate) fn normalise_name(name: &str) -> String {
 }
 
 /// A constant that is itself named `bound` hides the bound.
-pub(crate) fn find_parameter(file: &File, name: &str) -> Result<Parameter, Diagnostics> {
+pub(crate) fn find_parameter(file: &ModelFile, name: &str) -> Result<Parameter, Diagnostics> {
     match normalise_name(name) {
-        name if constant_names(file).any(|known| known == name) => Ok(Parameter::Constant(name)),
+        name if file.constants().any(|known| known == name) => Ok(Parameter::Constant(name)),
         name if name == "delta" => Ok(Parameter::Delta),
         name if name == "bound" => Ok(Parameter::Bound),
         name => {
-            let known = constant_names(file).chain(["delta", "bound"]);
+            let known = file.constants().chain(["delta", "bound"]);
             let error =
                 Diagnostic::new(format!("there is no constant `{}`", abbreviate(&name, 60)))
                     .suggest(

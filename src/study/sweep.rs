@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{Answer, Grid, Instance, Memory, Refusal, Setup};
 use crate::base::{Stop, spawn_scoped};
 use crate::model::{PropertyId, System};
-use crate::readers::tam::syntax::File;
+use crate::readers::ModelFile;
 use crate::verify::InternalError;
 
 pub(crate) struct Sweep {
-    pub file: Arc<File>,
+    pub file: Arc<ModelFile>,
     pub base: Setup,
     pub grid: Grid,
     /// No value adds or removes a property, so these ids serve at every point.

@@ -7,7 +7,7 @@ use super::border::{Side, choose_probe, find_bracket};
 use super::{Axis, Instance, Memory, Number, Parameter, Refusal, Setup};
 use crate::base::Stop;
 use crate::model::{PropertyId, System};
-use crate::readers::tam::syntax::File;
+use crate::readers::ModelFile;
 use crate::verify::{Finding, InternalError, Verdict};
 
 /// A search for a border, and what it has seen so far.
@@ -139,7 +139,7 @@ impl Tightening {
 /// Runs the search to its end or to a stop. `watch` sees it before each check, with the value.
 pub(crate) fn tighten(
     mut search: Tightening,
-    file: &File,
+    file: &ModelFile,
     base: &Setup,
     memory: &Memory,
     stop: &Stop,

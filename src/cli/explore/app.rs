@@ -11,7 +11,7 @@ use super::worker::News;
 use super::{export, steps};
 use crate::cli::console::summarise_error;
 use crate::cli::progress::Meter;
-use crate::readers::tam::elaborate::read_number;
+use crate::readers::read_number;
 use crate::report::tightening;
 use crate::study::{Conclusion, Number, Parameter, Tightening, find_property};
 

@@ -6,15 +6,17 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 
 use crate::api::Model;
-use crate::cli::input::{name_file, read_bytes};
-use crate::readers::tam::syntax::File;
+use crate::cli::arguments::Values;
+use crate::cli::input::{gather_request, name_file, read_bytes};
+use crate::readers::{ModelFile, Request};
 use crate::source::{MAX_BYTES, Source};
-use crate::study::property_names;
 
 pub(super) struct Document {
     pub path: PathBuf,
     /// As last read, or why it could not be.
     saved: Result<Vec<u8>, String>,
+    /// The questions of the command line.
+    request: Request,
     pub tried: Vec<Tried>,
 }
 
@@ -26,9 +28,10 @@ pub(super) struct Tried {
 }
 
 impl Document {
-    pub fn open(path: PathBuf) -> Result<Document> {
+    pub fn open(path: PathBuf, values: &Values) -> Result<Document> {
         let saved = Ok(read_bytes(&path, MAX_BYTES)?);
-        Ok(Document { path, saved, tried: Vec::new() })
+        let request = gather_request(&path, Source::new(String::new(), String::new()), values)?;
+        Ok(Document { path, saved, request, tried: Vec::new() })
     }
 
     /// Whether the file has changed. Its bytes are compared, since editors replace files in many
@@ -39,14 +42,15 @@ impl Document {
     }
 
     /// The file followed by `more`, so that its own lines keep their numbers.
-    pub fn parse(&self, more: &[Tried]) -> Result<Arc<File>> {
+    pub fn parse(&self, more: &[Tried]) -> Result<Arc<ModelFile>> {
         let name = name_file(&self.path);
         let bytes = self.saved.as_ref().map_err(|message| anyhow::anyhow!("{message}"))?;
         let mut text = Source::decode(&name, bytes)?.text;
         for tried in more {
             text = format!("{}\n{}", text.trim_end(), tried.declaration);
         }
-        Ok(Model::from_text(&name, text)?.file)
+        let model = Source::decode(&name, text.as_bytes())?;
+        Ok(Model::read(Request { model, ..self.request.clone() })?.file)
     }
 
     /// Reads a formula, `reachable` and a formula, or a whole declaration.
@@ -64,15 +68,12 @@ impl Document {
         };
         let tried = Tried { name: String::new(), declaration };
         let after = self.parse(&[&self.tried[..], std::slice::from_ref(&tried)].concat())?;
-        let count = |file: &File| {
-            file.globals.len() + file.definitions.len() + file.automata.len() + file.claims.len()
-        };
-        ensure!(count(&after) == count(&before) + 1, "type one formula");
-        Ok(Tried { name: property_names(&after).last().unwrap_or_default().to_string(), ..tried })
+        ensure!(!typed.contains(';'), "type one formula");
+        Ok(Tried { name: after.properties().last().unwrap_or_default().to_string(), ..tried })
     }
 }
 
-fn choose_name(file: &File) -> String {
+fn choose_name(file: &ModelFile) -> String {
     let mut names = (1..).map(|count| format!("try{count}"));
     names.find(|name| !file.source.text.contains(name)).unwrap_or_default()
 }

@@ -53,7 +53,7 @@ pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
         !is_stdin(&arguments.file) && (arguments.file.is_file() || !arguments.file.exists()),
         "`explore` watches its model for changes, so the model must be a file"
     );
-    let document = Document::open(arguments.file)?;
+    let document = Document::open(arguments.file, &arguments.values)?;
     let (meter, (sender, events)) = (Meter::default(), channel());
     let mut setup = gather_setup(&arguments.values, &arguments.search);
     setup.settings.progress = Some(meter.listener());

@@ -13,10 +13,8 @@ use super::worker::{Job, Worker};
 use crate::base::Time;
 use crate::cli::console::render_error;
 use crate::model::System;
-use crate::readers::tam::elaborate::elaborate;
-use crate::readers::tam::syntax::File;
+use crate::readers::ModelFile;
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
-use crate::study::{constant_names, property_names};
 use crate::verify::{Finding, InternalError};
 
 /// All that a finding depends on.
@@ -35,7 +33,7 @@ pub(super) struct Session {
     /// What the user has set. It outlives mistakes in the file, and constants that it lacks.
     setup: Setup,
     /// The last version that could be parsed, which names the rows on the screen.
-    file: Option<Arc<File>>,
+    file: Option<Arc<ModelFile>>,
     /// The system for the current file and values, or the report of the mistakes in them.
     pub system: Result<Arc<System>, String>,
     /// How often the file has changed.
@@ -51,13 +49,13 @@ impl Session {
     }
 
     pub fn parameters(&self) -> Vec<Parameter> {
-        let constants = self.file.iter().flat_map(|file| constant_names(file));
+        let constants = self.file.iter().flat_map(|file| file.constants());
         let constants = constants.map(|name| Parameter::Constant(name.to_string()));
         [Parameter::Bound, Parameter::Delta].into_iter().chain(constants).collect()
     }
 
     pub fn properties(&self) -> Vec<&str> {
-        self.file.iter().flat_map(|file| property_names(file)).collect()
+        self.file.iter().flat_map(|file| file.properties()).collect()
     }
 
     /// What the user has set, of what the file has.
@@ -102,7 +100,7 @@ impl Session {
     pub fn set(&mut self, parameter: &Parameter, value: Option<Number>) -> Result<()> {
         let mut setup = self.setup();
         setup.unset(parameter);
-        let own = self.file.as_ref().and_then(|file| elaborate(file, &setup.overrides).ok());
+        let own = self.file.as_ref().and_then(|file| file.system(&setup.overrides).ok());
         match value.filter(|_| value != own.and_then(|system| read_value(&system, parameter))) {
             Some(value) => self.setup.set(parameter, value)?,
             None => self.setup.unset(parameter),
@@ -165,13 +163,13 @@ impl Session {
 
     fn accepts(&self, tried: &[super::document::Tried]) -> Result<()> {
         let file = self.document.parse(tried)?;
-        elaborate(&file, &self.narrow_setup(&file).overrides)?;
+        file.system(&self.narrow_setup(&file).overrides)?;
         Ok(())
     }
 
-    fn narrow_setup(&self, file: &File) -> Setup {
+    fn narrow_setup(&self, file: &ModelFile) -> Setup {
         let mut setup = self.setup.clone();
-        setup.overrides.constants.retain(|(set, _)| constant_names(file).any(|name| name == set));
+        setup.overrides.constants.retain(|(set, _)| file.constants().any(|name| name == set));
         setup
     }
 

@@ -9,7 +9,7 @@ use super::session::Key;
 use crate::base::{Stop, spawn_detached};
 use crate::cli::progress::Meter;
 use crate::model::PropertyId;
-use crate::readers::tam::syntax::File;
+use crate::readers::ModelFile;
 use crate::study::{Conclusion, Instance, Memory, Setup, Tightening, tighten};
 use crate::verify::{Finding, InternalError};
 
@@ -19,7 +19,7 @@ const FIRST_TRY: Duration = Duration::from_secs(2);
 pub(super) enum Job {
     Check(Instance, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
-    Tighten(Arc<File>, Setup, Vec<Tightening>),
+    Tighten(Arc<ModelFile>, Setup, Vec<Tightening>),
 }
 
 pub(super) enum News {
@@ -91,7 +91,7 @@ impl Desk {
         }
     }
 
-    fn tighten(&self, file: &File, setup: &Setup, ranges: Vec<Tightening>, stop: Stop) {
+    fn tighten(&self, file: &ModelFile, setup: &Setup, ranges: Vec<Tightening>, stop: Stop) {
         let watch = |search: &Tightening, value| {
             self.meter.begin(format!("trying {} = {value}", search.parameter));
         };

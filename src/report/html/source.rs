@@ -25,7 +25,7 @@ pub(super) fn render(source: &Source, whole: Span, marked: Option<Span>) -> Stri
 /// The whole lines in which `marked` lies.
 pub(super) fn render_marked(source: &Source, marked: Span) -> String {
     let last = Span { start: marked.end, end: marked.end };
-    let [first, last] = [marked, last].map(|span| source.line_span(source.line(span)));
+    let [first, last] = [marked, last].map(|span| source.line_at(span));
     let indent = source.slice(first).len() - source.slice(first).trim_start().len();
     let start = marked.start.min(first.start + indent as u32);
     render(source, Span { start, end: last.end.max(marked.end) }, Some(marked))

@@ -19,15 +19,14 @@ pub(super) fn excerpt(source: &Source, spans: &[Span], tone: Tone, width: usize)
         source.line(Span { start: span.end.saturating_sub(1).max(span.start), ..*span })
     };
     let digits = spans.iter().map(last_line).max().unwrap_or(0).to_string().len();
-    let place = format!("{INDENT}{}:{}", source.name, source.line(first));
+    let place = format!("{INDENT}{}:{}", source.name_at(first), source.line(first));
     let mut lines = vec![Line::of(Tone::Faint, &place)];
     let room = width - INDENT.len() - digits - 3;
     for span in spans {
-        for number in (source.line(*span)..=last_line(span)).take(MOST_LINES) {
-            let whole = source.line_span(number);
+        for whole in source.lines(*span).take(MOST_LINES) {
             let inside = |at: u32| (at.clamp(whole.start, whole.end) - whole.start) as usize;
             let marked = inside(span.start)..inside(span.end);
-            let mut label = number.to_string();
+            let mut label = source.line(whole).to_string();
             for (text, marks) in rows(source.slice(whole), marked, room) {
                 let gutter =
                     |label: &str| Line::of(Tone::Faint, &format!("{INDENT}{label:>digits$} | "));

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Overrides;
 use super::errors::{Failed, Outcome};
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
@@ -13,6 +12,7 @@ use crate::model::{
     Automaton, AutomatonId, Channel, ChannelId, Clock, ClockId, Constant, Domain, Location,
     Variable, VariableId,
 };
+use crate::readers::Overrides;
 use crate::readers::tam::syntax::{self, Declaration, DeclarationKind, ExprId, Name, Range};
 use crate::source::{Diagnostic, abbreviate, listed, suggest};
 

@@ -1,8 +1,9 @@
 //! The state of an expansion, and the order of its phases.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Overrides;
 use super::declarations::{Slot, Template};
 use super::errors::{Errors, Failed, Outcome};
 use super::limits::Budget;
@@ -13,8 +14,9 @@ use super::resolve::{Meanings, resolve};
 use super::value::Value;
 use crate::base::Time;
 use crate::model::{Assumption, Dialect, Property, System, Warning};
+use crate::readers::Overrides;
 use crate::readers::tam::syntax::{Claim, ExprId, File};
-use crate::source::{Diagnostic, Span, abbreviate};
+use crate::source::{Diagnostic, Source, Span, abbreviate};
 
 /// What the names that differ from use to use stand for.
 #[derive(Default)]
@@ -56,7 +58,11 @@ pub(super) struct Expander<'a> {
     warned: FxHashSet<Option<Span>>,
 }
 
-pub(super) fn expand(file: &File, overrides: &Overrides) -> Result<System, Vec<Diagnostic>> {
+pub(crate) fn expand(
+    file: &File,
+    source: &Arc<Source>,
+    overrides: &Overrides,
+) -> Result<System, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let names = Names::collect(file, &mut errors);
     let (mut meanings, dependencies) = resolve(file, &names, &mut errors);
@@ -67,7 +73,7 @@ pub(super) fn expand(file: &File, overrides: &Overrides) -> Result<System, Vec<D
         meanings,
         errors,
         budget: Budget::default(),
-        system: empty_system(file),
+        system: empty_system(source),
         nodes: Nodes::default(),
         globals: vec![Slot::Pending; file.globals.len()],
         templates: Vec::new(),
@@ -91,8 +97,8 @@ pub(super) fn expand(file: &File, overrides: &Overrides) -> Result<System, Vec<D
     if expander.errors.list.is_empty() { Ok(system) } else { Err(expander.errors.list) }
 }
 
-fn empty_system(file: &File) -> System {
-    System { step: Time::ZERO, ..System::new(file.source.clone(), Dialect::Tam) }
+fn empty_system(source: &Arc<Source>) -> System {
+    System { step: Time::ZERO, ..System::new(source.clone(), Dialect::Tam) }
 }
 
 impl Expander<'_> {
@@ -125,7 +131,8 @@ impl Expander<'_> {
             .map(|(_, definition)| definition.body)
             .collect();
         if unused.is_empty() || !self.errors.list.is_empty() {
-            return std::mem::replace(&mut self.system, empty_system(self.file));
+            let empty = empty_system(&self.system.source);
+            return std::mem::replace(&mut self.system, empty);
         }
         let system = self.system.clone();
         self.speculative = true;
@@ -141,7 +148,7 @@ impl Expander<'_> {
 
     /// The expression as written, short enough for a message.
     pub fn quote(&self, id: ExprId) -> String {
-        abbreviate(self.file.source.slice(self.span(id)), 40)
+        abbreviate(self.system.source.slice(self.span(id)), 40)
     }
 
     pub fn fail(&mut self, mut error: Diagnostic) -> Failed {

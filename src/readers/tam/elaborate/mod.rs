@@ -24,33 +24,18 @@ mod step;
 mod tests;
 mod value;
 
-use num_rational::Ratio;
-
+pub(crate) use expander::expand;
 pub(crate) use numbers::read_number;
 
-use crate::base::on_large_stack;
-use crate::model::System;
-use crate::readers::tam::syntax::File;
-use crate::source::Diagnostics;
-
-/// Values that replace those in the file. A constant named `delta` acts like `delta`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Overrides {
-    /// Of several values for one name, the last counts.
-    pub constants: Vec<(String, Ratio<i128>)>,
-    pub delta: Option<Ratio<i128>>,
-}
-
-pub(crate) fn elaborate(file: &File, overrides: &Overrides) -> Result<System, Diagnostics> {
-    on_large_stack(|| expander::expand(file, overrides))
-        .map_err(|errors| Diagnostics::new(file.source.clone(), errors))
-}
+#[cfg(test)]
+use crate::{model::System, readers::Overrides, source::Diagnostics};
 
 /// Reads a model from text.
 #[cfg(test)]
 pub(crate) fn try_system(text: &str, overrides: &Overrides) -> Result<System, Diagnostics> {
+    use crate::readers::{ModelFile, Request};
     let source = crate::source::Source::decode("test.tam", text.as_bytes())?;
-    elaborate(&crate::readers::tam::syntax::parse(source.into())?, overrides)
+    ModelFile::read(Request::new(source, None))?.system(overrides)
 }
 
 /// Reads a model that must be free of mistakes.

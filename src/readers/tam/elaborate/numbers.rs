@@ -3,10 +3,10 @@
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 
-use crate::base::Arena;
+use crate::base::{Arena, on_large_stack};
 use crate::model::Arithmetic;
 use crate::readers::tam::syntax::{self, ExprId, ExprKind};
-use crate::source::{Source, abbreviate};
+use crate::source::abbreviate;
 
 pub(super) type Number = Ratio<i128>;
 
@@ -51,8 +51,8 @@ pub(crate) fn read_number(text: &str) -> Result<Ratio<i128>, String> {
     if !text.chars().all(is_numeric) || text.contains("/*") {
         return Err(refusal());
     }
-    let source = Source::new(String::new(), format!("const value = {text};"));
-    let file = syntax::parse(source.into()).map_err(|_| refusal())?;
+    let declaration = format!("const value = {text};");
+    let file = on_large_stack(|| syntax::parse(&declaration)).map_err(|_| refusal())?;
     // Operands come before their operators, and the whole comes last.
     let mut values: Arena<ExprId, Number> = Arena::default();
     for expression in file.expressions.values() {

@@ -1,7 +1,5 @@
 //! Reads a file statement by statement, going on after each mistake.
 
-use std::sync::Arc;
-
 use super::expression::{Expressions, called_operator, new_name, taken_name};
 use super::grammar::{Node, Rule, parse_statement};
 use super::tokens::{check_limits, tokens};
@@ -10,7 +8,7 @@ use super::{
     Invariant, Name, Update, mistakes,
 };
 use crate::model::{PropertyKind, Role};
-use crate::source::{Diagnostic, Diagnostics, Source, Span};
+use crate::source::{Diagnostic, Diagnostics, Span};
 
 struct Reader {
     file: File,
@@ -21,17 +19,10 @@ struct Reader {
     lost: bool,
 }
 
-pub(super) fn read_file(source: &Arc<Source>) -> Result<File, Vec<Diagnostic>> {
-    let text = &source.text;
+/// Parses a file, or lists its syntax errors. It needs a large stack.
+pub(crate) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
     check_limits(text).map_err(|error| vec![error])?;
-    let file = File {
-        source: source.clone(),
-        globals: Vec::new(),
-        definitions: Vec::new(),
-        automata: Vec::new(),
-        claims: Vec::new(),
-        expressions: Default::default(),
-    };
+    let file = File::default();
     let mut reader = Reader { file, expressions: Expressions::default(), open: None, lost: false };
     let mut errors = Vec::new();
     let mut offset = 0;

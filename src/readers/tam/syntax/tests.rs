@@ -1,11 +1,13 @@
 //! Syntax errors. What well-formed text means is tested through the elaborator.
 
-use super::parse;
+use crate::readers::{ModelFile, Request};
 use crate::source::{Diagnostics, Source};
 
 fn mistakes(text: &str) -> Diagnostics {
     let source = Source::decode("test.tam", text.as_bytes()).unwrap();
-    parse(source.into()).err().unwrap_or_else(|| panic!("no mistake found in {text}"))
+    ModelFile::read(Request::new(source, None))
+        .err()
+        .unwrap_or_else(|| panic!("no mistake found in {text}"))
 }
 
 /// `line:column message` of each mistake.

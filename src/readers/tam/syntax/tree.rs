@@ -6,13 +6,12 @@ use num_rational::Ratio;
 
 use crate::base::{Arena, Direction, id_type};
 use crate::model::{Arithmetic, Comparison, PropertyKind, Role};
-use crate::source::{Source, Span};
+use crate::source::Span;
 
 id_type!(ExprId);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct File {
-    pub source: Arc<Source>,
     /// The constants include `delta`.
     pub globals: Vec<Declaration>,
     pub definitions: Vec<Definition>,
@@ -186,6 +185,20 @@ pub(crate) enum Temporal {
 pub(crate) struct Interval {
     pub bounds: crate::base::Interval<ExprId>,
     pub span: Span,
+}
+
+impl File {
+    /// The constants that can be set, but for `delta`.
+    pub fn constant_names(&self) -> Vec<&str> {
+        let constants =
+            self.globals.iter().filter(|it| matches!(it.kind, DeclarationKind::Constant(_)));
+        constants.map(|it| it.name.text.as_str()).filter(|&name| name != "delta").collect()
+    }
+
+    pub fn property_names(&self) -> Vec<String> {
+        let properties = self.claims.iter().filter(|claim| claim.kind.is_some());
+        properties.map(|claim| claim.name.text.clone()).collect()
+    }
 }
 
 impl ExprKind {

@@ -1,0 +1,59 @@
+//! What is to be read: a model, and the questions that come from outside it.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::source::{Diagnostic, MAX_BYTES, Source};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub model: Source,
+    /// Where the model lies, if it is a file: its queries and imports are looked for beside it.
+    pub path: Option<PathBuf>,
+    /// A `.q` file of UPPAAL's.
+    pub query_file: Option<Source>,
+    /// Queries in UPPAAL's syntax. They come after those of the file above.
+    pub queries: Vec<String>,
+    /// TChecker's labels, with commas between them.
+    pub labels: Option<String>,
+}
+
+impl Request {
+    /// The model with its own questions.
+    pub fn new(model: Source, path: Option<PathBuf>) -> Request {
+        Request { model, path, query_file: None, queries: Vec::new(), labels: None }
+    }
+
+    pub(super) fn has_questions(&self) -> bool {
+        self.query_file.is_some() || !self.queries.is_empty() || self.labels.is_some()
+    }
+
+    /// The `.q` file that has the model's name, if there is one.
+    pub(super) fn find_query_file(&self) -> Option<PathBuf> {
+        let path = self.path.as_ref()?;
+        ["q", "Q"].into_iter().map(|ending| path.with_extension(ending)).find(|it| it.is_file())
+    }
+}
+
+/// Reads a file that a model brings along.
+pub(super) fn load(path: &Path) -> Result<Source, Diagnostic> {
+    let name = path.display().to_string();
+    let bytes = std::fs::File::open(path).and_then(|file| read_limited(file, MAX_BYTES));
+    let bytes = bytes.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
+    decode_part(&name, &bytes)
+}
+
+/// Decodes text other than the main file, which the message must therefore name.
+pub(super) fn decode_part(name: &str, bytes: &[u8]) -> Result<Source, Diagnostic> {
+    Source::decode(name, bytes).map_err(|mut mistakes| {
+        let error = mistakes.errors.swap_remove(0);
+        Diagnostic { message: format!("cannot read {name}: {}", error.message), ..error }
+    })
+}
+
+/// Reads at most one byte past `limit`: enough to refuse an input that has no end.
+pub(crate) fn read_limited(input: impl Read, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
