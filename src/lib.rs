@@ -50,4 +50,4 @@ pub use api::{
 pub use base::{Stop, Time};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use verify::{Encoding, Form, Method, Verdict};
+pub use verify::{Encoding, Engine, Form, Measure, Method, Verdict};

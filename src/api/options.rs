@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::base::Stop;
-use crate::verify::{Encoding, Method, Settings};
+use crate::verify::{Encoding, Engine, Method, Settings};
 
 /// How to check. The default is that of the command line.
 ///
@@ -46,6 +46,31 @@ impl Options {
         self
     }
 
+    /// Lets this engine work. Once one is named, only the named ones do.
+    pub fn engine(mut self, engine: Engine) -> Options {
+        self.settings.engines.push(engine);
+        self
+    }
+
+    /// Has every proof checked by a second, simpler program, however long that takes.
+    pub fn certify(mut self, certify: bool) -> Options {
+        self.settings.certify = certify;
+        self
+    }
+
+    /// The most bytes that a search of zones may hold. The default goes by what the machine has.
+    pub fn memory(mut self, bytes: u64) -> Options {
+        self.settings.memory = Some(bytes);
+        self
+    }
+
+    /// Gives the checks for warnings the full time-out, for a caller that fails on any warning.
+    /// See [`Outcome::unchecked_warnings`](crate::Outcome::unchecked_warnings).
+    pub fn deny_warnings(mut self, deny: bool) -> Options {
+        self.settings.deny_warnings = deny;
+        self
+    }
+
     /// Once `stop` is raised, from any thread, checks end with the best result so far.
     ///
     /// ```
@@ -66,8 +91,9 @@ impl Options {
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Settings { method, encoding, bound, timeout, .. } = &self.settings;
+        let Settings { method, encoding, bound, timeout, engines, .. } = &self.settings;
         (f.debug_struct("Options").field("method", method).field("encoding", encoding))
+            .field("engines", engines)
             .field("bound", bound)
             .field("timeout", timeout)
             .finish_non_exhaustive()

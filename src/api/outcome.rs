@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Trace;
 use crate::model::{self, PropertyId, System};
 use crate::study::Answer;
-use crate::verify::{Finding, Verdict};
+use crate::verify::{Engine, Finding, Measure, Verdict};
 
 /// The verdict on one property, with its evidence.
 #[derive(Clone)]
@@ -43,6 +43,21 @@ impl Outcome {
         self.finding.method.as_deref()
     }
 
+    /// The engine that gave the answer. There is none if an earlier trace did, or nothing did.
+    pub fn engine(&self) -> Option<Engine> {
+        self.finding.engine
+    }
+
+    /// Of a proof: whether a second, simpler program has checked it.
+    pub fn certified(&self) -> Option<bool> {
+        self.finding.certified
+    }
+
+    /// Of [`Verdict::Measured`]: a value for each expression of the query.
+    pub fn values(&self) -> &[Measure] {
+        &self.finding.values
+    }
+
     /// Why the verdict is not a better one.
     pub fn reason(&self) -> Option<&str> {
         self.finding.reason.as_deref()
@@ -56,6 +71,11 @@ impl Outcome {
     /// What the model's author should know although it changes no verdict.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         self.finding.warnings.iter().map(|warning| Warning::new(&self.system, warning.clone()))
+    }
+
+    /// The codes of the warnings that could be neither given nor ruled out in time.
+    pub fn unchecked_warnings(&self) -> impl Iterator<Item = &str> {
+        self.finding.unchecked_warnings.iter().copied()
     }
 
     /// The behaviour behind [`Verdict::Violated`] or [`Verdict::Witnessed`].

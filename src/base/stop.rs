@@ -50,6 +50,22 @@ pub(crate) enum Halt {
     Stopped,
     /// A solver could not go on, for this reason.
     GaveUp(String),
+    /// The search outgrew this many bytes.
+    OutOfMemory {
+        limit: u64,
+    },
+}
+
+impl std::fmt::Display for Halt {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Halt::Stopped => f.write_str("it was stopped"),
+            Halt::GaveUp(why) => f.write_str(why),
+            Halt::OutOfMemory { limit } => {
+                write!(f, "it needed more than the memory limit of {} MB", limit >> 20)
+            }
+        }
+    }
 }
 
 /// The stages recurse over formulas; this holds the deepest one that the limits admit.

@@ -23,6 +23,7 @@ struct State {
     subject: Option<(String, Instant)>,
     searching: Option<String>,
     proving: Option<String>,
+    exploring: Option<String>,
     drawn: bool,
 }
 
@@ -49,6 +50,9 @@ impl Meter {
             Progress::Searching { stage, bound } => {
                 meter.lock().searching = Some(format!("searching {stage}, bound {bound}"));
             }
+            Progress::Exploring { states, bytes } => {
+                meter.lock().exploring = Some(format!("{states} zones in {} MB", bytes >> 20));
+            }
             Progress::Proving { stage, depth } => {
                 meter.lock().proving = Some(format!("proving at depth {depth} on {stage}"));
             }
@@ -60,7 +64,7 @@ impl Meter {
         let state = self.lock();
         let (subject, start) = state.subject.as_ref().filter(|(_, at)| at.elapsed() > PATIENCE)?;
         let mut line = format!("{subject}: {:.1} s", start.elapsed().as_secs_f64());
-        for stage in [&state.searching, &state.proving].into_iter().flatten() {
+        for stage in [&state.exploring, &state.searching, &state.proving].into_iter().flatten() {
             line += &format!("; {stage}");
         }
         Some(printable(&line).to_string())

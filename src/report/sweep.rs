@@ -131,10 +131,10 @@ impl Mark {
         };
         let verdict = answers[property].1.verdict;
         let sign = match verdict {
-            Verdict::Proved | Verdict::Witnessed => '✓',
-            Verdict::Violated | Verdict::Unreachable => '✗',
+            Verdict::Proved | Verdict::Witnessed | Verdict::Measured => '✓',
+            Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => '✗',
             Verdict::Bounded => '~',
-            Verdict::Inconclusive => '?',
+            Verdict::Inconclusive | Verdict::Unsupported => '?',
             Verdict::Timeout => 'T',
             Verdict::Vacuous => '∅',
         };

@@ -127,7 +127,9 @@ impl Instance {
     pub fn new(file: &ModelFile, setup: &Setup) -> Result<Instance, Refusal> {
         let system = Arc::new(file.system(&setup.overrides)?);
         let settings = setup.settings.clone();
-        verify::admit(&system, &settings).map_err(Refusal::Settings)?;
+        if let Some(why) = verify::refusal(&system, &settings) {
+            return Err(Refusal::Settings(why));
+        }
         Ok(Instance { checker: Checker::new(system.clone(), settings.clone()), system, settings })
     }
 

@@ -1,16 +1,18 @@
 //! What to try after a verdict that settles nothing. Nothing here changes a verdict.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::decide::Answer;
 use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
 use crate::base::{Interval, Stop, Time};
-use crate::engines::sampling::axioms::{Goal, Scope, axiomatise};
+use crate::engines::Answer;
+use crate::engines::Goal;
+use crate::engines::sampling::axioms::{Scope, axiomatise};
 use crate::engines::sampling::lasso::conflict;
-use crate::engines::sampling::views::{View, sample};
+use crate::engines::sampling::views::{covering_views, sample};
 use crate::model::{FormulaId, FormulaKind, PropertyId, System};
 
-use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps};
+use crate::engines::sampling::bounds::{FIRST_BOUND, ample_bound, lasso_steps};
 
 /// For each question that is put only for the sake of advice.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -60,9 +62,9 @@ impl Checker {
         Ok(())
     }
 
-    fn ask(&self, system: &System, goal: Goal, stop: &Stop) -> Result<Answer, InternalError> {
+    fn ask(&self, system: &Arc<System>, goal: Goal, stop: &Stop) -> Result<Answer, InternalError> {
         let settings = Settings { method: Method::Auto, bound: None, ..self.settings.clone() };
-        self.decide(system, &settings, goal, &stop.within(PATIENCE))
+        Ok(self.decide(system, &settings, goal, &stop.within(PATIENCE))?.answer)
     }
 
     fn name_conflict(&self, bound: Option<u32>, stop: &Stop) -> Option<String> {
@@ -71,8 +73,7 @@ impl Checker {
         // Too short a lasso may blame what only takes long, so it is the last resort.
         let bounds = bound.map_or(vec![ample_bound(system), 2 * FIRST_BOUND], |bound| vec![bound]);
         let (parts, within) = bounds.iter().find_map(|&bound| {
-            let (mut views, stop) =
-                ([View::Anchored, View::Ordered].into_iter(), &stop.within(PATIENCE));
+            let (mut views, stop) = (covering_views(), &stop.within(PATIENCE));
             views.find_map(|view| {
                 let problem = sample(&theory, view);
                 Some((conflict(&problem, lasso_steps(system, &problem, bound), stop).ok()??, bound))
@@ -103,7 +104,7 @@ impl Checker {
         } else {
             None
         } {
-            Some(Answer::Found { bound, .. }) => {
+            Some(Answer::Found { bound: Some(bound), .. }) => {
                 return Ok(vec![format!(
                     "It has a behaviour within a larger bound: try --bound {bound}."
                 )]);
@@ -118,7 +119,7 @@ impl Checker {
             let delta = self.system.delta / parts;
             let finer =
                 System { delta, step: self.system.step.gcd(delta), ..(*self.system).clone() };
-            match self.ask(&finer, Goal::Behaviour, stop)? {
+            match self.ask(&Arc::new(finer), Goal::Behaviour, stop)? {
                 Answer::Found { .. } => {
                     advice.push(format!(
                         "It has one if changes may be {delta} apart and all constants stay as they are: try --delta {delta}."
@@ -156,7 +157,7 @@ impl Checker {
                     return Ok(None);
                 }
                 if let Answer::Impossible { .. } =
-                    self.ask(&looser, Goal::Formula(formula, false), stop)?
+                    self.ask(&Arc::new(looser), Goal::Formula(formula, false), stop)?
                 {
                     let line = self.system.source.line(self.system.formulas[place].span);
                     return Ok(Some(format!(

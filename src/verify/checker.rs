@@ -4,11 +4,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::decide::{Answer, Task, view_name};
-use super::rules::{vacuous, without_trace};
+use super::rules::{Asked, vacuous, without_trace};
 use super::{Finding, InternalError, Method, Settings, Verdict, Witness};
 use crate::base::{Halt, Stop, on_large_stack};
-use crate::engines::sampling::axioms::Goal;
+use crate::engines::sampling::{Form, emit};
+use crate::engines::{self, Answer, Goal, Question, Reply};
 use crate::evidence::replay::{Behaviour, tidy};
 use crate::evidence::trace::Run;
 use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
@@ -18,7 +18,7 @@ pub(crate) struct Checker {
     pub(super) system: Arc<System>,
     pub(super) settings: Settings,
     /// Whether the model has a behaviour, once that is settled.
-    existence: Mutex<Option<Answer>>,
+    existence: Mutex<Option<Reply>>,
     /// The behaviours met so far.
     runs: Mutex<Vec<Run>>,
     /// The warnings about time-locks, once they have been looked for.
@@ -60,6 +60,23 @@ impl Checker {
         })
     }
 
+    /// What the solvers are asked about a property, or why that cannot be written.
+    pub fn emit(
+        &self,
+        id: PropertyId,
+        form: Form,
+    ) -> Result<Result<Vec<u8>, String>, InternalError> {
+        let (formula, truth) = self.sought(id);
+        let (system, settings) = (self.system.clone(), self.settings.clone());
+        let question = Question {
+            system,
+            goal: Goal::Formula(formula, truth),
+            settings,
+            stop: Stop::default(),
+        };
+        guarded(|| emit(&question, form))
+    }
+
     /// What a trace for the property has to show.
     pub(super) fn sought(&self, id: PropertyId) -> (FormulaId, bool) {
         let property = &self.system.properties[id];
@@ -84,44 +101,50 @@ impl Checker {
         if let Some(vacuous) = vacuous(&existence) {
             return Ok(vacuous);
         }
-        let answer =
+        let reply =
             self.decide(&self.system, &self.settings, Goal::Formula(formula, truth), stop)?;
-        if let Answer::Found { run, view, bound } = answer {
-            let witness = Some(self.confirm(run, formula, truth, stop)?);
-            let method = Some(format!("a lasso in {}", view_name(view)));
-            return Ok(Finding { method, bound: given.or(Some(bound)), witness, ..found });
+        if let Answer::Found { run, bound } = &reply.answer {
+            let witness = Some(self.confirm(run.clone(), formula, truth, stop)?);
+            return Ok(Finding {
+                bound: given.or(*bound),
+                witness,
+                ..Finding::of(found.verdict, &reply)
+            });
         }
-        if let Answer::Unfinished { .. } = existence {
+        if let Answer::Unfinished { .. } = existence.answer {
             existence = self.existence(stop)?;
         }
-        Ok(vacuous(&existence).unwrap_or_else(|| without_trace(answer, existence, truth, given)))
+        Ok(vacuous(&existence).unwrap_or_else(|| {
+            without_trace(&reply, &existence.answer, Asked { reachable: truth, bound: given })
+        }))
     }
 
     /// Asks about the model, or about one made from it. A run in the answer has passed replay.
     pub(super) fn decide(
         &self,
-        system: &System,
+        system: &Arc<System>,
         settings: &Settings,
         goal: Goal,
         stop: &Stop,
-    ) -> Result<Answer, InternalError> {
-        let answer = Task::new(system, settings, goal).decide(stop)?;
-        if let Answer::Found { run, .. } = &answer {
+    ) -> Result<Reply, InternalError> {
+        let (settings, stop) = (settings.clone(), stop.clone());
+        let answer = engines::decide(Question { system: system.clone(), goal, settings, stop })?;
+        if let Answer::Found { run, .. } = &answer.answer {
             replay_found(system, run)?;
-            if std::ptr::eq(system, &*self.system) {
+            if Arc::ptr_eq(system, &self.system) {
                 lock(&self.runs).push(run.clone());
             }
         }
         Ok(answer)
     }
 
-    pub(super) fn existence(&self, stop: &Stop) -> Result<Answer, InternalError> {
+    pub(super) fn existence(&self, stop: &Stop) -> Result<Reply, InternalError> {
         let mut settled = lock(&self.existence);
         if let Some(answer) = &*settled {
             return Ok(answer.clone());
         }
         let answer = self.decide(&self.system, &self.sharp_settings(), Goal::Behaviour, stop)?;
-        if !matches!(answer, Answer::Unfinished { halt: Halt::Stopped, .. }) {
+        if !matches!(answer.answer, Answer::Unfinished { halt: Halt::Stopped, .. }) {
             *settled = Some(answer.clone());
         }
         Ok(answer)

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::engines::{Answer, Engine, Measure, Reply};
 use crate::evidence::trace::{Position, Run};
 use crate::model::{PropertyKind, Warning};
 
@@ -25,6 +26,12 @@ pub enum Verdict {
     Timeout,
     /// The model has no behaviour, or none within the bound.
     Vacuous,
+    /// Of a `sup` or `inf`: the values were found.
+    Measured,
+    /// Of another tool's file: that tool would stop on an error, with a trace that leads there.
+    Aborted,
+    /// A kind of query that tamtl does not answer.
+    Unsupported,
 }
 
 impl Verdict {
@@ -38,10 +45,12 @@ impl Verdict {
     /// Whether the answer is the one hoped for, or `None` if it is no answer.
     pub(crate) fn passes(self, require_proof: bool) -> Option<bool> {
         match self {
-            Verdict::Proved | Verdict::Witnessed => Some(true),
+            Verdict::Proved | Verdict::Witnessed | Verdict::Measured => Some(true),
             Verdict::Bounded => (!require_proof).then_some(true),
-            Verdict::Violated | Verdict::Unreachable => Some(false),
-            Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous => None,
+            Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => Some(false),
+            Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous | Verdict::Unsupported => {
+                None
+            }
         }
     }
 
@@ -56,6 +65,9 @@ impl Verdict {
             Verdict::Inconclusive => "inconclusive",
             Verdict::Timeout => "timeout",
             Verdict::Vacuous => "vacuous",
+            Verdict::Measured => "measured",
+            Verdict::Aborted => "aborted",
+            Verdict::Unsupported => "unsupported",
         }
     }
 }
@@ -64,16 +76,23 @@ impl Verdict {
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
     pub verdict: Verdict,
-    /// The check that settled it, such as "IC3 on the anchored view".
+    pub engine: Option<Engine>,
+    /// How it was settled, in the engine's own terms: "IC3 on the anchored view".
     pub method: Option<String>,
+    /// Of a proof: whether a second program has checked it.
+    pub certified: Option<bool>,
     /// In units of `delta`. With a trace, the bound that it was sought under. A proof has none.
     pub bound: Option<u32>,
     pub witness: Option<Witness>,
+    /// Of a `sup` or `inf`: one for each expression.
+    pub values: Vec<Measure>,
     /// A sentence on why the verdict is not a better one.
     pub reason: Option<String>,
     /// Sentences on what to try, or on what conflicts.
     pub advice: Vec<String>,
     pub warnings: Vec<Warning>,
+    /// The codes of the warnings that could be neither given nor ruled out in time.
+    pub unchecked_warnings: Vec<&'static str>,
     pub elapsed: Duration,
 }
 
@@ -85,26 +104,40 @@ pub(crate) struct Witness {
     pub at: Position,
 }
 
-/// A fault of tamtl's own, such as a trace that fails replay. It is never a verdict.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("internal error: {0}")]
-pub(crate) struct InternalError(pub String);
-
-impl InternalError {
-    pub(super) fn no_thread(error: std::io::Error) -> InternalError {
-        InternalError(format!("no thread could be started: {error}"))
-    }
-
-    pub(super) fn panicked(payload: Box<dyn std::any::Any + Send>) -> InternalError {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
-        InternalError(text.unwrap_or("a thread panicked").to_owned())
-    }
-}
-
 impl Finding {
     pub fn new(verdict: Verdict) -> Finding {
-        let (method, bound, witness, reason, advice, warnings, elapsed) = Default::default();
-        Finding { verdict, method, bound, witness, reason, advice, warnings, elapsed }
+        let (engine, method, certified, bound, witness, values) = Default::default();
+        let (reason, advice, warnings, unchecked_warnings, elapsed) = Default::default();
+        Finding {
+            verdict,
+            engine,
+            method,
+            certified,
+            bound,
+            witness,
+            values,
+            reason,
+            advice,
+            warnings,
+            unchecked_warnings,
+            elapsed,
+        }
+    }
+
+    /// A verdict that rests on this reply.
+    pub(super) fn of(verdict: Verdict, reply: &Reply) -> Finding {
+        let (bound, certified) = match reply.answer {
+            Answer::Impossible { certified } => (None, Some(certified)),
+            Answer::NoneWithin { bound } => (Some(bound), None),
+            Answer::Found { bound, .. }
+            | Answer::Undecided { bound, .. }
+            | Answer::Unfinished { cleared: bound, .. } => (bound, None),
+        };
+        let (engine, method) = (reply.engine, reply.detail.clone());
+        Finding { engine, method, certified, bound, ..Finding::new(verdict) }
+    }
+
+    pub(super) fn because(self, reason: impl Into<String>) -> Finding {
+        Finding { reason: Some(reason.into()), ..self }
     }
 }

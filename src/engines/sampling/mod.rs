@@ -1,6 +1,40 @@
 //! The paper's method: automata become axioms, time is sampled, and lassos or IC3 decide.
+//!
+//! The stages are `axioms`, `views`, and then `lasso` or `ic3`. Two engines drive them: `search`,
+//! the bounded search, and `prove`.
 
 pub(crate) mod axioms;
+pub(crate) mod bounds;
+pub(crate) mod decode;
+mod emit;
+mod guide;
 pub(crate) mod ic3;
 pub(crate) mod lasso;
+mod prove;
+mod search;
+mod task;
 pub(crate) mod views;
+
+use std::sync::Arc;
+
+pub(super) use bounds::refusal;
+pub use emit::Form;
+pub(crate) use emit::emit;
+use task::Task;
+
+use super::{Engine, Entrant, Method, Question};
+
+/// The bounded methods use the prover too: that a view has no lasso of any length is often far
+/// quicker to show than that it has none of one length. They still claim their bound alone.
+pub(super) fn entrants(question: &Question) -> Vec<Entrant> {
+    let settings = &question.settings;
+    let task = Arc::new(Task::new(question.clone()));
+    let engines: [(Engine, fn(&Task) -> _); 2] =
+        [(Engine::Z3, search::answer), (Engine::Ic3, prove::answer)];
+    let allowed = engines.into_iter().filter(|&(engine, _)| settings.allows(engine));
+    let enter = |(_, answer): (_, fn(&Task) -> _)| {
+        let task = task.clone();
+        Entrant::new(move || answer(&task)).settling_for_a_bound(settings.method != Method::Auto)
+    };
+    allowed.map(enter).collect()
+}

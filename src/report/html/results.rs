@@ -149,13 +149,13 @@ impl Page {
 /// What needs the reader's attention comes first.
 fn rank(finding: &Finding) -> u8 {
     match finding.verdict {
-        Verdict::Violated => 0,
+        Verdict::Violated | Verdict::Aborted => 0,
         Verdict::Unreachable => 1,
-        Verdict::Vacuous | Verdict::Inconclusive | Verdict::Timeout => 2,
+        Verdict::Vacuous | Verdict::Inconclusive | Verdict::Timeout | Verdict::Unsupported => 2,
         _ if !finding.warnings.is_empty() => 3,
         Verdict::Bounded => 4,
         Verdict::Proved => 5,
-        Verdict::Witnessed => 6,
+        Verdict::Witnessed | Verdict::Measured => 6,
     }
 }
 

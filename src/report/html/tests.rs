@@ -1,7 +1,5 @@
 //! What the pages hold. How they act in a browser is tested with the command line.
 
-use std::time::Duration;
-
 use fastrand::Rng;
 use serde_json::Value;
 
@@ -57,14 +55,12 @@ fn all_that_qualifies_a_verdict_is_there_as_text() {
     let (id, property) = system.properties.iter().next().unwrap();
     let (message, hint) = ("<i>message".into(), "<i>hint".into());
     let finding = Finding {
-        verdict: Verdict::Bounded,
         method: Some("<i>method".into()),
         bound: Some(30),
-        witness: None,
         reason: Some("<i>reason".into()),
         advice: vec!["<i>advice".into()],
         warnings: vec![Warning { code: "a-code", message, hint, span: Some(property.span) }],
-        elapsed: Duration::ZERO,
+        ..Finding::new(Verdict::Bounded)
     };
     let errors = vec![(None, "<i>error".to_string())];
     let page = page(&[

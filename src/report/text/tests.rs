@@ -23,14 +23,10 @@ fn property(system: &System, name: &str) -> PropertyId {
 
 fn finding(verdict: Verdict) -> Finding {
     Finding {
-        verdict,
         method: Some("exact grid".into()),
         bound: Some(30),
-        witness: None,
-        reason: None,
-        advice: Vec::new(),
-        warnings: Vec::new(),
         elapsed: Duration::from_millis(20),
+        ..Finding::new(verdict)
     }
 }
 

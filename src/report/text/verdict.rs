@@ -17,10 +17,12 @@ pub(crate) const BOUND_NOTE: &str =
 impl Tone {
     pub fn of(verdict: Verdict) -> Tone {
         match verdict {
-            Verdict::Proved | Verdict::Witnessed => Tone::Good,
+            Verdict::Proved | Verdict::Witnessed | Verdict::Measured => Tone::Good,
             Verdict::Bounded => Tone::Marked,
-            Verdict::Violated | Verdict::Unreachable => Tone::Bad,
-            Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous => Tone::Doubtful,
+            Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => Tone::Bad,
+            Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous | Verdict::Unsupported => {
+                Tone::Doubtful
+            }
         }
     }
 }
@@ -93,7 +95,19 @@ fn warning(system: &System, warning: &Warning, indent: &str, look: Look) -> Vec<
 /// How many results have each verdict, and what all of them rest on.
 pub(crate) fn summary(system: &System, verdicts: &[Verdict], look: Look) -> Vec<Line> {
     use Verdict::*;
-    let order = [Proved, Witnessed, Bounded, Violated, Unreachable, Inconclusive, Timeout, Vacuous];
+    let order = [
+        Proved,
+        Witnessed,
+        Measured,
+        Bounded,
+        Violated,
+        Unreachable,
+        Aborted,
+        Inconclusive,
+        Timeout,
+        Vacuous,
+        Unsupported,
+    ];
     let mut lines = Vec::new();
     let mut line = Line::default();
     for verdict in order {

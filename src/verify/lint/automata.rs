@@ -2,11 +2,12 @@
 
 use super::halting::Halting;
 use super::{InternalError, Linter};
-use crate::engines::sampling::axioms::{Goal, Scope, axiomatise};
+use crate::engines::Answer;
+use crate::engines::Goal;
+use crate::engines::sampling::axioms::{Scope, axiomatise};
 use crate::evidence::replay::tidy;
 use crate::evidence::trace::Run;
 use crate::model::{EdgeRef, Element, System};
-use crate::verify::decide::Answer;
 
 impl Linter<'_> {
     pub(super) fn find_unused_parts(&mut self) -> Result<(), InternalError> {

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{InternalError, Linter};
 use crate::base::Direction;
-use crate::engines::sampling::axioms::Goal;
+use crate::engines::Answer;
+use crate::engines::Goal;
 use crate::model::{Formula, FormulaId, FormulaKind, System};
-use crate::verify::decide::Answer;
 
 impl Linter<'_> {
     fn never_holds(&self, system: &System, f: FormulaId) -> Result<Option<String>, InternalError> {

@@ -5,13 +5,14 @@ mod automata;
 mod formulas;
 mod halting;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::checker::{guarded, lock};
-use super::decide::Answer;
 use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
 use crate::base::Stop;
-use crate::engines::sampling::axioms::Goal;
+use crate::engines::Answer;
+use crate::engines::Goal;
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System, Warning};
 use crate::source::Span;
@@ -69,7 +70,7 @@ impl Checker {
     pub fn lint(&self, stop: &Stop) -> Result<Vec<Warning>, InternalError> {
         guarded(|| {
             let mut linter = Linter::new(self, self.sharp_settings(), stop.clone());
-            let existence = self.existence(&stop.within(self.settings.timeout))?;
+            let existence = self.existence(&stop.within(self.settings.timeout))?.answer;
             let vacuous =
                 matches!(existence, Answer::Impossible { .. } | Answer::NoneWithin { .. });
             let asked = self.system.properties.values().map(|property| property.formula);
@@ -121,7 +122,10 @@ impl<'a> Linter<'a> {
 
     /// Asks about `system`, which is the model or was made from it.
     fn ask(&self, system: &System, goal: Goal) -> Result<Answer, InternalError> {
-        self.checker.decide(system, &self.settings, goal, &self.stop.within(self.settings.timeout))
+        let own = std::ptr::eq(system, self.system);
+        let system = if own { self.checker.system.clone() } else { Arc::new(system.clone()) };
+        let stop = self.stop.within(self.settings.timeout);
+        Ok(self.checker.decide(&system, &self.settings, goal, &stop)?.answer)
     }
 
     /// If no behaviour meets `goal`: how far that goes. `met` tells whether a given one does.

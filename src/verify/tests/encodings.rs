@@ -112,7 +112,7 @@ fn wide_windows_are_blasted_as_z3_reads_them() {
 fn both_encodings_agree_on_models() {
     for case in cases(30, &[Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK]) {
         let theory = axiomatise(&case.system, &Scope::whole(&case.system), case.goal);
-        for view in [View::PaperMay, View::PaperAll, View::Anchored] {
+        for view in [View::PaperUnder, View::PaperOver, View::Anchored] {
             let problem = sample(&theory, view);
             let finds = |encoding| {
                 search(&problem, 7, &Vec::new(), encoding, &Stop::default()).unwrap().is_some()

@@ -14,7 +14,7 @@ use fastrand::Rng;
 
 use super::{Checker, Finding, Settings};
 use crate::base::{Id, Stop};
-use crate::engines::sampling::axioms::Goal;
+use crate::engines::Goal;
 use crate::model::{FormulaId, PropertyId, System};
 use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model};

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::check;
 use crate::base::{Halt, Id, Stop, Time};
-use crate::engines::sampling::views::View;
+use crate::engines::Answer;
 use crate::model::PropertyId;
 use crate::verify::Verdict::{self, *};
-use crate::verify::decide::Answer;
-use crate::verify::rules::without_trace;
+use crate::verify::rules::{Asked, without_trace};
 use crate::verify::{Checker, Form, Method, Settings};
 
 fn verdict(text: &str) -> Verdict {
@@ -146,10 +145,9 @@ fn a_bound_that_was_asked_for_must_be_cleared_in_full() {
     let system = crate::readers::tam::elaborate::system("delta 1;");
     let run = crate::testing::scripted_run(&system, "loop 1 1");
     let verdict = |asked| {
-        let cut_short =
-            Answer::Unfinished { cleared: Some((16, View::Anchored)), halt: Halt::Stopped };
-        let exists = Answer::Found { run: run.clone(), view: View::Grid(1), bound: 8 };
-        without_trace(cut_short, exists, false, asked).verdict
+        let cut_short = Answer::Unfinished { cleared: Some(16), halt: Halt::Stopped };
+        let exists = Answer::Found { run: run.clone(), bound: Some(8) };
+        without_trace(&cut_short.into(), &exists, Asked { reachable: false, bound: asked }).verdict
     };
     assert_eq!((verdict(None), verdict(Some(64))), (Bounded, Timeout));
 }

@@ -3,12 +3,13 @@
 use super::evaluate::{Values, define_bits};
 use super::{Case, cases};
 use crate::base::{Id, Stop, Time};
-use crate::engines::sampling::axioms::{Bit, Goal, Scope, Theory, axiomatise};
+use crate::engines::Goal;
+use crate::engines::sampling::axioms::{Bit, Scope, Theory, axiomatise};
+use crate::engines::sampling::decode::decode;
 use crate::engines::sampling::lasso::{Encoding, search};
 use crate::engines::sampling::views::{Lasso, Problem, View, sample};
 use crate::evidence::replay::Behaviour;
 use crate::testing::{Shape, all_runs, random_run};
-use crate::verify::decode::decode;
 
 const DEEP_LOGIC: Shape = Shape { assumptions: false, depth: 3, ..Shape::LOGIC };
 const SHAPES: [Shape; 5] =
@@ -95,10 +96,10 @@ fn covering_views_admit_every_behaviour_and_every_violation() {
             let theory = axiomatise(system, &scope, case.goal);
             let Some(run) = random_run(&mut case.rng, system, step / 3, 6) else { continue };
             let behaviour = Behaviour::replay(system, &run).unwrap();
-            for view in [View::PaperMay, View::Anchored, View::Ordered] {
+            for view in [View::PaperUnder, View::Anchored, View::Ordered] {
                 let problem = sample(&theory, view);
                 let sixths =
-                    if view == View::PaperMay { vec![0] } else { vec![0, case.rng.i128(1..6)] };
+                    if view == View::PaperUnder { vec![0] } else { vec![0, case.rng.i128(1..6)] };
                 for phase in sixths.into_iter().map(|sixths| step * sixths / 6) {
                     let values =
                         Values::of(&problem, &observe(&behaviour, &theory, &problem, phase, step));
@@ -115,7 +116,7 @@ fn covering_views_admit_every_behaviour_and_every_violation() {
                         let near = (-5..=5).map(|sixths| time + step * sixths / 6);
                         let mut near = near
                             .filter(|&other| other >= Time::ZERO && since(other) == since(time));
-                        if view == View::PaperMay
+                        if view == View::PaperUnder
                             && near.any(|other| !behaviour.holds_at(case.formula, other))
                         {
                             assert!(
@@ -193,7 +194,7 @@ fn every_lasso_of_an_exact_view_is_a_violation() {
     for case in cases(75, &SHAPES) {
         let theory = axiomatise(&case.system, &Scope::whole(&case.system), case.goal);
         for (view, found) in
-            [View::PaperAll, View::Grid(1), View::Grid(2)].into_iter().zip(&mut found)
+            [View::PaperOver, View::Grid(1), View::Grid(2)].into_iter().zip(&mut found)
         {
             let lasso = search(
                 &sample(&theory, view),

@@ -9,8 +9,9 @@ use super::edges::{Firing, run_edges};
 use super::number::Number;
 use super::theory::Storage;
 use super::translate::{Reading, Store, Translator, Vocabulary};
-use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Goal, Layout, Scope, Theory};
+use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Layout, Scope, Theory};
 use crate::base::{Arena, Id};
+use crate::engines::Goal;
 use crate::model::{AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, System};
 
 pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {

@@ -18,4 +18,4 @@ mod word;
 pub(crate) use automata::axiomatise;
 pub(crate) use formula::{Bit, Dense, DenseGraph, DenseOp};
 pub(crate) use scope::Scope;
-pub(crate) use theory::{Axiom, Blame, Extent, Goal, Layout, Theory};
+pub(crate) use theory::{Axiom, Blame, Extent, Layout, Theory};

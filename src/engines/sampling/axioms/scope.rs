@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::Goal;
+use crate::engines::Goal;
 use crate::model::{
     Automaton, AutomatonId, ChannelId, ClockId, Element, FormulaId, FormulaKind, Role, System,
     TermId, TermKind, VariableId,

@@ -2,7 +2,7 @@
 
 use super::{Bit, Dense, DenseGraph};
 use crate::base::{Arena, Steps};
-use crate::model::{AutomatonId, Domain, EdgeId, EdgeRef, FormulaId, LocationId, VariableId};
+use crate::model::{AutomatonId, Domain, EdgeId, LocationId, VariableId};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -58,19 +58,6 @@ pub(crate) struct Blame {
     /// Such as "the invariant of Stuck.a".
     pub what: String,
     pub span: Span,
-}
-
-/// What to seek at some instant of some behaviour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
-    /// Nothing but that the behaviour exists.
-    Behaviour,
-    /// That the formula has this truth value.
-    Formula(FormulaId, bool),
-    Location(AutomatonId, LocationId),
-    Edge(EdgeRef),
-    /// That the edge's guard holds, while an update or index would leave its range.
-    OutOfRange(EdgeRef),
 }
 
 /// Which bits stand for the parts of a model. A part that is out of scope has none.

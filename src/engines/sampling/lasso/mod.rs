@@ -12,7 +12,5 @@ mod query;
 mod relevance;
 mod words;
 
-#[cfg(test)]
-pub(crate) use query::search_in_z3;
-pub(crate) use query::{Prefix, conflict, search, smtlib};
+pub(crate) use query::{Prefix, conflict, search, search_in_z3, smtlib};
 pub use words::Encoding;

@@ -29,10 +29,10 @@ pub(crate) fn search(
     encoding: Encoding,
     stop: &Stop,
 ) -> Result<Option<Lasso>, Halt> {
-    if steps < 2 {
-        return Ok(None);
-    }
-    if encoding == Encoding::Bitvector && count_gates(problem, steps) <= MOST_GATES_BLASTED {
+    if steps >= 2
+        && encoding == Encoding::Bitvector
+        && count_gates(problem, steps) <= MOST_GATES_BLASTED
+    {
         match search_with(
             Blasted::new(steps, stop, MOST_CONFLICTS_BLASTED),
             problem,
@@ -47,7 +47,7 @@ pub(crate) fn search(
     search_in_z3(problem, steps, prefix, encoding, stop)
 }
 
-/// The same with no short cut. `steps` is at least 2.
+/// The same, asked of Z3 whatever its size.
 pub(crate) fn search_in_z3(
     problem: &Problem,
     steps: usize,
@@ -55,6 +55,9 @@ pub(crate) fn search_in_z3(
     encoding: Encoding,
     stop: &Stop,
 ) -> Result<Option<Lasso>, Halt> {
+    if steps < 2 {
+        return Ok(None);
+    }
     admit(problem, steps)?;
     in_context(|| match encoding {
         Encoding::Bitvector => search_with(Bitvectors::new(steps), problem, steps, prefix, stop),

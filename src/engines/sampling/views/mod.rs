@@ -6,19 +6,21 @@
 
 mod formula;
 mod offsets;
+mod order;
 mod paper;
 mod problem;
 mod slots;
 mod window;
 
 pub(crate) use formula::{Discrete, DiscreteGraph, DiscreteOp};
+pub(crate) use order::{covering_views, views_to_prove, views_to_search};
 pub(crate) use problem::{Constraint, Lasso, Problem, View};
 
 use crate::engines::sampling::axioms::Theory;
 
 pub(crate) fn sample(theory: &Theory, view: View) -> Problem {
     match view {
-        View::PaperMay | View::PaperAll => paper::sample(theory, view),
+        View::PaperUnder | View::PaperOver => paper::sample(theory, view),
         View::Grid(_) | View::Anchored | View::Ordered => slots::sample(theory, view),
     }
 }

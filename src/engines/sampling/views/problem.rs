@@ -7,10 +7,11 @@ use crate::engines::sampling::axioms::{Bit, Blame, Extent, Theory};
 /// A way of reading dense time as steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
-    /// The paper's check 1: what the samples of any behaviour satisfy.
-    PaperMay,
-    /// The paper's check 2: samples that make a behaviour wherever the changes fall between them.
-    PaperAll,
+    /// The paper's check 1, its under-approximation: what the samples of any behaviour satisfy.
+    PaperUnder,
+    /// The paper's check 2, its over-approximation: samples that make a behaviour wherever the
+    /// changes fall between them.
+    PaperOver,
     /// Exactly the behaviours that change only at multiples of the step divided by this.
     Grid(u32),
     /// Samples shifted so that the goal falls on one, with a bit a step for a change on the sample.
@@ -22,12 +23,29 @@ pub(crate) enum View {
 impl View {
     /// Whether every behaviour shows in this view.
     pub fn covers(self) -> bool {
-        !matches!(self, View::PaperAll | View::Grid(_))
+        !matches!(self, View::PaperOver | View::Grid(_))
     }
 
     /// How many of this view's steps make one step of the model.
     pub fn scale(self) -> u32 {
         if let View::Grid(scale) = self { scale } else { 1 }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            View::PaperUnder => "the paper's check 1",
+            View::PaperOver => "the paper's check 2",
+            View::Grid(1) => "the exact grid",
+            View::Grid(_) => "a finer exact grid",
+            View::Anchored => "the anchored view",
+            View::Ordered => "the ordered view",
+        }
+    }
+}
+
+impl std::fmt::Display for View {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
     }
 }
 

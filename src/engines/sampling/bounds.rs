@@ -1,32 +1,32 @@
 //! Bounds, in units of `delta`, and the steps that they come to.
 
-use super::{Method, Settings};
 use crate::base::Time;
 use crate::engines::sampling::views::Problem;
+use crate::engines::{Method, Settings};
 use crate::evidence::replay::time_constants;
 use crate::model::System;
 
 /// The most steps in a bound.
-pub(super) const MOST_STEPS: u32 = 100_000;
+pub(crate) const MOST_STEPS: u32 = 100_000;
 /// Where deepening starts.
-pub(super) const FIRST_BOUND: u32 = 8;
+pub(crate) const FIRST_BOUND: u32 = 8;
 
 /// Refuses a bound that no search could unroll.
-pub(crate) fn admit(system: &System, settings: &Settings) -> Result<(), String> {
+pub(crate) fn refusal(system: &System, settings: &Settings) -> Option<String> {
     match settings.bound {
-        Some(0) => Err("the bound must be at least 1".to_owned()),
-        Some(bound) if bound > largest_bound(system) => Err(format!(
+        Some(0) => Some("the bound must be at least 1".to_owned()),
+        Some(bound) if bound > largest_bound(system) => Some(format!(
             "a bound of {bound} takes {} steps of {}, and the limit is {MOST_STEPS} steps: \
              use at most {}, or leave the bound out",
             u64::from(bound) * u64::from(steps_in_delta(system)),
             system.step,
             largest_bound(system),
         )),
-        _ => Ok(()),
+        _ => None,
     }
 }
 
-pub(super) fn steps_in_delta(system: &System) -> u32 {
+pub(crate) fn steps_in_delta(system: &System) -> u32 {
     u32::try_from(system.delta.in_units_of(system.step)).unwrap_or(u32::MAX)
 }
 
@@ -35,7 +35,7 @@ fn largest_bound(system: &System) -> u32 {
 }
 
 /// The bound at which deepening ends.
-pub(super) fn last_bound(system: &System, settings: &Settings) -> u32 {
+pub(crate) fn last_bound(system: &System, settings: &Settings) -> u32 {
     settings.bound.unwrap_or_else(|| match settings.method {
         Method::Auto => largest_bound(system),
         _ => ample_bound(system),
@@ -43,14 +43,14 @@ pub(super) fn last_bound(system: &System, settings: &Settings) -> u32 {
 }
 
 /// The length of a lasso in which this view shows the behaviours within `bound`.
-pub(super) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usize {
+pub(crate) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usize {
     let steps = bound as usize * steps_in_delta(system) as usize;
     steps * problem.view.scale() as usize + problem.lag as usize
 }
 
 /// Where deepening ends when no proof can end it: room for the longest window three times over,
 /// and for a tour of the largest automaton.
-pub(super) fn ample_bound(system: &System) -> u32 {
+pub(crate) fn ample_bound(system: &System) -> u32 {
     let longest =
         time_constants(system).max().unwrap_or(Time::ZERO).in_units_of(system.delta) as usize;
     let tour = system.automata.values().map(|automaton| automaton.locations.len()).max();

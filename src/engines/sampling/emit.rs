@@ -3,18 +3,14 @@
 use std::time::Duration;
 
 use super::bounds::{ample_bound, lasso_steps};
-use super::checker::guarded;
-use super::decide::{Task, view_name};
-use super::prove::prove;
-use super::{Checker, InternalError, Method, Settings};
-use crate::base::{Direction, Halt, Stop, print_formulas};
-use crate::engines::sampling::axioms::{
-    Blame, Dense, DenseOp, Extent, Goal, Scope, Theory, axiomatise,
-};
+use super::prove::{Failure, prove};
+use super::task::Task;
+use crate::base::{Direction, Halt, print_formulas};
+use crate::engines::sampling::axioms::{Blame, Dense, DenseOp, Extent, Scope, Theory, axiomatise};
 use crate::engines::sampling::ic3::write_aiger;
 use crate::engines::sampling::lasso::smtlib;
 use crate::engines::sampling::views::{DiscreteOp, Problem, View, sample};
-use crate::model::PropertyId;
+use crate::engines::{InternalError, Method, Question, Settings};
 
 /// A way to write down what the solvers are asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,11 +29,11 @@ type Emitted = Result<Vec<u8>, String>;
 
 const CHECKS: [(View, &str); 2] = [
     (
-        View::PaperMay,
+        View::PaperUnder,
         "Check 1, the under-approximation: with no solution, no behaviour meets the goal.",
     ),
     (
-        View::PaperAll,
+        View::PaperOver,
         "Check 2, the over-approximation: each solution is a behaviour that meets the goal.",
     ),
 ];
@@ -45,19 +41,17 @@ const CHECKS: [(View, &str); 2] = [
 /// How long the prover may take to find out which of its circuits is the one that matters.
 const TIME_TO_CHOOSE: Duration = Duration::from_secs(2);
 
-impl Checker {
-    pub fn emit(&self, id: PropertyId, form: Form) -> Result<Emitted, InternalError> {
-        let (formula, truth) = self.sought(id);
-        let goal = Goal::Formula(formula, truth);
-        guarded(|| match form {
-            Form::Formulas => Ok(Ok(self.formulas(goal).into_bytes())),
-            Form::Smtlib => Ok(self.queries(goal)),
-            Form::Aiger => self.circuit(goal),
-        })
+pub(crate) fn emit(question: &Question, form: Form) -> Result<Emitted, InternalError> {
+    match form {
+        Form::Formulas => Ok(Ok(question.formulas().into_bytes())),
+        Form::Smtlib => Ok(question.queries()),
+        Form::Aiger => question.circuit(),
     }
+}
 
-    fn formulas(&self, goal: Goal) -> String {
-        let theory = axiomatise(&self.system, &Scope::literal(&self.system), goal);
+impl Question {
+    fn formulas(&self) -> String {
+        let theory = axiomatise(&self.system, &Scope::literal(&self.system), self.goal);
         let mut text = format!(
             "Axioms in dense time. Intervals count steps of {}; changes are at least {} apart.\n{}",
             self.system.step,
@@ -136,38 +130,42 @@ impl Checker {
         })
     }
 
-    fn queries(&self, goal: Goal) -> Emitted {
+    fn queries(&self) -> Emitted {
         let system = &*self.system;
-        let theory = axiomatise(system, &Scope::whole(system), goal);
+        let theory = axiomatise(system, &Scope::whole(system), self.goal);
         let bound = self.settings.bound.unwrap_or_else(|| ample_bound(system));
         let queries = CHECKS.map(|(view, title)| {
             let problem = sample(&theory, view);
             match smtlib(&problem, lasso_steps(system, &problem, bound), self.settings.encoding) {
                 Ok(query) => Ok(format!("; {title} The bound is {bound}.\n{query}")),
-                Err(Halt::GaveUp(why)) => Err(format!("{why}: use a smaller bound")),
                 Err(Halt::Stopped) => Err("the encoding was stopped".to_owned()),
+                Err(why) => Err(format!("{why}: use a smaller bound")),
             }
         });
         Ok(queries.into_iter().collect::<Result<Vec<_>, _>>()?.join("(reset)\n").into_bytes())
     }
 
     /// The circuit on which the proof succeeds, or else the last one that the prover tried.
-    fn circuit(&self, goal: Goal) -> Result<Emitted, InternalError> {
+    fn circuit(&self) -> Result<Emitted, InternalError> {
         let mut file = Err("the windows are too long for a circuit: use a larger step".to_owned());
         let settings = Settings { method: Method::Auto, ..self.settings.clone() };
-        let task = Task::new(&self.system, &settings, goal);
-        prove(&task, &Stop::default().within(TIME_TO_CHOOSE), &mut |circuit, view, rounds| {
+        let task = Task::new(Question {
+            settings,
+            stop: self.stop.within(TIME_TO_CHOOSE),
+            ..self.clone()
+        });
+        let proof = prove(&task, &mut |circuit, view, rounds| {
             if !view.covers() {
                 return;
             }
             let comment = format!(
                 "tamtl: {}, with {rounds} rounds of fairness. If the output is never 1, no \
                  behaviour meets the goal.",
-                view_name(view),
+                view,
             );
             file = Ok(write_aiger(circuit, &comment));
-        })?;
-        Ok(file)
+        });
+        if let Err(Failure::Internal(error)) = proof { Err(error) } else { Ok(file) }
     }
 }
 

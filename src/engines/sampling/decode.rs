@@ -1,13 +1,13 @@
 //! A lasso as a timed run, with every change on its sample.
 
-use super::InternalError;
+use crate::engines::InternalError;
 use crate::engines::sampling::axioms::{Bit, Theory};
 use crate::engines::sampling::views::{Lasso, View};
 use crate::evidence::trace::{Run, State};
 use crate::model::{EdgeRef, System};
 
 /// The theory must be that of the whole model.
-pub(super) fn decode(
+pub(crate) fn decode(
     system: &System,
     theory: &Theory,
     lasso: &Lasso,

@@ -1,23 +1,25 @@
 //! From the prover's run into its bad state to a real trace. With the edges of its prefix fixed, a
 //! lasso is found at once at depths where the blind search would take minutes.
 
-use super::InternalError;
 use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps, last_bound, steps_in_delta};
-use super::decide::{Answer, Task};
 use super::decode::decode;
+use super::task::Task;
 use crate::base::Stop;
+use crate::engines::InternalError;
 use crate::engines::sampling::axioms::{Bit, Theory};
 use crate::engines::sampling::lasso::{Encoding, Prefix, search};
 use crate::engines::sampling::views::{Problem, View, sample};
+use crate::evidence::trace::Run;
 
 /// `path` lists the input bits that hold at each step of a run of `problem`, a view of `theory`.
+/// The trace comes with the view and the bound in which it was found.
 pub(super) fn follow_path(
     task: &Task,
     (theory, problem): (&Theory, &Problem),
     path: &[Vec<Bit>],
     stop: &Stop,
-) -> Result<Option<Answer>, InternalError> {
-    let (system, whole) = (task.system, task.theory());
+) -> Result<Option<(Run, View, u32)>, InternalError> {
+    let (system, whole) = (&*task.system, task.theory());
     let inside =
         |at: usize| usize::from(problem.on_sample.is_some_and(|bit| !path[at].contains(&bit)));
     let length =
@@ -25,7 +27,7 @@ pub(super) fn follow_path(
     let rooms = std::iter::successors(Some(FIRST_BOUND), |room| Some(4 * room));
     let mut bounds: Vec<_> = rooms
         .take_while(|&room| room < 4 * ample_bound(system))
-        .map(|room| (length + room).min(last_bound(system, task.settings)))
+        .map(|room| (length + room).min(last_bound(system, &task.settings)))
         .filter(|&bound| bound > length)
         .collect();
     bounds.dedup();
@@ -53,7 +55,7 @@ pub(super) fn follow_path(
                 Ok(None) => {}
                 Ok(Some(lasso)) => {
                     let run = decode(system, whole, &lasso, grid.view)?;
-                    return Ok(Some(Answer::Found { run, view: grid.view, bound }));
+                    return Ok(Some((run, grid.view, bound)));
                 }
                 Err(_) => return Ok(None),
             }

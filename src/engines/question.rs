@@ -1,0 +1,38 @@
+//! One question stands behind every verdict and warning: does some behaviour meet this goal?
+
+use std::sync::Arc;
+
+use super::{Progress, Settings};
+use crate::base::Stop;
+use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, System};
+
+/// What to seek at some instant of some behaviour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// Nothing but that the behaviour exists.
+    Behaviour,
+    /// That the formula has this truth value.
+    Formula(FormulaId, bool),
+    Location(AutomatonId, LocationId),
+    Edge(EdgeRef),
+    /// That the edge's guard holds, while an update or index would leave its range.
+    OutOfRange(EdgeRef),
+}
+
+/// It owns its parts, so that an engine which is slow to stop can be left behind.
+#[derive(Clone)]
+pub(crate) struct Question {
+    pub system: Arc<System>,
+    pub goal: Goal,
+    pub settings: Settings,
+    /// Raised at the time-out, and as soon as another engine has answered.
+    pub stop: Stop,
+}
+
+impl Question {
+    pub fn report(&self, progress: Progress) {
+        if let Some(listener) = self.settings.progress.as_ref().filter(|_| !self.stop.is_raised()) {
+            listener(progress);
+        }
+    }
+}

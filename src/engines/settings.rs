@@ -1,0 +1,100 @@
+//! How to check.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::engines::sampling::lasso::Encoding;
+
+/// Which checks may run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Everything, proofs without a bound included.
+    #[default]
+    Auto,
+    /// Everything that works within the bound.
+    Bounded,
+    /// The paper's two checks and no more.
+    Approximation,
+}
+
+/// A way to answer questions. By default, all that apply to a model race.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The bounded search in sampled time. If it is asked for by name, every query goes to Z3.
+    Z3,
+    /// Proofs by induction in sampled time.
+    Ic3,
+    /// A search of clock zones in dense time.
+    Zones,
+}
+
+impl Engine {
+    pub(crate) const ALL: [Engine; 3] = [Engine::Z3, Engine::Ic3, Engine::Zones];
+
+    /// The word used by `--engine` and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Z3 => "z3",
+            Engine::Ic3 => "ic3",
+            Engine::Zones => "zones",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub method: Method,
+    pub encoding: Encoding,
+    /// In units of `delta`. With none, the search deepens by itself.
+    pub bound: Option<u32>,
+    /// For each property.
+    pub timeout: Duration,
+    /// Only these may work. With none, all may.
+    pub engines: Vec<Engine>,
+    /// Whether every proof gets its second check, however long that takes.
+    pub certify: bool,
+    /// The most bytes that a search may hold. With none, it goes by what the machine has.
+    pub memory: Option<u64>,
+    /// Whether a warning, or one that was not ruled out, spoils a pass. The checks for warnings
+    /// then get the full time-out.
+    pub deny_warnings: bool,
+    /// Called from the working threads whenever a stage begins.
+    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            method: Method::default(),
+            encoding: Encoding::default(),
+            bound: None,
+            timeout: Duration::from_secs(30),
+            engines: Vec::new(),
+            certify: false,
+            memory: None,
+            deny_warnings: false,
+            progress: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Zones know no bound, so the bounded methods leave them out.
+    pub fn allows(&self, engine: Engine) -> bool {
+        (self.engines.is_empty() || self.engines.contains(&engine))
+            && (engine != Engine::Zones || self.method == Method::Auto)
+    }
+}
+
+/// A stage that has begun. The kinds run side by side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Progress {
+    /// Looking for a trace within `bound` times `delta`.
+    Searching { stage: &'static str, bound: u32 },
+    /// Looking for a proof; `depth` steps are known to be safe.
+    Proving { stage: &'static str, depth: u32 },
+    /// Searching zones, of which `states` are stored in `bytes` of memory.
+    Exploring { states: u64, bytes: u64 },
+}
