@@ -4,13 +4,15 @@ mod arena;
 mod graph;
 mod interval;
 mod print;
+mod stack;
 mod stop;
 mod time;
 
 pub(crate) use arena::{Arena, Id, id_type};
 pub(crate) use graph::{Graph, Node, Operator, Ref};
 pub(crate) use print::print_formulas;
+pub(crate) use stack::{address_space_limit, on_large_stack, spawn_detached, spawn_scoped};
+pub(crate) use stop::Halt;
 pub use stop::Stop;
-pub(crate) use stop::{Halt, on_large_stack, spawn_detached, spawn_scoped};
 pub use time::Time;
 pub(crate) use time::{Direction, Interval, Steps};

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::{Builder, Scope, ScopedJoinHandle};
 use std::time::{Duration, Instant};
 
 /// A handle that ends checks early. Clones share one flag, so any thread may raise it.
@@ -66,29 +65,4 @@ impl std::fmt::Display for Halt {
             }
         }
     }
-}
-
-/// The stages recurse over formulas; this holds the deepest one that the limits admit.
-/// Untouched stack costs address space only.
-const STACK_BYTES: usize = 256 << 20;
-
-/// Starts a thread with a stack that is large enough for any stage.
-pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
-    Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)
-}
-
-/// The same for a thread that nobody waits for.
-pub(crate) fn spawn_detached(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
-    Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
-}
-
-/// Runs `work` on such a stack, or on the caller's if there is no room for one.
-pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    std::thread::scope(|scope| match spawn_scoped(scope, &work) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => work(),
-    })
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::readers::read_number;
+use crate::report;
 use crate::study::{Axis, Number, Shard};
 use crate::verify::Settings;
 
@@ -118,9 +119,8 @@ pub(super) struct Check {
     pub values: Values,
     #[command(flatten)]
     pub search: Search,
-    /// Exit with 3 if a property is only `bounded`
-    #[arg(long)]
-    pub require_proof: bool,
+    #[command(flatten)]
+    pub strictness: Strictness,
     #[command(flatten)]
     pub reports: Reports,
     /// Write the verdicts as JUnit XML, for CI systems
@@ -152,9 +152,8 @@ pub(super) struct Sweep {
     pub values: Values,
     #[command(flatten)]
     pub search: Search,
-    /// Exit with 3 if a property is only `bounded`
-    #[arg(long)]
-    pub require_proof: bool,
+    #[command(flatten)]
+    pub strictness: Strictness,
     /// Check only share I of N, with I from 1 to N
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
@@ -186,6 +185,9 @@ pub(super) struct Tighten {
     /// Count a value that is only `bounded` as undecided
     #[arg(long)]
     pub require_proof: bool,
+    /// Exit with 3, not 0, if a result shown has a warning or one could not be ruled out
+    #[arg(long)]
+    pub deny_warnings: bool,
     #[command(flatten)]
     pub display: Display,
 }
@@ -270,6 +272,22 @@ pub(super) struct Search {
         Settings::default().timeout.as_secs_f64()
     ))]
     pub timeout: Option<Duration>,
+}
+
+#[derive(Args)]
+pub(super) struct Strictness {
+    /// Exit with 3 if a property is only `bounded`
+    #[arg(long)]
+    pub require_proof: bool,
+    /// Exit with 3, not 0, if there is a warning or one could not be ruled out
+    #[arg(long)]
+    pub deny_warnings: bool,
+}
+
+impl Strictness {
+    pub fn gather(&self) -> report::Strictness {
+        report::Strictness { require_proof: self.require_proof, deny_warnings: self.deny_warnings }
+    }
 }
 
 #[derive(Args)]

@@ -1,6 +1,5 @@
 //! `tamtl check`.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -13,12 +12,11 @@ use super::input::{describe_no_property, gather_setup, name_file, read_model, re
 use super::interrupt;
 use super::progress::Meter;
 use super::reports::Outputs;
-use super::status::Status;
 use crate::api::Model;
 use crate::base::Stop;
 use crate::model::PropertyId;
 use crate::report::text::{Line, Tone};
-use crate::report::{FileReport, json, junit, render_latest, render_summary};
+use crate::report::{Failure, FileReport, Status, json, junit, render_latest, render_summary};
 use crate::study::{Instance, Setup, normalise_name, select_properties};
 use crate::verify::{Finding, Verdict};
 
@@ -32,9 +30,6 @@ struct Run<'a> {
     stop: Stop,
     /// Whether the work is of use even if nobody reads standard output.
     writes_files: bool,
-    /// Whether a stop came before the last answer, so that even a `bounded` is no pass.
-    cut_short: bool,
-    status: Status,
 }
 
 pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
@@ -50,36 +45,21 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     let outputs = outputs.transpose()?;
 
     let writes_files = junit.is_some() || outputs.as_ref().is_some_and(Outputs::is_wanted);
-    let mut run = Run {
-        arguments: &arguments,
-        console,
-        meter,
-        stop,
-        writes_files,
-        cut_short: false,
-        status: Status::Passed,
-    };
+    let run = Run { arguments: &arguments, console, meter, stop, writes_files };
     let mut files = Vec::new();
-    for (path, subject) in arguments.files.iter().zip(subjects) {
-        files.push(match subject {
-            Ok(subject) => run.check_file(subject)?,
-            Err(error) => run.refuse_file(path, &error),
-        });
+    // What goes wrong in writing the other reports must show in the JUnit report too.
+    if let Err(error) = run.check_all(subjects, outputs, &mut files) {
+        files.push(refuse("tamtl".to_string(), &error));
     }
-    if run.cut_short {
-        run.status = run.status.max(Status::Undecided);
-        if !console.is_closed() {
-            complain("tamtl: interrupted; these are the results so far\n");
-        }
-    }
-    if !run.prints_text() && files.iter().any(|file| file.system.is_some()) {
-        console.print_json(&json::describe_check(&files))?;
-    }
+    let strictness = arguments.strictness.gather();
     if let Some(junit) = junit {
-        junit.write(&junit::render(&files, arguments.require_proof)?)?;
+        junit.write(&junit::render(&files, strictness)?)?;
     }
-    outputs.map_or(Ok(()), |outputs| outputs.write(&files))?;
-    Ok(run.status)
+    Ok(Status::worst(files.iter().map(|file| file.status(strictness))))
+}
+
+fn refuse(name: String, error: &anyhow::Error) -> FileReport {
+    FileReport::refused(name, render_error(error, false), report_error(error))
 }
 
 /// A name in `--set` or `--property` applies to the files that have it. If none does, it applies
@@ -110,13 +90,29 @@ impl Run<'_> {
         self.arguments.reports.display.format == Format::Text
     }
 
-    fn refuse_file(&mut self, path: &Path, error: &anyhow::Error) -> FileReport {
-        self.status = self.status.max(report_error(error));
-        let errors = vec![(None, render_error(error, false))];
-        FileReport { name: name_file(path), system: None, answers: Vec::new(), errors }
+    /// Adds a report for each file to `files`, and writes all that is asked for but JUnit.
+    fn check_all(
+        &self,
+        subjects: Vec<Result<Subject>>,
+        outputs: Option<Outputs>,
+        files: &mut Vec<FileReport>,
+    ) -> Result<()> {
+        for (path, subject) in self.arguments.files.iter().zip(subjects) {
+            files.push(match subject {
+                Ok(subject) => self.check_file(subject)?,
+                Err(error) => refuse(name_file(path), &error),
+            });
+        }
+        if files.iter().any(|file| !file.cut_short.is_empty()) && !self.console.is_closed() {
+            complain("tamtl: interrupted; these are the results so far\n");
+        }
+        if !self.prints_text() && files.iter().any(|file| file.system.is_some()) {
+            self.console.print_json(&json::describe_check(files))?;
+        }
+        outputs.map_or(Ok(()), |outputs| outputs.write(files))
     }
 
-    fn check_file(&mut self, (instance, properties): Subject) -> Result<FileReport> {
+    fn check_file(&self, (instance, properties): Subject) -> Result<FileReport> {
         let system = instance.system.clone();
         let mut file = FileReport::new(&system, Vec::new());
         let look = self.console.look(self.arguments.reports.display.full_trace);
@@ -141,11 +137,9 @@ impl Run<'_> {
         .fuse();
         for property in properties {
             let outcome = outcomes.next().unwrap_or_else(|| Ok(describe_unchecked()));
-            self.cut_short |= self.stop.is_raised();
+            file.cut_short.extend(self.stop.is_raised().then_some(property));
             match outcome {
                 Ok(finding) => {
-                    let status = Status::of(finding.verdict, self.arguments.require_proof);
-                    self.status = self.status.max(status);
                     file.answers.push((property, finding));
                     if self.prints_text() {
                         self.print(&render_latest(&system, &file.answers, look)?)?;
@@ -153,8 +147,8 @@ impl Run<'_> {
                 }
                 Err(error) => {
                     let name = &system.properties[property].name;
-                    file.errors.push((Some(name.clone()), error.to_string()));
-                    self.status = report_error(&anyhow::Error::new(error).context(name.clone()));
+                    file.errors.push(Failure::internal(name, &error));
+                    report_error(&anyhow::Error::new(error).context(name.clone()));
                 }
             }
         }

@@ -6,8 +6,8 @@ use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use anyhow::{Context, Result};
 use ratatui::crossterm::terminal;
 
-use super::status::Status;
 use crate::api::{self, Cause};
+use crate::report::Status;
 use crate::report::text::{Line, Look, paint};
 use crate::source::{Diagnostic, Diagnostics, printable};
 use crate::study::Refusal;

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -21,8 +22,16 @@ pub(super) struct Claims {
 /// A path that a report may be written to.
 pub(super) struct Destination {
     given: PathBuf,
-    /// With links followed, so that writing replaces the file and not a link to it.
-    real: PathBuf,
+    target: Target,
+}
+
+enum Target {
+    /// A file to replace. Links are followed, so that it is the file that goes and not a link.
+    File(PathBuf),
+    /// Standard output or standard error, under any name: the report follows what is printed there.
+    Stream(fs::File),
+    /// A pipe, a device or a descriptor that the caller opened. A rename would replace it.
+    InPlace,
 }
 
 /// A folder for files that are named after parts of a model.
@@ -44,36 +53,50 @@ impl Claims {
         let mut claim = || {
             ensure!(path != Path::new("-"), "give the name of a file");
             ensure!(!path.is_dir() && !path.to_string_lossy().ends_with('/'), "it is a folder");
-            let real = resolve(path)?;
-            if !is_device(&real) {
-                let is_input = self.inputs.iter().any(|input| is_same_file(input, &real));
-                ensure!(!is_input, "it is a file that this command reads");
-                ensure!(real.extension().is_none_or(|end| end != "tam"), "that name is a model's");
-                ensure!(self.outputs.insert(real.clone()), "it is named for two reports");
-                begin_beside(&real)?;
+            if let Some(stream) = find_stream(path) {
+                return Ok(Target::Stream(stream));
             }
-            Ok(Destination { given: path.into(), real })
+            if is_device(path) {
+                return Ok(Target::InPlace);
+            }
+            let real = resolve(path)?;
+            let is_input = self.inputs.iter().any(|input| is_same_file(input, &real));
+            ensure!(!is_input, "it is a file that this command reads");
+            ensure!(real.extension().is_none_or(|end| end != "tam"), "that name is a model's");
+            if is_descriptor(path) {
+                return Ok(Target::InPlace);
+            }
+            ensure!(self.outputs.insert(real.clone()), "it is named for two reports");
+            begin_beside(&real)?;
+            Ok(Target::File(real))
         };
-        claim().with_context(|| format!("cannot write {}", path.display()))
+        let target = claim().with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(Destination { given: path.into(), target })
     }
 }
 
 impl Destination {
     pub fn write(&self, text: &str) -> Result<()> {
-        let write = || {
-            if is_device(&self.real) {
-                return fs::write(&self.real, text);
+        let send = |mut file: &fs::File| file.write_all(text.as_bytes());
+        let outcome = match &self.target {
+            Target::File(real) => replace(real, text),
+            Target::Stream(stream) => send(stream),
+            Target::InPlace => {
+                fs::File::options().append(true).open(&self.given).and_then(|file| send(&file))
             }
-            let mut draft = begin_beside(&self.real)?;
-            draft.as_file_mut().write_all(text.as_bytes())?;
-            if let Ok(old) = fs::metadata(&self.real) {
-                // Some file systems have no permissions, and the report matters more.
-                draft.as_file().set_permissions(old.permissions()).ok();
-            }
-            draft.persist(&self.real).map(drop).map_err(|failure| failure.error)
         };
-        write().with_context(|| format!("cannot write {}", self.given.display()))
+        outcome.with_context(|| format!("cannot write {}", self.given.display()))
     }
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let mut draft = begin_beside(path)?;
+    draft.as_file_mut().write_all(text.as_bytes())?;
+    if let Ok(old) = fs::metadata(path) {
+        // Some file systems have no permissions, and the report matters more.
+        draft.as_file().set_permissions(old.permissions()).ok();
+    }
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
 impl Folder {
@@ -106,9 +129,6 @@ impl Folder {
 }
 
 fn resolve(path: &Path) -> Result<PathBuf> {
-    if is_device(path) {
-        return Ok(path.into());
-    }
     match (fs::canonicalize(path), path.file_name()) {
         (Ok(real), _) => Ok(real),
         (Err(error), Some(name)) if error.kind() == io::ErrorKind::NotFound => {
@@ -122,14 +142,27 @@ fn resolve(path: &Path) -> Result<PathBuf> {
     }
 }
 
-/// Pipes and the like of `/dev/null` are written in place: a rename would replace them.
+fn find_stream(path: &Path) -> Option<fs::File> {
+    let wanted = identify(fs::metadata(path))?;
+    let copies = [io::stdout().as_fd(), io::stderr().as_fd()].map(|it| it.try_clone_to_owned());
+    let mut streams = copies.into_iter().flatten().map(fs::File::from);
+    streams.find(|stream| identify(stream.metadata()) == Some(wanted))
+}
+
+fn is_descriptor(path: &Path) -> bool {
+    path.parent().is_some_and(|folder| is_same_file(folder, Path::new("/dev/fd")))
+}
+
 fn is_device(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
 fn is_same_file(one: &Path, other: &Path) -> bool {
-    let identify = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    identify(one).is_some_and(|one| Some(one) == identify(other))
+    identify(fs::metadata(one)).is_some_and(|one| Some(one) == identify(fs::metadata(other)))
+}
+
+fn identify(file: io::Result<fs::Metadata>) -> Option<(u64, u64)> {
+    file.ok().map(|file| (file.dev(), file.ino()))
 }
 
 /// An empty file next to `path`, which disappears unless it is persisted.

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::arguments::{Emit, Form};
 use super::console::Console;
 use super::input::{choose_property, gather_setup, load_instance};
-use super::status::Status;
+use crate::report::Status;
 use crate::verify;
 
 pub(super) fn run(arguments: Emit, console: &Console) -> Result<Status> {

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::console::Console;
-use super::status::Status;
+use crate::report::Status;
 use crate::source::{listed, suggest};
 
 macro_rules! include_examples {

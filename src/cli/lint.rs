@@ -8,7 +8,7 @@ use super::console::{Console, complain};
 use super::input::{gather_setup, load_instance};
 use super::interrupt;
 use super::progress::Meter;
-use super::status::Status;
+use crate::report::Status;
 use crate::report::json;
 use crate::report::text::{self, Line, Tone};
 

@@ -14,7 +14,6 @@ mod lint;
 mod progress;
 mod replay;
 mod reports;
-mod status;
 mod sweep;
 mod tighten;
 
@@ -23,12 +22,14 @@ use clap::{CommandFactory, FromArgMatches};
 
 use self::arguments::{Arguments, Command};
 use self::console::Console;
-use self::status::Status;
 use crate::base::on_large_stack;
+use crate::report::Status;
 use crate::source::printable;
 
 /// Runs the command line and exits.
 pub fn main() -> ! {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    tune_allocator();
     std::panic::set_hook(Box::new(|panic| {
         let payload = panic.payload();
         let text = payload.downcast_ref::<String>().map(String::as_str);
@@ -37,7 +38,23 @@ pub fn main() -> ! {
         let message = format!("internal error: {}{place}\n{PLEA}", printable(text));
         abort(Status::InternalError, &message)
     }));
-    on_large_stack(|| run().unwrap_or_else(|error| console::report_error(&error)).exit())
+    on_large_stack(|| interrupt::exit(run().unwrap_or_else(|error| console::report_error(&error))))
+}
+
+/// Each Z3 context fills tables of many megabytes. Handing them back to the system and faulting
+/// them in again would take half the time of a small check.
+///
+/// Each thread's own arena reserves 64 MB, so in under 3 GB of address space all share one.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn tune_allocator() {
+    let sizes =
+        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 128), (libc::M_TOP_PAD, 16)];
+    let sizes = sizes.into_iter().map(|(setting, megabytes)| (setting, megabytes << 20));
+    let is_tight = crate::base::address_space_limit().is_some_and(|bytes| bytes >> 30 < 3);
+    for (setting, value) in sizes.chain(is_tight.then_some((libc::M_ARENA_MAX, 1))) {
+        // SAFETY: `mallopt` takes no pointers, and no other thread is allocating yet.
+        unsafe { libc::mallopt(setting, value) };
+    }
 }
 
 const PLEA: &str = "This is a fault in tamtl, not in your model. Please report it, with the model.";
@@ -73,5 +90,5 @@ fn describe_commands() -> clap::Command {
 fn abort(status: Status, message: &str) -> ! {
     explore::restore_terminal();
     console::complain(&format!("{message}\n"));
-    status.exit()
+    interrupt::exit(status)
 }

@@ -9,10 +9,9 @@ use super::console::Console;
 use super::destination::Claims;
 use super::input::{gather_overrides, name_file, read_bytes, read_model, read_stdin_once};
 use super::reports::Outputs;
-use super::status::Status;
 use crate::model::{PropertyKind, System};
 use crate::report::text::{self, Line, Look, Tone, paragraph};
-use crate::report::{json, render_all};
+use crate::report::{FileReport, Status, Strictness, json, render_all};
 use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
 
 pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
@@ -35,8 +34,7 @@ pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
         }
     }
     outputs.write_replay(&system, &judgement)?;
-    let statuses = judgement.answers.iter().map(|(_, finding)| Status::of(finding.verdict, false));
-    Ok(statuses.fold(Status::Passed, Status::max))
+    Ok(FileReport::new(&system, judgement.answers).status(Strictness::default()))
 }
 
 fn render_ending(system: &System, judgement: &Judgement, look: Look) -> Vec<Line> {

@@ -14,11 +14,10 @@ use super::destination::Claims;
 use super::input::{describe_no_property, gather_axes, gather_setup, read_model};
 use super::interrupt;
 use super::progress::Meter;
-use super::status::Status;
 use crate::model::System;
 use crate::report::sweep::{Table, render_maps, render_summary};
 use crate::report::text::Line;
-use crate::report::{csv, html, json};
+use crate::report::{Status, Strictness, csv, html, json};
 use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properties};
 
 /// How long a finished point waits for those before it. Lines come in order where that is cheap.
@@ -73,7 +72,8 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
         page.write(&html::regions(&sweep, &names, &points, own_delta))?;
     }
     let least = if cut_short { Status::Undecided } else { Status::Passed };
-    fault.map_or(Ok(judge_points(&points, arguments.require_proof).max(least)), |it| Err(it.into()))
+    let status = judge_points(&points, arguments.strictness.gather()).max(least);
+    fault.map_or(Ok(status), |it| Err(it.into()))
 }
 
 /// Also gives the system at some valid point, for its names.
@@ -103,14 +103,13 @@ fn lighten(mut point: Point, names: &Arc<System>) -> Point {
 }
 
 /// An invalid point is no fault of the sweep, unless no point is valid.
-fn judge_points(points: &[Point], require_proof: bool) -> Status {
+fn judge_points(points: &[Point], strictness: Strictness) -> Status {
     if !points.is_empty() && points.iter().all(|point| point.outcome.is_err()) {
         complain("error: the model is invalid at every point\n");
         return Status::BadInput;
     }
     let answers = points.iter().flat_map(|point| &point.outcome).flat_map(|(_, answers)| answers);
-    let statuses = answers.map(|(_, finding)| Status::of(finding.verdict, require_proof));
-    statuses.fold(Status::Passed, Status::max)
+    Status::worst(answers.map(|(_, finding)| strictness.judge(finding)))
 }
 
 /// Finished points that wait for their turn.

@@ -8,8 +8,7 @@ use super::console::{Console, complain};
 use super::input::{choose_property, gather_axes, gather_setup, read_model};
 use super::interrupt;
 use super::progress::Meter;
-use super::status::Status;
-use crate::report::{json, tightening};
+use crate::report::{Status, Strictness, json, tightening};
 use crate::study::{Conclusion, Memory, Tightening, find_valid_system, tighten};
 
 pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
@@ -44,7 +43,11 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
             console.print_lines(&tightening::render(&names, &search, look)?)?;
         }
     }
+    let strictness = Strictness { deny_warnings: arguments.deny_warnings, ..Default::default() };
+    let mut shown = search.evidence().into_iter().flat_map(|probe| &probe.outcome);
+    let is_denied = shown.any(|(_, finding)| strictness.denies(finding));
     Ok(match search.conclude() {
+        Conclusion::Border { .. } | Conclusion::Holds if is_denied => Status::Undecided,
         Conclusion::Border { .. } | Conclusion::Holds => Status::Passed,
         Conclusion::Fails => Status::Failed,
         _ if !stop.is_raised() && search.probes().all(|it| it.outcome.is_err()) => Status::BadInput,

@@ -1,5 +1,6 @@
 //! A sweep as CSV: a row for each point and property.
 
+use crate::base::Time;
 use crate::model::System;
 use crate::source::printable;
 use crate::study::{Point, Sweep};
@@ -10,7 +11,8 @@ const COLUMNS: [&str; 6] = ["property", "verdict", "within", "apart", "warnings"
 
 pub(crate) fn render_header(sweep: &Sweep) -> String {
     let names = sweep.grid.axes.iter().map(|(parameter, _)| guard(parameter.name()));
-    render_row(names.chain(COLUMNS.map(String::from)))
+    let exact = names.clone().chain(["apart".to_string()]).map(|name| name + " (decimal)");
+    render_row(names.chain(COLUMNS.map(String::from)).chain(exact))
 }
 
 /// `names` is the system at any valid point.
@@ -33,9 +35,28 @@ pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> Stri
         };
         let words = std::iter::once(&names.properties[property].name).chain(&cells);
         let numbers = values.iter().map(|(_, value)| value.to_string());
-        render_row(numbers.chain(words.map(|text| guard(text))))
+        let apart = point.outcome.as_ref().ok().map(|(system, _)| system.delta);
+        let exact = values.iter().map(|(_, value)| Some(Time::new(*value))).chain([apart]);
+        let decimals = exact.map(|value| value.and_then(write_decimal).unwrap_or_default());
+        render_row(numbers.chain(words.map(|text| guard(text))).chain(decimals))
     });
     rows.collect()
+}
+
+/// The number as a decimal, if it has one that ends. A spreadsheet takes `1/2` for a date.
+fn write_decimal(number: Time) -> Option<String> {
+    let (size, denominator) = (number.numerator().abs(), number.denominator());
+    let sign = if number < Time::ZERO { "-" } else { "" };
+    let (mut digits, mut rest) = (String::new(), size % denominator);
+    while rest != 0 {
+        // A decimal that ends has no more places than its denominator has factors.
+        (digits.len() <= denominator.ilog2() as usize).then_some(())?;
+        rest = rest.checked_mul(10)?;
+        digits += &(rest / denominator).to_string();
+        rest %= denominator;
+    }
+    let point = if digits.is_empty() { "" } else { "." };
+    Some(format!("{sign}{}{point}{digits}", size / denominator))
 }
 
 /// Keeps a spreadsheet from taking text for a formula, and a terminal from obeying it.
@@ -54,6 +75,15 @@ fn render_row(cells: impl Iterator<Item = String>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn decimals_are_exact_or_absent() {
+        let write = |ratio: (i128, i128)| write_decimal(Time::new(ratio.into()));
+        let written = [(1, 2), (-1, 8), (7, 1), (0, 1), (1, 1024), (101, 100)].map(write);
+        let wanted = ["0.5", "-0.125", "7", "0", "0.0009765625", "1.01"];
+        assert_eq!(written, wanted.map(|it| Some(it.to_string())));
+        assert_eq!([(1, 3), (1, 6), (22, 7)].map(write), [None, None, None]);
+    }
 
     #[test]
     fn cells_stay_text() {

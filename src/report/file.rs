@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::text::{self, Line, Look};
-use crate::model::System;
+use super::{Status, Strictness};
+use crate::model::{PropertyId, System};
 use crate::study::Answer;
 use crate::verify::InternalError;
 
@@ -12,14 +13,45 @@ pub(crate) struct FileReport {
     /// A file that could not be read has none.
     pub system: Option<Arc<System>>,
     pub answers: Vec<Answer>,
-    /// Each with the property that it befell, unless it befell the whole file.
-    pub errors: Vec<(Option<String>, String)>,
+    /// The properties that were answered only after a signal. None of them passes.
+    pub cut_short: Vec<PropertyId>,
+    pub errors: Vec<Failure>,
+}
+
+/// An error in the place of an answer.
+pub(crate) struct Failure {
+    /// The property that it befell, unless it befell the whole file.
+    pub property: Option<String>,
+    pub message: String,
+    pub status: Status,
+}
+
+impl Failure {
+    pub fn internal(property: &str, error: &InternalError) -> Failure {
+        let (property, message) = (Some(property.to_string()), error.to_string());
+        Failure { property, message, status: Status::InternalError }
+    }
 }
 
 impl FileReport {
     pub fn new(system: &Arc<System>, answers: Vec<Answer>) -> FileReport {
-        let name = system.source.name.clone();
-        FileReport { name, system: Some(system.clone()), answers, errors: Vec::new() }
+        let (name, system) = (system.source.name.clone(), Some(system.clone()));
+        FileReport { name, system, answers, cut_short: Vec::new(), errors: Vec::new() }
+    }
+
+    pub fn refused(name: String, message: String, status: Status) -> FileReport {
+        let errors = vec![Failure { property: None, message, status }];
+        FileReport { name, system: None, answers: Vec::new(), cut_short: Vec::new(), errors }
+    }
+
+    pub fn judge(&self, (property, finding): &Answer, strictness: Strictness) -> Status {
+        let is_cut_short = self.cut_short.contains(property);
+        strictness.judge(finding).max(if is_cut_short { Status::Undecided } else { Status::Passed })
+    }
+
+    pub fn status(&self, strictness: Strictness) -> Status {
+        let answers = self.answers.iter().map(|answer| self.judge(answer, strictness));
+        Status::worst(answers.chain(self.errors.iter().map(|error| error.status)))
     }
 }
 

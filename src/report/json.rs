@@ -22,7 +22,7 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
         document["file"] = json!(file.name);
         if !file.errors.is_empty() {
             let errors = file.errors.iter();
-            let errors = errors.map(|(name, message)| json!({"name": name, "message": message}));
+            let errors = errors.map(|it| json!({"name": it.property, "message": it.message}));
             document["errors"] = errors.collect();
         }
         document

@@ -3,91 +3,139 @@
 //! A case passes just where `check` would exit with 0. What is undecided is an `error`, since a
 //! skipped case would leave the build green.
 
-use super::FileReport;
-use super::text::{self, Look, paint};
-use crate::source::printable;
-use crate::verify::InternalError;
+use std::path::{Component, Path};
 
-const LOOK: Look = Look { width: 100, full: false };
+use super::markup::escape;
+use super::text::{self, Look, paint};
+use super::{FileReport, Status, Strictness};
+use crate::verify::InternalError;
 
 struct Case {
     name: String,
     seconds: f64,
-    /// The element that marks it, with its `type`.
-    fault: Option<(&'static str, &'static str)>,
+    status: Status,
+    /// The `type` of its failure or error.
+    cause: &'static str,
     text: String,
 }
 
-pub(crate) fn render(files: &[FileReport], require_proof: bool) -> Result<String, InternalError> {
-    let suites = files.iter().map(|file| list_cases(file, require_proof));
+impl Case {
+    /// The element that marks it, unless it passes.
+    fn fault(&self) -> Option<&'static str> {
+        match self.status {
+            Status::Passed => None,
+            Status::Failed => Some("failure"),
+            Status::Undecided | Status::BadInput | Status::InternalError => Some("error"),
+        }
+    }
+}
+
+pub(crate) fn render(
+    files: &[FileReport],
+    strictness: Strictness,
+) -> Result<String, InternalError> {
+    let suites = files.iter().map(|file| list_cases(file, strictness));
     let suites = suites.collect::<Result<Vec<_>, _>>()?;
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     xml += &format!("<testsuites name=\"tamtl\" {}>\n", count_cases(suites.iter().flatten()));
     for (file, cases) in files.iter().zip(&suites) {
-        let suite = escape(&file.name);
+        let (suite, class) = (escape(&file.name), escape(&name_class(&file.name)));
         xml += &format!("  <testsuite name=\"{suite}\" {}>\n", count_cases(cases.iter()));
-        xml.extend(cases.iter().map(|case| render_case(&suite, case)));
+        xml.extend(cases.iter().map(|case| render_case(&class, case)));
         xml += "  </testsuite>\n";
     }
     Ok(xml + "</testsuites>\n")
 }
 
-fn list_cases(file: &FileReport, require_proof: bool) -> Result<Vec<Case>, InternalError> {
+/// CI systems read a class's name as packages and a class, with dots between them. So the folders
+/// are the packages, and no other dot is left.
+fn name_class(file: &str) -> String {
+    let parts = Path::new(file.strip_suffix(".tam").unwrap_or(file)).components();
+    let names = parts.filter_map(|part| match part {
+        Component::Normal(name) => Some(name.to_string_lossy().replace('.', "_")),
+        _ => None,
+    });
+    names.collect::<Vec<_>>().join(".")
+}
+
+fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, InternalError> {
     let mut cases = Vec::new();
     if let Some(system) = &file.system {
-        for (property, finding) in &file.answers {
-            let element = match finding.verdict.passes(require_proof) {
-                Some(true) => None,
-                Some(false) => Some("failure"),
-                None => Some("error"),
-            };
+        for answer @ (property, finding) in &file.answers {
+            let look = Look::FOR_FILES;
             let lines =
-                [text::result(system, *property, finding, LOOK)?, text::assumption(system, LOOK)];
+                [text::result(system, *property, finding, look)?, text::assumption(system, look)];
+            let cause = match finding.verdict.passes(strictness.require_proof) {
+                Some(true) if strictness.denies(finding) => "warning",
+                Some(true) => "interrupted",
+                _ => finding.verdict.name(),
+            };
             cases.push(Case {
                 name: system.properties[*property].name.clone(),
                 seconds: finding.elapsed.as_secs_f64(),
-                fault: element.map(|element| (element, finding.verdict.name())),
+                status: file.judge(answer, strictness),
+                cause,
                 text: paint(&lines.concat(), false),
             });
         }
     }
-    cases.extend(file.errors.iter().map(|(property, message)| Case {
-        name: property.clone().unwrap_or_else(|| file.name.clone()),
+    cases.extend(file.errors.iter().map(|error| Case {
+        name: error.property.clone().unwrap_or_else(|| file.name.clone()),
         seconds: 0.0,
-        fault: Some(("error", "error")),
-        text: message.clone(),
+        status: error.status,
+        cause: "error",
+        text: error.message.clone(),
     }));
     Ok(cases)
 }
 
 fn count_cases<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
-    let count =
-        |element| cases.clone().filter(|it| it.fault.is_some_and(|f| f.0 == element)).count();
+    let count = |element| cases.clone().filter(|it| it.fault() == Some(element)).count();
     let (failures, errors) = (count("failure"), count("error"));
     let (tests, time) =
         cases.fold((0, 0.0), |(tests, time), case| (tests + 1, time + case.seconds));
     format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" time="{time:.3}""#)
 }
 
-fn render_case(suite: &str, case: &Case) -> String {
+fn render_case(class: &str, case: &Case) -> String {
     let text = case.text.lines().map(escape).collect::<Vec<_>>().join("\n");
-    let body = match case.fault {
-        Some((element, kind)) => {
-            let message = escape(case.text.lines().next().unwrap_or_default());
-            format!(r#"<{element} type="{kind}" message="{message}">{text}</{element}>"#)
+    let body = match case.fault() {
+        Some(element) => {
+            let (cause, message) = (case.cause, escape(case.text.lines().next().unwrap_or("")));
+            format!(r#"<{element} type="{cause}" message="{message}">{text}</{element}>"#)
         }
         None => format!("<system-out>{text}</system-out>"),
     };
     let (name, time) = (escape(&case.name), case.seconds);
     format!(
-        "    <testcase classname=\"{suite}\" name=\"{name}\" time=\"{time:.3}\">\n      \
+        "    <testcase classname=\"{class}\" name=\"{name}\" time=\"{time:.3}\">\n      \
          {body}\n    </testcase>\n"
     )
 }
 
-/// For one line. XML has no way to write control characters or its two non-characters.
-fn escape(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    entities.into_iter().fold(text, |text, (letter, entity)| text.replace(letter, entity))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::readers::tam::elaborate::system;
+    use crate::verify::{Finding, Verdict};
+
+    #[test]
+    fn a_class_is_named_after_its_model() {
+        assert_eq!(name_class("fischer.tam"), "fischer");
+        assert_eq!(name_class("./v1.2/gate.old.tam"), "v1_2.gate_old");
+        assert_eq!(name_class("/models/gate.xml"), "models.gate_xml");
+    }
+
+    #[test]
+    fn a_pass_that_was_cut_short_is_an_error_as_its_status_is() {
+        let system = system("delta 1; signal on; property p: on;");
+        let property = system.properties.ids().next().unwrap();
+        let answers = vec![(property, Finding::new(Verdict::Bounded))];
+        let mut file = FileReport::new(&system.into(), answers);
+        assert_eq!(file.status(Strictness::default()), Status::Passed);
+        file.cut_short.push(property);
+        assert_eq!(file.status(Strictness::default()), Status::Undecided);
+        let xml = render(&[file], Strictness::default()).unwrap();
+        assert!(xml.contains(r#"errors="1""#) && xml.contains(r#"<error type="interrupted""#));
+    }
 }

@@ -6,12 +6,15 @@ mod horizon;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;
+mod markup;
+mod status;
 pub(crate) mod sweep;
 pub(crate) mod text;
 pub(crate) mod tightening;
 pub(crate) mod vcd;
 
-pub(crate) use file::{FileReport, render_all, render_latest, render_summary};
+pub(crate) use file::{Failure, FileReport, render_all, render_latest, render_summary};
+pub(crate) use status::{Status, Strictness};
 
 /// The assumption on `delta`, for results that do not share one.
 const OWN_DELTA: &str = "Each verdict assumes that changes are at least its own delta apart.";

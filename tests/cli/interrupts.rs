@@ -65,7 +65,7 @@ fn a_terminal_shows_progress_and_takes_ctrl_c() {
         [("check", "hard: "), ("tighten --vary N=30..40", "hard at N = 30: ")]
     {
         let mut terminal = Terminal::start(&scratch, &format!("{command} {FOR_EVER} -p hard"), &[]);
-        terminal.sees(progress).press("\x03").exits(3).sees("interrupted");
+        terminal.sees(progress).press("\x03").dies_of("Interrupt").sees("interrupted");
         assert!(!terminal.screen().contains(progress), "{}", terminal.screen());
     }
 }
@@ -109,4 +109,21 @@ fn a_full_disk_is_an_error() {
     let scratch = prepare();
     let output = scratch.command("check deadline.tam").stdout(full).output().unwrap();
     Ran::from(output).refuses("cannot write to standard output");
+}
+
+#[test]
+fn ctrl_c_writes_the_reports_and_stops_a_loop_of_the_shell() {
+    let scratch = prepare();
+    let script = format!("for n in 1 2; do $0 check {FOR_EVER} -p hard --junit $n.xml; done");
+    Terminal::script(&scratch, &script).sees("hard: ").press("\x03").dies_of("Interrupt");
+    assert!(scratch.read("1.xml").contains(r#"errors="1""#) && !scratch.path("2.xml").exists());
+}
+
+#[test]
+fn an_ignored_interrupt_stays_ignored() {
+    let scratch = prepare();
+    let script = "trap '' INT; exec $0 check endless.tam -p hard --timeout 1.5";
+    let mut terminal = Terminal::script(&scratch, script);
+    terminal.sees("hard").press("\x03").sees("Verdicts assume").exits(3);
+    assert!(!terminal.screen().contains("interrupted"), "{}", terminal.screen());
 }

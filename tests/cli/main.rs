@@ -9,6 +9,7 @@ mod files;
 mod interrupts;
 mod manual;
 mod page;
+mod process;
 mod programs;
 mod reading;
 mod study;

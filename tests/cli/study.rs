@@ -69,8 +69,8 @@ fn an_invalid_point_is_marked_in_each_format_and_the_sweep_goes_on() {
     let csv = scratch.run(&format!("{sweep} --format csv")).out;
     let mut reader = csv::Reader::from_reader(csv.as_bytes());
     assert_eq!(
-        reader.headers().unwrap(),
-        vec!["D", "RUN", "property", "verdict", "within", "apart", "warnings", "reason"]
+        reader.headers().unwrap().iter().take(8).collect::<Vec<_>>(),
+        ["D", "RUN", "property", "verdict", "within", "apart", "warnings", "reason"]
     );
     let verdicts: Vec<_> = reader.records().map(|row| row.unwrap()[3].to_string()).collect();
     assert_eq!(verdicts, ["invalid", "invalid", "violated", "proved", "proved", "proved"]);

@@ -5,7 +5,7 @@ use std::num::NonZero;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+use portable_pty::{Child, CommandBuilder, ExitStatus, MasterPty, PtySize, native_pty_system};
 
 use crate::support::{PROGRAM, Scratch};
 
@@ -25,9 +25,24 @@ pub struct Terminal {
 impl Terminal {
     /// Starts `tamtl` at 80 columns and 24 rows.
     pub fn start(scratch: &Scratch, arguments: &str, environment: &[(&str, &str)]) -> Terminal {
-        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
         let mut command = CommandBuilder::new(PROGRAM);
         command.args(arguments.split_whitespace());
+        Terminal::spawn(scratch, command, environment)
+    }
+
+    /// Starts a shell script, in which `$0` is `tamtl`.
+    pub fn script(scratch: &Scratch, script: &str) -> Terminal {
+        let mut command = CommandBuilder::new("bash");
+        command.args(["-c", script, PROGRAM]);
+        Terminal::spawn(scratch, command, &[])
+    }
+
+    fn spawn(
+        scratch: &Scratch,
+        mut command: CommandBuilder,
+        environment: &[(&str, &str)],
+    ) -> Terminal {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
         command.cwd(scratch.path(""));
         command.env("TERM", "xterm-256color");
         command.env_remove("NO_COLOR");
@@ -85,14 +100,29 @@ impl Terminal {
     /// Waits for the program to end with this status and leave the terminal as it found it.
     #[track_caller]
     pub fn exits(&mut self, status: u32) -> &mut Terminal {
+        let end = self.wait();
+        assert_eq!((end.signal(), end.exit_code()), (None, status), "{}", self.screen());
+        self
+    }
+
+    /// The same for an end by a signal, as the system describes it.
+    #[track_caller]
+    pub fn dies_of(&mut self, signal: &str) -> &mut Terminal {
+        let end = self.wait();
+        assert!(end.signal().is_some_and(|it| it.contains(signal)), "{end}\n{}", self.screen());
+        self
+    }
+
+    #[track_caller]
+    fn wait(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         let end = std::iter::repeat_with(|| self.read(deadline)).find_map(Result::err);
         assert_eq!(end, Some(RecvTimeoutError::Disconnected), "still running:\n{}", self.screen());
-        assert_eq!(self.child.wait().unwrap().exit_code(), status, "{}", self.screen());
+        let status = self.child.wait().unwrap();
         assert!(!self.parser.screen().alternate_screen() && !self.parser.screen().hide_cursor());
         let modes = format!("{:?}", self.master.get_termios().unwrap().local_flags);
         assert!(modes.contains("ICANON"), "the terminal was left raw: {modes}");
-        self
+        status
     }
 
     fn read(&mut self, deadline: Instant) -> Result<(), RecvTimeoutError> {

@@ -8,7 +8,7 @@ use super::session::Session;
 use crate::cli::destination::Claims;
 use crate::report::html;
 use crate::report::text::{Line, Look, Tone, paint};
-use crate::report::{FileReport, json, render_all, render_summary};
+use crate::report::{Failure, FileReport, json, render_all, render_summary};
 use crate::source::printable;
 use crate::verify::{Finding, Settings, Verdict};
 
@@ -70,7 +70,7 @@ pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
     for (id, property) in system.properties.iter() {
         match session.finding(&property.name) {
             Some(Ok(finding)) => file.answers.push((id, finding.clone())),
-            Some(Err(error)) => file.errors.push((Some(property.name.clone()), error.to_string())),
+            Some(Err(error)) => file.errors.push(Failure::internal(&property.name, error)),
             None => {
                 let reason = Some("The report was saved before this had an answer.".to_string());
                 file.answers.push((id, Finding { reason, ..Finding::new(Verdict::Timeout) }));
@@ -78,7 +78,7 @@ pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
             }
         }
     }
-    let look = Look { width: 100, full: false };
+    let look = Look::FOR_FILES;
     destination.write(&match path.extension().and_then(|end| end.to_str()) {
         Some("html" | "htm") => html::page(&[file])?,
         Some("json") => format!("{:#}\n", json::describe_check(&[file])),

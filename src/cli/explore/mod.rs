@@ -30,7 +30,7 @@ use super::console::{Console, is_capable};
 use super::input::{gather_setup, is_stdin};
 use super::interrupt;
 use super::progress::Meter;
-use super::status::Status;
+use crate::report::Status;
 use crate::study::{Parameter, find_parameter};
 
 /// How often the file is read again and the progress redrawn.

@@ -1,6 +1,6 @@
 //! Text made safe for a page, and the frame that every page has.
 
-use crate::source::printable;
+pub(super) use crate::report::markup::escape;
 
 /// Appends formatted markup to a `String`. Users' text must go through [`escape`] first.
 macro_rules! put {
@@ -9,12 +9,6 @@ macro_rules! put {
     };
 }
 pub(super) use put;
-
-/// One line of text, for an element or a quoted attribute.
-pub(super) fn escape(text: &str) -> String {
-    let replacements = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    replacements.iter().fold(printable(text), |text, (sign, entity)| text.replace(*sign, entity))
-}
 
 /// As [`escape`], with what stands between backticks set as code.
 pub(super) fn escape_prose(text: &str) -> String {

@@ -6,8 +6,8 @@ use super::{source, trace};
 use crate::base::Time;
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
-use crate::report::FileReport;
 use crate::report::text::{BOUND_NOTE, describe_check, state_assumption};
+use crate::report::{Failure, FileReport};
 use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
 
@@ -28,7 +28,7 @@ pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
                 &chapter.system.as_deref().map(describe_model).unwrap_or_default(),
             );
         }
-        for (property, message) in &chapter.errors {
+        for Failure { property, message, .. } in &chapter.errors {
             let name = property.as_deref().unwrap_or(&chapter.name);
             page.add_section(name, ("invalid", "error"), "", &source::render_plain(message));
         }

@@ -7,7 +7,7 @@ use super::{page, replay_page};
 use crate::evidence::replay::Behaviour;
 use crate::model::Warning;
 use crate::readers::tam::elaborate::system;
-use crate::report::FileReport;
+use crate::report::{FileReport, Status};
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict};
 
@@ -62,13 +62,12 @@ fn all_that_qualifies_a_verdict_is_there_as_text() {
         warnings: vec![Warning { code: "a-code", message, hint, span: Some(property.span) }],
         ..Finding::new(Verdict::Bounded)
     };
-    let errors = vec![(None, "<i>error".to_string())];
     let page = page(&[
         FileReport {
             name: "<i>good".into(),
             ..FileReport::new(&system.into(), vec![(id, finding)])
         },
-        FileReport { name: "<i>bad".into(), system: None, answers: Vec::new(), errors },
+        FileReport::refused("<i>bad".into(), "<i>error".into(), Status::BadInput),
     ])
     .unwrap();
     for word in ["good", "bad", "error", "method", "reason", "advice", "message", "hint", " */"] {

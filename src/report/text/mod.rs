@@ -38,6 +38,9 @@ pub(crate) struct Look {
 }
 
 impl Look {
+    /// For text that is saved, and so has no terminal to fit.
+    pub const FOR_FILES: Look = Look { width: 100, full: false };
+
     fn columns(self) -> usize {
         self.width.clamp(40, 1000)
     }

@@ -1,0 +1,56 @@
+//! Threads with stacks that hold any stage's recursion over any model that the readers admit.
+
+use std::cell::Cell;
+use std::thread::{Builder, Scope, ScopedJoinHandle};
+
+/// Untouched stack costs address space only, so unless that is limited there is plenty to spare.
+const AMPLE_BYTES: usize = 256 << 20;
+/// The deepest formulas that the limits admit take under 16 MB, even in an unoptimised build.
+const LEAST_BYTES: usize = 24 << 20;
+/// Of a limited address space, a stack takes one such part: eight of them leave three quarters.
+const PARTS: usize = 32;
+
+thread_local!(static IS_ON_LARGE_STACK: Cell<bool> = const { Cell::new(false) });
+
+/// The bytes of address space that the process may use (`ulimit -v`), if they are limited.
+pub(crate) fn address_space_limit() -> Option<usize> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: the call only fills in `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    usize::try_from(limit.rlim_cur).ok().filter(|_| limit.rlim_cur != libc::RLIM_INFINITY)
+}
+
+fn prepare<T>(work: impl FnOnce() -> T) -> (Builder, impl FnOnce() -> T) {
+    let share = address_space_limit().map_or(AMPLE_BYTES, |limit| limit / PARTS);
+    let builder = Builder::new().stack_size(share.clamp(LEAST_BYTES, AMPLE_BYTES));
+    (builder, || {
+        IS_ON_LARGE_STACK.set(true);
+        work()
+    })
+}
+
+/// Starts a thread with a stack that is large enough for any stage.
+pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
+    let (builder, work) = prepare(work);
+    builder.spawn_scoped(scope, work)
+}
+
+/// The same for a thread that nobody waits for.
+pub(crate) fn spawn_detached(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    let (builder, work) = prepare(work);
+    builder.spawn(work).map(drop)
+}
+
+/// Runs `work` on such a stack: the caller's if it is one, or if there is no room for another.
+pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    if IS_ON_LARGE_STACK.get() {
+        return work();
+    }
+    std::thread::scope(|scope| match spawn_scoped(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}
