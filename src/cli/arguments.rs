@@ -6,66 +6,13 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::readers::read_number;
+use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REPLAY, SWEEP, TIGHTEN};
+use super::values::{
+    read_assignment, read_bound, read_delta, read_size, read_timeout, read_variation,
+};
 use crate::report;
 use crate::study::{Axis, Number, Shard};
 use crate::verify::Settings;
-
-const OVERVIEW: &str = "\
-Examples:
-  tamtl example                               List the built-in models
-  tamtl example fischer > fischer.tam         Save one
-  tamtl check fischer.tam                     Check its properties
-  tamtl check fischer.tam --set WAIT=7        Change a constant and see the counterexample
-  tamtl explore fischer.tam                   Change values and watch the verdicts";
-
-const CHECK: &str = "\
-Examples:
-  tamtl check model.tam
-  tamtl check model.tam --property safe --set N=5 --delta 1/2 --html report.html
-  tamtl check *.tam --require-proof --junit results.xml
-
-Exit status:
-  0  every property is proved, bounded or witnessed
-  1  a property is violated or unreachable
-  2  bad input or usage
-  3  none is violated, but one is inconclusive, timed out or vacuous
-  4  internal error";
-
-const REPLAY: &str = "\
-Example:
-  tamtl check model.tam --property safe --format json > trace.json
-  tamtl replay model.tam trace.json
-
-Exit status: 0 if the trace breaks no property, 1 if it breaks one, 2 if it is not a behaviour.";
-
-const EMIT: &str = "\
-Examples:
-  tamtl emit model.tam --property safe --as smtlib --bound 20 | z3 -in
-  tamtl emit model.tam --property safe --as aiger > safe.aig";
-
-const LINT: &str =
-    "Exit status: 0 with no warning, 1 with any, 3 if it was stopped before the end.";
-
-const SWEEP: &str = "\
-Examples:
-  tamtl sweep fischer.tam --property mutex --vary WAIT=6..11 --vary delta=1,1/2,1/4
-  tamtl sweep model.tam --vary T=10..100:5 --format csv > results.csv
-  tamtl sweep model.tam --vary T=1..1000 --shard 2/8 --format json
-
-The exit status is that of `check`, over all points.";
-
-const TIGHTEN: &str = "\
-Example:
-  tamtl tighten deadline.tam --property by_deadline --vary D=1..40
-
-Exit status: 0 if there is a border or the property holds at both ends, 1 if it fails at both,
-3 if undecided values are in the way.";
-
-const COMPLETIONS: &str = "\
-Examples:
-  source <(tamtl completions bash)
-  tamtl completions fish > ~/.config/fish/completions/tamtl.fish";
 
 /// Checks timed automata against metric temporal logic, over continuous time
 #[derive(Parser)]
@@ -73,6 +20,9 @@ Examples:
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Say which engine and method settled each verdict, and report progress outside a terminal too
+    #[arg(short, long, global = true, display_order = 100)]
+    pub verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -241,7 +191,7 @@ pub(super) struct Values {
     /// Override a constant; what is derived from it follows; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = read_assignment)]
     pub set: Vec<(String, Number)>,
-    /// Override the least distance between two changes
+    /// Override the least distance between two changes; with 0 there is none
     #[arg(long, value_name = "D", value_parser = read_delta, allow_negative_numbers = true)]
     pub delta: Option<Number>,
     /// Ask an UPPAAL or TChecker model the queries of this file, and not its own
@@ -263,6 +213,15 @@ pub(super) struct Search {
     /// Which checks may run
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
+    /// Let only this engine work; may be repeated [default: all that apply race]
+    #[arg(long = "engine", value_enum, value_name = "ENGINE")]
+    pub engines: Vec<Engine>,
+    /// Have every proof checked by a second, simpler program, however long that takes
+    #[arg(long)]
+    pub certify: bool,
+    /// The most memory for a search, such as 500M or 2G [default: below what the machine has]
+    #[arg(long, value_name = "SIZE", value_parser = read_size)]
+    pub memory: Option<u64>,
     /// How signals are given to Z3
     #[arg(long, value_enum, default_value_t)]
     pub encoding: Encoding,
@@ -345,6 +304,16 @@ pub(super) enum Method {
     Approximation,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Engine {
+    /// The search for traces within a bound, with every query given to Z3; needs a delta
+    Z3,
+    /// Proofs by induction; needs a delta
+    Ic3,
+    /// A search of all states, with clocks in dense time
+    Zones,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub(super) enum Encoding {
     #[default]
@@ -360,44 +329,4 @@ pub(super) enum Form {
     Smtlib,
     /// A circuit in binary AIGER, for hardware model checkers
     Aiger,
-}
-
-fn split_name<'a>(text: &'a str, example: &str) -> Result<(String, &'a str), String> {
-    match text.split_once('=') {
-        Some((name, value)) if !name.trim().is_empty() => {
-            Ok((name.trim().to_string(), value.trim()))
-        }
-        _ => Err(format!("write a name, `=` and its value, as in {example}")),
-    }
-}
-
-fn read_assignment(text: &str) -> Result<(String, Number), String> {
-    let (name, value) = split_name(text, "N=5")?;
-    Ok((name, read_number(value)?))
-}
-
-fn read_variation(text: &str) -> Result<(String, Axis), String> {
-    let (name, values) = split_name(text, "T=1..20")?;
-    Ok((name, Axis::read(values)?))
-}
-
-fn read_delta(text: &str) -> Result<Number, String> {
-    Some(read_number(text)?)
-        .filter(|&delta| delta > Number::ZERO)
-        .ok_or("it must be above 0".into())
-}
-
-fn read_bound(text: &str) -> Result<u32, String> {
-    let bound = text.parse().ok().filter(|&bound| bound > 0);
-    bound.ok_or_else(|| format!("write a whole number from 1 to {}", u32::MAX))
-}
-
-fn read_timeout(text: &str) -> Result<Duration, String> {
-    let fraction = || read_number(text).ok().map(|n| *n.numer() as f64 / *n.denom() as f64);
-    match text.parse().ok().or_else(fraction) {
-        Some(seconds) if seconds > 0.0 => {
-            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        }
-        _ => Err("write a number of seconds above 0, such as 60 or 0.5".to_string()),
-    }
 }

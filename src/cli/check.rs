@@ -34,8 +34,10 @@ struct Run<'a> {
 
 pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     read_stdin_once(&arguments.files)?;
-    let (meter, mut setup) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
+    let (meter, mut setup) =
+        (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
+    setup.settings.deny_warnings = arguments.strictness.deny_warnings;
     let subjects = load_subjects(&arguments, &setup);
     let (stop, mut claims) = (interrupt::defer(), Claims::new(&arguments.files));
     let junit = arguments.junit.as_deref().map(|path| claims.claim_file(path)).transpose()?;

@@ -19,13 +19,14 @@ const DEFAULT_WIDTH: usize = 100;
 pub(super) struct Console {
     width: usize,
     pub colour: bool,
+    pub verbose: bool,
     closed: Cell<bool>,
     /// Whether nothing has been printed yet, or an empty line last.
     after_gap: Cell<bool>,
 }
 
 impl Console {
-    pub fn open() -> Console {
+    pub fn open(verbose: bool) -> Console {
         let asked = std::env::var("COLUMNS").ok().and_then(|text| text.trim().parse().ok());
         let measured = || stdout().is_terminal().then(terminal::size)?.ok().map(|size| size.0);
         let width = asked.filter(|&width: &u16| width > 0).or_else(measured);
@@ -33,13 +34,14 @@ impl Console {
         Console {
             width,
             colour: wants_colour(stdout()),
+            verbose,
             closed: false.into(),
             after_gap: true.into(),
         }
     }
 
     pub fn look(&self, full: bool) -> Look {
-        Look { width: self.width, full }
+        Look { width: self.width, full, verbose: self.verbose }
     }
 
     /// Prints at once. A reader that has gone away is no error: see [`Console::is_closed`].

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::arguments::{Encoding, Method, Search, Values};
+use super::arguments::{Encoding, Engine, Method, Search, Values};
 use crate::api::Model;
 use crate::model::{PropertyId, System};
 use crate::readers::{ModelFile, Overrides, Request, read_limited};
@@ -99,6 +99,13 @@ pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
             Encoding::Bitvector => verify::Encoding::Bitvector,
             Encoding::Array => verify::Encoding::Array,
         },
+        engines: Vec::from_iter(search.engines.iter().map(|engine| match engine {
+            Engine::Z3 => verify::Engine::Z3,
+            Engine::Ic3 => verify::Engine::Ic3,
+            Engine::Zones => verify::Engine::Zones,
+        })),
+        certify: search.certify,
+        memory: search.memory,
         bound: search.bound,
         timeout: search.timeout.unwrap_or(defaults.timeout),
         ..defaults

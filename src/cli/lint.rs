@@ -13,7 +13,8 @@ use crate::report::json;
 use crate::report::text::{self, Line, Tone};
 
 pub(super) fn run(arguments: Lint, console: &Console) -> Result<Status> {
-    let (meter, mut setup) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
+    let (meter, mut setup) =
+        (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
     let instance = load_instance(&arguments.file, &arguments.values, &setup)?;
     let (system, stop) = (instance.system.clone(), interrupt::defer());

@@ -8,6 +8,7 @@ mod destination;
 mod emit;
 mod example;
 mod explore;
+mod help;
 mod input;
 mod interrupt;
 mod lint;
@@ -16,6 +17,7 @@ mod replay;
 mod reports;
 mod sweep;
 mod tighten;
+mod values;
 
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches};
@@ -63,7 +65,7 @@ fn run() -> Result<Status> {
     let matches = describe_commands().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     interrupt::listen()?;
-    let console = &Console::open();
+    let console = &Console::open(arguments.verbose);
     match arguments.command {
         Command::Check(arguments) => check::run(arguments, console),
         Command::Explore(arguments) => explore::run(arguments, console),

@@ -1,41 +1,46 @@
-//! One line on a terminal that says what is being worked on.
+//! Says what is being worked on: in one line on a terminal, or now and then in a verbose log.
 
 use std::io::{Write, stderr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ratatui::crossterm::terminal;
-use unicode_width::UnicodeWidthChar;
 
-use crate::source::printable;
+use super::console::{complain, is_capable};
+use crate::report::text::clip;
+use crate::source::{grouped, printable};
 use crate::verify::Progress;
 
 /// Quick work shows nothing, so that the line does not flicker.
-const PATIENCE: Duration = Duration::from_millis(250);
+const QUIET_START: Duration = Duration::from_millis(250);
+const BETWEEN_LOG_LINES: Duration = Duration::from_secs(5);
 const ERASE: &str = "\r\x1b[K";
 
 /// Clones share one line: the work writes to it, and the command draws it.
 #[derive(Clone, Default)]
-pub(super) struct Meter(Arc<Mutex<State>>);
+pub(super) struct Meter {
+    state: Arc<Mutex<State>>,
+    verbose: bool,
+}
 
 #[derive(Default)]
 struct State {
     subject: Option<(String, Instant)>,
-    searching: Option<String>,
-    proving: Option<String>,
-    exploring: Option<String>,
+    /// The latest word from each kind of search, since they run side by side.
+    stages: [Option<String>; 3],
     drawn: bool,
+    logged: Option<Instant>,
 }
 
 impl Meter {
+    pub fn new(verbose: bool) -> Meter {
+        Meter { verbose, ..Meter::default() }
+    }
+
     /// Names the work that begins now.
     pub fn begin(&self, subject: String) {
         let mut state = self.lock();
-        *state = State {
-            subject: Some((subject, Instant::now())),
-            drawn: state.drawn,
-            ..State::default()
-        };
+        (state.subject, state.stages) = (Some((subject, Instant::now())), Default::default());
     }
 
     /// Renames the work, and keeps its time.
@@ -46,53 +51,54 @@ impl Meter {
     /// For [`crate::verify::Settings::progress`].
     pub fn listener(&self) -> Arc<dyn Fn(Progress) + Send + Sync> {
         let meter = self.clone();
-        Arc::new(move |progress| match progress {
-            Progress::Searching { stage, bound } => {
-                meter.lock().searching = Some(format!("searching {stage}, bound {bound}"));
-            }
-            Progress::Exploring { states, bytes } => {
-                meter.lock().exploring = Some(format!("{states} zones in {} MB", bytes >> 20));
-            }
-            Progress::Proving { stage, depth } => {
-                meter.lock().proving = Some(format!("proving at depth {depth} on {stage}"));
-            }
+        Arc::new(move |progress| {
+            let detail = |stage| if meter.verbose { format!(" ({stage})") } else { String::new() };
+            let (kind, words) = match progress {
+                Progress::Exploring { states, bytes } => {
+                    (0, format!("{} states in {} MB", grouped(states as usize), bytes >> 20))
+                }
+                Progress::Searching { stage, bound } => {
+                    (1, format!("searching to bound {bound}{}", detail(stage)))
+                }
+                Progress::Proving { stage, depth } => {
+                    (2, format!("proving at depth {depth}{}", detail(stage)))
+                }
+            };
+            meter.lock().stages[kind] = Some(words);
         })
     }
 
     /// The time taken and the stages, once the work has taken a while.
     pub fn describe(&self) -> Option<String> {
         let state = self.lock();
-        let (subject, start) = state.subject.as_ref().filter(|(_, at)| at.elapsed() > PATIENCE)?;
+        let (subject, start) = state.subject.as_ref().filter(|it| it.1.elapsed() > QUIET_START)?;
         let mut line = format!("{subject}: {:.1} s", start.elapsed().as_secs_f64());
-        for stage in [&state.exploring, &state.searching, &state.proving].into_iter().flatten() {
-            line += &format!("; {stage}");
-        }
-        Some(printable(&line).to_string())
+        line.extend(state.stages.iter().flatten().map(|stage| format!("; {stage}")));
+        Some(printable(&line))
     }
 
     pub fn draw(&self) {
-        if !super::console::is_capable(stderr()) {
-            return;
-        }
         let Some(line) = self.describe() else { return };
-        // A line that wraps cannot be erased, and the terminal may yet echo a `^C` after it.
-        let columns = terminal::size().ok().filter(|size| size.0 > 0).map_or(80, |size| size.0);
-        let mut used = 0;
-        let fits = |letter: &char| {
-            used += letter.width().unwrap_or(0);
-            used + 4 < columns.into()
-        };
-        let line: String = line.chars().take_while(fits).collect();
-        self.lock().drawn = stderr().write_all(format!("{ERASE}{line}").as_bytes()).is_ok();
+        if is_capable(stderr()) {
+            // A line that wraps cannot be erased, and the terminal may yet echo a `^C` after it.
+            let columns = terminal::size().ok().filter(|size| size.0 > 0).map_or(80, |size| size.0);
+            let line = clip(&line, usize::from(columns).saturating_sub(5));
+            self.lock().drawn = stderr().write_all(format!("{ERASE}{line}").as_bytes()).is_ok();
+        } else if self.verbose
+            && self.lock().logged.is_none_or(|at| at.elapsed() > BETWEEN_LOG_LINES)
+        {
+            self.lock().logged = Some(Instant::now());
+            complain(&format!("{line}\n"));
+        }
     }
 
     pub fn erase(&self) {
         if std::mem::take(&mut self.lock().drawn) {
-            stderr().write_all(ERASE.as_bytes()).ok();
+            complain(ERASE);
         }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

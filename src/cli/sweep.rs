@@ -28,7 +28,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     let mut claims = Claims::new([&arguments.file]);
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
     let jobs = arguments.jobs.or(std::thread::available_parallelism().ok());
-    let (sweep, meter, stop) = (Arc::new(sweep), Meter::default(), interrupt::defer());
+    let (sweep, meter, stop) = (Arc::new(sweep), Meter::new(console.verbose), interrupt::defer());
     let (format, table) = (arguments.format, Table::new(&sweep, &names));
     let printer = Printer { console, format, sweep: &sweep, names: &names, table };
     printer.print_header()?;
@@ -83,7 +83,8 @@ fn plan_sweep(arguments: &arguments::Sweep) -> Result<(Sweep, Arc<System>)> {
         "a map needs two parameters, so give --vary twice"
     );
     let file = read_model(&arguments.file, &arguments.values)?.file;
-    let base = gather_setup(&arguments.values, &arguments.search);
+    let mut base = gather_setup(&arguments.values, &arguments.search);
+    base.settings.deny_warnings = arguments.strictness.deny_warnings;
     let axes = gather_axes(&file, &base, arguments.vary.clone())?;
     let grid =
         Grid::new(axes, arguments.shard.unwrap_or(Shard::WHOLE)).map_err(anyhow::Error::msg)?;
@@ -147,7 +148,7 @@ impl Printer<'_> {
             SweepFormat::Text | SweepFormat::Table => {
                 self.console.print_lines(&[self.table.render_header()])
             }
-            SweepFormat::Csv => self.console.print(csv::render_header(self.sweep)),
+            SweepFormat::Csv => self.console.print(csv::render_header(self.sweep, self.names)),
             SweepFormat::Map | SweepFormat::Json => Ok(()),
         }
     }

@@ -13,8 +13,10 @@ use crate::study::{Conclusion, Memory, Tightening, find_valid_system, tighten};
 
 pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
     let file = read_model(&arguments.file, &arguments.values)?.file;
-    let (meter, mut base) = (Meter::default(), gather_setup(&arguments.values, &arguments.search));
+    let (meter, mut base) =
+        (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     base.settings.progress = Some(meter.listener());
+    base.settings.deny_warnings = arguments.deny_warnings;
     let mut axes = gather_axes(&file, &base, vec![arguments.vary])?;
     let names = find_valid_system(&file, &base, &axes)?;
     let property = choose_property(&names, arguments.property.as_deref())?;

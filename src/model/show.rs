@@ -1,8 +1,8 @@
 //! Formulas, terms and edges in the words of the language, with constants filled in.
 
 use super::{
-    Amount, Arithmetic, Comparison, Domain, EdgeRef, Element, FormulaId, FormulaKind, Label,
-    System, TermId, TermKind, Timing,
+    Amount, Arithmetic, ChannelId, ClockId, Comparison, Domain, EdgeRef, Element, FormulaId,
+    FormulaKind, Label, System, TermId, TermKind, Timing,
 };
 use crate::base::{Direction, Interval, Time};
 use crate::source::abbreviate;
@@ -31,6 +31,16 @@ impl System {
 
     pub fn show_amount(&self, amount: Amount) -> String {
         Writer::run(self, MOST_BYTES, |writer| writer.amount(amount))
+    }
+
+    pub fn show_clock(&self, clock: &Element<ClockId>) -> String {
+        Writer::run(self, MOST_BYTES, |writer| writer.element(clock, |id| &self.clocks[id].name))
+    }
+
+    pub fn show_channel(&self, channel: &Element<ChannelId>) -> String {
+        Writer::run(self, MOST_BYTES, |writer| {
+            writer.element(channel, |id| &self.channels[id].name)
+        })
     }
 
     /// `P[1]: idle -> req`.

@@ -81,6 +81,14 @@ impl System {
         &self.automata[edge.automaton].edges[edge.edge]
     }
 
+    /// What `property` asks, if it is a query.
+    pub fn query(&self, property: PropertyId) -> Option<&Query> {
+        match self.properties[property].kind {
+            PropertyKind::Query(query) => Some(&self.queries[query]),
+            PropertyKind::Always | PropertyKind::Reachable => None,
+        }
+    }
+
     /// The signals.
     pub fn inputs(&self) -> impl Iterator<Item = VariableId> {
         self.variables.iter().filter(|(_, variable)| variable.initial.is_none()).map(|(id, _)| id)

@@ -1,7 +1,8 @@
 //! A sweep as CSV: a row for each point and property.
 
+use super::measure::{Measured, list_measured};
 use crate::base::Time;
-use crate::model::System;
+use crate::model::{QueryKind, System};
 use crate::source::printable;
 use crate::study::{Point, Sweep};
 
@@ -9,10 +10,15 @@ use crate::study::{Point, Sweep};
 /// `apart` the `delta` that it assumes: either of those names may be taken by a parameter.
 const COLUMNS: [&str; 6] = ["property", "verdict", "within", "apart", "warnings", "reason"];
 
-pub(crate) fn render_header(sweep: &Sweep) -> String {
+/// After the decimals, if any property is a `sup` or an `inf`. Each cell lists its expressions' values.
+const MEASURES: [&str; 3] = ["value", "value (decimal)", "attained"];
+
+/// `system` is the system at any valid point.
+pub(crate) fn render_header(sweep: &Sweep, system: &System) -> String {
+    let measures = MEASURES.map(String::from).into_iter().filter(|_| measures(sweep, system));
     let names = sweep.grid.axes.iter().map(|(parameter, _)| guard(parameter.name()));
     let exact = names.clone().chain(["apart".to_string()]).map(|name| name + " (decimal)");
-    render_row(names.chain(COLUMNS.map(String::from)).chain(exact))
+    render_row(names.chain(COLUMNS.map(String::from)).chain(exact).chain(measures))
 }
 
 /// `names` is the system at any valid point.
@@ -38,9 +44,28 @@ pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> Stri
         let apart = point.outcome.as_ref().ok().map(|(system, _)| system.delta);
         let exact = values.iter().map(|(_, value)| Some(Time::new(*value))).chain([apart]);
         let decimals = exact.map(|value| value.and_then(write_decimal).unwrap_or_default());
-        render_row(numbers.chain(words.map(|text| guard(text))).chain(decimals))
+        let measured = point.outcome.iter();
+        let measured =
+            measured.flat_map(|(it, answers)| list_measured(it, property, &answers[column].1));
+        let measured = write_measured(&measured.collect::<Vec<_>>()).into_iter();
+        let measured = measured.filter(|_| measures(sweep, names));
+        render_row(numbers.chain(words.map(|text| guard(text))).chain(decimals).chain(measured))
     });
     rows.collect()
+}
+
+fn measures(sweep: &Sweep, system: &System) -> bool {
+    let mut queries = sweep.properties.iter().filter_map(|&property| system.query(property));
+    queries.any(|query| matches!(query.kind, QueryKind::Measure(..)))
+}
+
+fn write_measured(all: &[Measured]) -> [String; 3] {
+    let cells: [fn(&Measured) -> String; 3] = [
+        Measured::value,
+        |it| it.measure.value().and_then(write_decimal).unwrap_or_default(),
+        |it| it.measure.is_attained().to_string(),
+    ];
+    cells.map(|cell| all.iter().map(cell).collect::<Vec<_>>().join("; "))
 }
 
 /// The number as a decimal, if it has one that ends. A spreadsheet takes `1/2` for a date.

@@ -68,8 +68,7 @@ pub(crate) fn render_latest(
 }
 
 pub(crate) fn render_summary(system: &System, answers: &[Answer], look: Look) -> Vec<Line> {
-    let verdicts: Vec<_> = answers.iter().map(|(_, finding)| finding.verdict).collect();
-    text::summary(system, &verdicts, look)
+    text::summary(system, answers.iter().map(|(_, finding)| finding), look)
 }
 
 /// Each of `answers` as text, in order.

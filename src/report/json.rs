@@ -3,14 +3,14 @@
 use serde_json::{Map, Value, json};
 
 use super::FileReport;
+use super::measure::list_measured;
+use super::text::state_assumption;
 use crate::api::Trace;
 use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
-use crate::verify::{Finding, Verdict};
-
-const FORMAT: u32 = 1;
+use crate::verify::{Engine, Finding, Verdict};
 
 /// With several files, their results stand in one list, and each names its file.
 pub(crate) fn describe_check(files: &[FileReport]) -> Value {
@@ -42,7 +42,7 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
         heads.push(merge(place, json!({"errors": errors})));
     }
     whole["results"] = results.into();
-    merge(whole, json!({"files": heads}))
+    state_format(merge(whole, json!({"files": heads})))
 }
 
 pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
@@ -103,22 +103,39 @@ pub(crate) fn describe_tightening(names: &System, search: &Tightening) -> Value 
         "stretches": stretches.collect::<Value>(),
         "checked": search.probes().map(describe_probe).collect::<Value>(),
     });
-    merge(begin_document(Some(system)), found)
+    state_format(merge(begin_document(Some(system)), found))
 }
 
 /// `system` is missing where no one `delta` applies.
 fn begin_document(system: Option<&System>) -> Value {
     let delta = system.map(|system| system.delta.to_string());
-    let assumption = format!(
-        "Verdicts speak only of behaviours whose changes are at least delta{} apart.",
-        delta.as_ref().map(|delta| format!(" = {delta}")).unwrap_or_default()
-    );
-    json!({"format": FORMAT, "delta": delta, "assumption": assumption, "results": []})
+    let assumption = match system {
+        Some(system) if !system.has_delta() => state_assumption(system),
+        _ => format!(
+            "Verdicts speak only of behaviours whose changes are at least delta{} apart.",
+            delta.as_ref().map(|delta| format!(" = {delta}")).unwrap_or_default()
+        ),
+    };
+    state_format(json!({"format": 1, "delta": delta, "assumption": assumption, "results": []}))
+}
+
+/// A document says format 2 only if it holds what a reader of format 1 cannot know: a `delta` of 0,
+/// or a query. The verdicts that came with format 2 need one of those.
+fn state_format(mut document: Value) -> Value {
+    let lists = ["results", "files"].into_iter().filter_map(|list| document[list].as_array());
+    let is_new = |part: &Value| part["delta"] == "0" || part["kind"] == "query";
+    if lists.flatten().chain([&document]).any(is_new) {
+        document["format"] = 2.into();
+    }
+    document
 }
 
 fn describe_answers(system: &System, answers: &[Answer]) -> Value {
     let results = answers.iter().map(|(id, finding)| describe_result(system, *id, finding));
-    merge(begin_document(Some(system)), json!({"results": results.collect::<Value>()}))
+    state_format(merge(
+        begin_document(Some(system)),
+        json!({"results": results.collect::<Value>()}),
+    ))
 }
 
 fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> Value {
@@ -132,11 +149,25 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
         "verdict": finding.verdict.name(),
         "bound": finding.bound,
         "seconds": finding.elapsed.as_micros() as f64 / 1e6,
+        "engine": finding.engine.map(Engine::name),
         "method": finding.method,
         "reason": finding.reason,
         "advice": finding.advice,
         "warnings": describe_warnings(system, &finding.warnings),
+        "unchecked_warnings": finding.unchecked_warnings,
     });
+    if let Some(certified) = finding.certified {
+        result["certified"] = certified.into();
+    }
+    if let Some(query) = system.query(property) {
+        result["text"] = query.text.clone().into();
+    }
+    if finding.verdict == Verdict::Measured {
+        let values = list_measured(system, property, finding).into_iter();
+        let values =
+            values.map(|it| json!({"value": it.value(), "attained": it.measure.is_attained()}));
+        result["values"] = values.collect();
+    }
     if let Some(witness) = &finding.witness {
         result["explanation"] = Trace { system, property, witness }.explanation().into();
         result["trace"] = trace::to_json(system, &witness.run, Some(witness.at.time));

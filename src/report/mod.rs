@@ -7,6 +7,7 @@ pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;
 mod markup;
+mod measure;
 mod status;
 pub(crate) mod sweep;
 pub(crate) mod text;
@@ -14,6 +15,7 @@ pub(crate) mod tightening;
 pub(crate) mod vcd;
 
 pub(crate) use file::{Failure, FileReport, render_all, render_latest, render_summary};
+pub(crate) use measure::name_outcome;
 pub(crate) use status::{Status, Strictness};
 
 /// The assumption on `delta`, for results that do not share one.

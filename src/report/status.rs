@@ -45,8 +45,9 @@ impl Strictness {
         }
     }
 
-    /// Whether its warnings keep a result from passing.
+    /// Whether its warnings, given or not ruled out, keep a result from passing.
     pub fn denies(self, finding: &Finding) -> bool {
-        self.deny_warnings && !finding.warnings.is_empty()
+        self.deny_warnings
+            && !(finding.warnings.is_empty() && finding.unchecked_warnings.is_empty())
     }
 }

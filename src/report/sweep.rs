@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::name_outcome;
 use super::text::{self, Line, Look, Tone, paragraph};
 use crate::model::System;
 use crate::study::{Point, Sweep};
@@ -46,11 +47,12 @@ impl<'a> Table<'a> {
         let mut cells: Vec<_> =
             values.iter().map(|(_, it)| (Tone::Plain, it.to_string())).collect();
         match &point.outcome {
-            Ok((_, answers)) => cells.extend(answers.iter().map(|(_, finding)| {
+            Ok((system, answers)) => cells.extend(answers.iter().map(|(id, finding)| {
                 let bound = finding.bound.filter(|_| finding.verdict == Verdict::Bounded);
                 let bound = bound.map(|bound| format!(" ({bound})")).unwrap_or_default();
                 let warned = if finding.warnings.is_empty() { "" } else { "*" };
-                (Tone::of(finding.verdict), format!("{}{bound}{warned}", finding.verdict.name()))
+                let outcome = name_outcome(system, *id, finding);
+                (Tone::of(finding.verdict), format!("{outcome}{bound}{warned}"))
             })),
             Err(refusal) => cells.push((Tone::Faint, format!("invalid ({})", refusal.headline()))),
         }
@@ -165,13 +167,21 @@ pub(crate) fn render_summary(
         let note = format!("* Comes with a warning ({codes}), which `tamtl check` spells out.");
         lines.extend(paragraph(Tone::Doubtful, "", &note, look.width));
     }
+    let unchecked: BTreeSet<_> = findings.clone().flat_map(|it| &it.unchecked_warnings).collect();
+    if !unchecked.is_empty() {
+        let codes = Vec::from_iter(unchecked.into_iter().copied()).join(", ");
+        let note = format!("At some points, time ran out in the check for warnings ({codes}).");
+        lines.extend(paragraph(Tone::Doubtful, "", &note, look.width));
+    }
     lines.extend(match common {
         Some(system) => text::assumption(system, look),
         None => paragraph(Tone::Faint, "", super::OWN_DELTA, look.width),
     });
-    if findings.clone().any(|finding| finding.verdict == Verdict::Bounded) {
-        let note = format!("`bounded` is not a proof. {}", text::BOUND_NOTE);
-        lines.extend(paragraph(Tone::Faint, "", &note, look.width));
+    let is_bounded = findings.clone().any(|finding| finding.verdict == Verdict::Bounded);
+    let notes = is_bounded.then_some("`bounded` is not a proof.").into_iter();
+    let notes: Vec<_> = notes.chain(text::list_notes(findings)).collect();
+    if !notes.is_empty() {
+        lines.extend(paragraph(Tone::Faint, "", &notes.join(" "), look.width));
     }
     lines
 }

@@ -105,8 +105,9 @@ fn bad_usage_is_refused_with_a_reason() {
         ("--set FETCh=2", "did you mean `FETCH`?"),
         ("--set D", "as in N=5"),
         ("--set D=six", "is not a number"),
-        ("--delta 0", "above 0"),
-        ("--delta -1", "above 0"),
+        ("--memory 500", "such as 500M"),
+        ("--engine spin", "possible values: z3, ic3, zones"),
+        ("--delta -1", "cannot be negative"),
         ("--bound 0", "whole number from 1"),
         ("--bound 4000000000", "limit"),
         ("--timeout 0", "above 0"),
@@ -154,4 +155,14 @@ fn the_full_trace_is_given_on_request() {
     let model = "delta 1; signal a, bystander; property p: a;";
     assert!(!Scratch::with(&[]).feed("check -", model).exits(1).out.contains("bystander  "));
     assert!(Scratch::with(&[]).feed("check - --full-trace", model).out.contains("bystander  "));
+}
+
+#[test]
+fn the_method_is_named_only_in_json_and_when_asked_for() {
+    let check = "check deadline.tam -p by_deadline --engine ic3 --certify --memory 1G";
+    assert!(!run(check).exits(0).out.contains("IC3"));
+    run(&format!("{check} --verbose")).prints("(engine ic3; IC3").prints("proof certified");
+    let document = run(&format!("{check} --format json")).json();
+    let result = &document["results"][0];
+    assert!(document["format"] == 1 && result["engine"] == "ic3" && result["certified"] == true);
 }

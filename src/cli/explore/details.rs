@@ -73,8 +73,13 @@ impl Details {
     ) -> Vec<Line> {
         let lines = match self.cache.take() {
             Some((made_for, lines)) if made_for == width => lines,
-            _ => (self.compose(system, property, finding, Look { width, full: self.full }))
-                .unwrap_or_else(|error| paragraph(Tone::Bad, "", &error.to_string(), width)),
+            _ => (self.compose(
+                system,
+                property,
+                finding,
+                Look { full: self.full, ..Look::of_width(width) },
+            ))
+            .unwrap_or_else(|error| paragraph(Tone::Bad, "", &error.to_string(), width)),
         };
         self.cache.insert((width, lines)).1.clone()
     }
@@ -103,8 +108,11 @@ impl Details {
                 .concat(),
             text::table(&behaviour, &explanation, look),
             story.flatten().collect(),
-            [text::headline(system, property, finding, look), text::remarks(system, finding, look)]
-                .concat(),
+            [
+                text::headline(system, property, finding, look),
+                text::remarks(system, property, finding, look),
+            ]
+            .concat(),
         ];
         Ok(parts.join(&Line::default()))
     }

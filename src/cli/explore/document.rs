@@ -17,6 +17,8 @@ pub(super) struct Document {
     saved: Result<Vec<u8>, String>,
     /// The questions of the command line.
     request: Request,
+    /// The same, as its flags and their values.
+    pub questions: Vec<(&'static str, String)>,
     pub tried: Vec<Tried>,
 }
 
@@ -31,7 +33,11 @@ impl Document {
     pub fn open(path: PathBuf, values: &Values) -> Result<Document> {
         let saved = Ok(read_bytes(&path, MAX_BYTES)?);
         let request = gather_request(&path, Source::new(String::new(), String::new()), values)?;
-        Ok(Document { path, saved, request, tried: Vec::new() })
+        let file = values.queries.iter().map(|path| ("--queries", path.display().to_string()));
+        let queries = values.query.iter().map(|text| ("--query", text.clone()));
+        let labels = values.labels.iter().map(|labels| ("--labels", labels.clone()));
+        let questions = file.chain(queries).chain(labels).collect();
+        Ok(Document { path, saved, request, questions, tried: Vec::new() })
     }
 
     /// Whether the file has changed. Its bytes are compared, since editors replace files in many

@@ -24,7 +24,8 @@ pub(super) fn write_command(session: &Session) -> String {
     for (name, value) in &setup.overrides.constants {
         add("--set", Some(format!("{name}={value}")));
     }
-    let Settings { method, encoding, bound, timeout, .. } = setup.settings;
+    let Settings { method, encoding, bound, timeout, engines, certify, memory, .. } =
+        setup.settings;
     add("--delta", setup.overrides.delta.map(|delta| delta.to_string()));
     add("--bound", bound.map(|bound| bound.to_string()));
     add("--method", (method != defaults.method).then(|| format!("{method:?}").to_lowercase()));
@@ -33,6 +34,10 @@ pub(super) fn write_command(session: &Session) -> String {
         (encoding != defaults.encoding).then(|| format!("{encoding:?}").to_lowercase()),
     );
     add("--timeout", (timeout != defaults.timeout).then(|| timeout.as_secs_f64().to_string()));
+    engines.iter().for_each(|engine| add("--engine", Some(engine.name().to_string())));
+    add("--memory", memory.map(|bytes| format!("{}M", bytes >> 20)));
+    session.document.questions.iter().for_each(|(flag, value)| add(flag, Some(value.clone())));
+    words.extend(certify.then(|| "--certify".to_string()));
     printable(&words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" "))
 }
 

@@ -54,7 +54,7 @@ pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
         "`explore` watches its model for changes, so the model must be a file"
     );
     let document = Document::open(arguments.file, &arguments.values)?;
-    let (meter, (sender, events)) = (Meter::default(), channel());
+    let (meter, (sender, events)) = (Meter::new(console.verbose), channel());
     let mut setup = gather_setup(&arguments.values, &arguments.search);
     setup.settings.progress = Some(meter.listener());
     if let Ok(file) = document.parse(&[]) {

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::app::{App, Pane};
 use super::keys::{HELP, Legend, list_keys};
 use super::prompt::Prompt;
+use crate::report::name_outcome;
 use crate::report::text::{Line, Tone, paragraph};
 use crate::source::printable;
 use crate::study::{Parameter, find_property};
@@ -77,8 +78,12 @@ fn list_properties(app: &App) -> Vec<Line> {
     let column = measure_names(names.iter().copied());
     let line = |name: &str| {
         let line = begin_row(name, column);
+        let system = app.session.system.as_ref().ok();
+        let Some((system, id)) = system.and_then(|it| Some((it, find_property(it, name).ok()?)))
+        else {
+            return line.and(Tone::Faint, "not checked");
+        };
         match app.session.finding(name) {
-            None if app.session.system.is_err() => line.and(Tone::Faint, "not checked"),
             None if app.tightening => line.and(Tone::Faint, "waiting"),
             None => line.and(Tone::Faint, "checking..."),
             Some(Err(_)) => line.and(Tone::Bad, "internal error"),
@@ -89,7 +94,7 @@ fn list_properties(app: &App) -> Vec<Line> {
                     _ => String::new(),
                 };
                 let warning = if finding.warnings.is_empty() { "" } else { ", with a warning" };
-                let line = line.and(Tone::of(finding.verdict), finding.verdict.name());
+                let line = line.and(Tone::of(finding.verdict), &name_outcome(system, id, finding));
                 line.and(Tone::Faint, &note).and(Tone::Doubtful, warning)
             }
         }
@@ -184,7 +189,7 @@ fn write_status(app: &App, width: usize) -> Vec<Line> {
             vec![Line::of(Tone::Faint, &app.meter.describe().unwrap_or_default())]
         }
         (None, Ok(system)) => {
-            let look = crate::report::text::Look { width, full: false };
+            let look = crate::report::text::Look::of_width(width);
             crate::report::text::assumption(system, look)
         }
     };

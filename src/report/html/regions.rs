@@ -6,7 +6,7 @@ use super::markup::{escape, frame_page, put};
 use crate::model::System;
 use crate::report::OWN_DELTA;
 use crate::report::sweep::Mark;
-use crate::report::text::state_assumption;
+use crate::report::text::{list_remarks, state_assumption};
 use crate::study::{Point, Sweep};
 use crate::verify::Verdict;
 
@@ -100,11 +100,11 @@ impl<'a> Map<'a> {
         let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
         let Mark { word, sign, .. } = Mark::of(point, property);
         let note = match &point.outcome {
-            Ok((_, answers)) => match &answers[property].1 {
+            Ok((system, answers)) => match &answers[property].1 {
                 finding if finding.verdict == Verdict::Bounded => {
                     finding.bound.map(|bound| format!("No violation within the bound {bound}."))
                 }
-                finding => finding.reason.clone(),
+                finding => Some(list_remarks(system, answers[property].0, finding).join(" ")),
             },
             Err(refusal) => Some(refusal.headline()),
         };

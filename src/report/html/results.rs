@@ -6,7 +6,7 @@ use super::{source, trace};
 use crate::base::Time;
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
-use crate::report::text::{BOUND_NOTE, describe_check, state_assumption};
+use crate::report::text::{describe_check, list_notes, list_remarks, state_assumption};
 use crate::report::{Failure, FileReport};
 use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
@@ -96,8 +96,8 @@ impl Page {
                 }
                 None => source::render(&system.source, property.span, None),
             };
-            render_remarks(&mut body, system, finding);
-            self.add_section(&property.name, (word, word), &describe_check(finding), &body);
+            render_remarks(&mut body, system, *id, finding);
+            self.add_section(&property.name, (word, word), &describe_check(finding, false), &body);
         }
         self.add_warnings(system);
         self.sections += &gallery.markup;
@@ -174,12 +174,12 @@ fn describe_model(system: &System) -> String {
     }
 }
 
-fn render_remarks(out: &mut String, system: &System, finding: &Finding) {
-    if finding.verdict == Verdict::Bounded {
-        put!(out, "<p class=\"faint\">{BOUND_NOTE}</p>\n");
-    }
-    if let Some(reason) = &finding.reason {
-        put!(out, "<p>{}</p>\n", escape_prose(reason));
+fn render_remarks(out: &mut String, system: &System, id: PropertyId, finding: &Finding) {
+    out.extend(
+        list_notes([finding].into_iter()).map(|it| format!("<p class=\"faint\">{it}</p>\n")),
+    );
+    for remark in list_remarks(system, id, finding) {
+        put!(out, "<p>{}</p>\n", escape_prose(&remark));
     }
     if !finding.advice.is_empty() {
         let items = finding.advice.iter().map(|it| format!("<li>{}</li>", escape_prose(it)));

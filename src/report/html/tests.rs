@@ -55,7 +55,6 @@ fn all_that_qualifies_a_verdict_is_there_as_text() {
     let (id, property) = system.properties.iter().next().unwrap();
     let (message, hint) = ("<i>message".into(), "<i>hint".into());
     let finding = Finding {
-        method: Some("<i>method".into()),
         bound: Some(30),
         reason: Some("<i>reason".into()),
         advice: vec!["<i>advice".into()],
@@ -70,7 +69,7 @@ fn all_that_qualifies_a_verdict_is_there_as_text() {
         FileReport::refused("<i>bad".into(), "<i>error".into(), Status::BadInput),
     ])
     .unwrap();
-    for word in ["good", "bad", "error", "method", "reason", "advice", "message", "hint", " */"] {
+    for word in ["good", "bad", "error", "reason", "advice", "message", "hint", " */"] {
         assert!(page.contains(&format!("&lt;i&gt;{word}")), "{word}");
     }
     for words in ["within bound 30, not a proof", "delta = 1/2 apart", "N\u{a0}=\u{a0}3", "a-code"]

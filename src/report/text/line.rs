@@ -153,7 +153,7 @@ pub(super) fn wrap(phrases: &[impl AsRef<str>], width: usize) -> Vec<String> {
 }
 
 /// `text`, cut short with `…` if it is wider than `width`.
-pub(super) fn clip(text: &str, width: usize) -> String {
+pub(crate) fn clip(text: &str, width: usize) -> String {
     match width {
         _ if text.width() <= width => text.to_owned(),
         0 => String::new(),

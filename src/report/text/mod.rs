@@ -15,10 +15,10 @@ mod verdict;
 
 pub(super) use changes::list_changes;
 pub(crate) use diagram::{diagram, extent};
-pub(crate) use line::{Line, Tone, paint, paragraph};
+pub(crate) use line::{Line, Tone, clip, paint, paragraph};
 pub(crate) use table::table;
-pub(super) use verdict::{BOUND_NOTE, describe_check, state_assumption};
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
+pub(super) use verdict::{describe_check, list_notes, list_remarks, state_assumption};
 
 use self::line::hanging;
 use crate::base::Time;
@@ -35,11 +35,17 @@ pub(crate) struct Look {
     pub width: usize,
     /// Every signal, automaton and change, and not only those that matter to the property.
     pub full: bool,
+    /// With the engine and its method, in their own terms.
+    pub verbose: bool,
 }
 
 impl Look {
     /// For text that is saved, and so has no terminal to fit.
-    pub const FOR_FILES: Look = Look { width: 100, full: false };
+    pub const FOR_FILES: Look = Look::of_width(100);
+
+    pub const fn of_width(width: usize) -> Look {
+        Look { width, full: false, verbose: false }
+    }
 
     fn columns(self) -> usize {
         self.width.clamp(40, 1000)
@@ -68,7 +74,7 @@ pub(crate) fn result(
         let behaviour = replay_found(system, &witness.run)?;
         body.extend(trace(&behaviour, property, witness.at.time, look));
     }
-    body.extend(remarks(system, finding, look));
+    body.extend(remarks(system, property, finding, look));
     if !body.is_empty() {
         lines.extend(body.into_iter().chain([Line::default()]));
     }

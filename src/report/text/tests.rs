@@ -14,7 +14,7 @@ use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict, Witness};
 
-const NARROW: Look = Look { width: 80, full: false };
+const NARROW: Look = Look::of_width(80);
 const PROTOCOL: &str = include_str!("../../../tests/models/protocol.tam");
 
 fn property(system: &System, name: &str) -> PropertyId {
@@ -66,7 +66,7 @@ fn a_time_out_in_full_on_a_wide_screen() {
         PROTOCOL,
         "no_timeout",
         script,
-        Look { width: 160, full: true }
+        Look { width: 160, full: true, ..NARROW }
     ));
 }
 
@@ -109,7 +109,12 @@ fn a_crowded_diagram_leaves_instants_out_or_goes_on_in_bands() {
     let modes = ["standing_by", "standing_down"];
     let script: String = (1..12).map(|at| format!("{at} mode={};", modes[at % 2])).collect();
     let [brief, full] = [false, true].map(|full| {
-        let shown = report(text, "calm", &format!("{script} 13 p=true"), Look { width: 70, full });
+        let shown = report(
+            text,
+            "calm",
+            &format!("{script} 13 p=true"),
+            Look { width: 70, full, ..NARROW },
+        );
         shown.split("    time  change").next().unwrap().to_owned()
     });
     insta::assert_snapshot!(brief + &full);
@@ -127,8 +132,15 @@ fn verdicts_without_a_trace() {
     };
     let reason = Some("The two approximations disagree.".into());
     let findings = [
-        ("p4", Finding { bound: None, method: Some("IC3".into()), ..finding(Verdict::Proved) }),
-        ("p1", Finding { warnings: vec![warning], ..finding(Verdict::Bounded) }),
+        ("p4", Finding { bound: None, certified: Some(false), ..finding(Verdict::Proved) }),
+        (
+            "p1",
+            Finding {
+                warnings: vec![warning],
+                unchecked_warnings: vec!["time-lock", "dead-end"],
+                ..finding(Verdict::Bounded)
+            },
+        ),
         (
             "p3",
             Finding {
@@ -141,8 +153,8 @@ fn verdicts_without_a_trace() {
     let results = findings
         .iter()
         .flat_map(|(name, it)| result(&system, property(&system, name), it, NARROW).unwrap());
-    let verdicts = findings.each_ref().map(|(_, finding)| finding.verdict);
-    let lines: Vec<_> = results.chain(summary(&system, &verdicts, NARROW)).collect();
+    let lines: Vec<_> =
+        results.chain(summary(&system, findings.iter().map(|it| &it.1), NARROW)).collect();
     assert!(paint(&lines, true).contains("\x1b[1;32mproved\x1b[0m"));
     insta::assert_snapshot!(paint(&lines, false));
 }
@@ -169,7 +181,7 @@ fn random_traces_fit_every_width_and_view() {
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let goal = property(&system, "goal");
         let at = behaviour.find(system.properties[goal].formula, false).unwrap_or(Time::ZERO);
-        let look = Look { width: rng.usize(40..170), full: rng.bool() };
+        let look = Look { width: rng.usize(40..170), full: rng.bool(), ..NARROW };
         let from = time("1/3") * rng.i128(0..200);
         let view = Some((from, from + time("1/7") * rng.i128(0..9999)));
         let mut lines = trace(&behaviour, goal, at, look);

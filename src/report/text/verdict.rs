@@ -6,13 +6,17 @@ use super::excerpt::excerpt;
 use super::line::{Line, Tone, hanging, paragraph};
 use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
+use crate::report::measure::{Measured, list_measured};
+use crate::source::abbreviate;
 use crate::verify::{Finding, Verdict};
 
 /// Names are lined up as far as this.
 const NAME_COLUMNS: usize = 24;
+const QUERY_CHARACTERS: usize = 160;
 
-pub(crate) const BOUND_NOTE: &str =
-    "Bound K covers the behaviours that repeat after at most K times delta.";
+const BOUND_NOTE: &str = "Bound K covers the behaviours that repeat after at most K times delta.";
+const UNCHECKED_NOTE: &str =
+    "An unchecked proof was not gone through by a second program; --certify takes the time for it.";
 
 impl Tone {
     pub fn of(verdict: Verdict) -> Tone {
@@ -27,7 +31,7 @@ impl Tone {
     }
 }
 
-/// The name and verdict, with the bound, the method and the time taken: one line if that fits.
+/// The name and verdict, with what qualifies it and the time taken: one line if that fits.
 pub(crate) fn headline(
     system: &System,
     property: PropertyId,
@@ -40,8 +44,11 @@ pub(crate) fn headline(
     line.push(Tone::Plain, "  ");
     line.push(Tone::of(finding.verdict), finding.verdict.name());
 
-    let details = format!("({})", describe_check(finding));
-    let details: Vec<&str> = details.split_inclusive(';').map(str::trim).collect();
+    // A query's name may be a mere number.
+    let text = system.query(property).map(|query| abbreviate(&query.text, QUERY_CHARACTERS));
+    let details = format!("({})", describe_check(finding, look.verbose));
+    let details = details.split_inclusive(';').map(str::trim);
+    let details: Vec<&str> = text.as_deref().into_iter().chain(details).collect();
     if line.width() > look.columns() / 2 {
         let below = hanging(Line::of(Tone::Plain, INDENT), Tone::Faint, &details, look.columns());
         return [vec![line], below].concat();
@@ -49,20 +56,44 @@ pub(crate) fn headline(
     hanging(line.and(Tone::Plain, " "), Tone::Faint, &details, look.columns())
 }
 
-/// The bound, the method and the time taken.
-pub(crate) fn describe_check(finding: &Finding) -> String {
-    let bound = finding.bound.map(|bound| match finding.verdict {
-        Verdict::Bounded => format!("no violation within bound {bound}, not a proof"),
-        _ => format!("bound {bound}"),
+/// What qualifies the verdict, and the time taken. If `verbose`, also how it was reached.
+pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
+    let bound = finding.bound.and_then(|bound| match finding.verdict {
+        Verdict::Bounded => Some(format!("no violation within bound {bound}, not a proof")),
+        _ => (verbose || finding.witness.is_none()).then(|| format!("bound {bound}")),
     });
+    let engine = finding.engine.map(|engine| format!("engine {}", engine.name()));
+    let method = engine.into_iter().chain(finding.method.clone()).filter(|_| verbose);
+    let proof = match finding.certified {
+        Some(false) => Some("proof unchecked".to_string()),
+        Some(true) if verbose => Some("proof certified".to_string()),
+        _ => None,
+    };
     let seconds = format!("{:.2} s", finding.elapsed.as_secs_f64());
-    let details = bound.into_iter().chain(finding.method.clone()).chain([seconds]);
-    details.collect::<Vec<_>>().join("; ")
+    bound.into_iter().chain(method).chain(proof).chain([seconds]).collect::<Vec<_>>().join("; ")
 }
 
-/// A finding's reason, advice and warnings.
-pub(crate) fn remarks(system: &System, finding: &Finding, look: Look) -> Vec<Line> {
-    let sentences = finding.reason.iter().chain(&finding.advice);
+/// Sentences on what was measured, why the verdict is no better, and what was not ruled out.
+pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -> Vec<String> {
+    let values = list_measured(system, id, finding);
+    let unchecked = (!finding.unchecked_warnings.is_empty()).then(|| {
+        format!(
+            "Time ran out in the check for these warnings, so they are not ruled out: {}.",
+            finding.unchecked_warnings.join(", ")
+        )
+    });
+    values
+        .iter()
+        .map(Measured::to_sentence)
+        .chain(finding.reason.clone())
+        .chain(unchecked)
+        .collect()
+}
+
+/// A finding's remarks, advice and warnings.
+pub(crate) fn remarks(system: &System, id: PropertyId, finding: &Finding, look: Look) -> Vec<Line> {
+    let sentences = list_remarks(system, id, finding);
+    let sentences = sentences.iter().chain(&finding.advice);
     let sentences =
         sentences.flat_map(|it| paragraph(Tone::Plain, INDENT, it, look.prose_columns()));
     let warnings = finding.warnings.iter().flat_map(|it| warning(system, it, INDENT, look));
@@ -93,7 +124,11 @@ fn warning(system: &System, warning: &Warning, indent: &str, look: Look) -> Vec<
 }
 
 /// How many results have each verdict, and what all of them rest on.
-pub(crate) fn summary(system: &System, verdicts: &[Verdict], look: Look) -> Vec<Line> {
+pub(crate) fn summary<'a>(
+    system: &System,
+    findings: impl Iterator<Item = &'a Finding> + Clone,
+    look: Look,
+) -> Vec<Line> {
     use Verdict::*;
     let order = [
         Proved,
@@ -111,7 +146,7 @@ pub(crate) fn summary(system: &System, verdicts: &[Verdict], look: Look) -> Vec<
     let mut lines = Vec::new();
     let mut line = Line::default();
     for verdict in order {
-        let count = verdicts.iter().filter(|&&it| it == verdict).count();
+        let count = findings.clone().filter(|it| it.verdict == verdict).count();
         let words = format!("{count} {}", verdict.name());
         if count == 0 {
             continue;
@@ -124,10 +159,19 @@ pub(crate) fn summary(system: &System, verdicts: &[Verdict], look: Look) -> Vec<
     }
     lines.extend((line.width() > 0).then(|| line.and(Tone::Plain, ".")));
     lines.extend(assumption(system, look));
-    if verdicts.contains(&Bounded) {
-        lines.extend(paragraph(Tone::Faint, "", BOUND_NOTE, look.prose_columns()));
+    for note in list_notes(findings) {
+        lines.extend(paragraph(Tone::Faint, "", note, look.prose_columns()));
     }
     lines
+}
+
+/// What the words beside these verdicts mean, each said once.
+pub(crate) fn list_notes<'a>(
+    findings: impl Iterator<Item = &'a Finding> + Clone,
+) -> impl Iterator<Item = &'static str> {
+    let is_bounded = findings.clone().any(|it| it.verdict == Verdict::Bounded);
+    let is_unchecked = findings.clone().any(|it| it.certified == Some(false));
+    is_bounded.then_some(BOUND_NOTE).into_iter().chain(is_unchecked.then_some(UNCHECKED_NOTE))
 }
 
 /// The assumption on `delta`, which every report states.
@@ -136,5 +180,10 @@ pub(crate) fn assumption(system: &System, look: Look) -> Vec<Line> {
 }
 
 pub(crate) fn state_assumption(system: &System) -> String {
-    format!("Verdicts assume that changes are at least delta = {} apart.", system.delta)
+    match system.has_delta() {
+        true => {
+            format!("Verdicts assume that changes are at least delta = {} apart.", system.delta)
+        }
+        false => "Verdicts assume nothing about the distance between changes.".to_string(),
+    }
 }

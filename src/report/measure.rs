@@ -1,0 +1,70 @@
+//! The values that a `sup` or an `inf` came to, in words.
+
+use crate::model::{Extreme, PropertyId, Quantity, QueryKind, System};
+use crate::verify::{Finding, Measure};
+
+/// One expression of the query, and its value.
+pub(crate) struct Measured {
+    pub expression: String,
+    extreme: Extreme,
+    pub measure: Measure,
+}
+
+/// Empty unless the verdict is `measured`.
+pub(crate) fn list_measured(
+    system: &System,
+    property: PropertyId,
+    finding: &Finding,
+) -> Vec<Measured> {
+    let Some(QueryKind::Measure(extreme, quantities)) = system.query(property).map(|it| &it.kind)
+    else {
+        return Vec::new();
+    };
+    let describe = |(quantity, &measure): (&Quantity, &Measure)| {
+        let expression = match quantity {
+            Quantity::Number(amount) => system.show_amount(*amount),
+            Quantity::Clock(clock) => system.show_clock(clock),
+        };
+        Measured { expression, extreme: *extreme, measure }
+    };
+    quantities.iter().zip(&finding.values).map(describe).collect()
+}
+
+/// The verdict's word and any values, for a cell of a table: `measured 8, <3, inf`.
+pub(crate) fn name_outcome(system: &System, property: PropertyId, finding: &Finding) -> String {
+    let all = list_measured(system, property, finding);
+    let values: Vec<_> = all.iter().map(Measured::abridge).collect();
+    format!("{} {}", finding.verdict.name(), values.join(", ")).trim_end().to_string()
+}
+
+impl Measured {
+    /// Exact, or `inf` if there is no limit.
+    pub fn value(&self) -> String {
+        self.measure.value().map_or("inf".to_string(), |value| value.to_string())
+    }
+
+    /// The value, with the side from which it is approached if it is never reached.
+    pub fn abridge(&self) -> String {
+        let side = match self.extreme {
+            _ if self.measure.is_attained() || self.measure.value().is_none() => "",
+            Extreme::Supremum => "<",
+            Extreme::Infimum => ">",
+        };
+        format!("{side}{}", self.value())
+    }
+
+    pub fn to_sentence(&self) -> String {
+        let (most, side, limit) = match self.extreme {
+            Extreme::Supremum => ("greatest", "below", "upper"),
+            Extreme::Infimum => ("least", "above", "lower"),
+        };
+        let name = &self.expression;
+        match (self.measure.value(), self.measure.is_attained()) {
+            (None, _) => format!("{name} has no {limit} limit."),
+            (Some(value), true) => format!("The {most} value of {name} is {value}."),
+            (Some(value), false) => {
+                format!("{name} stays {side} {value}, but comes arbitrarily close to it.")
+            }
+        }
+    }
+}
