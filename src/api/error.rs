@@ -2,7 +2,7 @@
 
 use crate::source::Diagnostics;
 use crate::study::Refusal;
-use crate::verify::InternalError;
+use crate::verify::{InternalError, NotEmitted};
 
 /// Why there is no answer. It prints as the command line would report it.
 ///
@@ -59,6 +59,15 @@ impl Error {
 impl From<String> for Cause {
     fn from(message: String) -> Cause {
         Cause::Input(message)
+    }
+}
+
+impl From<NotEmitted> for Cause {
+    fn from(why: NotEmitted) -> Cause {
+        match why {
+            NotEmitted::Internal(error) => Cause::Internal(error),
+            _ => Cause::Input(why.to_string()),
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Error, Model, Options, Outcome, Warning};
 use crate::base::{Stop, Time, on_large_stack};
 use crate::study::{Instance, Setup, find_property, judge};
-use crate::verify::Form;
+use crate::verify::{Form, Lint};
 
 /// A model with its values fixed, ready to be checked. Its properties share work, and threads may
 /// share it.
@@ -23,12 +23,13 @@ impl Verifier {
         Ok(Verifier { instance, stop: options.stop.clone() })
     }
 
-    /// The least distance between two changes. Every verdict speaks of such behaviours only.
+    /// The least distance between two changes. Every verdict speaks of such behaviours only. It is
+    /// 0 if the model has no `delta`, and verdicts then hold for all of dense time.
     pub fn delta(&self) -> Time {
         self.instance.system.delta
     }
 
-    /// Checks the `property` or `reachable` of this name, on up to two threads.
+    /// Checks the `property`, `reachable` or `query` of this name. Each engine has a thread.
     pub fn check(&self, property: &str) -> Result<Outcome, Error> {
         let system = &self.instance.system;
         let property = find_property(system, property).map_err(Error::new)?;
@@ -47,8 +48,17 @@ impl Verifier {
     /// # Ok::<(), tamtl::Error>(())
     /// ```
     pub fn lint(&self) -> Result<Vec<Warning>, Error> {
-        let warnings = self.instance.checker.lint(&self.stop).map_err(Error::new)?;
-        Ok(warnings.into_iter().map(|it| Warning::new(&self.instance.system, it)).collect())
+        Ok(self.lint_with_unchecked()?.0)
+    }
+
+    /// The same, with the codes of the warnings that could be neither given nor ruled out in time.
+    pub fn lint_with_unchecked(&self) -> Result<(Vec<Warning>, Vec<&str>), Error> {
+        let Lint { warnings, unchecked } =
+            self.instance.checker.lint(&self.stop).map_err(Error::new)?;
+        Ok((
+            warnings.into_iter().map(|it| Warning::new(&self.instance.system, it)).collect(),
+            unchecked,
+        ))
     }
 
     /// Tests saved traces with no solver: a `trace` object, or a whole document of the command
@@ -84,7 +94,14 @@ impl Verifier {
     /// ```
     pub fn emit(&self, property: &str, form: Form) -> Result<Vec<u8>, Error> {
         let property = find_property(&self.instance.system, property).map_err(Error::new)?;
-        self.instance.checker.emit(property, form).map_err(Error::new)?.map_err(Error::new)
+        self.instance.checker.emit(property, form, &self.stop).map_err(Error::new)
+    }
+}
+
+/// A check does not wait for the engines that lost its race, so this does.
+impl Drop for Verifier {
+    fn drop(&mut self) {
+        crate::engines::wait_for_losers();
     }
 }
 

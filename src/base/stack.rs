@@ -1,7 +1,7 @@
 //! Threads with stacks that hold any stage's recursion over any model that the readers admit.
 
 use std::cell::Cell;
-use std::thread::{Builder, Scope, ScopedJoinHandle};
+use std::thread::{Builder, JoinHandle, Scope, ScopedJoinHandle};
 
 /// Untouched stack costs address space only, so unless that is limited there is plenty to spare.
 const AMPLE_BYTES: usize = 256 << 20;
@@ -38,10 +38,12 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
     builder.spawn_scoped(scope, work)
 }
 
-/// The same for a thread that nobody waits for.
-pub(crate) fn spawn_detached(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+/// The same for a thread that may outlive its caller.
+pub(crate) fn spawn_detached(
+    work: impl FnOnce() + Send + 'static,
+) -> std::io::Result<JoinHandle<()>> {
     let (builder, work) = prepare(work);
-    builder.spawn(work).map(drop)
+    builder.spawn(work)
 }
 
 /// Runs `work` on such a stack: the caller's if it is one, or if there is no room for another.

@@ -2,13 +2,14 @@
 
 use std::io::{IsTerminal, stdout};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::arguments::{Emit, Form};
-use super::console::Console;
+use super::console::{Console, complain};
 use super::input::{choose_property, gather_setup, load_instance};
+use crate::base::Stop;
 use crate::report::Status;
-use crate::verify;
+use crate::verify::{self, NotEmitted};
 
 pub(super) fn run(arguments: Emit, console: &Console) -> Result<Status> {
     ensure!(
@@ -23,6 +24,14 @@ pub(super) fn run(arguments: Emit, console: &Console) -> Result<Status> {
         Form::Smtlib => verify::Form::Smtlib,
         Form::Aiger => verify::Form::Aiger,
     };
-    console.print(instance.checker.emit(property, form)?.map_err(anyhow::Error::msg)?)?;
+    match instance.checker.emit(property, form, &Stop::default()) {
+        Ok(file) => console.print(file)?,
+        Err(NotEmitted::Internal(error)) => return Err(error.into()),
+        Err(NotEmitted::Refused(why)) => bail!(why),
+        Err(why @ NotEmitted::Stopped) => {
+            complain(&format!("tamtl: {why}\n"));
+            return Ok(Status::Undecided);
+        }
+    }
     Ok(Status::Passed)
 }

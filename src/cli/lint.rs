@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::arguments::{Format, Lint};
+use super::arguments::{self, Format};
 use super::background::Background;
 use super::console::{Console, complain};
 use super::input::{gather_setup, load_instance};
@@ -11,8 +11,9 @@ use super::progress::Meter;
 use crate::report::Status;
 use crate::report::json;
 use crate::report::text::{self, Line, Tone};
+use crate::verify::Lint;
 
-pub(super) fn run(arguments: Lint, console: &Console) -> Result<Status> {
+pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Status> {
     let (meter, mut setup) =
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
@@ -22,7 +23,11 @@ pub(super) fn run(arguments: Lint, console: &Console) -> Result<Status> {
     let mut work = Background::start(&stop, &meter, move |outbox, stop| {
         outbox.send(instance.checker.lint(stop));
     })?;
-    let warnings = work.next().unwrap_or_else(|| Ok(system.warnings.clone()))?;
+    let unfinished = || Ok(Lint { warnings: system.warnings.clone(), unchecked: Vec::new() });
+    let Lint { warnings, unchecked } = work.next().unwrap_or_else(unfinished)?;
+    if !unchecked.is_empty() {
+        complain(&format!("tamtl: neither found nor ruled out: {}\n", unchecked.join(", ")));
+    }
     if stop.is_raised() {
         complain("tamtl: interrupted; there may be more warnings\n");
     }

@@ -1,5 +1,7 @@
 //! What an engine can say to a question.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use super::Engine;
 use crate::base::{Halt, Time};
 use crate::evidence::trace::Run;
@@ -66,9 +68,16 @@ impl Measure {
 pub(crate) struct InternalError(pub String);
 
 impl InternalError {
-    pub fn panicked(payload: Box<dyn std::any::Any + Send>) -> InternalError {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
-        InternalError(text.unwrap_or("a thread panicked").to_owned())
+    /// Runs `work`, and makes a panic in it an error.
+    pub fn catch<T, E: From<InternalError>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+            let text = payload.downcast_ref::<String>().map(String::as_str);
+            let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+            InternalError(text.unwrap_or("a thread panicked").to_owned())
+        })?
+    }
+
+    pub fn no_thread(error: std::io::Error) -> InternalError {
+        InternalError(format!("no thread could be started: {error}"))
     }
 }

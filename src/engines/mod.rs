@@ -3,6 +3,7 @@
 mod answer;
 mod question;
 mod race;
+mod refusal;
 pub(crate) mod sampling;
 mod settings;
 pub(crate) mod solver;
@@ -10,19 +11,22 @@ pub(crate) mod solver;
 pub use answer::Measure;
 pub(crate) use answer::{Answer, InternalError, Reply};
 pub(crate) use question::{Goal, Question};
+pub(crate) use race::wait_for_losers;
 use race::{Entrant, race};
+pub(crate) use refusal::refusal;
 pub use settings::{Engine, Method};
 pub(crate) use settings::{Progress, Settings};
-
-use crate::model::System;
 
 /// Races the engines that apply. A run in the reply has yet to be replayed.
 pub(crate) fn decide(question: Question) -> Result<Reply, InternalError> {
     let question = Question { stop: question.stop.child(), ..question };
-    race(sampling::entrants(&question), &question.stop)
-}
-
-/// Why these settings cannot work on this model, if they cannot.
-pub(crate) fn refusal(system: &System, settings: &Settings) -> Option<String> {
-    sampling::refusal(system, settings)
+    let entrants = sampling::entrants(&question);
+    if entrants.is_empty() {
+        let why =
+            refusal::refuse_sampling(&question.system, question.goal, "Each engine that may run");
+        let reason =
+            why.unwrap_or_else(|| "None of the engines that may run applies".to_owned()) + ".";
+        return Ok(Answer::Undecided { reason, bound: None }.into());
+    }
+    race(entrants, &question.stop)
 }

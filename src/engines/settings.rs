@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::engines::sampling::lasso::Encoding;
+use crate::engines::sampling::Encoding;
 
 /// Which checks may run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,6 +2,7 @@
 //! something that `tamtl check` reads.
 
 mod automata;
+mod cases;
 mod data;
 mod enumerate;
 mod formulas;
@@ -11,6 +12,7 @@ mod script;
 mod simulate;
 mod tests;
 
+pub(crate) use cases::{Case, cases, seeds};
 pub(crate) use enumerate::all_runs;
 pub(crate) use formulas::formula;
 pub(crate) use models::{Shape, model};

@@ -1,18 +1,23 @@
-//! Decides which questions are put, and what their answers prove. `rules` holds the verdicts' rules.
+//! Decides which questions are put, and what their answers prove.
+//!
+//! `property` leads a check. It asks through `checker`, has `rules` turn the answers into a
+//! `finding`, and then adds `advice` and the warnings of `lint`. Imports point that way only.
 
 mod advice;
 mod checker;
+mod finding;
 mod lint;
-mod outcome;
+mod property;
 mod rules;
 #[cfg(test)]
 mod tests;
 
-pub use crate::engines::sampling::Form;
-pub use crate::engines::sampling::lasso::Encoding;
+pub(crate) use crate::engines::sampling::NotEmitted;
+pub use crate::engines::sampling::{Encoding, Form};
 pub(crate) use crate::engines::solver::smt::z3_version;
 pub use crate::engines::{Engine, Measure, Method};
 pub(crate) use crate::engines::{InternalError, Progress, Settings, refusal};
 pub(crate) use checker::{Checker, replay_found};
-pub use outcome::Verdict;
-pub(crate) use outcome::{Finding, Witness};
+pub use finding::Verdict;
+pub(crate) use finding::{Finding, Witness};
+pub(crate) use lint::Lint;

@@ -1,7 +1,7 @@
 //! What the answers prove when there is no trace. The absence of one counts only once the model is
 //! known to have a behaviour, and only a proof lifts the bound.
 
-use super::{Finding, Verdict};
+use super::finding::{Finding, Verdict};
 use crate::base::Halt;
 use crate::engines::{Answer, Reply};
 
@@ -21,7 +21,10 @@ pub(super) fn vacuous(existence: &Reply) -> Option<Finding> {
 #[derive(Clone, Copy)]
 pub(super) struct Asked {
     pub reachable: bool,
-    pub bound: Option<u32>,
+    /// The bound that the user gave.
+    pub given: Option<u32>,
+    /// The bound at which the bounded methods would stop by themselves.
+    pub ample: u32,
 }
 
 /// The verdict when no trace was found and the model is not known to be vacuous.
@@ -39,15 +42,12 @@ pub(super) fn without_trace(reply: &Reply, existence: &Answer, asked: Asked) -> 
         }
         (Answer::NoneWithin { bound }, Answer::Found { .. }) => within(*bound, None, reply, asked),
         (Answer::Unfinished { cleared: Some(bound), halt }, Answer::Found { bound: least, .. }) => {
-            match asked.bound {
-                Some(asked) => {
-                    halted(halt, &format!("the bound of {asked} was cleared, with {bound} done"))
-                }
-                None if Some(*bound) < *least => {
-                    halted(halt, "the search reached the length of a behaviour")
-                }
-                None => within(*bound, Some(halt), reply, asked),
+            // Short of this, no violation may have had room.
+            let owed = asked.given.unwrap_or(asked.ample.max(least.unwrap_or(0)));
+            if *bound >= owed {
+                return within(*bound, Some(halt), reply, asked);
             }
+            halted(halt, &format!("the bound of {owed} was cleared, with {bound} done"))
         }
         _ => Finding::new(Verdict::Inconclusive).because(
             "No behaviour of the model was found, and none could be ruled out, so a pass might be \
@@ -62,8 +62,12 @@ pub(super) fn halted(halt: &Halt, what: &str) -> Finding {
         Halt::Stopped => {
             Finding::new(Verdict::Timeout).because(format!("The check ended before {what}."))
         }
-        _ => Finding::new(Verdict::Inconclusive)
-            .because(format!("The check ended before {what}: {halt}.")),
+        Halt::GaveUp(_) | Halt::OutOfMemory { .. } => {
+            let more = "Allow it more with --memory, if the machine has it.".to_owned();
+            let advice = matches!(halt, Halt::OutOfMemory { .. }).then_some(more);
+            Finding { advice: advice.into_iter().collect(), ..Finding::new(Verdict::Inconclusive) }
+                .because(format!("The check ended before {what}: {halt}."))
+        }
     }
 }
 

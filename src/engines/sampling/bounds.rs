@@ -2,20 +2,23 @@
 
 use crate::base::Time;
 use crate::engines::sampling::views::Problem;
-use crate::engines::{Method, Settings};
+use crate::engines::{Engine, Method, Settings};
 use crate::evidence::replay::time_constants;
 use crate::model::System;
 
-/// The most steps in a bound.
+/// The most steps in a bound or in any time constant. More could not be unrolled.
 pub(crate) const MOST_STEPS: u32 = 100_000;
 /// Where deepening starts.
 pub(crate) const FIRST_BOUND: u32 = 8;
 
+/// Even a model with no times is searched this far.
+pub(super) const LEAST_AMPLE_BOUND: u32 = 32;
+
 /// Refuses a bound that no search could unroll.
-pub(crate) fn refusal(system: &System, settings: &Settings) -> Option<String> {
-    match settings.bound {
-        Some(0) => Some("the bound must be at least 1".to_owned()),
-        Some(bound) if bound > largest_bound(system) => Some(format!(
+pub(crate) fn refuse_bound(system: &System, bound: u32) -> Option<String> {
+    match bound {
+        0 => Some("the bound must be at least 1".to_owned()),
+        _ if bound > largest_bound(system) => Some(format!(
             "a bound of {bound} takes {} steps of {}, and the limit is {MOST_STEPS} steps: \
              use at most {}, or leave the bound out",
             u64::from(bound) * u64::from(steps_in_delta(system)),
@@ -34,10 +37,12 @@ fn largest_bound(system: &System) -> u32 {
     (MOST_STEPS / steps_in_delta(system)).max(1)
 }
 
-/// The bound at which deepening ends.
+/// The bound at which deepening ends. It goes on while another engine may still find a proof.
 pub(crate) fn last_bound(system: &System, settings: &Settings) -> u32 {
     settings.bound.unwrap_or_else(|| match settings.method {
-        Method::Auto => largest_bound(system),
+        Method::Auto if settings.allows(Engine::Ic3) || settings.allows(Engine::Zones) => {
+            largest_bound(system)
+        }
         _ => ample_bound(system),
     })
 }
@@ -48,12 +53,14 @@ pub(crate) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usi
     steps * problem.view.scale() as usize + problem.lag as usize
 }
 
-/// Where deepening ends when no proof can end it: room for the longest window three times over,
-/// and for a tour of the largest automaton.
+/// Where deepening ends when no proof can end it: room for the longest window before the goal, at
+/// it and in the loop, and for a tour of the largest automaton. With no `delta` it is 0.
 pub(crate) fn ample_bound(system: &System) -> u32 {
-    let longest =
-        time_constants(system).max().unwrap_or(Time::ZERO).in_units_of(system.delta) as usize;
+    if !system.has_delta() {
+        return 0;
+    }
+    let longest = time_constants(system).max().unwrap_or(Time::ZERO).in_units_of(system.delta);
     let tour = system.automata.values().map(|automaton| automaton.locations.len()).max();
-    let ample = (3 * longest + tour.unwrap_or(0)).max(4 * FIRST_BOUND as usize);
-    ample.min(largest_bound(system) as usize) as u32
+    let ample = (3 * longest + tour.unwrap_or(0) as i128).max(LEAST_AMPLE_BOUND.into());
+    ample.min(largest_bound(system).into()) as u32
 }

@@ -1,15 +1,18 @@
 //! The stages' outputs as files, for people and for other tools.
 
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use super::axioms::{Scope, axiomatise};
 use super::bounds::{ample_bound, lasso_steps};
+use super::ic3::write_aiger;
+use super::lasso::smtlib;
+use super::print::{print_problem, print_theory};
 use super::prove::{Failure, prove};
 use super::task::Task;
-use crate::base::{Direction, Halt, print_formulas};
-use crate::engines::sampling::axioms::{Blame, Dense, DenseOp, Extent, Scope, Theory, axiomatise};
-use crate::engines::sampling::ic3::write_aiger;
-use crate::engines::sampling::lasso::smtlib;
-use crate::engines::sampling::views::{DiscreteOp, Problem, View, sample};
+use super::views::{View, sample};
+use crate::base::{Halt, spawn_detached};
+use crate::engines::refusal::refuse_sampling;
 use crate::engines::{InternalError, Method, Question, Settings};
 
 /// A way to write down what the solvers are asked.
@@ -24,8 +27,16 @@ pub enum Form {
     Aiger,
 }
 
-/// A file, or why it would be too large to make.
-type Emitted = Result<Vec<u8>, String>;
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NotEmitted {
+    /// Sampling cannot express it, or the file would be too large.
+    #[error("{0}")]
+    Refused(String),
+    #[error("the time ran out before the file was made; give it more with --timeout")]
+    Stopped,
+    #[error(transparent)]
+    Internal(#[from] InternalError),
+}
 
 const CHECKS: [(View, &str); 2] = [
     (
@@ -38,137 +49,79 @@ const CHECKS: [(View, &str); 2] = [
     ),
 ];
 
-/// How long the prover may take to find out which of its circuits is the one that matters.
-const TIME_TO_CHOOSE: Duration = Duration::from_secs(2);
+/// The prover gets this part of the time-out, 2 s by default, to find the circuit that matters.
+const SHARE_TO_CHOOSE: u32 = 15;
+const POLL: Duration = Duration::from_millis(10);
 
-pub(crate) fn emit(question: &Question, form: Form) -> Result<Emitted, InternalError> {
-    match form {
-        Form::Formulas => Ok(Ok(question.formulas().into_bytes())),
-        Form::Smtlib => Ok(question.queries()),
-        Form::Aiger => question.circuit(),
+/// Z3's printer cannot be stopped, so the work has a thread that can be left behind.
+pub(crate) fn emit(question: Question, form: Form) -> Result<Vec<u8>, NotEmitted> {
+    if let Some(why) = refuse_sampling(&question.system, question.goal, "`emit`") {
+        return Err(NotEmitted::Refused(why));
     }
+    let (stop, (sender, file)) = (question.stop.clone(), channel());
+    let write = move || match form {
+        Form::Formulas => Ok(formulas(&question).into_bytes()),
+        Form::Smtlib => queries(&question),
+        Form::Aiger => circuit(question),
+    };
+    let thread = spawn_detached(move || drop(sender.send(InternalError::catch(write))));
+    let thread = thread.map_err(InternalError::no_thread)?;
+    while !stop.is_raised() {
+        match file.recv_timeout(POLL) {
+            Ok(file) => return thread.join().map_or(Err(NotEmitted::Stopped), |()| file),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    Err(NotEmitted::Stopped)
 }
 
-impl Question {
-    fn formulas(&self) -> String {
-        let theory = axiomatise(&self.system, &Scope::literal(&self.system), self.goal);
-        let mut text = format!(
-            "Axioms in dense time. Intervals count steps of {}; changes are at least {} apart.\n{}",
-            self.system.step,
-            self.system.delta,
-            self.print_theory(&theory),
-        );
-        for (view, title) in CHECKS {
-            text += &format!("\n{title}\n{}", self.print_problem(&sample(&theory, view)));
+fn formulas(Question { system, goal, .. }: &Question) -> String {
+    let theory = axiomatise(system, &Scope::literal(system), *goal);
+    let mut text = format!(
+        "Axioms in dense time. Intervals count steps of {}; changes are at least {} apart.\n{}",
+        system.step,
+        system.delta,
+        print_theory(system, &theory),
+    );
+    for (view, title) in CHECKS {
+        text += &format!("\n{title}\n{}", print_problem(system, &sample(&theory, view)));
+    }
+    text
+}
+
+fn queries(Question { system, goal, settings, stop }: &Question) -> Result<Vec<u8>, NotEmitted> {
+    let theory = axiomatise(system, &Scope::whole(system), *goal);
+    let bound = settings.bound.unwrap_or_else(|| ample_bound(system));
+    let queries = CHECKS.into_iter().map(|(view, title)| {
+        let problem = sample(&theory, view);
+        match smtlib(&problem, lasso_steps(system, &problem, bound), settings.encoding, stop) {
+            Ok(query) => Ok(format!("; {title} The bound is {bound}.\n{query}")),
+            Err(Halt::Stopped) => Err(NotEmitted::Stopped),
+            Err(why) => Err(NotEmitted::Refused(format!("{why}: use a smaller bound"))),
         }
-        text
-    }
+    });
+    Ok(queries.collect::<Result<Vec<_>, _>>()?.join("(reset)\n").into_bytes())
+}
 
-    fn label(&self, when: &str, blame: &Option<Blame>) -> String {
-        match blame {
-            Some(blame) => format!("{when}, by line {}:", self.system.source.line(blame.span)),
-            None => format!("{when}:"),
-        }
-    }
-
-    fn print_theory(&self, theory: &Theory) -> String {
-        let name = |bit| &theory.bits[bit];
-        let definitions =
-            theory.definitions.iter().map(|&(bit, f)| (format!("{} :=", name(bit)), f));
-        let axioms = theory.axioms.iter().filter_map(|axiom| {
-            let when = match axiom.extent {
-                Extent::Always | Extent::Marks => "always",
-                Extent::Recurrent => "again and again",
-                Extent::Implied => return None,
-            };
-            Some((self.label(when, &axiom.blame), axiom.formula))
-        });
-        let lines: Vec<_> =
-            definitions.chain(axioms).chain([("goal:".to_owned(), theory.goal)]).collect();
-        print_formulas(&theory.graph, &lines, &|op, operand| match op {
-            DenseOp::Now(bit) | DenseOp::Event(bit) => name(bit).clone(),
-            DenseOp::Before(bit) => format!("just_before {}", name(bit)),
-            DenseOp::Until { direction, within, hold: Dense::TRUE, goal } => {
-                format!("{}{within} {}", word(direction, "eventually", "once"), operand(goal))
-            }
-            DenseOp::Until { direction, within, hold, goal } => {
-                let operator = word(direction, "strictly_until", "strictly_since");
-                format!("({} {operator}{within} {})", operand(hold), operand(goal))
-            }
-        })
-    }
-
-    fn print_problem(&self, problem: &Problem) -> String {
-        let name = |bit| &problem.bits[bit];
-        let definitions =
-            problem.definitions.iter().map(|&(bit, f)| (format!("{} :=", name(bit)), f));
-        let constraints = problem.constraints.iter().map(|constraint| {
-            let when = if constraint.recurrent { "again and again" } else { "always" };
-            (self.label(when, &constraint.blame), constraint.formula)
-        });
-        let goal = ("goal:".to_owned(), problem.goal);
-        let lines: Vec<_> = definitions.chain(constraints).chain([goal]).collect();
-        print_formulas(&problem.graph, &lines, &|op, operand| match op {
-            DiscreteOp::Bit(bit) => name(bit).clone(),
-            DiscreteOp::Shift(direction, 1, f) => {
-                format!("{} {}", word(direction, "next", "previous"), operand(f))
-            }
-            DiscreteOp::Shift(direction, by, f) => {
-                format!("{}[{by},{by}] {}", word(direction, "eventually", "once"), operand(f))
-            }
-            DiscreteOp::Within(direction, steps, f) => {
-                format!("{}[1,{steps}] {}", word(direction, "eventually", "once"), operand(f))
-            }
-            DiscreteOp::Until { direction, hold, goal } => {
-                format!(
-                    "({} {} {})",
-                    operand(hold),
-                    word(direction, "up_to", "back_to"),
-                    operand(goal)
-                )
-            }
-        })
-    }
-
-    fn queries(&self) -> Emitted {
-        let system = &*self.system;
-        let theory = axiomatise(system, &Scope::whole(system), self.goal);
-        let bound = self.settings.bound.unwrap_or_else(|| ample_bound(system));
-        let queries = CHECKS.map(|(view, title)| {
-            let problem = sample(&theory, view);
-            match smtlib(&problem, lasso_steps(system, &problem, bound), self.settings.encoding) {
-                Ok(query) => Ok(format!("; {title} The bound is {bound}.\n{query}")),
-                Err(Halt::Stopped) => Err("the encoding was stopped".to_owned()),
-                Err(why) => Err(format!("{why}: use a smaller bound")),
-            }
-        });
-        Ok(queries.into_iter().collect::<Result<Vec<_>, _>>()?.join("(reset)\n").into_bytes())
-    }
-
-    /// The circuit on which the proof succeeds, or else the last one that the prover tried.
-    fn circuit(&self) -> Result<Emitted, InternalError> {
-        let mut file = Err("the windows are too long for a circuit: use a larger step".to_owned());
-        let settings = Settings { method: Method::Auto, ..self.settings.clone() };
-        let task = Task::new(Question {
-            settings,
-            stop: self.stop.within(TIME_TO_CHOOSE),
-            ..self.clone()
-        });
-        let proof = prove(&task, &mut |circuit, view, rounds| {
-            if !view.covers() {
-                return;
-            }
+/// The circuit on which the proof succeeds, or else the last one that the prover tried.
+fn circuit(question: Question) -> Result<Vec<u8>, NotEmitted> {
+    let stop = question.stop.within(question.settings.timeout / SHARE_TO_CHOOSE);
+    let settings = Settings { method: Method::Auto, engines: Vec::new(), ..question.settings };
+    let mut file = None;
+    let task = Task::new(Question { settings, stop, ..question });
+    let proof = prove(&task, &mut |circuit, view, rounds| {
+        if view.covers() {
             let comment = format!(
-                "tamtl: {}, with {rounds} rounds of fairness. If the output is never 1, no \
-                 behaviour meets the goal.",
-                view,
+                "tamtl: {view}, with {rounds} rounds of fairness. If the output is never 1, no \
+                 behaviour meets the goal."
             );
-            file = Ok(write_aiger(circuit, &comment));
-        });
-        if let Err(Failure::Internal(error)) = proof { Err(error) } else { Ok(file) }
+            file = Some(write_aiger(circuit, &comment));
+        }
+    });
+    if let Err(Failure::Internal(error)) = proof {
+        return Err(error.into());
     }
-}
-
-fn word(direction: Direction, future: &'static str, past: &'static str) -> &'static str {
-    if direction == Direction::Future { future } else { past }
+    let too_long = "the windows are too long for a circuit: use a larger step";
+    file.ok_or_else(|| NotEmitted::Refused(too_long.to_owned()))
 }

@@ -11,6 +11,9 @@ use crate::engines::sampling::lasso::{Encoding, Prefix, search};
 use crate::engines::sampling::views::{Problem, View, sample};
 use crate::evidence::trace::Run;
 
+/// The room for a loop after the path grows by this factor, until it has passed the ample bound.
+const ROOM_GROWTH: u32 = 4;
+
 /// `path` lists the input bits that hold at each step of a run of `problem`, a view of `theory`.
 /// The trace comes with the view and the bound in which it was found.
 pub(super) fn follow_path(
@@ -24,9 +27,9 @@ pub(super) fn follow_path(
         |at: usize| usize::from(problem.on_sample.is_some_and(|bit| !path[at].contains(&bit)));
     let length =
         (path.len() as u32).div_ceil(steps_in_delta(system).saturating_mul(problem.view.scale()));
-    let rooms = std::iter::successors(Some(FIRST_BOUND), |room| Some(4 * room));
+    let rooms = std::iter::successors(Some(FIRST_BOUND), |room| Some(ROOM_GROWTH * room));
     let mut bounds: Vec<_> = rooms
-        .take_while(|&room| room < 4 * ample_bound(system))
+        .take_while(|&room| room < ROOM_GROWTH * ample_bound(system))
         .map(|room| (length + room).min(last_bound(system, &task.settings)))
         .filter(|&bound| bound > length)
         .collect();

@@ -3,23 +3,33 @@
 //! The stages are `axioms`, `views`, and then `lasso` or `ic3`. Two engines drive them: `search`,
 //! the bounded search, and `prove`.
 
-pub(crate) mod axioms;
-pub(crate) mod bounds;
-pub(crate) mod decode;
+mod axioms;
+mod bounds;
+mod conflict;
+mod decode;
 mod emit;
 mod guide;
-pub(crate) mod ic3;
-pub(crate) mod lasso;
+mod ic3;
+mod lasso;
+mod limits;
+mod print;
 mod prove;
 mod search;
 mod task;
-pub(crate) mod views;
+#[cfg(test)]
+mod tests;
+mod views;
 
 use std::sync::Arc;
 
-pub(super) use bounds::refusal;
+pub(crate) use axioms::Blame;
+pub(super) use bounds::refuse_bound;
+pub(crate) use bounds::{FIRST_BOUND, ample_bound};
+pub(crate) use conflict::conflict;
 pub use emit::Form;
-pub(crate) use emit::emit;
+pub(crate) use emit::{NotEmitted, emit};
+pub use lasso::Encoding;
+pub(crate) use limits::{longest_time, obstacle};
 use task::Task;
 
 use super::{Engine, Entrant, Method, Question};
@@ -27,6 +37,9 @@ use super::{Engine, Entrant, Method, Question};
 /// The bounded methods use the prover too: that a view has no lasso of any length is often far
 /// quicker to show than that it has none of one length. They still claim their bound alone.
 pub(super) fn entrants(question: &Question) -> Vec<Entrant> {
+    if obstacle(&question.system, question.goal).is_some() {
+        return Vec::new();
+    }
     let settings = &question.settings;
     let task = Arc::new(Task::new(question.clone()));
     let engines: [(Engine, fn(&Task) -> _); 2] =

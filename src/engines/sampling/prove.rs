@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::axioms::{Bit, Scope, Theory, axiomatise};
-use super::bounds::{FIRST_BOUND, MOST_STEPS, lasso_steps, last_bound};
+use super::bounds::{FIRST_BOUND, LEAST_AMPLE_BOUND, MOST_STEPS, lasso_steps, last_bound};
 use super::decode::decode;
 use super::guide::follow_path;
 use super::ic3::{Circuit, Reach, build_circuit, certify, extend, reach};
@@ -26,7 +26,6 @@ const MOST_LATCHES: usize = 200_000;
 const TIME_PER_ROUND: Duration = Duration::from_millis(10);
 /// The search gives the same trace every time, so it is given this long to find a short one too.
 const TIME_FOR_THE_SEARCH: Duration = Duration::from_millis(200);
-const SHORT_BOUND: u32 = 4 * FIRST_BOUND;
 
 pub(super) enum Outcome {
     /// The view has no behaviour that meets the goal, by an invariant that Z3 has checked.
@@ -66,7 +65,7 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
     let open = match prove(task, &mut |_, _, _| {}) {
         Ok(Outcome::Invariant(view)) if view.covers() => return Ok(Some(ruled_out(task, view))),
         Ok(Outcome::Trace { run, view, bound }) => {
-            if !alone && bound <= SHORT_BOUND {
+            if !alone && bound <= LEAST_AMPLE_BOUND {
                 wait_for(&task.proof_stop.within(TIME_FOR_THE_SEARCH));
             }
             let found = Answer::Found { run, bound: Some(bound) };

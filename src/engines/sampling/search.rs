@@ -10,12 +10,14 @@ use super::bounds::{FIRST_BOUND, ample_bound, lasso_steps, last_bound, steps_in_
 use super::decode::decode;
 use super::lasso::{self, Prefix};
 use super::task::Task;
-use super::views::{Lasso, Problem, View, sample, views_to_search};
+use super::views::{FINEST_ON_LONG_RUNS, Lasso, Problem, View, sample, views_to_search};
 use crate::base::Halt;
 use crate::engines::{Answer, Engine, Goal, InternalError, Progress, Reply};
 
 /// The finest grids pay off on short runs only, and would hold up the deepening.
 const MOST_STEPS_ON_FINE_GRID: usize = 512;
+/// Up to this bound they are tried however many steps they take.
+const SHORT_BOUND: u32 = 16;
 /// A bound that was asked for is approached in leaps of this factor, so that short runs are found
 /// early and at a small part of its cost.
 const LEAP: u32 = 4;
@@ -123,7 +125,8 @@ impl Candidate {
             None => sample(task.theory(), view),
         });
         let steps = lasso_steps(&task.system, problem, bound);
-        if view.scale() > 2 && steps > MOST_STEPS_ON_FINE_GRID && bound > 2 * FIRST_BOUND {
+        let is_fine = view.scale() > FINEST_ON_LONG_RUNS;
+        if is_fine && steps > MOST_STEPS_ON_FINE_GRID && bound > SHORT_BOUND {
             return Ok(None);
         }
         task.report(Progress::Searching { stage: view.name(), bound });

@@ -4,10 +4,12 @@ use super::halting::Halting;
 use super::{InternalError, Linter};
 use crate::engines::Answer;
 use crate::engines::Goal;
-use crate::engines::sampling::axioms::{Scope, axiomatise};
 use crate::evidence::replay::tidy;
 use crate::evidence::trace::Run;
 use crate::model::{EdgeRef, Element, System};
+
+const UNUSED_LOCATION: &str = "location-in-no-behaviour";
+const UNUSED_EDGE: &str = "edge-in-no-behaviour";
 
 impl Linter<'_> {
     pub(super) fn find_unused_parts(&mut self) -> Result<(), InternalError> {
@@ -18,20 +20,22 @@ impl Linter<'_> {
             for (location, place) in data.locations.iter() {
                 let visits =
                     |run: &Run| run.states.iter().any(|s| s.locations[automaton] == location);
-                if let Some(extent) = self.is_unused(Goal::Location(automaton, location), visits)? {
+                if let Some(extent) =
+                    self.is_unused(UNUSED_LOCATION, Goal::Location(automaton, location), visits)?
+                {
                     let message =
                         format!("no behaviour{extent} is ever in {}.{}", data.name, place.name);
-                    self.warn("location-in-no-behaviour", place.span, message, hint);
+                    self.warn(UNUSED_LOCATION, place.span, message, hint);
                     unused.push(location);
                 }
             }
             for (edge, _) in data.edges.iter().filter(|(_, edge)| !unused.contains(&edge.from)) {
                 let edge = EdgeRef { automaton, edge };
                 let fires = |run: &Run| run.states.iter().any(|state| state.edges.contains(&edge));
-                if let Some(extent) = self.is_unused(Goal::Edge(edge), fires)? {
+                if let Some(extent) = self.is_unused(UNUSED_EDGE, Goal::Edge(edge), fires)? {
                     let message =
                         format!("no behaviour{extent} ever takes {}", system.show_edge(edge));
-                    self.warn("edge-in-no-behaviour", system.edge(edge).span, message, hint);
+                    self.warn(UNUSED_EDGE, system.edge(edge).span, message, hint);
                 }
             }
         }
@@ -39,11 +43,12 @@ impl Linter<'_> {
     }
 
     fn is_unused(
-        &self,
+        &mut self,
+        code: &'static str,
         goal: Goal,
         uses: impl Fn(&Run) -> bool,
     ) -> Result<Option<String>, InternalError> {
-        if self.checker.has_met(uses) { Ok(None) } else { self.never(self.system, goal, |_| false) }
+        if self.checker.has_met(uses) { Ok(None) } else { self.never(code, self.system, goal) }
     }
 
     pub(super) fn find_range_errors(&mut self) -> Result<(), InternalError> {
@@ -62,10 +67,6 @@ impl Linter<'_> {
                 }
                 let edge = EdgeRef { automaton, edge };
                 let goal = Goal::OutOfRange(edge);
-                if axiomatise(self.system, &Scope::around(self.system, goal), goal).goal_is_false()
-                {
-                    continue;
-                }
                 if let Answer::Found { .. } = self.ask(&halting.system, goal)? {
                     self.warn(
                         "out-of-range",

@@ -1,91 +1,101 @@
 //! Warnings about passes that may be hollow, and about parts of a model that do nothing.
-//! Each rests on a proof, on a cleared bound that it names, or on a run that passed replay.
+//! Each rests on a proof, on a cleared bound that it names, or on a run that passed replay. One
+//! that is neither given nor ruled out is listed as unchecked.
 
 mod automata;
-mod formulas;
 mod halting;
+mod triggers;
+mod untils;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::checker::{guarded, lock};
-use super::{Checker, Finding, InternalError, Method, Settings, Verdict};
+use super::checker::{Checker, guarded, lock};
+use super::finding::{Finding, Verdict};
 use crate::base::Stop;
-use crate::engines::Answer;
-use crate::engines::Goal;
+use crate::engines::sampling::longest_time;
+use crate::engines::{Answer, Goal, InternalError, Method, Settings};
 use crate::evidence::replay::Behaviour;
-use crate::model::{PropertyId, System, Warning};
+use crate::model::{FormulaId, PropertyId, System, Warning};
 use crate::source::Span;
 
 /// What `check` may spend on the warnings about one property's formula.
-const FORMULA_PATIENCE: Duration = Duration::from_secs(1);
+const TIME_FOR_FORMULA: Duration = Duration::from_secs(1);
 /// What it may spend, once, on looking for a time-lock.
-const TIME_LOCK_PATIENCE: Duration = Duration::from_millis(250);
+const TIME_FOR_LOCKS: Duration = Duration::from_millis(250);
+
+#[derive(Clone, Default)]
+pub(crate) struct Lint {
+    pub warnings: Vec<Warning>,
+    /// The codes of the warnings that could be neither given nor ruled out.
+    pub unchecked: Vec<&'static str>,
+}
 
 struct Linter<'a> {
     checker: &'a Checker,
     system: &'a System,
     settings: Settings,
     stop: Stop,
-    warnings: Vec<Warning>,
+    found: Lint,
+}
+
+/// Adds the warnings that come cheaply to a finding, or all that bear on it if any would be denied.
+pub(super) fn warn(
+    checker: &Checker,
+    id: PropertyId,
+    finding: &mut Finding,
+    stop: &Stop,
+) -> Result<(), InternalError> {
+    let system = &*checker.system;
+    let within =
+        |time| if checker.settings.deny_warnings { stop.clone() } else { stop.within(time) };
+    let mut linter = Linter::new(checker, within(TIME_FOR_FORMULA));
+    if finding.verdict == Verdict::Bounded {
+        (linter.settings.method, linter.settings.bound) = (Method::Bounded, finding.bound);
+    }
+    let formula = system.properties[id].formula;
+    let passed = matches!(finding.verdict, Verdict::Proved | Verdict::Bounded);
+    if passed {
+        linter.find_idle_triggers(formula)?;
+    }
+    let vacuous = finding.verdict == Verdict::Vacuous;
+    let assumed = system.assumptions.iter().map(|assumption| assumption.formula);
+    linter.find_unmatched_untils(assumed.chain([formula]), vacuous)?;
+    if finding.witness.is_none() && finding.bound.is_some() {
+        linter.find_short_bound(formula);
+    }
+    (finding.warnings, finding.unchecked_warnings) =
+        (linter.found.warnings, linter.found.unchecked);
+    if passed || vacuous || finding.verdict == Verdict::Unreachable {
+        let mut locks = lock(&checker.time_locks);
+        if locks.is_none() {
+            let mut linter = Linter::new(checker, within(TIME_FOR_LOCKS));
+            linter.found.warnings.clear();
+            linter.find_time_locks()?;
+            *locks = Some(linter.found.warnings);
+        }
+        finding.warnings.extend(locks.iter().flatten().cloned());
+    }
+    Ok(())
 }
 
 impl Checker {
-    /// Adds the warnings that come cheaply to a finding.
-    pub(super) fn warn(
-        &self,
-        id: PropertyId,
-        finding: &mut Finding,
-        stop: &Stop,
-    ) -> Result<(), InternalError> {
-        let mut settings = self.sharp_settings();
-        if finding.verdict == Verdict::Bounded {
-            (settings.method, settings.bound) = (Method::Bounded, finding.bound);
-        }
-        let mut linter = Linter::new(self, settings, stop.within(FORMULA_PATIENCE));
-        let formula = self.system.properties[id].formula;
-        let passed = matches!(finding.verdict, Verdict::Proved | Verdict::Bounded);
-        if passed {
-            linter.find_idle_triggers(formula)?;
-        }
-        let vacuous = finding.verdict == Verdict::Vacuous;
-        let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
-        linter.find_unmatched_untils(assumed.chain([formula]), vacuous)?;
-        finding.warnings = linter.warnings;
-        if passed || vacuous || finding.verdict == Verdict::Unreachable {
-            let mut locks = lock(&self.time_locks);
-            if locks.is_none() {
-                let mut linter =
-                    Linter::new(self, self.sharp_settings(), stop.within(TIME_LOCK_PATIENCE));
-                linter.warnings.clear();
-                linter.find_time_locks()?;
-                *locks = Some(linter.warnings);
-            }
-            finding.warnings.extend(locks.iter().flatten().cloned());
-        }
-        Ok(())
-    }
-
     /// All warnings. Each question that this asks gets the time-out of a property.
-    pub fn lint(&self, stop: &Stop) -> Result<Vec<Warning>, InternalError> {
+    pub fn lint(&self, stop: &Stop) -> Result<Lint, InternalError> {
         guarded(|| {
-            let mut linter = Linter::new(self, self.sharp_settings(), stop.clone());
+            let mut linter = Linter::new(self, stop.clone());
             let existence = self.existence(&stop.within(self.settings.timeout))?.answer;
-            let vacuous =
-                matches!(existence, Answer::Impossible { .. } | Answer::NoneWithin { .. });
+            let vacuous = linter.extent("no-behaviour", &existence);
             let asked = self.system.properties.values().map(|property| property.formula);
             let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
             linter.find_time_locks()?;
             linter.find_range_errors()?;
-            linter.find_unmatched_untils(assumed.chain(asked.clone()), vacuous)?;
-            if vacuous {
+            linter.find_unmatched_untils(assumed.chain(asked.clone()), vacuous.is_some())?;
+            if let Some(extent) = vacuous {
                 // Everything is then in no behaviour, and saying so of each part would bury this.
-                linter.warnings.push(Warning {
+                linter.found.warnings.push(Warning {
                     code: "no-behaviour",
-                    message: format!(
-                        "the model has no behaviour{}",
-                        extent(&existence).unwrap_or_default()
-                    ),
+                    message: format!("the model has no behaviour{extent}"),
                     hint: "`tamtl check` names the parts that conflict".to_owned(),
                     span: None,
                 });
@@ -93,30 +103,27 @@ impl Checker {
                 asked.into_iter().try_for_each(|formula| linter.find_idle_triggers(formula))?;
                 linter.find_unused_parts()?;
             }
-            Ok(linter.warnings)
+            Ok(linter.found)
         })
     }
 }
 
-/// If the answer is no: the words that say how far that goes.
-fn extent(answer: &Answer) -> Option<String> {
-    match answer {
-        Answer::Impossible { .. } => Some(String::new()),
-        Answer::NoneWithin { bound, .. } => Some(format!(" within the bound of {bound}")),
-        _ => None,
-    }
-}
-
 impl<'a> Linter<'a> {
-    fn new(checker: &'a Checker, settings: Settings, stop: Stop) -> Self {
-        let (system, warnings) = (&*checker.system, checker.system.warnings.clone());
-        Linter { checker, system, settings, stop, warnings }
+    fn new(checker: &'a Checker, stop: Stop) -> Self {
+        let found = Lint { warnings: checker.system.warnings.clone(), unchecked: Vec::new() };
+        Linter { checker, system: &checker.system, settings: checker.sharp_settings(), stop, found }
     }
 
     fn warn(&mut self, code: &'static str, span: Span, message: String, hint: impl Into<String>) {
         let warning = Warning { code, message, hint: hint.into(), span: Some(span) };
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+        if !self.found.warnings.contains(&warning) {
+            self.found.warnings.push(warning);
+        }
+    }
+
+    fn leave_unchecked(&mut self, code: &'static str) {
+        if !self.found.unchecked.contains(&code) {
+            self.found.unchecked.push(code);
         }
     }
 
@@ -128,18 +135,58 @@ impl<'a> Linter<'a> {
         Ok(self.checker.decide(&system, &self.settings, goal, &stop)?.answer)
     }
 
-    /// If no behaviour meets `goal`: how far that goes. `met` tells whether a given one does.
+    /// If the answer is no: the words that say how far that goes. If it is neither yes nor no, the
+    /// warning with this code stays unchecked.
+    fn extent(&mut self, code: &'static str, answer: &Answer) -> Option<String> {
+        match answer {
+            Answer::Impossible { .. } => return Some(String::new()),
+            Answer::NoneWithin { bound } => return Some(format!(" within the bound of {bound}")),
+            Answer::Undecided { .. } | Answer::Unfinished { .. } => self.leave_unchecked(code),
+            _ => {}
+        }
+        None
+    }
+
+    /// If no behaviour meets `goal`: how far that goes.
     fn never(
-        &self,
+        &mut self,
+        code: &'static str,
         system: &System,
         goal: Goal,
-        met: impl Fn(&Behaviour) -> bool,
     ) -> Result<Option<String>, InternalError> {
-        if self.stop.is_raised()
-            || self.checker.has_met(|run| Behaviour::replay(system, run).is_ok_and(|b| met(&b)))
-        {
+        if self.stop.is_raised() {
+            self.leave_unchecked(code);
             return Ok(None);
         }
-        Ok(extent(&self.ask(system, goal)?))
+        let answer = self.ask(system, goal)?;
+        Ok(self.extent(code, &answer))
+    }
+
+    fn never_holds(
+        &mut self,
+        code: &'static str,
+        system: &System,
+        f: FormulaId,
+    ) -> Result<Option<String>, InternalError> {
+        let holds_in =
+            |run: &_| Behaviour::replay(system, run).is_ok_and(|it| it.find(f, true).is_some());
+        if !self.stop.is_raised() && self.checker.has_met(holds_in) {
+            return Ok(None);
+        }
+        self.never(code, system, Goal::Formula(f, true))
+    }
+
+    fn find_short_bound(&mut self, formula: FormulaId) {
+        let longest = longest_time(self.system, Goal::Formula(formula, false));
+        let Some((bound, (time, span))) = self.checker.settings.bound.zip(longest) else { return };
+        let covered = self.system.delta * bound.into();
+        if covered < time {
+            self.warn(
+                "short-bound",
+                span,
+                format!("the bound of {bound} covers a time of {covered}, which is less than the constant {time}"),
+                "nothing that takes so long was looked at: leave out --bound, and the search deepens by itself",
+            );
+        }
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Case, cases, check};
+use super::check;
 use crate::evidence::replay::Behaviour;
-use crate::testing::{Shape, random_run};
+use crate::testing::{Case, Shape, cases, random_run};
 use crate::verify::{Method, Settings, Verdict};
 
 const SHAPES: [Shape; 4] = [Shape::AUTOMATA, Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK];

@@ -8,7 +8,7 @@ use crate::engines::Answer;
 use crate::model::PropertyId;
 use crate::verify::Verdict::{self, *};
 use crate::verify::rules::{Asked, without_trace};
-use crate::verify::{Checker, Form, Method, Settings};
+use crate::verify::{Checker, Engine, Finding, Form, Method, Settings};
 
 fn verdict(text: &str) -> Verdict {
     check(text, Settings::default()).verdict
@@ -16,6 +16,10 @@ fn verdict(text: &str) -> Verdict {
 
 fn within(bound: u32) -> Settings {
     Settings { method: Method::Bounded, bound: Some(bound), ..Settings::default() }
+}
+
+fn only(engine: Engine) -> Settings {
+    Settings { engines: vec![engine], ..Settings::default() }
 }
 
 fn server(live: &str, question: &str) -> String {
@@ -69,14 +73,39 @@ fn a_model_with_no_behaviour_proves_nothing() {
 }
 
 #[test]
-fn vacuity_says_what_would_make_room() {
-    let hasty = "delta 2; automaton A { clock x; location a; initial a; invariant a: x <= 1; a -> a reset x; }";
-    let finding = check(&format!("{hasty} property p: A.a;"), Settings::default());
-    assert!(finding.advice.iter().any(|line| line.contains("--delta 1")), "{:?}", finding.advice);
-    let slow = SLOW.replace("initial a;", "initial a; live a;");
-    let finding = check(&format!("{slow} property p: A.a;"), within(20));
-    assert_eq!((finding.verdict, finding.bound), (Vacuous, Some(20)));
-    assert!(finding.advice.iter().any(|line| line.contains("try --bound")), "{:?}", finding.advice);
+fn a_conflict_is_named_without_z3_too() {
+    let model = "delta 1; signal p;
+        automaton A { clock x; location a, b; initial a; invariant a: x <= 3;
+          a -> b when x >= 6;
+          b -> a when p; } assume on: p; property q: false;";
+    let finding = check(model, only(Engine::Ic3));
+    assert_eq!(
+        finding.advice[0],
+        "These conflict, and no fewer do: the guard of A: a -> b (line 3) and the invariant of A.a (line 2)."
+    );
+}
+
+#[test]
+fn each_sampled_engine_works_alone() {
+    for (engine, best) in [(Engine::Z3, Bounded), (Engine::Ic3, Proved)] {
+        for (live, verdict) in [("live busy, done;", best), ("live busy;", Violated)] {
+            let model = server(live, "property p: S.busy implies eventually S.idle");
+            let finding = check(&model, only(engine));
+            assert_eq!((finding.verdict, finding.engine), (verdict, Some(engine)));
+            assert_eq!(finding.certified, (verdict == Proved).then_some(true));
+        }
+    }
+}
+
+#[test]
+fn a_trace_serves_the_later_properties_that_it_breaks() {
+    let model = server("", "property p: not S.done; property q: not S.busy; property r: true");
+    let system = Arc::new(crate::readers::tam::elaborate::system(&model));
+    let checker = Checker::new(system.clone(), Settings::default());
+    let findings = system.properties.map(|id, _| checker.check(id, &[], &Stop::default()).unwrap());
+    let reused = |it: &Finding| it.method.as_deref() == Some("replay of an earlier trace");
+    let seen: Vec<_> = findings.values().map(|it| (it.verdict, reused(it))).collect();
+    assert_eq!(seen, [(Violated, false), (Violated, true), (Proved, false)]);
 }
 
 #[test]
@@ -93,7 +122,7 @@ fn a_tie_that_misses_the_anchor_is_proved() {
     let model = "delta 1; automaton A { clock x, y; location a, b, c, d, e; initial a;
                    a -> b reset x, y; b -> c when y > 2; c -> d when x <= 3; d -> e; }
                  property p: not (A.e and historically[0,2] A.e);";
-    let finding = check(model, Settings::default());
+    let finding = check(model, only(Engine::Ic3));
     assert_eq!(
         (finding.verdict, finding.method.unwrap().as_str()),
         (Proved, "IC3 on the ordered view")
@@ -141,15 +170,18 @@ fn the_papers_checks_do_not_clear_a_bound_that_a_violation_just_fits() {
 }
 
 #[test]
-fn a_bound_that_was_asked_for_must_be_cleared_in_full() {
+fn a_search_that_is_cut_short_passes_only_beyond_the_bound_that_it_owed() {
     let system = crate::readers::tam::elaborate::system("delta 1;");
     let run = crate::testing::scripted_run(&system, "loop 1 1");
-    let verdict = |asked| {
-        let cut_short = Answer::Unfinished { cleared: Some(16), halt: Halt::Stopped };
+    let verdict = |given, ample, halt| {
+        let cut_short = Answer::Unfinished { cleared: Some(256), halt };
         let exists = Answer::Found { run: run.clone(), bound: Some(8) };
-        without_trace(&cut_short.into(), &exists, Asked { reachable: false, bound: asked }).verdict
+        without_trace(&cut_short.into(), &exists, Asked { reachable: false, given, ample }).verdict
     };
-    assert_eq!((verdict(None), verdict(Some(64))), (Bounded, Timeout));
+    assert_eq!(verdict(None, 256, Halt::Stopped), Bounded);
+    assert_eq!(verdict(None, 90_000, Halt::Stopped), Timeout);
+    assert_eq!(verdict(None, 90_000, Halt::GaveUp("too large".to_owned())), Inconclusive);
+    assert_eq!(verdict(Some(300), 32, Halt::Stopped), Timeout);
 }
 
 #[test]
@@ -181,7 +213,9 @@ fn a_goal_nested_hundreds_deep_gives_a_small_circuit() {
     let model = format!("delta 1; signal p; assume on: p; property q: {formula} p;");
     let checker =
         Checker::new(Arc::new(crate::readers::tam::elaborate::system(&model)), Settings::default());
-    assert!(checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap().len() < 2_000_000);
+    assert!(
+        checker.emit(PropertyId::new(0), Form::Aiger, &Stop::default()).unwrap().len() < 2_000_000
+    );
 }
 
 #[test]
@@ -196,6 +230,6 @@ fn a_deadline_counts_as_one_round_of_fairness() {
                    a -> b reset x; b -> a; } property p: eventually A.a;";
     let checker =
         Checker::new(Arc::new(crate::readers::tam::elaborate::system(model)), Settings::default());
-    let circuit = checker.emit(PropertyId::new(0), Form::Aiger).unwrap().unwrap();
+    let circuit = checker.emit(PropertyId::new(0), Form::Aiger, &Stop::default()).unwrap();
     assert!(String::from_utf8_lossy(&circuit).contains("with 1 rounds"));
 }

@@ -9,7 +9,7 @@ use crate::verify::{Checker, Method, Settings};
 
 fn lint(text: &str) -> Vec<&'static str> {
     let checker = Checker::new(Arc::new(system(&format!("delta 1; {text}"))), Settings::default());
-    checker.lint(&Stop::default()).unwrap().iter().map(|warning| warning.code).collect()
+    checker.lint(&Stop::default()).unwrap().warnings.iter().map(|warning| warning.code).collect()
 }
 
 fn job(body: &str) -> String {
@@ -28,6 +28,57 @@ fn a_trigger_that_never_occurs() {
     let settings = Settings { method: Method::Bounded, bound: Some(10), ..Settings::default() };
     assert!(check(&late, settings).warnings[0].message.contains("within the bound of 10"));
     assert_eq!(lint(&late.replace("delta 1;", "")), NONE);
+}
+
+#[test]
+fn a_trigger_counts_however_the_implication_is_written() {
+    let model = |formula: &str| {
+        format!(
+            "signal a, b, c; assume never: not a; assume apart: not (b and c); property p: {formula};"
+        )
+    };
+    for hollow in [
+        "not a or b",
+        "b or not a",
+        "not a or not b",
+        "not (a and not b)",
+        "not b or not c or a",
+        "always (not b or (not a or c))",
+        "forall i in 1..2: i == 1 or not a or b",
+    ] {
+        assert_eq!(lint(&model(hollow)), ["trigger-never-occurs"], "{hollow}");
+    }
+    for sound in [
+        "not b or not c",
+        "not b or a or b",
+        "not (b and c)",
+        "forall i in 1..1: i == 1 or not a or b",
+    ] {
+        assert_eq!(lint(&model(sound)), NONE, "{sound}");
+    }
+}
+
+#[test]
+fn a_bound_that_is_shorter_than_a_constant() {
+    let model = job("a -> b when x > 30;") + "delta 1/2; property p: J.a or J.b;";
+    let codes = |bound| {
+        let settings =
+            Settings { method: Method::Bounded, bound: Some(bound), ..Settings::default() };
+        check(&model, settings).warnings.iter().map(|it| it.code).collect::<Vec<_>>()
+    };
+    assert_eq!(codes(59), ["short-bound"]);
+    assert_eq!(codes(60), NONE);
+}
+
+#[test]
+fn a_warning_that_there_was_no_time_for_is_listed() {
+    let model = system("delta 1; signal a, b; property p: a implies a until b;");
+    let hurried = Settings { timeout: std::time::Duration::ZERO, ..Settings::default() };
+    let unchecked = |settings| {
+        Checker::new(Arc::new(model.clone()), settings).lint(&Stop::default()).unwrap().unchecked
+    };
+    assert_eq!(unchecked(hurried), ["no-behaviour", "until-never-matches", "trigger-never-occurs"]);
+    assert_eq!(unchecked(Settings::default()), NONE);
 }
 
 #[test]

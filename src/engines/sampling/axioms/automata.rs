@@ -12,12 +12,15 @@ use super::translate::{Reading, Store, Translator, Vocabulary};
 use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Layout, Scope, Theory};
 use crate::base::{Arena, Id};
 use crate::engines::Goal;
-use crate::model::{AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, System};
+use crate::model::{
+    AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
+};
 
+/// The model and the goal must have no [`obstacle`](super::super::obstacle).
 pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
     let mut bits = Arena::default();
     bits.push("started".to_owned());
-    let words = name_bits(system, scope, &mut bits);
+    let mut words = name_bits(system, scope, &mut bits);
     let change = bits.push("change".to_owned());
     let mut theory = Theory {
         graph: DenseGraph::default(),
@@ -31,6 +34,11 @@ pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
         layout: words.layout.clone(),
     };
     let (firings, store) = run_edges(&mut theory.graph, &words, scope.automata.iter().copied());
+    for firing in firings.iter().filter(|firing| firing.role == Some(Role::Send)) {
+        for &(channel, picked) in &firing.channels {
+            words.sends[channel].push((firing.fires, picked));
+        }
+    }
     let mut builder = Builder { theory, words: &words, clocks: ClockUse::new(system), scope };
     for &automaton in &scope.automata {
         let start = firings.partition_point(|firing| firing.edge.automaton < automaton);
@@ -79,7 +87,7 @@ fn name_bits<'a>(
         }
     });
     let resets = system.clocks.map(|_, clock| bits.push(format!("reset({})", clock.name)));
-    Vocabulary { system, layout, resets }
+    Vocabulary { system, layout, resets, sends: system.channels.map(|_, _| Vec::new()) }
 }
 
 struct Builder<'a> {

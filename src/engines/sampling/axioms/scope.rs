@@ -83,7 +83,7 @@ pub(super) struct Mentions<'a> {
     automata: BTreeSet<AutomatonId>,
     pub variables: BTreeSet<VariableId>,
     pub clocks: BTreeSet<ClockId>,
-    /// The ends of channels that they wait for.
+    /// The ends of channels that they wait for or watch, with whether it is the sending one.
     partners: FxHashSet<(ChannelId, bool)>,
     formulas: FxHashSet<FormulaId>,
     terms: FxHashSet<TermId>,
@@ -151,6 +151,10 @@ impl<'a> Mentions<'a> {
             FormulaKind::Compare(_, a, b) => [*a, *b].into_iter().for_each(|t| self.add_term(t)),
             FormulaKind::At(automaton, _) => self.automata.extend([automaton]),
             FormulaKind::Clock(clock, ..) => self.clocks.extend([clock]),
+            FormulaKind::Sent(channel) => {
+                self.partners.extend(channel.candidates().iter().map(|&channel| (channel, true)));
+                self.add_index(channel);
+            }
             other => other.operands().into_iter().for_each(|f| self.add_formula(f)),
         }
     }
@@ -167,7 +171,8 @@ impl<'a> Mentions<'a> {
             }
             TermKind::Arithmetic(_, a, b) => [*a, *b].into_iter().for_each(|t| self.add_term(t)),
             TermKind::Condition(formula) => self.add_formula(*formula),
-            _ => unreachable!("sampling has refused other terms"),
+            TermKind::Table { index, .. } => self.add_term(*index),
+            _ => unreachable!("`limits` lets no other term through"),
         }
     }
 

@@ -8,7 +8,8 @@ use super::number::{Number, Partial};
 use super::{Bit, Dense, DenseGraph, DenseOp, Layout};
 use crate::base::{Arena, Direction, Interval, Steps, Time};
 use crate::model::{
-    ClockId, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind, VariableId,
+    ChannelId, ClockId, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind,
+    VariableId,
 };
 
 /// What a formula is read against.
@@ -38,6 +39,8 @@ pub(super) struct Vocabulary<'a> {
     pub layout: Layout,
     /// The event that sets each clock to 0.
     pub resets: Arena<ClockId, Bit>,
+    /// The firing of each edge that may send on a channel, with when it picks that channel.
+    pub sends: Arena<ChannelId, Vec<(Dense, Dense)>>,
 }
 
 impl Vocabulary<'_> {
@@ -130,6 +133,7 @@ impl<'a> Translator<'a> {
                     _ => Partial::total(self.graph.and(value, defined)),
                 }
             }
+            FormulaKind::Sent(ref channel) => Partial::total(self.sent(channel)),
             FormulaKind::Labelled(_, f) => self.formula(f),
             FormulaKind::Not(f) => negate(self.formula(f)),
             FormulaKind::And(ref all) => self.in_turn(all.iter().map(|&f| (f, true))),
@@ -142,6 +146,16 @@ impl<'a> Translator<'a> {
             }
             _ => Partial::total(self.total_formula(kind)),
         }
+    }
+
+    /// An index that picks no channel makes it false.
+    fn sent(&mut self, channel: &Element<ChannelId>) -> Dense {
+        let mut ways = Vec::new();
+        for (channel, meant) in self.pick(channel).value {
+            let sends = self.words.sends[channel].iter();
+            ways.extend(sends.map(|&(fires, picked)| self.graph.all([fires, picked, meant])));
+        }
+        self.graph.any(ways)
     }
 
     /// Whether each operand has the truth value beside it, stopping at the first that has not.
@@ -198,7 +212,7 @@ impl<'a> Translator<'a> {
                 let origin = graph.origin();
                 graph.implies(origin, f)
             }
-            _ => unreachable!("`condition` translates the Boolean operators"),
+            _ => unreachable!("`condition` has the other operators that `limits` lets through"),
         }
     }
 
@@ -227,7 +241,15 @@ impl<'a> Translator<'a> {
                 let Partial { value, defined } = self.formula(*f);
                 Partial { value: Number::flag(value), defined }
             }
-            _ => unreachable!("sampling has refused other terms"),
+            TermKind::Table { values, first, index, .. } => {
+                let entry =
+                    Element::Picked { elements: values.clone(), first: *first, index: *index };
+                let Partial { value: picks, defined } = self.pick(&entry);
+                let options =
+                    picks.into_iter().map(|(value, when)| (when, Number::constant(value)));
+                Partial { value: self.graph.select(&options.collect::<Vec<_>>()), defined }
+            }
+            _ => unreachable!("`limits` lets no other term through"),
         };
         self.terms.insert(id, result.clone());
         result

@@ -1,5 +1,6 @@
 //! A signal as an `(Array Int Bool)`. A word is the list of its terms, one for each position.
 
+use std::borrow::Borrow;
 use std::rc::Rc;
 
 use z3::ast::{Array, Bool, Int};
@@ -23,12 +24,17 @@ fn int(value: usize) -> Int {
     Int::from_u64(value as u64)
 }
 
+/// `Bool::and` or `Bool::or` of some terms. In SMT-LIB they take two or more.
+fn join<T: Borrow<Bool>>(terms: &[T], operator: fn(&[T]) -> Bool) -> Bool {
+    if let [only] = terms { only.borrow().clone() } else { operator(terms) }
+}
+
 impl Arrays {
     pub fn new(steps: usize) -> Self {
         let (solver, loop_start) = (Solver::new(), Int::new_const("loop_start"));
         // Listing the cases lets Z3 pick one without reasoning about arithmetic.
         let starts: Vec<_> = (1..steps).map(|start| loop_start.eq(int(start))).collect();
-        solver.assert(Bool::or(&starts));
+        solver.assert(join(&starts, Bool::or));
         Arrays { solver, steps, loop_start }
     }
 }
@@ -55,7 +61,7 @@ impl Words for Arrays {
 
     fn all(&self, words: &[Self::Word]) -> Self::Word {
         let position =
-            |at: usize| Bool::and(&words.iter().map(|word| &word[at]).collect::<Vec<_>>());
+            |at: usize| join(&words.iter().map(|word| &word[at]).collect::<Vec<_>>(), Bool::and);
         (0..words[0].len()).map(position).collect()
     }
 
@@ -81,11 +87,12 @@ impl Words for Arrays {
     }
 
     fn any(&self, word: &Self::Word) -> Self::Word {
-        Rc::new([Bool::or(word)])
+        Rc::new([join(word, Bool::or)])
     }
 
     fn equate(&self, a: &Self::Word, b: &Self::Word, when: Option<&Self::Word>) {
-        let equal = Bool::and(&a.iter().zip(b.iter()).map(|(a, b)| a.eq(b)).collect::<Vec<_>>());
+        let equal =
+            join(&a.iter().zip(b.iter()).map(|(a, b)| a.eq(b)).collect::<Vec<_>>(), Bool::and);
         self.solver.assert(when.map_or_else(|| equal.clone(), |when| when[0].implies(&equal)));
     }
 

@@ -90,7 +90,9 @@ impl Words for Bitvectors {
     }
 
     fn any(&self, word: &BV) -> BV {
-        word.bvredor()
+        // Z3's `bvredor` is not standard SMT-LIB.
+        let none = word.eq(self.constant(false, self.width(word)));
+        none.ite(&self.constant(false, 1), &self.constant(true, 1))
     }
 
     fn equate(&self, a: &BV, b: &BV, when: Option<&BV>) {

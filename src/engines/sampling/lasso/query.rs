@@ -66,9 +66,13 @@ pub(crate) fn search_in_z3(
 }
 
 /// The same question as SMT-LIB commands, ending in `(check-sat)`.
-pub(crate) fn smtlib(problem: &Problem, steps: usize, encoding: Encoding) -> Result<String, Halt> {
+pub(crate) fn smtlib(
+    problem: &Problem,
+    steps: usize,
+    encoding: Encoding,
+    stop: &Stop,
+) -> Result<String, Halt> {
     admit(problem, steps)?;
-    let stop = &Stop::default();
     in_context(|| {
         let commands = match encoding {
             _ if steps < 2 => "(assert false)\n".to_owned(),
@@ -79,7 +83,9 @@ pub(crate) fn smtlib(problem: &Problem, steps: usize, encoding: Encoding) -> Res
                 state_all(Arrays::new(steps), problem, steps, stop)?.words.solver.to_string()
             }
         };
-        Ok(commands + "(check-sat)\n")
+        // No narrower standard logic has arrays of Booleans.
+        let logic = if encoding == Encoding::Bitvector { "QF_BV" } else { "ALL" };
+        Ok(format!("(set-logic {logic})\n{commands}(check-sat)\n"))
     })
 }
 

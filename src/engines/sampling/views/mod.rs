@@ -13,7 +13,7 @@ mod slots;
 mod window;
 
 pub(crate) use formula::{Discrete, DiscreteGraph, DiscreteOp};
-pub(crate) use order::{covering_views, views_to_prove, views_to_search};
+pub(crate) use order::{FINEST_ON_LONG_RUNS, covering_views, views_to_prove, views_to_search};
 pub(crate) use problem::{Constraint, Lasso, Problem, View};
 
 use crate::engines::sampling::axioms::Theory;

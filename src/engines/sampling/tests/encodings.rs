@@ -3,7 +3,6 @@
 use fastrand::Rng;
 
 use super::evaluate::{Values, unroll};
-use super::{cases, seeds};
 use crate::base::{Arena, Direction, Id, Stop};
 use crate::engines::sampling::axioms::{Bit, Scope, axiomatise};
 use crate::engines::sampling::ic3::{Reach, build_circuit, extend, reach};
@@ -11,7 +10,7 @@ use crate::engines::sampling::lasso::{Encoding, search, search_in_z3};
 use crate::engines::sampling::views::{
     Constraint, Discrete, DiscreteGraph, Lasso, Problem, View, sample,
 };
-use crate::testing::Shape;
+use crate::testing::{Shape, cases, seeds};
 
 /// Steps enough for three nested past operators to repeat.
 const SETTLING: usize = 24;

@@ -1,7 +1,6 @@
 //! Each view of time against the exact evaluator, with and without the reductions.
 
 use super::evaluate::{Values, define_bits};
-use super::{Case, cases};
 use crate::base::{Id, Stop, Time};
 use crate::engines::Goal;
 use crate::engines::sampling::axioms::{Bit, Scope, Theory, axiomatise};
@@ -9,7 +8,7 @@ use crate::engines::sampling::decode::decode;
 use crate::engines::sampling::lasso::{Encoding, search};
 use crate::engines::sampling::views::{Lasso, Problem, View, sample};
 use crate::evidence::replay::Behaviour;
-use crate::testing::{Shape, all_runs, random_run};
+use crate::testing::{Case, Shape, all_runs, cases, random_run};
 
 const DEEP_LOGIC: Shape = Shape { assumptions: false, depth: 3, ..Shape::LOGIC };
 const SHAPES: [Shape; 5] =

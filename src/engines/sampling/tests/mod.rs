@@ -1,0 +1,5 @@
+//! Seeded tests of each translation against the exact evaluator.
+
+mod encodings;
+mod evaluate;
+mod views;

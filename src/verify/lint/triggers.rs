@@ -1,0 +1,120 @@
+//! Passes that are hollow because what they respond to never happens.
+
+use super::Linter;
+use crate::engines::InternalError;
+use crate::model::{Formula, FormulaId, FormulaKind, System};
+
+const CODE: &str = "trigger-never-occurs";
+
+/// A formula read as "if all the triggers hold, so does one of the responses".
+#[derive(Default)]
+struct Implication {
+    triggers: Vec<FormulaId>,
+    responses: Vec<FormulaId>,
+}
+
+impl Implication {
+    /// Of `a implies b`, `not a or b` and `not (a and not b)`.
+    fn of(system: &System, formula: FormulaId) -> Option<Implication> {
+        let mut parts = Implication::default();
+        match system.formulas[formula].kind {
+            FormulaKind::Implies(trigger, response) => {
+                parts = Implication { triggers: vec![trigger], responses: vec![response] };
+            }
+            FormulaKind::Or(ref all) => {
+                (parts.triggers, parts.responses) = split_negated(system, all);
+                // `not a or not b` is `a implies not b`.
+                if parts.responses.is_empty() {
+                    parts.triggers.pop();
+                }
+            }
+            FormulaKind::Not(inner) => {
+                (parts.responses, parts.triggers) = split_negated(system, &system.conjuncts(inner));
+                // `not (a and b)` only says that a state is never met.
+                parts.responses.first()?;
+            }
+            _ => {}
+        }
+        (!parts.triggers.is_empty()).then_some(parts)
+    }
+}
+
+/// What the negations among `formulas` negate, and the other formulas.
+fn split_negated(system: &System, formulas: &[FormulaId]) -> (Vec<FormulaId>, Vec<FormulaId>) {
+    let (mut negated, mut others) = (Vec::new(), Vec::new());
+    for &formula in formulas {
+        match system.formulas[without_labels(system, formula)].kind {
+            FormulaKind::Not(inner) => negated.push(inner),
+            _ => others.push(formula),
+        }
+    }
+    (negated, others)
+}
+
+fn without_labels(system: &System, formula: FormulaId) -> FormulaId {
+    match system.formulas[formula].kind {
+        FormulaKind::Labelled(_, inner) => without_labels(system, inner),
+        _ => formula,
+    }
+}
+
+impl Linter<'_> {
+    pub(super) fn find_idle_triggers(&mut self, property: FormulaId) -> Result<(), InternalError> {
+        let system = self.system;
+        let is = |value: bool| move |&f: &FormulaId| matches!(system.formulas[without_labels(system, f)].kind, FormulaKind::Constant(it) if it == value);
+        let (mut open, mut seen) = (vec![property], rustc_hash::FxHashSet::default());
+        while let Some(next) = open.pop() {
+            for conjunct in system.conjuncts(next).into_iter().filter(|&f| seen.insert(f)) {
+                if let FormulaKind::Always(_, _, inner) | FormulaKind::Initially(inner) =
+                    system.formulas[conjunct].kind
+                {
+                    open.push(inner);
+                }
+                let Some(Implication { mut triggers, responses }) =
+                    Implication::of(system, conjunct)
+                else {
+                    continue;
+                };
+                // A constant, as in `i != j implies ...` or `i == j or ...`, only selects cases.
+                if triggers.iter().any(is(false))
+                    || responses.len() > 1 && responses.iter().any(is(true))
+                {
+                    continue;
+                }
+                triggers.retain(|trigger| !is(true)(trigger));
+                if triggers.is_empty() || !self.warn_if_idle(&triggers, conjunct)? {
+                    open.extend(responses);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the triggers of `whole` never hold together.
+    fn warn_if_idle(
+        &mut self,
+        triggers: &[FormulaId],
+        whole: FormulaId,
+    ) -> Result<bool, InternalError> {
+        let mut probe;
+        let (system, trigger) = match *triggers {
+            [only] => (self.system, only),
+            _ => {
+                probe = self.system.clone();
+                let (kind, span) =
+                    (FormulaKind::And(triggers.to_vec()), probe.formulas[whole].span);
+                let all = probe.formulas.push(Formula { kind, span });
+                (&probe, all)
+            }
+        };
+        let Some(extent) = self.never_holds(CODE, system, trigger)? else { return Ok(false) };
+        let shown = system.show(trigger);
+        self.warn(
+            CODE,
+            system.formulas[trigger].span,
+            format!("`{shown}` never holds{extent}, so what it implies is never put to the test"),
+            "check the trigger, and the guards and assumptions that keep it from occurring",
+        );
+        Ok(true)
+    }
+}

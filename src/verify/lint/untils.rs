@@ -1,0 +1,61 @@
+//! An `until` or `since` whose two sides never hold together.
+
+use std::collections::BTreeSet;
+
+use super::{InternalError, Linter};
+use crate::base::Direction;
+use crate::engines::Answer;
+use crate::engines::Goal;
+use crate::model::{Formula, FormulaId, FormulaKind};
+
+const CODE: &str = "until-never-matches";
+
+impl Linter<'_> {
+    /// In a `vacuous` model nothing holds anywhere, so there the assumptions are set aside.
+    pub(super) fn find_unmatched_untils(
+        &mut self,
+        roots: impl Iterator<Item = FormulaId>,
+        vacuous: bool,
+    ) -> Result<(), InternalError> {
+        let (mut open, mut below) = (roots.collect::<Vec<_>>(), BTreeSet::new());
+        while let Some(next) = open.pop() {
+            if below.insert(next) {
+                open.extend(self.system.formulas[next].kind.operands());
+            }
+        }
+        let mut probe = None;
+        let mut seen = Vec::new();
+        for id in below {
+            let Formula { kind: FormulaKind::Until(direction, _, f, g), span } =
+                self.system.formulas[id]
+            else {
+                continue;
+            };
+            // The instances of a template or a quantifier make the same mistake, or none.
+            if seen.contains(&span) {
+                continue;
+            }
+            seen.push(span);
+            let probe = probe.get_or_insert_with(|| self.system.clone());
+            if vacuous {
+                probe.assumptions.clear();
+            }
+            let both = probe.formulas.push(Formula { kind: FormulaKind::And(vec![f, g]), span });
+            let Some(extent) = self.never_holds(CODE, probe, both)? else { continue };
+            // A right side that never holds is another mistake.
+            let answer = self.ask(probe, Goal::Formula(g, true))?;
+            if self.extent(CODE, &answer).is_some() || !matches!(answer, Answer::Found { .. }) {
+                continue;
+            }
+            let operator = if direction == Direction::Future { "until" } else { "since" };
+            let (f, g) = (self.system.show(f), self.system.show(g));
+            self.warn(
+                CODE,
+                span,
+                format!("`{f}` and `{g}` never hold together{extent}, so this `{operator}` is never true"),
+                format!("`{operator}` needs its left side at the instant of its right side too: write `({f} or {g}) {operator} ...`"),
+            );
+        }
+        Ok(())
+    }
+}
