@@ -73,14 +73,16 @@ impl Model {
     pub fn set(&mut self, name: &str, value: impl fmt::Display) -> Result<&mut Model, Error> {
         let value = read_number(&value.to_string()).map_err(Error::new)?;
         let name = normalise_name(name);
+        self.overrides.delta = self.overrides.delta.filter(|_| name != "delta");
         self.overrides.constants.retain(|(earlier, _)| *earlier != name);
         self.overrides.constants.push((name, value));
         Ok(self)
     }
 
-    /// Overrides the least distance between two changes.
+    /// Overrides the least distance between two changes. With 0, none is assumed.
     pub fn set_delta(&mut self, value: impl fmt::Display) -> Result<&mut Model, Error> {
-        self.set("delta", value)
+        self.overrides.delta = Some(read_number(&value.to_string()).map_err(Error::new)?);
+        Ok(self)
     }
 
     /// The names that [`Model::set`] takes, in order of declaration.

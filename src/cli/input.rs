@@ -57,18 +57,15 @@ pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) 
     Ok(())
 }
 
-/// In the form that [`Setup::get`] expects: each name once, and `delta` apart.
+/// In the form that [`Setup::get`] expects: each name once.
 pub(super) fn gather_overrides(values: &Values) -> Overrides {
-    let mut overrides = Overrides::default();
+    let mut overrides = Overrides { delta: values.delta, constants: Vec::new() };
     for (name, value) in &values.set {
         let name = normalise_name(name);
         overrides.constants.retain(|(earlier, _)| *earlier != name);
-        match name.as_str() {
-            "delta" => overrides.delta = Some(*value),
-            _ => overrides.constants.push((name, *value)),
-        }
+        overrides.constants.push((name, *value));
     }
-    Overrides { delta: values.delta.or(overrides.delta), ..overrides }
+    overrides
 }
 
 /// The parameters to vary. None may be named twice, or also be given one value.

@@ -213,6 +213,17 @@ pub(crate) enum Label {
 }
 
 impl Comparison {
+    /// The same comparison with its sides swapped.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::AtMost => Comparison::AtLeast,
+            Comparison::AtLeast => Comparison::AtMost,
+            Comparison::Greater => Comparison::Less,
+            Comparison::Equal | Comparison::Unequal => self,
+        }
+    }
+
     pub fn holds<T: Ord>(self, left: T, right: T) -> bool {
         match self {
             Comparison::Less => left < right,

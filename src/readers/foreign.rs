@@ -1,5 +1,6 @@
 //! What the readers of other tools' files have in common.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use num_rational::Ratio;
@@ -105,23 +106,46 @@ fn append_questions(request: &Request, source: &mut Source) -> Result<Questions,
     Ok(questions)
 }
 
-/// Builds the model, unless an override does not apply to it.
+/// The model that a `.tam` file imports at `place`, without its queries.
+pub(super) fn import(
+    request: &Request,
+    source: &mut Source,
+    path: &str,
+    place: Span,
+) -> Result<Box<dyn Foreign>, Vec<Diagnostic>> {
+    let folder = request.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let file = load(&folder.join(path)).map_err(|error| {
+        let hint = error.hint.or(Some("the path is relative to the file that imports it".into()));
+        vec![Diagnostic { span: Some(place), hint, ..error }]
+    })?;
+    let Some(format) = Format::of(&file.text) else {
+        return Err(vec![
+            Diagnostic::at(place, "this is no model of UPPAAL's or TChecker's")
+                .hint("only those can be imported; copy the declarations of a `.tam` file instead"),
+        ]);
+    };
+    let span = source.append(&file);
+    let mut model = (format.parse)(source, span)?;
+    model.ask(source, &Questions::default())?;
+    Ok(model)
+}
+
+/// Builds the model with the overrides of its own constants, and returns the others too.
 pub(super) fn build(
     model: &dyn Foreign,
     source: &Arc<Source>,
     overrides: &Overrides,
-) -> Result<System, Vec<Diagnostic>> {
+) -> Result<(System, Overrides), Vec<Diagnostic>> {
     let known = model.constants();
-    let mut errors = overrides.find_unknown(&known);
-    let mut values = overrides.constants.clone();
-    match overrides.get("delta") {
-        // A constant of that name is an ordinary one here.
-        Some(value) if known.contains(&"delta") => values.push(("delta".to_owned(), value)),
-        Some(value) if !value.is_zero() => errors.push(
+    // A constant named `delta` is an ordinary one here.
+    let (own, constants): (Vec<_>, _) =
+        overrides.constants.iter().cloned().partition(|(name, _)| known.contains(&name.as_str()));
+    let others = Overrides { constants, delta: overrides.delta };
+    if others.get("delta").is_some_and(|delta| !delta.is_zero()) {
+        return Err(vec![
             Diagnostic::new("a model of UPPAAL's or TChecker's has no `delta`")
                 .hint("leave it out: the verdicts hold for all of dense time"),
-        ),
-        _ => values.retain(|(name, _)| name != "delta"),
+        ]);
     }
-    if errors.is_empty() { model.build(source, &values) } else { Err(errors) }
+    Ok((model.build(source, &own)?, others))
 }

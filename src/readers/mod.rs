@@ -15,7 +15,7 @@ pub(crate) use request::{Request, read_limited};
 pub(crate) use tam::elaborate::read_number;
 
 use crate::base::on_large_stack;
-use crate::model::System;
+use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span};
 use foreign::{Foreign, Format};
 
@@ -24,30 +24,32 @@ pub(crate) struct ModelFile {
     pub source: Arc<Source>,
     /// What it was read from.
     pub request: Request,
-    tree: Tree,
+    trees: Trees,
     constants: Vec<String>,
     properties: Vec<String>,
 }
 
-enum Tree {
-    Tam(tam::syntax::File),
-    Foreign(Box<dyn Foreign>),
+/// At least one of the two. With both, the second adds to the first.
+struct Trees {
+    foreign: Option<Box<dyn Foreign>>,
+    tam: Option<tam::syntax::File>,
 }
 
 impl ModelFile {
     pub fn read(request: Request) -> Result<ModelFile, Diagnostics> {
-        let (tree, source) = on_large_stack(|| {
+        let (trees, source) = on_large_stack(|| {
             let mut source = request.model.clone();
             (parse(&request, &mut source), source)
         });
         let source = Arc::new(source);
-        let tree = tree.map_err(|errors| Diagnostics::new(source.clone(), errors))?;
-        let (constants, properties) = match &tree {
-            Tree::Tam(file) => (file.constant_names(), file.property_names()),
-            Tree::Foreign(model) => (model.constants(), model.properties()),
-        };
-        let constants = constants.into_iter().map(str::to_owned).collect();
-        Ok(ModelFile { source, request, tree, constants, properties })
+        let trees = trees.map_err(|errors| Diagnostics::new(source.clone(), errors))?;
+        let (foreign, tam) = (trees.foreign.iter(), trees.tam.iter());
+        let constants = foreign.clone().flat_map(|model| model.constants());
+        let constants = constants.chain(tam.clone().flat_map(|file| file.constant_names()));
+        let constants = constants.map(str::to_owned).collect();
+        let properties = foreign.flat_map(|model| model.properties());
+        let properties = properties.chain(tam.flat_map(|file| file.property_names())).collect();
+        Ok(ModelFile { source, request, trees, constants, properties })
     }
 
     /// The constants that can be set, but for `delta`, in order of declaration.
@@ -62,23 +64,49 @@ impl ModelFile {
 
     /// Expands the model with these values, or lists its mistakes.
     pub fn system(&self, overrides: &Overrides) -> Result<System, Diagnostics> {
-        on_large_stack(|| match &self.tree {
-            Tree::Tam(file) => tam::elaborate::expand(file, &self.source, overrides),
-            Tree::Foreign(model) => foreign::build(&**model, &self.source, overrides),
-        })
-        .map_err(|errors| Diagnostics::new(self.source.clone(), errors))
+        let mut errors = overrides.find_unknown(&self.constants().collect::<Vec<_>>());
+        match on_large_stack(|| self.build(overrides)) {
+            Ok(system) if errors.is_empty() => return Ok(system),
+            built => errors.extend(built.err().into_iter().flatten()),
+        }
+        Err(Diagnostics::new(self.source.clone(), errors))
+    }
+
+    fn build(&self, overrides: &Overrides) -> Result<System, Vec<Diagnostic>> {
+        let (system, overrides) = match &self.trees.foreign {
+            Some(model) => foreign::build(&**model, &self.source, overrides)?,
+            None => (System::new(self.source.clone(), Dialect::Tam), overrides.clone()),
+        };
+        match &self.trees.tam {
+            Some(file) => tam::elaborate::expand(file, system, &overrides),
+            None => Ok(system),
+        }
     }
 }
 
 /// Adds to `source` whatever else it has to read.
-fn parse(request: &Request, source: &mut Source) -> Result<Tree, Vec<Diagnostic>> {
+fn parse(request: &Request, source: &mut Source) -> Result<Trees, Vec<Diagnostic>> {
     let whole = Span::new(0..source.text.len());
-    match Format::of(&source.text) {
-        Some(format) => format.read(request, source, whole).map(Tree::Foreign),
-        None if request.has_questions() => Err(vec![
+    if let Some(format) = Format::of(&source.text) {
+        let foreign = Some(format.read(request, source, whole)?);
+        let added = request.added.as_ref().map(|added| {
+            let start = source.append(added).range().start;
+            tam::syntax::parse(&source.text, start)
+        });
+        return Ok(Trees { foreign, tam: added.transpose()? });
+    }
+    if request.has_questions() {
+        return Err(vec![
             Diagnostic::new("queries and labels can be given only for UPPAAL and TChecker files")
                 .hint("in a `.tam` file, write `query NAME: A[] CONDITION;`"),
-        ]),
-        None => tam::syntax::parse(&source.text).map(Tree::Tam),
+        ]);
     }
+    if let Some(added) = &request.added {
+        *source =
+            Source::new(source.name.clone(), format!("{}\n{}", source.text.trim_end(), added.text));
+    }
+    let file = tam::syntax::parse(&source.text, 0)?;
+    let foreign =
+        file.import.as_ref().map(|path| foreign::import(request, source, &path.text, path.span));
+    Ok(Trees { foreign: foreign.transpose()?, tam: Some(file) })
 }

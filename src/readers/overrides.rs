@@ -4,7 +4,8 @@ use num_rational::Ratio;
 
 use crate::source::{Diagnostic, abbreviate, listed, suggest};
 
-/// Values that replace those in the file. A constant named `delta` acts like `delta`.
+/// Values that replace those in the file. A constant named `delta` acts like `delta`, unless
+/// another tool's model declares one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Overrides {
     /// Of several values for one name, the last counts.
@@ -14,7 +15,7 @@ pub(crate) struct Overrides {
 
 impl Overrides {
     /// The value given for a constant or for `delta`.
-    pub(super) fn get(&self, name: &str) -> Option<Ratio<i128>> {
+    pub fn get(&self, name: &str) -> Option<Ratio<i128>> {
         let set = self.constants.iter().rfind(|(set, _)| set == name).map(|&(_, value)| value);
         self.delta.filter(|_| name == "delta").or(set)
     }

@@ -16,12 +16,14 @@ pub(crate) struct Request {
     pub queries: Vec<String>,
     /// TChecker's labels, with commas between them.
     pub labels: Option<String>,
+    /// Properties in the syntax of `.tam` files, which come after the model's own.
+    pub added: Option<Source>,
 }
 
 impl Request {
     /// The model with its own questions.
     pub fn new(model: Source, path: Option<PathBuf>) -> Request {
-        Request { model, path, query_file: None, queries: Vec::new(), labels: None }
+        Request { model, path, query_file: None, queries: Vec::new(), labels: None, added: None }
     }
 
     pub(super) fn has_questions(&self) -> bool {
@@ -38,7 +40,11 @@ impl Request {
 /// Reads a file that a model brings along.
 pub(super) fn load(path: &Path) -> Result<Source, Diagnostic> {
     let name = path.display().to_string();
-    let bytes = std::fs::File::open(path).and_then(|file| read_limited(file, MAX_BYTES));
+    // A pipe or a terminal would be waited for.
+    let bytes = std::fs::metadata(path).and_then(|kind| match kind.is_file() {
+        true => read_limited(std::fs::File::open(path)?, MAX_BYTES),
+        false => Err(io::Error::other("it is not a file")),
+    });
     let bytes = bytes.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
     decode_part(&name, &bytes)
 }

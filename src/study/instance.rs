@@ -63,7 +63,10 @@ impl Setup {
     pub fn unset(&mut self, parameter: &Parameter) {
         match parameter {
             Parameter::Bound => self.settings.bound = None,
-            Parameter::Delta => self.overrides.delta = None,
+            Parameter::Delta => {
+                self.overrides.delta = None;
+                self.overrides.constants.retain(|(set, _)| set != "delta");
+            }
             Parameter::Constant(name) => self.overrides.constants.retain(|(set, _)| set != name),
         }
     }
@@ -72,13 +75,7 @@ impl Setup {
     pub fn get(&self, parameter: &Parameter) -> Option<Number> {
         match parameter {
             Parameter::Bound => self.settings.bound.map(|bound| i128::from(bound).into()),
-            Parameter::Delta => self.overrides.delta,
-            Parameter::Constant(name) => self
-                .overrides
-                .constants
-                .iter()
-                .find(|(set, _)| set == name)
-                .map(|(_, value)| *value),
+            _ => self.overrides.get(parameter.name()),
         }
     }
 }

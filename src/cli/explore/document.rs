@@ -51,25 +51,29 @@ impl Document {
     pub fn parse(&self, more: &[Tried]) -> Result<Arc<ModelFile>> {
         let name = name_file(&self.path);
         let bytes = self.saved.as_ref().map_err(|message| anyhow::anyhow!("{message}"))?;
-        let mut text = Source::decode(&name, bytes)?.text;
-        for tried in more {
-            text = format!("{}\n{}", text.trim_end(), tried.declaration);
-        }
-        let model = Source::decode(&name, text.as_bytes())?;
-        Ok(Model::read(Request { model, ..self.request.clone() })?.file)
+        let model = Source::decode(&name, bytes)?;
+        let lines: Vec<&str> = more.iter().map(|tried| tried.declaration.as_str()).collect();
+        let added = Source::decode("<tried>", lines.join("\n").as_bytes())?;
+        let added = (!more.is_empty()).then_some(added);
+        Ok(Model::read(Request { model, added, ..self.request.clone() })?.file)
     }
 
-    /// Reads a formula, `reachable` and a formula, or a whole declaration.
+    /// Reads a formula, `reachable` or `query` and what follows its name, or a whole declaration.
     pub fn compose(&self, typed: &str) -> Result<Tried> {
         let before = self.parse(&self.tried)?;
         let typed = typed.trim_end_matches([';', ' ']);
         let (keyword, rest) = match typed.split_once([' ', ':']) {
-            Some((keyword @ ("property" | "reachable"), rest)) => (keyword, rest.trim()),
+            Some((keyword @ ("property" | "reachable" | "query"), rest)) => (keyword, rest.trim()),
             _ => ("property", typed),
         };
         let is_name = |word: &str| word.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
         let declaration = match rest.split_once(':') {
-            Some((name, _)) if is_name(name) => format!("{keyword} {rest};"),
+            Some((name, _))
+                if is_name(name)
+                    && !(keyword == "query" && matches!(name.trim(), "sup" | "inf")) =>
+            {
+                format!("{keyword} {rest};")
+            }
             _ => format!("{keyword} {}: {rest};", choose_name(&before)),
         };
         let tried = Tried { name: String::new(), declaration };

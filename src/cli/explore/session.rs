@@ -169,7 +169,10 @@ impl Session {
 
     fn narrow_setup(&self, file: &ModelFile) -> Setup {
         let mut setup = self.setup.clone();
-        setup.overrides.constants.retain(|(set, _)| file.constants().any(|name| name == set));
+        setup
+            .overrides
+            .constants
+            .retain(|(set, _)| file.constants().chain(["delta"]).any(|name| name == set));
         setup
     }
 

@@ -1,4 +1,6 @@
-//! The reader of `.tam` files: parsing, and then names, types and templates.
+//! The reader of `.tam` files: parsing, then names, then types and templates.
 
 pub(crate) mod elaborate;
-pub(crate) mod syntax;
+mod errors;
+mod resolve;
+pub(super) mod syntax;

@@ -1,20 +1,20 @@
 //! Fills in the locations and edges of each instance of each automaton.
 
-use super::errors::{Failed, Outcome};
 use super::expander::{Expander, Frame};
+use super::facts::Facts;
 use super::limits::Resource;
-use super::names::Member;
-use super::nodes::Facts;
-use super::references::Place;
 use super::value::Value;
-use crate::model::{ClockId, Edge, FormulaId, LocationId, Message, Reset, Update};
-use crate::readers::tam::syntax::{self, ExprId, ExprKind, Name};
+use crate::model::{FormulaId, LocationId, Urgency};
+use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::resolve::Member;
+use crate::readers::tam::syntax::{self, ExprId, Name};
 use crate::source::{Diagnostic, listed, suggest};
 
 /// The locations that an automaton's text names, which are the same in all its instances.
 struct Outline {
     initial: Vec<LocationId>,
     live: Vec<LocationId>,
+    urgent: Vec<(LocationId, Urgency)>,
     invariants: Vec<Vec<LocationId>>,
     edges: Vec<Vec<LocationId>>,
 }
@@ -43,6 +43,9 @@ impl<'a> Expander<'a> {
             let error = Diagnostic::at(*span, format!("automaton `{text}` has no {what}"));
             self.errors.report(error.hint(format!("add a line such as `{line}`")));
         }
+        if let Some((name, _)) = automaton.urgent.first() {
+            self.require_no_delta("an urgent or committed location", name.span);
+        }
         let mut find = |name: &Name| self.find_location(template, name).ok();
         let mut set = |names: &[Name]| {
             let mut found: Vec<LocationId> = names.iter().filter_map(&mut find).collect();
@@ -56,6 +59,11 @@ impl<'a> Expander<'a> {
             invariants: automaton.invariants.iter().map(|one| set(&one.locations)).collect(),
             edges: (automaton.edges.iter())
                 .map(|edge| [&edge.from, &edge.to].into_iter().filter_map(&mut find).collect())
+                .collect(),
+            urgent: automaton
+                .urgent
+                .iter()
+                .filter_map(|(name, urgency)| Some((find(name)?, *urgency)))
                 .collect(),
         }
     }
@@ -83,6 +91,11 @@ impl<'a> Expander<'a> {
         for &location in &outline.live {
             self.system.automata[id].locations[location].live = true;
         }
+        self.spend(Resource::Nodes, outline.urgent.len(), automaton.name.span)?;
+        for &(location, urgency) in &outline.urgent {
+            let location = &mut self.system.automata[id].locations[location];
+            location.urgency = location.urgency.max(urgency);
+        }
         for (invariant, locations) in automaton.invariants.iter().zip(&outline.invariants) {
             match self.condition(invariant.condition, "an invariant", locations.len()) {
                 Ok(condition) => locations.iter().for_each(|&location| {
@@ -93,18 +106,14 @@ impl<'a> Expander<'a> {
         }
         self.in_edge = true;
         for (edge, ends) in automaton.edges.iter().zip(&outline.edges) {
-            match self.expand_edge(edge, ends) {
-                Ok(Some(edge)) => drop(self.system.automata[id].edges.push(edge)),
-                Ok(None) => {}
-                Err(Failed) => outcome = Err(Failed),
-            }
+            outcome = outcome.and(self.expand_choices(id, edge, ends, &mut Vec::new()));
         }
         self.in_edge = false;
         outcome
     }
 
     /// A guard or an invariant that is used this many times. There is none if it is plainly true.
-    fn condition(&mut self, id: ExprId, what: &str, uses: usize) -> Outcome<Option<FormulaId>> {
+    pub fn condition(&mut self, id: ExprId, what: &str, uses: usize) -> Outcome<Option<FormulaId>> {
         let value = self.evaluate(id)?;
         if value == Value::Truth(true) {
             return Ok(None);
@@ -114,100 +123,33 @@ impl<'a> Expander<'a> {
         Ok(Some(formula))
     }
 
-    fn check_instant(&mut self, facts: Facts, id: ExprId, what: &str, uses: usize) -> Outcome<()> {
-        if let Some(span) = facts.temporal {
-            return Err(self.misplaced(
-                span,
-                id,
-                format!("{what} cannot have a temporal operator"),
-                "an automaton sees only the present: measure time with a clock, remember the past \
-                 in a location or variable, or state this with `assume`",
-            ));
-        }
-        // Later stages may walk it in full, whatever its parts share.
+    /// Refuses what does not speak of the present state.
+    pub fn check_instant(
+        &mut self,
+        facts: Facts,
+        id: ExprId,
+        what: &str,
+        uses: usize,
+    ) -> Outcome<()> {
+        self.forbid(
+            facts.temporal,
+            id,
+            format_args!("{what} cannot have a temporal operator"),
+            "an automaton sees only the present: measure time with a clock, remember the past \
+             in a location or variable, or state this with `assume`",
+        )?;
+        self.forbid(
+            facts.channel,
+            id,
+            format_args!("{what} cannot ask whether a message is sent"),
+            "an edge takes a message with `receive`; only properties and assumptions can watch one",
+        )?;
+        self.forbid_deadlock(facts, id)?;
+        self.spend_in_full(facts, id, uses)
+    }
+
+    /// Later stages may walk a condition or a value in full, whatever its parts share.
+    pub fn spend_in_full(&mut self, facts: Facts, id: ExprId, uses: usize) -> Outcome<()> {
         self.spend(Resource::Nodes, facts.size.saturating_mul(uses), self.span(id))
-    }
-
-    /// An edge whose guard the constants make false is left out.
-    fn expand_edge(&mut self, edge: &syntax::Edge, ends: &[LocationId]) -> Outcome<Option<Edge>> {
-        let guard = edge.guard.map_or(Ok(None), |guard| self.condition(guard, "a guard", 1))?;
-        if guard.is_some_and(|guard| self.nodes.formulas[guard].known == Some(false)) {
-            return Ok(None);
-        }
-        let message = edge.message.map(|(role, channel)| match self.place(channel)? {
-            Some(Place::Channel(channel)) => Ok(Message { role, channel }),
-            _ => unreachable!("the name of a message is resolved to a channel"),
-        });
-        let resets: Vec<_> = edge.resets.iter().map(|&clock| self.reset(clock)).collect();
-        let updates: Vec<_> = edge.updates.iter().map(|update| self.update(update)).collect();
-        let mut resets = resets.into_iter().collect::<Outcome<Vec<_>>>()?;
-        resets.sort();
-        resets.dedup();
-        let updates = updates.into_iter().collect::<Outcome<_>>()?;
-        let &[from, to] = ends else { return Err(Failed) };
-        let message = message.transpose()?;
-        let resets = resets.into_iter().map(|clock| Reset { clock, value: None }).collect();
-        Ok(Some(Edge { guard, message, resets, updates, ..Edge::new(from, to, edge.span) }))
-    }
-
-    fn place(&mut self, id: ExprId) -> Outcome<Option<Place>> {
-        self.spend(Resource::Nodes, 1, self.span(id))?;
-        match &self.file.expressions[id].kind {
-            ExprKind::Reference(reference) => self.locate(reference, id),
-            _ => Ok(None),
-        }
-    }
-
-    fn reset(&mut self, id: ExprId) -> Outcome<ClockId> {
-        let place = self.place(id)?;
-        if let Some(Place::Clock(clock)) = place {
-            return Ok(clock);
-        }
-        let text = self.quote(id);
-        let hint = match place {
-            Some(Place::Variable(..)) => format!("a variable is assigned, as in `do {text} = 0`"),
-            _ => "declare a clock with `clock x;`".to_owned(),
-        };
-        let message = format!("only a clock can be reset, and `{text}` is not one");
-        Err(self.fail(Diagnostic::at(self.span(id), message).hint(hint)))
-    }
-
-    fn update(&mut self, update: &syntax::Update) -> Outcome<Update> {
-        let (target, sort) = match self.place(update.target)? {
-            Some(Place::Variable(target, sort))
-                if self.system.variables[target.candidates()[0]].initial.is_some() =>
-            {
-                (target, sort)
-            }
-            place => return Err(self.not_writable(place, update.target)),
-        };
-        let value = self.stored(sort, update.value)?;
-        let facts = self.nodes.terms[value];
-        if let Some(span) = facts.clock {
-            let message = "an update cannot read a clock".to_owned();
-            let hint = "write one edge for each case, with the clock in its guard";
-            return Err(self.misplaced(span, update.value, message, hint));
-        }
-        self.check_instant(facts, update.value, "an update", 1)?;
-        Ok(Update { target, value, span: update.span })
-    }
-
-    fn not_writable(&mut self, place: Option<Place>, id: ExprId) -> Failed {
-        let text = self.quote(id);
-        let (what, hint) = match place {
-            Some(Place::Variable(..)) => (
-                "a signal",
-                "a signal is an input that no edge controls; declare it with `var` instead".into(),
-            ),
-            Some(Place::Clock(_)) => (
-                "a clock",
-                format!("a clock can only be set to 0: write `reset {text}` before `do`"),
-            ),
-            Some(Place::Location(..)) => ("a location", "an edge changes location by `->`".into()),
-            Some(Place::Constant(_)) => ("a constant", "declare it with `var` instead".into()),
-            _ => ("not a variable", "only what is declared with `var` can be assigned".into()),
-        };
-        let message = format!("cannot assign to `{text}`: it is {what}");
-        self.fail(Diagnostic::at(self.span(id), message).hint(hint))
     }
 }

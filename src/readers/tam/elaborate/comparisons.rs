@@ -1,31 +1,17 @@
 //! Comparisons and assignments: the places where two values must be of one sort.
 
-use num_traits::Signed;
-
-use super::errors::Outcome;
 use super::expander::Expander;
 use super::limits::Resource;
-use super::names::EnumerationId;
-use super::numbers::Number;
-use super::resolve::Meaning;
 use super::value::{Sort, Value};
-use crate::base::Time;
-use crate::model::Comparison::{self, AtLeast, AtMost, Equal, Greater, Less, Unequal};
-use crate::model::{Arithmetic, ClockId, FormulaId, FormulaKind, Label, TermId, TermKind};
+use crate::model::Comparison::{self, Equal, Unequal};
+use crate::model::{Arithmetic, FormulaId, FormulaKind, Label, TermId, TermKind};
+use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::resolve::EnumerationId;
+use crate::readers::tam::resolve::Meaning;
 use crate::readers::tam::syntax::ExprId;
 use crate::source::{Diagnostic, Span, suggest};
 
 type Side<'a> = (Value<'a>, ExprId);
-
-fn mirror(comparison: Comparison) -> Comparison {
-    match comparison {
-        Less => Greater,
-        AtMost => AtLeast,
-        AtLeast => AtMost,
-        Greater => Less,
-        Equal | Unequal => comparison,
-    }
-}
 
 impl<'a> Expander<'a> {
     pub fn compare(
@@ -38,7 +24,7 @@ impl<'a> Expander<'a> {
         use Value::*;
         let swapped = self.possible_literal(a).is_some() && self.possible_literal(b).is_none();
         let (comparison, a, b) =
-            if swapped { (mirror(comparison), b, a) } else { (comparison, a, b) };
+            if swapped { (comparison.mirrored(), b, a) } else { (comparison, a, b) };
         let left = self.evaluate(a)?;
         let right = match left {
             Named(_, enumeration) => self.evaluate_among(b, enumeration)?,
@@ -46,9 +32,7 @@ impl<'a> Expander<'a> {
         };
         let sides = [(left, a), (right, b)];
         match (left, right) {
-            (Number(a), Number(b)) => Ok(Truth(comparison.holds(a, b))),
-            (Clock(clock), _) => self.compare_clock(clock, comparison, sides[1], span),
-            (_, Clock(clock)) => self.compare_clock(clock, mirror(comparison), sides[0], span),
+            (Clocks(_), _) | (_, Clocks(_)) => self.compare_clocks(comparison, sides, span),
             (Named(..) | Literal(_), _) | (_, Named(..))
                 if matches!(comparison, Equal | Unequal) =>
             {
@@ -57,12 +41,22 @@ impl<'a> Expander<'a> {
             (Truth(_) | Flag(_) | Formula(_), _) if matches!(comparison, Equal | Unequal) => {
                 self.compare_conditions(comparison, sides, span)
             }
-            _ => {
-                let (a, b) = (self.as_fraction(left, a)?, self.as_fraction(right, b)?);
-                let [a, b] = self.comparable(a, b, span)?;
-                self.make(FormulaKind::Compare(comparison, a, b), span)
-            }
+            _ => self.compare_numbers(comparison, sides, span),
         }
+    }
+
+    pub fn compare_numbers(
+        &mut self,
+        comparison: Comparison,
+        [(left, a), (right, b)]: [Side<'a>; 2],
+        span: Span,
+    ) -> Outcome<Value<'a>> {
+        if let (Value::Number(a), Value::Number(b)) = (left, right) {
+            return Ok(Value::Truth(comparison.holds(a, b)));
+        }
+        let (a, b) = (self.as_fraction(left, a)?, self.as_fraction(right, b)?);
+        let [a, b] = self.comparable(a, b, span)?;
+        self.make(FormulaKind::Compare(comparison, a, b), span)
     }
 
     /// The term that a variable of this sort is to hold.
@@ -101,8 +95,8 @@ impl<'a> Expander<'a> {
 
     fn possible_literal(&self, id: ExprId) -> Option<&'a str> {
         let name = self.file.expressions[id].kind.bare_name()?;
-        let is_bound = matches!(self.meanings[id], Some(Meaning::Bound(_)));
-        (!is_bound && self.names.literals.contains(name)).then_some(name)
+        let is_parameter = matches!(self.meanings[id], Some(Meaning::Parameter(_)));
+        (!is_parameter && self.names.literals.contains(name)).then_some(name)
     }
 
     /// Beside an enumerated variable, one of its values wins over anything else of that name.
@@ -112,34 +106,6 @@ impl<'a> Expander<'a> {
             Some(name) => Ok(Value::Literal(name)),
             None => self.evaluate(id),
         }
-    }
-
-    fn compare_clock(
-        &mut self,
-        clock: ClockId,
-        comparison: Comparison,
-        (value, id): Side<'a>,
-        span: Span,
-    ) -> Outcome<Value<'a>> {
-        let (message, hint) = match value {
-            Value::Number(bound) if bound.is_negative() => {
-                return Ok(Value::Truth(comparison.holds(Number::default(), bound)));
-            }
-            Value::Number(bound) => {
-                self.times.push((bound, id));
-                return self.make(FormulaKind::Clock(clock, comparison, Time::new(bound)), span);
-            }
-            Value::Clock(_) => (
-                "a clock cannot be compared with another clock",
-                "compare each with a constant, or record in a variable which was reset last",
-            ),
-            Value::Fraction(_) => (
-                "a clock cannot be compared with a variable",
-                "list the cases, as in `exists k in 0..3: n == k and x >= k`",
-            ),
-            _ => return Err(self.mismatch(value, id, "a constant", "write it as in `x <= 3`")),
-        };
-        Err(self.fail(Diagnostic::at(span, message).hint(hint)))
     }
 
     fn compare_conditions(

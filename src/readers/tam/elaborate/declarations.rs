@@ -1,65 +1,27 @@
-//! Computes the constants, and lays out every signal, variable, clock, channel and automaton.
+//! Computes the constants, and lays out every signal, variable, clock and channel.
 
 use std::sync::Arc;
 
-use super::errors::{Failed, Outcome};
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
 use super::numbers::{Number, admit};
-use super::order::Derived;
-use super::value::{Sort, Value};
-use crate::model::{
-    Automaton, AutomatonId, Channel, ChannelId, Clock, ClockId, Constant, Domain, Location,
-    Variable, VariableId,
-};
+use super::slots::{Array, Item, Slot};
+use super::value::Sort;
+use crate::model::{AutomatonId, Channel, Clock, Constant, Domain, Variable};
 use crate::readers::Overrides;
-use crate::readers::tam::syntax::{self, Declaration, DeclarationKind, ExprId, Name, Range};
-use crate::source::{Diagnostic, abbreviate, listed, suggest};
-
-#[derive(Clone)]
-pub(super) enum Slot {
-    /// Not declared yet. Constants come first, so it is none of them.
-    Pending,
-    Failed,
-    Ready(Item),
-}
-
-#[derive(Clone)]
-pub(super) enum Item {
-    Constant(Number),
-    Variables(Array<VariableId>, Sort),
-    Clocks(Array<ClockId>),
-    Channels(Array<ChannelId>),
-}
-
-/// At least one element.
-#[derive(Clone)]
-pub(super) struct Array<I> {
-    /// The first index. What is not an array has none, and one element.
-    pub first: Option<i64>,
-    pub elements: Arc<[I]>,
-}
-
-/// The instances of an automaton of the file.
-pub(super) struct Template {
-    /// Positions in the two lists below.
-    pub instances: Array<usize>,
-    pub automata: Arc<[AutomatonId]>,
-    pub locals: Vec<Vec<Slot>>,
-}
-
-impl From<Outcome<Item>> for Slot {
-    fn from(item: Outcome<Item>) -> Slot {
-        item.map_or(Slot::Failed, Slot::Ready)
-    }
-}
+use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::resolve::Derived;
+use crate::readers::tam::syntax::{
+    self, Declaration, DeclarationKind, ExprId, ExprKind, Name, Range,
+};
+use crate::source::{Diagnostic, abbreviate};
 
 impl<'a> Expander<'a> {
     pub fn declare_all(&mut self, order: &[Derived], overrides: &Overrides) {
         let file = self.file;
-        let overrides = self.check_overrides(overrides);
-        let given = |name: &str| overrides.iter().rfind(|(set, _)| *set == name).map(|set| set.1);
-        self.delta = given("delta").map(Item::Constant).ok_or(Failed).into();
+        let given = |name: &str| overrides.get(name).filter(|&value| admit(value).is_ok());
+        self.check_overrides(overrides);
+        self.delta = Slot::Ready(Item::Constant(given("delta").unwrap_or_default()));
         let mut local_constants = vec![Vec::new(); file.automata.len()];
         for &derived in order {
             match derived {
@@ -95,150 +57,100 @@ impl<'a> Expander<'a> {
         self.declared = true;
     }
 
-    fn check_overrides<'o>(&mut self, overrides: &'o Overrides) -> Vec<(&'o str, Number)> {
-        let constants = self.file.globals.iter().filter_map(|declaration| {
-            let name = declaration.name.text.as_str();
-            matches!(declaration.kind, DeclarationKind::Constant(_)).then_some(name)
-        });
+    fn check_overrides(&mut self, overrides: &Overrides) {
         let given = overrides.constants.iter().map(|(name, value)| (name.as_str(), *value));
-        let mut given: Vec<_> =
-            given.chain(overrides.delta.map(|delta| ("delta", delta))).collect();
-        given.retain(|&(name, value)| {
-            let subject = format!("cannot set `{}`", abbreviate(name, 60));
-            let error = if name != "delta" && !constants.clone().any(|known| known == name) {
-                let message = format!("{subject}: the model has no constant of this name");
-                Diagnostic::new(message).suggest(
-                    suggest(name, constants.clone()),
-                    format!("its top-level constants are {}", listed(constants.clone())),
-                )
-            } else if let Err(reason) = admit(value) {
-                Diagnostic::new(format!("{subject}: {reason}"))
-            } else {
-                return true;
-            };
-            self.errors.report(error);
-            false
-        });
-        given
-    }
-
-    pub fn template(&self, position: usize) -> Outcome<&Template> {
-        self.templates[position].as_ref().map_err(|_| Failed)
-    }
-
-    /// Makes bare names and the template's index stand for those of one instance.
-    pub fn enter(&mut self, template: usize, instance: usize) -> Outcome<AutomatonId> {
-        let laid_out = self.template(template)?;
-        let (id, first) = (laid_out.automata[instance], laid_out.instances.first);
-        let index =
-            self.file.automata[template].binder.as_ref().zip(first).map(|(binder, first)| {
-                (
-                    binder.name.text.as_str(),
-                    Value::Number((first as i128 + instance as i128).into()),
-                )
-            });
-        let instance = Some((template, instance));
-        self.frame = Frame { bound: index.into_iter().collect(), instance, used_at: None };
-        Ok(id)
-    }
-
-    fn lay_out(&mut self, automaton: &syntax::Automaton) -> Outcome<Template> {
-        let range = automaton.binder.as_ref().map(|binder| binder.range);
-        let span = automaton.name.span;
-        let names = self.array(&automaton.name, "", range, Resource::Automata, |_, name| name)?;
-        let count = names.elements.len();
-        self.spend(Resource::Locations, count * automaton.locations.len(), span)?;
-        self.spend(Resource::Edges, count * automaton.edges.len(), span)?;
-        self.spend(Resource::Nodes, count * automaton.locals.len(), span)?;
-        let location = |name: &Name| Location {
-            name: name.text.clone(),
-            live: automaton.all_live,
-            span: name.span,
-            ..Location::default()
-        };
-        let automata = names.elements.iter().map(|name| {
-            self.system.automata.push(Automaton {
-                name: name.clone(),
-                template: range.map(|_| automaton.name.text.clone()),
-                priority: 0,
-                locations: automaton.locations.iter().map(location).collect(),
-                initial: Vec::new(),
-                edges: Default::default(),
-                span,
-            })
-        });
-        Ok(Template {
-            automata: automata.collect(),
-            instances: Array { first: names.first, elements: (0..count).collect() },
-            locals: vec![vec![Slot::Pending; automaton.locals.len()]; count],
-        })
-    }
-
-    fn declare_locals(&mut self, template: usize, constants: &[usize]) -> Outcome<()> {
-        let locals = &self.file.automata[template].locals;
-        let others = (0..locals.len())
-            .filter(|&local| !matches!(locals[local].kind, DeclarationKind::Constant(_)));
-        for instance in 0..self.template(template)?.automata.len() {
-            let id = self.enter(template, instance)?;
-            for local in constants.iter().copied().chain(others.clone()) {
-                let slot = self.declare(&locals[local], Some(id)).into();
-                self.templates[template].as_mut().map_err(|_| Failed)?.locals[instance][local] =
-                    slot;
+        for (name, value) in given.chain(overrides.delta.map(|delta| ("delta", delta))) {
+            if let Err(reason) = admit(value) {
+                let name = abbreviate(name, 60);
+                self.errors.report(Diagnostic::new(format!("cannot set `{name}`: {reason}")));
             }
         }
-        Ok(())
     }
 
-    fn declare(&mut self, declaration: &Declaration, owner: Option<AutomatonId>) -> Outcome<Item> {
+    pub fn declare(
+        &mut self,
+        declaration: &Declaration,
+        owner: Option<AutomatonId>,
+    ) -> Outcome<Item> {
         let prefix =
             &owner.map_or(String::new(), |id| format!("{}.", self.system.automata[id].name));
         let Declaration { name, indices, kind } = declaration;
         let elements = Resource::Elements;
         let (domain, sort, initial) = match kind {
-            DeclarationKind::Constant(value) => {
-                return self.constant(*value, "a constant").map(Item::Constant);
+            &DeclarationKind::Constant(value) => {
+                return match indices {
+                    Some(_) => self.declare_table(declaration, prefix, value),
+                    None => self.constant(value, "a constant").map(Item::Constant),
+                };
             }
             DeclarationKind::Clock => {
                 let push = |this: &mut Self, name| this.system.clocks.push(Clock { name, owner });
                 return self.array(name, prefix, *indices, elements, push).map(Item::Clocks);
             }
-            &DeclarationKind::Channel { broadcast } => {
+            &DeclarationKind::Channel { broadcast, urgent } => {
+                if urgent {
+                    self.require_no_delta("an urgent channel", name.span);
+                }
                 let push = |this: &mut Self, name| {
-                    this.system.channels.push(Channel {
-                        name,
-                        broadcast,
-                        urgent: false,
-                        priority: 0,
-                    })
+                    this.system.channels.push(Channel { name, broadcast, urgent, priority: 0 })
                 };
                 return self.array(name, prefix, *indices, elements, push).map(Item::Channels);
             }
             DeclarationKind::Signal(domain) => {
                 let (domain, sort) = self.domain(domain)?;
-                (domain, sort, None)
+                (domain, sort, Vec::new())
             }
             DeclarationKind::Variable(domain, initial) => {
                 let (domain, sort) = self.domain(domain)?;
-                let least = Ok(domain.bounds().0);
-                let initial = initial.map_or(least, |id| self.initial_value(id, &domain, sort))?;
-                (domain, sort, Some(initial))
+                let values = match *initial {
+                    Some(id) => self.initial_values(declaration, id, &domain, sort)?,
+                    None => vec![domain.bounds().0],
+                };
+                (domain, sort, values)
             }
         };
-        let span = name.span;
+        let (span, mut initial) = (name.span, initial.into_iter().cycle());
         let array = self.array(name, prefix, *indices, elements, |this, name| {
-            this.system.variables.push(Variable {
-                name,
-                domain: domain.clone(),
-                owner,
-                initial,
-                span,
-            })
+            let (domain, initial) = (domain.clone(), initial.next());
+            this.system.variables.push(Variable { name, domain, owner, initial, span })
         });
         Ok(Item::Variables(array?, sort))
     }
 
+    fn declare_table(&mut self, table: &Declaration, prefix: &str, id: ExprId) -> Outcome<Item> {
+        let Some(entries) = self.entries(table, id)? else {
+            return Err(self.fail(
+                Diagnostic::at(self.span(id), "a table needs a value for each index")
+                    .hint("list them in braces, as in `const COST[1..3] = {2, 5, 3};`"),
+            ));
+        };
+        let values = entries.iter().map(|&entry| self.constant(entry, "an entry of a table"));
+        let elements = values.collect::<Outcome<Arc<[Number]>>>()?;
+        let first =
+            self.array(&table.name, "", table.indices, Resource::Elements, |_, _| ())?.first;
+        Ok(Item::Table(Array { first, elements }, format!("{prefix}{}", table.name.text).into()))
+    }
+
+    /// The values in braces that an array is given, if it is given such: one for each index.
+    fn entries(&mut self, array: &Declaration, id: ExprId) -> Outcome<Option<&'a [ExprId]>> {
+        let (ExprKind::Table(entries), Some(indices)) =
+            (&self.file.expressions[id].kind, array.indices)
+        else {
+            return Ok(None);
+        };
+        let (low, high) = self.nonempty_range(indices)?;
+        let (needed, given) = (high - low + 1, entries.len());
+        if needed == given as i64 {
+            return Ok(Some(entries));
+        }
+        let plural = if needed == 1 { "" } else { "s" };
+        let message = format!("`{}` needs {needed} value{plural}, not {given}", array.name.text);
+        let hint = format!("give one for each index in {low}..{high}");
+        Err(self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint)))
+    }
+
     /// Makes each element from its name: `req[2]`, `P[1].count`.
-    fn array<I>(
+    pub fn array<I>(
         &mut self,
         name: &Name,
         owner: &str,
@@ -269,6 +181,18 @@ impl<'a> Expander<'a> {
                 (Domain::Names(self.names.enumerations[id].values.clone()), Sort::Named(id))
             }
         })
+    }
+
+    /// One for each element, or one for all.
+    fn initial_values(
+        &mut self,
+        variable: &Declaration,
+        id: ExprId,
+        domain: &Domain,
+        sort: Sort,
+    ) -> Outcome<Vec<i64>> {
+        let entries = self.entries(variable, id)?.unwrap_or(std::slice::from_ref(&id));
+        entries.iter().map(|&entry| self.initial_value(entry, domain, sort)).collect()
     }
 
     fn initial_value(&mut self, id: ExprId, domain: &Domain, sort: Sort) -> Outcome<i64> {

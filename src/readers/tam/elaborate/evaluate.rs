@@ -5,14 +5,14 @@
 
 use num_traits::{Signed, Zero};
 
-use super::errors::{Failed, Outcome};
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
 use super::numbers::{Number, Undefined, calculate};
-use super::resolve::Meaning;
 use super::value::Value;
 use crate::base::{Interval, Time};
 use crate::model::{Arithmetic, FormulaId, FormulaKind, Label};
+use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::resolve::Meaning;
 use crate::readers::tam::syntax::{
     self, Binder, ExprId, ExprKind, Junction, MAX_DEPTH, Temporal, too_deep,
 };
@@ -37,12 +37,17 @@ impl<'a> Expander<'a> {
             ExprKind::Truth(truth) => Ok(Value::Truth(*truth)),
             ExprKind::Reference(reference) => self.read_reference(reference, id),
             ExprKind::Call(_, arguments) => self.use_definition(id, arguments),
+            ExprKind::Table(_) => Err(self.fail(
+                Diagnostic::at(span, "only an array takes values in braces")
+                    .hint("give it a range of indices, as in `const COST[1..3] = {2, 5, 3};`"),
+            )),
             ExprKind::Negate(a) => {
-                self.arithmetic(Arithmetic::Subtract, (Value::Number(Number::zero()), id), *a, span)
+                let sides = [(Value::Number(Number::zero()), id), (self.evaluate(*a)?, *a)];
+                self.arithmetic(Arithmetic::Subtract, sides, span)
             }
             ExprKind::Arithmetic(operator, a, b) => {
-                let left = self.evaluate(*a)?;
-                self.arithmetic(*operator, (left, *a), *b, span)
+                let sides = [(self.evaluate(*a)?, *a), (self.evaluate(*b)?, *b)];
+                self.arithmetic(*operator, sides, span)
             }
             ExprKind::Compare(comparison, a, b) => self.compare(*comparison, *a, *b, span),
             ExprKind::Not(f) => match self.evaluate(*f)? {
@@ -75,17 +80,20 @@ impl<'a> Expander<'a> {
         self.push_formula(kind, span).map(Value::Formula)
     }
 
-    fn arithmetic(
+    pub fn arithmetic(
         &mut self,
         operator: Arithmetic,
-        (left, a): (Value<'a>, ExprId),
-        b: ExprId,
+        sides: [(Value<'a>, ExprId); 2],
         span: Span,
     ) -> Outcome<Value<'a>> {
-        let right = self.evaluate(b)?;
+        let [(left, a), (right, b)] = sides;
+        let adds = matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
         let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
         let result = match (left, right) {
             (Value::Number(a), Value::Number(b)) => calculate(operator, a, b),
+            (Value::Clocks(_), _) | (_, Value::Clocks(_)) if adds => {
+                return self.add_clocks(operator, sides, span);
+            }
             (_, Value::Number(b)) if divides && b.is_zero() => Err(Undefined::DivisionByZero),
             _ => {
                 let (a, b) = (self.as_fraction(left, a)?, self.as_fraction(right, b)?);
@@ -148,9 +156,9 @@ impl<'a> Expander<'a> {
         let mut first = true;
         self.join(junction, low..=high, span, |expander, value| {
             let name = binder.name.text.as_str();
-            expander.frame.bound.push((name, Value::Number(i128::from(value).into())));
+            expander.frame.bindings.push((name, Value::Number(i128::from(value).into())));
             let case = expander.evaluate(body);
-            expander.frame.bound.pop();
+            expander.frame.bindings.pop();
             let case = case?;
             if matches!(case, Value::Truth(truth) if first || truth == (junction == Junction::And))
             {
@@ -253,7 +261,7 @@ impl<'a> Expander<'a> {
             None => {
                 let names = definition.parameters.iter().map(|name| name.text.as_str());
                 let frame = Frame {
-                    bound: names.zip(key.1.iter().copied()).collect(),
+                    bindings: names.zip(key.1.iter().copied()).collect(),
                     instance: None,
                     used_at: self.frame.used_at.or(Some(span)),
                 };

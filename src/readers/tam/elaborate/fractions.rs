@@ -5,18 +5,13 @@
 
 use num_integer::Integer;
 
-use super::errors::Outcome;
 use super::expander::Expander;
 use super::numbers::Number;
+use super::value::Fraction;
 use crate::model::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
 use crate::model::{TermId, TermKind, Warning};
+use crate::readers::tam::errors::Outcome;
 use crate::source::Span;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Fraction {
-    pub top: TermId,
-    pub bottom: TermId,
-}
 
 impl Expander<'_> {
     pub fn constant_fraction(&mut self, number: Number, span: Span) -> Outcome<Fraction> {
@@ -119,7 +114,7 @@ impl Expander<'_> {
         ))
     }
 
-    fn with_positive_bottom(&mut self, fraction: Fraction, span: Span) -> Outcome<Fraction> {
+    pub fn with_positive_bottom(&mut self, fraction: Fraction, span: Span) -> Outcome<Fraction> {
         let factor = match self.system.terms[fraction.bottom].bounds {
             (0.., _) => return Ok(fraction),
             (_, ..=0) => self.whole(-1, span)?,

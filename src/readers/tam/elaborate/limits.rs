@@ -1,7 +1,5 @@
 //! How large a model may grow when it is expanded.
 
-use super::errors::{Failed, Outcome};
-use super::expander::Expander;
 use crate::source::{Diagnostic, Span, grouped};
 
 /// The size of the integers that variables and terms may reach.
@@ -33,26 +31,27 @@ impl Resource {
 #[derive(Default)]
 pub(super) struct Budget {
     used: [usize; 5],
-    exhausted: bool,
+    pub exhausted: bool,
 }
 
-impl Expander<'_> {
-    /// Takes from the budget before the work is done. Once it has run out, all work fails.
-    pub fn spend(&mut self, resource: Resource, amount: usize, span: Span) -> Outcome<()> {
-        if self.budget.exhausted || self.errors.is_full() {
-            return Err(Failed);
-        }
+impl Budget {
+    pub fn take(
+        &mut self,
+        resource: Resource,
+        amount: usize,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         let (limit, what) = resource.limit();
-        let used = &mut self.budget.used[resource as usize];
+        let used = &mut self.used[resource as usize];
         *used = used.saturating_add(amount);
         if *used <= limit {
             return Ok(());
         }
-        self.budget.exhausted = true;
+        self.exhausted = true;
         let message = format!("the expanded model passes the limit of {} {what}", grouped(limit));
-        Err(self.fail(Diagnostic::at(span, message).hint(
+        Err(Diagnostic::at(span, message).hint(
             "templates, arrays, quantifiers and definitions are written out in full; \
              make their ranges smaller, or nest fewer of them",
-        )))
+        ))
     }
 }

@@ -1,34 +1,65 @@
 //! From a syntax tree to the typed model.
 //!
-//! Names are resolved first, once for the whole file. Then constants are computed, and templates,
-//! quantifiers and definitions are expanded. The result means what the file says, with no rounding
-//! anywhere, and it is within the limits of [`limits`]; otherwise every mistake found is returned.
+//! Constants are computed, and then templates, quantifiers and definitions are expanded. The result
+//! means what the file says, with no rounding anywhere, and it is within the limits of [`limits`];
+//! otherwise every mistake found is returned.
 
 mod automata;
+mod claims;
+mod clocks;
 mod comparisons;
 mod declarations;
-mod errors;
+mod demands;
+mod edges;
 mod evaluate;
 mod expander;
+mod facts;
 mod fractions;
+mod imported;
 mod limits;
-mod lookup;
-mod names;
 mod nodes;
 mod numbers;
-mod order;
 mod references;
-mod resolve;
+mod slots;
 mod step;
+mod templates;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub(crate) use expander::expand;
 pub(crate) use numbers::read_number;
 
+use super::errors::Errors;
+use super::resolve::{Imported, Names, resolve};
+use super::syntax::File;
+use crate::model::System;
+use crate::readers::Overrides;
+use crate::source::Diagnostic;
 #[cfg(test)]
-use crate::{model::System, readers::Overrides, source::Diagnostics};
+use crate::source::Diagnostics;
+use expander::Expander;
+
+/// Adds what the file declares to `system`, which is empty or the model that the file imports.
+/// Overrides of names that the file does not declare are passed over.
+pub(crate) fn expand(
+    file: &File,
+    system: System,
+    overrides: &Overrides,
+) -> Result<System, Vec<Diagnostic>> {
+    let mut errors = Errors::default();
+    let names = Names::collect(file, Imported::of(&system), &mut errors);
+    let (meanings, order) = resolve(file, &names, &mut errors);
+    let mut expander = Expander::new(file, &names, meanings, errors, system);
+    expander.declare_all(&order, overrides);
+    expander.expand_automata();
+    for claim in &file.claims {
+        expander.expand_claim(claim).ok();
+    }
+    expander.choose_step().ok();
+    let system = expander.without_unused_definitions();
+    let system = system.unwrap_or(expander.system);
+    if expander.errors.list.is_empty() { Ok(system) } else { Err(expander.errors.list) }
+}
 
 /// Reads a model from text.
 #[cfg(test)]

@@ -1,59 +1,14 @@
 //! Adds terms and formulas to the model, and keeps the facts that later checks need of each.
 
-use rustc_hash::FxHashMap;
-
-use super::errors::Outcome;
 use super::expander::Expander;
+use super::facts::{Facts, Shape};
 use super::limits::{MAX_INTEGER, Resource};
-use crate::base::Arena;
 use crate::model::{
-    Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind, VariableId,
+    Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind,
 };
+use crate::readers::tam::errors::Outcome;
 use crate::readers::tam::syntax::{MAX_DEPTH, too_deep};
 use crate::source::{Diagnostic, Span};
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Facts {
-    depth: usize,
-    /// Its nodes, if nothing were shared.
-    pub size: usize,
-    /// Where it compares a clock, if it does.
-    pub clock: Option<Span>,
-    /// Where it has a temporal operator, if it has one.
-    pub temporal: Option<Span>,
-    /// The truth value that constants give it, wherever it is defined.
-    pub known: Option<bool>,
-}
-
-impl Facts {
-    fn above(operands: impl IntoIterator<Item = Facts>) -> Facts {
-        operands.into_iter().fold(Facts { size: 1, ..Facts::default() }, |all, one| Facts {
-            depth: all.depth.max(one.depth + 1),
-            size: all.size.saturating_add(one.size),
-            clock: all.clock.or(one.clock),
-            temporal: all.temporal.or(one.temporal),
-            known: None,
-        })
-    }
-}
-
-/// What makes two terms the same.
-#[derive(PartialEq, Eq, Hash)]
-enum Shape {
-    Constant(i64),
-    /// The first and last element tell an array from every other.
-    Variable(VariableId, VariableId, Option<(i64, TermId)>),
-    Arithmetic(u8, TermId, TermId),
-    Condition(FormulaId),
-}
-
-#[derive(Default)]
-pub(super) struct Nodes {
-    pub formulas: Arena<FormulaId, Facts>,
-    pub terms: Arena<TermId, Facts>,
-    /// Equal terms get one id, so that uses of a definition with equal arguments are shared too.
-    shapes: FxHashMap<Shape, TermId>,
-}
 
 impl Expander<'_> {
     pub fn push_formula(&mut self, kind: FormulaKind, span: Span) -> Outcome<FormulaId> {
@@ -67,7 +22,16 @@ impl Expander<'_> {
                 // Later stages share formulas, but may walk a term in full.
                 self.spend(Resource::Nodes, facts.size.saturating_sub(3), span)?;
             }
-            Clock(..) | Timing(_) => facts.clock = Some(span),
+            Clock(..) => facts.clock = Some(span),
+            Timing(timing) => {
+                facts = Facts {
+                    clock: Some(span),
+                    ..Facts::above([self.nodes.terms[timing.bound.term]])
+                };
+                self.spend(Resource::Nodes, facts.size.saturating_sub(2), span)?;
+            }
+            Sent(_) => facts.channel = Some(span),
+            Deadlock => facts.deadlock = Some(span),
             // An operand that decides is the last: nothing after it is expanded.
             And(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| !truth),
             Or(all) => facts.known = all.last().and_then(|f| of(f).known).filter(|truth| *truth),
@@ -81,7 +45,7 @@ impl Expander<'_> {
                 // Long labels take time and memory too.
                 self.spend(Resource::Nodes, text.len() / 8, span)?;
             }
-            At(..) | Iff(..) | Sent(_) | Deadlock => {}
+            At(..) | Iff(..) => {}
             Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
             | Rises(_) | Falls(_) | Initially(_) => facts.temporal = Some(span),
         }
@@ -107,6 +71,10 @@ impl Expander<'_> {
             TermKind::Condition(formula) => {
                 (Shape::Condition(*formula), Facts::above([self.nodes.formulas[*formula]]))
             }
+            TermKind::Table { name, values, first, index } => (
+                Shape::Entry(name.clone(), values.clone(), *first, *index),
+                Facts::above([terms[*index]]),
+            ),
             _ => unreachable!("only other tools' files have these"),
         };
         if let Some(&id) = self.nodes.shapes.get(&shape) {
@@ -140,7 +108,7 @@ impl Expander<'_> {
         if facts.depth > MAX_DEPTH { Err(self.fail(too_deep(span))) } else { Ok(()) }
     }
 
-    fn narrow(&mut self, value: i128, span: Span) -> Outcome<i64> {
+    pub fn narrow(&mut self, value: i128, span: Span) -> Outcome<i64> {
         if value.abs() <= MAX_INTEGER {
             return Ok(value as i64);
         }
@@ -158,6 +126,9 @@ impl Expander<'_> {
         let (operator, a, b) = match kind {
             TermKind::Constant(value) => return widen((*value, *value)),
             TermKind::Condition(_) => return (0, 1),
+            TermKind::Table { values, .. } => {
+                return values.iter().map(|&value| widen((value, value))).fold(none, hull);
+            }
             TermKind::Variable(element) => {
                 let domains =
                     element.candidates().iter().map(|&v| &self.system.variables[v].domain);

@@ -52,7 +52,7 @@ pub(crate) fn read_number(text: &str) -> Result<Ratio<i128>, String> {
         return Err(refusal());
     }
     let declaration = format!("const value = {text};");
-    let file = on_large_stack(|| syntax::parse(&declaration)).map_err(|_| refusal())?;
+    let file = on_large_stack(|| syntax::parse(&declaration, 0)).map_err(|_| refusal())?;
     // Operands come before their operators, and the whole comes last.
     let mut values: Arena<ExprId, Number> = Arena::default();
     for expression in file.expressions.values() {

@@ -2,43 +2,43 @@
 
 use std::sync::Arc;
 
-use super::declarations::{Array, Item, Slot};
-use super::errors::{Failed, Outcome};
+use num_integer::Integer;
+
 use super::expander::Expander;
-use super::fractions::Fraction;
 use super::limits::Resource;
-use super::names::Member;
-use super::numbers::Number;
-use super::resolve::Meaning;
-use super::value::{Sort, Value};
+use super::numbers::{Number, calculate};
+use super::slots::{Array, Item, Place, Slot};
+use super::value::{ClockSum, Fraction, Sort, Value};
 use crate::model::{
-    Arithmetic, AutomatonId, ChannelId, ClockId, Comparison, Element, FormulaId, FormulaKind,
-    Label, LocationId, TermId, TermKind, VariableId, Warning,
+    Arithmetic, AutomatonId, ChannelId, Comparison, Element, FormulaId, FormulaKind, Label,
+    LocationId, TermId, TermKind, VariableId, Warning,
 };
+use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::resolve::{Global, Meaning, Member};
 use crate::readers::tam::syntax::{ExprId, Reference, Segment};
 use crate::source::{Diagnostic, Span};
-
-/// What a reference picks, before it is read or written.
-pub(super) enum Place {
-    Constant(Number),
-    Variable(Element<VariableId>, Sort),
-    Clock(ClockId),
-    Channel(Element<ChannelId>),
-    Location(Element<AutomatonId>, LocationId),
-}
 
 impl<'a> Expander<'a> {
     pub fn read_reference(&mut self, reference: &'a Reference, id: ExprId) -> Outcome<Value<'a>> {
         let span = self.span(id);
         let place = match self.meanings[id].ok_or(Failed)? {
-            Meaning::Bound(position) => return Ok(self.frame.bound[position].1),
+            Meaning::Parameter(position) => return Ok(self.frame.bindings[position].1),
             Meaning::Literal => return Ok(Value::Literal(&reference.head.name.text)),
             Meaning::Definition(_) => return self.use_definition(id, &[]),
+            Meaning::Deadlock => return self.make(FormulaKind::Deadlock, span),
             _ => self.locate(reference, id)?,
         };
         match place {
-            Some(Place::Constant(number)) => Ok(Value::Number(number)),
-            Some(Place::Clock(clock)) => Ok(Value::Clock(clock)),
+            Some(Place::Constant(number) | Place::Entry(Element::Fixed(number), _)) => {
+                Ok(Value::Number(number))
+            }
+            Some(Place::Entry(Element::Picked { elements, first, index }, name)) => {
+                let (values, bottom) = self.common_denominator(&elements, span)?;
+                let top = self.push_term(TermKind::Table { name, values, first, index }, span)?;
+                Ok(Value::Fraction(Fraction { top, bottom }))
+            }
+            Some(Place::Clock(clock)) => Ok(Value::Clocks(ClockSum::of(clock))),
+            Some(Place::Channel(channel)) => self.make(FormulaKind::Sent(channel), span),
             Some(Place::Variable(element, sort)) => {
                 let term = self.push_term(TermKind::Variable(element), span)?;
                 Ok(match sort {
@@ -55,21 +55,58 @@ impl<'a> Expander<'a> {
             Some(Place::Location(Element::Picked { elements, first, index }, location)) => {
                 let cases = self.at_picked(&elements, first, index, location, span)?;
                 let name = &self.system.automata[elements[0]].locations[location].name;
-                let index = self.system.show_term(index);
-                let label = format!("{}[{index}].{name}", reference.head.name.text);
+                let label = match reference.head.indices.len() {
+                    1 => format!(
+                        "{}[{}].{name}",
+                        reference.head.name.text,
+                        self.system.show_term(index)
+                    ),
+                    _ => self.quote(id),
+                };
                 self.make(FormulaKind::Labelled(Label::Definition(label), cases), span)
             }
-            Some(Place::Channel(_)) | None => {
-                unreachable!("names are resolved to what has a value")
-            }
+            None => unreachable!("names are resolved to what has a value"),
         }
+    }
+
+    /// The channel of this name, unless that is an array.
+    pub fn find_channel(&self, name: &str) -> Option<ChannelId> {
+        let Global::Declared(position) = self.names.globals.get(name)? else { return None };
+        match &self.globals[position] {
+            Slot::Ready(Item::Channels(Array { first: None, elements })) => Some(elements[0]),
+            _ => None,
+        }
+    }
+
+    /// The numerators of a table's entries over one denominator, and that denominator.
+    fn common_denominator(
+        &mut self,
+        entries: &[Number],
+        span: Span,
+    ) -> Outcome<(Arc<[i64]>, TermId)> {
+        let mut common = 1_i128;
+        for entry in entries {
+            let factor = entry.denom() / entry.denom().gcd(&common);
+            common = self.narrow(common.saturating_mul(factor), span)?.into();
+        }
+        let scaled = entries.iter().map(|&entry| {
+            let product = calculate(Arithmetic::Multiply, entry, common.into());
+            self.narrow(product.map_or(i128::MAX, |whole| whole.to_integer()), span)
+        });
+        Ok((scaled.collect::<Outcome<_>>()?, self.whole(common, span)?))
     }
 
     /// There is no place for an index, a parameter, a definition or a named value.
     pub fn locate(&mut self, reference: &Reference, id: ExprId) -> Outcome<Option<Place>> {
         let head = &reference.head;
         let (template, instance, member) = match self.meanings[id].ok_or(Failed)? {
-            Meaning::Bound(_) | Meaning::Literal | Meaning::Definition(_) => return Ok(None),
+            Meaning::Parameter(_)
+            | Meaning::Literal
+            | Meaning::Definition(_)
+            | Meaning::Deadlock => return Ok(None),
+            Meaning::Imported(family) => {
+                return self.locate_imported(family, reference, id).map(Some);
+            }
             Meaning::Delta => return self.open(self.delta.clone(), head, id).map(Some),
             Meaning::Declared(position) => {
                 return self.open(self.globals[position].clone(), head, id).map(Some);
@@ -84,7 +121,7 @@ impl<'a> Expander<'a> {
                 (template, self.pick(&instances, head)?, member)
             }
         };
-        let segment = reference.member.as_ref().unwrap_or(head);
+        let segment = reference.members.first().unwrap_or(head);
         let place = match (member, instance) {
             (Member::Location(location), instance) => {
                 let automata = &self.template(template)?.automata;
@@ -142,6 +179,9 @@ impl<'a> Expander<'a> {
             Slot::Pending => Err(self.too_early(id)),
             Slot::Failed => Err(Failed),
             Slot::Ready(Item::Constant(number)) => Ok(Place::Constant(number)),
+            Slot::Ready(Item::Table(array, name)) => {
+                Ok(Place::Entry(self.pick(&array, segment)?, name))
+            }
             Slot::Ready(Item::Variables(array, sort)) => {
                 Ok(Place::Variable(self.pick(&array, segment)?, sort))
             }
@@ -156,7 +196,7 @@ impl<'a> Expander<'a> {
     }
 
     fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &Segment) -> Outcome<Element<I>> {
-        let (Some(first), Some(id)) = (array.first, segment.index) else {
+        let (Some(first), Some(&id)) = (array.first, segment.indices.first()) else {
             return Ok(Element::Fixed(array.elements[0]));
         };
         let value = self.evaluate(id)?;
@@ -171,14 +211,23 @@ impl<'a> Expander<'a> {
             let message = format!("index {index} is out of range: `{name}` has {first}..{last}");
             self.out_of_range(message, self.span(id))?;
         }
+        self.pick_by_value(array.elements.clone(), first, (value, id))
+    }
+
+    pub fn pick_by_value<I>(
+        &mut self,
+        elements: Arc<[I]>,
+        first: i64,
+        (value, id): (Value<'a>, ExprId),
+    ) -> Outcome<Element<I>> {
         let index = self.integer_term(value, id)?;
-        let size = self.nodes.terms[index].size.saturating_add(array.elements.len());
+        let size = self.nodes.terms[index].size.saturating_add(elements.len());
         self.spend(Resource::Nodes, size, self.span(id))?;
-        Ok(Element::Picked { elements: array.elements.clone(), first, index })
+        Ok(Element::Picked { elements, first, index })
     }
 
     /// The language lets an edge leave a range: it then cannot fire. Elsewhere it is a mistake.
-    fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
+    pub fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
         let hint = "keep it in range, or rule the case out first, as in `i < N and a[i + 1]`";
         if !self.in_edge {
             return Err(self.fail_in_case(Diagnostic::at(span, message).hint(hint)));
@@ -222,7 +271,7 @@ impl<'a> Expander<'a> {
         self.push_formula(FormulaKind::Or(cases), span)
     }
 
-    fn needs_constant_index(&mut self, id: ExprId, which: &str) -> Failed {
+    pub fn needs_constant_index(&mut self, id: ExprId, which: &str) -> Failed {
         self.fail(
             Diagnostic::at(self.span(id), format!("{which} must be a constant within its range"))
                 .hint("list the cases, as in `exists k in 1..N: id == k and P[k].x > 3`"),

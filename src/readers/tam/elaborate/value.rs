@@ -1,14 +1,8 @@
-//! What an expression evaluates to, and the demands that a context makes of it.
+//! What an expression evaluates to.
 
-use super::errors::{Failed, Outcome};
-use super::expander::Expander;
-use super::fractions::Fraction;
-use super::limits::MAX_INTEGER;
-use super::names::EnumerationId;
 use super::numbers::Number;
-use crate::model::{ClockId, Comparison, FormulaId, FormulaKind, TermId};
-use crate::readers::tam::syntax::ExprId;
-use crate::source::{Diagnostic, listed};
+use crate::model::{ClockId, FormulaId, TermId};
+use crate::readers::tam::resolve::EnumerationId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value<'a> {
@@ -23,7 +17,7 @@ pub(super) enum Value<'a> {
     Literal(&'a str),
     /// An enumerated signal or variable.
     Named(TermId, EnumerationId),
-    Clock(ClockId),
+    Clocks(ClockSum),
 }
 
 /// What a signal or variable holds.
@@ -34,121 +28,49 @@ pub(super) enum Sort {
     Named(EnumerationId),
 }
 
-impl<'a> Expander<'a> {
-    pub fn formula(&mut self, id: ExprId) -> Outcome<FormulaId> {
-        let value = self.evaluate(id)?;
-        self.as_formula(value, id)
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Fraction {
+    pub top: TermId,
+    pub bottom: TermId,
+}
+
+/// `plus - minus + offset`. In a [`Value`] it has a clock, and not the same one twice.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ClockSum {
+    pub plus: Option<ClockId>,
+    pub minus: Option<ClockId>,
+    pub offset: Numeric,
+}
+
+/// A number that reads no clock.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Numeric {
+    Fixed(Number),
+    Varying(Fraction),
+}
+
+impl ClockSum {
+    pub fn of(clock: ClockId) -> ClockSum {
+        ClockSum { plus: Some(clock), minus: None, offset: Numeric::Fixed(Number::default()) }
     }
 
-    pub fn as_formula(&mut self, value: Value<'a>, id: ExprId) -> Outcome<FormulaId> {
-        let span = self.span(id);
-        let kind = match value {
-            Value::Formula(formula) => return Ok(formula),
-            Value::Truth(truth) => FormulaKind::Constant(truth),
-            Value::Flag(term) => {
-                FormulaKind::Compare(Comparison::Equal, term, self.whole(1, span)?)
-            }
-            _ => {
-                let text = self.quote(id);
-                let hint = match value {
-                    Value::Named(_, enumeration) => {
-                        let first = &self.names.enumerations[enumeration].values[0];
-                        format!("compare it, as in `{text} == {first}`")
-                    }
-                    Value::Literal(_) => format!("compare with it, as in `mode == {text}`"),
-                    _ => format!("compare it, as in `{text} > 0`"),
-                };
-                return Err(self.mismatch(value, id, "a condition", hint));
-            }
-        };
-        self.push_formula(kind, span)
+    /// The clock, if this is nothing but a clock.
+    pub fn as_clock(self) -> Option<ClockId> {
+        self.plus.filter(|&clock| self == ClockSum::of(clock))
     }
+}
 
-    pub fn as_fraction(&mut self, value: Value<'a>, id: ExprId) -> Outcome<Fraction> {
-        let hint = match value {
-            Value::Fraction(fraction) => return Ok(fraction),
-            Value::Number(number) => return self.constant_fraction(number, self.span(id)),
-            Value::Clock(_) => {
-                "a clock can only be reset, or compared with a constant as in `x <= 3`; for a \
-                 difference of clocks, reset a further clock when the second event happens"
-            }
-            Value::Literal(_) | Value::Named(..) => "named values have no order and no arithmetic",
-            _ => "conditions are not 0 and 1; to count, keep a variable such as `var n : 0..9`",
-        };
-        Err(self.mismatch(value, id, "a number", hint))
+impl Numeric {
+    pub fn is_zero(self) -> bool {
+        self == Numeric::Fixed(Number::default())
     }
+}
 
-    /// `role` says what the constant is for: "an end of a range".
-    pub fn constant(&mut self, id: ExprId, role: &str) -> Outcome<Number> {
-        match self.evaluate(id)? {
-            Value::Number(number) => Ok(number),
-            value @ (Value::Fraction(_) | Value::Clock(_)) => {
-                let hint = format!("{role} is made of numbers and of names declared with `const`");
-                Err(self.mismatch(value, id, "a constant", hint))
-            }
-            value => {
-                let hint = format!("{role} is a number; `define` gives a name to anything else");
-                Err(self.mismatch(value, id, "a number", hint))
-            }
-        }
-    }
-
-    pub fn as_integer(&mut self, number: Number, id: ExprId) -> Outcome<i64> {
-        let error = if !number.is_integer() {
-            let message = format!("expected a whole number, but this is {number}");
-            Diagnostic::at(self.span(id), message)
-                .hint("division is exact; to round down, write `(a - a % b) / b`")
-        } else if number.numer().abs() > MAX_INTEGER {
-            Diagnostic::at(self.span(id), format!("{number} passes the limit of 2^60 for integers"))
-                .hint("use a smaller range")
-        } else {
-            return Ok(number.to_integer() as i64);
-        };
-        Err(self.fail_in_case(error))
-    }
-
-    pub fn mismatch(
-        &mut self,
-        value: Value,
-        id: ExprId,
-        expected: &str,
-        hint: impl Into<String>,
-    ) -> Failed {
-        let found = match value {
-            Value::Number(_) => "a number".to_owned(),
-            Value::Fraction(_) => "a number that changes over time".to_owned(),
-            Value::Truth(_) | Value::Flag(_) | Value::Formula(_) => "true or false".to_owned(),
-            Value::Literal(_) => "a named value".to_owned(),
-            Value::Named(_, enumeration) => format!("one of {}", self.list_values(enumeration)),
-            Value::Clock(_) => "a clock".to_owned(),
-        };
-        let message = format!("expected {expected}, but `{}` is {found}", self.quote(id));
-        self.fail(Diagnostic::at(self.span(id), message).hint(hint))
-    }
-
-    pub fn list_values(&self, enumeration: EnumerationId) -> String {
-        listed(self.names.enumerations[enumeration].values.iter().map(String::as_str))
-    }
-
-    /// An argument of a definition, as its label shows it.
-    pub fn show_value(&self, value: Value) -> String {
-        const ROOM: usize = 40;
-        let term = |term| self.system.show_term_within(term, ROOM);
-        match value {
-            Value::Number(number) => number.to_string(),
-            Value::Fraction(fraction) if self.value_of(fraction.bottom) == Some(1) => {
-                term(fraction.top)
-            }
-            Value::Fraction(Fraction { top, bottom }) => {
-                format!("({}) / ({})", term(top), term(bottom))
-            }
-            Value::Truth(truth) => truth.to_string(),
-            Value::Flag(variable) | Value::Named(variable, _) => term(variable),
-            Value::Formula(formula) => {
-                crate::source::abbreviate(&self.system.show_within(formula, ROOM), 2 * ROOM)
-            }
-            Value::Literal(name) => name.to_owned(),
-            Value::Clock(clock) => self.system.clocks[clock].name.clone(),
+impl From<Numeric> for Value<'_> {
+    fn from(numeric: Numeric) -> Self {
+        match numeric {
+            Numeric::Fixed(number) => Value::Number(number),
+            Numeric::Varying(fraction) => Value::Fraction(fraction),
         }
     }
 }

@@ -50,14 +50,14 @@ impl Expressions {
     }
 
     fn read_reference(&mut self, node: &Node) -> Result<Reference, Diagnostic> {
-        let head = Segment { name: node.get(Rule::word).name(), index: None };
-        let mut reference = Reference { head, member: None };
+        let segment = |name: &Node| Segment { name: name.name(), indices: Vec::new() };
+        let mut reference = Reference { head: segment(&node.get(Rule::word)), members: Vec::new() };
         for part in node.children() {
             match part.rule() {
-                Rule::name => reference.member = Some(Segment { name: part.name(), index: None }),
+                Rule::name => reference.members.push(segment(&part)),
                 Rule::index => {
-                    let segment = reference.member.as_mut().unwrap_or(&mut reference.head);
-                    segment.index = Some(self.read(&part.get(Rule::sum))?);
+                    let segment = reference.members.last_mut().unwrap_or(&mut reference.head);
+                    segment.indices.push(self.read(&part.get(Rule::sum))?);
                 }
                 _ => {}
             }
@@ -85,8 +85,22 @@ impl Expressions {
         }
     }
 
+    /// The formula or the table that is a part of `parent`, if one is.
+    pub fn read_value(&mut self, parent: &Node) -> Result<Option<ExprId>, Diagnostic> {
+        let Some(table) = parent.find(Rule::table) else {
+            return parent.find(Rule::formula).map(|formula| self.read(&formula)).transpose();
+        };
+        let entries = self.read_all(&table, Rule::formula)?;
+        self.push(ExprKind::Table(entries), table.span()).map(Some)
+    }
+
+    /// Each formula, or each sum, that is a part of `parent`.
+    pub fn read_all(&mut self, parent: &Node, rule: Rule) -> Result<Vec<ExprId>, Diagnostic> {
+        parent.all(rule).map(|part| self.read(&part)).collect()
+    }
+
     pub fn read_range(&mut self, node: &Node) -> Result<Range, Diagnostic> {
-        let ends = node.all(Rule::sum).map(|end| self.read(&end)).collect::<Result<Vec<_>, _>>()?;
+        let ends = self.read_all(node, Rule::sum)?;
         Ok(Range { low: ends[0], high: ends[1], span: node.span() })
     }
 
@@ -97,7 +111,7 @@ impl Expressions {
 
     pub fn read_interval(&mut self, operator: &Node) -> Result<Option<Interval>, Diagnostic> {
         let Some(node) = operator.find(Rule::interval) else { return Ok(None) };
-        let ends = node.all(Rule::sum).map(|end| self.read(&end)).collect::<Result<Vec<_>, _>>()?;
+        let ends = self.read_all(&node, Rule::sum)?;
         let bounds = base::Interval {
             low: ends[0],
             low_closed: node.find(Rule::open_square).is_some(),

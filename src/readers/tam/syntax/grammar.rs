@@ -74,6 +74,10 @@ impl<'a> Node<'a> {
         self.all(rule).next()
     }
 
+    pub fn has(&self, rule: Rule) -> bool {
+        self.find(rule).is_some()
+    }
+
     /// A child that the grammar requires.
     pub fn get(&self, rule: Rule) -> Node<'a> {
         self.find(rule).expect("the grammar requires this part")

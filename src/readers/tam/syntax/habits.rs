@@ -26,6 +26,8 @@ impl Place<'_> {
     }
 }
 
+pub(crate) const ONE_INDEX: &str = "an array has one index; compute it, as in `a[i * N + j]`";
+
 const PREFIXES: [&str; 9] = [
     "not",
     "eventually",
@@ -50,11 +52,11 @@ pub(super) fn foreign_declaration(word: &str) -> Option<&'static str> {
         "channel" => "write `chan go;`",
         "edge" | "trans" | "transition" => "an edge needs no word before it: `idle -> busy;`",
         "system" => "every automaton in the file runs, so no `system` line is needed",
-        "urgent" | "commit" | "committed" => {
-            "changes are `delta` apart, so nothing is instantaneous; to leave a location as soon \
-             as possible, reset x on entry and write `invariant l: x <= delta;`"
+        "commit" => "write `committed sending;`",
+        "include" | "use" => {
+            "to take in an UPPAAL or TChecker model, write `import \"model.xml\";`"
         }
-        "assert" | "check" | "query" | "spec" => "write `property name: formula;`",
+        "assert" | "check" | "spec" => "write `property name: formula;`",
         "let" | "def" | "function" => "write `const N = 3;` or `define name = formula;`",
         _ => return None,
     })
@@ -66,15 +68,22 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
     let last = place.back(1);
     let in_interval = place.expects(Rule::comma) && place.expects(Rule::arithmetic) && !in_formula;
     Some(match found {
+        ":" if last == "query" => "give it a name: `query safe: A[] ...`",
         ":" if last == "property" || last == "assume" || last == "reachable" => {
             "give it a name: `property safe: ...`"
         }
         _ if last == ":" && found == "=" || found == ":=" => "write `=` to assign a value",
         "++" | "--" | "+=" | "-=" => "write the update in full: `n = n + 1`",
         "==" if place.expects(Rule::assign) => "`=` assigns a value, and `==` compares",
-        "=" if place.back(2) == "reset" => "`reset x` sets the clock to 0, and takes no value",
         "=" if last == "delta" => "write it without `=`: `delta 1;`",
         "=" if in_formula => "`==` compares; `=` assigns a value, after `do`",
+        ";" if place.expects(Rule::leads_to) => {
+            "say what is asked of the condition: `A[] c`, `E<> c`, `A<> c`, `E[] c` or `c --> d`"
+        }
+        "->" if place.expects(Rule::leads_to) => "\"leads to\" is written `-->`",
+        "-->" if in_formula && place.before[0].text == "query" => {
+            "`c --> d` is a whole query: it has no `A[]` before it, and no second `-->`"
+        }
         "->" | "-->" | "\u{2192}" | "\u{21d2}" if in_formula => {
             "write `implies`; for \"leads to\", `f implies eventually g`"
         }
@@ -90,12 +99,12 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
         "\u{2026}" => "write `..`",
         "\u{2013}" | "\u{2014}" => "this is a dash: write `-`",
         "[]" | "<>" if matches!(last, "A" | "E") => {
-            "`property p: f;` means `A[] f`, and `reachable r: f;` means `E<> f`"
+            "this can only start a query, as in `query safe: A[] not deadlock;`"
         }
         "]" if last == "[" => {
-            "write `always` for `[]`; `property p: f;` already means that f always holds"
+            "`A[]` and `E[]` can only start a `query`; `property p: f;` means that f always holds"
         }
-        ">" if last == "<" => "write `!=` for \"differs\"; `reachable r: f;` means `E<> f`",
+        ">" if last == "<" => "write `!=` for \"differs\"; `E<>` and `A<>` can only start a query",
         "[]" | "<>" => "write `always` for `[]`, and `eventually` for `<>`",
         "if" | "guard" | "provided" | "[" if place.expects(Rule::WHEN) => {
             "a guard starts with `when`"
@@ -120,11 +129,16 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
         ";" if place.expects(Rule::close_round) && in_formula => "a `(` is still open",
         "#" => "comments start with `//`",
         "*/" => "this closes no comment; comments do not nest",
-        "\"" | "'" | "\u{201c}" | "\u{2018}" => "names and values are written without quotes",
+        _ if place.expects(Rule::path) => {
+            "write the path in plain double quotes: `import \"model.xml\";`"
+        }
+        _ if found.starts_with(['"', '\'', '\u{201c}', '\u{2018}']) => {
+            "names and values are written without quotes"
+        }
         "inf" => "`inf` can only end an interval, as in `[0,inf)`",
         ".." if in_interval => "the ends of an interval are parted by a comma: `[0,5]`",
         "]" if place.expects(Rule::dots) => "an array has a range of indices, such as `[0..3]`",
-        "[" if last == "]" => "an array has one index; compute it, as in `a[i * N + j]`",
+        "[" if last == "]" => ONE_INDEX,
         "," if in_formula && !place.expects(Rule::close_round) => "join conditions with `and`",
         _ if matches!(last, "int" | "integer") && place.expects(Rule::dots) => {
             "a number needs a range, such as `0..9`"

@@ -4,10 +4,10 @@ use super::expression::is_reserved;
 use super::grammar::{Failure, Rule, parse_statement};
 use super::habits::{self, Place};
 use super::tokens::{Token, tokens};
-use crate::source::{Diagnostic, Span, suggest};
+use crate::source::{Diagnostic, Span, abbreviate, suggest};
 
 /// The words that start a statement, each with an example of it.
-const STATEMENTS: [(&str, &str); 16] = [
+const STATEMENTS: [(&str, &str); 20] = [
     ("delta", "delta 1/2;"),
     ("const", "const N = 3;"),
     ("signal", "signal button, req[1..N];` or `signal mode : {off, on};"),
@@ -24,9 +24,16 @@ const STATEMENTS: [(&str, &str); 16] = [
     ("assume", "assume fair: req implies eventually not req;"),
     ("property", "property fast: req implies eventually[0,5] ack;"),
     ("reachable", "reachable works: Job.done;"),
+    (
+        "query",
+        "query safe: A[] not deadlock;`, or with `E<> c`, `A<> c`, `E[] c`, `c --> d` or `sup{c}: x",
+    ),
+    ("urgent", "urgent deciding;`, `urgent chan go;` or `urgent open -> shut when alarm;"),
+    ("committed", "committed sending;"),
+    ("import", "import \"model.xml\";"),
 ];
 const EDGE: &str = "idle -> busy when x >= 2 send go reset x do n = n + 1;";
-const CLAUSES: [&str; 5] = ["when", "send", "receive", "reset", "do"];
+const CLAUSES: [&str; 6] = ["select", "when", "send", "receive", "reset", "do"];
 
 /// The error for the statement that starts with `first`, and the offset of the next statement.
 pub(super) fn explain(text: &str, first: Token, failure: &Failure) -> (Diagnostic, usize) {
@@ -52,7 +59,9 @@ pub(super) fn explain(text: &str, first: Token, failure: &Failure) -> (Diagnosti
         _ => here,
     };
     let error = unknown_statement(first, &place).unwrap_or_else(|| {
-        let found = place.found.map_or("the end of the file".into(), |t| format!("`{}`", t.text));
+        let found = place
+            .found
+            .map_or("the end of the file".into(), |t| format!("`{}`", abbreviate(t.text, 256)));
         let message = match describe(&failure.expected).filter(|_| !before.is_empty()) {
             Some(expected) => format!("expected {expected}, but found {found}"),
             None => format!("expected a declaration or an edge, but found {found}"),
@@ -123,10 +132,10 @@ fn unknown_statement(first: Token, place: &Place) -> Option<Diagnostic> {
 
 fn choose_hint(first: Token, place: &Place) -> String {
     let found = place.found.map_or("", |token| token.text);
-    let is_edge = place.before.get(1).is_some_and(|second| second.text == "->");
+    let is_edge = place.before.iter().take(3).any(|token| token.text == "->");
     if is_edge && CLAUSES.contains(&found) {
-        return "an edge has each clause at most once, in this order: `when`, `send` or `receive`, \
-                `reset`, `do`"
+        return "an edge has each clause at most once, in this order: `select`, `when`, `send` or \
+                `receive`, `reset`, `do`"
             .to_owned();
     }
     if let Some(hint) = habits::foreign_symbol(place) {
@@ -194,6 +203,9 @@ fn describe_rule(rule: Rule, continues: bool) -> Option<&'static str> {
         Rule::close_square => "`]`",
         Rule::open_curly => "`{`",
         Rule::close_curly => "`}`",
+        Rule::leads_to => "`-->`",
+        Rule::question | Rule::modality => "a query",
+        Rule::path => "a path in double quotes",
         Rule::CHAN => "`chan`",
         Rule::IN => "`in`",
         Rule::INF => "`inf`",

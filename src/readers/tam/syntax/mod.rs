@@ -1,5 +1,6 @@
 //! From text to a syntax tree, in time linear in the text.
 
+mod clauses;
 mod expression;
 mod grammar;
 mod habits;
@@ -11,6 +12,7 @@ mod tests;
 mod tokens;
 mod tree;
 
+pub(crate) use habits::ONE_INDEX;
 pub(crate) use statements::parse;
 pub(crate) use tokens::too_deep;
 pub(crate) use tree::*;

@@ -4,10 +4,10 @@ use super::expression::{Expressions, called_operator, new_name, taken_name};
 use super::grammar::{Node, Rule, parse_statement};
 use super::tokens::{check_limits, tokens};
 use super::{
-    Automaton, Claim, Declaration, DeclarationKind, Definition, Domain, Edge, ExprId, File,
-    Invariant, Name, Update, mistakes,
+    Automaton, Declaration, DeclarationKind, Definition, Domain, ExprId, File, Invariant, Name,
+    clauses, mistakes,
 };
-use crate::model::{PropertyKind, Role};
+use crate::model::Urgency;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 struct Reader {
@@ -19,13 +19,12 @@ struct Reader {
     lost: bool,
 }
 
-/// Parses a file, or lists its syntax errors. It needs a large stack.
-pub(crate) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
-    check_limits(text).map_err(|error| vec![error])?;
+/// Parses `text` from `offset` on, or lists its syntax errors. It needs a large stack.
+pub(crate) fn parse(text: &str, mut offset: usize) -> Result<File, Vec<Diagnostic>> {
+    check_limits(text, offset).map_err(|error| vec![error])?;
     let file = File::default();
     let mut reader = Reader { file, expressions: Expressions::default(), open: None, lost: false };
     let mut errors = Vec::new();
-    let mut offset = 0;
     while let Some(first) = tokens(text, offset).next() {
         if errors.len() == Diagnostics::MOST {
             return Err(errors);
@@ -46,7 +45,29 @@ pub(crate) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
     }
     errors.extend(reader.require_top_level(Span::new(offset..offset)).err());
     reader.file.expressions = reader.expressions.arena;
+    if errors.is_empty() {
+        errors.extend(check_contents(&reader.file).err());
+    }
     if errors.is_empty() { Ok(reader.file) } else { Err(errors) }
+}
+
+/// Refuses a file that is empty, or that would change the model which it imports.
+fn check_contents(file: &File) -> Result<(), Diagnostic> {
+    let Some(import) = &file.import else {
+        if file.globals.len() + file.definitions.len() + file.automata.len() + file.claims.len() > 0
+        {
+            return Ok(());
+        }
+        return Err(Diagnostic::new("the file declares nothing")
+            .hint("`tamtl example` lists some models to start from"));
+    };
+    let declared = file.globals.iter().filter(|it| !it.is_constant()).map(|it| &it.name);
+    let Some(name) = declared.chain(file.automata.iter().map(|it| &it.name)).next() else {
+        return Ok(());
+    };
+    Err(Diagnostic::at(name.span, format!("`{}` cannot be added to an imported model", name.text))
+        .related(import.span, "the model is imported here")
+        .hint("this file can add constants, definitions, assumptions, properties and queries"))
 }
 
 impl Reader {
@@ -67,9 +88,14 @@ impl Reader {
                 self.require_top_level(node.span())?;
                 self.read_definition(node)
             }
-            Rule::claim => {
+            Rule::claim | Rule::query => {
                 self.require_top_level(node.span())?;
-                self.read_claim(node)
+                self.file.claims.push(clauses::read_claim(&mut self.expressions, node)?);
+                Ok(())
+            }
+            Rule::import => {
+                self.require_top_level(node.span())?;
+                self.read_import(node)
             }
             _ => self.read_member(node),
         }
@@ -98,21 +124,19 @@ impl Reader {
         for part in node.children() {
             let kind = match part.rule() {
                 Rule::constant => {
-                    let name = new_name(&part.get(Rule::name))?;
-                    let kind = DeclarationKind::Constant(self.read_formula(&part)?);
-                    declared.push(Declaration { name, indices: None, kind });
-                    continue;
+                    let value = self.expressions.read_value(&part)?;
+                    DeclarationKind::Constant(value.expect("the grammar requires a value"))
                 }
                 Rule::signal => DeclarationKind::Signal(self.read_domain(&part)?),
                 Rule::variable => {
                     let domain = self.read_domain(&part)?;
-                    let initial = part.find(Rule::formula).map(|f| self.expressions.read(&f));
-                    DeclarationKind::Variable(domain, initial.transpose()?)
+                    DeclarationKind::Variable(domain, self.expressions.read_value(&part)?)
                 }
                 Rule::declarators if node.rule() == Rule::clocks => DeclarationKind::Clock,
-                Rule::declarators => {
-                    DeclarationKind::Channel { broadcast: node.find(Rule::BROADCAST).is_some() }
-                }
+                Rule::declarators => DeclarationKind::Channel {
+                    broadcast: node.has(Rule::BROADCAST),
+                    urgent: node.has(Rule::URGENT),
+                },
                 _ => continue,
             };
             for declarator in part.find(Rule::declarators).unwrap_or(part).all(Rule::declarator) {
@@ -150,13 +174,15 @@ impl Reader {
         Ok(())
     }
 
-    fn read_claim(&mut self, node: &Node) -> Result<(), Diagnostic> {
-        let kind = node.find(Rule::PROPERTY).map(|_| PropertyKind::Always);
-        let kind = kind.or(node.find(Rule::REACHABLE).map(|_| PropertyKind::Reachable));
-        let name = node.get(Rule::name).name();
-        let formula = self.read_formula(node)?;
-        self.file.claims.push(Claim { kind, name, formula, span: node.span() });
-        Ok(())
+    fn read_import(&mut self, node: &Node) -> Result<(), Diagnostic> {
+        let quoted = node.get(Rule::path);
+        let path = Name { text: quoted.text().trim_matches('"').to_owned(), span: quoted.span() };
+        match self.file.import.replace(path) {
+            None => Ok(()),
+            Some(first) => Err(Diagnostic::at(quoted.span(), "a file can import only one model")
+                .related(first.span, "the first is imported here")
+                .hint("write a file for each model")),
+        }
     }
 
     fn open_automaton(&mut self, node: &Node) -> Result<(), Diagnostic> {
@@ -171,6 +197,7 @@ impl Reader {
             invariants: Vec::new(),
             all_live: false,
             live: Vec::new(),
+            urgent: Vec::new(),
             edges: Vec::new(),
         });
         new_name(&name)?;
@@ -198,43 +225,19 @@ impl Reader {
             Rule::initial => automaton.initial.extend(names(node)),
             Rule::live if node.find(Rule::names).is_none() => automaton.all_live = true,
             Rule::live => automaton.live.extend(names(node)),
+            Rule::urgency => {
+                let urgency =
+                    if node.has(Rule::URGENT) { Urgency::Urgent } else { Urgency::Committed };
+                automaton.urgent.extend(names(node).into_iter().map(|name| (name, urgency)));
+            }
             Rule::invariant => {
                 let condition = self.expressions.read(&node.get(Rule::formula))?;
                 automaton.invariants.push(Invariant { locations: names(node), condition });
             }
-            _ => automaton.edges.push(read_edge(&mut self.expressions, node)?),
+            _ => automaton.edges.push(clauses::read_edge(&mut self.expressions, node)?),
         }
         Ok(())
     }
-}
-
-fn read_edge(expressions: &mut Expressions, node: &Node) -> Result<Edge, Diagnostic> {
-    let ends: Vec<Name> = node.all(Rule::name).map(|end| end.name()).collect();
-    let mut edge = Edge {
-        from: ends[0].clone(),
-        to: ends[1].clone(),
-        guard: None,
-        message: None,
-        resets: Vec::new(),
-        updates: Vec::new(),
-        span: node.span(),
-    };
-    if let Some(guard) = node.find(Rule::guard) {
-        edge.guard = Some(expressions.read(&guard.get(Rule::formula))?);
-    }
-    if let Some(message) = node.find(Rule::message) {
-        let role = if message.find(Rule::SEND).is_some() { Role::Send } else { Role::Receive };
-        edge.message = Some((role, expressions.read_operand(&message.get(Rule::reference))?));
-    }
-    for clock in node.all(Rule::resets).flat_map(|resets| resets.all(Rule::reference)) {
-        edge.resets.push(expressions.read_operand(&clock)?);
-    }
-    for update in node.all(Rule::updates).flat_map(|updates| updates.all(Rule::update)) {
-        let target = expressions.read_operand(&update.get(Rule::reference))?;
-        let value = expressions.read(&update.get(Rule::formula))?;
-        edge.updates.push(Update { target, value, span: update.span() });
-    }
-    Ok(edge)
 }
 
 fn listed_names<'a>(parent: &Node<'a>) -> impl Iterator<Item = Node<'a>> {

@@ -42,6 +42,8 @@ pub(super) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Toke
         let first = rest.chars().next()?;
         let length = if is_letter(first) {
             rest.find(|character| !is_letter(character)).unwrap_or(rest.len())
+        } else if let Some(length) = quoted_length(rest) {
+            length
         } else {
             let long = LONG_SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
             // In `2*/* half */3` the slash belongs to the comment.
@@ -52,6 +54,13 @@ pub(super) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Toke
         offset = if rest.starts_with("/*") { text.len() } else { start + length };
         Some(Token { text: &rest[..length], span: Span::new(start..start + length), starts_line })
     })
+}
+
+/// The bytes of the path in quotes that `text` starts with, if it starts with one.
+fn quoted_length(text: &str) -> Option<usize> {
+    let inside = text.strip_prefix('"')?;
+    let end = inside.find(['"', '\n'])?;
+    inside[end..].starts_with('"').then_some(end + 2)
 }
 
 fn skip_blanks(mut text: &str) -> &str {
@@ -68,9 +77,9 @@ fn skip_blanks(mut text: &str) -> &str {
 }
 
 /// Refuses what would cost the parser too much stack, memory or time.
-pub(super) fn check_limits(text: &str) -> Result<(), Diagnostic> {
+pub(super) fn check_limits(text: &str, offset: usize) -> Result<(), Diagnostic> {
     let (mut depth, mut length) = (0, 0);
-    for token in tokens(text, 0) {
+    for token in tokens(text, offset) {
         length += 1;
         match token.text {
             "(" | "[" => depth += 1,
@@ -86,7 +95,7 @@ pub(super) fn check_limits(text: &str) -> Result<(), Diagnostic> {
             let limit = grouped(MAX_STATEMENT_TOKENS);
             let message = format!("this statement passes the limit of {limit} words and symbols");
             (message, "split it, or write repeated parts once with `forall`")
-        } else if token.text.chars().nth(MAX_NAME_CHARACTERS).is_some() {
+        } else if token.is_word() && token.text.chars().nth(MAX_NAME_CHARACTERS).is_some() {
             let message = format!("this word passes the limit of {MAX_NAME_CHARACTERS} characters");
             (message, "shorten it")
         } else {

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use crate::base::{Arena, Direction, id_type};
-use crate::model::{Arithmetic, Comparison, PropertyKind, Role};
+use crate::model::{Arithmetic, Comparison, Extreme, Role, Urgency};
 use crate::source::Span;
 
 id_type!(ExprId);
 
 #[derive(Debug, Default)]
 pub(crate) struct File {
+    /// The path of another tool's model.
+    pub import: Option<Name>,
     /// The constants include `delta`.
     pub globals: Vec<Declaration>,
     pub definitions: Vec<Definition>,
@@ -41,7 +43,7 @@ pub(crate) enum DeclarationKind {
     Signal(Domain),
     Variable(Domain, Option<ExprId>),
     Clock,
-    Channel { broadcast: bool },
+    Channel { broadcast: bool, urgent: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -73,14 +75,33 @@ pub(crate) struct Definition {
     pub body: ExprId,
 }
 
-/// An assumption or a property.
+/// An assumption, a property or a query.
 #[derive(Debug)]
 pub(crate) struct Claim {
-    /// An assumption has none.
-    pub kind: Option<PropertyKind>,
+    pub kind: ClaimKind,
     pub name: Name,
-    pub formula: ExprId,
+    /// Of a query, its first condition. A measure may have none.
+    pub formula: Option<ExprId>,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ClaimKind {
+    Assumption,
+    Property,
+    Reachable,
+    /// With the place of what follows its name.
+    Query(Question, Span),
+}
+
+#[derive(Debug)]
+pub(crate) enum Question {
+    Invariantly,
+    Possibly,
+    Inevitably,
+    PotentiallyAlways,
+    LeadsTo(ExprId),
+    Measure(Extreme, Vec<ExprId>),
 }
 
 #[derive(Debug)]
@@ -95,6 +116,8 @@ pub(crate) struct Automaton {
     /// Whether there is a `live` that names no location.
     pub all_live: bool,
     pub live: Vec<Name>,
+    /// The locations in which no time passes.
+    pub urgent: Vec<(Name, Urgency)>,
     pub edges: Vec<Edge>,
 }
 
@@ -109,9 +132,12 @@ pub(crate) struct Invariant {
 pub(crate) struct Edge {
     pub from: Name,
     pub to: Name,
+    pub urgent: bool,
+    pub select: Vec<Binder>,
     pub guard: Option<ExprId>,
     pub message: Option<(Role, ExprId)>,
-    pub resets: Vec<ExprId>,
+    /// Each clock, and its new value unless that is left out.
+    pub resets: Vec<(ExprId, Option<ExprId>)>,
     pub updates: Vec<Update>,
     pub span: Span,
 }
@@ -136,6 +162,8 @@ pub(crate) enum ExprKind {
     Truth(bool),
     Reference(Box<Reference>),
     Call(Name, Vec<ExprId>),
+    /// `{2, 5, 3}`. It is only ever the whole value of a declaration.
+    Table(Vec<ExprId>),
     Negate(ExprId),
     Arithmetic(Arithmetic, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId),
@@ -153,13 +181,15 @@ pub(crate) enum ExprKind {
 #[derive(Debug)]
 pub(crate) struct Reference {
     pub head: Segment,
-    pub member: Option<Segment>,
+    /// Only an imported model's names have more than one.
+    pub members: Vec<Segment>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Segment {
     pub name: Name,
-    pub index: Option<ExprId>,
+    /// Only an imported model's names have more than one.
+    pub indices: Vec<ExprId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,14 +220,50 @@ pub(crate) struct Interval {
 impl File {
     /// The constants that can be set, but for `delta`.
     pub fn constant_names(&self) -> Vec<&str> {
-        let constants =
-            self.globals.iter().filter(|it| matches!(it.kind, DeclarationKind::Constant(_)));
+        let constants = self.globals.iter().filter(|it| it.is_constant() && it.indices.is_none());
         constants.map(|it| it.name.text.as_str()).filter(|&name| name != "delta").collect()
     }
 
     pub fn property_names(&self) -> Vec<String> {
-        let properties = self.claims.iter().filter(|claim| claim.kind.is_some());
+        let properties = self.claims.iter().filter(|claim| !claim.is_assumption());
         properties.map(|claim| claim.name.text.clone()).collect()
+    }
+}
+
+impl Declaration {
+    /// Whether it is a constant or a table.
+    pub fn is_constant(&self) -> bool {
+        matches!(self.kind, DeclarationKind::Constant(_))
+    }
+
+    pub fn is_channel(&self) -> bool {
+        matches!(self.kind, DeclarationKind::Channel { .. })
+    }
+}
+
+impl Claim {
+    pub fn is_assumption(&self) -> bool {
+        matches!(self.kind, ClaimKind::Assumption)
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
+        let more = match &self.kind {
+            ClaimKind::Query(Question::LeadsTo(goal), _) => std::slice::from_ref(goal),
+            ClaimKind::Query(Question::Measure(_, quantities), _) => quantities,
+            _ => &[][..],
+        };
+        self.formula.into_iter().chain(more.iter().copied())
+    }
+}
+
+impl Reference {
+    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
+        std::iter::once(&self.head).chain(&self.members)
+    }
+
+    /// From left to right.
+    pub fn indices(&self) -> impl Iterator<Item = ExprId> {
+        self.segments().flat_map(|segment| segment.indices.iter().copied())
     }
 }
 
@@ -207,11 +273,8 @@ impl ExprKind {
         use ExprKind::*;
         match self {
             Number(_) | Truth(_) => Vec::new(),
-            Reference(reference) => {
-                let member = reference.member.as_ref().and_then(|member| member.index);
-                reference.head.index.into_iter().chain(member).collect()
-            }
-            Call(_, all) | Junction(_, all) => all.clone(),
+            Reference(reference) => reference.indices().collect(),
+            Call(_, all) | Table(all) | Junction(_, all) => all.clone(),
             Negate(a) | Not(a) => vec![*a],
             Arithmetic(_, a, b) | Compare(_, a, b) | Implies(a, b) | Iff(a, b) => vec![*a, *b],
             Quantifier(_, binder, body) => vec![binder.range.low, binder.range.high, *body],
@@ -226,7 +289,7 @@ impl ExprKind {
     pub fn bare_name(&self) -> Option<&str> {
         match self {
             ExprKind::Reference(reference) => {
-                let bare = reference.member.is_none() && reference.head.index.is_none();
+                let bare = reference.members.is_empty() && reference.head.indices.is_empty();
                 bare.then_some(&reference.head.name.text)
             }
             _ => None,

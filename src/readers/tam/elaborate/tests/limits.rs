@@ -99,6 +99,7 @@ fn expansion_is_limited() {
     refuse(&template(10_000, &chain("location l@;", 10)), "100,000 locations");
     refuse(&template(10_000, &"a -> a;".repeat(11)), "100,000 edges");
     refuse(&template(2, "clock x[1..50000];"), "100,000 signals");
+    refuse(&automaton("a -> z select i in 1..400, j in 1..400;"), "100,000 edges");
     accept("signal s[1..99998];");
     refuse("chan c[-1000000000000000000..1000000000000000000];", "100,000 signals");
     refuse("property it: forall i in 1..1000000000000: p;", "2,000,000 operators");
@@ -111,10 +112,11 @@ fn numbers_and_words_are_limited() {
     accept("var big : -1152921504606846976..1152921504606846976; property it: big > n;");
     refuse("var big : 0..1152921504606846977;", "2^60");
     refuse("var big : 0..1152921504606846976; property it: big + n > 0;", "2^60");
-    accept("property it: once[0,100000] p;");
-    refuse("property it: once[0,100001] p;", "100,000 steps");
-    refuse(&automaton("invariant a: y <= 100001;"), "100,000 steps");
-    refuse("property it: once[1/999999999989,1/999999999959] p;", "100,000 steps");
+    accept("property it: once[1/1000,1000000000000] p;");
+    refuse("property it: once[1/1001,1000000000000] p;", "10^15 steps");
+    refuse(&automaton("invariant a: y <= 1000000000001;"), "10^12");
+    refuse(&automaton("invariant a: y <= 1000000000000 + n;"), "10^12");
+    refuse("property it: once[1/999999999989,1/999999999959] p;", "10^15 steps");
     refuse("property it: once[0,999999999999999999999999999999] p;", "10^12");
     accept(&format!("signal {};", "\u{e9}".repeat(256)));
     refuse(&format!("signal {};", "e".repeat(257)), "256 characters");

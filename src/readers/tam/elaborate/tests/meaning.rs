@@ -187,7 +187,8 @@ fn overrides_reach_what_is_derived() {
     let refusal = |set, delta| constants(set, delta).unwrap_err().to_string();
     assert!(refusal(&[("t", 1)], None).contains("did you mean `T`?"));
     assert!(refusal(&[("T", i128::MIN)], None).contains("limit"));
-    assert!(refusal(&[], Some(0)).contains("`delta` must be above 0"));
+    assert!(refusal(&[], Some(-1)).contains("`delta` cannot be negative"));
+    assert_eq!(constants(&[], Some(0)).unwrap(), "0 T=2 U=2");
 }
 
 #[test]

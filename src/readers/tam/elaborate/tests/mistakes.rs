@@ -16,7 +16,7 @@ fn one_run_reports_mistakes_of_all_kinds_once_each() {
         property r: N;";
     let errors = mistakes(text);
     let lines = errors.errors.iter().map(|error| errors.source.line(error.span.unwrap()));
-    assert_eq!(lines.collect::<Vec<_>>(), [1, 1, 2, 5, 6, 7, 8, 10], "{errors}");
+    assert_eq!(lines.collect::<Vec<_>>(), [1, 2, 5, 6, 7, 8, 10], "{errors}");
 }
 
 #[test]
@@ -36,11 +36,11 @@ fn names_are_checked_where_nothing_is_expanded() {
 fn messages_teach() {
     let whole_files = [
         "",
-        "signal p; property it: eventually[1.5,6] p;",
-        "delta 0;",
+        "delta -1;",
         "delta 1; delta 2;",
-        "delta 1; const T = 2.00001; signal p; property it: once[0,T] p or once[0,50] p;",
-        "delta 0.001; signal p; property it: once[0,500] p;",
+        "const T = 2.00001; signal p; property it: once[0,T] p or once[0,50000000000] p;",
+        "urgent chan go; automaton A { clock x; location a; initial a; a -> a when x > 1 send go; }",
+        "automaton A { clock x; location a; initial a; urgent a -> a when x > 1; }",
         "delta 1 / 10000000000000;",
         "delta 1; automaton A {}",
         "delta 1; automaton A { location idle; }",
@@ -60,6 +60,17 @@ fn messages_teach() {
         "var k : 0..3 = n;",
         "var k : bool = 0;",
         "var k : {a, z} = eco;",
+        "const T[1..3] = {1, 2};",
+        "const T[1..3] = 1;",
+        "const T = {1, 2};",
+        "const T[1..2] = {1, n};",
+        "var k[0..1] : 0..3 = {1, 4};",
+        "urgent chan now_;",
+        "query it: A[] eventually p;",
+        "query it: E<> go;",
+        "query it: A<> deadlock;",
+        "query it: sup: now - P[1].x;",
+        "query it: sup: p;",
         "define unused = n and p;",
         "define late = now > 3;\nassume it: not late;",
     ];
@@ -79,7 +90,9 @@ fn messages_teach() {
         "P[1] == idle",
         "req",
         "p[1]",
-        "go",
+        "take",
+        "req[1][2]",
+        "P[1].count.low",
         "busy",
         "busy(1, 2)",
         "busy[1]",
@@ -100,9 +113,16 @@ fn messages_teach() {
     let members = [
         "a -> zz;",
         "var a : bool;",
-        "a -> z when y - now < 3;",
-        "a -> z when y < now;",
-        "a -> z when y < n;",
+        "a -> z when y + now < 3;",
+        "a -> z when 2 * y < 3;",
+        "a -> z when go;",
+        "a -> z when deadlock;",
+        "a -> z reset y = now;",
+        "a -> z reset y = 1, y;",
+        "a -> z select k in 0..n;",
+        "a -> z select k in 0..1, k in 0..1;",
+        "urgent a -> z;",
+        "committed a;",
         "a -> z when P[id].x < 3;",
         "a -> z when y;",
         "a -> z when rises(p);",

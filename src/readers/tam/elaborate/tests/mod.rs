@@ -1,4 +1,5 @@
 mod arithmetic;
+mod dense;
 mod limits;
 mod meaning;
 mod mistakes;

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::errors::Errors;
-use super::resolve::Meanings;
+use super::meaning::Meanings;
+use crate::readers::tam::errors::Errors;
 use crate::readers::tam::syntax::{ExprId, File, Name};
 use crate::source::{Diagnostic, listed};
 
 /// Something that an expression defines, by its position in the file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Derived {
+pub(crate) enum Derived {
     Constant(usize),
     Definition(usize),
     /// An automaton, and one of its constants.
@@ -30,7 +30,7 @@ impl Derived {
 
 /// For each user, what it uses and where. What was never declared here depends on nothing.
 #[derive(Default)]
-pub(super) struct Dependencies(BTreeMap<Derived, Vec<(Derived, ExprId)>>);
+pub(crate) struct Dependencies(BTreeMap<Derived, Vec<(Derived, ExprId)>>);
 
 impl Dependencies {
     pub fn declare(&mut self, user: Derived) {

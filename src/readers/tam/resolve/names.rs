@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::errors::Errors;
+use super::imported::Imported;
 use crate::base::{Arena, Id, id_type};
 use crate::model::LocationId;
+use crate::readers::tam::errors::Errors;
 use crate::readers::tam::syntax::{Automaton, DeclarationKind, Domain, File, Name};
 use crate::source::{Diagnostic, Span};
 
@@ -15,7 +16,7 @@ id_type!(EnumerationId);
 
 /// A top-level name, with its position in the file's list of its kind.
 #[derive(Clone, Copy)]
-pub(super) enum Global {
+pub(crate) enum Global {
     Declared(usize),
     Definition(usize),
     Automaton(usize),
@@ -23,12 +24,12 @@ pub(super) enum Global {
 
 /// A name inside an automaton.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Member {
+pub(crate) enum Member {
     Local(usize),
     Location(LocationId),
 }
 
-pub(super) struct Scope<'a, T>(FxHashMap<&'a str, (T, Span)>);
+pub(crate) struct Scope<'a, T>(FxHashMap<&'a str, (T, Span)>);
 
 impl<'a, T: Copy> Scope<'a, T> {
     fn of(declared: impl Iterator<Item = (&'a Name, T)>, errors: &mut Errors) -> Self {
@@ -60,12 +61,12 @@ impl<'a, T: Copy> Scope<'a, T> {
 }
 
 /// The values of `{off, eco, boost}`.
-pub(super) struct Enumeration<'a> {
+pub(crate) struct Enumeration<'a> {
     pub values: Arc<[String]>,
     pub positions: Scope<'a, i64>,
 }
 
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     pub globals: Scope<'a, Global>,
     /// One for each automaton of the file.
     pub members: Vec<Scope<'a, Member>>,
@@ -75,10 +76,11 @@ pub(super) struct Names<'a> {
     written: FxHashMap<Span, EnumerationId>,
     /// The values of all enumerations.
     pub literals: FxHashSet<&'a str>,
+    pub imported: Imported,
 }
 
 impl<'a> Names<'a> {
-    pub fn collect(file: &'a File, errors: &mut Errors) -> Names<'a> {
+    pub fn collect(file: &'a File, imported: Imported, errors: &mut Errors) -> Names<'a> {
         let declared = file.globals.iter().zip(0..).map(|(d, i)| (&d.name, Global::Declared(i)));
         let defined =
             file.definitions.iter().zip(0..).map(|(d, i)| (&d.name, Global::Definition(i)));
@@ -89,14 +91,26 @@ impl<'a> Names<'a> {
             enumerations: Arena::default(),
             written: FxHashMap::default(),
             literals: FxHashSet::default(),
+            imported,
         };
+        for (name, (_, span)) in &names.globals.0 {
+            if *name != "delta" && names.imported.declares(name) {
+                let message = format!("the imported model declares `{name}` too");
+                errors.report(Diagnostic::at(*span, message).hint(
+                    "choose another name; to change an imported constant, use `--set NAME=VALUE`",
+                ));
+            }
+        }
         names.collect_enumerations(file, errors);
         for assumed in [true, false] {
-            let claims = file.claims.iter().filter(|claim| claim.kind.is_none() == assumed);
+            let claims = file.claims.iter().filter(|claim| claim.is_assumption() == assumed);
             Scope::of(claims.map(|claim| (&claim.name, ())), errors);
         }
         for definition in &file.definitions {
             Scope::of(definition.parameters.iter().map(|name| (name, ())), errors);
+        }
+        for edge in file.automata.iter().flat_map(|automaton| &automaton.edges) {
+            Scope::of(edge.select.iter().map(|binder| (&binder.name, ())), errors);
         }
         names
     }

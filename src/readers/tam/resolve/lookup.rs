@@ -1,27 +1,37 @@
 //! The rules of scope, and what to say when a name breaks them.
 //!
 //! A bare name is the first of these that exists: an index or parameter, a local, a top-level name,
-//! a location of its own automaton, a value of an enumeration.
+//! a location of its own automaton, a name of the imported model, a value of an enumeration.
 
-use super::names::{Global, Member};
-use super::resolve::{Meaning, Resolver};
-use crate::readers::tam::syntax::{Declaration, DeclarationKind, Name, Reference, Segment};
-use crate::source::{Diagnostic, listed, suggest};
+use rustc_hash::FxHashMap;
 
-impl Resolver<'_, '_> {
+use super::meaning::Meaning;
+use super::names::{Global, Member, Names};
+use crate::readers::tam::syntax::{File, Name, ONE_INDEX, Reference, Segment};
+use crate::source::{Diagnostic, Span, listed, suggest};
+
+/// The names that can be seen from one place in the file.
+pub(super) struct Visible<'a, 'r> {
+    pub file: &'a File,
+    pub names: &'r Names<'a>,
+    /// For each parameter and index its positions, the innermost last.
+    pub parameters: FxHashMap<&'a str, Vec<usize>>,
+    pub automaton: Option<usize>,
+}
+
+impl Visible<'_, '_> {
     /// A channel is always global, so a local of the same name does not hide it.
     pub fn resolve_channel(&self, reference: &Reference) -> Result<Meaning, Diagnostic> {
         let name = &reference.head.name;
-        let is_channel = |d: &Declaration| matches!(d.kind, DeclarationKind::Channel { .. });
         match self.names.globals.get(&name.text) {
             Some(Global::Declared(position))
-                if is_channel(&self.file.globals[position]) && reference.member.is_none() =>
+                if self.file.globals[position].is_channel() && reference.members.is_empty() =>
             {
                 check_index(&reference.head, self.file.globals[position].indices.is_some())
                     .map(|()| Meaning::Declared(position))
             }
             found => {
-                let channels = self.file.globals.iter().filter(|d| is_channel(d));
+                let channels = self.file.globals.iter().filter(|it| it.is_channel());
                 let message = match found {
                     Some(_) => format!("`{}` is not a channel", name.text),
                     None => format!("unknown channel `{}`", name.text),
@@ -34,23 +44,46 @@ impl Resolver<'_, '_> {
         }
     }
 
-    pub fn resolve_reference(&self, reference: &Reference) -> Result<Meaning, Diagnostic> {
+    pub fn resolve_reference(
+        &self,
+        reference: &Reference,
+        span: Span,
+    ) -> Result<Meaning, Diagnostic> {
         let head = &reference.head;
-        if let Some(member) = &reference.member {
-            return self.resolve_member(head, member);
-        }
         let text = head.name.text.as_str();
-        let is_literal = head.index.is_none() && self.names.literals.contains(text);
+        let parameter = self.parameters.get(text).and_then(|positions| positions.last());
+        let is_hidden = parameter.is_some() && reference.members.is_empty();
+        if self.names.imported.declares(text) && !is_hidden {
+            return self.names.imported.find(reference, span).map(Meaning::Imported);
+        }
+        if let [member, rest @ ..] = &reference.members[..] {
+            let meaning = self.resolve_member(head, member)?;
+            let Some(extra) = rest.first() else { return Ok(meaning) };
+            return Err(Diagnostic::at(
+                extra.name.span,
+                format!("`{}` has no parts", member.name.text),
+            )
+            .hint("only an automaton has parts, as in `Gate.down`"));
+        }
+        let is_literal = head.indices.is_empty() && self.names.literals.contains(text);
         let own = self.automaton.and_then(|own| Some((own, self.names.members[own].get(text)?)));
-        let bound = self.bound.get(text).and_then(|positions| positions.last());
-        let meaning = match (bound, own, self.names.globals.get(text)) {
-            (Some(&position), ..) => check_index(head, false).map(|()| Meaning::Bound(position)),
+        let meaning = match (parameter, own, self.names.globals.get(text)) {
+            (Some(&position), ..) => {
+                check_index(head, false).map(|()| Meaning::Parameter(position))
+            }
             (_, Some((own, member @ Member::Local(_))), _) | (_, Some((own, member)), None) => {
                 check_index(head, self.is_array(own, member)).map(|()| Meaning::Own(member))
+            }
+            // Where a condition is needed, the value stands for the channel again.
+            (_, _, Some(Global::Declared(position)))
+                if is_literal && self.file.globals[position].is_channel() =>
+            {
+                Ok(Meaning::Literal)
             }
             (_, _, Some(global)) => self.resolve_global(head, global),
             _ if text == "delta" => check_index(head, false).map(|()| Meaning::Delta),
             _ if is_literal => Ok(Meaning::Literal),
+            _ if text == "deadlock" => check_index(head, false).map(|()| Meaning::Deadlock),
             _ => Err(self.unknown(&head.name)),
         };
         meaning.or_else(|error| if is_literal { Ok(Meaning::Literal) } else { Err(error) })
@@ -60,17 +93,10 @@ impl Resolver<'_, '_> {
         let Name { text, span } = &head.name;
         match global {
             Global::Declared(position) => {
-                let declaration = &self.file.globals[position];
-                if matches!(declaration.kind, DeclarationKind::Channel { .. }) {
-                    return Err(Diagnostic::at(*span, format!("channel `{text}` has no value")).hint(
-                        "only `send` and `receive` use a channel; to speak of a message, name a \
-                         location that it leads to, or set a variable on its edge",
-                    ));
-                }
-                check_index(head, declaration.indices.is_some())?;
+                check_index(head, self.file.globals[position].indices.is_some())?;
                 Ok(Meaning::Declared(position))
             }
-            Global::Definition(_) if head.index.is_some() => {
+            Global::Definition(_) if !head.indices.is_empty() => {
                 Err(Diagnostic::at(*span, format!("`{text}` is a definition, not an array"))
                     .hint(format!("arguments go in round brackets: `{text}(...)`")))
             }
@@ -89,12 +115,17 @@ impl Resolver<'_, '_> {
         let Name { text, span } = &head.name;
         let Some(Global::Automaton(position)) = self.names.globals.get(text) else {
             let automata = self.file.automata.iter().map(|a| a.name.text.as_str());
+            let imported = self.names.imported.heads();
+            let meant = suggest(text, automata.clone().chain(imported));
             let otherwise = match self.file.automata.len() {
+                0 if self.file.import.is_some() => {
+                    "use the names that the imported model's queries would".to_owned()
+                }
                 0 => "this file declares no automaton".to_owned(),
                 _ => format!("only an automaton has parts; there is {}", listed(automata.clone())),
             };
             return Err(Diagnostic::at(*span, format!("no automaton is named `{text}`"))
-                .suggest(suggest(text, automata), otherwise));
+                .suggest(meant, otherwise));
         };
         let automaton = &self.file.automata[position];
         check_index(head, automaton.binder.is_some())?;
@@ -115,10 +146,8 @@ impl Resolver<'_, '_> {
         let Name { text, span } = name;
         let position = match self.names.globals.get(text) {
             Some(Global::Definition(position)) => position,
-            Some(_) => {
-                return Err(Diagnostic::at(*span, format!("`{text}` is not a definition"))
-                    .hint("only definitions take arguments; an index goes in square brackets"));
-            }
+            Some(_) => return Err(not_a_definition(name)),
+            None if self.names.imported.declares(text) => return Err(not_a_definition(name)),
             None => {
                 let defined = self.file.definitions.iter().map(|d| d.name.text.as_str());
                 let operators =
@@ -159,17 +188,19 @@ impl Resolver<'_, '_> {
             let index = if owner.binder.is_some() { "[i]" } else { "" };
             return error.hint(format!("did you mean `{}{index}.{text}`?", owner.name.text));
         }
-        if text == "deadlock" {
-            return error.hint("`tamtl lint` looks for runs that get stuck");
+        if let Some(member) = self.names.imported.find_member(text) {
+            return error.hint(format!("did you mean `{member}`?"));
         }
         if self.file.claims.iter().any(|claim| claim.name.text == *text) {
             return error.hint("formulas cannot name properties or assumptions; use `define`");
         }
-        let bound = self.bound.iter().filter(|(_, at)| !at.is_empty()).map(|(name, _)| *name);
+        let parameters =
+            self.parameters.iter().filter(|(_, at)| !at.is_empty()).map(|(name, _)| *name);
         let own = self.automaton.iter().flat_map(|&own| self.names.members[own].names());
-        let candidates = bound
+        let candidates = parameters
             .chain(own)
-            .chain(["true", "false", "inf"])
+            .chain(["true", "false", "inf", "deadlock"])
+            .chain(self.names.imported.heads())
             .chain(self.names.globals.names())
             .chain(self.names.literals.iter().copied());
         error.suggest(
@@ -179,13 +210,21 @@ impl Resolver<'_, '_> {
     }
 }
 
+fn not_a_definition(Name { text, span }: &Name) -> Diagnostic {
+    Diagnostic::at(*span, format!("`{text}` is not a definition"))
+        .hint("only definitions take arguments; an index goes in square brackets")
+}
+
 fn check_index(segment: &Segment, needed: bool) -> Result<(), Diagnostic> {
     let Name { text, span } = &segment.name;
-    match (needed, segment.index) {
-        (true, None) => Err(Diagnostic::at(*span, format!("`{text}` needs an index"))
+    match (needed, segment.indices.len()) {
+        (true, 0) => Err(Diagnostic::at(*span, format!("`{text}` needs an index"))
             .hint(format!("there are several; pick one, as in `{text}[1]` or `{text}[i]`"))),
-        (false, Some(_)) => Err(Diagnostic::at(*span, format!("`{text}` takes no index"))
+        (false, 1..) => Err(Diagnostic::at(*span, format!("`{text}` takes no index"))
             .hint(format!("write `{text}` alone, or declare it with a range of indices"))),
+        (true, 2..) => {
+            Err(Diagnostic::at(*span, format!("`{text}` takes one index")).hint(ONE_INDEX))
+        }
         _ => Ok(()),
     }
 }

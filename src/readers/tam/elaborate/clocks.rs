@@ -1,0 +1,168 @@
+//! Sums with clocks in them, their comparisons, and times that depend on variables.
+//!
+//! A comparison becomes `x - y OP bound` or `x OP bound`, which is true for the same values, and
+//! undefined where either side is.
+
+use num_traits::{Signed, Zero};
+
+use super::expander::Expander;
+use super::numbers::Number;
+use super::slots::{Item, Slot};
+use super::value::{ClockSum, Fraction, Numeric, Value};
+use crate::base::Time;
+use crate::model::{Amount, Arithmetic, ClockId, Comparison, Element, FormulaKind, Timing};
+use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::syntax::ExprId;
+use crate::source::{Diagnostic, Span};
+
+impl<'a> Expander<'a> {
+    /// Adds or subtracts two values, at least one of which reads a clock.
+    pub fn add_clocks(
+        &mut self,
+        operator: Arithmetic,
+        sides: [(Value<'a>, ExprId); 2],
+        span: Span,
+    ) -> Outcome<Value<'a>> {
+        let [a, b] = self.as_sums(sides)?;
+        let [plus, minus] = self.join_clocks(operator, a, b, span)?;
+        let offset = self.add_offsets(operator, a.offset, b.offset, sides[1].1, span)?;
+        Ok(match plus.or(minus) {
+            Some(_) => Value::Clocks(ClockSum { plus, minus, offset }),
+            None => offset.into(),
+        })
+    }
+
+    /// Compares two values, at least one of which reads a clock.
+    pub fn compare_clocks(
+        &mut self,
+        comparison: Comparison,
+        sides: [(Value<'a>, ExprId); 2],
+        span: Span,
+    ) -> Outcome<Value<'a>> {
+        let [a, b] = self.as_sums(sides)?;
+        let (clock, minus) = match self.join_clocks(Arithmetic::Subtract, a, b, span)? {
+            [Some(clock), minus] => (clock, minus),
+            [None, Some(_)] => {
+                return self.compare_clocks(comparison.mirrored(), [sides[1], sides[0]], span);
+            }
+            [None, None] => {
+                let sides = [(a.offset.into(), sides[0].1), (b.offset.into(), sides[1].1)];
+                return self.compare_numbers(comparison, sides, span);
+            }
+        };
+        let id = sides[1].1;
+        match (minus, self.add_offsets(Arithmetic::Subtract, b.offset, a.offset, id, span)?) {
+            (None, Numeric::Fixed(bound)) if bound.is_negative() => {
+                Ok(Value::Truth(comparison.holds(Number::zero(), bound)))
+            }
+            (None, Numeric::Fixed(bound)) => {
+                self.times.push((bound, id));
+                self.make(FormulaKind::Clock(clock, comparison, Time::new(bound)), span)
+            }
+            (_, bound) => {
+                let (clock, minus) = (Element::Fixed(clock), minus.map(Element::Fixed));
+                let bound = self.amount(bound, id)?;
+                self.make(FormulaKind::Timing(Timing { clock, minus, comparison, bound }), span)
+            }
+        }
+    }
+
+    /// The number as a whole multiple of a unit, which the step will divide.
+    pub fn amount(&mut self, number: Numeric, id: ExprId) -> Outcome<Amount> {
+        let span = self.span(id);
+        let one = Number::from(1);
+        let (term, unit) = match number {
+            // Any unit would do, and this one leaves the step as it is.
+            Numeric::Fixed(zero) if zero.is_zero() => {
+                (self.whole(0, span)?, self.positive_delta().unwrap_or(one))
+            }
+            Numeric::Fixed(time) => (self.whole(time.numer().signum(), span)?, time.abs()),
+            Numeric::Varying(fraction) => {
+                let fraction @ Fraction { top, bottom } =
+                    self.with_positive_bottom(fraction, span)?;
+                match self.value_of(bottom) {
+                    Some(parts @ 1..) => (top, Number::new(1, parts)),
+                    _ => (self.whole_term(fraction, span)?, one),
+                }
+            }
+        };
+        let (low, high) = self.system.terms[term].bounds;
+        self.times.push((unit, id));
+        self.extents.push((unit * i128::from(low.abs().max(high.abs())), id));
+        Ok(Amount { term, unit: Time::new(unit) })
+    }
+
+    pub fn as_numeric(&mut self, value: Value<'a>, id: ExprId) -> Outcome<Numeric> {
+        match value {
+            Value::Number(number) => Ok(Numeric::Fixed(number)),
+            _ => self.as_fraction(value, id).map(Numeric::Varying),
+        }
+    }
+
+    /// Reports `what` as a mistake if the model has a `delta`.
+    pub fn require_no_delta(&mut self, what: &str, span: Span) {
+        let Some(delta) = self.positive_delta() else { return };
+        self.errors.report(
+            Diagnostic::at(span, format!("{what} needs a model with no `delta`"))
+                .note(&format!(
+                    "with `delta` {delta}, that much time passes between any two changes"
+                ))
+                .hint("remove `delta`, or check with `--delta 0`"),
+        );
+    }
+
+    fn positive_delta(&self) -> Option<Number> {
+        match self.delta {
+            Slot::Ready(Item::Constant(delta)) => Some(delta).filter(Number::is_positive),
+            _ => None,
+        }
+    }
+
+    fn as_sums(&mut self, sides: [(Value<'a>, ExprId); 2]) -> Outcome<[ClockSum; 2]> {
+        let [a, b] = sides.map(|(value, id)| match value {
+            Value::Clocks(sum) => Ok(sum),
+            _ => Ok(ClockSum { plus: None, minus: None, offset: self.as_numeric(value, id)? }),
+        });
+        Ok([a?, b?])
+    }
+
+    /// The clock that a sum or difference adds, and the one that it subtracts.
+    fn join_clocks(
+        &mut self,
+        operator: Arithmetic,
+        a: ClockSum,
+        b: ClockSum,
+        span: Span,
+    ) -> Outcome<[Option<ClockId>; 2]> {
+        let (plus, minus) = match operator {
+            Arithmetic::Add => (b.plus, b.minus),
+            _ => (b.minus, b.plus),
+        };
+        let cancel = |added, taken| if added == taken { (None, None) } else { (added, taken) };
+        match (cancel(a.plus, minus), cancel(plus, a.minus)) {
+            ((Some(_), _), (Some(_), _)) | ((_, Some(_)), (_, Some(_))) => Err(self.fail(
+                Diagnostic::at(span, "clocks cannot be added to each other")
+                    .hint("compare one clock, or the difference of two, as in `x - y <= 3`"),
+            )),
+            ((plus, minus), (or_plus, or_minus)) => Ok([plus.or(or_plus), minus.or(or_minus)]),
+        }
+    }
+
+    fn add_offsets(
+        &mut self,
+        operator: Arithmetic,
+        a: Numeric,
+        b: Numeric,
+        id: ExprId,
+        span: Span,
+    ) -> Outcome<Numeric> {
+        match operator {
+            _ if b.is_zero() => Ok(a),
+            Arithmetic::Add if a.is_zero() => Ok(b),
+            _ => {
+                let sum = self.arithmetic(operator, [(a.into(), id), (b.into(), id)], span)?;
+                self.as_numeric(sum, id)
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Expands an edge of one instance: its `select`, guard, message, resets and updates.
+
+use super::expander::Expander;
+use super::limits::Resource;
+use super::slots::Place;
+use super::value::Value;
+use crate::model::{Amount, AutomatonId, ClockId, Edge, LocationId, Message, Reset, Update};
+use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::syntax::{self, ExprId, ExprKind};
+use crate::source::Diagnostic;
+
+impl<'a> Expander<'a> {
+    /// Adds an edge for each choice of the indices of `select` that are not `selected` yet.
+    pub fn expand_choices(
+        &mut self,
+        automaton: AutomatonId,
+        edge: &'a syntax::Edge,
+        ends: &[LocationId],
+        selected: &mut Vec<(String, i64)>,
+    ) -> Outcome<()> {
+        let Some(binder) = edge.select.get(selected.len()) else {
+            if let Some(edge) = self.expand_edge(edge, ends)? {
+                let names = selected.iter().map(|(name, _)| 1 + name.len() / 8).sum();
+                self.spend(Resource::Nodes, names, edge.span)?;
+                let edge = Edge { selected: selected.clone(), ..edge };
+                self.system.automata[automaton].edges.push(edge);
+            }
+            return Ok(());
+        };
+        let (low, high) = self.range(binder.range)?;
+        // The first choice is paid for already.
+        self.spend(Resource::Edges, (high - low).max(0) as usize, binder.range.span)?;
+        (low..=high).try_for_each(|value| {
+            let name = binder.name.text.as_str();
+            self.frame.bindings.push((name, Value::Number(i128::from(value).into())));
+            selected.push((name.to_owned(), value));
+            let outcome = self.expand_choices(automaton, edge, ends, selected);
+            selected.pop();
+            self.frame.bindings.pop();
+            outcome
+        })
+    }
+
+    /// An edge whose guard the constants make false is left out.
+    fn expand_edge(&mut self, edge: &syntax::Edge, ends: &[LocationId]) -> Outcome<Option<Edge>> {
+        if edge.urgent {
+            self.require_no_delta("an urgent edge", edge.span);
+        }
+        let guard = edge.guard.map_or(Ok(None), |guard| self.condition(guard, "a guard", 1))?;
+        if guard.is_some_and(|guard| self.nodes.formulas[guard].known == Some(false)) {
+            return Ok(None);
+        }
+        let message = edge.message.map(|(role, channel)| match self.place(channel)? {
+            Some(Place::Channel(channel)) => Ok(Message { role, channel }),
+            _ => unreachable!("the name of a message is resolved to a channel"),
+        });
+        let resets = self.resets(edge);
+        let updates: Vec<_> = edge.updates.iter().map(|update| self.update(update)).collect();
+        let (resets, updates) = (resets?, updates.into_iter().collect::<Outcome<_>>()?);
+        let &[from, to] = ends else { return Err(Failed) };
+        let (message, urgent) = (message.transpose()?, edge.urgent);
+        let expanded =
+            Edge { guard, message, resets, updates, urgent, ..Edge::new(from, to, edge.span) };
+        edge.guard.map_or(Ok(()), |written| self.check_urgent_guard(&expanded, written))?;
+        Ok(Some(expanded))
+    }
+
+    fn check_urgent_guard(&mut self, edge: &Edge, written: ExprId) -> Outcome<()> {
+        let channel = edge.message.as_ref().map(|message| message.channel.candidates()[0]);
+        let what = match channel {
+            Some(channel) if self.system.channels[channel].urgent => "an edge on an urgent channel",
+            None if edge.urgent => "an urgent edge",
+            _ => return Ok(()),
+        };
+        self.forbid(
+            edge.guard.and_then(|guard| self.nodes.formulas[guard].clock),
+            written,
+            format_args!("the guard of {what} cannot read a clock"),
+            "to fire exactly when `x` is 3, write the guard `x >= 3` on an ordinary edge, and the \
+             invariant `x <= 3`",
+        )
+    }
+
+    /// Each clock once, in order.
+    fn resets(&mut self, edge: &syntax::Edge) -> Outcome<Vec<Reset>> {
+        let mut reset = |&(clock, value): &(ExprId, Option<ExprId>)| {
+            let clock = self.reset_clock(clock)?;
+            Ok(Reset { clock, value: value.map_or(Ok(None), |value| self.reset_value(value))? })
+        };
+        let resets: Vec<Outcome<Reset>> = edge.resets.iter().map(&mut reset).collect();
+        let mut resets = resets.into_iter().collect::<Outcome<Vec<_>>>()?;
+        resets.sort_by_key(|reset| reset.clock);
+        resets.dedup();
+        let Some(twice) = resets.windows(2).find(|pair| pair[0].clock == pair[1].clock) else {
+            return Ok(resets);
+        };
+        let name = &self.system.clocks[twice[0].clock].name;
+        let error = Diagnostic::at(edge.span, format!("this edge resets `{name}` to two values"));
+        Err(self.fail_in_case(error.hint("keep one of the two")))
+    }
+
+    fn reset_value(&mut self, id: ExprId) -> Outcome<Option<Amount>> {
+        let value = self.evaluate(id)?;
+        if let Value::Clocks(_) = value {
+            return Err(self.fail(
+                Diagnostic::at(self.span(id), "a clock cannot be set from a clock").hint(
+                    "reset both at the same event, or compare their difference: `x - y <= 3`",
+                ),
+            ));
+        }
+        let number = self.as_numeric(value, id)?;
+        if number.is_zero() {
+            return Ok(None);
+        }
+        let amount = self.amount(number, id)?;
+        self.spend_in_full(self.nodes.terms[amount.term], id, 1)?;
+        Ok(Some(amount))
+    }
+
+    fn place(&mut self, id: ExprId) -> Outcome<Option<Place>> {
+        self.spend(Resource::Nodes, 1, self.span(id))?;
+        match &self.file.expressions[id].kind {
+            ExprKind::Reference(reference) => self.locate(reference, id),
+            _ => Ok(None),
+        }
+    }
+
+    fn reset_clock(&mut self, id: ExprId) -> Outcome<ClockId> {
+        let place = self.place(id)?;
+        if let Some(Place::Clock(clock)) = place {
+            return Ok(clock);
+        }
+        let text = self.quote(id);
+        let hint = match place {
+            Some(Place::Variable(..)) => format!("a variable is assigned, as in `do {text} = 0`"),
+            _ => "declare a clock with `clock x;`".to_owned(),
+        };
+        let message = format!("only a clock can be reset, and `{text}` is not one");
+        Err(self.fail(Diagnostic::at(self.span(id), message).hint(hint)))
+    }
+
+    fn update(&mut self, update: &syntax::Update) -> Outcome<Update> {
+        let (target, sort) = match self.place(update.target)? {
+            Some(Place::Variable(target, sort))
+                if self.system.variables[target.candidates()[0]].initial.is_some() =>
+            {
+                (target, sort)
+            }
+            place => return Err(self.not_writable(place, update.target)),
+        };
+        let value = self.stored(sort, update.value)?;
+        let facts = self.nodes.terms[value];
+        let hint = "write one edge for each case, with the clock in its guard";
+        self.forbid(
+            facts.clock,
+            update.value,
+            format_args!("an update cannot read a clock"),
+            hint,
+        )?;
+        self.check_instant(facts, update.value, "an update", 1)?;
+        Ok(Update { target, value, span: update.span })
+    }
+
+    fn not_writable(&mut self, place: Option<Place>, id: ExprId) -> Failed {
+        let text = self.quote(id);
+        let (what, hint) = match place {
+            Some(Place::Variable(..)) => (
+                "a signal",
+                "a signal is an input that no edge controls; declare it with `var` instead".into(),
+            ),
+            Some(Place::Clock(_)) => {
+                ("a clock", format!("write `reset {text}` or `reset {text} = 1` before `do`"))
+            }
+            Some(Place::Location(..)) => ("a location", "an edge changes location by `->`".into()),
+            Some(Place::Constant(_) | Place::Entry(..)) => {
+                ("a constant", "declare it with `var` instead".into())
+            }
+            _ => ("not a variable", "only what is declared with `var` can be assigned".into()),
+        };
+        let message = format!("cannot assign to `{text}`: it is {what}");
+        self.fail(Diagnostic::at(self.span(id), message).hint(hint))
+    }
+}

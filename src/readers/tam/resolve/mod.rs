@@ -1,0 +1,14 @@
+//! Settles what each name stands for, once for the whole file and before any value is known.
+
+mod imported;
+mod lookup;
+mod meaning;
+mod names;
+mod order;
+mod walk;
+
+pub(super) use imported::{Entity, FamilyId, Imported};
+pub(super) use meaning::{Meaning, Meanings};
+pub(super) use names::{EnumerationId, Global, Member, Names};
+pub(super) use order::Derived;
+pub(super) use walk::resolve;
