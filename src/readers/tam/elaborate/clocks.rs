@@ -39,17 +39,19 @@ impl<'a> Expander<'a> {
         sides: [(Value<'a>, ExprId); 2],
         span: Span,
     ) -> Outcome<Value<'a>> {
+        if !matches!(sides[0].0, Value::Clocks(_)) {
+            return self.compare_clocks(comparison.mirrored(), [sides[1], sides[0]], span);
+        }
         let [a, b] = self.as_sums(sides)?;
-        let (clock, minus) = match self.join_clocks(Arithmetic::Subtract, a, b, span)? {
-            [Some(clock), minus] => (clock, minus),
-            [None, Some(_)] => {
-                return self.compare_clocks(comparison.mirrored(), [sides[1], sides[0]], span);
-            }
-            [None, None] => {
-                let sides = [(a.offset.into(), sides[0].1), (b.offset.into(), sides[1].1)];
-                return self.compare_numbers(comparison, sides, span);
-            }
-        };
+        let (clock, minus, comparison, [a, b]) =
+            match self.join_clocks(Arithmetic::Subtract, a, b, span)? {
+                [Some(clock), minus] => (clock, minus, comparison, [a, b]),
+                [None, Some(clock)] => (clock, None, comparison.mirrored(), [b, a]),
+                [None, None] => {
+                    let sides = [(a.offset.into(), sides[0].1), (b.offset.into(), sides[1].1)];
+                    return self.compare_numbers(comparison, sides, span);
+                }
+            };
         let id = sides[1].1;
         match (minus, self.add_offsets(Arithmetic::Subtract, b.offset, a.offset, id, span)?) {
             (None, Numeric::Fixed(bound)) if bound.is_negative() => {
@@ -156,9 +158,12 @@ impl<'a> Expander<'a> {
         id: ExprId,
         span: Span,
     ) -> Outcome<Numeric> {
-        match operator {
+        match (operator, b) {
             _ if b.is_zero() => Ok(a),
-            Arithmetic::Add if a.is_zero() => Ok(b),
+            (Arithmetic::Add, _) if a.is_zero() => Ok(b),
+            (Arithmetic::Subtract, Numeric::Fixed(b)) if b.is_negative() => {
+                self.add_offsets(Arithmetic::Add, a, Numeric::Fixed(-b), id, span)
+            }
             _ => {
                 let sum = self.arithmetic(operator, [(a.into(), id), (b.into(), id)], span)?;
                 self.as_numeric(sum, id)

@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, Span, abbreviate, suggest};
 /// The words that start a statement, each with an example of it.
 const STATEMENTS: [(&str, &str); 20] = [
     ("delta", "delta 1/2;"),
-    ("const", "const N = 3;"),
+    ("const", "const N = 3;` or `const COST[1..3] = {2, 5, 3};"),
     ("signal", "signal button, req[1..N];` or `signal mode : {off, on};"),
     ("var", "var count : 0..3 = 0;` or `var done : bool = false;"),
     ("clock", "clock x, y;"),

@@ -20,7 +20,7 @@ fn comparisons_of_clocks_are_brought_into_one_form() {
         ("y - y + now < 1", "now < 1"),
         ("y - (y - 2) > n", "2 > n"),
         ("y <= n + 1", "A.y <= n + 1"),
-        ("n >= y - 1", "A.y <= n - -1"),
+        ("n >= y - 1", "A.y <= n + 1"),
         ("y != n / 4", "A.y != n * 1/4"),
         ("y <= T[id]", "A.y <= T[id] * 1/2"),
         ("y <= T[2]", "A.y <= 5/2"),
