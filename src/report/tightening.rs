@@ -66,13 +66,32 @@ pub(crate) fn write_conclusion(names: &System, search: &Tightening) -> Vec<Strin
             format!("The border for {name} is undecided: {}.", both(holds, fails))
         }
         Conclusion::Holds | Conclusion::Fails => {
-            let mut words: Vec<_> = search.evidence().into_iter().map(describe).collect();
+            let mut words: Vec<_> = search.probes().map(describe).collect();
+            words.sort_unstable();
             words.dedup();
-            let words = words.join(" and ");
-            format!("No border for {name} in {low}..{high}: {property} is {words} at both ends.")
+            let (words, checked) = (words.join(" or "), search.probes().count());
+            match search.unchecked() {
+                0 => format!(
+                    "No border for {name} in {low}..{high}: {property} is {words} at every value."
+                ),
+                rest => format!(
+                    "No border was found for {name} in {low}..{high}: {property} is {words} at both \
+                     ends and at {} values between them. The rest, {rest} of {}, are unchecked: \
+                     `tamtl sweep` checks every value.",
+                    checked - 2,
+                    rest + checked as u64,
+                ),
+            }
         }
         Conclusion::Undecided => format!("No border was found for {name} in {low}..{high}."),
     }];
+    sentences.extend(search.relapse().map(|probe| {
+        format!(
+            "It is not the only border: {property} is {} again at {}. `tamtl sweep` checks every value.",
+            describe(probe),
+            probe.value
+        )
+    }));
     let undecided = matches!(search.conclude(), Conclusion::Undecided);
     for stretch in search.stretches().iter().filter(|stretch| undecided || !stretch.decided) {
         let (from, to) = (stretch.first.value, stretch.last.value);

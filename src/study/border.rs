@@ -14,7 +14,8 @@ pub(super) enum Side {
     Open(&'static str),
 }
 
-/// While nothing is decided there is no side to move towards; give up after this many places.
+/// While nothing is decided, or both ends agree, there is no side to move towards. The search then
+/// spreads this many places over the range, and gives up.
 const BLIND_PROBES: usize = 9;
 
 /// The next place in `0..len` to check, or `None` if the search is over.
@@ -23,7 +24,8 @@ pub(super) fn choose_probe(len: u64, seen: &BTreeMap<u64, Side>) -> Option<u64> 
         return Some(end);
     }
     let (low, high) = find_bracket(seen).unwrap_or((0, len - 1));
-    let blind = seen.values().all(|side| matches!(side, Side::Open(_)));
+    let ends_agree = seen[&0] == seen[&(len - 1)] && find_bracket(seen).is_none();
+    let blind = ends_agree || seen.values().all(|side| matches!(side, Side::Open(_)));
     let places: Vec<_> = seen.range(low..=high).collect();
     (places.windows(2))
         .filter(|pair| pair[0].1 != pair[1].1 || blind && seen.len() < BLIND_PROBES)
@@ -92,6 +94,13 @@ mod tests {
         assert_eq!(bracket("fffffffffffffffffhtt"), Some((16, 17)));
         assert_eq!(bracket("vvvvvvvvvvvvvvvvfhtt"), Some((16, 17)));
         assert_eq!(bracket("vvvfffhvvvvvvvvvvvvv"), Some((5, 6)));
+    }
+
+    #[test]
+    fn looks_between_ends_that_agree() {
+        assert_eq!(bracket("hhhhhfffhhhhhhhhhhhh"), Some((4, 5)));
+        assert_eq!(bracket("fffffffhf"), Some((6, 7)));
+        assert_eq!(search(1 << 40, |_| Side::Holds).len(), BLIND_PROBES);
     }
 
     #[test]

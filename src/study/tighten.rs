@@ -38,7 +38,7 @@ impl Probe {
     }
 }
 
-/// What the probes show, if there is at most one border.
+/// What the probes show of the first border.
 pub(crate) enum Conclusion<'a> {
     /// At neighbouring values.
     Border {
@@ -50,9 +50,9 @@ pub(crate) enum Conclusion<'a> {
         holds: &'a Probe,
         fails: &'a Probe,
     },
-    /// At both ends of the range.
+    /// At both ends of the range, and at all values that were tried between them.
     Holds,
-    /// At both ends of the range.
+    /// At both ends of the range, and at all values that were tried between them.
     Fails,
     Undecided,
 }
@@ -95,11 +95,26 @@ impl Tightening {
                 _ => Conclusion::Gap { holds, fails },
             };
         }
-        match (sides.get(&0), sides.get(&(self.axis.len() - 1))) {
-            (Some(Side::Holds), Some(Side::Holds)) => Conclusion::Holds,
-            (Some(Side::Fails), Some(Side::Fails)) => Conclusion::Fails,
+        let has_ends = [0, self.axis.len() - 1].iter().all(|end| sides.contains_key(end));
+        let all = |side| has_ends && sides.values().all(|&other| other == side);
+        match (all(Side::Holds), all(Side::Fails)) {
+            (true, _) => Conclusion::Holds,
+            (_, true) => Conclusion::Fails,
             _ => Conclusion::Undecided,
         }
+    }
+
+    /// How many values of the range have not been checked.
+    pub fn unchecked(&self) -> u64 {
+        self.axis.len() - self.probes.len() as u64
+    }
+
+    /// A value beyond the first border that is back on the side where the range began.
+    pub fn relapse(&self) -> Option<&Probe> {
+        let sides = self.sides();
+        let (low, high) = find_bracket(&sides)?;
+        let (place, _) = sides.range(high..).find(|(_, side)| **side == sides[&low])?;
+        Some(&self.probes[place])
     }
 
     /// The probes that the conclusion rests on: the two sides of a border, or else the ends.

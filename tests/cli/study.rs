@@ -184,3 +184,13 @@ fn a_bounded_border_is_not_called_a_proof() {
     let strict = run(&format!("{tighten} --format json --require-proof")).exits(3);
     assert_eq!(strict.json()["value"], Value::Null);
 }
+
+#[test]
+fn tighten_looks_between_ends_that_agree() {
+    let model = "delta 1; const K = 0; signal s; property p: K < 8 or K > 12 or s;";
+    let tighten =
+        |range: &str| Scratch::with(&[]).feed(&format!("tighten - --vary K={range}"), model);
+    tighten("1..20").exits(0).prints("proved at 7 and violated at 8").prints("not the only border");
+    tighten("13..40").exits(0).prints("19 of 28").prints("`tamtl sweep`");
+    tighten("1..7").exits(0).prints("proved at every value");
+}
