@@ -46,15 +46,16 @@ fn check(arguments: &str, verdicts: &str) -> Cost {
     costs[1]
 }
 
-fn papers_table(encoding: Option<&str>) -> Cost {
+/// With `flags`, the paper's method runs at the paper's bounds.
+fn papers_table(flags: Option<&str>) -> Cost {
     table::rows().iter().fold(Cost::default(), |sum, row| {
         let mut arguments = format!("{} --property {}", row.file, row.property);
         arguments
             .extend(row.constants.iter().map(|(name, value)| format!(" --set {name}={value}")));
-        arguments.extend(encoding.map(|name| {
-            format!(" --method approximation --bound {} --encoding {name}", row.bound)
-        }));
-        let cost = check_once(&arguments, row.verdict(encoding.is_some()));
+        arguments.extend(
+            flags.map(|flags| format!(" --method approximation --bound {} {flags}", row.bound)),
+        );
+        let cost = check_once(&arguments, row.verdict(flags.is_some()));
         Cost { time: sum.time + cost.time, bytes: sum.bytes.max(cost.bytes) }
     })
 }
@@ -79,8 +80,18 @@ fn protocol(scale: u32) -> Cost {
 fn targets() {
     println!("| work | time | peak memory | target |\n| --- | --- | --- | --- |");
     print("the paper's 36 rows, with no bound", papers_table(None), "10 s, 300 MB");
-    print("the same by `approximation`, `bitvector`", papers_table(Some("bitvector")), "20 s");
-    print("the same by `approximation`, `array`", papers_table(Some("array")), "");
+    for (flags, target) in [
+        ("--encoding bitvector", "20 s"),
+        ("--encoding array", ""),
+        ("--engine z3 --encoding bitvector", "60 s"),
+        ("--engine z3 --encoding array", ""),
+    ] {
+        print(
+            &format!("the same by `approximation`, `{flags}`"),
+            papers_table(Some(flags)),
+            target,
+        );
+    }
     let (small, large) = (protocol(1), protocol(10));
     print("all of `protocol.tam`", small, "0.5 s");
     print(

@@ -55,6 +55,31 @@ fn the_z3_program_gives_the_same_answers_to_emitted_queries() {
 }
 
 #[test]
+fn emitted_queries_are_standard_smtlib() {
+    let Some(cvc5) = crate::programs::find(&["cvc5"], "--version") else { return };
+    let scratch = Scratch::with(&["deadline.tam"]);
+    for encoding in ["bitvector", "array"] {
+        for (bound, answers) in [(1, "unsat\nunsat\n"), (2, "unsat\nunsat\n"), (16, "sat\nsat\n")] {
+            let options = format!("--set D=2 --bound {bound} --encoding {encoding}");
+            let queries =
+                scratch.run(&format!("emit deadline.tam -p by_deadline --as smtlib {options}"));
+            scratch.write("queries.smt2", queries.exits(0).out);
+            let mut command = scratch.prepare(&cvc5);
+            let ran =
+                Ran::from(command.args(["--strict-parsing", "queries.smt2"]).output().unwrap());
+            assert_eq!(ran.exits(0).out, answers, "{options}");
+        }
+    }
+}
+
+#[test]
+fn emit_obeys_the_time_out() {
+    let emit = "emit deadline.tam -p by_deadline --as smtlib --encoding array --bound 9000";
+    let ran = run(&format!("{emit} --timeout 0.001")).exits(3);
+    assert!(ran.out.is_empty() && ran.err.contains("--timeout"), "{}", ran.err);
+}
+
+#[test]
 fn emit_needs_a_property_unless_there_is_only_one() {
     run("emit deadline.tam --as formulas").refuses("`by_deadline` and `before_deadline`");
     run("emit deadline.tam --as formulas --property by_deadline").exits(0).prints("Job.fetch");
