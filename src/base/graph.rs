@@ -1,4 +1,4 @@
-//! A hash-consed Boolean graph. Dense formulas, discrete formulas and circuits are each one of
+//! A hash-consed Boolean graph. MTL formulas, discrete formulas and circuits are each one of
 //! these, with operators of their own at the leaves.
 
 use std::fmt;
@@ -68,8 +68,10 @@ impl<Op: Copy> Not for Ref<Op> {
 /// The operators of one kind of graph.
 pub(crate) trait Operator: Copy + Eq + Hash {
     fn operands(self) -> Vec<Ref<Self>>;
-    /// Whether this operator passes a mark on to every node above it; see [`Graph::is_marked`].
-    fn marks(self) -> bool;
+    /// Whether the graph keeps track of the nodes that have this operator below them.
+    fn is_tracked(self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -82,7 +84,7 @@ pub(crate) enum Node<Op> {
 #[derive(Clone)]
 pub(crate) struct Graph<Op> {
     nodes: Vec<Node<Op>>,
-    marked: Vec<bool>,
+    tracked: Vec<bool>,
     known: FxHashMap<Node<Op>, Ref<Op>>,
 }
 
@@ -91,7 +93,7 @@ const MERGED_OPERANDS: usize = 3;
 
 impl<Op: Operator> Default for Graph<Op> {
     fn default() -> Self {
-        Graph { nodes: vec![Node::And([].into())], marked: vec![false], known: Default::default() }
+        Graph { nodes: vec![Node::And([].into())], tracked: vec![false], known: Default::default() }
     }
 }
 
@@ -105,9 +107,10 @@ impl<Op: Operator> Graph<Op> {
         &self.nodes[of.index()]
     }
 
-    /// Whether `of` is, or has below it, an operator that [`Operator::marks`].
-    pub fn is_marked(&self, of: Ref<Op>) -> bool {
-        self.marked[of.index()]
+    /// Whether `of` is, or has below it, an operator that [`Operator::is_tracked`]. Each kind
+    /// of graph has its own name for this.
+    pub fn has_tracked(&self, of: Ref<Op>) -> bool {
+        self.tracked[of.index()]
     }
 
     pub fn operands(&self, of: Ref<Op>) -> Vec<Ref<Op>> {
@@ -144,8 +147,8 @@ impl<Op: Operator> Graph<Op> {
     }
 
     pub fn op(&mut self, op: Op) -> Ref<Op> {
-        let marked = op.marks() || op.operands().iter().any(|&f| self.is_marked(f));
-        self.intern(Node::Op(op), marked)
+        let tracked = op.is_tracked() || op.operands().iter().any(|&f| self.has_tracked(f));
+        self.intern(Node::Op(op), tracked)
     }
 
     pub fn all(&mut self, operands: impl IntoIterator<Item = Ref<Op>>) -> Ref<Op> {
@@ -185,8 +188,8 @@ impl<Op: Operator> Graph<Op> {
             [] => Ref::TRUE,
             [only] => only,
             _ => {
-                let marked = kept.iter().any(|&f| self.is_marked(f));
-                self.intern(Node::And(kept.into()), marked)
+                let tracked = kept.iter().any(|&f| self.has_tracked(f));
+                self.intern(Node::And(kept.into()), tracked)
             }
         }
     }
@@ -236,10 +239,10 @@ impl<Op: Operator> Graph<Op> {
         self.all(clear)
     }
 
-    fn intern(&mut self, node: Node<Op>, marked: bool) -> Ref<Op> {
+    fn intern(&mut self, node: Node<Op>, tracked: bool) -> Ref<Op> {
         *self.known.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
-            self.marked.push(marked);
+            self.tracked.push(tracked);
             Ref(2 * (self.nodes.len() as u32 - 1), PhantomData)
         })
     }

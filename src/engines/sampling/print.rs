@@ -1,6 +1,6 @@
 //! Axioms and views as text for people to read.
 
-use super::axioms::{Blame, Dense, DenseOp, Extent, Theory};
+use super::axioms::{Blame, Extent, Mtl, MtlOp, Theory};
 use super::views::{DiscreteOp, Problem};
 use crate::base::{Direction, print_formulas};
 use crate::model::System;
@@ -26,12 +26,12 @@ pub(super) fn print_theory(system: &System, theory: &Theory) -> String {
     let lines: Vec<_> =
         definitions.chain(axioms).chain([("goal:".to_owned(), theory.goal)]).collect();
     print_formulas(&theory.graph, &lines, &|op, operand| match op {
-        DenseOp::Now(bit) | DenseOp::Event(bit) => name(bit).clone(),
-        DenseOp::Before(bit) => format!("just_before {}", name(bit)),
-        DenseOp::Until { direction, within, hold: Dense::TRUE, goal } => {
+        MtlOp::Now(bit) | MtlOp::Event(bit) => name(bit).clone(),
+        MtlOp::Before(bit) => format!("just_before {}", name(bit)),
+        MtlOp::Until { direction, within, hold: Mtl::TRUE, goal } => {
             format!("{}{within} {}", word(direction, "eventually", "once"), operand(goal))
         }
-        DenseOp::Until { direction, within, hold, goal } => {
+        MtlOp::Until { direction, within, hold, goal } => {
             let operator = word(direction, "strictly_until", "strictly_since");
             format!("({} {operator}{within} {})", operand(hold), operand(goal))
         }

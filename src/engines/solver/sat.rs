@@ -7,20 +7,23 @@ use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, Var, lb
 
 use crate::base::{Halt, Stop};
 
-struct Patience {
+/// The solver asks before each decision whether to stop, and reading the clock costs more than a
+/// decision does.
+const DECISIONS_PER_LOOK: u32 = 256;
+
+struct Limits {
     stop: Stop,
     asked: Cell<u32>,
     conflicts_left: u64,
 }
 
-impl Callbacks for Patience {
+impl Callbacks for Limits {
     fn on_new_clause(&mut self, _: &[Lit], _: ClauseKind) {
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
     }
 
-    /// The solver asks before each decision, and reading the clock costs more than one does.
     fn stop(&self) -> bool {
-        let raised = self.asked.get().is_multiple_of(256) && self.stop.is_raised();
+        let raised = self.asked.get().is_multiple_of(DECISIONS_PER_LOOK) && self.stop.is_raised();
         // The count stands still after a yes, since the solver asks again to confirm it.
         self.asked.set(self.asked.get().wrapping_add(u32::from(!raised)));
         raised || self.conflicts_left == 0
@@ -28,7 +31,7 @@ impl Callbacks for Patience {
 }
 
 pub(crate) struct Sat {
-    solver: Solver<Patience>,
+    solver: Solver<Limits>,
     clause: Vec<Lit>,
 }
 
@@ -40,9 +43,8 @@ pub(crate) fn variable(position: usize) -> Lit {
 impl Sat {
     /// It gives up after `conflicts` conflicts in all.
     pub fn new(stop: &Stop, conflicts: u64) -> Sat {
-        let patience =
-            Patience { stop: stop.clone(), asked: Cell::new(0), conflicts_left: conflicts };
-        Sat { solver: Solver::new(SolverOpts::default(), patience), clause: Vec::new() }
+        let limits = Limits { stop: stop.clone(), asked: Cell::new(0), conflicts_left: conflicts };
+        Sat { solver: Solver::new(SolverOpts::default(), limits), clause: Vec::new() }
     }
 
     /// A variable that is not `branched` on gets a value only when the clauses force one.

@@ -9,7 +9,7 @@ use super::edges::{Firing, run_edges};
 use super::number::Number;
 use super::theory::Storage;
 use super::translate::{Reading, Store, Translator, Vocabulary};
-use super::{Axiom, Bit, Blame, Dense, DenseGraph, DenseOp, Extent, Layout, Scope, Theory};
+use super::{Axiom, Bit, Blame, Extent, Layout, Mtl, MtlGraph, MtlOp, Scope, Theory};
 use crate::base::{Arena, Id};
 use crate::engines::Goal;
 use crate::model::{
@@ -20,26 +20,28 @@ use crate::model::{
 pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
     let mut bits = Arena::default();
     bits.push("started".to_owned());
-    let mut words = name_bits(system, scope, &mut bits);
+    let mut vocabulary = name_bits(system, scope, &mut bits);
     let change = bits.push("change".to_owned());
     let mut theory = Theory {
-        graph: DenseGraph::default(),
+        graph: MtlGraph::default(),
         bits,
-        definitions: vec![(Bit::STARTED, Dense::TRUE)],
+        definitions: vec![(Bit::STARTED, Mtl::TRUE)],
         axioms: Vec::new(),
         choices: Vec::new(),
         change,
-        delta: words.steps(system.delta),
-        goal: Dense::TRUE,
-        layout: words.layout.clone(),
+        delta: vocabulary.steps(system.delta),
+        goal: Mtl::TRUE,
+        layout: vocabulary.layout.clone(),
     };
-    let (firings, store) = run_edges(&mut theory.graph, &words, scope.automata.iter().copied());
+    let (firings, store) =
+        run_edges(&mut theory.graph, &vocabulary, scope.automata.iter().copied());
     for firing in firings.iter().filter(|firing| firing.role == Some(Role::Send)) {
         for &(channel, picked) in &firing.channels {
-            words.sends[channel].push((firing.fires, picked));
+            vocabulary.sends[channel].push((firing.fires, picked));
         }
     }
-    let mut builder = Builder { theory, words: &words, clocks: ClockUse::new(system), scope };
+    let mut builder =
+        Builder { theory, vocabulary: &vocabulary, clocks: ClockUse::new(system), scope };
     for &automaton in &scope.automata {
         let start = firings.partition_point(|firing| firing.edge.automaton < automaton);
         let own = &firings[start..start + system.automata[automaton].edges.len()];
@@ -92,31 +94,31 @@ fn name_bits<'a>(
 
 struct Builder<'a> {
     theory: Theory,
-    words: &'a Vocabulary<'a>,
+    vocabulary: &'a Vocabulary<'a>,
     clocks: ClockUse<'a>,
     scope: &'a Scope,
 }
 
 impl Builder<'_> {
-    fn state(&mut self, extent: Extent, formula: Dense, blame: Option<Blame>) {
-        if formula != Dense::TRUE {
+    fn state(&mut self, extent: Extent, formula: Mtl, blame: Option<Blame>) {
+        if formula != Mtl::TRUE {
             self.theory.axioms.push(Axiom { extent, formula, blame });
         }
     }
 
-    fn read(&mut self, reading: Reading, formula: FormulaId) -> Dense {
-        Translator::new(&mut self.theory.graph, self.words, reading, &[]).holds(formula)
+    fn read(&mut self, reading: Reading, formula: FormulaId) -> Mtl {
+        Translator::new(&mut self.theory.graph, self.vocabulary, reading, &[]).holds(formula)
     }
 
     /// Whether the automaton is in the location now, and whether it was just before.
-    fn at(&mut self, automaton: AutomatonId, location: LocationId) -> (Dense, Dense) {
-        let bit = self.words.layout.locations[automaton][location];
-        (self.theory.graph.op(DenseOp::Now(bit)), self.theory.graph.op(DenseOp::Before(bit)))
+    fn at(&mut self, automaton: AutomatonId, location: LocationId) -> (Mtl, Mtl) {
+        let bit = self.vocabulary.layout.locations[automaton][location];
+        (self.theory.graph.op(MtlOp::Now(bit)), self.theory.graph.op(MtlOp::Before(bit)))
     }
 
     fn move_automaton(&mut self, id: AutomatonId, firings: &[Firing]) {
-        let system = self.words.system;
-        let (automaton, bits) = (&system.automata[id], &self.words.layout.locations[id]);
+        let system = self.vocabulary.system;
+        let (automaton, bits) = (&system.automata[id], &self.vocabulary.layout.locations[id]);
         let mut entries = automaton.locations.map(|_, _| Vec::new());
         let mut exits = entries.clone();
         for firing in firings {
@@ -135,10 +137,10 @@ impl Builder<'_> {
         let mut unpicked = self.theory.graph.origin();
         for (at, &location) in automaton.initial.iter().enumerate() {
             let picked = if at + 1 == automaton.initial.len() {
-                Dense::TRUE
+                Mtl::TRUE
             } else {
                 let name = format!("starts({})", self.theory.bits[bits[location]]);
-                self.theory.graph.op(DenseOp::Event(self.theory.bits.push(name)))
+                self.theory.graph.op(MtlOp::Event(self.theory.bits.push(name)))
             };
             entries[location].push(self.theory.graph.and(unpicked, picked));
             unpicked = self.theory.graph.and(unpicked, !picked);
@@ -157,7 +159,7 @@ impl Builder<'_> {
 
     /// A deadline forces an edge as `live` does. Saying so spares the prover counting the steps.
     fn keep_moving(&mut self, id: AutomatonId, firings: &[Firing], deadlines: Option<&Deadlines>) {
-        let automaton = &self.words.system.automata[id];
+        let automaton = &self.vocabulary.system.automata[id];
         let is_due = |location| deadlines.is_some_and(|all| !all[location].is_empty());
         let urgent =
             automaton.locations.iter().filter(|&(location, data)| data.live || is_due(location));
@@ -175,7 +177,7 @@ impl Builder<'_> {
         firings: &[Firing],
         deadlines: Option<&Deadlines>,
     ) {
-        let system = self.words.system;
+        let system = self.vocabulary.system;
         let automaton = &system.automata[id];
         let moves = self.theory.graph.any(firings.iter().map(|firing| firing.fires));
         for (location, data) in automaton.locations.iter() {
@@ -195,7 +197,7 @@ impl Builder<'_> {
                         let leaving = self.read(Reading::Leaving, conjunct);
                         let inside = self.theory.graph.implies(now, inside);
                         self.state(Extent::Always, inside, blame.clone());
-                        if self.theory.graph.is_marked(leaving) {
+                        if self.theory.graph.is_temporal(leaving) {
                             let leaving = self.theory.graph.any([!before, !moves, leaving]);
                             self.state(Extent::Marks, leaving, blame);
                         }
@@ -219,13 +221,14 @@ impl Builder<'_> {
         blame: Option<Blame>,
     ) {
         let (now, before) = self.at(automaton, location);
-        let bound = self.words.steps(ceiling.bound);
+        let bound = self.vocabulary.steps(ceiling.bound);
         let at_end = if ceiling.closed { Comparison::AtMost } else { Comparison::Less };
         for (extent, inside, reading, comparison) in [
             (Extent::Marks, before, Reading::Leaving, at_end),
             (Extent::Implied, now, Reading::Now, Comparison::Less),
         ] {
-            let low = self.words.clock(&mut self.theory.graph, reading, (clock, comparison, bound));
+            let low =
+                self.vocabulary.clock(&mut self.theory.graph, reading, (clock, comparison, bound));
             let axiom = self.theory.graph.implies(inside, low);
             self.state(extent, axiom, blame.clone());
         }
@@ -233,9 +236,9 @@ impl Builder<'_> {
 
     fn reset_clocks(&mut self, firings: &[Firing]) {
         let origin = self.theory.graph.origin();
-        let mut causes = self.words.resets.map(|_, _| vec![origin]);
+        let mut causes = self.vocabulary.resets.map(|_, _| vec![origin]);
         for firing in firings {
-            let resets = self.words.system.edge(firing.edge).reset_clocks();
+            let resets = self.vocabulary.system.edge(firing.edge).reset_clocks();
             resets.for_each(|clock| causes[clock].push(firing.fires));
         }
         for &automaton in self.scope.automata.iter().filter(|_| self.scope.inferred) {
@@ -243,20 +246,20 @@ impl Builder<'_> {
                 causes[clock].push(self.at(automaton, location).0);
             }
         }
-        for (clock, &bit) in self.words.resets.iter() {
+        for (clock, &bit) in self.vocabulary.resets.iter() {
             self.theory.definitions.push((bit, self.theory.graph.any(causes[clock].clone())));
         }
     }
 
     fn update_variables(&mut self, store: &Store) {
-        for (id, variable) in self.words.system.variables.iter() {
-            let (bits, domain) = (&self.words.layout.variables[id], &variable.domain);
+        for (id, variable) in self.vocabulary.system.variables.iter() {
+            let (bits, domain) = (&self.vocabulary.layout.variables[id], &variable.domain);
             if Storage::of(domain) == Storage::OneHot {
                 self.theory.choices.push(bits.clone());
             }
             let graph = &mut self.theory.graph;
             let Some(initial) = variable.initial else {
-                let value = self.words.variable(graph, Reading::Now, id);
+                let value = self.vocabulary.variable(graph, Reading::Now, id);
                 let mut valid = graph.lies_in(&value, domain.bounds());
                 if Storage::of(domain) == Storage::OneHot {
                     let options = graph.store(domain, &value);
@@ -266,7 +269,7 @@ impl Builder<'_> {
                 self.state(Extent::Marks, valid, None);
                 continue;
             };
-            let kept = || self.words.variable(graph, Reading::Edge, id);
+            let kept = || self.vocabulary.variable(graph, Reading::Edge, id);
             let updated = store.get(&id).cloned().unwrap_or_else(kept);
             // Before time 0 all bits are false and no edge fires, so only ones need setting.
             let origin = graph.origin();
@@ -279,14 +282,14 @@ impl Builder<'_> {
     }
 
     fn join_edges(&mut self, firings: &[Firing]) {
-        let mut axioms = pair_messages(&mut self.theory.graph, self.words.system, firings);
+        let mut axioms = pair_messages(&mut self.theory.graph, self.vocabulary.system, firings);
         axioms.extend(separate_parties(&mut self.theory.graph, firings));
         axioms.into_iter().for_each(|axiom| self.state(Extent::Marks, axiom, None));
     }
 
     /// A signal that nothing reads is held still: no verdict can depend on it.
     fn define_change(&mut self, firings: &[Firing], goal: Goal) {
-        let system = self.words.system;
+        let system = self.vocabulary.system;
         let read = self.scope.mentions(system, goal).variables;
         let origin = self.theory.graph.origin();
         let mut causes: Vec<_> =
@@ -294,10 +297,9 @@ impl Builder<'_> {
         for (id, signal) in system.variables.iter().filter(|(_, v)| v.initial.is_none()) {
             let graph = &mut self.theory.graph;
             let least = graph.store(&signal.domain, &Number::constant(signal.domain.bounds().0));
-            for (&bit, least) in self.words.layout.variables[id].iter().zip(least) {
+            for (&bit, least) in self.vocabulary.layout.variables[id].iter().zip(least) {
                 if read.contains(&id) {
-                    let (now, before) =
-                        (graph.op(DenseOp::Now(bit)), graph.op(DenseOp::Before(bit)));
+                    let (now, before) = (graph.op(MtlOp::Now(bit)), graph.op(MtlOp::Before(bit)));
                     causes.push(graph.differ(now, before));
                 } else {
                     self.theory.definitions.push((bit, least));
@@ -309,22 +311,22 @@ impl Builder<'_> {
 
     fn assume(&mut self) {
         for &(at, conjunct) in &self.scope.assumed {
-            let assumption = &self.words.system.assumptions[at];
+            let assumption = &self.vocabulary.system.assumptions[at];
             let what = format!("the assumption {}", assumption.name);
             let formula = self.read(Reading::Now, conjunct);
             self.state(Extent::Always, formula, Some(Blame { what, span: assumption.span }));
         }
     }
 
-    fn goal(&mut self, goal: Goal, firings: &[Firing]) -> Dense {
+    fn goal(&mut self, goal: Goal, firings: &[Firing]) -> Mtl {
         let of = |edge: EdgeRef| &firings[firings.partition_point(|firing| firing.edge < edge)];
         match goal {
-            Goal::Behaviour => Dense::TRUE,
+            Goal::Behaviour => Mtl::TRUE,
             Goal::Formula(formula, truth) => self.read(Reading::Now, formula).negated_if(!truth),
             Goal::Location(automaton, location) => self.at(automaton, location).0,
             Goal::Edge(edge) => of(edge).fires,
             Goal::OutOfRange(edge) => {
-                leaves_range(&mut self.theory.graph, self.words.system, of(edge), firings)
+                leaves_range(&mut self.theory.graph, self.vocabulary.system, of(edge), firings)
             }
         }
     }

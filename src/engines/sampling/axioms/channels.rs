@@ -5,18 +5,18 @@ use std::collections::BTreeMap;
 
 use super::edges::Firing;
 use super::translate::Resource;
-use super::{Dense, DenseGraph};
+use super::{Mtl, MtlGraph};
 use crate::model::{AutomatonId, ChannelId, Role, System};
 
 /// One automaton's edges on one channel.
 #[derive(Default)]
 struct Port {
-    sends: Vec<Dense>,
-    receives: Vec<Dense>,
-    enabled_receives: Vec<Dense>,
+    sends: Vec<Mtl>,
+    receives: Vec<Mtl>,
+    enabled_receives: Vec<Mtl>,
 }
 
-pub(super) fn pair_messages(graph: &mut DenseGraph, system: &System, all: &[Firing]) -> Vec<Dense> {
+pub(super) fn pair_messages(graph: &mut MtlGraph, system: &System, all: &[Firing]) -> Vec<Mtl> {
     let mut ports: BTreeMap<ChannelId, BTreeMap<AutomatonId, Port>> = BTreeMap::new();
     for firing in all {
         for &(channel, picked) in &firing.channels {
@@ -54,11 +54,11 @@ pub(super) fn pair_messages(graph: &mut DenseGraph, system: &System, all: &[Firi
 
 /// When only an update or index out of range keeps the edge from firing.
 pub(super) fn leaves_range(
-    graph: &mut DenseGraph,
+    graph: &mut MtlGraph,
     system: &System,
     firing: &Firing,
     all: &[Firing],
-) -> Dense {
+) -> Mtl {
     // An edge with no channel needs no partner, nor does an index that picks none.
     let mut wanted = vec![!graph.any(firing.channels.iter().map(|end| end.1))];
     let receives = firing.role == Some(Role::Receive);
@@ -90,13 +90,13 @@ enum Party {
 }
 
 /// What is written at an instant is touched by one party alone.
-pub(super) fn separate_parties(graph: &mut DenseGraph, all: &[Firing]) -> Vec<Dense> {
-    let mut touches: BTreeMap<Resource, BTreeMap<Party, Vec<Dense>>> = BTreeMap::new();
-    let mut writes: BTreeMap<Resource, Vec<Dense>> = BTreeMap::new();
+pub(super) fn separate_parties(graph: &mut MtlGraph, all: &[Firing]) -> Vec<Mtl> {
+    let mut touches: BTreeMap<Resource, BTreeMap<Party, Vec<Mtl>>> = BTreeMap::new();
+    let mut writes: BTreeMap<Resource, Vec<Mtl>> = BTreeMap::new();
     let mut users: BTreeMap<Resource, Vec<AutomatonId>> = BTreeMap::new();
     for firing in all {
         let parties: Vec<_> = match firing.role {
-            None => vec![(Party::Alone(firing.edge.automaton), Dense::TRUE)],
+            None => vec![(Party::Alone(firing.edge.automaton), Mtl::TRUE)],
             Some(_) => firing.channels.iter().map(|&(c, when)| (Party::Joined(c), when)).collect(),
         };
         for &(resource, when) in firing.reads.iter().chain(&firing.writes) {

@@ -16,10 +16,10 @@ impl Bit {
     pub const STARTED: Bit = Bit(0);
 }
 
-pub(crate) type Dense = Ref<DenseOp>;
+pub(crate) type Mtl = Ref<MtlOp>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum DenseOp {
+pub(crate) enum MtlOp {
     /// A bit that keeps its value between changes.
     Now(Bit),
     /// Such a bit just before the instant.
@@ -27,56 +27,60 @@ pub(crate) enum DenseOp {
     /// A bit that holds at single instants, such as the firing of an edge.
     Event(Bit),
     /// `goal` holds at a distance in `within`, which lacks 0, and `hold` strictly in between.
-    Until { direction: Direction, within: Interval<Steps>, hold: Dense, goal: Dense },
+    Until { direction: Direction, within: Interval<Steps>, hold: Mtl, goal: Mtl },
 }
 
-impl Operator for DenseOp {
-    fn operands(self) -> Vec<Dense> {
+impl Operator for MtlOp {
+    fn operands(self) -> Vec<Mtl> {
         match self {
-            DenseOp::Until { hold, goal, .. } => vec![hold, goal],
+            MtlOp::Until { hold, goal, .. } => vec![hold, goal],
             _ => Vec::new(),
         }
     }
 
-    /// Marked formulas are the temporal ones. The others are constant between changes.
-    fn marks(self) -> bool {
-        matches!(self, DenseOp::Until { .. })
+    fn is_tracked(self) -> bool {
+        matches!(self, MtlOp::Until { .. })
     }
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct DenseGraph {
-    graph: Graph<DenseOp>,
-    limits: FxHashMap<(Direction, Dense), Dense>,
+pub(crate) struct MtlGraph {
+    graph: Graph<MtlOp>,
+    limits: FxHashMap<(Direction, Mtl), Mtl>,
     /// For a formula that was made as a limit: of what.
-    limit_of: FxHashMap<Dense, Dense>,
+    limit_of: FxHashMap<Mtl, Mtl>,
 }
 
-impl std::ops::Deref for DenseGraph {
-    type Target = Graph<DenseOp>;
-    fn deref(&self) -> &Graph<DenseOp> {
+impl std::ops::Deref for MtlGraph {
+    type Target = Graph<MtlOp>;
+    fn deref(&self) -> &Graph<MtlOp> {
         &self.graph
     }
 }
 
-impl std::ops::DerefMut for DenseGraph {
-    fn deref_mut(&mut self) -> &mut Graph<DenseOp> {
+impl std::ops::DerefMut for MtlGraph {
+    fn deref_mut(&mut self) -> &mut Graph<MtlOp> {
         &mut self.graph
     }
 }
 
-impl DenseGraph {
-    pub fn started(&mut self) -> Dense {
-        self.op(DenseOp::Now(Bit::STARTED))
+impl MtlGraph {
+    /// The other formulas are constant between changes.
+    pub fn is_temporal(&self, f: Mtl) -> bool {
+        self.has_tracked(f)
     }
 
-    pub fn is_event(&self, f: Dense) -> bool {
-        !f.is_negated() && matches!(self.node(f), Node::Op(DenseOp::Event(_)))
+    pub fn started(&mut self) -> Mtl {
+        self.op(MtlOp::Now(Bit::STARTED))
+    }
+
+    pub fn is_event(&self, f: Mtl) -> bool {
+        !f.is_negated() && matches!(self.node(f), Node::Op(MtlOp::Event(_)))
     }
 
     /// True at time 0 alone.
-    pub fn origin(&mut self) -> Dense {
-        let (now, before) = (self.started(), self.op(DenseOp::Before(Bit::STARTED)));
+    pub fn origin(&mut self) -> Mtl {
+        let (now, before) = (self.started(), self.op(MtlOp::Before(Bit::STARTED)));
         self.and(now, !before)
     }
 
@@ -85,47 +89,47 @@ impl DenseGraph {
         &mut self,
         direction: Direction,
         within: Interval<Steps>,
-        hold: Dense,
-        goal: Dense,
-    ) -> Dense {
+        hold: Mtl,
+        goal: Mtl,
+    ) -> Mtl {
         let at_once = within.low == 0 && within.low_closed;
         let later = Interval { low_closed: within.low_closed && !at_once, ..within };
         let later = self.strict_until(direction, later, hold, goal);
-        self.or_and(if at_once { goal } else { Dense::FALSE }, hold, later)
+        self.or_and(if at_once { goal } else { Mtl::FALSE }, hold, later)
     }
 
-    pub fn eventually(&mut self, direction: Direction, within: Interval<Steps>, f: Dense) -> Dense {
-        self.until(direction, within, Dense::TRUE, f)
+    pub fn eventually(&mut self, direction: Direction, within: Interval<Steps>, f: Mtl) -> Mtl {
+        self.until(direction, within, Mtl::TRUE, f)
     }
 
     fn strict_until(
         &mut self,
         direction: Direction,
         within: Interval<Steps>,
-        hold: Dense,
-        mut goal: Dense,
-    ) -> Dense {
+        hold: Mtl,
+        mut goal: Mtl,
+    ) -> Mtl {
         if direction == Direction::Past && !self.is_event(goal) {
             let started = self.started();
             goal = self.and(goal, started);
         }
         let closed = within.low_closed && within.high_closed;
         let empty = within.high.is_some_and(|high| high == within.low && !closed);
-        if empty || hold == Dense::FALSE || goal == Dense::FALSE {
-            return Dense::FALSE;
+        if empty || hold == Mtl::FALSE || goal == Mtl::FALSE {
+            return Mtl::FALSE;
         }
-        if hold == Dense::TRUE && goal == Dense::TRUE {
-            return Dense::TRUE;
+        if hold == Mtl::TRUE && goal == Mtl::TRUE {
+            return Mtl::TRUE;
         }
-        self.op(DenseOp::Until { direction, within, hold, goal })
+        self.op(MtlOp::Until { direction, within, hold, goal })
     }
 
     /// `f` with its outermost operator taken apart, if that has both an interval and a left side.
-    pub fn split(&mut self, f: Dense) -> Option<Dense> {
-        let &Node::Op(DenseOp::Until { direction, within, hold, goal }) = self.node(f) else {
+    pub fn split(&mut self, f: Mtl) -> Option<Mtl> {
+        let &Node::Op(MtlOp::Until { direction, within, hold, goal }) = self.node(f) else {
             return None;
         };
-        if hold == Dense::TRUE || within == Interval::beyond(0) {
+        if hold == Mtl::TRUE || within == Interval::beyond(0) {
             return None;
         }
         let mut onward = self.strict_until(direction, Interval::beyond(0), hold, goal);
@@ -141,14 +145,14 @@ impl DenseGraph {
         }
         let in_time = match within.high {
             Some(_) => self.eventually(direction, within, goal),
-            None => Dense::TRUE,
+            None => Mtl::TRUE,
         };
         Some(self.and(onward, in_time).negated_if(f.is_negated()))
     }
 
     /// The value that `f` has just after or just before the instant. Formulas change finitely
     /// often in finite time, so the limit exists and passes through the Boolean operators.
-    pub fn limit(&mut self, side: Direction, f: Dense) -> Dense {
+    pub fn limit(&mut self, side: Direction, f: Mtl) -> Mtl {
         let plain = f.plain();
         if let Some(&known) = self.limits.get(&(side, plain)) {
             return known.negated_if(f.is_negated());
@@ -165,15 +169,14 @@ impl DenseGraph {
             None => self.limit_of_node(side, plain),
         };
         self.limits.insert((side, plain), limit);
-        let is_window =
-            matches!(self.node(plain), Node::Op(DenseOp::Until { hold: Dense::TRUE, .. }));
-        if is_window && limit.index() >= made_before && self.is_marked(limit) {
+        let is_window = matches!(self.node(plain), Node::Op(MtlOp::Until { hold: Mtl::TRUE, .. }));
+        if is_window && limit.index() >= made_before && self.is_temporal(limit) {
             self.limit_of.entry(limit.plain()).or_insert(plain.negated_if(limit.is_negated()));
         }
         limit.negated_if(f.is_negated())
     }
 
-    fn limit_of_node(&mut self, side: Direction, f: Dense) -> Dense {
+    fn limit_of_node(&mut self, side: Direction, f: Mtl) -> Mtl {
         if let Some(parts) = self.split(f) {
             return self.limit(side, parts);
         }
@@ -182,12 +185,12 @@ impl DenseGraph {
                 let all: Vec<_> = all.iter().map(|&g| self.limit(side, g)).collect();
                 self.all(all)
             }
-            Node::Op(DenseOp::Now(bit) | DenseOp::Before(bit)) => self.op(match side {
-                Direction::Future => DenseOp::Now(bit),
-                Direction::Past => DenseOp::Before(bit),
+            Node::Op(MtlOp::Now(bit) | MtlOp::Before(bit)) => self.op(match side {
+                Direction::Future => MtlOp::Now(bit),
+                Direction::Past => MtlOp::Before(bit),
             }),
-            Node::Op(DenseOp::Event(_)) => Dense::FALSE,
-            Node::Op(DenseOp::Until { direction, within, hold: Dense::TRUE, goal }) => {
+            Node::Op(MtlOp::Event(_)) => Mtl::FALSE,
+            Node::Op(MtlOp::Until { direction, within, hold: Mtl::TRUE, goal }) => {
                 let near = self.limit(side, goal);
                 if within.high == Some(within.low) {
                     return self.eventually(direction, within, near);
@@ -199,8 +202,8 @@ impl DenseGraph {
                 let goal = self.or(goal, near);
                 self.eventually(direction, slid, goal)
             }
-            Node::Op(DenseOp::Until { direction, .. }) if side == direction => f,
-            Node::Op(DenseOp::Until { hold, goal, .. }) => {
+            Node::Op(MtlOp::Until { direction, .. }) if side == direction => f,
+            Node::Op(MtlOp::Until { hold, goal, .. }) => {
                 let (near_hold, near_goal) = (self.limit(side, hold), self.limit(side, goal));
                 let from_here = self.or_and(goal, hold, f);
                 let met = self.or(near_goal, from_here);

@@ -1,4 +1,4 @@
-//! Dense-time MTL over bits: the automata as axioms, the assumptions, and one goal.
+//! Mtl-time MTL over bits: the automata as axioms, the assumptions, and one goal.
 //!
 //! Guarantee: the behaviours of a model are exactly the right-continuous signals that satisfy its
 //! [`Theory`], once the helper bits are forgotten. For a [`Scope`] that leaves parts out, every
@@ -16,6 +16,6 @@ mod translate;
 mod word;
 
 pub(crate) use automata::axiomatise;
-pub(crate) use formula::{Bit, Dense, DenseGraph, DenseOp};
+pub(crate) use formula::{Bit, Mtl, MtlGraph, MtlOp};
 pub(crate) use scope::Scope;
 pub(crate) use theory::{Axiom, Blame, Extent, Layout, Theory};

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use super::theory::Storage;
 use super::word::{Word, width_of};
-use super::{Dense, DenseGraph};
+use super::{Mtl, MtlGraph};
 use crate::model::{Arithmetic, Comparison, Domain};
 
 #[derive(Clone)]
 pub(super) enum Number {
     /// Each value with when it is taken. Where the number is defined, exactly one is.
-    Cases(Vec<(i64, Dense)>),
+    Cases(Vec<(i64, Mtl)>),
     Binary(Word),
 }
 
@@ -18,12 +18,12 @@ pub(super) enum Number {
 #[derive(Clone, Copy)]
 pub(super) struct Partial<T> {
     pub value: T,
-    pub defined: Dense,
+    pub defined: Mtl,
 }
 
 impl<T> Partial<T> {
     pub fn total(value: T) -> Self {
-        Partial { value, defined: Dense::TRUE }
+        Partial { value, defined: Mtl::TRUE }
     }
 }
 
@@ -31,29 +31,29 @@ const MOST_CASE_PAIRS: usize = 400;
 
 impl Number {
     pub fn constant(value: i64) -> Number {
-        Number::Cases(vec![(value, Dense::TRUE)])
+        Number::Cases(vec![(value, Mtl::TRUE)])
     }
 
-    pub fn flag(f: Dense) -> Number {
+    pub fn flag(f: Mtl) -> Number {
         Number::Cases(vec![(0, !f), (1, f)])
     }
 
     /// The value of a variable over `domain` that has these bits.
-    pub fn stored(domain: &Domain, mut bits: Vec<Dense>) -> Number {
+    pub fn stored(domain: &Domain, mut bits: Vec<Mtl>) -> Number {
         match Storage::of(domain) {
             Storage::OneHot => Number::Cases((domain.bounds().0..).zip(bits).collect()),
             Storage::Binary { signed: false, width: 1 } => Number::flag(bits[0]),
             Storage::Binary { signed, .. } => {
-                bits.extend((!signed).then_some(Dense::FALSE));
+                bits.extend((!signed).then_some(Mtl::FALSE));
                 Number::Binary(Word(bits))
             }
         }
     }
 }
 
-impl DenseGraph {
+impl MtlGraph {
     /// The bits of a variable over `domain` that holds `number`, which must lie in it.
-    pub(super) fn store(&mut self, domain: &Domain, number: &Number) -> Vec<Dense> {
+    pub(super) fn store(&mut self, domain: &Domain, number: &Number) -> Vec<Mtl> {
         let (low, high) = domain.bounds();
         match Storage::of(domain) {
             Storage::OneHot => (low..=high).map(|value| self.is(number, value)).collect(),
@@ -64,17 +64,17 @@ impl DenseGraph {
         }
     }
 
-    pub(super) fn is(&mut self, number: &Number, value: i64) -> Dense {
+    pub(super) fn is(&mut self, number: &Number, value: i64) -> Mtl {
         self.compare(Comparison::Equal, number, &Number::constant(value))
     }
 
-    pub(super) fn lies_in(&mut self, number: &Number, (low, high): (i64, i64)) -> Dense {
+    pub(super) fn lies_in(&mut self, number: &Number, (low, high): (i64, i64)) -> Mtl {
         let below = self.compare(Comparison::Less, number, &Number::constant(low));
         let above = self.compare(Comparison::Greater, number, &Number::constant(high));
         self.and(!below, !above)
     }
 
-    pub(super) fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Dense {
+    pub(super) fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Mtl {
         match (comparison, a, b) {
             (Comparison::Unequal, ..) => !self.compare(Comparison::Equal, a, b),
             (Comparison::AtLeast, ..) => !self.compare(Comparison::Less, a, b),
@@ -122,9 +122,9 @@ impl DenseGraph {
         let by_zero = self.is(b, 0);
         let (a, b) = (self.word(a), self.word(b));
         let (word, defined) = match operation {
-            Arithmetic::Add => (self.add(&a, &b), Dense::TRUE),
-            Arithmetic::Subtract => (self.subtract(&a, &b), Dense::TRUE),
-            Arithmetic::Multiply => (self.multiply(&a, &b, width_of(bounds)), Dense::TRUE),
+            Arithmetic::Add => (self.add(&a, &b), Mtl::TRUE),
+            Arithmetic::Subtract => (self.subtract(&a, &b), Mtl::TRUE),
+            Arithmetic::Multiply => (self.multiply(&a, &b, width_of(bounds)), Mtl::TRUE),
             Arithmetic::Remainder => (self.divide(&a, &b).1, !by_zero),
             Arithmetic::Divide => {
                 let (quotient, rest) = self.divide(&a, &b);
@@ -136,7 +136,7 @@ impl DenseGraph {
     }
 
     /// The number whose condition holds. No two conditions may hold together.
-    pub(super) fn select(&mut self, options: &[(Dense, Number)]) -> Number {
+    pub(super) fn select(&mut self, options: &[(Mtl, Number)]) -> Number {
         let mut cases = Vec::new();
         for (chosen, number) in options {
             let Number::Cases(own) = number else {
@@ -148,7 +148,7 @@ impl DenseGraph {
         self.gather(cases)
     }
 
-    fn select_word(&mut self, options: &[(Dense, Word)]) -> Word {
+    fn select_word(&mut self, options: &[(Mtl, Word)]) -> Word {
         let width = options.iter().map(|(_, word)| word.0.len()).max().unwrap_or(1);
         let digits = (0..width).map(|at| {
             let ways: Vec<_> =
@@ -158,9 +158,9 @@ impl DenseGraph {
         Word(digits.collect())
     }
 
-    fn gather(&mut self, cases: Vec<(i64, Dense)>) -> Number {
-        let mut ways: BTreeMap<i64, Vec<Dense>> = BTreeMap::new();
-        for (value, when) in cases.into_iter().filter(|case| case.1 != Dense::FALSE) {
+    fn gather(&mut self, cases: Vec<(i64, Mtl)>) -> Number {
+        let mut ways: BTreeMap<i64, Vec<Mtl>> = BTreeMap::new();
+        for (value, when) in cases.into_iter().filter(|case| case.1 != Mtl::FALSE) {
             ways.entry(value).or_default().push(when);
         }
         Number::Cases(ways.into_iter().map(|(value, ways)| (value, self.any(ways))).collect())

@@ -1,17 +1,17 @@
 //! What the axiomatisation hands to the views of time.
 
-use super::{Bit, Dense, DenseGraph};
+use super::{Bit, Mtl, MtlGraph};
 use crate::base::{Arena, Steps};
 use crate::model::{AutomatonId, Domain, EdgeId, LocationId, VariableId};
 use crate::source::Span;
 
 #[derive(Clone)]
 pub(crate) struct Theory {
-    pub graph: DenseGraph,
+    pub graph: MtlGraph,
     /// The name of each bit.
     pub bits: Arena<Bit, String>,
     /// Bits that are functions of other bits at a change. The rest are inputs.
-    pub definitions: Vec<(Bit, Dense)>,
+    pub definitions: Vec<(Bit, Mtl)>,
     pub axioms: Vec<Axiom>,
     /// Groups of which exactly one bit holds from time 0 on. The axioms imply this.
     pub choices: Vec<Vec<Bit>>,
@@ -19,21 +19,21 @@ pub(crate) struct Theory {
     pub change: Bit,
     pub delta: Steps,
     /// What is sought at some instant: a violation, or the witness of a `reachable`.
-    pub goal: Dense,
+    pub goal: Mtl,
     pub layout: Layout,
 }
 
 impl Theory {
     /// Whether the goal is seen to be out of reach with no search at all.
     pub fn goal_is_false(&self) -> bool {
-        self.goal == Dense::FALSE
+        self.goal == Mtl::FALSE
     }
 }
 
 #[derive(Clone)]
 pub(crate) struct Axiom {
     pub extent: Extent,
-    pub formula: Dense,
+    pub formula: Mtl,
     /// The part of the model that this states; none for the rules of the language.
     pub blame: Option<Blame>,
 }

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::number::{Number, Partial};
-use super::{Bit, Dense, DenseGraph, DenseOp, Layout};
+use super::{Bit, Layout, Mtl, MtlGraph, MtlOp};
 use crate::base::{Arena, Direction, Interval, Steps, Time};
 use crate::model::{
     ChannelId, ClockId, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind,
@@ -40,7 +40,7 @@ pub(super) struct Vocabulary<'a> {
     /// The event that sets each clock to 0.
     pub resets: Arena<ClockId, Bit>,
     /// The firing of each edge that may send on a channel, with when it picks that channel.
-    pub sends: Arena<ChannelId, Vec<(Dense, Dense)>>,
+    pub sends: Arena<ChannelId, Vec<(Mtl, Mtl)>>,
 }
 
 impl Vocabulary<'_> {
@@ -51,13 +51,13 @@ impl Vocabulary<'_> {
     /// A clock is below a bound if it was reset that recently.
     pub fn clock(
         &self,
-        graph: &mut DenseGraph,
+        graph: &mut MtlGraph,
         reading: Reading,
         (clock, comparison, bound): (ClockId, Comparison, Steps),
-    ) -> Dense {
-        let reset = graph.op(DenseOp::Event(self.resets[clock]));
+    ) -> Mtl {
+        let reset = graph.op(MtlOp::Event(self.resets[clock]));
         let [below, at_most] = [false, true].map(|closed| match (bound, closed) {
-            (0, false) => Dense::FALSE,
+            (0, false) => Mtl::FALSE,
             _ => {
                 let recent = Interval::between(0, reading == Reading::Now, bound, closed);
                 graph.eventually(Direction::Past, recent, reset)
@@ -73,56 +73,57 @@ impl Vocabulary<'_> {
         }
     }
 
-    pub fn variable(&self, graph: &mut DenseGraph, reading: Reading, id: VariableId) -> Number {
+    pub fn variable(&self, graph: &mut MtlGraph, reading: Reading, id: VariableId) -> Number {
         let bits = self.layout.variables[id].iter().map(|&bit| graph.op(reading.of(bit)));
         Number::stored(&self.system.variables[id].domain, bits.collect())
     }
 }
 
 impl Reading {
-    fn of(self, bit: Bit) -> DenseOp {
-        if self == Reading::Now { DenseOp::Now(bit) } else { DenseOp::Before(bit) }
+    fn of(self, bit: Bit) -> MtlOp {
+        if self == Reading::Now { MtlOp::Now(bit) } else { MtlOp::Before(bit) }
     }
 }
 
 pub(super) struct Translator<'a> {
-    pub graph: &'a mut DenseGraph,
-    words: &'a Vocabulary<'a>,
+    pub graph: &'a mut MtlGraph,
+    vocabulary: &'a Vocabulary<'a>,
     reading: Reading,
     /// Innermost first.
     stores: &'a [&'a Store],
     /// What has been read, and when.
-    pub reads: Vec<(Resource, Dense)>,
-    formulas: FxHashMap<FormulaId, Partial<Dense>>,
+    pub reads: Vec<(Resource, Mtl)>,
+    formulas: FxHashMap<FormulaId, Partial<Mtl>>,
     terms: FxHashMap<TermId, Partial<Number>>,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(
-        graph: &'a mut DenseGraph,
-        words: &'a Vocabulary<'a>,
+        graph: &'a mut MtlGraph,
+        vocabulary: &'a Vocabulary<'a>,
         reading: Reading,
         stores: &'a [&'a Store],
     ) -> Self {
         let (formulas, terms) = Default::default();
-        Translator { graph, words, reading, stores, reads: Vec::new(), formulas, terms }
+        Translator { graph, vocabulary, reading, stores, reads: Vec::new(), formulas, terms }
     }
 
     /// When the formula is defined and true.
-    pub fn holds(&mut self, id: FormulaId) -> Dense {
+    pub fn holds(&mut self, id: FormulaId) -> Mtl {
         let Partial { value, defined } = self.formula(id);
         self.graph.and(value, defined)
     }
 
-    pub fn formula(&mut self, id: FormulaId) -> Partial<Dense> {
+    pub fn formula(&mut self, id: FormulaId) -> Partial<Mtl> {
         let known = self.formulas.get(&id).copied();
-        let result = known.unwrap_or_else(|| self.condition(&self.words.system.formulas[id].kind));
+        let result =
+            known.unwrap_or_else(|| self.condition(&self.vocabulary.system.formulas[id].kind));
         self.formulas.insert(id, result);
         result
     }
 
-    fn condition(&mut self, kind: &FormulaKind) -> Partial<Dense> {
-        let negate = |f: Partial<Dense>| Partial { value: !f.value, ..f };
+    fn condition(&mut self, kind: &FormulaKind) -> Partial<Mtl> {
+        let negate = |f: Partial<Mtl>| Partial { value: !f.value, ..f };
         match *kind {
             FormulaKind::Compare(comparison, a, b) => {
                 let (a, b) = (self.term(a), self.term(b));
@@ -149,21 +150,21 @@ impl<'a> Translator<'a> {
     }
 
     /// An index that picks no channel makes it false.
-    fn sent(&mut self, channel: &Element<ChannelId>) -> Dense {
+    fn sent(&mut self, channel: &Element<ChannelId>) -> Mtl {
         let mut ways = Vec::new();
         for (channel, meant) in self.pick(channel).value {
-            let sends = self.words.sends[channel].iter();
+            let sends = self.vocabulary.sends[channel].iter();
             ways.extend(sends.map(|&(fires, picked)| self.graph.all([fires, picked, meant])));
         }
         self.graph.any(ways)
     }
 
     /// Whether each operand has the truth value beside it, stopping at the first that has not.
-    fn in_turn(&mut self, operands: impl IntoIterator<Item = (FormulaId, bool)>) -> Partial<Dense> {
+    fn in_turn(&mut self, operands: impl IntoIterator<Item = (FormulaId, bool)>) -> Partial<Mtl> {
         let (mut values, mut defined) = (Vec::new(), Vec::new());
         for (operand, truth) in operands {
             let f = self.formula(operand);
-            if f.defined != Dense::TRUE {
+            if f.defined != Mtl::TRUE {
                 let reached = self.graph.all(values.drain(..));
                 defined.push(self.graph.implies(reached, f.defined));
                 values.push(reached);
@@ -173,23 +174,23 @@ impl<'a> Translator<'a> {
         Partial { value: self.graph.all(values), defined: self.graph.all(defined) }
     }
 
-    fn total_formula(&mut self, kind: &FormulaKind) -> Dense {
+    fn total_formula(&mut self, kind: &FormulaKind) -> Mtl {
         let operands: Vec<_> = kind.operands().into_iter().map(|f| self.holds(f)).collect();
-        let (words, graph) = (self.words, &mut *self.graph);
+        let (vocabulary, graph) = (self.vocabulary, &mut *self.graph);
         let steps = |Interval { low, low_closed, high, high_closed }| Interval {
-            low: words.steps(low),
+            low: vocabulary.steps(low),
             low_closed,
-            high: high.map(|high| words.steps(high)),
+            high: high.map(|high| vocabulary.steps(high)),
             high_closed,
         };
         match (kind, &operands[..]) {
-            (&FormulaKind::Constant(value), _) => Dense::constant(value),
+            (&FormulaKind::Constant(value), _) => Mtl::constant(value),
             (&FormulaKind::At(automaton, location), _) => {
-                graph.op(self.reading.of(words.layout.locations[automaton][location]))
+                graph.op(self.reading.of(vocabulary.layout.locations[automaton][location]))
             }
             (&FormulaKind::Clock(clock, comparison, bound), _) => {
-                self.reads.push((Resource::Clock(clock), Dense::TRUE));
-                words.clock(graph, self.reading, (clock, comparison, words.steps(bound)))
+                self.reads.push((Resource::Clock(clock), Mtl::TRUE));
+                vocabulary.clock(graph, self.reading, (clock, comparison, vocabulary.steps(bound)))
             }
             (&FormulaKind::Until(direction, within, ..), &[f, g]) => {
                 let both = graph.and(f, g);
@@ -220,7 +221,7 @@ impl<'a> Translator<'a> {
         if let Some(known) = self.terms.get(&id) {
             return known.clone();
         }
-        let term = &self.words.system.terms[id];
+        let term = &self.vocabulary.system.terms[id];
         let result = match &term.kind {
             TermKind::Constant(value) => Partial::total(Number::constant(*value)),
             TermKind::Variable(element) => {
@@ -257,32 +258,32 @@ impl<'a> Translator<'a> {
 
     pub fn value(&mut self, variable: VariableId) -> Number {
         let updated = self.stores.iter().find_map(|store| store.get(&variable)).cloned();
-        updated.unwrap_or_else(|| self.words.variable(self.graph, self.reading, variable))
+        updated.unwrap_or_else(|| self.vocabulary.variable(self.graph, self.reading, variable))
     }
 
     /// The candidates of `element`, each with when it is the one meant.
-    pub fn pick<I: Copy>(&mut self, element: &Element<I>) -> Partial<Vec<(I, Dense)>> {
+    pub fn pick<I: Copy>(&mut self, element: &Element<I>) -> Partial<Vec<(I, Mtl)>> {
         let (elements, first, index) = match element {
-            Element::Fixed(id) => return Partial::total(vec![(*id, Dense::TRUE)]),
+            Element::Fixed(id) => return Partial::total(vec![(*id, Mtl::TRUE)]),
             Element::Picked { elements, first, index } => (elements, *first, self.term(*index)),
         };
         let picks = elements.iter().zip(first..).map(|(&id, at)| {
             let here = self.graph.is(&index.value, at);
             (id, self.graph.and(here, index.defined))
         });
-        let value = picks.filter(|pick| pick.1 != Dense::FALSE).collect();
+        let value = picks.filter(|pick| pick.1 != Mtl::FALSE).collect();
         let inside = self.graph.lies_in(&index.value, (first, first + elements.len() as i64 - 1));
         Partial { value, defined: self.graph.and(inside, index.defined) }
     }
 }
 
-fn just(graph: &mut DenseGraph, side: Direction, f: Dense) -> Dense {
+fn just(graph: &mut MtlGraph, side: Direction, f: Mtl) -> Mtl {
     let started = graph.started();
     let in_time = if side == Direction::Past { graph.and(f, started) } else { f };
     graph.limit(side, in_time)
 }
 
-fn becomes(graph: &mut DenseGraph, from: Dense, to: Dense) -> Dense {
+fn becomes(graph: &mut MtlGraph, from: Mtl, to: Mtl) -> Mtl {
     let (before, after) = (just(graph, Direction::Past, from), just(graph, Direction::Future, to));
     let arrived = graph.or(to, after);
     graph.and(before, arrived)

@@ -22,11 +22,6 @@ impl Operator for Source {
     fn operands(self) -> Vec<Net> {
         Vec::new()
     }
-
-    /// Marked nets depend on the state.
-    fn marks(self) -> bool {
-        matches!(self, Source::Latch(_))
-    }
 }
 
 /// A run from the start: the inputs that are true at each step.
@@ -55,8 +50,8 @@ pub(crate) struct Circuit {
     pub(super) fairness: Vec<Net>,
     /// The value of each of the problem's bits.
     pub(super) bits: Arena<Bit, Net>,
-    /// States that are probably unreachable. IC3 keeps those that it can show to be.
-    pub(super) hunches: Vec<Cube>,
+    /// Candidates for lemmas: states that are probably unreachable. IC3 keeps those that it can show to be.
+    pub(super) candidates: Vec<Cube>,
     /// Counters in unary. Rung j says that the count is at most j, and so implies the next; each
     /// step keeps that true by construction.
     pub(super) ladders: Vec<Vec<Net>>,
@@ -67,7 +62,7 @@ pub(crate) struct Circuit {
 
 impl Circuit {
     pub(super) fn new() -> Circuit {
-        let (graph, next, constraints, fairness, bits, hunches, ladders, origins, names) =
+        let (graph, next, constraints, fairness, bits, candidates, ladders, origins, names) =
             Default::default();
         let (bad, settled) = (Net::FALSE, Net::FALSE);
         Circuit {
@@ -79,7 +74,7 @@ impl Circuit {
             settled,
             fairness,
             bits,
-            hunches,
+            candidates,
             ladders,
             origins,
             names,

@@ -12,6 +12,12 @@ use crate::engines::sampling::axioms::Bit;
 use crate::engines::sampling::views::Lasso;
 use crate::engines::solver::sat::{Lit, Sat};
 
+/// Only setbacks count against the effort. These allow backing out of every counter a few times.
+const SETBACKS_PER_LATCH: usize = 4;
+const LEAST_SETBACKS: usize = 256;
+/// For each unit of effort. They are few, since there may be no fair loop at all.
+const MOST_UNFAIR_LOOPS: usize = 8;
+
 /// The values of some nets, 64 to a word.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Row(Vec<u64>);
@@ -66,12 +72,10 @@ pub(crate) fn extend(
     // The step after which each state was first entered.
     let mut entered: FxHashMap<Row, usize> = FxHashMap::default();
     let (mut unmet, mut restless) = (Vec::new(), false);
-    // Only setbacks use up patience: enough to back out of every counter a few times. A loop that
-    // is unfair costs extra, since there may be no fair one.
-    let mut patience = effort * (256 + 4 * runner.latches.len());
-    let unfair_loop = 32 + runner.latches.len() / 2;
-    while runner.steps.len() < most_steps && patience > 0 {
-        patience = patience.saturating_sub(if restless { unfair_loop } else { 0 });
+    let allowance = LEAST_SETBACKS + SETBACKS_PER_LATCH * runner.latches.len();
+    let (mut setbacks_left, unfair_loop) = (effort * allowance, allowance / MOST_UNFAIR_LOOPS);
+    while runner.steps.len() < most_steps && setbacks_left > 0 {
+        setbacks_left = setbacks_left.saturating_sub(if restless { unfair_loop } else { 0 });
         if unmet.is_empty() {
             unmet.extend(0..circuit.fairness.len());
         }
@@ -91,7 +95,7 @@ pub(crate) fn extend(
         let Some(step) = runner.try_steps(&wishes)? else {
             let Some(dead) = runner.back_out() else { return Ok(None) };
             entered.remove(&dead);
-            patience = patience.saturating_sub(1);
+            setbacks_left = setbacks_left.saturating_sub(1);
             continue;
         };
         unmet.retain(|&at| !step.fairness.holds(at));

@@ -14,7 +14,7 @@ pub(super) struct Frames<'a> {
     cone: Vec<Net>,
     inputs: Vec<Net>,
     stop: &'a Stop,
-    /// The hunches that hold at every step.
+    /// The candidates that hold at every step.
     pub confirmed: Vec<Cube>,
     pub rungs: Vec<(Net, Net)>,
     /// Each lemma stands in the highest frame in which it is known to hold. Frame 0 is the start.
@@ -22,14 +22,17 @@ pub(super) struct Frames<'a> {
     sat: Sat,
     switches: Vec<Switch>,
     /// Clauses that the solver holds but no longer needs.
-    litter: usize,
+    stale_clauses: usize,
     lifter: Lifter,
     swaps: Vec<Swap>,
     /// Every lemma in the order in which it was placed, with its frame.
     history: Vec<(usize, Lemma)>,
 }
 
-const MOST_LITTER: usize = 1_000;
+/// A lemma that moves up leaves its old clauses behind, but those still prune, so few of them count.
+const CUBES_PER_STALE_CLAUSE: usize = 8;
+/// With more than this, loading a fresh solver is quicker than carrying them.
+const MOST_STALE_CLAUSES: usize = 1_000;
 /// Lemmas with more images than this cost more to carry than symmetry saves.
 const MOST_IMAGES: usize = 4_000;
 
@@ -47,36 +50,37 @@ impl<'a> Frames<'a> {
             confirmed: Vec::new(),
             lemmas: vec![Vec::new()],
             switches: Vec::new(),
-            litter: 0,
+            stale_clauses: 0,
             lifter: Lifter::new(circuit),
             history: Vec::new(),
         };
-        frames.confirmed = frames.confirm_hunches()?;
+        frames.confirmed = frames.confirm_candidates()?;
         frames.reload();
         Ok(frames)
     }
 
-    /// The largest set of hunches that is inductive.
-    fn confirm_hunches(&mut self) -> Result<Vec<Cube>, Halt> {
+    /// The largest set of candidates that is inductive.
+    fn confirm_candidates(&mut self) -> Result<Vec<Cube>, Halt> {
         let used =
             |cube: &&Cube| cube.iter().all(|net| self.cone.binary_search(&net.plain()).is_ok());
-        let hunches = self.circuit.hunches.iter().filter(used).filter(|cube| !includes_start(cube));
+        let candidates =
+            self.circuit.candidates.iter().filter(used).filter(|cube| !includes_start(cube));
         let mut kept: Vec<(&Cube, Switch, Switch)> = Vec::new();
-        for cube in hunches {
+        for cube in candidates {
             let (assumed, broken) = (self.sat.fresh(false), self.sat.fresh(true));
             exclude(&mut self.sat, cube, Some(assumed));
             cube.iter().for_each(|&net| self.sat.add([!broken, literal(self.circuit.next(net))]));
             kept.push((cube, assumed, broken));
         }
-        self.sat.add(kept.iter().map(|hunch| hunch.2));
-        while self.sat.solve(&kept.iter().map(|hunch| hunch.1).collect::<Vec<_>>())? {
+        self.sat.add(kept.iter().map(|candidate| candidate.2));
+        while self.sat.solve(&kept.iter().map(|candidate| candidate.1).collect::<Vec<_>>())? {
             let breaks = |cube: &Cube| {
                 cube.iter().all(|&net| self.sat.holds(literal(self.circuit.next(net))))
             };
-            let refuted: Vec<_> = kept.extract_if(.., |hunch| breaks(hunch.0)).collect();
-            refuted.iter().for_each(|hunch| self.sat.add([!hunch.2]));
+            let refuted: Vec<_> = kept.extract_if(.., |candidate| breaks(candidate.0)).collect();
+            refuted.iter().for_each(|candidate| self.sat.add([!candidate.2]));
         }
-        Ok(kept.into_iter().map(|hunch| hunch.0.clone()).collect())
+        Ok(kept.into_iter().map(|candidate| candidate.0.clone()).collect())
     }
 
     /// The states that no frame holds.
@@ -87,7 +91,7 @@ impl<'a> Frames<'a> {
 
     fn reload(&mut self) {
         self.sat = load_step(self.circuit, &self.cone, Branching::OnSources, self.stop);
-        self.litter = 0;
+        self.stale_clauses = 0;
         self.eternal().iter().for_each(|cube| exclude(&mut self.sat, cube, None));
         self.switches.clear();
         for level in 0..self.lemmas.len() {
@@ -129,10 +133,10 @@ impl<'a> Frames<'a> {
     /// If no step leads into `cube` from the rest of the frame below `level`: a part of it for
     /// which the same holds. Otherwise the solver's model is such a step.
     pub fn refute(&mut self, cube: &[Net], level: usize) -> Result<Option<Cube>, Halt> {
-        if self.litter > MOST_LITTER {
+        if self.stale_clauses > MOST_STALE_CLAUSES {
             self.reload();
         }
-        self.litter += 1;
+        self.stale_clauses += 1;
 
         let outside = self.sat.fresh(false);
         exclude(&mut self.sat, cube, Some(outside));
@@ -190,7 +194,7 @@ impl<'a> Frames<'a> {
             frame.retain(|other| !lemma.covers(other.first()));
         }
         lemma.cubes().for_each(|cube| exclude(&mut self.sat, cube, Some(self.switches[level])));
-        self.litter += lemma.cubes().count() / 8;
+        self.stale_clauses += lemma.cubes().count() / CUBES_PER_STALE_CLAUSE;
         lemma.set_obstacle(None);
         self.history.push((level, lemma.clone()));
         self.lemmas[level].push(lemma);

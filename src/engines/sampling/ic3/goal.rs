@@ -151,7 +151,7 @@ impl<'a> Anchor<'a> {
         }
         let net = match *graph.node(f) {
             _ if self.budget == 0 => self.monitors.net(f),
-            Node::And(ref all) if graph.is_marked(f) => {
+            Node::And(ref all) if graph.looks_ahead(f) => {
                 let sign = f.is_negated();
                 let each = all.iter().map(|g| self.claim(g.negated_if(sign), age).negated_if(sign));
                 let each: Vec<_> = each.collect();

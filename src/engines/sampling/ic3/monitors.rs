@@ -58,7 +58,7 @@ impl<'a> Monitors<'a> {
 
     /// A net that implies `f`, and equals it if `f` does not look ahead.
     pub fn net(&mut self, f: Discrete) -> Net {
-        if f.is_negated() && !self.problem.graph.is_marked(f) {
+        if f.is_negated() && !self.problem.graph.looks_ahead(f) {
             return !self.net(!f);
         }
         let known = self.nets.get(&f).copied();
@@ -231,16 +231,16 @@ impl<'a> Monitors<'a> {
                 choice.iter().filter_map(|bit| self.remembered.get(bit).copied()).collect();
             for (at, &latch) in latches.iter().enumerate() {
                 let rivals = latches[..at].iter().copied().chain([!started]);
-                self.circuit.hunches.extend(rivals.map(|rival| vec![latch, rival]));
+                self.circuit.candidates.extend(rivals.map(|rival| vec![latch, rival]));
             }
             self.circuit
-                .hunches
+                .candidates
                 .push(latches.iter().map(|&latch| !latch).chain([started]).collect());
         }
         let Monitors { mut circuit, windows, problem, .. } = self;
         circuit.names = problem.bits.clone();
         circuit.ladders.extend(windows.into_values());
-        circuit.hunches.iter_mut().for_each(|cube| cube.sort_unstable());
+        circuit.candidates.iter_mut().for_each(|cube| cube.sort_unstable());
         circuit
     }
 }

@@ -35,8 +35,8 @@ fn random_circuit(seed: u64) -> (Circuit, Vec<Net>) {
     let constraint = circuit.graph.any([(); 3].map(|_| pick(rng, &nets)));
     circuit.require(constraint);
     circuit.bad = circuit.graph.all([(); 4].map(|_| pick(rng, &latches)));
-    // Hunches are only suggestions, so false ones must do no harm.
-    circuit.hunches =
+    // Candidates are only suggestions, so false ones must do no harm.
+    circuit.candidates =
         (0..4).map(|_| vec![pick(rng, &latches[..1]), pick(rng, &latches[1..])]).collect();
     (circuit, latches)
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use z3::ast::{Array, Bool, Int};
 use z3::{Solver, Sort};
 
-use super::words::Words;
+use super::backend::Backend;
 use crate::base::{Halt, Stop};
 use crate::engines::solver::smt::read_solution;
 
@@ -39,7 +39,7 @@ impl Arrays {
     }
 }
 
-impl Words for Arrays {
+impl Backend for Arrays {
     type Word = Rc<[Bool]>;
 
     fn signal(&self, name: &str, width: usize) -> Self::Word {

@@ -15,7 +15,7 @@ pub enum Encoding {
 
 /// A solver for one lasso, whose loop starts at step 1 or later.
 /// Positions count from 0, and no word is empty.
-pub(super) trait Words {
+pub(super) trait Backend {
     type Word: Clone;
 
     /// An unknown word. Its name must be a simple SMT-LIB symbol.

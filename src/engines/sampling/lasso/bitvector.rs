@@ -3,7 +3,7 @@
 use z3::ast::BV;
 use z3::{Model, Solver};
 
-use super::words::Words;
+use super::backend::Backend;
 use crate::base::{Halt, Stop};
 use crate::engines::solver::smt::{finite_solver, read_solution};
 
@@ -44,7 +44,7 @@ impl Bitvectors {
     }
 }
 
-impl Words for Bitvectors {
+impl Backend for Bitvectors {
     type Word = BV;
 
     fn signal(&self, name: &str, width: usize) -> BV {

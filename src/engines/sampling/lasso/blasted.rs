@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::words::Words;
+use super::backend::Backend;
 use crate::base::{Halt, Stop};
 use crate::engines::solver::sat::{Lit, Sat};
 
@@ -76,7 +76,7 @@ impl Blasted {
     }
 }
 
-impl Words for Blasted {
+impl Backend for Blasted {
     type Word = Rc<[Lit]>;
 
     fn signal(&self, _: &str, width: usize) -> Self::Word {

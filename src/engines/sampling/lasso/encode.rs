@@ -2,33 +2,37 @@
 
 use rustc_hash::FxHashMap;
 
+use super::backend::Backend;
 use super::relevance::find_relevance;
-use super::words::Words;
 use crate::base::{Arena, Direction, Halt, Id, Node, Stop};
 use crate::engines::sampling::axioms::Bit;
 use crate::engines::sampling::views::{Constraint, Discrete, DiscreteOp, Problem};
 
-pub(super) struct Encoder<W: Words> {
-    pub words: W,
+pub(super) struct Encoder<B: Backend> {
+    pub backend: B,
     steps: usize,
-    pub bits: Arena<Bit, W::Word>,
-    pub in_loop: W::Word,
+    pub bits: Arena<Bit, B::Word>,
+    pub in_loop: B::Word,
     /// True at the step before the loop's first, and at the first.
-    loop_edge: (W::Word, W::Word),
-    values: FxHashMap<Discrete, W::Word>,
+    loop_edge: (B::Word, B::Word),
+    values: FxHashMap<Discrete, B::Word>,
 }
 
-impl<W: Words> Encoder<W> {
+impl<B: Backend> Encoder<B> {
     /// States all of `problem` but its constraints. `steps` is at least 2.
-    pub fn new(words: W, problem: &Problem, steps: usize, stop: &Stop) -> Result<Self, Halt> {
-        let bits = problem.bits.map(|bit, name| words.signal(&symbol(bit, name), steps));
-        let in_loop = words.in_loop();
-        let ahead = words.concat(&words.slice(&in_loop, 1, steps - 1), &words.constant(true, 1));
-        let behind = words.concat(&words.constant(false, 1), &words.slice(&in_loop, 0, steps - 1));
-        let loop_edge =
-            (words.and(&ahead, &words.not(&in_loop)), words.and(&in_loop, &words.not(&behind)));
+    pub fn new(backend: B, problem: &Problem, steps: usize, stop: &Stop) -> Result<Self, Halt> {
+        let bits = problem.bits.map(|bit, name| backend.signal(&symbol(bit, name), steps));
+        let in_loop = backend.in_loop();
+        let ahead =
+            backend.concat(&backend.slice(&in_loop, 1, steps - 1), &backend.constant(true, 1));
+        let behind =
+            backend.concat(&backend.constant(false, 1), &backend.slice(&in_loop, 0, steps - 1));
+        let loop_edge = (
+            backend.and(&ahead, &backend.not(&in_loop)),
+            backend.and(&in_loop, &backend.not(&behind)),
+        );
         let mut encoder =
-            Encoder { words, steps, bits, in_loop, loop_edge, values: Default::default() };
+            Encoder { backend, steps, bits, in_loop, loop_edge, values: Default::default() };
         let cone = problem.graph.cone(problem.roots());
         for &f in &cone {
             if stop.is_raised() {
@@ -38,47 +42,47 @@ impl<W: Words> Encoder<W> {
             encoder.values.insert(f, value);
         }
         encoder.close_loop(problem, &cone);
-        let words = &encoder.words;
+        let backend = &encoder.backend;
         for &(bit, value) in &problem.definitions {
-            words.equate(&encoder.bits[bit], &encoder.value(value), None);
+            backend.equate(&encoder.bits[bit], &encoder.value(value), None);
         }
-        words.assert(&words.any(&encoder.value(problem.goal)), None);
+        backend.assert(&backend.any(&encoder.value(problem.goal)), None);
         Ok(encoder)
     }
 
     /// States a constraint, or does so where a word of one position is true.
-    pub fn require(&self, constraint: &Constraint, when: Option<&W::Word>) {
+    pub fn require(&self, constraint: &Constraint, when: Option<&B::Word>) {
         let value = self.value(constraint.formula);
-        self.words.assert(&if constraint.recurrent { self.recurs(&value) } else { value }, when);
+        self.backend.assert(&if constraint.recurrent { self.recurs(&value) } else { value }, when);
     }
 
     pub fn pin(&self, bit: Bit, row: &[bool]) {
         let mut start = 0;
         for same in row[..row.len().min(self.steps)].chunk_by(|a, b| a == b) {
-            let stretch = self.words.slice(&self.bits[bit], start, same.len());
-            self.words.equate(&stretch, &self.words.constant(same[0], same.len()), None);
+            let stretch = self.backend.slice(&self.bits[bit], start, same.len());
+            self.backend.equate(&stretch, &self.backend.constant(same[0], same.len()), None);
             start += same.len();
         }
     }
 
-    fn value(&self, f: Discrete) -> W::Word {
+    fn value(&self, f: Discrete) -> B::Word {
         let word = &self.values[&f.plain()];
-        if f.is_negated() { self.words.not(word) } else { word.clone() }
+        if f.is_negated() { self.backend.not(word) } else { word.clone() }
     }
 
-    fn conjoin(&self, all: &[Discrete]) -> W::Word {
+    fn conjoin(&self, all: &[Discrete]) -> B::Word {
         match all {
-            [] => self.words.constant(true, self.steps),
-            _ => self.words.all(&all.iter().map(|&f| self.value(f)).collect::<Vec<_>>()),
+            [] => self.backend.constant(true, self.steps),
+            _ => self.backend.all(&all.iter().map(|&f| self.value(f)).collect::<Vec<_>>()),
         }
     }
 
-    fn recurs(&self, word: &W::Word) -> W::Word {
-        self.words.any(&self.words.and(word, &self.in_loop))
+    fn recurs(&self, word: &B::Word) -> B::Word {
+        self.backend.any(&self.backend.and(word, &self.in_loop))
     }
 
-    fn encode(&self, f: Discrete, node: &Node<DiscreteOp>) -> W::Word {
-        let (words, steps) = (&self.words, self.steps);
+    fn encode(&self, f: Discrete, node: &Node<DiscreteOp>) -> B::Word {
+        let (backend, steps) = (&self.backend, self.steps);
         match *node {
             Node::And(ref all) => self.conjoin(all),
             Node::Op(DiscreteOp::Bit(bit)) => self.bits[bit].clone(),
@@ -95,63 +99,63 @@ impl<W: Words> Encoder<W> {
             Node::Op(DiscreteOp::Within(Direction::Future, width, g)) => {
                 // One turn of the loop shows all that later turns would.
                 let (word, width) = (self.value(g), steps.min(width as usize));
-                let longer = words.concat(&word, &words.slice_at_loop(&word, width));
-                words.slice(&self.smear(Direction::Future, &longer, width), 1, steps)
+                let longer = backend.concat(&word, &backend.slice_at_loop(&word, width));
+                backend.slice(&self.smear(Direction::Future, &longer, width), 1, steps)
             }
             Node::Op(DiscreteOp::Until { direction, hold, goal }) => {
                 let (hold, goal) = (self.value(hold), self.value(goal));
-                let until = words.signal(&format!("until{}", f.index()), steps);
+                let until = backend.signal(&format!("until{}", f.index()), steps);
                 let next = match direction {
                     Direction::Past => self.slide(direction, &until, 1),
                     Direction::Future => {
-                        let round = words.any(&words.and(&until, &self.loop_edge.1));
-                        words.assert(&self.recurs(&goal), Some(&round));
+                        let round = backend.any(&backend.and(&until, &self.loop_edge.1));
+                        backend.assert(&self.recurs(&goal), Some(&round));
                         self.advance(f, &until, 1)
                     }
                 };
-                words.equate(&until, &words.or(&goal, &words.and(&hold, &next)), None);
+                backend.equate(&until, &backend.or(&goal, &backend.and(&hold, &next)), None);
                 until
             }
         }
     }
 
     /// Each position reads the one `by` further on, or false where there is none.
-    fn slide(&self, direction: Direction, word: &W::Word, by: usize) -> W::Word {
-        let (words, width) = (&self.words, self.words.width(word));
+    fn slide(&self, direction: Direction, word: &B::Word, by: usize) -> B::Word {
+        let (backend, width) = (&self.backend, self.backend.width(word));
         if by >= width {
-            return words.constant(false, width);
+            return backend.constant(false, width);
         }
-        let nothing = words.constant(false, by);
+        let nothing = backend.constant(false, by);
         match direction {
-            Direction::Past => words.concat(&nothing, &words.slice(word, 0, width - by)),
-            Direction::Future => words.concat(&words.slice(word, by, width - by), &nothing),
+            Direction::Past => backend.concat(&nothing, &backend.slice(word, 0, width - by)),
+            Direction::Future => backend.concat(&backend.slice(word, by, width - by), &nothing),
         }
     }
 
     /// Each position is true if one of the `width` positions from it on is, by doubling.
-    fn smear(&self, direction: Direction, word: &W::Word, width: usize) -> W::Word {
-        let width = width.min(self.words.width(word));
+    fn smear(&self, direction: Direction, word: &B::Word, width: usize) -> B::Word {
+        let width = width.min(self.backend.width(word));
         let (mut word, mut covered) = (word.clone(), 1);
         while covered < width {
             let by = covered.min(width - covered);
-            word = self.words.or(&word, &self.slide(direction, &word, by));
+            word = self.backend.or(&word, &self.slide(direction, &word, by));
             covered += by;
         }
         word
     }
 
     /// Each step reads the one `by` later, round the loop as often as that takes.
-    fn advance(&self, f: Discrete, word: &W::Word, by: usize) -> W::Word {
-        let words = &self.words;
+    fn advance(&self, f: Discrete, word: &B::Word, by: usize) -> B::Word {
+        let backend = &self.backend;
         let beyond = if by == 1 {
-            words.any(&words.and(word, &self.loop_edge.1))
+            backend.any(&backend.and(word, &self.loop_edge.1))
         } else {
-            let beyond = words.signal(&format!("beyond{}", f.index()), by);
-            let repeated = words.slice_at_loop(&words.concat(word, &beyond), by);
-            words.equate(&beyond, &repeated, None);
+            let beyond = backend.signal(&format!("beyond{}", f.index()), by);
+            let repeated = backend.slice_at_loop(&backend.concat(word, &beyond), by);
+            backend.equate(&beyond, &repeated, None);
             beyond
         };
-        words.slice(&words.concat(word, &beyond), by, self.steps)
+        backend.slice(&backend.concat(word, &beyond), by, self.steps)
     }
 
     /// Has each past operator remember the same at the end as at the start of the loop.
@@ -178,22 +182,23 @@ impl<W: Words> Encoder<W> {
             let most = deepest[&kind];
             let both = histories.entry(kind).or_insert_with(|| self.histories(kind, most));
             let [last, first] = [&both.0, &both.1]
-                .map(|history| self.words.slice(history, most - capped(depth), capped(depth)));
+                .map(|history| self.backend.slice(history, most - capped(depth), capped(depth)));
             let used = relevance.get(&f).and_then(|uses| {
-                uses.iter().map(|all| self.conjoin(all)).reduce(|a, b| self.words.or(&a, &b))
+                uses.iter().map(|all| self.conjoin(all)).reduce(|a, b| self.backend.or(&a, &b))
             });
-            self.words.equate(&last, &first, used.map(|used| self.recurs(&used)).as_ref());
+            self.backend.equate(&last, &first, used.map(|used| self.recurs(&used)).as_ref());
         }
     }
 
     /// The last `depth` values of `f` before the end and before the loop. If `blurred`, these
     /// tell only how long ago it last held.
-    fn histories(&self, (f, blurred): (Discrete, bool), depth: usize) -> (W::Word, W::Word) {
-        let (words, word) = (&self.words, self.value(f));
-        let last = words.slice(&word, self.steps - depth, depth);
+    fn histories(&self, (f, blurred): (Discrete, bool), depth: usize) -> (B::Word, B::Word) {
+        let (backend, word) = (&self.backend, self.value(f));
+        let last = backend.slice(&word, self.steps - depth, depth);
         let first = match depth {
-            1 => words.any(&words.and(&word, &self.loop_edge.0)),
-            _ => words.slice_at_loop(&words.concat(&words.constant(false, depth), &word), depth),
+            1 => backend.any(&backend.and(&word, &self.loop_edge.0)),
+            _ => backend
+                .slice_at_loop(&backend.concat(&backend.constant(false, depth), &word), depth),
         };
         let blur = |history| match blurred {
             true => self.smear(Direction::Future, &history, depth),

@@ -5,12 +5,12 @@
 //! as on coming round.
 
 mod array;
+mod backend;
 mod bitvector;
 mod blasted;
 mod encode;
 mod query;
 mod relevance;
-mod words;
 
+pub use backend::Encoding;
 pub(crate) use query::{Prefix, conflict, search, search_in_z3, smtlib};
-pub use words::Encoding;

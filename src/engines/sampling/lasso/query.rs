@@ -3,10 +3,10 @@
 use z3::ast::Bool;
 
 use super::array::Arrays;
+use super::backend::{Backend, Encoding};
 use super::bitvector::Bitvectors;
 use super::blasted::Blasted;
 use super::encode::Encoder;
-use super::words::{Encoding, Words};
 use crate::base::{Halt, Node, Stop};
 use crate::engines::sampling::axioms::{Bit, Blame};
 use crate::engines::sampling::views::{DiscreteOp, Lasso, Problem};
@@ -77,10 +77,10 @@ pub(crate) fn smtlib(
         let commands = match encoding {
             _ if steps < 2 => "(assert false)\n".to_owned(),
             Encoding::Bitvector => {
-                state_all(Bitvectors::new(steps), problem, steps, stop)?.words.solver.to_string()
+                state_all(Bitvectors::new(steps), problem, steps, stop)?.backend.solver.to_string()
             }
             Encoding::Array => {
-                state_all(Arrays::new(steps), problem, steps, stop)?.words.solver.to_string()
+                state_all(Arrays::new(steps), problem, steps, stop)?.backend.solver.to_string()
             }
         };
         // No narrower standard logic has arrays of Booleans.
@@ -99,7 +99,7 @@ pub(crate) fn conflict(
     in_context(|| {
         let encoder =
             Encoder::new(Bitvectors::in_solver(incremental_solver(), steps), problem, steps, stop)?;
-        let solver = &encoder.words.solver;
+        let solver = &encoder.backend.solver;
         let mut suspects: Vec<(&Blame, Bool)> = Vec::new();
         for constraint in &problem.constraints {
             let Some(blame) = &constraint.blame else {
@@ -110,7 +110,7 @@ pub(crate) fn conflict(
                 suspects.push((blame, Bool::fresh_const("kept")));
                 suspects.len() - 1
             });
-            let [yes, no] = [true, false].map(|value| encoder.words.constant(value, 1));
+            let [yes, no] = [true, false].map(|value| encoder.backend.constant(value, 1));
             encoder.require(constraint, Some(&suspects[at].1.ite(&yes, &no)));
         }
         // Z3's core is not minimal, so each member is left out in turn.
@@ -152,28 +152,28 @@ fn admit(problem: &Problem, steps: usize) -> Result<(), Halt> {
     Ok(())
 }
 
-fn state_all<W: Words>(
-    words: W,
+fn state_all<B: Backend>(
+    backend: B,
     problem: &Problem,
     steps: usize,
     stop: &Stop,
-) -> Result<Encoder<W>, Halt> {
-    let encoder = Encoder::new(words, problem, steps, stop)?;
+) -> Result<Encoder<B>, Halt> {
+    let encoder = Encoder::new(backend, problem, steps, stop)?;
     problem.constraints.iter().for_each(|constraint| encoder.require(constraint, None));
     Ok(encoder)
 }
 
-fn search_with<W: Words>(
-    words: W,
+fn search_with<B: Backend>(
+    backend: B,
     problem: &Problem,
     steps: usize,
     prefix: &Prefix,
     stop: &Stop,
 ) -> Result<Option<Lasso>, Halt> {
-    let encoder = state_all(words, problem, steps, stop)?;
+    let encoder = state_all(backend, problem, steps, stop)?;
     prefix.iter().for_each(|(bit, row)| encoder.pin(*bit, row));
     let wanted: Vec<_> = encoder.bits.values().chain([&encoder.in_loop]).cloned().collect();
-    Ok(encoder.words.solve(&wanted, stop)?.map(|mut rows| {
+    Ok(encoder.backend.solve(&wanted, stop)?.map(|mut rows| {
         let loop_start = rows.pop().into_iter().flatten().filter(|&inside| !inside).count();
         Lasso { bits: rows.into_iter().collect(), loop_start, steps }
     }))

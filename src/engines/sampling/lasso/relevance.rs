@@ -38,7 +38,7 @@ pub(super) fn find_relevance(problem: &Problem) -> Relevance {
             let (enablers, rest): (Vec<_>, Vec<_>) = all.iter().partition(|f| plain[f.index()]);
             always.extend(&enablers);
             for operator in operators_in(graph, rest) {
-                if graph.is_marked(operator) {
+                if graph.looks_ahead(operator) {
                     always.extend(graph.operands(operator));
                 }
                 relevance.entry(operator).or_default().push(enablers.clone());
@@ -62,7 +62,7 @@ fn operators_in(graph: &DiscreteGraph, mut open: Vec<Discrete>) -> Vec<Discrete>
             Node::And(all) => open.extend(all),
             Node::Op(op) => {
                 found.push(next.plain());
-                if !graph.is_marked(next) {
+                if !graph.looks_ahead(next) {
                     open.extend(op.operands());
                 }
             }

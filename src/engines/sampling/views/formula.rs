@@ -41,13 +41,17 @@ impl Operator for DiscreteOp {
         }
     }
 
-    /// Marked formulas look ahead. The others follow from the steps so far.
-    fn marks(self) -> bool {
+    fn is_tracked(self) -> bool {
         self.direction() == Some(Direction::Future)
     }
 }
 
 impl DiscreteGraph {
+    /// The other formulas follow from the steps so far.
+    pub fn looks_ahead(&self, f: Discrete) -> bool {
+        self.has_tracked(f)
+    }
+
     pub fn bit(&mut self, bit: Bit) -> Discrete {
         if bit == Bit::STARTED { Discrete::TRUE } else { self.op(DiscreteOp::Bit(bit)) }
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Discrete, Problem, View};
 use crate::base::{Direction, Interval, Node, Steps};
-use crate::engines::sampling::axioms::{Dense, DenseOp, Extent, Theory};
+use crate::engines::sampling::axioms::{Extent, Mtl, MtlOp, Theory};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
@@ -22,7 +22,7 @@ enum Place {
 struct Paper<'a> {
     theory: &'a Theory,
     problem: Problem,
-    known: FxHashMap<(Dense, Place), Discrete>,
+    known: FxHashMap<(Mtl, Place), Discrete>,
 }
 
 /// A temporal node of the dense graph.
@@ -30,8 +30,8 @@ struct Paper<'a> {
 struct Until {
     direction: Direction,
     within: Interval<Steps>,
-    hold: Dense,
-    goal: Dense,
+    hold: Mtl,
+    goal: Mtl,
 }
 
 pub(super) fn sample(theory: &Theory, view: View) -> Problem {
@@ -75,31 +75,31 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
 
 impl Paper<'_> {
     /// Necessary for `f` to hold at the sample.
-    fn may(&mut self, f: Dense) -> Discrete {
+    fn may(&mut self, f: Mtl) -> Discrete {
         !self.sure(!f, Place::Sample)
     }
 
     /// Sufficient for `f` to hold throughout the neighbourhood.
-    fn all(&mut self, f: Dense) -> Discrete {
+    fn all(&mut self, f: Mtl) -> Discrete {
         let both = [Place::Mark, Place::Elsewhere].map(|place| self.sure(f, place));
         self.problem.graph.all(both)
     }
 
     /// Necessary for `f` to hold somewhere in the neighbourhood.
-    fn some(&mut self, f: Dense) -> Discrete {
+    fn some(&mut self, f: Mtl) -> Discrete {
         !self.all(!f)
     }
 
-    fn sure(&mut self, f: Dense, place: Place) -> Discrete {
+    fn sure(&mut self, f: Mtl, place: Place) -> Discrete {
         let known = self.known.get(&(f, place)).copied();
         let result = known.unwrap_or_else(|| self.derive(f, place));
         self.known.insert((f, place), result);
         result
     }
 
-    fn derive(&mut self, f: Dense, place: Place) -> Discrete {
+    fn derive(&mut self, f: Mtl, place: Place) -> Discrete {
         let negated = f.is_negated();
-        if place == Place::Sample && !self.theory.graph.is_marked(f) {
+        if place == Place::Sample && !self.theory.graph.is_temporal(f) {
             // Only at time 0 is the change known to fall on the sample.
             let [mark, elsewhere] =
                 [Place::Mark, Place::Elsewhere].map(|place| self.sure(f, place));
@@ -114,16 +114,16 @@ impl Paper<'_> {
                 let each: Vec<_> = each.map(|g| g.negated_if(negated)).collect();
                 self.problem.graph.all(each).negated_if(negated)
             }
-            Node::Op(DenseOp::Until { direction, within, hold, goal }) => {
+            Node::Op(MtlOp::Until { direction, within, hold, goal }) => {
                 let until = Until { direction, within, hold, goal };
                 if negated { !self.possible(until, place) } else { self.certain(until, place) }
             }
-            Node::Op(DenseOp::Before(bit)) if place == Place::Mark => {
+            Node::Op(MtlOp::Before(bit)) if place == Place::Mark => {
                 let now = self.problem.graph.bit(bit);
                 self.problem.graph.previous(now).negated_if(negated)
             }
-            Node::Op(DenseOp::Event(_)) if place == Place::Elsewhere => Discrete::constant(negated),
-            Node::Op(DenseOp::Now(bit) | DenseOp::Before(bit) | DenseOp::Event(bit)) => {
+            Node::Op(MtlOp::Event(_)) if place == Place::Elsewhere => Discrete::constant(negated),
+            Node::Op(MtlOp::Now(bit) | MtlOp::Before(bit) | MtlOp::Event(bit)) => {
                 self.problem.graph.bit(bit).negated_if(negated)
             }
         }

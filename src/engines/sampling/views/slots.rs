@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::offsets::Offsets;
 use super::{Discrete, Problem, View};
 use crate::base::{Direction, Interval, Node};
-use crate::engines::sampling::axioms::{Dense, DenseGraph, DenseOp, Extent, Theory};
+use crate::engines::sampling::axioms::{Extent, Mtl, MtlGraph, MtlOp, Theory};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Slot {
@@ -25,19 +25,20 @@ pub(super) enum Slot {
     Sample,
 }
 
+/// Whether a formula is sought somewhere in a slot, or throughout it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Bound {
+pub(super) enum Modality {
     May,
     Must,
 }
 
 pub(super) struct Sampler {
-    pub dense: DenseGraph,
+    pub mtl: MtlGraph,
     pub problem: Problem,
     /// Whether the step's mark is its sample.
     pub on_sample: Discrete,
     pub offsets: Offsets,
-    known: FxHashMap<(Dense, Slot, Bound), Discrete>,
+    known: FxHashMap<(Mtl, Slot, Modality), Discrete>,
 }
 
 pub(super) fn sample(theory: &Theory, view: View) -> Problem {
@@ -51,28 +52,28 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
         problem.require(marked);
         problem.lag = 1;
     }
-    let (dense, (offsets, known)) = (theory.graph.clone(), Default::default());
-    let mut sampler = Sampler { dense, problem, on_sample, offsets, known };
+    let (mtl, (offsets, known)) = (theory.graph.clone(), Default::default());
+    let mut sampler = Sampler { mtl, problem, on_sample, offsets, known };
     for &(bit, formula) in &theory.definitions {
-        let value = sampler.value(formula, Slot::Mark, Bound::May);
+        let value = sampler.value(formula, Slot::Mark, Modality::May);
         sampler.problem.definitions.push((bit, value));
     }
     for axiom in &theory.axioms {
         let formula = sampler.assert(axiom.extent, axiom.formula);
         sampler.problem.state(axiom.extent, formula, &axiom.blame);
     }
-    let change = sampler.dense.op(DenseOp::Event(theory.change));
+    let change = sampler.mtl.op(MtlOp::Event(theory.change));
     let too_close = Interval::between(0, false, theory.delta, false);
-    let recent = sampler.dense.eventually(Direction::Past, too_close, change);
-    let apart = sampler.dense.implies(change, !recent);
+    let recent = sampler.mtl.eventually(Direction::Past, too_close, change);
+    let apart = sampler.mtl.implies(change, !recent);
     let apart = sampler.assert(Extent::Marks, apart);
     sampler.problem.require(apart);
 
-    sampler.problem.goal = sampler.value(theory.goal, Slot::Sample, Bound::May);
+    sampler.problem.goal = sampler.value(theory.goal, Slot::Sample, Modality::May);
     if sampler.is_exact() {
-        let started = sampler.dense.started();
-        let goal = sampler.dense.and(started, theory.goal);
-        let between = sampler.value(goal, Slot::Early, Bound::May);
+        let started = sampler.mtl.started();
+        let goal = sampler.mtl.and(started, theory.goal);
+        let between = sampler.value(goal, Slot::Early, Modality::May);
         sampler.problem.goal = sampler.problem.graph.or(sampler.problem.goal, between);
     }
     sampler.offsets.relate(&mut sampler.problem, on_sample);
@@ -85,93 +86,93 @@ impl Sampler {
     }
 
     /// What each step satisfies if the axiom holds.
-    fn assert(&mut self, extent: Extent, f: Dense) -> Discrete {
-        let started = self.dense.started();
-        let early = self.dense.implies(started, f);
+    fn assert(&mut self, extent: Extent, f: Mtl) -> Discrete {
+        let started = self.mtl.started();
+        let early = self.mtl.implies(started, f);
         let checks = match extent {
             Extent::Marks | Extent::Recurrent => vec![(f, Slot::Mark)],
             Extent::Implied => vec![(f, Slot::Sample)],
-            Extent::Always if !self.dense.is_marked(f) => vec![(f, Slot::Mark), (f, Slot::Late)],
+            Extent::Always if !self.mtl.is_temporal(f) => vec![(f, Slot::Mark), (f, Slot::Late)],
             Extent::Always if self.is_exact() => vec![(early, Slot::Early), (f, Slot::Mark)],
             Extent::Always => {
-                let before = self.dense.limit(Direction::Past, early);
-                let around = [before, f, self.dense.limit(Direction::Future, f)];
+                let before = self.mtl.limit(Direction::Past, early);
+                let around = [before, f, self.mtl.limit(Direction::Future, f)];
                 around.into_iter().flat_map(|f| [(f, Slot::Mark), (f, Slot::Sample)]).collect()
             }
         };
         let checks: Vec<_> =
-            checks.into_iter().map(|(f, at)| self.value(f, at, Bound::May)).collect();
+            checks.into_iter().map(|(f, at)| self.value(f, at, Modality::May)).collect();
         self.problem.graph.all(checks)
     }
 
     /// Whether `f` is constant on each slot, so that `May` and `Must` agree.
-    pub fn is_known(&self, f: Dense) -> bool {
-        self.is_exact() || !self.dense.is_marked(f)
+    pub fn is_known(&self, f: Mtl) -> bool {
+        self.is_exact() || !self.mtl.is_temporal(f)
     }
 
-    pub fn value(&mut self, f: Dense, slot: Slot, bound: Bound) -> Discrete {
-        let bound = match bound {
-            _ if self.is_known(f) => Bound::May,
-            Bound::May if f.is_negated() => Bound::Must,
-            Bound::Must if f.is_negated() => Bound::May,
+    pub fn value(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Discrete {
+        let modality = match modality {
+            _ if self.is_known(f) => Modality::May,
+            Modality::May if f.is_negated() => Modality::Must,
+            Modality::Must if f.is_negated() => Modality::May,
             same => same,
         };
         let slot = if self.is_exact() && slot == Slot::Sample { Slot::Mark } else { slot };
-        let key = (f.plain(), slot, bound);
+        let key = (f.plain(), slot, modality);
         let known = self.known.get(&key).copied();
-        let value = known.unwrap_or_else(|| self.derive(f.plain(), slot, bound));
+        let value = known.unwrap_or_else(|| self.derive(f.plain(), slot, modality));
         self.known.insert(key, value);
         value.negated_if(f.is_negated())
     }
 
-    fn derive(&mut self, f: Dense, slot: Slot, bound: Bound) -> Discrete {
-        if slot == Slot::Sample && !self.dense.is_marked(f) {
-            let [mark, late] = [Slot::Mark, Slot::Late].map(|slot| self.value(f, slot, bound));
+    fn derive(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Discrete {
+        if slot == Slot::Sample && !self.mtl.is_temporal(f) {
+            let [mark, late] = [Slot::Mark, Slot::Late].map(|slot| self.value(f, slot, modality));
             return self.problem.graph.choose(self.on_sample, mark, late);
         }
-        if let Some(parts) = self.dense.split(f) {
-            return self.value(parts, slot, bound);
+        if let Some(parts) = self.mtl.split(f) {
+            return self.value(parts, slot, modality);
         }
-        match (self.dense.node(f).clone(), slot) {
+        match (self.mtl.node(f).clone(), slot) {
             (Node::And(all), _) => {
-                let all: Vec<_> = all.iter().map(|&g| self.value(g, slot, bound)).collect();
+                let all: Vec<_> = all.iter().map(|&g| self.value(g, slot, modality)).collect();
                 self.problem.graph.all(all)
             }
-            (Node::Op(DenseOp::Until { direction, within, hold: Dense::TRUE, goal }), _) => {
-                self.eventually(direction, within, goal, slot, bound)
+            (Node::Op(MtlOp::Until { direction, within, hold: Mtl::TRUE, goal }), _) => {
+                self.eventually(direction, within, goal, slot, modality)
             }
-            (Node::Op(DenseOp::Until { direction, hold, goal, .. }), _) => {
-                self.until(direction, (hold, goal), slot, bound)
+            (Node::Op(MtlOp::Until { direction, hold, goal, .. }), _) => {
+                self.until(direction, (hold, goal), slot, modality)
             }
-            (Node::Op(DenseOp::Event(_)), Slot::Early | Slot::Late) => Discrete::FALSE,
-            (Node::Op(DenseOp::Now(bit)), Slot::Early)
-            | (Node::Op(DenseOp::Before(bit)), Slot::Early | Slot::Mark) => {
+            (Node::Op(MtlOp::Event(_)), Slot::Early | Slot::Late) => Discrete::FALSE,
+            (Node::Op(MtlOp::Now(bit)), Slot::Early)
+            | (Node::Op(MtlOp::Before(bit)), Slot::Early | Slot::Mark) => {
                 let now = self.problem.graph.bit(bit);
                 self.problem.graph.previous(now)
             }
-            (Node::Op(DenseOp::Now(bit) | DenseOp::Before(bit) | DenseOp::Event(bit)), _) => {
+            (Node::Op(MtlOp::Now(bit) | MtlOp::Before(bit) | MtlOp::Event(bit)), _) => {
                 self.problem.graph.bit(bit)
             }
         }
     }
 
     /// `f` at the instant that bounds the open slot on this side, or just inside it.
-    pub fn at_end(&mut self, f: Dense, open: Slot, end: End, bound: Bound) -> Discrete {
+    pub fn at_end(&mut self, f: Mtl, open: Slot, end: End, modality: Modality) -> Discrete {
         if end.inside && self.is_known(f) {
-            return self.value(f, open, bound);
+            return self.value(f, open, modality);
         }
         let inward = match end.side {
             Direction::Future => Direction::Past,
             Direction::Past => Direction::Future,
         };
-        let f = if end.inside { self.dense.limit(inward, f) } else { f };
+        let f = if end.inside { self.mtl.limit(inward, f) } else { f };
         match (open, end.side) {
             (Slot::Early, Direction::Past) => {
-                let at_sample = self.value(f, Slot::Sample, bound);
+                let at_sample = self.value(f, Slot::Sample, modality);
                 self.problem.graph.previous(at_sample)
             }
-            (Slot::Late, Direction::Future) => self.value(f, Slot::Sample, bound),
-            _ => self.value(f, Slot::Mark, bound),
+            (Slot::Late, Direction::Future) => self.value(f, Slot::Sample, modality),
+            _ => self.value(f, Slot::Mark, modality),
         }
     }
 
@@ -179,14 +180,14 @@ impl Sampler {
     fn until(
         &mut self,
         direction: Direction,
-        operands: (Dense, Dense),
+        operands: (Mtl, Mtl),
         slot: Slot,
-        bound: Bound,
+        modality: Modality,
     ) -> Discrete {
-        let early = self.cross(direction, operands, Slot::Early, bound);
+        let early = self.cross(direction, operands, Slot::Early, modality);
         let mut late = Crossing { met: Discrete::FALSE, passed: Discrete::TRUE };
         if !self.is_exact() {
-            let Crossing { met, passed } = self.cross(direction, operands, Slot::Late, bound);
+            let Crossing { met, passed } = self.cross(direction, operands, Slot::Late, modality);
             late.met = self.problem.graph.and(!self.on_sample, met);
             late.passed = self.problem.graph.or(self.on_sample, passed);
         }
@@ -207,18 +208,18 @@ impl Sampler {
         };
         let (hold, goal) = operands;
         let (inside, outside) = (End::inside(direction), End::outside(direction));
-        let [hold_at, goal_at] = [hold, goal].map(|f| self.at_end(f, slot, outside, bound));
+        let [hold_at, goal_at] = [hold, goal].map(|f| self.at_end(f, slot, outside, modality));
         let onward = self.problem.graph.or_and(goal_at, hold_at, beyond);
-        let held = self.value(hold, slot, bound);
-        match bound {
-            Bound::May => {
-                let goal_in = self.value(goal, slot, bound);
-                let held_last = self.at_end(hold, slot, inside, bound);
+        let held = self.value(hold, slot, modality);
+        match modality {
+            Modality::May => {
+                let goal_in = self.value(goal, slot, modality);
+                let held_last = self.at_end(hold, slot, inside, modality);
                 let met = self.problem.graph.and(held, goal_in);
                 self.problem.graph.or_and(met, held_last, onward)
             }
-            Bound::Must => {
-                let goal_last = self.at_end(goal, slot, inside, bound);
+            Modality::Must => {
+                let goal_last = self.at_end(goal, slot, inside, modality);
                 let met = self.problem.graph.or(goal_last, onward);
                 self.problem.graph.and(held, met)
             }
@@ -229,19 +230,19 @@ impl Sampler {
     fn cross(
         &mut self,
         direction: Direction,
-        (hold, goal): (Dense, Dense),
+        (hold, goal): (Mtl, Mtl),
         open: Slot,
-        bound: Bound,
+        modality: Modality,
     ) -> Crossing {
         let back = if direction == Direction::Future { Direction::Past } else { Direction::Future };
         let [[hold_first, goal_first], [hold_last, goal_last], [hold_at, goal_at]] =
             [End::inside(back), End::inside(direction), End::outside(direction)]
-                .map(|end| [hold, goal].map(|f| self.at_end(f, open, end, bound)));
-        let [held, goal_in] = [hold, goal].map(|f| self.value(f, open, bound));
+                .map(|end| [hold, goal].map(|f| self.at_end(f, open, end, modality)));
+        let [held, goal_in] = [hold, goal].map(|f| self.value(f, open, modality));
         let graph = &mut self.problem.graph;
-        let (held, met) = match bound {
-            Bound::May => (graph.and(hold_first, hold_last), graph.and(hold_first, goal_in)),
-            Bound::Must => {
+        let (held, met) = match modality {
+            Modality::May => (graph.and(hold_first, hold_last), graph.and(hold_first, goal_in)),
+            Modality::Must => {
                 let at_once = graph.and(hold_first, goal_first);
                 (held, graph.or_and(at_once, held, goal_last))
             }

@@ -6,10 +6,10 @@
 
 use std::cmp::Ordering;
 
-use super::slots::{Bound, End, Sampler, Slot};
+use super::slots::{End, Modality, Sampler, Slot};
 use super::{Discrete, View};
 use crate::base::{Direction, Interval, Steps};
-use crate::engines::sampling::axioms::Dense;
+use crate::engines::sampling::axioms::Mtl;
 
 /// An offset within a step, which runs from just after `Start` to `Sample`.
 #[derive(Clone, Copy)]
@@ -57,25 +57,25 @@ impl Sampler {
         &mut self,
         direction: Direction,
         within: Interval<Steps>,
-        goal: Dense,
+        goal: Mtl,
         slot: Slot,
-        bound: Bound,
+        modality: Modality,
     ) -> Discrete {
         let scale = self.problem.view.scale();
         let (low, high) = (within.low * scale, within.high.map(|high| high * scale));
         let shift = |this: &mut Self, f| this.problem.graph.shift(direction, low, f);
         if high == Some(low) {
-            let landing = |this: &mut Self, query| this.landing(goal, query, bound);
+            let landing = |this: &mut Self, query| this.landing(goal, query, modality);
             return self.at_distance(direction, low, slot, landing, shift);
         }
-        let evidence = self.evidence(goal, bound);
+        let evidence = self.evidence(goal, modality);
         // For a formula that is constant between changes, the later probes repeat the earlier.
-        let telling = if self.dense.is_marked(goal) { evidence.len() } else { evidence.len() - 2 };
-        let telling = if bound == Bound::May { evidence.len() } else { telling };
+        let telling = if self.mtl.is_temporal(goal) { evidence.len() } else { evidence.len() - 2 };
+        let telling = if modality == Modality::May { evidence.len() } else { telling };
         let anywhere = self.problem.graph.any(evidence[..telling].iter().map(|piece| piece.0));
         let part = |later: bool, closed: bool| {
             let evidence = &evidence;
-            move |this: &mut Self, query| this.part(evidence, query, bound, later, closed)
+            move |this: &mut Self, query| this.part(evidence, query, modality, later, closed)
         };
         let forward = direction == Direction::Future;
         let near = self.at_distance(direction, low, slot, part(forward, within.low_closed), shift);
@@ -89,7 +89,7 @@ impl Sampler {
         // The far part implies `anywhere`, so it may be sought at the nearer steps as well.
         let reach = |this: &mut Self, part| {
             let graph = &mut this.problem.graph;
-            let latched = !forward && !graph.is_marked(anywhere) && !graph.is_marked(part);
+            let latched = !forward && !graph.looks_ahead(anywhere) && !graph.looks_ahead(part);
             let found = if latched && part != anywhere && high - low > 1 {
                 // One bit about the latest find is cheaper than a second window.
                 let recent = graph.within(direction, high - low, anywhere);
@@ -107,10 +107,10 @@ impl Sampler {
     }
 
     /// Where in a step `goal` may hold, or instants at which it must.
-    fn evidence(&mut self, goal: Dense, bound: Bound) -> Vec<(Discrete, Stretch)> {
-        if bound == Bound::May {
+    fn evidence(&mut self, goal: Mtl, modality: Modality) -> Vec<(Discrete, Stretch)> {
+        if modality == Modality::May {
             let slots = self.slots().into_iter().map(|(slot, exists)| {
-                let value = self.value(goal, slot, bound);
+                let value = self.value(goal, slot, modality);
                 (self.problem.graph.and(exists, value), Stretch::of(slot, Base::Far))
             });
             return slots.collect();
@@ -121,17 +121,17 @@ impl Sampler {
             (Slot::Late, Direction::Past),
             (Slot::Late, Direction::Future),
         ]
-        .map(|(open, side)| self.at_end(goal, open, End::inside(side), bound));
+        .map(|(open, side)| self.at_end(goal, open, End::inside(side), modality));
         if self.is_known(goal) {
             end = self.problem.graph.choose(self.on_sample, early, late);
         }
         let probes = [
             (start, (Base::Start, Ordering::Greater)),
             (early, (Base::Far, Ordering::Less)),
-            (self.value(goal, Slot::Mark, bound), (Base::Far, Ordering::Equal)),
+            (self.value(goal, Slot::Mark, modality), (Base::Far, Ordering::Equal)),
             (late, (Base::Far, Ordering::Greater)),
             (end, (Base::Sample, Ordering::Less)),
-            (self.value(goal, Slot::Sample, bound), (Base::Sample, Ordering::Equal)),
+            (self.value(goal, Slot::Sample, modality), (Base::Sample, Ordering::Equal)),
         ];
         probes.into_iter().map(|(value, offset)| (value, Stretch::at(offset))).collect()
     }
@@ -153,16 +153,16 @@ impl Sampler {
         &mut self,
         evidence: &[(Discrete, Stretch)],
         query: Query,
-        bound: Bound,
+        modality: Modality,
         later: bool,
         closed: bool,
     ) -> Discrete {
         let pieces = evidence.iter().map(|&(value, piece)| {
             let (first, second) =
                 if later { (query.stretch, piece) } else { (piece, query.stretch) };
-            let counts = match bound {
-                Bound::Must => self.precedes(first.1, second.0, closed, query),
-                Bound::May => !self.precedes(second.1, first.0, !closed, query),
+            let counts = match modality {
+                Modality::Must => self.precedes(first.1, second.0, closed, query),
+                Modality::May => !self.precedes(second.1, first.0, !closed, query),
             };
             self.problem.graph.and(value, counts)
         });
@@ -171,13 +171,13 @@ impl Sampler {
     }
 
     /// `goal` in the slots that share an offset with the query.
-    fn landing(&mut self, goal: Dense, query: Query, bound: Bound) -> Discrete {
-        let must = bound == Bound::Must;
+    fn landing(&mut self, goal: Mtl, query: Query, modality: Modality) -> Discrete {
+        let must = modality == Modality::Must;
         let slots = self.slots().into_iter().map(|(slot, exists)| {
             let there = Stretch::of(slot, Base::Far);
             let before = self.precedes(there.1, query.stretch.0, false, query);
             let after = self.precedes(query.stretch.1, there.0, false, query);
-            let value = self.value(goal, slot, bound).negated_if(must);
+            let value = self.value(goal, slot, modality).negated_if(must);
             self.problem.graph.all([exists, !before, !after, value])
         });
         let slots: Vec<_> = slots.collect();
