@@ -1,5 +1,6 @@
 //! Results as people and programs read them. Nothing here prints.
 
+mod clauses;
 pub(crate) mod csv;
 mod file;
 mod horizon;

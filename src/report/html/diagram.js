@@ -231,7 +231,7 @@ class Diagram {
     for (const { figure, caption, locations, edges, clocks } of this.figures) {
       light(figure.querySelector(`[data-location="${locations[change.state]}"]`), figure);
       if (change.time === cursor) {
-        figure.querySelector(`[data-edge="${edges[change.state]}"]`)?.classList.add("lit");
+        figure.querySelector(`[data-edge~="${edges[change.state]}"]`)?.classList.add("lit");
       }
       const reading = (row) => `${row.name.split(".").pop()}=${timeline.valueAt(row, cursor)}`;
       caption.textContent = clocks.map((index) => reading(timeline.rows[index])).join(" ");

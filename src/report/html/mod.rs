@@ -3,7 +3,6 @@
 //! All text is written here. The scripts add the timing diagrams, from exact data in the page.
 
 mod drawing;
-mod layout;
 mod markup;
 mod regions;
 mod results;

@@ -128,7 +128,7 @@ pub(super) fn hanging(
 }
 
 /// At least one line. A phrase or a word is broken only if it is longer than a line.
-pub(super) fn wrap(phrases: &[impl AsRef<str>], width: usize) -> Vec<String> {
+pub(crate) fn wrap(phrases: &[impl AsRef<str>], width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     let mut line = String::new();
     for phrase in phrases.iter().map(|phrase| printable(phrase.as_ref())) {

@@ -15,7 +15,7 @@ mod verdict;
 
 pub(super) use changes::list_changes;
 pub(crate) use diagram::{diagram, extent};
-pub(crate) use line::{Line, Tone, clip, paint, paragraph};
+pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 pub(super) use verdict::{describe_check, list_notes, list_remarks, state_assumption};

@@ -8,37 +8,21 @@ use std::iter::successors;
 
 use layout::core::base::Orientation;
 use layout::core::format::Visible;
-pub(super) use layout::core::geometry::Point;
 use layout::core::geometry::Position;
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 use layout::topo::placer::Placer;
 
+use super::graph::{Graph, Link, Point};
+
 /// The most places, one for each box and one for each row that a link passes, that are laid out.
 const MOST_PLACES: usize = 1500;
 const WIDEST_ROW: usize = 150;
 /// Crossings are reduced only while the cubes of the rows' widths add up to no more than this.
-const MOST_TANGLE: usize = 200_000;
+const MOST_CROSSING_WORK: usize = 200_000;
 /// The least room between two boxes.
 const GAP: Point = Point { x: 14.0, y: 20.0 };
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Graph {
-    /// The node to start from.
-    pub top: usize,
-    /// The size of each node.
-    pub nodes: Vec<Point>,
-    pub links: Vec<Link>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Link {
-    pub from: usize,
-    pub to: usize,
-    /// The size of its label.
-    pub label: Point,
-}
 
 pub(super) struct Placement {
     pub size: Point,
@@ -90,7 +74,7 @@ pub(super) fn place(graph: &Graph) -> Option<Placement> {
     if widths.iter().any(|&width| width > WIDEST_ROW) {
         return None;
     }
-    let tangle: usize = widths.iter().map(|width| width.pow(3)).sum();
+    let crossing_work: usize = widths.iter().map(|width| width.pow(3)).sum();
 
     let mut visual = VisualGraph::new(Orientation::TopToBottom);
     visual.dag.set_validate(false);
@@ -105,7 +89,7 @@ pub(super) fn place(graph: &Graph) -> Option<Placement> {
         }
     }
     visual.to_valid_dag();
-    visual.split_long_edges(tangle > MOST_TANGLE);
+    visual.split_long_edges(crossing_work > MOST_CROSSING_WORK);
     for node in visual.iter_nodes() {
         visual.element_mut(node).resize();
     }
@@ -166,8 +150,11 @@ mod tests {
 
     fn graph(nodes: usize, links: impl IntoIterator<Item = (usize, usize)>) -> Graph {
         let label = Point::new(40.0, 14.0);
-        let links = links.into_iter().map(|(from, to)| Link { from, to, label }).collect();
-        Graph { top: 0, nodes: vec![Point::new(50.0, 24.0); nodes], links }
+        let links = links
+            .into_iter()
+            .map(|(from, to)| Link { from, to, label, bends: Vec::new() })
+            .collect();
+        Graph { top: 0, nodes: vec![Point::new(50.0, 24.0); nodes], positions: None, links }
     }
 
     #[test]
