@@ -150,6 +150,9 @@ pub(super) struct Lint {
     pub values: Values,
     #[command(flatten)]
     pub search: Search,
+    /// Exit with 3, not 0, if a warning could not be ruled out
+    #[arg(long)]
+    pub deny_warnings: bool,
     /// What to print
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,

@@ -32,10 +32,11 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
         complain("tamtl: interrupted; there may be more warnings\n");
     }
     match arguments.format {
-        Format::Json => console.print_json(&json::describe_lint(&system, &warnings))?,
+        Format::Json => console.print_json(&json::describe_lint(&system, &warnings, &unchecked))?,
         Format::Text => {
             let count = match warnings.len() {
-                0 => "No warnings.".to_string(),
+                0 if unchecked.is_empty() => "No warnings.".to_string(),
+                0 => "No warnings so far.".to_string(),
                 1 => "1 warning.".to_string(),
                 count => format!("{count} warnings."),
             };
@@ -46,7 +47,9 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
         }
     }
     Ok(match warnings.len() {
-        0 if stop.is_raised() => Status::Undecided,
+        0 if stop.is_raised() || arguments.deny_warnings && !unchecked.is_empty() => {
+            Status::Undecided
+        }
         0 => Status::Passed,
         _ => Status::Failed,
     })

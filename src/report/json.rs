@@ -50,8 +50,12 @@ pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
     merge(describe_answers(system, &judgement.answers), json!({"untouched": names}))
 }
 
-pub(crate) fn describe_lint(system: &System, warnings: &[Warning]) -> Value {
-    merge(begin_document(Some(system)), json!({"warnings": describe_warnings(system, warnings)}))
+pub(crate) fn describe_lint(system: &System, warnings: &[Warning], unchecked: &[&str]) -> Value {
+    let warnings = describe_warnings(system, warnings);
+    merge(
+        begin_document(Some(system)),
+        json!({"warnings": warnings, "unchecked_warnings": unchecked}),
+    )
 }
 
 pub(crate) fn describe_point(sweep: &Sweep, point: &Point) -> Value {

@@ -142,11 +142,11 @@ fn the_page_suits_any_screen_and_shows_text_as_text() {
 fn a_sweep_is_drawn_as_regions() {
     let Some(browser) = &mut Browser::start() else { return };
     let scratch = Scratch::with(&["deadline.tam"]);
-    let sweep = "sweep deadline.tam --property by_deadline --vary delta=1,0 --vary D=5..8";
+    let sweep = "sweep deadline.tam --property by_deadline --vary delta=1,-1 --vary D=5..8";
     scratch.run(&format!("{sweep} --html whole.html"));
     browser.open(&scratch.path("whole.html"));
     assert_eq!(browser.texts("thead tr"), ["D", "delta5678"]);
-    assert_eq!(browser.texts("tbody tr"), ["1✗✗✓✓", "0––––"]);
+    assert_eq!(browser.texts("tbody tr"), ["1✗✗✓✓", "-1––––"]);
     let title = browser.evaluate("document.querySelector('td.proved').title");
     assert_eq!(title, "delta=1 D=7: proved.");
 

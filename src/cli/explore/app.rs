@@ -62,9 +62,14 @@ impl App {
             quit: false,
         };
         app.refresh();
-        // The first constant, if there is one.
-        app.parameter = app.session.parameters().get(2).cloned().unwrap_or(Parameter::Delta);
+        app.select_first_constant();
         app
+    }
+
+    fn select_first_constant(&mut self) {
+        let mut parameters = self.session.parameters().into_iter();
+        let first = parameters.find(|it| matches!(it, Parameter::Constant(_)));
+        self.parameter = first.unwrap_or(Parameter::Delta);
     }
 
     pub fn property(&self) -> &str {
@@ -93,6 +98,7 @@ impl App {
     }
 
     pub fn set(&mut self, parameter: &Parameter, value: Option<Number>) -> Result<()> {
+        ensure!(self.session.parameters().contains(parameter), "the model has nothing to change");
         self.session.set(parameter, value)?;
         self.refresh();
         Ok(())
@@ -133,7 +139,7 @@ impl App {
         let property =
             find_property(system, &self.property).ok().context("add a property first")?;
         let ranges = steps::choose_ranges(&self.parameter, self.session.value(&self.parameter));
-        ensure!(!ranges.is_empty(), "{} is too large to search around", self.parameter);
+        ensure!(!ranges.is_empty(), "there is no range to search around this {}", self.parameter);
         let begin = |axis| Tightening::new(property, self.parameter.clone(), axis, false);
         self.session.tighten(ranges.into_iter().map(begin).collect())?;
         self.tightening = true;
@@ -174,7 +180,7 @@ impl App {
             self.property = properties.first().unwrap_or(&"").to_string();
         }
         if !self.session.parameters().contains(&self.parameter) {
-            self.parameter = Parameter::Delta;
+            self.select_first_constant();
         }
         self.details.reset();
     }

@@ -93,10 +93,13 @@ impl Details {
         look: Look,
     ) -> Result<Vec<Line>, InternalError> {
         let Some(witness) = &finding.witness else {
-            let formula = system.show(system.properties[property].formula);
-            let formula = paragraph(Tone::Faint, "  ", &formula, look.width);
-            let lines = [text::result(system, property, finding, look)?, formula];
-            return Ok(lines.concat());
+            let mut lines = text::result(system, property, finding, look)?;
+            // A query's text is part of its verdict.
+            if system.query(property).is_none() {
+                let formula = system.show(system.properties[property].formula);
+                lines.extend(paragraph(Tone::Faint, "  ", &formula, look.width));
+            }
+            return Ok(lines);
         };
         let behaviour = replay_found(system, &witness.run)?;
         let explanation = explain(&behaviour, property, witness.at.time);

@@ -83,6 +83,12 @@ impl Document {
     }
 }
 
+fn is_query(text: &str) -> bool {
+    let openings = ["A[]", "A<>", "E[]", "E<>", "sup:", "sup{", "inf:", "inf{"];
+    let (head, packed) = (text.split(':').next().unwrap_or_default(), text.replace(' ', ""));
+    head.contains("-->") || openings.iter().any(|opening| packed.starts_with(opening))
+}
+
 fn choose_name(file: &ModelFile) -> String {
     let mut names = (1..).map(|count| format!("try{count}"));
     names.find(|name| !file.source.text.contains(name)).unwrap_or_default()

@@ -19,7 +19,7 @@ pub(super) const HELP: Legend = &[
     ("r", "reset it to the file's value (a * marks one that you set)"),
     ("t", "tighten it: find where the selected property starts to hold"),
     ("[ ]", "select a property, from any pane"),
-    ("n", "try a new property: FORMULA, or reachable FORMULA"),
+    ("n", "try a new property: FORMULA, reachable FORMULA, or a query"),
     ("d", "drop the selected tried property"),
     ("← →  + -  0", "in the trace: move in time, zoom, see all of it"),
     ("f", "show the full trace, or only what matters"),

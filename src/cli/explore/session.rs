@@ -12,7 +12,7 @@ use super::document::Document;
 use super::worker::{Job, Worker};
 use crate::base::Time;
 use crate::cli::console::render_error;
-use crate::model::System;
+use crate::model::{Dialect, System};
 use crate::readers::ModelFile;
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
 use crate::verify::{Finding, InternalError};
@@ -48,10 +48,15 @@ impl Session {
         Session { document, setup, file: None, system, revision: 0, findings, worker }
     }
 
+    /// A bound needs a `delta`, and another tool's model cannot have one.
     pub fn parameters(&self) -> Vec<Parameter> {
+        let system = self.system.as_ref().ok();
+        let has_bound = system.is_none_or(|it| it.has_delta()) || self.is_set(&Parameter::Bound);
+        let has_delta = system.is_none_or(|it| it.dialect == Dialect::Tam);
+        let own = [has_bound.then_some(Parameter::Bound), has_delta.then_some(Parameter::Delta)];
         let constants = self.file.iter().flat_map(|file| file.constants());
         let constants = constants.map(|name| Parameter::Constant(name.to_string()));
-        [Parameter::Bound, Parameter::Delta].into_iter().chain(constants).collect()
+        own.into_iter().flatten().chain(constants).collect()
     }
 
     pub fn properties(&self) -> Vec<&str> {

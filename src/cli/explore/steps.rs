@@ -15,6 +15,9 @@ pub(super) fn step_value(parameter: &Parameter, value: Option<Number>, up: bool)
             let next = value.unwrap_or_default() + sign * BOUND_STEP;
             next.is_positive().then_some(next)
         }
+        (Parameter::Delta, Some(value)) if value == Number::ZERO => {
+            Some(Number::from(i128::from(up)))
+        }
         // Halving keeps the time constants on the grid of samples.
         (Parameter::Delta, Some(value)) => value.checked_mul(&Number::from(2).pow(sign as i32)),
         (_, Some(value)) => value.checked_add(&sign.into()),
@@ -28,7 +31,8 @@ pub(super) fn choose_ranges(parameter: &Parameter, value: Option<Number>) -> Vec
     let value = value.unwrap_or(Number::from(4 * BOUND_STEP));
     if *parameter == Parameter::Delta {
         let scale = |power| value.checked_mul(&Number::from(2).pow(power));
-        return [1, 3].map(|most| Axis::List((-most..=most).filter_map(scale).collect())).into();
+        let ranges = [1, 3].map(|most| Axis::List((-most..=most).filter_map(scale).collect()));
+        return ranges.into_iter().filter(|_| value.is_positive()).collect();
     }
     let step = Number::new(1, *value.denom());
     let quarter = step * (value.numer().abs() / 4 + 1);
@@ -55,6 +59,13 @@ mod tests {
             assert!(above > value);
             assert_eq!(step_value(&parameter, above, false), value);
         }
+    }
+
+    #[test]
+    fn no_delta_steps_up_to_1_and_has_no_range() {
+        let step = |up| step_value(&Parameter::Delta, Some(Number::ZERO), up);
+        assert_eq!([true, false].map(step), [Some(Number::ONE), Some(Number::ZERO)]);
+        assert!(choose_ranges(&Parameter::Delta, Some(Number::ZERO)).is_empty());
     }
 
     #[test]
