@@ -44,6 +44,11 @@ impl<I: Id, T> Arena<I, T> {
         self.items.len()
     }
 
+    /// Drops the items that were pushed after the first `len`.
+    pub fn truncate(&mut self, len: usize) {
+        self.items.truncate(len);
+    }
+
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
         (0..self.items.len()).map(I::new)
     }

@@ -7,6 +7,7 @@ mod foreign;
 mod overrides;
 mod request;
 pub(crate) mod tam;
+mod uppaal;
 
 use std::sync::Arc;
 

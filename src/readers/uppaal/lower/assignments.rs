@@ -1,0 +1,247 @@
+//! Assignments, and expressions that are evaluated only for what they do.
+
+use super::Lowerer;
+use super::arithmetic::{Bounds, WORD, hull, is_within, meet};
+use super::conditions::Truth;
+use super::expressions::Value;
+use super::limits::Resource;
+use super::numbers::Number;
+use super::places::{Cell, Place, mismatch};
+use super::types::Type;
+use crate::model::{Element, Local, LocalId, Target, TermKind};
+use crate::readers::uppaal::Outcome;
+use crate::readers::uppaal::syntax::{Expr, ExprKind, Operator};
+use crate::source::{Diagnostic, Span};
+
+impl Lowerer<'_> {
+    /// What an expression does, in the file's words.
+    pub(super) fn perform(&mut self, expr: &Expr) -> Outcome<Number> {
+        let value = match &expr.kind {
+            ExprKind::Postfix(assignment, _) => self.value(assignment)?,
+            ExprKind::Sequence(all) => {
+                let steps =
+                    all.iter().map(|part| self.perform(part)).collect::<Outcome<Vec<_>>>()?;
+                return Ok(self.in_turn(&steps));
+            }
+            _ => self.value(expr)?,
+        };
+        let step = self.discard(value, expr.span)?;
+        Ok(self.written(step, expr))
+    }
+
+    /// What is performed to get a value.
+    pub(super) fn discard(&mut self, value: Value, span: Span) -> Outcome<Number> {
+        Ok(match value {
+            Value::Number(step) | Value::Ignored(step) | Value::Void(step) => step,
+            Value::Truth(truth) if !truth.is_inert() => self.indicator(truth, span)?,
+            Value::Place(place) if !place.is_inert() => {
+                let mut steps = Vec::new();
+                self.pin(place, &mut steps);
+                self.in_turn(&steps)
+            }
+            Value::Clocks(linear) => linear.offset(),
+            _ => Number::Known(0),
+        })
+    }
+
+    /// An ignored value that is computed from these.
+    pub(super) fn ignore(&mut self, parts: Vec<Value>, span: Span) -> Outcome<Value> {
+        let steps =
+            parts.into_iter().map(|it| self.discard(it, span)).collect::<Outcome<Vec<_>>>()?;
+        Ok(Value::Ignored(self.in_turn(&steps)))
+    }
+
+    pub(super) fn assign(
+        &mut self,
+        operator: Option<Operator>,
+        target: &Expr,
+        source: &Expr,
+        span: Span,
+    ) -> Outcome<Value> {
+        let (mut place, mut steps) = (self.place(target)?, Vec::new());
+        if place.read_only {
+            return Err(Diagnostic::at(target.span, format!("`{}` is a constant", target.words()))
+                .hint("only a variable or a clock can be assigned"));
+        }
+        if place.of.is_compound() || operator.is_some() && !place.is_inert() {
+            place = self.pin(place, &mut steps);
+        }
+        let mut value = self.operand(source)?;
+        if let Some(operator) = operator {
+            let present = self.load(Value::Place(place.clone()), span)?;
+            value = self.binary(operator, present, value, span)?;
+        }
+        let stored = match (&place.of, value) {
+            (Type::Ignored, value) => {
+                let found = Value::Void(self.in_turn(&steps));
+                return self.ignore(vec![found, Value::Place(place), value], span);
+            }
+            (Type::Array(_) | Type::Record(_), value) => {
+                self.copy(&place, value, source.span, &mut steps)?;
+                place.prelude = steps;
+                return Ok(Value::Place(place));
+            }
+            (Type::Clock, Value::Clocks(linear)) => {
+                self.permit_change(span)?;
+                let (source, offset) = self.shifted_clock(linear, source.span)?;
+                let (target, offset) = (self.clock(&place, span)?, self.term_id(offset));
+                steps.push(self.term(
+                    TermKind::CopyClock { target, source, offset },
+                    (0, 0),
+                    false,
+                ));
+                return Ok(Value::Void(self.in_turn(&steps)));
+            }
+            (_, value) => {
+                let number = self.as_number(value, source.span)?;
+                self.store(&place, number, span)?
+            }
+        };
+        Ok(Value::Number(self.after(&steps, stored)))
+    }
+
+    /// Assigns each leaf of a pinned place.
+    pub(super) fn copy(
+        &mut self,
+        place: &Place,
+        value: Value,
+        span: Span,
+        steps: &mut Vec<Number>,
+    ) -> Outcome<()> {
+        let values = self.leaf_values(value, &place.of, span, steps)?;
+        for (leaf, value) in place.leaves().iter().zip(values) {
+            steps.push(self.store(leaf, value, span)?);
+        }
+        Ok(())
+    }
+
+    /// The leaves of a value that must be like `of`. They can be read once `steps` are done.
+    pub(super) fn leaf_values(
+        &mut self,
+        value: Value,
+        of: &Type,
+        span: Span,
+        steps: &mut Vec<Number>,
+    ) -> Outcome<Vec<Number>> {
+        self.spend(Resource::Nodes, of.size(), span)?;
+        match value {
+            _ if *of == Type::Ignored => Ok(vec![self.discard(value, span)?]),
+            _ if !of.is_compound() => Ok(vec![self.as_number(value, span)?]),
+            Value::Place(place) if place.of.is_like(of) => {
+                let leaves = self.pin(place, steps).leaves();
+                let read = |leaf: &Place| match leaf.of {
+                    Type::Ignored => Ok(Number::Known(0)),
+                    _ => self.read(leaf, span),
+                };
+                leaves.iter().map(read).collect()
+            }
+            other => Err(mismatch(&of.describe(), &other.kind(), span)),
+        }
+    }
+
+    /// A value as a leaf of this type holds it: a truth value keeps only whether it is 0.
+    pub(super) fn converted(&mut self, number: Number, of: &Type, span: Span) -> Outcome<Number> {
+        if *of != Type::Boolean || is_within(self.bounds(number), (0, 1)) {
+            return Ok(number);
+        }
+        let truth = self.is_nonzero(number, span);
+        self.indicator(truth, span)
+    }
+
+    pub(super) fn store(&mut self, leaf: &Place, number: Number, span: Span) -> Outcome<Number> {
+        let number = self.converted(number, &leaf.of, span)?;
+        let given = self.bounds(number);
+        let target = match leaf.sample() {
+            Cell::Ignored => return Ok(number),
+            Cell::Local(_) => Target::Local(self.local(leaf, span)?),
+            Cell::Clock(_) => {
+                self.permit_change(span)?;
+                Target::Clock(self.clock(leaf, span)?)
+            }
+            _ => {
+                self.permit_change(span)?;
+                Target::Variable(self.variable(leaf, span)?)
+            }
+        };
+        let accepted = match &target {
+            Target::Local(element) => meet(given, self.local_range(element)),
+            Target::Clock(_) => meet(given, (0, WORD.1)),
+            Target::Variable(element) => hull(element.candidates().iter().filter_map(|&id| {
+                let accepted = meet(given, self.system.variables[id].domain.bounds())?;
+                self.stored[id] = hull([self.stored[id], accepted])?;
+                Some(accepted)
+            })),
+        };
+        let kind = TermKind::Assign(target, self.term_id(number));
+        Ok(self.term(kind, accepted.unwrap_or(given), false))
+    }
+
+    fn permit_change(&self, span: Span) -> Outcome<()> {
+        let Some(what) = self.read_only else { return Ok(()) };
+        let span = self.calls.first().map_or(span, |call| call.span);
+        Err(Diagnostic::at(span, format!("{what} must not change a variable or a clock"))
+            .hint("compare with `==`; assignments belong in an edge's updates"))
+    }
+
+    pub(super) fn new_local(&mut self, name: String, (low, high): Bounds) -> LocalId {
+        self.system.locals.push(Local { name, low, high })
+    }
+
+    pub(super) fn set_local(&mut self, local: LocalId, number: Number) -> Number {
+        let kind = TermKind::Assign(Target::Local(Element::Fixed(local)), self.term_id(number));
+        self.term(kind, self.bounds(number), false)
+    }
+
+    pub(super) fn get_local(&mut self, local: LocalId) -> Number {
+        let element = Element::Fixed(local);
+        let range = self.local_range(&element);
+        self.term(TermKind::Local(element), range, true)
+    }
+
+    /// Adds to `steps` what computes a number once, and gives what reads the result.
+    pub(super) fn save(&mut self, number: Number, name: &str, steps: &mut Vec<Number>) -> Number {
+        if number.known().is_some() {
+            return number;
+        }
+        let local = self.new_local(name.to_owned(), self.bounds(number));
+        steps.push(self.set_local(local, number));
+        self.get_local(local)
+    }
+
+    /// Room for a value that a call or a choice gives.
+    pub(super) fn temporary(
+        &mut self,
+        name: &str,
+        of: &Type,
+        any_integer: bool,
+        span: Span,
+    ) -> Outcome<Place> {
+        let mut cells = Vec::new();
+        for (position, leaf) in of.leaves().into_iter().enumerate() {
+            let name = self.leaf_name(name, of, position, span)?;
+            let range = leaf.bounds(false).map(|range| if any_integer { WORD } else { range });
+            cells.push(
+                range.map_or(Cell::Ignored, |range| Cell::Local(self.new_local(name, range))),
+            );
+        }
+        Ok(Place::new(name.into(), of.clone(), cells, false))
+    }
+
+    /// `test ? a : b` for arrays and structs.
+    pub(super) fn choose_compound(
+        &mut self,
+        test: Truth,
+        of: &Type,
+        sides: [Value; 2],
+        span: Span,
+    ) -> Outcome<Place> {
+        let mut chosen = self.temporary("choice", of, true, span)?;
+        let [then, otherwise] = sides.map(|side| {
+            let mut steps = Vec::new();
+            self.copy(&chosen, side, span, &mut steps).map(|()| self.in_turn(&steps))
+        });
+        chosen.prelude.push(self.choose(test, then?, otherwise?, span));
+        chosen.read_only = true;
+        Ok(chosen)
+    }
+}

@@ -1,0 +1,289 @@
+//! Calls, each of which gets its own copy of the function's body.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Lowerer;
+use super::arithmetic::{Bounds, hull};
+use super::expressions::Value;
+use super::limits::Resource;
+use super::numbers::Number;
+use super::places::{Place, mismatch};
+use super::scope::{Entity, Scope};
+use super::types::Type;
+use crate::model::{Machine, TermKind};
+use crate::readers::uppaal::Outcome;
+use crate::readers::uppaal::syntax::{Expr, ExprKind, Function, Name, Operator, Parameter};
+use crate::source::{Diagnostic, Span};
+
+/// A call that is being written out.
+pub(super) struct Call {
+    pub span: Span,
+    /// The names that the body might assign.
+    changed: FxHashSet<Arc<str>>,
+    result: Type,
+    /// Where a result that is an array or a struct is put.
+    room: Option<Place>,
+    /// What each `return` so far gives.
+    returned: Vec<Number>,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn call(
+        &mut self,
+        callee: &Expr,
+        arguments: &[Expr],
+        whole: &Expr,
+    ) -> Outcome<Value> {
+        let entity = match &callee.kind {
+            ExprKind::Name(name) => Some(self.look_up(name)?),
+            _ => self.member(callee)?,
+        };
+        match entity {
+            Some(Entity::Function(function, scope)) => {
+                check_count(
+                    &callee.words(),
+                    function.parameters.len(),
+                    arguments.len(),
+                    whole.span,
+                )?;
+                let mark = self.mark();
+                let value = self.inline(function, scope, arguments, whole.span)?;
+                Ok(match value {
+                    Value::Number(number) => Value::Number(self.fold(number, mark)),
+                    other => other,
+                })
+            }
+            Some(Entity::Absolute) => {
+                check_count("abs", 1, arguments.len(), whole.span)?;
+                self.absolute(&arguments[0])
+            }
+            Some(Entity::Mathematical) => {
+                let values = arguments.iter().map(|it| self.operand(it)).collect::<Outcome<_>>()?;
+                self.ignore(values, whole.span)
+            }
+            Some(Entity::Template(..) | Entity::Instance(..)) => Err(Diagnostic::at(
+                whole.span,
+                format!("`{}` is a process, not a value", whole.words()),
+            )
+            .hint("a query can name its locations and variables, as in `P(1).idle`")),
+            _ => {
+                Err(Diagnostic::at(callee.span, format!("`{}` is not a function", callee.words()))
+                    .hint("pick an array's element with `[...]`"))
+            }
+        }
+    }
+
+    fn absolute(&mut self, argument: &Expr) -> Outcome<Value> {
+        let value = self.operand(argument)?;
+        if matches!(value, Value::Ignored(_)) {
+            return Ok(value);
+        }
+        let (number, mut steps) = (self.as_number(value, argument.span)?, Vec::new());
+        let number = if number.is_inert() { number } else { self.save(number, "abs", &mut steps) };
+        let negated = self.operate(Operator::SUBTRACT, Number::Known(0), number);
+        let greater = self.operate(Operator::Machine(Machine::Maximum), number, negated);
+        if let Number::Term { id, .. } = greater {
+            let (low, high) = self.bounds(greater);
+            self.system.terms[id].bounds = (low.max(0), high.max(0));
+        }
+        Ok(Value::Number(self.after(&steps, greater)))
+    }
+
+    fn inline(
+        &mut self,
+        function: &'a Function,
+        scope: Scope,
+        arguments: &[Expr],
+        span: Span,
+    ) -> Outcome<Value> {
+        let values = self.arguments(&function.parameters, arguments)?;
+        self.spend(Resource::Nodes, function.changes.len(), span)?;
+        self.within(scope, |this| {
+            let result = this.resolve(&function.result)?;
+            let room = result
+                .is_compound()
+                .then(|| this.temporary(&function.name.text, &result, false, span));
+            let changed = this.changed_by(function, scope);
+            this.calls.push(Call {
+                span,
+                changed,
+                result,
+                room: room.transpose()?,
+                returned: Vec::new(),
+            });
+            let mut steps = Vec::new();
+            let always_returns = this
+                .bind_all(&function.parameters, values, &mut steps)
+                .and_then(|()| this.block(&function.body, &mut steps));
+            let call = this.calls.pop().expect("the call was pushed above");
+            Ok(this.finish(call, steps, always_returns?))
+        })
+    }
+
+    /// What is passed: a place for a reference, and else a value.
+    pub(super) fn arguments(
+        &mut self,
+        parameters: &[Parameter],
+        arguments: &[Expr],
+    ) -> Outcome<Vec<(Value, Span)>> {
+        let pass = |(parameter, argument): (&Parameter, &Expr)| {
+            let value =
+                if parameter.by_reference { self.value(argument) } else { self.operand(argument) };
+            Ok((value?, argument.span))
+        };
+        parameters.iter().zip(arguments).map(pass).collect()
+    }
+
+    fn changed_by(&self, function: &Function, scope: Scope) -> FxHashSet<Arc<str>> {
+        let may_write =
+            |(callee, position): &(Arc<str>, usize)| match self.scopes.find_from(scope, callee) {
+                Some(Entity::Function(callee, _)) => callee
+                    .parameters
+                    .get(*position)
+                    .is_some_and(|it| it.by_reference && !it.of.constant),
+                _ => false,
+            };
+        let changes = function.changes.iter().filter(|it| it.passed.as_ref().is_none_or(may_write));
+        changes.map(|change| change.variable.clone()).collect()
+    }
+
+    pub(super) fn is_never_changed(&self, name: &Name) -> bool {
+        self.calls.last().is_some_and(|call| !call.changed.contains(&name.text))
+    }
+
+    fn bind_all(
+        &mut self,
+        parameters: &[Parameter],
+        values: Vec<(Value, Span)>,
+        steps: &mut Vec<Number>,
+    ) -> Outcome<()> {
+        for (parameter, (value, span)) in parameters.iter().zip(values) {
+            let (of, name) = (self.parameter_type(parameter)?, &parameter.declarator.name);
+            if let Some(place) = reference(parameter, &of, &value, span)? {
+                let place = self.pin(place, steps);
+                self.scopes.define(&name.text, Entity::Place(place));
+            } else {
+                let leaves = self.leaf_values(value, &of, span, steps)?;
+                let initial = Some(leaves.into_iter().map(|leaf| (leaf, span)).collect());
+                self.allocate_local(name, of, parameter.of.constant, initial, steps)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn parameter_type(&mut self, parameter: &Parameter) -> Outcome<Type> {
+        let base = self.resolve(&parameter.of)?;
+        self.dimensioned(&base, &parameter.declarator)
+    }
+
+    /// Adds a `return` to `steps`.
+    pub(super) fn leave(
+        &mut self,
+        given: Option<&Expr>,
+        span: Span,
+        steps: &mut Vec<Number>,
+    ) -> Outcome<()> {
+        let call = self.calls.last().expect("statements stand in functions");
+        let (result, room) = (call.result.clone(), call.room.clone());
+        let number = match (given, room) {
+            (None, _) if result == Type::Void => Number::Known(0),
+            (None, _) => {
+                return Err(mismatch(&result.describe(), &Type::Void, span).hint("return a value"));
+            }
+            (Some(given), Some(room)) => {
+                let value = self.operand(given)?;
+                self.copy(&room, value, given.span, steps)?;
+                Number::Known(0)
+            }
+            (Some(given), None) => match result.bounds(false) {
+                Some(range) => {
+                    let number = self.number(given)?;
+                    let number = self.converted(number, &result, span)?;
+                    self.in_range(number, range)
+                }
+                None => self.perform(given)?,
+            },
+        };
+        self.calls.last_mut().expect("statements stand in functions").returned.push(number);
+        let kind = TermKind::Return(self.term_id(number));
+        steps.push(self.term(kind, self.bounds(number), false));
+        Ok(())
+    }
+
+    fn finish(&mut self, mut call: Call, mut steps: Vec<Number>, always_returns: bool) -> Value {
+        let range: Bounds = hull(call.returned.iter().map(|&it| self.bounds(it))).unwrap_or((0, 0));
+        let ends_in_return = matches!(steps.last(), Some(&Number::Term { id, .. })
+            if matches!(self.system.terms[id].kind, TermKind::Return(_)));
+        let has_result = !matches!(call.result, Type::Void | Type::Ignored);
+        let body = match call.returned.pop_if(|_| ends_in_return) {
+            Some(last) => self.after(&steps[..steps.len() - 1], last),
+            None if has_result && !always_returns => {
+                let never = self.in_range(Number::Known(range.0 - 1), range);
+                let kind = TermKind::Written(
+                    "the end of a function with no `return`".into(),
+                    self.term_id(never),
+                );
+                steps.push(self.term(kind, range, false));
+                self.in_turn(&steps)
+            }
+            None => self.in_turn(&steps),
+        };
+        let number = if call.returned.is_empty() {
+            body
+        } else {
+            let range =
+                if has_result { range } else { hull([range, self.bounds(body)]).unwrap_or(range) };
+            let kind = TermKind::Call(self.term_id(body));
+            self.term(kind, range, false)
+        };
+        match (call.room, call.result) {
+            (Some(mut room), _) => {
+                (room.prelude, room.read_only) = (vec![number], true);
+                Value::Place(room)
+            }
+            (_, Type::Ignored) => Value::Ignored(number),
+            (_, result) if result.bounds(false).is_none() => Value::Void(number),
+            _ => Value::Number(number),
+        }
+    }
+}
+
+/// The place that a parameter stands for, or `None` if it gets a copy.
+pub(super) fn reference(
+    parameter: &Parameter,
+    of: &Type,
+    value: &Value,
+    span: Span,
+) -> Outcome<Option<Place>> {
+    let holds_data =
+        || of.leaves().iter().all(|leaf| !matches!(leaf, Type::Clock | Type::Channel { .. }));
+    match value {
+        _ if !parameter.by_reference && !holds_data() => Err(Diagnostic::at(
+            parameter.declarator.name.span,
+            "clocks and channels cannot be copied",
+        )
+        .hint("put `&` before the parameter's name")),
+        Value::Place(place) if parameter.by_reference && place.of.is_like(of) => {
+            let mut place = place.clone();
+            place.read_only |= parameter.of.constant;
+            // A truth value stays one, whatever the parameter calls it.
+            if of.is_compound() {
+                place.of = of.clone();
+            }
+            Ok(Some(place))
+        }
+        _ if !holds_data() => Err(mismatch(&of.describe(), &value.kind(), span)),
+        _ => Ok(None),
+    }
+}
+
+pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Outcome<()> {
+    if wanted == given {
+        return Ok(());
+    }
+    let plural = if wanted == 1 { "" } else { "s" };
+    Err(Diagnostic::at(span, format!("`{name}` takes {wanted} argument{plural}, not {given}"))
+        .hint("give one for each parameter"))
+}

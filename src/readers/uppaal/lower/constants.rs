@@ -1,0 +1,219 @@
+//! Evaluates what reads no state: sizes, initial values, and calls with constant arguments.
+
+use rustc_hash::FxHashMap;
+
+use super::Lowerer;
+use super::arithmetic::apply;
+use super::declarations::Initial;
+use super::numbers::Number;
+use crate::base::Id;
+use crate::model::{Element, FormulaId, FormulaKind, LocalId, System, Target, TermId, TermKind};
+use crate::readers::uppaal::Outcome;
+use crate::readers::uppaal::syntax::{Expr, Operator};
+use crate::source::{Diagnostic, Span, grouped};
+
+/// The steps that all constants of a model may take together. It is about a second's work.
+const MOST_STEPS: usize = 20_000_000;
+/// A call that takes more is left to the engine, which can be stopped.
+const MOST_STEPS_TRIED: usize = 100_000;
+
+/// How much had been built at some moment.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    terms: usize,
+    formulas: usize,
+    locals: usize,
+}
+
+/// Why evaluation leaves a term early.
+enum Exit {
+    Return(i64),
+    NotConstant,
+    Undefined,
+    OutOfSteps,
+}
+
+struct Evaluator<'a> {
+    system: &'a System,
+    /// Earlier locals belong to a caller, and are not constant.
+    first_local: usize,
+    locals: FxHashMap<LocalId, i64>,
+    steps_left: usize,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn mark(&self) -> Mark {
+        let System { terms, formulas, locals, .. } = &self.system;
+        Mark { terms: terms.len(), formulas: formulas.len(), locals: locals.len() }
+    }
+
+    /// Forgets what was built since. Nothing may refer to it.
+    pub(super) fn go_back(&mut self, mark: Mark) {
+        self.system.terms.truncate(mark.terms);
+        self.system.formulas.truncate(mark.formulas);
+        self.system.locals.truncate(mark.locals);
+    }
+
+    fn evaluator(&self, mark: Mark, steps_left: usize) -> Evaluator<'_> {
+        Evaluator {
+            system: &self.system,
+            first_local: mark.locals,
+            locals: FxHashMap::default(),
+            steps_left,
+        }
+    }
+
+    /// The value of a number that was built since `mark`, if it is constant, or else the number.
+    pub(super) fn fold(&mut self, number: Number, mark: Mark) -> Number {
+        let allowed = MOST_STEPS_TRIED.min(MOST_STEPS - self.budget.steps_tried);
+        let mut evaluator = self.evaluator(mark, allowed);
+        let (value, steps_left) = (evaluator.number(number), evaluator.steps_left);
+        self.budget.steps_tried += allowed - steps_left;
+        let Ok(value) = value else { return number };
+        self.go_back(mark);
+        Number::Known(value)
+    }
+
+    /// Builds steps and values that must be constant, and gives the values as known ones.
+    pub(super) fn fixed(
+        &mut self,
+        build: impl FnOnce(&mut Self, &mut Vec<Number>) -> Outcome<Initial>,
+    ) -> Outcome<Initial> {
+        let (mark, mut steps) = (self.mark(), Vec::new());
+        let Some(mut values) = build(self, &mut steps)? else { return Ok(None) };
+        let mut evaluator = self.evaluator(mark, MOST_STEPS - self.budget.steps_required);
+        for (number, span) in &mut values {
+            let prepared = steps.drain(..).try_for_each(|step| evaluator.number(step).map(drop));
+            let value = prepared.and_then(|()| evaluator.number(*number));
+            *number = Number::Known(value.map_err(|exit| exit.explain(*span))?);
+        }
+        self.budget.steps_required = MOST_STEPS - evaluator.steps_left;
+        self.go_back(mark);
+        Ok(Some(values))
+    }
+
+    pub(super) fn constant(&mut self, expr: &Expr) -> Outcome<i64> {
+        let values = self.fixed(|this, _| Ok(Some(vec![(this.number(expr)?, expr.span)])))?;
+        Ok(values.and_then(|values| values[0].0.known()).expect("one value was made known"))
+    }
+}
+
+impl Exit {
+    fn explain(self, span: Span) -> Diagnostic {
+        match self {
+            Exit::Undefined => Diagnostic::at(span, "this has no value")
+                .hint("it divides by 0, or an index or a value in it leaves its range"),
+            Exit::OutOfSteps => {
+                let message = format!(
+                    "computing constants passes the limit of {} steps",
+                    grouped(MOST_STEPS)
+                );
+                Diagnostic::at(span, message).hint("check that each loop in the functions ends")
+            }
+            Exit::NotConstant | Exit::Return(_) => Diagnostic::at(span, "this must be a constant")
+                .hint(
+                    "it may use numbers, names that are declared `const`, and functions of those",
+                ),
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    fn number(&mut self, number: Number) -> Result<i64, Exit> {
+        match number {
+            Number::Known(value) => Ok(value),
+            Number::Term { id, .. } => self.term(id),
+        }
+    }
+
+    fn step(&mut self) -> Result<(), Exit> {
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(Exit::OutOfSteps)?;
+        Ok(())
+    }
+
+    fn term(&mut self, id: TermId) -> Result<i64, Exit> {
+        self.step()?;
+        let within = |value, low, high| {
+            Some(value).filter(|it| (low..=high).contains(it)).ok_or(Exit::Undefined)
+        };
+        match &self.system.terms[id].kind {
+            TermKind::Constant(value) => Ok(*value),
+            &TermKind::Arithmetic(operator, a, b) => {
+                self.operate(Operator::Arithmetic(operator), a, b)
+            }
+            &TermKind::Machine(operator, a, b) => self.operate(Operator::Machine(operator), a, b),
+            TermKind::Condition(formula) => self.formula(*formula).map(i64::from),
+            TermKind::Table { values, first, index, .. } => self.pick(values, *first, *index),
+            TermKind::Local(element) => {
+                let local = self.local(element)?;
+                self.locals.get(&local).copied().ok_or(Exit::NotConstant)
+            }
+            &TermKind::Choice(test, then, otherwise) => {
+                let chosen = if self.formula(test)? { then } else { otherwise };
+                self.term(chosen)
+            }
+            &TermKind::InRange { term, low, high } => within(self.term(term)?, low, high),
+            TermKind::Assign(Target::Local(element), value) => {
+                let id = self.local(element)?;
+                let local = &self.system.locals[id];
+                let value = within(self.term(*value)?, local.low, local.high)?;
+                self.locals.insert(id, value);
+                Ok(value)
+            }
+            TermKind::Sequence(all) => all.iter().try_fold(0, |_, &part| self.term(part)),
+            &TermKind::While(test, body) => {
+                while self.formula(test)? {
+                    self.term(body)?;
+                }
+                Ok(0)
+            }
+            TermKind::Call(body) => match self.term(*body) {
+                Err(Exit::Return(value)) => Ok(value),
+                other => other,
+            },
+            TermKind::Return(value) => Err(Exit::Return(self.term(*value)?)),
+            TermKind::Written(_, inner) => self.term(*inner),
+            TermKind::Variable(_) | TermKind::Assign(..) | TermKind::CopyClock { .. } => {
+                Err(Exit::NotConstant)
+            }
+        }
+    }
+
+    fn operate(&mut self, operator: Operator, a: TermId, b: TermId) -> Result<i64, Exit> {
+        apply(operator, self.term(a)?, self.term(b)?).ok_or(Exit::Undefined)
+    }
+
+    fn pick<T: Copy>(&mut self, all: &[T], first: i64, index: TermId) -> Result<T, Exit> {
+        let position = usize::try_from(self.term(index)? - first).ok();
+        position.and_then(|position| all.get(position).copied()).ok_or(Exit::Undefined)
+    }
+
+    fn local(&mut self, element: &Element<LocalId>) -> Result<LocalId, Exit> {
+        let local = match element {
+            Element::Fixed(local) => *local,
+            Element::Picked { elements, first, index } => self.pick(elements, *first, *index)?,
+        };
+        if local.index() < self.first_local { Err(Exit::NotConstant) } else { Ok(local) }
+    }
+
+    fn formula(&mut self, id: FormulaId) -> Result<bool, Exit> {
+        self.step()?;
+        Ok(match &self.system.formulas[id].kind {
+            FormulaKind::Constant(holds) => *holds,
+            &FormulaKind::Compare(comparison, a, b) => {
+                comparison.holds(self.term(a)?, self.term(b)?)
+            }
+            FormulaKind::Not(operand) => !self.formula(*operand)?,
+            FormulaKind::And(all) => !self.any_is(false, all)?,
+            FormulaKind::Or(all) => self.any_is(true, all)?,
+            &FormulaKind::Implies(a, b) => !self.formula(a)? || self.formula(b)?,
+            &FormulaKind::Iff(a, b) => self.formula(a)? == self.formula(b)?,
+            FormulaKind::Labelled(_, inner) => self.formula(*inner)?,
+            _ => return Err(Exit::NotConstant),
+        })
+    }
+
+    fn any_is(&mut self, wanted: bool, all: &[FormulaId]) -> Result<bool, Exit> {
+        all.iter().try_fold(false, |found, &next| Ok(found || self.formula(next)? == wanted))
+    }
+}

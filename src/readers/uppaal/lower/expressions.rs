@@ -1,0 +1,384 @@
+//! Expressions, each read as what its place in the text needs.
+
+use super::Lowerer;
+use super::clocks::Linear;
+use super::conditions::{Timed, Truth, untimed};
+use super::limits::Resource;
+use super::numbers::Number;
+use super::places::{Place, mismatch};
+use super::scope::Entity;
+use super::types::Type;
+use crate::model::{Comparison, FormulaKind, Label};
+use crate::readers::uppaal::Outcome;
+use crate::readers::uppaal::syntax::{Binder, Expr, ExprKind, Junction, Operator};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Number(Number),
+    Truth(Truth),
+    Place(Place),
+    Clocks(Linear),
+    /// A value that symbolic checks ignore, with what is performed to get it.
+    Ignored(Number),
+    /// What a function with no result performs.
+    Void(Number),
+}
+
+impl Value {
+    pub fn kind(&self) -> Type {
+        match self {
+            Value::Number(_) => Type::Integer,
+            Value::Truth(_) => Type::Boolean,
+            Value::Place(place) => place.of.clone(),
+            Value::Clocks(_) => Type::Clock,
+            Value::Ignored(_) => Type::Ignored,
+            Value::Void(_) => Type::Void,
+        }
+    }
+
+    fn is_timed(&self) -> bool {
+        matches!(self, Value::Truth(truth) if truth.timed() != Timed::Not)
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn value(&mut self, expr: &Expr) -> Outcome<Value> {
+        self.nested(expr.span, |this| this.value_by_kind(expr))
+    }
+
+    fn value_by_kind(&mut self, expr: &Expr) -> Outcome<Value> {
+        let span = expr.span;
+        if let Some(member) = self.member(expr)? {
+            return member.into_value(expr);
+        }
+        Ok(match &expr.kind {
+            ExprKind::Number(value) => Value::Number(Number::Known(*value)),
+            ExprKind::Real => Value::Ignored(Number::Known(0)),
+            ExprKind::Deadlock if self.in_query => {
+                Value::Truth(self.formula(FormulaKind::Deadlock, true, Timed::Freely, span))
+            }
+            ExprKind::Deadlock => {
+                return Err(Diagnostic::at(span, "`deadlock` can stand only in a query")
+                    .hint("ask `A[] not deadlock`"));
+            }
+            ExprKind::Name(name) => self.look_up(name)?.into_value(expr)?,
+            ExprKind::Index(array, index) => {
+                let (array, index) = (self.place(array)?, self.number(index)?);
+                Value::Place(self.index(array, index, span)?)
+            }
+            ExprKind::Field(record, name) => Value::Place(self.place(record)?.field(name)?),
+            ExprKind::Call(callee, arguments) => self.call(callee, arguments, expr)?,
+            ExprKind::Rate(_) => {
+                return Err(Diagnostic::at(span, "a clock's rate cannot stand here")
+                    .hint("write `x' == 0` in an invariant, joined to the rest by `&&`"));
+            }
+            ExprKind::Binary(operator, a, b) => {
+                let (a, b) = (self.operand(a)?, self.operand(b)?);
+                self.binary(*operator, a, b, span)?
+            }
+            ExprKind::Compare(comparison, a, b) => self.comparison(*comparison, a, b, span)?,
+            ExprKind::Choice(condition, a, b) => self.choice(condition, a, b, span)?,
+            ExprKind::Assign(operator, target, value) => {
+                self.assign(*operator, target, value, span)?
+            }
+            ExprKind::Postfix(assignment, added) => {
+                let later = self.operand(assignment)?;
+                self.binary(Operator::SUBTRACT, later, Value::Number(Number::Known(*added)), span)?
+            }
+            ExprKind::Quantified(None, binder, body) => self.total(binder, body)?,
+            ExprKind::Sequence(all) => {
+                let (last, earlier) = all.split_last().expect("a sequence is not empty");
+                let steps =
+                    earlier.iter().map(|it| self.perform(it)).collect::<Outcome<Vec<_>>>()?;
+                let result = self.number(last)?;
+                Value::Number(self.after(&steps, result))
+            }
+            _ => Value::Truth(self.logic(expr)?),
+        })
+    }
+
+    fn logic(&mut self, expr: &Expr) -> Outcome<Truth> {
+        let span = expr.span;
+        Ok(match &expr.kind {
+            ExprKind::Not(operand) => {
+                let operand = self.truth(operand)?;
+                self.not(operand, span)
+            }
+            ExprKind::Junction(junction, all) => {
+                self.junction(*junction, all, span, Self::truth)?
+            }
+            ExprKind::Imply(premise, conclusion) => match self.truth(premise)? {
+                Truth::Known(false) => Truth::Known(true),
+                premise => {
+                    let conclusion = self.truth(conclusion)?;
+                    self.imply(premise, conclusion, span)
+                }
+            },
+            ExprKind::Xor(a, b) => {
+                let (a, b) = (self.truth(a)?, self.truth(b)?);
+                let same = self.iff(a, b, span);
+                self.not(same, span)
+            }
+            ExprKind::Quantified(Some(junction), binder, body) => {
+                self.quantify(*junction, binder, span, |this| this.truth(body))?
+            }
+            _ => self.truth(expr)?,
+        })
+    }
+
+    /// Stops at an operand that decides, as a run would.
+    pub(super) fn junction<T>(
+        &mut self,
+        junction: Junction,
+        operands: impl IntoIterator<Item = T>,
+        span: Span,
+        mut lower: impl FnMut(&mut Self, T) -> Outcome<Truth>,
+    ) -> Outcome<Truth> {
+        let mut all = Vec::new();
+        for operand in operands {
+            all.push(lower(self, operand)?);
+            if all[all.len() - 1].decides(junction) {
+                break;
+            }
+        }
+        Ok(self.join(junction, &all, span))
+    }
+
+    pub(super) fn quantify(
+        &mut self,
+        junction: Junction,
+        binder: &Binder,
+        span: Span,
+        mut body: impl FnMut(&mut Self) -> Outcome<Truth>,
+    ) -> Outcome<Truth> {
+        let values = self.cases(binder)?;
+        self.junction(junction, values, span, |this, value| {
+            let case = this.with_value(&binder.name, value, &mut body)?;
+            Ok(this.labelled(
+                case,
+                || Label::Case { name: binder.name.text.to_string(), value },
+                span,
+            ))
+        })
+    }
+
+    /// The values that a binder goes through.
+    pub(super) fn cases(&mut self, binder: &Binder) -> Outcome<std::ops::RangeInclusive<i64>> {
+        let (low, high) = self.values_of(&binder.of)?;
+        let count = (high - low + 1) as usize;
+        self.spend(Resource::Nodes, count, binder.name.span)?;
+        self.spend(
+            Resource::Names,
+            count.saturating_mul(binder.name.text.len()),
+            binder.name.span,
+        )?;
+        Ok(low..=high)
+    }
+
+    fn total(&mut self, binder: &Binder, body: &Expr) -> Outcome<Value> {
+        let cases = self.cases(binder)?;
+        let parts =
+            cases.map(|value| self.with_value(&binder.name, value, |this| this.operand(body)));
+        let parts = parts.collect::<Outcome<Vec<Value>>>()?;
+        if parts.iter().any(|part| matches!(part, Value::Ignored(_))) {
+            return self.ignore(parts, body.span);
+        }
+        let parts = parts.into_iter().map(|part| self.as_number(part, body.span));
+        let parts = parts.collect::<Outcome<Vec<Number>>>()?;
+        Ok(Value::Number(self.sum(&parts)))
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        operator: Operator,
+        a: Value,
+        b: Value,
+        span: Span,
+    ) -> Outcome<Value> {
+        match (&a, &b) {
+            (Value::Ignored(_), _) | (_, Value::Ignored(_)) => self.ignore(vec![a, b], span),
+            (Value::Clocks(_), _) | (_, Value::Clocks(_)) => {
+                self.combine(operator, a, b, span).map(Value::Clocks)
+            }
+            _ => {
+                let (a, b) = (self.as_number(a, span)?, self.as_number(b, span)?);
+                Ok(Value::Number(self.operate(operator, a, b)))
+            }
+        }
+    }
+
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        left: &Expr,
+        right: &Expr,
+        span: Span,
+    ) -> Outcome<Value> {
+        let (a, b) = (self.operand(left)?, self.operand(right)?);
+        let equal = match (&a, &b) {
+            (Value::Ignored(_), _) | (_, Value::Ignored(_)) => {
+                return self.ignore(vec![a, b], span);
+            }
+            (Value::Clocks(_), _) | (_, Value::Clocks(_)) => {
+                return self.compare_clocks(comparison, a, b, span).map(Value::Truth);
+            }
+            _ if !matches!(comparison, Comparison::Equal | Comparison::Unequal) => None,
+            (Value::Place(place), _) => {
+                Some(self.are_equal(&place.of.clone(), a.clone(), b.clone(), span)?)
+            }
+            _ if a.is_timed() || b.is_timed() => {
+                let (a, b) = (self.as_truth(a.clone(), left)?, self.as_truth(b.clone(), right)?);
+                Some(self.iff(a, b, span))
+            }
+            _ => None,
+        };
+        Ok(Value::Truth(match equal {
+            Some(equal) if comparison == Comparison::Equal => equal,
+            Some(equal) => self.not(equal, span),
+            None => {
+                let (a, b) = (self.as_number(a, left.span)?, self.as_number(b, right.span)?);
+                self.compare(comparison, a, b, span)
+            }
+        }))
+    }
+
+    /// Whether two arrays or structs are equal in every leaf.
+    fn are_equal(&mut self, of: &Type, a: Value, b: Value, span: Span) -> Outcome<Truth> {
+        let mut steps = Vec::new();
+        let a = self.leaf_values(a, of, span, &mut steps)?;
+        let b = self.leaf_values(b, of, span, &mut steps)?;
+        let ready = self.after(&steps, Number::Known(1));
+        let mut all = vec![self.is_nonzero(ready, span)];
+        all.extend(a.into_iter().zip(b).map(|(a, b)| self.compare(Comparison::Equal, a, b, span)));
+        Ok(self.join(Junction::And, &all, span))
+    }
+
+    fn choice(
+        &mut self,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: &Expr,
+        span: Span,
+    ) -> Outcome<Value> {
+        let test = self.operand(condition)?;
+        if matches!(test, Value::Ignored(_))
+            && self.perform(then)?.is_inert()
+            && self.perform(otherwise)?.is_inert()
+        {
+            return Ok(test);
+        }
+        let test = self.as_truth(test, condition)?;
+        if let Truth::Known(holds) = test {
+            return self.value(if holds { then } else { otherwise });
+        }
+        let (a, b) = (self.value(then)?, self.value(otherwise)?);
+        if test.timed() != Timed::Not || a.is_timed() || b.is_timed() {
+            let (a, b, fails) =
+                (self.as_truth(a, then)?, self.as_truth(b, otherwise)?, self.not(test, span));
+            let both = [self.imply(test, a, span), self.imply(fails, b, span)];
+            return Ok(Value::Truth(self.join(Junction::And, &both, span)));
+        }
+        if let (Value::Place(a), Value::Place(b)) = (&a, &b)
+            && a.of.is_like(&b.of)
+            && std::mem::discriminant(&a.sample()) == std::mem::discriminant(&b.sample())
+            && (!a.read_only && !b.read_only)
+            && let Some(either) = Place::either(self.indicator(test, span)?, a, b)
+        {
+            return Ok(Value::Place(either));
+        }
+        let of = if b.kind() == Type::Ignored { Type::Ignored } else { a.kind() };
+        if of.is_compound() {
+            return self.choose_compound(test, &of, [a, b], span).map(Value::Place);
+        }
+        let (a, b) = match of {
+            Type::Ignored | Type::Void => (self.discard(a, span)?, self.discard(b, span)?),
+            _ => (self.as_number(a, then.span)?, self.as_number(b, otherwise.span)?),
+        };
+        let chosen = self.choose(test, a, b, span);
+        Ok(match of {
+            Type::Ignored => Value::Ignored(chosen),
+            Type::Void => Value::Void(chosen),
+            _ => Value::Number(chosen),
+        })
+    }
+
+    /// The value of an expression, with a leaf read.
+    pub(super) fn operand(&mut self, expr: &Expr) -> Outcome<Value> {
+        let value = self.value(expr)?;
+        Ok(match self.load(value, expr.span)? {
+            Value::Number(number) => Value::Number(self.written(number, expr)),
+            other => other,
+        })
+    }
+
+    pub(super) fn load(&mut self, value: Value, span: Span) -> Outcome<Value> {
+        let Value::Place(place) = &value else { return Ok(value) };
+        Ok(match place.of {
+            Type::Clock => Value::Clocks(Linear::of(self.clock(place, span)?, place.is_inert())),
+            Type::Ignored => Value::Ignored(self.discard(value, span)?),
+            Type::Integer | Type::Range(..) | Type::Boolean => {
+                Value::Number(self.read(place, span)?)
+            }
+            _ => value,
+        })
+    }
+
+    pub(super) fn as_number(&mut self, value: Value, span: Span) -> Outcome<Number> {
+        match self.load(value, span)? {
+            Value::Number(number) => Ok(number),
+            Value::Truth(truth) => self.indicator(truth, span),
+            other => Err(mismatch("an integer", &other.kind(), span)),
+        }
+    }
+
+    pub(super) fn as_truth(&mut self, value: Value, expr: &Expr) -> Outcome<Truth> {
+        let truth = match self.load(value, expr.span)? {
+            // `P(2).cs` says more than the `P(i).cs` of the file.
+            Value::Truth(truth) if matches!(expr.kind, ExprKind::Field(..)) => return Ok(truth),
+            Value::Truth(truth) => truth,
+            Value::Number(number) => self.is_nonzero(number, expr.span),
+            other => return Err(mismatch("a condition", &other.kind(), expr.span)),
+        };
+        Ok(self.labelled(truth, || Label::Written(expr.words()), expr.span))
+    }
+
+    pub(super) fn number(&mut self, expr: &Expr) -> Outcome<Number> {
+        let value = self.operand(expr)?;
+        self.as_number(value, expr.span)
+    }
+
+    pub(super) fn truth(&mut self, expr: &Expr) -> Outcome<Truth> {
+        let value = self.operand(expr)?;
+        self.as_truth(value, expr)
+    }
+
+    /// A condition that reads no clock.
+    pub(super) fn test(&mut self, expr: &Expr) -> Outcome<Truth> {
+        untimed(self.truth(expr)?, expr.span)
+    }
+
+    pub(super) fn place(&mut self, expr: &Expr) -> Outcome<Place> {
+        match self.value(expr)? {
+            Value::Place(place) => Ok(place),
+            other => Err(mismatch("a variable, a clock or a channel", &other.kind(), expr.span)),
+        }
+    }
+}
+
+impl Entity<'_> {
+    fn into_value(self, expr: &Expr) -> Outcome<Value> {
+        let (what, hint) = match self {
+            Entity::Place(place) => return Ok(Value::Place(place)),
+            Entity::Location(truth) => return Ok(Value::Truth(truth)),
+            Entity::Type(_) => ("a type", "declare a variable of it"),
+            Entity::Template(..) | Entity::Instance(..) => (
+                "a process",
+                "a query can name its locations and variables, as in `P.idle` or `P(1).x`",
+            ),
+            _ => ("a function", "call it with `(...)`"),
+        };
+        Err(Diagnostic::at(expr.span, format!("`{}` is {what}, not a value", expr.words()))
+            .hint(hint))
+    }
+}

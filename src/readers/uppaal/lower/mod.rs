@@ -1,0 +1,134 @@
+//! From the syntax tree to a [`System`] with exactly the model's runs.
+//!
+//! Arrays and structs become one variable for each leaf. Templates, selections, quantifiers and
+//! functions are written out, and constants are folded. Folding drops nothing that could abort a
+//! run or change a variable, and every term's bounds hold in each reachable state.
+
+mod arithmetic;
+mod assignments;
+mod automata;
+mod calls;
+mod clocks;
+mod conditions;
+mod constants;
+mod declarations;
+mod edges;
+mod expressions;
+mod instances;
+mod limits;
+mod numbers;
+mod places;
+mod queries;
+mod scope;
+mod statements;
+mod types;
+
+use num_rational::Ratio;
+use rustc_hash::FxHashMap;
+
+pub(super) use queries::add_queries;
+pub(super) use scope::BUILT_IN;
+
+use super::Outcome;
+use super::syntax::{Item, Model, Piece};
+use crate::base::Arena;
+use crate::model::{AutomatonId, System, VariableId};
+use crate::source::Diagnostic;
+use arithmetic::Bounds;
+
+/// Each pass narrows the bounds of variables that are copied from others. Longer chains are rare.
+const MOST_PASSES: usize = 3;
+
+/// Fills `empty` with the model and its queries.
+pub(super) fn lower(
+    empty: &System,
+    model: &Model,
+    queries: &[Piece],
+    overrides: &[(String, Ratio<i128>)],
+) -> Outcome<System> {
+    let mut reachable = Arena::default();
+    for pass in 1.. {
+        let mut lowerer = Lowerer { overrides, reachable, ..Lowerer::new(empty.clone()) };
+        lowerer.model(model).map_err(|error| lowerer.in_process(error))?;
+        if !lowerer.is_worth_another_pass() || pass == MOST_PASSES {
+            lowerer.queries(queries, model.old);
+            return Ok(lowerer.system);
+        }
+        reachable = lowerer.stored;
+    }
+    unreachable!("the last pass returns")
+}
+
+struct Lowerer<'a> {
+    system: System,
+    overrides: &'a [(String, Ratio<i128>)],
+    scopes: scope::Scopes<'a>,
+    /// By name, each with the frame of its own names.
+    processes: FxHashMap<String, (AutomatonId, usize)>,
+    /// The process that is being made.
+    process: Option<(AutomatonId, String)>,
+    /// What the text is, if it may not change the state: "a guard".
+    read_only: Option<&'static str>,
+    in_query: bool,
+    /// The calls that are being written out.
+    calls: Vec<calls::Call>,
+    /// For each variable, what its initial value and all assignments to it so far can give.
+    stored: Arena<VariableId, Bounds>,
+    /// That of the whole pass before this one, if there was one.
+    reachable: Arena<VariableId, Bounds>,
+    budget: limits::Budget,
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(system: System) -> Lowerer<'a> {
+        Lowerer {
+            system,
+            overrides: &[],
+            scopes: scope::Scopes::new(),
+            processes: FxHashMap::default(),
+            process: None,
+            read_only: None,
+            in_query: false,
+            calls: Vec::new(),
+            stored: Arena::default(),
+            reachable: Arena::default(),
+            budget: limits::Budget::default(),
+        }
+    }
+
+    fn model(&mut self, model: &'a Model) -> Outcome<()> {
+        self.system.warnings.clone_from(&model.warnings);
+        for item in &model.items {
+            match item {
+                Item::Declaration(declaration) => self.declare(declaration)?,
+                Item::Template(template) => self.define_template(template),
+                Item::Instance(instance) => self.define_instance(instance),
+                Item::Priorities(channels, span) => self.rank_channels(channels, *span)?,
+                Item::System(processes) => self.start_all(processes)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Every value that a variable takes lies in here. A plain `int` that is only ever set to 5
+    /// or 10 would otherwise give a clock the bound 32767.
+    fn range(&self, variable: VariableId) -> Bounds {
+        match self.reachable.len() {
+            0 => self.system.variables[variable].domain.bounds(),
+            _ => self.reachable[variable],
+        }
+    }
+
+    /// Whether some variable has turned out to keep to half of the range that was assumed for it.
+    fn is_worth_another_pass(&self) -> bool {
+        let count = |(low, high): Bounds| high - low + 1;
+        self.stored.iter().any(|(id, &stored)| 2 * count(stored) <= count(self.range(id)))
+    }
+
+    fn in_process(&self, error: Diagnostic) -> Diagnostic {
+        match &self.process {
+            Some((_, name)) => error.note(&format!("for process `{name}`")),
+            None => error,
+        }
+    }
+}

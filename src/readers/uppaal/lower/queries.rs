@@ -1,0 +1,226 @@
+//! Queries. One that cannot be read becomes an unsupported one, with the reason.
+
+use std::collections::BTreeMap;
+
+use super::Lowerer;
+use super::conditions::{Timed, Truth};
+use super::expressions::Value;
+use super::instances::process_name;
+use super::numbers::Number;
+use super::places::{Cell, Place};
+use super::scope::Entity;
+use super::types::Type;
+use crate::model::{
+    Automaton, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query, QueryKind, System,
+};
+use crate::readers::uppaal::syntax::{Expr, ExprKind, Piece, Question, parse_query};
+use crate::readers::uppaal::{Outcome, query_name};
+use crate::source::{Diagnostic, Span, listed, printable, suggest};
+
+/// Adds queries over the names of a system that was read from any format.
+pub(crate) fn add_queries(system: System, queries: &[Piece]) -> System {
+    let mut lowerer = Lowerer::new(system);
+    lowerer.adopt_names();
+    lowerer.queries(queries, false);
+    lowerer.system
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn queries(&mut self, queries: &[Piece], old: bool) {
+        (self.in_query, self.read_only) = (true, Some("a query"));
+        for (position, piece) in queries.iter().enumerate() {
+            let (mark, span, aside) = (self.mark(), piece.whole(), self.budget.set_aside());
+            let read = parse_query(piece, old).and_then(|(question, warnings)| {
+                self.system.warnings.extend(warnings);
+                self.question(&question, span)
+            });
+            self.budget.take_back(aside);
+            let (kind, formula) = read.unwrap_or_else(|error| {
+                self.go_back(mark);
+                (
+                    QueryKind::Unsupported(self.reason(&error)),
+                    self.formula_id(Truth::Known(true), span),
+                )
+            });
+            let kind =
+                PropertyKind::Query(self.system.queries.push(Query { kind, text: piece.words() }));
+            self.system.properties.push(Property {
+                name: query_name(position),
+                kind,
+                formula,
+                span,
+            });
+        }
+    }
+
+    fn reason(&self, error: &Diagnostic) -> String {
+        let place = error.span.map(|span| format!(" ({})", self.system.source.cite(span)));
+        let hint = error.hint.as_ref().map(|hint| format!("; {hint}"));
+        printable(&format!(
+            "{}{}{}",
+            error.message,
+            place.unwrap_or_default(),
+            hint.unwrap_or_default()
+        ))
+    }
+
+    fn question(&mut self, question: &Question, span: Span) -> Outcome<(QueryKind, FormulaId)> {
+        Ok(match question {
+            Question::Invariantly(condition) => {
+                (QueryKind::Invariantly, self.condition(condition)?)
+            }
+            Question::Possibly(condition) => (QueryKind::Possibly, self.condition(condition)?),
+            Question::Inevitably(condition) => (QueryKind::Inevitably, self.lasting(condition)?),
+            Question::PotentiallyAlways(condition) => {
+                (QueryKind::PotentiallyAlways, self.lasting(condition)?)
+            }
+            Question::LeadsTo(trigger, response) => {
+                let trigger = self.lasting(trigger)?;
+                (QueryKind::LeadsTo(self.lasting(response)?), trigger)
+            }
+            Question::Measure(extreme, condition, measured) => {
+                let condition = match condition {
+                    Some(condition) => self.condition(condition)?,
+                    None => self.formula_id(Truth::Known(true), span),
+                };
+                let quantities =
+                    measured.iter().map(|it| self.quantity(it)).collect::<Outcome<_>>()?;
+                (QueryKind::Measure(*extreme, quantities), condition)
+            }
+        })
+    }
+
+    fn condition(&mut self, expr: &Expr) -> Outcome<FormulaId> {
+        let truth = self.truth(expr)?;
+        Ok(self.formula_id(truth, expr.span))
+    }
+
+    /// A condition in a query about whole runs.
+    fn lasting(&mut self, expr: &Expr) -> Outcome<FormulaId> {
+        match find_deadlock(expr) {
+            Some(span) => {
+                Err(Diagnostic::at(span, "`deadlock` cannot stand in `A<>`, `E[]` or `-->`")
+                    .hint("use it with `A[]` or `E<>`"))
+            }
+            None => self.condition(expr),
+        }
+    }
+
+    fn quantity(&mut self, expr: &Expr) -> Outcome<Quantity> {
+        let number = match self.operand(expr)? {
+            Value::Clocks(linear) => {
+                return match self.shifted_clock(linear, expr.span)? {
+                    (clock, Number::Known(0)) => Ok(Quantity::Clock(clock)),
+                    _ => Err(Diagnostic::at(
+                        expr.span,
+                        "measuring a clock plus a number is not supported",
+                    )
+                    .hint("measure the clock alone")),
+                };
+            }
+            other => self.as_number(other, expr.span)?,
+        };
+        Ok(Quantity::Number(self.amount(number)))
+    }
+
+    /// What `P.name` or `P(1).name` stands for in a query. `None` if `expr` is no such thing.
+    pub(super) fn member(&mut self, expr: &Expr) -> Outcome<Option<Entity<'a>>> {
+        let ExprKind::Field(owner, name) = &expr.kind else { return Ok(None) };
+        if !self.in_query {
+            return Ok(None);
+        }
+        // Other formats have dots inside names.
+        if let Some(entity) = dotted(expr).and_then(|whole| self.scopes.find(&whole)) {
+            return Ok(Some(entity.clone()));
+        }
+        let Some(process) = self.process_named(owner)? else { return Ok(None) };
+        let name = &*name.text;
+        let Some(&(id, frame)) = self.processes.get(&process) else {
+            let names = self.system.automata.values().map(|automaton| &*automaton.name);
+            return Err(Diagnostic::at(owner.span, format!("no process is called `{process}`"))
+                .hint(format!("the system has {}", listed(names))));
+        };
+        let locations = &self.system.automata[id].locations;
+        if let Some(location) = locations.ids().find(|&it| locations[it].name == name) {
+            let there = self.formula(FormulaKind::At(id, location), true, Timed::Not, expr.span);
+            return Ok(Some(Entity::Location(there)));
+        }
+        self.scopes.member(frame, name).cloned().map(Some).ok_or_else(|| {
+            let names = locations.values().map(|it| &*it.name).chain(self.scopes.members(frame));
+            Diagnostic::at(expr.span, format!("`{process}` has no location or variable `{name}`"))
+                .suggest(suggest(name, names.clone()), format!("it has {}", listed(names)))
+        })
+    }
+
+    /// The name of the process that `expr` is meant to be, which may not exist.
+    fn process_named(&mut self, expr: &Expr) -> Outcome<Option<String>> {
+        let (head, arguments) = match &expr.kind {
+            ExprKind::Call(head, arguments) => (&**head, &arguments[..]),
+            _ => (expr, &[][..]),
+        };
+        let Some(head) = dotted(head) else { return Ok(None) };
+        let is_process = match self.scopes.find(&head) {
+            Some(Entity::Template(..) | Entity::Instance(..)) => true,
+            _ => self.processes.contains_key(&head),
+        };
+        if !is_process {
+            return Ok(None);
+        }
+        let values = arguments.iter().map(|it| self.constant(it)).collect::<Outcome<Vec<_>>>()?;
+        Ok(Some(process_name(&head, &values)))
+    }
+
+    /// Declares what the system has, under its whole names. `a[0]`, `a[1]` and so on make an array.
+    fn adopt_names(&mut self) {
+        let system = &self.system;
+        let variables =
+            system.variables.iter().map(|(id, it)| (&it.name, Type::Integer, Cell::Variable(id)));
+        let clocks = system.clocks.iter().map(|(id, it)| (&it.name, Type::Clock, Cell::Clock(id)));
+        let mut arrays: BTreeMap<&str, (i64, Type, Vec<Cell>)> = BTreeMap::new();
+        for (name, of, cell) in variables.chain(clocks) {
+            let element = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
+            match element.and_then(|(array, index)| Some((array, index.parse().ok()?))) {
+                Some((array, first)) => {
+                    arrays.entry(array).or_insert((first, of, Vec::new())).2.push(cell)
+                }
+                None => {
+                    let name = name.as_str().into();
+                    self.scopes.define(
+                        &name,
+                        Entity::Place(Place::new(name.clone(), of, vec![cell], true)),
+                    );
+                }
+            }
+        }
+        for (name, (first, of, cells)) in arrays {
+            let place = Place::new(name.into(), Type::array(first, cells.len(), of), cells, true);
+            self.scopes.define(&name.into(), Entity::Place(place));
+        }
+        let globals = self.scopes.open(self.scopes.here());
+        let empty = std::mem::replace(&mut self.scopes.current, globals);
+        for id in self.system.automata.ids() {
+            let Automaton { name, locations, span, .. } = self.system.automata[id].clone();
+            for (location, it) in locations.iter().filter(|(_, it)| it.name.contains('.')) {
+                let there = self.formula(FormulaKind::At(id, location), true, Timed::Not, span);
+                self.scopes.define(&format!("{name}.{}", it.name).into(), Entity::Location(there));
+            }
+            self.processes.insert(name, (id, empty));
+        }
+    }
+}
+
+/// `a.b.c`, if that is all that `expr` is.
+fn dotted(expr: &Expr) -> Option<String> {
+    match &expr.kind {
+        ExprKind::Name(name) => Some(name.text.to_string()),
+        ExprKind::Field(owner, name) => Some(dotted(owner)? + "." + &name.text),
+        _ => None,
+    }
+}
+
+fn find_deadlock(expr: &Expr) -> Option<Span> {
+    match expr.kind {
+        ExprKind::Deadlock => Some(expr.span),
+        _ => expr.kind.operands().into_iter().find_map(find_deadlock),
+    }
+}

@@ -1,0 +1,178 @@
+//! What names stand for. A function or a template sees what was declared before it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Lowerer;
+use super::conditions::Truth;
+use super::places::Place;
+use super::types::Type;
+use crate::readers::uppaal::Outcome;
+use crate::readers::uppaal::names::unknown_name;
+use crate::readers::uppaal::syntax::{Function, Instance, Name, Template};
+
+#[derive(Clone)]
+pub(super) enum Entity<'a> {
+    Place(Place),
+    Type(Type),
+    /// That a process is there.
+    Location(Truth),
+    Function(&'a Function, Scope),
+    Template(&'a Template, Scope),
+    Instance(&'a Instance, Scope),
+    Absolute,
+    /// A function of floating-point numbers.
+    Mathematical,
+}
+
+/// The first `visible` names of a frame, and all that the frame sees.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    frame: usize,
+    visible: usize,
+}
+
+struct Frame<'a> {
+    outer: Option<Scope>,
+    /// Each with the number of those declared before it.
+    names: FxHashMap<Arc<str>, (usize, Entity<'a>)>,
+}
+
+pub(super) struct Scopes<'a> {
+    frames: Vec<Frame<'a>>,
+    pub current: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum BuiltIn {
+    Constant(i64),
+    Integers(i64, i64),
+    Real,
+    Text,
+    Absolute,
+    Mathematical,
+}
+
+/// A model may declare these names again.
+pub(crate) const BUILT_IN: &[(&str, BuiltIn)] = &[
+    ("INT8_MIN", BuiltIn::Constant(-128)),
+    ("INT8_MAX", BuiltIn::Constant(127)),
+    ("UINT8_MAX", BuiltIn::Constant(255)),
+    ("INT16_MIN", BuiltIn::Constant(-32768)),
+    ("INT16_MAX", BuiltIn::Constant(32767)),
+    ("UINT16_MAX", BuiltIn::Constant(65535)),
+    ("INT32_MIN", BuiltIn::Constant(i32::MIN as i64)),
+    ("INT32_MAX", BuiltIn::Constant(i32::MAX as i64)),
+    ("int8_t", BuiltIn::Integers(-128, 127)),
+    ("uint8_t", BuiltIn::Integers(0, 255)),
+    ("int16_t", BuiltIn::Integers(-32768, 32767)),
+    ("uint16_t", BuiltIn::Integers(0, 65535)),
+    ("int32_t", BuiltIn::Integers(i32::MIN as i64, i32::MAX as i64)),
+    ("string", BuiltIn::Text),
+    ("abs", BuiltIn::Absolute),
+    (
+        "FLT_MIN FLT_MAX DBL_MIN DBL_MAX M_PI M_PI_2 M_PI_4 M_E M_LOG2E M_LOG10E M_LN2 M_LN10 \
+         M_1_PI M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2",
+        BuiltIn::Real,
+    ),
+    (
+        "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log10 log2 log1p pow sqrt cbrt hypot \
+         sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh erf erfc tgamma lgamma \
+         ceil floor trunc round fint ldexp ilogb logb nextafter copysign fpclassify isfinite isinf \
+         isnan isnormal signbit isunordered random random_arcsine random_beta random_gamma \
+         random_normal random_poisson random_tri random_weibull",
+        BuiltIn::Mathematical,
+    ),
+];
+
+impl<'a> Scopes<'a> {
+    pub fn new() -> Scopes<'a> {
+        let mut scopes =
+            Scopes { frames: vec![Frame { outer: None, names: FxHashMap::default() }], current: 0 };
+        for &(names, meaning) in BUILT_IN {
+            let entity = match meaning {
+                BuiltIn::Constant(value) => Entity::Place(Place::constant(value)),
+                BuiltIn::Integers(low, high) => Entity::Type(Type::Range(low, high)),
+                BuiltIn::Real => Entity::Place(Place::ignored()),
+                BuiltIn::Text => Entity::Type(Type::Ignored),
+                BuiltIn::Absolute => Entity::Absolute,
+                BuiltIn::Mathematical => Entity::Mathematical,
+            };
+            names.split(' ').for_each(|name| scopes.define(&name.into(), entity.clone()));
+        }
+        scopes.open(scopes.here());
+        scopes
+    }
+
+    pub fn here(&self) -> Scope {
+        Scope { frame: self.current, visible: self.frames[self.current].names.len() }
+    }
+
+    /// Enters a new frame, and gives the one that was left.
+    pub fn open(&mut self, outer: Scope) -> usize {
+        self.frames.push(Frame { outer: Some(outer), names: FxHashMap::default() });
+        std::mem::replace(&mut self.current, self.frames.len() - 1)
+    }
+
+    pub fn define(&mut self, name: &Arc<str>, entity: Entity<'a>) {
+        let names = &mut self.frames[self.current].names;
+        names.insert(name.clone(), (names.len(), entity));
+    }
+
+    pub fn find_from(&self, scope: Scope, name: &str) -> Option<&Entity<'a>> {
+        self.outwards(scope).find_map(|scope| {
+            let (earlier, entity) = self.frames[scope.frame].names.get(name)?;
+            (*earlier < scope.visible).then_some(entity)
+        })
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Entity<'a>> {
+        self.find_from(self.here(), name)
+    }
+
+    /// A name that this very frame declares.
+    pub fn member(&self, frame: usize, name: &str) -> Option<&Entity<'a>> {
+        self.frames[frame].names.get(name).map(|(_, entity)| entity)
+    }
+
+    pub fn members(&self, frame: usize) -> impl Iterator<Item = &str> + Clone {
+        self.frames[frame].names.keys().map(|name| &**name)
+    }
+
+    fn outwards(&self, scope: Scope) -> impl Iterator<Item = Scope> {
+        std::iter::successors(Some(scope), |scope| self.frames[scope.frame].outer)
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn look_up(&self, name: &Name) -> Outcome<Entity<'a>> {
+        self.scopes.find(&name.text).cloned().ok_or_else(|| {
+            let scopes = self.scopes.outwards(self.scopes.here());
+            unknown_name(name, scopes.flat_map(|scope| self.scopes.members(scope.frame)))
+        })
+    }
+
+    /// Does `work` in a frame of its own inside `outer`, which is forgotten afterwards.
+    pub(super) fn within<T>(&mut self, outer: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+        let count = self.scopes.frames.len();
+        let left = self.scopes.open(outer);
+        let result = work(self);
+        self.scopes.frames.truncate(count);
+        self.scopes.current = left;
+        result
+    }
+
+    /// Does `work` where `name` stands for `value`.
+    pub(super) fn with_value<T>(
+        &mut self,
+        name: &Name,
+        value: i64,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.within(self.scopes.here(), |this| {
+            this.scopes.define(&name.text, Entity::Place(Place::constant(value)));
+            work(this)
+        })
+    }
+}

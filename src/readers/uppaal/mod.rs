@@ -1,0 +1,139 @@
+//! UPPAAL's models and queries: XML, XTA and `.q`, in the present syntax or that of version 3.
+//!
+//! [`syntax`] gives a tree, [`names`] checks it, and [`lower`] writes it out as a system. What
+//! would change the runs and is not supported is refused by name.
+
+mod lower;
+mod names;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use num_rational::Ratio;
+
+use super::foreign::{Foreign, QueryText, Questions};
+use crate::model::{Dialect, System};
+use crate::source::{Diagnostic, Source, Span};
+use syntax::{Base, Declaration, Item, Model, Piece};
+
+type Outcome<T> = Result<T, Diagnostic>;
+
+struct File {
+    model: Model,
+    queries: Vec<Piece>,
+}
+
+/// Whether the text is XML, or has a statement that only XTA has.
+pub(super) fn recognises(text: &str) -> bool {
+    let mut words = ["", ";", "", ""];
+    let mut is_xta = false;
+    for token in syntax::tokens(text) {
+        words.rotate_left(1);
+        words[3] = &text[token];
+        match words {
+            [_, _, "", "<"] => return true,
+            [";" | "}" | "", "automaton" | "property", _, "{" | "[" | ":"] => return false,
+            [";" | "}" | "", "process", _, "(" | "{"]
+            | [";" | "}", "system", _, ";" | "," | "<"] => is_xta = true,
+            _ => {}
+        }
+    }
+    is_xta
+}
+
+pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec<Diagnostic>> {
+    let (model, queries, mut errors) = syntax::parse_model(source.slice(span), span.start as usize);
+    if errors.is_empty() {
+        errors = names::check_names(&model);
+    }
+    if errors.is_empty() {
+        return Ok(Box::new(File { model, queries }));
+    }
+    Err(errors.into_iter().map(|error| placed(&model, error)).collect())
+}
+
+/// Adds queries in UPPAAL's syntax, named `q1` and so on, over the names of any system.
+pub(super) fn add_queries(system: System, texts: &[QueryText]) -> System {
+    let queries = pieces(&system.source, texts);
+    lower::add_queries(system, &queries)
+}
+
+/// One for each query that is not empty.
+fn pieces(source: &Source, texts: &[QueryText]) -> Vec<Piece> {
+    let all = texts.iter().flat_map(|text| match *text {
+        QueryText::File(span) => syntax::split_queries(source.slice(span), span.start as usize),
+        QueryText::One(span) => vec![Piece::plain(source.slice(span), span.start as usize)],
+    });
+    all.filter(|piece| !piece.words().is_empty()).collect()
+}
+
+/// The names that [`add_queries`] gives.
+pub(super) fn query_names(source: &Source, texts: &[QueryText]) -> Vec<String> {
+    (0..pieces(source, texts).len()).map(query_name).collect()
+}
+
+fn query_name(position: usize) -> String {
+    format!("q{}", position + 1)
+}
+
+/// Says in which template and label a mistake is, since the editor shows no lines of XML.
+fn placed(model: &Model, error: Diagnostic) -> Diagnostic {
+    let start = error.span.map(|span| span.start as usize);
+    let region =
+        model.regions.iter().find(|(span, _)| start.is_some_and(|at| span.range().contains(&at)));
+    let parts: Vec<&str> =
+        region.map(|(_, words)| &**words).into_iter().chain(error.note.as_deref()).collect();
+    let note = parts.join(", ");
+    if note.is_empty() { error } else { error.note(&note) }
+}
+
+impl Foreign for File {
+    fn constants(&self) -> Vec<&str> {
+        let declarations = self.model.items.iter().filter_map(|item| match item {
+            Item::Declaration(declaration) => Some(declaration),
+            _ => None,
+        });
+        let (mut names, mut compound) = (Vec::new(), rustc_hash::FxHashSet::default());
+        for declaration in declarations {
+            let (Declaration::Variables(of, all) | Declaration::Types(of, all)) = declaration
+            else {
+                continue;
+            };
+            let is_number = match &of.base {
+                Base::Named(name) => !compound.contains(&name.text),
+                base => matches!(base, Base::Integer(_) | Base::Boolean),
+            };
+            for declarator in all {
+                match (declaration, is_number && declarator.dimensions.is_empty()) {
+                    (Declaration::Types(..), false) => compound.extend([&declarator.name.text]),
+                    (Declaration::Variables(..), true) if of.constant => {
+                        names.push(&*declarator.name.text)
+                    }
+                    _ => {}
+                }
+            }
+        }
+        names
+    }
+
+    fn properties(&self) -> Vec<String> {
+        (0..self.queries.len()).map(query_name).collect()
+    }
+
+    fn ask(&mut self, source: &Source, questions: &Questions) -> Result<(), Vec<Diagnostic>> {
+        self.queries = pieces(source, &questions.texts);
+        Ok(())
+    }
+
+    fn build(
+        &self,
+        source: &Arc<Source>,
+        overrides: &[(String, Ratio<i128>)],
+    ) -> Result<System, Vec<Diagnostic>> {
+        let empty = System::new(source.clone(), Dialect::Uppaal);
+        lower::lower(&empty, &self.model, &self.queries, overrides)
+            .map_err(|error| vec![placed(&self.model, error)])
+    }
+}

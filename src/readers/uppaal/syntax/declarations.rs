@@ -1,0 +1,193 @@
+//! Types, variables, functions and their statements.
+
+use super::grammar::{Node, Rule};
+use super::{
+    Base, Binder, Builder, Declaration, Declarator, Dimension, Function, Initialiser, Parameter,
+    Statement, TypeName,
+};
+use crate::readers::uppaal::Outcome;
+use crate::source::{Diagnostic, Span};
+
+impl Builder {
+    pub(super) fn declarations(&mut self, node: &Node) -> Outcome<Vec<Declaration>> {
+        node.all(Rule::declaration).map(|child| self.declaration(&child)).collect()
+    }
+
+    pub(super) fn declaration(&mut self, node: &Node) -> Outcome<Declaration> {
+        let first = node.first();
+        match (first.rule(), node.find(Rule::function)) {
+            (Rule::typedef, _) => {
+                self.note_new(first.get(Rule::k_typedef).span());
+                let (of, names) = self.typed_names(&first)?;
+                Ok(Declaration::Types(of, names))
+            }
+            (Rule::old_constants, _) => {
+                self.note_old(first.span(), "write a constant as `const int N = 5;`");
+                let names = first.all(Rule::old_constant).map(|name| self.declarator(&name));
+                Ok(Declaration::Variables(
+                    old_constant(first.span()),
+                    names.collect::<Outcome<_>>()?,
+                ))
+            }
+            (_, Some(function)) => Ok(Declaration::Function(self.function(&first, &function)?)),
+            (_, None) => {
+                self.typed_names(node).map(|(of, names)| Declaration::Variables(of, names))
+            }
+        }
+    }
+
+    fn typed_names(&mut self, node: &Node) -> Outcome<(TypeName, Vec<Declarator>)> {
+        let of = self.type_name(&node.get(Rule::type_name))?;
+        let names = node.get(Rule::variables).all(Rule::variable).map(|it| self.declarator(&it));
+        Ok((of, names.collect::<Outcome<_>>()?))
+    }
+
+    fn declarator(&mut self, node: &Node) -> Outcome<Declarator> {
+        let dimensions = node.all(Rule::dimension).map(|it| match it.find(Rule::type_name) {
+            Some(indices) => self.type_name(&indices).map(Dimension::Indices),
+            None => self.inner(&it).map(Dimension::Size),
+        });
+        let dimensions = dimensions.collect::<Outcome<_>>()?;
+        let initialiser =
+            node.find(Rule::initialiser).map(|it| self.initialiser(&it)).transpose()?;
+        Ok(Declarator { name: node.get(Rule::name).name(), dimensions, initialiser })
+    }
+
+    fn initialiser(&mut self, node: &Node) -> Outcome<Initialiser> {
+        if let Some(value) = node.find(Rule::expression) {
+            return self.expression(&value).map(Initialiser::Value);
+        }
+        let parts = node.all(Rule::initialiser).map(|part| self.initialiser(&part));
+        Ok(Initialiser::List(parts.collect::<Outcome<_>>()?, node.span()))
+    }
+
+    fn type_name(&mut self, node: &Node) -> Outcome<TypeName> {
+        let has = |word: &str| node.all(Rule::qualifier).any(|it| it.text() == word);
+        let core = node.children().last().expect("the grammar requires a type");
+        let base = match (core.rule(), core.text()) {
+            (Rule::integers, _) => {
+                let ends = <[_; 2]>::try_from(self.expressions(&core)?).ok();
+                Base::Integer(ends.map(|ends| Box::new(ends.into())))
+            }
+            (Rule::scalars, _) => Base::Scalar(self.inner(&core)?.into()),
+            (Rule::record, _) => {
+                let fields = core.all(Rule::fields).map(|fields| self.typed_names(&fields));
+                Base::Record(fields.collect::<Outcome<_>>()?)
+            }
+            (Rule::name, _) => Base::Named(core.name()),
+            (_, "bool") => Base::Boolean,
+            (_, "chan") => Base::Channel { urgent: has("urgent"), broadcast: has("broadcast") },
+            (_, "clock") if !has("hybrid") => Base::Clock,
+            (_, "void") => Base::Void,
+            _ => Base::Ignored,
+        };
+        if (has("urgent") || has("broadcast")) && !matches!(base, Base::Channel { .. }) {
+            return Err(Diagnostic::at(node.span(), "only `chan` can be urgent or broadcast")
+                .hint("write `urgent chan` or `broadcast chan`"));
+        }
+        if has("const") {
+            self.note_new(node.span());
+        }
+        Ok(TypeName { base, constant: has("const"), span: node.span() })
+    }
+
+    pub(super) fn binder(&mut self, node: &Node) -> Outcome<Binder> {
+        self.note_new(node.span());
+        let of = self.type_name(&node.get(Rule::type_name))?;
+        Ok(Binder { name: node.get(Rule::name).name(), of })
+    }
+
+    /// The parameters inside `node`, if it has any.
+    pub(super) fn parameters(&mut self, node: &Node) -> Outcome<Vec<Parameter>> {
+        const FORM: &str = "give each parameter a type, and put commas between them";
+        let mut all: Vec<Parameter> = Vec::new();
+        for child in node.all(Rule::parameters).flat_map(|list| list.children()) {
+            if child.rule() != Rule::parameter {
+                self.note_old(child.span(), FORM);
+            }
+            let of = match (child.rule(), all.last()) {
+                (Rule::old_gap, _) => continue,
+                (Rule::parameter, _) => self.type_name(&child.get(Rule::type_name))?,
+                _ if child.find(Rule::k_const).is_some() => old_constant(child.span()),
+                (_, Some(previous)) => previous.of.clone(),
+                (_, None) => {
+                    return Err(
+                        Diagnostic::at(child.span(), "this parameter has no type").hint(FORM)
+                    );
+                }
+            };
+            let reference = child.find(Rule::reference);
+            if let Some(sign) = &reference {
+                self.note_new(sign.span());
+            } else if matches!(of.base, Base::Clock | Base::Channel { .. }) {
+                self.note_old(child.span(), "pass clocks and channels by reference, with `&`");
+            }
+            let by_reference = reference.is_some() || self.model.old && !of.constant;
+            all.push(Parameter { of, by_reference, declarator: self.declarator(&child)? });
+        }
+        Ok(all)
+    }
+
+    fn function(&mut self, result: &Node, node: &Node) -> Outcome<Function> {
+        let name = node.get(Rule::name).name();
+        self.note_new(name.span);
+        let result = self.type_name(result)?;
+        let parameters = self.parameters(&node.get(Rule::parameter_list))?;
+        let earlier = self.changes.len();
+        let body = self.statements(&node.get(Rule::block))?;
+        Ok(Function { name, result, parameters, body, changes: self.changes.split_off(earlier) })
+    }
+
+    fn statements(&mut self, node: &Node) -> Outcome<Vec<Statement>> {
+        node.all(Rule::statement).map(|child| self.statement(&child)).collect()
+    }
+
+    /// The statement at this position inside `node`, in a scope of its own.
+    fn body(&mut self, node: &Node, position: usize) -> Outcome<Box<Statement>> {
+        let inner = node.all(Rule::statement).nth(position).map(|it| self.statement(&it));
+        Ok(Box::new(Statement::Block(inner.into_iter().collect::<Outcome<_>>()?)))
+    }
+
+    fn statement(&mut self, outer: &Node) -> Outcome<Statement> {
+        let node = outer.first();
+        Ok(match node.rule() {
+            Rule::block => Statement::Block(self.statements(&node)?),
+            Rule::declaration => Statement::Declaration(self.declaration(&node)?),
+            Rule::updates => Statement::Perform(self.sequence(&node)?),
+            Rule::assertion => Statement::Assert(self.inner(&node)?),
+            Rule::leave => Statement::Return(self.expressions(&node)?.pop(), node.span()),
+            Rule::branch => {
+                let condition = self.sequence(&node.get(Rule::updates))?;
+                Statement::If(condition, self.body(&node, 0)?, self.body(&node, 1)?)
+            }
+            Rule::each => {
+                Statement::Each(self.binder(&node.get(Rule::binder))?, self.body(&node, 0)?)
+            }
+            Rule::repeat | Rule::do_while => Statement::While {
+                condition: Some(self.sequence(&node.get(Rule::updates))?),
+                body: self.body(&node, 0)?,
+                tests_first: node.rule() == Rule::repeat,
+                span: node.span(),
+            },
+            Rule::count => self.counting_loop(&node)?,
+            _ => Statement::Block(Vec::new()),
+        })
+    }
+
+    /// `for (start; condition; step)` as a `while`, since there is no `continue`.
+    fn counting_loop(&mut self, node: &Node) -> Outcome<Statement> {
+        let mut clause = |position| {
+            let updates = node.nth(Rule::clause, position).find(Rule::updates);
+            updates.map(|updates| self.sequence(&updates)).transpose()
+        };
+        let (start, condition, step) = (clause(0)?, clause(1)?, clause(2)?);
+        let round = std::iter::once(*self.body(node, 0)?).chain(step.map(Statement::Perform));
+        let body = Box::new(Statement::Block(round.collect()));
+        let repeat = Statement::While { condition, body, tests_first: true, span: node.span() };
+        Ok(Statement::Block(start.map(Statement::Perform).into_iter().chain([repeat]).collect()))
+    }
+}
+
+fn old_constant(span: Span) -> TypeName {
+    TypeName { base: Base::Integer(None), constant: true, span }
+}

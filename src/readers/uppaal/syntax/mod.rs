@@ -1,0 +1,87 @@
+//! From the text of an XML, XTA or `.q` file to a syntax tree whose spans are places in that file.
+
+mod declarations;
+mod expression;
+mod grammar;
+mod nesting;
+mod piece;
+mod precedence;
+mod query;
+mod tree;
+mod xml;
+mod xta;
+
+pub(super) use nesting::{MAX_DEPTH, tokens, too_deep};
+pub(super) use piece::Piece;
+pub(super) use query::{parse_query, split_queries};
+pub(super) use tree::*;
+
+use super::Outcome;
+use crate::source::{Diagnostic, Diagnostics, Span};
+
+/// Reads the model in `text`, which starts at `start`, and the queries inside it.
+/// The model is whole only if there are no mistakes.
+pub(super) fn parse_model(text: &str, start: usize) -> (Model, Vec<Piece>, Vec<Diagnostic>) {
+    let (mut builder, mut queries) = Builder::read(text, start, false);
+    // No file says which syntax it has, so its spellings must.
+    match (builder.old_mark, builder.new_mark) {
+        (Some((old, hint)), Some(new)) => {
+            builder
+                .errors
+                .push(old_syntax(old).related(new, "this is in the present syntax").hint(hint));
+        }
+        (old, None) if old.is_some() || builder.looks_old => {
+            (builder, queries) = Builder::read(text, start, true);
+        }
+        _ => {}
+    }
+    (builder.model, queries, builder.errors)
+}
+
+fn old_syntax(span: Span) -> Diagnostic {
+    Diagnostic::at(span, "only models in the syntax of UPPAAL 3 may write this")
+}
+
+#[derive(Default)]
+struct Builder {
+    model: Model,
+    errors: Vec<Diagnostic>,
+    changes: Vec<Change>,
+    /// The first spelling that only the old syntax has, and what replaces it.
+    old_mark: Option<(Span, &'static str)>,
+    new_mark: Option<Span>,
+    /// Whether there is a spelling that is usual in the old syntax, and harmless in the present.
+    looks_old: bool,
+}
+
+impl Builder {
+    fn new(old: bool) -> Builder {
+        Builder { model: Model { old, ..Model::default() }, ..Builder::default() }
+    }
+
+    fn read(text: &str, start: usize, old: bool) -> (Builder, Vec<Piece>) {
+        let mut builder = Builder::new(old);
+        let queries = if text.trim_start().starts_with('<') {
+            let queries = builder.document(text, start);
+            builder.keep(queries)
+        } else {
+            builder.items(&Piece::plain(text, start));
+            None
+        };
+        (builder, queries.unwrap_or_default())
+    }
+
+    /// Records a mistake, so that reading can go on.
+    fn keep<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        let has_room = self.errors.len() < Diagnostics::MOST;
+        outcome.map_err(|error| self.errors.extend(has_room.then_some(error))).ok()
+    }
+
+    fn note_old(&mut self, span: Span, hint: &'static str) {
+        self.old_mark.get_or_insert((span, hint));
+    }
+
+    fn note_new(&mut self, span: Span) {
+        self.new_mark.get_or_insert(span);
+    }
+}

@@ -1,0 +1,171 @@
+//! Groups a row of operands and operators, by UPPAAL's present rules or by those up to 4.0.
+
+use super::nesting::MAX_DEPTH;
+use super::{Junction, Operator};
+use crate::model::{Comparison, Machine};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Symbol<'a> {
+    Operand,
+    /// A quantifier is `forall`.
+    Prefix(&'a str),
+    /// `? ... :` is `?`.
+    Infix(&'a str),
+}
+
+/// The numbers are positions in the row.
+#[derive(PartialEq, Eq)]
+pub(super) enum Shape {
+    Operand(usize),
+    Prefix(usize, Box<Shape>),
+    Infix(usize, Box<Shape>, Box<Shape>),
+    /// It is flat, so that groupings which mean the same are equal.
+    Junction(Junction, Vec<Shape>),
+}
+
+/// From loosest to tightest. Only the old rules have levels for words.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Quantifier,
+    WordOr,
+    WordAnd,
+    WordNot,
+    Assignment,
+    Choice,
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equality,
+    Order,
+    Extreme,
+    Shift,
+    Sum,
+    Product,
+    Power,
+    Prefix,
+}
+
+/// `None` if the result would nest too deeply.
+pub(super) fn group(row: &[Symbol], old: bool) -> Option<Shape> {
+    Grouper { row, at: 0, old }.tighter_than(Level::Quantifier, 0)
+}
+
+struct Grouper<'a> {
+    row: &'a [Symbol<'a>],
+    at: usize,
+    old: bool,
+}
+
+impl Grouper<'_> {
+    fn tighter_than(&mut self, floor: Level, mut depth: usize) -> Option<Shape> {
+        let first = self.at;
+        self.at += 1;
+        let mut left = match self.row[first] {
+            _ if depth > MAX_DEPTH => return None,
+            Symbol::Prefix(sign) => {
+                let level = match sign {
+                    "forall" => Level::Quantifier,
+                    "not" if self.old => Level::WordNot,
+                    _ => Level::Prefix,
+                };
+                Shape::Prefix(first, Box::new(self.tighter_than(level, depth + 1)?))
+            }
+            _ => Shape::Operand(first),
+        };
+        while let Some(&Symbol::Infix(sign)) = self.row.get(self.at)
+            && self.level(sign) > floor
+        {
+            let position = self.at;
+            self.at += 1;
+            // Assignments and choices group to the right.
+            let floor = match self.level(sign) {
+                Level::Assignment => Level::WordNot,
+                Level::Choice => Level::Assignment,
+                level => level,
+            };
+            let right = self.tighter_than(floor, depth + 1)?;
+            let own = junction(sign);
+            depth += usize::from(!matches!(left, Shape::Junction(it, _) if Some(it) == own));
+            left = match own {
+                Some(own) => {
+                    let mut all = left.parts(own);
+                    all.extend(right.parts(own));
+                    Shape::Junction(own, all)
+                }
+                None => Shape::Infix(position, Box::new(left), Box::new(right)),
+            };
+        }
+        Some(left)
+    }
+
+    fn level(&self, sign: &str) -> Level {
+        match sign {
+            "or" | "xor" | "imply" if self.old => Level::WordOr,
+            "and" if self.old => Level::WordAnd,
+            "?" => Level::Choice,
+            "||" | "or" | "xor" | "imply" => Level::Or,
+            "&&" | "and" => Level::And,
+            "|" => Level::BitOr,
+            "^" => Level::BitXor,
+            "&" => Level::BitAnd,
+            "==" | "!=" => Level::Equality,
+            "<" | "<=" | "=<" | ">=" | "=>" | ">" => Level::Order,
+            "<?" | ">?" => Level::Extreme,
+            "<<" | ">>" => Level::Shift,
+            "+" | "-" => Level::Sum,
+            "*" | "/" | "%" => Level::Product,
+            "**" => Level::Power,
+            _ => Level::Assignment,
+        }
+    }
+}
+
+impl Shape {
+    fn parts(self, junction: Junction) -> Vec<Shape> {
+        match self {
+            Shape::Junction(own, all) if own == junction => all,
+            other => vec![other],
+        }
+    }
+}
+
+fn junction(sign: &str) -> Option<Junction> {
+    match sign {
+        "&&" | "and" => Some(Junction::And),
+        "||" | "or" => Some(Junction::Or),
+        _ => None,
+    }
+}
+
+pub(super) fn comparison(sign: &str) -> Option<Comparison> {
+    Some(match sign {
+        "<" => Comparison::Less,
+        "<=" | "=<" => Comparison::AtMost,
+        "==" => Comparison::Equal,
+        "!=" => Comparison::Unequal,
+        ">=" | "=>" => Comparison::AtLeast,
+        ">" => Comparison::Greater,
+        _ => return None,
+    })
+}
+
+pub(super) fn operator(sign: &str) -> Option<Operator> {
+    Some(Operator::Machine(match sign {
+        "+" => return Some(Operator::ADD),
+        "-" => return Some(Operator::SUBTRACT),
+        "*" => return Some(Operator::MULTIPLY),
+        "/" => Machine::Quotient,
+        "%" => Machine::Modulo,
+        "<?" => Machine::Minimum,
+        ">?" => Machine::Maximum,
+        "&" => Machine::BitAnd,
+        "|" => Machine::BitOr,
+        "^" => Machine::BitXor,
+        "<<" => Machine::ShiftLeft,
+        ">>" => Machine::ShiftRight,
+        "**" => Machine::Power,
+        _ => return None,
+    }))
+}
