@@ -7,7 +7,7 @@ use num_rational::Ratio;
 use num_traits::Zero;
 
 use super::request::{decode_part, load};
-use super::{Overrides, Request, uppaal};
+use super::{Overrides, Request, tchecker, uppaal};
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
 
@@ -56,8 +56,10 @@ pub(super) struct Format {
 }
 
 /// The first that recognises a text reads it.
-const FORMATS: &[Format] =
-    &[Format { dialect: Dialect::Uppaal, recognises: uppaal::recognises, parse: uppaal::parse }];
+const FORMATS: &[Format] = &[
+    Format { dialect: Dialect::TChecker, recognises: tchecker::recognises, parse: tchecker::parse },
+    Format { dialect: Dialect::Uppaal, recognises: uppaal::recognises, parse: uppaal::parse },
+];
 
 impl Format {
     /// None for what is to be read as a `.tam` file.

@@ -7,6 +7,9 @@ mod foreign;
 mod overrides;
 mod request;
 pub(crate) mod tam;
+mod tchecker;
+#[cfg(test)]
+mod tests;
 mod uppaal;
 
 use std::sync::Arc;
