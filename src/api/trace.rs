@@ -57,15 +57,19 @@ impl<'a> Trace<'a> {
     /// Sentences that say why the property is false, or the `reachable` true.
     pub fn explanation(self) -> Vec<String> {
         on_large_stack(|| {
-            let behaviour = Behaviour::replay(self.system, &self.witness.run)
-                .expect("a witness has passed replay");
-            explain(&behaviour, self.property, self.witness.at.time).sentences
+            let behaviour = Behaviour::replay_as(
+                self.system,
+                &self.witness.run,
+                &self.system.properties[self.property],
+            )
+            .expect("a witness has passed replay");
+            explain(&behaviour, self.property, self.witness.at).sentences
         })
     }
 
     /// The `trace` object of the command line's JSON, which `replay` reads.
     pub fn to_json(self) -> String {
-        trace::to_json(self.system, &self.witness.run, Some(self.witness.at.time)).to_string()
+        trace::to_json(self.system, &self.witness.run, Some(self.witness.at)).to_string()
     }
 }
 

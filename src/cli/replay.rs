@@ -9,7 +9,7 @@ use super::console::Console;
 use super::destination::Claims;
 use super::input::{gather_overrides, name_file, read_bytes, read_model, read_stdin_once};
 use super::reports::Outputs;
-use crate::model::{PropertyKind, System};
+use crate::model::{Property, PropertyKind, System};
 use crate::report::text::{self, Line, Look, Tone, paragraph};
 use crate::report::{FileReport, Status, Strictness, json, render_all};
 use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
@@ -38,15 +38,21 @@ pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
 }
 
 fn render_ending(system: &System, judgement: &Judgement, look: Look) -> Vec<Line> {
+    let what = if judgement.behaviours == judgement.runs.len() { "behaviour" } else { "run" };
     let mut sentences = vec![match judgement.runs.len() {
-        1 => "The trace is a behaviour of the model.".to_string(),
-        count => format!("All {count} traces are behaviours of the model."),
+        1 => format!("The trace is a {what} of the model."),
+        count => format!("All {count} traces are {what}s of the model."),
     }];
-    for (kind, words) in
-        [(PropertyKind::Always, "Not broken"), (PropertyKind::Reachable, "Not reached")]
-    {
+    sentences.extend(judgement.notes.iter().cloned());
+    let heading = |property: &Property| match property.kind {
+        PropertyKind::Always if judgement.behaviours > 0 => 0,
+        PropertyKind::Reachable if judgement.behaviours > 0 => 1,
+        _ => 2,
+    };
+    for (index, words) in ["Not broken", "Not reached", "Not answered"].into_iter().enumerate() {
         let untouched = judgement.untouched.iter().map(|&id| &system.properties[id]);
-        let names: Vec<_> = untouched.filter(|it| it.kind == kind).map(|it| &*it.name).collect();
+        let names: Vec<_> =
+            untouched.filter(|it| heading(it) == index).map(|it| &*it.name).collect();
         if !names.is_empty() {
             sentences.push(format!("{words} here: {}.", names.join(", ")));
         }

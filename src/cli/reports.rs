@@ -53,7 +53,7 @@ impl Outputs {
 
     /// A single trace is drawn and dumped even if it shows nothing.
     pub fn write_replay(mut self, system: &Arc<System>, judgement: &Judgement) -> Result<()> {
-        let Judgement { runs, answers, untouched } = judgement;
+        let Judgement { runs, answers, untouched, .. } = judgement;
         if let ([run], true) = (&runs[..], self.is_wanted()) {
             let behaviour = replay_found(system, run)?;
             if let Some(page) = self.page.take() {

@@ -47,7 +47,11 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
 
 pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
     let names: Vec<_> = judgement.untouched.iter().map(|&id| &system.properties[id].name).collect();
-    merge(describe_answers(system, &judgement.answers), json!({"untouched": names}))
+    let mut rest = json!({"untouched": names});
+    if !judgement.notes.is_empty() {
+        rest["notes"] = json!(judgement.notes);
+    }
+    merge(describe_answers(system, &judgement.answers), rest)
 }
 
 pub(crate) fn describe_lint(system: &System, warnings: &[Warning], unchecked: &[&str]) -> Value {
@@ -174,7 +178,7 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     }
     if let Some(witness) = &finding.witness {
         result["explanation"] = Trace { system, property, witness }.explanation().into();
-        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at.time));
+        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at));
     }
     result
 }

@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use super::Answer;
-use crate::evidence::replay::{Behaviour, choose_edges};
-use crate::evidence::trace::{self, Run};
-use crate::model::{PropertyId, PropertyKind, System};
+use crate::evidence::replay::{Behaviour, Defect, Standard, restore};
+use crate::evidence::trace::{self, Ending, Run, SavedTrace};
+use crate::model::{Property, PropertyId, PropertyKind, System};
 use crate::source::printable;
 use crate::verify::{Finding, Verdict, Witness};
 
@@ -13,15 +13,19 @@ use crate::verify::{Finding, Verdict, Witness};
 pub(crate) const MAX_TRACE_BYTES: usize = 256 << 20;
 
 pub(crate) struct Judgement {
-    /// At least one. All are behaviours.
+    /// At least one. All have passed replay.
     pub runs: Vec<Run>,
-    /// The properties that a trace violates or witnesses.
+    /// How many of them are behaviours. The others answer queries, or abort.
+    pub behaviours: usize,
+    /// Sentences on what was filled in or matched anew, because the model has changed.
+    pub notes: Vec<String>,
+    /// The properties that a trace violates or witnesses, or on which it aborts.
     pub answers: Vec<Answer>,
     /// The others, of which a few behaviours show nothing.
     pub untouched: Vec<PropertyId>,
 }
 
-/// Fails unless each trace in `json` is a behaviour.
+/// Fails unless each trace in `json` is a behaviour, or a run where a run will do.
 pub(crate) fn judge(
     system: &System,
     properties: &[PropertyId],
@@ -31,40 +35,87 @@ pub(crate) fn judge(
         return Err(format!("the file is larger than the limit of {} MiB", MAX_TRACE_BYTES >> 20));
     }
     let start = Instant::now();
-    let mut runs = Vec::new();
+    let (runs, notes, answers, untouched) = Default::default();
+    let mut judgement = Judgement { runs, behaviours: 0, notes, answers, untouched };
     let mut witnesses: Vec<Option<Witness>> = vec![None; properties.len()];
     for saved in trace::read(system, json).map_err(|error| error.to_string())? {
-        let refuse = |defect| {
-            let whose = saved.name.as_ref().map(|name| format!(" of `{}`", printable(name)));
-            format!("the trace{} is not a behaviour: {defect}", whose.unwrap_or_default())
-        };
-        let run = choose_edges(system, &saved).map_err(refuse)?;
-        let behaviour = Behaviour::replay(system, &run).map_err(refuse)?;
+        let owner = system.properties.values().find(|it| saved.name.as_ref() == Some(&it.name));
+        let (run, notes) = admit(system, &saved, owner)?;
+        let replayed =
+            Behaviour::replay(system, &run).or_else(|_| Behaviour::replay_run(system, &run));
+        let replayed = replayed.map_err(|defect| refusal(&saved, Standard::Run, &defect))?;
         for (witness, &property) in witnesses.iter_mut().zip(properties) {
             let property = &system.properties[property];
             // The trace that was saved for a property shows it best.
-            if witness.is_none() || saved.name.as_ref() == Some(&property.name) {
-                let at = behaviour.find(property.formula, property.kind == PropertyKind::Reachable);
-                *witness = at
-                    .map(|at| Witness { run: run.clone(), at: run.position(at) })
-                    .or(witness.take());
+            let is_own = owner.is_some_and(|it| it.name == property.name);
+            if witness.is_none() || is_own {
+                let abort = || {
+                    Some(replayed.abort(Some(property)).filter(|_| is_own || owner.is_none())?.0)
+                };
+                let at = replayed.shows(property).or_else(abort);
+                *witness = at.map(|at| Witness { run: run.clone(), at }).or(witness.take());
             }
         }
-        drop(behaviour);
-        runs.push(run);
+        judgement.behaviours += usize::from(replayed.is_behaviour());
+        drop(replayed);
+        judgement.runs.push(run);
+        for note in notes {
+            judgement.notes.extend(Some(note).filter(|it| !judgement.notes.contains(it)));
+        }
     }
-    let mut judgement = Judgement { runs, answers: Vec::new(), untouched: Vec::new() };
     for (witness, &property) in witnesses.into_iter().zip(properties) {
-        let verdict = match (&witness, system.properties[property].kind) {
-            (None, _) => {
-                judgement.untouched.push(property);
-                continue;
-            }
-            (_, kind) => Verdict::shown_by_trace(kind),
+        let Some(shown) = &witness else {
+            judgement.untouched.push(property);
+            continue;
         };
+        let verdict = Verdict::shown_by(system, &system.properties[property], &shown.run);
         let (method, elapsed) = (Some("replay".to_string()), start.elapsed());
         let finding = Finding { method, witness, elapsed, ..Finding::new(verdict) };
         judgement.answers.push((property, finding));
     }
     Ok(judgement)
+}
+
+/// The run that `saved` stands for. It need not be a behaviour if it aborts or was saved for a
+/// query; nor, if it was saved for nothing in this model, if it answers some query or cannot be one.
+fn admit(
+    system: &System,
+    saved: &SavedTrace,
+    owner: Option<&Property>,
+) -> Result<(Run, Vec<String>), String> {
+    let as_a =
+        |standard| restore(system, saved, standard).map_err(|it| refusal(saved, standard, &it));
+    let is_query = |property: &Property| matches!(property.kind, PropertyKind::Query(_));
+    if owner.is_some_and(is_query) {
+        return as_a(Standard::Run);
+    }
+    if let Ending::Abort { time, .. } = saved.run.ending {
+        let (run, notes) = as_a(Standard::Run)?;
+        let aborts = |replayed: Behaviour| {
+            let mut asked = system.properties.values().map(Some).chain([None]);
+            asked.any(|it| replayed.abort(it).is_some())
+        };
+        return match Behaviour::replay_run(system, &run).is_ok_and(aborts) {
+            true => Ok((run, notes)),
+            false => Err(format!("the trace ends in an abort at {time}, but nothing fails there")),
+        };
+    }
+    let may_be_a_run = owner.is_none() && system.properties.values().any(is_query);
+    if may_be_a_run && !saved.run.diverges() {
+        return as_a(Standard::Run);
+    }
+    as_a(Standard::Behaviour).or_else(|refusal| {
+        let answers = |(run, _): &(Run, _)| {
+            let shows =
+                |it: Behaviour| system.properties.values().any(|asked| it.shows(asked).is_some());
+            Behaviour::replay_run(system, run).is_ok_and(shows)
+        };
+        may_be_a_run.then(|| as_a(Standard::Run).ok().filter(answers)).flatten().ok_or(refusal)
+    })
+}
+
+fn refusal(saved: &SavedTrace, standard: Standard, defect: &Defect) -> String {
+    let whose = saved.name.as_ref().map(|name| format!(" of `{}`", printable(name)));
+    let what = if standard == Standard::Run { "run" } else { "behaviour" };
+    format!("the trace{} is not a {what}: {defect}", whose.unwrap_or_default())
 }

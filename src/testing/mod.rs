@@ -13,7 +13,7 @@ mod simulate;
 mod tests;
 
 pub(crate) use cases::{Case, cases, seeds};
-pub(crate) use enumerate::all_runs;
+pub(crate) use enumerate::{all_prefixes, all_runs, successors};
 pub(crate) use formulas::formula;
 pub(crate) use models::{Shape, model};
 pub(crate) use script::{scripted_run, time};

@@ -3,7 +3,8 @@
 use num_rational::Ratio;
 
 use crate::base::Time;
-use crate::evidence::trace::{Run, State};
+use crate::evidence::replay::pace;
+use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{EdgeRef, System};
 
 pub(crate) fn time(text: &str) -> Time {
@@ -14,7 +15,10 @@ pub(crate) fn time(text: &str) -> Time {
 ///
 /// Each entry is a time and what changes then. `A>busy` fires the first edge from where `A` is to
 /// `busy`, `#2` the second, and `A@busy` puts `A` there with no edge. Variables change only as
-/// written. `loop` gives the start and the period; with none, nothing more ever changes.
+/// written. With no `delta`, each entry is a step, but for a first one at 0 that fires no edge.
+///
+/// `loop` gives the start, the period, and the index if the start does not tell it. `stop 5` and
+/// `before 5` end the run, and so does `abort 5 A>busy`. With none, nothing more ever changes.
 pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
     let mut states = vec![State {
         time: Time::ZERO,
@@ -22,14 +26,34 @@ pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
         locations: system.automata.map(|_, automaton| automaton.initial[0]),
         values: system.variables.map(|_, it| it.initial.unwrap_or(it.domain.bounds().0)),
     }];
+    let mut started = false;
     for entry in script.split(';') {
         match entry.split_whitespace().collect::<Vec<_>>()[..] {
             [] => {}
-            ["loop", start, period] => {
-                return Run::looping(states, time(start), time(period));
+            ["loop", start, period] => return Run::looping(states, time(start), time(period)),
+            ["loop", start, period, index] => {
+                let (index, start, period) =
+                    (index.parse().expect(index), time(start), time(period));
+                return Run { states, ending: Ending::Loop { index, start, period } };
+            }
+            [word @ ("stop" | "before"), at] => {
+                return Run {
+                    states,
+                    ending: Ending::Stop { time: time(at), attained: word == "stop" },
+                };
+            }
+            ["abort", at, ref changes @ ..] => {
+                let mut tried = State { edges: Vec::new(), ..states[states.len() - 1].clone() };
+                changes.iter().for_each(|change| apply(system, &mut tried, change));
+                return Run {
+                    states,
+                    ending: Ending::Abort { time: time(at), edges: tried.edges },
+                };
             }
             [at, ref changes @ ..] => {
-                if at != "0" {
+                let is_step = !system.has_delta() && (started || entry.contains('>'));
+                started = true;
+                if at != "0" || is_step {
                     let last = states[states.len() - 1].clone();
                     states.push(State { time: time(at), edges: Vec::new(), ..last });
                 }
@@ -39,8 +63,8 @@ pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
             }
         }
     }
-    let start = states[states.len() - 1].time + system.delta;
-    Run::looping(states, start, system.delta)
+    let start = states[states.len() - 1].time + pace(system);
+    Run::looping(states, start, pace(system))
 }
 
 fn apply(system: &System, state: &mut State, change: &str) {

@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use super::{chance, pick};
 use crate::base::Time;
-use crate::evidence::replay::{Behaviour, Grid, Place, Walker, time_constants};
-use crate::evidence::trace::{Run, State};
+use crate::evidence::replay::{Behaviour, Grid, Place, Walker, pace, time_constants};
+use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{AutomatonId, EdgeRef, System};
 
 const SIMULATIONS: usize = 12;
@@ -13,10 +13,10 @@ const TRIES_PER_CHANGE: usize = 40;
 const LOOPS_PER_SIMULATION: usize = 10;
 
 /// A behaviour with at most `length` listed changes, all on multiples of `grid`, unless a few tries
-/// find none. Gaps of exactly `delta`, and changes at the model's own constants, are frequent.
+/// find none. Gaps of exactly `delta`, which may be 0, and changes at the model's own constants, are frequent.
 pub(crate) fn random_run(rng: &mut Rng, system: &System, grid: Time, length: usize) -> Option<Run> {
     let ticks = Grid::new(system, std::iter::once(grid)).ok()?;
-    let constants = time_constants(system).chain([system.delta]);
+    let constants = time_constants(system).chain([pace(system)]);
     let constants = constants.map(|constant| ticks.place(constant)).collect();
     let simulator = Simulator { system, ticks, unit: ticks.place(grid), constants };
     (0..SIMULATIONS).find_map(|failures| {
@@ -37,16 +37,17 @@ struct Simulator<'a> {
 impl Simulator<'_> {
     /// States that obey the automata, but perhaps not the assumptions. It stops early if stuck.
     fn simulate(&self, rng: &mut Rng, length: usize) -> Option<Vec<State>> {
-        let mut walker = Walker::new(self.system, self.ticks);
         // Still inputs satisfy many an assumption that busy ones break.
         let unrest = *pick(rng, &[5, 30, 60, 60]);
-        let mut starts = (0..TRIES_PER_CHANGE).map(|_| self.initial_state(rng));
-        let mut states = vec![starts.find(|state| walker.stay(state, 0..1).is_ok())?];
+        let mut starts = (0..TRIES_PER_CHANGE)
+            .map(|_| Walker::new(self.system, self.ticks, self.initial_state(rng)));
+        let mut walker = starts.find(|start| start.wait(Time::ZERO).is_ok())?;
+        let mut states = vec![walker.state.clone()];
         while states.len() <= length {
             let mut changes =
                 (0..TRIES_PER_CHANGE).map(|_| self.change(rng, &walker, &states, unrest));
-            let Some((state, after)) = changes.find_map(|change| change) else { break };
-            states.push(state);
+            let Some(after) = changes.find_map(|change| change) else { break };
+            states.push(after.state.clone());
             walker = after;
         }
         Some(states)
@@ -70,20 +71,22 @@ impl Simulator<'_> {
         walker: &Walker<'w>,
         states: &[State],
         unrest: u32,
-    ) -> Option<(State, Walker<'w>)> {
-        let before = states.last()?;
-        let now = self.next_place(rng, states);
-        walker.stay(before, self.ticks.place(before.time)..now).ok()?;
-        let (mut walker, edges) = (walker.clone(), self.edges(rng, before));
-        let mut after = walker.advance(before, edges, now).ok()?;
+    ) -> Option<Walker<'w>> {
+        let (before, time) = (&walker.state, self.ticks.time(self.next_place(rng, states)));
+        let edges = match self.system.has_delta() {
+            true => self.edges(rng, before),
+            false if chance(rng, 20) => Vec::new(),
+            false => rng.choice(walker.at(time).offers().ok()?).unwrap_or_default(),
+        };
+        let mut values = before.values.clone();
         for (id, signal) in self.system.variables.iter().filter(|(_, it)| it.initial.is_none()) {
             let (low, high) = signal.domain.bounds();
             if chance(rng, unrest) {
-                after.values[id] = rng.i64(low..=high);
+                values[id] = rng.i64(low..=high);
             }
         }
-        walker.stay(&after, now..now + 1).ok()?;
-        after.differs_from(before).then_some((after, walker))
+        let after = walker.advance(time, &edges, &values).ok()?;
+        (after.state.differs_from(before) && after.wait(time).is_ok()).then_some(after)
     }
 
     /// As soon as may be, or about one of the model's constants after a recent change.
@@ -136,16 +139,19 @@ impl Simulator<'_> {
         let unit = self.ticks.time(self.unit);
         let candidates = (0..states.len()).rev().flat_map(|last| {
             let end = &states[last];
-            let mut loops: Vec<(Time, Time)> = (0..last)
-                .filter(|&entry| end.is_alike(&states[entry], system))
-                .map(|entry| (states[entry + 1].time, end.time - states[entry].time))
-                .collect();
+            let back_to = |entry: usize| {
+                let (start, period) = (states[entry + 1].time, end.time - states[entry].time);
+                Ending::Loop { index: entry + 1, start, period }
+            };
+            let entries = (0..last).filter(|&entry| {
+                end.is_alike(&states[entry], system) && states[entry].time < end.time
+            });
+            let mut loops: Vec<Ending> = entries.map(back_to).collect();
             rng.shuffle(&mut loops);
             loops.truncate(2);
-            loops.insert(rng.usize(..=loops.len()), (end.time + unit, unit));
-            loops.into_iter().map(move |(loop_start, period)| {
-                Run::looping(states[..=last].to_vec(), loop_start, period)
-            })
+            let still = Ending::Loop { index: last + 1, start: end.time + unit, period: unit };
+            loops.insert(rng.usize(..=loops.len()), still);
+            loops.into_iter().map(move |ending| Run { states: states[..=last].to_vec(), ending })
         });
         candidates.take(LOOPS_PER_SIMULATION).find(|run| Behaviour::replay(system, run).is_ok())
     }

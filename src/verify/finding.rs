@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::engines::{Answer, Engine, Measure, Reply};
-use crate::evidence::trace::{Position, Run};
-use crate::model::{PropertyKind, Warning};
+use crate::evidence::trace::{Ending, Position, Run};
+use crate::model::{Property, PropertyKind, QueryKind, System, Warning};
 
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +35,19 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// The verdict on `asked` of a run that shows it, or that aborts.
+    pub(crate) fn shown_by(system: &System, asked: &Property, run: &Run) -> Verdict {
+        match asked.kind {
+            _ if matches!(run.ending, Ending::Abort { .. }) => Verdict::Aborted,
+            PropertyKind::Always => Verdict::Violated,
+            PropertyKind::Reachable => Verdict::Witnessed,
+            PropertyKind::Query(query) => match system.queries[query].kind {
+                QueryKind::Possibly | QueryKind::PotentiallyAlways => Verdict::Witnessed,
+                _ => Verdict::Violated,
+            },
+        }
+    }
+
     pub(crate) fn shown_by_trace(kind: PropertyKind) -> Verdict {
         match kind {
             PropertyKind::Always | PropertyKind::Query(_) => Verdict::Violated,

@@ -137,6 +137,6 @@ impl Checker {
         let at = replay_found(&self.system, &run)?.find(formula, truth);
         let failed =
             || InternalError("a trace failed replay: it does not show its claim".to_owned());
-        Ok(Witness { at: run.position(at.ok_or_else(failed)?), run })
+        Ok(Witness { at: at.ok_or_else(failed)?, run })
     }
 }

@@ -102,7 +102,7 @@ impl Details {
             return Ok(lines);
         };
         let behaviour = replay_found(system, &witness.run)?;
-        let explanation = explain(&behaviour, property, witness.at.time);
+        let explanation = explain(&behaviour, property, witness.at);
         let view = self.choose_view(text::extent(&behaviour, &explanation), witness.at.time);
         let story = text::story(system, &explanation, look);
         let mut story = story.split(|line| line.width() == 0).map(<[Line]>::to_vec);

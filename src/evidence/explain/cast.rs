@@ -2,18 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::evidence::replay::{Behaviour, Valuation};
+use super::origin::written;
+use crate::evidence::replay::{Behaviour, Valuation, terms_in};
 use crate::model::{
-    AutomatonId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId, atoms, compared_terms,
+    AutomatonId, ChannelId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId, atoms,
 };
 
 /// Influences are followed back from this many automata.
 const MOST_FOLLOWED: usize = 16;
 
-/// What `formulas` read, and then whatever acted on that in this behaviour, nearest first.
+/// The `culprits` and what `formulas` read, and then whatever acted on that in this behaviour, nearest first.
 pub(super) fn gather(
     behaviour: &Behaviour,
     formulas: &[FormulaId],
+    culprits: &[AutomatonId],
 ) -> (Vec<AutomatonId>, Vec<VariableId>) {
     let mut fired: Vec<EdgeRef> =
         behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
@@ -21,6 +23,7 @@ pub(super) fn gather(
     fired.dedup();
     let (automata, variables, seen) = Default::default();
     let mut cast = Cast { behaviour, automata, variables, seen };
+    culprits.iter().for_each(|&it| cast.add_automaton(it));
     cast.add_conditions(formulas.iter().copied());
     cast.add_writers(&fired);
     let mut next = 0;
@@ -29,7 +32,9 @@ pub(super) fn gather(
         for &edge in fired.iter().filter(|edge| edge.automaton == automaton) {
             let edge = behaviour.system().edge(edge);
             cast.add_conditions(edge.guard);
-            cast.add_terms(edge.updates.iter().map(|update| update.value).collect());
+            cast.add_terms(
+                edge.updates.iter().map(|it| it.value).chain(edge.effects.clone()).collect(),
+            );
         }
         cast.add_writers(&fired);
         next += 1;
@@ -56,11 +61,32 @@ impl Cast<'_> {
         let system = self.behaviour.system();
         let atoms = atoms(system, formulas);
         for &atom in &atoms {
-            if let FormulaKind::At(automaton, _) = system.formulas[atom].kind {
-                self.add_automaton(automaton);
+            match &system.formulas[atom].kind {
+                FormulaKind::At(automaton, _) => self.add_automaton(*automaton),
+                FormulaKind::Deadlock => {
+                    system.automata.ids().take(MOST_FOLLOWED).for_each(|it| self.add_automaton(it))
+                }
+                FormulaKind::Sent(channel) => self.add_speakers(channel.candidates()),
+                _ => {}
             }
         }
-        self.add_terms(compared_terms(system, atoms).collect());
+        let start = &self.behaviour.run().states[0];
+        for clock in Valuation::new(system, start).clocks_read(atoms.iter().copied()) {
+            system.clocks[clock].owner.into_iter().for_each(|it| self.add_automaton(it));
+        }
+        self.add_terms(terms_in(system, atoms));
+    }
+
+    /// Adds the automata that use one of `channels` in this run.
+    fn add_speakers(&mut self, channels: &[ChannelId]) {
+        for &edge in self.behaviour.run().states.iter().flat_map(|state| &state.edges) {
+            let message = self.behaviour.system().edge(edge).message.as_ref();
+            if message
+                .is_some_and(|it| it.channel.candidates().iter().any(|it| channels.contains(it)))
+            {
+                self.add_automaton(edge.automaton);
+            }
+        }
     }
 
     /// An index may pick another element in each state.
@@ -77,10 +103,9 @@ impl Cast<'_> {
             let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
                 continue;
             };
-            let partners = state
-                .edges
-                .iter()
-                .filter(|&&it| system.edge(own).may_share_a_channel(system.edge(it)));
+            let partners = state.edges.iter().filter(|&&it| {
+                !system.has_delta() || system.edge(own).may_share_a_channel(system.edge(it))
+            });
             partners.for_each(|partner| self.add_automaton(partner.automaton));
         }
     }
@@ -90,8 +115,7 @@ impl Cast<'_> {
         let (system, start) = (self.behaviour.system(), &self.behaviour.run().states[0]);
         let mut tied = Vec::new();
         for formula in system.assumptions.iter().flat_map(|it| system.conjuncts(it.formula)) {
-            let read =
-                Valuation::new(system, start).variables_read(compared_terms(system, [formula]));
+            let read = Valuation::new(system, start).variables_read(terms_in(system, [formula]));
             let is_located = |atom: FormulaId| matches!(system.formulas[atom].kind, FormulaKind::At(it, _) if self.automata.contains(&it));
             if read.iter().any(|it| self.seen.contains(it))
                 || atoms(system, [formula]).into_iter().any(is_located)
@@ -104,8 +128,7 @@ impl Cast<'_> {
 
     fn add_writers(&mut self, fired: &[EdgeRef]) {
         for &edge in fired {
-            let updates = &self.behaviour.system().edge(edge).updates;
-            let mut targets = updates.iter().flat_map(|update| update.target.candidates());
+            let mut targets = written(self.behaviour.system(), edge).into_iter().flatten();
             if targets.any(|target| self.seen.contains(target)) {
                 self.add_automaton(edge.automaton);
             }

@@ -2,10 +2,9 @@
 
 use super::reasons::{Part, reasons};
 use super::wording::list;
-use crate::base::Time;
-use crate::evidence::replay::{Behaviour, Valuation};
-use crate::evidence::trace::State;
-use crate::model::{Domain, FormulaId, FormulaKind, System, VariableId, compared_terms};
+use crate::evidence::replay::{Behaviour, Valuation, terms_in};
+use crate::evidence::trace::{Position, State};
+use crate::model::{Domain, FormulaId, FormulaKind, Label, System, VariableId};
 
 pub(super) const MOST_LISTED: usize = 4;
 pub(super) const NAME_BYTES: usize = 70;
@@ -24,7 +23,7 @@ pub(super) fn name(system: &System, formula: FormulaId) -> String {
 pub(super) fn clauses(
     behaviour: &Behaviour,
     parts: &[Part],
-    at: Time,
+    at: Position,
     is_momentary: impl Fn(FormulaId) -> bool,
 ) -> String {
     let system = behaviour.system();
@@ -60,11 +59,15 @@ pub(super) fn clauses(
     sides.collect::<Vec<_>>().join(", while ")
 }
 
-/// The clause on a `rises` or a `falls`.
+/// The clause on a `rises`, a `falls` or a channel.
 fn event(system: &System, part: Part) -> Option<String> {
     let (f, verb) = match system.formulas[part.formula].kind {
         FormulaKind::Rises(f) => (f, "rise"),
         FormulaKind::Falls(f) => (f, "fall"),
+        FormulaKind::Sent(_) => {
+            let verb = if part.holds { "is sent" } else { "is not sent" };
+            return Some(format!("{} {verb}", name(system, part.formula)));
+        }
         _ => return None,
     };
     let f = name(system, f);
@@ -78,11 +81,11 @@ pub(super) fn distinct<T: Clone + Eq + std::hash::Hash>(mut items: Vec<T>) -> Ve
 }
 
 /// The locations and values that decide a condition, unless its own words give them away.
-fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<String> {
-    let (system, state) = (behaviour.system(), behaviour.state_at(at));
+fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Position) -> Vec<String> {
+    let (system, state) = (behaviour.system(), behaviour.run().state(at));
     let mut facts = Vec::new();
     for atom in reasons(behaviour, condition, at, true).parts {
-        let is_whole = atom.formula == condition;
+        let is_whole = atom.formula == unwritten(system, condition);
         match system.formulas[atom.formula].kind {
             FormulaKind::At(id, _) if !(is_whole && atom.holds) => {
                 let automaton = &system.automata[id];
@@ -95,7 +98,7 @@ fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<St
                     [left, right].into_iter().filter(|&it| valuation.term(it).is_none());
                 facts
                     .extend(undefined.map(|it| format!("`{}` has no value", system.show_term(it))));
-                let words = system.show(atom.formula);
+                let words = system.show(if is_whole { condition } else { atom.formula });
                 for id in compared(system, atom.formula, state) {
                     let variable = &system.variables[id];
                     let (name, value) = (&variable.name, variable.domain.show(state.values[id]));
@@ -106,6 +109,16 @@ fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<St
                     }
                 }
             }
+            FormulaKind::Clock(..) | FormulaKind::Timing(_) => {
+                let clocks = Valuation::new(system, state).clocks_read([atom.formula]).into_iter();
+                facts.extend(clocks.map(|id| {
+                    format!("{} is {}", system.clocks[id].name, behaviour.clock(id, at))
+                }));
+                facts.extend(compared(system, atom.formula, state).into_iter().map(|id| {
+                    let variable = &system.variables[id];
+                    format!("{} is {}", variable.name, variable.domain.show(state.values[id]))
+                }));
+            }
             _ => facts.extend(event(system, atom)),
         }
     }
@@ -114,5 +127,13 @@ fn facts_behind(behaviour: &Behaviour, condition: FormulaId, at: Time) -> Vec<St
 
 /// The variables that a comparison reads in `state`.
 pub(super) fn compared(system: &System, atom: FormulaId, state: &State) -> Vec<VariableId> {
-    Valuation::new(system, state).variables_read(compared_terms(system, [atom]))
+    Valuation::new(system, state).variables_read(terms_in(system, [atom]))
+}
+
+/// `formula` without the words of another tool's file around it.
+pub(super) fn unwritten(system: &System, formula: FormulaId) -> FormulaId {
+    match system.formulas[formula].kind {
+        FormulaKind::Labelled(Label::Written(_), inner) => unwritten(system, inner),
+        _ => formula,
+    }
 }

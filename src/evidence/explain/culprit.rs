@@ -2,8 +2,8 @@
 
 use super::reasons::deciding_operands;
 use super::temporal::Search;
-use crate::base::Time;
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
 use crate::model::{FormulaId, FormulaKind, Label};
 use crate::source::Span;
 
@@ -12,7 +12,7 @@ use crate::source::Span;
 pub(super) fn locate(
     behaviour: &Behaviour,
     mut formula: FormulaId,
-    mut at: Time,
+    mut at: Position,
 ) -> (Span, Vec<Span>) {
     use FormulaKind::*;
     let formulas = &behaviour.system().formulas;

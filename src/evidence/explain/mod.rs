@@ -1,4 +1,4 @@
-//! Why a property fails on a behaviour, or a `reachable` holds, in the model's own words.
+//! Why a run violates or witnesses a property or a query, or aborts, in the model's own words.
 //!
 //! Every statement is read off the reference semantics: nothing here decides what a formula means.
 
@@ -7,6 +7,7 @@ mod clause;
 mod culprit;
 mod narrator;
 mod origin;
+mod query;
 mod reasons;
 mod temporal;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod wording;
 
 use crate::base::{Interval, Time};
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::{Ending, Position};
 use crate::model::{AutomatonId, FormulaId, PropertyId, PropertyKind, VariableId};
 use crate::source::Span;
 pub(crate) use wording::localised;
@@ -24,6 +26,7 @@ pub(crate) struct Explanation {
     pub property: PropertyId,
     /// The instant that is explained.
     pub at: Time,
+    pub position: Position,
     /// To be read in order, as one paragraph.
     pub sentences: Vec<String>,
     /// The part of the source that fails, or that a `reachable` meets.
@@ -42,19 +45,36 @@ pub(crate) struct Explanation {
     pub instants: Vec<Time>,
 }
 
-/// Explains the truth value that the property's formula has at `at`.
-pub(crate) fn explain(behaviour: &Behaviour, property: PropertyId, at: Time) -> Explanation {
+/// Explains the truth value that the property's formula has at `position`, or the run's abort.
+pub(crate) fn explain(
+    behaviour: &Behaviour,
+    property: PropertyId,
+    position: Position,
+) -> Explanation {
     let asked = &behaviour.system().properties[property];
-    let failed = asked.kind == PropertyKind::Always && !behaviour.holds_at(asked.formula, at);
-    let story = narrator::tell(behaviour, asked.formula, at, failed);
-    let (span, uses) = culprit::locate(behaviour, asked.formula, at);
-    let (automata, variables) = cast::gather(behaviour, &story.formulas);
-    let narrator::Story { sentences, formulas, window, mut instants } = story;
+    let (mut span, mut uses) = culprit::locate(behaviour, asked.formula, position);
+    let story = match (asked.kind, &behaviour.run().ending) {
+        (_, Ending::Abort { edges, .. }) => {
+            if let Some(&edge) = edges.first() {
+                (span, uses) = (behaviour.system().edge(edge).span, Vec::new());
+            }
+            query::tell_abort(behaviour, asked, edges)
+        }
+        (PropertyKind::Query(query), _) => query::tell(behaviour, asked.formula, query, position),
+        (kind, _) => {
+            let failed = kind == PropertyKind::Always && !behaviour.holds(asked.formula, position);
+            narrator::tell(behaviour, asked.formula, position, failed)
+        }
+    };
+    let narrator::Story { sentences, formulas, culprits, window, instants } = story;
+    let (automata, variables) = cast::gather(behaviour, &formulas, &culprits);
+    let mut instants: Vec<Time> = instants.iter().map(|it| it.time).collect();
     instants.sort();
     instants.dedup();
     Explanation {
         property,
-        at,
+        at: position.time,
+        position,
         sentences,
         span,
         uses,

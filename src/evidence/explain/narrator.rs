@@ -2,14 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::clause::{clauses, name};
+use super::clause::{clauses, name, unwritten};
 use super::origin::origins;
 use super::reasons::{Part, reasons};
 use super::temporal::Search;
-use super::wording::list;
+use super::wording::{list, moment};
 use crate::base::{Arena, Direction, Interval, Time};
-use crate::evidence::replay::Behaviour;
-use crate::model::{FormulaId, FormulaKind, Label, System};
+use crate::evidence::replay::{Behaviour, Stretch, pace};
+use crate::evidence::trace::Position;
+use crate::model::{AutomatonId, FormulaId, FormulaKind, Label, System};
 
 /// Past this many, the narrator goes no deeper.
 const MOST_SENTENCES: usize = 14;
@@ -21,8 +22,10 @@ const MOST_FORMULAS: usize = 40;
 pub(super) struct Story {
     pub sentences: Vec<String>,
     pub formulas: Vec<FormulaId>,
+    /// The automata that the sentences speak of, apart from those in `formulas`.
+    pub culprits: Vec<AutomatonId>,
     pub window: Option<Interval>,
-    pub instants: Vec<Time>,
+    pub instants: Vec<Position>,
 }
 
 /// Whether a truth value is told as a duty that was not met, or as a mere fact.
@@ -47,7 +50,7 @@ pub(super) enum Lead {
 
 impl Lead {
     /// A sentence that states a duty and nothing else is no objection to the duty that it follows from.
-    fn words(self, at: Time, is_duty: bool) -> String {
+    fn words(self, at: String, is_duty: bool) -> String {
         match (self, is_duty) {
             (Lead::Plain, _) => format!("At {at}, "),
             (Lead::Objection, false) => format!("But at {at}, "),
@@ -59,7 +62,7 @@ impl Lead {
     }
 }
 
-pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Time, failed: bool) -> Story {
+pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Position, failed: bool) -> Story {
     let system = behaviour.system();
     let (reach, story) = (reaches(system), Story::default());
     let mut narrator = Narrator { behaviour, system, reach, spelt_out: Vec::new(), story };
@@ -95,7 +98,10 @@ fn reaches(system: &System) -> Arena<FormulaId, Reach> {
         reaches.push(match (&formula.kind, below.unwrap_or(Reach::Now)) {
             (Rises(_) | Falls(_), Reach::Now) => Reach::Edge,
             (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..), below) => below,
-            (Constant(_) | Compare(..) | At(..) | Clock(..), _) => Reach::Now,
+            (Constant(_) | Compare(..) | At(..) | Clock(..) | Timing(_) | Deadlock, _) => {
+                Reach::Now
+            }
+            (Sent(_), _) => Reach::Now,
             _ => Reach::Further,
         });
     }
@@ -116,6 +122,10 @@ impl Narrator<'_> {
         self.story.sentences.push(sentence);
     }
 
+    pub fn moment(&self, position: Position) -> String {
+        moment(self.behaviour.run(), position)
+    }
+
     /// The words for `formula`, which now counts as spoken of.
     pub fn name(&mut self, formula: FormulaId) -> String {
         self.story.formulas.push(formula);
@@ -123,7 +133,7 @@ impl Narrator<'_> {
     }
 
     /// Says why `formula` has its truth value at `at`.
-    pub fn explain(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
+    pub fn explain(&mut self, formula: FormulaId, at: Position, lead: Lead, voice: Voice) {
         if self.story.sentences.len() >= MOST_SENTENCES {
             return;
         }
@@ -144,7 +154,7 @@ impl Narrator<'_> {
         let stated: Vec<Part> = reasons.parts.iter().copied().filter(is_other).collect();
         self.story.formulas.extend(stated.iter().map(|part| part.formula));
 
-        let mut opening = lead.words(at, stated.is_empty() && fault.is_some());
+        let mut opening = lead.words(self.moment(at), stated.is_empty() && fault.is_some());
         let cases = list(&reasons.cases, usize::MAX);
         let cases = if cases.is_empty() { cases } else { format!("for {cases}, ") };
         opening += &cases;
@@ -154,7 +164,7 @@ impl Narrator<'_> {
                 let voice = if fault.is_some() { Voice::Fault } else { Voice::Fact };
                 if stated.is_empty() && self.is_definition(part.formula) {
                     // With no circumstances to state, the definition's name is only a step on the way.
-                    let opening = lead.words(at, false) + &cases;
+                    let opening = lead.words(self.moment(at), false) + &cases;
                     self.explain_definition(part, at, opening, Voice::Fact, voice);
                 } else {
                     opening += if stated.is_empty() { "" } else { ", so " };
@@ -173,7 +183,7 @@ impl Narrator<'_> {
                 self.explain_definition(
                     part,
                     at,
-                    Lead::Plain.words(at, false),
+                    Lead::Plain.words(self.moment(at), false),
                     Voice::Fact,
                     Voice::Fact,
                 );
@@ -182,7 +192,7 @@ impl Narrator<'_> {
     }
 
     /// Explains `formula` unless its name says all there is.
-    pub fn elaborate(&mut self, formula: FormulaId, at: Time, lead: Lead, voice: Voice) {
+    pub fn elaborate(&mut self, formula: FormulaId, at: Position, lead: Lead, voice: Voice) {
         if !self.is_literal(formula) {
             self.explain(formula, at, lead, voice);
         }
@@ -203,7 +213,7 @@ impl Narrator<'_> {
     fn explain_definition(
         &mut self,
         part: Part,
-        at: Time,
+        at: Position,
         opening: String,
         named: Voice,
         voice: Voice,
@@ -220,7 +230,7 @@ impl Narrator<'_> {
     }
 
     /// Finishes the sentence that `opening` begins, with `part` as its subject.
-    fn explain_part(&mut self, part: Part, at: Time, opening: String, voice: Voice) {
+    fn explain_part(&mut self, part: Part, at: Position, opening: String, voice: Voice) {
         use FormulaKind::*;
         let statement = self.claim(part, &opening, voice);
         let because =
@@ -246,21 +256,21 @@ impl Narrator<'_> {
         &mut self,
         way: Direction,
         f: FormulaId,
-        at: Time,
+        at: Position,
         opening: String,
         voice: Voice,
     ) {
         let Some(nearby) = self.beside(f, at, way) else {
-            return self.say(format!("{opening}nothing comes before time 0."));
+            return self.say(format!("{opening}nothing comes before {}.", self.start()));
         };
         let side = if way == Direction::Future { "after" } else { "before" };
         let statement = self.statement(f, nearby);
-        self.say(format!("{opening}{statement} just {side} {at}."));
+        self.say(format!("{opening}{statement} just {side} {}.", self.moment(at)));
         self.elaborate(f, nearby, Lead::Example, voice);
     }
 
-    fn statement(&mut self, formula: FormulaId, at: Time) -> String {
-        let verb = if self.behaviour.holds_at(formula, at) { "holds" } else { "does not hold" };
+    fn statement(&mut self, formula: FormulaId, at: Position) -> String {
+        let verb = if self.behaviour.holds(formula, at) { "holds" } else { "does not hold" };
         format!("{} {verb}", self.name(formula))
     }
 
@@ -269,44 +279,60 @@ impl Narrator<'_> {
         &mut self,
         from: (FormulaId, bool),
         to: (FormulaId, bool),
-        at: Time,
+        at: Position,
         opening: String,
     ) {
         let Some(before) = self.beside(from.0, at, Direction::Past) else {
-            return self.say(format!("{opening}nothing comes before time 0."));
+            return self.say(format!("{opening}nothing comes before {}.", self.start()));
         };
-        let after = self.beside(to.0, at, Direction::Future).unwrap_or(at);
         let behaviour = self.behaviour;
-        let arrival = [at, after].into_iter().find(|&it| behaviour.holds_at(to.0, it) == to.1);
-        let first = format!("{} just before {at}", self.statement(from.0, before));
-        if behaviour.holds_at(from.0, before) != from.1 {
+        let time_passes = at == behaviour.run().position(at.time);
+        let after = self.beside(to.0, at, Direction::Future).filter(|_| time_passes).unwrap_or(at);
+        let arrival = [at, after].into_iter().find(|&it| behaviour.holds(to.0, it) == to.1);
+        let first = format!("{} just before {}", self.statement(from.0, before), self.moment(at));
+        if behaviour.holds(from.0, before) != from.1 {
             self.say(format!("{opening}{first}."));
             return self.elaborate(from.0, before, Lead::Example, Voice::Fact);
         }
         let when = match arrival {
             Some(time) if time == at => "at",
             Some(_) => "just after",
-            None => "at and just after",
+            None if time_passes => "at and just after",
+            None => "at",
         };
-        let second = format!("{} {when} {at}", self.statement(to.0, arrival.unwrap_or(at)));
+        let second =
+            format!("{} {when} {}", self.statement(to.0, arrival.unwrap_or(at)), self.moment(at));
         self.say(format!("{opening}{first}, and {second}."));
         self.elaborate(to.0, arrival.unwrap_or(at), Lead::Plain, Voice::Fact);
     }
 
-    /// An instant at which `f` is as it is just after or just before `at`.
-    fn beside(&self, f: FormulaId, at: Time, way: Direction) -> Option<Time> {
-        let side = match way {
-            Direction::Future => Interval { low_closed: false, ..Interval::onwards(at) },
-            Direction::Past => Interval {
-                high_closed: false,
-                ..Interval::closed((at - self.system.delta).max(Time::ZERO), at)
-            },
+    fn start(&self) -> &'static str {
+        if self.system.has_delta() { "time 0" } else { "the start" }
+    }
+
+    /// A position at which `f` is as it is just after or just before `at`.
+    fn beside(&self, f: FormulaId, at: Position, way: Direction) -> Option<Position> {
+        let run = self.behaviour.run();
+        let (state, side) = match way {
+            Direction::Future => {
+                (at.state + 1, Stretch { low_closed: false, ..Stretch::onwards(at) })
+            }
+            Direction::Past => {
+                let earlier = run.position((at.time - pace(self.system)).max(Time::ZERO));
+                (
+                    at.state.wrapping_sub(1),
+                    Stretch { high_closed: false, ..Stretch::closed(earlier, at) },
+                )
+            }
         };
-        let stretches = [true, false].map(|it| self.behaviour.nearest_stretch(f, it, side, way));
-        let touches = |it: &Interval| {
+        if run.states_at(at.time).contains(&state) {
+            return Some(Position { state, ..at });
+        }
+        let stretches = [true, false].map(|it| self.behaviour.nearest(f, it, side, way));
+        let touches = |it: &Stretch| {
             if way == Direction::Future { it.low == at } else { it.high == Some(at) }
         };
-        stretches.into_iter().flatten().find(touches).map(|it| self.behaviour.round_instant(it))
+        stretches.into_iter().flatten().find(touches).map(|it| self.behaviour.round_position(it))
     }
 
     fn is_definition(&self, formula: FormulaId) -> bool {
@@ -333,7 +359,7 @@ impl Narrator<'_> {
     /// Whether it is an atom, or the negation, rise or fall of one.
     pub fn is_literal(&self, formula: FormulaId) -> bool {
         use FormulaKind::*;
-        match self.system.formulas[formula].kind {
+        match self.system.formulas[unwritten(self.system, formula)].kind {
             Not(f) | Rises(f) | Falls(f) => self.is_literal(f),
             ref other => other.operands().is_empty(),
         }

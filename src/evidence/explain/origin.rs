@@ -2,10 +2,10 @@
 
 use super::clause::{MOST_LISTED, NAME_BYTES, compared, distinct};
 use super::reasons::reasons;
-use super::wording::{list, localised};
-use crate::base::Time;
-use crate::evidence::replay::Behaviour;
-use crate::model::{EdgeRef, FormulaId, FormulaKind, Role, clock_bounds};
+use super::wording::{list, localised, moment};
+use crate::evidence::replay::{Behaviour, Valuation, subterms};
+use crate::evidence::trace::Position;
+use crate::model::{EdgeRef, FormulaId, FormulaKind, Role, System, Target, TermKind, VariableId};
 use crate::source::abbreviate;
 
 /// For the automata and variables that decide `condition`, a sentence on the edge that last moved
@@ -13,13 +13,13 @@ use crate::source::abbreviate;
 pub(super) fn origins(
     behaviour: &Behaviour,
     condition: FormulaId,
-    at: Time,
-) -> Vec<(Time, String)> {
-    let (system, state) = (behaviour.system(), behaviour.state_at(at));
+    at: Position,
+) -> Vec<(Position, String)> {
+    let (system, state) = (behaviour.system(), behaviour.run().state(at));
     let last_edge = |wanted: &dyn Fn(EdgeRef) -> bool| {
-        let mut history = behaviour.history(at);
-        history
-            .find_map(|(time, state)| Some((time, *state.edges.iter().rfind(|&&it| wanted(it))?)))
+        behaviour.past(at).find_map(|entry| {
+            Some((entry, *behaviour.run().state(entry).edges.iter().rfind(|&&it| wanted(it))?))
+        })
     };
     let mut origins = Vec::new();
     let parts = reasons(behaviour, condition, at, true).parts.into_iter();
@@ -34,19 +34,25 @@ pub(super) fn origins(
             let moved = last_edge(&|edge| edge.automaton == automaton);
             origins.extend(moved.map(|(time, edge)| (time, edge, Cause::Guard)));
         }
-        for variable in compared(system, atom.formula, state) {
-            let written = last_edge(&|edge| {
-                system
-                    .edge(edge)
-                    .updates
-                    .iter()
-                    .any(|it| it.target.candidates().contains(&variable))
+        if matches!(system.formulas[atom.formula].kind, FormulaKind::Sent(_)) && atom.holds {
+            let sent = last_edge(&|edge| {
+                system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Receive)
             });
-            // Where an index picks the target, this edge may have written another element.
-            let is_sure = |&(_, edge): &(Time, EdgeRef)| {
+            origins.extend(
+                sent.filter(|_| !system.has_delta()).map(|(time, edge)| (time, edge, Cause::Guard)),
+            );
+        }
+        for variable in compared(system, atom.formula, state) {
+            let writer =
+                last_edge(&|edge| written(system, edge).iter().any(|it| it.contains(&variable)));
+            // An index may have picked another element, and a statement may have been skipped.
+            let is_sure = |&(entry, edge): &(Position, EdgeRef)| {
+                let before = &behaviour.run().states[behaviour.run().listed(entry.state - 1)];
                 system.edge(edge).updates.iter().any(|it| it.target.candidates() == [variable])
+                    || !system.has_delta()
+                        && before.values[variable] != behaviour.run().state(entry).values[variable]
             };
-            origins.extend(written.filter(is_sure).map(|(time, edge)| (time, edge, Cause::Update)));
+            origins.extend(writer.filter(is_sure).map(|(time, edge)| (time, edge, Cause::Update)));
         }
     }
     origins.sort();
@@ -57,6 +63,22 @@ pub(super) fn origins(
         .collect()
 }
 
+/// For each assignment of an edge, the variables that it may write.
+pub(super) fn written(system: &System, edge: EdgeRef) -> Vec<&[VariableId]> {
+    let edge = system.edge(edge);
+    let statements = subterms(system, edge.effects.iter().copied()).into_iter();
+    let assigned = statements.filter_map(|term| match &system.terms[term].kind {
+        TermKind::Assign(Target::Variable(target), _) => Some(target),
+        _ => None,
+    });
+    edge.updates
+        .iter()
+        .map(|update| &update.target)
+        .chain(assigned)
+        .map(|it| it.candidates())
+        .collect()
+}
+
 /// The part of an edge that a sentence is about.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
@@ -64,30 +86,37 @@ enum Cause {
     Guard,
 }
 
-fn origin(behaviour: &Behaviour, id: EdgeRef, time: Time, cause: Cause) -> String {
-    let system = behaviour.system();
+fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Cause) -> String {
+    let (system, run) = (behaviour.system(), behaviour.run());
     let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
     let (from, to) = (&automaton.locations[edge.from].name, &automaton.locations[edge.to].name);
-    let line = system.source.line(edge.span);
-    let mut sentence = format!("{} took {from} -> {to} at {time} (line {line})", automaton.name);
+    let (time, line) = (moment(run, entry), system.source.cite(edge.span));
+    let mut sentence = match time.strip_suffix(')') {
+        Some(step) => format!("{} took {from} -> {to} at {step}, {line})", automaton.name),
+        None => format!("{} took {from} -> {to} at {time} ({line})", automaton.name),
+    }
+    .replace("after the step, ", "");
+    let before = Position { state: entry.state - 1, ..entry };
+    let mut valuation = Valuation::new(system, run.state(before));
     if cause == Cause::Update {
         let updates =
             edge.updates.iter().map(|it| abbreviate(system.source.slice(it.span), NAME_BYTES));
-        sentence +=
-            &format!(", which does `{}`", updates.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
+        let effects = edge.effects.iter().map(|&it| system.show_term_within(it, NAME_BYTES));
+        let shown: Vec<_> = updates.chain(effects).take(MOST_LISTED).collect();
+        sentence += &format!(", which does `{}`", shown.join(", "));
     } else if let Some(guard) = edge.guard {
         let guard_text = localised(automaton, &system.show_within(guard, NAME_BYTES));
-        let readings = clock_bounds(system, [guard]).map(|(clock, _)| {
+        let readings = valuation.clocks_read([guard]).into_iter().map(|clock| {
             let name = localised(automaton, &system.clocks[clock].name);
-            format!("{name}={}", behaviour.clock_before(clock, time))
+            format!("{name}={}", behaviour.clock(clock, before))
         });
         let readings = list(&distinct(readings.collect()), MOST_LISTED);
         let readings = if readings.is_empty() { readings } else { format!(" with {readings}") };
         sentence += &format!(", as `{guard_text}` held{readings}");
     } else if let Some(message) = edge.message.as_ref().filter(|it| it.role == Role::Receive)
-        && let [channel] = message.channel.candidates()
+        && let Some(channel) = valuation.pick(&message.channel)
     {
-        sentence += &format!(", on receiving {}", system.channels[*channel].name);
+        sentence += &format!(", on receiving {}", system.channels[channel].name);
     }
     sentence + "."
 }

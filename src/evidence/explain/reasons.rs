@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::Time;
 use crate::evidence::replay::Behaviour;
-use crate::model::{FormulaId, FormulaKind, Label};
+use crate::evidence::trace::Position;
+use crate::model::{FormulaId, FormulaKind, Label, System};
 
 /// Parts whose truth values together give a formula its own.
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Part {
 pub(super) fn reasons(
     behaviour: &Behaviour,
     formula: FormulaId,
-    at: Time,
+    at: Position,
     unfold: bool,
 ) -> Reasons {
     let formulas = &behaviour.system().formulas;
@@ -39,7 +39,7 @@ pub(super) fn reasons(
             continue;
         }
         let Some(operands) = deciding_operands(behaviour, formula, at, unfold) else {
-            reasons.parts.push(Part { formula, holds: behaviour.holds_at(formula, at), premise });
+            reasons.parts.push(Part { formula, holds: behaviour.holds(formula, at), premise });
             continue;
         };
         if let [only] = operands[..]
@@ -60,11 +60,11 @@ pub(super) fn reasons(
 pub(super) fn deciding_operands(
     behaviour: &Behaviour,
     formula: FormulaId,
-    at: Time,
+    at: Position,
     unfold: bool,
 ) -> Option<Vec<FormulaId>> {
     use FormulaKind::*;
-    let holds = |formula| behaviour.holds_at(formula, at);
+    let holds = |formula| behaviour.holds(formula, at);
     let kind = &behaviour.system().formulas[formula].kind;
     Some(match *kind {
         And(ref all) | Or(ref all) if !all.is_empty() => {
@@ -76,7 +76,15 @@ pub(super) fn deciding_operands(
         Implies(f, g) | Iff(f, g) => vec![f, g],
         Not(f) | Labelled(Label::Case { .. }, f) => vec![f],
         Labelled(Label::Definition(_), f) if unfold => vec![f],
-        Initially(f) if at == Time::ZERO => vec![f],
+        Labelled(Label::Written(_), f) if unfold || is_compound(behaviour.system(), f) => vec![f],
+        Initially(f) if at == behaviour.run().entry(0) => vec![f],
         _ => return None,
     })
+}
+
+/// Whether a formula of another tool's file has parts with words of their own.
+fn is_compound(system: &System, formula: FormulaId) -> bool {
+    let is_labelled = |it: FormulaId| matches!(system.formulas[it].kind, FormulaKind::Labelled(..));
+    let operands = system.formulas[formula].kind.operands();
+    !operands.is_empty() && operands.into_iter().all(is_labelled)
 }

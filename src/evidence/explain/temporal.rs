@@ -6,15 +6,16 @@
 use super::narrator::{Lead, Narrator, Voice};
 use super::wording::{beginning, ending, is, nowhere, sometime, throughout, was};
 use crate::base::{Direction, Interval, Time};
-use crate::evidence::replay::Behaviour;
+use crate::evidence::replay::{Behaviour, Stretch, pace};
+use crate::evidence::trace::{Position, Run};
 use crate::model::{FormulaId, FormulaKind};
 
 pub(super) struct Search<'a> {
     behaviour: &'a Behaviour<'a>,
-    at: Time,
+    at: Position,
     way: Direction,
     /// None if all of it would lie before time 0.
-    window: Option<Interval>,
+    window: Option<Stretch>,
     /// The left operand, which must have the value `sought` on the way.
     path: Option<FormulaId>,
     goal: FormulaId,
@@ -23,7 +24,11 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn of(behaviour: &'a Behaviour<'a>, formula: FormulaId, at: Time) -> Option<Search<'a>> {
+    pub fn of(
+        behaviour: &'a Behaviour<'a>,
+        formula: FormulaId,
+        at: Position,
+    ) -> Option<Search<'a>> {
         let (way, distances, path, goal, sought) = match behaviour.system().formulas[formula].kind {
             FormulaKind::Eventually(way, distances, g) => (way, distances, None, g, true),
             FormulaKind::Always(way, distances, g) => (way, distances, None, g, false),
@@ -34,17 +39,22 @@ impl<'a> Search<'a> {
         let Interval { low, low_closed, high, high_closed } = distances;
         let window = match way {
             Direction::Future => {
-                Interval { low: at + low, high: high.map(|it| at + it), ..distances }
+                Interval { low: at.time + low, high: high.map(|it| at.time + it), ..distances }
             }
             Direction::Past => Interval {
-                low: high.map_or(Time::ZERO, |high| at - high),
+                low: high.map_or(Time::ZERO, |high| at.time - high),
                 low_closed: high_closed || high.is_none(),
-                high: Some(at - low),
+                high: Some(at.time - low),
                 high_closed: low_closed,
             },
         };
+        let side = match way {
+            Direction::Future => Interval::onwards(at),
+            Direction::Past => Interval::closed(behaviour.run().entry(0), at),
+        };
         let window = window.meet(Interval::onwards(Time::ZERO));
-        let found = behaviour.holds_at(formula, at) == sought;
+        let window = window.and_then(|times| positions(behaviour.run(), times).meet(side));
+        let found = behaviour.holds(formula, at) == sought;
         Some(Search { behaviour, at, way, window, path, goal, sought, found })
     }
 
@@ -54,44 +64,67 @@ impl<'a> Search<'a> {
     }
 
     /// The nearest stretch of the window with the goal's sought value, and an instant in it.
-    pub fn nearest(&self) -> Option<(Interval, Time)> {
-        let stretch =
-            self.behaviour.nearest_stretch(self.goal, self.sought, self.window?, self.way)?;
+    pub fn nearest(&self) -> Option<(Stretch, Position)> {
+        let stretch = self.behaviour.nearest(self.goal, self.sought, self.window?, self.way)?;
         Some((stretch, self.near_instant(stretch)))
     }
 
-    fn near_instant(&self, stretch: Interval) -> Time {
+    fn near_instant(&self, stretch: Stretch) -> Position {
         match stretch.high {
             Some(high) if self.way == Direction::Past && stretch.high_closed => high,
             Some(high) if self.way == Direction::Past => {
-                let last = Interval::onwards(high - self.behaviour.system().delta);
-                self.behaviour.round_instant(stretch.meet(last).unwrap_or(stretch))
+                let last = Interval::onwards(
+                    self.behaviour
+                        .run()
+                        .position((high.time - pace(self.behaviour.system())).max(Time::ZERO)),
+                );
+                self.behaviour.round_position(stretch.meet(last).unwrap_or(stretch))
             }
-            _ => self.behaviour.round_instant(stretch),
+            _ => self.behaviour.round_position(stretch),
         }
     }
 
     /// All instants from `at` on in the direction of the search.
-    fn ahead(&self) -> Interval {
+    fn ahead(&self) -> Stretch {
         match self.way {
             Direction::Future => Interval::onwards(self.at),
-            Direction::Past => Interval::closed(Time::ZERO, self.at),
+            Direction::Past => Interval::closed(self.behaviour.run().entry(0), self.at),
         }
     }
 
     /// The nearest stretch on which the path is broken, if it begins before the window is over.
-    fn obstacle(&self) -> Option<(FormulaId, Interval)> {
+    fn obstacle(&self) -> Option<(FormulaId, Stretch)> {
         let (path, window) = (self.path?, self.window?);
         let reach = match self.way {
             Direction::Future => Interval { low: self.at, low_closed: true, ..window },
             Direction::Past => Interval { high: Some(self.at), high_closed: true, ..window },
         };
-        Some((path, self.behaviour.nearest_stretch(path, !self.sought, reach, self.way)?))
+        Some((path, self.behaviour.nearest(path, !self.sought, reach, self.way)?))
     }
 
-    fn near_end(&self, stretch: Interval) -> String {
-        if self.way == Direction::Future { beginning(stretch) } else { ending(stretch) }
+    fn near_end(&self, stretch: Stretch) -> String {
+        let run = self.behaviour.run();
+        if self.way == Direction::Future { beginning(run, stretch) } else { ending(run, stretch) }
     }
+}
+
+/// All positions at these times.
+fn positions(run: &Run, times: Interval) -> Stretch {
+    let end = |time, is_last: bool| {
+        let (first, last) = run.states_at(time).into_inner();
+        Position { time, state: if is_last { last } else { first } }
+    };
+    let Interval { low, low_closed, high, high_closed } = times;
+    Interval {
+        low: end(low, !low_closed),
+        low_closed,
+        high: high.map(|it| end(it, high_closed)),
+        high_closed,
+    }
+}
+
+fn times(stretch: Stretch) -> Interval {
+    stretch.map(|position| position.time)
 }
 
 impl Narrator<'_> {
@@ -100,7 +133,7 @@ impl Narrator<'_> {
         let Some(window) = search.window else {
             return self.say(format!("{opening}its window lies before time 0."));
         };
-        self.story.window.get_or_insert(window);
+        self.story.window.get_or_insert(times(window));
         match (search.nearest().filter(|_| search.found), search.obstacle()) {
             (Some((_, instant)), _) => self.tell_found(search, window, instant, opening, voice),
             (None, Some(obstacle)) => self.tell_blocked(search, window, obstacle, opening, voice),
@@ -119,8 +152,8 @@ impl Narrator<'_> {
     fn tell_found(
         &mut self,
         search: &Search,
-        window: Interval,
-        instant: Time,
+        window: Stretch,
+        instant: Position,
         opening: String,
         voice: Voice,
     ) {
@@ -132,30 +165,31 @@ impl Narrator<'_> {
         self.story.instants.push(instant);
         if voice == Voice::Fact {
             let and = on_the_way.map_or(String::new(), |it| format!(", and {it}"));
-            self.say(format!("{opening}{goal} {} at {instant}{and}.", is(truth)));
+            self.say(format!("{opening}{goal} {} at {}{and}.", is(truth), self.moment(instant)));
             if !self.is_momentary(search.goal) {
                 self.explain(search.goal, instant, Lead::Plain, voice);
             }
             return;
         }
         let duty = match truth {
-            true => format!("was not to hold {}", nowhere(window)),
-            false => format!("had to hold {}", throughout(window)),
+            true => format!("was not to hold {}", nowhere(times(window))),
+            false => format!("had to hold {}", throughout(times(window))),
         };
         let unless = search.path.map_or(String::new(), |path| {
             let (path, truth) = self.plainly(path, !search.sought);
             format!(", unless {path} {} on the way", was(truth))
         });
         self.say(format!("{opening}{goal} {duty}{unless}."));
-        self.story.sentences.extend(on_the_way.map(|it| format!("{it} to {instant}.")));
+        let end = self.moment(instant);
+        self.story.sentences.extend(on_the_way.map(|it| format!("{it} to {end}.")));
         self.explain(search.goal, instant, Lead::Objection, voice);
     }
 
     fn tell_blocked(
         &mut self,
         search: &Search,
-        window: Interval,
-        (path, broken): (FormulaId, Interval),
+        window: Stretch,
+        (path, broken): (FormulaId, Stretch),
         opening: String,
         voice: Voice,
     ) {
@@ -178,11 +212,11 @@ impl Narrator<'_> {
         let near_end = if search.way == Direction::Future { Some(window.low) } else { window.high };
         let is_open_ended = match search.way {
             Direction::Future => window.high.is_none(),
-            Direction::Past => window.low == Time::ZERO,
+            Direction::Past => window.low.time == Time::ZERO,
         };
         let when = match is_open_ended && near_end == Some(search.at) {
             true => String::new(),
-            false => format!(" {}", sometime(window, search.at)),
+            false => format!(" {}", sometime(times(window), search.at.time)),
         };
         let ever = if search.way == Direction::Past { "ever " } else { "" };
         self.say(format!("{opening}{subject} {duty} {ever}{link} {goal} {goal_verb}{when}."));
@@ -192,7 +226,7 @@ impl Narrator<'_> {
         };
         self.story.instants.push(reached);
         let place = search.near_end(stretch);
-        let absent = search.behaviour.holds_at(search.goal, instant) != search.sought;
+        let absent = search.behaviour.holds(search.goal, instant) != search.sought;
         self.say(match search.way {
             _ if place == search.near_end(broken) => {
                 format!("That is just when {goal} {goal_verb}, but `{link}` needs both sides at that instant.")
@@ -203,15 +237,15 @@ impl Narrator<'_> {
         });
     }
 
-    fn tell_missing(&mut self, search: &Search, window: Interval, opening: String, voice: Voice) {
+    fn tell_missing(&mut self, search: &Search, window: Stretch, opening: String, voice: Voice) {
         let (goal, truth) = self.plainly(search.goal, search.sought);
-        let when = sometime(window, search.at);
+        let when = sometime(times(window), search.at.time);
         let claim = match (voice, truth, search.way) {
             (Voice::Fault, true, Direction::Future) => format!("was due {when}"),
             (Voice::Fault, true, Direction::Past) => format!("had to hold {when}"),
             (Voice::Fault, false, _) => format!("had to be false {when}"),
-            (Voice::Fact, true, _) => format!("does not hold {}", nowhere(window)),
-            (Voice::Fact, false, _) => format!("holds {}", throughout(window)),
+            (Voice::Fact, true, _) => format!("does not hold {}", nowhere(times(window))),
+            (Voice::Fact, false, _) => format!("holds {}", throughout(times(window))),
         };
         self.say(format!("{opening}{goal} {claim}."));
         if voice == Voice::Fault {
@@ -230,18 +264,19 @@ impl Narrator<'_> {
     fn tell_nearest_outside(
         &mut self,
         search: &Search,
-        window: Interval,
+        window: Stretch,
         subject: &str,
         truth: bool,
     ) {
         let Search { behaviour, goal, sought, way, .. } = *search;
+        let run = behaviour.run();
         let future = way == Direction::Future;
         let (beyond, back) = match way {
             Direction::Future => {
                 (Interval { high: None, high_closed: false, ..window }, Direction::Past)
             }
             Direction::Past => {
-                (Interval { low: Time::ZERO, low_closed: true, ..window }, Direction::Future)
+                (Interval { low: run.entry(0), low_closed: true, ..window }, Direction::Future)
             }
         };
         let short = match way {
@@ -256,29 +291,31 @@ impl Narrator<'_> {
                 ..search.ahead()
             },
         };
-        let early = behaviour.nearest_stretch(goal, sought, short, back);
-        let late = behaviour.nearest_stretch(goal, sought, beyond, way);
+        let early = behaviour.nearest(goal, sought, short, back);
+        let late = behaviour.nearest(goal, sought, beyond, way);
         let (verb, past) = (if truth { "holds" } else { "turns false" }, was(truth));
         self.story
             .instants
             .extend(late.map(|it| if future { it.low } else { it.high.unwrap_or(it.low) }));
         let next = match (late, future) {
-            (Some(late), true) if early.is_some() => format!("next {verb} {}", beginning(late)),
-            (Some(late), true) => format!("first {verb} {}", beginning(late)),
-            (Some(late), false) if early.is_some() => {
-                format!("before that it {past} {}", ending(late))
+            (Some(late), true) if early.is_some() => {
+                format!("next {verb} {}", beginning(run, late))
             }
-            (Some(late), false) => format!("last {past} {}", ending(late)),
+            (Some(late), true) => format!("first {verb} {}", beginning(run, late)),
+            (Some(late), false) if early.is_some() => {
+                format!("before that it {past} {}", ending(run, late))
+            }
+            (Some(late), false) => format!("last {past} {}", ending(run, late)),
             (None, true) if behaviour.find(goal, sought).is_some() => format!("never {verb} again"),
             (None, true) => format!("never {verb}"),
             (None, false) => format!("never {past} before"),
         };
         self.say(match early {
             Some(early) if future => {
-                format!("{subject} {} {}, too soon, and {next}.", is(truth), ending(early))
+                format!("{subject} {} {}, too soon, and {next}.", is(truth), ending(run, early))
             }
             Some(early) => {
-                format!("{subject} {past} {}, too recently, and {next}.", beginning(early))
+                format!("{subject} {past} {}, too recently, and {next}.", beginning(run, early))
             }
             None => format!("{subject} {next}."),
         });

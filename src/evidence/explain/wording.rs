@@ -1,6 +1,8 @@
 //! Instants, windows and lists in plain words.
 
 use crate::base::{Interval, Time};
+use crate::evidence::replay::Stretch;
+use crate::evidence::trace::{Position, Run};
 use crate::model::Automaton;
 
 /// `a, b and c`, cut off after `most`.
@@ -23,15 +25,35 @@ pub(super) fn was(truth: bool) -> &'static str {
     if truth { "held" } else { "was false" }
 }
 
+/// `3`, or `3 (step 1 of 2)` where steps share that instant.
+pub(super) fn moment(run: &Run, Position { time, state }: Position) -> String {
+    let (first, last) = run.states_at(time).into_inner();
+    // The start is no step.
+    let first_step = first.max(1);
+    match state.checked_sub(first_step) {
+        _ if first == last => time.to_string(),
+        Some(_) if first_step == last => format!("{time} (after the step)"),
+        Some(earlier) => format!("{time} (step {} of {})", earlier + 1, last - first_step + 1),
+        None if state == 0 && time == Time::ZERO => "the start".into(),
+        None => format!("{time} (before any step)"),
+    }
+}
+
 /// Where a stretch begins.
-pub(super) fn beginning(stretch: Interval) -> String {
-    format!("{} {}", if stretch.low_closed { "at" } else { "just after" }, stretch.low)
+pub(super) fn beginning(run: &Run, stretch: Stretch) -> String {
+    match stretch.low_closed {
+        true => format!("at {}", moment(run, stretch.low)),
+        false => format!("just after {}", stretch.low.time),
+    }
 }
 
 /// Where a stretch that has an end ends.
-pub(super) fn ending(stretch: Interval) -> String {
+pub(super) fn ending(run: &Run, stretch: Stretch) -> String {
     let high = stretch.high.unwrap_or(stretch.low);
-    format!("{} {high}", if stretch.high_closed { "at" } else { "just before" })
+    match stretch.high_closed {
+        true => format!("at {}", moment(run, high)),
+        false => format!("just before {}", high.time),
+    }
 }
 
 /// Some instant of `window`, seen from `now`.

@@ -1,63 +1,127 @@
 //! A run that has passed replay, and what can be asked of it.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::clocks::ClockLog;
 use super::defect::cite;
-use super::formula::Truths;
-use super::grid::{NEVER, Place, is_instant};
+use super::formula::{Holds, Truths, channels};
+use super::grid::{Grid, NEVER};
 use super::signal::Signal;
 use super::temporal::{Budget, OverBudget};
+use super::timeline::Timeline;
+use super::walker::Walker;
 use super::{Defect, Rule, shape, walk};
-use crate::base::{Arena, Direction, Interval, Time};
-use crate::evidence::trace::{Run, State};
-use crate::model::{ClockId, FormulaId, System};
+use crate::base::{Arena, Time};
+use crate::evidence::trace::{Ending, Position, Run, State};
+use crate::model::{ChannelId, ClockId, FormulaId, Property, PropertyKind, System};
 
 /// How many flips of formulas one replay may read: about a second, and half a gigabyte at worst.
 const MAX_FLIPS: i128 = 32_000_000;
 
-/// A run that is known to be a behaviour of its system. Every answer is exact, and speaks of the
-/// whole infinite behaviour.
+/// A run that is known to keep the rules of its system: as a rule a behaviour, but for a query any
+/// run. Every answer is exact, and speaks of the whole run, however long.
 pub(crate) struct Behaviour<'a> {
-    truths: Truths<'a>,
-    /// The indices of the states that reset each clock.
-    resets: OnceLock<Arena<ClockId, Vec<usize>>>,
+    pub(super) truths: Truths<'a>,
+    is_behaviour: bool,
+    /// For each formula, its value at the last position of each instant and in each gap.
+    pub(super) lasting: Arena<FormulaId, OnceLock<Signal>>,
+    /// Whether each formula reads clocks.
+    pub(super) timed: OnceLock<Arena<FormulaId, bool>>,
+    clocks: OnceLock<ClockLog>,
 }
 
 impl<'a> Behaviour<'a> {
-    /// Checks `run` against every rule of the language and every assumption.
+    /// Checks that `run` is a behaviour: every rule of the language, and every assumption.
     pub fn replay(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, Defect> {
-        Behaviour::replay_for(system, run, system.properties.values().map(|it| it.formula))
+        let asked =
+            system.properties.values().filter(|it| !matches!(it.kind, PropertyKind::Query(_)));
+        Behaviour::replay_for(system, run, asked.map(|it| it.formula))
     }
 
-    /// The same, where only `asked` and their operands will be asked about. They are evaluated
-    /// now, while a run that is too large for them can still be refused.
+    /// Checks that `run` is a behaviour, or for a query or an abort, a run.
+    pub fn replay_as(
+        system: &'a System,
+        run: &'a Run,
+        asked: &Property,
+    ) -> Result<Behaviour<'a>, Defect> {
+        match (asked.kind, &run.ending) {
+            (PropertyKind::Query(_), _) | (_, Ending::Abort { .. }) => {
+                Behaviour::replay_run(system, run)
+            }
+            _ => Behaviour::replay(system, run),
+        }
+    }
+
+    /// Checks that `run` keeps the rules of the automata. It may end, and its loop may take no time.
+    pub fn replay_run(system: &'a System, run: &'a Run) -> Result<Behaviour<'a>, Defect> {
+        let grid = shape::check(system, run)?;
+        let start = Walker::new(system, grid, run.states[0].clone());
+        let aborts_at_once = run.states.len() == 1
+            && run.ending == (Ending::Abort { time: Time::ZERO, edges: Vec::new() })
+            && start.at(Time::ZERO).abort(&[]).is_some();
+        if !aborts_at_once {
+            walk::walk(system, run, grid, |_| {})?;
+        }
+        let timeline = Timeline::new(run, grid);
+        grid.check_width(timeline.width.0)?;
+        let behaviour = Behaviour {
+            truths: Truths::new(system, timeline),
+            is_behaviour: false,
+            lasting: system.formulas.map(|_, _| OnceLock::new()),
+            timed: OnceLock::new(),
+            clocks: OnceLock::new(),
+        };
+        match run.ending {
+            Ending::Abort { time, ref edges }
+                if !edges.is_empty() && behaviour.abort(None).is_none() =>
+            {
+                let message = "the trace ends in an abort, but the edges that it names do not fail";
+                Err(Defect::new(Rule::Edge, message).at(time))
+            }
+            _ => Ok(behaviour),
+        }
+    }
+
+    /// As [`Behaviour::replay`], where only `asked` and their operands will be asked about. They
+    /// are evaluated now, while a run that is too large for them can still be refused.
     pub(super) fn replay_for(
         system: &'a System,
         run: &'a Run,
         asked: impl IntoIterator<Item = FormulaId>,
     ) -> Result<Behaviour<'a>, Defect> {
-        let truths = Truths::new(system, run, shape::check(system, run)?);
-        walk::check(&truths)?;
-        let behaviour = Behaviour { truths, resets: OnceLock::new() };
+        if !run.diverges() {
+            let message = match run.ending {
+                Ending::Loop { .. } => "the loop's period must be above 0",
+                _ => "the trace ends, but a behaviour goes on for ever",
+            };
+            return Err(Defect::new(Rule::Shape, message));
+        }
+        let behaviour = Behaviour { is_behaviour: true, ..Behaviour::replay_run(system, run)? };
+        walk::check_live(system, run)?;
         let mut budget = Budget(MAX_FLIPS);
-        let mut evaluate = |formula| match behaviour.truths.signal(formula, &mut budget) {
-            Ok(_) => Ok(()),
-            Err(OverBudget) => Err(Defect::new(
-                Rule::Size,
-                "the trace is too large to replay: the formulas change too often along it",
-            )),
-        };
+        let mut evaluate =
+            |formula| match behaviour.truths.signal(formula, Holds::Surely, &mut budget) {
+                Ok(_) => Ok(()),
+                Err(OverBudget) => Err(Defect::new(
+                    Rule::Size,
+                    "the trace is too large to replay: the formulas change too often along it",
+                )),
+            };
         for assumption in &system.assumptions {
             evaluate(assumption.formula)?;
-            if let Some(time) = behaviour.find(assumption.formula, false) {
+            if let Some(position) = behaviour.find(assumption.formula, false) {
                 let name = cite(system, &assumption.name, assumption.span);
                 let message = format!("the assumption {name} is false");
-                return Err(Defect::new(Rule::Assumption, message).at(time));
+                return Err(Defect::new(Rule::Assumption, message).at(position.time));
             }
         }
         asked.into_iter().try_for_each(evaluate)?;
         Ok(behaviour)
+    }
+
+    /// Whether it was checked as a behaviour, and not only as a run.
+    pub fn is_behaviour(&self) -> bool {
+        self.is_behaviour
     }
 
     pub fn system(&self) -> &'a System {
@@ -65,119 +129,73 @@ impl<'a> Behaviour<'a> {
     }
 
     pub fn run(&self) -> &'a Run {
-        self.truths.run
+        self.truths.timeline.run
     }
 
-    /// An early, round instant at which `formula` has this truth value, if there is any.
-    pub fn find(&self, formula: FormulaId, truth: bool) -> Option<Time> {
-        let first = self.signal(formula).stretches(truth, 0..NEVER).next()?;
-        Some(self.round_instant(self.truths.grid.interval(first)))
+    pub(super) fn grid(&self) -> Grid {
+        self.truths.timeline.grid
     }
 
-    /// The start of `interval` if that belongs to it, and otherwise a round instant soon after.
-    pub fn round_instant(&self, interval: Interval) -> Time {
-        let (system, Interval { low, high, .. }) = (self.system(), interval);
-        let soon = [system.delta, system.step, system.step / 2];
-        std::iter::once(low)
-            .chain(soon.into_iter().map(|unit| unit * (low.in_units_of(unit) + 1)))
-            .find(|&time| interval.contains(time))
-            .unwrap_or_else(|| (low + high.unwrap_or(low)) / 2)
+    /// On a run that ends: a position at which `formula` is false whatever may follow. It need not
+    /// find one where there is one.
+    pub fn already_false(&self, formula: FormulaId) -> Option<Position> {
+        let mut open = self.run().clone();
+        let last = open.states.last()?.clone();
+        let time = match open.ending {
+            Ending::Loop { .. } => return None,
+            Ending::Stop { attained: false, .. } => last.time,
+            Ending::Stop { time, .. } | Ending::Abort { time, .. } => time,
+        };
+        open.states.push(State { time, edges: Vec::new(), ..last });
+        let truths = Truths::with_open_end(self.system(), Timeline::new(&open, self.grid()));
+        let perhaps = truths.signal(formula, Holds::Perhaps, &mut Budget(MAX_FLIPS)).ok()?;
+        let stretch = truths.timeline.stretch(perhaps.stretches(false, 0..NEVER).next()?);
+        Some(self.round_position(stretch))
     }
 
-    pub fn holds_at(&self, formula: FormulaId, time: Time) -> bool {
-        self.signal(formula).at(self.truths.grid.place(time))
-    }
-
-    /// The longest intervals within `[0, until]` on which `formula` holds, in order.
-    pub fn truth(&self, formula: FormulaId, until: Time) -> Vec<Interval> {
-        self.stretches(formula, true, Interval::closed(Time::ZERO, until)).collect()
-    }
-
-    /// The longest intervals within `window` on which `formula` has this truth value, in order.
-    /// An unbounded window may hold infinitely many.
-    pub fn stretches(
-        &self,
-        formula: FormulaId,
-        truth: bool,
-        window: Interval,
-    ) -> impl Iterator<Item = Interval> {
-        let grid = self.truths.grid;
-        let stretches = self.signal(formula).stretches(truth, grid.places(window));
-        stretches.filter_map(move |places| grid.interval(places).meet(window))
-    }
-
-    /// The first of those intervals, or, looking back through a bounded window, the last.
-    pub fn nearest_stretch(
-        &self,
-        formula: FormulaId,
-        truth: bool,
-        window: Interval,
-        direction: Direction,
-    ) -> Option<Interval> {
-        if direction == Direction::Future {
-            return self.stretches(formula, truth, window).next();
-        }
-        let (grid, signal) = (self.truths.grid, self.signal(formula));
-        let last = grid.places(window).end - 1;
-        let mut stretch = signal.stretch_around(last);
-        if signal.at(last) != truth {
-            stretch = signal.stretch_around(Some(stretch.start - 1).filter(|&it| it >= 0)?);
-        }
-        grid.interval(stretch).meet(window)
-    }
-
-    /// The listed states that have begun by `time`, each at its latest beginning, latest first.
-    pub fn history(&self, time: Time) -> impl Iterator<Item = (Time, &'a State)> {
-        let Truths { run, grid, ref places, .. } = self.truths;
-        self.looking_back(grid.place(time)).into_iter().flat_map(move |(indices, shift)| {
-            indices.rev().map(move |index| (grid.time(places[index] + shift), &run.states[index]))
-        })
+    /// The states that have begun by `position`, each listed one only once, latest first.
+    pub fn past(&self, position: Position) -> impl Iterator<Item = Position> + use<'a> {
+        let run = self.run();
+        let (prefix, turn) = (run.loop_index() as u128, run.repeated().len() as u128);
+        let begun = position.state + 1;
+        let states = (0..prefix.min(begun)).chain(prefix.max(begun.saturating_sub(turn))..begun);
+        states.rev().map(|state| run.entry(state))
     }
 
     /// The state that holds at `time`. Its own `time` is that of the loop's first turn.
     pub fn state_at(&self, time: Time) -> &'a State {
-        self.history(time).next().map_or(&self.run().states[0], |(_, state)| state)
+        self.run().state(self.run().position(time))
     }
 
-    /// What `clock` reads at `time` for a guard: before any reset at that instant.
+    /// The channels that the step into state number `state` of the unrolled run sends on.
+    pub fn channel(&self, state: u128) -> Vec<ChannelId> {
+        channels(self.system(), self.run(), state)
+    }
+
+    /// What the clocks read at `position`. Its time may be that at which its state is left.
+    pub fn clocks(&self, position: Position) -> Arena<ClockId, Time> {
+        self.system().clocks.map(|clock, _| self.clock(clock, position))
+    }
+
+    pub fn clock(&self, clock: ClockId, position: Position) -> Time {
+        let reading = self.log().reading(self.run(), clock, position.state);
+        let waited = position.time - self.run().entry(position.state).time;
+        self.grid().time(reading.value) + waited * reading.rate.into()
+    }
+
+    /// What `clock` reads at `time`, before any step at that instant.
     pub fn clock_before(&self, clock: ClockId, time: Time) -> Time {
-        let place = self.truths.grid.place(time);
-        time - self.last_reset(clock, place - Place::from(is_instant(place)))
+        let first = *self.run().states_at(time).start();
+        let is_entered = first > 0 && self.run().entry(first).time == time;
+        self.clock(clock, Position { time, state: first - u128::from(is_entered) })
     }
 
-    fn last_reset(&self, clock: ClockId, place: Place) -> Time {
-        let resets = self.resets.get_or_init(|| {
-            let (system, mut resets) = (self.system(), self.system().clocks.map(|_, _| Vec::new()));
-            for (index, state) in self.run().states.iter().enumerate() {
-                let reset = state.edges.iter().flat_map(|&edge| system.edge(edge).reset_clocks());
-                reset.for_each(|clock| resets[clock].push(index));
-            }
-            resets
-        });
-        let resets = &resets[clock];
-        let last = self.looking_back(place).into_iter().find_map(|(indices, shift)| {
-            let last = resets[..resets.partition_point(|&index| index < indices.end)].last()?;
-            indices.contains(last).then(|| self.truths.places[*last] + shift)
-        });
-        self.truths.grid.time(last.unwrap_or(0))
+    /// The system as it enters state number `state` of the unrolled run.
+    pub(super) fn walker(&self, state: u128) -> Walker<'a> {
+        self.log().walker(self.system(), self.run(), state)
     }
 
-    /// The indices of the states that have begun by `place`, with how far their latest beginning
-    /// lies after their first: those of this turn of the loop, of the turn before, and of the prefix.
-    fn looking_back(&self, place: Place) -> [(Range<usize>, Place); 3] {
-        let Truths { ref places, loop_index, period, .. } = self.truths;
-        let shift =
-            places.get(loop_index).map_or(0, |start| (place - start).max(0) / period * period);
-        let begun = places.partition_point(|&start| start <= place - shift);
-        let prefix = loop_index.min(begun);
-        let turn_before = if shift > 0 { begun..places.len() } else { 0..0 };
-        [(prefix..begun, shift), (turn_before, shift - period), (0..prefix, 0)]
-    }
-
-    fn signal(&self, formula: FormulaId) -> &Signal {
-        match self.truths.signal(formula, &mut Budget(i128::MAX)) {
-            Ok(signal) => signal,
-            Err(OverBudget) => unreachable!("no memory holds that many flips"),
-        }
+    fn log(&self) -> &ClockLog {
+        self.clocks.get_or_init(|| ClockLog::new(self.system(), self.run(), self.grid()))
     }
 }

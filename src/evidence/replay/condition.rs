@@ -1,43 +1,43 @@
-//! Terms and conditions without temporal operators, at one instant.
+//! Conditions without temporal operators, at one instant.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
+use std::cmp::Ordering;
 
-use super::grid::{Grid, Place};
-use crate::base::{Arena, Time};
+use rustc_hash::FxHashMap;
+
+use super::fault::{Cause, Fault};
+use super::instant::Instant;
+use super::reading::Reading;
+use crate::base::Arena;
 use crate::evidence::trace::State;
 use crate::model::{
-    Arithmetic, AutomatonId, ClockId, Element, FormulaId, FormulaKind, LocationId, System, TermId,
-    TermKind, VariableId, compared_terms,
+    AutomatonId, ClockId, Comparison, FormulaId, FormulaKind, LocalId, LocationId, System, TermId,
+    Timing, VariableId,
 };
 
-/// What the clocks read at the place `now`.
-#[derive(Clone, Copy)]
-pub(super) struct Clocks<'a> {
-    pub grid: Grid,
-    pub last_reset: &'a Arena<ClockId, Place>,
-    pub now: Place,
-}
+pub(crate) type Values = Arena<VariableId, i64>;
 
-impl Clocks<'_> {
-    pub fn reading(&self, clock: ClockId) -> Time {
-        self.grid.time(self.now - self.last_reset[clock])
-    }
-}
-
-/// The values that terms and conditions read.
+/// The values that terms and conditions read. What a term assigns changes only this copy.
 pub(crate) struct Valuation<'a> {
-    system: &'a System,
-    locations: &'a Arena<AutomatonId, LocationId>,
-    values: &'a Arena<VariableId, i64>,
+    pub(super) system: &'a System,
+    pub(super) locations: &'a Arena<AutomatonId, LocationId>,
+    pub(super) values: Cow<'a, Values>,
     /// With none, a comparison of a clock is undefined.
-    clocks: Option<Clocks<'a>>,
+    pub(super) instant: Option<&'a Instant<'a>>,
+    /// As at the start of the instant's delay.
+    pub(super) clocks: Cow<'a, Arena<ClockId, Reading>>,
+    pub(super) locals: FxHashMap<LocalId, i64>,
+    /// Once a term has assigned something, what is `known` no longer counts.
+    pub(super) has_assigned: bool,
     visits: usize,
     /// Terms and formulas share operands, so that without this they could take exponential time.
-    known: FxHashMap<Node, Option<i64>>,
+    known: FxHashMap<Node, Result<i64, Fault>>,
 }
 
 /// Most conditions are done within this many operators, and so need no table.
 const VISITS_WITHOUT_MEMORY: usize = 32;
+/// It ends an endless `while` in well under a second.
+const MOST_VISITS: usize = 30_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
@@ -47,7 +47,7 @@ enum Node {
 
 /// What becomes of a comparison with an undefined side.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Undefined {
+pub(super) enum Undefined {
     IsFalse,
     Spreads,
 }
@@ -55,52 +55,56 @@ enum Undefined {
 impl<'a> Valuation<'a> {
     /// The values of `state`, with no clocks.
     pub fn new(system: &'a System, state: &'a State) -> Valuation<'a> {
-        Valuation::of(system, state, None)
+        Valuation {
+            system,
+            locations: &state.locations,
+            values: Cow::Borrowed(&state.values),
+            instant: None,
+            clocks: Cow::default(),
+            locals: FxHashMap::default(),
+            has_assigned: false,
+            visits: 0,
+            known: FxHashMap::default(),
+        }
     }
 
-    pub(super) fn of(system: &'a System, state: &'a State, clocks: Option<Clocks<'a>>) -> Self {
-        let State { locations, values, .. } = state;
-        Valuation { system, locations, values, clocks, visits: 0, known: FxHashMap::default() }
+    /// Drops all but the values of variables and clocks.
+    pub(super) fn start_afresh(&mut self) {
+        (self.locals, self.has_assigned, self.visits, self.known) = Default::default();
     }
 
-    /// The locations of `state`, with the variables part of the way through an instant's updates.
-    pub(super) fn updated(
-        system: &'a System,
-        state: &'a State,
-        values: &'a Arena<VariableId, i64>,
-    ) -> Self {
-        Valuation { values, ..Valuation::new(system, state) }
+    /// The truth of an invariant or of a query's condition, by the rules of the dialect.
+    pub(super) fn holds(&mut self, condition: FormulaId) -> Result<bool, Fault> {
+        let aborts = self.system.dialect.aborts();
+        self.condition(condition, if aborts { Undefined::Spreads } else { Undefined::IsFalse })
     }
 
-    /// The truth of an atom or an invariant.
-    pub(super) fn holds(&mut self, condition: FormulaId) -> bool {
-        self.condition(condition, Undefined::IsFalse) == Some(true)
-    }
-
-    /// The truth of a guard, unless it meets an undefined term.
-    pub(super) fn guard(&mut self, condition: FormulaId) -> Option<bool> {
+    pub(super) fn guard(&mut self, condition: FormulaId) -> Result<bool, Fault> {
         self.condition(condition, Undefined::Spreads)
     }
 
-    pub fn term(&mut self, term: TermId) -> Option<i64> {
+    pub(super) fn value(&mut self, term: TermId) -> Result<i64, Fault> {
         self.visit(Node::Term(term))
     }
 
-    fn condition(&mut self, condition: FormulaId, undefined: Undefined) -> Option<bool> {
-        self.visit(Node::Condition(condition, undefined)).map(|value| value != 0)
+    pub(super) fn condition(&mut self, id: FormulaId, mode: Undefined) -> Result<bool, Fault> {
+        self.visit(Node::Condition(id, mode)).map(|value| value != 0)
     }
 
-    fn visit(&mut self, node: Node) -> Option<i64> {
+    fn visit(&mut self, node: Node) -> Result<i64, Fault> {
         self.visits += 1;
-        let remember = self.visits > VISITS_WITHOUT_MEMORY;
+        if self.visits > MOST_VISITS {
+            return Err(
+                Cause::Limit("a loop or a function does not end within 30 million steps").into()
+            );
+        }
+        let remember = self.visits > VISITS_WITHOUT_MEMORY && !self.has_assigned;
         if remember && let Some(&known) = self.known.get(&node) {
             return known;
         }
         let value = match node {
             Node::Term(term) => self.calculate(term),
-            Node::Condition(condition, undefined) => {
-                self.decide(condition, undefined).map(i64::from)
-            }
+            Node::Condition(condition, mode) => self.decide(condition, mode).map(i64::from),
         };
         if remember {
             self.known.insert(node, value);
@@ -108,97 +112,72 @@ impl<'a> Valuation<'a> {
         value
     }
 
-    fn calculate(&mut self, term: TermId) -> Option<i64> {
-        match self.system.terms[term].kind {
-            TermKind::Constant(value) => Some(value),
-            TermKind::Variable(ref element) => self.pick(element).map(|id| self.values[id]),
-            TermKind::Condition(condition) => self.guard(condition).map(i64::from),
-            TermKind::Arithmetic(operator, left, right) => {
-                let (left, right) = (self.term(left)?, self.term(right)?);
-                match operator {
-                    Arithmetic::Add => left.checked_add(right),
-                    Arithmetic::Subtract => left.checked_sub(right),
-                    Arithmetic::Multiply => left.checked_mul(right),
-                    Arithmetic::Divide => (left.checked_rem(right)? == 0).then(|| left / right),
-                    Arithmetic::Remainder => left.checked_rem_euclid(right),
-                }
-            }
-            _ => None,
-        }
-    }
-
-    /// What `element` stands for, unless its index is undefined or out of range.
-    pub fn pick<I: Copy>(&mut self, element: &Element<I>) -> Option<I> {
-        match element {
-            Element::Fixed(id) => Some(*id),
-            Element::Picked { elements, first, index } => {
-                let offset = self.term(*index)?.checked_sub(*first)?;
-                elements.get(usize::try_from(offset).ok()?).copied()
-            }
-        }
-    }
-
-    /// The variables that `terms` name, whether or not they decide anything. Of an array, that is
-    /// the element which the index picks, if any.
-    pub fn variables_read(&mut self, terms: impl IntoIterator<Item = TermId>) -> Vec<VariableId> {
-        let system = self.system;
-        let mut waiting: Vec<TermId> = terms.into_iter().collect();
-        waiting.reverse();
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        while let Some(term) = waiting.pop() {
-            match system.terms[term].kind {
-                TermKind::Constant(_) => {}
-                _ if !seen.insert(term) => {}
-                TermKind::Variable(ref element) => {
-                    found.extend(self.pick(element));
-                    waiting.extend(index_of(element));
-                }
-                TermKind::Arithmetic(_, left, right) => waiting.extend([right, left]),
-                TermKind::Condition(condition) => {
-                    waiting.extend(compared_terms(system, [condition]))
-                }
-                _ => {}
-            }
-        }
-        found
-    }
-
-    fn decide(&mut self, condition: FormulaId, undefined: Undefined) -> Option<bool> {
+    fn decide(&mut self, condition: FormulaId, mode: Undefined) -> Result<bool, Fault> {
         use FormulaKind::*;
+        let settle = |result: Result<bool, Fault>| match result {
+            Err(fault) if mode == Undefined::IsFalse && !fault.is_limit() => Ok(false),
+            other => other,
+        };
         match self.system.formulas[condition].kind {
-            Constant(value) => Some(value),
-            At(automaton, location) => Some(self.locations[automaton] == location),
-            Compare(comparison, left, right) => match self.term(left).zip(self.term(right)) {
-                Some((left, right)) => Some(comparison.holds(left, right)),
-                None => (undefined == Undefined::IsFalse).then_some(false),
-            },
-            Clock(clock, comparison, bound) => self.clocks.map(|clocks| {
-                comparison.holds(clocks.now - clocks.last_reset[clock], clocks.grid.place(bound))
-            }),
-            Not(f) => Some(!self.condition(f, undefined)?),
-            And(ref all) => self.junction(all, false, undefined),
-            Or(ref all) => self.junction(all, true, undefined),
-            Implies(f, g) => Some(!self.condition(f, undefined)? || self.condition(g, undefined)?),
-            Iff(f, g) => Some(self.condition(f, undefined)? == self.condition(g, undefined)?),
-            Labelled(_, f) => self.condition(f, undefined),
+            Constant(value) => Ok(value),
+            At(automaton, location) => Ok(self.locations[automaton] == location),
+            Compare(comparison, left, right) => settle(self.compare(comparison, left, right)),
+            Clock(clock, comparison, bound) => {
+                let bound = Reading::fixed(self.instant()?.grid().place(bound));
+                self.compare_to_zero(self.reading(clock)? - bound, comparison)
+            }
+            Timing(ref timing) => settle(self.timing(timing)),
+            Deadlock => self.instant()?.is_deadlock(),
+            Not(f) => Ok(!self.condition(f, mode)?),
+            And(ref all) => self.junction(all, false, mode),
+            Or(ref all) => self.junction(all, true, mode),
+            Implies(f, g) => Ok(!self.condition(f, mode)? || self.condition(g, mode)?),
+            Iff(f, g) => Ok(self.condition(f, mode)? == self.condition(g, mode)?),
+            Labelled(_, f) => self.condition(f, mode),
             Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..)
-            | Rises(_) | Falls(_) | Initially(_) | Timing(_) | Sent(_) | Deadlock => None,
+            | Rises(_) | Falls(_) | Initially(_) | Sent(_) => Err(Cause::Misplaced.into()),
         }
     }
 
-    fn junction(&mut self, all: &[FormulaId], decisive: bool, mode: Undefined) -> Option<bool> {
+    fn junction(
+        &mut self,
+        all: &[FormulaId],
+        decisive: bool,
+        mode: Undefined,
+    ) -> Result<bool, Fault> {
         for &operand in all {
             if self.condition(operand, mode)? == decisive {
-                return Some(decisive);
+                return Ok(decisive);
             }
         }
-        Some(!decisive)
+        Ok(!decisive)
     }
-}
 
-pub(super) fn index_of<I>(element: &Element<I>) -> Option<TermId> {
-    match element {
-        Element::Fixed(_) => None,
-        Element::Picked { index, .. } => Some(*index),
+    fn compare(&mut self, comparison: Comparison, a: TermId, b: TermId) -> Result<bool, Fault> {
+        Ok(comparison.holds(self.value(a)?, self.value(b)?))
+    }
+
+    fn timing(&mut self, timing: &Timing) -> Result<bool, Fault> {
+        let clock = self.element(&timing.clock)?;
+        let mut reading = self.reading(clock)?;
+        if let Some(minus) = &timing.minus {
+            let minus = self.element(minus)?;
+            reading = reading - self.reading(minus)?;
+        }
+        let bound = self.amount(timing.bound)?;
+        self.compare_to_zero(reading - bound, timing.comparison)
+    }
+
+    pub(super) fn compare_to_zero(&self, reading: Reading, how: Comparison) -> Result<bool, Fault> {
+        Ok(how.holds(self.instant()?.watch.sign(reading), Ordering::Equal))
+    }
+
+    pub(super) fn instant(&self) -> Result<&'a Instant<'a>, Fault> {
+        Ok(self.instant.ok_or(Cause::Misplaced)?)
+    }
+
+    pub(super) fn reading(&self, clock: ClockId) -> Result<Reading, Fault> {
+        let waited = self.instant()?.waited;
+        Ok(self.clocks[clock].after(waited))
     }
 }

@@ -20,6 +20,9 @@ pub(crate) enum Rule {
     Channel,
     Sharing,
     Invariant,
+    /// Urgent and committed locations, and urgent edges and channels.
+    Urgency,
+    Priority,
     Live,
     Assumption,
 }
@@ -54,7 +57,7 @@ impl fmt::Display for Defect {
 impl std::error::Error for Defect {}
 
 pub(super) fn cite(system: &System, what: &str, span: Span) -> String {
-    format!("{what} (line {})", system.source.line(span))
+    format!("{what} ({})", system.source.cite(span))
 }
 
 pub(super) fn cite_edge(system: &System, edge: EdgeRef) -> String {

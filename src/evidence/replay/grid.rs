@@ -29,6 +29,8 @@ pub(super) fn is_instant(place: Place) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     ticks_per_unit: i128,
+    /// The latest of the times that it was made for.
+    latest: Time,
 }
 
 impl Grid {
@@ -50,13 +52,20 @@ impl Grid {
                     })?;
             }
         }
-        if latest > Time::new(Ratio::new(MAX_TICKS, ticks_per_unit)) {
+        let grid = Grid { ticks_per_unit, latest };
+        grid.check_width(2).map(|()| grid)
+    }
+
+    /// Checks that there is room for `width` numbers to each tick.
+    pub(super) fn check_width(self, width: i128) -> Result<(), Defect> {
+        let Grid { ticks_per_unit, latest } = self;
+        if latest > Time::new(Ratio::new(2 * MAX_TICKS / width / ticks_per_unit, 1)) {
             return Err(Defect::new(
                 Rule::Size,
                 format!("the time {latest} is too late to replay"),
             ));
         }
-        Ok(Grid { ticks_per_unit })
+        Ok(())
     }
 
     /// The place in which `time` lies. It need not be on the grid.
@@ -95,26 +104,22 @@ impl Grid {
             high_closed: bounded && !is_instant(places.end),
         }
     }
-
-    /// An operator's window, as distances between places.
-    pub(super) fn window(self, interval: Interval) -> Interval<Place> {
-        Interval {
-            low: self.place(interval.low),
-            low_closed: interval.low_closed,
-            high: interval.high.map(|high| self.place(high)),
-            high_closed: interval.high_closed,
-        }
-    }
 }
 
-/// Every bound on a clock and every end of a window.
+/// Every bound on a clock, or its unit if it varies, and every end of a window.
 pub(crate) fn time_constants(system: &System) -> impl Iterator<Item = Time> {
     use FormulaKind::*;
     let constants = system.formulas.values().flat_map(|formula| match &formula.kind {
         Clock(_, _, bound) => [Some(*bound), None],
         Until(_, window, ..) | Release(_, window, ..) => [Some(window.low), window.high],
         Eventually(_, window, _) | Always(_, window, _) => [Some(window.low), window.high],
+        Timing(timing) => [Some(timing.bound.unit), None],
         _ => [None, None],
     });
     constants.flatten()
+}
+
+/// A short but round time.
+pub(crate) fn pace(system: &System) -> Time {
+    if system.has_delta() { system.delta } else { system.step.min(Time::new(1.into())) }
 }

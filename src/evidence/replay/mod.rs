@@ -4,28 +4,43 @@
 
 mod behaviour;
 mod choose;
+mod clocks;
 mod condition;
 mod defect;
+mod fault;
 mod formula;
 mod grid;
+mod instant;
+mod obstacle;
+mod offers;
+mod query;
+mod reading;
+mod reads;
 mod shape;
 mod sharing;
 mod signal;
 mod step;
 mod temporal;
+mod term;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod timeline;
+mod truth;
+mod waiting;
 mod walk;
+mod walker;
 
 pub(crate) use behaviour::Behaviour;
-pub(crate) use choose::choose_edges;
+pub(crate) use choose::{Standard, restore};
 pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
-pub(crate) use grid::time_constants;
-pub(crate) use tidy::tidy;
+pub(crate) use grid::{pace, time_constants};
+pub(crate) use reads::{subterms, terms_in};
+pub(crate) use tidy::{tidy, tidy_for};
+pub(crate) use timeline::Stretch;
 #[cfg(test)]
 pub(crate) use {
     grid::{Grid, Place},
-    walk::Walker,
+    walker::Walker,
 };

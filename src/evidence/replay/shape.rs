@@ -4,41 +4,98 @@ use super::defect::cite;
 use super::grid::Grid;
 use super::{Defect, Rule};
 use crate::base::{Id, Time};
-use crate::evidence::trace::{Run, State};
-use crate::model::System;
+use crate::evidence::trace::{Ending, Run, State};
+use crate::model::{EdgeRef, System};
 
-/// Checks that the run is well formed, starts in an initial state and keeps its changes apart.
+/// Checks that the run is well formed, and starts in an initial state.
 pub(super) fn check(system: &System, run: &Run) -> Result<Grid, Defect> {
     let malformed = |message: &str| Defect::new(Rule::Shape, message);
-    let (Some(first), Some(last)) = (run.states.first(), run.states.last()) else {
-        return Err(malformed("the trace has no states"));
-    };
+    let Some(first) = run.states.first() else { return Err(malformed("the trace has no states")) };
     if first.time != Time::ZERO {
         return Err(malformed(&format!("the first state must have time 0, not {}", first.time)));
     }
-    if run.loop_start() <= Time::ZERO {
-        return Err(malformed("the loop must start after time 0"));
-    }
-    if run.period() <= Time::ZERO {
-        return Err(malformed("the loop's period must be above 0"));
-    }
-    if let Some([before, after]) = run.states.windows(2).find(|pair| pair[0].time >= pair[1].time) {
+    let falls = |pair: &&[State]| match system.has_delta() {
+        true => pair[0].time >= pair[1].time,
+        false => pair[0].time > pair[1].time,
+    };
+    if let Some([before, after]) = run.states.windows(2).find(falls) {
         let (before, after) = (before.time, after.time);
-        return Err(malformed(&format!("times must rise, but {after} comes after {before}")));
+        let rule = if system.has_delta() { "must rise" } else { "must not fall" };
+        return Err(malformed(&format!("times {rule}, but {after} comes after {before}")));
     }
     let times = run.states.iter().map(|state| state.time).chain([run.loop_start(), run.period()]);
     let grid = Grid::new(system, times)?;
-    let end = run.length();
-    if last.time >= end {
-        let message = format!("a state is listed, but the loop's first turn ends at {end}");
-        return Err(malformed(&message).at(last.time));
-    }
+    check_ending(system, run).map_err(|message| malformed(&message))?;
     for state in &run.states {
         check_state(system, state).map_err(|defect| defect.at(state.time))?;
     }
     check_initial(system, first).map_err(|defect| defect.at(Time::ZERO))?;
-    check_delta(system, run, grid)?;
     Ok(grid)
+}
+
+fn check_ending(system: &System, run: &Run) -> Result<(), String> {
+    let last = run.states[run.states.len() - 1].time;
+    let fault = match run.ending {
+        Ending::Loop { index, start, period } => {
+            return check_loop(system, run, index, start, period);
+        }
+        Ending::Stop { time, attained } if time < last || time == last && !attained => {
+            "the trace ends before its last state"
+        }
+        Ending::Abort { time, .. } if time < last => "the trace aborts before its last state",
+        Ending::Abort { .. } if !system.dialect.aborts() => {
+            "the trace aborts, but only the models of other tools do"
+        }
+        Ending::Abort { ref edges, .. }
+            if !edges.iter().all(|&edge| has_edge(system, edge))
+                || (1..edges.len())
+                    .any(|at| edges[..at].iter().any(|it| it.automaton == edges[at].automaton)) =>
+        {
+            "the edges that abort do not fit the model's automata"
+        }
+        Ending::Stop { .. } | Ending::Abort { .. } => return Ok(()),
+    };
+    Err(fault.into())
+}
+
+fn check_loop(
+    system: &System,
+    run: &Run,
+    index: usize,
+    start: Time,
+    period: Time,
+) -> Result<(), String> {
+    let (states, has_delta) = (&run.states, system.has_delta());
+    let (last, end) = (states[states.len() - 1].time, start + period);
+    if has_delta && start <= Time::ZERO {
+        return Err("the loop must start after time 0".into());
+    }
+    if !(1..=states.len()).contains(&index) {
+        return Err(format!("the loop's index must lie in 1..{}, not at {index}", states.len()));
+    }
+    let may_take_no_time = !has_delta && index < states.len();
+    if period < Time::ZERO || period == Time::ZERO && !may_take_no_time {
+        return Err("the loop's period must be above 0".into());
+    }
+    let is_in_place = match states.get(index) {
+        _ if has_delta => index == states.partition_point(|state| state.time < start),
+        Some(first) => first.time == start,
+        None => last <= start,
+    };
+    if !is_in_place {
+        return Err(format!("the loop starts at {start}, which does not fit its index {index}"));
+    }
+    if last > end || last == end && has_delta {
+        return Err(format!(
+            "at {last}, a state is listed, but the loop's first turn ends at {end}"
+        ));
+    }
+    Ok(())
+}
+
+fn has_edge(system: &System, edge: EdgeRef) -> bool {
+    edge.automaton.index() < system.automata.len()
+        && edge.edge.index() < system.automata[edge.automaton].edges.len()
 }
 
 fn check_state(system: &System, state: &State) -> Result<(), Defect> {
@@ -46,10 +103,7 @@ fn check_state(system: &System, state: &State) -> Result<(), Defect> {
     let fits = state.locations.len() == system.automata.len()
         && state.values.len() == system.variables.len()
         && state.locations.iter().all(|(id, at)| at.index() < system.automata[id].locations.len())
-        && state.edges.iter().all(|fired| {
-            fired.automaton.index() < system.automata.len()
-                && fired.edge.index() < system.automata[fired.automaton].edges.len()
-        });
+        && state.edges.iter().all(|&edge| has_edge(system, edge));
     if !fits || !state.edges.is_sorted_by_key(|fired| fired.automaton) {
         return malformed("the state does not fit the model's automata and variables".into());
     }
@@ -84,36 +138,15 @@ fn check_initial(system: &System, state: &State) -> Result<(), Defect> {
             return Err(Defect::new(Rule::Initial, message));
         }
     }
-    if !state.edges.is_empty() {
-        let message = format!("an edge fires, but no change comes before delta = {}", system.delta);
-        return Err(Defect::new(Rule::Delta, message));
-    }
-    Ok(())
-}
-
-/// A state may be a change on the first turn only, or on all but the first. The third turn shows
-/// the gap between two later ones.
-fn check_delta(system: &System, run: &Run, grid: Grid) -> Result<(), Defect> {
-    let (delta, period) = (grid.place(system.delta), grid.place(run.period()));
-    let repeated = &run.states[run.loop_index()..];
-    let turns = [(&run.states[1..], 0), (repeated, period), (repeated, 2 * period)];
-    let (mut before, mut last_change) = (&run.states[0], 0);
-    for (states, shift) in turns {
-        for state in
-            states.iter().filter(|state| state.differs_from(std::mem::replace(&mut before, state)))
-        {
-            let place = grid.place(state.time) + shift;
-            if place - last_change < delta {
-                let (gap, delta) = (grid.time(place - last_change), system.delta);
-                let message = format!(
-                    "a change comes only {gap} after time {}, but changes must be at least \
-                     delta = {delta} apart",
-                    grid.time(last_change)
-                );
-                return Err(Defect::new(Rule::Delta, message).at(grid.time(place)));
-            }
-            last_change = place;
+    match (state.edges.is_empty(), system.has_delta()) {
+        (true, _) => Ok(()),
+        (false, true) => {
+            let message =
+                format!("an edge fires, but no change comes before delta = {}", system.delta);
+            Err(Defect::new(Rule::Delta, message))
+        }
+        (false, false) => {
+            Err(Defect::new(Rule::Shape, "the first state is the start, and fires no edge"))
         }
     }
-    Ok(())
 }

@@ -1,16 +1,24 @@
-//! The rule on which edges may share an instant.
+//! With a `delta`: the rule on which edges may share an instant.
 
-use super::condition::{Valuation, index_of};
-use super::defect::cite_edge;
+use super::condition::Valuation;
+use super::obstacle::Obstacle;
+use super::reads::{index_of, terms_in};
 use super::step::Firing;
-use super::{Defect, Rule};
-use crate::evidence::trace::State;
-use crate::model::{ClockId, Edge, System, Update, VariableId, clock_bounds, compared_terms};
+use crate::model::{ClockId, Edge, System, Update, VariableId};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Shared {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shared {
     Variable(VariableId),
     Clock(ClockId),
+}
+
+impl Shared {
+    pub fn name(self, system: &System) -> &str {
+        match self {
+            Shared::Variable(id) => &system.variables[id].name,
+            Shared::Clock(id) => &system.clocks[id].name,
+        }
+    }
 }
 
 /// What an edge reads and writes when it fires.
@@ -29,46 +37,33 @@ impl Footprint {
     }
 
     /// Adds all of an edge but its updates; `valuation` has the values from before the instant.
-    fn add_edge(&mut self, system: &System, valuation: &mut Valuation, edge: &Edge) {
-        let index = edge.message.as_ref().and_then(|message| index_of(&message.channel));
-        let terms = compared_terms(system, edge.guard).chain(index);
+    fn add_edge(&mut self, valuation: &mut Valuation, edge: &Edge) {
+        let mut terms = terms_in(valuation.system, edge.guard);
+        terms.extend(edge.message.as_ref().and_then(|message| index_of(&message.channel)));
+        terms.extend(edge.resets.iter().filter_map(|reset| Some(reset.value?.term)));
         self.reads.extend(valuation.variables_read(terms).into_iter().map(Shared::Variable));
-        self.reads.extend(clock_bounds(system, edge.guard).map(|(clock, _)| Shared::Clock(clock)));
+        self.reads.extend(valuation.clocks_read(edge.guard).into_iter().map(Shared::Clock));
         self.writes.extend(edge.reset_clocks().map(Shared::Clock));
     }
 }
 
 /// Checks that no edge writes what another touches, unless a channel joins them. The footprints
 /// must already hold the updates.
-pub(super) fn check(
-    system: &System,
-    before: &State,
-    mut firings: Vec<Firing>,
-) -> Result<(), Defect> {
-    let mut valuation = Valuation::new(system, before);
+pub(super) fn check(mut before: Valuation, mut firings: Vec<Firing>) -> Result<(), Obstacle> {
+    let system = before.system;
     for firing in &mut firings {
-        firing.footprint.add_edge(system, &mut valuation, system.edge(firing.edge));
+        firing.footprint.add_edge(&mut before, system.edge(firing.edge));
     }
-    let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
     for writer in &firings {
-        for other in firings.iter().filter(|other| other.edge != writer.edge) {
-            if channel(writer).is_some() && channel(writer) == channel(other) {
-                continue;
-            }
+        for other in firings.iter().filter(|it| it.edge != writer.edge && !it.is_joined_to(writer))
+        {
             let Footprint { reads, writes } = &other.footprint;
             let touched = |&it: &&Shared| reads.contains(it) || writes.contains(it);
-            let Some(shared) = writer.footprint.writes.iter().find(touched) else { continue };
-            let name = match *shared {
-                Shared::Variable(id) => &system.variables[id].name,
-                Shared::Clock(id) => &system.clocks[id].name,
-            };
-            let message = format!(
-                "{} and {} cannot share an instant: the first writes {name}, which the second {}",
-                cite_edge(system, writer.edge),
-                cite_edge(system, other.edge),
-                if writes.contains(shared) { "writes too" } else { "reads" },
-            );
-            return Err(Defect::new(Rule::Sharing, message));
+            if let Some(&shared) = writer.footprint.writes.iter().find(touched) {
+                let (writer, other, both_write) =
+                    (writer.edge, other.edge, writes.contains(&shared));
+                return Err(Obstacle::Shared { writer, other, shared, both_write });
+            }
         }
     }
     Ok(())

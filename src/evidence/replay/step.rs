@@ -1,23 +1,14 @@
-//! One instant: whether a set of edges may fire together, and the values that it leaves.
+//! Whether a set of edges may fire together at an instant, and the values that it leaves.
 
-use super::condition::{Clocks, Valuation};
-use super::defect::{cite_edge, cite_formula};
+use std::borrow::Cow;
+
+use super::condition::{Valuation, Values};
+use super::instant::{Instant, passes};
+use super::obstacle::{Obstacle, Part};
+use super::reading::Reading;
 use super::sharing::{self, Footprint};
-use super::{Defect, Rule};
 use crate::base::Arena;
-use crate::evidence::trace::State;
-use crate::model::{
-    AutomatonId, ChannelId, EdgeRef, FormulaId, Role, System, Update, VariableId, clock_bounds,
-};
-
-pub(super) type Values = Arena<VariableId, i64>;
-
-/// An instant, seen from just before it.
-pub(super) struct Step<'a> {
-    pub system: &'a System,
-    pub before: &'a State,
-    pub clocks: Clocks<'a>,
-}
+use crate::model::{AutomatonId, ChannelId, ClockId, EdgeRef, LocationId, Role, Urgency};
 
 /// An edge that fires, with the channel that its index picks.
 pub(super) struct Firing {
@@ -27,122 +18,222 @@ pub(super) struct Firing {
 }
 
 impl Firing {
-    fn receives(&self) -> bool {
-        matches!(self.message, Some((Role::Receive, _)))
+    fn has_role(&self, role: Role) -> bool {
+        self.message.is_some_and(|(own, _)| own == role)
+    }
+
+    pub fn is_joined_to(&self, other: &Firing) -> bool {
+        let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
+        self.has_role(Role::Join) && other.has_role(Role::Join)
+            || self.message.is_some() && channel(self) == channel(other)
     }
 }
 
-/// What keeps an edge from being enabled.
-enum Obstacle<'a> {
-    Elsewhere,
-    FalseGuard(FormulaId),
-    UndefinedGuard(FormulaId),
-    NoChannel,
-    UndefinedUpdate(&'a Update),
-    OutOfRange(VariableId, i64),
+/// Variables and clocks, part of the way through a step or at its end.
+#[derive(Clone)]
+pub(super) struct Store<'a> {
+    pub values: Cow<'a, Values>,
+    /// As at the start of the delay before the step. One that is set has no rate.
+    pub clocks: Cow<'a, Arena<ClockId, Reading>>,
 }
 
-impl<'a> Step<'a> {
-    /// The variables after `edges` have fired. Signals keep their values.
-    pub fn fire(&self, edges: &[EdgeRef]) -> Result<Values, Defect> {
-        let mut values = self.before.values.clone();
-        let mut firings = Vec::with_capacity(edges.len());
-        for &edge in edges {
-            let message = self.open(edge).map_err(|obstacle| self.blame(edge, obstacle))?;
-            firings.push(Firing { edge, message, footprint: Footprint::default() });
+impl<'a> Instant<'a> {
+    pub(super) fn store(&self) -> Store<'a> {
+        Store {
+            values: Cow::Borrowed(&self.state.values),
+            clocks: Cow::Borrowed(&self.walker.clocks),
         }
+    }
+
+    /// Fires `edges`, which are in the order of their automata or else of their vector. It leaves
+    /// out priorities, the invariants afterwards, and the gap since the last change.
+    pub(super) fn fire(&self, edges: &[EdgeRef]) -> Result<Store<'a>, Obstacle> {
+        let open =
+            |&edge| Ok(Firing { edge, message: self.open(edge)?, footprint: Footprint::default() });
+        let mut firings = edges.iter().map(open).collect::<Result<Vec<_>, Obstacle>>()?;
         self.check_pairing(&firings)?;
-
+        self.check_commitment(edges)?;
+        for sender in &firings {
+            if let Some((Role::Send, channel)) = sender.message
+                && self.system.channels[channel].broadcast
+            {
+                self.check_broadcast(&firings, sender.edge, channel)?;
+            }
+        }
         // Only edges that are not alone at their instant can get in each other's way.
-        let shared = firings.len() > 1;
-        let run = |firing: &mut Firing, values: &mut Values| {
-            let footprint = shared.then_some(&mut firing.footprint);
-            self.update(firing.edge, values, footprint).map_err(|why| self.blame(firing.edge, why))
-        };
-        for firing in firings.iter_mut().filter(|firing| !firing.receives()) {
-            run(firing, &mut values)?;
+        let is_shared = self.system.has_delta() && firings.len() > 1;
+        firings.sort_by_key(|firing| firing.has_role(Role::Receive));
+        let mut store = self.store();
+        for firing in &mut firings {
+            store = self.update(firing.edge, store, is_shared.then_some(&mut firing.footprint))?;
         }
-        if firings.iter().any(|firing| firing.message.is_some()) {
-            for (sender, channel) in self.broadcasts(&firings) {
-                self.check_broadcast(&firings, sender, channel)?;
-            }
-            for firing in firings.iter_mut().filter(|firing| firing.receives()) {
-                run(firing, &mut values)?;
-            }
+        if is_shared {
+            sharing::check(self.valuation(), firings)?;
         }
-        if shared {
-            sharing::check(self.system, self.before, firings)?;
+        if self.system.has_delta() {
+            self.valuation().check_invariants(edges.iter().map(|edge| edge.automaton))?;
         }
-        Ok(values)
+        Ok(store)
     }
 
-    /// Checks all that an edge reads from just before the instant, and gives its message.
-    fn open(&self, id: EdgeRef) -> Result<Option<(Role, ChannelId)>, Obstacle<'a>> {
-        let edge = self.system.edge(id);
-        if self.before.locations[id.automaton] != edge.from {
-            return Err(Obstacle::Elsewhere);
+    pub(super) fn targets(&self, edges: &[EdgeRef]) -> Arena<AutomatonId, LocationId> {
+        let mut locations = self.state.locations.clone();
+        for &edge in edges {
+            locations[edge.automaton] = self.system.edge(edge).to;
         }
-        let mut valuation = Valuation::of(self.system, self.before, Some(self.clocks));
+        locations
+    }
+
+    /// Checks the invariants after `edges` have left `store`.
+    pub(super) fn check_arrival(&self, edges: &[EdgeRef], store: &Store) -> Result<(), Obstacle> {
+        let locations = self.targets(edges);
+        let mut after = self.valuation();
+        after.locations = &locations;
+        (after.values, after.clocks) =
+            (Cow::Borrowed(&*store.values), Cow::Borrowed(&*store.clocks));
+        after.check_invariants(self.system.automata.ids())
+    }
+
+    /// Checks an edge's source, guard and channel index, and gives its message.
+    pub(super) fn open(&self, id: EdgeRef) -> Result<Option<(Role, ChannelId)>, Obstacle> {
+        let edge = self.system.edge(id);
+        if self.state.locations[id.automaton] != edge.from {
+            return Err(Obstacle::Elsewhere(id));
+        }
+        let mut valuation = self.valuation();
         if let Some(guard) = edge.guard
-            && !valuation.guard(guard).ok_or(Obstacle::UndefinedGuard(guard))?
+            && !valuation
+                .guard(guard)
+                .map_err(|it| Obstacle::Undefined(id, Part::Guard(guard), it))?
         {
-            return Err(Obstacle::FalseGuard(guard));
+            return Err(Obstacle::FalseGuard(id, guard));
         }
         let Some(message) = &edge.message else { return Ok(None) };
-        Ok(Some((message.role, valuation.pick(&message.channel).ok_or(Obstacle::NoChannel)?)))
+        let channel = valuation.element(&message.channel);
+        Ok(Some((message.role, channel.map_err(|it| Obstacle::Undefined(id, Part::Channel, it))?)))
     }
 
-    fn update(
+    /// Runs an edge's resets, updates and effects.
+    pub(super) fn update(
+        &self,
+        id: EdgeRef,
+        store: Store<'a>,
+        mut footprint: Option<&mut Footprint>,
+    ) -> Result<Store<'a>, Obstacle> {
+        let edge = self.system.edge(id);
+        if edge.resets.is_empty() && edge.updates.is_empty() && edge.effects.is_empty() {
+            return Ok(store);
+        }
+        let undefined = |part| move |fault| Obstacle::Undefined(id, part, fault);
+        let mut now: Valuation = self.valuation();
+        (now.values, now.clocks) = (store.values, store.clocks);
+        for reset in &edge.resets {
+            let value = reset.value.map_or(Ok(Reading::fixed(0)), |it| self.valuation().amount(it));
+            value.and_then(|it| now.set_clock(reset.clock, it)).map_err(undefined(Part::Reset))?;
+        }
+        for update in &edge.updates {
+            let undefined = undefined(Part::Update(update.span));
+            now.start_afresh();
+            let target = now.element(&update.target).map_err(undefined)?;
+            let value = now.value(update.value).map_err(undefined)?;
+            if let Some(footprint) = &mut footprint {
+                footprint.add_update(&mut now, update, target);
+            }
+            now.set_variable(target, value).map_err(undefined)?;
+        }
+        for &effect in &edge.effects {
+            now.value(effect).map_err(undefined(Part::Effect))?;
+        }
+        Ok(Store {
+            values: Cow::Owned(now.values.into_owned()),
+            clocks: Cow::Owned(now.clocks.into_owned()),
+        })
+    }
+
+    /// What an open edge makes of `store`, if it is enabled there. In other tools' dialects it is,
+    /// whatever its updates do, so they are not run.
+    pub(super) fn enable(
         &self,
         edge: EdgeRef,
-        values: &mut Values,
-        mut footprint: Option<&mut Footprint>,
-    ) -> Result<(), Obstacle<'a>> {
-        for update in &self.system.edge(edge).updates {
-            let mut valuation = Valuation::updated(self.system, self.before, values);
-            let assignment = valuation.pick(&update.target).zip(valuation.term(update.value));
-            let (target, value) = assignment.ok_or(Obstacle::UndefinedUpdate(update))?;
-            let (low, high) = self.system.variables[target].domain.bounds();
-            if !(low..=high).contains(&value) {
-                return Err(Obstacle::OutOfRange(target, value));
-            }
-            if let Some(footprint) = &mut footprint {
-                footprint.add_update(&mut valuation, update, target);
-            }
-            values[target] = value;
+        store: &Store<'a>,
+    ) -> Result<Option<Store<'a>>, Obstacle> {
+        if self.system.dialect.aborts() {
+            return Ok(Some(store.clone()));
         }
-        Ok(())
+        self.unless_blocked(self.update(edge, store.clone(), None))
     }
 
-    fn check_pairing(&self, firings: &[Firing]) -> Result<(), Defect> {
+    /// Nothing in place of an obstacle, unless that aborts the run or is a limit of replay.
+    pub(super) fn unless_blocked<T>(
+        &self,
+        result: Result<T, Obstacle>,
+    ) -> Result<Option<T>, Obstacle> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(obstacle) if obstacle.fault().is_some() && self.system.dialect.aborts() => {
+                Err(obstacle)
+            }
+            Err(obstacle) => Ok(passes::<T>(Err(obstacle)).map(|_| None)?),
+        }
+    }
+
+    /// The edges by which `automaton` can receive on `channel` after `store`, and what they leave.
+    pub(super) fn receivers(
+        &self,
+        automaton: AutomatonId,
+        channel: ChannelId,
+        store: &Store<'a>,
+    ) -> Result<Vec<(EdgeRef, Store<'a>)>, Obstacle> {
+        let mut found = Vec::new();
+        for edge in self.leaving(automaton) {
+            let may_receive = self.system.edge(edge).message.as_ref().is_some_and(|message| {
+                message.role == Role::Receive && message.channel.candidates().contains(&channel)
+            });
+            if may_receive
+                && self.unless_blocked(self.open(edge))? == Some(Some((Role::Receive, channel)))
+            {
+                found.extend(self.enable(edge, store)?.map(|after| (edge, after)));
+            }
+        }
+        Ok(found)
+    }
+
+    fn check_pairing(&self, firings: &[Firing]) -> Result<(), Obstacle> {
         for firing in firings {
             let Some((role, channel)) = firing.message else { continue };
             let count =
                 |role| firings.iter().filter(|f| f.message == Some((role, channel))).count();
             let binary = !self.system.channels[channel].broadcast;
-            let (verb, fault) = match (role, count(Role::Send), count(Role::Receive)) {
-                (Role::Receive, 0, _) => ("receives", "no edge sends on it"),
-                (Role::Send, 2.., _) => ("sends", "so does another edge"),
-                (Role::Send, _, 0) if binary => ("sends", "no edge receives it"),
-                (Role::Send, _, 2..) if binary => ("sends", "several edges receive it"),
+            let fault = match (role, count(Role::Send), count(Role::Receive)) {
+                (Role::Receive, 0, _) => "no edge sends on it",
+                (Role::Send, 2.., _) => "so does another edge",
+                (Role::Send, _, 0) if binary => "no edge receives it",
+                (Role::Send, _, 2..) if binary => "several edges receive it",
                 _ => continue,
             };
-            let edge = cite_edge(self.system, firing.edge);
-            let channel = &self.system.channels[channel].name;
-            return Err(Defect::new(
-                Rule::Channel,
-                format!("{edge} {verb} on {channel}, but {fault}"),
-            ));
+            return Err(Obstacle::Unpaired(firing.edge, role, channel, fault));
+        }
+        let [first, rest @ ..] = firings else { return Ok(()) };
+        if !self.system.has_delta()
+            && let Some(other) = rest.iter().find(|other| !other.is_joined_to(first))
+        {
+            return Err(Obstacle::Separate(first.edge, other.edge));
+        }
+        let edges = || firings.iter().map(|firing| firing.edge).collect::<Vec<_>>();
+        if first.has_role(Role::Join) && !self.vector_orders(&edges()).contains(&edges()) {
+            return Err(Obstacle::NoVector(first.edge));
         }
         Ok(())
     }
 
-    fn broadcasts(&self, firings: &[Firing]) -> Vec<(EdgeRef, ChannelId)> {
-        let sent = firings.iter().filter_map(|firing| match firing.message {
-            Some((Role::Send, channel)) => Some((firing.edge, channel)),
-            _ => None,
-        });
-        sent.filter(|&(_, channel)| self.system.channels[channel].broadcast).collect()
+    pub(super) fn check_commitment(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
+        let is_committed = |automaton| self.urgency(automaton) == Urgency::Committed;
+        match self.system.automata.ids().find(|&it| is_committed(it)) {
+            Some(automaton) if !edges.iter().any(|edge| is_committed(edge.automaton)) => {
+                Err(Obstacle::Committed(automaton))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Checks that a broadcast takes along all who can hear it. Whether one can depends on the
@@ -152,103 +243,24 @@ impl<'a> Step<'a> {
         firings: &[Firing],
         sender: EdgeRef,
         channel: ChannelId,
-    ) -> Result<(), Defect> {
-        let run = |edge, values: &mut Values| {
-            self.update(edge, values, None).map_err(|why| self.blame(edge, why))
+    ) -> Result<(), Obstacle> {
+        let run = |edge, store| match self.system.dialect.aborts() {
+            true => Ok(store),
+            false => self.update(edge, store, None),
         };
-        let mut values = self.before.values.clone();
-        run(sender, &mut values)?;
+        let mut store = run(sender, self.store())?;
         for automaton in self.system.automata.ids().filter(|&id| id != sender.automaton) {
             let receives = |firing: &&Firing| {
                 firing.edge.automaton == automaton
                     && firing.message == Some((Role::Receive, channel))
             };
-            match firings.iter().find(receives) {
-                Some(firing) => run(firing.edge, &mut values)?,
-                None => self.check_deaf(automaton, sender, channel, &values)?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Checks that an automaton which misses a broadcast has no enabled receive on it.
-    fn check_deaf(
-        &self,
-        automaton: AutomatonId,
-        sender: EdgeRef,
-        channel: ChannelId,
-        values: &Values,
-    ) -> Result<(), Defect> {
-        for edge in self.system.automata[automaton].edges.ids() {
-            let edge = EdgeRef { automaton, edge };
-            if self.open(edge).is_ok_and(|message| message == Some((Role::Receive, channel)))
-                && self.update(edge, &mut values.clone(), None).is_ok()
+            if let Some(firing) = firings.iter().find(receives) {
+                store = run(firing.edge, store)?;
+            } else if let Some(&(receiver, _)) = self.receivers(automaton, channel, &store)?.first()
             {
-                let message = format!(
-                    "{} broadcasts on {}, so {} or another receive of that automaton must fire too",
-                    cite_edge(self.system, sender),
-                    self.system.channels[channel].name,
-                    cite_edge(self.system, edge),
-                );
-                return Err(Defect::new(Rule::Channel, message));
+                return Err(Obstacle::Deaf { sender, channel, receiver });
             }
         }
         Ok(())
-    }
-
-    fn blame(&self, edge: EdgeRef, obstacle: Obstacle) -> Defect {
-        const UNDEFINED: &str = "has an index out of range or a division that fails";
-        let system = self.system;
-        let why = match obstacle {
-            Obstacle::Elsewhere => {
-                let automaton = &system.automata[edge.automaton];
-                let at = &automaton.locations[self.before.locations[edge.automaton]];
-                format!("{} is in {}", automaton.name, at.name)
-            }
-            Obstacle::FalseGuard(guard) => {
-                format!("its guard `{}` is false{}", system.show(guard), self.readings(guard))
-            }
-            Obstacle::UndefinedGuard(guard) => {
-                format!("its guard `{}` {UNDEFINED}", system.show(guard))
-            }
-            Obstacle::NoChannel => format!("its channel {UNDEFINED}"),
-            Obstacle::UndefinedUpdate(update) => {
-                format!("its update on line {} {UNDEFINED}", system.source.line(update.span))
-            }
-            Obstacle::OutOfRange(target, value) => {
-                let target = &system.variables[target];
-                let (low, high) = target.domain.bounds();
-                format!("it would set {} to {value}, outside {low}..{high}", target.name)
-            }
-        };
-        Defect::new(Rule::Edge, format!("{} cannot fire: {why}", cite_edge(system, edge)))
-    }
-
-    /// Checks the invariants of the location that `automaton` is in.
-    pub fn check_invariants(&self, automaton: AutomatonId) -> Result<(), Defect> {
-        let mut valuation = Valuation::of(self.system, self.before, Some(self.clocks));
-        let owner = &self.system.automata[automaton];
-        let location = &owner.locations[self.before.locations[automaton]];
-        match location.invariants.iter().find(|&&invariant| !valuation.holds(invariant)) {
-            None => Ok(()),
-            Some(&broken) => {
-                let invariant = cite_formula(self.system, broken);
-                let (owner, location, clocks) =
-                    (&owner.name, &location.name, self.readings(broken));
-                let message =
-                    format!("the invariant {invariant} of {owner}.{location} is false{clocks}");
-                Err(Defect::new(Rule::Invariant, message))
-            }
-        }
-    }
-
-    /// Such as `, with x = 3, y = 1/2`.
-    fn readings(&self, condition: FormulaId) -> String {
-        let mut clocks: Vec<_> = clock_bounds(self.system, [condition]).map(|(id, _)| id).collect();
-        clocks.sort();
-        clocks.dedup();
-        let show = |&id| format!("{} = {}", self.system.clocks[id].name, self.clocks.reading(id));
-        let readings: Vec<String> = clocks.iter().map(show).collect();
-        if clocks.is_empty() { String::new() } else { format!(", with {}", readings.join(", ")) }
     }
 }

@@ -1,151 +1,160 @@
-//! Takes the automata along a run, for as long as a turn of the loop can differ from the last.
+//! Takes the automata along a whole run, and through every round of its loop that can differ from
+//! the one before.
+//!
+//! A turn sets each clock to a constant, or to some clock plus a constant. So once the clocks have
+//! gained the same twice over, in *rounds* of the same number of turns, they gain it in every later
+//! round. From then on only the rounds in which some comparison tips over need a visit.
 
-use std::collections::BTreeSet;
-use std::ops::Range;
-
-use super::condition::Clocks;
+use super::condition::Values;
 use super::defect::{cite, cite_edge};
-use super::formula::Truths;
-use super::grid::{Grid, NEVER, Place};
-use super::step::{Step, Values};
+use super::grid::{Grid, Place};
+use super::reading::{LARGEST, Reading};
+use super::walker::Walker;
 use super::{Defect, Rule};
 use crate::base::Arena;
-use crate::evidence::trace::State;
-use crate::model::{ClockId, EdgeRef, FormulaKind, System, clock_bounds};
+use crate::evidence::trace::{Ending, Run, State};
+use crate::model::{ClockId, System};
 
-/// The clocks of a system, part of the way along a run.
-#[derive(Clone)]
-pub(crate) struct Walker<'a> {
-    system: &'a System,
-    grid: Grid,
-    last_reset: Arena<ClockId, Place>,
+/// A round has more than one turn only if clocks are set from each other.
+const MOST_TURNS: usize = 200;
+/// The states that may be visited in rounds that differ, beyond the first such round.
+const MOST_VISITS: u128 = 20_000_000;
+
+/// A state of the unrolled run, for as long as it lasts.
+pub(super) struct Stay<'a> {
+    pub walker: &'a Walker<'a>,
+    pub number: u128,
+    /// To its last point. None is for ever.
+    pub delay: Option<Place>,
 }
 
-impl<'a> Walker<'a> {
-    pub fn new(system: &'a System, grid: Grid) -> Walker<'a> {
-        Walker { system, grid, last_reset: system.clocks.map(|_, _| 0) }
-    }
+/// How a loop settles, in states of the unrolled run.
+#[derive(Clone, Copy)]
+pub(super) struct Orbit {
+    /// Two rounds from here on were visited, and the clocks gain the same in each later one.
+    pub steady: u128,
+    pub round: u128,
+    /// The last round that was visited starts here. All later ones give the same answers.
+    pub last: u128,
+}
 
-    fn step<'s>(&'s self, before: &'s State, now: Place) -> Step<'s> {
-        let clocks = Clocks { grid: self.grid, last_reset: &self.last_reset, now };
-        Step { system: self.system, before, clocks }
-    }
+struct Walk<'a, V> {
+    run: &'a Run,
+    walker: Walker<'a>,
+    number: u128,
+    visit: V,
+}
 
-    /// Checks the invariants of `state` at all of `places`.
-    pub fn stay(&self, state: &State, places: Range<Place>) -> Result<(), Defect> {
-        for (id, automaton) in self.system.automata.iter() {
-            let invariants = &automaton.locations[state.locations[id]].invariants;
-            if invariants.is_empty() {
-                continue;
+/// Checks every step and delay of a well-formed run, but for an abort. `visit` sees them in order,
+/// except for rounds in which all that it asks has the same answers as in those on both sides.
+pub(super) fn walk(
+    system: &System,
+    run: &Run,
+    grid: Grid,
+    visit: impl FnMut(Stay),
+) -> Result<Option<Orbit>, Defect> {
+    let walker = Walker::new(system, grid, run.states[0].clone());
+    let mut walk = Walk { run, walker, number: 0, visit };
+    walk.go(run.loop_index().min(run.states.len() - 1) as u128)?;
+    if !run.repeated().is_empty() {
+        let orbit = walk.settle()?;
+        return walk.drift(orbit).map(Some);
+    }
+    let Walk { walker, number, mut visit, .. } = walk;
+    let delay = last_delay(run, &walker);
+    walker.stay(delay)?;
+    visit(Stay { walker: &walker, number, delay });
+    Ok(None)
+}
+
+/// How long the last state of a run that has no steps in a loop lasts.
+pub(super) fn last_delay(run: &Run, walker: &Walker) -> Option<Place> {
+    let until = |time| walker.grid.place(time) - walker.entered;
+    match run.ending {
+        Ending::Loop { .. } => None,
+        Ending::Stop { time, attained } => Some(until(time) - Place::from(!attained)),
+        Ending::Abort { time, .. } => Some(until(time)),
+    }
+}
+
+impl<V: FnMut(Stay)> Walk<'_, V> {
+    fn go(&mut self, steps: u128) -> Result<(), Defect> {
+        for number in self.number..self.number + steps {
+            let (walker, entry) = (&self.walker, self.run.entry(number + 1));
+            let (system, after) = (walker.system, self.run.state(entry));
+            let delay = Some(walker.grid.place(entry.time) - walker.entered);
+            (self.visit)(Stay { walker, number, delay });
+            let next = walker.advance(entry.time, &after.edges, &after.values)?;
+            check_effect(system, &walker.state, after, &next.state.values)
+                .map_err(|defect| defect.at(entry.time))?;
+            if !system.has_delta() && !after.differs_from(&walker.state) {
+                let message = "a step fires no edge and changes no signal";
+                return Err(Defect::new(Rule::Shape, message).at(entry.time));
             }
-            // An invariant can only change where a clock reaches or passes one of its bounds.
-            let mut tested: Vec<Place> = clock_bounds(self.system, invariants.iter().copied())
-                .map(|(clock, bound)| self.last_reset[clock] + self.grid.place(bound))
-                .flat_map(|reached| [reached, reached + 1])
-                .chain([places.start])
-                .filter(|place| places.contains(place))
-                .collect();
-            tested.sort();
-            for place in tested {
-                let checked = self.step(state, place).check_invariants(id);
-                checked.map_err(|defect| defect.at(self.grid.time(place)))?;
-            }
+            (self.walker, self.number) = (next, number + 1);
         }
         Ok(())
     }
 
-    /// Fires `edges` at `now`, and gives the state after them, in which the signals are unchanged.
-    pub fn advance(
-        &mut self,
-        before: &State,
-        edges: Vec<EdgeRef>,
-        now: Place,
-    ) -> Result<State, Defect> {
-        let values = self.fire(before, &edges, now)?;
-        let mut locations = before.locations.clone();
-        for &edge in &edges {
-            locations[edge.automaton] = self.system.edge(edge).to;
+    /// Takes turns until the clocks' drift is known, and gives it to them.
+    fn settle(&mut self) -> Result<Orbit, Defect> {
+        let turn = self.run.repeated().len() as u128;
+        let mut starts: Vec<Arena<ClockId, Reading>> = vec![self.walker.clocks.clone()];
+        for last in 1..=MOST_TURNS {
+            self.go(turn)?;
+            starts.push(self.walker.clocks.clone());
+            let gain = |clock, to: usize, turns: usize| {
+                (starts[to][clock] - starts[to - turns][clock]).value
+            };
+            let is_steady = |&turns: &usize| {
+                starts[0].ids().all(|it| gain(it, last, turns) == gain(it, last - turns, turns))
+            };
+            if let Some(turns) = (1..=last / 2).find(is_steady) {
+                self.walker.clocks =
+                    starts[last].map(|id, &it| Reading { drift: gain(id, last, turns), ..it });
+                let round = turn * turns as u128;
+                return Ok(Orbit {
+                    steady: self.number - 2 * round,
+                    round,
+                    last: self.number - round,
+                });
+            }
         }
-        Ok(State { time: self.grid.time(now), edges, locations, values })
+        Err(too_large("its clocks do not settle"))
     }
 
-    /// A defect changes no clock.
-    fn fire(&mut self, before: &State, edges: &[EdgeRef], now: Place) -> Result<Values, Defect> {
-        let step = self.step(before, now);
-        let fired = step.fire(edges).and_then(|values| {
-            edges.iter().try_for_each(|edge| step.check_invariants(edge.automaton))?;
-            Ok(values)
-        });
-        let values = fired.map_err(|defect| defect.at(self.grid.time(now)))?;
-        self.reset(edges, now);
-        Ok(values)
-    }
-
-    fn reset(&mut self, edges: &[EdgeRef], now: Place) {
-        for clock in edges.iter().flat_map(|&edge| self.system.edge(edge).reset_clocks()) {
-            self.last_reset[clock] = now;
+    fn drift(&mut self, mut orbit: Orbit) -> Result<Orbit, Defect> {
+        if self.walker.clocks.values().all(|clock| clock.drift == 0) {
+            return Ok(orbit);
         }
+        for _ in 0..=MOST_VISITS / orbit.round {
+            orbit.last = self.number;
+            self.go(orbit.round)?;
+            let Some(alike) = self.walker.rounds.take() else { return Ok(orbit) };
+            // One of those that are alike is done, and the last of them is visited too.
+            self.skip((alike - 2).max(0), orbit.round).ok_or(too_large("it lasts too long"))?;
+        }
+        Err(too_large("too many of its turns differ"))
     }
 
-    /// Goes from `before` to `after` at the start of `places`, and stays there throughout.
-    fn enter(&mut self, before: &State, after: &State, places: Range<Place>) -> Result<(), Defect> {
-        let values = self.fire(before, &after.edges, places.start)?;
-        check_effect(self.system, before, after, &values)
-            .map_err(|defect| defect.at(self.grid.time(places.start)))?;
-        self.stay(after, places)
+    fn skip(&mut self, rounds: i128, round: u128) -> Option<()> {
+        let later = |start: Place, gain: Place| {
+            gain.checked_mul(rounds)?.checked_add(start).filter(|it| it.abs() < LARGEST)
+        };
+        let Walker { grid, entered, clocks, state, .. } = &mut self.walker;
+        let turns = round / self.run.repeated().len() as u128;
+        *entered = later(*entered, grid.place(self.run.period()) * turns as i128)?;
+        state.time = grid.time(*entered);
+        for clock in clocks.ids() {
+            clocks[clock].value = later(clocks[clock].value, clocks[clock].drift)?;
+        }
+        self.number = later(self.number as i128, round as i128)? as u128;
+        Some(())
     }
 }
 
-/// Checks edges, invariants and `live` on the whole infinite run.
-pub(super) fn check(truths: &Truths) -> Result<(), Defect> {
-    let Truths { system, run, grid, ref places, loop_index, period, .. } = *truths;
-    let states = &run.states;
-    // The loop's first state has two predecessors, so it stays even where it changes nothing.
-    let kept: Vec<usize> = (0..states.len())
-        .filter(|&i| i == 0 || i == loop_index || states[i].differs_from(&states[i - 1]))
-        .collect();
-    let wrap = places.get(loop_index).map_or(NEVER, |first| first + period);
-    let held = |k: usize, shift: Place| {
-        places[kept[k]] + shift..kept.get(k + 1).map_or(wrap, |&next| places[next]) + shift
-    };
-
-    let mut walker = Walker::new(system, grid);
-    walker.stay(&states[0], held(0, 0))?;
-    for k in 1..kept.len() {
-        walker.enter(&states[kept[k - 1]], &states[kept[k]], held(k, 0))?;
-    }
-    if loop_index < states.len() {
-        let first = kept.partition_point(|&index| index < loop_index);
-        let mut before = &states[states.len() - 1];
-        for turn in telling_turns(&walker, places[loop_index], period) {
-            for &index in &kept[first..] {
-                walker.reset(&states[index].edges, places[index] + (turn - 1) * period);
-            }
-            for k in first..kept.len() {
-                walker.enter(before, &states[kept[k]], held(k, turn * period))?;
-                before = &states[kept[k]];
-            }
-        }
-    }
-    check_live(system, &states[loop_index..], &states[states.len() - 1])
-}
-
-/// The turns, after turn 0, that stand for all. A clock that the loop resets reads the same on
-/// each of them, so turns differ only once another clock has reached or passed a bound.
-fn telling_turns(after_first_turn: &Walker, start: Place, period: Place) -> BTreeSet<i128> {
-    let Walker { system, grid, last_reset } = after_first_turn;
-    let mut turns = BTreeSet::from([1]);
-    for formula in system.formulas.values() {
-        if let FormulaKind::Clock(clock, _, bound) = formula.kind
-            && last_reset[clock] < start
-        {
-            let turn = (last_reset[clock] + grid.place(bound) - start).div_euclid(period);
-            if turn >= 1 {
-                turns.extend([turn, turn + 1]);
-            }
-        }
-    }
-    turns
+fn too_large(reason: &str) -> Defect {
+    Defect::new(Rule::Size, format!("the loop cannot be replayed: {reason}"))
 }
 
 /// Checks that `after` is what its edges make of `before`; they left the variables at `values`.
@@ -191,7 +200,8 @@ fn check_effect(
     Ok(())
 }
 
-fn check_live(system: &System, repeated: &[State], last: &State) -> Result<(), Defect> {
+pub(super) fn check_live(system: &System, run: &Run) -> Result<(), Defect> {
+    let (repeated, last) = (run.repeated(), &run.states[run.states.len() - 1]);
     let mut moves = system.automata.map(|_, _| false);
     for edge in repeated.iter().flat_map(|state| &state.edges) {
         moves[edge.automaton] = true;

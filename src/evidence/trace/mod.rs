@@ -1,5 +1,6 @@
 //! Timed traces: runs that loop or end, with exact times, and their form in JSON.
 
+mod fields;
 mod number;
 mod read;
 mod run;

@@ -1,13 +1,16 @@
 //! Reads saved traces in the names of a model. Whether they are behaviours is for replay to say.
 
 use rustc_hash::FxHashMap;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::number::{read_time, read_whole};
-use super::{Run, State};
-use crate::base::{Id, Time};
-use crate::model::{Automaton, AutomatonId, Domain, EdgeId, EdgeRef, LocationId, System};
-use crate::source::{decode, printable, suggest};
+use super::fields::{
+    Result, TraceError, field, hint, list, location, no_value, quote, refuse, time, value, value_of,
+};
+use super::number::read_whole;
+use super::{Ending, Run, State};
+use crate::base::Id;
+use crate::model::{AutomatonId, EdgeId, EdgeRef, System, VariableId};
+use crate::source::decode;
 
 /// A trace as it was saved.
 #[derive(Clone, Debug)]
@@ -18,31 +21,23 @@ pub(crate) struct SavedTrace {
     pub run: Run,
     /// By rising state.
     pub choices: Vec<Choice>,
+    /// Whether some edge is not at the line and index that the trace gives.
+    pub is_edited: bool,
+    /// The signals and variables that no state has a value for. They are as at time 0, or least.
+    pub missing: Vec<VariableId>,
+    /// Whether it was written for a `delta`, so that its loop need not start at a step.
+    pub is_by_time: bool,
 }
 
-/// The parallel edges that `run.states[state].edges[slot]` may be, likeliest first.
+/// The parallel edges that `run.states[state].edges[slot]` may be, likeliest first. The edges of
+/// an abort count as those of one more state.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     pub state: usize,
     pub slot: usize,
     pub edges: Vec<EdgeId>,
-}
-
-/// Why a file gives no trace of the model.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct TraceError(String);
-
-impl TraceError {
-    fn within(self, place: &str) -> TraceError {
-        TraceError(format!("{place}: {}", self.0))
-    }
-}
-
-type Result<T> = std::result::Result<T, TraceError>;
-
-fn refuse<T>(message: impl Into<String>) -> Result<T> {
-    Err(TraceError(message.into()))
+    /// How many of them fit all that the trace says.
+    pub exact: usize,
 }
 
 /// Every trace in a `trace` object, one result or a whole document: at least one.
@@ -53,8 +48,10 @@ pub(crate) fn read(system: &System, bytes: &[u8]) -> Result<Vec<SavedTrace>> {
     }
     let document: Value = serde_json::from_str(&text)
         .map_err(|error| TraceError(format!("this is not valid JSON: {error}")))?;
-    if let Some(format) = document.get("format").filter(|format| read_whole(format) != Some(1)) {
-        return refuse(format!("this version reads format 1, not format {}", quote(format)));
+    if let Some(format) =
+        document.get("format").filter(|format| !matches!(read_whole(format), Some(1 | 2)))
+    {
+        return refuse(format!("this version reads formats 1 and 2, not format {}", quote(format)));
     }
     let reader = Reader::new(system);
     let results = match &document["results"] {
@@ -74,7 +71,7 @@ pub(crate) fn read(system: &System, bytes: &[u8]) -> Result<Vec<SavedTrace>> {
         traces.push(SavedTrace { name: result["name"].as_str().map(String::from), ..trace });
     }
     if traces.is_empty() {
-        return refuse("no result has a trace: only `violated` and `witnessed` ones do");
+        return refuse("no result has a trace: only `violated`, `witnessed` and `aborted` ones do");
     }
     Ok(traces)
 }
@@ -84,8 +81,14 @@ struct Mention {
     automaton: AutomatonId,
     /// All with its source and target, likeliest first.
     parallel: Vec<EdgeId>,
-    /// How many of them also have its line and index, so far as it gives those.
+    /// How many of them also have its `select` values, line and index, so far as it gives those.
     exact: usize,
+}
+
+impl Mention {
+    fn likeliest(&self) -> EdgeRef {
+        EdgeRef { automaton: self.automaton, edge: self.parallel[0] }
+    }
 }
 
 struct Reader<'a> {
@@ -100,33 +103,51 @@ impl<'a> Reader<'a> {
     }
 
     fn trace(&self, trace: &Value) -> Result<SavedTrace> {
-        let cycle = field(trace, "loop")?;
-        let loop_start = time(cycle, "start").map_err(|error| error.within("loop"))?;
-        let period = time(cycle, "period").map_err(|error| error.within("loop"))?;
-        let (mut states, mut mentions) = (Vec::new(), Vec::new());
-        for (index, state) in list(field(trace, "states")?, "states")?.iter().enumerate() {
-            let (state, edges) =
-                self.state(state).map_err(|error| error.within(&format!("states[{index}]")))?;
+        let listed = list(field(trace, "states")?, "states")?;
+        let is_missing =
+            |name: &str| listed.iter().all(|state| state["values"].get(name).is_none());
+        let missing = self.system.variables.iter().filter(|(_, it)| is_missing(&it.name));
+        let missing: Vec<VariableId> = missing.map(|(id, _)| id).collect();
+        let (mut states, mut steps) = (Vec::new(), Vec::new());
+        for (index, state) in listed.iter().enumerate() {
+            let within = |error: TraceError| error.within(&format!("states[{index}]"));
+            let (state, edges) = self.state(state, &missing).map_err(within)?;
             states.push(state);
-            mentions.extend(edges.into_iter().enumerate().map(|(slot, edge)| (index, slot, edge)));
+            steps.push(edges);
         }
-        // One edge that is not where the trace says shows that the file was edited since.
-        let edited = mentions.iter().any(|(_, _, mention)| mention.exact == 0);
-        let choices = mentions.into_iter().filter_map(|(state, slot, mention)| {
-            let mut edges = mention.parallel;
-            if !edited {
-                edges.truncate(mention.exact);
-            }
-            (edges.len() > 1).then_some(Choice { state, slot, edges })
+        if !missing.is_empty()
+            && !listed.is_empty()
+            && missing.len() == self.system.variables.len() + self.system.automata.len()
+        {
+            return Err(no_value(&self.system.variables[missing[0]].name));
+        }
+        let tried = self.edges(&trace["abort"]).map_err(|error| error.within("abort"))?;
+        let ending = ending(trace, &states, &tried)?;
+        steps.push(tried);
+        let is_edited = steps.iter().flatten().any(|mention| mention.exact == 0);
+        let choices = steps.into_iter().enumerate().flat_map(|(state, mentions)| {
+            let choice = move |(slot, it): (usize, Mention)| Choice {
+                state,
+                slot,
+                edges: it.parallel,
+                exact: it.exact,
+            };
+            mentions.into_iter().enumerate().map(choice)
         });
-        let run = Run::looping(states, loop_start, period);
-        Ok(SavedTrace { name: None, run, choices: choices.collect() })
+        Ok(SavedTrace {
+            name: None,
+            choices: choices.filter(|choice| choice.edges.len() > 1).collect(),
+            is_edited,
+            missing,
+            is_by_time: matches!(ending, Ending::Loop { .. })
+                && trace["loop"].get("index").is_none(),
+            run: Run { states, ending },
+        })
     }
 
-    fn state(&self, state: &Value) -> Result<(State, Vec<Mention>)> {
+    fn state(&self, state: &Value, missing: &[VariableId]) -> Result<(State, Vec<Mention>)> {
         let time = time(state, "time")?;
-        let edges = state.get("edges").map_or(Ok(&[][..]), |edges| list(edges, "edges"))?;
-        let mut mentions = edges.iter().map(|edge| self.edge(edge)).collect::<Result<Vec<_>>>()?;
+        let mut mentions = self.edges(state)?;
         mentions.sort_by_key(|mention| mention.automaton);
         let Value::Object(given) = field(state, "values")? else {
             return refuse("\"values\" must be an object");
@@ -136,17 +157,24 @@ impl<'a> Reader<'a> {
             .automata
             .values()
             .map(|automaton| location(automaton, value_of(given, &automaton.name)?));
-        let values = self.system.variables.values().map(|variable| {
+        let values = self.system.variables.iter().map(|(id, variable)| {
+            if missing.binary_search(&id).is_ok() {
+                return Ok(variable.initial.unwrap_or(variable.domain.bounds().0));
+            }
             value(&variable.name, &variable.domain, value_of(given, &variable.name)?)
         });
-        let likeliest = |it: &Mention| EdgeRef { automaton: it.automaton, edge: it.parallel[0] };
         let state = State {
             time,
-            edges: mentions.iter().map(likeliest).collect(),
+            edges: mentions.iter().map(Mention::likeliest).collect(),
             locations: locations.collect::<Result<_>>()?,
             values: values.collect::<Result<_>>()?,
         };
         Ok((state, mentions))
+    }
+
+    fn edges(&self, step: &Value) -> Result<Vec<Mention>> {
+        let edges = step.get("edges").map_or(Ok(&[][..]), |edges| list(edges, "edges"))?;
+        edges.iter().map(|edge| self.edge(edge)).collect()
     }
 
     fn edge(&self, edge: &Value) -> Result<Mention> {
@@ -168,86 +196,44 @@ impl<'a> Reader<'a> {
             |key, actual: usize| read_whole(&edge[key]).is_some_and(|it| it != actual as i64);
         let mismatch = |&id: &EdgeId| {
             let line = self.system.source.line(automaton.edges[id].span);
-            (differs("index", id.index()), differs("line", line))
+            let mut selected = automaton.edges[id].selected.iter();
+            let is_other = selected.any(|(name, it)| {
+                read_whole(&edge["select"][name]).is_some_and(|saved| saved != *it)
+            });
+            (is_other, differs("index", id.index()), differs("line", line))
         };
         parallel.sort_by_key(mismatch);
-        let exact = parallel.iter().filter(|id| mismatch(id) == (false, false)).count();
+        let exact = parallel.iter().filter(|id| mismatch(id) == (false, false, false)).count();
         Ok(Mention { automaton: id, parallel, exact })
     }
 }
 
-fn field<'v>(object: &'v Value, key: &str) -> Result<&'v Value> {
-    if !object.is_object() {
-        return refuse(format!("expected an object with \"{key}\", not {}", quote(object)));
-    }
-    object.get(key).ok_or_else(|| TraceError(format!("\"{key}\" is missing")))
-}
-
-fn list<'v>(value: &'v Value, key: &str) -> Result<&'v [Value]> {
-    value.as_array().map_or_else(|| refuse(format!("\"{key}\" must be a list")), |list| Ok(&**list))
-}
-
-fn time(object: &Value, key: &str) -> Result<Time> {
-    let value = field(object, key)?;
-    let time = match value {
-        Value::String(text) => read_time(text),
-        Value::Number(number) => read_time(&number.to_string()),
-        _ => None,
-    };
-    time.ok_or_else(|| {
-        TraceError(format!(
-            "\"{key}\" must be a time such as \"3\" or \"7/2\", not negative and with at most 18 \
-             digits, but it is {}",
-            quote(value)
-        ))
-    })
-}
-
-fn value_of<'v>(values: &'v Map<String, Value>, name: &str) -> Result<&'v Value> {
-    values.get(name).ok_or_else(|| {
-        TraceError(format!(
-            "there is no value for {name}; was the trace made from this model, with the same --set?"
-        ))
-    })
-}
-
-fn location(automaton: &Automaton, name: &Value) -> Result<LocationId> {
-    let found = automaton.locations.iter().find(|(_, location)| *name == location.name);
-    found.map(|(id, _)| id).ok_or_else(|| {
-        let hint = hint(name, automaton.locations.values().map(|it| it.name.as_str()));
-        TraceError(format!("{} has no location {}{hint}", automaton.name, quote(name)))
-    })
-}
-
-fn value(name: &str, domain: &Domain, value: &Value) -> Result<i64> {
-    let read = match domain {
-        Domain::Boolean => value.as_bool().map(i64::from),
-        Domain::Range { .. } => read_whole(value),
-        Domain::Names(names) => names.iter().position(|name| value == name).map(|at| at as i64),
-    };
-    read.ok_or_else(|| {
-        let expected = match domain {
-            Domain::Boolean => "true or false".to_string(),
-            Domain::Range { low, high } => format!("a whole number in {low}..{high}"),
-            Domain::Names(names) => format!("one of {}", names.join(", ")),
+fn ending(trace: &Value, states: &[State], tried: &[Mention]) -> Result<Ending> {
+    let cycle = field(trace, "loop")?;
+    if !cycle.is_null() {
+        let times = ["start", "period"].map(|key| time(cycle, key).map_err(|it| it.within("loop")));
+        let [start, period] = times;
+        let (start, period) = (start?, period?);
+        let index = match cycle.get("index") {
+            None => states.partition_point(|state| state.time < start),
+            Some(index) => {
+                read_whole(index).and_then(|it| usize::try_from(it).ok()).ok_or_else(|| {
+                    TraceError(format!(
+                        "loop: \"index\" must count into the states, but it is {}",
+                        quote(index)
+                    ))
+                })?
+            }
         };
-        TraceError(format!("{name} must be {expected}, not {}", quote(value)))
-    })
-}
-
-const QUOTED_CHARACTERS: usize = 60;
-
-fn hint<'n>(name: &Value, candidates: impl Iterator<Item = &'n str>) -> String {
-    let name = name.as_str().filter(|name| name.len() <= QUOTED_CHARACTERS);
-    let close = name.and_then(|name| suggest(name, candidates));
-    close.map_or(String::new(), |close| format!("; did you mean \"{close}\"?"))
-}
-
-/// A piece of the file, made short and safe to print.
-fn quote(value: &Value) -> String {
-    let mut text = value.to_string();
-    if let Some((cut, _)) = text.char_indices().nth(QUOTED_CHARACTERS) {
-        text.replace_range(cut.., "...");
+        return Ok(Ending::Loop { index, start, period });
     }
-    printable(&text)
+    let end = field(trace, "end")?;
+    let time = time(end, "value").map_err(|error| error.within("end"))?;
+    match end.get("attained").map_or(Some(true), Value::as_bool) {
+        None => refuse("end: \"attained\" must be true or false"),
+        Some(attained) if trace["abort"].is_null() => Ok(Ending::Stop { time, attained }),
+        Some(_) => {
+            Ok(Ending::Abort { time, edges: tried.iter().map(Mention::likeliest).collect() })
+        }
+    }
 }

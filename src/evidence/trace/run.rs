@@ -1,5 +1,7 @@
 //! A run as a list of states, and how it goes on after the last.
 
+use std::ops::RangeInclusive;
+
 use crate::base::{Arena, Time};
 use crate::model::{AutomatonId, EdgeRef, LocationId, System, VariableId};
 
@@ -149,11 +151,15 @@ impl Run {
         Position { time, state: self.count_begun(time, |it| it <= time).max(1) - 1 }
     }
 
-    /// The positions at `time`, in order: one for each state that is entered then, or else one.
-    pub fn positions(&self, time: Time) -> impl DoubleEndedIterator<Item = Position> + use<> {
+    /// The states that have a position at `time`: each that is entered then, or else one.
+    pub fn states_at(&self, time: Time) -> RangeInclusive<u128> {
         let last = self.position(time).state;
-        let first = self.count_begun(time, |it| it < time).min(last);
-        (first..=last).map(move |state| Position { time, state })
+        self.count_begun(time, |it| it < time).min(last)..=last
+    }
+
+    /// The positions at `time`, in order.
+    pub fn positions(&self, time: Time) -> impl DoubleEndedIterator<Item = Position> + use<> {
+        self.states_at(time).map(move |state| Position { time, state })
     }
 
     /// The entries of the states from `from` on, turn after turn. There is no end to them if

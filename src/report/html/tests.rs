@@ -15,7 +15,10 @@ fn replay_script(text: &str, script: &str) -> String {
     let system = system(text);
     let run = scripted_run(&system, script);
     let behaviour = Behaviour::replay(&system, &run).unwrap();
-    let found = system.properties.iter().map(|(id, it)| (id, behaviour.find(it.formula, false)));
+    let found = system
+        .properties
+        .iter()
+        .map(|(id, it)| (id, behaviour.find(it.formula, false).map(|it| it.time)));
     replay_page(&behaviour, &found.collect::<Vec<_>>())
 }
 
@@ -90,8 +93,10 @@ fn the_first_row_is_the_truth_of_the_property() {
         let Some(run) = random_run(rng, &system, system.step / 2, 30) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let (id, property) = system.properties.iter().next().unwrap();
-        let data =
-            read_data(&replay_page(&behaviour, &[(id, behaviour.find(property.formula, false))]));
+        let data = read_data(&replay_page(
+            &behaviour,
+            &[(id, behaviour.find(property.formula, false).map(|it| it.time))],
+        ));
 
         let grain = time(&format!("1/{}", data["denominator"].as_str().unwrap()));
         let read = |text: &Value| {

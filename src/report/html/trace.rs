@@ -19,7 +19,8 @@ pub(super) fn render(
 ) -> String {
     let system = behaviour.system();
     let at = finding.map(|(_, at)| at);
-    let explanation = explain(behaviour, property, at.unwrap_or(Time::ZERO));
+    let explanation =
+        explain(behaviour, property, behaviour.run().position(at.unwrap_or(Time::ZERO)));
     let mut out = String::new();
     let whole = system.properties[property].span;
     if finding.is_some() {

@@ -88,7 +88,7 @@ pub(crate) fn trace(
     at: Time,
     look: Look,
 ) -> Vec<Line> {
-    let explanation = explain(behaviour, property, at);
+    let explanation = explain(behaviour, property, behaviour.run().position(at));
     let parts = [
         story(behaviour.system(), &explanation, look),
         diagram(behaviour, &explanation, None, look),

@@ -37,8 +37,7 @@ fn report(text: &str, name: &str, script: &str, look: Look) -> String {
     let behaviour = Behaviour::replay(&system, &run).unwrap();
     let at = behaviour.find(system.properties[id].formula, truth).unwrap();
     let verdict = if truth { Verdict::Witnessed } else { Verdict::Violated };
-    let finding =
-        Finding { witness: Some(Witness { at: run.position(at), run }), ..finding(verdict) };
+    let finding = Finding { witness: Some(Witness { at, run }), ..finding(verdict) };
     paint(&result(&system, id, &finding, look).unwrap(), false)
 }
 
@@ -180,12 +179,13 @@ fn random_traces_fit_every_width_and_view() {
         let Some(run) = random_run(rng, &system, system.step / 2, 30) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let goal = property(&system, "goal");
-        let at = behaviour.find(system.properties[goal].formula, false).unwrap_or(Time::ZERO);
+        let at =
+            behaviour.find(system.properties[goal].formula, false).map_or(Time::ZERO, |it| it.time);
         let look = Look { width: rng.usize(40..170), full: rng.bool(), ..NARROW };
         let from = time("1/3") * rng.i128(0..200);
         let view = Some((from, from + time("1/7") * rng.i128(0..9999)));
         let mut lines = trace(&behaviour, goal, at, look);
-        lines.extend(diagram(&behaviour, &explain(&behaviour, goal, at), view, look));
+        lines.extend(diagram(&behaviour, &explain(&behaviour, goal, run.position(at)), view, look));
         let shown = paint(&lines, false);
         assert!(shown.lines().all(|line| line.width() <= look.width), "{look:?}\n{text}\n{shown}");
     }

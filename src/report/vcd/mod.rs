@@ -21,7 +21,7 @@ const LAST_TICK: i128 = i64::MAX as i128;
 /// The behaviour with the truth of `property`, and a mark at the instant `at`.
 pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Time) -> String {
     let (system, run) = (behaviour.system(), behaviour.run());
-    let explanation = explain(behaviour, property, at);
+    let explanation = explain(behaviour, property, run.position(at));
     let property = &system.properties[property];
     let end = choose_end(behaviour, &explanation, [property.formula]);
     let scale = Scale::choose(find_grain(behaviour, &explanation), end);

@@ -86,7 +86,7 @@ fn dump_script(model: &str, script: &str) -> Waves {
     let run = scripted_run(&system, script);
     let behaviour = Behaviour::replay(&system, &run).unwrap();
     let (id, property) = system.properties.iter().next().unwrap();
-    Waves::read(&dump(&behaviour, id, behaviour.find(property.formula, false).unwrap()))
+    Waves::read(&dump(&behaviour, id, behaviour.find(property.formula, false).unwrap().time))
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn random_behaviours_read_back_the_same() {
 
         let end = Time::new((waves.last, waves.ticks_per_unit).into());
         assert!(run.states.iter().all(|state| state.time < end));
-        let step = find_grain(&behaviour, &explain(&behaviour, id, Time::ZERO)) / 2;
+        let step = find_grain(&behaviour, &explain(&behaviour, id, run.entry(0))) / 2;
         for time in (0..).map(|count| step * count).take_while(|&time| time <= end) {
             let holds = u8::from(behaviour.holds_at(property.formula, time)).to_string();
             assert_eq!(waves.value(&format!("finding.{}", property.name), time), holds, "{text}");

@@ -31,7 +31,8 @@ fn observe(
     let mut lateness = Vec::new();
     for at in 0..steps {
         let sample = phase + step * at as i128;
-        let (time, state) = behaviour.history(sample).next().unwrap();
+        let (time, state) =
+            (run.entry(run.position(sample).state).time, behaviour.state_at(sample));
         let is_new = at == 0 || time + step > sample;
         lateness.push(if is_new { sample - time } else { Time::ZERO });
         for edge in state
@@ -111,7 +112,7 @@ fn covering_views_admit_every_behaviour_and_every_violation() {
                     for at in 0..20 {
                         let time = phase + step * at as i128;
                         // The paper's view answers for the whole neighbourhood of its sample.
-                        let since = |time| behaviour.history(time).next().unwrap().0;
+                        let since = |time| run.entry(run.position(time).state).time;
                         let near = (-5..=5).map(|sixths| time + step * sixths / 6);
                         let mut near = near
                             .filter(|&other| other >= Time::ZERO && since(other) == since(time));

@@ -145,7 +145,7 @@ fn random_formulas_agree_with_brute_force() {
             let first = instants.clone().find(|&t| brute.holds(goal, t) == truth);
             let found = behaviour.find(goal, truth);
             assert_eq!(found.is_some(), first.is_some(), "{text} on {script}");
-            assert!(found.is_none_or(|at| brute.holds(goal, eighths(at)) == truth));
+            assert!(found.is_none_or(|at| brute.holds(goal, eighths(at.time)) == truth));
             found
         });
         mixed += usize::from(found.iter().all(Option::is_some));
@@ -156,7 +156,10 @@ fn random_formulas_agree_with_brute_force() {
 fn first_false(text: &str, script: &str) -> Option<String> {
     let system = system(&format!("delta 1; signal p, q; property goal: {text};"));
     let run = scripted_run(&system, script);
-    Behaviour::replay(&system, &run).unwrap().find(goal(&system), false).map(|at| at.to_string())
+    Behaviour::replay(&system, &run)
+        .unwrap()
+        .find(goal(&system), false)
+        .map(|at| at.time.to_string())
 }
 
 #[test]

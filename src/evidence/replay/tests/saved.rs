@@ -3,15 +3,17 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::evidence::replay::{Behaviour, choose_edges};
-use crate::evidence::trace::{Run, read, to_json};
+use crate::evidence::replay::{Behaviour, Standard, restore};
+use crate::evidence::trace::{Run, State, read, to_json};
 use crate::model::System;
 use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, model, random_run, scripted_run};
 
 fn load(system: &System, trace: &Value) -> Result<Run, String> {
     let traces = read(system, trace.to_string().as_bytes()).map_err(|error| error.to_string())?;
-    choose_edges(system, &traces[0]).map_err(|defect| defect.to_string())
+    restore(system, &traces[0], Standard::Behaviour)
+        .map(|it| it.0)
+        .map_err(|defect| defect.to_string())
 }
 
 fn without_indices(mut trace: Value) -> Value {
@@ -51,13 +53,72 @@ fn twins_trace(system: &System) -> Value {
     to_json(system, &scripted_run(system, "1 A>a; 5/2 A>a#2 mode=eco; 4 A>b"), None)
 }
 
+/// What is said of the trace of `TWINS` on an edited model.
+fn after_edit(old: &str, new: &str) -> Result<(Run, Vec<String>), String> {
+    let (trace, edited) = (twins_trace(&system(TWINS)), system(&TWINS.replace(old, new)));
+    let traces = read(&edited, trace.to_string().as_bytes()).map_err(|it| it.to_string())?;
+    restore(&edited, &traces[0], Standard::Behaviour).map_err(|defect| defect.to_string())
+}
+
 #[test]
-fn a_line_is_believed_unless_the_file_was_edited() {
-    let original = system(TWINS);
-    let mut trace = without_indices(twins_trace(&original));
-    assert!(load(&system(&format!("\n\n\n\n{TWINS}")), &trace).is_ok());
-    trace["states"][2]["edges"][0]["line"] = json!(3);
-    assert!(load(&original, &trace).unwrap_err().starts_with("at 4, `A: a -> b` (line 5) cannot"));
+fn a_trace_survives_harmless_edits_and_says_so() {
+    let notes = |old, new| after_edit(old, new).unwrap().1;
+    assert!(notes("delta", "delta").is_empty());
+    assert_eq!(
+        notes("a -> a;\n  a -> a reset x;", "a -> a reset x;\n  a -> a;"),
+        ["Matched anew, among edges with the same ends: `A: a -> a` (line 3)."]
+    );
+    assert_eq!(
+        notes("signal p;", "signal p, q; var m : 0..3 = 2;"),
+        [
+            "Not in the trace, and so filled in from the model: m.",
+            "Not in the trace, and so filled in as constant: q = false."
+        ]
+    );
+    let (run, _) = after_edit("reset x;", "reset x do m = m + 1; var m : 0..3 = 2;").unwrap();
+    let last = |state: &State| *state.values.values().last().unwrap();
+    assert_eq!(run.states.iter().map(last).collect::<Vec<_>>(), [2, 2, 3, 3]);
+    let harmed = after_edit("x < 2", "x < 1").unwrap_err();
+    assert!(harmed.starts_with("at 4, `A: a -> b` (line 5) cannot"), "{harmed}");
+}
+
+#[test]
+fn a_loop_is_unrolled_until_a_new_variable_repeats() {
+    let text = "delta 1; automaton A { location a; initial a; a -> a; }";
+    let trace = to_json(&system(text), &scripted_run(&system(text), "1 A>a; loop 1 2"), None);
+    let edited = system(&text.replace("a -> a;", "var n : 0..3 = 0; a -> a do n = n % 3 + 1;"));
+    let expected = scripted_run(&edited, "1 A>a A.n=1; 3 A>a A.n=2; 5 A>a A.n=3; loop 1 6");
+    assert_eq!(load(&edited, &trace), Ok(expected));
+}
+
+#[test]
+fn a_trace_for_a_delta_is_read_without_one() {
+    let (sampled, dense) = (system("delta 1; signal p;"), system("signal p;"));
+    let run = scripted_run(&sampled, "1; 3 p=true; 4 p=false; loop 2 3");
+    let expected = scripted_run(&dense, "3 p=true; 4 p=false; loop 3 3");
+    assert_eq!(load(&dense, &to_json(&sampled, &run, None)), Ok(expected));
+}
+
+#[test]
+fn format_2_has_indices_ends_selections_and_channels() {
+    let system = system(
+        "chan go[1..2]; automaton A { location a; initial a; a -> a select i in 1..2 send go[i]; }
+         automaton B { location a; initial a; a -> a receive go[2]; }",
+    );
+    let steps = "0 A>a#2 B>a; 0 A>a#2 B>a;";
+    for (ending, key, expected) in [
+        ("loop 0 0 2", "loop", json!({"start": "0", "period": "0", "index": 2})),
+        ("before 5", "end", json!({"value": "5", "attained": false})),
+        ("stop 5", "loop", Value::Null),
+    ] {
+        let run = scripted_run(&system, &format!("{steps} {ending}"));
+        let trace = to_json(&system, &run, Some(run.entry(1)));
+        assert_eq!((&trace[key], &trace["at_index"]), (&expected, &json!(1)));
+        let edge = &trace["states"][1]["edges"][0];
+        assert_eq!((&edge["select"], &edge["channel"]), (&json!({"i": 2}), &json!("go[2]")));
+        let saved = read(&system, without_indices(trace).to_string().as_bytes()).unwrap();
+        assert_eq!(restore(&system, &saved[0], Standard::Run), Ok((run, Vec::new())));
+    }
 }
 
 #[test]
@@ -94,7 +155,7 @@ fn mistakes_say_where_they_are() {
         ("/states/1", json!(7), "expected an object"),
         ("/states", json!([]), "no states"),
         ("/loop", json!({"start": "1"}), "loop: \"period\" is missing"),
-        ("", json!({"format": 2, "results": []}), "not format 2"),
+        ("", json!({"format": 3, "results": []}), "not format 3"),
         ("", json!({"results": [{"name": "a"}]}), "no result has a trace"),
         ("", json!([]), "expected a trace"),
     ] {

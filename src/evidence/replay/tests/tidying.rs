@@ -14,7 +14,7 @@ fn formula(system: &System, name: &str) -> FormulaId {
 }
 
 fn find(system: &System, run: &Run, formula: FormulaId, truth: bool) -> Option<Time> {
-    Behaviour::replay(system, run).unwrap().find(formula, truth)
+    Behaviour::replay(system, run).unwrap().find(formula, truth).map(|it| it.time)
 }
 
 #[track_caller]

@@ -2,32 +2,30 @@
 
 use std::ops::Range;
 
-use super::Run;
-use super::{Tidier, copy_inputs};
-use crate::base::Time;
+use super::{Draft, Tidier, copy_inputs};
 use crate::evidence::trace::State;
-use crate::model::{AutomatonId, Role, System, VariableId};
+use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 
 /// How many inputs or automata one pass tries at one state.
 const MOST_TRIED: usize = 64;
 
 /// Makes the state at `last` the last: all stops there, or loops back, or stops as soon as it may.
-pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Run> {
+pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let end = &run.states[last];
     // A run that ends well before the finding seldom keeps it. One that only idles might.
     if last > 1 && run.states.get(last + 2).is_some_and(|later| later.time <= tidier.cost.at) {
         return Vec::new();
     }
-    let ended =
-        |loop_start, period| Run { states: run.states[..=last].to_vec(), loop_start, period };
-    let mut edits = vec![ended(end.time + system.delta, system.delta)];
+    if !run.loops() {
+        return [end.time, run.time_of(last + 1)].map(|time| run.cut(last, last + 1, time)).into();
+    }
+    let mut edits = vec![run.cut(last, last + 1, end.time)];
     let entries = (0..last).rev().filter(|&entry| end.is_alike(&run.states[entry], system));
-    edits.extend(
-        entries
-            .take(2)
-            .map(|entry| ended(run.states[entry + 1].time, end.time - run.states[entry].time)),
-    );
+    edits.extend(entries.take(2).map(|entry| {
+        let period = end.time - run.states[entry].time;
+        run.cut(last, entry + 1, run.states[entry + 1].time + period)
+    }));
 
     let mut wound_down = run.clone();
     let mut resting = system.automata.map(|id, _| may_rest(system, id, end));
@@ -37,18 +35,18 @@ pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Run> {
             resting[edge.automaton] = may_rest(system, edge.automaton, state);
         }
     }
-    let wrap = run.length();
-    edits.push(Run { loop_start: wrap, ..wound_down });
+    wound_down.first = run.states.len();
+    edits.push(wound_down);
     edits
 }
 
 fn may_rest(system: &System, automaton: AutomatonId, state: &State) -> bool {
     let location = &system.automata[automaton].locations[state.locations[automaton]];
-    !location.live && location.invariants.is_empty()
+    !location.live && location.invariants.is_empty() && location.urgency == Urgency::Lazy
 }
 
 /// Holds all inputs, or one, at a single value throughout.
-pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Run> {
+pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     if index > 0 {
         return Vec::new();
@@ -57,7 +55,7 @@ pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Run> {
     let everywhere = 0..run.states.len();
     let is_idle = |input| run.states.iter().all(|state| state.values[input] == least(input));
     let busy: Vec<VariableId> = system.inputs().filter(|&input| !is_idle(input)).collect();
-    let idle = |run: Run, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
+    let idle = |run: Draft, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
     let mut edits = vec![busy.iter().fold(run.clone(), idle)];
     let found = run.states.iter().rfind(|state| state.time <= tidier.cost.at);
     for &input in busy.iter().take(MOST_TRIED) {
@@ -69,7 +67,7 @@ pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Run> {
     edits
 }
 
-fn hold(mut run: Run, input: VariableId, value: i64, states: Range<usize>) -> Run {
+fn hold(mut run: Draft, input: VariableId, value: i64, states: Range<usize>) -> Draft {
     for state in &mut run.states[states] {
         state.values[input] = value;
     }
@@ -77,7 +75,7 @@ fn hold(mut run: Run, input: VariableId, value: i64, states: Range<usize>) -> Ru
 }
 
 /// Undoes the change of an input at `index`: the old value lasts on, or the new one held before.
-pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Run> {
+pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Draft> {
     let run = &tidier.best;
     let Some(before) = index.checked_sub(1) else { return Vec::new() };
     let value = |input, index: usize| run.states[index].values[input];
@@ -95,7 +93,7 @@ pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Run> {
 }
 
 /// Cuts out the time from `first` to a later state with the same locations.
-pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Run> {
+pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Draft> {
     let run = &tidier.best;
     let start = &run.states[first];
     let mut ends: Vec<usize> = (first + 1..run.states.len())
@@ -113,25 +111,24 @@ pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Run> {
         for state in &mut edit.states[first + 1..] {
             state.time = state.time - length;
         }
-        if start.time >= run.loop_start {
-            edit.period = run.period - length;
-        } else if end.time < run.loop_start {
-            edit.loop_start = run.loop_start - length;
-        } else {
+        edit.end = run.end - length;
+        if last < run.first {
+            edit.first -= last - first;
+        } else if first < run.first {
             // The part of the loop that was cut out comes at the end instead.
-            let cut = &run.states[run.loop_index()..=last];
-            let shift = run.period - length;
+            let (cut, shift) = (&run.states[run.first..=last], run.period() - length);
             edit.states.extend(cut.iter().map(|it| State { time: it.time + shift, ..it.clone() }));
-            edit.loop_start = edit.states[first + 1].time;
+            edit.first = first + 1;
+            edit.end = edit.states[edit.first].time + run.period();
         }
         edit
     });
-    edits.filter(|edit| edit.period > Time::ZERO).collect()
+    edits.collect()
 }
 
 /// For each automaton that moves at `first`: drops all its edges from there on, or those of a
 /// cycle. Where those have messages, it also tries to drop the partners' edges with them.
-pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Run> {
+pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut edits = Vec::new();
     for &edge in run.states[first].edges.iter().take(MOST_TRIED) {
@@ -155,7 +152,7 @@ pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Run> {
 
 /// For each automaton that moves at `first`: lets it wait there, and go straight to where one of
 /// its later edges leads, at that edge's instant.
-pub(super) fn take_shortcut(tidier: &Tidier, first: usize) -> Vec<Run> {
+pub(super) fn take_shortcut(tidier: &Tidier, first: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut edits = Vec::new();
     for &fired in run.states[first].edges.iter().take(MOST_TRIED) {
@@ -178,15 +175,17 @@ pub(super) fn take_shortcut(tidier: &Tidier, first: usize) -> Vec<Run> {
 
 fn without(
     system: &System,
-    run: &Run,
+    run: &Draft,
     automaton: AutomatonId,
     states: Range<usize>,
     with_partners: bool,
-) -> Run {
+) -> Draft {
     let mut edit = run.clone();
     for state in &mut edit.states[states] {
         if let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) {
-            let is_partner = |edge| system.edge(edge).may_share_a_channel(system.edge(own));
+            let is_partner = |edge| {
+                !system.has_delta() || system.edge(edge).may_share_a_channel(system.edge(own))
+            };
             // A broadcast goes on without one of its receivers.
             let is_needed = system.edge(own).message.as_ref().is_some_and(|it| {
                 it.role == Role::Send

@@ -4,40 +4,72 @@
 //! right. The budget counts work and not seconds: the same run always tidies to the same result.
 
 mod activity;
-mod normal;
+mod draft;
 mod timing;
 
+use self::draft::Draft;
 use super::grid::Grid;
-use super::walk::Walker;
+use super::walker::Walker;
 use super::{Behaviour, Defect};
 use crate::base::{Stop, Time};
-use crate::evidence::trace::{self, State};
-use crate::model::{FormulaId, System};
+use crate::evidence::trace::{Ending, Position, Run, State};
+use crate::model::{FormulaId, Property, PropertyKind, QueryKind, System};
 
 /// In states visited, times the size of what is looked at in each.
 const BUDGET: usize = 3_000_000;
+/// A run that was found on zones is nearly as short and early as it can be.
+const ZONE_BUDGET: usize = 400_000;
 
 /// Each edit is a copy of the run. With more values than this, a run is only put in normal form.
 const MOST_VALUES: usize = 100_000;
 
 /// Edits that begin at the state with this index, most promising first.
-type Pass = fn(&Tidier, usize) -> Vec<Run>;
+type Pass = fn(&Tidier, usize) -> Vec<Draft>;
+
+/// Where a run shows what it is to show, if it passes replay.
+type Judge<'a> = &'a dyn Fn(&Run) -> Option<Position>;
 
 /// A behaviour in normal form in which `formula` has the value `truth` somewhere, with an early
 /// such instant, few changes, round times and a short loop. Any other `run` comes back as it is.
-pub(crate) fn tidy(
-    system: &System,
-    run: trace::Run,
-    formula: FormulaId,
-    truth: bool,
-    stop: &Stop,
-) -> trace::Run {
-    if !system.has_delta() || !run.diverges() {
-        return run;
+pub(crate) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
+    let judge =
+        |run: &Run| Behaviour::replay_for(system, run, [formula]).ok()?.find(formula, truth);
+    improve(system, run, &judge, stop)
+}
+
+/// The same for a run that shows `asked`, of whatever kind, or that aborts. One that only has to
+/// reach a state ends there.
+pub(crate) fn tidy_for(system: &System, run: Run, asked: &Property, stop: &Stop) -> Run {
+    let shows = |run: &Run| Behaviour::replay_run(system, run).ok()?.shows(asked);
+    let aborts = |run: &Run| Some(Behaviour::replay_run(system, run).ok()?.abort(Some(asked))?.0);
+    let query = match asked.kind {
+        _ if matches!(run.ending, Ending::Abort { .. }) => {
+            return improve(system, run, &aborts, stop);
+        }
+        PropertyKind::Query(query) => &system.queries[query].kind,
+        kind => return tidy(system, run, asked.formula, kind == PropertyKind::Reachable, stop),
+    };
+    if !matches!(query, QueryKind::Possibly | QueryKind::Invariantly) {
+        return improve(system, run, &shows, stop);
     }
-    let draft =
-        Run { states: run.states.clone(), loop_start: run.loop_start(), period: run.period() };
-    let Some(mut tidier) = Tidier::new(system, &draft, formula, truth, stop) else { return run };
+    let end_there = |run: Run| match shows(&run) {
+        Some(Position { time, state }) if state < run.states.len() as u128 => {
+            let states = run.states[..=state as usize].to_vec();
+            let ended = Run { states, ending: Ending::Stop { time, attained: true } };
+            if shows(&ended).is_some() { ended } else { run }
+        }
+        _ => run,
+    };
+    end_there(improve(system, end_there(run), &shows, stop))
+}
+
+/// The same run, written as shortly as it can be. It must be well formed.
+pub(super) fn normalise(system: &System, run: Run) -> Run {
+    Draft::new(run).normalised(system).finish(system)
+}
+
+fn improve(system: &System, run: Run, judge: Judge, stop: &Stop) -> Run {
+    let Some(mut tidier) = Tidier::new(system, &run, judge, stop) else { return run };
     let passes: [Pass; 7] = [
         activity::end_early,
         activity::still_inputs,
@@ -52,30 +84,8 @@ pub(crate) fn tidy(
         passes.into_iter().for_each(|pass| tidier.sweep(pass));
         timing::pull_earlier(&mut tidier);
         if tidier.cost == before {
-            return tidier.best.finish();
+            return tidier.best.finish(system);
         }
-    }
-}
-
-/// A run that is being edited.
-#[derive(Clone, PartialEq, Eq)]
-struct Run {
-    states: Vec<State>,
-    loop_start: Time,
-    period: Time,
-}
-
-impl Run {
-    fn loop_index(&self) -> usize {
-        self.states.partition_point(|state| state.time < self.loop_start)
-    }
-
-    fn length(&self) -> Time {
-        self.loop_start + self.period
-    }
-
-    fn finish(&self) -> trace::Run {
-        trace::Run::looping(self.states.clone(), self.loop_start, self.period)
     }
 }
 
@@ -95,32 +105,28 @@ struct Cost {
 
 struct Tidier<'a> {
     system: &'a System,
-    formula: FormulaId,
-    truth: bool,
+    judge: Judge<'a>,
     stop: &'a Stop,
     /// Every edit keeps to it.
     grid: Grid,
     budget: usize,
-    best: Run,
+    best: Draft,
     cost: Cost,
 }
 
 impl<'a> Tidier<'a> {
-    fn new(
-        system: &'a System,
-        run: &Run,
-        formula: FormulaId,
-        truth: bool,
-        stop: &'a Stop,
-    ) -> Option<Tidier<'a>> {
-        Behaviour::replay_for(system, &run.finish(), []).ok()?;
-        let best = normal::normalise(system, run.clone());
+    fn new(system: &'a System, run: &Run, judge: Judge<'a>, stop: &'a Stop) -> Option<Tidier<'a>> {
+        judge(run)?;
+        let best = Draft::new(run.clone()).normalised(system);
         let times = best.states.iter().map(|state| state.time);
-        let grid = Grid::new(system, times.chain([best.period, system.step / 2])).ok()?;
-        let cost = measure(system, &best, find(system, &best, formula, truth)?);
-        let values = best.states.len() * (system.automata.len() + system.variables.len());
-        let budget = if values <= MOST_VALUES { BUDGET } else { 0 };
-        Some(Tidier { system, formula, truth, stop, grid, budget, best, cost })
+        let grid = Grid::new(system, times.chain([best.end, system.step / 2])).ok()?;
+        let cost = measure(system, &best, judge(&best.finish(system))?.time);
+        let budget = match best.states.len() * size_of_state(system) {
+            values if values > MOST_VALUES => 0,
+            _ if system.has_delta() && run.diverges() => BUDGET,
+            _ => ZONE_BUDGET,
+        };
+        Some(Tidier { system, judge, stop, grid, budget, best, cost })
     }
 
     fn is_spent(&self) -> bool {
@@ -138,21 +144,21 @@ impl<'a> Tidier<'a> {
     }
 
     /// Keeps `edit` if it is better. Only its times, edges, inputs and first state count.
-    fn attempt(&mut self, edit: Run) -> bool {
+    fn attempt(&mut self, edit: Draft) -> bool {
         let system = self.system;
         if self.is_spent() {
             return false;
         }
         let states = edit.states.len();
-        self.spend(states * (40 + system.automata.len() + system.variables.len()));
+        self.spend(states * (40 + size_of_state(system)));
         let Ok(run) = self.recompute(edit) else { return false };
-        let run = normal::normalise(system, run);
+        let run = run.normalised(system);
         if measure(system, &run, Time::ZERO) >= self.cost {
             return false;
         }
         self.spend(states * 100 + (states + 10) * system.formulas.len());
-        let Some(at) = find(system, &run, self.formula, self.truth) else { return false };
-        let cost = measure(system, &run, at);
+        let Some(at) = (self.judge)(&run.finish(system)) else { return false };
+        let cost = measure(system, &run, at.time);
         let better = cost < self.cost;
         if better {
             (self.best, self.cost) = (run, cost);
@@ -165,21 +171,27 @@ impl<'a> Tidier<'a> {
     }
 
     /// Gives `run` the locations and variables that its edges lead to.
-    fn recompute(&self, mut run: Run) -> Result<Run, Defect> {
-        let mut walker = Walker::new(self.system, self.grid);
-        for index in 1..run.states.len() {
-            let edges = std::mem::take(&mut run.states[index].edges);
-            let now = self.grid.place(run.states[index].time);
-            let mut state = walker.advance(&run.states[index - 1], edges, now)?;
-            copy_inputs(self.system, &run.states[index], &mut state);
-            run.states[index] = state;
+    fn recompute(&self, mut run: Draft) -> Result<Draft, Defect> {
+        let mut walker = Walker::new(self.system, self.grid, run.states[0].clone());
+        for state in &mut run.states[1..] {
+            // A step that has lost all its edges is about to go, and need not be a legal one.
+            let is_still =
+                self.system.inputs().all(|it| state.values[it] == walker.state.values[it]);
+            if !(state.edges.is_empty() && is_still) {
+                walker = walker.advance(state.time, &state.edges, &state.values)?;
+            }
+            *state = State {
+                time: state.time,
+                edges: std::mem::take(&mut state.edges),
+                ..walker.state.clone()
+            };
         }
         Ok(run)
     }
 }
 
-fn find(system: &System, run: &Run, formula: FormulaId, truth: bool) -> Option<Time> {
-    Behaviour::replay_for(system, &run.finish(), [formula]).ok()?.find(formula, truth)
+fn size_of_state(system: &System) -> usize {
+    system.automata.len() + system.variables.len()
 }
 
 fn copy_inputs(system: &System, from: &State, to: &mut State) {
@@ -188,16 +200,17 @@ fn copy_inputs(system: &System, from: &State, to: &mut State) {
     }
 }
 
-fn measure(system: &System, run: &Run, at: Time) -> Cost {
+fn measure(system: &System, run: &Draft, at: Time) -> Cost {
     let events = run.states.windows(2).map(|pair| {
         let changed = system.inputs().filter(|&id| pair[0].values[id] != pair[1].values[id]);
         pair[1].edges.len() + changed.count()
     });
-    let times = || run.states.iter().map(|state| state.time).chain([run.period]);
+    let has_end = !run.loops() || run.first < run.states.len();
+    let times = || run.states.iter().map(|state| state.time).chain(has_end.then(|| run.period()));
     let is_raised = |&id: &_| run.states[0].values[id] != system.variables[id].domain.bounds().0;
     Cost {
         events: events.sum(),
-        repeated: run.states.len() - run.loop_index(),
+        repeated: run.states.len() - run.first,
         roughness: times().map(|time| timing::roughness(system, time)).sum(),
         at,
         lateness: times().fold(Time::ZERO, |sum, time| sum + time),

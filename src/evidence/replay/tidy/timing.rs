@@ -1,9 +1,8 @@
 //! Edits that move changes to earlier and rounder times.
 
-use super::Run;
-use super::Tidier;
+use super::{Draft, Tidier};
 use crate::base::Time;
-use crate::evidence::replay::grid::time_constants;
+use crate::evidence::replay::grid::{pace, time_constants};
 use crate::model::System;
 
 /// How many earlier changes a change is tried at a constant's distance from.
@@ -22,62 +21,52 @@ fn ceiling(time: Time, unit: Time) -> Time {
     Time::ZERO - floor(Time::ZERO - time, unit)
 }
 
-/// 0 for whole times and multiples of `delta`, and more for finer ones.
+/// 0 for whole times and multiples of the pace, and more for finer ones.
 pub(super) fn roughness(system: &System, time: Time) -> usize {
     if time.denominator() == 1 {
         return 0;
     }
-    let units = [system.delta, system.step, system.step / 2];
+    let units = [pace(system), system.step, system.step / 2];
     units.into_iter().take_while(|&unit| floor(time, unit) != time).count()
 }
 
-/// The time of the state at `index`; one past the last is where the loop comes round.
-fn time_of(run: &Run, index: usize) -> Time {
-    run.states.get(index).map_or(run.length(), |state| state.time)
-}
-
 /// Moves the state at `index` to `time`, and all that follows along with it.
-fn shifted(run: &Run, index: usize, time: Time) -> Run {
-    let (mut edit, shift) = (run.clone(), time - time_of(run, index));
+fn shifted(run: &Draft, index: usize, time: Time) -> Draft {
+    let (mut edit, shift) = (run.clone(), time - run.time_of(index));
     for state in &mut edit.states[index..] {
         state.time = state.time + shift;
     }
-    if index <= run.loop_index() {
-        edit.loop_start = run.loop_start + shift;
-    } else {
-        edit.period = run.period + shift;
-    }
+    edit.end = run.end + shift;
     edit
 }
 
 /// Moves the state at `index` to `time`, and nothing else.
-fn moved(run: &Run, index: usize, time: Time) -> Option<Run> {
+fn moved(run: &Draft, index: usize, time: Time) -> Option<Draft> {
     let mut edit = run.clone();
     edit.states.get_mut(index)?.time = time;
-    if index == run.loop_index() {
-        edit.loop_start = time;
+    if index == run.first {
+        edit.end = time + run.period();
     }
     Some(edit).filter(is_ordered)
 }
 
-fn is_ordered(run: &Run) -> bool {
-    (0..run.states.len()).all(|index| time_of(run, index) < time_of(run, index + 1))
-        && run.loop_start > Time::ZERO
-        && run.period > Time::ZERO
+fn is_ordered(run: &Draft) -> bool {
+    (0..run.states.len()).all(|index| run.time_of(index) <= run.time_of(index + 1))
 }
 
 /// Rounds all times at once, or the one after `index`.
-pub(super) fn round(tidier: &Tidier, index: usize) -> Vec<Run> {
+pub(super) fn round(tidier: &Tidier, index: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
-    let mut units = vec![system.delta, one().min(system.delta), system.step, system.step / 2];
+    let mut units = vec![pace(system), one().min(pace(system)), system.step, system.step / 2];
     units.dedup();
     let mut edits = Vec::new();
-    let time = time_of(run, index + 1);
+    let time = run.time_of(index + 1);
     for (unit, round) in units.into_iter().flat_map(|unit| [floor, ceiling].map(|it| (unit, it))) {
         if index == 0 && tidier.cost.roughness > 0 {
             let mut edit = run.clone();
             edit.states.iter_mut().for_each(|state| state.time = round(state.time, unit));
-            (edit.loop_start, edit.period) = (round(run.loop_start, unit), round(run.period, unit));
+            let start = run.end - run.period();
+            edit.end = round(start, unit) + round(run.period(), unit);
             edits.push(edit);
         }
         if roughness(system, round(time, unit)) < roughness(system, time) {
@@ -121,13 +110,14 @@ pub(super) fn pull_earlier(tidier: &mut Tidier) {
 fn targets(tidier: &Tidier, index: usize, constants: &[Time]) -> Vec<Time> {
     let (system, run) = (tidier.system, &tidier.best);
     let Some(earlier) = run.states.get(..index) else { return Vec::new() };
-    let (earliest, now) = (earlier[index - 1].time + system.delta, time_of(run, index));
+    let (earliest, now) = (earlier[index - 1].time + system.delta, run.time_of(index));
+    let unit = pace(system);
     let anchors = earlier.iter().rev().take(ANCHORS).chain(&earlier[..1]).map(|state| state.time);
     let ties = anchors.flat_map(|anchor| constants.iter().map(move |&it| anchor + it));
-    let halfway = floor((earliest + now) / 2, system.delta);
-    let mut targets: Vec<Time> = (ties.chain([earliest, halfway, now - system.delta]))
+    let halfway = floor((earliest + now) / 2, unit);
+    let mut targets: Vec<Time> = (ties.chain([earliest, halfway, now - unit]))
         .filter(|time| (earliest..now).contains(time))
-        .flat_map(|time| [time, time + system.step / 2, floor(time, system.delta) + system.delta])
+        .flat_map(|time| [time, time + system.step / 2, floor(time, unit) + unit])
         .filter(|&time| time < now && roughness(system, time) <= roughness(system, now))
         .collect();
     targets.sort();

@@ -1,0 +1,276 @@
+//! The steps that are on offer at an instant: what urgency, priority and deadlock depend on.
+
+use super::fault::{Cause, Fault};
+use super::instant::{Instant, passes};
+use super::obstacle::Obstacle;
+use super::reading::Reading;
+use super::reads::{subterms, terms_in};
+use super::step::Store;
+use crate::model::{
+    AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector, TermKind, VariableId,
+};
+
+/// Receivers, vectors, edges that fire together and signals each multiply the ways to take a step.
+const MOST_WAYS: usize = 200_000;
+const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
+
+/// Is told of one offer after another, and ends the search by saying `true`.
+type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
+
+impl<'a> Instant<'a> {
+    /// Every step whose edges are enabled, in the order of its updates or of its automata.
+    /// Commitment, priorities and invariants are left out.
+    pub fn offers(&self) -> Result<Vec<Vec<EdgeRef>>, Obstacle> {
+        let mut found = Vec::new();
+        self.any_offer(&mut |edges| {
+            found.push(edges.to_vec());
+            Ok(false)
+        })?;
+        Ok(found)
+    }
+
+    /// Where trying an edge would abort the run, the others are still tried. If none is taken, that
+    /// is the obstacle.
+    fn any_offer(&self, take: Taker) -> Result<bool, Obstacle> {
+        let (mut ways, mut abort) = (0, None);
+        let mut note = |result: Result<bool, Obstacle>| match result {
+            Err(obstacle) => {
+                abort.get_or_insert(obstacle);
+                Ok(passes::<()>(Err(obstacle))?)
+            }
+            taken => taken,
+        };
+        let take: Taker = &mut |edges| {
+            ways += 1;
+            if ways > MOST_WAYS { Err(Fault::from(TOO_MANY).into()) } else { take(edges) }
+        };
+        for edge in self.system.automata.ids().flat_map(|it| self.leaving(it)) {
+            if note(self.offer_edge(edge, take))? {
+                return Ok(true);
+            }
+        }
+        for vector in &self.system.vectors {
+            if note(self.offer_vector(&vector.members, &mut Vec::new(), take))? {
+                return Ok(true);
+            }
+        }
+        abort.map_or(Ok(false), Err)
+    }
+
+    /// The steps that `edge` takes alone, or by sending.
+    fn offer_edge(&self, edge: EdgeRef, take: Taker) -> Result<bool, Obstacle> {
+        if self.system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Send) {
+            return Ok(false);
+        }
+        let Some(message) = self.unless_blocked(self.open(edge))? else { return Ok(false) };
+        let Some(store) = self.enable(edge, &self.store())? else { return Ok(false) };
+        let Some((_, channel)) = message else { return take(&[edge]) };
+        let others: Vec<_> =
+            self.system.automata.ids().filter(|&it| it != edge.automaton).collect();
+        if self.system.channels[channel].broadcast {
+            return self.offer_broadcast(channel, &others, &store, &mut vec![edge], take);
+        }
+        for automaton in others {
+            for (receiver, _) in self.receivers(automaton, channel, &store)? {
+                if take(&[edge, receiver])? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn offer_broadcast(
+        &self,
+        channel: ChannelId,
+        listeners: &[AutomatonId],
+        store: &Store<'a>,
+        edges: &mut Vec<EdgeRef>,
+        take: Taker,
+    ) -> Result<bool, Obstacle> {
+        for (index, &automaton) in listeners.iter().enumerate() {
+            let receivers = self.receivers(automaton, channel, store)?;
+            for (receiver, after) in &receivers {
+                edges.push(*receiver);
+                if self.offer_broadcast(channel, &listeners[index + 1..], after, edges, take)? {
+                    return Ok(true);
+                }
+                edges.pop();
+            }
+            if !receivers.is_empty() {
+                return Ok(false);
+            }
+        }
+        take(edges)
+    }
+
+    fn offer_vector(
+        &self,
+        members: &[SyncMember],
+        edges: &mut Vec<EdgeRef>,
+        take: Taker,
+    ) -> Result<bool, Obstacle> {
+        let is_absent = |member: &SyncMember| self.joining(*member).next().is_none();
+        let [member, rest @ ..] = members else { return Ok(!edges.is_empty() && take(edges)?) };
+        if edges.is_empty() && members.iter().any(|it| !it.weak && is_absent(it)) {
+            return Ok(false);
+        }
+        if is_absent(member) {
+            return self.offer_vector(rest, edges, take);
+        }
+        for edge in self.joining(*member) {
+            if self.unless_blocked(self.open(edge))?.is_some() {
+                edges.push(edge);
+                if self.offer_vector(rest, edges, take)? {
+                    return Ok(true);
+                }
+                edges.pop();
+            }
+        }
+        Ok(false)
+    }
+
+    /// The edges by which `member` may take part, whatever their guards.
+    pub(super) fn joining(&self, member: SyncMember) -> impl Iterator<Item = EdgeRef> {
+        self.leaving(member.automaton).filter(move |&edge| {
+            self.system.edge(edge).message.as_ref().is_some_and(|message| {
+                message.role == Role::Join && message.channel.candidates() == [member.channel]
+            })
+        })
+    }
+
+    /// `edges` in the order of each vector that they fit.
+    pub(super) fn vector_orders(&self, edges: &[EdgeRef]) -> Vec<Vec<EdgeRef>> {
+        let order = |vector: &SyncVector| {
+            let mut ordered = Vec::new();
+            for &member in &vector.members {
+                match self.joining(member).find(|edge| edges.contains(edge)) {
+                    Some(edge) => ordered.push(edge),
+                    None if member.weak && self.joining(member).next().is_none() => {}
+                    None => return None,
+                }
+            }
+            (!edges.is_empty() && ordered.len() == edges.len()).then_some(ordered)
+        };
+        self.system.vectors.iter().filter_map(order).collect()
+    }
+
+    /// An enabled edge that is urgent, or the sender of an enabled step on an urgent channel.
+    pub(super) fn urgent_step(&self) -> Result<Option<EdgeRef>, Fault> {
+        let system = self.system;
+        for id in system.automata.ids().flat_map(|it| self.leaving(it)) {
+            let edge = system.edge(id);
+            let channels = edge.message.as_ref().map_or(&[][..], |it| it.channel.candidates());
+            if !edge.urgent && !channels.iter().any(|&it| system.channels[it].urgent) {
+                continue;
+            }
+            let is_urgent = |edges: &[EdgeRef]| {
+                Ok(self.open(edges[0])?.is_none_or(|(_, channel)| system.channels[channel].urgent))
+            };
+            match self.offer_edge(id, &mut { is_urgent }) {
+                Ok(true) => return Ok(Some(id)),
+                other => passes(other)?,
+            };
+        }
+        Ok(None)
+    }
+
+    /// Checks that no step of a higher rank than `edges` can be taken.
+    pub(super) fn check_priority(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
+        let system = self.system;
+        let has_ranks = system.automata.values().any(|it| it.priority != 0)
+            || system.channels.values().any(|it| it.priority != 0);
+        if system.dialect != Dialect::Uppaal || !has_ranks || edges.is_empty() {
+            return Ok(());
+        }
+        let rank = |edges: &[EdgeRef]| -> Result<_, Obstacle> {
+            let channel = self.open(edges[0])?.map_or(0, |(_, it)| system.channels[it].priority);
+            Ok((channel, edges.iter().map(|it| system.automata[it.automaton].priority).max()))
+        };
+        let (own, mut rival) = (rank(edges)?, None);
+        passes(self.any_offer(&mut |other| {
+            if rank(other)? > own && passes(self.complete(other))? {
+                rival = Some(other[0]);
+            }
+            Ok(rival.is_some())
+        }))?;
+        rival.map_or(Ok(()), |edge| Err(Obstacle::Outranked(edge)))
+    }
+
+    /// Whether some edge can fire at this very instant. If a step can, one of the highest rank can.
+    pub(super) fn can_act(&self) -> Result<bool, Fault> {
+        let fault = |obstacle: Obstacle| obstacle.fault().unwrap_or(Cause::Misplaced.into());
+        let can_fire = |edges: &[EdgeRef]| Ok(self.unless_blocked(self.complete(edges))?.is_some());
+        if !self.system.has_delta() {
+            return self.any_offer(&mut { can_fire }).map_err(fault);
+        }
+        let gap = self.walker.since_change().after(self.waited);
+        if self.watch.sign(gap - Reading::fixed(self.grid().place(self.system.delta))).is_lt() {
+            return Ok(false);
+        }
+        // Steps that each break an invariant may keep it if they come together.
+        let mut sets: Vec<Vec<EdgeRef>> = Vec::new();
+        let alone = self.any_offer(&mut { can_fire }).map_err(fault)?;
+        for offer in if alone { Vec::new() } else { self.offers().map_err(fault)? } {
+            let joined = sets.iter().map(|set| [&set[..], &offer].concat());
+            for mut set in joined.chain([offer.clone()]).collect::<Vec<_>>() {
+                set.sort();
+                let is_disjoint = set.windows(2).all(|it| it[0].automaton != it[1].automaton);
+                if is_disjoint && passes(self.fire(&set))? {
+                    if can_fire(&set).map_err(fault)? {
+                        return Ok(true);
+                    }
+                    sets.push(set);
+                }
+            }
+            if sets.len() > MOST_WAYS {
+                return Err(TOO_MANY.into());
+            }
+        }
+        Ok(alone)
+    }
+
+    /// Checks that `edges` can fire, with some values of the signals that keep the invariants.
+    pub(super) fn complete(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
+        let mut store = self.fire(edges)?;
+        let unchanged = self.check_arrival(edges, &store);
+        if !matches!(unchanged, Err(Obstacle::Invariant { fault: None, .. })) {
+            return unchanged;
+        }
+        let signals = self.constrained_signals(edges);
+        let bounds = |signal: VariableId| self.system.variables[signal].domain.bounds();
+        signals.iter().for_each(|&it| store.values.to_mut()[it] = bounds(it).0);
+        for _ in 0..MOST_WAYS {
+            if !signals.is_empty() && passes(self.check_arrival(edges, &store))? {
+                return Ok(());
+            }
+            let Some(next) = signals.iter().position(|&it| store.values[it] < bounds(it).1) else {
+                return unchanged;
+            };
+            let values = store.values.to_mut();
+            values[signals[next]] += 1;
+            signals[..next].iter().for_each(|&it| values[it] = bounds(it).0);
+        }
+        Err(Fault::from(TOO_MANY).into())
+    }
+
+    /// The signals that the invariants after `edges` may read.
+    fn constrained_signals(&self, edges: &[EdgeRef]) -> Vec<VariableId> {
+        let (system, targets) = (self.system, self.targets(edges));
+        if system.inputs().next().is_none() {
+            return Vec::new();
+        }
+        let invariants =
+            system.automata.iter().flat_map(|(id, it)| &it.locations[targets[id]].invariants);
+        let terms = subterms(system, terms_in(system, invariants.copied()));
+        let read = terms.into_iter().flat_map(|term| match &system.terms[term].kind {
+            TermKind::Variable(element) => element.candidates(),
+            _ => &[],
+        });
+        let mut signals: Vec<_> =
+            read.copied().filter(|&it| system.variables[it].initial.is_none()).collect();
+        signals.sort();
+        signals.dedup();
+        signals
+    }
+}

@@ -1,0 +1,101 @@
+//! What each automaton is waiting for, where none can move.
+
+use super::behaviour::Behaviour;
+use super::instant::Instant;
+use super::obstacle::Obstacle;
+use crate::evidence::trace::Position;
+use crate::model::{AutomatonId, EdgeRef, Role};
+
+/// Of an automaton's edges, this many reasons are given.
+const MOST_REASONS: usize = 4;
+
+impl Behaviour<'_> {
+    /// A sentence on each of the first `most` automata. Those with no edge to take come last.
+    pub fn waiting(&self, position: Position, most: usize) -> Vec<(AutomatonId, String)> {
+        let walker = self.walker(position.state);
+        let now = walker.at(position.time);
+        let offers = now.offers().unwrap_or_default();
+        let mut automata: Vec<_> = self.system().automata.ids().collect();
+        automata.sort_by_key(|&it| now.leaving(it).next().is_none());
+        automata.into_iter().take(most).map(|it| (it, now.wait_of(it, &offers))).collect()
+    }
+
+    /// A sentence on what limits the delay from `position`, if anything does.
+    pub fn deadline(&self, position: Position) -> Option<String> {
+        let walker = self.walker(position.state);
+        let mut now = walker.at(position.time);
+        if let Err(obstacle) = now.check_patience() {
+            return Some(format!("Meanwhile, {}.", now.describe(obstacle)));
+        }
+        loop {
+            if let Err(obstacle @ Obstacle::Invariant { .. }) = now.check_invariants() {
+                let (word, time) = match now.waited.value % 2 {
+                    0 => ("reach", now.time()),
+                    _ => ("pass", now.time() - now.grid().time(1)),
+                };
+                return Some(format!(
+                    "Time cannot {word} {time}, because of {}.",
+                    now.cite_invariant(obstacle)?
+                ));
+            }
+            now = now.later(None)?;
+        }
+    }
+}
+
+impl Instant<'_> {
+    fn wait_of(&self, id: AutomatonId, offers: &[Vec<EdgeRef>]) -> String {
+        let automaton = &self.system.automata[id];
+        let (name, at) = (&automaton.name, &automaton.locations[self.state.locations[id]].name);
+        let mut needs: Vec<String> = Vec::new();
+        for need in self.leaving(id).map(|edge| self.need(edge, offers)) {
+            if !needs.contains(&need) {
+                needs.push(need);
+            }
+        }
+        if needs.is_empty() {
+            return format!("{name} is in {at}, which no edge leaves.");
+        }
+        if needs.len() > MOST_REASONS {
+            let more = needs.split_off(MOST_REASONS - 1).len();
+            needs.push(format!("for one of {more} other things"));
+        }
+        format!("{name} waits in {at} {}.", needs.join(", or "))
+    }
+
+    /// What keeps `id` from firing, to follow the word "waits".
+    fn need(&self, id: EdgeRef, offers: &[Vec<EdgeRef>]) -> String {
+        let system = self.system;
+        let to = &system.automata[id.automaton].locations[system.edge(id).to].name;
+        let message = match self.open(id) {
+            Ok(message) => message,
+            Err(Obstacle::FalseGuard(_, guard)) => {
+                return format!("for `{}`{}", system.show(guard), self.facts(guard));
+            }
+            Err(obstacle) => return format!("to go to {to}, but {}", self.describe(obstacle)),
+        };
+        let step = offers.iter().find(|offer| offer.contains(&id));
+        let obstacle = match (step, message) {
+            (Some(step), _) => self.complete(step).err(),
+            (None, None) => self.complete(&[id]).err(),
+            (None, Some((Role::Send, _))) => self.update(id, self.store(), None).err(),
+            (None, Some(_)) => None,
+        };
+        match (obstacle, message.map(|(role, it)| (role, &system.channels[it].name))) {
+            (Some(obstacle), _) => match self.cite_invariant(obstacle) {
+                Some(invariant) => format!("to go to {to}, which would break {invariant}"),
+                None => format!("to go to {to}, but {}", self.describe(obstacle)),
+            },
+            (None, Some((Role::Send, name))) if step.is_none() => {
+                format!("for a receiver of {name}")
+            }
+            (None, Some((Role::Receive, name))) if step.is_none() => {
+                format!("for a sender of {name}")
+            }
+            (None, Some((Role::Join, name))) if step.is_none() => {
+                format!("for the others to join in {name}")
+            }
+            (None, _) => format!("to go to {to}, for which it is too soon after the last change"),
+        }
+    }
+}
