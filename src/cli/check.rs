@@ -126,7 +126,7 @@ impl Run<'_> {
             return Ok(file);
         }
         if self.arguments.files.len() > 1 {
-            self.print(&[Line::default(), Line::of(Tone::Marked, &format!("{}:", file.name))])?;
+            self.print(&[Line::default(), Line::of(Tone::Accent, &format!("{}:", file.name))])?;
         }
 
         let (meter, wanted) = (self.meter.clone(), properties.clone());

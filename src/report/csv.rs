@@ -39,7 +39,7 @@ pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> Stri
             }
             Err(refusal) => ["invalid", "", "", "", &refusal.headline()].map(String::from),
         };
-        let words = std::iter::once(&names.properties[property].name).chain(&cells);
+        let texts = std::iter::once(&names.properties[property].name).chain(&cells);
         let numbers = values.iter().map(|(_, value)| value.to_string());
         let apart = point.outcome.as_ref().ok().map(|(system, _)| system.delta);
         let exact = values.iter().map(|(_, value)| Some(Time::new(*value))).chain([apart]);
@@ -49,7 +49,7 @@ pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> Stri
             measured.flat_map(|(it, answers)| list_measured(it, property, &answers[column].1));
         let measured = write_measured(&measured.collect::<Vec<_>>()).into_iter();
         let measured = measured.filter(|_| measures(sweep, names));
-        render_row(numbers.chain(words.map(|text| guard(text))).chain(decimals).chain(measured))
+        render_row(numbers.chain(texts.map(|text| guard(text))).chain(decimals).chain(measured))
     });
     rows.collect()
 }

@@ -103,10 +103,10 @@ pub(crate) fn render_maps(
             for (&row, points) in &rows {
                 let mut line = begin(&label(down, row));
                 for column in block {
-                    let mark = points.get(column).map(|point| Mark::of(point, index));
-                    let (tone, sign) = mark.map_or((Tone::Plain, ' '), |it| (it.tone, it.sign));
+                    let symbol = points.get(column).map(|point| Symbol::of(point, index));
+                    let (tone, sign) = symbol.map_or((Tone::Plain, ' '), |it| (it.tone, it.sign));
                     line.push(tone, &format!("{sign:>cell$}"));
-                    legend.extend(mark.map(|mark| format!("{} {}", mark.sign, mark.word)));
+                    legend.extend(symbol.map(|symbol| format!("{} {}", symbol.sign, symbol.word)));
                 }
                 lines.push(line);
             }
@@ -119,17 +119,17 @@ pub(crate) fn render_maps(
 
 /// How a map shows one verdict. The sign is for those who cannot tell the colours apart.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+pub(crate) struct Symbol {
     pub word: &'static str,
     pub sign: char,
     tone: Tone,
 }
 
-impl Mark {
+impl Symbol {
     /// `property` counts within the sweep's properties.
-    pub fn of(point: &Point, property: usize) -> Mark {
+    pub fn of(point: &Point, property: usize) -> Symbol {
         let Ok((_, answers)) = &point.outcome else {
-            return Mark { word: "invalid", sign: '–', tone: Tone::Faint };
+            return Symbol { word: "invalid", sign: '–', tone: Tone::Faint };
         };
         let verdict = answers[property].1.verdict;
         let sign = match verdict {
@@ -140,7 +140,7 @@ impl Mark {
             Verdict::Timeout => 'T',
             Verdict::Vacuous => '∅',
         };
-        Mark { word: verdict.name(), sign, tone: Tone::of(verdict) }
+        Symbol { word: verdict.name(), sign, tone: Tone::of(verdict) }
     }
 }
 

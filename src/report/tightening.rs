@@ -21,7 +21,7 @@ pub(crate) fn render(
             lines.push(Line::default());
         }
         lines
-            .push(Line::of(Tone::Marked, &format!("With {} = {}:", search.parameter, probe.value)));
+            .push(Line::of(Tone::Accent, &format!("With {} = {}:", search.parameter, probe.value)));
         match &probe.outcome {
             Ok((checked, finding)) => {
                 lines.extend(text::result(checked, search.property, finding, look)?);
@@ -66,16 +66,16 @@ pub(crate) fn write_conclusion(names: &System, search: &Tightening) -> Vec<Strin
             format!("The border for {name} is undecided: {}.", both(holds, fails))
         }
         Conclusion::Holds | Conclusion::Fails => {
-            let mut words: Vec<_> = search.probes().map(describe).collect();
-            words.sort_unstable();
-            words.dedup();
-            let (words, checked) = (words.join(" or "), search.probes().count());
+            let mut verdicts: Vec<_> = search.probes().map(describe).collect();
+            verdicts.sort_unstable();
+            verdicts.dedup();
+            let (verdicts, checked) = (verdicts.join(" or "), search.probes().count());
             match search.unchecked() {
                 0 => format!(
-                    "No border for {name} in {low}..{high}: {property} is {words} at every value."
+                    "No border for {name} in {low}..{high}: {property} is {verdicts} at every value."
                 ),
                 rest => format!(
-                    "No border was found for {name} in {low}..{high}: {property} is {words} at both \
+                    "No border was found for {name} in {low}..{high}: {property} is {verdicts} at both \
                      ends and at {} values between them. The rest, {rest} of {}, are unchecked: \
                      `tamtl sweep` checks every value.",
                     checked - 2,

@@ -58,20 +58,18 @@ impl Document {
         Ok(Model::read(Request { model, added, ..self.request.clone() })?.file)
     }
 
-    /// Reads a formula, `reachable` or `query` and what follows its name, or a whole declaration.
+    /// Reads a formula, `reachable` and a formula, a query, or a whole declaration.
     pub fn compose(&self, typed: &str) -> Result<Tried> {
         let before = self.parse(&self.tried)?;
         let typed = typed.trim_end_matches([';', ' ']);
         let (keyword, rest) = match typed.split_once([' ', ':']) {
             Some((keyword @ ("property" | "reachable" | "query"), rest)) => (keyword, rest.trim()),
+            _ if is_query(typed) => ("query", typed),
             _ => ("property", typed),
         };
         let is_name = |word: &str| word.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
         let declaration = match rest.split_once(':') {
-            Some((name, _))
-                if is_name(name)
-                    && !(keyword == "query" && matches!(name.trim(), "sup" | "inf")) =>
-            {
+            Some((name, _)) if is_name(name) && !is_query(rest) => {
                 format!("{keyword} {rest};")
             }
             _ => format!("{keyword} {}: {rest};", choose_name(&before)),

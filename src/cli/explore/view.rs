@@ -68,7 +68,7 @@ fn list_values(app: &App) -> Vec<Line> {
         let unknown = if *parameter == Parameter::Bound { "auto" } else { "?" };
         let value = app.session.value(parameter).map_or(unknown.into(), |it| it.to_string());
         let line = begin_row(parameter.name(), column).and(Tone::Strong, &value);
-        line.and(Tone::Marked, if app.session.is_set(parameter) { " *" } else { "" })
+        line.and(Tone::Accent, if app.session.is_set(parameter) { " *" } else { "" })
     };
     parameters.iter().map(line).collect()
 }

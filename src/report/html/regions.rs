@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::markup::{escape, frame_page, put};
 use crate::model::System;
 use crate::report::OWN_DELTA;
-use crate::report::sweep::Mark;
+use crate::report::sweep::Symbol;
 use crate::report::text::{list_remarks, state_assumption};
 use crate::study::{Point, Sweep};
 use crate::verify::Verdict;
@@ -98,7 +98,7 @@ impl<'a> Map<'a> {
     fn render_cell(&self, out: &mut String, point: &Point, property: usize) {
         let values = self.sweep.grid.values(point.index);
         let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let Mark { word, sign, .. } = Mark::of(point, property);
+        let Symbol { word, sign, .. } = Symbol::of(point, property);
         let note = match &point.outcome {
             Ok((system, answers)) => match &answers[property].1 {
                 finding if finding.verdict == Verdict::Bounded => {
@@ -116,7 +116,7 @@ impl<'a> Map<'a> {
 fn render_legend(out: &mut String, points: &[Point], property: usize) {
     let mut counts = BTreeMap::new();
     for point in points {
-        let Mark { word, sign, .. } = Mark::of(point, property);
+        let Symbol { word, sign, .. } = Symbol::of(point, property);
         *counts.entry((word, sign)).or_insert(0) += 1;
     }
     out.push_str(r#"<p class="legend faint">"#);

@@ -113,8 +113,8 @@ impl Page {
     /// `verdict` is a class for its colour, and its words.
     fn add_section(&mut self, name: &str, verdict: (&str, &str), details: &str, body: &str) {
         self.count += 1;
-        let (id, name, (class, words)) = (self.count, escape(name), verdict);
-        let verdict = format!(r#"<span class="verdict {class}">{words}</span>"#);
+        let (id, name, (class, caption)) = (self.count, escape(name), verdict);
+        let verdict = format!(r#"<span class="verdict {class}">{caption}</span>"#);
         put!(self.links, "<a href=\"#result-{id}\"><span>{name}</span> {verdict}</a>\n");
         put!(self.sections, r#"<section id="result-{id}" class="{class}" tabindex="-1">"#);
         put!(

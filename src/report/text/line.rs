@@ -1,6 +1,8 @@
 //! Lines of styled text. All text enters through [`Line::push`], which makes it safe to print.
 
+use ratatui::backend::IntoCrossterm;
 use ratatui::style::Style;
+use textwrap::WordSplitter;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::source::printable;
@@ -14,23 +16,10 @@ pub(crate) enum Tone {
     Good,
     Bad,
     Doubtful,
-    Marked,
+    Accent,
 }
 
 impl Tone {
-    /// The parameters of its ANSI escape sequence.
-    fn code(self) -> Option<&'static str> {
-        match self {
-            Tone::Plain => None,
-            Tone::Strong => Some("1"),
-            Tone::Faint => Some("2"),
-            Tone::Good => Some("1;32"),
-            Tone::Bad => Some("1;31"),
-            Tone::Doubtful => Some("1;33"),
-            Tone::Marked => Some("36"),
-        }
-    }
-
     pub fn style(self) -> Style {
         match self {
             Tone::Plain => Style::new(),
@@ -39,7 +28,7 @@ impl Tone {
             Tone::Good => Style::new().bold().green(),
             Tone::Bad => Style::new().bold().red(),
             Tone::Doubtful => Style::new().bold().yellow(),
-            Tone::Marked => Style::new().cyan(),
+            Tone::Accent => Style::new().cyan(),
         }
     }
 }
@@ -94,10 +83,8 @@ pub(crate) fn paint(lines: &[Line], colour: bool) -> String {
     let mut text = String::new();
     for line in lines {
         for (tone, piece) in line.pieces() {
-            match tone.code().filter(|_| colour) {
-                Some(code) => text += &format!("\x1b[{code}m{piece}\x1b[0m"),
-                None => text += piece,
-            }
+            let style = if colour { tone.style() } else { Style::new() };
+            text += &style.into_crossterm().apply(piece).to_string();
         }
         text.truncate(text.trim_end_matches(' ').len());
         text.push('\n');
@@ -129,26 +116,17 @@ pub(super) fn hanging(
 
 /// At least one line. A phrase or a word is broken only if it is longer than a line.
 pub(crate) fn wrap(phrases: &[impl AsRef<str>], width: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    let mut line = String::new();
+    let options = textwrap::Options::new(width.max(2)).word_splitter(WordSplitter::NoHyphenation);
+    let mut lines: Vec<String> = Vec::new();
     for phrase in phrases.iter().map(|phrase| printable(phrase.as_ref())) {
-        for (index, mut word) in phrase.split(' ').filter(|word| !word.is_empty()).enumerate() {
-            let needed = if index == 0 { phrase.width() } else { word.width() };
-            if !line.is_empty() && line.width() + 1 + needed <= width {
-                line += " ";
-            } else if !line.is_empty() {
-                lines.push(std::mem::take(&mut line));
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + phrase.width() <= width => {
+                *line += &format!(" {phrase}")
             }
-            while let head = prefix_within(word, width.max(2))
-                && head.len() < word.len()
-            {
-                lines.push(head.to_owned());
-                word = &word[head.len()..];
-            }
-            line += word;
+            _ => lines.extend(textwrap::wrap(&phrase, &options).into_iter().map(String::from)),
         }
     }
-    lines.push(line);
+    lines.resize(lines.len().max(1), String::new());
     lines
 }
 
@@ -157,15 +135,13 @@ pub(crate) fn clip(text: &str, width: usize) -> String {
     match width {
         _ if text.width() <= width => text.to_owned(),
         0 => String::new(),
-        _ => format!("{}…", prefix_within(text, width - 1)),
+        _ => {
+            let mut used = 0;
+            let fitting = text.chars().take_while(|character| {
+                used += character.width().unwrap_or(1);
+                used < width
+            });
+            fitting.chain(['…']).collect()
+        }
     }
-}
-
-fn prefix_within(text: &str, width: usize) -> &str {
-    let mut used = 0;
-    let over = text.char_indices().find(|(_, character)| {
-        used += character.width().unwrap_or(1);
-        used > width
-    });
-    &text[..over.map_or(text.len(), |(at, _)| at)]
 }

@@ -52,7 +52,7 @@ pub(super) fn rows(
                 self_loops.push(time);
             }
         }
-        Row { label: label.to_owned(), tones: (Tone::Marked, Tone::Faint), changes, self_loops }
+        Row { label: label.to_owned(), tones: (Tone::Accent, Tone::Faint), changes, self_loops }
     };
 
     let (automata, variables) = cast(system, explanation, full);
@@ -85,7 +85,7 @@ pub(super) fn rows(
         rows.push(formula_row(behaviour, formula, system.show(formula), shown));
     }
     let tones = match property.kind {
-        PropertyKind::Always | PropertyKind::Query(_) => (Tone::Marked, Tone::Bad),
+        PropertyKind::Always | PropertyKind::Query(_) => (Tone::Accent, Tone::Bad),
         PropertyKind::Reachable => (Tone::Good, Tone::Faint),
     };
     rows.push(Row {
@@ -107,7 +107,7 @@ fn formula_row(behaviour: &Behaviour, formula: FormulaId, label: String, shown: 
     });
     Row {
         label,
-        tones: (Tone::Marked, Tone::Faint),
+        tones: (Tone::Accent, Tone::Faint),
         changes: changes.collect(),
         self_loops: Vec::new(),
     }

@@ -154,7 +154,7 @@ fn verdicts_without_a_trace() {
         .flat_map(|(name, it)| result(&system, property(&system, name), it, NARROW).unwrap());
     let lines: Vec<_> =
         results.chain(summary(&system, findings.iter().map(|it| &it.1), NARROW)).collect();
-    assert!(paint(&lines, true).contains("\x1b[1;32mproved\x1b[0m"));
+    assert!(paint(&lines, true).contains("\x1b[38;5;2m\x1b[1mproved\x1b[0m"));
     insta::assert_snapshot!(paint(&lines, false));
 }
 

@@ -22,7 +22,7 @@ impl Tone {
     pub fn of(verdict: Verdict) -> Tone {
         match verdict {
             Verdict::Proved | Verdict::Witnessed | Verdict::Measured => Tone::Good,
-            Verdict::Bounded => Tone::Marked,
+            Verdict::Bounded => Tone::Accent,
             Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => Tone::Bad,
             Verdict::Inconclusive | Verdict::Timeout | Verdict::Vacuous | Verdict::Unsupported => {
                 Tone::Doubtful
@@ -147,15 +147,15 @@ pub(crate) fn summary<'a>(
     let mut line = Line::default();
     for verdict in order {
         let count = findings.clone().filter(|it| it.verdict == verdict).count();
-        let words = format!("{count} {}", verdict.name());
+        let tally = format!("{count} {}", verdict.name());
         if count == 0 {
             continue;
-        } else if line.width() + words.len() + 3 > look.columns() {
+        } else if line.width() + tally.len() + 3 > look.columns() {
             lines.push(std::mem::take(&mut line).and(Tone::Plain, ","));
         } else if line.width() > 0 {
             line.push(Tone::Plain, ", ");
         }
-        line.push(Tone::of(verdict), &words);
+        line.push(Tone::of(verdict), &tally);
     }
     lines.extend((line.width() > 0).then(|| line.and(Tone::Plain, ".")));
     lines.extend(assumption(system, look));
