@@ -8,6 +8,9 @@ use crate::base::{Arena, Direction, Halt, Id, Node, Stop};
 use crate::engines::sampling::axioms::Bit;
 use crate::engines::sampling::views::{Constraint, Discrete, DiscreteOp, Problem};
 
+/// A clause for each pair of bits propagates best, but their number grows with the square.
+const MOST_PAIRWISE: usize = 12;
+
 pub(super) struct Encoder<B: Backend> {
     pub backend: B,
     steps: usize,
@@ -54,6 +57,26 @@ impl<B: Backend> Encoder<B> {
     pub fn require(&self, constraint: &Constraint, when: Option<&B::Word>) {
         let value = self.value(constraint.formula);
         self.backend.assert(&if constraint.recurrent { self.recurs(&value) } else { value }, when);
+    }
+
+    /// States that exactly one of the bits holds at each step. The problem implies it, but only by
+    /// an induction that the solver would have to find again for each step and each pair of bits.
+    pub fn require_one_of(&self, bits: &[Bit]) {
+        let backend = &self.backend;
+        let Some((&first, rest)) = bits.split_first() else { return };
+        let mut earlier = self.bits[first].clone();
+        for (at, &bit) in rest.iter().enumerate() {
+            let bit = &self.bits[bit];
+            let rivals = match bits.len() <= MOST_PAIRWISE {
+                true => bits[..=at].iter().map(|&other| &self.bits[other]).collect(),
+                false => vec![&earlier],
+            };
+            for rival in rivals {
+                backend.assert(&backend.not(&backend.and(bit, rival)), None);
+            }
+            earlier = backend.or(&earlier, bit);
+        }
+        backend.assert(&earlier, None);
     }
 
     pub fn pin(&self, bit: Bit, row: &[bool]) {

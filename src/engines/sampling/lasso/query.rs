@@ -160,6 +160,7 @@ fn state_all<B: Backend>(
 ) -> Result<Encoder<B>, Halt> {
     let encoder = Encoder::new(backend, problem, steps, stop)?;
     problem.constraints.iter().for_each(|constraint| encoder.require(constraint, None));
+    problem.choices.iter().for_each(|bits| encoder.require_one_of(bits));
     Ok(encoder)
 }
 
