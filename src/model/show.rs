@@ -284,7 +284,7 @@ impl<'a> Writer<'a> {
             TermKind::Constant(value) => self.put(&value.to_string()),
             TermKind::Variable(element) => self.element(element, |id| &system.variables[id].name),
             TermKind::Local(element) => self.element(element, |id| &system.locals[id].name),
-            TermKind::Table { name, index, .. } => self.indexed(name, *index, ""),
+            TermKind::Table { name, index, .. } => self.indexed(&format!("{name}["), *index, "]"),
             TermKind::Written(text, _) => self.put(&abbreviate(text, self.room)),
             TermKind::InRange { term, .. } => self.term(*term, needed),
             // Their readers give these the file's own words.
@@ -343,21 +343,25 @@ impl<'a> Writer<'a> {
     ) -> Result<(), Full> {
         let name_of = |id: Option<&I>| id.map_or("", |&id| name_of(id));
         let name = name_of(element.candidates().first());
-        let Element::Picked { elements, first, index } = element else { return self.put(name) };
-        // Of the two indices in `P[1].queue[1]`, the picked one differs between the elements.
-        let last = name_of(elements.last());
-        let picked = format!("[{first}]");
-        let same_owner = name.split('.').next() == last.split('.').next();
-        let parts = if same_owner { name.rsplit_once(&picked) } else { name.split_once(&picked) };
-        let (before, after) = parts.unwrap_or((name, ""));
-        self.indexed(before, *index, after)
+        let Element::Picked { elements, index, .. } = element else { return self.put(name) };
+        // Of the indices in `P[1].queue[1]`, the picked one is the first that differs between elements.
+        let same = name.bytes().zip(name_of(elements.last()).bytes()).take_while(|(a, b)| a == b);
+        let opening = name.as_bytes()[..same.count()].iter().rposition(|it| b"[(,".contains(it));
+        let Some((before, rest)) = opening.map(|at| name.split_at(at + 1)) else {
+            return self.indexed(&format!("{name}["), *index, "]");
+        };
+        self.indexed(
+            before,
+            *index,
+            rest.trim_start_matches(|it: char| it == '-' || it.is_ascii_digit()),
+        )
     }
 
     fn indexed(&mut self, before: &str, index: TermId, after: &str) -> Result<(), Full> {
         self.nest(Level::Atom, Level::Atom, |writer| {
-            writer.put(&format!("{before}["))?;
+            writer.put(before)?;
             writer.term(index, Level::Whole)?;
-            writer.put(&format!("]{after}"))
+            writer.put(after)
         })
     }
 }

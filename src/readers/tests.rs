@@ -16,6 +16,13 @@ location:Lamp:on{labels: lit}
 edge:Lamp:off:on:e{provided: x[0] >= 2}
 ";
 
+const CELLS: &str = "const int N = 2; const int delta = 1; const int COST[2][2] = {{1, 2}, {3, 4}};
+typedef struct { int[0,3] load; bool on; } cell_t;
+cell_t grid[2][3]; int[0,1] turn; chan go[2];
+process P(const int[1,N] i) { clock x; state idle, cs; init idle; trans idle -> cs { sync go[turn]!; }; }
+process R(const int[0,1] a, const int[0,1] b) { state l; init l; }
+system P, R;";
+
 /// Reads `text` as a file that lies beside `imported`, whose name is `sub/model`.
 fn importing(imported: &[u8], text: &str, overrides: &Overrides) -> Result<System, Diagnostics> {
     let folder = tempfile::tempdir().unwrap();
@@ -64,7 +71,7 @@ fn mistakes_are_placed_in_their_own_file() {
     let cases = [
         (LAMP, "property p: Lamp.of;", "test.tam:2:13", "did you mean `Lamp.off`?"),
         (LAMP, "property p: on;", "test.tam:2:13", "did you mean `Lamp.on`?"),
-        (LAMP, "property p: q.level[3] > 0;", "test.tam:2:21", "has 0..2"),
+        (LAMP, "property p: q.level[3] > 0;", "test.tam:2:13", "from [0] to [2]"),
         (LAMP, "query p: E<> x[n] > 0;", "test.tam:2:14", "index of a clock"),
         (LAMP, "const n = 1;", "test.tam:2:7", "declares `n` too"),
         (LAMP, "delta 1;", "test.tam:2:7", "has no `delta`"),
@@ -88,4 +95,61 @@ fn added_properties_follow_a_foreign_model_s_own() {
     assert_eq!(shown_properties(&system), ["labels: lit", "p: Lamp.on"]);
     let delta = Overrides { delta: Some(1.into()), ..Overrides::default() };
     assert!(file.system(&delta).unwrap_err().to_string().contains("has no `delta`"));
+}
+
+#[test]
+fn uppaal_s_names_are_written_with_square_brackets() {
+    let cases = [
+        ("P[N].cs and R[0][1].l", "P(2).cs and R(0,1).l"),
+        ("grid[1][2].on and grid[0][1].load > COST[1][0]", "grid[1][2].on and grid[0][1].load > 3"),
+        ("grid[turn][2].on or grid[1][turn].on", "grid[turn][2].on or grid[1][turn].on"),
+        ("P[turn + 1].cs or R[turn][1].l", "P[turn + 1].cs or R[turn][1].l"),
+        ("go[1] implies once go[turn]", "go[1] implies once go[turn]"),
+        ("exists N in 0..0: turn == N + P[2].i", "exists N in 0..0: turn == N + P[2].i"),
+    ];
+    for (written, expected) in cases {
+        let text = format!("property p: {written};");
+        let system = importing(CELLS.as_bytes(), &text, &Overrides::default());
+        let system = system.unwrap_or_else(|errors| panic!("{errors}"));
+        assert_eq!(shown_properties(&system), [format!("p: {expected}")]);
+    }
+}
+
+#[test]
+fn a_varying_index_picks_from_its_own_row() {
+    let text = "property p: COST[turn][1] < COST[1][turn];";
+    let system = importing(CELLS.as_bytes(), text, &Overrides::default()).unwrap();
+    let formula = system.properties.values().map(|it| it.formula);
+    let bounds = crate::model::compared_terms(&system, formula).map(|it| system.terms[it].bounds);
+    assert_eq!(bounds.collect::<Vec<_>>(), [(2, 4), (3, 4)]);
+}
+
+#[test]
+fn overrides_reach_the_constants_of_both_files() {
+    let set = [("N", 3), ("delta", 5), ("K", 2)].map(|(name, value)| (name.into(), value.into()));
+    let overrides = Overrides { constants: set.into(), delta: Some(0.into()) };
+    let text = "const K = 1, T = K * delta; query p: A[] P[N].x <= T;";
+    let system = importing(CELLS.as_bytes(), text, &overrides).unwrap();
+    assert_eq!(shown_properties(&system), ["p: P(3).x <= 10"]);
+    assert!(!system.has_delta());
+}
+
+#[test]
+fn queries_that_are_given_come_before_those_beside_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("m.q"), "// first\nE<> P(1).cs\n\nA[] turn < 2\n").unwrap();
+    let places = |model: &str, queries: &[&str]| {
+        let source = Source::new("m.xta".into(), model.into());
+        let request = Request::new(source, Some(folder.path().join("m.xta")));
+        let queries = queries.iter().map(|&it| it.to_owned()).collect();
+        let file = ModelFile::read(Request { queries, ..request }).unwrap();
+        let system = file.system(&Overrides::default()).unwrap();
+        assert!(file.properties().eq(system.properties.values().map(|it| &it.name)));
+        let places = system.properties.values().map(|it| system.source.cite(it.span));
+        places.collect::<Vec<_>>().join(", ").replace(folder.path().to_str().unwrap(), "")
+    };
+    assert_eq!(places(CELLS, &[]), "line 2 of /m.q, line 4 of /m.q");
+    assert_eq!(places(CELLS, &["E<> turn == 1"]), "line 1 of <query>");
+    assert_eq!(places(LAMP, &[]), "line 1");
+    assert_eq!(places(LAMP, &["E<> Lamp.on and q.level[0] > x[1]"]), "line 1 of <query>");
 }

@@ -121,18 +121,19 @@ struct Dump<'a> {
 impl Dump<'_> {
     fn add_model(&mut self, behaviour: &Behaviour) {
         let system = behaviour.system();
-        // A local's name starts with its automaton's and a dot.
         let mut variables = BTreeMap::<_, Vec<_>>::new();
         for (id, variable) in system.variables.iter() {
-            let (owner, name) = variable.name.split_once('.').unwrap_or(("", &variable.name));
-            variables.entry(owner).or_default().push((name, id));
+            // Its scope shows whose it is already.
+            let prefix = variable.owner.map(|owner| format!("{}.", system.automata[owner].name));
+            let name = prefix.and_then(|prefix| variable.name.strip_prefix(&prefix));
+            variables.entry(variable.owner).or_default().push((name.unwrap_or(&variable.name), id));
         }
         let mut add_variables = |dump: &mut Self, owner| {
-            for (name, id) in variables.remove(owner).unwrap_or_default() {
+            for (name, id) in variables.remove(&owner).unwrap_or_default() {
                 dump.add_variable(name, &system.variables[id], |state| state.values[id]);
             }
         };
-        add_variables(self, "");
+        add_variables(self, None);
         for (id, automaton) in system.automata.iter() {
             self.add_scope(&automaton.name, |dump| {
                 dump.add_values("string 1", "location", |state| {
@@ -141,7 +142,7 @@ impl Dump<'_> {
                 let fires = |state: &State| state.edges.iter().any(|edge| edge.automaton == id);
                 let times = dump.states.iter().filter(|(_, state)| fires(state));
                 dump.add_events("(edge)", times.map(|&(time, _)| time).collect::<Vec<_>>());
-                add_variables(dump, &automaton.name);
+                add_variables(dump, Some(id));
             });
         }
     }

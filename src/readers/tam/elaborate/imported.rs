@@ -3,20 +3,17 @@
 use std::sync::Arc;
 
 use super::expander::Expander;
+use super::limits::Resource;
 use super::slots::Place;
 use super::value::{Sort, Value};
 use crate::model::{Domain, Element, VariableId};
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::{Failed, Outcome};
 use crate::readers::tam::resolve::{Entity, FamilyId};
 use crate::readers::tam::syntax::{ExprId, Reference};
 use crate::source::Diagnostic;
 
-/// An index that depends on variables.
-struct Varying<'a> {
-    /// Its position among the indices of the name.
-    position: usize,
-    value: (Value<'a>, ExprId),
-}
+/// An index that depends on variables, with its position among the indices of its name.
+type Varying<'a> = (usize, (Value<'a>, ExprId));
 
 impl<'a> Expander<'a> {
     pub fn locate_imported(
@@ -26,61 +23,55 @@ impl<'a> Expander<'a> {
         id: ExprId,
     ) -> Outcome<Place> {
         let members = &self.names.imported.families[family].members;
-        let (mut indices, varying) = self.evaluate_indices(family, reference, id)?;
-        let Some(&entity) = members.get(&indices) else {
-            let message = format!("the imported model has no `{}`", self.quote(id));
-            let error = Diagnostic::at(self.span(id), message).hint("keep each index in its range");
-            return Err(self.fail_in_case(error));
+        let (indices, varying) = self.evaluate_indices(reference, id)?;
+        let Some((position, index)) = varying else {
+            let entity = members.get(&indices).ok_or_else(|| self.no_such_element(family, id))?;
+            return Ok(self.fixed_place(*entity));
         };
-        let Some(Varying { position, value }) = varying else {
-            return Ok(self.fixed_place(entity));
-        };
-        let first = indices[position];
-        let row: Vec<Entity> = std::iter::from_fn(|| {
-            let next = members.get(&indices).copied();
-            indices[position] += 1;
-            next
-        })
-        .collect();
-        let name =
-            reference.segments().map(|it| it.name.text.as_str()).collect::<Vec<_>>().join(".");
-        self.picked_place(&row, first, value, name, id)
+        self.spend(Resource::Nodes, members.len(), self.span(id))?;
+        let in_row =
+            |key: &[i64]| (0..key.len()).all(|at| at == position || key[at] == indices[at]);
+        let row = members.iter().filter(|(key, _)| in_row(key));
+        let (values, row): (Vec<i64>, Vec<Entity>) =
+            row.map(|(key, &it)| (key[position], it)).unzip();
+        // Arrays of different instances may differ in size, which leaves gaps.
+        if row.is_empty() || values.windows(2).any(|pair| pair[1] != pair[0] + 1) {
+            return Err(self.no_such_element(family, id));
+        }
+        let name: Vec<&str> = reference.segments().map(|it| it.name.text.as_str()).collect();
+        self.picked_place(&row, values[0], index, name.join("."), id)
     }
 
-    /// An index that varies gets its least value.
+    /// The one index that may vary is given as 0.
     fn evaluate_indices(
         &mut self,
-        family: FamilyId,
         reference: &Reference,
         id: ExprId,
     ) -> Outcome<(Vec<i64>, Option<Varying<'a>>)> {
-        let members = &self.names.imported.families[family].members;
-        let ends = members.keys().next().zip(members.keys().next_back());
-        let (least, greatest) = ends.expect("a family has a member");
         let (mut indices, mut varying) = (Vec::new(), None);
         for (position, index) in reference.indices().enumerate() {
-            let (low, high) = (least[position], greatest[position]);
-            match self.evaluate(index)? {
-                Value::Number(number) => {
-                    let value = self.as_integer(number, index)?;
-                    if !(low..=high).contains(&value) {
-                        let name = &reference.head.name.text;
-                        let message =
-                            format!("index {value} is out of range: `{name}` has {low}..{high}");
-                        self.out_of_range(message, self.span(index))?;
-                    }
-                    indices.push(value);
-                }
+            indices.push(match self.evaluate(index)? {
+                Value::Number(number) => self.as_integer(number, index)?,
                 _ if varying.is_some() => {
                     return Err(self.needs_constant_index(id, "one of these two indices"));
                 }
                 value => {
-                    varying = Some(Varying { position, value: (value, index) });
-                    indices.push(low);
+                    varying = Some((position, (value, index)));
+                    0
                 }
-            }
+            });
         }
         Ok((indices, varying))
+    }
+
+    fn no_such_element(&mut self, family: FamilyId, id: ExprId) -> Failed {
+        let members = &self.names.imported.families[family].members;
+        let [first, last] = [members.keys().next(), members.keys().next_back()].map(|key| {
+            key.into_iter().flatten().map(|index| format!("[{index}]")).collect::<String>()
+        });
+        let message = format!("an index of `{}` is out of range", self.quote(id));
+        let hint = format!("the indices run from {first} to {last}");
+        self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint))
     }
 
     fn fixed_place(&self, entity: Entity) -> Place {

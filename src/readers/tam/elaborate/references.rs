@@ -227,7 +227,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The language lets an edge leave a range: it then cannot fire. Elsewhere it is a mistake.
-    pub fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
+    fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
         let hint = "keep it in range, or rule the case out first, as in `i < N and a[i + 1]`";
         if !self.in_edge {
             return Err(self.fail_in_case(Diagnostic::at(span, message).hint(hint)));
