@@ -8,6 +8,9 @@ const DECLARATIONS: &[&str] = &[
     "const C@ = §C; var v@[§C..§C] : §C..§C = §C; property q@: v@[§N] > C@;",
     "automaton A@[k in §C..§C] { clock x; location a, b; initial a; invariant a: §F;
        a -> b when §F send take[§N] reset x do queue[§N] = §N, done = §F, last = §E; }",
+    "const T@[1..2] = {§C, §C}; query s@: sup{§F}: T@[§N], §T; query l@: §F --> §T < T@[§N];",
+    "automaton B@ { clock x; location a; initial a;
+       a -> a select k in §C..§C when §T >= §T reset x = §N, now = §C; }",
 ];
 #[rustfmt::skip]
 const FORMULAS: &[&str] = &[
@@ -15,7 +18,7 @@ const FORMULAS: &[&str] = &[
     "§E == §E", "§E != §E", "now >= §C", "§C > P[§C].x", "not §F", "(§F and §F)", "(§F or §F)",
     "(§F implies §F)", "(§F iff §F)", "((§F) != (§F))", "(forall k in §C..§C: §F)",
     "(exists k in 1..N: §F and k == §N)", "eventually[§C,§C] §F", "(§F since(§C,inf) §F)",
-    "becomes(§F, §F)", "done == req[§N]", "(§N)",
+    "becomes(§F, §F)", "done == req[§N]", "(§N)", "§T <= §T", "take[§N]", "deadlock",
 ];
 #[rustfmt::skip]
 const NUMBERS: &[&str] = &[
@@ -28,6 +31,7 @@ const CONSTANTS: &[&str] = &[
     "999999999999999999999999999999", "-§C", "(§C + §C)", "(§C * §C)", "(§C / §C)", "(§C % §C)",
     "half(§C)", "P[§C].D",
 ];
+const TIMES: &[&str] = &["now", "P[§C].x", "§N", "(§T - §T)", "(§T + §T)", "-§T"];
 const VALUES: &[&str] = &["mode", "last", "eco", "none", "boost", "§N"];
 
 /// The model with declarations added. Once the choices run out, each takes the first alternative.
@@ -50,6 +54,7 @@ fn fill(form: &str, choices: &mut impl Iterator<Item = u8>, text: &mut String) {
         let forms = match hole {
             "F" => FORMULAS,
             "N" => NUMBERS,
+            "T" => TIMES,
             "C" => CONSTANTS,
             _ => VALUES,
         };

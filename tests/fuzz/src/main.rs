@@ -21,8 +21,8 @@ use std::sync::LazyLock;
 
 use base::Time;
 use evidence::{explain, replay, trace};
-use model::{PropertyKind, System};
-use readers::tam::{elaborate, syntax};
+use model::{FormulaKind, PropertyKind, System};
+use readers::{ModelFile, Request};
 use replay::Behaviour;
 use source::{Diagnostics, Source};
 
@@ -32,18 +32,37 @@ static READER: LazyLock<fn(&[u8])> =
     LazyLock::new(|| match std::env::var("FUZZ_READER").as_deref() {
         Ok("parse") => fuzz_parser,
         Ok("elaborate") => fuzz_elaborator,
+        Ok("tchecker" | "xml" | "xta") => fuzz_foreign_reader,
         Ok("trace") => fuzz_trace_reader,
         other => panic!("FUZZ_READER names no reader: {other:?}"),
     });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| READER(bytes));
 
-fn parse(bytes: &[u8]) -> Result<syntax::File, Diagnostics> {
-    syntax::parse(Source::decode("fuzz.tam", bytes)?.into())
+fn parse(bytes: &[u8]) -> Result<ModelFile, Diagnostics> {
+    ModelFile::read(Request::new(Source::decode("fuzz.tam", bytes)?, None))
 }
 
 fn load(bytes: &[u8]) -> Result<System, Diagnostics> {
-    elaborate::elaborate(&parse(bytes)?, &Default::default())
+    parse(bytes)?.system(&Default::default())
+}
+
+/// An input is a model, then perhaps a `.q` file, and then perhaps the properties that a file which
+/// imports the model could state. A line `%%` parts them.
+fn fuzz_foreign_reader(bytes: &[u8]) {
+    let Ok(whole) = Source::decode("fuzz.tam", bytes) else { return };
+    let mut parts = whole.text.split("\n%%\n").map(|it| Source::new(whole.name.clone(), it.into()));
+    let Some(model) = parts.next() else { return };
+    let request =
+        Request { query_file: parts.next(), added: parts.next(), ..Request::new(model, None) };
+    check_loaded(ModelFile::read(request).and_then(|file| file.system(&Default::default())));
+}
+
+fn check_loaded(loaded: Result<System, Diagnostics>) {
+    match loaded {
+        Ok(system) => check_system(&system),
+        Err(errors) => check_errors(&errors),
+    }
 }
 
 fn fuzz_parser(bytes: &[u8]) {
@@ -54,16 +73,12 @@ fn fuzz_parser(bytes: &[u8]) {
 
 /// Mutated text seldom parses, so an input that starts with an odd byte composes a model instead.
 fn fuzz_elaborator(bytes: &[u8]) {
-    let loaded = match bytes {
+    check_loaded(match bytes {
         [first, choices @ ..] if first % 2 == 1 && *first != b'/' => {
             load(compose::model(MODEL, choices).as_bytes())
         }
         _ => load(bytes),
-    };
-    match loaded {
-        Ok(system) => check_system(&system),
-        Err(errors) => check_errors(&errors),
-    }
+    });
 }
 
 fn fuzz_trace_reader(bytes: &[u8]) {
@@ -91,17 +106,27 @@ fn check_errors(errors: &Diagnostics) {
     assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
     for error in &errors.errors {
         let shown = error.render(&errors.source, false);
-        assert!(error.hint.is_some() && shown.contains("fuzz.tam"), "{shown}");
+        assert!(
+            error.hint.is_some()
+                && shown.contains(errors.source.name_at(error.span.unwrap_or_default())),
+            "{shown}"
+        );
     }
 }
 
 /// What later stages take for granted.
 fn check_system(system: &System) {
     assert!(system.step > Time::ZERO);
-    assert_eq!(system.step * system.delta.in_units_of(system.step), system.delta);
+    let divides = |time: Time| system.step * time.in_units_of(system.step) == time;
+    assert!(divides(system.delta));
     for (id, formula) in system.formulas.iter() {
         assert!(formula.kind.operands().iter().all(|&operand| operand < id));
         assert!(system.source.text.get(formula.span.range()).is_some());
+        match &formula.kind {
+            FormulaKind::Clock(_, _, bound) => assert!(*bound >= Time::ZERO && divides(*bound)),
+            FormulaKind::Timing(timing) => assert!(divides(timing.bound.unit)),
+            _ => {}
+        }
     }
     for term in system.terms.values() {
         let (low, high) = term.bounds;
