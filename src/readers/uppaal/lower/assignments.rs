@@ -66,7 +66,7 @@ impl Lowerer<'_> {
         if place.of.is_compound() || operator.is_some() && !place.is_inert() {
             place = self.pin(place, &mut steps);
         }
-        let mut value = self.operand(source)?;
+        let mut value = self.operand_for(source, &place.of)?;
         if let Some(operator) = operator {
             let present = self.load(Value::Place(place.clone()), span)?;
             value = self.binary(operator, present, value, span)?;

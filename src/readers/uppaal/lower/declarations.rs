@@ -7,7 +7,7 @@ use super::numbers::Number;
 use super::places::{Cell, Place, mismatch};
 use super::scope::Entity;
 use super::types::Type;
-use crate::model::{Channel, Clock, Constant, Domain, Variable};
+use crate::model::{Channel, Clock, Constant, Domain, Variable, Warning};
 use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Declaration, Declarator, Initialiser, Name, TypeName};
 use crate::source::{Diagnostic, Span};
@@ -86,21 +86,25 @@ impl<'a> Lowerer<'a> {
     ) -> Outcome<()> {
         match initialiser {
             Initialiser::Value(expr) => {
-                let value = self.operand(expr)?;
+                let value = self.operand_for(expr, of)?;
                 let leaves = self.leaf_values(value, of, expr.span, steps)?;
                 values.extend(leaves.into_iter().map(|leaf| (leaf, expr.span)));
             }
             Initialiser::List(given, span) => {
                 let parts = of.parts();
-                if parts.len() != given.len() {
+                let may_be_short = matches!(of, Type::Array(_));
+                if given.len() > parts.len() || given.len() < parts.len() && !may_be_short {
                     let message =
                         format!("this list of {} does not fit {}", given.len(), of.describe());
                     return Err(Diagnostic::at(*span, message)
                         .hint("give one value for each element or field"));
                 }
+                let end = values.len() + of.size();
+                self.spend(Resource::Nodes, of.size(), *span)?;
                 for (part, of) in given.iter().zip(parts) {
                     self.flatten(part, of, steps, values)?;
                 }
+                values.resize(end, (Number::Known(0), *span));
             }
         }
         Ok(())
@@ -132,6 +136,10 @@ impl<'a> Lowerer<'a> {
                 Diagnostic::at(name.span, format!("the constant `{}` has no value", name.text));
             return Err(error.hint("give it one with `=`"));
         }
+        let lacks_zero = |leaf| default(leaf).known() != Some(0);
+        if initial.is_none() && of.leaves().into_iter().any(lacks_zero) {
+            self.system.warnings.push(no_default(name));
+        }
         let (owner, whole) = match &self.process {
             Some((id, process)) => (Some(*id), format!("{process}.{}", name.text)),
             None => (None, name.text.to_string()),
@@ -140,7 +148,7 @@ impl<'a> Lowerer<'a> {
         let mut cells = Vec::new();
         for (position, leaf) in of.leaves().into_iter().enumerate() {
             let (given, span) =
-                initial.as_ref().map_or((Number::Known(0), name.span), |all| all[position]);
+                initial.as_ref().map_or((default(leaf), name.span), |all| all[position]);
             let value = self.converted(given, leaf, span)?.known().unwrap_or_default();
             let name = self.leaf_name(&whole, &of, position, name.span)?;
             cells.push(match (leaf, leaf.bounds(constant)) {
@@ -205,8 +213,7 @@ impl<'a> Lowerer<'a> {
                     "declare clocks and channels outside functions, and pass them with `&`",
                 ));
             }
-            let nearest_zero = Number::Known(range.map_or(0, |(low, high)| 0.clamp(low, high)));
-            let given = initial.as_ref().map_or(nearest_zero, |all| all[position].0);
+            let given = initial.as_ref().map_or(default(leaf), |all| all[position].0);
             leaves.push((self.converted(given, leaf, name.span)?, range));
         }
         let fits = |(value, range): &(Number, Option<Bounds>)| {
@@ -234,6 +241,23 @@ impl<'a> Lowerer<'a> {
         self.scopes
             .define(&name.text, Entity::Place(Place::new(name.text.clone(), of, cells, is_steady)));
         Ok(())
+    }
+}
+
+/// 0, or the nearest to it that the type has.
+fn default(leaf: &Type) -> Number {
+    Number::Known(leaf.bounds(false).map_or(0, |(low, high)| 0.clamp(low, high)))
+}
+
+fn no_default(name: &Name) -> Warning {
+    Warning {
+        code: "initial-value",
+        message: format!(
+            "`{}` has no initial value and cannot be 0, so it starts at the value nearest to 0",
+            name.text
+        ),
+        hint: "give it a value with `=`".to_owned(),
+        span: Some(name.span),
     }
 }
 

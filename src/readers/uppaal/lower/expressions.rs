@@ -54,7 +54,7 @@ impl Lowerer<'_> {
         }
         Ok(match &expr.kind {
             ExprKind::Number(value) => Value::Number(Number::Known(*value)),
-            ExprKind::Real => Value::Ignored(Number::Known(0)),
+            ExprKind::Real(_) => Value::Ignored(Number::Known(0)),
             ExprKind::Deadlock if self.in_query => {
                 Value::Truth(self.formula(FormulaKind::Deadlock, true, Timed::Freely, span))
             }
@@ -215,7 +215,13 @@ impl Lowerer<'_> {
         right: &Expr,
         span: Span,
     ) -> Outcome<Value> {
-        let (a, b) = (self.operand(left)?, self.operand(right)?);
+        let a = self.operand(left)?;
+        let b = self.operand_for(right, &a.kind())?;
+        let a = if matches!(left.kind, ExprKind::Real(_)) {
+            self.operand_for(left, &b.kind())?
+        } else {
+            a
+        };
         let equal = match (&a, &b) {
             (Value::Ignored(_), _) | (_, Value::Ignored(_)) => {
                 return self.ignore(vec![a, b], span);
@@ -310,6 +316,14 @@ impl Lowerer<'_> {
             Value::Number(number) => Value::Number(self.written(number, expr)),
             other => other,
         })
+    }
+
+    /// The same where it is given to, or compared with, this type. A clock takes `5.0` as 5.
+    pub(super) fn operand_for(&mut self, expr: &Expr, other: &Type) -> Outcome<Value> {
+        match (&expr.kind, other) {
+            (ExprKind::Real(Some(whole)), Type::Clock) => Ok(Value::Number(Number::Known(*whole))),
+            _ => self.operand(expr),
+        }
     }
 
     pub(super) fn load(&mut self, value: Value, span: Span) -> Outcome<Value> {

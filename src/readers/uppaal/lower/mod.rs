@@ -24,7 +24,7 @@ mod statements;
 mod types;
 
 use num_rational::Ratio;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use queries::add_queries;
 pub(super) use scope::BUILT_IN;
@@ -49,9 +49,12 @@ pub(super) fn lower(
     let mut reachable = Arena::default();
     for pass in 1.. {
         let mut lowerer = Lowerer { overrides, reachable, ..Lowerer::new(empty.clone()) };
-        lowerer.model(model).map_err(|error| lowerer.in_process(error))?;
+        lowerer.model(model).map_err(|error| lowerer.in_process(error, model))?;
         if !lowerer.is_worth_another_pass() || pass == MOST_PASSES {
             lowerer.queries(queries, model.old);
+            // Each process of a template repeats its warnings.
+            let mut seen = FxHashSet::default();
+            lowerer.system.warnings.retain(|warning| seen.insert((warning.code, warning.span)));
             return Ok(lowerer.system);
         }
         reachable = lowerer.stored;
@@ -125,10 +128,17 @@ impl<'a> Lowerer<'a> {
         self.stored.iter().any(|(id, &stored)| 2 * count(stored) <= count(self.range(id)))
     }
 
-    fn in_process(&self, error: Diagnostic) -> Diagnostic {
+    /// Names the process, unless its template's name already does.
+    fn in_process(&self, error: Diagnostic, model: &Model) -> Diagnostic {
+        let is_template = |name: &str| {
+            model
+                .items
+                .iter()
+                .any(|item| matches!(item, Item::Template(it) if *it.name.text == *name))
+        };
         match &self.process {
-            Some((_, name)) => error.note(&format!("for process `{name}`")),
-            None => error,
+            Some((_, name)) if !is_template(name) => error.note(&format!("for process `{name}`")),
+            _ => error,
         }
     }
 }

@@ -76,7 +76,10 @@ impl Builder {
 
     pub(super) fn operand(&mut self, primary: &Node, appended: &[Node]) -> Outcome<Expr> {
         let kind = match primary.rule() {
-            Rule::real => ExprKind::Real,
+            Rule::real => {
+                let whole = primary.text().trim_end_matches('0').strip_suffix('.');
+                ExprKind::Real(whole.and_then(|digits| digits.parse::<i32>().ok()).map(i64::from))
+            }
             Rule::number => number(primary)?,
             Rule::literal if primary.text() == "deadlock" => ExprKind::Deadlock,
             Rule::literal => ExprKind::Number((primary.text() == "true").into()),

@@ -29,6 +29,7 @@ impl Piece {
             if let Some(data) = between("<![CDATA[", "]]>") {
                 anchors.push((text.len(), start + at + "<![CDATA[".len()));
                 text.push_str(data);
+                anchors.push((text.len(), start + at + "<![CDATA[".len() + data.len()));
                 at += data.len() + "<![CDATA[]]>".len();
             } else if let Some(comment) = between("<!--", "-->") {
                 at += comment.len() + "<!---->".len();
@@ -48,11 +49,14 @@ impl Piece {
 
     /// Where in the file this part of the text stands.
     pub(super) fn span(&self, range: Range<usize>) -> Span {
-        let in_file = |offset: usize| {
-            let (text, file) = self.anchors[self.anchors.partition_point(|it| it.0 <= offset) - 1];
-            file + offset - text
-        };
-        Span::new(in_file(range.start)..in_file(range.end))
+        let (start, end) = (range.start, range.end);
+        let in_file =
+            |anchor: usize, offset| self.anchors[anchor].1 + offset - self.anchors[anchor].0;
+        let last_up_to = |offset| self.anchors.partition_point(|it| it.0 <= offset) - 1;
+        // Markup that gives no text, at either end, stays outside.
+        let first_at_end = self.anchors.partition_point(|it| it.0 < end);
+        let start = in_file(last_up_to(start), start);
+        Span::new(start..in_file(first_at_end.min(last_up_to(end)), end).max(start))
     }
 
     /// All of it but the space at its ends.

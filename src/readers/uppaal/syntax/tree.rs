@@ -188,8 +188,8 @@ pub(crate) struct Expr {
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {
     Number(i64),
-    /// A floating-point number or a string.
-    Real,
+    /// A floating-point number or a string, with its value if it is a whole number.
+    Real(Option<i64>),
     Deadlock,
     Name(Name),
     Index(Box<Expr>, Box<Expr>),
@@ -263,7 +263,7 @@ impl ExprKind {
     pub fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
         match self {
-            Number(_) | Real | Deadlock | Name(_) => Vec::new(),
+            Number(_) | Real(_) | Deadlock | Name(_) => Vec::new(),
             Field(a, _) | Rate(a) | Not(a) | Postfix(a, _) | Quantified(_, _, a) => vec![a],
             Index(a, b) | Imply(a, b) | Xor(a, b) => vec![a, b],
             Binary(_, a, b) | Compare(_, a, b) | Assign(_, a, b) => vec![a, b],

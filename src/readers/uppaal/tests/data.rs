@@ -173,3 +173,14 @@ fn floating_point_values_are_dropped_but_not_their_effects() {
         edges(&system)[0].effects.iter().map(|&it| system.show_term(it)).collect();
     assert_eq!((effects, system.clocks.len()), (vec!["d += 0.5 * next()".to_owned()], 0));
 }
+
+#[test]
+fn initial_values_may_be_left_out() {
+    let system = system(&model(
+        "int[2,4] high; int short[2] = {7}; clock x = 0.0;",
+        "guard 10.0 > x; assign x = 0.00;",
+    ));
+    let initial: Vec<_> = system.variables.values().filter_map(|it| it.initial).collect();
+    assert_eq!((initial, system.warnings[0].code), (vec![2, 7, 0], "initial-value"));
+    assert_eq!(system.show(atoms(&system, edges(&system)[0].guard)[0]), "x < 10");
+}

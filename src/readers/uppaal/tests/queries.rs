@@ -73,7 +73,7 @@ fn a_file_has_a_query_on_each_line() {
 #[test]
 fn queries_can_be_added_to_any_system() {
     let mut system = crate::readers::tam::elaborate::system(
-        "delta 1; var a[1..2] : 0..3 = 0; var n : 0..3 = 0; automaton P { clock x; initial idle; idle -> busy; }",
+        "delta 1; var a[1..2] : 0..3 = 0; var n : 0..3 = 0; automaton P { clock x; location idle, busy; initial idle; }",
     );
     let n = system.variables.ids().last().unwrap();
     system.variables[n].name = "dotted.name".to_owned();
