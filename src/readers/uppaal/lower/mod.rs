@@ -17,6 +17,7 @@ mod expressions;
 mod instances;
 mod limits;
 mod numbers;
+mod operators;
 mod places;
 mod queries;
 mod scope;
