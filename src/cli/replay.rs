@@ -49,12 +49,12 @@ fn render_ending(system: &System, judgement: &Judgement, look: Look) -> Vec<Line
         PropertyKind::Reachable if judgement.behaviours > 0 => 1,
         _ => 2,
     };
-    for (index, words) in ["Not broken", "Not reached", "Not answered"].into_iter().enumerate() {
+    for (index, opening) in ["Not broken", "Not reached", "Not answered"].into_iter().enumerate() {
         let untouched = judgement.untouched.iter().map(|&id| &system.properties[id]);
         let names: Vec<_> =
             untouched.filter(|it| heading(it) == index).map(|it| &*it.name).collect();
         if !names.is_empty() {
-            sentences.push(format!("{words} here: {}.", names.join(", ")));
+            sentences.push(format!("{opening} here: {}.", names.join(", ")));
         }
     }
     let lines = sentences.iter().flat_map(|it| paragraph(Tone::Plain, "", it, look.width));

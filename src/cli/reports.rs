@@ -7,11 +7,12 @@ use anyhow::Result;
 
 use super::arguments::Reports;
 use super::destination::{Claims, Destination, Folder};
-use crate::base::Time;
+use crate::evidence::replay::Behaviour;
 use crate::model::System;
+use crate::report::replay_witness;
 use crate::report::{FileReport, html, vcd};
 use crate::study::Judgement;
-use crate::verify::replay_found;
+use crate::verify::InternalError;
 
 pub(super) struct Outputs {
     page: Option<Destination>,
@@ -43,7 +44,7 @@ impl Outputs {
             for (property, finding) in &file.answers {
                 let Some(witness) = &finding.witness else { continue };
                 let dump =
-                    vcd::dump(&replay_found(system, &witness.run)?, *property, witness.at.time);
+                    vcd::dump(&replay_witness(system, *property, witness)?, *property, witness.at);
                 let name = format!("{prefix}{}", system.properties[*property].name);
                 self.claims.claim_file(&folder.choose_path(&name, "vcd"))?.write(&dump)?;
             }
@@ -55,17 +56,19 @@ impl Outputs {
     pub fn write_replay(mut self, system: &Arc<System>, judgement: &Judgement) -> Result<()> {
         let Judgement { runs, answers, untouched, .. } = judgement;
         if let ([run], true) = (&runs[..], self.is_wanted()) {
-            let behaviour = replay_found(system, run)?;
+            let behaviour =
+                Behaviour::replay(system, run).or_else(|_| Behaviour::replay_run(system, run));
+            let behaviour = behaviour.map_err(|defect| InternalError(defect.to_string()))?;
             if let Some(page) = self.page.take() {
                 let shown =
-                    answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at.time)));
+                    answers.iter().map(|(id, it)| (*id, it.witness.as_ref().map(|it| it.at)));
                 let found: Vec<_> = shown.chain(untouched.iter().map(|&id| (id, None))).collect();
                 page.write(&html::replay_page(&behaviour, &found))?;
             }
             if let (Some(folder), [], [first, ..]) = (&mut self.waves, &answers[..], &untouched[..])
             {
                 let destination = self.claims.claim_file(&folder.choose_path("trace", "vcd"))?;
-                destination.write(&vcd::dump(&behaviour, *first, Time::ZERO))?;
+                destination.write(&vcd::dump(&behaviour, *first, run.entry(0)))?;
             }
         }
         self.write(&[FileReport::new(system, answers.clone())])

@@ -1,26 +1,41 @@
-//! How far a page or a waveform unrolls a behaviour, which has no end of its own.
+//! How far a page or a waveform unrolls a behaviour, which may have no end of its own.
 
+use super::marks::Marks;
 use crate::base::{Interval, Time};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
-use crate::model::FormulaId;
+use crate::model::{FormulaId, System};
 
 /// How many more changes a row may have than the trace lists.
 const MOST_REPEATS: usize = 2000;
 
+/// The last time that matters. A whole diagram runs from 0 to there.
+pub(crate) fn find_last_time(behaviour: &Behaviour, explanation: &Explanation) -> Time {
+    let (run, marks) = (behaviour.run(), Marks::new(behaviour, explanation));
+    let times = marks.positions().map(|position| position.time);
+    if run.diverges() { times.fold(Time::ZERO, Time::max) } else { run.length() }
+}
+
+/// A round time that lies about an eighth after `time`.
+fn add_margin(system: &System, time: Time) -> Time {
+    let unit = if system.has_delta() { system.delta } else { system.step };
+    time + unit * (time.in_units_of(unit) / 8 + 1)
+}
+
 /// A little past all that the explanation speaks of, and two turns of the loop if it has changes.
-/// It is earlier only if that would repeat the loop, or flip one of `formulas`, too often.
+/// It is earlier only if the run ends, or if that would repeat the loop, or flip one of `formulas`,
+/// too often.
 pub(super) fn choose_end(
     behaviour: &Behaviour,
     explanation: &Explanation,
     formulas: impl IntoIterator<Item = FormulaId>,
 ) -> Time {
-    let (run, delta) = (behaviour.run(), behaviour.system().delta);
-    let last = super::text::extent(behaviour, explanation);
-    let margin = delta * (last.in_units_of(delta) / 8 + 1);
+    let run = behaviour.run();
+    let past = add_margin(behaviour.system(), find_last_time(behaviour, explanation));
     let wanted = match run.final_change() {
-        None => (last + margin).max(run.loop_start() + run.period() * 2),
-        Some(_) => last + margin,
+        _ if !run.diverges() => return run.length(),
+        None => past.max(run.loop_start() + run.period() * 2),
+        Some(_) => past,
     };
 
     let most = run.states.len() + MOST_REPEATS;

@@ -7,15 +7,22 @@ mod horizon;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;
+mod marks;
 mod markup;
 mod measure;
+#[cfg(test)]
+mod samples;
 mod status;
 pub(crate) mod sweep;
 pub(crate) mod text;
 pub(crate) mod tightening;
+mod timeline;
 pub(crate) mod vcd;
 
-pub(crate) use file::{Failure, FileReport, render_all, render_latest, render_summary};
+pub(crate) use file::{
+    Failure, FileReport, render_all, render_latest, render_summary, replay_witness,
+};
+pub(crate) use horizon::find_last_time;
 pub(crate) use measure::name_outcome;
 pub(crate) use status::{Status, Strictness};
 

@@ -3,8 +3,9 @@
 use crate::base::Time;
 use crate::evidence::explain::explain;
 use crate::model::{PropertyId, System};
+use crate::report::find_last_time;
+use crate::report::replay_witness;
 use crate::report::text::{self, Line, Look, Tone, paragraph};
-use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError};
 
 /// Each level halves the time in view.
@@ -101,10 +102,10 @@ impl Details {
             }
             return Ok(lines);
         };
-        let behaviour = replay_found(system, &witness.run)?;
+        let behaviour = replay_witness(system, property, witness)?;
         let explanation = explain(&behaviour, property, witness.at);
-        let view = self.choose_view(text::extent(&behaviour, &explanation), witness.at.time);
-        let story = text::story(system, &explanation, look);
+        let view = self.choose_view(find_last_time(&behaviour, &explanation), witness.at.time);
+        let story = text::story(&behaviour, &explanation, look);
         let mut story = story.split(|line| line.width() == 0).map(<[Line]>::to_vec);
         let parts = [
             [story.next().unwrap_or_default(), text::diagram(&behaviour, &explanation, view, look)]

@@ -8,11 +8,19 @@ class View {
   constructor(timeline, from, to, width) {
     Object.assign(this, { from, to, width });
     this.perPixel = (to - from) / Math.max(width - 2 * MARGIN, 1);
-    const digits = timeline.show(BigInt(Math.ceil(to)) | 1n).length;
+    this.pieces = timeline.pieces.filter((piece) => this.shows(piece.from, piece.to));
+    const digits = timeline.spell(timeline.timeAt(BigInt(Math.ceil(to))) | 1n).length;
     const spacing = timeline.roundAbove(this.perPixel * Math.max(40, digits * CHARACTER_WIDTH));
+    // The places of round times, and of the instants at which the axis pauses.
     this.ticks = [];
-    for (let time = (BigInt(Math.floor(from)) / spacing) * spacing; time <= to; time += spacing) {
-      if (time >= from) this.ticks.push(time);
+    for (const piece of this.pieces) {
+      const shift = piece.from - piece.time;
+      const first = clamp(BigInt(Math.ceil(from)), piece.from, piece.to) - shift;
+      if (!piece.runs) this.ticks.push(piece.from);
+      for (let place = ((first + spacing - 1n) / spacing) * spacing + shift; piece.runs && place <= to; place += spacing) {
+        if (place > piece.to || (place === piece.to && place !== timeline.end)) break;
+        this.ticks.push(place);
+      }
     }
   }
 
@@ -97,9 +105,10 @@ class Diagram {
     for (const button of this.section.querySelectorAll("[data-key]")) {
       button.addEventListener("click", () => this.press(button.dataset.key));
     }
-    for (const line of this.section.querySelectorAll("[data-time]")) {
-      line.addEventListener("click", () => this.moveCursor(this.timeline.read(line.dataset.time)));
-    }
+    this.find(".details").addEventListener("click", (event) => {
+      const change = this.timeline.changes[event.target.closest("[data-state]")?.dataset.state];
+      if (change) this.moveCursor(change.time);
+    });
     const xOf = (event) => event.clientX - this.marks.getBoundingClientRect().left;
     const point = (event) => {
       if (event.buttons === 1 && xOf(event) >= 0) this.moveCursor(this.snap(xOf(event)));
@@ -157,7 +166,10 @@ class Diagram {
     const nearest = distance(before) <= distance(after) ? before : after;
     if (distance(nearest) < 8) return nearest;
     const unit = view.perPixel * 20 < 2 ? timeline.grain / 2n : timeline.roundAbove(view.perPixel * 8);
-    return clamp(BigInt(Math.round(time / Number(unit))) * unit, 0n, timeline.end);
+    const piece = timeline.pieceAt(whole);
+    if (!piece.runs) return before;
+    const round = ((timeline.timeAt(whole) + unit / 2n) / unit) * unit;
+    return clamp(round + piece.from - piece.time, piece.from, piece.to);
   }
 
   zoom(factor, centre = clamp(Number(this.cursor), this.from, this.to)) {
@@ -205,15 +217,18 @@ class Diagram {
     };
     this.marks.replaceChildren();
     for (const time of view.ticks) mark("grid", time, time);
+    view.pieces.forEach(({ from, to, runs }, index) => {
+      if (!runs && view.x(to) - view.x(from) >= 1) mark("pause", from, to);
+      if (runs && view.pieces[index - 1]?.runs) mark("cut", from, from);
+    });
     if (window) {
       const band = mark("window", window.from, clamp(window.to ?? end, 0n, end));
       band.classList.toggle("from-open", !window.fromClosed);
       band.classList.toggle("to-open", !window.toClosed);
       band.classList.toggle("endless", window.to === null || window.to > end);
     }
-    const turn = clamp(loop.start + loop.period, 0n, end);
-    mark("loop again", turn, end);
-    mark("loop", loop.start, turn, this.data.loop.text);
+    mark("loop again", loop.end, end);
+    mark("loop", loop.start, loop.end, this.data.loop.text);
     if (this.data.finding) mark("finding", at, at, this.data.finding);
     this.needle = mark("cursor", 0n, 0n);
   }
@@ -236,7 +251,9 @@ class Diagram {
       const reading = (row) => `${row.name.split(".").pop()}=${timeline.valueAt(row, cursor)}`;
       caption.textContent = clocks.map((index) => reading(timeline.rows[index])).join(" ");
     }
-    light(this.find(`[data-state="${change.state}"]`), this.find(".scroll"));
+    for (const step of this.section.querySelectorAll(`[data-state="${change.state}"]`)) {
+      light(step, step.closest(".scroll"));
+    }
   }
 }
 
@@ -245,7 +262,7 @@ function light(element, frame) {
   element.classList.add("lit");
   const [inner, outer] = [element, frame].map((it) => it.getBoundingClientRect());
   frame.scrollTop += clamp(0, inner.bottom - outer.bottom + 30, inner.top - outer.top - 30);
-  if (element instanceof SVGElement) {
+  if (frame.matches("figure")) {
     frame.scrollLeft += clamp(0, inner.right - outer.right + 30, inner.left - outer.left - 30);
   }
 }

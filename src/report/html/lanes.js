@@ -25,8 +25,8 @@ function drawAxis(svg, view, timeline) {
     const [x, text] = [view.x(time), timeline.show(time)];
     const reach = (text.length * CHARACTER_WIDTH) / 2 + 3;
     ticks += `M${x} 35v5`;
-    if (placed.some((other) => Math.abs(other.x - x) < other.reach + reach)) continue;
-    placed.push({ x, reach });
+    if (placed.some((other) => other.text === text || Math.abs(other.x - x) < other.reach + reach)) continue;
+    placed.push({ x, reach, text });
     make(svg, "text", { x, y: 32, class: told.includes(time) ? "told" : "" }, text);
   }
   make(svg, "path", { class: "tick", d: ticks });
@@ -83,19 +83,25 @@ function drawValues(svg, view, timeline, row) {
 
 // A saw whose highest tooth fills the row.
 function drawClock(svg, view, timeline, row) {
-  const teeth = row.resets.map((from, index) => [from, row.resets[index + 1] ?? timeline.end]);
-  const highest = teeth.reduce((most, [from, to]) => Math.max(most, Number(to - from)), 1);
+  const teeth = row.settings.map((setting, index) => ({ ...setting, to: row.settings[index + 1]?.from ?? timeline.end }));
+  const top = (tooth) => Number(timeline.readClock(tooth, timeline.timeAt(tooth.to)));
+  const highest = teeth.reduce((most, tooth) => Math.max(most, top(tooth)), 1);
+  const [left, right] = [Math.floor(view.timeAt(0)), Math.ceil(view.timeAt(view.width))].map(BigInt);
   let d = "";
-  for (const [from, to] of teeth.filter(([from, to]) => view.shows(from, to))) {
-    const [first, last] = [Math.max(Number(from), view.timeAt(0)), Math.min(Number(to), view.timeAt(view.width))];
-    const point = (time) => `${view.x(time)} ${FLOOR - ((time - Number(from)) / highest) * (FLOOR - TOP + 3)}`;
-    d += `M${point(first)}L${point(last)}${last === Number(to) && to !== timeline.end ? `V${FLOOR}` : ""}`;
+  for (const tooth of teeth.filter(({ from, to }) => view.shows(from, to))) {
+    const [first, last] = [clamp(left, tooth.from, tooth.to), clamp(right, tooth.from, tooth.to)];
+    for (const piece of view.pieces.filter(({ from, to }) => from <= last && first < to)) {
+      for (const place of [clamp(first, piece.from, piece.to), clamp(last, piece.from, piece.to)]) {
+        const share = Number(timeline.readClock(tooth, timeline.timeAt(place, piece))) / highest;
+        d += `${d ? "L" : "M"}${view.x(place)} ${FLOOR - share * (FLOOR - TOP + 3)}`;
+      }
+    }
   }
   make(svg, "path", { class: "ramp", d });
 }
 
 function drawLane(svg, view, timeline, row) {
   svg.replaceChildren();
-  const draw = row.spans ? drawTruth : row.values ? drawValues : row.resets ? drawClock : drawAxis;
+  const draw = row.spans ? drawTruth : row.values ? drawValues : row.settings ? drawClock : drawAxis;
   draw(svg, view, timeline, row);
 }

@@ -2,11 +2,13 @@
 //!
 //! All text is written here. The scripts add the timing diagrams, from exact data in the page.
 
+mod axis;
 mod drawing;
 mod markup;
 mod regions;
 mod results;
 mod rows;
+mod sequence;
 mod source;
 mod subformulas;
 #[cfg(test)]

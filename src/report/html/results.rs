@@ -3,12 +3,12 @@
 use super::drawing::Gallery;
 use super::markup::{escape, escape_prose, frame_page, put};
 use super::{source, trace};
-use crate::base::Time;
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
+use crate::report::replay_witness;
 use crate::report::text::{describe_check, list_notes, list_remarks, state_assumption};
 use crate::report::{Failure, FileReport};
-use crate::verify::replay_found;
 use crate::verify::{Finding, InternalError, Verdict};
 
 const SCRIPTS: &[&str] = &[
@@ -46,7 +46,10 @@ pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
 
 /// The page for a saved trace. Each property comes with an instant at which it is false, or the
 /// `reachable` true, if the behaviour has one.
-pub(crate) fn replay_page(behaviour: &Behaviour, found: &[(PropertyId, Option<Time>)]) -> String {
+pub(crate) fn replay_page(
+    behaviour: &Behaviour,
+    found: &[(PropertyId, Option<Position>)],
+) -> String {
     let system = behaviour.system();
     let (mut page, mut gallery) = (Page::default(), Gallery::new(system, 0));
     let mut found = found.to_vec();
@@ -55,7 +58,7 @@ pub(crate) fn replay_page(behaviour: &Behaviour, found: &[(PropertyId, Option<Ti
     });
     for (index, &(id, at)) in found.iter().enumerate() {
         let property = &system.properties[id];
-        let word = Verdict::shown_by_trace(property.kind).name();
+        let word = Verdict::shown_by(system, property, behaviour.run()).name();
         // A trace that shows nothing is still drawn once.
         let body = match at.is_some() || index == 0 {
             true => trace::render(behaviour, id, at.map(|at| (word, at)), &mut gallery),
@@ -91,8 +94,8 @@ impl Page {
             let (property, word) = (&system.properties[*id], finding.verdict.name());
             let mut body = match &finding.witness {
                 Some(witness) => {
-                    let behaviour = replay_found(system, &witness.run)?;
-                    trace::render(&behaviour, *id, Some((word, witness.at.time)), &mut gallery)
+                    let behaviour = replay_witness(system, *id, witness)?;
+                    trace::render(&behaviour, *id, Some((word, witness.at)), &mut gallery)
                 }
                 None => source::render(&system.source, property.span, None),
             };

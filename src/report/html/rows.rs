@@ -1,16 +1,22 @@
-//! The data from which `timeline.js` reads a trace. Times are exact, as strings.
+//! The data from which `timeline.js` reads a trace. Places and times are exact, as strings.
 
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
+use super::axis::Axis;
 use super::drawing::Gallery;
 use super::subformulas::{Part, choose_parts};
-use crate::base::{Arena, Id, Interval, Time};
+use crate::base::{Arena, Id, Time};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::State;
-use crate::model::{AutomatonId, ClockId, Domain, PropertyKind, System, VariableId, clock_bounds};
+use crate::evidence::trace::{Position, State};
+use crate::model::{
+    AutomatonId, ClockId, Domain, Element, PropertyKind, QueryKind, System, VariableId,
+};
+use crate::report::clauses::{list_clocks, list_conditions};
 use crate::report::horizon::{choose_end, find_grain};
+use crate::report::marks::{Extent, Marks};
+use crate::report::timeline::{Change, Timeline, sorted};
 
 /// Until the reader asks for more, this many automata are shown, and as many variables and clocks.
 const MOST_SHOWN: usize = 6;
@@ -22,45 +28,67 @@ const MOST_IN_VIEW: usize = 24;
 pub(super) struct Rows<'a> {
     behaviour: &'a Behaviour<'a>,
     explanation: &'a Explanation,
-    parts: Vec<Part>,
+    marks: &'a Marks,
+    timeline: Timeline<'a>,
+    parts: Vec<(Part, Vec<Change<bool>>)>,
     pub end: Time,
-    /// Every change up to `end`, with the index of its state.
-    changes: Vec<(Time, usize)>,
+    pub axis: Axis,
+}
+
+/// From `position` on, a clock goes on from `value`, unless it is stopped.
+#[derive(Clone, Copy)]
+struct Setting {
+    position: Position,
+    value: Time,
+    runs: bool,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(behaviour: &'a Behaviour<'a>, explanation: &'a Explanation) -> Rows<'a> {
-        let run = behaviour.run();
-        let parts = choose_parts(behaviour.system(), explanation);
+    pub fn new(
+        behaviour: &'a Behaviour<'a>,
+        explanation: &'a Explanation,
+        marks: &'a Marks,
+    ) -> Rows<'a> {
+        let (run, parts) = (behaviour.run(), choose_parts(behaviour, explanation));
         let end = choose_end(behaviour, explanation, parts.iter().map(|part| part.formula));
-        let index = |state: &State| run.states.partition_point(|it| it.time < state.time);
-        let changes = run.unroll(Time::ZERO).take_while(|&(time, _)| time <= end);
-        let changes = changes.map(|(time, state)| (time, index(state))).collect();
-        Rows { behaviour, explanation, parts, end, changes }
+        let timeline = Timeline::new(behaviour, Time::ZERO, end, marks.at);
+        let truths = Vec::from_iter(parts.iter().map(|part| timeline.truth(part.formula)));
+        let flips = truths.iter().flatten().map(|change| change.position);
+        let positions = flips.chain(marks.positions()).filter(|position| position.time <= end);
+        let positions =
+            positions.chain(timeline.entries.iter().copied()).chain([run.position(end)]);
+        let axis =
+            Axis::new(&sorted(positions), find_grain(behaviour, explanation), !run.diverges());
+        let parts = parts.into_iter().zip(truths).collect();
+        Rows { behaviour, explanation, marks, timeline, parts, end, axis }
     }
 
-    /// `finding` labels the instant that is explained, if that is to be marked.
+    /// `finding` labels the position that is explained, if that is to be marked.
     pub fn to_json(&self, finding: Option<&str>, gallery: &mut Gallery) -> Value {
-        let (system, run, explanation) =
-            (self.behaviour.system(), self.behaviour.run(), self.explanation);
+        let Rows { behaviour, explanation, marks, axis, .. } = self;
+        let (system, run) = (behaviour.system(), behaviour.run());
         let automata = rank(&explanation.automata, system.automata.ids());
         let variables = rank(&explanation.variables, system.variables.ids());
+        let asked =
+            list_clocks(system, [system.properties[explanation.property].formula], list_candidates);
         let leading = automata.iter().filter(|(_, matters)| *matters);
-        let clocks: Vec<_> = leading.flat_map(|&(id, _)| list_clocks(system, id)).collect();
-        let clocks = rank(&clocks, system.clocks.ids());
-        let resets = self.list_resets();
+        let clocks =
+            asked.into_iter().chain(leading.flat_map(|&(id, _)| list_own_clocks(system, id)));
+        let clocks = rank(&Vec::from_iter(clocks), system.clocks.ids());
+        let settings = self.list_settings();
 
-        let mut rows: Vec<_> = self.parts.iter().map(|part| self.formula_row(part)).collect();
+        let mut rows: Vec<_> = self.parts.iter().map(|it| self.formula_row(&it.0, &it.1)).collect();
         let first_automaton = rows.len();
         rows.extend(automata.iter().map(|&(id, matters)| self.automaton_row(id, matters)));
         rows.extend(variables.iter().map(|&(id, matters)| self.variable_row(id, matters)));
         let mut clock_rows = system.clocks.map(|_, _| 0);
         for (id, matters) in clocks {
             clock_rows[id] = rows.len();
-            let name = &system.clocks[id].name;
-            rows.push(
-                json!({"group": "clock", "name": name, "matters": matters, "resets": resets[id]}),
-            );
+            let spell =
+                |it: &Setting| json!([axis.spell(it.position), it.value.to_string(), it.runs]);
+            let (name, own) =
+                (&system.clocks[id].name, Value::from_iter(settings[id].iter().map(spell)));
+            rows.push(json!({"group": "clock", "name": name, "matters": matters, "settings": own}));
         }
 
         let drawn = automata.iter().take(MOST_DRAWN).enumerate().map(|(rank, &(id, _))| {
@@ -70,60 +98,53 @@ impl<'a> Rows<'a> {
                 "drawing": gallery.draw(id),
                 "locations": Value::from_iter(run.states.iter().map(|it| it.locations[id].index())),
                 "edges": Value::from_iter(run.states.iter().map(|it| Some(fired(it)?.edge.index()))),
-                "clocks": Value::from_iter(list_clocks(system, id).iter().map(|&it| clock_rows[it])),
+                "clocks": Value::from_iter(list_own_clocks(system, id).iter().map(|&it| clock_rows[it])),
             })
         });
+        let window = marks.window.zip(explanation.window).filter(|_| finding.is_some());
+        let values = settings.values().flatten().map(|setting| setting.value);
+        let entries = self.timeline.entries.iter();
         json!({
-            "denominator": find_grain(self.behaviour, explanation).denominator().to_string(),
-            "at": explanation.at.min(self.end).to_string(),
-            "finding": finding.filter(|_| explanation.at <= self.end),
-            "told": Value::from_iter(explanation.instants.iter().map(|time| time.to_string())),
-            "end": self.end.to_string(),
-            "view": self.choose_view().map(|time| time.to_string()),
-            "window": explanation.window.filter(|_| finding.is_some()).map(spell_interval),
-            "loop": self.describe_loop(),
-            "changes": Value::from_iter(self.changes.iter().map(|(time, state)| json!([time.to_string(), state]))),
+            "denominator": values.fold(find_grain(behaviour, explanation), Time::gcd).denominator().to_string(),
+            "axis": axis.to_json(),
+            "at": axis.spell(marks.at),
+            "finding": finding.filter(|_| marks.at.time <= self.end),
+            "told": Value::from_iter(marks.told.iter().map(|&position| axis.spell(position))),
+            "end": axis.end.to_string(),
+            "view": self.choose_view().map(|place| place.to_string()),
+            "window": window.map(|(extent, it)| self.spell_span(extent, it.low_closed, it.high_closed)),
+            "loop": self.describe_tail(),
+            "changes": Value::from_iter(entries.map(|&it| json!([axis.spell(it), run.listed(it.state)]))),
             "automata": Value::from_iter(drawn),
             "rows": rows,
         })
     }
 
-    fn describe_loop(&self) -> Value {
-        let run = self.behaviour.run();
-        let (start, period, text) = match run.final_change() {
-            None => {
-                (run.loop_start(), run.period(), format!("loop: repeats every {}", run.period()))
-            }
-            Some(last) => (last, self.end, "no more changes".into()),
-        };
-        json!({"start": start.to_string(), "period": period.to_string(), "text": text})
+    fn describe_tail(&self) -> Value {
+        let Marks { tail, tail_caption, repeats, .. } = self.marks;
+        let turn = tail.to.filter(|_| *repeats && self.behaviour.run().diverges());
+        let end = turn.map_or(self.axis.end, |to| self.axis.place(to));
+        let text = format!("{}{tail_caption}", if *repeats { "loop: " } else { "" });
+        json!({"start": self.axis.spell(tail.from), "end": end.to_string(), "text": text})
     }
 
-    /// The explained instant with what led to it, and the rest as far as it stays readable.
+    /// The explained position with what led to it, and the rest as far as it stays readable.
     fn choose_view(&self) -> [Time; 2] {
-        let here = self.changes.partition_point(|&(time, _)| time < self.explanation.at);
+        let (axis, entries) = (&self.axis, &self.timeline.entries);
+        let here = entries.partition_point(|&entry| entry < self.marks.at);
         let first = here.saturating_sub(MOST_IN_VIEW * 2 / 3);
-        let first = first.min(self.changes.len().saturating_sub(MOST_IN_VIEW));
-        let until = self.changes.get(first + MOST_IN_VIEW).map_or(self.end, |&(time, _)| time);
-        let last = crate::report::text::extent(self.behaviour, self.explanation);
+        let first = first.min(entries.len().saturating_sub(MOST_IN_VIEW));
+        let from = axis.place(entries[first]);
+        let until = entries.get(first + MOST_IN_VIEW).map_or(axis.end, |&entry| axis.place(entry));
         // The loop's second turn is there for those who scroll on.
-        let delta = self.behaviour.system().delta;
-        let enough = last + delta * (last.in_units_of(delta) / 5 + 1);
-        [self.changes[first].0, until.min(enough.max(self.changes[first].0 + delta))]
+        let last = self.marks.positions().map(|it| axis.place(it)).fold(from, Time::max);
+        [from, until.min(last + axis.typical * (last.in_units_of(axis.typical) / 5 + 1))]
     }
 
-    fn formula_row(&self, part: &Part) -> Value {
+    fn formula_row(&self, part: &Part, truth: &[Change<bool>]) -> Value {
         let system = self.behaviour.system();
         let property = &system.properties[self.explanation.property];
-        let is_whole = part.formula == property.formula;
-        let spans = self.behaviour.truth(part.formula, self.end).into_iter().map(|stretch| {
-            // The end of the diagram is no end of the stretch.
-            let mut later =
-                self.behaviour.stretches(part.formula, false, Interval::onwards(self.end));
-            let goes_on =
-                stretch.contains(self.end) && later.next().is_none_or(|it| it.low > self.end);
-            spell_interval(Interval { high: stretch.high.filter(|_| !goes_on), ..stretch })
-        });
+        let is_whole = part.depths[1] == 0;
         json!({
             "group": "formula",
             "name": part.name,
@@ -132,8 +153,11 @@ impl<'a> Rows<'a> {
             "culprit": is_whole
                 || part.matters && system.formulas[part.formula].span == self.explanation.span
                     && self.explanation.formulas.contains(&part.formula),
-            "mustHold": is_whole && property.kind == PropertyKind::Always,
-            "spans": Value::from_iter(spans),
+            "mustHold": is_whole && match system.query(self.explanation.property) {
+                Some(query) => matches!(query.kind, QueryKind::Invariantly),
+                None => property.kind == PropertyKind::Always,
+            },
+            "spans": self.spell_truth(truth),
         })
     }
 
@@ -141,48 +165,71 @@ impl<'a> Rows<'a> {
     fn automaton_row(&self, id: AutomatonId, matters: bool) -> Value {
         let automaton = &self.behaviour.system().automata[id];
         let fires = |state: &State| state.edges.iter().any(|edge| edge.automaton == id);
-        let entries = self.states().filter(|&(time, state)| time == Time::ZERO || fires(state));
-        let values = entries.map(|(time, state)| {
-            json!([time.to_string(), automaton.locations[state.locations[id]].name])
-        });
-        let values = Value::from_iter(values);
+        let entries = self.timeline.states().filter(|&(entry, it)| entry.state == 0 || fires(it));
+        let values = Value::from_iter(entries.map(|(entry, state)| {
+            json!([self.axis.spell(entry), automaton.locations[state.locations[id]].name])
+        }));
         json!({"group": "state", "name": automaton.name, "matters": matters, "values": values})
     }
 
     fn variable_row(&self, id: VariableId, matters: bool) -> Value {
         let variable = &self.behaviour.system().variables[id];
-        let mut values: Vec<_> = self.states().map(|(time, it)| (time, it.values[id])).collect();
-        values.dedup_by_key(|(_, value)| *value);
+        let values = self.timeline.values(|state| state.values[id]).into_iter();
         let mut row = json!({"group": "state", "name": variable.name, "matters": matters});
         if variable.domain == Domain::Boolean {
-            let held = values.iter().enumerate().filter(|(_, (_, value))| *value != 0);
-            row["spans"] = Value::from_iter(held.map(|(index, &(time, _))| {
-                let high = values.get(index + 1).map(|&(time, _)| time);
-                spell_interval(Interval { high, ..Interval::onwards(time) })
-            }));
+            let truth = Vec::from_iter(values.map(|(entry, value)| Change::to(value != 0, entry)));
+            row["spans"] = self.spell_truth(&truth);
         } else {
-            let spell = |&(time, value): &(Time, i64)| {
-                json!([time.to_string(), variable.domain.show(value)])
-            };
-            row["values"] = values.iter().map(spell).collect();
+            let spell =
+                |(entry, value)| json!([self.axis.spell(entry), variable.domain.show(value)]);
+            row["values"] = values.map(spell).collect();
         }
         row
     }
 
-    /// The instants at which each clock reads 0.
-    fn list_resets(&self) -> Arena<ClockId, Vec<String>> {
-        let system = self.behaviour.system();
-        let mut resets = system.clocks.map(|_, _| vec![Time::ZERO.to_string()]);
-        for (time, state) in self.states() {
-            for clock in state.edges.iter().flat_map(|&edge| system.edge(edge).reset_clocks()) {
-                resets[clock].push(time.to_string());
+    /// For each clock, the start and wherever it is set, stopped or started.
+    fn list_settings(&self) -> Arena<ClockId, Vec<Setting>> {
+        let mut settings = self.behaviour.system().clocks.map(|_, _| Vec::<Setting>::new());
+        let entries = &self.timeline.entries;
+        for (index, &position) in entries.iter().enumerate() {
+            let time = entries.get(index + 1).map_or(self.end, |next| next.time);
+            let [now, later] =
+                [position, Position { time, ..position }].map(|it| self.behaviour.clocks(it));
+            for (clock, &value) in now.iter() {
+                let runs = time == position.time || later[clock] != value;
+                let goes_on = settings[clock].last().is_some_and(|last| {
+                    let passed = if runs { position.time - last.position.time } else { Time::ZERO };
+                    last.runs == runs && last.value + passed == value
+                });
+                settings[clock].extend((!goes_on).then_some(Setting { position, value, runs }));
             }
         }
-        resets
+        settings
     }
 
-    fn states(&self) -> impl Iterator<Item = (Time, &State)> {
-        self.changes.iter().map(|&(time, index)| (time, &self.behaviour.run().states[index]))
+    /// The stretches on which a row is true.
+    fn spell_truth(&self, truth: &[Change<bool>]) -> Value {
+        let (mut spans, mut open) = (Vec::new(), None);
+        for &Change { position, there, after } in truth {
+            if there {
+                open.get_or_insert((position, true));
+            }
+            if let Some((from, closed)) = open.take_if(|_| !(there && after)) {
+                spans.push(self.spell_span(Extent { from, to: Some(position) }, closed, there));
+            }
+            if after {
+                open.get_or_insert((position, false));
+            }
+        }
+        spans.extend(
+            open.map(|(from, closed)| self.spell_span(Extent { from, to: None }, closed, false)),
+        );
+        spans.into()
+    }
+
+    fn spell_span(&self, Extent { from, to }: Extent, from_closed: bool, to_closed: bool) -> Value {
+        let to = to.filter(|to| to.time <= self.end).map(|to| self.axis.spell(to));
+        json!([self.axis.spell(from), to, from_closed, to_closed])
     }
 }
 
@@ -195,19 +242,15 @@ fn rank<I: Id>(first: &[I], all: impl Iterator<Item = I>) -> Vec<(I, bool)> {
 }
 
 /// The clocks that an automaton reads or resets.
-fn list_clocks(system: &System, id: AutomatonId) -> Vec<ClockId> {
+fn list_own_clocks(system: &System, id: AutomatonId) -> Vec<ClockId> {
     let automaton = &system.automata[id];
-    let guards = automaton.edges.values().filter_map(|edge| edge.guard);
-    let invariants = automaton.locations.values().flat_map(|it| it.invariants.iter().copied());
-    let read = clock_bounds(system, guards.chain(invariants)).map(|(clock, _)| clock);
-    let reset = automaton.edges.values().flat_map(|edge| edge.reset_clocks());
-    let mut clocks: Vec<_> = read.chain(reset).collect();
+    let mut clocks = list_clocks(system, list_conditions(automaton), list_candidates);
+    clocks.extend(automaton.edges.values().flat_map(|edge| edge.reset_clocks()));
     clocks.sort();
     clocks.dedup();
     clocks
 }
 
-fn spell_interval(interval: Interval) -> Value {
-    let high = interval.high.map(|high| high.to_string());
-    json!([interval.low.to_string(), high, interval.low_closed, interval.high_closed])
+fn list_candidates(clock: &Element<ClockId>) -> Vec<ClockId> {
+    clock.candidates().to_vec()
 }

@@ -17,8 +17,8 @@ pub(super) fn render(source: &Source, whole: Span, marked: Option<Span>) -> Stri
             .map(|(start, end)| escape_lines(source.slice(Span { start, end })));
     let inside = if inside.is_empty() { inside } else { format!("<mark>{inside}</mark>") };
     format!(
-        "<div class=\"source\"><span class=\"faint\">line {}</span><pre>{before}{inside}{after}</pre></div>\n",
-        source.line(whole)
+        "<div class=\"source\"><span class=\"faint\">{}</span><pre>{before}{inside}{after}</pre></div>\n",
+        escape(&source.cite(whole))
     )
 }
 

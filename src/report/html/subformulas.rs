@@ -4,7 +4,9 @@ use rustc_hash::FxHashSet;
 
 use crate::base::Id;
 use crate::evidence::explain::Explanation;
+use crate::evidence::replay::Behaviour;
 use crate::model::{FormulaId, FormulaKind, Label, System};
+use crate::report::marks::list_asked;
 
 /// Of the parts that the explanation does not speak of, this many are kept.
 const MOST_OTHERS: usize = 60;
@@ -21,28 +23,35 @@ pub(super) struct Part {
 }
 
 /// The property and its parts, each once, and each after what contains it.
-pub(super) fn choose_parts(system: &System, explanation: &Explanation) -> Vec<Part> {
-    let property = &system.properties[explanation.property];
+pub(super) fn choose_parts(behaviour: &Behaviour, explanation: &Explanation) -> Vec<Part> {
+    let asked = list_asked(behaviour, explanation).into_iter();
+    asked.flat_map(|(whole, name)| divide(behaviour.system(), explanation, whole, name)).collect()
+}
+
+fn divide(system: &System, explanation: &Explanation, whole: FormulaId, name: String) -> Vec<Part> {
     let told: FxHashSet<_> =
         explanation.formulas.iter().map(|&it| system.show_within(it, NAME_BYTES)).collect();
     // Operands have smaller ids, so one pass finds all that contain a part of the explanation.
     let mut leads: FxHashSet<_> = explanation.formulas.iter().copied().collect();
-    for (id, formula) in system.formulas.iter().take(property.formula.index() + 1) {
+    for (id, formula) in system.formulas.iter().take(whole.index() + 1) {
         if formula.kind.operands().iter().any(|operand| leads.contains(operand)) {
             leads.insert(id);
         }
     }
 
-    let (formula, name) = (property.formula, property.name.clone());
-    let mut parts = vec![Part { formula, name, matters: true, depths: [0, 0] }];
+    let mut named = FxHashSet::from_iter([name.clone()]);
+    let mut parts = vec![Part { formula: whole, name, matters: true, depths: [0, 0] }];
     let mut visited = FxHashSet::default();
-    let mut named = FxHashSet::default();
+    let mut written = FxHashSet::default();
+    if let FormulaKind::Labelled(Label::Written(_), inner) = system.formulas[whole].kind {
+        written.insert(inner);
+    }
     let mut others = 0;
     let below = |formula: FormulaId, depths: [usize; 2], is_due: bool| {
         let operands = system.formulas[formula].kind.operands();
         operands.into_iter().rev().map(move |operand| (operand, depths, is_due))
     };
-    let mut waiting: Vec<_> = below(formula, [1, 1], is_temporal(system, formula)).collect();
+    let mut waiting: Vec<_> = below(whole, [1, 1], is_temporal(system, whole)).collect();
     while let Some((formula, mut depths, is_due)) = waiting.pop() {
         if !(is_due || leads.contains(&formula) || others < MOST_OTHERS) || !visited.insert(formula)
         {
@@ -53,6 +62,11 @@ pub(super) fn choose_parts(system: &System, explanation: &Explanation) -> Vec<Pa
         // A case has no text of its own, and a negation would only mirror the row below it.
         let is_wrapper =
             matches!(kind, FormulaKind::Labelled(Label::Case { .. }, _) | FormulaKind::Not(_));
+        // What a file's own words stand for would only repeat them.
+        let is_wrapper = is_wrapper || written.contains(&formula);
+        if let FormulaKind::Labelled(Label::Written(_), inner) = kind {
+            written.insert(*inner);
+        }
         let matters = is_due || told.contains(&name);
         if !is_wrapper {
             // The same words are the same formula, unless a quantifier or a cut hides a difference.

@@ -1,12 +1,14 @@
 //! What the pages hold. How they act in a browser is tested with the command line.
 
 use fastrand::Rng;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{page, replay_page};
+use crate::base::Time;
 use crate::evidence::replay::Behaviour;
 use crate::model::Warning;
 use crate::readers::tam::elaborate::system;
+use crate::report::samples::{RELAY, RELAY_RUN};
 use crate::report::{FileReport, Status};
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict};
@@ -15,10 +17,7 @@ fn replay_script(text: &str, script: &str) -> String {
     let system = system(text);
     let run = scripted_run(&system, script);
     let behaviour = Behaviour::replay(&system, &run).unwrap();
-    let found = system
-        .properties
-        .iter()
-        .map(|(id, it)| (id, behaviour.find(it.formula, false).map(|it| it.time)));
+    let found = system.properties.iter().map(|(id, it)| (id, behaviour.find(it.formula, false)));
     replay_page(&behaviour, &found.collect::<Vec<_>>())
 }
 
@@ -26,6 +25,15 @@ fn replay_script(text: &str, script: &str) -> String {
 fn read_data(page: &str) -> Value {
     let (_, rest) = page.split_once("application/json\">").unwrap();
     serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+}
+
+/// The place on the axis from which time passes at `now`, unless the axis leaves that time out.
+fn find_place(data: &Value, now: Time) -> Option<Time> {
+    let read = |text: &Value| time(text.as_str().unwrap());
+    let pieces = data["axis"].as_array().unwrap();
+    let index = pieces.iter().rposition(|piece| read(&piece[1]) <= now)?;
+    let place = read(&pieces[index][0]) + now - read(&pieces[index][1]);
+    (place <= read(pieces.get(index + 1).map_or(&data["end"], |next| &next[0]))).then_some(place)
 }
 
 fn first_rows(page: &str) -> Vec<String> {
@@ -93,10 +101,8 @@ fn the_first_row_is_the_truth_of_the_property() {
         let Some(run) = random_run(rng, &system, system.step / 2, 30) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let (id, property) = system.properties.iter().next().unwrap();
-        let data = read_data(&replay_page(
-            &behaviour,
-            &[(id, behaviour.find(property.formula, false).map(|it| it.time))],
-        ));
+        let data =
+            read_data(&replay_page(&behaviour, &[(id, behaviour.find(property.formula, false))]));
 
         let grain = time(&format!("1/{}", data["denominator"].as_str().unwrap()));
         let read = |text: &Value| {
@@ -110,14 +116,40 @@ fn the_first_row_is_the_truth_of_the_property() {
         );
         let spans = data["rows"][0]["spans"].as_array().unwrap();
         for now in (0..).map(|count| grain * count / 2).take_while(|&now| now <= end) {
+            let Some(place) = find_place(&data, now) else { continue };
             let drawn = spans.iter().any(|span| {
                 let (from, to) = (read(&span[0]).unwrap(), read(&span[1]));
-                (from < now || from == now && span[2] == true)
-                    && to.is_none_or(|to| now < to || now == to && span[3] == true)
+                (from < place || from == place && span[2] == true)
+                    && to.is_none_or(|to| place < to || place == to && span[3] == true)
             });
             assert_eq!(drawn, behaviour.holds_at(property.formula, now), "at {now}\n{text}");
         }
         compared += 1;
     }
     assert!(compared > 50);
+}
+
+#[test]
+fn steps_at_one_instant_get_room_and_a_vast_wait_is_cut_short() {
+    let page = replay_script(RELAY, RELAY_RUN);
+    let data = read_data(&page);
+    let axis = json!([
+        ["0", "0", true],
+        ["2", "2", false],
+        ["4", "2", true],
+        ["10", "999999999995", true]
+    ]);
+    assert_eq!(Value::from(&data["axis"].as_array().unwrap()[..4]), axis);
+    let row =
+        |name: &str| data["rows"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap();
+    assert_eq!(row("Relay")["values"][1], json!(["2", "holding"]));
+    assert_eq!(row("Relay")["values"][2], json!(["3", "idle"]));
+    assert_eq!(row("Relay.holding")["spans"], json!([["2", "3", true, false]]));
+    assert_eq!(row("Lamp[2].x")["settings"][1], json!(["3", "1", true]));
+    for part in
+        [">pass[2]</text>", ">(committed)</text>", ">send pass[i]</text>", "data-edge=\"1 2\""]
+    {
+        assert!(page.contains(part), "{part}");
+    }
+    assert_eq!(page.matches("class=\"message\"").count(), 2);
 }

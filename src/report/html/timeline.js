@@ -1,5 +1,6 @@
-// A trace's rows over exact time. Instants are whole numbers of ticks, as BigInt; floating point
-// is used for pixels only.
+// A trace's rows along an exact axis. A place on it is a whole number of ticks, as BigInt; floating
+// point is used for pixels only. Places follow time, but the axis pauses where steps share an
+// instant, and leaves out the middle of a very long stretch.
 
 const gcd = (a, b) => (b === 0n ? a : gcd(b, a % b));
 const clamp = (value, low, high) => (value < low ? low : value > high ? high : value);
@@ -24,18 +25,20 @@ class Timeline {
     const readSpan = ([from, to, fromClosed, toClosed]) =>
       ({ from: read(from), to: to === null ? null : read(to), fromClosed, toClosed });
 
+    this.pieces = data.axis.map(([from, time, runs], index) =>
+      ({ from: read(from), to: read(data.axis[index + 1]?.[0] ?? data.end), time: read(time), runs }));
     this.at = read(data.at);
     // The instants that the explanation speaks of.
     this.told = data.told.map(read);
     this.end = read(data.end);
     this.window = data.window && readSpan(data.window);
-    this.loop = { start: read(data.loop.start), period: read(data.loop.period) };
+    this.loop = { start: read(data.loop.start), end: read(data.loop.end) };
     this.changes = data.changes.map(([time, state]) => ({ time: read(time), state }));
     this.rows = data.rows.map((row) => ({
       ...row,
       spans: row.spans?.map(readSpan),
       values: row.values?.map(([time, text]) => ({ time: read(time), text })),
-      resets: row.resets?.map(read),
+      settings: row.settings?.map(([from, value, runs]) => ({ from: read(from), value: read(value), runs })),
     }));
 
     const stops = new Set([0n, this.at, ...this.told, this.end, this.window?.from, this.window?.to]);
@@ -52,7 +55,19 @@ class Timeline {
     return (BigInt(numerator) * this.perUnit) / BigInt(denominator);
   }
 
-  show(time) {
+  pieceAt(place) {
+    return this.pieces[countUpTo(this.pieces, place, (piece) => piece.from) - 1];
+  }
+
+  timeAt(place, { from, time, runs } = this.pieceAt(place)) {
+    return runs ? time + place - from : time;
+  }
+
+  show(place) {
+    return this.spell(this.timeAt(place));
+  }
+
+  spell(time) {
     const common = gcd(time, this.perUnit);
     return common === this.perUnit ? `${time / common}` : `${time / common}/${this.perUnit / common}`;
   }
@@ -81,9 +96,16 @@ class Timeline {
     return this.changes[countUpTo(this.changes, time, (change) => change.time) - 1];
   }
 
+  readClock({ from, value, runs }, time) {
+    return runs ? value + time - this.timeAt(from) : value;
+  }
+
   valueAt(row, time) {
     if (row.values) return row.values[countUpTo(row.values, time, (value) => value.time) - 1].text;
-    if (row.resets) return this.show(time - row.resets[countUpTo(row.resets, time) - 1]);
+    if (row.settings) {
+      const setting = row.settings[countUpTo(row.settings, time, ({ from }) => from) - 1];
+      return this.spell(this.readClock(setting, this.timeAt(time)));
+    }
     const holds = ({ from, to, fromClosed, toClosed }) =>
       (from < time || (from === time && fromClosed)) &&
       (to === null || time < to || (time === to && toClosed));

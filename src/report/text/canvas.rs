@@ -2,13 +2,14 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::axis::{DOTS, Tick};
+use super::INDENT;
+use super::axis::{DOTS, Stretch, Tick};
 use super::line::{Line, Tone, clip};
-use super::rows::{Change, Row, Value};
-use super::{INDENT, verdict_of};
-use crate::base::{Interval, Time};
-use crate::evidence::explain::Explanation;
-use crate::evidence::replay::Behaviour;
+use super::rows::{Row, Value};
+use crate::base::Interval;
+use crate::evidence::trace::Position;
+use crate::report::marks::{Extent, Marks};
+use crate::report::timeline::Change;
 
 pub(super) struct Canvas {
     /// The columns left of the first instant.
@@ -25,8 +26,8 @@ impl Canvas {
         line
     }
 
-    fn column(&self, time: Time) -> Option<usize> {
-        let index = self.ticks.binary_search_by_key(&time, |tick| tick.time).ok()?;
+    fn column(&self, position: Position) -> Option<usize> {
+        let index = self.ticks.binary_search_by_key(&position, |tick| tick.position).ok()?;
         Some(self.ticks[index].columns.start)
     }
 
@@ -34,21 +35,28 @@ impl Canvas {
         self.ticks.last().map_or(0, |tick| tick.columns.end)
     }
 
-    pub fn axis(&self, at: Time) -> Vec<Line> {
+    /// An instant is labelled once, however many steps it has.
+    pub fn axis(&self, at: Position) -> Vec<Line> {
         let (mut times, mut rule) =
             (self.labelled(Tone::Faint, "time"), self.labelled(Tone::Faint, ""));
         let mut free = self.margin;
-        for tick in &self.ticks {
-            let (label, start) = (tick.time.to_string(), self.margin + tick.columns.start);
+        for instant in self.ticks.chunk_by(|a, b| a.position.time == b.position.time) {
+            let (time, start) = (instant[0].position.time, self.margin + instant[0].columns.start);
+            let label = time.to_string();
             if start >= free && start + label.len() <= self.margin + self.room {
                 times.pad_to(start);
-                times.push(if tick.time == at { Tone::Strong } else { Tone::Plain }, &label);
+                times.push(if time == at.time { Tone::Strong } else { Tone::Plain }, &label);
                 free = times.width() + 1;
             }
+        }
+        for tick in &self.ticks {
             let mut gap = vec!["─"; tick.columns.len() - 1];
-            if let Some(mark) = tick.fold {
-                let middle = gap.len() / 2;
-                gap[middle.saturating_sub(1)..=middle].fill(mark);
+            let middle = (gap.len() / 2).saturating_sub(1)..=gap.len() / 2;
+            match tick.stretch {
+                Stretch::InProportion => {}
+                Stretch::Shortened => gap[middle].fill("/"),
+                Stretch::Skipping => gap[middle].fill("·"),
+                Stretch::Instantaneous => gap.fill("═"),
             }
             rule.push(Tone::Faint, &format!("┬{}", gap.concat()));
         }
@@ -57,31 +65,33 @@ impl Canvas {
 
     pub fn row(&self, row: &Row) -> Line {
         let mut line = self.labelled(Tone::Plain, &row.label);
-        let current = |time| row.changes.partition_point(|change| change.time <= time).max(1) - 1;
+        let current =
+            |position| row.changes.partition_point(|change| change.position <= position).max(1) - 1;
         // Whether the row changes in the stretch after a tick, where the axis left instants out.
         let is_hidden = |index: usize| {
-            let next_change = row.changes.get(current(self.ticks[index].time) + 1);
+            let next_change = row.changes.get(current(self.ticks[index].position) + 1);
             let next_tick = self.ticks.get(index + 1);
-            next_change.zip(next_tick).is_some_and(|(change, tick)| change.time < tick.time)
+            next_change.zip(next_tick).is_some_and(|(change, tick)| change.position < tick.position)
         };
         let level = |line: &mut Line, value: &Value, columns: usize| match value {
             Value::Truth(true) => line.push(row.tones.0, &"▄".repeat(columns)),
             _ => line.push(row.tones.1, &"_".repeat(columns)),
         };
         for (index, tick) in self.ticks.iter().enumerate() {
-            let change = &row.changes[current(tick.time)];
-            let (begins, gap) = (change.time == tick.time, tick.columns.len() - 1);
+            let change = &row.changes[current(tick.position)];
+            let (begins, gap) = (change.position == tick.position, tick.columns.len() - 1);
             let end = self.margin + tick.columns.end;
             match &change.after {
                 Value::Truth(_) => {
-                    level(&mut line, if begins { &change.at } else { &change.after }, 1);
+                    level(&mut line, if begins { &change.there } else { &change.after }, 1);
                     level(&mut line, &change.after, if is_hidden(index) { 0 } else { gap });
                 }
                 Value::Word(word) if begins || index == 0 || is_hidden(index - 1) => {
-                    let next = row.changes.get(current(tick.time) + 1).map(|next| next.time);
+                    let next =
+                        row.changes.get(current(tick.position) + 1).map(|next| next.position);
                     let reach = self.ticks[index..]
                         .iter()
-                        .take_while(|it| next.is_none_or(|next| it.time < next));
+                        .take_while(|it| next.is_none_or(|next| it.position < next));
                     let dots = if is_hidden(index + reach.clone().count() - 1) { DOTS } else { 0 };
                     let room = reach.map(|tick| tick.columns.len()).sum::<usize>() - 1 - dots;
                     line.pad_to(self.margin + tick.columns.start);
@@ -90,7 +100,9 @@ impl Canvas {
                 }
                 Value::Word(_) => {
                     let column = self.margin + tick.columns.start;
-                    if line.width() <= column && row.self_loops.binary_search(&tick.time).is_ok() {
+                    if line.width() <= column
+                        && row.self_loops.binary_search(&tick.position).is_ok()
+                    {
                         line.pad_to(column);
                         line.push(Tone::Faint, "'");
                     }
@@ -104,56 +116,36 @@ impl Canvas {
         line
     }
 
-    /// Rows for the instant in question, the window and the loop.
-    pub fn marks(&self, behaviour: &Behaviour, explanation: &Explanation) -> Vec<Line> {
-        let (system, run) = (behaviour.system(), behaviour.run());
+    /// Rows for the position in question, the window and the loop.
+    pub fn marks(&self, marks: &Marks, window: Option<Interval>) -> Vec<Line> {
         let mut lines = Vec::new();
-        if let Some(column) = self.column(explanation.at) {
-            let verdict = verdict_of(system, explanation);
-            let caption = format!("{} at {}", verdict.name(), explanation.at);
-            lines.push(self.captioned("", Tone::of(verdict), column, "^", &caption));
+        if let Some(column) = self.column(marks.at) {
+            let caption = format!("{} at {}", marks.verdict.name(), marks.at.time);
+            lines.push(self.captioned("", Tone::of(marks.verdict), column, "^", &caption));
         }
-        if let Some(window) = explanation.window {
+        if let Some((window, extent)) = window.zip(marks.window) {
             let ends = [
                 if window.low_closed { "[" } else { "(" },
                 if window.high_closed { "]" } else { ")" },
             ];
-            lines.extend(self.bracket("window", window, ends, &window.to_string()));
+            lines.extend(self.bracket("window", extent, ends, &window.to_string()));
         }
-        if run.loop_index() < run.states.len() {
-            let turn = Interval::closed(run.loop_start(), run.length());
-            lines.extend(self.bracket(
-                "loop",
-                turn,
-                ["├", "┤"],
-                &format!("repeats every {}", run.period()),
-            ));
-        } else {
-            let last = run.states[run.states.len() - 1].time;
-            lines.extend(self.bracket(
-                "loop",
-                Interval::onwards(last),
-                ["├", ""],
-                "no more changes",
-            ));
+        // That a trace ends where it shows its verdict goes without saying.
+        if marks.repeats || marks.tail.to != Some(marks.at) {
+            let label = if marks.repeats || marks.tail.to.is_none() { "loop" } else { "" };
+            lines.extend(self.bracket(label, marks.tail, ["├", "┤"], &marks.tail_caption));
         }
         lines
     }
 
-    /// A bar along `interval`, with an arrow where that goes on past the diagram.
-    fn bracket(
-        &self,
-        label: &str,
-        interval: Interval,
-        ends: [&str; 2],
-        caption: &str,
-    ) -> Option<Line> {
-        let is_inside = |tick: &&Tick| {
-            tick.time >= interval.low && interval.high.is_none_or(|it| tick.time <= it)
-        };
+    /// A bar along `extent`, with an arrow where that goes on past the diagram.
+    fn bracket(&self, label: &str, extent: Extent, ends: [&str; 2], caption: &str) -> Option<Line> {
+        let Extent { from, to } = extent;
+        let is_inside =
+            |tick: &&Tick| tick.position >= from && to.is_none_or(|to| tick.position <= to);
         let start = self.ticks.iter().find(is_inside)?.columns.start;
-        let open = if self.column(interval.low).is_some() { ends[0] } else { "<" };
-        let end = interval.high.and_then(|high| self.column(high));
+        let open = if self.column(from).is_some() { ends[0] } else { "<" };
+        let end = to.and_then(|to| self.column(to));
         let bar = match end {
             Some(end) if end == start => "|".to_owned(),
             Some(end) => format!("{open}{}{}", "─".repeat(end - start - 1), ends[1]),
@@ -185,7 +177,7 @@ impl Canvas {
 /// is kept instead.
 fn shorten(word: &str, room: usize, row: &Row) -> String {
     let start = clip(word, room);
-    let is_confusable = |change: &Change| matches!(&change.at, Value::Word(other) if other != word && clip(other, room) == start);
+    let is_confusable = |change: &Change<Value>| matches!(&change.there, Value::Word(other) if other != word && clip(other, room) == start);
     if start == word || !row.changes.iter().any(is_confusable) {
         return start;
     }

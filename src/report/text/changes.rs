@@ -1,14 +1,21 @@
 //! What happens at each change, in the model's words: edges with their lines, guards, messages and
 //! clocks, and changes of inputs.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::focus::cast;
-use crate::base::Time;
+use crate::base::{Arena, Time};
 use crate::evidence::explain::{Explanation, localised};
 use crate::evidence::replay::{Behaviour, Valuation};
-use crate::evidence::trace::State;
-use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId, clock_bounds};
+use crate::evidence::trace::{Position, State};
+use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId};
+use crate::report::clauses::{
+    describe_effects, describe_resets, find_channel, list_clocks, list_conditions, name_role,
+};
 
 const GUARD_BYTES: usize = 80;
+/// Unless all are asked for, this many of the values that a step's statements change are listed.
+const MOST_VALUES: usize = 8;
 
 /// One thing that happens. Each cell is a list of phrases.
 #[derive(Default)]
@@ -18,19 +25,24 @@ pub(crate) struct Entry {
     pub clocks: Vec<String>,
 }
 
-/// All that happens at each listed state.
-pub(crate) fn list_changes(behaviour: &Behaviour, explanation: &Explanation) -> Vec<Vec<Entry>> {
-    let scribe = Scribe::new(behaviour, explanation, true);
-    (0..behaviour.run().states.len()).map(|index| scribe.entries(index)).collect()
-}
-
 /// Writes down the changes that matter, or with `full` all of them.
-pub(super) struct Scribe<'a> {
+pub(crate) struct Scribe<'a> {
     behaviour: &'a Behaviour<'a>,
     automata: Vec<AutomatonId>,
     variables: Vec<VariableId>,
     instants: &'a [Time],
     full: bool,
+    /// The index of the state that each edge first leads to.
+    first_uses: FxHashMap<EdgeRef, usize>,
+}
+
+/// A step, with what holds on either side of it.
+struct Step<'a> {
+    index: usize,
+    before: &'a State,
+    after: &'a State,
+    /// As the guards read them.
+    clocks: Arena<ClockId, Time>,
 }
 
 impl<'a> Scribe<'a> {
@@ -40,43 +52,84 @@ impl<'a> Scribe<'a> {
         full: bool,
     ) -> Scribe<'a> {
         let (automata, variables) = cast(behaviour.system(), explanation, full);
-        Scribe { behaviour, automata, variables, instants: &explanation.instants, full }
+        let states = behaviour.run().states.iter().enumerate().rev();
+        let uses = states.flat_map(|(index, state)| state.edges.iter().map(move |&it| (it, index)));
+        let (instants, first_uses) = (&explanation.instants, uses.collect());
+        Scribe { behaviour, automata, variables, instants, full, first_uses }
+    }
+
+    /// Whether anything that is shown happens at the state with this index.
+    pub fn has_entries(&self, index: usize) -> bool {
+        let mut edges = self.behaviour.run().states[index].edges.iter();
+        index == 0 || edges.any(|&edge| self.shows(edge)) || self.inputs(index).next().is_some()
     }
 
     /// What happens at the state with this index.
     pub fn entries(&self, index: usize) -> Vec<Entry> {
-        let (system, run) = (self.behaviour.system(), self.behaviour.run());
-        let state = &run.states[index];
-        let Some(before) = index.checked_sub(1).map(|before| &run.states[before]) else {
-            let locations = self.automata.iter().map(|&id| {
-                let automaton = &system.automata[id];
-                format!("{}.{}", automaton.name, automaton.locations[state.locations[id]].name)
-            });
-            let values = self.variables.iter().map(|&id| self.assignment(id, state));
-            let start = separated(locations.chain(values).collect());
-            let word = if start.is_empty() { "start" } else { "start:" };
-            let change = [word.to_owned()].into_iter().chain(start).collect();
-            return vec![Entry { change, ..Entry::default() }];
-        };
-        let mut edges = state.edges.clone();
+        let (system, states) = (self.behaviour.system(), &self.behaviour.run().states);
+        let Some(previous) = index.checked_sub(1) else { return vec![self.start()] };
+        let (before, after) = (&states[previous], &states[index]);
+        let clocks = self.behaviour.clocks(Position { time: after.time, state: previous as u128 });
+        let step = Step { index, before, after, clocks };
+        let mut edges = after.edges.clone();
         edges.sort_by_key(|&edge| {
             system.edge(edge).message.as_ref().is_some_and(|it| it.role == Role::Receive)
         });
-        let shown =
-            edges.iter().enumerate().filter(|(_, edge)| self.automata.contains(&edge.automaton));
-        let mut entries: Vec<Entry> =
-            shown.map(|(at, &edge)| self.edge(edge, &edges[at + 1..], before, state)).collect();
-
-        // On later turns the loop's first state follows its last.
-        let other =
-            if index == run.loop_index() { &run.states[run.states.len() - 1] } else { before };
-        let inputs = self.variables.iter().copied().filter(|&id| {
-            system.variables[id].initial.is_none()
-                && [before, other].iter().any(|it| it.values[id] != state.values[id])
-        });
-        let change = separated(inputs.map(|id| self.assignment(id, state)).collect());
-        entries.extend((!change.is_empty()).then(|| Entry { change, ..Entry::default() }));
+        let shown = edges.iter().enumerate().filter(|&(_, &edge)| self.shows(edge));
+        let mut entries =
+            Vec::from_iter(shown.map(|(at, &it)| self.edge(it, &edges[at + 1..], &step)));
+        let inputs = separated(self.inputs(index).map(|id| self.assignment(id, after)).collect());
+        let changes = [self.outcome(&step), inputs].into_iter().filter(|it| !it.is_empty());
+        entries.extend(changes.map(|change| Entry { change, ..Entry::default() }));
         entries
+    }
+
+    fn shows(&self, edge: EdgeRef) -> bool {
+        self.full || self.automata.contains(&edge.automaton)
+    }
+
+    fn start(&self) -> Entry {
+        let (system, state) = (self.behaviour.system(), &self.behaviour.run().states[0]);
+        let locations = self.automata.iter().map(|&id| {
+            let automaton = &system.automata[id];
+            format!("{}.{}", automaton.name, automaton.locations[state.locations[id]].name)
+        });
+        let values = self.variables.iter().map(|&id| self.assignment(id, state));
+        let start = separated(locations.chain(values).collect());
+        let word = if start.is_empty() { "start" } else { "start:" };
+        Entry { change: [word.to_owned()].into_iter().chain(start).collect(), ..Entry::default() }
+    }
+
+    /// The signals that change at the state with this index, which is above 0.
+    fn inputs(&self, index: usize) -> impl Iterator<Item = VariableId> {
+        let (system, run) = (self.behaviour.system(), self.behaviour.run());
+        // On later turns the loop's first state follows its last.
+        let other = if index == run.loop_index() { run.states.len() - 1 } else { index - 1 };
+        self.variables.iter().copied().filter(move |&id| {
+            let value = |index: usize| run.states[index].values[id];
+            system.variables[id].initial.is_none()
+                && [value(index - 1), value(other)] != [value(index); 2]
+        })
+    }
+
+    /// The values that another tool's statements have changed, which their text does not tell.
+    fn outcome(&self, step: &Step) -> Vec<String> {
+        let system = self.behaviour.system();
+        if step.after.edges.iter().all(|&edge| system.edge(edge).effects.is_empty()) {
+            return Vec::new();
+        }
+        let changed =
+            system.variables.ids().filter(|&id| step.before.values[id] != step.after.values[id]);
+        let mut changed = Vec::from_iter(changed);
+        if !self.full {
+            changed.sort_by_key(|id| !self.variables.contains(id));
+        }
+        let more = if self.full { 0 } else { changed.len().saturating_sub(MOST_VALUES) };
+        let values =
+            changed[..changed.len() - more].iter().map(|&id| self.assignment(id, step.after));
+        let values = values.chain((more > 0).then(|| format!("and {more} more")));
+        let opening = (!changed.is_empty()).then(|| "now".to_string());
+        opening.into_iter().chain(separated(values.collect())).collect()
     }
 
     fn assignment(&self, id: VariableId, state: &State) -> String {
@@ -85,79 +138,72 @@ impl<'a> Scribe<'a> {
     }
 
     /// `later` are the edges whose updates run after this one's.
-    fn edge(&self, id: EdgeRef, later: &[EdgeRef], before: &State, state: &State) -> Entry {
+    fn edge(&self, id: EdgeRef, later: &[EdgeRef], step: &Step) -> Entry {
         let system = self.behaviour.system();
         let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
-        let mut change = vec![system.show_edge(id)];
-        if let Some(guard) = edge.guard.filter(|_| self.shows_guard(id, state.time)) {
-            change.push(format!(
-                "when {}",
-                localised(automaton, &system.show_within(guard, GUARD_BYTES))
-            ));
-        }
-        if let Some(message) = &edge.message
-            && let Some(channel) = Valuation::new(system, before).pick(&message.channel)
-        {
-            let verb = if message.role == Role::Send { "send" } else { "receive" };
-            change.push(format!("{verb} {}", system.channels[channel].name));
-        }
-        // Only the values after the whole instant are known, so each goes with its last writer.
-        let may_write = |edge: EdgeRef, variable: &VariableId| {
-            system.edge(edge).updates.iter().any(|it| it.target.candidates().contains(variable))
+        let listing = |word: &str, items: Vec<String>| {
+            (!items.is_empty()).then(|| format!("{word} {}", items.join(", ")))
         };
-        let mut written: Vec<VariableId> = Vec::new();
-        for targets in edge.updates.iter().map(|update| update.target.candidates()) {
-            for target in targets {
-                let is_sure = targets.len() == 1 || before.values[*target] != state.values[*target];
-                if is_sure
-                    && !written.contains(target)
-                    && !later.iter().any(|&it| may_write(it, target))
-                {
-                    written.push(*target);
-                }
-            }
+        let selected = edge.selected.iter().map(|(name, value)| format!("{name} = {value}"));
+        // A guard is spelt out once, and again where the explanation speaks of it.
+        let is_due = self.full
+            || self.instants.contains(&step.after.time)
+            || self.first_uses[&id] == step.index;
+        let guard = edge.guard.filter(|_| is_due).map(|it| system.show_within(it, GUARD_BYTES));
+        let message = find_channel(system, id, step.before).map(|(role, channel)| {
+            format!("{} {}", name_role(role), system.channels[channel].name)
+        });
+        let written = self.written(id, later, step).map(|it| self.assignment(it, step.after));
+        let clauses = [
+            listing("select", selected.collect()),
+            guard.map(|guard| format!("when {guard}")),
+            message,
+            listing("do", written.collect()),
+            describe_effects(system, edge),
+        ];
+        let clauses = clauses.into_iter().flatten().map(|clause| localised(automaton, &clause));
+        Entry {
+            line: vec![system.source.line(edge.span).to_string()],
+            change: [system.show_edge(id)].into_iter().chain(clauses).collect(),
+            clocks: self.clocks(id, step),
         }
-        if !written.is_empty() {
-            let values: Vec<_> = written.iter().map(|&it| self.assignment(it, state)).collect();
-            change.push(format!("do {}", localised(automaton, &values.join(", "))));
-        }
-        let line = vec![system.source.line(edge.span).to_string()];
-        Entry { line, change, clocks: self.clocks(id, state.time) }
     }
 
-    /// A guard is spelt out once, and again where the explanation speaks of it.
-    fn shows_guard(&self, edge: EdgeRef, time: Time) -> bool {
-        let first = || self.behaviour.run().states.iter().find(|state| state.edges.contains(&edge));
-        self.full
-            || self.instants.contains(&time)
-            || first().is_some_and(|first| first.time == time)
+    /// Only the values after the whole step are known, so each goes with its last writer.
+    fn written(
+        &self,
+        id: EdgeRef,
+        later: &[EdgeRef],
+        step: &Step,
+    ) -> impl Iterator<Item = VariableId> {
+        let system = self.behaviour.system();
+        let targets =
+            |edge: EdgeRef| system.edge(edge).updates.iter().map(|it| it.target.candidates());
+        let mut taken =
+            FxHashSet::from_iter(later.iter().flat_map(|&edge| targets(edge).flatten()));
+        let sure = targets(id).flat_map(|all| {
+            all.iter()
+                .filter(|&&it| all.len() == 1 || step.before.values[it] != step.after.values[it])
+        });
+        sure.filter(move |&target| taken.insert(target)).copied()
     }
 
     /// What the edge's clocks read as it fires, and which it resets.
-    fn clocks(&self, id: EdgeRef, time: Time) -> Vec<String> {
+    fn clocks(&self, id: EdgeRef, step: &Step) -> Vec<String> {
         let system = self.behaviour.system();
         let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
         let mut conditions = automaton.locations[edge.from].invariants.clone();
         conditions.extend(edge.guard);
         if self.full {
-            conditions.extend(automaton.edges.values().filter_map(|edge| edge.guard));
-            conditions.extend(automaton.locations.values().flat_map(|it| &it.invariants));
+            conditions.extend(list_conditions(automaton));
         }
-        let mut read: Vec<ClockId> =
-            clock_bounds(system, conditions).map(|(clock, _)| clock).collect();
-        read.sort();
-        read.dedup();
-        let name = |&clock: &ClockId| localised(automaton, &system.clocks[clock].name);
-        let reading =
-            |clock| format!("{}={}", name(clock), self.behaviour.clock_before(*clock, time));
-        let mut words: Vec<String> = read.iter().map(reading).collect();
-        if !edge.resets.is_empty() {
-            words.push(format!(
-                "reset {}",
-                edge.resets.iter().map(|reset| name(&reset.clock)).collect::<Vec<_>>().join(",")
-            ));
-        }
-        words
+        let read = list_clocks(system, conditions, |clock| {
+            Vec::from_iter(Valuation::new(system, step.before).pick(clock))
+        });
+        let readings =
+            read.iter().map(|&it| format!("{}={}", system.clocks[it].name, step.clocks[it]));
+        let words = readings.chain(describe_resets(system, edge, ","));
+        words.map(|text| localised(automaton, &text)).collect()
     }
 
     pub fn hides_a_change(&self) -> bool {
@@ -165,7 +211,7 @@ impl<'a> Scribe<'a> {
         let hidden: Vec<_> =
             system.inputs().filter(|id| !self.full && !self.variables.contains(id)).collect();
         self.behaviour.run().states.windows(2).any(|pair| {
-            pair[1].edges.iter().any(|edge| !self.automata.contains(&edge.automaton))
+            pair[1].edges.iter().any(|&edge| !self.shows(edge))
                 || hidden.iter().any(|&id| pair[0].values[id] != pair[1].values[id])
         })
     }

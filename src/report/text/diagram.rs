@@ -2,33 +2,24 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::axis::{Demand, count_fitting, lay_out};
+use super::axis::{Demand, Stretch, count_fitting, lay_out};
 use super::canvas::Canvas;
 use super::line::{Line, Tone, paragraph};
 use super::rows::{Row, Value, rows};
 use super::{INDENT, Look};
-use crate::base::{Interval, Time};
+use crate::base::Time;
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
+use crate::report::find_last_time;
+use crate::report::marks::Marks;
+use crate::report::timeline::{Timeline, sorted};
 
 /// A loop is unrolled no further than this on either side of the instant in question.
 const MOST_TURNS: i128 = 60;
 const TYPICAL_COLUMNS: usize = 10;
 /// A full diagram goes on in further bands, up to this many, rather than leave instants out.
 const MOST_BANDS: usize = 30;
-
-/// The last time that matters. A whole diagram runs from 0 to there.
-pub(crate) fn extent(behaviour: &Behaviour, explanation: &Explanation) -> Time {
-    let run = behaviour.run();
-    let repeats = run.loop_index() < run.states.len();
-    let end = if repeats { run.length() } else { run.states[run.states.len() - 1].time };
-    key_times(explanation).into_iter().fold(end, Time::max)
-}
-
-fn key_times(explanation: &Explanation) -> Vec<Time> {
-    let window = explanation.window.into_iter().flat_map(|it| [Some(it.low), it.high]).flatten();
-    [explanation.at].into_iter().chain(window).chain(explanation.instants.iter().copied()).collect()
-}
 
 /// The diagram from one time to another, stretched to the width; with no `view`, of all that matters.
 pub(crate) fn diagram(
@@ -37,42 +28,30 @@ pub(crate) fn diagram(
     view: Option<(Time, Time)>,
     look: Look,
 ) -> Vec<Line> {
-    let run = behaviour.run();
-    let repeats = run.loop_index() < run.states.len();
-    let (mut from, mut until) =
-        view.unwrap_or_else(|| (Time::ZERO, extent(behaviour, explanation)));
-    if repeats {
-        let centre = if view.is_some() { from } else { explanation.at };
-        if centre - run.period() * MOST_TURNS > run.loop_start() {
-            from = from.max(centre - run.period() * MOST_TURNS);
-        }
-        until = until.min(centre.max(run.loop_start()) + run.period() * MOST_TURNS);
-    }
-    let from = from.max(Time::ZERO);
-    let shown = Interval::closed(from, until.max(from));
-    let rows = rows(behaviour, explanation, shown, look.full);
+    let (from, until) = choose_times(behaviour, explanation, view);
+    let marks = Marks::new(behaviour, explanation);
+    let timeline = Timeline::new(behaviour, from, until, marks.at);
+    let rows = rows(behaviour, explanation, &timeline, look.full);
 
-    let mut keys = key_times(explanation);
+    let mut keys = Vec::from_iter(marks.positions());
     // How the first rows came to be as they are.
     keys.extend(rows.iter().take(2).flat_map(|row| {
-        row.changes.iter().map(|it| it.time).filter(|&time| time < explanation.at).rev().take(2)
+        row.changes.iter().map(|it| it.position).filter(|&it| it < marks.at).rev().take(2)
     }));
-    keys.extend(repeats.then_some([run.loop_start(), run.length()]).into_iter().flatten());
-    keys.extend([from, until]);
-    keys.retain(|&key| shown.contains(key));
-    let changes = rows.iter().flat_map(|row| &row.changes).map(|change| change.time);
+    keys.push(timeline.entries[0]);
+    keys.extend(keys.iter().all(|key| key.time != until).then(|| behaviour.run().position(until)));
+    keys.retain(|key| (from..=until).contains(&key.time));
+    let changes = rows.iter().flat_map(|row| &row.changes).map(|change| change.position);
     let self_loops = rows.iter().flat_map(|row| &row.self_loops);
-    let mut instants: Vec<Time> = changes.chain(self_loops.chain(&keys).copied()).collect();
-    instants.sort();
-    instants.dedup();
+    let positions = sorted(changes.chain(self_loops.chain(&keys).copied()));
 
-    let demands = demands(&instants, &rows);
+    let demands = demands(&positions, &rows);
     let margin =
-        margin(&rows, look, |room| count_fitting(&instants, &demands, room) == instants.len());
+        margin(&rows, look, |room| count_fitting(&positions, &demands, room) == positions.len());
     let room = look.columns() - margin;
     let typical = if view.is_some() { room } else { TYPICAL_COLUMNS };
     let mut bands = Vec::new();
-    let mut rest = &instants[..];
+    let mut rest = &positions[..];
     loop {
         let may_go_on = look.full && view.is_none() && bands.len() + 1 < MOST_BANDS;
         let count = if may_go_on {
@@ -82,9 +61,13 @@ pub(crate) fn diagram(
         };
         let canvas =
             Canvas { margin, room, ticks: lay_out(&rest[..count], &keys, &demands, room, typical) };
-        let mut lines = canvas.axis(explanation.at);
+        let mut lines = canvas.axis(marks.at);
         lines.extend(rows.iter().map(|row| canvas.row(row)));
-        lines.extend(canvas.marks(behaviour, explanation));
+        lines.extend(canvas.marks(&marks, explanation.window));
+        if bands.is_empty() && canvas.ticks.iter().any(|it| it.stretch == Stretch::Instantaneous) {
+            let note = "Along ═ no time passes: the steps of one instant are drawn in order.";
+            lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
+        }
         if canvas.ticks.len() < count && view.is_none() {
             let note = "At ·· changes are left out for lack of room.";
             lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
@@ -95,6 +78,28 @@ pub(crate) fn diagram(
         }
         rest = &rest[count - 1..];
     }
+}
+
+/// The first and the last time to draw.
+fn choose_times(
+    behaviour: &Behaviour,
+    explanation: &Explanation,
+    view: Option<(Time, Time)>,
+) -> (Time, Time) {
+    let run = behaviour.run();
+    let (mut from, mut until) =
+        view.unwrap_or_else(|| (Time::ZERO, find_last_time(behaviour, explanation)));
+    if !run.diverges() {
+        (from, until) = (from.min(run.length()), until.min(run.length()));
+    } else if !run.repeated().is_empty() {
+        let centre = if view.is_some() { from } else { explanation.at };
+        if centre - run.period() * MOST_TURNS > run.loop_start() {
+            from = from.max(centre - run.period() * MOST_TURNS);
+        }
+        until = until.min(centre.max(run.loop_start()) + run.period() * MOST_TURNS);
+    }
+    let from = from.max(Time::ZERO);
+    (from, until.max(from))
 }
 
 /// The columns left of the first instant. Long formulas get fewer where the instants need them.
@@ -109,17 +114,19 @@ fn margin(rows: &[Row], look: Look, fits: impl Fn(usize) -> bool) -> usize {
 }
 
 /// Room for each time on the axis and each word in a row.
-fn demands(instants: &[Time], rows: &[Row]) -> Vec<Demand> {
-    let times = instants.iter().enumerate().map(|(index, &from)| Demand {
+fn demands(positions: &[Position], rows: &[Row]) -> Vec<Demand> {
+    let mut firsts = positions.to_vec();
+    firsts.dedup_by_key(|position| position.time);
+    let times = firsts.iter().enumerate().map(|(index, &from)| Demand {
         from,
-        until: instants.get(index + 1).copied(),
-        width: from.to_string().len() + 1,
+        until: firsts.get(index + 1).copied(),
+        width: from.time.to_string().len() + 1,
     });
     let words = rows.iter().flat_map(|row| {
         row.changes.iter().enumerate().filter_map(|(index, change)| {
-            let Value::Word(word) = &change.at else { return None };
-            let until = row.changes.get(index + 1).map(|next| next.time);
-            Some(Demand { from: change.time, until, width: word.width() + 1 })
+            let Value::Word(word) = &change.there else { return None };
+            let until = row.changes.get(index + 1).map(|next| next.position);
+            Some(Demand { from: change.position, until, width: word.width() + 1 })
         })
     });
     times.chain(words).collect()

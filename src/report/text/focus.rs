@@ -1,7 +1,7 @@
 //! What to keep of a trace that is too long or too wide to show whole.
 
-use crate::base::Time;
 use crate::evidence::explain::Explanation;
+use crate::evidence::trace::Position;
 use crate::model::{AutomatonId, System, VariableId};
 
 /// Unless all are asked for, at most this many automata, and as many variables, are shown.
@@ -26,14 +26,14 @@ pub(super) fn cast(
     )
 }
 
-/// The indices of `times`, which rise, from the nearest to a key to the farthest. Nearness counts
+/// The indices of `positions`, which rise, from the nearest to a key to the farthest. Nearness counts
 /// entries and not time; earlier keys win ties, and so does what comes before a key.
-pub(super) fn by_nearness(times: &[Time], keys: &[Time]) -> Vec<usize> {
+pub(crate) fn by_nearness(positions: &[Position], keys: &[Position]) -> Vec<usize> {
     let anchors: Vec<usize> = keys
         .iter()
-        .map(|&key| times.partition_point(|&time| time <= key).saturating_sub(1))
+        .map(|&key| positions.partition_point(|&it| it <= key).saturating_sub(1))
         .collect();
-    let mut order: Vec<usize> = (0..times.len()).collect();
+    let mut order: Vec<usize> = (0..positions.len()).collect();
     order.sort_by_cached_key(|&index| {
         let ranks = anchors.iter().enumerate();
         ranks.map(|(rank, &anchor)| (index.abs_diff(anchor), rank, index > anchor)).min()

@@ -13,20 +13,22 @@ mod table;
 mod tests;
 mod verdict;
 
-pub(super) use changes::list_changes;
-pub(crate) use diagram::{diagram, extent};
+pub(super) use changes::Scribe;
+pub(crate) use diagram::diagram;
+pub(super) use focus::by_nearness;
 pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
 pub(super) use verdict::{describe_check, list_notes, list_remarks, state_assumption};
 
 use self::line::hanging;
-use crate::base::Time;
+use super::marks::find_verdict;
 use crate::evidence::explain::{Explanation, explain};
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
 use crate::model::{PropertyId, System};
-use crate::verify::replay_found;
-use crate::verify::{Finding, InternalError, Verdict};
+use crate::report::replay_witness;
+use crate::verify::{Finding, InternalError};
 
 /// How much room there is, and how much is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -71,8 +73,8 @@ pub(crate) fn result(
     let mut lines = headline(system, property, finding, look);
     let mut body = Vec::new();
     if let Some(witness) = &finding.witness {
-        let behaviour = replay_found(system, &witness.run)?;
-        body.extend(trace(&behaviour, property, witness.at.time, look));
+        let behaviour = replay_witness(system, property, witness)?;
+        body.extend(trace(&behaviour, property, witness.at, look));
     }
     body.extend(remarks(system, property, finding, look));
     if !body.is_empty() {
@@ -85,12 +87,12 @@ pub(crate) fn result(
 pub(crate) fn trace(
     behaviour: &Behaviour,
     property: PropertyId,
-    at: Time,
+    at: Position,
     look: Look,
 ) -> Vec<Line> {
-    let explanation = explain(behaviour, property, behaviour.run().position(at));
+    let explanation = explain(behaviour, property, at);
     let parts = [
-        story(behaviour.system(), &explanation, look),
+        story(behaviour, &explanation, look),
         diagram(behaviour, &explanation, None, look),
         table(behaviour, &explanation, look),
     ];
@@ -98,19 +100,14 @@ pub(crate) fn trace(
 }
 
 /// The sentences of an explanation, and the source that they are about.
-pub(crate) fn story(system: &System, explanation: &Explanation, look: Look) -> Vec<Line> {
+pub(crate) fn story(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
     let indent = Line::of(Tone::Plain, INDENT);
     let mut lines = hanging(indent, Tone::Strong, &explanation.sentences, look.prose_columns());
     lines.push(Line::default());
     // Of a long chain of definitions, the ends say enough.
     let spans: Vec<_> =
         explanation.uses.iter().take(1).copied().chain([explanation.span]).collect();
-    let tone = Tone::of(verdict_of(system, explanation));
-    lines.extend(excerpt::excerpt(&system.source, &spans, tone, look.columns()));
+    let tone = Tone::of(find_verdict(behaviour, explanation));
+    lines.extend(excerpt::excerpt(&behaviour.system().source, &spans, tone, look.columns()));
     lines
-}
-
-/// What the explained instant shows of its property.
-fn verdict_of(system: &System, explanation: &Explanation) -> Verdict {
-    Verdict::shown_by_trace(system.properties[explanation.property].kind)
 }

@@ -2,11 +2,13 @@
 
 use super::focus::cast;
 use super::line::Tone;
-use crate::base::{Direction, Interval, Time};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::State;
-use crate::model::{Domain, FormulaId, FormulaKind, PropertyKind};
+use crate::evidence::trace::Position;
+use crate::model::{Domain, FormulaId, FormulaKind, Label};
+use crate::report::marks::{can_draw, find_verdict, list_asked};
+use crate::report::timeline::{Change, Timeline};
+use crate::verify::Verdict;
 
 const MOST_FORMULAS: usize = 4;
 
@@ -21,94 +23,78 @@ pub(super) struct Row {
     /// The tone of a true and of a false value.
     pub tones: (Tone, Tone),
     /// The first is at the start of the diagram.
-    pub changes: Vec<Change>,
-    /// When an automaton fires an edge that leaves it where it is.
-    pub self_loops: Vec<Time>,
+    pub changes: Vec<Change<Value>>,
+    /// Where an automaton fires an edge that leaves it where it is.
+    pub self_loops: Vec<Position>,
 }
 
-pub(super) struct Change {
-    pub time: Time,
-    pub at: Value,
-    pub after: Value,
+impl Row {
+    fn new(label: &str, changes: impl Iterator<Item = Change<Value>>) -> Row {
+        let (label, tones) = (label.to_owned(), (Tone::Accent, Tone::Faint));
+        Row { label, tones, changes: changes.collect(), self_loops: Vec::new() }
+    }
+
+    fn of_formula(timeline: &Timeline, formula: FormulaId, label: &str) -> Row {
+        let wrap = |Change { position, there, after }| Change {
+            position,
+            there: Value::Truth(there),
+            after: Value::Truth(after),
+        };
+        Row::new(label, timeline.truth(formula).into_iter().map(wrap))
+    }
 }
 
 /// The automata and variables, then the subformulas, and last the property.
 pub(super) fn rows(
     behaviour: &Behaviour,
     explanation: &Explanation,
-    shown: Interval,
+    timeline: &Timeline,
     full: bool,
 ) -> Vec<Row> {
     let system = behaviour.system();
-    let later = behaviour.run().unroll(shown.low).take_while(|&(time, _)| shown.contains(time));
-    let later: Vec<(Time, &State)> = later.filter(|&(time, _)| time > shown.low).collect();
-    let state_row = |label: &str, read: &dyn Fn(&State) -> (Value, bool)| {
-        let (mut changes, mut self_loops) = (Vec::<Change>::new(), Vec::new());
-        for &(time, state) in [(shown.low, behaviour.state_at(shown.low))].iter().chain(&later) {
-            let (value, fires) = read(state);
-            if changes.last().is_none_or(|last| last.after != value) {
-                changes.push(Change { time, at: value.clone(), after: value });
-            } else if fires {
-                self_loops.push(time);
-            }
-        }
-        Row { label: label.to_owned(), tones: (Tone::Accent, Tone::Faint), changes, self_loops }
-    };
-
     let (automata, variables) = cast(system, explanation, full);
     let mut rows = Vec::new();
     for id in automata {
         let automaton = &system.automata[id];
-        rows.push(state_row(&automaton.name, &|state| {
-            let location = automaton.locations[state.locations[id]].name.clone();
-            (Value::Word(location), state.edges.iter().any(|edge| edge.automaton == id))
-        }));
+        let moves = timeline.values(|state| state.locations[id]);
+        let fired =
+            timeline.states().filter(|(_, it)| it.edges.iter().any(|it| it.automaton == id));
+        let stays = |entry: &Position| moves.binary_search_by_key(entry, |it| it.0).is_err();
+        let self_loops = fired.map(|(entry, _)| entry).filter(stays).collect();
+        let changes = moves.into_iter().map(|(entry, location)| {
+            Change::to(Value::Word(automaton.locations[location].name.clone()), entry)
+        });
+        rows.push(Row { self_loops, ..Row::new(&automaton.name, changes) });
     }
     for id in variables {
         let variable = &system.variables[id];
-        rows.push(state_row(&variable.name, &|state| match variable.domain {
-            Domain::Boolean => (Value::Truth(state.values[id] != 0), false),
-            _ => (Value::Word(variable.domain.show(state.values[id])), false),
-        }));
+        let spell = |(entry, value): (Position, i64)| match variable.domain {
+            Domain::Boolean => Change::to(Value::Truth(value != 0), entry),
+            _ => Change::to(Value::Word(variable.domain.show(value)), entry),
+        };
+        let values = timeline.values(|state| state.values[id]);
+        rows.push(Row::new(&variable.name, values.into_iter().map(spell)));
     }
 
-    let property = &system.properties[explanation.property];
-    // An atom can be read off its automaton or variable.
-    let is_news = |&f: &FormulaId| {
-        let kind = &system.formulas[f].kind;
-        f != property.formula
-            && !kind.operands().is_empty()
-            && (full || !matches!(kind, FormulaKind::Rises(_) | FormulaKind::Falls(_)))
+    let asked = list_asked(behaviour, explanation);
+    // An atom can be read off its automaton or variable, but a message cannot.
+    let is_news = |&formula: &FormulaId| match &system.formulas[formula].kind {
+        _ if !can_draw(behaviour, formula) || asked.iter().any(|it| it.0 == formula) => false,
+        FormulaKind::Rises(_) | FormulaKind::Falls(_) => full,
+        FormulaKind::Sent(_) => true,
+        FormulaKind::Labelled(Label::Written(_), inner) => {
+            !system.formulas[*inner].kind.operands().is_empty()
+        }
+        kind => !kind.operands().is_empty(),
     };
     let formulas = explanation.formulas.iter().copied().filter(is_news);
     for formula in formulas.take(if full { usize::MAX } else { MOST_FORMULAS }) {
-        rows.push(formula_row(behaviour, formula, system.show(formula), shown));
+        rows.push(Row::of_formula(timeline, formula, &system.show(formula)));
     }
-    let tones = match property.kind {
-        PropertyKind::Always | PropertyKind::Query(_) => (Tone::Accent, Tone::Bad),
-        PropertyKind::Reachable => (Tone::Good, Tone::Faint),
+    let tones = match find_verdict(behaviour, explanation) {
+        Verdict::Witnessed => (Tone::Good, Tone::Faint),
+        _ => (Tone::Accent, Tone::Bad),
     };
-    rows.push(Row {
-        tones,
-        ..formula_row(behaviour, property.formula, property.name.clone(), shown)
-    });
-    rows
-}
-
-fn formula_row(behaviour: &Behaviour, formula: FormulaId, label: String, shown: Interval) -> Row {
-    let borders = behaviour.stretches(formula, true, shown).flat_map(|it| [Some(it.low), it.high]);
-    let mut times: Vec<Time> = [shown.low].into_iter().chain(borders.flatten()).collect();
-    times.dedup();
-    let changes = times.into_iter().map(|time| {
-        let later = Interval { low_closed: false, ..Interval::onwards(time) };
-        let next = behaviour.nearest_stretch(formula, true, later, Direction::Future);
-        let after = Value::Truth(next.is_some_and(|next| next.low == time));
-        Change { time, at: Value::Truth(behaviour.holds_at(formula, time)), after }
-    });
-    Row {
-        label,
-        tones: (Tone::Accent, Tone::Faint),
-        changes: changes.collect(),
-        self_loops: Vec::new(),
-    }
+    let asked = asked.iter().map(|(formula, name)| Row::of_formula(timeline, *formula, name));
+    rows.into_iter().chain(asked.map(|row| Row { tones, ..row })).collect()
 }

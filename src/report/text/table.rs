@@ -5,78 +5,73 @@ use unicode_width::UnicodeWidthStr;
 use super::changes::{Entry, Scribe};
 use super::focus::by_nearness;
 use super::line::{Line, Tone, paragraph, wrap};
-use super::{INDENT, Look, verdict_of};
+use super::{INDENT, Look};
 use crate::base::Time;
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
+use crate::report::marks::Marks;
 
-/// Unless all are asked for, this many instants are listed.
-const MOST_INSTANTS: usize = 12;
+/// Unless all are asked for, this many steps are listed.
+const MOST_STEPS: usize = 12;
 
 /// The changes of the prefix and of one turn of the loop.
 pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
-    let (system, run) = (behaviour.system(), behaviour.run());
+    let (run, marks) = (behaviour.run(), Marks::new(behaviour, explanation));
     let scribe = Scribe::new(behaviour, explanation, look.full);
-    let mut listed: Vec<(Time, Vec<Entry>)> = (0..run.states.len())
-        .map(|index| (run.states[index].time, scribe.entries(index)))
-        .filter(|(_, entries)| !entries.is_empty())
-        .collect();
-    let (verdict, repeats) = (verdict_of(system, explanation), run.loop_index() < run.states.len());
-    if let Err(index) = listed.binary_search_by_key(&explanation.at, |(time, _)| *time)
-        && (!repeats || explanation.at < run.loop_start())
+    let shown = (0..run.states.len()).filter(|&index| scribe.has_entries(index));
+    let mut listed = Vec::from_iter(shown.map(|index| run.entry(index as u128)));
+    let mut is_between_steps = false;
+    if let Err(index) = listed.binary_search(&marks.at)
+        && (!marks.repeats || marks.at < marks.tail.from)
     {
-        let change = vec![format!("({} here)", verdict.name())];
-        listed.insert(index, (explanation.at, vec![Entry { change, ..Entry::default() }]));
+        listed.insert(index, marks.at);
+        is_between_steps = true;
     }
-    let times: Vec<Time> = listed.iter().map(|(time, _)| *time).collect();
-    let keys = [&[explanation.at, Time::ZERO][..], &explanation.instants].concat();
-    let mut kept = by_nearness(&times, &keys);
-    // A note on one or two missing instants would take as much room as they do.
-    if !look.full && kept.len() > MOST_INSTANTS + 2 {
-        kept.truncate(MOST_INSTANTS);
+    let mut kept = by_nearness(&listed, &[&[marks.at, listed[0]][..], &marks.told].concat());
+    // A note on one or two missing steps would take as much room as they do.
+    if !look.full && kept.len() > MOST_STEPS + 2 {
+        kept.truncate(MOST_STEPS);
     }
     kept.sort();
+    let steps = Vec::from_iter(kept.iter().map(|&index| match listed[index] {
+        at if at == marks.at && is_between_steps => {
+            vec![Entry {
+                change: vec![format!("({} here)", marks.verdict.name())],
+                ..Entry::default()
+            }]
+        }
+        entry => scribe.entries(entry.state as usize),
+    }));
 
     let heading = Entry {
         line: vec!["line".into()],
         change: vec!["change".into()],
         clocks: vec!["clocks".into()],
     };
-    let entries = || kept.iter().flat_map(|&index| &listed[index].1);
-    let layout = Layout::new(kept.iter().map(|&index| times[index]), entries(), look);
+    let layout = Layout::new(kept.iter().map(|&it| listed[it].time), steps.iter().flatten(), look);
     let mut lines = layout.row((Tone::Faint, "  time"), Tone::Faint, &heading);
     let note =
         |text: &str| paragraph(Tone::Faint, &" ".repeat(INDENT.len() + 2), text, look.columns());
     let skipped = |count: usize| note(&format!("... {count} more ..."));
-    let mut loop_note = repeats.then(|| {
-        note(&format!(
-            "The changes from {} on repeat every {}, for ever:",
-            run.loop_start(),
-            run.period()
-        ))
-    });
-    let tone = Tone::of(verdict);
+    let mut loop_note = marks.repeats.then(|| note(&marks.tail_sentence));
     let mut next = 0;
-    for &index in &kept {
-        let (time, entries) = &listed[index];
+    for (&index, entries) in kept.iter().zip(&steps) {
+        let position = listed[index];
         lines.extend((index > next).then(|| skipped(index - next)).into_iter().flatten());
-        lines.extend(loop_note.take_if(|_| *time >= run.loop_start()).into_iter().flatten());
-        let (tone, mark) = if *time == explanation.at { (tone, '>') } else { (Tone::Plain, ' ') };
-        let mut label = format!("{mark} {time}");
+        lines.extend(loop_note.take_if(|_| position >= marks.tail.from).into_iter().flatten());
+        let (tone, mark) =
+            if position == marks.at { (Tone::of(marks.verdict), '>') } else { (Tone::Plain, ' ') };
+        let mut label = format!("{mark} {}", position.time);
         for entry in entries {
             lines.extend(layout.row((tone, &std::mem::take(&mut label)), Tone::Plain, entry));
         }
         next = index + 1;
     }
     lines.extend((next < listed.len()).then(|| skipped(listed.len() - next)).into_iter().flatten());
-    if !repeats {
-        lines.extend(note("Then nothing changes any more."));
+    if !marks.repeats {
+        lines.extend(note(&marks.tail_sentence));
     } else if loop_note.is_some() {
-        lines.extend(note(&format!(
-            "From {} on, all repeats every {}.",
-            run.loop_start(),
-            run.period()
-        )));
+        lines.extend(note(&format!("From {} on, all {}.", run.loop_start(), marks.tail_caption)));
     }
     if kept.len() < listed.len() || scribe.hides_a_change() {
         lines.extend(note("Some changes are left out; --full-trace lists them all."));

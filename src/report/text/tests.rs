@@ -6,11 +6,11 @@ use fastrand::Rng;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Look, diagram, paint, result, summary, trace};
-use crate::base::Time;
 use crate::evidence::explain::explain;
 use crate::evidence::replay::Behaviour;
-use crate::model::{PropertyId, PropertyKind, System, Warning};
+use crate::model::{PropertyId, System, Warning};
 use crate::readers::tam::elaborate::system;
+use crate::report::samples::{RELAY, RELAY_RUN};
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict, Witness};
 
@@ -33,10 +33,9 @@ fn finding(verdict: Verdict) -> Finding {
 fn report(text: &str, name: &str, script: &str, look: Look) -> String {
     let system = system(text);
     let (id, run) = (property(&system, name), scripted_run(&system, script));
-    let truth = system.properties[id].kind == PropertyKind::Reachable;
-    let behaviour = Behaviour::replay(&system, &run).unwrap();
-    let at = behaviour.find(system.properties[id].formula, truth).unwrap();
-    let verdict = if truth { Verdict::Witnessed } else { Verdict::Violated };
+    let behaviour = Behaviour::replay_as(&system, &run, &system.properties[id]).unwrap();
+    let at = behaviour.shows(&system.properties[id]).unwrap();
+    let verdict = Verdict::shown_by(&system, &system.properties[id], &run);
     let finding = Finding { witness: Some(Witness { at, run }), ..finding(verdict) };
     paint(&result(&system, id, &finding, look).unwrap(), false)
 }
@@ -120,6 +119,30 @@ fn a_crowded_diagram_leaves_instants_out_or_goes_on_in_bands() {
 }
 
 #[test]
+fn steps_at_one_instant_and_vast_times() {
+    insta::assert_snapshot!(report(
+        RELAY,
+        "at_once",
+        RELAY_RUN,
+        Look { full: true, ..Look::FOR_FILES }
+    ));
+}
+
+#[test]
+fn runs_that_end_get_stuck_or_loop_in_no_time() {
+    let pressed = "2 Button>done Relay>holding; 2 Relay>idle#2 Lamp[2]>on";
+    let spinning = "automaton A { location a, b; initial a; a -> b; b -> a; } query q: A<> false;";
+    insta::assert_snapshot!(
+        [
+            report(RELAY, "brief", &format!("{pressed}; 2 Button>idle; stop 6"), NARROW),
+            report(RELAY, "alive", "1 Button>broken; stop 1", NARROW),
+            report(spinning, "q", "0 A>b; 0 A>a; loop 0 0 1", NARROW),
+        ]
+        .concat()
+    );
+}
+
+#[test]
 fn verdicts_without_a_trace() {
     let system = system(PROTOCOL);
     let warning = Warning {
@@ -179,13 +202,12 @@ fn random_traces_fit_every_width_and_view() {
         let Some(run) = random_run(rng, &system, system.step / 2, 30) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let goal = property(&system, "goal");
-        let at =
-            behaviour.find(system.properties[goal].formula, false).map_or(Time::ZERO, |it| it.time);
+        let at = behaviour.find(system.properties[goal].formula, false).unwrap_or(run.entry(0));
         let look = Look { width: rng.usize(40..170), full: rng.bool(), ..NARROW };
         let from = time("1/3") * rng.i128(0..200);
         let view = Some((from, from + time("1/7") * rng.i128(0..9999)));
         let mut lines = trace(&behaviour, goal, at, look);
-        lines.extend(diagram(&behaviour, &explain(&behaviour, goal, run.position(at)), view, look));
+        lines.extend(diagram(&behaviour, &explain(&behaviour, goal, at), view, look));
         let shown = paint(&lines, false);
         assert!(shown.lines().all(|line| line.width() <= look.width), "{look:?}\n{text}\n{shown}");
     }

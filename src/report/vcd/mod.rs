@@ -1,163 +1,141 @@
 //! A behaviour as a value change dump, for waveform viewers.
 //!
 //! Every time is a whole number of ticks, so none is rounded. A dump cannot give one instant a value
-//! of its own, so the ticks are finer than the trace: an instant is the one tick at its time, and
-//! the open stretch after it starts a tick later.
+//! of its own, so the ticks are finer than the trace: an instant is the one tick at its time, each
+//! further step at that instant takes the next tick, and the open stretch after it the rest.
 //!
 //! A dump is all ASCII, since GTKWave takes any other byte for the end of the file.
 
+mod scale;
+
 use std::collections::BTreeMap;
 
+use self::scale::Scale;
 use super::horizon::{choose_end, find_grain};
-use crate::base::{Interval, Time};
+use super::marks::{Extent, Marks, list_asked};
+use super::text::state_assumption;
+use super::timeline::{Change, Timeline};
+use crate::base::Time;
 use crate::evidence::explain::{Explanation, explain};
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::State;
-use crate::model::{Domain, PropertyId, Variable};
+use crate::evidence::trace::{Position, State};
+use crate::model::{AutomatonId, Domain, PropertyId, VariableId};
 
-/// Viewers hold times in 64 bits with a sign.
-const LAST_TICK: i128 = i64::MAX as i128;
-
-/// The behaviour with the truth of `property`, and a mark at the instant `at`.
-pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Time) -> String {
-    let (system, run) = (behaviour.system(), behaviour.run());
-    let explanation = explain(behaviour, property, run.position(at));
-    let property = &system.properties[property];
-    let end = choose_end(behaviour, &explanation, [property.formula]);
-    let scale = Scale::choose(find_grain(behaviour, &explanation), end);
-    let end = scale.limit(end);
-    let states = run.unroll(Time::ZERO).take_while(|&(time, _)| time <= end).collect();
-    let mut dump =
-        Dump { scale, end, states, header: String::new(), waves: 0, changes: BTreeMap::new() };
-
-    dump.add_scope("model", |dump| dump.add_model(behaviour));
+/// The behaviour with the truth of `property`, and a mark at the position `at`.
+pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Position) -> String {
+    let explanation = explain(behaviour, property, at);
+    let (marks, asked) = (Marks::new(behaviour, &explanation), list_asked(behaviour, &explanation));
+    let end = choose_end(behaviour, &explanation, asked.iter().map(|it| it.0));
+    let timeline = Timeline::new(behaviour, Time::ZERO, end, at);
+    let steps = timeline.crowded.chunk_by(|a, b| a.time == b.time).map(<[_]>::len).max();
+    let scale = Scale::choose(find_grain(behaviour, &explanation), steps.unwrap_or(1), end);
+    let (end, header, changes) = (scale.limit(end), String::new(), BTreeMap::new());
+    let mut dump = Dump { behaviour, timeline, scale, end, header, waves: 0, changes };
+    dump.add_scope("model", Dump::add_model);
     dump.add_scope("finding", |dump| {
-        dump.add_truth(&property.name, behaviour.truth(property.formula, end));
-        dump.add_truth("(at)", [Interval::closed(at, at)]);
-        dump.add_truth("(window)", explanation.window);
-        if let Some(last) = run.final_change() {
-            dump.add_truth("(loop)", [Interval::onwards(last)]);
-        } else {
-            dump.add_truth("(loop)", [Interval::onwards(run.loop_start())]);
-            let turns = (0..).map(|turn| run.loop_start() + run.period() * turn);
-            dump.add_events("(turn)", turns.take_while(|&time| time <= end));
+        for (formula, name) in &asked {
+            dump.add_truth(name, dump.timeline.truth(*formula));
         }
+        dump.add_marks(&marks, &explanation);
     });
-    dump.finish(&describe(behaviour, &explanation, scale, end))
-}
-
-fn describe(
-    behaviour: &Behaviour,
-    explanation: &Explanation,
-    scale: Scale,
-    end: Time,
-) -> [String; 5] {
-    let (system, run) = (behaviour.system(), behaviour.run());
-    let name = &system.properties[explanation.property].name;
-    [
-        format!("{name} of {}, at {}.", system.source.name, explanation.at),
-        explanation.sentences.join(" "),
-        format!("Changes are at least delta = {} apart.", system.delta),
-        match run.final_change() {
-            Some(last) => format!("Nothing changes after {last}."),
-            None => format!(
-                "From {} on, all repeats every {} for ever. This dump ends at {end}.",
-                run.loop_start(),
-                run.period()
-            ),
-        },
-        format!(
-            "One tick is 1/{} of the model's unit of time{}.",
-            scale.ticks_per_unit,
-            if scale.is_decimal { ", so that unit reads as one second" } else { "" }
-        ),
-    ]
-}
-
-#[derive(Clone, Copy)]
-struct Scale {
-    ticks_per_unit: i128,
-    is_decimal: bool,
-}
-
-impl Scale {
-    /// A power of ten where one will do, since a viewer then shows the model's own numbers.
-    fn choose(grain: Time, end: Time) -> Scale {
-        let least = grain.denominator() * 10;
-        let decimals = (3..=15).map(|digits| 10i128.pow(digits));
-        let mut fitting = decimals.filter(|ticks| ticks % least == 0);
-        let decimal =
-            fitting.next().map(|ticks_per_unit| Scale { ticks_per_unit, is_decimal: true });
-        let plain = Scale { ticks_per_unit: least, is_decimal: false };
-        decimal.filter(|scale| scale.limit(end) == end).unwrap_or(plain)
-    }
-
-    fn limit(self, end: Time) -> Time {
-        end.min(Time::new((LAST_TICK - 1, self.ticks_per_unit).into()))
-    }
-
-    fn to_ticks(self, time: Time) -> i128 {
-        (time * self.ticks_per_unit).numerator()
-    }
-
-    fn show(self) -> String {
-        // Otherwise the unit means nothing, and seconds make a viewer show the bare count.
-        let digits = if self.is_decimal { self.ticks_per_unit.ilog10() } else { 0 };
-        let unit = ["s", "ms", "us", "ns", "ps", "fs"][digits.div_ceil(3) as usize];
-        format!("{} {unit}", 10u32.pow(digits.next_multiple_of(3) - digits))
-    }
+    let comments = dump.describe(&explanation, &marks);
+    dump.finish(&comments)
 }
 
 struct Dump<'a> {
+    behaviour: &'a Behaviour<'a>,
+    timeline: Timeline<'a>,
     scale: Scale,
     end: Time,
-    states: Vec<(Time, &'a State)>,
     header: String,
     waves: usize,
     /// The lines under each tick.
     changes: BTreeMap<i128, String>,
 }
 
-impl Dump<'_> {
-    fn add_model(&mut self, behaviour: &Behaviour) {
-        let system = behaviour.system();
-        let mut variables = BTreeMap::<_, Vec<_>>::new();
-        for (id, variable) in system.variables.iter() {
-            // Its scope shows whose it is already.
-            let prefix = variable.owner.map(|owner| format!("{}.", system.automata[owner].name));
-            let name = prefix.and_then(|prefix| variable.name.strip_prefix(&prefix));
-            variables.entry(variable.owner).or_default().push((name.unwrap_or(&variable.name), id));
-        }
+impl<'a> Dump<'a> {
+    fn tick(&self, position: Position) -> i128 {
+        let crowded = &self.timeline.crowded;
+        let earlier = crowded.partition_point(|&it| it < position);
+        let rank = earlier - crowded.partition_point(|it| it.time < position.time);
+        self.scale.to_ticks(position.time) + rank as i128
+    }
+
+    fn add_model(&mut self) {
+        let system = self.behaviour.system();
+        let mut variables = BTreeMap::<Option<AutomatonId>, Vec<_>>::new();
+        system
+            .variables
+            .iter()
+            .for_each(|(id, it)| variables.entry(it.owner).or_default().push(id));
         let mut add_variables = |dump: &mut Self, owner| {
-            for (name, id) in variables.remove(&owner).unwrap_or_default() {
-                dump.add_variable(name, &system.variables[id], |state| state.values[id]);
-            }
+            variables.remove(&owner).into_iter().flatten().for_each(|id| dump.add_variable(id));
         };
         add_variables(self, None);
+        let mut messages = BTreeMap::<_, Vec<_>>::new();
+        for &entry in &self.timeline.entries {
+            for channel in self.behaviour.channel(entry.state) {
+                messages.entry(channel).or_default().push(entry);
+            }
+        }
+        for (channel, entries) in messages {
+            self.add_events(&system.channels[channel].name, entries);
+        }
         for (id, automaton) in system.automata.iter() {
             self.add_scope(&automaton.name, |dump| {
-                dump.add_values("string 1", "location", |state| {
-                    spell_name(&automaton.locations[state.locations[id]].name)
-                });
+                dump.add_values(
+                    "string 1",
+                    "location",
+                    |it| it.locations[id],
+                    |location| spell_name(&automaton.locations[location].name),
+                );
                 let fires = |state: &State| state.edges.iter().any(|edge| edge.automaton == id);
-                let times = dump.states.iter().filter(|(_, state)| fires(state));
-                dump.add_events("(edge)", times.map(|&(time, _)| time).collect::<Vec<_>>());
+                let fired = dump.timeline.states().filter(|(_, state)| fires(state));
+                dump.add_events("(edge)", fired.map(|(entry, _)| entry).collect());
                 add_variables(dump, Some(id));
             });
         }
     }
 
-    fn add_variable(&mut self, name: &str, variable: &Variable, read: impl Fn(&State) -> i64) {
+    fn add_variable(&mut self, id: VariableId) {
+        let system = self.behaviour.system();
+        let variable = &system.variables[id];
+        let prefix = variable.owner.map(|owner| format!("{}.", system.automata[owner].name));
+        let name = prefix.and_then(|it| variable.name.strip_prefix(&it)).unwrap_or(&variable.name);
         let (low, high) = variable.domain.bounds();
-        match &variable.domain {
-            Domain::Boolean => self.add_values("wire 1", name, |state| read(state).to_string()),
-            Domain::Names(_) => self.add_values("string 1", name, |state| {
-                spell_name(&variable.domain.show(read(state)))
-            }),
+        let (kind, spell): (_, &dyn Fn(i64) -> String) = match &variable.domain {
+            Domain::Boolean => ("wire 1", &|value| value.to_string()),
+            Domain::Names(_) => ("string 1", &|value| spell_name(&variable.domain.show(value))),
             _ if i32::try_from(low).and(i32::try_from(high)).is_ok() => {
-                self.add_values("integer 32", name, |state| format!("b{:b} ", read(state) as i32));
+                ("integer 32", &|value| format!("b{:b} ", value as i32))
             }
-            _ => self.add_values("integer 64", name, |state| format!("b{:b} ", read(state))),
+            _ => ("integer 64", &|value| format!("b{value:b} ")),
+        };
+        self.add_values(kind, name, |state| state.values[id], spell);
+    }
+
+    fn add_marks(&mut self, marks: &Marks, explanation: &Explanation) {
+        let run = self.behaviour.run();
+        let span = |Extent { from, to }, (from_closed, to_closed)| {
+            let end = to.map(|position| Change { position, there: to_closed, after: false });
+            let start = Change { position: from, there: from_closed, after: true };
+            [Change::to(false, run.entry(0)), start].into_iter().chain(end)
+        };
+        self.add_truth("(at)", span(Extent { from: marks.at, to: Some(marks.at) }, (true, true)));
+        if let Some((extent, window)) = marks.window.zip(explanation.window) {
+            self.add_truth("(window)", span(extent, (window.low_closed, window.high_closed)));
+        } else {
+            self.add_truth("(window)", [Change::to(false, run.entry(0))]);
+        }
+        let name = if marks.repeats || run.diverges() { "(loop)" } else { "(end)" };
+        self.add_truth(name, span(Extent { to: None, ..marks.tail }, (true, true)));
+        if marks.repeats && run.diverges() {
+            let Position { time, state } = marks.tail.from;
+            let turns = (0..).map(|turn: u32| Position {
+                time: time + run.period() * turn.into(),
+                state: state + u128::from(turn) * run.repeated().len() as u128,
+            });
+            self.add_events("(turn)", turns.take_while(|turn| turn.time <= self.end).collect());
         }
     }
 
@@ -167,48 +145,86 @@ impl Dump<'_> {
         self.header += "$upscope $end\n";
     }
 
-    fn add_values(&mut self, kind: &str, name: &str, spell: impl Fn(&State) -> String) {
-        let values = self.states.iter().map(|&(time, state)| (time, spell(state)));
-        let mut values: Vec<_> = values.map(|(time, it)| (self.scale.to_ticks(time), it)).collect();
-        values.dedup_by(|later, earlier| later.1 == earlier.1);
-        self.add_wave(kind, name, values);
-    }
-
-    fn add_truth(&mut self, name: &str, stretches: impl IntoIterator<Item = Interval>) {
-        let mut values = BTreeMap::from([(0, "0".to_string())]);
-        for stretch in stretches.into_iter().filter(|stretch| stretch.low <= self.end) {
-            let tick = |time, later| self.scale.to_ticks(time) + i128::from(later);
-            values.insert(tick(stretch.low, !stretch.low_closed), "1".to_string());
-            if let Some(high) = stretch.high.filter(|&high| high <= self.end) {
-                values.insert(tick(high, stretch.high_closed), "0".to_string());
-            }
-        }
-        let last = self.scale.to_ticks(self.end);
-        self.add_wave("wire 1", name, values.into_iter().filter(|&(tick, _)| tick <= last));
-    }
-
-    fn add_events(&mut self, name: &str, times: impl IntoIterator<Item = Time>) {
-        let scale = self.scale;
-        let mut values =
-            times.into_iter().map(|time| (scale.to_ticks(time), "1".to_string())).peekable();
-        // GTKWave would draw an event at time 0 for a wave that has none.
-        if values.peek().is_some() {
-            self.add_wave("event 1", name, values);
-        }
-    }
-
-    fn add_wave(
+    fn add_values<T: PartialEq>(
         &mut self,
         kind: &str,
         name: &str,
-        values: impl IntoIterator<Item = (i128, String)>,
+        read: impl Fn(&State) -> T,
+        spell: impl Fn(T) -> String,
     ) {
-        let code = format!("v{}", self.waves);
+        let values = self.timeline.values(read).into_iter();
+        self.add_wave(
+            kind,
+            name,
+            values.map(|(entry, it)| (self.tick(entry), spell(it))).collect(),
+        );
+    }
+
+    fn add_truth(&mut self, name: &str, changes: impl IntoIterator<Item = Change<bool>>) {
+        let mut truths = BTreeMap::new();
+        for change in changes {
+            let tick = self.tick(change.position);
+            truths.extend([(tick, change.there), (tick + 1, change.after)]);
+        }
+        let mut values =
+            Vec::from_iter(truths.into_iter().map(|it| (it.0, u8::from(it.1).to_string())));
+        values.dedup_by(|later, earlier| later.1 == earlier.1);
+        self.add_wave("wire 1", name, values);
+    }
+
+    fn add_events(&mut self, name: &str, positions: Vec<Position>) {
+        // GTKWave would draw an event at time 0 for a wave that has none.
+        if !positions.is_empty() {
+            let values = positions.into_iter().map(|it| (self.tick(it), "1".to_string()));
+            self.add_wave("event 1", name, values.collect());
+        }
+    }
+
+    fn add_wave(&mut self, kind: &str, name: &str, values: Vec<(i128, String)>) {
+        let (code, last) = (format!("v{}", self.waves), self.last_tick());
         self.waves += 1;
         self.header += &format!("$var {kind} {code} {} $end\n", to_word(name));
-        for (tick, value) in values {
+        for (tick, value) in values.into_iter().filter(|&(tick, _)| tick <= last) {
             *self.changes.entry(tick).or_default() += &format!("{value}{code}\n");
         }
+    }
+
+    /// Where time ends, one more tick lets a viewer show the last state.
+    fn last_tick(&self) -> i128 {
+        let run = self.behaviour.run();
+        self.tick(run.position(self.end)) + i128::from(!run.diverges())
+    }
+
+    fn describe(&self, explanation: &Explanation, marks: &Marks) -> Vec<String> {
+        let (system, run) = (self.behaviour.system(), self.behaviour.run());
+        let name = &system.properties[explanation.property].name;
+        let unit = if self.scale.is_decimal { ", so that unit reads as one second" } else { "" };
+        let steps = "Steps at one instant lie a tick apart, in order.";
+        let comments = [
+            format!("{name} of {}, at {}.", system.source.name, explanation.at),
+            explanation.sentences.join(" "),
+            state_assumption(system),
+            match marks.repeats {
+                true => format!(
+                    "From {} on, all {} for ever. This dump ends at {}.",
+                    run.loop_start(),
+                    marks.tail_caption,
+                    self.end
+                ),
+                false if run.diverges() => {
+                    format!("Nothing changes after {}.", marks.tail.from.time)
+                }
+                false => marks.tail_sentence.clone(),
+            },
+            format!(
+                "One tick is 1/{} of the model's unit of time{unit}.",
+                self.scale.ticks_per_unit
+            ),
+        ];
+        comments
+            .into_iter()
+            .chain((!self.timeline.crowded.is_empty()).then(|| steps.into()))
+            .collect()
     }
 
     fn finish(mut self, comments: &[String]) -> String {
@@ -218,7 +234,7 @@ impl Dump<'_> {
         }
         out += &format!("$timescale {} $end\n", self.scale.show());
         out += &format!("{}$enddefinitions $end\n", self.header);
-        self.changes.entry(self.scale.to_ticks(self.end)).or_default();
+        self.changes.entry(self.last_tick()).or_default();
         for (tick, lines) in &self.changes {
             out += &format!("#{tick}\n{lines}");
         }

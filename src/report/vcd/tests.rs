@@ -7,6 +7,7 @@ use vcd::{Command, Parser, ScopeItem};
 
 use super::*;
 use crate::readers::tam::elaborate::system;
+use crate::report::samples::{RELAY, RELAY_RUN};
 use crate::testing::{Shape, model, random_run, scripted_run, time};
 
 /// Each wave's changes, under its dotted path.
@@ -86,7 +87,7 @@ fn dump_script(model: &str, script: &str) -> Waves {
     let run = scripted_run(&system, script);
     let behaviour = Behaviour::replay(&system, &run).unwrap();
     let (id, property) = system.properties.iter().next().unwrap();
-    Waves::read(&dump(&behaviour, id, behaviour.find(property.formula, false).unwrap().time))
+    Waves::read(&dump(&behaviour, id, behaviour.find(property.formula, false).unwrap()))
 }
 
 #[test]
@@ -141,7 +142,7 @@ fn random_behaviours_read_back_the_same() {
         let Some(run) = random_run(rng, &system, unit, 20) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let (id, property) = system.properties.iter().next().unwrap();
-        let waves = Waves::read(&dump(&behaviour, id, Time::ZERO));
+        let waves = Waves::read(&dump(&behaviour, id, run.entry(0)));
 
         let end = Time::new((waves.last, waves.ticks_per_unit).into());
         assert!(run.states.iter().all(|state| state.time < end));
@@ -168,4 +169,22 @@ fn random_behaviours_read_back_the_same() {
         compared += 1;
     }
     assert!(compared > 50);
+}
+
+#[test]
+fn steps_at_one_instant_lie_a_tick_apart() {
+    let waves = dump_script(RELAY, RELAY_RUN);
+    assert_eq!(waves.show("model.Relay.location"), "0:idle 2000:holding 2001:idle");
+    assert_eq!(waves.show("model.Lamp(2).location"), "0:off 2001:on 1000000000001000:off");
+    assert_eq!(waves.show("model.pass(2)"), "2001:1");
+    assert_eq!(waves.show("finding.at_once"), "0:1 2000:0 2001:1");
+}
+
+#[test]
+fn many_steps_at_one_instant_stay_before_the_next_instant() {
+    let model = "signal b; property p: not b;";
+    let flips = "1 b=true; 1 b=false;".repeat(600);
+    let waves = dump_script(model, &format!("{flips} 2 b=true"));
+    assert_eq!(waves.changes["model.b"].len(), 1202);
+    assert_eq!([time("3/2"), time("2")].map(|it| waves.value("model.b", it)), ["0", "1"]);
 }
