@@ -132,6 +132,10 @@ impl Foreign for File {
         source: &Arc<Source>,
         overrides: &[(String, Ratio<i128>)],
     ) -> Result<System, Vec<Diagnostic>> {
+        if let Some(last) = self.queries.last() {
+            syntax::check_length(self.queries.len(), "queries", last.whole())
+                .map_err(|error| vec![error])?;
+        }
         let empty = System::new(source.clone(), Dialect::Uppaal);
         lower::lower(&empty, &self.model, &self.queries, overrides)
             .map_err(|error| vec![placed(&self.model, error)])

@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
             Base::Scalar(size) => self.expression(size),
             Base::Named(name) => self.use_name(name),
             Base::Record(groups) => {
-                for (of, fields) in groups {
+                for (of, fields) in groups.iter() {
                     self.type_name(of);
                     fields.iter().for_each(|field| self.dimensions(field));
                 }

@@ -175,7 +175,9 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn parameter_type(&mut self, parameter: &Parameter) -> Outcome<Type> {
         let base = self.resolve(&parameter.of)?;
-        self.dimensioned(&base, &parameter.declarator)
+        let of = self.dimensioned(&base, &parameter.declarator)?;
+        self.spend(Resource::Candidates, of.size(), parameter.of.span)?;
+        Ok(of)
     }
 
     /// Adds a `return` to `steps`.

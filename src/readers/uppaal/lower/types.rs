@@ -185,7 +185,8 @@ impl Lowerer<'_> {
             Base::Void => Type::Void,
             Base::Record(groups) => {
                 let mut fields = Vec::new();
-                for (of, names) in groups {
+                for (of, names) in groups.iter() {
+                    self.spend(Resource::Nodes, names.len(), of.span)?;
                     let base = self.resolve(of)?;
                     for field in names {
                         fields.push((field.name.text.clone(), self.dimensioned(&base, field)?));

@@ -1,6 +1,9 @@
 //! Types, variables, functions and their statements.
 
+use std::sync::Arc;
+
 use super::grammar::{Node, Rule};
+use super::nesting::check_length;
 use super::{
     Base, Binder, Builder, Declaration, Declarator, Dimension, Function, Initialiser, Parameter,
     Statement, TypeName,
@@ -67,12 +70,18 @@ impl Builder {
         let base = match (core.rule(), core.text()) {
             (Rule::integers, _) => {
                 let ends = <[_; 2]>::try_from(self.expressions(&core)?).ok();
-                Base::Integer(ends.map(|ends| Box::new(ends.into())))
+                Base::Integer(ends.map(|ends| Arc::new(ends.into())))
             }
             (Rule::scalars, _) => Base::Scalar(self.inner(&core)?.into()),
             (Rule::record, _) => {
                 let fields = core.all(Rule::fields).map(|fields| self.typed_names(&fields));
-                Base::Record(fields.collect::<Outcome<_>>()?)
+                let fields: Arc<[_]> = fields.collect::<Outcome<_>>()?;
+                check_length(
+                    fields.iter().map(|(_, names)| names.len()).sum(),
+                    "fields",
+                    core.first().span(),
+                )?;
+                Base::Record(fields)
             }
             (Rule::name, _) => Base::Named(core.name()),
             (_, "bool") => Base::Boolean,
@@ -105,6 +114,7 @@ impl Builder {
             if child.rule() != Rule::parameter {
                 self.note_old(child.span(), FORM);
             }
+            check_length(all.len() + 1, "parameters", child.span())?;
             let of = match (child.rule(), all.last()) {
                 (Rule::old_gap, _) => continue,
                 (Rule::parameter, _) => self.type_name(&child.get(Rule::type_name))?,

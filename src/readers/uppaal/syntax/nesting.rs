@@ -1,4 +1,4 @@
-//! Refuses what nests deeply enough to exhaust a parser's stack, before any parser sees it.
+//! Refuses what would exhaust a parser's stack or time, mostly before any parser sees it.
 
 use std::ops::Range;
 
@@ -12,6 +12,16 @@ pub(crate) const MAX_DEPTH: usize = 1000;
 pub(crate) fn too_deep(span: Span, limit: usize) -> Diagnostic {
     Diagnostic::at(span, format!("this nests deeper than the limit of {} levels", grouped(limit)))
         .hint("split it into smaller parts")
+}
+
+/// Refuses a list that later stages go through once for each of its members.
+pub(crate) fn check_length(length: usize, what: &str, span: Span) -> Outcome<()> {
+    const MOST: usize = 2000;
+    if length <= MOST {
+        return Ok(());
+    }
+    Err(Diagnostic::at(span, format!("this passes the limit of {} {what}", grouped(MOST)))
+        .hint("split it into smaller parts"))
 }
 
 /// The words, strings and single signs outside comments. A comment that never ends is its `/*`.

@@ -111,8 +111,8 @@ pub(crate) struct TypeName {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Base {
-    Integer(Option<Box<(Expr, Expr)>>),
-    Scalar(Box<Expr>),
+    Integer(Option<Arc<(Expr, Expr)>>),
+    Scalar(Arc<Expr>),
     Boolean,
     Clock,
     Channel {
@@ -122,7 +122,7 @@ pub(crate) enum Base {
     /// `double` and `hybrid clock`.
     Ignored,
     Void,
-    Record(Vec<(TypeName, Vec<Declarator>)>),
+    Record(Arc<[(TypeName, Vec<Declarator>)]>),
     Named(Name),
 }
 

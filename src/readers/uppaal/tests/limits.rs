@@ -18,6 +18,7 @@ fn what_is_too_large_is_refused_by_its_limit() {
         (format!("<nta {}/>", "a='' ".repeat(100)), "64 attributes"),
         (model(&format!("typedef int t0; {types}"), ""), "32 levels"),
         (model(&format!("int f0() {{ return 0; }} {calls}"), "guard f3000();"), "2,000 levels"),
+        (model(&format!("void f({}int a) {{ }}", "int a, ".repeat(2000)), ""), "2,000 parameters"),
         (model("int a[100000][100000];", ""), "100,000 variables"),
         (model("", "select i : int32_t;"), "4,000,000 operators"),
         (
