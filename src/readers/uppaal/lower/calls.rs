@@ -43,7 +43,7 @@ impl<'a> Lowerer<'a> {
         match entity {
             Some(Entity::Function(function, scope)) => {
                 check_count(
-                    &callee.words(),
+                    callee.words(),
                     function.parameters.len(),
                     arguments.len(),
                     whole.span,

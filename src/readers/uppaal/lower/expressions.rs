@@ -234,7 +234,7 @@ impl Lowerer<'_> {
             Value::Number(number) => self.is_nonzero(number, expr.span),
             other => return Err(mismatch("a condition", &other.kind(), expr.span)),
         };
-        Ok(self.labelled(truth, || Label::Written(expr.words()), expr.span))
+        Ok(self.labelled(truth, || Label::Written(expr.words().to_string()), expr.span))
     }
 
     pub(super) fn number(&mut self, expr: &Expr) -> Outcome<Number> {

@@ -150,7 +150,7 @@ impl Lowerer<'_> {
         let Number::Term { id, inert } = number else { return number };
         match self.system.terms[id].kind {
             TermKind::Variable(Element::Fixed(_)) | TermKind::Local(Element::Fixed(_)) => number,
-            _ => self.term(TermKind::Written(expr.words().into(), id), self.bounds(number), inert),
+            _ => self.term(TermKind::Written(expr.words().clone(), id), self.bounds(number), inert),
         }
     }
 }

@@ -205,7 +205,7 @@ fn make(piece: &Piece, range: Range<usize>, kind: ExprKind) -> Outcome<Expr> {
     if depth > MAX_DEPTH {
         return Err(too_deep(span, MAX_DEPTH));
     }
-    Ok(Expr { kind, span, piece: piece.text.clone(), range, depth })
+    Ok(Expr { kind, span, piece: piece.text.clone(), range, depth, words: Default::default() })
 }
 
 /// One expression stays as it is. There is at least one.

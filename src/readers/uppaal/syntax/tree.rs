@@ -1,7 +1,7 @@
 //! What an UPPAAL file says, whether it was XML or XTA.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::model::{Arithmetic, Comparison, Extreme, Machine, Point, Role, Urgency, Warning};
 use crate::source::{Span, abbreviate};
@@ -183,6 +183,7 @@ pub(crate) struct Expr {
     pub(super) piece: Arc<str>,
     pub(super) range: Range<usize>,
     pub(super) depth: usize,
+    pub(super) words: OnceLock<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -243,10 +244,11 @@ pub(crate) enum Question {
 
 impl Expr {
     /// As the file writes it, on one line.
-    pub fn words(&self) -> String {
-        // Each copy of a template or function keeps its own, and no report shows more.
+    pub fn words(&self) -> &Arc<str> {
+        // Each copy of a condition keeps its own, and no report shows more.
         const MOST_CHARACTERS: usize = 240;
-        abbreviate(&self.piece[self.range.clone()], MOST_CHARACTERS)
+        self.words
+            .get_or_init(|| abbreviate(&self.piece[self.range.clone()], MOST_CHARACTERS).into())
     }
 
     /// The variable that this is, or is an element or a field of.
