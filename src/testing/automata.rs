@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::data::Data;
+use super::data::{Channel, Data};
 use super::formulas::Scale;
 use super::{COMPARISONS, chance, pick};
 
@@ -27,7 +27,10 @@ struct Edge {
     to: usize,
     guards: Vec<String>,
     message: Option<String>,
-    resets: Vec<&'static str>,
+    resets: Vec<String>,
+    urgent: bool,
+    /// Whether it has `select i in 0..1`.
+    selects: bool,
     updates: Vec<String>,
 }
 
@@ -57,8 +60,8 @@ impl Ring {
             Ring::random(rng, name, &Scope { clocks, outside, data, crowded, scale })
         });
         let mut rings: Vec<Ring> = rings.collect();
-        for (broadcast, uses) in data.channel_uses(rng) {
-            connect(rng, &mut rings, broadcast, &uses);
+        for (channel, uses) in data.channel_uses(rng) {
+            connect(rng, &mut rings, channel, &uses);
         }
         rings
     }
@@ -90,11 +93,18 @@ impl Ring {
             };
             ring.declarations.push(format!("invariant l{}: {invariant}", rng.usize(..size)));
         }
+        if scope.data.extras && scope.data.has_variables() && chance(rng, 15) {
+            let bound = scope.data.amount(rng);
+            ring.declarations.push(format!("invariant l{}: x <= {bound}", rng.usize(1..size)));
+        }
         ring
     }
 
     fn add_stage(&mut self, rng: &mut Rng, scope: &Scope, from: usize, to: usize) {
         let scale = scope.scale;
+        if scope.data.urgency && from > 0 && chance(rng, 25) {
+            return self.add_urgent_stage(rng, scope, from, to);
+        }
         // In a crowd, something is likely to block an automaton that has nowhere to rest.
         let hurried = chance(rng, if from == 0 && scope.crowded { 20 } else { 70 });
         let most = hurried.then(|| rng.u32(scale.delta..=scale.most));
@@ -102,7 +112,8 @@ impl Ring {
         if hurried && chance(rng, 85) {
             edge.updates.iter_mut().for_each(|update| *update = scope.data.safe_update(rng));
         }
-        let least = if chance(rng, 60) { rng.u32(1..=most.unwrap_or(scale.most)) } else { 0 };
+        let latest = most.unwrap_or(scale.most);
+        let least = if latest > 0 && chance(rng, 60) { rng.u32(1..=latest) } else { 0 };
         // Where the bounds meet, a strict one would leave no time to go.
         let roomy = most.is_none_or(|most| most > least.max(scale.delta)) || chance(rng, 3);
         if least > 0 {
@@ -127,6 +138,24 @@ impl Ring {
         self.edges.push(edge);
     }
 
+    fn add_urgent_stage(&mut self, rng: &mut Rng, scope: &Scope, from: usize, to: usize) {
+        let mut edge = scope.edge(rng, from, to, 96);
+        match *pick(rng, &["urgent", "committed", "edge"]) {
+            "edge" => (edge.urgent, edge.guards) = (true, scope.untimed(rng).into_iter().collect()),
+            kind => {
+                edge.updates.iter_mut().for_each(|update| *update = scope.data.safe_update(rng));
+                self.declarations.push(format!("{kind} l{from}"));
+            }
+        }
+        self.stages.push(Stage { least: 0, most: edge.guards.is_empty().then_some(0) });
+        self.edges.push(edge);
+    }
+
+    /// The name of the clock that times its stages.
+    pub fn clock(&self) -> String {
+        format!("{}.x", self.name)
+    }
+
     /// The condition that the automaton is in this stage, counting round and round.
     pub fn at(&self, stage: usize) -> String {
         format!("{}.l{}", self.name, stage % self.stages.len())
@@ -144,7 +173,12 @@ impl Ring {
 
 /// Gives a channel to a sender and to receivers. A receiver often gets a new edge in each location,
 /// since it would otherwise hold up a binary sender for good.
-fn connect(rng: &mut Rng, rings: &mut [Ring], broadcast: bool, uses: &[String; 3]) {
+fn connect(
+    rng: &mut Rng,
+    rings: &mut [Ring],
+    Channel { broadcast, urgent, .. }: Channel,
+    uses: &[String; 3],
+) {
     let first = rng.usize(..rings.len());
     for (offset, channel) in uses.iter().enumerate().take(rings.len()) {
         let ring = &mut rings[(first + offset) % rings.len()];
@@ -154,15 +188,21 @@ fn connect(rng: &mut Rng, rings: &mut [Ring], broadcast: bool, uses: &[String; 3
             |&edge: &usize| ring.stages.get(edge).is_none_or(|stage| stage.most.is_none());
         let tries = [(); 3].map(|_| rng.usize(..ring.edges.len()));
         let chosen = tries.into_iter().find(is_calm).unwrap_or(tries[0]);
-        ring.edges[chosen].message = message.clone();
+        (ring.edges[chosen].message, ring.edges[chosen].urgent) = (message.clone(), false);
+        if urgent {
+            ring.edges[chosen].guards.clear();
+        }
         if role == "receive" && chance(rng, if broadcast { 20 } else { 60 }) {
             let (taken, updates) = (ring.edges[chosen].from, ring.edges[chosen].updates.clone());
+            let updates = if ring.edges[chosen].selects { Vec::new() } else { updates };
             ring.edges.extend((0..ring.stages.len()).filter(|&at| at != taken).map(|at| Edge {
                 from: at,
                 to: at,
                 guards: Vec::new(),
                 message: message.clone(),
                 resets: Vec::new(),
+                urgent: false,
+                selects: false,
                 updates: if rng.bool() { updates.clone() } else { Vec::new() },
             }));
         }
@@ -173,11 +213,55 @@ impl Scope<'_> {
     /// An edge with no guard, which resets `x` so many times in a hundred.
     fn edge(&self, rng: &mut Rng, from: usize, to: usize, resets_x: u32) -> Edge {
         let resets = self.clocks.iter().copied();
-        let resets =
+        let resets: Vec<_> =
             resets.filter(|&it| chance(rng, if it == "x" { resets_x } else { 30 })).collect();
+        let resets = resets.into_iter().map(|clock| self.reset(rng, clock)).collect();
         let updates = if self.data.has_variables() { *pick(rng, &[0, 0, 1, 1, 2]) } else { 0 };
-        let updates = (0..updates).map(|_| self.data.update(rng)).collect();
-        Edge { from, to, guards: Vec::new(), message: None, resets, updates }
+        let mut updates: Vec<_> = (0..updates).map(|_| self.data.update(rng)).collect();
+        let selects = self.data.extras && self.data.has_variables() && chance(rng, 8);
+        updates.extend(selects.then(|| self.data.selected_update(rng)));
+        Edge {
+            from,
+            to,
+            guards: Vec::new(),
+            message: None,
+            resets,
+            urgent: false,
+            selects,
+            updates,
+        }
+    }
+
+    fn reset(&self, rng: &mut Rng, clock: &str) -> String {
+        match self.data.extras && chance(rng, if clock == "x" { 6 } else { 20 }) {
+            true if self.data.has_variables() && rng.bool() => {
+                format!("{clock} = {}", self.data.amount(rng))
+            }
+            true => format!("{clock} = {}", self.scale.write(rng.u32(1..=2))),
+            false => clock.into(),
+        }
+    }
+
+    /// A difference of clocks, or a clock against a bound that varies.
+    fn timing(&self, rng: &mut Rng) -> String {
+        let [clock, other] = [(); 2].map(|_| *pick(rng, &self.clocks));
+        let left = if clock == other { clock.into() } else { format!("{clock} - {other}") };
+        let bound = match self.data.has_variables() && (clock == other || chance(rng, 25)) {
+            true => self.data.amount(rng),
+            false => {
+                let sign = if clock != other && chance(rng, 25) { "-" } else { "" };
+                format!("{sign}{}", self.scale.write(rng.u32(0..=self.scale.most)))
+            }
+        };
+        format!("{left} {} {bound}", pick(rng, &COMPARISONS))
+    }
+
+    /// A condition that reads no clock.
+    fn untimed(&self, rng: &mut Rng) -> Option<String> {
+        match self.data.has_variables() && rng.bool() {
+            true => Some(self.data.condition(rng)),
+            false => rng.choice(&self.outside).cloned(),
+        }
     }
 
     fn condition(&self, rng: &mut Rng, depth: u32) -> String {
@@ -189,6 +273,7 @@ impl Scope<'_> {
             };
         }
         match rng.u32(..10) {
+            _ if self.data.extras && chance(rng, 30) => self.timing(rng),
             0..4 if self.data.has_variables() => self.data.condition(rng),
             _ if !self.outside.is_empty() && rng.bool() => pick(rng, &self.outside).clone(),
             _ => {
@@ -202,6 +287,7 @@ impl Scope<'_> {
 impl Edge {
     fn write(&self) -> String {
         let clauses = [
+            ("select ", if self.selects { "i in 0..1".into() } else { String::new() }),
             ("when ", self.guards.join(" and ")),
             ("", self.message.clone().unwrap_or_default()),
             ("reset ", self.resets.join(", ")),
@@ -209,6 +295,11 @@ impl Edge {
         ];
         let clauses = clauses.iter().filter(|(_, text)| !text.is_empty());
         let clauses: String = clauses.map(|(word, text)| format!(" {word}{text}")).collect();
-        format!("l{} -> l{}{clauses}", self.from, self.to)
+        format!(
+            "{}l{} -> l{}{clauses}",
+            if self.urgent { "urgent " } else { "" },
+            self.from,
+            self.to
+        )
     }
 }

@@ -18,13 +18,25 @@ pub(super) struct Data {
     colour: bool,
     array: bool,
     pub shared_clock: bool,
-    /// The name, whether it is a broadcast, and whether it is an array over `0..1`.
-    channels: Vec<(&'static str, bool, bool)>,
+    pub extras: bool,
+    /// Whether locations, edges and channels may be urgent.
+    pub urgency: bool,
+    channels: Vec<Channel>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Channel {
+    name: &'static str,
+    pub broadcast: bool,
+    pub urgent: bool,
+    /// Over `0..1`.
+    array: bool,
 }
 
 impl Data {
     pub fn random(rng: &mut Rng, shape: &Shape, automata: usize) -> Data {
-        let mut data = Data::default();
+        let mut data =
+            Data { extras: shape.extras, urgency: shape.extras && shape.dense, ..Data::default() };
         let signals =
             if automata == 0 { shape.signals.max(1) } else { rng.usize(..=shape.signals) };
         for name in ["p", "q", "r", "s"].into_iter().take(signals) {
@@ -36,13 +48,19 @@ impl Data {
         }
         if shape.data && automata > 0 {
             data.add_variables(rng, shape.wide);
+            if shape.extras {
+                let [a, b] = [(); 2].map(|_| rng.u32(..=shape.max_constant));
+                data.declare(format!("const COST[0..1] = {{{a}, {b}}}"));
+            }
         }
         if shape.channels && automata > 1 {
             for name in ["c", "d"].into_iter().take(rng.usize(1..=2)) {
                 let (broadcast, array) = (rng.bool(), chance(rng, 30));
                 let kind = if broadcast { "broadcast chan" } else { "chan" };
+                let urgent = data.urgency && chance(rng, 20);
+                let kind = if urgent { format!("urgent {kind}") } else { kind.into() };
                 data.declare(format!("{kind} {name}{}", if array { "[0..1]" } else { "" }));
-                data.channels.push((name, broadcast, array));
+                data.channels.push(Channel { name, broadcast, urgent, array });
             }
         }
         data
@@ -165,16 +183,41 @@ impl Data {
         )
     }
 
-    /// For each channel: whether it is a broadcast, and some ways to name it.
-    pub fn channel_uses(&self, rng: &mut Rng) -> Vec<(bool, [String; 3])> {
-        let uses = self.channels.iter().map(|&(name, broadcast, array)| {
+    /// A time that depends on the variables. It may be negative or undefined.
+    pub fn amount(&self, rng: &mut Rng) -> String {
+        let &(name, low, high) = pick(rng, &self.integers);
+        match rng.u32(..4) {
+            0 | 1 => format!("COST[{}]", self.index(rng)),
+            _ if high - low > 10 => format!("{name} % 4"),
+            2 => name.into(),
+            _ => format!("{name} + {}", rng.u32(1..=2)),
+        }
+    }
+
+    /// An assignment of the `select` value `i`, which is 0 or 1.
+    pub fn selected_update(&self, rng: &mut Rng) -> String {
+        let &(name, low, _) = pick(rng, &self.integers);
+        format!("{name} = i + {}", low.max(0))
+    }
+
+    /// Each channel as an atom.
+    pub fn channel_atoms(&self, rng: &mut Rng) -> Vec<String> {
+        let atom = |it: &Channel| {
+            if it.array { format!("{}[{}]", it.name, rng.u32(..2)) } else { it.name.into() }
+        };
+        self.channels.iter().filter(|_| self.extras).map(atom).collect()
+    }
+
+    /// Each channel, and some ways to name it.
+    pub fn channel_uses(&self, rng: &mut Rng) -> Vec<(Channel, [String; 3])> {
+        let uses = self.channels.iter().map(|&channel @ Channel { name, array, .. }| {
             let first = self.index(rng);
             let uses = [(); 3].map(|_| match (array, chance(rng, 70)) {
                 (false, _) => name.to_string(),
                 (true, true) => format!("{name}[{first}]"),
                 (true, false) => format!("{name}[{}]", self.index(rng)),
             });
-            (broadcast, uses)
+            (channel, uses)
         });
         uses.collect()
     }

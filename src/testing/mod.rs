@@ -12,12 +12,24 @@ mod script;
 mod simulate;
 mod tests;
 
+use crate::model::System;
+use crate::readers::{ModelFile, Overrides, Request};
+use crate::source::Source;
 pub(crate) use cases::{Case, cases, seeds};
 pub(crate) use enumerate::{all_prefixes, all_runs, successors};
 pub(crate) use formulas::formula;
 pub(crate) use models::{Shape, model};
 pub(crate) use script::{scripted_run, time};
-pub(crate) use simulate::random_run;
+pub(crate) use simulate::{random_endings, random_run};
+
+/// The system in a file of any format, with these queries in UPPAAL's syntax.
+pub(crate) fn foreign(text: &str, queries: &[&str]) -> System {
+    let request = Request::new(Source::decode("test", text.as_bytes()).expect("a text"), None);
+    let queries = queries.iter().map(|&query| query.into()).collect();
+    let system = ModelFile::read(Request { queries, ..request })
+        .and_then(|it| it.system(&Overrides::default()));
+    system.unwrap_or_else(|errors| panic!("{errors}"))
+}
 
 fn pick<'a, T>(rng: &mut fastrand::Rng, items: &'a [T]) -> &'a T {
     &items[rng.usize(..items.len())]

@@ -29,6 +29,15 @@ pub(crate) struct Shape {
     pub depth: u32,
     /// Whether the one question, `goal`, is a `reachable` and not a `property`.
     pub reachable: bool,
+    /// Whether it is a `query`, of any kind, with clocks and `deadlock` in its conditions.
+    pub query: bool,
+    /// No `delta`. With `extras`, also urgent and committed locations, and urgent edges and channels.
+    pub dense: bool,
+    /// Differences of clocks, bounds and resets that are expressions, tables, `select`, and
+    /// channels as atoms.
+    pub extras: bool,
+    /// Windows of a single distance above 0.
+    pub punctual: bool,
 }
 
 impl Shape {
@@ -44,11 +53,17 @@ impl Shape {
         max_constant: 4,
         depth: 2,
         reachable: false,
+        query: false,
+        dense: false,
+        extras: false,
+        punctual: true,
     };
     /// Automata that see each other's locations, and no more.
     pub const AUTOMATA: Shape = Shape { automata: 2, signals: 1, ..Shape::LOGIC };
     pub const NETWORK: Shape = Shape { automata: 3, data: true, channels: true, ..Shape::AUTOMATA };
     pub const EVERYTHING: Shape = Shape { wide: true, off_delta: true, ..Shape::NETWORK };
+    pub const DENSE: Shape = Shape { dense: true, extras: true, ..Shape::NETWORK };
+    pub const QUERIES: Shape = Shape { query: true, assumptions: false, ..Shape::DENSE };
 }
 
 /// The text of a model with one question, named `goal`.
@@ -70,13 +85,20 @@ fn draft(rng: &mut Rng, shape: &Shape) -> String {
     } else {
         (1, 1)
     };
-    let scale = Scale { parts, delta, most: shape.max_constant.max(delta) };
+    let delta = if shape.dense { 0 } else { delta };
+    let scale =
+        Scale { parts, delta, most: shape.max_constant.max(delta), punctual: shape.punctual };
     let fewest = if shape.channels && chance(rng, 85) { 2 } else { 1 };
     let count = rng.usize(shape.automata.min(fewest)..=shape.automata);
     let data = Data::random(rng, shape, count);
     let rings = Ring::random_network(rng, count, &data, scale);
 
-    let mut text = format!("delta {};\n{}", scale.write(delta), data.declarations);
+    let mut text =
+        if shape.dense { String::new() } else { format!("delta {};\n", scale.write(delta)) };
+    text += &data.declarations;
     text.extend(rings.iter().map(Ring::write));
+    if shape.query {
+        return text + &properties::write_query(rng, &data, &rings, scale);
+    }
     text + &properties::write(rng, shape, &data, &rings, scale)
 }

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::automata::Ring;
 use super::data::Data;
 use super::formulas::{Draft, Scale, Window, near};
-use super::{Shape, chance, pick};
+use super::{COMPARISONS, Shape, chance, pick};
 
 pub(super) fn write(
     rng: &mut Rng,
@@ -17,11 +17,8 @@ pub(super) fn write(
     rings: &[Ring],
     scale: Scale,
 ) -> String {
-    let mut atoms = data.inputs.clone();
-    atoms.extend(rings.iter().flat_map(|ring| (0..ring.stages.len()).map(|at| ring.at(at))));
-    if data.has_variables() {
-        atoms.extend([(); 4].map(|_| data.condition(rng)));
-    }
+    let mut atoms = state_atoms(rng, data, rings);
+    atoms.extend(data.channel_atoms(rng));
     let writer = Writer { atoms, inputs: &data.inputs, scale };
     let count = match (shape.assumptions, data.inputs.is_empty()) {
         (false, _) => 0,
@@ -55,6 +52,49 @@ pub(super) fn write(
     } else {
         format!("{text}property goal: {goal};\n")
     }
+}
+
+fn state_atoms(rng: &mut Rng, data: &Data, rings: &[Ring]) -> Vec<String> {
+    let mut atoms = data.inputs.clone();
+    atoms.extend(rings.iter().flat_map(|ring| (0..ring.stages.len()).map(|at| ring.at(at))));
+    if data.has_variables() {
+        atoms.extend([(); 4].map(|_| data.condition(rng)));
+    }
+    atoms
+}
+
+/// The model must have an automaton.
+pub(super) fn write_query(rng: &mut Rng, data: &Data, rings: &[Ring], scale: Scale) -> String {
+    let atoms = state_atoms(rng, data, rings);
+    let condition = |rng: &mut Rng, may_deadlock: bool| {
+        let (ring, other) = (pick(rng, rings), pick(rng, rings));
+        let stage = rng.usize(..ring.stages.len());
+        let bound = ring.stages[stage].most.unwrap_or(rng.u32(..=scale.most));
+        let bound = format!("{} {}", pick(rng, &COMPARISONS), scale.write(near(rng, bound)));
+        let (at, clock, atom) = (ring.at(stage), ring.clock(), pick(rng, &atoms));
+        match rng.u32(..10) {
+            0 | 1 if may_deadlock => "deadlock".into(),
+            2 if may_deadlock => format!("(deadlock and {clock} {bound})"),
+            3 if clock != other.clock() => {
+                format!("({at} and {clock} - {} {bound})", other.clock())
+            }
+            3..6 => format!("({at} and {clock} {bound})"),
+            6 | 7 => format!("({at} and ({atom}))"),
+            _ => format!("({atom})"),
+        }
+    };
+    let query = match rng.u32(..12) {
+        0..3 => format!("E<> {}", condition(rng, true)),
+        3..6 => format!("A[] not {}", condition(rng, true)),
+        6 => format!("A<> {}", condition(rng, false)),
+        7 => format!("E[] not {}", condition(rng, false)),
+        8 | 9 => format!("{} --> {}", condition(rng, false), condition(rng, false)),
+        _ => {
+            let (extreme, clock) = (pick(rng, &["sup", "sup", "inf"]), pick(rng, rings).clock());
+            format!("{extreme}{{{}}}: {clock}", condition(rng, false))
+        }
+    };
+    format!("query goal: {query};\n")
 }
 
 struct Writer<'a> {

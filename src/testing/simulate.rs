@@ -15,16 +15,51 @@ const LOOPS_PER_SIMULATION: usize = 10;
 /// A behaviour with at most `length` listed changes, all on multiples of `grid`, unless a few tries
 /// find none. Gaps of exactly `delta`, which may be 0, and changes at the model's own constants, are frequent.
 pub(crate) fn random_run(rng: &mut Rng, system: &System, grid: Time, length: usize) -> Option<Run> {
-    let ticks = Grid::new(system, std::iter::once(grid)).ok()?;
-    let constants = time_constants(system).chain([pace(system)]);
-    let constants = constants.map(|constant| ticks.place(constant)).collect();
-    let simulator = Simulator { system, ticks, unit: ticks.place(grid), constants };
+    let simulator = Simulator::new(system, grid)?;
     (0..SIMULATIONS).find_map(|failures| {
         // A shorter run has fewer chances to go wrong.
         let length = if failures < SIMULATIONS / 2 { length } else { rng.usize(..=length) };
         let states = simulator.simulate(rng, length)?;
         simulator.close(rng, &states)
     })
+}
+
+/// Runs of all kinds that follow one simulation of at most `length` steps: they stop, get stuck,
+/// wait for ever, or loop, perhaps in no time. They need not be behaviours.
+pub(crate) fn random_endings(
+    rng: &mut Rng,
+    system: &System,
+    grid: Time,
+    length: usize,
+) -> Vec<Run> {
+    let simulated = Simulator::new(system, grid).and_then(|it| it.simulate(rng, length));
+    let (states, mut runs) = (simulated.unwrap_or_default(), Vec::new());
+    for (last, end) in states.iter().enumerate() {
+        let mut endings =
+            vec![Ending::Loop { index: last + 1, start: end.time + grid, period: grid }];
+        let entries = (0..last).rev().filter(|&entry| end.is_alike(&states[entry], system));
+        endings.extend(entries.take(2).map(|entry| loop_back(&states, entry, last)));
+        if last + 1 == states.len() {
+            let delays =
+                time_constants(system).chain([grid]).max().unwrap_or(grid).in_units_of(grid);
+            let times = (0..=delays).map(|delay| end.time + grid * delay);
+            endings
+                .extend(times.flat_map(|time| {
+                    [true, false].map(|attained| Ending::Stop { time, attained })
+                }));
+        }
+        runs.extend(
+            endings.into_iter().map(|ending| Run { states: states[..=last].to_vec(), ending }),
+        );
+    }
+    runs.retain(|run| Behaviour::replay_run(system, run).is_ok());
+    runs
+}
+
+/// The loop in which the state at `last` goes on as the one at `entry` did.
+fn loop_back(states: &[State], entry: usize, last: usize) -> Ending {
+    let (start, period) = (states[entry + 1].time, states[last].time - states[entry].time);
+    Ending::Loop { index: entry + 1, start, period }
 }
 
 struct Simulator<'a> {
@@ -34,7 +69,14 @@ struct Simulator<'a> {
     constants: Vec<Place>,
 }
 
-impl Simulator<'_> {
+impl<'a> Simulator<'a> {
+    fn new(system: &'a System, grid: Time) -> Option<Simulator<'a>> {
+        let ticks = Grid::new(system, std::iter::once(grid)).ok()?;
+        let constants = time_constants(system).chain([pace(system)]);
+        let constants = constants.map(|constant| ticks.place(constant)).collect();
+        Some(Simulator { system, ticks, unit: ticks.place(grid), constants })
+    }
+
     /// States that obey the automata, but perhaps not the assumptions. It stops early if stuck.
     fn simulate(&self, rng: &mut Rng, length: usize) -> Option<Vec<State>> {
         // Still inputs satisfy many an assumption that busy ones break.
@@ -139,14 +181,11 @@ impl Simulator<'_> {
         let unit = self.ticks.time(self.unit);
         let candidates = (0..states.len()).rev().flat_map(|last| {
             let end = &states[last];
-            let back_to = |entry: usize| {
-                let (start, period) = (states[entry + 1].time, end.time - states[entry].time);
-                Ending::Loop { index: entry + 1, start, period }
-            };
             let entries = (0..last).filter(|&entry| {
                 end.is_alike(&states[entry], system) && states[entry].time < end.time
             });
-            let mut loops: Vec<Ending> = entries.map(back_to).collect();
+            let mut loops: Vec<Ending> =
+                entries.map(|entry| loop_back(states, entry, last)).collect();
             rng.shuffle(&mut loops);
             loops.truncate(2);
             let still = Ending::Loop { index: last + 1, start: end.time + unit, period: unit };

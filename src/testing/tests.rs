@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 
-use super::{Shape, all_runs, model, random_run, time};
+use super::{Shape, all_prefixes, all_runs, model, random_endings, random_run, time};
 use crate::evidence::replay::Behaviour;
 use crate::readers::tam::elaborate::system;
 
 #[test]
 fn most_models_have_behaviours_and_about_half_of_their_properties_fail() {
-    for shape in [Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK, Shape::EVERYTHING] {
+    for shape in [Shape::LOGIC, Shape::AUTOMATA, Shape::NETWORK, Shape::EVERYTHING, Shape::DENSE] {
         let (mut alive, mut violated, mut looping) = (0, 0, 0);
         for seed in 0..100 {
             let rng = &mut Rng::with_seed(seed);
@@ -40,4 +40,31 @@ fn enumeration_finds_each_behaviour_once() {
     let loops = all_runs(&ticking, time("1/2"), 5);
     let loops: Vec<_> = loops.iter().map(|run| (run.loop_start(), run.period())).collect();
     assert_eq!(loops, [(time("1"), time("3/2"))]);
+}
+
+#[test]
+fn enumeration_takes_steps_at_one_instant() {
+    // Two values at 0; stillness after no change, one or two; and a loop of both changes.
+    assert_eq!(all_runs(&system("signal p;"), time("1"), 1).len(), 2 * (3 + 1));
+    let once =
+        system("automaton A { clock x; location a, b; initial a; a -> b when x > 0 reset x; }");
+    // In a at 0, 1 and 2; in b since 1 at 1 and 2, and since 2 at 2.
+    assert_eq!(all_prefixes(&once, time("1"), time("2"), 100).len(), 6);
+}
+
+#[test]
+fn random_queries_meet_runs_of_every_kind() {
+    let (mut shown, mut stuck, mut zeno) = (0, 0, 0);
+    for seed in 0..100 {
+        let rng = &mut Rng::with_seed(seed);
+        let system = system(&model(rng, &Shape { dense: seed % 4 > 0, ..Shape::QUERIES }));
+        let goal = system.properties.values().next().unwrap();
+        let runs = random_endings(rng, &system, system.step / 2, 10);
+        let replayed: Vec<_> =
+            runs.iter().map(|run| Behaviour::replay_run(&system, run).unwrap()).collect();
+        shown += usize::from(replayed.iter().any(|it| it.shows(goal).is_some()));
+        stuck += usize::from(replayed.iter().any(|it| it.end().is_some() && it.is_maximal()));
+        zeno += usize::from(runs.iter().any(|run| !run.diverges() && !run.repeated().is_empty()));
+    }
+    assert!((20..=70).contains(&shown) && stuck >= 3 && zeno >= 3, "{shown} {stuck} {zeno}");
 }

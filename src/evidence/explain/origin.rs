@@ -94,8 +94,7 @@ fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Cause) -> 
     let mut sentence = match time.strip_suffix(')') {
         Some(step) => format!("{} took {from} -> {to} at {step}, {line})", automaton.name),
         None => format!("{} took {from} -> {to} at {time} ({line})", automaton.name),
-    }
-    .replace("after the step, ", "");
+    };
     let before = Position { state: entry.state - 1, ..entry };
     let mut valuation = Valuation::new(system, run.state(before));
     if cause == Cause::Update {

@@ -4,7 +4,7 @@ use super::{Explanation, explain};
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyKind, System};
 use crate::readers::tam::elaborate::system;
-use crate::testing::scripted_run;
+use crate::testing::{Shape, foreign, model, random_run, scripted_run};
 
 /// Of the model's first question, at the first instant that answers it.
 fn explained(text: &str, script: &str) -> (System, Explanation) {
@@ -100,4 +100,84 @@ fn a_broken_since_is_shown_between_its_goal_and_now() {
         explanation.sentences[1..],
         ["But at 4, q does not hold.", "In the window, p held at 3, beyond that break."]
     );
+}
+
+/// The sentences on the model's first question, where the run shows it or aborts.
+fn told(system: &System, script: &str) -> String {
+    let run = scripted_run(system, script);
+    let (id, asked) = system.properties.iter().next().unwrap();
+    let replayed = Behaviour::replay_as(system, &run, asked).unwrap();
+    let at = replayed.shows(asked).or_else(|| Some(replayed.abort(Some(asked))?.0)).unwrap();
+    let question = system.source.slice(asked.span);
+    format!("{question}\n  {}\n", explain(&replayed, id, at).sentences.join("\n  "))
+}
+
+#[test]
+fn steps_at_one_instant_channels_and_queries_have_their_words() {
+    let model = "var n : 0..2 = 0; chan go, back;
+automaton A { clock x; location a, b, c; initial a; invariant b: x < 5; invariant c: n == 2;
+  a -> b when x >= 1 send go do n = 1;
+  b -> a reset x do n = 0; a -> a; }
+automaton B { location a, b, c; initial a; invariant c: n == 2;
+  a -> b receive go;
+  b -> a; }";
+    let stuck = model
+        .replace("b -> a reset", "b -> c; b -> b send back; b -> a when x < 1 reset")
+        .replace("b -> a; }", "b -> a receive go; }");
+    let (blink, once) = ("2 A>b B>b n=1; 2 A>a n=0; 2 B>a", "2 A>b B>b n=1; before 5");
+    let cases = [
+        (model, "property p: n == 0", blink),
+        (model, "property p: go implies eventually[0,3] back", blink),
+        (model, "property p: go implies always[0,0] B.b", blink),
+        (model, "property p: falls(B.b) implies just_before A.b", blink),
+        (model, "property p: initially (A.b or B.b until A.c)", "0 A>a; 1 A>a"),
+        (model, "reachable r: go and B.b", blink),
+        (model, "query q: A[] A.b implies A.x <= 3", once),
+        (model, "query q: E<> A.b and n == 1", "2 A>b B>b n=1; stop 2"),
+        (model, "query q: A<> A.b", ""),
+        (model, "query q: E[] n == 0", "1 A>a; loop 1 0"),
+        (model, "query q: B.b --> A.c", "2 A>b B>b n=1; 2 A>a n=0; 2 B>a; loop 2 3"),
+        (&stuck, "query q: A[] not deadlock", "2 A>b B>b n=1; stop 2"),
+        (&stuck, "query q: A.b --> A.a", once),
+    ];
+    let cases = cases
+        .map(|(model, question, script)| told(&system(&format!("{model}\n{question};")), script));
+    insta::assert_snapshot!(cases.concat());
+}
+
+#[test]
+fn another_tools_file_is_explained_in_its_own_words() {
+    let model = "int[0,1] n; int q[1]; clock x; void bump() { n++; }
+process P() { state a, b, c; init a; trans
+  a -> a { guard x >= 2 && n < 5; assign bump(); },
+  a -> b { guard q[n] == 0; }; }
+system P;";
+    let cases = [
+        ("A[] not (P.a && n == 1)", "2 P>a n=1; stop 2"),
+        ("E<> P.b && x > 3", "0 P>b; stop 4"),
+        ("A[] not deadlock", "0 P>b; stop 0"),
+        ("E<> P.c", "2 P>a n=1; abort 2 P>a"),
+        ("E<> P.c", "2 P>a n=1; abort 2 P>b"),
+        ("E<> q[n] > 0", "2 P>a n=1; abort 2"),
+    ];
+    insta::assert_snapshot!(
+        cases.map(|(query, script)| told(&foreign(model, &[query]), script)).concat()
+    );
+}
+
+#[test]
+fn every_position_of_a_random_behaviour_can_be_explained() {
+    let mut explained = 0;
+    for seed in 0..100 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let system = system(&model(rng, &Shape { depth: 3, ..Shape::DENSE }));
+        let Some(run) = random_run(rng, &system, system.step / 2, 8) else { continue };
+        let (behaviour, goal) =
+            (Behaviour::replay(&system, &run).unwrap(), system.properties.ids().next().unwrap());
+        for entry in run.entries(crate::base::Time::ZERO).take(10) {
+            assert!(explain(&behaviour, goal, entry).sentences.iter().all(|it| it.ends_with('.')));
+            explained += 1;
+        }
+    }
+    assert!(explained > 400, "{explained}");
 }

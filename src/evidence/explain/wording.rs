@@ -32,7 +32,7 @@ pub(super) fn moment(run: &Run, Position { time, state }: Position) -> String {
     let first_step = first.max(1);
     match state.checked_sub(first_step) {
         _ if first == last => time.to_string(),
-        Some(_) if first_step == last => format!("{time} (after the step)"),
+        Some(_) if first_step == last => time.to_string(),
         Some(earlier) => format!("{time} (step {} of {})", earlier + 1, last - first_step + 1),
         None if state == 0 && time == Time::ZERO => "the start".into(),
         None => format!("{time} (before any step)"),

@@ -233,7 +233,7 @@ impl<'a> Instant<'a> {
     /// Checks that `edges` can fire, with some values of the signals that keep the invariants.
     pub(super) fn complete(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
         let mut store = self.fire(edges)?;
-        let unchanged = self.check_arrival(edges, &store);
+        let unchanged = self.check_arrival(edges, &store, self.system.automata.ids());
         if !matches!(unchanged, Err(Obstacle::Invariant { fault: None, .. })) {
             return unchanged;
         }
@@ -241,7 +241,9 @@ impl<'a> Instant<'a> {
         let bounds = |signal: VariableId| self.system.variables[signal].domain.bounds();
         signals.iter().for_each(|&it| store.values.to_mut()[it] = bounds(it).0);
         for _ in 0..MOST_WAYS {
-            if !signals.is_empty() && passes(self.check_arrival(edges, &store))? {
+            if !signals.is_empty()
+                && passes(self.check_arrival(edges, &store, self.system.automata.ids()))?
+            {
                 return Ok(());
             }
             let Some(next) = signals.iter().position(|&it| store.values[it] < bounds(it).1) else {

@@ -5,6 +5,7 @@ use super::fault::Fault;
 use super::instant::Instant;
 use super::obstacle::Obstacle;
 use super::reading::Reading;
+use super::step::Store;
 use super::walk::{Orbit, last_delay, walk};
 use super::walker::Walker;
 use crate::evidence::trace::{Ending, Position};
@@ -133,11 +134,19 @@ impl Instant<'_> {
     /// They need not be a whole step if the term is in the guard or the channel of one of them.
     pub(super) fn abort(&self, edges: &[EdgeRef]) -> Option<Obstacle> {
         let aborts = |obstacle: &Obstacle| obstacle.fault().is_some_and(|it| !it.is_limit());
+        // One automaton's invariant may be undefined although another's is false.
+        let in_invariants = |store: &Store| {
+            let mut automata = self.system.automata.ids();
+            automata.find_map(|it| self.check_arrival(edges, store, [it]).err().filter(aborts))
+        };
         if edges.is_empty() {
-            return self.check_invariants().err().filter(aborts);
+            return in_invariants(&self.store());
         }
         let tried = edges.iter().filter_map(|&edge| self.open(edge).err());
-        let taken = self.orders(edges).into_iter().filter_map(|order| self.complete(&order).err());
+        let taken = self
+            .orders(edges)
+            .into_iter()
+            .filter_map(|order| self.fire(&order).map_or_else(Some, |store| in_invariants(&store)));
         tried.chain(taken).find(aborts)
     }
 

@@ -84,14 +84,19 @@ impl<'a> Instant<'a> {
         locations
     }
 
-    /// Checks the invariants after `edges` have left `store`.
-    pub(super) fn check_arrival(&self, edges: &[EdgeRef], store: &Store) -> Result<(), Obstacle> {
+    /// Checks the invariants of `automata` after `edges` have left `store`.
+    pub(super) fn check_arrival(
+        &self,
+        edges: &[EdgeRef],
+        store: &Store,
+        automata: impl IntoIterator<Item = AutomatonId>,
+    ) -> Result<(), Obstacle> {
         let locations = self.targets(edges);
         let mut after = self.valuation();
         after.locations = &locations;
         (after.values, after.clocks) =
             (Cow::Borrowed(&*store.values), Cow::Borrowed(&*store.clocks));
-        after.check_invariants(self.system.automata.ids())
+        after.check_invariants(automata)
     }
 
     /// Checks an edge's source, guard and channel index, and gives its message.

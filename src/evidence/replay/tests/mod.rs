@@ -1,4 +1,7 @@
+mod dense;
 mod formulas;
+mod positions;
+mod queries;
 mod rules;
 mod saved;
 mod tidying;

@@ -33,7 +33,7 @@ fn random_findings_survive_and_shrink() {
     let (mut before, mut after) = (0, 0);
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
-        let text = model(rng, &[Shape::LOGIC, Shape::EVERYTHING][seed as usize % 2]);
+        let text = model(rng, &[Shape::LOGIC, Shape::EVERYTHING, Shape::DENSE][seed as usize % 3]);
         let system = system(&text);
         let Some(run) = random_run(rng, &system, system.step / 4, 14) else { continue };
         let goal = formula(&system, "goal");
