@@ -46,6 +46,14 @@ impl Model {
 
     /// Asks an UPPAAL or TChecker model a query in UPPAAL's syntax. The queries that are given
     /// replace the model's own, and are named `q1`, `q2` and so on.
+    ///
+    /// ```
+    /// let text = "system:s\nprocess:P\nlocation:P:on{initial: : labels: lit}";
+    /// let mut model = tamtl::Model::from_text("lamp.tck", text)?;
+    /// model.add_query("A[] P.on")?.set_labels(&["lit"])?;
+    /// assert!(model.properties().eq(["labels", "q1"]));
+    /// # Ok::<(), tamtl::Error>(())
+    /// ```
     pub fn add_query(&mut self, query: &str) -> Result<&mut Model, Error> {
         self.reread(|request| request.queries.push(query.to_owned()))
     }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::arguments::{Encoding, Engine, Method, Search, Values};
 use crate::api::Model;
-use crate::model::{PropertyId, System};
+use crate::model::{Dialect, PropertyId, System};
 use crate::readers::{ModelFile, Overrides, Request, read_limited};
 use crate::source::{MAX_BYTES, Source, listed, printable};
 use crate::study::{
@@ -128,9 +128,17 @@ pub(super) fn choose_property(system: &System, name: Option<&str>) -> Result<Pro
 }
 
 pub(super) fn describe_no_property(system: &System) -> String {
-    format!(
-        "{} has no property, so there is nothing to check. \
-         Add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`.",
-        printable(&system.source.name)
-    )
+    let advice = match system.dialect {
+        Dialect::Tam => "Add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`.",
+        Dialect::Uppaal => {
+            "Give `--query TEXT` or `--queries FILE.q`, \
+             or state a property in a `.tam` file that imports the model."
+        }
+        Dialect::TChecker => {
+            "Give `--labels A,B` or `--query TEXT`, \
+             or state a property in a `.tam` file that imports the model."
+        }
+    };
+    let name = printable(&system.source.name);
+    format!("{name} has no property, so there is nothing to check. {advice}")
 }

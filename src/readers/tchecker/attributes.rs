@@ -4,7 +4,10 @@
 use super::network::{Network, Subject};
 use super::syntax::{Piece, Rule};
 use crate::model::{AutomatonId, EdgeRef, FormulaKind, LocationId, Urgency, Warning};
-use crate::source::{Diagnostic, Diagnostics, abbreviate, listed, suggest};
+use crate::source::{Diagnostic, Diagnostics, abbreviate, grouped, listed, suggest};
+
+/// Of terms and formulas, which take some hundred bytes each.
+const MAX_NODES: usize = 2_000_000;
 
 const LOCATION_KEYS: &[&str] = &["initial", "invariant", "labels", "urgent", "committed"];
 const EDGE_KEYS: &[&str] = &["provided", "do"];
@@ -21,6 +24,7 @@ impl<'a> Network<'a> {
             Subject::Edge(edge) => (edge.automaton, EDGE_KEYS),
         };
         self.translator.process = Some(process);
+        self.check_size(value)?;
         if !keys.contains(&key.text) {
             self.warn_of_slip(key, keys);
             return Ok(());
@@ -37,6 +41,18 @@ impl<'a> Network<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// One attribute is short, so it is enough to look before each. Past the limit, none is read.
+    fn check_size(&mut self, value: Piece) -> Result<(), Diagnostic> {
+        let system = &self.translator.system;
+        if system.terms.len() + system.formulas.len() <= MAX_NODES {
+            return Ok(());
+        }
+        self.attributes.clear();
+        let message =
+            format!("the model passes the limit of {} operators and operands", grouped(MAX_NODES));
+        Err(Diagnostic::at(value.span(), message).hint("check a smaller instance"))
     }
 
     fn describe_location(

@@ -45,8 +45,10 @@ pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec
     let lines = Piece { text: &blanked, offset }.declarations().enumerate();
     gather_mistakes(lines.map(|(at, line)| network.declare(line, at == 0)))?;
     network.join_edges();
-    let attributes = std::mem::take(&mut network.attributes).into_iter();
-    gather_mistakes(attributes.map(|(subject, key, value)| network.apply(subject, key, value)))?;
+    gather_mistakes(std::iter::from_fn(|| {
+        let (subject, key, value) = network.attributes.pop_front()?;
+        Some(network.apply(subject, key, value))
+    }))?;
     network.assign_owners();
     let system = network.translator.system;
     check_starts(&system)?;

@@ -2,6 +2,7 @@
 //!
 //! An edge joins on its event if a vector lists that event with its process, and else fires alone.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,7 +34,7 @@ pub(super) struct Network<'a> {
     /// The edges that a vector may leave out.
     pub weak: FxHashSet<EdgeRef>,
     /// Each key and value. They are read last, when every variable is known.
-    pub attributes: Vec<(Subject, Piece<'a>, Piece<'a>)>,
+    pub attributes: VecDeque<(Subject, Piece<'a>, Piece<'a>)>,
     processes: Scope<'a, AutomatonId>,
     locations: FxHashMap<AutomatonId, Scope<'a, LocationId>>,
     events: Scope<'a, ()>,

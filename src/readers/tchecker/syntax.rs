@@ -194,6 +194,7 @@ impl<'a> Piece<'a> {
         ];
         let closer = closers.iter().find(|(rule, _)| expected.contains(rule));
         let hint = match found.text {
+            "\u{2013}" | "\u{2014}" => "this is a dash: write `-`",
             "|" | "or" => "the format has no \"or\": write an edge for each case",
             "=" if expected.contains(&Rule::comparison) => {
                 "`==` compares; `=` assigns, after `do:`"

@@ -99,6 +99,38 @@ fn guards_have_the_meaning_of_the_format() {
     }
 }
 
+/// An expression, and its value for each `i` from -9 to 9.
+fn random_expression(rng: &mut fastrand::Rng, depth: usize) -> (String, Vec<Option<i64>>) {
+    if depth == 0 {
+        let constant = rng.bool().then(|| rng.i64(-7..=7));
+        let text = constant.map_or("i".to_owned(), |value| value.to_string());
+        return (text, (-9..=9).map(|i| Some(constant.unwrap_or(i))).collect());
+    }
+    let [(a, lefts), (b, rights)] = [(); 2].map(|()| {
+        let depth = rng.usize(..depth);
+        random_expression(rng, depth)
+    });
+    let operator = rng.usize(..5);
+    let compute =
+        [i64::checked_add, i64::checked_sub, i64::checked_mul, i64::checked_div, i64::checked_rem];
+    let values = lefts.into_iter().zip(rights).map(|(a, b)| compute[operator](a?, b?));
+    (format!("({a} {} {b})", ["+", "-", "*", "/", "%"][operator]), values.collect())
+}
+
+#[test]
+fn the_bounds_of_a_term_hold_all_its_values() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let cases: Vec<_> = (0..1000).map(|_| random_expression(&mut rng, 3)).collect();
+    let edges = cases.iter().map(|(text, _)| format!("edge:P:l:m:e{{do: i = {text}}}\n"));
+    let system = extended(&edges.collect::<String>());
+    for (edge, (text, values)) in
+        system.automata.values().flat_map(|it| it.edges.values()).zip(&cases)
+    {
+        let (low, high) = system.terms[edge.effects[0]].bounds;
+        assert!(values.iter().flatten().all(|value| (low..=high).contains(value)), "{text}");
+    }
+}
+
 #[test]
 fn statements_run_in_order_and_keep_their_words() {
     let system = extended(

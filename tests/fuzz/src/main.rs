@@ -23,7 +23,7 @@ use base::Time;
 use evidence::{explain, replay, trace};
 use model::{FormulaKind, PropertyKind, System};
 use readers::{ModelFile, Request};
-use replay::Behaviour;
+use replay::{Behaviour, Standard};
 use source::{Diagnostics, Source};
 
 const MODEL: &str = include_str!("../seeds/everything.tam");
@@ -85,12 +85,13 @@ fn fuzz_trace_reader(bytes: &[u8]) {
     static SYSTEM: LazyLock<System> = LazyLock::new(|| load(MODEL.as_bytes()).unwrap());
     let system = &*SYSTEM;
     for saved in trace::read(system, bytes).unwrap_or_default() {
-        let Ok(run) = replay::choose_edges(system, &saved) else { continue };
-        let Ok(behaviour) = Behaviour::replay(system, &run) else { continue };
+        let Ok((run, _)) = replay::restore(system, &saved, Standard::Run) else { continue };
+        let behaviour = Behaviour::replay(system, &run);
+        let behaviour = behaviour.or_else(|_| Behaviour::replay_run(system, &run)).unwrap();
         for (id, property) in system.properties.iter() {
-            let sought = property.kind == PropertyKind::Reachable;
-            if let Some(at) = behaviour.find(property.formula, sought) {
-                assert_eq!(behaviour.holds_at(property.formula, at), sought);
+            if let Some(at) = behaviour.shows(property) {
+                let sought = property.kind == PropertyKind::Reachable;
+                assert_eq!(behaviour.holds(property.formula, at), sought);
                 explain::explain(&behaviour, id, at);
             }
         }
