@@ -53,7 +53,7 @@ fn a_file_past_a_limit_is_refused_within_four_gigabytes() {
         format!("delta 1; property p: {}true;", "not ".repeat(1_000_000)),
         "delta 1; automaton P[i in 1..1000000000] { location a; initial a; }".to_owned(),
         "delta 1; signal s; property p: forall i in 1..2000: forall j in 1..2000: s;".to_owned(),
-        "delta 1; signal s; property p: eventually[0,1000000000] s;".to_owned(),
+        "delta 1; signal s; property p: eventually[0,10000000000000] s;".to_owned(),
         "// A comment.\n".repeat(400_000),
     ];
     for text in texts {
@@ -81,7 +81,7 @@ fn the_recipes_in_the_manual_are_formulas() {
     let table = page.split("\n## ").find(|section| section.starts_with("Recipes")).unwrap();
     let recipes: Vec<_> =
         table.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit('`').next()).collect();
-    let mut model = "delta 1; const N = 2; signal p, q, req, ack, fault, alarm;
+    let mut model = "delta 1; const N = 2; signal p, q, req, ack, fault, alarm; chan request, reply;
         automaton A { location a, b; initial a; }
         automaton P[i in 1..N] { location cs; initial cs; }"
         .to_owned();
