@@ -14,6 +14,8 @@ mod measure;
 mod samples;
 mod status;
 pub(crate) mod sweep;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 pub(crate) mod tightening;
 mod timeline;

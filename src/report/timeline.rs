@@ -2,7 +2,7 @@
 
 use crate::base::{Direction, Interval, Time};
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::{Position, State};
+use crate::evidence::trace::{Position, Run, State};
 use crate::model::FormulaId;
 
 pub(super) struct Timeline<'a> {
@@ -80,4 +80,16 @@ pub(super) fn sorted(positions: impl IntoIterator<Item = Position>) -> Vec<Posit
     positions.sort();
     positions.dedup();
     positions
+}
+
+/// The time of a position in a list of steps, with the step's number where several share it.
+pub(super) fn label_step(run: &Run, position: Position) -> String {
+    let Position { time, state } = position;
+    let mut steps = run.positions(time).filter(|it| it.state > 0);
+    match (steps.next(), steps.next()) {
+        (Some(first), Some(_)) if first.state <= state => {
+            format!("{time} #{}", state - first.state + 1)
+        }
+        _ => time.to_string(),
+    }
 }

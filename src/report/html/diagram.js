@@ -78,7 +78,8 @@ class Diagram {
       this.box.style.setProperty(variable, `${longest * CHARACTER_WIDTH + 14}px`);
     };
     reserve("--wanted-names", wanted.map((row) => row.name.length + depthOf(row) * 1.4));
-    reserve("--wanted-values", wanted.flatMap((row) => row.values ?? []).map(({ text }) => text.length));
+    const values = wanted.flatMap((row) => row.values ?? []).map(({ text }) => text);
+    reserve("--wanted-values", [...values, this.timeline.show(this.timeline.end)].map((text) => text.length));
 
     const others = this.timeline.rows.filter((row) => !row.matters).length;
     const button = this.find("[data-key=a]");

@@ -3,12 +3,12 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::markup::{escape, put};
-use crate::base::Time;
 use crate::evidence::replay::Behaviour;
 use crate::model::{AutomatonId, ChannelId, EdgeRef, Role};
 use crate::report::clauses::find_channel;
 use crate::report::marks::Marks;
 use crate::report::text::clip;
+use crate::report::timeline::label_step;
 
 /// Further automata are left out.
 const MOST_LINES: usize = 12;
@@ -27,6 +27,7 @@ struct Chart<'a> {
     margin: usize,
     column: usize,
     body: String,
+    width: usize,
     height: usize,
 }
 
@@ -64,7 +65,7 @@ pub(super) fn render(
     let lines =
         (0..chart.automata.len()).map(|it| format!("M{} 0V{}", chart.centre(it), chart.height));
     let (names, lines) = (names.collect::<String>(), lines.collect::<String>());
-    let (width, Chart { body, height, .. }) = (chart.width(), chart);
+    let Chart { body, width, height, .. } = chart;
     let more =
         if omitted > 0 { format!(", without {omitted} more automata") } else { String::new() };
     Some(format!(
@@ -91,18 +92,17 @@ impl<'a> Chart<'a> {
         let channels = indices.iter().flat_map(|&index| behaviour.channel(index as u128));
         let names = names.chain(channels.map(|channel| &system.channels[channel].name));
         let column = names.map(|name| name.width()).fold(6, usize::max).min(NAME_COLUMNS);
-        let margin = states.map(|state| state.time.to_string().len()).fold(1, usize::max);
+        let margin = indices
+            .iter()
+            .map(|&index| label_step(run, run.entry(index as u128)).len())
+            .fold(1, usize::max);
         let [margin, column] = [margin, column].map(|count| count * CHARACTER_WIDTH + 3 * GAP);
-        Chart { behaviour, automata, margin, column, body: String::new(), height: 0 }
+        let width = margin + column * automata.len() + GAP;
+        Chart { behaviour, automata, margin, column, body: String::new(), width, height: 0 }
     }
 
     fn centre(&self, rank: usize) -> usize {
         self.margin + self.column * rank + self.column / 2
-    }
-
-    /// It holds the longest note too.
-    fn width(&self) -> usize {
-        (self.margin + self.column * self.automata.len()).max(56 * CHARACTER_WIDTH)
     }
 
     fn find_line(&self, automaton: AutomatonId) -> Option<usize> {
@@ -110,6 +110,7 @@ impl<'a> Chart<'a> {
     }
 
     fn add_note(&mut self, text: &str) {
+        self.width = self.width.max(text.width() * CHARACTER_WIDTH + 2 * GAP);
         put!(self.body, r#"<text class="note" x="{GAP}" y="{}">{text}</text>"#, self.height + 15);
         self.height += BOX_HEIGHT + GAP / 2;
     }
@@ -146,7 +147,7 @@ impl<'a> Chart<'a> {
             put!(drawn, r#"<text x="{x}" y="{}">{}</text>"#, y + 13, escape(&name));
         }
         self.height += BOX_HEIGHT + GAP / 2;
-        self.add_band(index, state.time, top, &drawn);
+        self.add_band(index, top, &drawn);
     }
 
     /// Arrows lead from a sender to its receivers. Automata that move as equals are only joined.
@@ -182,10 +183,12 @@ impl<'a> Chart<'a> {
         put!(drawn, r#"<text class="channel {side}" x="{x}" y="{}">{name}</text>"#, y - 4);
     }
 
-    fn add_band(&mut self, index: usize, time: Time, top: usize, drawn: &str) {
-        let (width, height) = (self.width(), self.height - top);
+    fn add_band(&mut self, index: usize, top: usize, drawn: &str) {
+        let run = self.behaviour.run();
+        let time = label_step(run, run.entry(index as u128));
+        let height = self.height - top;
         put!(self.body, r#"<g data-state="{index}">"#);
-        put!(self.body, r#"<rect class="band" y="{top}" width="{width}" height="{height}"/>"#);
+        put!(self.body, r#"<rect class="band" y="{top}" width="100%" height="{height}"/>"#);
         put!(self.body, r#"<text class="time" x="{GAP}" y="{}">{time}</text>"#, self.height - 9);
         put!(self.body, "{drawn}</g>\n");
     }

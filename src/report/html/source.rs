@@ -14,7 +14,7 @@ pub(super) fn render(source: &Source, whole: Span, marked: Option<Span>) -> Stri
     }
     let [before, inside, after] =
         [(whole.start, marked.start), (marked.start, marked.end), (marked.end, whole.end)]
-            .map(|(start, end)| escape_lines(source.slice(Span { start, end })));
+            .map(|(start, end)| escape_lines(&read(source, Span { start, end })));
     let inside = if inside.is_empty() { inside } else { format!("<mark>{inside}</mark>") };
     format!(
         "<div class=\"source\"><span class=\"faint\">{}</span><pre>{before}{inside}{after}</pre></div>\n",
@@ -35,6 +35,17 @@ pub(super) fn render_marked(source: &Source, marked: Span) -> String {
 pub(super) fn render_plain(text: &str) -> String {
     let lines: Vec<_> = text.lines().map(escape).collect();
     format!("<div class=\"source\"><pre>{}</pre></div>\n", lines.join("\n"))
+}
+
+/// The text as its author typed it: in UPPAAL's XML, a `<` is saved as `&lt;`.
+fn read(source: &Source, span: Span) -> String {
+    let text = source.slice(span).to_string();
+    if !(text.contains('&') && source.text.contains("</nta>")) {
+        return text;
+    }
+    let entities =
+        [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")];
+    entities.into_iter().fold(text, |text, (entity, sign)| text.replace(entity, sign))
 }
 
 fn escape_lines(text: &str) -> String {
@@ -59,6 +70,12 @@ mod tests {
         let markup = show("  a < b\nc d", 8..11, 2..5);
         assert!(markup.contains("line 2</span><pre>c d</pre>"), "{markup}");
         assert!(markup.contains("line 1</span><pre><mark>a &lt;</mark> b</pre>"), "{markup}");
+    }
+
+    #[test]
+    fn only_xml_has_its_entities_read() {
+        assert!(show("x &lt; 1</nta>", 0..8, 0..1).contains("</mark> &lt; 1</pre>"));
+        assert!(show("x &lt; 1", 0..8, 0..1).contains("</mark> &amp;lt; 1</pre>"));
     }
 
     #[test]

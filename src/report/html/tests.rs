@@ -151,5 +151,6 @@ fn steps_at_one_instant_get_room_and_a_vast_wait_is_cut_short() {
     {
         assert!(page.contains(part), "{part}");
     }
-    assert_eq!(page.matches("class=\"message\"").count(), 2);
+    let first = page.split("</section>").next().unwrap();
+    assert_eq!(first.matches("class=\"message\"").count(), 2);
 }

@@ -11,6 +11,7 @@ use crate::model::PropertyId;
 use crate::report::find_last_time;
 use crate::report::marks::Marks;
 use crate::report::text::{Scribe, by_nearness};
+use crate::report::timeline::label_step;
 
 /// Of a longer trace, the table and the chart keep the steps nearest to what is explained.
 const MOST_STEPS: usize = 1500;
@@ -103,7 +104,7 @@ fn render_changes(
         let entry = run.entry(index as u128);
         let class = if at == Some(entry) { " class=\"finding\"" } else { "" };
         put!(out, r#"<tbody data-state="{index}" data-time="{}"{class}>"#, entry.time);
-        let mut label = entry.time.to_string();
+        let mut label = label_step(run, entry);
         for entry in scribe.entries(index) {
             let [line, change, clocks] =
                 [entry.line, entry.change, entry.clocks].map(|it| keep_clauses(&it));

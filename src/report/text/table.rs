@@ -6,10 +6,10 @@ use super::changes::{Entry, Scribe};
 use super::focus::by_nearness;
 use super::line::{Line, Tone, paragraph, wrap};
 use super::{INDENT, Look};
-use crate::base::Time;
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
 use crate::report::marks::Marks;
+use crate::report::timeline::label_step;
 
 /// Unless all are asked for, this many steps are listed.
 const MOST_STEPS: usize = 12;
@@ -48,7 +48,11 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
         change: vec!["change".into()],
         clocks: vec!["clocks".into()],
     };
-    let layout = Layout::new(kept.iter().map(|&it| listed[it].time), steps.iter().flatten(), look);
+    let layout = Layout::new(
+        kept.iter().map(|&it| label_step(run, listed[it])),
+        steps.iter().flatten(),
+        look,
+    );
     let mut lines = layout.row((Tone::Faint, "  time"), Tone::Faint, &heading);
     let note =
         |text: &str| paragraph(Tone::Faint, &" ".repeat(INDENT.len() + 2), text, look.columns());
@@ -61,7 +65,7 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
         lines.extend(loop_note.take_if(|_| position >= marks.tail.from).into_iter().flatten());
         let (tone, mark) =
             if position == marks.at { (Tone::of(marks.verdict), '>') } else { (Tone::Plain, ' ') };
-        let mut label = format!("{mark} {}", position.time);
+        let mut label = format!("{mark} {}", label_step(run, position));
         for entry in entries {
             lines.extend(layout.row((tone, &std::mem::take(&mut label)), Tone::Plain, entry));
         }
@@ -89,7 +93,7 @@ struct Layout {
 
 impl Layout {
     fn new<'e>(
-        times: impl Iterator<Item = Time>,
+        times: impl Iterator<Item = String>,
         entries: impl Iterator<Item = &'e Entry> + Clone,
         look: Look,
     ) -> Layout {
@@ -100,7 +104,7 @@ impl Layout {
                 .filter(|&width| width > 0);
             widths.max().map_or(0, |width| width.max(heading))
         };
-        let time = times.map(|time| time.to_string().len()).fold(4, usize::max) + 2;
+        let time = times.map(|time| time.len()).fold(4, usize::max) + 2;
         let line = widest(|entry| &entry.line, 4);
         let room = look.columns().saturating_sub(INDENT.len() + time + line + 6).max(16);
         let (change, clocks) = (widest(|entry| &entry.change, 6), widest(|entry| &entry.clocks, 6));

@@ -9,12 +9,14 @@ use super::graph::{ARROWHEAD, Graph, Link, Picture, Point, Rectangle, render_arr
 use crate::report::html::markup::put;
 
 /// Placing labels takes quadratic time, so this limits the nodes, links and bends.
-const MOST_PARTS: usize = 1500;
+const MOST_PARTS: usize = 800;
 /// The least factor leaves room for labels. Beyond the greatest, boxes may overlap instead.
 const SPREAD: (f64, f64) = (1.3, 2.5);
 /// The room that is wanted between two boxes, and between two lines with the same ends.
 const GAP: f64 = 26.0;
 const CORNER_RADIUS: f64 = 10.0;
+/// A label that hides a line counts as covering a strip this wide.
+const LINE_WEIGHT: f64 = 8.0;
 const MARGIN: f64 = 10.0;
 
 /// The picture, unless the graph is too large or its nodes have no places of their own.
@@ -33,7 +35,7 @@ pub(super) fn draw(graph: &Graph) -> Option<Picture> {
     taken.extend(lines.iter().flat_map(|line| line.last()).map(around(3.0 * ARROWHEAD)));
     let mut arrows = Vec::new();
     for (link, line) in graph.links.iter().zip(&lines) {
-        let label = place_label(line, link.label, &taken);
+        let label = place_label(line, link.label, &taken, &lines);
         arrows.push((render_line(line), label.centre));
         taken.push(label);
     }
@@ -91,7 +93,12 @@ fn route(
     [vec![first], bends, vec![last]].concat()
 }
 
-fn place_label(line: &[Point], size: Point, taken: &[Rectangle]) -> Rectangle {
+fn place_label(
+    line: &[Point],
+    size: Point,
+    taken: &[Rectangle],
+    lines: &[Vec<Point>],
+) -> Rectangle {
     let middles = line.windows(2).map(|ends| ends[0].add(ends[1]).scale(0.5));
     let mut spots: Vec<Point> = middles.chain(line[1..line.len() - 1].iter().copied()).collect();
     let middle = line[(line.len() - 1) / 2].add(line[line.len() / 2]).scale(0.5);
@@ -104,7 +111,8 @@ fn place_label(line: &[Point], size: Point, taken: &[Rectangle]) -> Rectangle {
     let choices = choices.map(|centre| {
         let label = Rectangle { centre, size };
         let covered: f64 = taken.iter().map(|other| label.overlap(*other)).sum();
-        (label, covered + 4.0 * label.length_within(line))
+        let crossed: f64 = lines.iter().map(|line| label.length_within(line)).sum();
+        (label, covered + LINE_WEIGHT * crossed)
     });
     let best = choices.min_by(|a, b| a.1.total_cmp(&b.1));
     best.map_or(Rectangle { centre: middle, size }, |(label, _)| label)
@@ -150,7 +158,12 @@ impl Rectangle {
     /// Roughly how much of `line` runs through this.
     fn length_within(self, line: &[Point]) -> f64 {
         const SAMPLES: u32 = 12;
-        let pieces = line.windows(2).map(|ends| {
+        let is_near = |ends: &&[Point]| {
+            let (centre, way) = (ends[0].add(ends[1]).scale(0.5), ends[1].sub(ends[0]));
+            let size = self.size.add(Point::new(way.x.abs(), way.y.abs()));
+            Rectangle { centre, size }.holds(self.centre)
+        };
+        let pieces = line.windows(2).filter(is_near).map(|ends| {
             let step = ends[1].sub(ends[0]).scale(1.0 / f64::from(SAMPLES));
             let inside = (0..SAMPLES).filter(|&n| self.holds(ends[0].add(step.scale(n.into()))));
             inside.count() as f64 * step.length()

@@ -1,0 +1,142 @@
+//! What all reports have in common, on runs of every kind.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use serde_json::json;
+use unicode_width::UnicodeWidthStr;
+
+use super::marks::can_draw;
+use super::text::{self, Look, paint};
+use super::timeline::Timeline;
+use super::{FileReport, html, json, name_outcome, vcd};
+use crate::base::Time;
+use crate::evidence::explain::explain;
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
+use crate::model::{PropertyId, System};
+use crate::readers::tam::elaborate::system;
+use crate::testing::{Shape, foreign, model, random_endings, scripted_run, time};
+use crate::verify::{Finding, Measure, Verdict, Witness};
+
+/// Visits random runs that show their model's property or query, with where they do.
+fn visit_runs(visit: impl Fn(&mut Rng, &Behaviour, PropertyId, Position)) {
+    let mut count = 0;
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let shapes = [Shape::DENSE, Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }];
+        let system = system(&model(rng, &shapes[seed as usize % shapes.len()]));
+        let (id, property) = system.properties.iter().next().unwrap();
+        let mut runs = random_endings(rng, &system, system.step / 2, 12);
+        rng.shuffle(&mut runs);
+        let replayed = runs.iter().flat_map(|run| Behaviour::replay_as(&system, run, property));
+        for (at, behaviour) in replayed.filter_map(|it| Some((it.shows(property)?, it))).take(3) {
+            visit(rng, &behaviour, id, at);
+            count += 1;
+        }
+    }
+    assert!(count > 100, "{count}");
+}
+
+#[test]
+fn a_row_has_the_truth_of_its_formula_at_every_position() {
+    visit_runs(|_, behaviour, id, at| {
+        let (system, run) = (behaviour.system(), behaviour.run());
+        let formula = system.properties[id].formula;
+        if !can_draw(behaviour, formula) {
+            return;
+        }
+        let end = run.length() + run.period();
+        let changes = Timeline::new(behaviour, Time::ZERO, end, at).truth(formula);
+        let times = (0..).map(|count| system.step * count / 4).take_while(|&time| time <= end);
+        for position in times.flat_map(|time| run.positions(time)) {
+            let last = changes.iter().rfind(|change| change.position <= position).unwrap();
+            let drawn = if last.position == position { last.there } else { last.after };
+            assert_eq!(
+                drawn,
+                behaviour.holds(formula, position),
+                "{position:?}\n{}",
+                system.source.text
+            );
+        }
+    });
+}
+
+#[test]
+fn every_report_takes_every_kind_of_run() {
+    visit_runs(|rng, behaviour, id, at| {
+        let look = Look { full: rng.bool(), ..Look::of_width(rng.usize(40..170)) };
+        let from = time("1/3") * rng.i128(0..30);
+        let view = Some((from, from + time("1/7") * rng.i128(0..99)));
+        let mut lines = text::trace(behaviour, id, at, look);
+        lines.extend(text::diagram(behaviour, &explain(behaviour, id, at), view, look));
+        let shown = paint(&lines, false);
+        assert!(shown.lines().all(|line| line.width() <= look.width), "{look:?}\n{shown}");
+
+        let page = html::replay_page(behaviour, &[(id, Some(at))]);
+        assert_eq!(page.matches(" data-time=").count(), behaviour.run().states.len());
+        assert!(!page.contains(r#""axis":[]"#) && !page.contains(r#""end":"0""#));
+        let dump = vcd::dump(behaviour, id, at);
+        let mut parser = ::vcd::Parser::new(dump.as_bytes());
+        assert!(parser.parse_header().is_ok() && parser.all(|command| command.is_ok()), "{dump}");
+    });
+}
+
+fn report_first(system: System, finding: Finding) -> FileReport {
+    let first = system.properties.ids().next().unwrap();
+    FileReport::new(&Arc::new(system), vec![(first, finding)])
+}
+
+fn print(file: &FileReport) -> String {
+    let lines = super::render_all(file.system.as_ref().unwrap(), &file.answers, Look::FOR_FILES);
+    paint(&lines.unwrap(), false)
+}
+
+#[test]
+fn another_tools_run_is_told_in_its_words_up_to_the_abort() {
+    let text = "int[0,2] n; clock x; void bump() { n++; }
+process P() { state a; init a;
+  trans a -> a { select k : int[1,2]; guard x >= k; assign bump(), x = 0; }; }
+system P;";
+    let system = foreign(text, &["A[] n < 3"]);
+    let run = scripted_run(&system, "1 P>a n=1; 3 P>a#2 n=2; abort 4 P>a");
+    let witness = Some(Witness { at: run.position(time("4")), run });
+    let file = report_first(system, Finding { witness, ..Finding::new(Verdict::Aborted) });
+    insta::assert_snapshot!(print(&file));
+    assert!(html::page(&[file]).unwrap().contains("The run aborts at 4, on trying P: a -&gt; a."));
+}
+
+#[test]
+fn measured_values_say_whether_they_are_reached() {
+    let text = "var n : 0..9; automaton A { clock x, y; location a; initial a; } query q: sup: n, A.x, A.y;";
+    let values = [(Some("8"), true), (Some("7/2"), false), (None, false)];
+    let values =
+        values.map(|(value, attained)| Measure { value: value.map(time), attained }).into();
+    let file = report_first(system(text), Finding { values, ..Finding::new(Verdict::Measured) });
+    let (id, finding) = &file.answers[0];
+    assert_eq!(name_outcome(file.system.as_ref().unwrap(), *id, finding), "measured 8, <7/2, inf");
+    let sentences = "  The greatest value of n is 8.\n  \
+        A.x stays below 7/2, but comes arbitrarily close to it.\n  A.y has no upper limit.\n";
+    assert!(print(&file).contains(sentences), "{}", print(&file));
+    let result = &json::describe_check(&[file])["results"][0];
+    assert!(result["kind"] == "query" && result["text"] == "sup: n, A.x, A.y");
+    let wanted = json!([
+        {"value": "8", "attained": true},
+        {"value": "7/2", "attained": false},
+        {"value": "inf", "attained": false},
+    ]);
+    assert_eq!(result["values"], wanted);
+}
+
+#[test]
+fn only_no_delta_or_a_query_makes_format_2() {
+    let format = |texts: &[&str]| {
+        let files =
+            texts.iter().map(|text| report_first(system(text), Finding::new(Verdict::Proved)));
+        json::describe_check(&Vec::from_iter(files))["format"].clone()
+    };
+    let old = "delta 1; signal b; property p: b; query unasked: E<> b;";
+    let (dense, query) = ("signal b; property p: b;", "delta 1; signal b; query q: A[] b;");
+    assert_eq!([format(&[old]), format(&[old, old])], [1, 1]);
+    assert_eq!([format(&[dense]), format(&[query]), format(&[old, dense])], [2, 2, 2]);
+}
