@@ -86,9 +86,6 @@ fn admit(
     let as_a =
         |standard| restore(system, saved, standard).map_err(|it| refusal(saved, standard, &it));
     let is_query = |property: &Property| matches!(property.kind, PropertyKind::Query(_));
-    if owner.is_some_and(is_query) {
-        return as_a(Standard::Run);
-    }
     if let Ending::Abort { time, .. } = saved.run.ending {
         let (run, notes) = as_a(Standard::Run)?;
         let aborts = |replayed: Behaviour| {
@@ -101,7 +98,7 @@ fn admit(
         };
     }
     let may_be_a_run = owner.is_none() && system.properties.values().any(is_query);
-    if may_be_a_run && !saved.run.diverges() {
+    if owner.is_some_and(is_query) || may_be_a_run && !saved.run.diverges() {
         return as_a(Standard::Run);
     }
     as_a(Standard::Behaviour).or_else(|refusal| {
@@ -118,4 +115,57 @@ fn refusal(saved: &SavedTrace, standard: Standard, defect: &Defect) -> String {
     let whose = saved.name.as_ref().map(|name| format!(" of `{}`", printable(name)));
     let what = if standard == Standard::Run { "run" } else { "behaviour" };
     format!("the trace{} is not a {what}: {defect}", whose.unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::judge;
+    use crate::evidence::trace::to_json;
+    use crate::model::System;
+    use crate::testing::{foreign, scripted_run};
+
+    /// The verdicts of a trace that was saved under this name, or else why it is refused.
+    fn judged(system: &System, name: Option<&str>, script: &str) -> String {
+        let trace = to_json(system, &scripted_run(system, script), None);
+        let saved = json!({"name": name, "trace": trace}).to_string();
+        let judgement =
+            judge(system, &system.properties.ids().collect::<Vec<_>>(), saved.as_bytes());
+        judgement.map_or_else(
+            |refusal| refusal,
+            |judgement| {
+                let answers = judgement.answers.iter();
+                answers
+                    .map(|(id, it)| {
+                        format!("{} {};", system.properties[*id].name, it.verdict.name())
+                    })
+                    .collect()
+            },
+        )
+    }
+
+    #[test]
+    fn only_a_behaviour_answers_a_property_but_any_run_a_query() {
+        let text = "automaton A { location a, b; initial a; live a; a -> b; }
+            property stays: A.a; query goes: E<> A.b; query must: A<> A.b;";
+        let system = foreign(text, &[]);
+        assert_eq!(judged(&system, Some("goes"), "1 A>b"), "stays violated;goes witnessed;");
+        assert_eq!(judged(&system, None, "1 A>b; stop 1"), "goes witnessed;");
+        assert_eq!(judged(&system, None, ""), "must violated;");
+        assert!(judged(&system, Some("stays"), "").contains("not a behaviour: A stays in a"));
+        assert!(judged(&system, Some("stays"), "1 A>b; stop 1").contains("the trace ends"));
+        assert!(judged(&system, Some("goes"), "1 A@b; stop 1").contains("not a run: at 1"));
+    }
+
+    #[test]
+    fn an_abort_is_the_verdict_of_the_query_that_it_was_saved_for() {
+        let text =
+            "int[0,1] n; process P() { state a; init a; trans a -> a { assign n++; }; } system P;";
+        let system = foreign(text, &["A[] n >= 0", "E<> 1 / n == 5"]);
+        assert_eq!(judged(&system, Some("q1"), "0 P>a n=1; abort 0 P>a"), "q1 aborted;");
+        assert_eq!(judged(&system, None, "0 P>a n=1; abort 0 P>a"), "q1 aborted;q2 aborted;");
+        assert_eq!(judged(&system, None, "abort 0"), "q2 aborted;");
+        assert!(judged(&system, Some("q2"), "0 P>a n=1; abort 0").contains("nothing fails there"));
+    }
 }

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{Shape, all_prefixes, all_runs, model, random_endings, random_run, time};
+use super::{
+    Shape, all_prefixes, all_runs, foreign, in_all_formats, model, random_endings, random_run, time,
+};
 use crate::evidence::replay::Behaviour;
 use crate::readers::tam::elaborate::system;
 
@@ -67,4 +69,25 @@ fn random_queries_meet_runs_of_every_kind() {
         zeno += usize::from(runs.iter().any(|run| !run.diverges() && !run.repeated().is_empty()));
     }
     assert!((20..=70).contains(&shown) && stuck >= 3 && zeno >= 3, "{shown} {stuck} {zeno}");
+}
+
+#[test]
+fn a_network_has_the_same_runs_in_all_three_formats() {
+    let mut reached = 0;
+    for seed in 0..40 {
+        let texts = in_all_formats(&mut Rng::with_seed(seed));
+        let [tam, uppaal, tchecker] = texts.each_ref().map(|text| {
+            let system = foreign(text, &[]);
+            let goal = system.properties.values().next().unwrap();
+            let runs = all_prefixes(&system, time("1"), time("4"), 60).into_iter();
+            let judged = runs.map(|run| {
+                let replayed = Behaviour::replay_run(&system, &run).unwrap();
+                (replayed.shows(goal), replayed.is_maximal(), run.clone())
+            });
+            judged.collect::<Vec<_>>()
+        });
+        assert!(tam == uppaal && tam == tchecker, "{}", texts.concat());
+        reached += usize::from(tam.iter().any(|it| it.0.is_some()));
+    }
+    assert!((5..35).contains(&reached), "{reached}");
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::origin::written;
-use crate::evidence::replay::{Behaviour, Valuation, terms_in};
+use crate::evidence::replay::{Behaviour, Valuation, subterms, terms_in};
 use crate::model::{
-    AutomatonId, ChannelId, EdgeRef, FormulaId, FormulaKind, TermId, VariableId, atoms,
+    AutomatonId, ChannelId, EdgeRef, FormulaId, FormulaKind, TermId, TermKind, VariableId, atoms,
 };
 
 /// Influences are followed back from this many automata.
@@ -91,9 +91,13 @@ impl Cast<'_> {
 
     /// An index may pick another element in each state.
     fn add_terms(&mut self, terms: Vec<TermId>) {
-        for state in &self.behaviour.run().states {
-            let read = Valuation::new(self.behaviour.system(), state).variables_read(terms.clone());
-            self.variables.extend(read.into_iter().filter(|&variable| self.seen.insert(variable)));
+        let (system, states) = (self.behaviour.system(), &self.behaviour.run().states);
+        for term in subterms(system, terms) {
+            let TermKind::Variable(element) = &system.terms[term].kind else { continue };
+            let states = if element.candidates().len() > 1 { states } else { &states[..1] };
+            let read =
+                states.iter().filter_map(|state| Valuation::new(system, state).pick(element));
+            self.variables.extend(read.filter(|&variable| self.seen.insert(variable)));
         }
     }
 

@@ -60,7 +60,7 @@ pub(crate) fn explain(
             }
             query::tell_abort(behaviour, asked, edges)
         }
-        (PropertyKind::Query(query), _) => query::tell(behaviour, asked.formula, query, position),
+        (PropertyKind::Query(query), _) => query::tell(behaviour, asked, query, position),
         (kind, _) => {
             let failed = kind == PropertyKind::Always && !behaviour.holds(asked.formula, position);
             narrator::tell(behaviour, asked.formula, position, failed)

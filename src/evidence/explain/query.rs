@@ -11,14 +11,10 @@ use crate::model::{EdgeRef, FormulaId, FormulaKind, Property, QueryId, QueryKind
 /// Of the automata in a deadlock, this many get a sentence.
 const MOST_WAITING: usize = 12;
 
-pub(super) fn tell(
-    behaviour: &Behaviour,
-    condition: FormulaId,
-    query: QueryId,
-    at: Position,
-) -> Story {
-    let system = behaviour.system();
+pub(super) fn tell(behaviour: &Behaviour, asked: &Property, query: QueryId, at: Position) -> Story {
+    let (system, condition) = (behaviour.system(), asked.formula);
     let (kept, claim) = match system.queries[query].kind {
+        _ if behaviour.shows(asked).is_none() => return tell_state(behaviour, condition, at),
         QueryKind::PotentiallyAlways => (condition, "holds throughout this run"),
         QueryKind::Inevitably => (condition, "never holds on this run"),
         QueryKind::LeadsTo(answer) => (answer, "never holds from then on"),

@@ -122,7 +122,7 @@ automaton B { location a, b, c; initial a; invariant c: n == 2;
   a -> b receive go;
   b -> a; }";
     let stuck = model
-        .replace("b -> a reset", "b -> c; b -> b send back; b -> a when x < 1 reset")
+        .replace("b -> a reset", "b -> c; b -> b when x > 4 send back; b -> a when x < 1 reset")
         .replace("b -> a; }", "b -> a receive go; }");
     let (blink, once) = ("2 A>b B>b n=1; 2 A>a n=0; 2 B>a", "2 A>b B>b n=1; before 5");
     let cases = [

@@ -6,7 +6,8 @@ use super::obstacle::Obstacle;
 use crate::evidence::trace::Position;
 use crate::model::{AutomatonId, EdgeRef, Role};
 
-/// Of an automaton's edges, this many reasons are given.
+/// Of an automaton's edges, this many are looked at, and this many reasons are given.
+const MOST_EDGES: usize = 64;
 const MOST_REASONS: usize = 4;
 
 impl Behaviour<'_> {
@@ -43,12 +44,12 @@ impl Behaviour<'_> {
     }
 }
 
-impl Instant<'_> {
+impl<'a> Instant<'a> {
     fn wait_of(&self, id: AutomatonId, offers: &[Vec<EdgeRef>]) -> String {
         let automaton = &self.system.automata[id];
         let (name, at) = (&automaton.name, &automaton.locations[self.state.locations[id]].name);
         let mut needs: Vec<String> = Vec::new();
-        for need in self.leaving(id).map(|edge| self.need(edge, offers)) {
+        for need in self.leaving(id).take(MOST_EDGES).map(|edge| self.need(edge, offers)) {
             if !needs.contains(&need) {
                 needs.push(need);
             }
@@ -56,11 +57,24 @@ impl Instant<'_> {
         if needs.is_empty() {
             return format!("{name} is in {at}, which no edge leaves.");
         }
-        if needs.len() > MOST_REASONS {
-            let more = needs.split_off(MOST_REASONS - 1).len();
-            needs.push(format!("for one of {more} other things"));
+        if needs.len() > MOST_REASONS || self.leaving(id).nth(MOST_EDGES).is_some() {
+            needs.truncate(MOST_REASONS - 1);
+            needs.push("for what its other edges need".into());
         }
         format!("{name} waits in {at} {}.", needs.join(", or "))
+    }
+
+    /// The first point that waiting can reach at which the guard of `id` holds.
+    fn opening(&self, id: EdgeRef) -> Option<Instant<'a>> {
+        self.check_patience().ok()?;
+        let mut now = Instant::new(self.walker, self.waited);
+        while now.check_invariants().is_ok() {
+            if now.open(id).is_ok() {
+                return Some(now);
+            }
+            now = now.later(None)?;
+        }
+        None
     }
 
     /// What keeps `id` from firing, to follow the word "waits".
@@ -70,7 +84,10 @@ impl Instant<'_> {
         let message = match self.open(id) {
             Ok(message) => message,
             Err(Obstacle::FalseGuard(_, guard)) => {
-                return format!("for `{}`{}", system.show(guard), self.facts(guard));
+                return match self.opening(id) {
+                    Some(later) => later.need(id, &later.offers().unwrap_or_default()),
+                    None => format!("for `{}`{}", system.show(guard), self.facts(guard)),
+                };
             }
             Err(obstacle) => return format!("to go to {to}, but {}", self.describe(obstacle)),
         };

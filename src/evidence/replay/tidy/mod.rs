@@ -110,6 +110,7 @@ struct Tidier<'a> {
     /// Every edit keeps to it.
     grid: Grid,
     budget: usize,
+    work_per_state: usize,
     best: Draft,
     cost: Cost,
 }
@@ -126,7 +127,10 @@ impl<'a> Tidier<'a> {
             _ if system.has_delta() && run.diverges() => BUDGET,
             _ => ZONE_BUDGET,
         };
-        Some(Tidier { system, judge, stop, grid, budget, best, cost })
+        // Urgency and broadcasts make a step look through the edges.
+        let edges: usize = system.automata.values().map(|it| it.edges.len()).sum();
+        let work_per_state = 40 + size_of_state(system) + edges / 16;
+        Some(Tidier { system, judge, stop, grid, budget, work_per_state, best, cost })
     }
 
     fn is_spent(&self) -> bool {
@@ -150,7 +154,7 @@ impl<'a> Tidier<'a> {
             return false;
         }
         let states = edit.states.len();
-        self.spend(states * (40 + size_of_state(system)));
+        self.spend(states * self.work_per_state);
         let Ok(run) = self.recompute(edit) else { return false };
         let run = run.normalised(system);
         if measure(system, &run, Time::ZERO) >= self.cost {
