@@ -12,6 +12,7 @@ mod page;
 mod process;
 mod programs;
 mod reading;
+mod sampling;
 mod study;
 mod support;
 mod terminal;

@@ -2,4 +2,5 @@
 
 mod encodings;
 mod evaluate;
+mod messages;
 mod views;

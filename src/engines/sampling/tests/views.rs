@@ -1,6 +1,7 @@
 //! Each view of time against the exact evaluator, with and without the reductions.
 
 use super::evaluate::{Values, define_bits};
+use super::messages::cases_with_messages;
 use crate::base::{Id, Stop, Time};
 use crate::engines::Goal;
 use crate::engines::sampling::axioms::{Bit, Scope, Theory, axiomatise};
@@ -90,7 +91,7 @@ fn scopes(case: &Case) -> [Scope; 3] {
 #[test]
 fn covering_views_admit_every_behaviour_and_every_violation() {
     let mut violations = 0;
-    for mut case in cases(150, &SHAPES) {
+    for mut case in cases(150, &SHAPES).chain(cases_with_messages(40)) {
         let (system, step) = (&case.system, case.system.step);
         for scope in scopes(&case) {
             let theory = axiomatise(system, &scope, case.goal);
@@ -162,7 +163,7 @@ fn a_smaller_scope_keeps_every_behaviour() {
 
 #[test]
 fn the_grid_is_exact_on_the_behaviours_that_lie_on_it() {
-    for mut case in cases(150, &SHAPES) {
+    for mut case in cases(150, &SHAPES).chain(cases_with_messages(40)) {
         let scale = case.rng.u32(1..=2);
         let (system, step) = (&case.system, case.system.step / scale.into());
         for scope in &scopes(&case)[..2] {
@@ -191,7 +192,7 @@ fn the_grid_is_exact_on_the_behaviours_that_lie_on_it() {
 #[test]
 fn every_lasso_of_an_exact_view_is_a_violation() {
     let mut found = [0; 3];
-    for case in cases(75, &SHAPES) {
+    for case in cases(75, &SHAPES).chain(cases_with_messages(25)) {
         let theory = axiomatise(&case.system, &Scope::whole(&case.system), case.goal);
         for (view, found) in
             [View::PaperOver, View::Grid(1), View::Grid(2)].into_iter().zip(&mut found)
