@@ -5,11 +5,12 @@ use std::fmt;
 use crate::base::{Time, on_large_stack};
 use crate::evidence::explain::explain;
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace;
+use crate::evidence::trace::{self, Ending};
 use crate::model::{Domain, PropertyId, System};
-use crate::verify::Witness;
+use crate::verify::{Measure, Witness};
 
-/// A behaviour that passed replay: a list of changes, of which the last ones repeat for ever.
+/// A run that passed replay: a list of changes, of which the last ones repeat for ever. With no
+/// `delta`, changes may share an instant, and a query's run may [end](Trace::end).
 ///
 /// ```
 /// use tamtl::{Model, Options, Value, Verifier};
@@ -39,12 +40,32 @@ impl<'a> Trace<'a> {
         self.witness.at.time
     }
 
+    /// Which of [`Trace::states`] holds there, counted from 0.
+    pub fn at_index(self) -> usize {
+        self.witness.run.listed(self.witness.at.state)
+    }
+
+    /// When the run ends, if it does not go on for ever.
+    pub fn end(self) -> Option<Measure> {
+        let (time, attained) = match self.witness.run.ending {
+            Ending::Loop { .. } => return None,
+            Ending::Stop { time, attained } => (time, attained),
+            Ending::Abort { time, .. } => (time, true),
+        };
+        Some(Measure { value: Some(time), attained })
+    }
+
+    /// The first of [`Trace::states`] that repeats, or their number if none does.
+    pub fn loop_index(self) -> usize {
+        self.witness.run.loop_index()
+    }
+
     /// The changes from this instant on repeat every [`Trace::period`]. There may be none.
     pub fn loop_start(self) -> Time {
         self.witness.run.loop_start()
     }
 
-    /// The length of one turn of the loop.
+    /// The length of one turn of the loop. It is 0 if the run ends, or if its loop takes no time.
     pub fn period(self) -> Time {
         self.witness.run.period()
     }

@@ -43,7 +43,7 @@ impl From<Answer> for Reply {
     }
 }
 
-/// The supremum or infimum of an expression.
+/// A supremum or an infimum: of a query's expression, or of the times in a run that ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Measure {
     pub(crate) value: Option<Time>,
