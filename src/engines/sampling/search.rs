@@ -66,9 +66,11 @@ impl<'a> Search<'a> {
     fn deepen(mut self) -> Result<Reply, InternalError> {
         let task = self.task;
         let mut last = last_bound(&task.system, &task.settings);
+        let owed = task.settings.bound.unwrap_or_else(|| ample_bound(&task.system));
         let (mut bound, mut cleared) = (0, None);
         while bound < last {
-            bound = next_bound(task, bound, last);
+            let done = bound;
+            bound = next_bound(task, done, last);
             let could_clear = self.can_clear();
             match self.ask_all(bound) {
                 Ok(Level::Cleared(view)) => cleared = Some((bound, view)),
@@ -79,11 +81,12 @@ impl<'a> Search<'a> {
                 }
                 Ok(Level::Open) if could_clear && !self.can_clear() => {
                     // No proof is possible any more; a real run may still lie a little deeper.
-                    let deeper = ample_bound(&task.system).max(2 * bound);
-                    last = last.min(task.settings.bound.unwrap_or(deeper));
+                    last = last.min(owed.max(2 * bound));
                 }
                 Ok(Level::Open) => {}
-                Err(_) if !could_clear => break,
+                Err(halt) if !could_clear && (halt != Halt::Stopped || done >= owed) => {
+                    return Ok(having_cleared(undecided(task.goal, done), None));
+                }
                 Err(halt) => {
                     let unfinished = Answer::Unfinished { cleared: cleared.map(|it| it.0), halt };
                     return Ok(having_cleared(unfinished, cleared.map(|it| it.1)));

@@ -16,7 +16,7 @@ use crate::base::Stop;
 use crate::engines::sampling::longest_time;
 use crate::engines::{Answer, Goal, InternalError, Method, Settings};
 use crate::evidence::replay::Behaviour;
-use crate::model::{FormulaId, PropertyId, System, Warning};
+use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
 use crate::source::Span;
 
 /// What `check` may spend on the warnings about one property's formula.
@@ -86,7 +86,13 @@ impl Checker {
             let mut linter = Linter::new(self, stop.clone());
             let existence = self.existence(&stop.within(self.settings.timeout))?.answer;
             let vacuous = linter.extent("no-behaviour", &existence);
-            let asked = self.system.properties.values().map(|property| property.formula);
+            // A query speaks of runs, and these warnings of behaviours.
+            let asked = self
+                .system
+                .properties
+                .values()
+                .filter(|it| !matches!(it.kind, PropertyKind::Query(_)));
+            let asked = asked.map(|property| property.formula);
             let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
             linter.find_time_locks()?;
             linter.find_range_errors()?;
