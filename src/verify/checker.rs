@@ -87,7 +87,7 @@ impl Checker {
 }
 
 /// Replays a run that tamtl itself found, so that a defect in it is tamtl's fault.
-pub(crate) fn replay_found<'a>(
+pub(super) fn replay_found<'a>(
     system: &'a System,
     run: &'a Run,
 ) -> Result<Behaviour<'a>, InternalError> {

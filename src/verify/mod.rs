@@ -17,7 +17,7 @@ pub use crate::engines::sampling::{Encoding, Form};
 pub(crate) use crate::engines::solver::smt::z3_version;
 pub use crate::engines::{Engine, Measure, Method};
 pub(crate) use crate::engines::{InternalError, Progress, Settings, refusal};
-pub(crate) use checker::{Checker, replay_found};
+pub(crate) use checker::Checker;
 pub use finding::Verdict;
 pub(crate) use finding::{Finding, Witness};
 pub(crate) use lint::Lint;

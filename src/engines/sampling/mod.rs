@@ -42,12 +42,12 @@ pub(super) fn entrants(question: &Question) -> Vec<Entrant> {
     }
     let settings = &question.settings;
     let task = Arc::new(Task::new(question.clone()));
-    let engines: [(Engine, fn(&Task) -> _); 2] =
-        [(Engine::Z3, search::answer), (Engine::Ic3, prove::answer)];
-    let allowed = engines.into_iter().filter(|&(engine, _)| settings.allows(engine));
-    let enter = |(_, answer): (_, fn(&Task) -> _)| {
+    let enter = |engine, answer: fn(&Task) -> _| {
         let task = task.clone();
-        Entrant::new(move || answer(&task)).settling_for_a_bound(settings.method != Method::Auto)
+        let entrant = Entrant::new(move || answer(&task));
+        settings
+            .allows(engine)
+            .then(|| entrant.settling_for_a_bound(settings.method != Method::Auto))
     };
-    allowed.map(enter).collect()
+    enter(Engine::Z3, search::answer).into_iter().chain(enter(Engine::Ic3, prove::answer)).collect()
 }

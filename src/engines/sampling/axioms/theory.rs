@@ -23,13 +23,6 @@ pub(crate) struct Theory {
     pub layout: Layout,
 }
 
-impl Theory {
-    /// Whether the goal is seen to be out of reach with no search at all.
-    pub fn goal_is_false(&self) -> bool {
-        self.goal == Mtl::FALSE
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct Axiom {
     pub extent: Extent,
