@@ -11,7 +11,9 @@ mod time;
 pub(crate) use arena::{Arena, Id, id_type};
 pub(crate) use graph::{Graph, Node, Operator, Ref};
 pub(crate) use print::print_formulas;
-pub(crate) use stack::{address_space_limit, on_large_stack, spawn_detached, spawn_scoped};
+pub(crate) use stack::{
+    address_space_limit, on_large_stack, side_by_side, spawn_detached, spawn_scoped,
+};
 pub(crate) use stop::Halt;
 pub use stop::Stop;
 pub use time::Time;

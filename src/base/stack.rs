@@ -56,3 +56,16 @@ pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
         Err(_) => work(),
     })
 }
+
+/// Does both at once, or one after the other if there is no room for a thread.
+pub(crate) fn side_by_side<A, B: Send>(
+    first: impl FnOnce() -> A,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    std::thread::scope(|scope| match spawn_scoped(scope, &second) {
+        Ok(thread) => {
+            (first(), thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        }
+        Err(_) => (first(), second()),
+    })
+}

@@ -12,6 +12,7 @@ pub struct Stop(Arc<Flag>);
 struct Flag {
     raised: AtomicBool,
     deadline: Option<Instant>,
+    is_deadline_lifted: AtomicBool,
     parent: Option<Stop>,
 }
 
@@ -26,6 +27,13 @@ impl Stop {
         self.0.raised.load(Ordering::Relaxed)
             || self.0.parent.as_ref().is_some_and(Stop::is_raised)
             || self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+                && !self.0.is_deadline_lifted.load(Ordering::Relaxed)
+    }
+
+    /// From now on, only a request ends this work and the work above it.
+    pub(crate) fn lift_deadlines(&self) {
+        self.0.is_deadline_lifted.store(true, Ordering::Relaxed);
+        self.0.parent.iter().for_each(Stop::lift_deadlines);
     }
 
     /// A handle that is raised with this one, and that can be raised alone.
@@ -36,9 +44,9 @@ impl Stop {
     /// A child that also raises itself after `limit`.
     pub(crate) fn within(&self, limit: Duration) -> Stop {
         Stop(Arc::new(Flag {
-            raised: AtomicBool::new(false),
             deadline: Instant::now().checked_add(limit),
             parent: Some(self.clone()),
+            ..Flag::default()
         }))
     }
 }

@@ -13,6 +13,8 @@ pub(crate) enum Answer {
     Found { run: Run, bound: Option<u32> },
     /// No, by a proof. It is `certified` if a second program has checked it.
     Impossible { certified: bool },
+    /// The values of a `sup` or `inf`, each with a proof that nothing exceeds it.
+    Measured { values: Vec<Measure>, certified: bool },
     /// Not within the last bound that was to be tried.
     NoneWithin { bound: u32 },
     /// More time would not tell. The reason is one or more sentences for the user.

@@ -7,6 +7,7 @@ mod refusal;
 pub(crate) mod sampling;
 mod settings;
 pub(crate) mod solver;
+pub(crate) mod zones;
 
 pub use answer::Measure;
 pub(crate) use answer::{Answer, InternalError, Reply};
@@ -20,7 +21,8 @@ pub(crate) use settings::{Progress, Settings};
 /// Races the engines that apply. A run in the reply has yet to be replayed.
 pub(crate) fn decide(question: Question) -> Result<Reply, InternalError> {
     let question = Question { stop: question.stop.child(), ..question };
-    let entrants = sampling::entrants(&question);
+    let entrants: Vec<_> =
+        zones::entrant(&question).into_iter().chain(sampling::entrants(&question)).collect();
     if entrants.is_empty() {
         let why =
             refusal::refuse_sampling(&question.system, question.goal, "Each engine that may run");

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Progress, Settings};
 use crate::base::Stop;
-use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, System};
+use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, System};
 
 /// What to seek at some instant of some behaviour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,8 +15,8 @@ pub(crate) enum Goal {
     Formula(FormulaId, bool),
     Location(AutomatonId, LocationId),
     Edge(EdgeRef),
-    /// That the edge's guard holds, while an update or index would leave its range.
-    OutOfRange(EdgeRef),
+    /// Not a behaviour, but a run that settles this query, or else its values.
+    Query(PropertyId),
 }
 
 /// It owns its parts, so that an engine which is slow to stop can be left behind.

@@ -4,12 +4,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::base::{Halt, Stop};
+use crate::engines::zones::Survey;
 use crate::engines::{
     self, Answer, Engine, Goal, InternalError, Method, Question, Reply, Settings,
 };
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
-use crate::model::{System, Warning};
+use crate::model::System;
 
 /// Checks the properties of one model, sharing what it learns between them.
 pub(crate) struct Checker {
@@ -21,8 +22,8 @@ pub(crate) struct Checker {
     runs: Mutex<Vec<Run>>,
     /// The traces of the properties so far, and who found them.
     pub(super) traces: Mutex<Vec<(Run, Option<Engine>)>>,
-    /// The warnings about time-locks, once they have been looked for.
-    pub(super) time_locks: Mutex<Option<Vec<Warning>>>,
+    /// The runs that cannot go on and the edges that a range blocks, once they have been looked for.
+    pub(super) survey: Mutex<Option<Survey>>,
 }
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -38,11 +39,11 @@ pub(super) fn guarded<T: Send>(
 
 impl Checker {
     pub fn new(system: Arc<System>, settings: Settings) -> Checker {
-        let (existence, runs, traces, time_locks) = Default::default();
-        Checker { system, settings, existence, runs, traces, time_locks }
+        let (existence, runs, traces, survey) = Default::default();
+        Checker { system, settings, existence, runs, traces, survey }
     }
 
-    /// Asks about the model, or about one made from it. A run in the answer has passed replay.
+    /// Asks about the model, or about one made from it. A behaviour in the answer has passed replay.
     pub(super) fn decide(
         &self,
         system: &Arc<System>,
@@ -52,7 +53,10 @@ impl Checker {
     ) -> Result<Reply, InternalError> {
         let (settings, stop) = (settings.clone(), stop.clone());
         let reply = engines::decide(Question { system: system.clone(), goal, settings, stop })?;
-        if let Answer::Found { run, .. } = &reply.answer {
+        if let Answer::Found { run, .. } = &reply.answer
+            && !matches!(goal, Goal::Query(_))
+            && run.diverges()
+        {
             replay_found(system, run)?;
             if Arc::ptr_eq(system, &self.system) {
                 lock(&self.runs).push(run.clone());
@@ -66,7 +70,8 @@ impl Checker {
         if let Some(reply) = &*settled {
             return Ok(reply.clone());
         }
-        let reply = self.decide(&self.system, &self.sharp_settings(), Goal::Behaviour, stop)?;
+        let settings = Settings { certify: self.settings.certify, ..self.sharp_settings() };
+        let reply = self.decide(&self.system, &settings, Goal::Behaviour, stop)?;
         if !matches!(reply.answer, Answer::Unfinished { halt: Halt::Stopped, .. }) {
             *settled = Some(reply.clone());
         }
@@ -77,7 +82,7 @@ impl Checker {
     pub(super) fn sharp_settings(&self) -> Settings {
         let method =
             if self.settings.method == Method::Auto { Method::Auto } else { Method::Bounded };
-        Settings { method, ..self.settings.clone() }
+        Settings { method, certify: false, ..self.settings.clone() }
     }
 
     /// Whether `test` holds of a behaviour met so far.

@@ -48,13 +48,6 @@ impl Verdict {
         }
     }
 
-    pub(crate) fn shown_by_trace(kind: PropertyKind) -> Verdict {
-        match kind {
-            PropertyKind::Always | PropertyKind::Query(_) => Verdict::Violated,
-            PropertyKind::Reachable => Verdict::Witnessed,
-        }
-    }
-
     /// Whether the answer is the one hoped for, or `None` if it is no answer.
     pub(crate) fn passes(self, require_proof: bool) -> Option<bool> {
         match self {
@@ -140,7 +133,9 @@ impl Finding {
     /// A verdict that rests on this reply.
     pub(super) fn of(verdict: Verdict, reply: &Reply) -> Finding {
         let (bound, certified) = match reply.answer {
-            Answer::Impossible { certified } => (None, Some(certified)),
+            Answer::Impossible { certified } | Answer::Measured { certified, .. } => {
+                (None, Some(certified))
+            }
             Answer::NoneWithin { bound } => (Some(bound), None),
             Answer::Found { bound, .. }
             | Answer::Undecided { bound, .. }

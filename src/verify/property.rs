@@ -3,16 +3,16 @@
 use std::time::Instant;
 
 use super::advice::advise;
-use super::checker::{Checker, guarded, lock, replay_found};
+use super::checker::{Checker, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
 use super::lint::warn;
-use super::rules::{Asked, vacuous, without_trace};
+use super::rules::{Asked, of_query, vacuous, without_trace};
 use crate::base::Stop;
 use crate::engines::sampling::{Form, NotEmitted, ample_bound, emit};
-use crate::engines::{Answer, Goal, InternalError, Method, Question};
-use crate::evidence::replay::{Behaviour, tidy};
+use crate::engines::{Answer, Goal, InternalError, Method, Question, Reply};
+use crate::evidence::replay::{Behaviour, tidy_for};
 use crate::evidence::trace::Run;
-use crate::model::{FormulaId, PropertyId, PropertyKind};
+use crate::model::{PropertyId, PropertyKind, Query, QueryKind};
 
 /// Whether the model has a behaviour is asked first, for at most this part of the time-out, since
 /// a trace for the property would settle that too.
@@ -28,9 +28,10 @@ impl Checker {
     ) -> Result<Finding, InternalError> {
         let (began, in_time) = (Instant::now(), &stop.within(self.settings.timeout));
         guarded(|| {
-            let mut finding = match self.reuse_trace(id, known, in_time)? {
-                Some(finding) => finding,
-                None => self.judge(id, in_time)?,
+            let mut finding = match (self.reuse_trace(id, known, in_time)?, self.system.query(id)) {
+                (Some(finding), _) => finding,
+                (None, Some(query)) => self.judge_query(id, query, in_time)?,
+                (None, None) => self.judge(id, in_time)?,
             };
             if finding.advice.is_empty() && !stop.is_raised() {
                 finding.advice = advise(self, self.goal(id), &finding, in_time)?;
@@ -51,15 +52,12 @@ impl Checker {
         emit(Question { system, goal: self.goal(id), settings, stop }, form)
     }
 
-    /// What a trace for the property has to show.
-    fn sought(&self, id: PropertyId) -> (FormulaId, bool) {
-        let property = &self.system.properties[id];
-        (property.formula, property.kind == PropertyKind::Reachable)
-    }
-
     fn goal(&self, id: PropertyId) -> Goal {
-        let (formula, truth) = self.sought(id);
-        Goal::Formula(formula, truth)
+        let property = &self.system.properties[id];
+        match property.kind {
+            PropertyKind::Query(_) => Goal::Query(id),
+            kind => Goal::Formula(property.formula, kind == PropertyKind::Reachable),
+        }
     }
 
     /// The finding that a known run or the trace of an earlier property gives, if one does.
@@ -73,70 +71,97 @@ impl Checker {
         if self.settings.method == Method::Approximation || !self.settings.engines.is_empty() {
             return Ok(None);
         }
-        let (formula, truth) = self.sought(id);
-        let earlier = known.iter().map(|run| (run.clone(), None)).chain(lock(&self.traces).clone());
+        let property = &self.system.properties[id];
+        let shows = |run: &Run| {
+            Behaviour::replay_as(&self.system, run, property)
+                .is_ok_and(|it| it.shows(property).is_some())
+        };
+        // The engine's own trace for a query is a shortest one, and as quickly found.
+        let traces =
+            if self.system.query(id).is_some() { Vec::new() } else { lock(&self.traces).clone() };
+        let earlier = known.iter().map(|run| (run.clone(), None)).chain(traces);
         let mut fitting = earlier
-            .filter(|(run, _)| self.shows(run, formula, truth))
-            .filter_map(|(run, engine)| Some((self.fit(&run)?, engine)));
+            .filter(|(run, _)| shows(run))
+            .filter_map(|(run, engine)| Some((self.fit(id, &run)?, engine)));
         let Some((run, engine)) = fitting.next() else { return Ok(None) };
+        let method = Some("replay of an earlier trace".to_owned());
         Ok(Some(Finding {
             engine,
-            method: Some("replay of an earlier trace".to_owned()),
+            method,
             bound: self.settings.bound,
-            witness: Some(self.confirm(run, formula, truth, stop)?),
-            ..Finding::new(Verdict::shown_by_trace(self.system.properties[id].kind))
+            ..self.confirm(id, run, stop)?
         }))
     }
 
     fn judge(&self, id: PropertyId, stop: &Stop) -> Result<Finding, InternalError> {
-        let ((formula, truth), given) = (self.sought(id), self.settings.bound);
+        let (given, goal) = (self.settings.bound, self.goal(id));
         let mut existence =
             self.existence(&stop.within(self.settings.timeout / SHARE_FOR_EXISTENCE))?;
         if let Some(vacuous) = vacuous(&existence) {
             return Ok(vacuous);
         }
-        let reply = self.decide(&self.system, &self.settings, self.goal(id), stop)?;
-        if let Answer::Found { run, bound } = &reply.answer {
-            let witness = self.confirm(run.clone(), formula, truth, stop)?;
-            lock(&self.traces).push((witness.run.clone(), reply.engine));
-            let found =
-                Finding::of(Verdict::shown_by_trace(self.system.properties[id].kind), &reply);
-            return Ok(Finding { bound: given.or(*bound), witness: Some(witness), ..found });
+        let reply = self.decide(&self.system, &self.settings, goal, stop)?;
+        if let Some(found) = self.show_trace(id, &reply, stop)? {
+            lock(&self.traces)
+                .extend(found.witness.iter().map(|it| (it.run.clone(), reply.engine)));
+            return Ok(Finding { bound: given.or(found.bound), ..found });
         }
         if let Answer::Unfinished { .. } = existence.answer {
             existence = self.existence(stop)?;
         }
-        let asked = Asked { reachable: truth, given, ample: ample_bound(&self.system) };
+        let reachable = self.system.properties[id].kind == PropertyKind::Reachable;
+        let asked = Asked { reachable, given, ample: ample_bound(&self.system) };
         Ok(vacuous(&existence).unwrap_or_else(|| without_trace(&reply, &existence.answer, asked)))
     }
 
-    fn shows(&self, run: &Run, formula: FormulaId, truth: bool) -> bool {
-        Behaviour::replay(&self.system, run).is_ok_and(|b| b.find(formula, truth).is_some())
+    /// A query speaks of runs, so it does not matter whether the model has a behaviour.
+    fn judge_query(
+        &self,
+        id: PropertyId,
+        query: &Query,
+        stop: &Stop,
+    ) -> Result<Finding, InternalError> {
+        if let QueryKind::Unsupported(reason) = &query.kind {
+            return Ok(Finding::new(Verdict::Unsupported).because(reason));
+        }
+        let reply = self.decide(&self.system, &self.settings, Goal::Query(id), stop)?;
+        Ok(self.show_trace(id, &reply, stop)?.unwrap_or_else(|| of_query(&query.kind, &reply)))
     }
 
-    /// The same behaviour, written so that it fits the bound, if it can be.
-    fn fit(&self, run: &Run) -> Option<Run> {
-        let limit = self.settings.bound.map(|bound| self.system.delta * bound.into());
+    /// The finding that the reply's run gives, if it has one.
+    fn show_trace(
+        &self,
+        id: PropertyId,
+        reply: &Reply,
+        stop: &Stop,
+    ) -> Result<Option<Finding>, InternalError> {
+        let Answer::Found { run, .. } = &reply.answer else { return Ok(None) };
+        let Finding { verdict, witness, .. } = self.confirm(id, run.clone(), stop)?;
+        Ok(Some(Finding { witness, ..Finding::of(verdict, reply) }))
+    }
+
+    /// The same run, written so that it fits the bound, if it can be. A bound is for behaviours.
+    fn fit(&self, id: PropertyId, run: &Run) -> Option<Run> {
+        let bound = self.settings.bound.filter(|_| self.system.query(id).is_none());
+        let Some(limit) = bound.map(|bound| self.system.delta * bound.into()) else {
+            return Some(run.clone());
+        };
         let earlier =
             [1, 2, 4, 8].into_iter().map(|parts| run.started_early(self.system.step / parts));
-        [run.clone()]
-            .into_iter()
-            .chain(earlier)
-            .find(|run| limit.is_none_or(|limit| run.length() <= limit))
+        [run.clone()].into_iter().chain(earlier).find(|run| run.length() <= limit)
     }
 
-    /// The run made small, and then replayed as it will be shown.
-    fn confirm(
-        &self,
-        run: Run,
-        formula: FormulaId,
-        truth: bool,
-        stop: &Stop,
-    ) -> Result<Witness, InternalError> {
-        let run = self.fit(&tidy(&self.system, run.clone(), formula, truth, stop)).unwrap_or(run);
-        let at = replay_found(&self.system, &run)?.find(formula, truth);
+    /// The verdict of a run, which is made small and then replayed as it will be shown.
+    fn confirm(&self, id: PropertyId, run: Run, stop: &Stop) -> Result<Finding, InternalError> {
+        let (system, property) = (&*self.system, &self.system.properties[id]);
+        let run = self.fit(id, &tidy_for(system, run.clone(), property, stop)).unwrap_or(run);
         let failed =
-            || InternalError("a trace failed replay: it does not show its claim".to_owned());
-        Ok(Witness { at: at.ok_or_else(failed)?, run })
+            |why: &dyn std::fmt::Display| InternalError(format!("a trace failed replay: {why}"));
+        let replayed =
+            Behaviour::replay_as(system, &run, property).map_err(|defect| failed(&defect))?;
+        let at = replayed.shows(property).or_else(|| Some(replayed.abort(Some(property))?.0));
+        let at = at.ok_or_else(|| failed(&"it does not show its claim"))?;
+        let verdict = Verdict::shown_by(system, property, &run);
+        Ok(Finding { witness: Some(Witness { at, run }), ..Finding::new(verdict) })
     }
 }

@@ -4,6 +4,7 @@
 use super::finding::{Finding, Verdict};
 use crate::base::Halt;
 use crate::engines::{Answer, Reply};
+use crate::model::QueryKind;
 
 /// The verdict on every property, if the model has no behaviour.
 pub(super) fn vacuous(existence: &Reply) -> Option<Finding> {
@@ -53,6 +54,27 @@ pub(super) fn without_trace(reply: &Reply, existence: &Answer, asked: Asked) -> 
             "No behaviour of the model was found, and none could be ruled out, so a pass might be \
              hollow. Its behaviours may never repeat exactly.",
         ),
+    }
+}
+
+/// The verdict on a query for which no trace was found.
+pub(super) fn of_query(kind: &QueryKind, reply: &Reply) -> Finding {
+    let is_universal =
+        matches!(kind, QueryKind::Invariantly | QueryKind::Inevitably | QueryKind::LeadsTo(_));
+    match &reply.answer {
+        Answer::Impossible { .. } => {
+            Finding::of(if is_universal { Verdict::Proved } else { Verdict::Unreachable }, reply)
+        }
+        Answer::Measured { values, .. } => {
+            Finding { values: values.clone(), ..Finding::of(Verdict::Measured, reply) }
+        }
+        Answer::Undecided { reason, .. } => {
+            Finding::of(Verdict::Inconclusive, reply).because(reason)
+        }
+        Answer::Unfinished { halt, .. } => halted(halt, "an answer was found"),
+        Answer::Found { .. } | Answer::NoneWithin { .. } => {
+            unreachable!("a query has a trace, or knows no bound")
+        }
     }
 }
 

@@ -48,7 +48,8 @@ impl<'a> Survey<'a> {
         system.assumptions.iter().try_for_each(|assumed| survey.formula(assumed.formula))?;
         match goal {
             Goal::Formula(formula, _) => survey.formula(formula)?,
-            Goal::Behaviour | Goal::Location(..) | Goal::Edge(_) | Goal::OutOfRange(_) => {}
+            Goal::Behaviour | Goal::Location(..) | Goal::Edge(_) => {}
+            Goal::Query(_) => return Err("a query".to_owned()),
         }
         Ok(survey)
     }

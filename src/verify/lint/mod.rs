@@ -3,14 +3,14 @@
 //! that is neither given nor ruled out is listed as unchecked.
 
 mod automata;
-mod halting;
+mod hazards;
 mod triggers;
 mod untils;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::checker::{Checker, guarded, lock};
+use super::checker::{Checker, guarded};
 use super::finding::{Finding, Verdict};
 use crate::base::Stop;
 use crate::engines::sampling::longest_time;
@@ -21,8 +21,8 @@ use crate::source::Span;
 
 /// What `check` may spend on the warnings about one property's formula.
 const TIME_FOR_FORMULA: Duration = Duration::from_secs(1);
-/// What it may spend, once, on looking for a time-lock.
-const TIME_FOR_LOCKS: Duration = Duration::from_millis(250);
+/// What it may spend, once, on looking for time-locks, dead ends and ranges that block edges.
+const TIME_FOR_SURVEY: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Default)]
 pub(crate) struct Lint {
@@ -50,32 +50,23 @@ pub(super) fn warn(
     let within =
         |time| if checker.settings.deny_warnings { stop.clone() } else { stop.within(time) };
     let mut linter = Linter::new(checker, within(TIME_FOR_FORMULA));
-    if finding.verdict == Verdict::Bounded {
-        (linter.settings.method, linter.settings.bound) = (Method::Bounded, finding.bound);
+    let property = &system.properties[id];
+    if system.query(id).is_none() {
+        linter.find_formula_faults(property.formula, finding)?;
     }
-    let formula = system.properties[id].formula;
-    let passed = matches!(finding.verdict, Verdict::Proved | Verdict::Bounded);
-    if passed {
-        linter.find_idle_triggers(formula)?;
-    }
-    let vacuous = finding.verdict == Verdict::Vacuous;
-    let assumed = system.assumptions.iter().map(|assumption| assumption.formula);
-    linter.find_unmatched_untils(assumed.chain([formula]), vacuous)?;
-    if finding.witness.is_none() && finding.bound.is_some() {
-        linter.find_short_bound(formula);
+    if matches!(
+        finding.verdict,
+        Verdict::Proved
+            | Verdict::Bounded
+            | Verdict::Vacuous
+            | Verdict::Unreachable
+            | Verdict::Measured
+    ) {
+        linter.stop = within(TIME_FOR_SURVEY);
+        linter.find_hazards(Some(property))?;
     }
     (finding.warnings, finding.unchecked_warnings) =
         (linter.found.warnings, linter.found.unchecked);
-    if passed || vacuous || finding.verdict == Verdict::Unreachable {
-        let mut locks = lock(&checker.time_locks);
-        if locks.is_none() {
-            let mut linter = Linter::new(checker, within(TIME_FOR_LOCKS));
-            linter.found.warnings.clear();
-            linter.find_time_locks()?;
-            *locks = Some(linter.found.warnings);
-        }
-        finding.warnings.extend(locks.iter().flatten().cloned());
-    }
     Ok(())
 }
 
@@ -94,8 +85,7 @@ impl Checker {
                 .filter(|it| !matches!(it.kind, PropertyKind::Query(_)));
             let asked = asked.map(|property| property.formula);
             let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
-            linter.find_time_locks()?;
-            linter.find_range_errors()?;
+            linter.find_hazards(None)?;
             linter.find_unmatched_untils(assumed.chain(asked.clone()), vacuous.is_some())?;
             if let Some(extent) = vacuous {
                 // Everything is then in no behaviour, and saying so of each part would bury this.
@@ -118,6 +108,26 @@ impl<'a> Linter<'a> {
     fn new(checker: &'a Checker, stop: Stop) -> Self {
         let found = Lint { warnings: checker.system.warnings.clone(), unchecked: Vec::new() };
         Linter { checker, system: &checker.system, settings: checker.sharp_settings(), stop, found }
+    }
+
+    /// The warnings about a property's formula and the assumptions.
+    fn find_formula_faults(
+        &mut self,
+        formula: FormulaId,
+        finding: &Finding,
+    ) -> Result<(), InternalError> {
+        if finding.verdict == Verdict::Bounded {
+            (self.settings.method, self.settings.bound) = (Method::Bounded, finding.bound);
+        }
+        if matches!(finding.verdict, Verdict::Proved | Verdict::Bounded) {
+            self.find_idle_triggers(formula)?;
+        }
+        let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
+        self.find_unmatched_untils(assumed.chain([formula]), finding.verdict == Verdict::Vacuous)?;
+        if finding.witness.is_none() && finding.bound.is_some() {
+            self.find_short_bound(formula);
+        }
+        Ok(())
     }
 
     fn warn(&mut self, code: &'static str, span: Span, message: String, hint: impl Into<String>) {

@@ -3,7 +3,7 @@
 //! Each edge has an event of its own. Locations and variables are functions of their last values
 //! and these events, and a clock is the time since the last event that reset it.
 
-use super::channels::{leaves_range, pair_messages, separate_parties};
+use super::channels::{pair_messages, separate_parties};
 use super::clocks::{Ceiling, ClockUse, Deadlines};
 use super::edges::{Firing, run_edges};
 use super::number::Number;
@@ -325,9 +325,7 @@ impl Builder<'_> {
             Goal::Formula(formula, truth) => self.read(Reading::Now, formula).negated_if(!truth),
             Goal::Location(automaton, location) => self.at(automaton, location).0,
             Goal::Edge(edge) => of(edge).fires,
-            Goal::OutOfRange(edge) => {
-                leaves_range(&mut self.theory.graph, self.vocabulary.system, of(edge), firings)
-            }
+            Goal::Query(_) => unreachable!("sampling refuses queries"),
         }
     }
 }

@@ -52,36 +52,6 @@ pub(super) fn pair_messages(graph: &mut MtlGraph, system: &System, all: &[Firing
     axioms
 }
 
-/// When only an update or index out of range keeps the edge from firing.
-pub(super) fn leaves_range(
-    graph: &mut MtlGraph,
-    system: &System,
-    firing: &Firing,
-    all: &[Firing],
-) -> Mtl {
-    // An edge with no channel needs no partner, nor does an index that picks none.
-    let mut wanted = vec![!graph.any(firing.channels.iter().map(|end| end.1))];
-    let receives = firing.role == Some(Role::Receive);
-    for &(channel, picked) in &firing.channels {
-        wanted.extend((!receives && system.channels[channel].broadcast).then_some(picked));
-        let others = all.iter().filter(|other| other.edge.automaton != firing.edge.automaton);
-        let ends = others.filter_map(|other| {
-            Some((other, other.channels.iter().find(|end| end.0 == channel)?.1))
-        });
-        // What the message itself writes is known only at an instant at which it is sent.
-        let mut written = ends.clone().flat_map(|(other, _)| &other.writes);
-        let depends =
-            receives && written.any(|write| firing.reads.iter().any(|read| read.0 == write.0));
-        for (partner, joins) in ends.filter(|(other, _)| other.role != firing.role) {
-            let ready =
-                if depends { partner.fires } else { graph.and(partner.at_source, partner.guard) };
-            wanted.push(graph.all([ready, joins, picked]));
-        }
-    }
-    let wanted = graph.any(wanted);
-    graph.all([firing.at_source, firing.guard, wanted, !firing.in_range])
-}
-
 /// Edges that fire as one: those on a channel, or an automaton's edge with no channel.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Party {

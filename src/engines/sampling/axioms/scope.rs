@@ -43,10 +43,10 @@ impl Scope {
     pub fn around(system: &System, goal: Goal) -> Scope {
         let mut needed = Mentions::new(system);
         match goal {
-            Goal::Behaviour => return Scope::whole(system),
+            Goal::Behaviour | Goal::Query(_) => return Scope::whole(system),
             Goal::Formula(formula, _) => needed.add_formula(formula),
             Goal::Location(automaton, _) => needed.automata.extend([automaton]),
-            Goal::Edge(edge) | Goal::OutOfRange(edge) => needed.automata.extend([edge.automaton]),
+            Goal::Edge(edge) => needed.automata.extend([edge.automaton]),
         }
         let mut automata = BTreeSet::new();
         loop {

@@ -1,0 +1,148 @@
+//! From a goal to the spaces that decide it.
+
+use super::measure::measure;
+use super::product::{Aim, Behaviours, Rules, Runs};
+use super::search::Outcome;
+use super::solve::{Setback, Solution, solve};
+use super::space::Space;
+use super::testers::{Atom, Overflow, Precision, Sought};
+use crate::base::Halt;
+use crate::engines::{Answer, Goal, Question};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Run;
+use crate::model::{PropertyId, QueryKind, System, TermKind};
+
+/// How many windows a tester may hold, in the order of trying.
+const CAPACITIES: [usize; 6] = [1, 2, 4, 8, 16, 32];
+
+/// An answer, and how it was reached.
+pub(super) type Answered = (Answer, String);
+
+pub(super) fn ask(question: &Question) -> Result<Answered, Setback> {
+    match question.goal {
+        Goal::Behaviour => ask_behaviours(question, Sought::Nothing),
+        Goal::Formula(formula, truth) => ask_behaviours(question, Sought::Formula(formula, truth)),
+        Goal::Location(automaton, location) => {
+            ask_behaviours(question, Sought::Atom(Atom::At(automaton, location)))
+        }
+        Goal::Edge(edge) => ask_behaviours(question, Sought::Atom(Atom::Fired(edge))),
+        Goal::Query(property) => ask_query(question, property),
+    }
+}
+
+fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setback> {
+    let system = &*question.system;
+    let condition = system.properties[property].formula;
+    let sustain = |condition, truth, trigger| Aim::Sustain { condition, truth, trigger };
+    let aim = match system.query(property).map(|query| &query.kind) {
+        Some(QueryKind::Invariantly) => Aim::Reach(condition, false),
+        Some(QueryKind::Possibly) => Aim::Reach(condition, true),
+        Some(QueryKind::Inevitably) => sustain(condition, false, None),
+        Some(QueryKind::PotentiallyAlways) => sustain(condition, true, None),
+        Some(QueryKind::LeadsTo(response)) => sustain(*response, false, Some(condition)),
+        Some(QueryKind::Measure(extreme, quantities)) => {
+            return measure(question, condition, *extreme, quantities);
+        }
+        Some(QueryKind::Unsupported(_)) | None => {
+            return Err(Halt::GaveUp("it is no query for zones".to_owned()).into());
+        }
+    };
+    let make_space =
+        || Ok(Box::new(Runs::new(system, aim.clone(), &question.stop)?) as Box<dyn Space>);
+    let solution = solve(question, &make_space)?;
+    let shows = |run: &Run| {
+        Behaviour::replay_run(system, run)
+            .is_ok_and(|it| it.shows(&system.properties[property]).is_some())
+    };
+    match &solution.outcome {
+        Outcome::Accepted(run) if !is_exact(system) && !shows(run) => Ok(doubt(system, &solution)),
+        _ => conclude(question, &solution),
+    }
+}
+
+/// Looser testers give proofs and tighter ones traces. Both are exact until a queue overflows.
+fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setback> {
+    let system = &*question.system;
+    let shows = |run: &Run| {
+        Behaviour::replay(system, run).is_ok_and(|it| match sought {
+            Sought::Formula(formula, truth) => it.find(formula, truth).is_some(),
+            _ => true,
+        })
+    };
+    for capacity in CAPACITIES {
+        for overflow in [Overflow::Loosen, Overflow::Tighten] {
+            let rules = Rules {
+                assumptions: true,
+                faults: false,
+                precision: Precision { capacity, overflow },
+            };
+            let make_space = || {
+                Ok(Box::new(Behaviours::new(system, sought, rules, &question.stop)?)
+                    as Box<dyn Space>)
+            };
+            let solution = solve(question, &make_space)?;
+            let has_overflowed = solution.hunt.explorer.space.has_overflowed();
+            match &solution.outcome {
+                Outcome::Accepted(run) if (has_overflowed || !is_exact(system)) && !shows(run) => {}
+                Outcome::Empty if has_overflowed && overflow == Overflow::Tighten => {}
+                Outcome::Unrealised => {}
+                _ => return conclude(question, &solution),
+            }
+            if !has_overflowed {
+                return Ok(doubt(system, &solution));
+            }
+        }
+    }
+    let reason = format!(
+        "An interval that is punctual, or nearly so, is asked about more than {} times within its length.",
+        CAPACITIES[CAPACITIES.len() - 1]
+    );
+    Ok((Answer::Undecided { reason, bound: None }, "a search of zones".to_owned()))
+}
+
+pub(super) fn conclude(question: &Question, solution: &Solution) -> Result<Answered, Setback> {
+    let answer = match &solution.outcome {
+        Outcome::Accepted(run) | Outcome::Aborted(run) => {
+            Answer::Found { run: run.clone(), bound: None }
+        }
+        Outcome::Empty => Answer::Impossible { certified: solution.certify(question)? },
+        Outcome::Unrealised => return Ok(doubt(&question.system, solution)),
+    };
+    Ok((answer, describe(solution)))
+}
+
+pub(super) fn describe(solution: &Solution) -> String {
+    format!("a search of {} zones", solution.graph().list_nodes().count())
+}
+
+fn has_stopwatches(system: &System) -> bool {
+    system
+        .automata
+        .values()
+        .flat_map(|it| it.locations.values())
+        .any(|it| !it.stopwatches.is_empty())
+}
+
+fn has_copies(system: &System) -> bool {
+    system.terms.values().any(|it| matches!(it.kind, TermKind::CopyClock { .. }))
+}
+
+/// Whether times that fit a path of zones always make a run.
+fn is_exact(system: &System) -> bool {
+    !has_stopwatches(system) && !has_copies(system)
+}
+
+pub(super) fn doubt(system: &System, solution: &Solution) -> Answered {
+    let reason = match (has_stopwatches(system), has_copies(system)) {
+        (true, _) => {
+            "The model has stopwatches, which zones can only over-approximate. They allow a run that would settle this, but no such run was found to be real."
+        }
+        (_, true) => {
+            "The model sets clocks from other clocks. Zones allow a run that would settle this, but no such run was found to be real."
+        }
+        _ => {
+            "Zones allow an endless run that would settle this, but none was found whose delays repeat exactly, so there is no trace to show."
+        }
+    };
+    (Answer::Undecided { reason: reason.to_owned(), bound: None }, describe(solution))
+}

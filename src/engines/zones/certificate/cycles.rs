@@ -1,0 +1,62 @@
+//! Whether a graph of recurrent moves has room for an accepted run.
+
+use std::collections::BTreeSet;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxHashMap;
+
+use crate::engines::zones::clocks::Clock;
+use crate::engines::zones::search::NodeId;
+use crate::engines::zones::space::{Duty, Move};
+
+pub(super) struct Link {
+    ends: (NodeId, NodeId),
+    unmet: Box<[Duty]>,
+    /// Only if time must go on.
+    bounded: Box<[Clock]>,
+    interrupted: Box<[Clock]>,
+}
+
+impl Link {
+    pub fn new(ends: (NodeId, NodeId), taken: &Move, needs_divergence: bool) -> Link {
+        Link {
+            ends,
+            unmet: taken.unmet.as_slice().into(),
+            bounded: taken.bounded().filter(|_| needs_divergence).collect(),
+            interrupted: taken.interrupted().filter(|_| needs_divergence).collect(),
+        }
+    }
+}
+
+/// The links that an infinite run takes again and again are strongly connected. If time goes on,
+/// none of them bounds a clock that all of them let run on.
+pub(super) fn may_accept(links: Vec<Link>) -> bool {
+    let mut open = vec![links];
+    while let Some(links) = open.pop() {
+        let graph = DiGraphMap::<NodeId, ()>::from_edges(links.iter().map(|it| it.ends));
+        let components = kosaraju_scc(&graph).into_iter().enumerate();
+        let component_of: FxHashMap<NodeId, usize> =
+            components.flat_map(|(at, all)| all.into_iter().map(move |it| (it, at))).collect();
+        let mut inside: FxHashMap<usize, Vec<Link>> = FxHashMap::default();
+        for link in
+            links.into_iter().filter(|it| component_of[&it.ends.0] == component_of[&it.ends.1])
+        {
+            inside.entry(component_of[&link.ends.0]).or_default().push(link);
+        }
+        for mut links in inside.into_values() {
+            if links[0].unmet.iter().any(|duty| links.iter().all(|it| it.unmet.contains(duty))) {
+                continue;
+            }
+            let interrupted: BTreeSet<Clock> =
+                links.iter().flat_map(|it| it.interrupted.iter().copied()).collect();
+            let before = links.len();
+            links.retain(|it| it.bounded.iter().all(|clock| interrupted.contains(clock)));
+            if links.len() == before {
+                return true;
+            }
+            open.push(links);
+        }
+    }
+    false
+}

@@ -1,0 +1,210 @@
+//! A second, simple check of a search that found nothing.
+//!
+//! The certificate is the search's zones, with a hint for each successor at the zone that holds it.
+//! It shows that no run is accepted if:
+//!
+//! 1. each move from the start, or from one of the zones, leads into a zone, up to simulation;
+//! 2. no move's constants exceed the ceilings, on which that simulation rests;
+//! 3. no zone can take a final move, nor one that aborts;
+//! 4. no cycle of recurrent moves meets every duty and lets time go on.
+//!
+//! It trusts the space's moves, and that the search hands out the same zone for a node each time.
+//! Its own arithmetic on zones is the textbook's, and shares no code with the search's.
+
+mod cycles;
+mod matrix;
+
+use rustc_hash::FxHashMap;
+
+use super::clocks::{Ceilings, Clock, Constraint, Zone};
+use super::search::{Buffers, Cursor, Graph, MakeSpace, NodeId};
+use super::space::{Fault, Move, Moves, Space, Status};
+use crate::base::{Halt, Stop, side_by_side};
+use cycles::Link;
+use matrix::Matrix;
+
+/// Smaller certificates are checked sooner than a thread starts.
+const NODES_FOR_TWO_THREADS: usize = 2_000;
+
+pub(super) enum Failure {
+    Halted(Halt),
+    /// The certificate is wrong, in this way.
+    Rejected(&'static str),
+}
+
+impl From<Halt> for Failure {
+    fn from(halt: Halt) -> Failure {
+        Failure::Halted(halt)
+    }
+}
+
+fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
+    holds.then_some(()).ok_or(Failure::Rejected(otherwise))
+}
+
+pub(super) fn check(graph: &Graph, make_space: &MakeSpace, stop: &Stop) -> Result<(), Failure> {
+    let nodes: Vec<NodeId> = graph.list_nodes().collect();
+    let hints = graph.list_arcs().into_iter().map(|arc| ((arc.from, arc.choice), arc.to)).collect();
+    let check_part = |part: usize, parts: usize| {
+        let mut checker = Checker::new(graph, &hints, make_space()?);
+        if part == 0 {
+            checker.check_start()?;
+        }
+        for &node in nodes.iter().skip(part).step_by(parts) {
+            (!stop.is_raised()).then_some(()).ok_or(Halt::Stopped)?;
+            checker.check_node(node)?;
+        }
+        Ok::<_, Failure>(checker.links)
+    };
+    let (first, second) = match nodes.len() < NODES_FOR_TWO_THREADS {
+        true => (check_part(0, 1), Ok(Vec::new())),
+        false => side_by_side(|| check_part(0, 2), || check_part(1, 2)),
+    };
+    let mut links = first?;
+    links.extend(second?);
+    ensure(!cycles::may_accept(links), "a cycle of its zones may be accepted")
+}
+
+/// A node, as the checker sees it.
+#[derive(Default)]
+struct State {
+    place: Vec<i64>,
+    ceilings: Ceilings,
+    matrix: Matrix,
+}
+
+struct Checker<'a> {
+    graph: &'a Graph,
+    hints: &'a FxHashMap<(NodeId, u32), NodeId>,
+    space: Box<dyn Space + 'a>,
+    links: Vec<Link>,
+    from: State,
+    to: State,
+    reached: Matrix,
+    moves: Moves,
+    /// The search's own tools, for hints only.
+    cursor: Cursor,
+    zone: Zone,
+    buffers: Buffers,
+}
+
+impl<'a> Checker<'a> {
+    fn new(
+        graph: &'a Graph,
+        hints: &'a FxHashMap<(NodeId, u32), NodeId>,
+        space: Box<dyn Space + 'a>,
+    ) -> Self {
+        let (links, from, to, reached, moves, cursor, zone, buffers) = Default::default();
+        Checker { graph, hints, space, links, from, to, reached, moves, cursor, zone, buffers }
+    }
+
+    fn check_start(&mut self) -> Result<(), Failure> {
+        self.cursor.rewind();
+        self.from.ceilings = self.cursor.ceilings.clone();
+        self.from.matrix.copy(&self.cursor.zone, 1);
+        self.space.start(&mut self.moves)?;
+        self.check_moves(None)
+    }
+
+    fn check_node(&mut self, node: NodeId) -> Result<(), Failure> {
+        let State { place, ceilings, matrix } = &mut self.from;
+        self.graph.place_of(node, place);
+        self.space.ceilings(place, ceilings);
+        self.graph.zone_of(node, ceilings, &mut self.zone, &mut self.buffers);
+        matrix.copy(&self.zone, ceilings.len());
+        ensure(matrix.is_closed(), "a zone is not in its tightest form")?;
+        self.space.moves(place, &(&*matrix, &*ceilings), &mut self.moves)?;
+        self.check_moves(Some(node))
+    }
+
+    fn check_moves(&mut self, node: Option<NodeId>) -> Result<(), Failure> {
+        let moves = std::mem::take(&mut self.moves);
+        for (choice, taken) in moves.iter().enumerate() {
+            self.check_move(node.map(|node| (node, choice as u32)), taken)?;
+        }
+        self.moves = moves;
+        Ok(())
+    }
+
+    fn check_move(&mut self, origin: Option<(NodeId, u32)>, taken: &Move) -> Result<(), Failure> {
+        self.reached.clone_from(&self.from.matrix);
+        if !self.reached.constrain(&taken.guard, &self.from.ceilings) {
+            return Ok(());
+        }
+        match taken.status {
+            Status::Final(_) => return ensure(false, "a zone answers the question"),
+            Status::Fault(fault) => {
+                let aborts = self.space.network().system.dialect.aborts()
+                    && !matches!(fault, Fault::Stall(..));
+                return ensure(!aborts, "a zone aborts");
+            }
+            Status::Transient | Status::Recurrent => {}
+        }
+        self.space.ceilings(&taken.target, &mut self.to.ceilings);
+        ensure(
+            keeps_within(taken, &self.from.ceilings, &self.to.ceilings),
+            "a move exceeds the ceilings",
+        )?;
+        if !self.reached.follow(taken, &self.from.ceilings, &self.to.ceilings) {
+            return Ok(());
+        }
+        let hint = origin
+            .and_then(|it| self.hints.get(&it).copied())
+            .or_else(|| self.ask_for_cover(taken));
+        let cover = hint.ok_or(Failure::Rejected("a successor is missing"))?;
+        self.graph.place_of(cover, &mut self.to.place);
+        ensure(
+            self.to.place == taken.target && self.graph.is_kept(cover),
+            "a successor is in the wrong place",
+        )?;
+        self.graph.zone_of(cover, &self.to.ceilings, &mut self.zone, &mut self.buffers);
+        self.to.matrix.copy(&self.zone, self.to.ceilings.len());
+        ensure(
+            self.reached.is_simulated_by(&self.to.matrix, &self.to.ceilings),
+            "a successor is not covered",
+        )?;
+        if let Some((from, _)) = origin.filter(|_| taken.status == Status::Recurrent) {
+            self.links.push(Link::new((from, cover), taken, self.space.needs_divergence()));
+        }
+        Ok(())
+    }
+
+    fn ask_for_cover(&mut self, taken: &Move) -> Option<NodeId> {
+        let next = &mut self.cursor.next;
+        next.ceilings.clone_from(&self.to.ceilings);
+        self.reached.export(&mut next.zone);
+        next.sign();
+        self.graph.find_cover(&taken.target, &next.signature, &mut self.buffers)
+    }
+}
+
+/// Whether a valuation that simulates another before the move can take it too, and simulates the
+/// other after it.
+fn keeps_within(taken: &Move, from: &Ceilings, to: &Ceilings) -> bool {
+    let of = |ceilings: &Ceilings, clock| {
+        ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
+    };
+    let respects = |ceilings: &Ceilings, piece: &[Constraint]| {
+        piece.iter().all(|it| match (it.left, it.right) {
+            (Clock::ZERO, Clock::ZERO) => true,
+            (clock, Clock::ZERO) => {
+                of(ceilings, clock).is_some_and(|(_, upper)| it.bound.ticks() <= upper)
+            }
+            (Clock::ZERO, clock) => {
+                of(ceilings, clock).is_some_and(|(lower, _)| -it.bound.ticks() <= lower)
+            }
+            _ => false,
+        })
+    };
+    let inherits = |row: usize| {
+        let assignment = taken.assignments.iter().find(|it| it.clock == to.clocks[row]);
+        let (source, offset) = assignment.map_or((to.clocks[row], 0), |it| (it.source, it.offset));
+        let covers =
+            |(lower, upper)| offset >= 0 && lower >= to.lower[row] && upper >= to.upper[row];
+        source == Clock::ZERO || of(from, source).is_some_and(covers)
+    };
+    respects(from, &taken.guard)
+        && respects(to, &taken.entry)
+        && respects(to, &taken.stay)
+        && (1..to.len()).all(inherits)
+}

@@ -1,0 +1,71 @@
+//! The largest constants that clocks can still be compared with, from below and from above.
+
+use super::{Clock, Ticks};
+
+/// The ceiling of a clock that is not compared in that direction.
+pub(crate) const UNBOUNDED: Ticks = -1;
+
+/// The ceilings at one place. A clock with none is *dead*, and has no row in the place's zones.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ceilings {
+    /// By row: the live clocks in rising order, after [`Clock::ZERO`].
+    pub clocks: Vec<Clock>,
+    /// By row: the largest `c` of a `x > c` or `x >= c` ahead.
+    pub lower: Vec<Ticks>,
+    /// By row: the largest `c` of a `x < c` or `x <= c` ahead.
+    pub upper: Vec<Ticks>,
+    /// By clock.
+    rows: Vec<u32>,
+    /// By clock, while they are being raised.
+    raised: Vec<(Ticks, Ticks)>,
+}
+
+const DEAD: u32 = u32::MAX;
+
+impl Ceilings {
+    /// Starts afresh with this many clocks, all dead.
+    pub fn clear(&mut self, clocks: usize) {
+        self.raised.clear();
+        self.raised.resize(clocks, (UNBOUNDED, UNBOUNDED));
+        self.raised[0] = (0, 0);
+    }
+
+    #[inline]
+    pub fn raise(&mut self, clock: Clock, lower: Ticks, upper: Ticks) {
+        let raised = &mut self.raised[clock.index()];
+        *raised = (raised.0.max(lower), raised.1.max(upper));
+    }
+
+    /// Gives the live clocks their rows. With `symmetric`, each gets its larger ceiling both ways.
+    pub fn settle(&mut self, symmetric: bool) {
+        let Ceilings { clocks, lower, upper, rows, raised } = self;
+        clocks.clear();
+        lower.clear();
+        upper.clear();
+        rows.clear();
+        for (clock, &(low, high)) in raised.iter().enumerate() {
+            let most = low.max(high);
+            rows.push(if most == UNBOUNDED { DEAD } else { clocks.len() as u32 });
+            if most != UNBOUNDED {
+                clocks.push(Clock(clock as u32));
+                lower.push(if symmetric { most } else { low });
+                upper.push(if symmetric { most } else { high });
+            }
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.clocks.len()
+    }
+
+    #[inline]
+    pub fn find(&self, clock: Clock) -> Option<usize> {
+        Some(self.rows[clock.index()]).filter(|&row| row != DEAD).map(|row| row as usize)
+    }
+
+    /// The row of a clock that is read, and so must be live.
+    #[inline]
+    pub fn row(&self, clock: Clock) -> usize {
+        self.find(clock).expect("a clock that is read has a ceiling")
+    }
+}

@@ -1,0 +1,188 @@
+//! Zones: convex sets of valuations, as matrices of the tightest bounds on all differences.
+
+use super::{Assignment, Bound, Ceilings, Clock, Constraint, Delay, Valuations};
+
+/// Entry `(i, j)` bounds row `i`'s clock minus row `j`'s. It is never empty, and always closed:
+/// no entry can be tightened from the others. Which clock has which row is up to [`Ceilings`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Zone {
+    pub(super) size: usize,
+    pub(super) entries: Vec<Bound>,
+}
+
+impl Zone {
+    /// The zone of no clocks.
+    pub fn origin() -> Zone {
+        Zone { size: 1, entries: vec![Bound::ZERO] }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, left: usize, right: usize) -> Bound {
+        self.entries[left * self.size + right]
+    }
+
+    pub fn entries(&self) -> &[Bound] {
+        &self.entries
+    }
+
+    /// Takes these entries, row by row. They must be closed.
+    pub fn fill(&mut self, size: usize, entries: impl Iterator<Item = Bound>) {
+        self.size = size;
+        self.entries.clear();
+        self.entries.extend(entries);
+    }
+
+    pub fn copy_from(&mut self, other: &Zone) {
+        self.size = other.size;
+        self.entries.clone_from(&other.entries);
+    }
+
+    /// Tightens every entry of row `left` by a path that reaches row `via` within `bound`.
+    #[inline(always)]
+    fn relax(&mut self, left: usize, via: usize, bound: Bound) {
+        let size = self.size;
+        let Ok([row, onwards]) =
+            self.entries.get_disjoint_mut([left, via].map(|at| at * size..(at + 1) * size))
+        else {
+            return;
+        };
+        for (entry, &further) in row.iter_mut().zip(&*onwards) {
+            *entry = (*entry).min(bound + further);
+        }
+    }
+
+    pub(super) fn close(&mut self) {
+        for via in 0..self.size {
+            for left in 0..self.size {
+                let bound = self.get(left, via);
+                if bound != Bound::NONE {
+                    self.relax(left, via, bound);
+                }
+            }
+        }
+    }
+
+    /// Keeps the valuations that meet `piece`. If there are none it says so, and is left unfit.
+    #[must_use]
+    pub fn constrain(&mut self, piece: &[Constraint], ceilings: &Ceilings) -> bool {
+        for constraint in piece {
+            let (left, right) = (ceilings.row(constraint.left), ceilings.row(constraint.right));
+            if constraint.bound + self.get(right, left) < Bound::ZERO {
+                return false;
+            }
+            if constraint.bound < self.get(left, right) {
+                for row in 0..self.size {
+                    let bound = self.get(row, left) + constraint.bound;
+                    if bound < self.get(row, right) {
+                        self.relax(row, right, bound);
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Becomes what `assignments` make of `before`, for the clocks that are live `to` its place.
+    pub fn assign(
+        &mut self,
+        before: &Zone,
+        (from, to): (&Ceilings, &Ceilings),
+        assignments: &[Assignment],
+        sources: &mut Vec<(usize, i64)>,
+    ) {
+        sources.clear();
+        sources.extend(to.clocks.iter().map(|&clock| {
+            let assignment = assignments.iter().find(|it| it.clock == clock);
+            let (source, offset) = assignment.map_or((clock, 0), |it| (it.source, it.offset));
+            (from.row(source), offset)
+        }));
+        self.size = to.len();
+        self.entries.clear();
+        for &(left, added) in &*sources {
+            let row = &before.entries[left * before.size..][..before.size];
+            self.entries
+                .extend(sources.iter().map(|&(right, taken)| row[right].plus(added - taken)));
+        }
+    }
+
+    /// Lets time pass within the upper bounds `stay`, while the `stopped` clocks stand still. It
+    /// is exact if there are none of those, and too large otherwise.
+    #[must_use]
+    pub fn delay(
+        &mut self,
+        delay: Delay,
+        (stay, stopped): (&[Constraint], &[Clock]),
+        ceilings: &Ceilings,
+    ) -> bool {
+        if delay == Delay::None {
+            return true;
+        }
+        let size = self.size;
+        let still: Vec<usize> = stopped.iter().filter_map(|&clock| ceilings.find(clock)).collect();
+        for row in (1..size).filter(|row| !still.contains(row)) {
+            self.entries[row * size] = Bound::NONE;
+            still.iter().for_each(|&column| self.entries[row * size + column] = Bound::NONE);
+            if delay == Delay::Positive {
+                self.entries[row] = self.entries[row].open();
+            }
+        }
+        if !still.is_empty() {
+            self.close();
+        }
+        self.bound_above(stay, ceilings)
+    }
+
+    /// As [`Zone::constrain`] for upper bounds, in one pass over the matrix for all of them.
+    fn bound_above(&mut self, stay: &[Constraint], ceilings: &Ceilings) -> bool {
+        let size = self.size;
+        for constraint in stay {
+            let bounded = ceilings.row(constraint.left);
+            if constraint.bound + self.get(0, bounded) < Bound::ZERO {
+                return false;
+            }
+            if constraint.bound < self.get(bounded, 0) {
+                for row in self.entries.chunks_exact_mut(size).skip(1) {
+                    row[0] = row[0].min(row[bounded] + constraint.bound);
+                }
+            }
+        }
+        for row in (1..size).take_while(|_| !stay.is_empty()) {
+            let bound = self.get(row, 0);
+            if bound != Bound::NONE {
+                self.relax(row, 0, bound);
+            }
+        }
+        true
+    }
+}
+
+/// A zone with the clocks of its rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Within<'a>(pub &'a Zone, pub &'a Ceilings);
+
+impl Valuations for Within<'_> {
+    /// It is exact.
+    fn admits(&self, piece: &[Constraint]) -> bool {
+        let Within(zone, ceilings) = *self;
+        let mut differences = false;
+        for (at, one) in piece.iter().enumerate() {
+            let (left, right) = (ceilings.row(one.left), ceilings.row(one.right));
+            if one.bound + zone.get(right, left) < Bound::ZERO {
+                return false;
+            }
+            if one.bound >= zone.get(left, right) {
+                continue;
+            }
+            differences |= left != 0 && right != 0;
+            // Without differences, a cycle passes the zero clock once: through two constraints.
+            for other in &piece[..at] {
+                let (next, last) = (ceilings.row(other.left), ceilings.row(other.right));
+                let cycle = one.bound + zone.get(right, next) + other.bound + zone.get(last, left);
+                if cycle < Bound::ZERO {
+                    return false;
+                }
+            }
+        }
+        !differences || piece.len() <= 2 || zone.clone().constrain(piece, ceilings)
+    }
+}

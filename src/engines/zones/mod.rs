@@ -1,0 +1,59 @@
+//! The zone engine: all of dense time, at any size of constants.
+//!
+//! `network` compiles the automata and `testers` the formulas. `product` joins them into one
+//! `space`, in which `search` looks for an accepted run. `witness` gives such a run its times, and
+//! `certificate` checks a search that found none. `ask`, `measure` and `survey` put the questions.
+
+mod ask;
+mod certificate;
+mod clocks;
+mod limits;
+mod measure;
+mod network;
+mod product;
+mod search;
+mod solve;
+mod space;
+mod survey;
+mod testers;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+use std::time::Duration;
+
+pub(crate) use survey::{Harm, Hazard, Survey, survey};
+
+use super::{Answer, Engine, Entrant, Goal, InternalError, Question, Reply};
+use crate::evidence::trace::Run;
+use solve::Setback;
+
+/// Zones answer most small questions within this time, before a solver would have started.
+const HEAD_START: Duration = Duration::from_millis(15);
+
+pub(super) fn entrant(question: &Question) -> Option<Entrant> {
+    let own = question.clone();
+    let entrant = Entrant::new(move || answer(&own)).with_head_start(HEAD_START);
+    question.settings.allows(Engine::Zones).then_some(entrant)
+}
+
+fn answer(question: &Question) -> Result<Option<Reply>, InternalError> {
+    let (answer, detail) = match ask::ask(question) {
+        Ok(answered) => answered,
+        Err(Setback::Halted(halt)) => {
+            (Answer::Unfinished { cleared: None, halt }, "a search of zones".to_owned())
+        }
+        Err(Setback::Broken(error)) => return Err(error),
+    };
+    // A bound that the user gives is for traces to fit into.
+    let limit = question.settings.bound.map(|bound| question.system.delta * bound.into());
+    let is_too_long = |run: &Run| limit.is_some_and(|limit| run.length() > limit);
+    Ok(match &answer {
+        Answer::Found { run, .. }
+            if is_too_long(run) && !matches!(question.goal, Goal::Query(_)) =>
+        {
+            None
+        }
+        _ => Some(answer.by(Engine::Zones, detail)),
+    })
+}

@@ -1,0 +1,248 @@
+//! Conditions that read clocks, as the sets of valuations that meet them.
+
+use super::evaluate::{Break, Evaluator, Value};
+use super::{Network, clock_of};
+use crate::base::Halt;
+use crate::engines::zones::clocks::{
+    Clock, Constraint, Piece, Union, Valuations, conjoin, subtract,
+};
+use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind};
+
+/// A union with more pieces than this would take the search too long to be of use.
+const MOST_PIECES: usize = 20_000;
+
+/// A guard, or the invariants of a location.
+pub(super) enum Condition {
+    Conjunction(Vec<Test>),
+    /// Formulas of which some have clocks under a disjunction.
+    General(Vec<FormulaId>),
+}
+
+pub(super) enum Test {
+    /// A word of the place, compared with a number.
+    Word(usize, Comparison, i64),
+    Data(FormulaId),
+    Clock(Constraint),
+    /// One clock, compared by anything but `!=` with a bound that must be evaluated.
+    Timing(FormulaId),
+}
+
+impl Condition {
+    pub fn new(network: &Network, formulas: &[FormulaId]) -> Result<Condition, Halt> {
+        let system = network.system;
+        let mut tests = Vec::new();
+        for conjunct in formulas.iter().flat_map(|&it| system.conjuncts(it)) {
+            match system.formulas[conjunct].kind {
+                FormulaKind::Compare(comparison, a, b) => {
+                    tests.push(
+                        compare_word(network, comparison, a, b).unwrap_or(Test::Data(conjunct)),
+                    );
+                }
+                _ if !network.facts.timed[conjunct] => tests.push(Test::Data(conjunct)),
+                FormulaKind::Clock(clock, comparison, bound)
+                    if comparison != Comparison::Unequal =>
+                {
+                    let clocks = (clock_of(clock), Clock::ZERO);
+                    let all = Constraint::comparing(clocks, comparison, network.ticks(bound)?);
+                    tests.extend(all.map(Test::Clock));
+                }
+                FormulaKind::Timing(ref timing) if timing.comparison != Comparison::Unequal => {
+                    tests.push(Test::Timing(conjunct));
+                }
+                _ => return Ok(Condition::General(formulas.to_vec())),
+            }
+        }
+        Ok(Condition::Conjunction(tests))
+    }
+}
+
+fn compare_word(network: &Network, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
+    match (&network.system.terms[a].kind, &network.system.terms[b].kind) {
+        (TermKind::Variable(Element::Fixed(id)), TermKind::Constant(value)) => {
+            Some(Test::Word(network.slot(*id), comparison, *value))
+        }
+        _ => None,
+    }
+}
+
+impl Evaluator<'_> {
+    /// Adds the tests' constraints to `piece`, up to the first test that fails or is undefined.
+    #[inline]
+    pub(super) fn pass(&mut self, tests: &[Test], piece: &mut Piece) -> Value<bool> {
+        for test in tests {
+            let passes = match *test {
+                Test::Word(slot, comparison, value) => comparison.holds(self.place[slot], value),
+                Test::Data(formula) => self.truth(formula)?,
+                Test::Clock(constraint) => {
+                    piece.push(constraint);
+                    true
+                }
+                Test::Timing(formula) => {
+                    let added = self.constraints(formula).map(|(all, _)| piece.extend(all));
+                    self.forgive(added.map(|()| true))?
+                }
+            };
+            if !passes {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The constraints of an atom on one clock, and whether the atom says that all of them hold.
+    fn constraints(
+        &mut self,
+        atom: FormulaId,
+    ) -> Value<(impl Iterator<Item = Constraint> + use<>, bool)> {
+        let ((clocks, ticks), comparison) = match self.network.system.formulas[atom].kind {
+            FormulaKind::Timing(ref timing) => (self.timing(timing)?, timing.comparison),
+            FormulaKind::Clock(clock, comparison, bound) => {
+                let ticks = self.network.ticks(bound).map_err(|halt| self.scratch.give_up(halt))?;
+                (((clock_of(clock), Clock::ZERO), ticks), comparison)
+            }
+            _ => unreachable!("only these atoms read a clock"),
+        };
+        Ok((Constraint::comparing(clocks, comparison, ticks), comparison != Comparison::Unequal))
+    }
+}
+
+/// Reads any Boolean combination of conditions, from left to right.
+pub(crate) struct Conditions<'a, 'b> {
+    pub evaluator: &'a mut Evaluator<'b>,
+    pub among: &'a dyn Valuations,
+    /// The valuations that are not deadlocked, if the formula asks.
+    pub escapes: &'a [Piece],
+}
+
+/// An operand, with the value at which it decides its conjunction or disjunction.
+type Operand = (FormulaId, bool);
+
+impl Conditions<'_, '_> {
+    /// Where `formula` is defined and has this truth value.
+    pub fn when(&mut self, formula: FormulaId, truth: bool) -> Union {
+        let network = self.evaluator.network;
+        if !network.facts.timed[formula] {
+            return everything_if(self.evaluator.truth(formula) == Ok(truth));
+        }
+        match network.system.formulas[formula].kind {
+            FormulaKind::Labelled(_, f) => self.when(f, truth),
+            FormulaKind::Not(f) => self.when(f, !truth),
+            FormulaKind::Deadlock if truth => subtract(Vec::new(), self.escapes, self.among),
+            FormulaKind::Deadlock => self.meet(&everything_if(true), self.escapes),
+            FormulaKind::Iff(f, g) => [true, false]
+                .into_iter()
+                .flat_map(|left| {
+                    let (left, right) = (self.when(f, left), self.when(g, left == truth));
+                    self.meet(&left, &right)
+                })
+                .collect(),
+            FormulaKind::Clock(..) | FormulaKind::Timing(_) => {
+                let pieces: Union = match self.evaluator.constraints(formula) {
+                    Ok((all, holds)) if holds == truth => vec![all.collect()],
+                    Ok((all, _)) => all.map(|constraint| vec![!constraint]).collect(),
+                    Err(_) => everything_if(self.evaluator.lenient && !truth),
+                };
+                self.meet(&everything_if(true), &pieces)
+            }
+            ref junction => match list_operands(junction) {
+                (operands, decided) if decided == truth => self.when_decided(&operands),
+                (operands, _) => self.when_undecided(&operands),
+            },
+        }
+    }
+
+    /// Where all of `formulas` hold.
+    pub(super) fn when_all(&mut self, formulas: &[FormulaId]) -> Union {
+        self.when_undecided(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
+    }
+
+    fn when_undecided(&mut self, operands: &[Operand]) -> Union {
+        let mut all = everything_if(true);
+        for &(operand, decisive) in operands {
+            if !all.is_empty() {
+                let next = self.when(operand, !decisive);
+                all = self.meet(&all, &next);
+            }
+        }
+        all
+    }
+
+    fn when_decided(&mut self, operands: &[Operand]) -> Union {
+        let (mut found, mut reached) = (Union::new(), everything_if(true));
+        for &(operand, decisive) in operands {
+            let deciding = self.when(operand, decisive);
+            found.extend(self.meet(&reached, &deciding));
+            if found.iter().any(Vec::is_empty) {
+                return everything_if(true);
+            }
+            // Where an earlier operand is defined, it does no harm if it decides too.
+            if self.is_partial(operand) {
+                let passed = self.when(operand, !decisive);
+                reached = self.meet(&reached, &passed);
+            }
+        }
+        found
+    }
+
+    /// Where the conjunction of `formulas` meets an undefined term, and of which kind that is.
+    pub fn when_undefined(&mut self, formulas: &[FormulaId]) -> Vec<(Piece, Break)> {
+        self.find_undefined(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
+    }
+
+    fn find_undefined(&mut self, operands: &[Operand]) -> Vec<(Piece, Break)> {
+        let (mut found, mut reached) = (Vec::new(), everything_if(true));
+        let Some(last) = operands.iter().rposition(|it| self.is_partial(it.0)) else {
+            return found;
+        };
+        for (at, &(operand, decisive)) in operands[..=last].iter().enumerate() {
+            for (piece, cause) in self.undefined(operand) {
+                found.extend(self.meet(&reached, &[piece]).into_iter().map(|it| (it, cause)));
+            }
+            if at < last {
+                let passed = self.when(operand, !decisive);
+                reached = self.meet(&reached, &passed);
+            }
+        }
+        found
+    }
+
+    fn undefined(&mut self, formula: FormulaId) -> Vec<(Piece, Break)> {
+        let network = self.evaluator.network;
+        let cause = match network.system.formulas[formula].kind {
+            _ if !self.is_partial(formula) => None,
+            _ if !network.facts.timed[formula] => self.evaluator.truth(formula).err(),
+            FormulaKind::Timing(_) => self.evaluator.constraints(formula).err(),
+            FormulaKind::Labelled(_, f) | FormulaKind::Not(f) => return self.undefined(f),
+            FormulaKind::Iff(f, g) => return [self.undefined(f), self.undefined(g)].concat(),
+            ref junction => return self.find_undefined(&list_operands(junction).0),
+        };
+        cause.map(|cause| (Piece::new(), cause)).into_iter().collect()
+    }
+
+    fn is_partial(&self, formula: FormulaId) -> bool {
+        !self.evaluator.lenient && self.evaluator.network.facts.partial[formula]
+    }
+
+    fn meet(&mut self, first: &[Piece], second: &[Piece]) -> Union {
+        if first.len() * second.len() > MOST_PIECES {
+            let reason = "a condition on clocks has too many cases".to_owned();
+            self.evaluator.scratch.give_up(Halt::GaveUp(reason));
+            return Union::new();
+        }
+        conjoin(first, second, self.among)
+    }
+}
+
+fn everything_if(truth: bool) -> Union {
+    if truth { vec![Piece::new()] } else { Union::new() }
+}
+
+/// The operands of `and`, `or` or `implies`, and the value that it has if one of them decides.
+pub(super) fn list_operands(junction: &FormulaKind) -> (Vec<Operand>, bool) {
+    match junction {
+        FormulaKind::And(all) => (all.iter().map(|&it| (it, false)).collect(), false),
+        FormulaKind::Or(all) => (all.iter().map(|&it| (it, true)).collect(), true),
+        FormulaKind::Implies(f, g) => (vec![(*f, false), (*g, true)], true),
+        _ => unreachable!("a condition has no other connective"),
+    }
+}

@@ -1,0 +1,143 @@
+//! With a `delta`: the sets of steps that may share an instant.
+
+use std::collections::BTreeSet;
+
+use super::Network;
+use super::evaluate::{Evaluator, Scratch};
+use crate::base::Halt;
+use crate::engines::zones::clocks::Valuations;
+use crate::engines::zones::space::{Move, Moves};
+use crate::model::{AutomatonId, ChannelId, ClockId, FormulaKind, Part, TermKind, VariableId};
+
+/// The number of sets grows exponentially with the automata; sampling does not list them.
+const MOST_STEPS: usize = 50_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Resource {
+    Automaton(AutomatonId),
+    Channel(ChannelId),
+    Variable(VariableId),
+    Clock(ClockId),
+}
+
+#[derive(Default)]
+struct Footprint {
+    reads: BTreeSet<Resource>,
+    writes: BTreeSet<Resource>,
+}
+
+impl Footprint {
+    fn disturbs(&self, other: &Footprint) -> bool {
+        !self.writes.is_disjoint(&other.reads) || !self.writes.is_disjoint(&other.writes)
+    }
+
+    /// Adds all that `part` names, whether or not it decides anything.
+    fn read(&mut self, evaluator: &mut Evaluator, part: Part) {
+        let system = evaluator.network.system;
+        match part {
+            Part::Term(term) => {
+                if let TermKind::Variable(element) = &system.terms[term].kind {
+                    self.reads.extend(evaluator.pick(element).map(Resource::Variable));
+                }
+            }
+            Part::Formula(formula) => match &system.formulas[formula].kind {
+                FormulaKind::Clock(clock, ..) => self.reads.extend([Resource::Clock(*clock)]),
+                FormulaKind::Timing(timing) => {
+                    let clocks = timing.minus.iter().chain([&timing.clock]);
+                    self.reads
+                        .extend(clocks.flat_map(|it| evaluator.pick(it).map(Resource::Clock)));
+                }
+                _ => {}
+            },
+        }
+        system.parts(part).into_iter().for_each(|it| self.read(evaluator, it));
+    }
+}
+
+impl Network<'_> {
+    /// Adds a step for each set of two or more of `steps` that do not disturb each other.
+    pub(super) fn share_instants(
+        &self,
+        place: &[i64],
+        scratch: &mut Scratch,
+        among: &dyn Valuations,
+        steps: &mut Moves,
+    ) {
+        let mut movers = steps.iter().filter(|it| it.has_target()).map(|it| it.edges[0].automaton);
+        if movers.next().is_none_or(|first| movers.all(|it| it == first)) {
+            return;
+        }
+        let footprints: Vec<_> =
+            steps.iter().map(|it| self.trace_footprint(it, place, scratch)).collect();
+        let clashes = |a: usize, b: usize| {
+            footprints[a].disturbs(&footprints[b]) || footprints[b].disturbs(&footprints[a])
+        };
+        // For each step, the single ones that may still join it: all later than those in it.
+        let mut open: Vec<Vec<usize>> = (0..steps.len())
+            .map(|a| {
+                let fits =
+                    |&b: &usize| steps[a].has_target() && steps[b].has_target() && !clashes(a, b);
+                (a + 1..steps.len()).filter(fits).collect()
+            })
+            .collect();
+        let mut at = 0;
+        while let Some(joiners) = open.get_mut(at).map(std::mem::take) {
+            for (rank, &joiner) in joiners.iter().enumerate() {
+                let joint = merge(place, &steps[at], &steps[joiner]);
+                if among.admits(&joint.guard) {
+                    steps.add_copy(&joint);
+                    open.push(
+                        joiners[rank + 1..]
+                            .iter()
+                            .copied()
+                            .filter(|&it| !clashes(joiner, it))
+                            .collect(),
+                    );
+                }
+            }
+            if steps.len() > MOST_STEPS {
+                scratch.give_up(Halt::GaveUp("too many edges can fire together".to_owned()));
+                return;
+            }
+            at += 1;
+        }
+    }
+
+    fn trace_footprint(&self, step: &Move, place: &[i64], scratch: &mut Scratch) -> Footprint {
+        let (mut footprint, mut place) = (Footprint::default(), place.to_vec());
+        let mut evaluator = Evaluator { network: self, place: &mut place, scratch, lenient: false };
+        let edges =
+            || step.edges.iter().filter(|_| step.has_target()).map(|&it| self.system.edge(it));
+        footprint.writes.extend(step.edges.iter().map(|it| Resource::Automaton(it.automaton)));
+        footprint.writes.extend(step.sent.iter().copied().map(Resource::Channel));
+        for edge in edges() {
+            let index = edge.message.as_ref().and_then(|it| it.channel.index());
+            let terms = edge.resets.iter().filter_map(|it| it.value).map(|it| it.term).chain(index);
+            let parts = terms.map(Part::Term).chain(edge.guard.map(Part::Formula));
+            parts.for_each(|part| footprint.read(&mut evaluator, part));
+            footprint.writes.extend(edge.reset_clocks().map(Resource::Clock));
+        }
+        for update in edges().flat_map(|edge| &edge.updates) {
+            let terms = update.target.index().into_iter().chain([update.value]);
+            terms.for_each(|term| footprint.read(&mut evaluator, Part::Term(term)));
+            footprint.writes.extend(evaluator.pick(&update.target).map(Resource::Variable));
+            evaluator.update(&update.target, update.value).ok();
+        }
+        footprint
+    }
+}
+
+/// Both steps from `place` at once.
+fn merge(place: &[i64], first: &Move, second: &Move) -> Move {
+    let mut joint = first.clone();
+    joint.edges.extend(&second.edges);
+    joint.sent.extend(&second.sent);
+    joint.guard.extend(&second.guard);
+    joint.assignments.extend(&second.assignments);
+    for ((word, before), after) in joint.target.iter_mut().zip(place).zip(&second.target) {
+        if after != before {
+            *word = *after;
+        }
+    }
+    joint
+}

@@ -1,0 +1,335 @@
+//! Which edges fire together, under which guard, and to what effect.
+
+use super::conditions::{Condition, Conditions};
+use super::evaluate::{Break, Evaluator, Scratch};
+use super::{Network, clock_of, location_in};
+use crate::base::Id;
+use crate::engines::zones::clocks::{Anywhere, Assignment, Piece, Union, Valuations, subtract};
+use crate::engines::zones::space::{Fault, Moves, Status};
+use crate::model::{AutomatonId, ChannelId, EdgeRef, Element, SyncMember, Urgency};
+use crate::source::Span;
+
+/// Gathers the edges of one step after another.
+pub(super) struct Stepper<'a> {
+    network: &'a Network<'a>,
+    place: &'a mut [i64],
+    scratch: &'a mut Scratch,
+    among: &'a dyn Valuations,
+    /// With none, it only finds out whether an urgent step is enabled.
+    steps: Option<&'a mut Moves>,
+    is_hurried: bool,
+    /// Whether a step must move an automaton that is in a committed location.
+    is_committed: bool,
+    /// The step so far.
+    edges: Vec<EdgeRef>,
+    sent: Option<ChannelId>,
+    joined: Vec<ChannelId>,
+    guard: Piece,
+}
+
+type At<'a> = (&'a mut [i64], &'a mut Scratch);
+type Then<'t, 'a> = &'t mut dyn FnMut(&mut Stepper<'a>);
+
+impl<'a> Stepper<'a> {
+    /// Adds the steps, and says whether an automaton is committed.
+    pub fn list(
+        network: &'a Network,
+        at: At<'a>,
+        among: &'a dyn Valuations,
+        steps: &'a mut Moves,
+    ) -> bool {
+        Stepper::run(network, at, among, Some(steps)).is_committed
+    }
+
+    /// Whether an urgent edge, or a step on an urgent channel, is enabled.
+    pub fn is_hurried(network: &'a Network, at: At<'a>) -> bool {
+        Stepper::run(network, at, &Anywhere, None).is_hurried
+    }
+
+    fn run(
+        network: &'a Network,
+        (place, scratch): At<'a>,
+        among: &'a dyn Valuations,
+        steps: Option<&'a mut Moves>,
+    ) -> Self {
+        let (is_hurried, is_committed, edges, sent, joined, guard) = Default::default();
+        let mut this = Stepper {
+            network,
+            place,
+            scratch,
+            among,
+            steps,
+            is_hurried,
+            is_committed,
+            edges,
+            sent,
+            joined,
+            guard,
+        };
+        this.is_committed = network.automata.ids().any(|id| this.commits(id));
+        for (automaton, compiled) in network.automata.iter() {
+            let location = &compiled.locations[location_in(this.place, automaton)];
+            for &edge in &location.leading {
+                this.lead(EdgeRef { automaton, edge });
+            }
+            for &vector in &location.vectors {
+                let members = &network.system.vectors[vector].members;
+                let can_join = |it: &SyncMember| {
+                    it.weak || this.offers(it.automaton, it.channel).next().is_some()
+                };
+                let may_fire =
+                    !this.is_committed || members.iter().any(|it| this.commits(it.automaton));
+                if may_fire && members.iter().all(can_join) && this.steps.is_some() {
+                    this.join(members);
+                }
+            }
+        }
+        this
+    }
+
+    fn commits(&self, id: AutomatonId) -> bool {
+        let automaton = &self.network.system.automata[id];
+        automaton.locations[location_in(self.place, id)].urgency == Urgency::Committed
+    }
+
+    fn lead(&mut self, id: EdgeRef) {
+        let (network, system) = (self.network, self.network.system);
+        let edge = system.edge(id);
+        let Some(message) = &edge.message else {
+            let may_fire = !self.is_committed || self.commits(id.automaton);
+            if may_fire && (self.steps.is_some() || edge.urgent) {
+                self.with_edge(id, &mut Self::fire);
+            }
+            return;
+        };
+        let mut channels = message.channel.candidates().iter();
+        if self.steps.is_none()
+            && (self.is_hurried || !channels.any(|&it| system.channels[it].urgent))
+        {
+            return;
+        }
+        self.with_edge(id, &mut |this| {
+            let Some(channel) = this.pick_channel(id, &message.channel) else { return };
+            this.sent = Some(channel);
+            let listeners = &network.listeners[channel];
+            match (system.channels[channel].broadcast, this.steps.is_some()) {
+                (_, false) if !system.channels[channel].urgent => {}
+                (true, false) => this.fire(),
+                (true, true) => this.broadcast(channel, listeners),
+                (false, _) => {
+                    listeners.iter().for_each(|&it| this.receive(it, channel, &mut Self::fire))
+                }
+            }
+            this.sent = None;
+        });
+    }
+
+    fn pick_channel(&mut self, id: EdgeRef, channel: &Element<ChannelId>) -> Option<ChannelId> {
+        let Stepper { network, place, scratch, .. } = self;
+        let picked = Evaluator { network, place, scratch, lenient: false }.pick(channel);
+        picked.inspect_err(|&cause| self.fail(cause, id, self.network.system.edge(id).span)).ok()
+    }
+
+    /// The edges by which an automaton may receive or join on a channel.
+    fn offers(
+        &self,
+        automaton: AutomatonId,
+        channel: ChannelId,
+    ) -> impl Iterator<Item = EdgeRef> + use<'a> {
+        let location =
+            &self.network.automata[automaton].locations[location_in(self.place, automaton)];
+        let later = &location.following[location.following.partition_point(|it| it.0 < channel)..];
+        later
+            .iter()
+            .take_while(move |it| it.0 == channel)
+            .map(move |it| EdgeRef { automaton, edge: it.1 })
+    }
+
+    /// Goes on with each way in which `automaton` can receive on `channel`.
+    fn receive(&mut self, automaton: AutomatonId, channel: ChannelId, then: Then<'_, 'a>) {
+        if automaton == self.edges[0].automaton {
+            return;
+        }
+        for id in self.offers(automaton, channel) {
+            let Some(message) = &self.network.system.edge(id).message else { continue };
+            self.with_edge(id, &mut |this| {
+                if this.pick_channel(id, &message.channel) == Some(channel) {
+                    then(this);
+                }
+            });
+        }
+    }
+
+    fn broadcast(&mut self, channel: ChannelId, listeners: &[AutomatonId]) {
+        for (at, &listener) in listeners.iter().enumerate() {
+            let (mut heard, given) = (Union::new(), self.guard.len());
+            let listed = self.steps.as_ref().map_or(0, |steps| steps.len());
+            self.receive(listener, channel, &mut |this| {
+                if this.is_enabled() && this.scratch.goes_on() {
+                    heard.push(this.guard[given..].to_vec());
+                    this.broadcast(channel, &listeners[at + 1..]);
+                }
+            });
+            // Where the listener's guard aborts the run, the broadcast does not go on without it.
+            let added = self.steps.iter().flat_map(|steps| &steps[listed..]);
+            let aborted =
+                added.filter(|it| !it.has_target() && self.network.system.dialect.aborts());
+            heard.extend(aborted.map(|it| it.guard.clone()));
+            if !heard.is_empty() {
+                for deaf in subtract(self.guard.clone(), &heard, self.among) {
+                    let guard = std::mem::replace(&mut self.guard, deaf);
+                    self.broadcast(channel, &listeners[at + 1..]);
+                    self.guard = guard;
+                }
+                return;
+            }
+        }
+        self.fire();
+    }
+
+    fn join(&mut self, members: &[SyncMember]) {
+        let Some((member, rest)) = members.split_first() else { return self.fire() };
+        let mut is_left_out = true;
+        for id in self.offers(member.automaton, member.channel) {
+            is_left_out = false;
+            if self.scratch.goes_on() {
+                self.joined.push(member.channel);
+                self.with_edge(id, &mut |this| this.join(rest));
+                self.joined.pop();
+            }
+        }
+        if is_left_out {
+            self.join(rest);
+        }
+    }
+
+    /// Adds an edge to the step, and goes on with each piece of its guard.
+    fn with_edge(&mut self, id: EdgeRef, then: Then<'_, 'a>) {
+        let (network, given) = (self.network, self.guard.len());
+        let span = || {
+            network
+                .system
+                .edge(id)
+                .guard
+                .map_or(Span::default(), |it| network.system.formulas[it].span)
+        };
+        let mut evaluator =
+            Evaluator { network, place: self.place, scratch: self.scratch, lenient: false };
+        self.edges.push(id);
+        match &network.automata[id.automaton].guards[id.edge] {
+            Condition::Conjunction(tests) => match evaluator.pass(tests, &mut self.guard) {
+                Ok(true) if self.guard.len() == given || self.among.admits(&self.guard) => {
+                    then(self)
+                }
+                Ok(_) => {}
+                Err(cause) => self.fail(cause, id, span()),
+            },
+            Condition::General(formulas) => {
+                let mut conditions =
+                    Conditions { evaluator: &mut evaluator, among: self.among, escapes: &[] };
+                let open = conditions.when_all(formulas).into_iter().map(|piece| (piece, None));
+                let undefined = conditions.when_undefined(formulas).into_iter();
+                for (piece, cause) in open.chain(undefined.map(|(piece, it)| (piece, Some(it)))) {
+                    self.guard.truncate(given);
+                    self.guard.extend(piece);
+                    match cause {
+                        Some(cause) => self.fail(cause, id, span()),
+                        None if self.among.admits(&self.guard) => then(self),
+                        None => {}
+                    }
+                }
+            }
+        }
+        self.guard.truncate(given);
+        self.edges.pop();
+    }
+
+    /// Whether the edges so far are enabled, given that their guards hold.
+    fn is_enabled(&mut self) -> bool {
+        if self.network.system.dialect.aborts() {
+            return true;
+        }
+        let mut target = self.place.to_vec();
+        let outcome = self.network.execute(&self.edges, (self.place, self.scratch), &mut target);
+        outcome.inspect_err(|&(cause, id, span)| self.fail(cause, id, span)).is_ok()
+    }
+
+    fn may_fire(&self) -> bool {
+        !self.is_committed || self.edges.iter().any(|it| self.commits(it.automaton))
+    }
+
+    fn fire(&mut self) {
+        let may_fire = self.may_fire() && !self.edges.is_empty();
+        let Some(steps) = &mut self.steps else {
+            self.is_hurried = self.is_hurried || self.is_enabled();
+            return;
+        };
+        if !may_fire {
+            return;
+        }
+        let step = steps.add(self.place);
+        match self.network.execute(&self.edges, (self.place, self.scratch), &mut step.target) {
+            Ok(()) => {
+                step.is_step = true;
+                step.edges.extend(&self.edges);
+                step.sent.extend(self.sent);
+                step.sent.extend(&self.joined);
+                step.guard.extend(&self.guard);
+                step.assignments.extend(&self.scratch.assignments);
+            }
+            Err((cause, id, span)) => {
+                steps.pop();
+                self.fail(cause, id, span);
+            }
+        }
+    }
+
+    fn fail(&mut self, cause: Break, edge: EdgeRef, span: Span) {
+        let counts = self.network.lists_faults && self.may_fire() && self.among.admits(&self.guard);
+        if let Some(steps) = self.steps.as_mut().filter(|_| counts) {
+            let step = steps.add(&[]);
+            step.status = Status::Fault(if cause == Break::OutOfRange {
+                Fault::OutOfRange(edge, span)
+            } else {
+                Fault::Undefined
+            });
+            step.edges.extend(&self.edges);
+            step.sent.extend(self.sent);
+            step.guard.extend(&self.guard);
+        }
+    }
+}
+
+impl Network<'_> {
+    /// Runs the edges on `target`, a copy of `place`, and leaves their assignments in `scratch`.
+    fn execute(
+        &self,
+        edges: &[EdgeRef],
+        (place, scratch): At,
+        target: &mut [i64],
+    ) -> Result<(), (Break, EdgeRef, Span)> {
+        scratch.assignments.clear();
+        for &id in edges {
+            let edge = self.system.edge(id);
+            let blame = |span| move |cause| (cause, id, span);
+            let mut before = Evaluator { network: self, place, scratch, lenient: false };
+            for reset in &edge.resets {
+                let offset = reset.value.map_or(Ok(0), |it| before.amount(it));
+                let set =
+                    |offset| Assignment { offset, ..Assignment::reset(clock_of(reset.clock)) };
+                offset.and_then(|it| before.set_clock(set(it))).map_err(blame(edge.span))?;
+            }
+            let mut after = Evaluator { network: self, place: target, scratch, lenient: false };
+            for update in &edge.updates {
+                after.update(&update.target, update.value).map_err(blame(update.span))?;
+            }
+            for &effect in &edge.effects {
+                after.term(effect).map_err(blame(edge.span))?;
+            }
+        }
+        for &id in edges {
+            target[id.automaton.index()] = self.system.edge(id).to.index() as i64;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! The parts of a zone graph in which an accepted run can stay for ever.
+//!
+//! Time goes on in a cycle only if it passes somewhere, and if each clock that the cycle bounds is
+//! also reset in it (Herbreteau, Srivathsan and Walukiewicz, 2012). So the arcs that bound a clock
+//! which their component never resets are cut, until none is left.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::graph::{Arc, NodeId};
+use crate::engines::zones::clocks::Clock;
+use crate::engines::zones::space::{Duty, Move};
+
+/// What a move leaves for others in its cycle to do, and what it does for them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Debts {
+    pub unmet: Vec<Duty>,
+    pub bounded: Vec<Clock>,
+    pub interrupted: Vec<Clock>,
+}
+
+impl Debts {
+    pub fn describe(&mut self, taken: &Move, needs_divergence: bool) {
+        self.unmet.clone_from(&taken.unmet);
+        self.bounded.clear();
+        self.interrupted.clear();
+        if needs_divergence {
+            self.bounded.extend(taken.bounded());
+            self.interrupted.extend(taken.interrupted());
+            self.bounded.sort_unstable();
+            self.bounded.dedup();
+        }
+    }
+
+    /// The duties that none of `all` meets, and the clocks that they bound but never reset.
+    pub fn outstanding<'d>(
+        mut all: impl Iterator<Item = &'d Debts> + Clone,
+    ) -> (Vec<Duty>, BTreeSet<Clock>) {
+        let mut blocked: BTreeSet<Clock> =
+            all.clone().flat_map(|it| it.bounded.iter().copied()).collect();
+        for clock in all.clone().flat_map(|it| &it.interrupted) {
+            blocked.remove(clock);
+        }
+        let mut unmet = all.next().map_or(Vec::new(), |it| it.unmet.clone());
+        all.for_each(|it| unmet.retain(|duty| it.unmet.contains(duty)));
+        (unmet, blocked)
+    }
+}
+
+/// Sets of arcs, each strongly connected, that together meet every duty and block no clock.
+pub(crate) fn list_accepting(arcs: Vec<Arc>, debts: &[Debts]) -> Vec<Vec<Arc>> {
+    let (mut open, mut accepting) = (vec![arcs], Vec::new());
+    while let Some(arcs) = open.pop() {
+        for mut component in split(arcs) {
+            let kinds: BTreeSet<u32> = component.iter().map(|arc| arc.debts).collect();
+            let (unmet, blocked) = Debts::outstanding(kinds.iter().map(|&it| &debts[it as usize]));
+            if unmet.is_empty() && blocked.is_empty() {
+                accepting.push(component);
+            } else if unmet.is_empty() {
+                component.retain(|arc| {
+                    !debts[arc.debts as usize].bounded.iter().any(|it| blocked.contains(it))
+                });
+                open.push(component);
+            }
+        }
+    }
+    accepting.sort_by_cached_key(|component| component.iter().map(|arc| arc.from).min());
+    accepting
+}
+
+/// The arcs inside each strongly connected component that has any.
+fn split(arcs: Vec<Arc>) -> Vec<Vec<Arc>> {
+    let (mut graph, mut numbers) =
+        (DiGraph::<(), ()>::new(), FxHashMap::<NodeId, NodeIndex>::default());
+    for arc in &arcs {
+        let [from, to] =
+            [arc.from, arc.to].map(|it| *numbers.entry(it).or_insert_with(|| graph.add_node(())));
+        graph.add_edge(from, to, ());
+    }
+    let mut component_of = vec![0; graph.node_count()];
+    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|it| component_of[it.index()] = number);
+    }
+    let ends = graph
+        .raw_edges()
+        .iter()
+        .map(|it| [it.source(), it.target()].map(|it| component_of[it.index()]));
+    let mut inside: Vec<_> = ends.zip(arcs).filter(|([from, to], _)| from == to).collect();
+    inside.sort_by_key(|it| it.0);
+    inside.chunk_by(|a, b| a.0 == b.0).map(|all| all.iter().map(|it| it.1).collect()).collect()
+}
+
+/// A short closed walk through an accepting component that starts with `first` and owes nothing.
+pub(super) fn find_tour(component: &[Arc], first: Arc, debts: &[Debts]) -> Vec<Arc> {
+    let mut leaving: FxHashMap<NodeId, Vec<Arc>> = FxHashMap::default();
+    component.iter().for_each(|&arc| leaving.entry(arc.from).or_default().push(arc));
+    let mut tour = vec![first];
+    loop {
+        let (unmet, blocked) =
+            Debts::outstanding(tour.iter().map(|arc| &debts[arc.debts as usize]));
+        let (end, is_paid) = (tour[tour.len() - 1].to, unmet.is_empty() && blocked.is_empty());
+        if is_paid && end == first.from {
+            return tour;
+        }
+        tour.extend(find_path(&leaving, end, |arc| {
+            let its = &debts[arc.debts as usize];
+            let pays = unmet.iter().any(|it| !its.unmet.contains(it))
+                || its.interrupted.iter().any(|it| blocked.contains(it));
+            pays || is_paid && arc.to == first.from
+        }));
+    }
+}
+
+/// A shortest path that ends with an arc that is sought. The component has one.
+fn find_path(
+    leaving: &FxHashMap<NodeId, Vec<Arc>>,
+    start: NodeId,
+    is_sought: impl Fn(&Arc) -> bool,
+) -> Vec<Arc> {
+    let (mut reached_by, mut open) = (FxHashMap::<NodeId, Arc>::default(), VecDeque::from([start]));
+    loop {
+        let node = open.pop_front().expect("an accepting component pays each debt");
+        if let Some(&last) = leaving[&node].iter().find(|arc| is_sought(arc)) {
+            let mut path: Vec<Arc> =
+                std::iter::successors(Some(last), |arc| reached_by.get(&arc.from).copied())
+                    .collect();
+            path.reverse();
+            return path;
+        }
+        for &arc in &leaving[&node] {
+            if arc.to != start && !reached_by.contains_key(&arc.to) {
+                reached_by.insert(arc.to, arc);
+                open.push_back(arc.to);
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! The zone graph of a space, explored a node at a time.
+//!
+//! Guarantee: once nothing waits, each run of the space is simulated by a path through the nodes
+//! that are kept, and each path by parents from the start is followed by some run.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::components::Debts;
+use super::cursor::Cursor;
+use super::graph::{Arc, Arrival, Buffers, Graph, Insertion, NodeId};
+use crate::base::Halt;
+use crate::engines::zones::space::{Move, Moves, Place, Reception, Space, Status};
+
+/// Faults beyond this many add nothing to a report.
+const MOST_FAULTS: usize = 32;
+
+/// Which waiting node is taken next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    /// The oldest, which gives the shortest traces.
+    Breadth,
+    /// The same, but first one that has covered a node whose successors were already made.
+    Covering,
+    /// The newest.
+    Depth,
+}
+
+/// Where a zone may stand for a smaller one. A cycle that is closed in that way may not be real.
+pub(crate) enum Covering {
+    Everywhere,
+    Except(FxHashSet<Vec<i64>>),
+    /// Not after a recurrent move.
+    Transiently,
+}
+
+impl Covering {
+    fn is_barred(&self, place: &Place) -> bool {
+        match self {
+            Covering::Everywhere => false,
+            Covering::Except(places) => places.contains(place),
+            Covering::Transiently => true,
+        }
+    }
+}
+
+/// A move that has no target, from a node or from before the start.
+pub(crate) type End = (Option<NodeId>, Move);
+
+pub(crate) enum Event {
+    /// The work is done, or the first recurrent node was met.
+    Paused,
+    /// A final move was decisive. The search can be taken up again.
+    Finished,
+    Exhausted,
+}
+
+pub(crate) struct Explorer<'a> {
+    pub space: Box<dyn Space + 'a>,
+    pub graph: Graph,
+    order: Order,
+    pub covering: Covering,
+    waiting: VecDeque<NodeId>,
+    /// The nodes that a recurrent move leads to from one that is not recurrent.
+    pub entrances: Vec<NodeId>,
+    /// The last final move that counted.
+    pub last_final: Option<End>,
+    /// The first of each fault.
+    pub faults: Vec<End>,
+    /// How many moves it has tried.
+    pub work: usize,
+    cursor: Cursor,
+    moves: Moves,
+    buffers: Buffers,
+    debts: Debts,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(space: Box<dyn Space + 'a>, order: Order, covering: Covering) -> Result<Self, Halt> {
+        let (waiting, entrances, last_final, faults, work, cursor, moves, buffers, debts) =
+            Default::default();
+        let graph = Graph::new(&*space);
+        let mut explorer = Explorer {
+            space,
+            graph,
+            order,
+            covering,
+            waiting,
+            entrances,
+            last_final,
+            faults,
+            work,
+            cursor,
+            moves,
+            buffers,
+            debts,
+        };
+        explorer.cursor.rewind();
+        explorer.space.start(&mut explorer.moves)?;
+        explorer.take_moves(None);
+        Ok(explorer)
+    }
+
+    /// Expands nodes until it has tried `until` moves in all.
+    pub fn advance(&mut self, until: usize) -> Result<Event, Halt> {
+        let had_entrance = !self.entrances.is_empty();
+        while self.work < until && had_entrance != self.entrances.is_empty() {
+            let next = if self.order == Order::Depth {
+                self.waiting.pop_back()
+            } else {
+                self.waiting.pop_front()
+            };
+            let Some(node) = next else { return Ok(Event::Exhausted) };
+            if self.graph.is_kept(node) {
+                self.graph.nodes[node].is_expanded = true;
+                self.list_moves(node)?;
+                if self.take_moves(Some(node)) {
+                    return Ok(Event::Finished);
+                }
+            }
+        }
+        Ok(Event::Paused)
+    }
+
+    fn list_moves(&mut self, node: NodeId) -> Result<(), Halt> {
+        let Cursor { place, ceilings, zone, .. } = &mut self.cursor;
+        self.graph.place_of(node, place);
+        self.space.ceilings(place, ceilings);
+        self.graph.zone_of(node, ceilings, zone, &mut self.buffers);
+        self.space.moves(&self.cursor.place, &self.cursor.within(), &mut self.moves)
+    }
+
+    /// Takes the listed moves from the cursor. True if a final one is decisive.
+    fn take_moves(&mut self, from: Option<NodeId>) -> bool {
+        let (moves, mut is_over) = (std::mem::take(&mut self.moves), false);
+        self.work += moves.len() + 1;
+        for (choice, taken) in moves.iter().enumerate() {
+            match taken.status {
+                Status::Final(_) if is_over => {}
+                Status::Final(_) => is_over = self.take_final(from, taken),
+                Status::Fault(_) => self.take_fault(from, taken),
+                _ if self.cursor.follow(&*self.space, taken) => {
+                    self.add_successor(from, choice as u32, taken)
+                }
+                _ => {}
+            }
+        }
+        self.moves = moves;
+        is_over
+    }
+
+    fn take_final(&mut self, from: Option<NodeId>, taken: &Move) -> bool {
+        let place = self.cursor.place.clone();
+        let reception =
+            self.cursor.guard(taken).map_or(Reception::Ignored, |it| self.space.finish(&place, it));
+        if reception != Reception::Ignored {
+            self.last_final = Some((from, taken.clone()));
+        }
+        reception == Reception::Decisive
+    }
+
+    fn take_fault(&mut self, from: Option<NodeId>, taken: &Move) {
+        let is_new = self.faults.len() < MOST_FAULTS
+            && self.faults.iter().all(|it| it.1.status != taken.status);
+        if is_new && self.cursor.guard(taken).is_some() {
+            self.faults.push((from, taken.clone()));
+        }
+    }
+
+    fn add_successor(&mut self, parent: Option<NodeId>, choice: u32, taken: &Move) {
+        let is_recurrent = taken.status == Status::Recurrent;
+        let is_exact = is_recurrent && self.covering.is_barred(&taken.target);
+        let recurrent_parent =
+            parent.filter(|&it| is_recurrent && self.graph.nodes[it].is_recurrent);
+        self.cursor.next.sign();
+        let (state, arrival) = (
+            (&taken.target[..], &self.cursor.next.signature[..]),
+            Arrival { parent, choice, is_recurrent, is_exact },
+        );
+        let to = match self.graph.insert(state, arrival, &mut self.buffers) {
+            Insertion::Known(node) => node,
+            Insertion::New(node, overtakes) => {
+                match overtakes && self.order == Order::Covering {
+                    true => self.waiting.push_front(node),
+                    false => self.waiting.push_back(node),
+                }
+                self.entrances.extend((is_recurrent && recurrent_parent.is_none()).then_some(node));
+                node
+            }
+        };
+        if let Some(from) = recurrent_parent {
+            self.debts.describe(taken, self.space.needs_divergence());
+            self.graph.connect((from, choice), to, &self.debts);
+        }
+    }
+
+    /// The move of an arc.
+    pub fn move_of(&mut self, arc: Arc) -> Result<Move, Halt> {
+        self.list_moves(arc.from)?;
+        Ok(self.moves[arc.choice as usize].clone())
+    }
+
+    /// The moves from before the start to a node, which `cursor` is left at.
+    pub fn trace(&mut self, node: Option<NodeId>, cursor: &mut Cursor) -> Result<Vec<Move>, Halt> {
+        let mut path = Vec::new();
+        cursor.rewind();
+        for choice in self.graph.list_choices(node).into_iter().rev() {
+            match path.is_empty() {
+                true => self.space.start(&mut self.moves)?,
+                false => self.space.moves(&cursor.place, &cursor.within(), &mut self.moves)?,
+            }
+            let taken = self.moves[choice as usize].clone();
+            assert!(cursor.follow(&*self.space, &taken), "the search took this move");
+            cursor.next.sign();
+            cursor.enter(&taken.target);
+            path.push(taken);
+        }
+        Ok(path)
+    }
+}

@@ -1,0 +1,201 @@
+//! A search for an accepted run, which can be put aside and taken up again.
+//!
+//! Zones first cover each other everywhere. That graph has every real cycle, and may have more. If
+//! one is left that no times fit, the search starts again with less covering.
+
+use rustc_hash::FxHashSet;
+
+use super::components::{find_tour, list_accepting};
+use super::cursor::Cursor;
+use super::explorer::{Covering, End, Event, Explorer, Order};
+use super::graph::{Arc, NodeId};
+use super::probe::Probe;
+use crate::base::{Halt, Stop};
+use crate::engines::zones::space::{Move, Space};
+use crate::engines::zones::witness::{realise_lasso, realise_path};
+use crate::evidence::trace::Run;
+
+/// The work of the first look for cycles. Each later one comes after twice the work.
+const FIRST_LOOK: usize = 256;
+/// Walks get this part of the work between two looks, and the first walk this much.
+const SHARE_OF_WALKS: usize = 8;
+const FIRST_WALK: usize = 20_000;
+/// How many cycles one look tries to find times for; and the last look, which gives up after that.
+const CYCLES_TRIED: usize = 4;
+const CYCLES_TRIED_AT_LAST: usize = 64;
+/// With stopwatches a final move may have no times. Only so many are tried.
+const MOST_UNREAL_ENDS: usize = 20;
+
+pub(crate) enum Outcome {
+    Accepted(Run),
+    /// No run is accepted, as the explorer's nodes show.
+    Empty,
+    /// The same, but this run aborts.
+    Aborted(Run),
+    /// A run may be accepted, but none was found whose times can be written down.
+    Unrealised,
+}
+
+pub(crate) type MakeSpace<'a> = dyn Fn() -> Result<Box<dyn Space + 'a>, Halt> + Sync + 'a;
+
+pub(crate) struct Hunt<'a> {
+    pub explorer: Explorer<'a>,
+    pub make_space: &'a MakeSpace<'a>,
+    order: Order,
+    stop: Stop,
+    next_look: usize,
+    walks: u64,
+    unreal_ends: usize,
+}
+
+impl<'a> Hunt<'a> {
+    pub fn new(make_space: &'a MakeSpace<'a>, order: Order, stop: &Stop) -> Result<Hunt<'a>, Halt> {
+        let explorer = Explorer::new(make_space()?, order, Covering::Everywhere)?;
+        Ok(Hunt {
+            explorer,
+            make_space,
+            order,
+            stop: stop.clone(),
+            next_look: FIRST_LOOK,
+            walks: 0,
+            unreal_ends: 0,
+        })
+    }
+
+    /// Tries about `work` more moves.
+    pub fn advance(&mut self, work: usize) -> Result<Option<Outcome>, Halt> {
+        if self.walks == 0 && !self.explorer.entrances.is_empty() {
+            return Ok(self.walk(FIRST_WALK)?.map(Outcome::Accepted));
+        }
+        match self.explorer.advance(self.explorer.work + work)? {
+            Event::Exhausted => self.conclude(),
+            Event::Finished => {
+                let end = self.explorer.last_final.take().expect("a final move finished it");
+                let run = self.realise_end(&end)?;
+                self.explorer.last_final = Some(end);
+                self.unreal_ends += usize::from(run.is_none());
+                Ok(run
+                    .map(Outcome::Accepted)
+                    .or((self.unreal_ends > MOST_UNREAL_ENDS).then_some(Outcome::Unrealised)))
+            }
+            Event::Paused if self.explorer.work < self.next_look || self.walks == 0 => Ok(None),
+            Event::Paused => {
+                self.next_look = 2 * self.explorer.work;
+                let components = self.list_components();
+                let toured = self.tour(&components, CYCLES_TRIED)?;
+                let found = if toured.is_some() {
+                    toured
+                } else {
+                    self.walk(self.explorer.work / SHARE_OF_WALKS)?
+                };
+                Ok(found.map(Outcome::Accepted))
+            }
+        }
+    }
+
+    pub fn realise_end(&mut self, (node, end): &End) -> Result<Option<Run>, Halt> {
+        let mut path = self.explorer.trace(*node, &mut Cursor::default())?;
+        path.push(end.clone());
+        realise_path(&mut *self.explorer.space, &path, &self.stop)
+    }
+
+    fn list_components(&mut self) -> Vec<Vec<Arc>> {
+        list_accepting(self.explorer.graph.list_arcs(), &self.explorer.graph.debts)
+    }
+
+    fn conclude(&mut self) -> Result<Option<Outcome>, Halt> {
+        let components = self.list_components();
+        if components.is_empty() {
+            let aborts = self.explorer.space.network().system.dialect.aborts();
+            let faults = if aborts { self.explorer.faults.clone() } else { Vec::new() };
+            for fault in &faults {
+                if let Some(run) = self.realise_end(fault)? {
+                    return Ok(Some(Outcome::Aborted(run)));
+                }
+            }
+            let is_clean = faults.is_empty() && self.unreal_ends == 0;
+            return Ok(Some(if is_clean { Outcome::Empty } else { Outcome::Unrealised }));
+        }
+        let is_last = matches!(self.explorer.covering, Covering::Transiently);
+        let found = match self
+            .tour(&components, if is_last { CYCLES_TRIED_AT_LAST } else { CYCLES_TRIED })?
+        {
+            None if is_last => self.walk(FIRST_WALK.max(self.explorer.work))?,
+            found => found,
+        };
+        if found.is_some() || is_last {
+            return Ok(Some(found.map_or(Outcome::Unrealised, Outcome::Accepted)));
+        }
+        let covering = match self.explorer.covering {
+            Covering::Everywhere => Covering::Except(self.list_places(&components)),
+            _ => Covering::Transiently,
+        };
+        self.explorer = Explorer::new((self.make_space)()?, self.order, covering)?;
+        self.next_look = FIRST_LOOK;
+        Ok(None)
+    }
+
+    fn list_places(&self, components: &[Vec<Arc>]) -> FxHashSet<Vec<i64>> {
+        let nodes: FxHashSet<NodeId> = components.iter().flatten().map(|arc| arc.from).collect();
+        let place = |node| {
+            let mut place = Vec::new();
+            self.explorer.graph.place_of(node, &mut place);
+            place
+        };
+        nodes.into_iter().map(place).collect()
+    }
+
+    /// Tries up to `most` cycles: first each component's earliest, and then others spread over them.
+    fn tour(&mut self, components: &[Vec<Arc>], most: usize) -> Result<Option<Run>, Halt> {
+        let rounds = most.div_ceil(components.len().max(1));
+        let tries = (0..rounds)
+            .flat_map(|round| components.iter().map(move |it| (it, round * it.len() / rounds)));
+        let mut tried = FxHashSet::default();
+        for (component, at) in tries.take(most) {
+            if !tried.insert((component[at].from, component[at].choice)) {
+                continue;
+            }
+            let tour = find_tour(component, component[at], &self.explorer.graph.debts);
+            let stem = self.explorer.trace(Some(component[at].from), &mut Cursor::default())?;
+            let cycle: Vec<Move> =
+                tour.into_iter().map(|arc| self.explorer.move_of(arc)).collect::<Result<_, _>>()?;
+            if let Some(run) = realise_lasso(&*self.explorer.space, &stem, &cycle, &self.stop)? {
+                return Ok(Some(run));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Walks from entrances of the recurrent part, the first of them first, for about this much work.
+    fn walk(&mut self, mut work: usize) -> Result<Option<Run>, Halt> {
+        let is_first = self.walks == 0;
+        while work > 0 && !self.explorer.entrances.is_empty() {
+            let entrances = &self.explorer.entrances;
+            let entrance = entrances[if is_first {
+                0
+            } else {
+                fastrand::Rng::with_seed(self.walks).usize(..entrances.len())
+            }];
+            let mut cursor = Cursor::default();
+            let stem = self.explorer.trace(Some(entrance), &mut cursor)?;
+            let mut probe = Probe::new(stem, cursor, self.walks);
+            self.walks += 1;
+            while let Some(starts) =
+                probe.advance(&mut *self.explorer.space)?.filter(|_| probe.work < work)
+            {
+                for start in starts {
+                    let (stem, cycle) = probe.path.split_at(start);
+                    if let Some(run) =
+                        realise_lasso(&*self.explorer.space, stem, cycle, &self.stop)?
+                    {
+                        return Ok(Some(run));
+                    }
+                    probe.work += 8 * probe.path.len();
+                }
+            }
+            work =
+                if is_first { 0 } else { work.saturating_sub(probe.work + 8 * probe.path.len()) };
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,102 @@
+//! The places met so far, each packed into as few bits as its ranges allow.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::{Id, id_type};
+use crate::engines::zones::space::Place;
+
+id_type!(PlaceId);
+
+/// Where one word of a place lies. None lies across two cells.
+#[derive(Clone, Copy)]
+struct Field {
+    least: i64,
+    mask: u64,
+    cell: u32,
+    shift: u32,
+}
+
+pub(super) struct Places {
+    fields: Vec<Field>,
+    /// Cells for each place.
+    stride: usize,
+    cells: Vec<u64>,
+    table: HashTable<u32>,
+}
+
+impl Places {
+    pub fn new(layout: &[(i64, i64)]) -> Places {
+        let (mut cell, mut shift) = (0, 0);
+        let fields = layout.iter().map(|&(least, most)| {
+            let bits = u64::BITS - most.abs_diff(least).leading_zeros();
+            if shift + bits >= u64::BITS {
+                (cell, shift) = (cell + 1, 0);
+            }
+            shift += bits;
+            Field { least, mask: (1 << bits) - 1, cell, shift: shift - bits }
+        });
+        Places {
+            fields: fields.collect(),
+            stride: cell as usize + 1,
+            cells: Vec::new(),
+            table: HashTable::new(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * self.cells.len() + 5 * self.table.capacity()
+    }
+
+    fn pack(&self, place: &Place, packed: &mut Vec<u64>) -> u64 {
+        packed.clear();
+        packed.resize(self.stride, 0);
+        let mut spilt = 0;
+        for (field, &word) in self.fields.iter().zip(place) {
+            let bits = word.wrapping_sub(field.least) as u64;
+            spilt |= bits & !field.mask;
+            packed[field.cell as usize] |= bits << field.shift;
+        }
+        assert_eq!(spilt, 0, "a place lies within its layout");
+        FxBuildHasher.hash_one(&packed[..])
+    }
+
+    fn cells_of(cells: &[u64], stride: usize, id: u32) -> &[u64] {
+        &cells[id as usize * stride..][..stride]
+    }
+
+    pub fn find(&self, place: &Place, packed: &mut Vec<u64>) -> Option<PlaceId> {
+        let hash = self.pack(place, packed);
+        let found =
+            self.table.find(hash, |&id| Self::cells_of(&self.cells, self.stride, id) == packed);
+        found.map(|&id| PlaceId::new(id as usize))
+    }
+
+    pub fn intern(&mut self, place: &Place, packed: &mut Vec<u64>) -> PlaceId {
+        let hash = self.pack(place, packed);
+        let Places { stride, cells, table, .. } = self;
+        let fresh = table.len() as u32;
+        let entry = table.entry(
+            hash,
+            |&id| Self::cells_of(cells, *stride, id) == packed,
+            |&id| FxBuildHasher.hash_one(Self::cells_of(cells, *stride, id)),
+        );
+        let id = *entry.or_insert(fresh).get();
+        if id == fresh {
+            cells.extend(&*packed);
+        }
+        PlaceId::new(id as usize)
+    }
+
+    pub fn unpack(&self, id: PlaceId, place: &mut Vec<i64>) {
+        let cells = Self::cells_of(&self.cells, self.stride, id.index() as u32);
+        place.clear();
+        place.extend(
+            self.fields
+                .iter()
+                .map(|it| it.least + (cells[it.cell as usize] >> it.shift & it.mask) as i64),
+        );
+    }
+}

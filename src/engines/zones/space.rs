@@ -1,0 +1,220 @@
+//! What a search explores: one timed automaton, given by its moves, that stands for a whole
+//! question. Its discrete states are called *places*.
+
+use super::clocks::{
+    Assignment, Ceilings, Clock, Constraint, Delay, Ticks, Union, Valuations, Within,
+};
+use super::network::Network;
+use crate::base::Halt;
+use crate::model::{AutomatonId, ChannelId, EdgeRef, LocationId};
+use crate::source::Span;
+
+/// The locations, the variables, and then what the question remembers.
+pub(super) type Place = [i64];
+
+/// An *accepted* run ends in a [`Status::Final`] move, or else is infinite, has only
+/// [`Status::Recurrent`] moves from some point on, and meets each duty again and again.
+pub(super) trait Space {
+    /// The least and greatest value of each word of a place.
+    fn layout(&self) -> Vec<(i64, i64)>;
+
+    /// No ceiling is larger.
+    fn highest_ceiling(&self) -> Ticks;
+
+    /// Whether time must go on for ever in an infinite run that is accepted.
+    fn needs_divergence(&self) -> bool;
+
+    /// The moves into the first places. They assign every clock.
+    fn start(&mut self, moves: &mut Moves) -> Result<(), Halt>;
+
+    /// The moves from `place`: at least those that one of `among` can take. Final ones come last.
+    fn moves(
+        &mut self,
+        place: &Place,
+        among: &dyn Valuations,
+        moves: &mut Moves,
+    ) -> Result<(), Halt>;
+
+    /// Along each move, the constants are within these, and a ceiling rises only on assignment.
+    fn ceilings(&self, place: &Place, ceilings: &mut Ceilings);
+
+    fn network(&self) -> &Network<'_>;
+
+    /// Hears of the valuations that take a final move.
+    fn finish(&mut self, _place: &Place, _taking: Within) -> Reception {
+        Reception::Decisive
+    }
+
+    /// The valuations through which a run may wait in `place`.
+    fn waiting(&mut self, place: &Place) -> Union;
+
+    /// Whether, in the moves given so far, it has had to depart from its question.
+    fn has_overflowed(&self) -> bool {
+        false
+    }
+}
+
+/// What an infinite run must do again and again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Duty {
+    /// Let some time pass.
+    Progress,
+    /// Fire an edge.
+    Act,
+    /// Keep this automaton from resting in a `live` location.
+    Leave(u32),
+    /// Give this tester of an `until` what it waits for.
+    Fulfil(u32),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Status {
+    /// No accepted run takes it infinitely often.
+    #[default]
+    Transient,
+    Recurrent,
+    /// It answers the question, and has only a guard.
+    Final(Finish),
+    /// It goes wrong, and has only a guard and edges.
+    Fault(Fault),
+}
+
+/// How a run goes on after a final move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Finish {
+    Here,
+    /// It waits for as long as the invariants allow.
+    Wait,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    /// In this part of an edge, a value or an index leaves its range.
+    OutOfRange(EdgeRef, Span),
+    /// Any other undefined term.
+    Undefined,
+    /// This location lets no more time pass, and no edge can fire.
+    Stall(AutomatonId, LocationId),
+}
+
+/// What a space makes of a final move that can be taken.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reception {
+    /// An earlier one was as good.
+    Ignored,
+    /// It is the best so far.
+    Noted,
+    Decisive,
+}
+
+/// In this order: the guard holds, the assignments happen at once, `entry` holds, and time passes
+/// within `stay`.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Move {
+    pub status: Status,
+    /// Whether it is a step of the model, and so a state of the trace.
+    pub is_step: bool,
+    /// In the order of their updates.
+    pub edges: Vec<EdgeRef>,
+    pub sent: Vec<ChannelId>,
+    pub guard: Vec<Constraint>,
+    /// At most one for each clock.
+    pub assignments: Vec<Assignment>,
+    pub target: Vec<i64>,
+    pub entry: Vec<Constraint>,
+    pub delay: Delay,
+    /// Upper bounds.
+    pub stay: Vec<Constraint>,
+    pub stopped: Vec<Clock>,
+    /// The duties that it does not meet, in order.
+    pub unmet: Vec<Duty>,
+}
+
+impl Move {
+    pub fn has_target(&self) -> bool {
+        matches!(self.status, Status::Transient | Status::Recurrent)
+    }
+
+    /// The clocks that it bounds from above.
+    pub fn bounded(&self) -> impl Iterator<Item = Clock> {
+        let constraints = self.guard.iter().chain(&self.entry).chain(&self.stay);
+        constraints.filter(|it| it.is_upper()).map(|it| it.left)
+    }
+
+    /// The clocks that do not simply run on.
+    pub fn interrupted(&self) -> impl Iterator<Item = Clock> {
+        self.assignments.iter().map(|it| it.clock).chain(self.stopped.iter().copied())
+    }
+}
+
+/// A list that keeps the memory of its moves when it is cleared.
+#[derive(Default)]
+pub(super) struct Moves {
+    all: Vec<Move>,
+    len: usize,
+}
+
+impl Moves {
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub fn pop(&mut self) {
+        self.len -= 1;
+    }
+
+    /// Adds a move that does nothing and leads to `target`.
+    pub fn add(&mut self, target: &Place) -> &mut Move {
+        let added = self.add_copy(&Move::default());
+        added.target.extend_from_slice(target);
+        added
+    }
+
+    /// Adds a copy of the move at this position.
+    pub fn repeat(&mut self, at: usize) -> &mut Move {
+        let original = std::mem::take(&mut self.all[at]);
+        self.add_copy(&original);
+        self.all[at] = original;
+        &mut self.all[self.len - 1]
+    }
+
+    pub fn add_copy(&mut self, original: &Move) -> &mut Move {
+        if self.len == self.all.len() {
+            self.all.push(Move::default());
+        }
+        self.len += 1;
+        let copy = &mut self.all[self.len - 1];
+        (copy.status, copy.is_step, copy.delay) =
+            (original.status, original.is_step, original.delay);
+        copy.edges.clone_from(&original.edges);
+        copy.sent.clone_from(&original.sent);
+        copy.guard.clone_from(&original.guard);
+        copy.assignments.clone_from(&original.assignments);
+        copy.target.clone_from(&original.target);
+        copy.entry.clone_from(&original.entry);
+        copy.stay.clone_from(&original.stay);
+        copy.stopped.clone_from(&original.stopped);
+        copy.unmet.clone_from(&original.unmet);
+        copy
+    }
+
+    /// Takes all moves out of the list.
+    pub fn drain(&mut self) -> Vec<Move> {
+        let taken = self.to_vec();
+        self.clear();
+        taken
+    }
+}
+
+impl std::ops::Deref for Moves {
+    type Target = [Move];
+    fn deref(&self) -> &[Move] {
+        &self.all[..self.len]
+    }
+}
+
+impl std::ops::DerefMut for Moves {
+    fn deref_mut(&mut self) -> &mut [Move] {
+        &mut self.all[..self.len]
+    }
+}

@@ -1,0 +1,97 @@
+//! One way for the testers to take a segment, while it is being worked out.
+
+use super::formula::NodeId;
+use super::{Reaction, Testers, Want};
+use crate::base::{Arena, Id};
+use crate::engines::zones::clocks::{Anywhere, Assignment, Clock, Constraint, Valuations};
+use crate::engines::zones::space::Duty;
+
+/// A behaviour is cut into segments, on each of which every subformula keeps its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Segment {
+    /// The first position.
+    First,
+    /// Any other single position.
+    Point,
+    /// The positions of an open stretch of time.
+    Open,
+}
+
+#[derive(Clone)]
+pub(super) struct Draft<'a> {
+    pub testers: &'a Testers,
+    pub segment: Segment,
+    pub reaction: Reaction,
+    /// For a determined node, its value. For any other, whether it is asked to hold.
+    pub holds: Arena<NodeId, bool>,
+    /// Whether each node may be asked on a later segment.
+    pub wanted: Arena<NodeId, Want>,
+}
+
+impl Draft<'_> {
+    pub fn is_open(&self) -> bool {
+        self.segment == Segment::Open
+    }
+
+    /// The node's first word.
+    pub fn word(&mut self, node: NodeId) -> &mut i64 {
+        &mut self.reaction.words[self.testers.homes[node].words.start]
+    }
+
+    /// The node's first clock.
+    pub fn clock(&self, node: NodeId) -> Clock {
+        self.testers.homes[node].clock
+    }
+
+    /// The value of a node that is determined.
+    pub fn known(&self, node: NodeId) -> Option<bool> {
+        self.testers.determined[node].then_some(self.holds[node])
+    }
+
+    /// Makes sure that `node` holds throughout the segment.
+    pub fn ask(mut self, node: NodeId) -> Option<Self> {
+        self.holds[node] = self.known(node).unwrap_or(true);
+        self.holds[node].then_some(self)
+    }
+
+    /// Each way to say whether `node` holds. It is always safe to say no, and if it is `useless`
+    /// to say yes, nothing is asked for that.
+    pub fn guess(self, node: NodeId, useless: bool) -> Vec<(Self, bool)> {
+        match self.known(node) {
+            Some(value) => vec![(self, value)],
+            None if self.holds[node] => vec![(self, true)],
+            None if useless => vec![(self, false)],
+            None => [(self.clone(), false)]
+                .into_iter()
+                .chain(self.ask(node).map(|it| (it, true)))
+                .collect(),
+        }
+    }
+
+    pub fn reset(&mut self, clock: Clock) {
+        if !self.reaction.resets.contains(&Assignment::reset(clock)) {
+            self.reaction.resets.push(Assignment::reset(clock));
+        }
+    }
+
+    /// Goes on only if the clocks, as they are now, meet `constraint`.
+    pub fn require(mut self, constraint: Constraint) -> Option<Self> {
+        let constraint = constraint.before(&self.reaction.resets);
+        if constraint.left == constraint.right {
+            return Anywhere.admits(&[constraint]).then_some(self);
+        }
+        self.reaction.guard.push(constraint);
+        Anywhere.admits(&self.reaction.guard).then_some(self)
+    }
+
+    /// The cases in which `constraint` holds, and in which it does not.
+    pub fn split(self, constraint: Constraint) -> (Option<Self>, Option<Self>) {
+        (self.clone().require(constraint), self.require(!constraint))
+    }
+
+    /// Notes that the node still waits for what it needs.
+    pub fn owe(mut self, node: NodeId) -> Self {
+        self.reaction.unmet.push(Duty::Fulfil(node.index() as u32));
+        self
+    }
+}

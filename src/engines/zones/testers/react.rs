@@ -1,0 +1,193 @@
+//! All the ways in which the testers can take one segment.
+//!
+//! First the determined nodes get their values, from the atoms up. Then the requests go down from
+//! the roots, and each tester asks of its operands what it needs.
+
+use super::draft::{Draft, Segment};
+use super::formula::{Node, NodeId, Role};
+use super::windows::must_follow;
+use super::{Reaction, Testers, Want};
+use crate::base::{Arena, Direction, Halt};
+
+/// More ways than this to take one segment would leave the search no chance.
+const MOST_DRAFTS: usize = 50_000;
+
+impl Testers {
+    /// Lets `reaction`, which has taken earlier segments at this boundary or none, take one more.
+    pub(super) fn take(
+        &self,
+        reaction: Reaction,
+        segment: Segment,
+        atoms: &[bool],
+    ) -> Result<Vec<Reaction>, Halt> {
+        let wanted = self.list_wanted(&reaction.words, segment);
+        let is_active = self.nodes.map(|id, _| wanted[id] != Want::Never || self.is_busy(id, &reaction.words));
+        let holds = self.nodes.map(|_, _| false);
+        let mut drafts = vec![Draft {
+            testers: self,
+            segment,
+            reaction,
+            holds,
+            wanted: self.nodes.map(|_, _| Want::Never),
+        }];
+        for node in self.nodes.ids().filter(|&it| self.determined[it] && wanted[it] != Want::Never)
+        {
+            drafts = branch(drafts, |draft| draft.evaluate(node, wanted[node], atoms))?;
+        }
+        drafts = branch(drafts, Draft::ask_roots)?;
+        for node in self.nodes.ids().rev().filter(|&it| is_active[it]) {
+            if !self.determined[node] {
+                drafts = branch(drafts, |draft| draft.serve(node))?;
+            }
+            drafts.iter_mut().for_each(|draft| draft.look_ahead(node));
+        }
+        Ok(drafts.into_iter().map(|draft| draft.reaction).collect())
+    }
+
+    /// Which nodes may be asked on this segment or a later one.
+    fn list_wanted(&self, words: &[i64], segment: Segment) -> Arena<NodeId, Want> {
+        let mut wanted = self.nodes.map(|_, _| Want::Never);
+        let first = self.at_start.iter().copied().filter(|_| segment == Segment::First);
+        for root in self.assumed.iter().copied().chain(first).chain(self.goal(words)) {
+            wanted[root] = Want::Soon;
+        }
+        self.nodes.ids().rev().for_each(|node| self.pass_on(node, words, &mut wanted));
+        wanted
+    }
+
+    fn is_busy(&self, node: NodeId, words: &[i64]) -> bool {
+        words[self.homes[node].words.clone()].iter().any(|&word| word != 0)
+    }
+
+    fn pass_on(&self, node: NodeId, words: &[i64], wanted: &mut Arena<NodeId, Want>) {
+        let own = wanted[node];
+        let want = match &self.nodes[node] {
+            Node::Or(_) => own,
+            it if self.is_busy(node, words) && !it.looks_back() => Want::Soon,
+            _ if own == Want::Never => return,
+            Node::Windows(Role::Delay { .. }, it) => {
+                wanted[it.left] = Want::Soon;
+                wanted[it.right] = wanted[it.right].max(Want::Later);
+                return;
+            }
+            _ => Want::Soon,
+        };
+        self.nodes[node].operands().into_iter().for_each(|it| wanted[it] = wanted[it].max(want));
+    }
+}
+
+fn branch<'a>(
+    drafts: Vec<Draft<'a>>,
+    step: impl Fn(Draft<'a>) -> Vec<Draft<'a>>,
+) -> Result<Vec<Draft<'a>>, Halt> {
+    let drafts: Vec<_> = drafts.into_iter().flat_map(step).take(MOST_DRAFTS).collect();
+    match drafts.len() < MOST_DRAFTS {
+        true => Ok(drafts),
+        false => Err(Halt::GaveUp("the formulas can be met in too many ways".to_owned())),
+    }
+}
+
+impl Draft<'_> {
+    fn evaluate(mut self, node: NodeId, want: Want, atoms: &[bool]) -> Vec<Self> {
+        let cases = match self.testers.nodes[node] {
+            Node::Before(operand) => self.remember(node, operand, true),
+            Node::Windows(role, it) if must_follow(role, want) => {
+                self.watch_windows(node, role, it)
+            }
+            ref plain => {
+                self.holds[node] = match *plain {
+                    Node::Constant(value) => value,
+                    Node::Atom(atom, value) => atoms[atom] == value,
+                    Node::First(value) => (self.segment == Segment::First) == value,
+                    Node::Open(value) => self.is_open() == value,
+                    Node::And(ref all) => all.iter().all(|&it| self.holds[it]),
+                    Node::Or(ref all) => all.iter().any(|&it| self.holds[it]),
+                    _ => false,
+                };
+                return vec![self];
+            }
+        };
+        let set = |(mut draft, value): (Self, bool)| {
+            draft.holds[node] = value;
+            draft
+        };
+        cases.into_iter().map(set).collect()
+    }
+
+    /// `just_before`: each way to take the segment, with the value that it then has.
+    fn remember(self, node: NodeId, operand: NodeId, is_wanted: bool) -> Vec<(Self, bool)> {
+        let cases = self.guess(operand, !is_wanted).into_iter().map(|(mut draft, now)| {
+            let earlier = std::mem::replace(draft.word(node), now.into()) != 0;
+            let value = if draft.is_open() { now } else { earlier };
+            (draft, value)
+        });
+        cases.collect()
+    }
+
+    fn ask_roots(self) -> Vec<Self> {
+        let (testers, segment) = (self.testers, self.segment);
+        let first = testers.at_start.iter().filter(|_| segment == Segment::First);
+        let Some(mut draft) =
+            testers.assumed.iter().chain(first).try_fold(self, |draft, &it| draft.ask(it))
+        else {
+            return Vec::new();
+        };
+        testers.assumed.iter().for_each(|&root| draft.wanted[root] = Want::Soon);
+        let Some(goal) = testers.goal(&draft.reaction.words) else { return vec![draft] };
+        let mut asking = draft.clone().ask(goal).filter(|_| segment != Segment::Open);
+        asking.iter_mut().for_each(|it| it.reaction.words[0] = testers.goals.len() as i64);
+        let is_last_chance =
+            asking.is_some() && draft.known(goal).is_some() || testers.needs_first(goal);
+        draft.wanted[goal] = Want::Soon;
+        asking.into_iter().chain((!is_last_chance).then_some(draft)).collect()
+    }
+
+    /// Lets a node that is not determined see to what is asked of it.
+    fn serve(mut self, node: NodeId) -> Vec<Self> {
+        let (asked, want) = (self.holds[node], self.wanted[node]);
+        let cases = match self.testers.nodes[node] {
+            Node::And(ref all) if asked => {
+                return Vec::from_iter(all.iter().try_fold(self, |draft, &it| draft.ask(it)));
+            }
+            Node::Or(ref all) if asked && !all.iter().any(|&it| self.holds[it]) => {
+                return all.iter().filter_map(|&it| self.clone().ask(it)).collect();
+            }
+            Node::After(operand) => {
+                let postponed = asked && !self.is_open();
+                let is_due = std::mem::replace(self.word(node), postponed.into()) != 0
+                    || asked && !postponed;
+                return Vec::from_iter(if is_due { self.ask(operand) } else { Some(self) });
+            }
+            Node::Witness(Direction::Future, it, _) => return self.await_witness(node, it),
+            Node::Witness(Direction::Past, it, _) => return self.recall_witness(node, it),
+            Node::Until(it) if it.window.low == 0 => return self.await_soon(node, it),
+            Node::Until(it) => return self.await_late(node, it),
+            Node::Windows(role @ (Role::Release(_) | Role::Delay { .. }), it) => {
+                return self.keep_windows(node, role, it);
+            }
+            Node::Windows(role, it) if asked || must_follow(role, want) => {
+                self.watch_windows(node, role, it)
+            }
+            Node::Before(operand) => {
+                let is_wanted = want != Want::Never || asked && self.is_open();
+                self.remember(node, operand, is_wanted)
+            }
+            _ => return vec![self],
+        };
+        cases.into_iter().filter(|(_, value)| *value || !asked).map(|(draft, _)| draft).collect()
+    }
+
+    /// Tells the node's operands whether they may be asked later, and lets it forget if it will not be.
+    fn look_ahead(&mut self, node: NodeId) {
+        let (testers, want) = (self.testers, self.wanted[node]);
+        let forgets = match testers.nodes[node] {
+            ref it if !it.looks_back() => false,
+            Node::Windows(role, _) => !must_follow(role, want),
+            _ => want == Want::Never,
+        };
+        if forgets {
+            self.reaction.words[testers.homes[node].words.clone()].fill(0);
+        }
+        testers.pass_on(node, &self.reaction.words, &mut self.wanted);
+    }
+}

@@ -1,0 +1,28 @@
+//! From moves to a timed run.
+
+mod differences;
+mod run;
+mod stopwatches;
+
+use super::space::Move;
+use crate::base::Time;
+pub(super) use run::{can_pump, realise_lasso, realise_path};
+
+/// Moves in a row. The `cycle` is taken any number of times, always with the same delays. If there
+/// is a `tail`, it follows; and else the cycle goes on for ever.
+#[derive(Clone, Copy)]
+struct Course<'a> {
+    stem: &'a [Move],
+    cycle: &'a [Move],
+    tail: &'a [Move],
+    /// Whether a turn of the cycle must take time.
+    takes_time: bool,
+}
+
+struct Schedule {
+    /// Of the stem's moves, and of the first turn's.
+    times: Vec<Time>,
+    period: Time,
+    /// What each clock reads before the last move of a course that is only a stem.
+    readings: Vec<Time>,
+}

@@ -1,0 +1,171 @@
+//! Runs that no property is checked on: those that cannot go on, and those that a range cuts off.
+
+use super::{InternalError, Linter};
+use crate::engines::zones::{Harm, Hazard, Survey, survey};
+use crate::engines::{Engine, Goal, Question};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::{Ending, Run};
+use crate::model::{Automaton, Location, Property, PropertyKind, System, Urgency};
+use crate::source::Span;
+use crate::verify::checker::lock;
+
+/// Of a longer way into a hazard, the middle is left out.
+const MOST_STEPS_TOLD: usize = 12;
+
+impl Linter<'_> {
+    /// All hazards, or those that can make a pass of this property hollow.
+    pub(super) fn find_hazards(&mut self, passed: Option<&Property>) -> Result<(), InternalError> {
+        // A query counts the runs that stop time. In other tools' files, a range aborts the run.
+        let locks = !passed.is_some_and(|it| matches!(it.kind, PropertyKind::Query(_)));
+        let ranges = passed.is_none() || !self.system.dialect.aborts();
+        if !locks && !ranges {
+            return Ok(());
+        }
+        let survey = self.survey();
+        let mut told = Vec::new();
+        for hazard in &survey.hazards {
+            let (code, span) = locate(self.system, hazard);
+            // The instances of a template make the same mistake.
+            if (if code == "out-of-range" { ranges } else { locks })
+                && !told.contains(&(code, span))
+            {
+                told.push((code, span));
+                self.tell(hazard, passed)?;
+            }
+        }
+        let has_live =
+            self.system.automata.values().flat_map(|it| it.locations.values()).any(|it| it.live);
+        let unchecked = [
+            ("time-lock", locks && !survey.has_all_locks),
+            ("dead-end", locks && !survey.has_all_locks && has_live),
+            ("out-of-range", ranges && !survey.has_all_ranges),
+        ];
+        for (code, _) in
+            unchecked.into_iter().filter(|it| it.1 && told.iter().all(|told| told.0 != it.0))
+        {
+            self.leave_unchecked(code);
+        }
+        Ok(())
+    }
+
+    fn survey(&self) -> Survey {
+        let make = || {
+            let (system, settings) = (self.checker.system.clone(), self.settings.clone());
+            let stop = self.stop.within(settings.timeout);
+            // Whoever names other engines wants no other to run. What needs no search is still said.
+            if !settings.engines.is_empty() && !settings.engines.contains(&Engine::Zones) {
+                stop.raise();
+            }
+            survey(&Question { system, goal: Goal::Behaviour, settings, stop })
+        };
+        lock(&self.checker.survey).get_or_insert_with(make).clone()
+    }
+
+    fn tell(&mut self, hazard: &Hazard, passed: Option<&Property>) -> Result<(), InternalError> {
+        let (system, run) = (self.system, &hazard.run);
+        let replayed = Behaviour::replay_run(system, run);
+        let replayed = replayed.map_err(|defect| {
+            InternalError(format!("the run of a warning failed replay: {defect}"))
+        })?;
+        let (what, hint) = describe(system, hazard);
+        let is_broken = |it: &&Property| {
+            it.kind == PropertyKind::Always && !matches!(hazard.harm, Harm::OutOfRange(..))
+        };
+        let broken = passed
+            .filter(is_broken)
+            .and_then(|it| Some((&it.name, replayed.already_false(it.formula)?.time)));
+        let broken = broken.map_or(String::new(), |(name, time)| {
+            format!(". On that run, {name} is already false at {time}")
+        });
+        let (code, span) = locate(system, hazard);
+        self.warn(code, span, format!("{what}. {}{broken}", tell_run(system, run)), hint);
+        Ok(())
+    }
+}
+
+fn locate(system: &System, Hazard { harm, run }: &Hazard) -> (&'static str, Span) {
+    let invariant =
+        |it: &Location| it.invariants.first().map_or(it.span, |&f| system.formulas[f].span);
+    match *harm {
+        Harm::OutOfRange(_, span) => ("out-of-range", span),
+        Harm::Stall(automaton, location) => {
+            ("time-lock", invariant(&system.automata[automaton].locations[location]))
+        }
+        Harm::TimeLock | Harm::DeadEnd(..) => {
+            let last = run.states.last().and_then(|state| state.edges.first());
+            let first = system.automata.values().next().map(|it| it.span);
+            let code = if *harm == Harm::TimeLock { "time-lock" } else { "dead-end" };
+            (code, last.map(|&edge| system.edge(edge).span).or(first).unwrap_or_default())
+        }
+    }
+}
+
+/// What is wrong, and what to do about it.
+fn describe(system: &System, Hazard { harm, run }: &Hazard) -> (String, &'static str) {
+    let name = |automaton, location| {
+        let automaton: &Automaton = &system.automata[automaton];
+        (
+            format!("{}.{}", automaton.name, automaton.locations[location].name),
+            automaton.locations[location].urgency,
+        )
+    };
+    match *harm {
+        Harm::OutOfRange(edge, _) => (
+            format!(
+                "{} can be kept from firing by an update or index that would leave its range",
+                system.show_edge(edge)
+            ),
+            "widen the range, or rule the case out in the guard",
+        ),
+        Harm::Stall(automaton, location) => {
+            let cause = match name(automaton, location) {
+                (name, Urgency::Lazy) => format!("the invariant of {name} runs out"),
+                (name, _) => format!("{name} must be left at once"),
+            };
+            let verb = if matches!(run.ending, Ending::Stop { attained: false, .. }) {
+                "reach"
+            } else {
+                "pass"
+            };
+            (
+                format!("time cannot {verb} {}: {cause} and no edge can fire", run.length()),
+                "a run into a time-lock is no behaviour, so no property is checked on it: give the \
+                 location an edge that is open at its deadline",
+            )
+        }
+        Harm::TimeLock => (
+            "time must stop on every run through the state that this leads to".to_owned(),
+            "such runs are no behaviours, so no property is checked on them: look for a deadline that \
+             cannot be met from there, or for edges that must fire again and again with no time between",
+        ),
+        Harm::DeadEnd(automaton, location) => (
+            format!(
+                "no run through the state that this leads to can meet `live`: {} may never be left",
+                name(automaton, location).0
+            ),
+            "`live` discards such runs, so no property is checked on them: leave `live` out to see them, \
+             and state fairness with `assume`",
+        ),
+    }
+}
+
+/// The steps of a run, in a sentence.
+fn tell_run(system: &System, run: &Run) -> String {
+    let steps = run.states.windows(2).map(|pair| {
+        let edges = pair[1].edges.iter().map(|&edge| system.show_edge(edge));
+        let signals = system.inputs().filter(|&id| pair[0].values[id] != pair[1].values[id]);
+        let events: Vec<_> = edges
+            .chain(signals.map(|id| format!("{} changes", system.variables[id].name)))
+            .collect();
+        format!("at {}, {}", pair[1].time, events.join(" and "))
+    });
+    let mut steps: Vec<_> = steps.collect();
+    if steps.len() > MOST_STEPS_TOLD {
+        let middle = MOST_STEPS_TOLD / 2..steps.len() - MOST_STEPS_TOLD / 2;
+        steps.splice(middle.clone(), [format!("{} more steps", middle.len())]);
+    }
+    match steps.is_empty() {
+        true => "The run into it has no change before that".to_owned(),
+        false => format!("The run into it: {}", steps.join("; ")),
+    }
+}
