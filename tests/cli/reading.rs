@@ -81,10 +81,11 @@ fn the_recipes_in_the_manual_are_formulas() {
     let table = page.split("\n## ").find(|section| section.starts_with("Recipes")).unwrap();
     let recipes: Vec<_> =
         table.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit('`').next()).collect();
-    let mut model = "delta 1; const N = 2; signal p, q, req, ack, fault, alarm; chan request, reply;
+    let mut model =
+        "delta 1; const N = 2; signal p, q, req, ack, fault, alarm; chan request, reply;
         automaton A { location a, b; initial a; }
         automaton P[i in 1..N] { location cs; initial cs; }"
-        .to_owned();
+            .to_owned();
     for (number, recipe) in recipes.iter().enumerate() {
         model += &format!("\nproperty r{number}: {recipe};");
     }

@@ -1,1 +1,127 @@
+//! Zones against the sets of points that they stand for.
 
+use fastrand::Rng;
+
+use super::*;
+use crate::testing::seeds;
+
+const CLOCKS: [Clock; 2] = [Clock(1), Clock(2)];
+/// Points lie on thirds of a tick, which is fine enough for every region of two clocks.
+const PARTS: i64 = 3;
+const LARGEST: i64 = 3;
+
+fn random_ceilings(rng: &mut Rng) -> Ceilings {
+    let mut ceilings = Ceilings::default();
+    ceilings.clear(3);
+    for clock in CLOCKS {
+        let lower = rng.i64(UNBOUNDED..=2);
+        ceilings.raise(clock, lower, rng.i64(if lower == UNBOUNDED { 0 } else { UNBOUNDED }..=2));
+    }
+    ceilings.settle(false);
+    ceilings
+}
+
+fn random_piece(rng: &mut Rng) -> Piece {
+    let constraint = |_| {
+        let (left, apart) = (rng.u32(..3), rng.u32(1..3));
+        let bound = Bound::new(rng.i64(-LARGEST..=LARGEST), rng.bool());
+        Constraint { left: Clock(left), right: Clock((left + apart) % 3), bound }
+    };
+    (0..3).map(constraint).collect()
+}
+
+fn everything() -> Zone {
+    let mut zone = Zone::default();
+    zone.fill(3, (0..9).map(|at| if at < 3 || at % 4 == 0 { Bound::ZERO } else { Bound::NONE }));
+    zone
+}
+
+fn random_zone(rng: &mut Rng, ceilings: &Ceilings) -> Zone {
+    let mut zone = everything();
+    if zone.constrain(&random_piece(rng), ceilings) { zone } else { random_zone(rng, ceilings) }
+}
+
+fn is_within(difference: i64, bound: Bound, parts: i64) -> bool {
+    bound == Bound::NONE
+        || Bound::new(difference, true) <= Bound::new(bound.ticks() * parts, bound.is_closed())
+}
+
+fn points(zone: &Zone, parts: i64, most: i64) -> Vec<[i64; 3]> {
+    let all = (0..=most * parts).flat_map(|x| (0..=most * parts).map(move |y| [0, x, y]));
+    all.filter(|it| {
+        (0..9).all(|at| is_within(it[at / 3] - it[at % 3], zone.get(at / 3, at % 3), parts))
+    })
+    .collect()
+}
+
+/// Whether each point of `small` is simulated by one of `large`, which is looked at more closely.
+fn is_simulated(small: &Zone, large: &Zone, ceilings: &Ceilings) -> bool {
+    let (fine, larger) = (PARTS * PARTS, points(large, PARTS * PARTS, 5 * LARGEST));
+    points(small, PARTS, 2 * LARGEST + 1).iter().all(|point| {
+        larger.iter().any(|other| {
+            (1..3).all(|row| {
+                let (own, others) = (point[row] * PARTS, other[row]);
+                (others >= own || others > ceilings.lower[row] * fine)
+                    && (others <= own || own > ceilings.upper[row] * fine)
+            })
+        })
+    })
+}
+
+fn signature(zone: &Zone, ceilings: &Ceilings) -> Vec<i64> {
+    let mut signature = Vec::new();
+    sign(zone, ceilings, &mut signature);
+    signature
+}
+
+#[test]
+fn signatures_are_ordered_as_simulation_orders_their_zones() {
+    let mut covered = 0;
+    for mut rng in seeds(150).map(Rng::with_seed) {
+        let ceilings = random_ceilings(&mut rng);
+        let [small, large] = [(); 2].map(|()| random_zone(&mut rng, &ceilings));
+        let is_below = signature(&small, &ceilings)
+            .iter()
+            .zip(signature(&large, &ceilings))
+            .all(|(a, b)| *a <= b);
+        assert_eq!(
+            is_below,
+            is_simulated(&small, &large, &ceilings),
+            "{small:?} {large:?} {ceilings:?}"
+        );
+        covered += usize::from(is_below);
+    }
+    assert!(covered > 20);
+}
+
+#[test]
+fn an_expanded_signature_holds_its_zone_and_nothing_that_can_do_more() {
+    for mut rng in seeds(100).map(Rng::with_seed) {
+        let ceilings = random_ceilings(&mut rng);
+        let (zone, mut wider) = (random_zone(&mut rng, &ceilings), Zone::default());
+        expand(&signature(&zone, &ceilings), &ceilings, &mut wider);
+        assert!(zone.entries().iter().zip(wider.entries()).all(|(a, b)| a <= b));
+        assert!(is_simulated(&wider, &zone, &ceilings), "{zone:?} {ceilings:?}");
+    }
+}
+
+#[test]
+fn subtraction_leaves_each_point_outside_the_holes_once() {
+    for mut rng in seeds(200).map(Rng::with_seed) {
+        let ceilings = random_ceilings(&mut rng);
+        let (zone, holes) =
+            (random_zone(&mut rng, &ceilings), [(); 3].map(|()| random_piece(&mut rng)));
+        let rest = subtract(Piece::new(), &holes, &Within(&zone, &ceilings));
+        for point in points(&zone, PARTS, 2 * LARGEST + 1) {
+            let meets = |piece: &&Piece| {
+                piece.iter().all(|it| {
+                    is_within(point[it.left.index()] - point[it.right.index()], it.bound, PARTS)
+                })
+            };
+            assert_eq!(
+                rest.iter().filter(meets).count(),
+                usize::from(!holes.iter().any(|it| meets(&it)))
+            );
+        }
+    }
+}

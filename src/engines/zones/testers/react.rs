@@ -21,7 +21,8 @@ impl Testers {
         atoms: &[bool],
     ) -> Result<Vec<Reaction>, Halt> {
         let wanted = self.list_wanted(&reaction.words, segment);
-        let is_active = self.nodes.map(|id, _| wanted[id] != Want::Never || self.is_busy(id, &reaction.words));
+        let is_active =
+            self.nodes.map(|id, _| wanted[id] != Want::Never || self.is_busy(id, &reaction.words));
         let holds = self.nodes.map(|_, _| false);
         let mut drafts = vec![Draft {
             testers: self,

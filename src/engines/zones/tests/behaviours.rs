@@ -1,0 +1,101 @@
+//! Properties of random networks: each trace is replayed, and each proof is challenged.
+
+use super::{ask, ask_engine};
+use crate::engines::{Answer, Engine};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Run;
+use crate::testing::{Case, Shape, all_runs, cases, random_run};
+
+fn violates(case: &Case, run: &Run) -> bool {
+    let behaviour = Behaviour::replay(&case.system, run)
+        .unwrap_or_else(|defect| panic!("{defect}\n{}\n{run:?}", case.text));
+    behaviour.find(case.formula, false).is_some()
+}
+
+/// Whether zones prove the property, or None if they do not decide it.
+fn decide(case: &mut Case) -> Option<bool> {
+    match ask(&case.system, case.goal, &case.text) {
+        Answer::Found { run, .. } => assert!(violates(case, &run), "{}\n{run:?}", case.text),
+        Answer::Impossible { .. } => {
+            for parts in [1, 2, 3, 4].repeat(5) {
+                let run = random_run(&mut case.rng, &case.system, case.system.step / parts, 8);
+                assert!(
+                    !run.as_ref().is_some_and(|it| violates(case, it)),
+                    "a wrong proof:\n{}\n{run:?}",
+                    case.text
+                );
+            }
+            return Some(true);
+        }
+        other => {
+            println!("// {other:?}\n{}", case.text);
+            return None;
+        }
+    }
+    Some(false)
+}
+
+/// How many are proved, violated and undecided.
+fn count(cases: impl Iterator<Item = Case>) -> [usize; 3] {
+    let decisions: Vec<_> = cases.map(|mut case| decide(&mut case)).collect();
+    [Some(true), Some(false), None].map(|kind| decisions.iter().filter(|&&it| it == kind).count())
+}
+
+const DENSE: [Shape; 4] = [
+    Shape { dense: true, ..Shape::AUTOMATA },
+    Shape { dense: true, ..Shape::LOGIC },
+    Shape::DENSE,
+    Shape { off_delta: true, ..Shape::DENSE },
+];
+
+#[test]
+fn no_random_behaviour_contradicts_a_proof() {
+    let [proved, violated, undecided] = count(cases(120, &DENSE));
+    assert!(
+        proved > 20 && violated > 20 && 20 * undecided < proved + violated,
+        "{proved} {violated} {undecided}"
+    );
+}
+
+#[test]
+fn no_short_behaviour_of_a_small_network_contradicts_a_proof() {
+    let small =
+        Shape { automata: 2, signals: 0, assumptions: false, max_constant: 2, ..Shape::DENSE };
+    for mut case in cases(60, &[small, Shape { dense: false, ..small }]) {
+        if decide(&mut case) == Some(true) {
+            let wrong = all_runs(&case.system, case.system.step, 2)
+                .into_iter()
+                .find(|run| violates(&case, run));
+            assert_eq!(wrong, None, "a wrong proof:\n{}", case.text);
+        }
+    }
+}
+
+#[test]
+fn each_sampled_engine_agrees_on_its_own() {
+    let mut compared = 0;
+    for mut case in cases(100, &[Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING])
+    {
+        // Only a trace can contradict a proof, and only a proof a trace.
+        let Some(is_proved) = decide(&mut case) else { continue };
+        for engine in [Engine::Ic3].into_iter().chain(is_proved.then_some(Engine::Z3)) {
+            match ask_engine(engine, &case.system, case.goal, &case.text) {
+                Answer::Found { run, .. } => {
+                    assert!(!is_proved, "a wrong proof:\n{}\n{run:?}", case.text)
+                }
+                Answer::Impossible { .. } => assert!(is_proved, "{}", case.text),
+                _ => continue,
+            }
+            compared += 1;
+        }
+    }
+    assert!(compared > 20);
+}
+
+#[test]
+#[ignore = "takes minutes; it gives the figures in docs/method.md"]
+fn share_of_undecided_models_with_no_delta() {
+    let [proved, violated, undecided] = count(cases(1_000, &DENSE));
+    println!("{proved} proved, {violated} violated, {undecided} undecided");
+    assert!(99 * undecided <= proved + violated);
+}
