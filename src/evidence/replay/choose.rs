@@ -51,7 +51,8 @@ fn choose(
     let mut run = saved.run.clone();
     let mut picks = vec![0; saved.choices.len()];
     let per_state = 100 + system.automata.len() + system.variables.len();
-    let mut tries = BUDGET / ((run.states.len() + 1) * per_state + 10 * system.formulas.len());
+    let added = if saved.missing.is_empty() { 1 } else { MOST_ADDED };
+    let mut tries = BUDGET / ((run.states.len() + added) * per_state + 10 * system.formulas.len());
     let mut furthest: Option<Defect> = None;
     loop {
         let defect = match complete(system, saved, &run, standard) {

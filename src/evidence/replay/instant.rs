@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::condition::Valuation;
 use super::fault::Fault;
-use super::grid::{Grid, Place, is_instant};
+use super::grid::{Grid, Place};
 use super::obstacle::Obstacle;
 use super::reading::{Reading, Watch};
 use super::walker::Walker;
@@ -76,33 +76,6 @@ impl<'a> Instant<'a> {
             return Err(Obstacle::UrgentLocation(automaton));
         }
         self.urgent_step()?.map_or(Ok(()), |edge| Err(Obstacle::UrgentStep(edge)))
-    }
-
-    /// Whether no edge can fire, now or after any delay that is allowed. Where trying one would
-    /// abort the run, that is the fault.
-    pub(super) fn is_deadlock(&self) -> Result<bool, Fault> {
-        let is_patient = passes(self.check_patience())?;
-        let mut later = None;
-        loop {
-            let now = later.as_ref().unwrap_or(self);
-            let is_allowed = passes(now.check_invariants())?;
-            // With a `delta`, those who stay need their invariants only up to a step, and after it.
-            let is_last_chance = self.system.has_delta() && is_instant(now.waited.value);
-            if (is_allowed || is_last_chance) && now.can_act()? {
-                return Ok(false);
-            }
-            later = now.later(None).filter(|_| is_allowed && is_patient);
-            if later.is_none() {
-                return Ok(true);
-            }
-        }
-    }
-
-    /// Whether no edge can fire any more, and time can get no further than the next tick.
-    pub(super) fn is_stuck(&self) -> Result<bool, Fault> {
-        let next = Instant::new(self.walker, self.waited + Reading::fixed(1));
-        let may_wait = passes(self.check_patience())? && passes(next.check_invariants())?;
-        Ok(!may_wait && self.is_deadlock()?)
     }
 }
 

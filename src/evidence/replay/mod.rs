@@ -1,11 +1,16 @@
 //! The reference semantics: what a model means in dense time, computed exactly on one run.
 //!
-//! It shares no code with discretisation or encoding, so that a fault there cannot hide here.
+//! It shares no code with any engine, so that a fault there cannot hide here. From the bottom up:
+//! - `condition` and `term` give values at an `instant`, and `step` fires edges there;
+//! - `walker` waits and takes one step, and `walk` follows a whole run;
+//! - `timeline` numbers a run's positions, and `formula` says at which of them formulas hold;
+//! - `behaviour` is a run that has passed, and `truth`, `query` and `waiting` answer for it.
 
 mod behaviour;
 mod choose;
 mod clocks;
 mod condition;
+mod deadlock;
 mod defect;
 mod fault;
 mod formula;

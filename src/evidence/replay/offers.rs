@@ -1,18 +1,16 @@
 //! The steps that are on offer at an instant: what urgency, priority and deadlock depend on.
 
+use std::cell::Cell;
+
 use super::fault::{Cause, Fault};
 use super::instant::{Instant, passes};
 use super::obstacle::Obstacle;
-use super::reading::Reading;
-use super::reads::{subterms, terms_in};
 use super::step::Store;
-use crate::model::{
-    AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector, TermKind, VariableId,
-};
+use crate::model::{AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector};
 
 /// Receivers, vectors, edges that fire together and signals each multiply the ways to take a step.
-const MOST_WAYS: usize = 200_000;
-const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
+pub(super) const MOST_WAYS: usize = 200_000;
+pub(super) const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
 
 /// Is told of one offer after another, and ends the search by saying `true`.
 type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
@@ -31,18 +29,18 @@ impl<'a> Instant<'a> {
 
     /// Where trying an edge would abort the run, the others are still tried. If none is taken, that
     /// is the obstacle.
-    fn any_offer(&self, take: Taker) -> Result<bool, Obstacle> {
-        let (mut ways, mut abort) = (0, None);
-        let mut note = |result: Result<bool, Obstacle>| match result {
+    pub(super) fn any_offer(&self, take: Taker) -> Result<bool, Obstacle> {
+        let (mut ways, abort) = (0, Cell::new(None));
+        let note = |result: Result<bool, Obstacle>| match result {
             Err(obstacle) => {
-                abort.get_or_insert(obstacle);
-                Ok(passes::<()>(Err(obstacle))?)
+                abort.set(abort.get().or(Some(obstacle)));
+                Ok::<_, Obstacle>(passes::<()>(Err(obstacle))?)
             }
             taken => taken,
         };
         let take: Taker = &mut |edges| {
             ways += 1;
-            if ways > MOST_WAYS { Err(Fault::from(TOO_MANY).into()) } else { take(edges) }
+            if ways > MOST_WAYS { Err(Fault::from(TOO_MANY).into()) } else { note(take(edges)) }
         };
         for edge in self.system.automata.ids().flat_map(|it| self.leaving(it)) {
             if note(self.offer_edge(edge, take))? {
@@ -54,7 +52,7 @@ impl<'a> Instant<'a> {
                 return Ok(true);
             }
         }
-        abort.map_or(Ok(false), Err)
+        abort.get().map_or(Ok(false), Err)
     }
 
     /// The steps that `edge` takes alone, or by sending.
@@ -195,84 +193,5 @@ impl<'a> Instant<'a> {
             Ok(rival.is_some())
         }))?;
         rival.map_or(Ok(()), |edge| Err(Obstacle::Outranked(edge)))
-    }
-
-    /// Whether some edge can fire at this very instant. If a step can, one of the highest rank can.
-    pub(super) fn can_act(&self) -> Result<bool, Fault> {
-        let fault = |obstacle: Obstacle| obstacle.fault().unwrap_or(Cause::Misplaced.into());
-        let can_fire = |edges: &[EdgeRef]| Ok(self.unless_blocked(self.complete(edges))?.is_some());
-        if !self.system.has_delta() {
-            return self.any_offer(&mut { can_fire }).map_err(fault);
-        }
-        let gap = self.walker.since_change().after(self.waited);
-        if self.watch.sign(gap - Reading::fixed(self.grid().place(self.system.delta))).is_lt() {
-            return Ok(false);
-        }
-        // Steps that each break an invariant may keep it if they come together.
-        let mut sets: Vec<Vec<EdgeRef>> = Vec::new();
-        let alone = self.any_offer(&mut { can_fire }).map_err(fault)?;
-        for offer in if alone { Vec::new() } else { self.offers().map_err(fault)? } {
-            let joined = sets.iter().map(|set| [&set[..], &offer].concat());
-            for mut set in joined.chain([offer.clone()]).collect::<Vec<_>>() {
-                set.sort();
-                let is_disjoint = set.windows(2).all(|it| it[0].automaton != it[1].automaton);
-                if is_disjoint && passes(self.fire(&set))? {
-                    if can_fire(&set).map_err(fault)? {
-                        return Ok(true);
-                    }
-                    sets.push(set);
-                }
-            }
-            if sets.len() > MOST_WAYS {
-                return Err(TOO_MANY.into());
-            }
-        }
-        Ok(alone)
-    }
-
-    /// Checks that `edges` can fire, with some values of the signals that keep the invariants.
-    pub(super) fn complete(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
-        let mut store = self.fire(edges)?;
-        let unchanged = self.check_arrival(edges, &store, self.system.automata.ids());
-        if !matches!(unchanged, Err(Obstacle::Invariant { fault: None, .. })) {
-            return unchanged;
-        }
-        let signals = self.constrained_signals(edges);
-        let bounds = |signal: VariableId| self.system.variables[signal].domain.bounds();
-        signals.iter().for_each(|&it| store.values.to_mut()[it] = bounds(it).0);
-        for _ in 0..MOST_WAYS {
-            if !signals.is_empty()
-                && passes(self.check_arrival(edges, &store, self.system.automata.ids()))?
-            {
-                return Ok(());
-            }
-            let Some(next) = signals.iter().position(|&it| store.values[it] < bounds(it).1) else {
-                return unchanged;
-            };
-            let values = store.values.to_mut();
-            values[signals[next]] += 1;
-            signals[..next].iter().for_each(|&it| values[it] = bounds(it).0);
-        }
-        Err(Fault::from(TOO_MANY).into())
-    }
-
-    /// The signals that the invariants after `edges` may read.
-    fn constrained_signals(&self, edges: &[EdgeRef]) -> Vec<VariableId> {
-        let (system, targets) = (self.system, self.targets(edges));
-        if system.inputs().next().is_none() {
-            return Vec::new();
-        }
-        let invariants =
-            system.automata.iter().flat_map(|(id, it)| &it.locations[targets[id]].invariants);
-        let terms = subterms(system, terms_in(system, invariants.copied()));
-        let read = terms.into_iter().flat_map(|term| match &system.terms[term].kind {
-            TermKind::Variable(element) => element.candidates(),
-            _ => &[],
-        });
-        let mut signals: Vec<_> =
-            read.copied().filter(|&it| system.variables[it].initial.is_none()).collect();
-        signals.sort();
-        signals.dedup();
-        signals
     }
 }

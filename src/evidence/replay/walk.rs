@@ -18,7 +18,7 @@ use crate::model::{ClockId, System};
 /// A round has more than one turn only if clocks are set from each other.
 const MOST_TURNS: usize = 200;
 /// The states that may be visited in rounds that differ, beyond the first such round.
-const MOST_VISITS: u128 = 20_000_000;
+const MOST_VISITS: u128 = 2_000_000;
 
 /// A state of the unrolled run, for as long as it lasts.
 pub(super) struct Stay<'a> {

@@ -126,8 +126,11 @@ impl Run {
     /// The position at which state number `state` of the unrolled run is entered.
     pub fn entry(&self, state: u128) -> Position {
         let listed = self.listed(state);
-        let turns = (state - listed as u128) / self.repeated().len().max(1) as u128;
-        Position { time: self.states[listed].time + self.period() * turns as i128, state }
+        let time = match (state - listed as u128) / self.repeated().len().max(1) as u128 {
+            0 => self.states[listed].time,
+            turns => self.states[listed].time + self.period() * turns as i128,
+        };
+        Position { time, state }
     }
 
     /// How many states of the unrolled run begin at a time that `is_early`, which holds of all

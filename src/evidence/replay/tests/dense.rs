@@ -207,6 +207,23 @@ fn another_tools_receiver_is_enabled_by_its_guard_alone() {
 }
 
 #[test]
+fn a_step_that_would_abort_is_neither_a_way_on_nor_a_deadlock() {
+    for (receives, expected) in [("", [false, false]), (", a -> c { sync go?; }", [false, true])] {
+        let text = format!(
+            "int[0,1] n; chan go; process A() {{ {} }} process B() {{ {} }} system A, B;",
+            edges("a -> b { sync go!; }"),
+            edges(&format!("a -> b {{ sync go?; assign n = n + 2; }}{receives}")),
+        );
+        let system = foreign(&text, &["E<> deadlock", "E<> not deadlock"]);
+        let run = scripted_run(&system, "stop 0");
+        let replayed = Behaviour::replay_run(&system, &run).unwrap();
+        let shown: Vec<_> =
+            system.properties.values().map(|it| replayed.shows(it).is_some()).collect();
+        assert_eq!(shown, expected);
+    }
+}
+
+#[test]
 fn functions_compute_as_in_c() {
     let functions = "int n; int sum(int k) { int i, s = 0; for (i = 1; i <= k; i++) { if (i == 4) return s; s += i; } return -s; }";
     for (term, value) in [
