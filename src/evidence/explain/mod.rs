@@ -2,6 +2,7 @@
 //!
 //! Every statement is read off the reference semantics: nothing here decides what a formula means.
 
+mod beside;
 mod cast;
 mod clause;
 mod culprit;

@@ -163,6 +163,7 @@ impl<'a> Behaviour<'a> {
     }
 
     /// The state that holds at `time`. Its own `time` is that of the loop's first turn.
+    #[cfg(test)]
     pub fn state_at(&self, time: Time) -> &'a State {
         self.run().state(self.run().position(time))
     }
@@ -181,13 +182,6 @@ impl<'a> Behaviour<'a> {
         let reading = self.log().reading(self.run(), clock, position.state);
         let waited = position.time - self.run().entry(position.state).time;
         self.grid().time(reading.value) + waited * reading.rate.into()
-    }
-
-    /// What `clock` reads at `time`, before any step at that instant.
-    pub fn clock_before(&self, clock: ClockId, time: Time) -> Time {
-        let first = *self.run().states_at(time).start();
-        let is_entered = first > 0 && self.run().entry(first).time == time;
-        self.clock(clock, Position { time, state: first - u128::from(is_entered) })
     }
 
     /// The system as it enters state number `state` of the unrolled run.

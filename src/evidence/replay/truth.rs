@@ -58,13 +58,9 @@ impl Behaviour<'_> {
         })[formula]
     }
 
+    #[cfg(test)]
     pub fn holds_at(&self, formula: FormulaId, time: Time) -> bool {
         self.lasting(formula).at(self.grid().place(time))
-    }
-
-    /// The longest intervals within `[0, until]` on which `formula` holds, in order.
-    pub fn truth(&self, formula: FormulaId, until: Time) -> Vec<Interval> {
-        self.stretches(formula, true, Interval::closed(Time::ZERO, until)).collect()
     }
 
     /// The longest intervals within `window` on which `formula` has this truth value, in order.

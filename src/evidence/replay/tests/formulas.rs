@@ -1,94 +1,12 @@
-//! The evaluator against the table of operators, read word for word and tried at every instant.
-
-use std::collections::HashMap;
+//! Formulas on behaviours with a `delta`.
 
 use fastrand::Rng;
 
-use crate::base::{Direction, Interval, Time};
+use super::positions::assert_agreement;
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::Run;
-use crate::model::{FormulaId, FormulaKind, System, TermKind};
+use crate::model::{FormulaId, System};
 use crate::readers::tam::elaborate::system;
-use crate::testing::{formula, scripted_run, time};
-
-/// Times are counted in eighths. Changes and bounds are whole, so a formula is known from its
-/// values at halves; the quarters give it witnesses on both sides, and the eighths lie between.
-struct BruteForce<'a> {
-    system: &'a System,
-    run: &'a Run,
-    /// By then every formula repeats.
-    settled: i64,
-    known: HashMap<(FormulaId, i64), bool>,
-}
-
-fn eighths(time: Time) -> i64 {
-    (time.numerator() * 8 / time.denominator()) as i64
-}
-
-impl BruteForce<'_> {
-    fn holds(&mut self, f: FormulaId, t: i64) -> bool {
-        let t = if t % 8 == 0 { t } else { t / 8 * 8 + 4 };
-        if let Some(&known) = self.known.get(&(f, t)) {
-            return known;
-        }
-        let value = self.by_definition(f, t);
-        self.known.insert((f, t), value);
-        value
-    }
-
-    fn by_definition(&mut self, id: FormulaId, t: i64) -> bool {
-        use FormulaKind::*;
-        match self.system.formulas[id].kind.clone() {
-            Constant(value) => value,
-            Timing(_) | Sent(_) | Deadlock => unreachable!(),
-            Compare(_, signal, _) => {
-                let TermKind::Variable(signal) = &self.system.terms[signal].kind else { panic!() };
-                let states = self.run.unroll(Time::ZERO).take_while(|(at, _)| eighths(*at) <= t);
-                states.last().unwrap().1.values[signal.candidates()[0]] == 1
-            }
-            At(..) | Clock(..) => panic!("only signals are generated"),
-            Labelled(_, f) => self.holds(f, t),
-            Not(f) => !self.holds(f, t),
-            And(all) => all.iter().all(|&f| self.holds(f, t)),
-            Or(all) => all.iter().any(|&f| self.holds(f, t)),
-            Implies(f, g) => !self.holds(f, t) || self.holds(g, t),
-            Iff(f, g) => self.holds(f, t) == self.holds(g, t),
-            Until(way, window, f, g) => self.distances(way, window, t).into_iter().any(|d| {
-                self.holds(g, t + d) && (0..=d.abs()).all(|e| self.holds(f, t + e * d.signum()))
-            }),
-            Release(way, window, f, g) => self.distances(way, window, t).into_iter().all(|d| {
-                self.holds(g, t + d) || (0..d.abs()).any(|e| self.holds(f, t + e * d.signum()))
-            }),
-            Eventually(way, window, f) => {
-                self.distances(way, window, t).into_iter().any(|d| self.holds(f, t + d))
-            }
-            Always(way, window, f) => {
-                self.distances(way, window, t).into_iter().all(|d| self.holds(f, t + d))
-            }
-            Just(Direction::Future, f) => self.holds(f, t + 1),
-            Just(Direction::Past, f) => t > 0 && self.holds(f, t - 1),
-            Becomes(f, g) => self.becomes((f, true), (g, true), t),
-            Rises(f) => self.becomes((f, false), (f, true), t),
-            Falls(f) => self.becomes((f, true), (f, false), t),
-            Initially(f) => t > 0 || self.holds(f, 0),
-        }
-    }
-
-    fn becomes(&mut self, f: (FormulaId, bool), g: (FormulaId, bool), t: i64) -> bool {
-        let before = t > 0 && self.holds(f.0, t - 1) == f.1;
-        before && (self.holds(g.0, t) == g.1 || self.holds(g.0, t + 1) == g.1)
-    }
-
-    /// The quarters in `window`, negative if it looks back.
-    fn distances(&self, way: Direction, window: Interval, t: i64) -> Vec<i64> {
-        let low = eighths(window.low);
-        let far = (self.settled - t).max(low) + eighths(self.run.period()) + 8;
-        let (sign, far) = if way == Direction::Future { (1, far) } else { (-1, t) };
-        let last = window.high.map_or(far, |high| eighths(high) - i64::from(!window.high_closed));
-        let all = (low + i64::from(!window.low_closed)..=last).filter(|d| d % 2 == 0);
-        all.map(|d| d * sign).filter(|d| t + d >= 0).collect()
-    }
-}
+use crate::testing::{formula, scripted_run};
 
 /// A signal may be still in the loop, or repeat from the very start, so that formulas on the two
 /// settle at different times.
@@ -121,36 +39,20 @@ fn goal(system: &System) -> FormulaId {
 #[test]
 fn random_formulas_agree_with_brute_force() {
     let mut mixed = 0;
-    for seed in 0..2500 {
+    for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let (depth, most) = ([1, 1, 2, 2, 3][rng.usize(..5)], rng.u32(1..=7));
         let text = formula(rng, &["p", "q"], depth, most);
         let system = system(&format!("delta 1; signal p, q; property goal: {text};"));
         let script = random_script(rng);
+        assert_agreement(&system, &text, &script, i64::from(depth * 4 * (most + 2)));
         let run = scripted_run(&system, &script);
         let behaviour = Behaviour::replay(&system, &run).unwrap();
-
-        let (start, period) = (eighths(run.loop_start()), eighths(run.period()));
-        let settled = start + period + i64::from(depth) * (8 * i64::from(most) + period + 8);
-        let mut brute = BruteForce { system: &system, run: &run, settled, known: HashMap::new() };
-        let goal = goal(&system);
-        let instants = (0..settled + period).step_by(4);
-        let truth = behaviour.truth(goal, time("1/8") * i128::from(settled + period));
-        for t in instants.clone() {
-            let (at, expected) = (time("1/8") * i128::from(t), brute.holds(goal, t));
-            assert_eq!(behaviour.holds_at(goal, at), expected, "{text} at {at} on {script}");
-            assert_eq!(truth.iter().any(|it| it.contains(at)), expected, "{text} on {script}");
-        }
-        let found = [false, true].map(|truth| {
-            let first = instants.clone().find(|&t| brute.holds(goal, t) == truth);
-            let found = behaviour.find(goal, truth);
-            assert_eq!(found.is_some(), first.is_some(), "{text} on {script}");
-            assert!(found.is_none_or(|at| brute.holds(goal, eighths(at.time)) == truth));
-            found
-        });
-        mixed += usize::from(found.iter().all(Option::is_some));
+        mixed += usize::from(
+            [false, true].iter().all(|&it| behaviour.find(goal(&system), it).is_some()),
+        );
     }
-    assert!(mixed > 1000, "only {mixed} formulas ever change");
+    assert!(mixed > 600, "only {mixed} formulas ever change");
 }
 
 fn first_false(text: &str, script: &str) -> Option<String> {

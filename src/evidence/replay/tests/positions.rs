@@ -1,4 +1,4 @@
-//! The evaluator against the table of operators, where steps share an instant.
+//! The evaluator against the table of operators, read word for word and tried at every position.
 
 use std::collections::HashMap;
 
@@ -121,6 +121,35 @@ impl<'a> BruteForce<'a> {
     }
 }
 
+/// Compares the two on the system's property, written `text`, whose windows add up to `reach`
+/// quarters at most. It counts the positions whose truth lasts no time.
+pub(super) fn assert_agreement(system: &System, text: &str, script: &str, reach: i64) -> usize {
+    let (run, goal) =
+        (scripted_run(system, script), system.properties.values().next().unwrap().formula);
+    let mut fleeting = 0;
+    let behaviour = Behaviour::replay(system, &run).unwrap_or_else(|it| panic!("{it}: {script}"));
+    let period = quarters(run.period());
+    let settled = quarters(run.length()) + reach + 4 * period;
+    let mut brute = BruteForce::new(system, &run, settled, settled + 2 * reach + 6 * period + 16);
+    let mut first = [None, None];
+    for point in 0..brute.points.partition_point(|it| it.0 < settled + period) {
+        let (position, expected) = (brute.points[point].1, brute.holds(goal, point));
+        assert_eq!(behaviour.holds(goal, position), expected, "{text} at {position:?} on {script}");
+        first[usize::from(expected)].get_or_insert(position);
+        if brute.time(point + 1) > brute.time(point) {
+            assert_eq!(behaviour.holds_at(goal, position.time), expected, "{text} on {script}");
+        } else {
+            fleeting += usize::from(expected != brute.holds(goal, point + 1));
+        }
+    }
+    for (truth, first) in [false, true].into_iter().zip(first) {
+        let found = behaviour.find(goal, truth);
+        assert_eq!(found.is_some(), first.is_some(), "{text} on {script}");
+        assert!(found.is_none_or(|at| behaviour.holds(goal, at) == truth), "{text} on {script}");
+    }
+    fleeting
+}
+
 const MODEL: &str =
     "signal p, q; broadcast chan c; automaton A { location a; initial a; a -> a send c; }";
 
@@ -163,37 +192,8 @@ fn random_formulas_agree_with_brute_force_at_every_position() {
     let mut fleeting = 0;
     for seed in 0..2000 {
         let rng = &mut Rng::with_seed(seed);
-        let ((system, goal, text, reach), script) = (random_case(rng), random_script(rng));
-        let run = scripted_run(&system, &script);
-        let behaviour =
-            Behaviour::replay(&system, &run).unwrap_or_else(|it| panic!("{it}: {script}"));
-        let period = quarters(run.period());
-        let settled = quarters(run.length()) + reach + 4 * period;
-        let mut brute =
-            BruteForce::new(&system, &run, settled, settled + 2 * reach + 6 * period + 16);
-        let mut first = [None, None];
-        for point in 0..brute.points.partition_point(|it| it.0 < settled + period) {
-            let (position, expected) = (brute.points[point].1, brute.holds(goal, point));
-            assert_eq!(
-                behaviour.holds(goal, position),
-                expected,
-                "{text} at {position:?} on {script}"
-            );
-            first[usize::from(expected)].get_or_insert(position);
-            if brute.time(point + 1) > brute.time(point) {
-                assert_eq!(behaviour.holds_at(goal, position.time), expected, "{text} on {script}");
-            } else {
-                fleeting += usize::from(expected != brute.holds(goal, point + 1));
-            }
-        }
-        for (truth, first) in [false, true].into_iter().zip(first) {
-            let found = behaviour.find(goal, truth);
-            assert_eq!(found.is_some(), first.is_some(), "{text} on {script}");
-            assert!(
-                found.is_none_or(|at| behaviour.holds(goal, at) == truth),
-                "{text} on {script}"
-            );
-        }
+        let ((system, _, text, reach), script) = (random_case(rng), random_script(rng));
+        fleeting += assert_agreement(&system, &text, &script, reach);
     }
     assert!(fleeting > 2000, "only {fleeting} truths last no time");
 }

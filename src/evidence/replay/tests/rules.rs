@@ -1,7 +1,7 @@
 //! Each rule of the automata, on a run that just keeps it and on one that just breaks it.
 
-use crate::base::Time;
 use crate::evidence::replay::{Behaviour, Rule};
+use crate::evidence::trace::Position;
 use crate::readers::tam::elaborate::system;
 use crate::testing::{scripted_run, time};
 
@@ -193,14 +193,16 @@ fn clocks_and_states_are_known_on_every_turn() {
         system(&format!("delta 1; {}", automaton("A", "a -> b reset x; b -> a; a -> a reset y;")));
     let run = scripted_run(&system, "1 A>a; 3 A>b; 4 A>a; loop 2 5");
     let behaviour = Behaviour::replay(&system, &run).unwrap();
-    let clocks = |read: &dyn Fn(_) -> Time| -> Vec<String> {
-        system.clocks.ids().map(|clock| read(clock).to_string()).collect()
-    };
-    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1/3"))), ["1/3", "1/3"]);
-    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1002"))), ["4", "1001"]);
-    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("2007/2"))), ["1/2", "2005/2"]);
-    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("1003"))), ["5", "1002"]);
-    assert_eq!(clocks(&|clock| behaviour.clock_before(clock, time("0"))), ["0", "0"]);
+    for (at, state, clocks) in [
+        ("0", 0, ["0", "0"]),
+        ("1/3", 0, ["1/3", "1/3"]),
+        ("1002", 401, ["4", "1001"]),
+        ("1003", 401, ["5", "1002"]),
+        ("2007/2", 402, ["1/2", "2005/2"]),
+    ] {
+        let read = behaviour.clocks(Position { time: time(at), state });
+        assert_eq!(read.values().copied().collect::<Vec<_>>(), clocks.map(time));
+    }
     for (at, first_turn) in [("5/2", "1"), ("15/2", "4"), ("1003", "3"), ("1007", "4")] {
         assert_eq!(behaviour.state_at(time(at)).time, time(first_turn));
     }
