@@ -84,7 +84,9 @@ pub(super) fn deciding_operands(
 
 /// Whether a formula of another tool's file has parts with words of their own.
 fn is_compound(system: &System, formula: FormulaId) -> bool {
-    let is_labelled = |it: FormulaId| matches!(system.formulas[it].kind, FormulaKind::Labelled(..));
+    use FormulaKind::*;
+    let has_words =
+        |it: FormulaId| matches!(system.formulas[it].kind, Labelled(..) | At(..) | Deadlock);
     let operands = system.formulas[formula].kind.operands();
-    !operands.is_empty() && operands.into_iter().all(is_labelled)
+    !operands.is_empty() && operands.into_iter().all(has_words)
 }
