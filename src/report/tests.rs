@@ -107,6 +107,17 @@ system P;";
 }
 
 #[test]
+fn the_members_of_a_vector_are_joined_in_the_chart() {
+    let text = "system:s\nevent:a\nevent:b\nprocess:P\nlocation:P:l{initial:}\nlocation:P:m\n\
+        edge:P:l:m:a\nprocess:Q\nlocation:Q:l{initial:}\nedge:Q:l:l:b\nsync:P@a:Q@b\n";
+    let system = foreign(text, &["E<> P.m"]);
+    let run = scripted_run(&system, "1 P>m Q>l; stop 1");
+    let witness = Some(Witness { at: run.entry(1), run });
+    let file = report_first(system, Finding { witness, ..Finding::new(Verdict::Witnessed) });
+    assert_eq!(html::page(&[file]).unwrap().matches(r#"class="message""#).count(), 1);
+}
+
+#[test]
 fn measured_values_say_whether_they_are_reached() {
     let text = "var n : 0..9; automaton A { clock x, y; location a; initial a; } query q: sup: n, A.x, A.y;";
     let values = [(Some("8"), true), (Some("7/2"), false), (None, false)];

@@ -3,6 +3,7 @@
 mod browser;
 mod check;
 mod commands;
+mod dense;
 mod examples;
 mod explore;
 mod files;

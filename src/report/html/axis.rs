@@ -34,7 +34,8 @@ impl Axis {
         let lengths = positions.windows(2).map(|pair| pair[1].time - pair[0].time);
         let mut lasting = Vec::from_iter(lengths.clone().filter(|&length| length > Time::ZERO));
         lasting.sort();
-        let typical = lasting.get(lasting.len().saturating_sub(1) / 2).copied().unwrap_or(grain);
+        // Below the median, since a few vast waits may be most of a short trace.
+        let typical = lasting.get(lasting.len().saturating_sub(1) / 3).copied().unwrap_or(grain);
         let mut axis = Axis { places: Vec::new(), pieces: Vec::new(), end: Time::ZERO, typical };
         let mut lengths = lengths.chain(ends.then_some(Time::ZERO));
         for &position in positions {

@@ -129,8 +129,10 @@ impl<'a> Chart<'a> {
         let find =
             |&edge: &EdgeRef| Some((find_channel(system, edge, &run.states[index - 1])?, edge));
         let mut ends = Vec::from_iter(state.edges.iter().filter_map(find));
-        ends.sort_by_key(|&((role, channel), _)| (channel, role != Role::Send));
-        for message in ends.chunk_by(|a, b| a.0.1 == b.0.1) {
+        // The members of a vector move together, each by an event of its own.
+        let message = |(role, channel)| (role != Role::Join).then_some(channel);
+        ends.sort_by_key(|&(end, _)| (message(end), end.0 != Role::Send));
+        for message in ends.chunk_by(|a, b| message(a.0) == message(b.0)) {
             let ((role, channel), first) = message[0];
             let others = message[1..].iter().map(|(_, edge)| edge.automaton);
             self.add_message(&mut drawn, channel, first.automaton, role == Role::Send, others);

@@ -53,7 +53,8 @@ pub(crate) fn headline(
         let below = hanging(Line::of(Tone::Plain, INDENT), Tone::Faint, &details, look.columns());
         return [vec![line], below].concat();
     }
-    hanging(line.and(Tone::Plain, " "), Tone::Faint, &details, look.columns())
+    let gap = if text.is_some() { "  " } else { " " };
+    hanging(line.and(Tone::Plain, gap), Tone::Faint, &details, look.columns())
 }
 
 /// What qualifies the verdict, and the time taken. If `verbose`, also how it was reached.
