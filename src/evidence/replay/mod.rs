@@ -42,7 +42,7 @@ pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
 pub(crate) use grid::{pace, time_constants};
 pub(crate) use reads::{subterms, terms_in};
-pub(crate) use tidy::{tidy, tidy_for};
+pub(crate) use tidy::tidy_for;
 pub(crate) use timeline::Stretch;
 #[cfg(test)]
 pub(crate) use {

@@ -11,7 +11,7 @@ use super::grid::{NEVER, Place, pace};
 use super::signal::{Pen, Signal};
 use super::temporal::Budget;
 use super::timeline::{Stretch, Width};
-use crate::base::{Arena, Direction, Interval, Time};
+use crate::base::{Arena, Direction, Interval};
 use crate::evidence::trace::Position;
 use crate::model::{FormulaId, FormulaKind};
 
@@ -59,7 +59,7 @@ impl Behaviour<'_> {
     }
 
     #[cfg(test)]
-    pub fn holds_at(&self, formula: FormulaId, time: Time) -> bool {
+    pub fn holds_at(&self, formula: FormulaId, time: crate::base::Time) -> bool {
         self.lasting(formula).at(self.grid().place(time))
     }
 

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use crate::base::{Stop, Time};
-use crate::evidence::replay::{Behaviour, tidy};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::replay::tidy::tidy;
 use crate::evidence::trace::Run;
 use crate::model::{FormulaId, System};
 use crate::readers::tam::elaborate::system;

@@ -31,7 +31,7 @@ type Judge<'a> = &'a dyn Fn(&Run) -> Option<Position>;
 
 /// A behaviour in normal form in which `formula` has the value `truth` somewhere, with an early
 /// such instant, few changes, round times and a short loop. Any other `run` comes back as it is.
-pub(crate) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
+pub(super) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
     let judge =
         |run: &Run| Behaviour::replay_for(system, run, [formula]).ok()?.find(formula, truth);
     improve(system, run, &judge, stop)
