@@ -7,12 +7,15 @@ use crate::report::Status;
 use crate::source::{listed, suggest};
 
 macro_rules! include_examples {
-    ($($name:literal),*) => {
-        &[$(($name, include_str!(concat!("../../examples/", $name, ".tam")))),*]
+    ($($name:literal),*; $($file:literal),*) => {
+        &[
+            $(($name, include_str!(concat!("../../examples/", $name, ".tam"))),)*
+            $(($file, include_str!(concat!("../../examples/", $file))),)*
+        ]
     };
 }
 
-/// Each name with its text, the simplest first.
+/// Each name with its text, the simplest first. Files of other tools keep their endings.
 const EXAMPLES: &[(&str, &str)] = include_examples![
     "deadline",
     "fischer",
@@ -22,7 +25,9 @@ const EXAMPLES: &[(&str, &str)] = include_examples![
     "watchdog",
     "csma",
     "pacemaker",
-    "requirements"
+    "requirements",
+    "crossing";
+    "crossing.xml"
 ];
 
 pub(super) fn run(name: Option<&str>, console: &Console) -> Result<Status> {
@@ -45,8 +50,9 @@ fn find_example(name: &str) -> Result<&'static str> {
 fn list_examples() -> String {
     let width = EXAMPLES.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     let lines = EXAMPLES.iter().map(|(name, text)| {
-        let summary = text.lines().next().unwrap_or_default().trim_start_matches(['/', ' ']);
+        let summary = text.lines().find_map(|line| line.split_once("// ")).unwrap_or_default().1;
         format!("{name:width$}  {summary}\n")
     });
-    lines.collect::<String>() + "\nSave one with: tamtl example NAME > NAME.tam\n"
+    lines.collect::<String>()
+        + "\nSave one with: tamtl example NAME > NAME.tam (or > NAME, if it has an ending)\n"
 }

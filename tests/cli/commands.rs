@@ -107,9 +107,10 @@ fn every_example_is_built_in() {
     for entry in fs::read_dir(project("examples")).unwrap() {
         let path = entry.unwrap().path();
         let (name, text) =
-            (path.file_stem().unwrap().display(), fs::read_to_string(&path).unwrap());
+            (path.file_name().unwrap().display(), fs::read_to_string(&path).unwrap());
         assert_eq!(run(&format!("example {name}")).exits(0).out, text);
-        assert!(list.contains(text.lines().next().unwrap().trim_start_matches("// ")), "{name}");
+        let summary = text.lines().find_map(|line| line.split_once("// ")).unwrap().1;
+        assert!(list.contains(summary), "{name}");
     }
     run("example fisher").refuses("did you mean `fischer`?");
 }

@@ -5,8 +5,10 @@ use std::fs;
 use crate::support::{Ran, Scratch, project};
 
 /// Each example, and the verdicts of all its properties in their order.
-const VERDICTS: [(&str, &str); 9] = [
+const VERDICTS: [(&str, &str); 11] = [
     ("concurrent", "p6:proved p7:proved same_attempt:violated"),
+    ("crossing", "cleared:proved short_wait:violated"),
+    ("crossing.xml", "q1:proved q2:proved q3:proved q4:witnessed"),
     ("csma", "resolved:proved no_silent_loss:violated backs_off:witnessed"),
     ("deadline", "by_deadline:proved before_deadline:violated"),
     ("fischer", "mutex:proved enters:witnessed"),
@@ -21,8 +23,9 @@ const VERDICTS: [(&str, &str); 9] = [
 ];
 
 fn run_on(command: &str, example: &str, options: &str) -> Ran {
-    let scratch = Scratch::with(&[]);
-    scratch.write("model.tam", fs::read(project(&format!("examples/{example}.tam"))).unwrap());
+    let scratch = Scratch::with(&["crossing.xml"]);
+    let file = if example.contains('.') { example.to_owned() } else { format!("{example}.tam") };
+    scratch.write("model.tam", fs::read(project("examples").join(file)).unwrap());
     // A slow machine must not change a verdict.
     scratch.run(&format!("{command} model.tam {options} --timeout 300"))
 }
@@ -47,6 +50,7 @@ fn every_example_has_its_verdicts() {
 #[test]
 fn the_settings_in_the_comments_flip_a_verdict() {
     let cases = [
+        ("crossing", "--set BUS_HOLD=9", "short_wait", "proved"),
         ("csma", "--set FRAME=8", "no_silent_loss", "proved"),
         ("fischer", "--set WAIT=7", "mutex", "violated"),
         ("fischer", "--set WAIT=8 --delta 1/2", "mutex", "violated"),

@@ -17,5 +17,6 @@ mod sampling;
 mod study;
 mod support;
 mod terminal;
+mod uppaal;
 mod verdicts;
 mod waves;

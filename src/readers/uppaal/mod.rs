@@ -25,7 +25,7 @@ struct File {
     queries: Vec<Piece>,
 }
 
-/// Whether the text is XML, or has a statement that only XTA has.
+/// Whether the text is XML, or has a statement that only XTA has, or is a `.q` file.
 pub(super) fn recognises(text: &str) -> bool {
     let mut words = ["", ";", "", ""];
     let mut is_xta = false;
@@ -40,10 +40,20 @@ pub(super) fn recognises(text: &str) -> bool {
             _ => {}
         }
     }
-    is_xta
+    is_xta || holds_queries(text)
+}
+
+/// Whether the text starts as a `.q` file does.
+fn holds_queries(text: &str) -> bool {
+    let start: Vec<&str> = syntax::tokens(text).take(3).map(|token| &text[token]).collect();
+    matches!(start[..], ["A" | "E", "[", "]"] | ["A" | "E", "<", ">"])
 }
 
 pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec<Diagnostic>> {
+    if holds_queries(source.slice(span)) {
+        let error = Diagnostic::new("this file holds queries, and no model");
+        return Err(vec![error.hint("name the model, and give this file with `--queries`")]);
+    }
     let (model, queries, mut errors) = syntax::parse_model(source.slice(span), span.start as usize);
     if errors.is_empty() {
         errors = names::check_names(&model);

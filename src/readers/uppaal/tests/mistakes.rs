@@ -51,6 +51,7 @@ fn messages_teach() {
         xml("", "<location id='a'/><init ref='b'/>"),
         "<nta><template>".to_owned(),
         "<html/>".to_owned(),
+        "// Safety\nA[] not deadlock".to_owned(),
     ];
     let is_frame = |line: &&str| matches!(line.trim(), "|" | "");
     let lines = |text: &String| {
