@@ -156,7 +156,7 @@ impl Session {
             .filter(|(_, key)| !self.findings.contains_key(key))
             .collect();
         wanted.sort_by_key(|&(id, _)| system.properties[id].name != first);
-        self.worker.submit(Job::Check(instance, wanted));
+        self.worker.submit(Job::Check(Box::new(instance), wanted));
     }
 
     /// Takes the place of the checks until the next [`Session::refresh`].

@@ -17,7 +17,7 @@ use crate::verify::{Finding, InternalError};
 const FIRST_TRY: Duration = Duration::from_secs(2);
 
 pub(super) enum Job {
-    Check(Instance, Vec<(PropertyId, Key)>),
+    Check(Box<Instance>, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<ModelFile>, Setup, Vec<Tightening>),
 }

@@ -162,13 +162,13 @@ fn rank(finding: &Finding) -> u8 {
     }
 }
 
-/// The assumption on `delta`, and the global constants, since the command line may have set them.
+/// The assumption on `delta`, and the constants that the command line may have set.
 fn describe_model(system: &System) -> String {
     const MOST_CONSTANTS: usize = 24;
     let constants = system
         .constants
         .iter()
-        .filter(|constant| constant.name != "delta" && !constant.name.contains('.'));
+        .filter(|constant| constant.name != "delta" && !constant.name.contains(['.', '[']));
     let mut values: Vec<_> =
         constants.map(|it| format!("{}\u{a0}=\u{a0}{}", it.name, it.value)).collect();
     if values.len() > MOST_CONSTANTS {

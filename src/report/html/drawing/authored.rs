@@ -78,7 +78,7 @@ fn route(
     if bends.len() < if link.from == link.to { 2 } else { 1 } {
         let ends = (link.from.min(link.to), link.from.max(link.to));
         let earlier = *unbent.entry(ends).and_modify(|count| *count += 1).or_insert(0);
-        let side = if earlier % 2 == 0 { -1.0 } else { 1.0 };
+        let side = if earlier.is_multiple_of(2) { -1.0 } else { 1.0 };
         bends = if link.from == link.to {
             let height = side * (from.size.y / 2.0 + GAP * f64::from(earlier / 2 + 1));
             [-GAP, GAP].map(|x| from.centre.add(Point::new(x, height))).into()
