@@ -30,6 +30,11 @@ pub(super) fn check_names(model: &Model) -> Vec<Diagnostic> {
         ),
         _ => {}
     }
+    let mut orders = model.items.iter().filter(|item| matches!(item, Item::Priorities(..)));
+    if let Some(Item::Priorities(_, second)) = orders.nth(1) {
+        let error = Diagnostic::at(*second, "this is a second `chan priority` line");
+        checker.errors.push(error.hint("rank all channels in one"));
+    }
     checker.errors
 }
 

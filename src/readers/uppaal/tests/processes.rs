@@ -52,6 +52,8 @@ fn channel_priorities_count_from_the_default() {
     };
     assert_eq!(ranks("a, b[1] < default < c"), (vec![-1, 0, -1, 1], 0));
     assert_eq!(ranks("b < a"), (vec![2, 1, 1, 0], 1));
+    let twice = model("chan a, b; chan priority a < b; chan priority b < a;", "");
+    assert!(refusal(&twice).contains("a second `chan priority`"));
 }
 
 #[test]
