@@ -1,6 +1,7 @@
 //! The typed model: templates, quantifiers and constants are expanded, and names are resolved.
 //! The types owe nothing to the syntax of `.tam` files; only `show` speaks it.
 
+mod accesses;
 mod atoms;
 mod automaton;
 mod dialect;
@@ -10,6 +11,7 @@ mod query;
 mod show;
 mod system;
 
+pub(crate) use accesses::{Accesses, Cell};
 pub(crate) use atoms::{atoms, clock_bounds, compared_terms};
 pub(crate) use automaton::*;
 pub(crate) use dialect::Dialect;

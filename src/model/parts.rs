@@ -77,10 +77,18 @@ impl Edge {
     /// All that it evaluates.
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         let channel = self.message.as_ref().and_then(|it| it.channel.index());
+        self.guard
+            .map(Part::Formula)
+            .into_iter()
+            .chain(channel.map(Part::Term))
+            .chain(self.effect_parts())
+    }
+
+    /// What its resets, updates and effects evaluate.
+    pub fn effect_parts(&self) -> impl Iterator<Item = Part> {
         let resets = self.resets.iter().filter_map(|it| it.value).map(|it| it.term);
         let updates = self.updates.iter().flat_map(|it| [it.target.index(), Some(it.value)]);
-        let terms = resets.chain(channel).chain(updates.flatten()).chain(self.effects.clone());
-        self.guard.map(Part::Formula).into_iter().chain(terms.map(Part::Term))
+        resets.chain(updates.flatten()).chain(self.effects.iter().copied()).map(Part::Term)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::{
-    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Query,
+    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Query, Role,
     SyncVector, Term, TermId,
 };
 use crate::base::{Arena, Time, id_type};
@@ -87,6 +87,13 @@ impl System {
             PropertyKind::Query(query) => Some(&self.queries[query]),
             PropertyKind::Always | PropertyKind::Reachable => None,
         }
+    }
+
+    /// Whether an edge may receive on a broadcast channel.
+    pub fn hears_broadcast(&self, edge: &Edge) -> bool {
+        let message = edge.message.as_ref().filter(|it| it.role == Role::Receive);
+        message
+            .is_some_and(|it| it.channel.candidates().iter().any(|&it| self.channels[it].broadcast))
     }
 
     /// The signals.

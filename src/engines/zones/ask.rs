@@ -1,10 +1,9 @@
 //! From a goal to the spaces that decide it.
 
 use super::measure::measure;
-use super::product::{Aim, Behaviours, Rules, Runs};
+use super::product::{Aim, Rules, Subject};
 use super::search::Outcome;
 use super::solve::{Setback, Solution, solve};
-use super::space::Space;
 use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
 use crate::engines::{Answer, Goal, Question};
@@ -47,16 +46,14 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
             return Err(Halt::GaveUp("it is no query for zones".to_owned()).into());
         }
     };
-    let make_space =
-        || Ok(Box::new(Runs::new(system, aim.clone(), &question.stop)?) as Box<dyn Space>);
-    let solution = solve(question, &make_space)?;
+    let solution = solve(question, &Subject::Runs(aim))?;
     let shows = |run: &Run| {
         Behaviour::replay_run(system, run)
             .is_ok_and(|it| it.shows(&system.properties[property]).is_some())
     };
     match &solution.outcome {
         Outcome::Accepted(run) if !is_exact(system) && !shows(run) => Ok(doubt(system, &solution)),
-        _ => conclude(question, &solution),
+        _ => Ok(conclude(system, solution)),
     }
 }
 
@@ -76,17 +73,13 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
                 faults: false,
                 precision: Precision { capacity, overflow },
             };
-            let make_space = || {
-                Ok(Box::new(Behaviours::new(system, sought, rules, &question.stop)?)
-                    as Box<dyn Space>)
-            };
-            let solution = solve(question, &make_space)?;
-            let has_overflowed = solution.hunt.explorer.space.has_overflowed();
+            let solution = solve(question, &Subject::Behaviours(sought, rules))?;
+            let has_overflowed = solution.has_overflowed;
             match &solution.outcome {
                 Outcome::Accepted(run) if (has_overflowed || !is_exact(system)) && !shows(run) => {}
                 Outcome::Empty if has_overflowed && overflow == Overflow::Tighten => {}
                 Outcome::Unrealised => {}
-                _ => return conclude(question, &solution),
+                _ => return Ok(conclude(system, solution)),
             }
             if !has_overflowed {
                 return Ok(doubt(system, &solution));
@@ -100,19 +93,13 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
     Ok((Answer::Undecided { reason, bound: None }, "a search of zones".to_owned()))
 }
 
-pub(super) fn conclude(question: &Question, solution: &Solution) -> Result<Answered, Setback> {
-    let answer = match &solution.outcome {
-        Outcome::Accepted(run) | Outcome::Aborted(run) => {
-            Answer::Found { run: run.clone(), bound: None }
-        }
-        Outcome::Empty => Answer::Impossible { certified: solution.certify(question)? },
-        Outcome::Unrealised => return Ok(doubt(&question.system, solution)),
+pub(super) fn conclude(system: &System, solution: Solution) -> Answered {
+    let answer = match solution.outcome {
+        Outcome::Accepted(run) | Outcome::Aborted(run) => Answer::Found { run, bound: None },
+        Outcome::Empty => Answer::Impossible { certified: solution.is_certified },
+        Outcome::Unrealised => return doubt(system, &solution),
     };
-    Ok((answer, describe(solution)))
-}
-
-pub(super) fn describe(solution: &Solution) -> String {
-    format!("a search of {} zones", solution.graph().list_nodes().count())
+    (answer, solution.detail)
 }
 
 fn has_stopwatches(system: &System) -> bool {
@@ -144,5 +131,5 @@ pub(super) fn doubt(system: &System, solution: &Solution) -> Answered {
             "Zones allow an endless run that would settle this, but none was found whose delays repeat exactly, so there is no trace to show."
         }
     };
-    (Answer::Undecided { reason: reason.to_owned(), bound: None }, describe(solution))
+    (Answer::Undecided { reason: reason.to_owned(), bound: None }, solution.detail.clone())
 }

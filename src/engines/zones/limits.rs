@@ -47,7 +47,9 @@ impl<'a> Allowance<'a> {
     pub fn check(&mut self, nodes: usize, bytes: usize) -> Result<(), Halt> {
         let growth = (bytes as u64).wrapping_sub(std::mem::replace(&mut self.held, bytes as u64));
         let all = HELD.fetch_add(growth, Ordering::Relaxed).wrapping_add(growth);
-        self.question.report(Progress::Exploring { states: nodes as u64, bytes: all });
+        if nodes > 0 {
+            self.question.report(Progress::Exploring { states: nodes as u64, bytes: all });
+        }
         let limit = self.question.settings.memory.unwrap_or_else(|| *DEFAULT_MEMORY);
         match self.question.stop.is_raised() {
             true => Err(Halt::Stopped),

@@ -4,13 +4,14 @@
 //! out, unless the run that went there has a part that can be repeated to go as far as one likes.
 //! Each value rests on a proof that nothing exceeds it, and on a replayed run that comes up to it.
 
-use super::ask::{Answered, conclude, describe, doubt};
+use super::ask::{Answered, conclude, doubt};
 use super::clocks::{Bound, Clock, Constraint, Delay};
 use super::network::{Network, Reading, limit};
-use super::product::{Aim, Measured, Runs};
-use super::search::{Cursor, Outcome};
-use super::solve::{Setback, Solution, solve};
+use super::product::{Aim, Measured, Runs, Subject};
+use super::search::{Cursor, Explorer, Hunt, Order, Outcome, Setup};
+use super::solve::{Setback, Solution, exhaust};
 use super::space::{Move, Space};
+use super::symmetry::Symmetry;
 use super::witness::{can_pump, realise_path};
 use crate::base::{Halt, Stop};
 use crate::engines::{Answer, Measure, Question};
@@ -61,15 +62,20 @@ fn measure_within(
     condition: FormulaId,
     measured: &Measured,
 ) -> Result<Option<Finding>, Setback> {
-    let (system, stop) = (&*question.system, &question.stop);
-    let make_runs = || Runs::new(system, Aim::Exceed(condition, measured.clone()), stop);
-    let make_space = || Ok(Box::new(make_runs()?) as Box<dyn Space>);
-    let mut solution = solve(question, &make_space)?;
+    let (system, stop, aim) =
+        (&*question.system, &question.stop, Aim::Exceed(condition, measured.clone()));
+    let (subject, symmetry) = (Subject::Runs(aim.clone()), Symmetry::default());
+    let mut hunt = Hunt::new(
+        Setup { system, subject: &subject, symmetry: &symmetry, stop: stop.clone() },
+        Order::Covering,
+    )?;
+    let outcome = exhaust(question, &mut hunt)?;
+    let solution = Solution::new(question, &hunt, outcome)?;
     let record = *measured.record();
     let (Some(record), Outcome::Empty | Outcome::Accepted(_)) = (record, &solution.outcome) else {
-        return Ok(Some(Err(conclude(question, &solution)?)));
+        return Ok(Some(Err(conclude(system, solution))));
     };
-    let (mut path, mut runs) = (trace_record(&mut solution)?, make_runs()?);
+    let (mut path, mut runs) = (trace_record(&mut hunt.explorer)?, Runs::new(system, aim, stop)?);
     let last = path.len() - 1;
     let gauge = runs.gauge(&mut path[last - 1].target.clone(), measured);
     let (left, right, number) = gauge.expect("the record was read off this place");
@@ -77,7 +83,7 @@ fn measure_within(
         let is_unbounded =
             measured.extreme == Extreme::Supremum && can_grow(runs.network(), &path, left, stop)?;
         return Ok(is_unbounded
-            .then(|| Ok((Measure { value: None, attained: false }, true, describe(&solution)))));
+            .then(|| Ok((Measure { value: None, attained: false }, true, solution.detail))));
     }
     // The next tighter bound must not hold.
     path[last].guard.push(!Constraint { left, right, bound: Bound(record.0 - 1).plus(-number) });
@@ -93,12 +99,11 @@ fn measure_within(
     let count =
         if measured.extreme == Extreme::Supremum { record.ticks() } else { -record.ticks() };
     let value = Measure { value: Some(unit * count.into()), attained: record.is_closed() };
-    Ok(Some(Ok((value, solution.certify(question)?, describe(&solution)))))
+    Ok(Some(Ok((value, solution.is_certified, solution.detail))))
 }
 
 /// The moves to the record, the final one included.
-fn trace_record(solution: &mut Solution) -> Result<Vec<Move>, Halt> {
-    let explorer = &mut solution.hunt.explorer;
+fn trace_record(explorer: &mut Explorer) -> Result<Vec<Move>, Halt> {
     let (node, end) = explorer.last_final.clone().expect("a final move set the record");
     Ok([explorer.trace(node, &mut Cursor::default())?, vec![end]].concat())
 }

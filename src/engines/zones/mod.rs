@@ -2,8 +2,10 @@
 //!
 //! `network` compiles the automata and `testers` the formulas. `product` joins them into one
 //! `space`, in which `search` looks for an accepted run. `witness` gives such a run its times, and
-//! `certificate` checks a search that found none. `ask`, `measure` and `survey` put the questions.
+//! `certificate` checks a search that found none. `symmetry` and `abstraction` make searches
+//! smaller, and `solve` races them. `ask`, `measure` and `survey` put the questions.
 
+mod abstraction;
 mod ask;
 mod certificate;
 mod clocks;
@@ -15,6 +17,7 @@ mod search;
 mod solve;
 mod space;
 mod survey;
+mod symmetry;
 mod testers;
 #[cfg(test)]
 mod tests;

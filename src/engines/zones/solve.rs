@@ -1,15 +1,30 @@
-//! Running a search to its end, and having its proof checked.
+//! Racing searches for one subject, and having the winner's proof checked.
+//!
+//! A plain search goes first, and settles most questions alone. After that it is reduced by
+//! symmetry, and others run beside it: one that heads for the goal, and those of abstractions.
 
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
+use super::abstraction::list_abstractions;
 use super::certificate::{self, Failure};
 use super::limits::Allowance;
-use super::search::{Graph, Hunt, MakeSpace, Order, Outcome};
-use crate::base::Halt;
+use super::product::Subject;
+use super::search::{Hunt, Order, Outcome, Setup};
+use super::symmetry::Symmetry;
+use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::{InternalError, Question};
+use crate::model::System;
 
-/// The work between two looks at the limits: a few milliseconds.
-pub(super) const SLICE: usize = 2_000;
+/// The work between two looks at the limits: about a millisecond.
+pub(super) const SLICE: usize = 1_000;
+/// The work that the plain search does alone.
+const PRELUDE: usize = 5_000;
+/// The others wait while they hold more than this, and this part of what the main search holds.
+const SIDE_BYTES: usize = 4 << 20;
+const SIDE_SHARE: usize = 4;
+const PAUSE: Duration = Duration::from_millis(1);
 /// A proof is checked unasked if that takes no longer than this.
 const TIME_TO_CERTIFY: Duration = Duration::from_secs(1);
 
@@ -24,49 +39,177 @@ impl From<Halt> for Setback {
     }
 }
 
-pub(super) struct Solution<'a> {
+pub(super) struct Solution {
     pub outcome: Outcome,
-    pub hunt: Hunt<'a>,
-    took: Duration,
+    pub is_certified: bool,
+    pub has_overflowed: bool,
+    pub detail: String,
 }
 
-pub(super) fn solve<'a>(
-    question: &Question,
-    make_space: &'a MakeSpace<'a>,
-) -> Result<Solution<'a>, Halt> {
-    let (began, mut allowance) = (Instant::now(), Allowance::new(question));
-    let mut hunt = Hunt::new(make_space, Order::Covering, &question.stop)?;
+impl Solution {
+    pub fn new(question: &Question, hunt: &Hunt, outcome: Outcome) -> Result<Solution, Setback> {
+        let Setup { system, subject, symmetry, .. } = hunt.setup;
+        let has_overflowed = hunt.explorer.space.has_overflowed();
+        let is_proof = matches!(outcome, Outcome::Empty) && !(has_overflowed && subject.tightens());
+        let detail = format!(
+            "a search of {} zones{}{}",
+            hunt.explorer.graph.list_nodes().count(),
+            if symmetry.is_trivial() { "" } else { ", up to symmetry" },
+            if std::ptr::eq(system, &*question.system) { "" } else { ", of an abstraction" },
+        );
+        Ok(Solution {
+            is_certified: is_proof && certify(question, hunt)?,
+            outcome,
+            has_overflowed,
+            detail,
+        })
+    }
+}
+
+/// Whether the proof of an empty search was checked.
+fn certify(question: &Question, hunt: &Hunt) -> Result<bool, Setback> {
+    let is_asked = question.settings.certify;
+    if is_asked {
+        question.stop.lift_deadlines();
+    }
+    let setup = Setup { stop: question.stop.clone(), ..hunt.setup.clone() };
+    match certificate::check(
+        &hunt.explorer.graph,
+        &setup,
+        if is_asked { Duration::MAX } else { TIME_TO_CERTIFY },
+    ) {
+        Ok(()) => Ok(true),
+        Err(Failure::Halted(halt)) if is_asked => Err(halt.into()),
+        Err(Failure::Halted(_)) => Ok(false),
+        Err(Failure::Rejected(why)) => {
+            Err(Setback::Broken(InternalError(format!("a proof failed its check: {why}"))))
+        }
+    }
+}
+
+/// Runs one search to its end.
+pub(super) fn exhaust(question: &Question, hunt: &mut Hunt) -> Result<Outcome, Halt> {
+    let mut allowance = Allowance::new(question);
     loop {
         if let Some(outcome) = hunt.advance(SLICE)? {
-            return Ok(Solution { outcome, hunt, took: began.elapsed() });
+            return Ok(outcome);
         }
         allowance.check(hunt.explorer.graph.len(), hunt.explorer.graph.bytes())?;
     }
 }
 
-impl Solution<'_> {
-    pub fn graph(&self) -> &Graph {
-        &self.hunt.explorer.graph
+pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, Setback> {
+    let (system, plain) = (&*question.system, Symmetry::default());
+    let setup = Setup { system, subject, symmetry: &plain, stop: question.stop.child() };
+    let mut hunt = Hunt::new(setup.clone(), Order::Covering)?;
+    while hunt.work() < PRELUDE && !setup.stop.is_raised() {
+        if let Some(outcome) = hunt.advance(SLICE)? {
+            return Solution::new(question, &hunt, outcome);
+        }
+    }
+    let space = &hunt.explorer.space;
+    let symmetry = space
+        .list_observed()
+        .map(|it| Symmetry::find(space.network(), &it, &setup.stop))
+        .unwrap_or_default();
+    let setup = Setup { symmetry: &symmetry, ..setup };
+    let main =
+        if symmetry.is_trivial() { hunt } else { Hunt::new(setup.clone(), Order::Covering)? };
+    let race = Race {
+        question,
+        setup,
+        plain: &plain,
+        main_bytes: AtomicUsize::new(0),
+        abstractions: OnceLock::new(),
+    };
+    // With a `delta`, the sampled engines have a use for the other core.
+    let (first, second) = match system.has_delta() {
+        true => (race.run(Some(main), true), Err(Halt::Stopped.into())),
+        false => side_by_side(|| race.run(Some(main), false), || race.run(None, true)),
+    };
+    match (first, second) {
+        (_, Err(Setback::Broken(error))) => Err(Setback::Broken(error)),
+        (Err(Setback::Halted(_)), Ok(solution)) => Ok(solution),
+        (first, _) => first,
+    }
+}
+
+struct Race<'a> {
+    question: &'a Question,
+    /// Its stop is raised as soon as one search has settled the matter.
+    setup: Setup<'a>,
+    plain: &'a Symmetry,
+    main_bytes: AtomicUsize,
+    abstractions: OnceLock<Vec<System>>,
+}
+
+impl Race<'_> {
+    /// Takes turns at the main search, if it has it, and at the others, if `has_side`.
+    fn run(&self, main: Option<Hunt>, has_side: bool) -> Result<Solution, Setback> {
+        let _ends_race = main.is_some().then(|| RaiseOnDrop(&self.setup.stop));
+        let (mut main, mut side) = (main, if has_side { self.start_side() } else { Vec::new() });
+        let mut allowance = Allowance::new(self.question);
+        while !self.setup.stop.is_raised() && (main.is_some() || !side.is_empty()) {
+            if let Some(hunt) = &mut main {
+                if let Some(outcome) = hunt.advance(SLICE)? {
+                    return self.win(hunt, outcome);
+                }
+                self.main_bytes.store(hunt.explorer.graph.bytes(), Ordering::Relaxed);
+            }
+            let side_bytes: usize = side.iter().map(|it| it.explorer.graph.bytes()).sum();
+            let main_bytes = self.main_bytes.load(Ordering::Relaxed);
+            if side_bytes > SIDE_BYTES + main_bytes / SIDE_SHARE {
+                main.is_none().then(|| std::thread::sleep(PAUSE));
+            } else if let Some((hunt, outcome)) = self.advance_side(&mut side) {
+                return self.win(&hunt, outcome);
+            }
+            let graphs = main.iter().map(|it| &it.explorer.graph);
+            allowance.check(
+                graphs.clone().map(|it| it.len()).sum(),
+                side_bytes + graphs.map(|it| it.bytes()).sum::<usize>(),
+            )?;
+        }
+        Err(Halt::Stopped.into())
     }
 
-    /// Whether the proof of an empty search was checked.
-    pub fn certify(&self, question: &Question) -> Result<bool, Setback> {
-        let is_asked = question.settings.certify;
-        // A check takes longer than its search.
-        if !is_asked && self.took > TIME_TO_CERTIFY {
-            return Ok(false);
-        }
-        if is_asked {
-            question.stop.lift_deadlines();
-        }
-        let stop = question.stop.within(if is_asked { Duration::MAX } else { TIME_TO_CERTIFY });
-        match certificate::check(self.graph(), self.hunt.make_space, &stop) {
-            Ok(()) => Ok(true),
-            Err(Failure::Halted(halt)) if is_asked => Err(halt.into()),
-            Err(Failure::Halted(_)) => Ok(false),
-            Err(Failure::Rejected(why)) => {
-                Err(Setback::Broken(InternalError(format!("a proof failed its check: {why}"))))
+    fn win(&self, hunt: &Hunt, outcome: Outcome) -> Result<Solution, Setback> {
+        self.setup.stop.raise();
+        Solution::new(self.question, hunt, outcome)
+    }
+
+    fn start_side(&self) -> Vec<Hunt<'_>> {
+        let Setup { system, subject, .. } = self.setup;
+        let abstractions = self.abstractions.get_or_init(|| {
+            subject.abstractable(system).map_or(Vec::new(), |it| list_abstractions(system, &[it]))
+        });
+        let smaller = abstractions.iter().map(|system| {
+            (Setup { system, symmetry: self.plain, ..self.setup.clone() }, Order::Covering)
+        });
+        let all = smaller.chain([(self.setup.clone(), Order::Guided)]);
+        all.filter_map(|(setup, order)| Hunt::new(setup, order).ok()).collect()
+    }
+
+    /// Gives a turn to the search that has had least, and gives it back if it has settled the matter.
+    fn advance_side<'h>(&self, side: &mut Vec<Hunt<'h>>) -> Option<(Hunt<'h>, Outcome)> {
+        let at = (0..side.len()).min_by_key(|&at| side[at].work())?;
+        let outcome = side[at].advance(SLICE).transpose()?;
+        let hunt = side.remove(at);
+        let is_whole = std::ptr::eq(hunt.setup.system, self.setup.system);
+        let counts = |outcome: &Outcome| match outcome {
+            Outcome::Empty => {
+                is_whole || !(hunt.explorer.space.has_overflowed() && hunt.setup.subject.tightens())
             }
-        }
+            Outcome::Accepted(_) | Outcome::Aborted(_) => is_whole,
+            Outcome::Unrealised => false,
+        };
+        outcome.ok().filter(counts).map(|outcome| (hunt, outcome))
+    }
+}
+
+struct RaiseOnDrop<'a>(&'a Stop);
+
+impl Drop for RaiseOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.raise();
     }
 }

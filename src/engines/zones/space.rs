@@ -6,7 +6,7 @@ use super::clocks::{
 };
 use super::network::Network;
 use crate::base::Halt;
-use crate::model::{AutomatonId, ChannelId, EdgeRef, LocationId};
+use crate::model::{AutomatonId, ChannelId, EdgeRef, FormulaId, LocationId};
 use crate::source::Span;
 
 /// The locations, the variables, and then what the question remembers.
@@ -39,6 +39,12 @@ pub(super) trait Space {
     fn ceilings(&self, place: &Place, ceilings: &mut Ceilings);
 
     fn network(&self) -> &Network<'_>;
+
+    /// The formulas without temporal operators that the question reads, if it reads nothing else.
+    fn list_observed(&self) -> Option<Vec<FormulaId>>;
+
+    /// A guess at how far a place is from an accepted run.
+    fn distance(&mut self, place: &Place) -> u32;
 
     /// Hears of the valuations that take a final move.
     fn finish(&mut self, _place: &Place, _taking: Within) -> Reception {

@@ -9,12 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits::Allowance;
 use super::network::{Facts, location_in};
-use super::product::{Behaviours, Rules};
+use super::product::{Rules, Subject};
 use super::search::{
     Arc, Covering, Cursor, Debts, End, Event, Explorer, Graph, NodeId, Order, list_accepting,
 };
 use super::solve::SLICE;
 use super::space::{Duty, Fault, Finish, Move, Status};
+use super::symmetry::Symmetry;
 use super::testers::{Overflow, Precision, Sought};
 use super::witness::realise_path;
 use crate::base::{Halt, Id};
@@ -87,7 +88,8 @@ fn may_miss_range(system: &System) -> bool {
 
 fn fill(question: &Question, may_lock: bool, survey: &mut Survey) -> Result<(), Halt> {
     let rules = Rules { assumptions: true, faults: true, precision: PRECISION };
-    let mut reachable = explore(question, Sought::Never, rules)?;
+    let symmetry = Symmetry::default();
+    let mut reachable = explore(question, &symmetry, Subject::Behaviours(Sought::Never, rules))?;
     let is_complete = exhaust(question, &mut reachable).is_ok();
     for end in reachable.faults.clone() {
         let harm = match end.1.status {
@@ -101,8 +103,11 @@ fn fill(question: &Question, may_lock: bool, survey: &mut Survey) -> Result<(), 
     if may_lock && is_complete {
         let mut exact = explore(
             question,
-            Sought::Nothing,
-            Rules { assumptions: false, faults: false, ..rules },
+            &symmetry,
+            Subject::Behaviours(
+                Sought::Nothing,
+                Rules { assumptions: false, faults: false, ..rules },
+            ),
         )?;
         exhaust(question, &mut exact)?;
         let doomed = list_doomed(&question.system, &exact.graph);
@@ -112,9 +117,17 @@ fn fill(question: &Question, may_lock: bool, survey: &mut Survey) -> Result<(), 
     Ok(())
 }
 
-fn explore<'a>(question: &'a Question, sought: Sought, rules: Rules) -> Result<Explorer<'a>, Halt> {
-    let space = Behaviours::new(&question.system, sought, rules, &question.stop)?;
-    Explorer::new(Box::new(space), Order::Breadth, Covering::Transiently)
+fn explore<'a>(
+    question: &'a Question,
+    symmetry: &'a Symmetry,
+    subject: Subject,
+) -> Result<Explorer<'a>, Halt> {
+    Explorer::new(
+        subject.space(&question.system, &question.stop)?,
+        symmetry,
+        Order::Breadth,
+        Covering::Transiently,
+    )
 }
 
 fn exhaust(question: &Question, explorer: &mut Explorer) -> Result<(), Halt> {

@@ -32,6 +32,10 @@ impl Matrix {
         self.entries.extend(zone.entries().iter().map(|it| it.0));
     }
 
+    pub fn entries(&self) -> &[i64] {
+        &self.entries
+    }
+
     pub fn export(&self, zone: &mut Zone) {
         zone.fill(self.size, self.entries.iter().copied().map(Bound));
     }
@@ -90,18 +94,22 @@ impl Matrix {
             Some(it) => (from.row(it.source), it.offset),
             None => (from.row(clock), 0),
         };
-        let sources: Vec<(usize, i64)> = to.clocks.iter().map(source).collect();
+        self.rearrange(&to.clocks.iter().map(source).collect::<Vec<_>>());
+        self.constrain(&taken.entry, to)
+            && (taken.delay == Delay::None
+                || self.delay(taken, to) && self.constrain(&taken.stay, to))
+    }
+
+    /// Makes each new clock an old one, plus a constant.
+    pub fn rearrange(&mut self, sources: &[(usize, i64)]) {
         self.spare.clear();
-        for &(i, plus) in &sources {
+        for &(i, plus) in sources {
             let row = &self.entries[i * self.size..][..self.size];
             self.spare
                 .extend(sources.iter().map(|&(j, minus)| add(row[j], 2 * (plus - minus) + 1)));
         }
         std::mem::swap(&mut self.entries, &mut self.spare);
         self.size = sources.len();
-        self.constrain(&taken.entry, to)
-            && (taken.delay == Delay::None
-                || self.delay(taken, to) && self.constrain(&taken.stay, to))
     }
 
     fn delay(&mut self, taken: &Move, ceilings: &Ceilings) -> bool {

@@ -3,28 +3,35 @@
 //! The certificate is the search's zones, with a hint for each successor at the zone that holds it.
 //! It shows that no run is accepted if:
 //!
-//! 1. each move from the start, or from one of the zones, leads into a zone, up to simulation;
+//! 1. each move from the start, or from one of the zones, leads into a zone, up to simulation and
+//!    symmetry;
 //! 2. no move's constants exceed the ceilings, on which that simulation rests;
 //! 3. no zone can take a final move, nor one that aborts;
 //! 4. no cycle of recurrent moves meets every duty and lets time go on.
 //!
-//! It trusts the space's moves, and that the search hands out the same zone for a node each time.
+//! It trusts the space's moves, the symmetry, and that the search hands out the same zone for a node each time.
 //! Its own arithmetic on zones is the textbook's, and shares no code with the search's.
 
 mod cycles;
 mod matrix;
 
+use std::time::{Duration, Instant};
+
 use rustc_hash::FxHashMap;
 
 use super::clocks::{Ceilings, Clock, Constraint, Zone};
-use super::search::{Buffers, Cursor, Graph, MakeSpace, NodeId};
+use super::search::{Buffers, Cursor, Graph, NodeId, Setup};
 use super::space::{Fault, Move, Moves, Space, Status};
-use crate::base::{Halt, Stop, side_by_side};
+use super::symmetry::{Symmetry, Twins};
+use crate::base::{Halt, side_by_side};
 use cycles::Link;
 use matrix::Matrix;
 
 /// Smaller certificates are checked sooner than a thread starts.
 const NODES_FOR_TWO_THREADS: usize = 2_000;
+
+/// How long a check will take is judged once this part of its time is spent.
+const PARTS_BEFORE_FORECAST: u32 = 20;
 
 pub(super) enum Failure {
     Halted(Halt),
@@ -42,16 +49,22 @@ fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
     holds.then_some(()).ok_or(Failure::Rejected(otherwise))
 }
 
-pub(super) fn check(graph: &Graph, make_space: &MakeSpace, stop: &Stop) -> Result<(), Failure> {
-    let nodes: Vec<NodeId> = graph.list_nodes().collect();
+/// It gives up early if it is not going to end within `limit`.
+pub(super) fn check(graph: &Graph, setup: &Setup, limit: Duration) -> Result<(), Failure> {
+    let (began, nodes): (_, Vec<NodeId>) = (Instant::now(), graph.list_nodes().collect());
     let hints = graph.list_arcs().into_iter().map(|arc| ((arc.from, arc.choice), arc.to)).collect();
+    let is_late = |done: usize| {
+        let spent = began.elapsed();
+        spent > limit / PARTS_BEFORE_FORECAST
+            && spent.div_f64((done + 1) as f64 / nodes.len() as f64) > limit
+    };
     let check_part = |part: usize, parts: usize| {
-        let mut checker = Checker::new(graph, &hints, make_space()?);
+        let mut checker = Checker::new(graph, &hints, setup)?;
         if part == 0 {
             checker.check_start()?;
         }
-        for &node in nodes.iter().skip(part).step_by(parts) {
-            (!stop.is_raised()).then_some(()).ok_or(Halt::Stopped)?;
+        for (done, &node) in nodes.iter().enumerate().skip(part).step_by(parts) {
+            (!setup.stop.is_raised() && !is_late(done)).then_some(()).ok_or(Halt::Stopped)?;
             checker.check_node(node)?;
         }
         Ok::<_, Failure>(checker.links)
@@ -77,11 +90,13 @@ struct Checker<'a> {
     graph: &'a Graph,
     hints: &'a FxHashMap<(NodeId, u32), NodeId>,
     space: Box<dyn Space + 'a>,
+    symmetry: &'a Symmetry,
     links: Vec<Link>,
     from: State,
     to: State,
     reached: Matrix,
     moves: Moves,
+    twins: Twins,
     /// The search's own tools, for hints only.
     cursor: Cursor,
     zone: Zone,
@@ -92,10 +107,25 @@ impl<'a> Checker<'a> {
     fn new(
         graph: &'a Graph,
         hints: &'a FxHashMap<(NodeId, u32), NodeId>,
-        space: Box<dyn Space + 'a>,
-    ) -> Self {
-        let (links, from, to, reached, moves, cursor, zone, buffers) = Default::default();
-        Checker { graph, hints, space, links, from, to, reached, moves, cursor, zone, buffers }
+        setup: &Setup<'a>,
+    ) -> Result<Self, Halt> {
+        let (links, from, to, reached, moves, twins, cursor, zone, buffers) = Default::default();
+        let (space, symmetry) = (setup.space()?, setup.symmetry);
+        Ok(Checker {
+            graph,
+            hints,
+            space,
+            symmetry,
+            links,
+            from,
+            to,
+            reached,
+            moves,
+            twins,
+            cursor,
+            zone,
+            buffers,
+        })
     }
 
     fn check_start(&mut self) -> Result<(), Failure> {
@@ -113,6 +143,7 @@ impl<'a> Checker<'a> {
         self.graph.zone_of(node, ceilings, &mut self.zone, &mut self.buffers);
         matrix.copy(&self.zone, ceilings.len());
         ensure(matrix.is_closed(), "a zone is not in its tightest form")?;
+        self.symmetry.list_twins((place, ceilings, matrix.entries()), &mut self.twins);
         self.space.moves(place, &(&*matrix, &*ceilings), &mut self.moves)?;
         self.check_moves(Some(node))
     }
@@ -120,7 +151,9 @@ impl<'a> Checker<'a> {
     fn check_moves(&mut self, node: Option<NodeId>) -> Result<(), Failure> {
         let moves = std::mem::take(&mut self.moves);
         for (choice, taken) in moves.iter().enumerate() {
-            self.check_move(node.map(|node| (node, choice as u32)), taken)?;
+            if !self.twins.is_mirrored(taken) {
+                self.check_move(node.map(|node| (node, choice as u32)), taken)?;
+            }
         }
         self.moves = moves;
         Ok(())
@@ -148,15 +181,16 @@ impl<'a> Checker<'a> {
         if !self.reached.follow(taken, &self.from.ceilings, &self.to.ceilings) {
             return Ok(());
         }
-        let hint = origin
-            .and_then(|it| self.hints.get(&it).copied())
-            .or_else(|| self.ask_for_cover(taken));
-        let cover = hint.ok_or(Failure::Rejected("a successor is missing"))?;
+        let arc = origin.and_then(|it| self.hints.get(&it).copied());
+        let cover = arc
+            .or_else(|| self.ask_for_cover(taken))
+            .ok_or(Failure::Rejected("a successor is missing"))?;
         self.graph.place_of(cover, &mut self.to.place);
-        ensure(
-            self.to.place == taken.target && self.graph.is_kept(cover),
-            "a successor is in the wrong place",
-        )?;
+        let is_shuffled =
+            arc.is_none() && taken.status == Status::Transient && !self.symmetry.is_trivial();
+        let is_there =
+            if is_shuffled { self.shuffle(taken) } else { self.to.place == taken.target };
+        ensure(is_there && self.graph.is_kept(cover), "a successor is in the wrong place")?;
         self.graph.zone_of(cover, &self.to.ceilings, &mut self.zone, &mut self.buffers);
         self.to.matrix.copy(&self.zone, self.to.ceilings.len());
         ensure(
@@ -174,7 +208,26 @@ impl<'a> Checker<'a> {
         next.ceilings.clone_from(&self.to.ceilings);
         self.reached.export(&mut next.zone);
         next.sign();
-        self.graph.find_cover(&taken.target, &next.signature, &mut self.buffers)
+        let (place, signature) = match taken.status {
+            Status::Transient => next.sort(&*self.space, self.symmetry, &taken.target),
+            _ => (&taken.target[..], &next.signature[..]),
+        };
+        self.graph.find_cover(place, signature, &mut self.buffers)
+    }
+
+    /// Reorders the successor as the hint says. False unless that takes it to the cover's place.
+    fn shuffle(&mut self, taken: &Move) -> bool {
+        let (shuffle, before) = (&self.cursor.next.shuffle, self.to.ceilings.clone());
+        let (mut place, mut rows) = (Vec::new(), Vec::new());
+        self.symmetry.shuffle_place(shuffle, &taken.target, &mut place);
+        self.space.ceilings(&place, &mut self.to.ceilings);
+        self.symmetry.list_rows(shuffle, (&before, &self.to.ceilings), &mut rows);
+        self.reached.rearrange(&rows.iter().map(|&row| (row, 0)).collect::<Vec<_>>());
+        let keeps = |(new, &old): (usize, &usize)| {
+            (self.to.ceilings.lower[new], self.to.ceilings.upper[new])
+                == (before.lower[old], before.upper[old])
+        };
+        place == self.to.place && rows.iter().enumerate().all(keeps)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::base::{Arena, Halt};
 use crate::engines::zones::clocks::{Ceilings, Clock, Ticks, UNBOUNDED};
 use crate::model::{
     Amount, Automaton, ClockId, Comparison, Edge, Element, FormulaId, FormulaKind, LocationId,
-    Role, System, Target, TermId, TermKind,
+    System, Target, TermId, TermKind,
 };
 
 /// Clocks with their lower and upper ceilings.
@@ -127,13 +127,10 @@ pub(super) fn list_local(
         }
     }
     for edge in automaton.edges.values() {
-        // A broadcast also goes ahead where a receiver's guard is false.
-        let is_optional = edge.message.as_ref().is_some_and(|it| {
-            let mut channels = it.channel.candidates().iter();
-            it.role == Role::Receive && channels.any(|&it| system.channels[it].broadcast)
-        });
         if let Some(guard) = edge.guard {
-            let polarity = if is_optional { Polarity::Both } else { Polarity::Only(true) };
+            // A broadcast also goes ahead where a receiver's guard is false.
+            let polarity =
+                if system.hears_broadcast(edge) { Polarity::Both } else { Polarity::Only(true) };
             tables[edge.from].read(network, guard, polarity)?;
         }
         arriving[edge.to].insert((edge.from, list_sure_resets(system, edge)));

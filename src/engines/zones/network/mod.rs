@@ -8,6 +8,7 @@ mod ceilings;
 mod compile;
 mod conditions;
 mod differences;
+mod distance;
 mod evaluate;
 mod facts;
 mod invariants;
@@ -18,6 +19,7 @@ mod steps;
 
 pub(super) use ceilings::Polarity;
 pub(super) use conditions::Conditions;
+pub(super) use distance::Distances;
 pub(super) use evaluate::{Evaluator, Scratch};
 pub(super) use facts::Facts;
 pub(super) use invariants::Region;
@@ -125,6 +127,15 @@ impl<'a> Network<'a> {
     #[inline]
     pub fn slot(&self, variable: VariableId) -> usize {
         self.system.automata.len() + variable.index()
+    }
+
+    pub fn has_differences(&self) -> bool {
+        self.differences.layout().next().is_some()
+    }
+
+    /// The values through which a signal is followed, unless it is held still or is a variable.
+    pub fn followed_range(&self, variable: VariableId) -> Option<(i64, i64)> {
+        self.signals.iter().find(|it| it.0 == self.slot(variable)).map(|it| (it.1, it.2))
     }
 
     /// How many words of a place a trace shows.

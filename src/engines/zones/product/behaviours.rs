@@ -10,7 +10,7 @@ use crate::engines::zones::clocks::{
 use crate::engines::zones::network::{Evaluator, Network, Polarity, Reading, location_in};
 use crate::engines::zones::space::{Duty, Move, Moves, Place, Space, Status};
 use crate::engines::zones::testers::{Atom, Passage, Precision, Reaction, Sought, Testers};
-use crate::model::{AutomatonId, FormulaKind, System};
+use crate::model::{AutomatonId, FormulaId, FormulaKind, System};
 
 /// Which runs count.
 #[derive(Clone, Copy)]
@@ -24,6 +24,7 @@ pub(crate) struct Rules {
 pub(crate) struct Behaviours<'a> {
     timeline: Timeline<'a>,
     testers: Testers,
+    sought: Sought,
     /// The automata that have a `live` location.
     lively: Vec<AutomatonId>,
     lists_stalls: bool,
@@ -55,6 +56,7 @@ impl<'a> Behaviours<'a> {
         Ok(Behaviours {
             testers: Testers::new(&network, sought, rules.assumptions, rules.precision)?,
             timeline: Timeline::new(network, stop),
+            sought,
             lively: lively.map(|(id, _)| id).collect(),
             lists_stalls: rules.faults,
             has_overflowed: false,
@@ -236,6 +238,24 @@ impl Space for Behaviours<'_> {
 
     fn network(&self) -> &Network<'_> {
         &self.timeline.network
+    }
+
+    fn list_observed(&self) -> Option<Vec<FormulaId>> {
+        let formula = |atom: &Atom| match *atom {
+            Atom::State(formula) | Atom::Sent(formula) => Some(formula),
+            Atom::At(..) | Atom::Fired(_) => None,
+        };
+        self.testers.atoms.iter().map(formula).collect()
+    }
+
+    fn distance(&mut self, place: &Place) -> u32 {
+        match self.sought {
+            _ if self.testers.has_asked(self.words(place)) => 0,
+            Sought::Formula(formula, truth) => {
+                self.timeline.distance(place, (formula, truth)).saturating_add(1)
+            }
+            _ => 1,
+        }
     }
 
     fn waiting(&mut self, place: &Place) -> Union {

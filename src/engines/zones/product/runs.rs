@@ -12,7 +12,7 @@ use crate::engines::zones::clocks::{
 };
 use crate::engines::zones::network::{Network, Polarity, Reading, clock_of};
 use crate::engines::zones::space::{Duty, Fault, Finish, Moves, Place, Reception, Space, Status};
-use crate::model::{Extreme, FormulaId, FormulaKind, Part, Quantity, System, atoms};
+use crate::model::{Extreme, FormulaId, Part, Quantity, System};
 
 #[derive(Clone)]
 pub(crate) enum Aim {
@@ -89,9 +89,8 @@ impl<'a> Runs<'a> {
                 }
             }
         }
-        let asked = atoms(system, reading.formulas.iter().map(|it| it.0));
         let asks_for_deadlock =
-            asked.iter().any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock));
+            super::asks_for_deadlock(system, reading.formulas.iter().map(|it| it.0));
         if asks_for_deadlock && matches!(aim, Aim::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
@@ -315,6 +314,26 @@ impl Space for Runs<'_> {
         match measured.extreme == Extreme::Supremum && measured.is_beyond() {
             true => Reception::Decisive,
             false => Reception::Noted,
+        }
+    }
+
+    fn list_observed(&self) -> Option<Vec<FormulaId>> {
+        match self.aim {
+            Aim::Reach(condition, _) => Some(vec![condition]),
+            Aim::Sustain { condition, trigger, .. } => {
+                Some(trigger.into_iter().chain([condition]).collect())
+            }
+            Aim::Exceed(..) => None,
+        }
+    }
+
+    fn distance(&mut self, place: &Place) -> u32 {
+        match (&self.aim, self.hold(place)) {
+            (&Aim::Reach(condition, truth), _) => self.timeline.distance(place, (condition, truth)),
+            (&Aim::Sustain { trigger: Some(trigger), .. }, None) => {
+                self.timeline.distance(place, (trigger, true)).saturating_add(1)
+            }
+            _ => 0,
         }
     }
 

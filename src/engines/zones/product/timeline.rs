@@ -8,7 +8,7 @@ use crate::base::{Halt, Stop};
 use crate::engines::zones::clocks::{
     Anywhere, Bound, Clock, Constraint, Delay, Piece, Union, Valuations,
 };
-use crate::engines::zones::network::{Conditions, Evaluator, Network, Region, Scratch};
+use crate::engines::zones::network::{Conditions, Distances, Evaluator, Network, Region, Scratch};
 use crate::engines::zones::space::{Fault, Move, Moves, Status};
 use crate::model::FormulaId;
 
@@ -31,12 +31,19 @@ pub(super) struct Timeline<'a> {
     pub region: Region,
     /// The word after the network's. The question's own follow it.
     pub phase_slot: usize,
+    distances: Distances,
 }
 
 impl<'a> Timeline<'a> {
     pub fn new(network: Network<'a>, stop: &Stop) -> Timeline<'a> {
         let (scratch, phase_slot) = (Scratch::new(&network, stop), network.layout().len());
-        Timeline { network, scratch, region: Region::default(), phase_slot }
+        Timeline {
+            network,
+            scratch,
+            region: Region::default(),
+            phase_slot,
+            distances: Distances::default(),
+        }
     }
 
     pub fn layout(&self) -> Vec<(i64, i64)> {
@@ -62,6 +69,15 @@ impl<'a> Timeline<'a> {
         let evaluator =
             &mut Evaluator { network, place, scratch, lenient: !network.system.dialect.aborts() };
         read(&mut Conditions { evaluator, among, escapes })
+    }
+
+    pub fn distance(&mut self, place: &[i64], (formula, truth): (FormulaId, bool)) -> u32 {
+        let (network, place, scratch) = (&self.network, &mut place.to_vec(), &mut self.scratch);
+        self.distances.estimate(
+            &mut Evaluator { network, place, scratch, lenient: true },
+            formula,
+            truth,
+        )
     }
 
     /// Works out the valuations that `place` allows.

@@ -2,6 +2,7 @@
 
 use crate::engines::zones::clocks::{Ceilings, Clock, Within, Zone, expand, sign};
 use crate::engines::zones::space::{Move, Place, Space};
+use crate::engines::zones::symmetry::{Shuffle, Symmetry};
 
 #[derive(Default)]
 pub(crate) struct Cursor {
@@ -19,6 +20,12 @@ pub(crate) struct Successor {
     pub ceilings: Ceilings,
     pub zone: Zone,
     pub signature: Vec<i64>,
+    /// What [`Successor::sort`] did last, and the place that it came to if that was anything.
+    pub shuffle: Shuffle,
+    pub place: Vec<i64>,
+    unshuffled: Ceilings,
+    rows: Vec<usize>,
+    spare: Vec<i64>,
 }
 
 impl Cursor {
@@ -66,5 +73,41 @@ impl Cursor {
 impl Successor {
     pub fn sign(&mut self) {
         sign(&self.zone, &self.ceilings, &mut self.signature);
+    }
+
+    /// Puts the signed successor, which lies in `target`, into the order that stands for all others.
+    /// Gives its place, which may be another.
+    pub fn sort<'p>(
+        &'p mut self,
+        space: &dyn Space,
+        symmetry: &Symmetry,
+        target: &'p Place,
+    ) -> (&'p Place, &'p [i64]) {
+        if !symmetry.is_trivial() {
+            symmetry.sort(
+                (target, &self.ceilings, &self.signature),
+                &mut self.shuffle,
+                &mut self.spare,
+            );
+            if !self.shuffle.is_identity() {
+                self.reorder(space, symmetry, target);
+                return (&self.place, &self.signature);
+            }
+        }
+        (target, &self.signature)
+    }
+
+    /// Applies its shuffle to its signature and ceilings, and to `target`, which becomes its place.
+    pub fn reorder(&mut self, space: &dyn Space, symmetry: &Symmetry, target: &Place) {
+        symmetry.shuffle_place(&self.shuffle, target, &mut self.place);
+        std::mem::swap(&mut self.ceilings, &mut self.unshuffled);
+        std::mem::swap(&mut self.signature, &mut self.spare);
+        space.ceilings(&self.place, &mut self.ceilings);
+        symmetry.list_rows(&self.shuffle, (&self.unshuffled, &self.ceilings), &mut self.rows);
+        self.signature.clear();
+        for &row in &self.rows {
+            let entries = &self.spare[row * self.rows.len()..][..self.rows.len()];
+            self.signature.extend(self.rows.iter().map(|&column| entries[column]));
+        }
     }
 }

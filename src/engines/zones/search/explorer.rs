@@ -3,29 +3,18 @@
 //! Guarantee: once nothing waits, each run of the space is simulated by a path through the nodes
 //! that are kept, and each path by parents from the start is followed by some run.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashSet;
 
 use super::components::Debts;
 use super::cursor::Cursor;
 use super::graph::{Arc, Arrival, Buffers, Graph, Insertion, NodeId};
+use super::waiting::{Order, Waiting};
 use crate::base::Halt;
 use crate::engines::zones::space::{Move, Moves, Place, Reception, Space, Status};
+use crate::engines::zones::symmetry::{Symmetry, Twins};
 
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
-
-/// Which waiting node is taken next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Order {
-    /// The oldest, which gives the shortest traces.
-    Breadth,
-    /// The same, but first one that has covered a node whose successors were already made.
-    Covering,
-    /// The newest.
-    Depth,
-}
 
 /// Where a zone may stand for a smaller one. A cycle that is closed in that way may not be real.
 pub(crate) enum Covering {
@@ -59,9 +48,9 @@ pub(crate) enum Event {
 pub(crate) struct Explorer<'a> {
     pub space: Box<dyn Space + 'a>,
     pub graph: Graph,
-    order: Order,
+    pub symmetry: &'a Symmetry,
     pub covering: Covering,
-    waiting: VecDeque<NodeId>,
+    waiting: Waiting,
     /// The nodes that a recurrent move leads to from one that is not recurrent.
     pub entrances: Vec<NodeId>,
     /// The last final move that counted.
@@ -74,17 +63,23 @@ pub(crate) struct Explorer<'a> {
     moves: Moves,
     buffers: Buffers,
     debts: Debts,
+    twins: Twins,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(space: Box<dyn Space + 'a>, order: Order, covering: Covering) -> Result<Self, Halt> {
-        let (waiting, entrances, last_final, faults, work, cursor, moves, buffers, debts) =
+    pub fn new(
+        space: Box<dyn Space + 'a>,
+        symmetry: &'a Symmetry,
+        order: Order,
+        covering: Covering,
+    ) -> Result<Self, Halt> {
+        let (entrances, last_final, faults, work, cursor, moves, buffers, debts, twins) =
             Default::default();
-        let graph = Graph::new(&*space);
+        let (graph, waiting) = (Graph::new(&*space), Waiting::new(order));
         let mut explorer = Explorer {
             space,
+            symmetry,
             graph,
-            order,
             covering,
             waiting,
             entrances,
@@ -95,6 +90,7 @@ impl<'a> Explorer<'a> {
             moves,
             buffers,
             debts,
+            twins,
         };
         explorer.cursor.rewind();
         explorer.space.start(&mut explorer.moves)?;
@@ -106,12 +102,7 @@ impl<'a> Explorer<'a> {
     pub fn advance(&mut self, until: usize) -> Result<Event, Halt> {
         let had_entrance = !self.entrances.is_empty();
         while self.work < until && had_entrance != self.entrances.is_empty() {
-            let next = if self.order == Order::Depth {
-                self.waiting.pop_back()
-            } else {
-                self.waiting.pop_front()
-            };
-            let Some(node) = next else { return Ok(Event::Exhausted) };
+            let Some(node) = self.waiting.pop() else { return Ok(Event::Exhausted) };
             if self.graph.is_kept(node) {
                 self.graph.nodes[node].is_expanded = true;
                 self.list_moves(node)?;
@@ -128,6 +119,7 @@ impl<'a> Explorer<'a> {
         self.graph.place_of(node, place);
         self.space.ceilings(place, ceilings);
         self.graph.zone_of(node, ceilings, zone, &mut self.buffers);
+        self.symmetry.list_twins((place, ceilings, &self.buffers.signature), &mut self.twins);
         self.space.moves(&self.cursor.place, &self.cursor.within(), &mut self.moves)
     }
 
@@ -137,6 +129,7 @@ impl<'a> Explorer<'a> {
         self.work += moves.len() + 1;
         for (choice, taken) in moves.iter().enumerate() {
             match taken.status {
+                _ if self.twins.is_mirrored(taken) => {}
                 Status::Final(_) if is_over => {}
                 Status::Final(_) => is_over = self.take_final(from, taken),
                 Status::Fault(_) => self.take_fault(from, taken),
@@ -174,17 +167,15 @@ impl<'a> Explorer<'a> {
         let recurrent_parent =
             parent.filter(|&it| is_recurrent && self.graph.nodes[it].is_recurrent);
         self.cursor.next.sign();
-        let (state, arrival) = (
-            (&taken.target[..], &self.cursor.next.signature[..]),
-            Arrival { parent, choice, is_recurrent, is_exact },
-        );
+        let state = match is_recurrent {
+            true => (&taken.target[..], &self.cursor.next.signature[..]),
+            false => self.cursor.next.sort(&*self.space, self.symmetry, &taken.target),
+        };
+        let arrival = Arrival { parent, choice, is_recurrent, is_exact };
         let to = match self.graph.insert(state, arrival, &mut self.buffers) {
             Insertion::Known(node) => node,
             Insertion::New(node, overtakes) => {
-                match overtakes && self.order == Order::Covering {
-                    true => self.waiting.push_front(node),
-                    false => self.waiting.push_back(node),
-                }
+                self.waiting.push(node, overtakes, || self.space.distance(&taken.target));
                 self.entrances.extend((is_recurrent && recurrent_parent.is_none()).then_some(node));
                 node
             }
@@ -199,23 +190,5 @@ impl<'a> Explorer<'a> {
     pub fn move_of(&mut self, arc: Arc) -> Result<Move, Halt> {
         self.list_moves(arc.from)?;
         Ok(self.moves[arc.choice as usize].clone())
-    }
-
-    /// The moves from before the start to a node, which `cursor` is left at.
-    pub fn trace(&mut self, node: Option<NodeId>, cursor: &mut Cursor) -> Result<Vec<Move>, Halt> {
-        let mut path = Vec::new();
-        cursor.rewind();
-        for choice in self.graph.list_choices(node).into_iter().rev() {
-            match path.is_empty() {
-                true => self.space.start(&mut self.moves)?,
-                false => self.space.moves(&cursor.place, &cursor.within(), &mut self.moves)?,
-            }
-            let taken = self.moves[choice as usize].clone();
-            assert!(cursor.follow(&*self.space, &taken), "the search took this move");
-            cursor.next.sign();
-            cursor.enter(&taken.target);
-            path.push(taken);
-        }
-        Ok(path)
     }
 }

@@ -48,7 +48,8 @@ pub(crate) struct Graph {
 pub(crate) struct Buffers {
     packed: Vec<u64>,
     encoded: Vec<u8>,
-    signature: Vec<i64>,
+    /// That of the last zone that was asked for.
+    pub(super) signature: Vec<i64>,
 }
 
 /// How a zone was reached.

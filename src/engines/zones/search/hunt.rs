@@ -7,13 +7,17 @@ use rustc_hash::FxHashSet;
 
 use super::components::{find_tour, list_accepting};
 use super::cursor::Cursor;
-use super::explorer::{Covering, End, Event, Explorer, Order};
+use super::explorer::{Covering, End, Event, Explorer};
 use super::graph::{Arc, NodeId};
 use super::probe::Probe;
+use super::waiting::Order;
 use crate::base::{Halt, Stop};
+use crate::engines::zones::product::Subject;
 use crate::engines::zones::space::{Move, Space};
+use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
+use crate::model::System;
 
 /// The work of the first look for cycles. Each later one comes after twice the work.
 const FIRST_LOOK: usize = 256;
@@ -36,30 +40,53 @@ pub(crate) enum Outcome {
     Unrealised,
 }
 
-pub(crate) type MakeSpace<'a> = dyn Fn() -> Result<Box<dyn Space + 'a>, Halt> + Sync + 'a;
+/// What is searched.
+#[derive(Clone)]
+pub(crate) struct Setup<'a> {
+    pub system: &'a System,
+    pub subject: &'a Subject,
+    pub symmetry: &'a Symmetry,
+    pub stop: Stop,
+}
+
+impl<'a> Setup<'a> {
+    pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
+        self.subject.space(self.system, &self.stop)
+    }
+
+    pub fn explore(&self, order: Order, covering: Covering) -> Result<Explorer<'a>, Halt> {
+        Explorer::new(self.space()?, self.symmetry, order, covering)
+    }
+}
 
 pub(crate) struct Hunt<'a> {
     pub explorer: Explorer<'a>,
-    pub make_space: &'a MakeSpace<'a>,
+    pub setup: Setup<'a>,
     order: Order,
-    stop: Stop,
     next_look: usize,
+    /// That of the searches that it has given up for finer ones.
+    earlier_work: usize,
     walks: u64,
     unreal_ends: usize,
 }
 
 impl<'a> Hunt<'a> {
-    pub fn new(make_space: &'a MakeSpace<'a>, order: Order, stop: &Stop) -> Result<Hunt<'a>, Halt> {
-        let explorer = Explorer::new(make_space()?, order, Covering::Everywhere)?;
+    pub fn new(setup: Setup<'a>, order: Order) -> Result<Hunt<'a>, Halt> {
+        let explorer = setup.explore(order, Covering::Everywhere)?;
         Ok(Hunt {
             explorer,
-            make_space,
+            setup,
             order,
-            stop: stop.clone(),
             next_look: FIRST_LOOK,
+            earlier_work: 0,
             walks: 0,
             unreal_ends: 0,
         })
+    }
+
+    /// How many moves it has tried.
+    pub fn work(&self) -> usize {
+        self.earlier_work + self.explorer.work
     }
 
     /// Tries about `work` more moves.
@@ -96,7 +123,7 @@ impl<'a> Hunt<'a> {
     pub fn realise_end(&mut self, (node, end): &End) -> Result<Option<Run>, Halt> {
         let mut path = self.explorer.trace(*node, &mut Cursor::default())?;
         path.push(end.clone());
-        realise_path(&mut *self.explorer.space, &path, &self.stop)
+        realise_path(&mut *self.explorer.space, &path, &self.setup.stop)
     }
 
     fn list_components(&mut self) -> Vec<Vec<Arc>> {
@@ -130,7 +157,8 @@ impl<'a> Hunt<'a> {
             Covering::Everywhere => Covering::Except(self.list_places(&components)),
             _ => Covering::Transiently,
         };
-        self.explorer = Explorer::new((self.make_space)()?, self.order, covering)?;
+        self.earlier_work += self.explorer.work;
+        self.explorer = self.setup.explore(self.order, covering)?;
         self.next_look = FIRST_LOOK;
         Ok(None)
     }
@@ -159,7 +187,9 @@ impl<'a> Hunt<'a> {
             let stem = self.explorer.trace(Some(component[at].from), &mut Cursor::default())?;
             let cycle: Vec<Move> =
                 tour.into_iter().map(|arc| self.explorer.move_of(arc)).collect::<Result<_, _>>()?;
-            if let Some(run) = realise_lasso(&*self.explorer.space, &stem, &cycle, &self.stop)? {
+            if let Some(run) =
+                realise_lasso(&*self.explorer.space, &stem, &cycle, &self.setup.stop)?
+            {
                 return Ok(Some(run));
             }
         }
@@ -186,7 +216,7 @@ impl<'a> Hunt<'a> {
                 for start in starts {
                     let (stem, cycle) = probe.path.split_at(start);
                     if let Some(run) =
-                        realise_lasso(&*self.explorer.space, stem, cycle, &self.stop)?
+                        realise_lasso(&*self.explorer.space, stem, cycle, &self.setup.stop)?
                     {
                         return Ok(Some(run));
                     }

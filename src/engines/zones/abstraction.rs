@@ -1,0 +1,340 @@
+//! Smaller systems on which a proof may be far cheaper.
+//!
+//! The automata near the question stay as they are. The others lose their clocks, or else their
+//! locations too, and then take any of their edges at any time.
+//!
+//! Guarantee: each run of the system, and each run that aborts, is one of the abstraction with the
+//! same steps at the same times, and agrees with it on all that the question reads. So no run in
+//! the abstraction is a proof; a run in it says nothing.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::network::Facts;
+use crate::base::Id;
+use crate::model::{
+    Accesses, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind, Location,
+    LocationId, Message, Part, Role, System, Urgency,
+};
+
+/// How many times the circle of automata that are kept grows by its neighbours.
+const MOST_CIRCLES: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Loss {
+    Clocks,
+    Everything,
+}
+
+type Circle = BTreeSet<AutomatonId>;
+
+/// Abstractions for a question that reads these formulas, the coarsest first.
+pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<System> {
+    let is_ranked = system.automata.values().any(|it| it.priority != 0)
+        || system.channels.values().any(|it| it.priority != 0);
+    let reads = Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads;
+    let maker = Maker {
+        system,
+        facts: Facts::new(system),
+        accesses: system.automata.values().map(|it| list_accesses(system, it)).collect(),
+        reads,
+    };
+    let (mut circle, mut circles) = (maker.list_involved(&maker.reads), Vec::new());
+    while !is_ranked
+        && circles.len() < MOST_CIRCLES
+        && circle.len() < system.automata.len()
+        && circles.last() != Some(&circle)
+    {
+        let wider = maker.widen(&circle);
+        circles.push(std::mem::replace(&mut circle, wider));
+    }
+    let all = [Loss::Everything, Loss::Clocks]
+        .into_iter()
+        .flat_map(|loss| circles.iter().map(move |it| (it, loss)));
+    let mut made = BTreeSet::new();
+    let fresh = all.map(|(circle, loss)| (maker.close(circle.clone(), loss), loss));
+    let fresh = fresh.filter(|(circle, loss)| {
+        circle.len() < system.automata.len() && made.insert((circle.clone(), *loss == Loss::Clocks))
+    });
+    fresh.filter_map(|(circle, loss)| maker.make(&circle, loss)).collect()
+}
+
+fn list_accesses(system: &System, automaton: &Automaton) -> Accesses {
+    let mut accesses = Accesses::of(system, automaton.parts());
+    automaton.edges.values().for_each(|edge| accesses.add_effects(system, edge));
+    accesses
+}
+
+struct Maker<'a> {
+    system: &'a System,
+    facts: Facts,
+    /// By automaton.
+    accesses: Vec<Accesses>,
+    /// What the question reads.
+    reads: BTreeSet<Cell>,
+}
+
+impl Maker<'_> {
+    /// The automata whose locations are among `reads`, or that write any of it.
+    fn list_involved(&self, reads: &BTreeSet<Cell>) -> Circle {
+        let is_involved = |&id: &AutomatonId| {
+            reads.contains(&Cell::Location(id))
+                || !self.accesses[id.index()].writes.is_disjoint(reads)
+        };
+        self.system.automata.ids().filter(is_involved).collect()
+    }
+
+    fn list_reads(&self, circle: &Circle) -> BTreeSet<Cell> {
+        circle
+            .iter()
+            .flat_map(|id| &self.accesses[id.index()].reads)
+            .chain(&self.reads)
+            .copied()
+            .collect()
+    }
+
+    /// The circle with its partners on channels, and with those that it reads.
+    fn widen(&self, circle: &Circle) -> Circle {
+        let system = self.system;
+        let ends = |id: AutomatonId| {
+            let messages = system.automata[id]
+                .edges
+                .values()
+                .filter_map(|it| it.message.as_ref())
+                .filter(|it| it.role != Role::Join);
+            messages.flat_map(|it| {
+                it.channel.candidates().iter().map(|&channel| (channel, it.role == Role::Send))
+            })
+        };
+        let own: FxHashSet<_> = circle.iter().flat_map(|&id| ends(id)).collect();
+        let talking = system
+            .automata
+            .ids()
+            .filter(|&id| ends(id).any(|(channel, sends)| own.contains(&(channel, !sends))));
+        let joining = system
+            .vectors
+            .iter()
+            .filter(|it| it.members.iter().any(|it| circle.contains(&it.automaton)));
+        let joining = joining.flat_map(|it| &it.members).map(|it| it.automaton);
+        circle
+            .iter()
+            .copied()
+            .chain(talking)
+            .chain(joining)
+            .chain(self.list_involved(&self.list_reads(circle)))
+            .collect()
+    }
+
+    /// Adds the automata that cannot be abstracted beside the circle.
+    fn close(&self, mut circle: Circle, loss: Loss) -> Circle {
+        let system = self.system;
+        let commits = |id: AutomatonId| {
+            system.automata[id].locations.values().any(|it| it.urgency == Urgency::Committed)
+        };
+        let may_abort = |automaton: &Automaton| {
+            system.dialect.aborts()
+                && match loss {
+                    Loss::Clocks => automaton
+                        .parts()
+                        .any(|it| matches!(it, Part::Formula(it) if self.has_partial_timing(it))),
+                    Loss::Everything => {
+                        automaton.edges.values().any(|edge| self.facts.may_fail_on(system, edge))
+                            || automaton
+                                .locations
+                                .values()
+                                .flat_map(|it| &it.invariants)
+                                .any(|&it| self.facts.partial[it])
+                    }
+                }
+        };
+        let stops_clocks = |automaton: &Automaton| {
+            automaton.locations.values().any(|it| !it.stopwatches.is_empty())
+        };
+        // With a `delta`, one that misses a broadcast is free to fire another edge at that instant.
+        let listens = |automaton: &Automaton| {
+            system.has_delta() && automaton.edges.values().any(|it| system.hears_broadcast(it))
+        };
+        circle.extend(
+            system
+                .automata
+                .iter()
+                .filter(|(_, it)| may_abort(it) || stops_clocks(it) || listens(it))
+                .map(|it| it.0),
+        );
+        let mut count = usize::MAX;
+        while loss == Loss::Everything
+            && std::mem::replace(&mut count, circle.len()) != circle.len()
+        {
+            // While one automaton is committed, another may move only if it is too.
+            let (tracked, any_commits) =
+                (self.list_tracked(&circle), circle.iter().any(|&it| commits(it)));
+            circle.extend(
+                system.automata.ids().filter(|&id| {
+                    tracked.contains(&Cell::Location(id)) || any_commits && commits(id)
+                }),
+            );
+        }
+        circle
+    }
+
+    fn has_partial_timing(&self, condition: FormulaId) -> bool {
+        self.system
+            .conjuncts(condition)
+            .into_iter()
+            .any(|it| self.facts.partial[it] && self.reads_a_clock(it))
+    }
+
+    fn reads_a_clock(&self, condition: FormulaId) -> bool {
+        Accesses::of(self.system, [Part::Formula(condition)])
+            .reads
+            .iter()
+            .any(|it| matches!(it, Cell::Clock(_)))
+    }
+
+    /// What keeps its exact value: what the circle reads, and what others read to write that.
+    fn list_tracked(&self, circle: &Circle) -> BTreeSet<Cell> {
+        let (system, mut tracked, mut count) = (self.system, self.list_reads(circle), usize::MAX);
+        let outside = system
+            .automata
+            .iter()
+            .filter(|(id, _)| !circle.contains(id))
+            .flat_map(|(_, it)| it.edges.values());
+        let edges: Vec<_> = outside.map(|edge| (edge, self.list_effects(edge))).collect();
+        tracked.extend(
+            Accesses::of(
+                system,
+                edges
+                    .iter()
+                    .filter_map(|it| it.0.message.as_ref()?.channel.index().map(Part::Term)),
+            )
+            .reads,
+        );
+        while std::mem::replace(&mut count, tracked.len()) != tracked.len() {
+            for (_, effects) in &edges {
+                if !effects.writes.is_disjoint(&tracked) {
+                    tracked.extend(&effects.reads);
+                }
+            }
+        }
+        tracked
+    }
+
+    fn list_effects(&self, edge: &Edge) -> Accesses {
+        let mut effects = Accesses::default();
+        effects.add_effects(self.system, edge);
+        effects
+    }
+
+    /// There is none if it would be the system itself.
+    fn make(&self, circle: &Circle, loss: Loss) -> Option<System> {
+        let original = self.system;
+        let outside = || original.automata.ids().filter(|id| !circle.contains(id));
+        let tracked = match loss {
+            Loss::Everything => self.list_tracked(circle),
+            Loss::Clocks => {
+                let all = self.accesses.iter().flat_map(|it| &it.reads).copied();
+                let mut tracked = self.list_reads(circle);
+                tracked.extend(all.filter(|it| !matches!(it, Cell::Clock(_))));
+                outside().find(|id| !self.accesses[id.index()].reads.is_subset(&tracked))?;
+                tracked
+            }
+        };
+        let mut system = original.clone();
+        let is_exact =
+            |formula| Accesses::of(original, [Part::Formula(formula)]).reads.is_subset(&tracked);
+        system.assumptions.retain(|it| is_exact(it.formula) || self.reads_only_signals(it.formula));
+        for id in outside() {
+            let mut automaton = original.automata[id].clone();
+            for location in automaton.locations.ids() {
+                let invariants = &mut automaton.locations[location].invariants;
+                *invariants = invariants
+                    .iter()
+                    .flat_map(|&it| original.conjuncts(it))
+                    .filter(|&it| is_exact(it))
+                    .collect();
+            }
+            let edges = automaton
+                .edges
+                .values()
+                .flat_map(|edge| self.loosen(&mut system, edge, loss, (&tracked, &is_exact)));
+            automaton.edges = edges.collect();
+            system.automata[id] =
+                if loss == Loss::Everything { collapse(automaton) } else { automaton };
+        }
+        Some(system)
+    }
+
+    fn reads_only_signals(&self, formula: FormulaId) -> bool {
+        let is_signal = |cell: &Cell| matches!(*cell, Cell::Variable(it) if self.system.variables[it].initial.is_none());
+        Accesses::of(self.system, [Part::Formula(formula)]).reads.iter().all(is_signal)
+    }
+
+    /// The edge with less in its guard; and, where it could be left out of a step before, one that
+    /// stands for that.
+    fn loosen(
+        &self,
+        system: &mut System,
+        edge: &Edge,
+        loss: Loss,
+        (tracked, is_exact): (&BTreeSet<Cell>, &dyn Fn(FormulaId) -> bool),
+    ) -> Vec<Edge> {
+        let conjuncts = edge.guard.map_or(Vec::new(), |it| self.system.conjuncts(it));
+        let kept: Vec<_> = conjuncts.iter().copied().filter(|&it| is_exact(it)).collect();
+        if loss == Loss::Clocks && kept.len() == conjuncts.len() {
+            return vec![edge.clone()];
+        }
+        let guard = (!kept.is_empty()).then(|| {
+            system.formulas.push(Formula { kind: FormulaKind::And(kept), span: edge.span })
+        });
+        let bare =
+            Edge { message: edge.message.clone(), ..Edge::new(edge.from, edge.to, edge.span) };
+        let matters = loss == Loss::Clocks || !self.list_effects(edge).writes.is_disjoint(tracked);
+        let loosened =
+            Edge { guard, urgent: false, ..if matters { edge.clone() } else { bare.clone() } };
+        let Some(Message { role, channel }) = &edge.message else { return vec![loosened] };
+        channel.candidates().iter().for_each(|&it| system.channels[it].urgent = false);
+        let is_optional = match role {
+            Role::Send => false,
+            Role::Receive => system.hears_broadcast(edge),
+            Role::Join => system
+                .vectors
+                .iter()
+                .flat_map(|it| &it.members)
+                .any(|it| it.weak && channel.candidates().contains(&it.channel)),
+        };
+        (matters || !is_optional)
+            .then_some(loosened)
+            .into_iter()
+            .chain(is_optional.then_some(Edge { to: edge.from, ..bare }))
+            .collect()
+    }
+}
+
+/// The automaton with one location, and each bare edge once.
+fn collapse(automaton: Automaton) -> Automaton {
+    let (only, mut seen) = (LocationId::new(0), FxHashSet::default());
+    let is_new = |edge: &&Edge| {
+        let message = edge
+            .message
+            .as_ref()
+            .map(|it| (it.role as u8, it.channel.candidates().to_vec(), it.channel.index()));
+        edge.guard.is_some()
+            || !edge.resets.is_empty()
+            || !edge.updates.is_empty()
+            || !edge.effects.is_empty()
+            || seen.insert(message)
+    };
+    let edges = automaton
+        .edges
+        .values()
+        .filter(is_new)
+        .map(|edge| Edge { from: only, to: only, ..edge.clone() })
+        .collect();
+    Automaton {
+        locations: [Location::default()].into_iter().collect(),
+        initial: vec![only],
+        edges,
+        ..automaton
+    }
+}

@@ -1,0 +1,41 @@
+//! The nodes whose successors have yet to be made.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::graph::NodeId;
+
+/// Which waiting node is taken next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    /// The oldest, which gives the shortest traces.
+    Breadth,
+    /// The same, but first one that has covered a node whose successors were already made.
+    Covering,
+    /// The one that seems nearest to the goal, and of those the newest.
+    Guided,
+}
+
+pub(super) struct Waiting {
+    order: Order,
+    queue: VecDeque<NodeId>,
+    heap: BinaryHeap<(Reverse<u32>, NodeId)>,
+}
+
+impl Waiting {
+    pub fn new(order: Order) -> Waiting {
+        Waiting { order, queue: VecDeque::new(), heap: BinaryHeap::new() }
+    }
+
+    pub fn push(&mut self, node: NodeId, overtakes: bool, distance: impl FnOnce() -> u32) {
+        match self.order {
+            Order::Guided => self.heap.push((Reverse(distance()), node)),
+            Order::Covering if overtakes => self.queue.push_front(node),
+            Order::Covering | Order::Breadth => self.queue.push_back(node),
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<NodeId> {
+        self.queue.pop_front().or_else(|| Some(self.heap.pop()?.1))
+    }
+}

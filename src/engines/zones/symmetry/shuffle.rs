@@ -1,0 +1,192 @@
+//! Reordering the members of groups: in places, among clocks, and so that equal states look equal.
+
+use super::{Group, Member, Symmetry};
+use crate::engines::zones::clocks::{Ceilings, Clock, IRRELEVANT};
+use crate::engines::zones::space::{Move, Place, Status};
+use crate::model::AutomatonId;
+
+/// For each group, and each of its members: the member whose part it takes over.
+#[derive(Clone, Default)]
+pub(crate) struct Shuffle(Vec<Vec<usize>>);
+
+impl Shuffle {
+    pub fn is_identity(&self) -> bool {
+        self.0.iter().all(|order| order.is_sorted())
+    }
+
+    /// The same as doing `earlier` first, and then this.
+    pub fn after(&self, earlier: &Shuffle) -> Shuffle {
+        let orders = self
+            .0
+            .iter()
+            .zip(&earlier.0)
+            .map(|(late, early)| late.iter().map(|&it| early[it]).collect());
+        Shuffle(orders.collect())
+    }
+}
+
+/// A place with a square of numbers over its live clocks.
+pub(crate) type Square<'a> = (&'a Place, &'a Ceilings, &'a [i64]);
+
+impl Symmetry {
+    pub fn identity(&self) -> Shuffle {
+        Shuffle(self.groups.iter().map(|group| (0..group.members.len()).collect()).collect())
+    }
+
+    pub fn shuffle_place(&self, shuffle: &Shuffle, place: &Place, shuffled: &mut Vec<i64>) {
+        shuffled.clear();
+        shuffled.extend(place);
+        for (Group { members, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+            for (to, &from) in members.iter().zip(order) {
+                to.slots
+                    .iter()
+                    .zip(&members[from].slots)
+                    .for_each(|(&to, &from)| shuffled[to] = place[from]);
+            }
+        }
+        for (Group { members, identifiers, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+            for &slot in identifiers {
+                let named = members
+                    .iter()
+                    .zip(order)
+                    .find(|&(_, &from)| members[from].value == Some(shuffled[slot]));
+                shuffled[slot] = named.and_then(|(to, _)| to.value).unwrap_or(shuffled[slot]);
+            }
+        }
+    }
+
+    /// For each row of the shuffled place: the row that it had before.
+    pub fn list_rows(
+        &self,
+        shuffle: &Shuffle,
+        (before, after): (&Ceilings, &Ceilings),
+        rows: &mut Vec<usize>,
+    ) {
+        rows.clear();
+        rows.extend(after.clocks.iter().map(|&clock| before.find(clock).unwrap_or(usize::MAX)));
+        for (Group { members, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+            let clocks = members
+                .iter()
+                .zip(order)
+                .flat_map(|(to, &from)| to.clocks.iter().zip(&members[from].clocks));
+            for (&to, &from) in clocks {
+                if let Some(row) = after.find(to) {
+                    rows[row] = before.row(from);
+                }
+            }
+        }
+    }
+
+    /// Sorts each group by what does not depend on who is who. States that differ only in that
+    /// then mostly come out the same.
+    pub fn sort(
+        &self,
+        (place, ceilings, signature): Square,
+        shuffle: &mut Shuffle,
+        keys: &mut Vec<i64>,
+    ) {
+        let size = ceilings.len();
+        let mut sums = vec![(0i64, 0i64); size];
+        for (row, entries) in signature.chunks_exact(size).enumerate() {
+            let mut total = 0i64;
+            for (sum, &entry) in sums.iter_mut().zip(entries) {
+                let entry = if entry == IRRELEVANT { 0 } else { entry };
+                (total, sum.1) = (total.wrapping_add(entry), sum.1.wrapping_sub(entry));
+            }
+            sums[row].0 = total;
+        }
+        shuffle.0.resize(self.groups.len(), Vec::new());
+        for (group, order) in self.groups.iter().zip(&mut shuffle.0) {
+            keys.clear();
+            group.members.iter().for_each(|member| {
+                group.write_key(
+                    member,
+                    place,
+                    |clock| ceilings.find(clock).map(|row| sums[row]),
+                    keys,
+                )
+            });
+            let length = keys.len() / group.members.len();
+            order.clear();
+            order.extend(0..group.members.len());
+            order.sort_by_key(|&at| &keys[at * length..][..length]);
+        }
+    }
+
+    pub fn list_twins(&self, state: Square, Twins(twins): &mut Twins) {
+        twins.clear();
+        for group in &self.groups {
+            let alike =
+                group.members.windows(2).filter(|pair| group.are_twins(&pair[0], &pair[1], state));
+            twins.extend(alike.map(|pair| (pair[1].automaton, pair[0].automaton)));
+        }
+        twins.sort_unstable();
+    }
+}
+
+/// Each automaton that a state does not tell from the member before it, with that member.
+#[derive(Default)]
+pub(crate) struct Twins(Vec<(AutomatonId, AutomatonId)>);
+
+impl Twins {
+    /// Whether a move need not be taken, as it is the mirror image of another from the same state:
+    /// it moves an automaton and leaves the twin before it alone. Cycles need all their moves.
+    pub fn is_mirrored(&self, Move { edges, status, .. }: &Move) -> bool {
+        let twins = if *status == Status::Recurrent { &[] } else { &self.0[..] };
+        let before = |id| twins.binary_search_by_key(&id, |it| it.0).map(|at| twins[at].1);
+        edges.iter().any(|edge| {
+            before(edge.automaton).is_ok_and(|twin| edges.iter().all(|it| it.automaton != twin))
+        })
+    }
+}
+
+impl Group {
+    fn write_key(
+        &self,
+        member: &Member,
+        place: &Place,
+        sums: impl Fn(Clock) -> Option<(i64, i64)>,
+        key: &mut Vec<i64>,
+    ) {
+        let is_named = |&slot: &usize| i64::from(Some(place[slot]) == member.value);
+        key.extend(member.slots.iter().map(|slot| {
+            if self.identifiers.contains(slot) { is_named(slot) } else { place[*slot] }
+        }));
+        key.extend(self.shared.iter().map(is_named));
+        key.push(self.identifiers.iter().map(is_named).sum());
+        key.extend(
+            member
+                .clocks
+                .iter()
+                .flat_map(|&clock| <[i64; 2]>::from(sums(clock).unwrap_or_default())),
+        );
+    }
+
+    /// Whether swapping the two leaves the state exactly as it is.
+    fn are_twins(&self, a: &Member, b: &Member, (place, ceilings, square): Square) -> bool {
+        let size = ceilings.len();
+        let is_named = |&slot: &usize| [a.value, b.value].contains(&Some(place[slot]));
+        if a.slots.iter().zip(&b.slots).any(|(&a, &b)| place[a] != place[b])
+            || self.identifiers.iter().any(is_named)
+        {
+            return false;
+        }
+        let rows: Vec<_> = a
+            .clocks
+            .iter()
+            .zip(&b.clocks)
+            .map(|(&a, &b)| (ceilings.find(a), ceilings.find(b)))
+            .collect();
+        let live: Vec<(usize, usize)> = rows.iter().filter_map(|&(a, b)| a.zip(b)).collect();
+        let image = |row| {
+            live.iter()
+                .find_map(|&(a, b)| (row == a).then_some(b).or((row == b).then_some(a)))
+                .unwrap_or(row)
+        };
+        let is_kept = |i, j| square[i * size + j] == square[image(i) * size + image(j)];
+        rows.iter().all(|(a, b)| a.is_some() == b.is_some())
+            && live
+                .iter()
+                .all(|&(row, _)| (0..size).all(|other| is_kept(row, other) && is_kept(other, row)))
+    }
+}
