@@ -20,7 +20,8 @@ fn stages(criterion: &mut Criterion) {
     let text = std::fs::read("examples/fischer.tam").unwrap();
     group.bench_function("parse", |b| b.iter(|| Model::from_text("fischer", &text).unwrap()));
 
-    let model = load("examples/fischer.tam", &[("N", 8), ("WAIT", 7)]);
+    let mut model = load("examples/fischer.tam", &[("N", 8), ("WAIT", 7)]);
+    model.set_delta(1).unwrap();
     let verifier = |options: Options| Verifier::new(&model, &options.bound(30)).unwrap();
     group.bench_function("elaborate", |b| b.iter(|| verifier(Options::default())));
     for (name, form, encoding) in [

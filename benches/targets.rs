@@ -122,9 +122,9 @@ fn against_abc() {
     for (name, arguments) in [
         ("`p3`, T3 = 90", "examples/protocol.tam --property p3 --set T2=15 --set T3=90"),
         ("`p6`", "examples/concurrent.tam --property p6"),
-        ("Fischer, N = 10", "examples/fischer.tam --property mutex --set N=10"),
-        ("the pacemaker's `upper_rate`", "examples/pacemaker.tam --property upper_rate"),
-        ("CSMA/CD's `resolved`", "examples/csma.tam --property resolved"),
+        ("Fischer, N = 10", "examples/fischer.tam --property mutex --set N=10 --delta 1"),
+        ("the pacemaker's `upper_rate`", "examples/pacemaker.tam --property upper_rate --delta 50"),
+        ("CSMA/CD's `resolved`", "examples/csma.tam --property resolved --delta 1"),
     ] {
         std::fs::write(&file, tamtl(&format!("emit --as aiger {arguments}")).1).unwrap();
         let (theirs, output) =

@@ -88,8 +88,8 @@ impl Verifier {
     /// ```
     /// use tamtl::{Form, Model, Options, Verifier};
     ///
-    /// let verifier = Verifier::new(&Model::load("examples/fischer.tam")?, &Options::default())?;
-    /// assert!(verifier.emit("mutex", Form::Aiger)?.starts_with(b"aig "));
+    /// let verifier = Verifier::new(&Model::load("examples/deadline.tam")?, &Options::default())?;
+    /// assert!(verifier.emit("by_deadline", Form::Aiger)?.starts_with(b"aig "));
     /// # Ok::<(), tamtl::Error>(())
     /// ```
     pub fn emit(&self, property: &str, form: Form) -> Result<Vec<u8>, Error> {

@@ -5,7 +5,7 @@ Examples:
   tamtl example                               List the built-in models
   tamtl example fischer > fischer.tam         Save one
   tamtl check fischer.tam                     Check its properties
-  tamtl check fischer.tam --set WAIT=7        Change a constant and see the counterexample
+  tamtl check fischer.tam --set WAIT=9        Change a constant and see the counterexample
   tamtl explore fischer.tam                   Change values and watch the verdicts";
 
 pub(super) const CHECK: &str = "\
@@ -39,7 +39,7 @@ pub(super) const LINT: &str =
 
 pub(super) const SWEEP: &str = "\
 Examples:
-  tamtl sweep fischer.tam --property mutex --vary WAIT=6..11 --vary delta=1,1/2,1/4
+  tamtl sweep fischer.tam --property mutex --vary WAIT=6..11 --vary delta=0,1/2,1
   tamtl sweep model.tam --vary T=10..100:5 --format csv > results.csv
   tamtl sweep model.tam --vary T=1..1000 --shard 2/8 --format json
 

@@ -52,8 +52,7 @@ fn the_settings_in_the_comments_flip_a_verdict() {
     let cases = [
         ("crossing", "--set BUS_HOLD=9", "short_wait", "proved"),
         ("csma", "--set FRAME=8", "no_silent_loss", "proved"),
-        ("fischer", "--set WAIT=7", "mutex", "violated"),
-        ("fischer", "--set WAIT=8 --delta 1/2", "mutex", "violated"),
+        ("fischer", "--set WAIT=9", "mutex", "violated"),
         ("pacemaker", "--set PVARP=350", "no_racing", "proved"),
         ("railroad", "--set APPROACH=8", "safe", "proved"),
         ("watchdog", "--set PERIOD=7", "no_false_alarm", "violated"),
