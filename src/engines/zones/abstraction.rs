@@ -14,8 +14,8 @@ use rustc_hash::FxHashSet;
 use super::network::Facts;
 use crate::base::Id;
 use crate::model::{
-    Accesses, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind, Location,
-    LocationId, Message, Part, Role, System, Urgency,
+    Accesses, Assumption, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind,
+    Location, LocationId, Message, Part, Role, System, Urgency,
 };
 
 /// How many times the circle of automata that are kept grows by its neighbours.
@@ -243,7 +243,15 @@ impl Maker<'_> {
         let mut system = original.clone();
         let is_exact =
             |formula| Accesses::of(original, [Part::Formula(formula)]).reads.is_subset(&tracked);
-        system.assumptions.retain(|it| is_exact(it.formula) || self.reads_only_signals(it.formula));
+        let assumed = original.assumptions.iter().flat_map(|it| {
+            original
+                .conjuncts(it.formula)
+                .into_iter()
+                .map(|formula| Assumption { formula, ..it.clone() })
+        });
+        system.assumptions = assumed
+            .filter(|it| is_exact(it.formula) || self.reads_only_signals(it.formula))
+            .collect();
         for id in outside() {
             let mut automaton = original.automata[id].clone();
             for location in automaton.locations.ids() {

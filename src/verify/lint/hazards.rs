@@ -12,6 +12,9 @@ use crate::verify::checker::lock;
 /// Of a longer way into a hazard, the middle is left out.
 const MOST_STEPS_TOLD: usize = 12;
 
+/// How many moves each search of the survey may try in `check`: about a twentieth of a second.
+const WORK_IN_CHECK: usize = 50_000;
+
 impl Linter<'_> {
     /// All hazards, or those that can make a pass of this property hollow.
     pub(super) fn find_hazards(&mut self, passed: Option<&Property>) -> Result<(), InternalError> {
@@ -21,7 +24,7 @@ impl Linter<'_> {
         if !locks && !ranges {
             return Ok(());
         }
-        let survey = self.survey();
+        let survey = self.survey(passed.is_none() || self.settings.deny_warnings);
         let mut told = Vec::new();
         for hazard in &survey.hazards {
             let (code, span) = locate(self.system, hazard);
@@ -48,7 +51,8 @@ impl Linter<'_> {
         Ok(())
     }
 
-    fn survey(&self) -> Survey {
+    fn survey(&self, is_thorough: bool) -> Survey {
+        let work = if is_thorough { usize::MAX } else { WORK_IN_CHECK };
         let make = || {
             let (system, settings) = (self.checker.system.clone(), self.settings.clone());
             let stop = self.stop.within(settings.timeout);
@@ -56,9 +60,13 @@ impl Linter<'_> {
             if !settings.engines.is_empty() && !settings.engines.contains(&Engine::Zones) {
                 stop.raise();
             }
-            survey(&Question { system, goal: Goal::Behaviour, settings, stop })
+            survey(&Question { system, goal: Goal::Behaviour, settings, stop }, work)
         };
-        lock(&self.checker.survey).get_or_insert_with(make).clone()
+        let mut known = lock(&self.checker.survey);
+        known.take_if(|it| {
+            is_thorough && !self.settings.deny_warnings && !(it.has_all_locks && it.has_all_ranges)
+        });
+        known.get_or_insert_with(make).clone()
     }
 
     fn tell(&mut self, hazard: &Hazard, passed: Option<&Property>) -> Result<(), InternalError> {

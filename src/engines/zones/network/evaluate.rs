@@ -1,13 +1,16 @@
 //! Terms, statements and conditions without clocks, on the words of a place.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
+use super::sharing::Footprint;
 use super::{Network, clock_of, limit, location_in};
 use crate::base::{Halt, Id, Stop, Time};
 use crate::engines::zones::clocks::{Assignment, Clock, Ticks};
 use crate::model::{
-    Amount, Arithmetic, Element, FormulaId, FormulaKind, Machine, Target, TermId, TermKind, Timing,
-    VariableId,
+    Amount, Arithmetic, EdgeRef, Element, FormulaId, FormulaKind, Machine, Target, TermId,
+    TermKind, Timing, VariableId,
 };
 
 /// How many turns of loops pass between two looks at the time-out.
@@ -30,6 +33,7 @@ pub(crate) struct Scratch {
     pub(super) assignments: Vec<Assignment>,
     /// Ticks in each unit of time met so far.
     units: FxHashMap<Time, i128>,
+    pub(super) footprints: FxHashMap<Vec<EdgeRef>, Rc<Footprint>>,
     turns: u32,
     stop: Stop,
     /// Why the evaluations since the last [`Scratch::check`] do not count.
@@ -38,9 +42,9 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub fn new(network: &Network, stop: &Stop) -> Scratch {
-        let (assignments, units, turns, halt) = Default::default();
+        let (assignments, units, footprints, turns, halt) = Default::default();
         let locals = vec![0; network.system.locals.len()];
-        Scratch { locals, assignments, units, turns, stop: stop.clone(), halt }
+        Scratch { locals, assignments, units, footprints, turns, stop: stop.clone(), halt }
     }
 
     pub fn check(&mut self) -> Result<(), Halt> {

@@ -19,7 +19,7 @@ pub(crate) struct Facts {
     /// Whether a formula may be undefined.
     pub partial: Arena<FormulaId, bool>,
     /// The same of a term.
-    partial_terms: Arena<TermId, bool>,
+    pub partial_terms: Arena<TermId, bool>,
 }
 
 type Seen = (Arena<FormulaId, bool>, Arena<TermId, bool>);

@@ -1,6 +1,6 @@
 //! With a `delta`: the sets of steps that may share an instant.
 
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::Network;
 use super::evaluate::{Evaluator, Scratch};
@@ -21,14 +21,16 @@ enum Resource {
 }
 
 #[derive(Default)]
-struct Footprint {
-    reads: BTreeSet<Resource>,
-    writes: BTreeSet<Resource>,
+pub(super) struct Footprint {
+    reads: Vec<Resource>,
+    writes: Vec<Resource>,
+    /// Whether it depends on the place.
+    varies: bool,
 }
 
 impl Footprint {
     fn disturbs(&self, other: &Footprint) -> bool {
-        !self.writes.is_disjoint(&other.reads) || !self.writes.is_disjoint(&other.writes)
+        self.writes.iter().any(|it| other.reads.contains(it) || other.writes.contains(it))
     }
 
     /// Adds all that `part` names, whether or not it decides anything.
@@ -37,6 +39,7 @@ impl Footprint {
         match part {
             Part::Term(term) => {
                 if let TermKind::Variable(element) = &system.terms[term].kind {
+                    self.varies |= element.index().is_some();
                     self.reads.extend(evaluator.pick(element).map(Resource::Variable));
                 }
             }
@@ -44,6 +47,7 @@ impl Footprint {
                 FormulaKind::Clock(clock, ..) => self.reads.extend([Resource::Clock(*clock)]),
                 FormulaKind::Timing(timing) => {
                     let clocks = timing.minus.iter().chain([&timing.clock]);
+                    self.varies |= clocks.clone().any(|it| it.index().is_some());
                     self.reads
                         .extend(clocks.flat_map(|it| evaluator.pick(it).map(Resource::Clock)));
                 }
@@ -68,7 +72,7 @@ impl Network<'_> {
             return;
         }
         let footprints: Vec<_> =
-            steps.iter().map(|it| self.trace_footprint(it, place, scratch)).collect();
+            steps.iter().map(|it| self.find_footprint(it, place, scratch)).collect();
         let clashes = |a: usize, b: usize| {
             footprints[a].disturbs(&footprints[b]) || footprints[b].disturbs(&footprints[a])
         };
@@ -83,9 +87,13 @@ impl Network<'_> {
         let mut at = 0;
         while let Some(joiners) = open.get_mut(at).map(std::mem::take) {
             for (rank, &joiner) in joiners.iter().enumerate() {
-                let joint = merge(place, &steps[at], &steps[joiner]);
-                if among.admits(&joint.guard) {
-                    steps.add_copy(&joint);
+                let joint = steps.len();
+                steps.repeat(at);
+                let (singles, added) = steps.split_at_mut(joint);
+                merge(place, &mut added[0], &singles[joiner]);
+                if !among.admits(&added[0].guard) {
+                    steps.pop();
+                } else {
                     open.push(
                         joiners[rank + 1..]
                             .iter()
@@ -103,6 +111,18 @@ impl Network<'_> {
         }
     }
 
+    /// Unless an index is computed, a step's edges alone decide its footprint.
+    fn find_footprint(&self, step: &Move, place: &[i64], scratch: &mut Scratch) -> Rc<Footprint> {
+        if let Some(known) = scratch.footprints.get(&step.edges).filter(|_| step.has_target()) {
+            return known.clone();
+        }
+        let footprint = Rc::new(self.trace_footprint(step, place, scratch));
+        if !footprint.varies && step.has_target() {
+            scratch.footprints.insert(step.edges.clone(), footprint.clone());
+        }
+        footprint
+    }
+
     fn trace_footprint(&self, step: &Move, place: &[i64], scratch: &mut Scratch) -> Footprint {
         let (mut footprint, mut place) = (Footprint::default(), place.to_vec());
         let mut evaluator = Evaluator { network: self, place: &mut place, scratch, lenient: false };
@@ -112,12 +132,14 @@ impl Network<'_> {
         footprint.writes.extend(step.sent.iter().copied().map(Resource::Channel));
         for edge in edges() {
             let index = edge.message.as_ref().and_then(|it| it.channel.index());
+            footprint.varies |= index.is_some();
             let terms = edge.resets.iter().filter_map(|it| it.value).map(|it| it.term).chain(index);
             let parts = terms.map(Part::Term).chain(edge.guard.map(Part::Formula));
             parts.for_each(|part| footprint.read(&mut evaluator, part));
             footprint.writes.extend(edge.reset_clocks().map(Resource::Clock));
         }
         for update in edges().flat_map(|edge| &edge.updates) {
+            footprint.varies |= update.target.index().is_some();
             let terms = update.target.index().into_iter().chain([update.value]);
             terms.for_each(|term| footprint.read(&mut evaluator, Part::Term(term)));
             footprint.writes.extend(evaluator.pick(&update.target).map(Resource::Variable));
@@ -127,9 +149,8 @@ impl Network<'_> {
     }
 }
 
-/// Both steps from `place` at once.
-fn merge(place: &[i64], first: &Move, second: &Move) -> Move {
-    let mut joint = first.clone();
+/// Lets a step from `place` take in another.
+fn merge(place: &[i64], joint: &mut Move, second: &Move) {
     joint.edges.extend(&second.edges);
     joint.sent.extend(&second.sent);
     joint.guard.extend(&second.guard);
@@ -139,5 +160,4 @@ fn merge(place: &[i64], first: &Move, second: &Move) -> Move {
             *word = *after;
         }
     }
-    joint
 }

@@ -38,12 +38,14 @@ impl Debts {
     /// The duties that none of `all` meets, and the clocks that they bound but never reset.
     pub fn outstanding<'d>(
         mut all: impl Iterator<Item = &'d Debts> + Clone,
-    ) -> (Vec<Duty>, BTreeSet<Clock>) {
-        let mut blocked: BTreeSet<Clock> =
-            all.clone().flat_map(|it| it.bounded.iter().copied()).collect();
-        for clock in all.clone().flat_map(|it| &it.interrupted) {
-            blocked.remove(clock);
+    ) -> (Vec<Duty>, Vec<Clock>) {
+        let mut blocked: Vec<Clock> = Vec::new();
+        for &clock in all.clone().flat_map(|it| &it.bounded) {
+            if let Err(at) = blocked.binary_search(&clock) {
+                blocked.insert(at, clock);
+            }
         }
+        all.clone().for_each(|it| blocked.retain(|clock| !it.interrupted.contains(clock)));
         let mut unmet = all.next().map_or(Vec::new(), |it| it.unmet.clone());
         all.for_each(|it| unmet.retain(|duty| it.unmet.contains(duty)));
         (unmet, blocked)

@@ -49,7 +49,7 @@ pub(crate) struct Buffers {
     packed: Vec<u64>,
     encoded: Vec<u8>,
     /// That of the last zone that was asked for.
-    pub(super) signature: Vec<i64>,
+    pub signature: Vec<i64>,
 }
 
 /// How a zone was reached.

@@ -19,11 +19,13 @@ use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
 use crate::model::System;
 
-/// The work of the first look for cycles. Each later one comes after twice the work.
-const FIRST_LOOK: usize = 256;
-/// Walks get this part of the work between two looks, and the first walk this much.
+/// Each look for cycles comes after twice the work of the last, which counts as at least this.
+const LEAST_WORK: usize = 400;
+/// Walks get half as much work as the search up to this, and after that a smaller part of it.
+const LONG_WALK: usize = 40_000;
 const SHARE_OF_WALKS: usize = 8;
-const FIRST_WALK: usize = 20_000;
+/// To seek times for a move takes about as long as to try this many.
+const COST_OF_TIMES: usize = 8;
 /// How many cycles one look tries to find times for; and the last look, which gives up after that.
 const CYCLES_TRIED: usize = 4;
 const CYCLES_TRIED_AT_LAST: usize = 64;
@@ -73,15 +75,7 @@ pub(crate) struct Hunt<'a> {
 impl<'a> Hunt<'a> {
     pub fn new(setup: Setup<'a>, order: Order) -> Result<Hunt<'a>, Halt> {
         let explorer = setup.explore(order, Covering::Everywhere)?;
-        Ok(Hunt {
-            explorer,
-            setup,
-            order,
-            next_look: FIRST_LOOK,
-            earlier_work: 0,
-            walks: 0,
-            unreal_ends: 0,
-        })
+        Ok(Hunt { explorer, setup, order, next_look: 0, earlier_work: 0, walks: 0, unreal_ends: 0 })
     }
 
     /// How many moves it has tried.
@@ -91,9 +85,7 @@ impl<'a> Hunt<'a> {
 
     /// Tries about `work` more moves.
     pub fn advance(&mut self, work: usize) -> Result<Option<Outcome>, Halt> {
-        if self.walks == 0 && !self.explorer.entrances.is_empty() {
-            return Ok(self.walk(FIRST_WALK)?.map(Outcome::Accepted));
-        }
+        let had_entrance = !self.explorer.entrances.is_empty();
         match self.explorer.advance(self.explorer.work + work)? {
             Event::Exhausted => self.conclude(),
             Event::Finished => {
@@ -105,18 +97,19 @@ impl<'a> Hunt<'a> {
                     .map(Outcome::Accepted)
                     .or((self.unreal_ends > MOST_UNREAL_ENDS).then_some(Outcome::Unrealised)))
             }
-            Event::Paused if self.explorer.work < self.next_look || self.walks == 0 => Ok(None),
-            Event::Paused => {
-                self.next_look = 2 * self.explorer.work;
-                let components = self.list_components();
-                let toured = self.tour(&components, CYCLES_TRIED)?;
-                let found = if toured.is_some() {
-                    toured
-                } else {
-                    self.walk(self.explorer.work / SHARE_OF_WALKS)?
-                };
-                Ok(found.map(Outcome::Accepted))
-            }
+            Event::Paused if self.explorer.entrances.is_empty() => Ok(None),
+            Event::Paused if had_entrance && self.explorer.work < self.next_look => Ok(None),
+            Event::Paused => Ok(self.look()?.map(Outcome::Accepted)),
+        }
+    }
+
+    /// Looks for a cycle in the graph so far, and then by walking on from it.
+    fn look(&mut self) -> Result<Option<Run>, Halt> {
+        let (work, components) = (self.explorer.work.max(LEAST_WORK), self.list_components());
+        self.next_look = 2 * work;
+        match self.tour(&components, CYCLES_TRIED)? {
+            None => self.walk((work / SHARE_OF_WALKS).max(work.min(LONG_WALK) / 2)),
+            found => Ok(found),
         }
     }
 
@@ -147,7 +140,7 @@ impl<'a> Hunt<'a> {
         let found = match self
             .tour(&components, if is_last { CYCLES_TRIED_AT_LAST } else { CYCLES_TRIED })?
         {
-            None if is_last => self.walk(FIRST_WALK.max(self.explorer.work))?,
+            None if is_last => self.walk(LONG_WALK.max(self.explorer.work))?,
             found => found,
         };
         if found.is_some() || is_last {
@@ -158,8 +151,7 @@ impl<'a> Hunt<'a> {
             _ => Covering::Transiently,
         };
         self.earlier_work += self.explorer.work;
-        self.explorer = self.setup.explore(self.order, covering)?;
-        self.next_look = FIRST_LOOK;
+        (self.explorer, self.next_look) = (self.setup.explore(self.order, covering)?, 0);
         Ok(None)
     }
 
@@ -196,17 +188,11 @@ impl<'a> Hunt<'a> {
         Ok(None)
     }
 
-    /// Walks from entrances of the recurrent part, the first of them first, for about this much work.
+    /// Walks from entrances of the recurrent part for about this much work.
     fn walk(&mut self, mut work: usize) -> Result<Option<Run>, Halt> {
-        let is_first = self.walks == 0;
-        while work > 0 && !self.explorer.entrances.is_empty() {
-            let entrances = &self.explorer.entrances;
-            let entrance = entrances[if is_first {
-                0
-            } else {
-                fastrand::Rng::with_seed(self.walks).usize(..entrances.len())
-            }];
-            let mut cursor = Cursor::default();
+        while work > 0 {
+            let (entrances, mut cursor) = (&self.explorer.entrances, Cursor::default());
+            let entrance = entrances[fastrand::Rng::with_seed(self.walks).usize(..entrances.len())];
             let stem = self.explorer.trace(Some(entrance), &mut cursor)?;
             let mut probe = Probe::new(stem, cursor, self.walks);
             self.walks += 1;
@@ -220,11 +206,10 @@ impl<'a> Hunt<'a> {
                     {
                         return Ok(Some(run));
                     }
-                    probe.work += 8 * probe.path.len();
+                    probe.work += COST_OF_TIMES * probe.path.len();
                 }
             }
-            work =
-                if is_first { 0 } else { work.saturating_sub(probe.work + 8 * probe.path.len()) };
+            work = work.saturating_sub(probe.work + COST_OF_TIMES * probe.path.len());
         }
         Ok(None)
     }

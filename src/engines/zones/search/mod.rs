@@ -16,4 +16,5 @@ pub(super) use cursor::Cursor;
 pub(super) use explorer::{Covering, End, Event, Explorer};
 pub(super) use graph::{Arc, Buffers, Graph, NodeId};
 pub(super) use hunt::{Hunt, Outcome, Setup};
+pub(super) use probe::Probe;
 pub(super) use waiting::Order;

@@ -11,7 +11,7 @@ use crate::engines::zones::space::{Duty, Move, Moves, Space, Status};
 
 /// How many earlier visits to a place are tried as the start of a cycle.
 const VISITS_TRIED: usize = 3;
-/// A walk with a seed takes one move in this many at random.
+/// A walk with an odd seed takes one move in this many at random.
 const WHIM: u32 = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,11 +20,11 @@ enum Debt {
     Bounded(Clock),
 }
 
-pub(super) struct Probe {
+pub(crate) struct Probe {
     pub path: Vec<Move>,
     /// How many moves it has tried.
     pub work: usize,
-    cursor: Cursor,
+    pub cursor: Cursor,
     /// The length of the path when the walk began, and what each move since then owes.
     first: usize,
     debts: Vec<Debts>,
@@ -52,7 +52,7 @@ impl Probe {
             visits,
             owed,
             random,
-            is_whimsical: seed > 0,
+            is_whimsical: seed % 2 == 1,
             moves,
         }
     }

@@ -13,12 +13,15 @@ use super::{Item, Swap};
 use crate::base::{Id, Time};
 use crate::engines::zones::network::Network;
 use crate::model::{
-    Accesses, Amount, Automaton, AutomatonId, Comparison, Edge, Element, FormulaId, FormulaKind,
-    Part, System, Target, TermId, TermKind, VariableId,
+    Accesses, Amount, Arithmetic, Automaton, AutomatonId, Comparison, Edge, Element, FormulaId,
+    FormulaKind, Part, System, Target, TermId, TermKind, VariableId,
 };
 
 /// Two parts have the same number only if they have the same form.
 type Form = i64;
+
+/// Terms share operands, so a sum could have a vast number.
+const MOST_ADDENDS: usize = 100_000;
 
 pub(super) fn is_automorphism(
     network: &Network,
@@ -269,9 +272,15 @@ impl Forms<'_> {
     }
 
     fn may_return(&self, term: TermId) -> bool {
+        self.has_below(term, |kind| matches!(kind, TermKind::Return(_)))
+    }
+
+    fn has_below(&self, term: TermId, test: fn(&TermKind) -> bool) -> bool {
         let system = self.network.system;
-        let is_return = |part| matches!(part, Part::Term(it) if matches!(system.terms[it].kind, TermKind::Return(_)));
-        system.parts_below([Part::Term(term)]).into_iter().any(is_return)
+        system
+            .parts_below([Part::Term(term)])
+            .into_iter()
+            .any(|part| matches!(part, Part::Term(it) if test(&system.terms[it].kind)))
     }
 
     fn amount(&mut self, amount: Amount) -> Option<Form> {
@@ -308,7 +317,7 @@ impl Forms<'_> {
     }
 
     fn write_term(&mut self, term: TermId) -> Option<Form> {
-        use TermKind::*;
+        use {self::Arithmetic::Add as Sum, TermKind::*};
         let part = Part::Term(term);
         let (kind, fields) = match &self.network.system.terms[term].kind {
             Written(_, inner) => return self.term(*inner),
@@ -327,6 +336,9 @@ impl Forms<'_> {
                 vec![self.element(Item::Clock, target)?, self.element(Item::Clock, source)?],
             ),
             Constant(value) => ("constant", vec![*value]),
+            Arithmetic(Sum, ..) if !self.network.facts.partial_terms[term] => {
+                return self.sum(term);
+            }
             Arithmetic(operator, ..) => ("arithmetic", vec![*operator as i64]),
             Machine(operator, ..) => ("machine", vec![*operator as i64]),
             Table { values, first, .. } => ("table", [&[*first], &values[..]].concat()),
@@ -339,6 +351,31 @@ impl Forms<'_> {
             Return(_) => ("return", Vec::new()),
         };
         self.plain(kind, part, fields)
+    }
+
+    fn sum(&mut self, term: TermId) -> Option<Form> {
+        let (mut open, mut addends) = (vec![term], Vec::new());
+        while let Some(next) = open.pop().filter(|_| addends.len() < MOST_ADDENDS) {
+            match self.network.system.terms[next].kind {
+                TermKind::Arithmetic(Arithmetic::Add, a, b) => open.extend([a, b]),
+                // Nothing in it can be out of range.
+                TermKind::Written(_, inner) | TermKind::InRange { term: inner, .. } => {
+                    open.push(inner)
+                }
+                // What assigns must keep its turn.
+                _ if self.may_assign(next) => {
+                    return self.plain("in order", Part::Term(term), Vec::new());
+                }
+                _ => addends.push(self.term(next)?),
+            }
+        }
+        (addends.len() < MOST_ADDENDS).then(|| self.set("sum", addends))
+    }
+
+    fn may_assign(&self, term: TermId) -> bool {
+        self.has_below(term, |kind| {
+            matches!(kind, TermKind::Assign(..) | TermKind::CopyClock { .. })
+        })
     }
 
     fn write_formula(&mut self, formula: FormulaId) -> Option<Form> {

@@ -95,8 +95,9 @@ enum Want {
     Soon,
 }
 
-/// Where a node keeps its state.
+/// Where a node keeps its state, and whom it asks.
 struct Home {
+    operands: Vec<NodeId>,
     words: Range<usize>,
     /// The first of its clocks.
     clock: Clock,
@@ -194,7 +195,11 @@ impl Testers {
                 _ => (0, 0, 0),
             };
             let first = self.layout.len();
-            self.homes.push(Home { words: first..first + words, clock: Clock(self.clocks as u32) });
+            self.homes.push(Home {
+                operands: node.operands(),
+                words: first..first + words,
+                clock: Clock(self.clocks as u32),
+            });
             self.layout.resize(first + words, (0, largest));
             self.clocks += clocks;
             self.timed.extend((clocks > 0).then_some(id));

@@ -33,11 +33,18 @@ impl Testers {
         }];
         for node in self.nodes.ids().filter(|&it| self.determined[it] && wanted[it] != Want::Never)
         {
-            drafts = branch(drafts, |draft| draft.evaluate(node, wanted[node], atoms))?;
+            match self.nodes[node].looks_back() {
+                true => drafts = branch(drafts, |draft| draft.recall(node, wanted[node]))?,
+                false => drafts.iter_mut().for_each(|draft| draft.evaluate(node, atoms)),
+            }
         }
         drafts = branch(drafts, Draft::ask_roots)?;
         for node in self.nodes.ids().rev().filter(|&it| is_active[it]) {
-            if !self.determined[node] {
+            let has_work =
+                |draft: &Draft| draft.holds[node] || self.is_busy(node, &draft.reaction.words);
+            if !self.determined[node]
+                && (self.nodes[node].looks_back() || drafts.iter().any(has_work))
+            {
                 drafts = branch(drafts, |draft| draft.serve(node))?;
             }
             drafts.iter_mut().for_each(|draft| draft.look_ahead(node));
@@ -73,7 +80,7 @@ impl Testers {
             }
             _ => Want::Soon,
         };
-        self.nodes[node].operands().into_iter().for_each(|it| wanted[it] = wanted[it].max(want));
+        self.homes[node].operands.iter().for_each(|&it| wanted[it] = wanted[it].max(want));
     }
 }
 
@@ -89,24 +96,27 @@ fn branch<'a>(
 }
 
 impl Draft<'_> {
-    fn evaluate(mut self, node: NodeId, want: Want, atoms: &[bool]) -> Vec<Self> {
+    /// Gives its value to a determined node that has no memory.
+    fn evaluate(&mut self, node: NodeId, atoms: &[bool]) {
+        self.holds[node] = match self.testers.nodes[node] {
+            Node::Constant(value) => value,
+            Node::Atom(atom, value) => atoms[atom] == value,
+            Node::First(value) => (self.segment == Segment::First) == value,
+            Node::Open(value) => self.is_open() == value,
+            Node::And(ref all) => all.iter().all(|&it| self.holds[it]),
+            Node::Or(ref all) => all.iter().any(|&it| self.holds[it]),
+            _ => unreachable!("every other determined node looks back"),
+        };
+    }
+
+    /// The same for one that looks back, whose value may depend on its clocks.
+    fn recall(self, node: NodeId, want: Want) -> Vec<Self> {
         let cases = match self.testers.nodes[node] {
             Node::Before(operand) => self.remember(node, operand, true),
             Node::Windows(role, it) if must_follow(role, want) => {
                 self.watch_windows(node, role, it)
             }
-            ref plain => {
-                self.holds[node] = match *plain {
-                    Node::Constant(value) => value,
-                    Node::Atom(atom, value) => atoms[atom] == value,
-                    Node::First(value) => (self.segment == Segment::First) == value,
-                    Node::Open(value) => self.is_open() == value,
-                    Node::And(ref all) => all.iter().all(|&it| self.holds[it]),
-                    Node::Or(ref all) => all.iter().any(|&it| self.holds[it]),
-                    _ => false,
-                };
-                return vec![self];
-            }
+            _ => return vec![self],
         };
         let set = |(mut draft, value): (Self, bool)| {
             draft.holds[node] = value;

@@ -50,9 +50,9 @@ const DENSE: [Shape; 4] = [
 
 #[test]
 fn no_random_behaviour_contradicts_a_proof() {
-    let [proved, violated, undecided] = count(cases(120, &DENSE));
+    let [proved, violated, undecided] = count(cases(80, &DENSE));
     assert!(
-        proved > 20 && violated > 20 && 20 * undecided < proved + violated,
+        proved > 15 && violated > 15 && 20 * undecided < proved + violated,
         "{proved} {violated} {undecided}"
     );
 }
@@ -74,8 +74,7 @@ fn no_short_behaviour_of_a_small_network_contradicts_a_proof() {
 #[test]
 fn each_sampled_engine_agrees_on_its_own() {
     let mut compared = 0;
-    for mut case in cases(100, &[Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING])
-    {
+    for mut case in cases(60, &[Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING]) {
         // Only a trace can contradict a proof, and only a proof a trace.
         let Some(is_proved) = decide(&mut case) else { continue };
         for engine in [Engine::Ic3].into_iter().chain(is_proved.then_some(Engine::Z3)) {

@@ -2,6 +2,8 @@
 
 mod behaviours;
 mod queries;
+mod reductions;
+mod surveys;
 mod testers;
 
 use std::sync::Arc;
@@ -15,7 +17,7 @@ use crate::model::System;
 fn ask_engine(engine: Engine, system: &System, goal: Goal, text: &str) -> Answer {
     let settings = Settings { engines: vec![engine], certify: true, ..Settings::default() };
     let stop =
-        Stop::default().within(Duration::from_secs(if engine == Engine::Zones { 5 } else { 1 }));
+        Stop::default().within(Duration::from_secs(if engine == Engine::Zones { 3 } else { 1 }));
     let reply = decide(Question { system: Arc::new(system.clone()), goal, settings, stop });
     reply.unwrap_or_else(|error| panic!("{error}\n{text}")).answer
 }

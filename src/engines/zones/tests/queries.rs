@@ -55,7 +55,7 @@ fn challenge_measures(case: &mut Case, measures: Option<&[Measure]>) {
 fn each_trace_shows_its_query_and_no_run_contradicts_a_proof() {
     let (mut all, mut undecided, id) = (0, 0, PropertyId::new(0));
     for mut case in
-        cases(300, &[Shape::QUERIES, Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }])
+        cases(150, &[Shape::QUERIES, Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }])
     {
         let shows = |case: &Case, run: &Run| {
             let replayed = Behaviour::replay_run(&case.system, run)

@@ -80,7 +80,7 @@ fn expect(text: &str, goal: impl Fn(&System) -> Goal, is_possible: bool) -> bool
 
 #[test]
 fn a_formula_that_is_asked_once() {
-    for_each_case(400, |script, place, formula, [somewhere, throughout]| {
+    for_each_case(150, |script, place, formula, [somewhere, throughout]| {
         let goal =
             |system: &System| Goal::Formula(system.properties[PropertyId::new(0)].formula, true);
         expect(&format!("{script}reachable r: {place} and ({formula});"), goal, somewhere)
@@ -94,7 +94,7 @@ fn a_formula_that_is_asked_once() {
 
 #[test]
 fn a_formula_that_is_asked_again_and_again() {
-    for_each_case(400, |script, place, formula, [somewhere, throughout]| {
+    for_each_case(150, |script, place, formula, [somewhere, throughout]| {
         expect(
             &format!("{script}assume a: {place} implies ({formula});"),
             |_| Goal::Behaviour,

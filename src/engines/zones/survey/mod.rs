@@ -1,0 +1,205 @@
+//! What in a model can make a pass hollow: runs that cannot go on, and edges that a range blocks.
+//!
+//! A search with no assumptions lists the states of all runs, and `vouch` tries to lead each on to
+//! a behaviour. Only if that fails is the exact graph made. What is found is then sought once more
+//! with the assumptions, since a run that breaks those does not count.
+
+mod doomed;
+mod vouch;
+
+use rustc_hash::FxHashMap;
+
+use super::limits::Allowance;
+use super::network::Facts;
+use super::product::{Rules, Subject};
+use super::search::{Covering, Cursor, End, Event, Explorer, Graph, NodeId, Order, Setup};
+use super::solve::SLICE;
+use super::space::{Fault, Finish, Move, Status};
+use super::symmetry::Symmetry;
+use super::testers::{Overflow, Precision, Sought};
+use super::witness::realise_path;
+use crate::base::Halt;
+use crate::engines::Question;
+use crate::evidence::trace::Run;
+use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
+use crate::source::Span;
+
+/// Only so many ways into doomed states are shown. More would mostly repeat them.
+const MOST_WAYS: usize = 8;
+/// Assumptions that overflow these testers rule out more runs, and so hide a warning at worst.
+const PRECISION: Precision = Precision { capacity: 2, overflow: Overflow::Tighten };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Harm {
+    /// This part of the edge keeps it from firing.
+    OutOfRange(EdgeRef, Span),
+    /// This location lets no more time pass, and no edge can fire.
+    Stall(AutomatonId, LocationId),
+    /// On every run through these locations and values, time stops.
+    TimeLock,
+    /// Time can go on, but only with this automaton resting in this `live` location, or the like.
+    DeadEnd(AutomatonId, LocationId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Hazard {
+    pub harm: Harm,
+    /// It ends where the harm is. It has yet to be replayed.
+    pub run: Run,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Survey {
+    pub hazards: Vec<Hazard>,
+    /// Whether every edge that a range blocks was found.
+    pub has_all_ranges: bool,
+    /// Whether every kind of time-lock was, and every dead end.
+    pub has_all_locks: bool,
+}
+
+/// Each of its searches tries at most about `work` moves. The question's goal plays no part.
+pub(crate) fn survey(question: &Question, work: usize) -> Survey {
+    let system = &*question.system;
+    let (may_lock, may_miss) = (may_lock(system), may_miss_range(system));
+    let mut survey =
+        Survey { hazards: Vec::new(), has_all_ranges: !may_miss, has_all_locks: !may_lock };
+    if may_lock || may_miss {
+        // What was found before a halt stands.
+        Surveyor { question, work, symmetry: &Symmetry::default() }
+            .fill(may_lock, &mut survey)
+            .ok();
+    }
+    survey
+}
+
+fn may_lock(system: &System) -> bool {
+    let mut locations = system.automata.values().flat_map(|it| it.locations.values());
+    locations.any(|it| it.live || it.urgency != Urgency::Lazy || !it.invariants.is_empty())
+        || system.automata.values().flat_map(|it| it.edges.values()).any(|it| it.urgent)
+        || system.channels.values().any(|it| it.urgent)
+}
+
+fn may_miss_range(system: &System) -> bool {
+    let facts = Facts::new(system);
+    system
+        .automata
+        .values()
+        .flat_map(|it| it.edges.values())
+        .any(|edge| facts.may_fail_on(system, edge))
+}
+
+struct Surveyor<'a> {
+    question: &'a Question,
+    work: usize,
+    symmetry: &'a Symmetry,
+}
+
+impl Surveyor<'_> {
+    fn fill(&self, may_lock: bool, survey: &mut Survey) -> Result<(), Halt> {
+        let free = Rules { assumptions: false, faults: true, precision: PRECISION };
+        let subjects = [free, Rules { faults: false, ..free }]
+            .map(|rules| Subject::Behaviours(Sought::Nothing, rules));
+        let assumed = Subject::Behaviours(Sought::Never, Rules { assumptions: true, ..free });
+        let (mut all, is_whole) = self.explore(&subjects[0], Covering::Everywhere)?;
+        let doomed = match may_lock {
+            _ if !is_whole => None,
+            true if !vouch::vouch(&all.graph, &mut *all.space, self.work, &self.question.stop)
+                .unwrap_or(false) =>
+            {
+                let (exact, is_whole) = self.explore(&subjects[1], Covering::Transiently)?;
+                is_whole.then(|| doomed::list_doomed(&self.question.system, &exact.graph))
+            }
+            _ => Some(FxHashMap::default()),
+        };
+        let is_clean = all.faults.is_empty() && doomed.as_ref().is_none_or(FxHashMap::is_empty);
+        let mut is_settled = true;
+        if !is_clean && !self.question.system.assumptions.is_empty() {
+            (all, is_settled) = self.explore(&assumed, Covering::Everywhere)?;
+        }
+        add_faults(&mut all, &mut survey.hazards)?;
+        doomed.iter().try_for_each(|doomed| add_ways_in(&mut all, doomed, &mut survey.hazards))?;
+        survey.has_all_ranges |= is_whole && is_settled;
+        survey.has_all_locks |= doomed.is_some() && is_settled;
+        Ok(())
+    }
+
+    /// The graph as far as the limits allow, and whether that is all of it.
+    fn explore<'s>(
+        &'s self,
+        subject: &'s Subject,
+        covering: Covering,
+    ) -> Result<(Explorer<'s>, bool), Halt> {
+        let Surveyor { question, symmetry, .. } = *self;
+        let setup =
+            Setup { system: &question.system, subject, symmetry, stop: question.stop.clone() };
+        let (mut explorer, mut allowance) =
+            (setup.explore(Order::Breadth, covering)?, Allowance::new(question));
+        while explorer.work < self.work
+            && allowance.check(explorer.graph.len(), explorer.graph.bytes()).is_ok()
+        {
+            match explorer.advance(explorer.work + SLICE) {
+                Ok(Event::Exhausted) => return Ok((explorer, true)),
+                Ok(_) => {}
+                Err(_) => break,
+            }
+        }
+        Ok((explorer, false))
+    }
+}
+
+fn add_faults(explorer: &mut Explorer, hazards: &mut Vec<Hazard>) -> Result<(), Halt> {
+    for end in explorer.faults.clone() {
+        let harm = match end.1.status {
+            Status::Fault(Fault::OutOfRange(edge, span)) => Harm::OutOfRange(edge, span),
+            Status::Fault(Fault::Stall(automaton, location)) => Harm::Stall(automaton, location),
+            _ => continue,
+        };
+        hazards.extend(realise(explorer, &end, harm)?);
+    }
+    Ok(())
+}
+
+fn realise(explorer: &mut Explorer, (node, end): &End, harm: Harm) -> Result<Option<Hazard>, Halt> {
+    let finish = if matches!(harm, Harm::Stall(..)) { Finish::Wait } else { Finish::Here };
+    let mut path = explorer.trace(*node, &mut Cursor::default())?;
+    path.push(Move { status: Status::Final(finish), ..end.clone() });
+    // It is quick, and what was found should be shown although the time is up.
+    let run = realise_path(&mut *explorer.space, &path, &Default::default())?;
+    Ok(run.map(|run| Hazard { harm, run }))
+}
+
+fn combination(system: &System, graph: &Graph, node: NodeId) -> Vec<i64> {
+    let mut place = Vec::new();
+    graph.place_of(node, &mut place);
+    place.truncate(system.automata.len() + system.variables.len());
+    place
+}
+
+/// Adds the shortest ways into doomed combinations, unless a stall's run already takes their last step.
+fn add_ways_in(
+    reachable: &mut Explorer,
+    doomed: &FxHashMap<Vec<i64>, Harm>,
+    hazards: &mut Vec<Hazard>,
+) -> Result<(), Halt> {
+    let system = reachable.space.network().system;
+    let harm = |node| doomed.get(&combination(system, &reachable.graph, node)).copied();
+    let entries = reachable.graph.list_tree().filter(|_| !doomed.is_empty());
+    let entries = entries.filter(|&(node, parent)| harm(node) != parent.and_then(harm));
+    let entries: Vec<_> =
+        entries.filter_map(|(node, _)| Some((node, harm(node)?))).take(MOST_WAYS).collect();
+    for (node, harm) in entries {
+        let Some(hazard) = realise(reachable, &(Some(node), Move::default()), harm)? else {
+            continue;
+        };
+        let last = &hazard.run.states[hazard.run.states.len() - 1];
+        let is_told = |it: &Hazard| {
+            let is_alike =
+                it.harm == harm || harm == Harm::TimeLock && matches!(it.harm, Harm::Stall(..));
+            is_alike && it.run.states.iter().any(|state| state.edges == last.edges)
+        };
+        if !hazards.iter().any(is_told) {
+            hazards.push(hazard);
+        }
+    }
+    Ok(())
+}

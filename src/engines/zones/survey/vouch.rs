@@ -1,0 +1,95 @@
+//! A quick way to see that every combination of locations and values lies on a behaviour.
+//!
+//! A zone is *good* if some valuation in it starts a behaviour. So is any zone that simulates a
+//! good one, and any from which a move leads to one. A walk that comes back to a zone at least as
+//! large, by a cycle that owes nothing, can go round for ever.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::combination;
+use crate::base::{Halt, Stop};
+use crate::engines::zones::search::{Buffers, Cursor, Graph, NodeId, Probe};
+use crate::engines::zones::space::Space;
+
+/// How many walks are tried from each zone, and how many moves each may take.
+const WALKS: u64 = 12;
+const LONGEST_WALK: usize = 200;
+
+type State = (Vec<i64>, Vec<i64>);
+
+struct Voucher<'a> {
+    graph: &'a Graph,
+    space: &'a mut dyn Space,
+    /// The signatures of the good zones of each place.
+    good: FxHashMap<Vec<i64>, Vec<Vec<i64>>>,
+    /// The combinations that have a good zone.
+    sound: FxHashSet<Vec<i64>>,
+    work: usize,
+}
+
+/// False if it could not tell within `work` moves.
+pub(super) fn vouch(
+    graph: &Graph,
+    space: &mut dyn Space,
+    work: usize,
+    stop: &Stop,
+) -> Result<bool, Halt> {
+    let system = space.network().system;
+    let mut doubted: Vec<_> =
+        graph.list_nodes().map(|node| (node, combination(system, graph, node))).collect();
+    let mut voucher =
+        Voucher { graph, space, good: FxHashMap::default(), sound: FxHashSet::default(), work: 0 };
+    for seed in 0..WALKS {
+        for (node, combination) in &doubted {
+            if voucher.work > work || stop.is_raised() {
+                return Ok(false);
+            }
+            if !voucher.sound.contains(combination) {
+                voucher.walk(*node, seed)?;
+            }
+        }
+        doubted.retain(|it| !voucher.sound.contains(&it.1));
+    }
+    Ok(doubted.is_empty())
+}
+
+fn is_below(low: &[i64], high: &[i64]) -> bool {
+    low.iter().zip(high).all(|(low, high)| low <= high)
+}
+
+impl Voucher<'_> {
+    fn walk(&mut self, node: NodeId, seed: u64) -> Result<(), Halt> {
+        let (mut cursor, mut buffers) = (Cursor::default(), Buffers::default());
+        self.graph.place_of(node, &mut cursor.place);
+        self.space.ceilings(&cursor.place, &mut cursor.ceilings);
+        self.graph.zone_of(node, &cursor.ceilings, &mut cursor.zone, &mut buffers);
+        let mut states: Vec<State> = vec![(cursor.place.clone(), buffers.signature)];
+        let mut probe = Probe::new(Vec::new(), cursor, seed);
+        while let Some(starts) = probe.advance(self.space)?.filter(|_| states.len() < LONGEST_WALK)
+        {
+            let (place, signature) = (&probe.cursor.place, &probe.cursor.next.signature);
+            let mut known = self
+                .good
+                .get(place)
+                .into_iter()
+                .flatten()
+                .chain(starts.iter().map(|&at| &states[at].1));
+            let is_good = known.any(|it| is_below(it, signature));
+            states.push((place.clone(), signature.clone()));
+            if is_good {
+                states.into_iter().for_each(|state| self.add(state));
+                break;
+            }
+        }
+        self.work += probe.work;
+        Ok(())
+    }
+
+    fn add(&mut self, (place, signature): State) {
+        self.sound.insert(place[..self.space.network().count_visible()].to_vec());
+        let known = self.good.entry(place).or_default();
+        if !known.iter().any(|it| is_below(it, &signature)) {
+            known.push(signature);
+        }
+    }
+}

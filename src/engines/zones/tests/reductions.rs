@@ -1,0 +1,226 @@
+//! Each reduction against the plain search, and its proofs against the checker.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use crate::base::{Id, Stop};
+use crate::engines::zones::abstraction::list_abstractions;
+use crate::engines::zones::certificate;
+use crate::engines::zones::product::{Aim, Rules, Subject};
+use crate::engines::zones::search::{Hunt, Order, Outcome, Setup};
+use crate::engines::zones::symmetry::Symmetry;
+use crate::engines::zones::testers::{Overflow, Precision, Sought};
+use crate::evidence::replay::Behaviour;
+use crate::model::{PropertyId, QueryKind, System};
+use crate::readers::tam::elaborate::system;
+use crate::testing::{Shape, cases, foreign, in_all_formats, seeds};
+
+/// Larger searches are left out, to keep the tests quick.
+const MOST_WORK: usize = 20_000;
+
+fn subject_of(system: &System) -> Option<Subject> {
+    let formula = system.properties[PropertyId::new(0)].formula;
+    let rules = Rules {
+        assumptions: true,
+        faults: false,
+        precision: Precision { capacity: 2, overflow: Overflow::Loosen },
+    };
+    Some(match system.query(PropertyId::new(0)).map(|it| &it.kind) {
+        None => Subject::Behaviours(Sought::Formula(formula, false), rules),
+        Some(QueryKind::Possibly) => Subject::Runs(Aim::Reach(formula, true)),
+        Some(QueryKind::Invariantly) => Subject::Runs(Aim::Reach(formula, false)),
+        Some(&QueryKind::LeadsTo(condition)) => {
+            Subject::Runs(Aim::Sustain { condition, truth: false, trigger: Some(formula) })
+        }
+        Some(_) => return None,
+    })
+}
+
+/// Whether the search is empty, if it ends soon and is exact. Its proof or its trace is checked.
+fn is_empty(
+    system: &System,
+    subject: &Subject,
+    symmetry: &Symmetry,
+    order: Order,
+    text: &str,
+) -> Option<bool> {
+    let mut hunt =
+        Hunt::new(Setup { system, subject, symmetry, stop: Stop::default() }, order).ok()?;
+    while hunt.work() < MOST_WORK && !hunt.explorer.space.has_overflowed() {
+        match hunt.advance(500).ok()? {
+            None => {}
+            Some(Outcome::Empty) => {
+                assert!(
+                    certificate::check(&hunt.explorer.graph, &hunt.setup, Duration::MAX).is_ok(),
+                    "{text}"
+                );
+                return Some(true);
+            }
+            Some(Outcome::Accepted(run)) if !hunt.explorer.space.has_overflowed() => {
+                let property = &system.properties[PropertyId::new(0)];
+                let replayed = Behaviour::replay_as(system, &run, property)
+                    .unwrap_or_else(|defect| panic!("{defect}\n{text}"));
+                assert!(replayed.shows(property).is_some(), "{text}");
+                return Some(false);
+            }
+            Some(_) => return None,
+        }
+    }
+    None
+}
+
+fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
+    options[rng.usize(..options.len())]
+}
+
+/// Instances of one template. In half of them, one clause treats the instances differently.
+fn write_family(rng: &mut Rng) -> String {
+    let mut flaws = usize::from(rng.bool());
+    let mut clause = |rng: &mut Rng, fair: &[&'static str], flawed: &[&'static str]| match flaws > 0
+        && rng.u32(..8) == 0
+    {
+        true => (flaws -= 1, pick(rng, flawed)).1,
+        false => pick(rng, fair),
+    };
+    let edges: String = [
+        (0, 1),
+        (1, 2),
+        (2, 3),
+        (3, 0),
+        (rng.u32(..4), rng.u32(..4)),
+        (rng.u32(..4), rng.u32(..4)),
+    ]
+    .map(|(from, to)| {
+        let data = clause(
+            rng,
+            &[
+                "true",
+                "id == 0",
+                "id == i",
+                "id != i",
+                "last == id",
+                "not up[i]",
+                "id == 0 or up[id]",
+            ],
+            &["id < i", "i != 2", "id == 1", "up[1]", "id + 1 != i"],
+        );
+        let timing =
+            clause(rng, &["true", "true", "x > 2", "x <= 2", "x >= 1"], &["x > i", "x < i"]);
+        let message = clause(
+            rng,
+            &["", "", "", "send c", "receive c", "send d", "receive d", "send to[i]"],
+            &["send to[1]"],
+        );
+        let update = clause(
+            rng,
+            &["", "", "do id = i", "do id = 0", "do up[i] = not up[i]", "do last = id"],
+            &["do id = 1", "do id = i % N + 1", "do up[2] = true"],
+        );
+        format!(
+            "  l{from} -> l{to} when ({data}) and {timing} {message} {} {update};\n",
+            pick(rng, &["", "reset x"])
+        )
+    })
+    .concat();
+    let question = pick(
+        rng,
+        &[
+            "property p: forall i in 1..N: forall j in i+1..N: not (P[i].l3 and P[j].l3);",
+            "property p: not (P[1].l3 and P[2].l2);",
+            "property p: not (P[3].l3 and id == 1);",
+            "property p: P[1].l1 implies eventually[0,3] not P[1].l1;",
+            "query q: E<> forall i in 1..N: P[i].l2 or P[i].l3;",
+            "query q: E<> P[1].l3 and P[2].l1 and P[3].l2 and last == 3;",
+            "query q: A[] not deadlock;",
+            "query q: P[2].l1 --> P[2].l2;",
+        ],
+    );
+    format!(
+        "{}const N = 3; var id : 0..N = {}; var last : 0..N = 0; var up[1..N] : bool; chan c, to[1..N]; broadcast chan d;
+automaton P[i in 1..N] {{ clock x; location l0, l1, l2, l3; initial l0; invariant l1: x <= 2; {}\n{edges}}}
+automaton Gate {{ location g; initial g; g -> g select i in 1..N receive to[i] do last = i; }}\n{question}",
+        pick(rng, &["", "", "", "delta 1;"]),
+        pick(rng, &["0", "0", "0", "2"]),
+        pick(rng, &["", "", "live l2;"]),
+    )
+}
+
+#[test]
+fn symmetry_changes_no_answer_on_families_that_are_symmetric_or_nearly_so() {
+    let mut counts = [0; 2];
+    for mut rng in seeds(150).map(Rng::with_seed) {
+        let text = write_family(&mut rng);
+        let (system, stop) = (system(&text), Stop::default());
+        let subject = subject_of(&system).unwrap();
+        let space = subject.space(&system, &stop).unwrap();
+        let symmetry = Symmetry::find(space.network(), &space.list_observed().unwrap(), &stop);
+        if symmetry.is_trivial() {
+            continue;
+        }
+        let [plain, reduced] = [&Symmetry::default(), &symmetry]
+            .map(|it| is_empty(&system, &subject, it, Order::Covering, &text));
+        if let Some((plain, reduced)) = plain.zip(reduced) {
+            assert_eq!(plain, reduced, "{text}");
+            counts[usize::from(plain)] += 1;
+        }
+    }
+    assert!(counts[0] > 8 && counts[1] > 8, "{counts:?}");
+}
+
+fn list_networks() -> impl Iterator<Item = (System, String)> {
+    let lean = Shape { assumptions: false, depth: 1, ..Shape::DENSE };
+    let shapes = [lean, Shape::QUERIES, Shape::DENSE, Shape { dense: false, ..lean }];
+    let random: Vec<_> = cases(120, &shapes).map(|case| (case.system, case.text)).collect();
+    let families = seeds(40).map(|seed| write_family(&mut Rng::with_seed(seed)));
+    let others = seeds(30).flat_map(|seed| in_all_formats(&mut Rng::with_seed(seed)));
+    random.into_iter().chain(families.chain(others).map(|text| (foreign(&text, &[]), text)))
+}
+
+#[test]
+fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() {
+    let (plain, mut challenged, mut proofs) = (Symmetry::default(), 0, 0);
+    for (system, text) in list_networks() {
+        let Some(subject) = subject_of(&system) else { continue };
+        let Some(whole) = is_empty(&system, &subject, &plain, Order::Breadth, &text) else {
+            continue;
+        };
+        assert_ne!(
+            is_empty(&system, &subject, &plain, Order::Guided, &text),
+            Some(!whole),
+            "{text}"
+        );
+        for abstraction in
+            subject.abstractable(&system).map_or(Vec::new(), |it| list_abstractions(&system, &[it]))
+        {
+            let proves =
+                is_empty(&abstraction, &subject, &plain, Order::Covering, &text) == Some(true);
+            assert!(whole || !proves, "a wrong proof:\n{text}");
+            challenged += usize::from(!whole);
+            proofs += usize::from(proves);
+        }
+    }
+    assert!(challenged > 20 && proofs > 10, "{challenged} {proofs}");
+}
+
+#[test]
+fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_model() {
+    let model = |bound: u32| {
+        system(&format!(
+            "automaton A {{ clock x; location a, b, c; initial a; invariant b: x <= {bound};
+               a -> b reset x; b -> a when x >= 1; b -> c when x > 3; }}
+             query q: E<> A.c;"
+        ))
+    };
+    let (safe, unsafe_, plain) = (model(3), model(4), Symmetry::default());
+    let subject = subject_of(&safe).unwrap();
+    let setup = Setup { system: &safe, subject: &subject, symmetry: &plain, stop: Stop::default() };
+    let mut hunt = Hunt::new(setup.clone(), Order::Breadth).unwrap();
+    let passes = |hunt: &Hunt, setup: &Setup| {
+        certificate::check(&hunt.explorer.graph, setup, Duration::MAX).is_ok()
+    };
+    assert!(!passes(&hunt, &setup));
+    assert!(matches!(hunt.advance(MOST_WORK), Ok(Some(Outcome::Empty))));
+    assert!(passes(&hunt, &setup));
+    assert!(!passes(&hunt, &Setup { system: &unsafe_, ..setup.clone() }));
+}
