@@ -85,6 +85,10 @@ fn measure_within(
         return Ok(is_unbounded
             .then(|| Ok((Measure { value: None, attained: false }, true, solution.detail))));
     }
+    // With stopwatches an extreme need not be a whole tick, so to come near one shows nothing.
+    if runs.network().has_stopwatches && !record.is_closed() {
+        return Ok(Some(Err(doubt(system, &solution))));
+    }
     // The next tighter bound must not hold.
     path[last].guard.push(!Constraint { left, right, bound: Bound(record.0 - 1).plus(-number) });
     if !realise_path(&mut runs, &path, stop)?

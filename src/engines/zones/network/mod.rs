@@ -67,6 +67,8 @@ pub(super) struct Reading {
     pub ceilings: Vec<(Clock, Ticks, Ticks)>,
     /// What else it evaluates.
     pub terms: Vec<Part>,
+    /// Whether it asks about runs that get stuck.
+    pub stuck: bool,
     /// Whether it wants faults even where they only disable an edge.
     pub faults: bool,
 }

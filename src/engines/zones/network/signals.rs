@@ -11,7 +11,8 @@ use crate::model::{Automaton, Part, System, TermKind};
 const MOST_VALUATIONS: i128 = 1 << 14;
 
 /// The slots of the signals that must be followed, with their ranges. The others keep their least
-/// value. With no `delta` even a change that nothing reads makes a position, so one such stays.
+/// value. Even a change that nothing reads makes a position with no `delta`, and with one it can
+/// hold up an edge until it is too late. Where that shows, one such signal stays.
 pub(super) fn list(system: &System, reading: &Reading) -> Result<Vec<(usize, i64, i64)>, Halt> {
     let asked =
         reading.formulas.iter().map(|it| Part::Formula(it.0)).chain(reading.terms.iter().copied());
@@ -24,7 +25,7 @@ pub(super) fn list(system: &System, reading: &Reading) -> Result<Vec<(usize, i64
             read.extend(element.candidates().iter().copied());
         }
     }
-    let (mut signals, mut needs_spare) = (Vec::new(), !system.has_delta());
+    let (mut signals, mut needs_spare) = (Vec::new(), !system.has_delta() || reading.stuck);
     for input in system.inputs() {
         let (slot, (low, high)) =
             (system.automata.len() + input.index(), system.variables[input].domain.bounds());

@@ -28,11 +28,10 @@ impl Timeline<'_> {
         self.survey(place, None);
         let pieces = self.region.pieces();
         goals.extend(conjoin(exits, &pieces, &Anywhere));
-        let mut stopped = Vec::new();
         if !self.network.may_delay(place, &mut self.scratch) {
             return goals;
         }
-        self.network.list_stopped(place, &mut self.scratch, &mut stopped);
+        let stopped = self.list_stopped(place);
         if self.region.is_convex() {
             let stay = self.limits(&self.region.common).collect();
             return conjoin(&goals, &[stay], &Anywhere)

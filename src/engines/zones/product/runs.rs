@@ -94,6 +94,7 @@ impl<'a> Runs<'a> {
         if asks_for_deadlock && matches!(aim, Aim::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
+        reading.stuck = asks_for_deadlock || matches!(aim, Aim::Sustain { .. });
         let timeline = Timeline::new(Network::new(system, &reading)?, stop);
         Ok(Runs { timeline, aim, asks_for_deadlock, place: Vec::new(), spare: Moves::default() })
     }
@@ -156,7 +157,9 @@ impl<'a> Runs<'a> {
             self.timeline.waiting(place),
             self.timeline.list_states(place, Some((condition, truth))),
         );
-        let is_endless = |piece: &Piece| !piece.iter().any(|it| it.is_upper());
+        let stopped = self.timeline.list_stopped(place);
+        let is_endless =
+            |piece: &Piece| piece.iter().all(|it| !it.is_upper() || stopped.contains(&it.left));
         let [lasting, exits] = [truth, !truth].map(|truth| {
             self.timeline.read((place, &Anywhere), &[], |it| it.when(condition, truth))
         });

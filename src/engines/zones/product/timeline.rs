@@ -6,7 +6,7 @@
 
 use crate::base::{Halt, Stop};
 use crate::engines::zones::clocks::{
-    Anywhere, Bound, Clock, Constraint, Delay, Piece, Union, Valuations,
+    Anywhere, Bound, Clock, Constraint, Delay, Piece, Union, Valuations, subtract,
 };
 use crate::engines::zones::network::{Conditions, Distances, Evaluator, Network, Region, Scratch};
 use crate::engines::zones::space::{Fault, Move, Moves, Status};
@@ -114,6 +114,26 @@ impl<'a> Timeline<'a> {
         self.region.pieces()
     }
 
+    /// The clocks that stand still in a place that was entered.
+    pub fn list_stopped(&mut self, place: &mut [i64]) -> Vec<Clock> {
+        let mut stopped = Vec::new();
+        self.network.list_stopped(place, &mut self.scratch, &mut stopped);
+        stopped
+    }
+
+    /// The valuations through which time may pass in `place`, as far as running clocks go.
+    pub fn waiting(&mut self, place: &[i64]) -> Union {
+        let place = &mut place.to_vec();
+        if !self.network.may_delay(place, &mut self.scratch) {
+            return Union::new();
+        }
+        self.survey(place, None);
+        let (mut pieces, stopped) = (self.region.pieces(), self.list_stopped(place));
+        let runs = |it: &Constraint| !stopped.contains(&it.left) && !stopped.contains(&it.right);
+        pieces.iter_mut().for_each(|piece| piece.retain(runs));
+        pieces
+    }
+
     /// The steps from `place`, with no word yet on what follows them.
     pub fn leave(
         &mut self,
@@ -126,6 +146,7 @@ impl<'a> Timeline<'a> {
         match self.phase(place) {
             Phase::Point => {}
             _ if self.network.gap.is_some() => {
+                let allowed = hold.map(|_| self.list_exits(place, hold));
                 for at in 0..steps.len() {
                     self.region.clear();
                     let movers = steps[at].edges.iter().map(|it| it.automaton);
@@ -134,7 +155,7 @@ impl<'a> Timeline<'a> {
                         movers,
                         &mut self.region,
                     );
-                    self.add_hold(place, hold);
+                    allowed.iter().for_each(|it| self.region.restrict(it.clone()));
                     vary(steps, at, &self.region, |step| &mut step.guard);
                 }
             }
@@ -146,6 +167,16 @@ impl<'a> Timeline<'a> {
                 }
             }
         }
+    }
+
+    /// Where a delay may end as far as `hold` goes. An instant at which an invariant has run out is
+    /// no state, so nothing need hold there.
+    fn list_exits(&mut self, place: &mut [i64], hold: Hold) -> Union {
+        self.survey(place, None);
+        let mut exits = subtract(Piece::new(), &self.region.pieces(), &Anywhere);
+        self.add_hold(place, hold);
+        exits.extend(self.region.pieces());
+        exits
     }
 
     /// Lets a move enter its target. That may add variants of it, and faults.
@@ -247,20 +278,4 @@ fn add_fault(moves: &mut Moves, at: usize, piece: &[Constraint]) {
     fault.status = Status::Fault(Fault::Undefined);
     let Move { guard, assignments, .. } = fault;
     guard.extend(piece.iter().map(|it| it.before(assignments)));
-}
-
-impl Timeline<'_> {
-    /// The valuations through which time may pass in `place`, as far as running clocks go.
-    pub fn waiting(&mut self, place: &[i64]) -> Union {
-        let (place, mut stopped) = (&mut place.to_vec(), Vec::new());
-        if !self.network.may_delay(place, &mut self.scratch) {
-            return Union::new();
-        }
-        self.network.list_stopped(place, &mut self.scratch, &mut stopped);
-        self.survey(place, None);
-        let mut pieces = self.region.pieces();
-        let runs = |it: &Constraint| !stopped.contains(&it.left) && !stopped.contains(&it.right);
-        pieces.iter_mut().for_each(|piece| piece.retain(runs));
-        pieces
-    }
 }

@@ -115,6 +115,9 @@ impl Forms<'_> {
                 && (!is_identifier
                     || self.is_closed(variable.domain.bounds())
                         && self.is_closed(self.network.facts.ranges[id]))
+                && (!is_identifier
+                    || variable.initial.is_some()
+                    || self.network.followed_range(id) == Some(variable.domain.bounds()))
                 && self.network.followed_range(id) == self.network.followed_range(image)
         };
         self.swap.identifiers.iter().all(keeps_start)

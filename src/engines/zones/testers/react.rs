@@ -5,6 +5,7 @@
 
 use super::draft::{Draft, Segment};
 use super::formula::{Node, NodeId, Role};
+use super::until::DONE;
 use super::windows::must_follow;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Direction, Halt};
@@ -73,6 +74,13 @@ impl Testers {
             Node::Or(_) => own,
             it if self.is_busy(node, words) && !it.looks_back() => Want::Soon,
             _ if own == Want::Never => return,
+            // It has asked for its one goal.
+            Node::Witness(_, it, _) if self.is_busy(node, words) => {
+                if words[self.homes[node].words.start] != DONE {
+                    wanted[it.left] = Want::Soon;
+                }
+                return;
+            }
             Node::Windows(Role::Delay { .. }, it) => {
                 wanted[it.left] = Want::Soon;
                 wanted[it.right] = wanted[it.right].max(Want::Later);

@@ -18,6 +18,8 @@ const FROM_OPEN: i64 = 2;
 const ASKING: i64 = 3;
 /// Added to these: see the testers.
 const FLAG: i64 = 4;
+/// A `since` that is asked once has been.
+pub(super) const DONE: i64 = FLAG;
 pub(super) const LARGEST_WORD: i64 = FLAG + ASKING;
 
 fn reached(clock: Clock, window: Window) -> Constraint {
@@ -77,7 +79,7 @@ impl Draft<'_> {
     /// A `since` that is asked once guesses the position of its goal in advance.
     pub(super) fn recall_witness(mut self, node: NodeId, it: Binary) -> Vec<Self> {
         let asked = self.holds[node];
-        if !asked && self.wanted[node] == Want::Never {
+        if !asked && self.wanted[node] == Want::Never || *self.word(node) == DONE {
             return vec![self];
         }
         let word = *self.word(node);
@@ -87,7 +89,9 @@ impl Draft<'_> {
             _ => (self.ask(it.left), None),
         };
         match asked {
-            true => Vec::from_iter(armed.and_then(|draft| draft.within(node, it.window))),
+            true => Vec::from_iter(
+                armed.and_then(|draft| Some(draft.within(node, it.window)?.with_word(node, DONE))),
+            ),
             false => idle.into_iter().chain(armed).collect(),
         }
     }

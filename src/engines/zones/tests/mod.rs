@@ -1,6 +1,7 @@
 //! The engine against the evaluator, against enumeration, and against the sampled engines.
 
 mod behaviours;
+mod known;
 mod queries;
 mod reductions;
 mod surveys;

@@ -45,9 +45,10 @@ fn for_each_case(count: u64, check: impl Fn(&str, &str, &str, [bool; 2]) -> bool
     let (mut all, mut decided) = (0, 0);
     for mut rng in seeds(count).map(Rng::with_seed) {
         let (length, depth) = (rng.usize(2..7), rng.u32(1..=3));
+        let most = [2, 3, 6][rng.usize(..3)];
         let (script, formula) = (
             write_script(&mut rng, length),
-            formula(&mut rng, &["p", "q", "p", "q", "c"], depth, 3),
+            formula(&mut rng, &["p", "q", "p", "q", "c"], depth, most),
         );
         let place = format!("S.s{}", rng.usize(..length));
         let text = format!(

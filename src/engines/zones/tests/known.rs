@@ -1,0 +1,104 @@
+//! Small questions whose answers are known by hand, each at a corner of the semantics.
+
+use super::ask;
+use crate::base::Id;
+use crate::engines::{Answer, Goal};
+use crate::model::{PropertyId, PropertyKind};
+use crate::testing::foreign;
+
+/// `run` if a run settles the first question, `none` if there is none, or else the values.
+fn answer(text: &str, queries: &[&str]) -> String {
+    let (system, id) = (foreign(text, queries), PropertyId::new(0));
+    let goal = match system.properties[id].kind {
+        PropertyKind::Query(_) => Goal::Query(id),
+        kind => Goal::Formula(system.properties[id].formula, kind == PropertyKind::Reachable),
+    };
+    match ask(&system, goal, text) {
+        Answer::Found { .. } => "run".to_owned(),
+        Answer::Impossible { .. } => "none".to_owned(),
+        Answer::Measured { values, .. } => {
+            let value = values[0].value.map_or("inf".to_owned(), |it| it.to_string());
+            if values[0].attained || values[0].value.is_none() {
+                value
+            } else {
+                format!("nearly {value}")
+            }
+        }
+        _ => "undecided".to_owned(),
+    }
+}
+
+#[test]
+fn a_window_in_the_past_may_lie_inside_another() {
+    assert_eq!(answer("signal s; reachable r: once[3,6] once[1,2] s;", &[]), "run");
+    assert_eq!(answer("signal s; property h: historically[3,6] historically[1,2] s;", &[]), "run");
+    assert_eq!(
+        answer("signal s; reachable r: once[3,6] once[1,2] s and not once[4,8] s;", &[]),
+        "none"
+    );
+}
+
+#[test]
+fn a_signal_that_nothing_reads_can_use_up_the_gap() {
+    let model = "automaton P { clock x; location a, b; initial a; invariant a: x <= 2; a -> b when x >= 2; b -> b; }";
+    for query in ["A[] not deadlock", "A<> P.b"] {
+        assert_eq!(answer(&format!("delta 1; signal s; {model} query q: {query};"), &[]), "run");
+        assert_eq!(answer(&format!("delta 1; {model} query q: {query};"), &[]), "none");
+    }
+}
+
+#[test]
+fn an_instant_at_which_a_step_mends_an_invariant_is_no_state() {
+    let model = "delta 1; clock x; automaton P { location a; initial a; invariant a: x < 5; }
+        automaton Q { location a; initial a; a -> a when x >= 5 reset x; }";
+    assert_eq!(answer(&format!("{model} query q: E[] x < 5;"), &[]), "run");
+    assert_eq!(answer(&format!("{model} query q: E<> x >= 5;"), &[]), "none");
+}
+
+#[test]
+fn a_clock_that_stands_still_keeps_its_bound_for_ever() {
+    let model = "clock x; process P() { state a { x' == 0 }; init a; } system P;";
+    assert_eq!(answer(model, &["E[] x <= 5"]), "run");
+    assert_eq!(answer(model, &["sup: x"]), "0");
+}
+
+#[test]
+fn with_stopwatches_a_bound_that_is_not_attained_may_be_too_loose() {
+    let model = "clock x, y, z, u;
+        process P() { state a { z' == 0 }, b { y' == 0 && u' == 0 }, c { y' == 0 }, d { y' == 0 }; init a;
+          trans a -> b { }, b -> c { guard x == 1; }, c -> d { guard z == 1 && u < 1; }; } system P;";
+    assert_eq!(answer(model, &["sup{P.d}: y"]), "undecided");
+}
+
+#[test]
+fn an_extreme_may_lie_far_beyond_the_constants_or_nowhere() {
+    let model = |rest: &str| {
+        format!(
+            "clock t; automaton A {{ clock x; var n : 0..50 = 0; location a, b; initial a; invariant a: x < 2;
+               a -> a when x >= 1 and n < 50 reset x {rest}; a -> b when n == 50; }}"
+        )
+    };
+    assert_eq!(answer(&(model("do n = n + 1") + "query q: sup{A.a}: t;"), &[]), "nearly 102");
+    assert_eq!(answer(&(model("do n = n + 1") + "query q: inf{A.b}: t;"), &[]), "50");
+    assert_eq!(answer(&(model("do n = n + 1") + "query q: sup: t;"), &[]), "inf");
+    assert_eq!(answer(&(model("") + "query q: sup{A.a}: t;"), &[]), "inf");
+}
+
+#[test]
+fn a_cycle_counts_only_if_time_can_go_on_in_it() {
+    let model = |members: &str| {
+        format!("automaton A {{ clock x, y; location a; initial a; {members} }} reachable r: true;")
+    };
+    assert_eq!(answer(&model("invariant a: x <= 1; a -> a reset y;"), &[]), "none");
+    assert_eq!(answer(&model("invariant a: x <= 0; a -> a reset x;"), &[]), "none");
+    assert_eq!(answer(&model("invariant a: x <= 1; a -> a reset x = 1;"), &[]), "none");
+    assert_eq!(answer(&model("invariant a: x <= 1; a -> a reset x;"), &[]), "run");
+}
+
+#[test]
+fn a_run_whose_delays_must_shrink_for_ever_has_no_trace() {
+    let model = "automaton A { clock x, y; location a, b, c; initial a; live;
+        a -> b when x > 0 and x < 1 reset y; b -> c when x == 1 reset x; c -> b when y < 1 and x > 0 reset y; }
+        reachable r: true;";
+    assert_eq!(answer(model, &[]), "undecided");
+}
