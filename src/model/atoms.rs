@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ClockId, FormulaId, FormulaKind, System, TermId};
-use crate::base::Time;
+use super::{FormulaId, System};
 
 /// The atoms below `formulas`, from left to right.
 pub(crate) fn atoms(
@@ -23,27 +22,4 @@ pub(crate) fn atoms(
         }
     }
     found
-}
-
-/// Each clock that `conditions` compare, with what it is compared to.
-pub(crate) fn clock_bounds(
-    system: &System,
-    conditions: impl IntoIterator<Item = FormulaId>,
-) -> impl Iterator<Item = (ClockId, Time)> {
-    atoms(system, conditions).into_iter().filter_map(|atom| match system.formulas[atom].kind {
-        FormulaKind::Clock(clock, _, bound) => Some((clock, bound)),
-        _ => None,
-    })
-}
-
-/// The sides of the comparisons of integers in `formulas`.
-pub(crate) fn compared_terms(
-    system: &System,
-    formulas: impl IntoIterator<Item = FormulaId>,
-) -> impl Iterator<Item = TermId> {
-    let sides = atoms(system, formulas).into_iter().map(|atom| match system.formulas[atom].kind {
-        FormulaKind::Compare(_, left, right) => Some([left, right]),
-        _ => None,
-    });
-    sides.flatten().flatten()
 }

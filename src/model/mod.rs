@@ -12,7 +12,7 @@ mod show;
 mod system;
 
 pub(crate) use accesses::{Accesses, Cell};
-pub(crate) use atoms::{atoms, clock_bounds, compared_terms};
+pub(crate) use atoms::atoms;
 pub(crate) use automaton::*;
 pub(crate) use dialect::Dialect;
 pub(crate) use expression::*;

@@ -10,6 +10,15 @@ pub(crate) enum Part {
     Term(TermId),
 }
 
+impl Part {
+    pub fn term(self) -> Option<TermId> {
+        match self {
+            Part::Formula(_) => None,
+            Part::Term(term) => Some(term),
+        }
+    }
+}
+
 impl<I> Element<I> {
     pub fn index(&self) -> Option<TermId> {
         match self {

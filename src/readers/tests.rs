@@ -1,7 +1,7 @@
 //! Models of several files: imports, and questions that come from outside.
 
 use super::{ModelFile, Overrides, Request};
-use crate::model::System;
+use crate::model::{Part, System, atoms};
 use crate::source::{Diagnostics, Source};
 
 const LAMP: &str = "#labels=lit
@@ -120,7 +120,8 @@ fn a_varying_index_picks_from_its_own_row() {
     let text = "property p: COST[turn][1] < COST[1][turn];";
     let system = importing(CELLS.as_bytes(), text, &Overrides::default()).unwrap();
     let formula = system.properties.values().map(|it| it.formula);
-    let bounds = crate::model::compared_terms(&system, formula).map(|it| system.terms[it].bounds);
+    let sides = atoms(&system, formula).into_iter().flat_map(|it| system.parts(Part::Formula(it)));
+    let bounds = sides.filter_map(Part::term).map(|it| system.terms[it].bounds);
     assert_eq!(bounds.collect::<Vec<_>>(), [(2, 4), (3, 4)]);
 }
 

@@ -147,9 +147,6 @@ impl<'a> Survey<'a> {
     }
 
     fn element<I>(&mut self, element: &Element<I>, span: Span) -> Result<(), Obstacle> {
-        match element {
-            Element::Fixed(_) => Ok(()),
-            Element::Picked { index, .. } => self.term(*index, span),
-        }
+        element.index().map_or(Ok(()), |index| self.term(index, span))
     }
 }

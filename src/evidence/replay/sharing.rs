@@ -2,7 +2,7 @@
 
 use super::condition::Valuation;
 use super::obstacle::Obstacle;
-use super::reads::{index_of, terms_in};
+use super::reads::terms_in;
 use super::step::Firing;
 use crate::model::{ClockId, Edge, System, Update, VariableId};
 
@@ -31,7 +31,7 @@ pub(super) struct Footprint {
 impl Footprint {
     /// Adds an update; `valuation` has the values at its turn.
     pub fn add_update(&mut self, valuation: &mut Valuation, update: &Update, target: VariableId) {
-        let terms = index_of(&update.target).into_iter().chain([update.value]);
+        let terms = update.target.index().into_iter().chain([update.value]);
         self.reads.extend(valuation.variables_read(terms).into_iter().map(Shared::Variable));
         self.writes.push(Shared::Variable(target));
     }
@@ -39,7 +39,7 @@ impl Footprint {
     /// Adds all of an edge but its updates; `valuation` has the values from before the instant.
     fn add_edge(&mut self, valuation: &mut Valuation, edge: &Edge) {
         let mut terms = terms_in(valuation.system, edge.guard);
-        terms.extend(edge.message.as_ref().and_then(|message| index_of(&message.channel)));
+        terms.extend(edge.message.as_ref().and_then(|message| message.channel.index()));
         terms.extend(edge.resets.iter().filter_map(|reset| Some(reset.value?.term)));
         self.reads.extend(valuation.variables_read(terms).into_iter().map(Shared::Variable));
         self.reads.extend(valuation.clocks_read(edge.guard).into_iter().map(Shared::Clock));

@@ -177,8 +177,6 @@ impl<'a> Mentions<'a> {
     }
 
     fn add_index<I>(&mut self, element: &Element<I>) {
-        if let Element::Picked { index, .. } = element {
-            self.add_term(*index);
-        }
+        element.index().into_iter().for_each(|index| self.add_term(index));
     }
 }
