@@ -1,42 +1,90 @@
 //! Locations and edges that do not do what their author meant them to.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
 use super::{InternalError, Linter};
+use crate::base::Id;
 use crate::engines::Goal;
 use crate::evidence::trace::Run;
-use crate::model::EdgeRef;
+use crate::model::{Automaton, EdgeRef};
+use crate::source::{Span, listed};
 
 const UNUSED_LOCATION: &str = "location-in-no-behaviour";
 const UNUSED_EDGE: &str = "edge-in-no-behaviour";
 
-impl Linter<'_> {
+/// A location or an edge that no behaviour uses.
+struct Unused<'a> {
+    code: &'static str,
+    automaton: &'a Automaton,
+    /// Its number among the automaton's locations, or edges.
+    index: usize,
+    span: Span,
+    message: String,
+}
+
+impl<'a> Linter<'a> {
+    /// What several instances of a template leave unused gets one warning.
     pub(super) fn find_unused_parts(&mut self) -> Result<(), InternalError> {
-        let system = self.system;
+        let (mut groups, mut places) = (Vec::new(), FxHashMap::default());
+        for part in self.list_unused_parts()? {
+            let Automaton { name, template, .. } = part.automaton;
+            match places.entry((
+                part.code,
+                template.as_ref().unwrap_or(name),
+                part.index,
+                part.span,
+            )) {
+                Entry::Vacant(place) => {
+                    place.insert(groups.len());
+                    groups.push((part, Vec::new()));
+                }
+                Entry::Occupied(place) => groups[*place.get()].1.push(name.as_str()),
+            }
+        }
         let hint = "check the guards, invariants and assumptions on the way to it, or remove it";
-        for (automaton, data) in system.automata.iter() {
+        for (Unused { code, span, mut message, .. }, others) in groups {
+            if !others.is_empty() {
+                message += &format!("; the same goes for {}", listed(others));
+            }
+            self.warn(code, span, message, hint);
+        }
+        Ok(())
+    }
+
+    fn list_unused_parts(&mut self) -> Result<Vec<Unused<'a>>, InternalError> {
+        let (system, mut found) = (self.system, Vec::new());
+        for (id, automaton) in system.automata.iter() {
+            let mut note = |code, index, span, message| {
+                found.push(Unused { code, automaton, index, span, message })
+            };
             let mut unused = Vec::new();
-            for (location, place) in data.locations.iter() {
-                let visits =
-                    |run: &Run| run.states.iter().any(|s| s.locations[automaton] == location);
+            for (location, place) in automaton.locations.iter() {
+                let visits = |run: &Run| run.states.iter().any(|s| s.locations[id] == location);
                 if let Some(extent) =
-                    self.is_unused(UNUSED_LOCATION, Goal::Location(automaton, location), visits)?
+                    self.is_unused(UNUSED_LOCATION, Goal::Location(id, location), visits)?
                 {
-                    let message =
-                        format!("no behaviour{extent} is ever in {}.{}", data.name, place.name);
-                    self.warn(UNUSED_LOCATION, place.span, message, hint);
+                    let message = format!(
+                        "no behaviour{extent} is ever in {}.{}",
+                        automaton.name, place.name
+                    );
+                    note(UNUSED_LOCATION, location.index(), place.span, message);
                     unused.push(location);
                 }
             }
-            for (edge, _) in data.edges.iter().filter(|(_, edge)| !unused.contains(&edge.from)) {
-                let edge = EdgeRef { automaton, edge };
+            for (edge, data) in automaton.edges.iter().filter(|(_, it)| !unused.contains(&it.from))
+            {
+                let edge = EdgeRef { automaton: id, edge };
                 let fires = |run: &Run| run.states.iter().any(|state| state.edges.contains(&edge));
                 if let Some(extent) = self.is_unused(UNUSED_EDGE, Goal::Edge(edge), fires)? {
                     let message =
                         format!("no behaviour{extent} ever takes {}", system.show_edge(edge));
-                    self.warn(UNUSED_EDGE, system.edge(edge).span, message, hint);
+                    note(UNUSED_EDGE, edge.edge.index(), data.span, message);
                 }
             }
         }
-        Ok(())
+        Ok(found)
     }
 
     fn is_unused(
