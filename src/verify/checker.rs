@@ -8,7 +8,7 @@ use crate::engines::zones::Survey;
 use crate::engines::{
     self, Answer, Engine, Goal, InternalError, Method, Question, Reply, Settings,
 };
-use crate::evidence::replay::Behaviour;
+use crate::evidence::replay::{Behaviour, Defect, Rule};
 use crate::evidence::trace::Run;
 use crate::model::System;
 
@@ -43,7 +43,7 @@ impl Checker {
         Checker { system, settings, existence, runs, traces, survey }
     }
 
-    /// Asks about the model, or about one made from it. A behaviour in the answer has passed replay.
+    /// Asks about the model, or about one made from it. A run in the answer has passed replay.
     pub(super) fn decide(
         &self,
         system: &Arc<System>,
@@ -53,14 +53,15 @@ impl Checker {
     ) -> Result<Reply, InternalError> {
         let (settings, stop) = (settings.clone(), stop.clone());
         let reply = engines::decide(Question { system: system.clone(), goal, settings, stop })?;
-        if let Answer::Found { run, .. } = &reply.answer
-            && !matches!(goal, Goal::Query(_))
-            && run.diverges()
-        {
-            replay_found(system, run)?;
-            if Arc::ptr_eq(system, &self.system) {
-                lock(&self.runs).push(run.clone());
-            }
+        let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
+        let is_behaviour = !matches!(goal, Goal::Query(_)) && run.diverges();
+        let replay = if is_behaviour { Behaviour::replay } else { Behaviour::replay_run };
+        if let Err(defect) = replay(system, run) {
+            let answer = Answer::Undecided { reason: excuse(&defect)?, bound: *bound };
+            return Ok(Reply { answer, ..reply });
+        }
+        if is_behaviour && Arc::ptr_eq(system, &self.system) {
+            lock(&self.runs).push(run.clone());
         }
         Ok(reply)
     }
@@ -91,11 +92,11 @@ impl Checker {
     }
 }
 
-/// Replays a run that tamtl itself found, so that a defect in it is tamtl's fault.
-pub(super) fn replay_found<'a>(
-    system: &'a System,
-    run: &'a Run,
-) -> Result<Behaviour<'a>, InternalError> {
-    let failed = |defect| InternalError(format!("a trace failed replay: {defect}"));
-    Behaviour::replay(system, run).map_err(failed)
+/// Why a run that tamtl itself found settles nothing, if replay gave up on it. Any other defect is
+/// tamtl's fault.
+pub(super) fn excuse(defect: &Defect) -> Result<String, InternalError> {
+    match defect.rule {
+        Rule::Size => Ok(format!("A trace was found, but is past the limits of replay: {defect}.")),
+        _ => Err(InternalError(format!("a trace failed replay: {defect}"))),
+    }
 }

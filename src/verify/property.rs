@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::advice::advise;
-use super::checker::{Checker, guarded, lock};
+use super::checker::{Checker, excuse, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
 use super::lint::warn;
 use super::rules::{Asked, of_query, vacuous, without_trace};
@@ -136,8 +136,8 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Option<Finding>, InternalError> {
         let Answer::Found { run, .. } = &reply.answer else { return Ok(None) };
-        let Finding { verdict, witness, .. } = self.confirm(id, run.clone(), stop)?;
-        Ok(Some(Finding { witness, ..Finding::of(verdict, reply) }))
+        let Finding { verdict, witness, reason, .. } = self.confirm(id, run.clone(), stop)?;
+        Ok(Some(Finding { witness, reason, ..Finding::of(verdict, reply) }))
     }
 
     /// The same run, written so that it fits the bound, if it can be. A bound is for behaviours.
@@ -152,15 +152,19 @@ impl Checker {
     }
 
     /// The verdict of a run, which is made small and then replayed as it will be shown.
-    fn confirm(&self, id: PropertyId, run: Run, stop: &Stop) -> Result<Finding, InternalError> {
+    pub(super) fn confirm(
+        &self,
+        id: PropertyId,
+        run: Run,
+        stop: &Stop,
+    ) -> Result<Finding, InternalError> {
         let (system, property) = (&*self.system, &self.system.properties[id]);
         let run = self.fit(id, &tidy_for(system, run.clone(), property, stop)).unwrap_or(run);
-        let failed =
-            |why: &dyn std::fmt::Display| InternalError(format!("a trace failed replay: {why}"));
-        let replayed =
-            Behaviour::replay_as(system, &run, property).map_err(|defect| failed(&defect))?;
-        let at = replayed.shows(property).or_else(|| Some(replayed.abort(Some(property))?.0));
-        let at = at.ok_or_else(|| failed(&"it does not show its claim"))?;
+        let shown = Behaviour::replay_as(system, &run, property).and_then(|it| it.locate(property));
+        let at = match shown {
+            Ok(at) => at,
+            Err(defect) => return Ok(Finding::new(Verdict::Inconclusive).because(excuse(&defect)?)),
+        };
         let verdict = Verdict::shown_by(system, property, &run);
         Ok(Finding { witness: Some(Witness { at, run }), ..Finding::new(verdict) })
     }

@@ -50,10 +50,16 @@ pub(super) fn without_trace(reply: &Reply, existence: &Answer, asked: Asked) -> 
             }
             halted(halt, &format!("the bound of {owed} was cleared, with {bound} done"))
         }
-        _ => Finding::new(Verdict::Inconclusive).because(
-            "No behaviour of the model was found, and none could be ruled out, so a pass might be \
-             hollow. Its behaviours may never repeat exactly.",
-        ),
+        _ => {
+            let why = match existence {
+                Answer::Undecided { reason, .. } => reason,
+                _ => "Its behaviours may never repeat exactly.",
+            };
+            Finding::new(Verdict::Inconclusive).because(format!(
+                "No behaviour of the model was confirmed, and none could be ruled out, so a pass \
+                 might be hollow. {why}"
+            ))
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use super::reading::Reading;
 use super::step::Store;
 use super::walk::{Orbit, last_delay, walk};
 use super::walker::Walker;
+use super::{Defect, Rule};
 use crate::evidence::trace::{Ending, Position};
 use crate::model::{EdgeRef, FormulaId, Property, PropertyKind, Quantity, QueryKind};
 
@@ -30,6 +31,21 @@ impl Behaviour<'_> {
             QueryKind::LeadsTo(answer) => self.keeps(answer, false, Some(condition)),
             QueryKind::Measure(..) | QueryKind::Unsupported(_) => None,
         }
+    }
+
+    /// Where the run shows `property` or aborts, or why replay cannot say that it does.
+    pub fn locate(&self, property: &Property) -> Result<Position, Defect> {
+        if let Some(at) = self.shows(property).or_else(|| Some(self.abort(Some(property))?.0)) {
+            return Ok(at);
+        }
+        let mut limit = None;
+        self.visit_points(|now, _| {
+            limit = limit.or_else(|| now.evaluate_query(property).err().filter(|it| it.is_limit()));
+        });
+        Err(match limit {
+            Some(fault) => Defect::new(Rule::Size, fault.describe(self.system())),
+            None => Defect::new(Rule::Shape, "it does not show its claim"),
+        })
     }
 
     /// The last point of a run that ends, if `condition` has this truth value there; else the first.

@@ -7,10 +7,15 @@ mod warnings;
 
 use std::sync::Arc;
 
-use super::{Checker, Finding, Settings};
+use super::{Checker, Engine, Finding, Settings};
 use crate::base::{Id, Stop};
 use crate::model::PropertyId;
 use crate::readers::tam::elaborate::system;
+
+/// The engines that sample time, with no zones to answer before them.
+fn sampled() -> Settings {
+    Settings { engines: vec![Engine::Z3, Engine::Ic3], ..Settings::default() }
+}
 
 /// The finding for the first property of a model.
 fn check(text: &str, settings: Settings) -> Finding {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::check;
+use super::{check, sampled};
 use crate::evidence::replay::Behaviour;
 use crate::testing::{Case, Shape, cases, random_run};
 use crate::verify::{Method, Settings, Verdict};
@@ -30,12 +30,12 @@ fn challenge(case: &mut Case, verdict: Verdict) {
     assert_ne!(check(&case.text, settings).verdict, Verdict::Violated, "{}", case.text);
 }
 
-fn count_verdicts(count: u64, method: Method) -> BTreeMap<&'static str, usize> {
+fn count_verdicts(count: u64, settings: Settings) -> BTreeMap<&'static str, usize> {
     let mut counts = BTreeMap::new();
     for mut case in cases(count, &SHAPES) {
-        let settings = Settings { method, timeout: Duration::from_secs(5), ..Settings::default() };
-        let finding = check(&case.text, settings);
-        if method == Method::Auto {
+        let finding =
+            check(&case.text, Settings { timeout: Duration::from_secs(5), ..settings.clone() });
+        if settings.method == Method::Auto {
             challenge(&mut case, finding.verdict);
             if !matches!(finding.verdict, Verdict::Proved | Verdict::Violated | Verdict::Vacuous) {
                 println!(
@@ -53,16 +53,18 @@ fn count_verdicts(count: u64, method: Method) -> BTreeMap<&'static str, usize> {
 
 #[test]
 fn no_verdict_on_a_random_model_is_contradicted() {
-    let counts = count_verdicts(40, Method::Auto);
-    assert!(counts["proved"] >= 5 && counts["violated"] >= 5, "{counts:?}");
+    for settings in [sampled(), Settings::default()] {
+        let counts = count_verdicts(40, settings);
+        assert!(counts["proved"] >= 5 && counts["violated"] >= 5, "{counts:?}");
+    }
 }
 
 #[test]
 #[ignore = "takes minutes; it gives the figures in docs/method.md"]
 fn share_of_undecided_models() {
-    let (ours, papers) =
-        (count_verdicts(1_000, Method::Auto), count_verdicts(1_000, Method::Approximation));
-    println!("auto: {ours:?}\napproximation: {papers:?}");
+    let paper = Settings { method: Method::Approximation, ..Settings::default() };
+    let (ours, papers) = (count_verdicts(1_000, sampled()), count_verdicts(1_000, paper));
+    println!("sampled: {ours:?}\napproximation: {papers:?}");
     let decided: usize =
         ["proved", "violated", "vacuous"].iter().filter_map(|name| ours.get(name)).sum();
     assert!(100 * decided >= 98 * ours.values().sum::<usize>());

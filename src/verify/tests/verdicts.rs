@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::check;
+use super::{check, sampled};
 use crate::base::{Halt, Id, Stop, Time};
 use crate::engines::Answer;
 use crate::model::PropertyId;
@@ -10,8 +10,11 @@ use crate::verify::Verdict::{self, *};
 use crate::verify::rules::{Asked, without_trace};
 use crate::verify::{Checker, Engine, Finding, Form, Method, Settings};
 
+/// Zones would win the race, so each kind of engine answers alone.
 fn verdict(text: &str) -> Verdict {
-    check(text, Settings::default()).verdict
+    let verdict = check(text, only(Engine::Zones)).verdict;
+    assert_eq!(check(text, sampled()).verdict, verdict, "{text}");
+    verdict
 }
 
 fn within(bound: u32) -> Settings {
@@ -56,8 +59,9 @@ fn a_short_bound_is_never_a_proof() {
     let model = format!("{SLOW} property p: A.a;");
     assert_eq!(check(&model, within(20)).verdict, Bounded);
     assert_eq!(check(&model, Settings { bound: Some(20), ..Settings::default() }).verdict, Bounded);
-    let deep = check(&model, Settings::default());
-    assert!(deep.witness.unwrap().at.time >= crate::testing::time("40"));
+    for settings in [sampled(), Settings::default()] {
+        assert!(check(&model, settings).witness.unwrap().at.time >= crate::testing::time("40"));
+    }
 }
 
 #[test]
@@ -141,9 +145,10 @@ fn a_stopped_check_gives_no_verdict() {
 
 #[test]
 fn a_violation_at_time_zero_is_found() {
-    let finding =
-        check("delta 1; signal p; property q: just_before (p or not p);", Settings::default());
-    assert_eq!(finding.witness.unwrap().at.time, Time::ZERO);
+    for settings in [sampled(), Settings::default()] {
+        let finding = check("delta 1; signal p; property q: just_before (p or not p);", settings);
+        assert_eq!(finding.witness.unwrap().at.time, Time::ZERO);
+    }
 }
 
 #[test]
@@ -188,10 +193,12 @@ fn a_search_that_is_cut_short_passes_only_beyond_the_bound_that_it_owed() {
 fn a_loop_may_be_as_long_as_the_common_multiple_of_the_periods() {
     let model = "delta 1; automaton T[p in 9..11] { clock x; location a; initial a;
                    invariant a: x <= p; a -> a when x >= p reset x; } property q: not T[9].a;";
-    assert_eq!(
-        check(model, Settings::default()).witness.unwrap().run.period(),
-        crate::testing::time("990")
-    );
+    for settings in [sampled(), Settings::default()] {
+        assert_eq!(
+            check(model, settings).witness.unwrap().run.period(),
+            crate::testing::time("990")
+        );
+    }
 }
 
 #[test]
@@ -232,4 +239,18 @@ fn a_deadline_counts_as_one_round_of_fairness() {
         Checker::new(Arc::new(crate::readers::tam::elaborate::system(model)), Settings::default());
     let circuit = checker.emit(PropertyId::new(0), Form::Aiger, &Stop::default()).unwrap();
     assert!(String::from_utf8_lossy(&circuit).contains("with 1 rounds"));
+}
+
+#[test]
+fn a_trace_that_replay_gives_up_on_is_inconclusive_and_a_wrong_one_is_an_error() {
+    let system = crate::readers::tam::elaborate::system("signal n : 0..3; property p: n == 1;");
+    let checker = Checker::new(system.into(), Settings::default());
+    let confirm = |script| {
+        let run = crate::testing::scripted_run(&checker.system, script);
+        checker.confirm(Id::new(0), run, &Stop::default())
+    };
+    let finding = confirm("1/999999999989 n=2; loop 1 1/999999999959").unwrap();
+    assert!(finding.verdict == Inconclusive && finding.witness.is_none());
+    assert!(finding.reason.unwrap().contains("too fine"));
+    assert!(confirm("2 n=4").is_err());
 }
