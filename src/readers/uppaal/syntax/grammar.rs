@@ -5,7 +5,7 @@ use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
 
 use super::Piece;
-use super::nesting::{check_nesting, tokens};
+use super::nesting::{check_initialisers, check_nesting, tokens};
 use crate::readers::uppaal::Outcome;
 use crate::source::Diagnostic;
 
@@ -22,6 +22,7 @@ pub(super) struct Node<'a> {
 
 pub(super) fn parse(rule: Rule, piece: &Piece) -> Outcome<Node<'_>> {
     check_nesting(piece)?;
+    check_initialisers(piece)?;
     match Grammar::parse(rule, &piece.text) {
         Ok(mut pairs) => Ok(Node { pair: pairs.next().expect("one rule matched"), piece }),
         Err(error) => {

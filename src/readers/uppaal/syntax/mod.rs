@@ -11,7 +11,7 @@ mod tree;
 mod xml;
 mod xta;
 
-pub(super) use nesting::{MAX_DEPTH, check_length, tokens, too_deep};
+pub(super) use nesting::{MAX_DEPTH, MAX_ELEMENTS, check_length, tokens, too_deep};
 pub(super) use piece::Piece;
 pub(super) use query::{parse_query, split_queries};
 pub(super) use tree::*;

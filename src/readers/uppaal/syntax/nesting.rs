@@ -9,6 +9,9 @@ use crate::source::{Diagnostic, Span, grouped};
 /// How deep brackets, operators, statements and XML elements may nest.
 pub(crate) const MAX_DEPTH: usize = 1000;
 
+/// No array or struct can hold more values than this.
+pub(crate) const MAX_ELEMENTS: usize = 100_000;
+
 pub(crate) fn too_deep(span: Span, limit: usize) -> Diagnostic {
     Diagnostic::at(span, format!("this nests deeper than the limit of {} levels", grouped(limit)))
         .hint("split it into smaller parts")
@@ -78,6 +81,28 @@ pub(super) fn check_nesting(piece: &Piece) -> Outcome<()> {
         }
         if depth > MAX_DEPTH {
             return Err(too_deep(piece.span(token), MAX_DEPTH));
+        }
+        previous = word;
+    }
+    Ok(())
+}
+
+/// Refuses a list of initial values that nothing could hold, since parsing it takes seconds.
+pub(super) fn check_initialisers(piece: &Piece) -> Outcome<()> {
+    let (mut start, mut depth, mut commas, mut previous) = (0..0, 0usize, 0, "");
+    for token in tokens(&piece.text) {
+        let word = &piece.text[token.clone()];
+        match word {
+            "{" if depth > 0 => depth += 1,
+            // The old syntax has no `=` after the dimensions.
+            "{" if matches!(previous, "=" | "]") => (start, depth, commas) = (token, 1, 0),
+            "}" => depth = depth.saturating_sub(1),
+            "," if depth > 0 => commas += 1,
+            _ => {}
+        }
+        if commas >= MAX_ELEMENTS {
+            let message = format!("this list passes the limit of {} values", grouped(MAX_ELEMENTS));
+            return Err(Diagnostic::at(piece.span(start), message).hint("make the array smaller"));
         }
         previous = word;
     }

@@ -20,6 +20,7 @@ fn what_is_too_large_is_refused_by_its_limit() {
         (model(&format!("int f0() {{ return 0; }} {calls}"), "guard f3000();"), "2,000 levels"),
         (model(&format!("void f({}int a) {{ }}", "int a, ".repeat(2000)), ""), "2,000 parameters"),
         (model("int a[100000][100000];", ""), "100,000 variables"),
+        (model(&format!("int a[2] = {{{}1}};", "{1}, ".repeat(100_000)), ""), "100,000 values"),
         (model("", "select i : int32_t;"), "4,000,000 operators"),
         (
             "process P(int[0,999] i, int[0,999] j) { state a; init a; } system P;".into(),
