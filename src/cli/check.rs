@@ -8,7 +8,9 @@ use super::arguments::{Check, Format};
 use super::background::Background;
 use super::console::{Console, complain, render_error, report_error};
 use super::destination::Claims;
-use super::input::{describe_no_property, gather_setup, name_file, read_model, read_stdin_once};
+use super::input::{
+    describe_no_property, gather_setup, name_file, read_and_protect, read_stdin_once,
+};
 use super::interrupt;
 use super::progress::Meter;
 use super::reports::Outputs;
@@ -38,8 +40,9 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
     setup.settings.deny_warnings = arguments.strictness.deny_warnings;
-    let subjects = load_subjects(&arguments, &setup);
-    let (stop, mut claims) = (interrupt::defer(), Claims::new(&arguments.files));
+    let mut claims = Claims::default();
+    let subjects = load_subjects(&arguments, &setup, &mut claims);
+    let stop = interrupt::defer();
     let junit = arguments.junit.as_deref().map(|path| claims.claim_file(path)).transpose()?;
     // With no model to check, earlier pages and waveforms are left as they are.
     let outputs =
@@ -66,9 +69,12 @@ fn refuse(name: String, error: &anyhow::Error) -> FileReport {
 
 /// A name in `--set` or `--property` applies to the files that have it. If none does, it applies
 /// to all, and each says what was probably meant.
-fn load_subjects(arguments: &Check, setup: &Setup) -> Vec<Result<Subject>> {
-    let models: Vec<Result<Model>> =
-        arguments.files.iter().map(|path| read_model(path, &arguments.values)).collect();
+fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<Result<Subject>> {
+    let models: Vec<Result<Model>> = arguments
+        .files
+        .iter()
+        .map(|path| read_and_protect(path, &arguments.values, claims))
+        .collect();
     let readable: Vec<Model> = models.iter().flatten().cloned().collect();
     let load = |model: Model| {
         let applies = |has: &dyn Fn(&Model) -> bool| has(&model) || !readable.iter().any(has);

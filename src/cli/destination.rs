@@ -14,6 +14,7 @@ use tempfile::NamedTempFile;
 const NAME_BYTES: usize = 200;
 
 /// The files that a command reads or has already promised to write.
+#[derive(Default)]
 pub(super) struct Claims {
     inputs: Vec<PathBuf>,
     outputs: FxHashSet<PathBuf>,
@@ -42,11 +43,11 @@ pub(super) struct Folder {
 }
 
 impl Claims {
-    pub fn new(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Claims {
+    /// No report may replace these files.
+    pub fn protect(&mut self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) {
         let real =
             |path: &Path| if path == Path::new("-") { "/dev/stdin".into() } else { path.into() };
-        let inputs = inputs.into_iter().map(|path| real(path.as_ref())).collect();
-        Claims { inputs, outputs: FxHashSet::default() }
+        self.inputs.extend(inputs.into_iter().map(|path| real(path.as_ref())));
     }
 
     pub fn claim_file(&mut self, path: &Path) -> Result<Destination> {

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::arguments::{Encoding, Engine, Method, Search, Values};
+use super::destination::Claims;
 use crate::api::Model;
 use crate::model::{Dialect, PropertyId, System};
-use crate::readers::{ModelFile, Overrides, Request, read_limited};
+use crate::readers::{ModelFile, Overrides, Request, list_companions, read_limited};
 use crate::source::{MAX_BYTES, Source, listed, printable};
 use crate::study::{
     Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
@@ -32,7 +33,7 @@ pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     bytes.with_context(|| format!("cannot read {}", name_file(path)))
 }
 
-fn read_source(path: &Path) -> Result<Source> {
+pub(super) fn read_source(path: &Path) -> Result<Source> {
     Ok(Source::decode(&name_file(path), &read_bytes(path, MAX_BYTES)?)?)
 }
 
@@ -48,7 +49,15 @@ pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Res
 }
 
 pub(super) fn read_model(path: &Path, values: &Values) -> Result<Model> {
-    Ok(Model::read(gather_request(path, read_source(path)?, values)?)?)
+    read_and_protect(path, values, &mut Claims::default())
+}
+
+/// Also keeps reports off the model's files, even if it cannot be read.
+pub(super) fn read_and_protect(path: &Path, values: &Values, claims: &mut Claims) -> Result<Model> {
+    claims.protect(values.queries.as_deref().into_iter().chain([path]));
+    let request = gather_request(path, read_source(path)?, values)?;
+    claims.protect(list_companions(&request));
+    Ok(Model::read(request)?)
 }
 
 pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use super::arguments::{Format, Replay};
 use super::console::Console;
 use super::destination::Claims;
-use super::input::{gather_overrides, name_file, read_bytes, read_model, read_stdin_once};
+use super::input::{gather_overrides, name_file, read_and_protect, read_bytes, read_stdin_once};
 use super::reports::Outputs;
 use crate::model::{Property, PropertyKind, System};
 use crate::report::text::{self, Line, Look, Tone, paragraph};
@@ -15,15 +15,16 @@ use crate::report::{FileReport, Status, Strictness, json, render_all};
 use crate::study::{Judgement, MAX_TRACE_BYTES, judge, select_properties};
 
 pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
-    let inputs = [&arguments.file, &arguments.trace];
-    read_stdin_once(inputs)?;
-    let model = read_model(&arguments.file, &arguments.values)?;
+    read_stdin_once([&arguments.file, &arguments.trace])?;
+    let mut claims = Claims::default();
+    claims.protect([&arguments.trace]);
+    let model = read_and_protect(&arguments.file, &arguments.values, &mut claims)?;
     let system = Arc::new(model.file.system(&gather_overrides(&arguments.values))?);
     let properties = select_properties(&system, &arguments.properties)?;
     let saved = read_bytes(&arguments.trace, MAX_TRACE_BYTES)?;
     let judgement = judge(&system, &properties, &saved)
         .map_err(|message| anyhow!("{}: {message}", name_file(&arguments.trace)))?;
-    let outputs = Outputs::claim(&arguments.reports, Claims::new(inputs))?;
+    let outputs = Outputs::claim(&arguments.reports, claims)?;
 
     let look = console.look(arguments.reports.display.full_trace);
     match arguments.reports.display.format {

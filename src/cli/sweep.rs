@@ -11,7 +11,7 @@ use super::arguments::{self, SweepFormat};
 use super::background::{Background, Wait};
 use super::console::{Console, complain};
 use super::destination::Claims;
-use super::input::{describe_no_property, gather_axes, gather_setup, read_model};
+use super::input::{describe_no_property, gather_axes, gather_setup, read_and_protect};
 use super::interrupt;
 use super::progress::Meter;
 use crate::model::System;
@@ -24,8 +24,8 @@ use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properti
 const HOLD: Duration = Duration::from_secs(2);
 
 pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Status> {
-    let (sweep, names) = plan_sweep(&arguments)?;
-    let mut claims = Claims::new([&arguments.file]);
+    let mut claims = Claims::default();
+    let (sweep, names) = plan_sweep(&arguments, &mut claims)?;
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
     let jobs = arguments.jobs.or(std::thread::available_parallelism().ok());
     let (sweep, meter, stop) = (Arc::new(sweep), Meter::new(console.verbose), interrupt::defer());
@@ -77,12 +77,12 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
 }
 
 /// Also gives the system at some valid point, for its names.
-fn plan_sweep(arguments: &arguments::Sweep) -> Result<(Sweep, Arc<System>)> {
+fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Sweep, Arc<System>)> {
     ensure!(
         arguments.format != SweepFormat::Map || arguments.vary.len() == 2,
         "a map needs two parameters, so give --vary twice"
     );
-    let file = read_model(&arguments.file, &arguments.values)?.file;
+    let file = read_and_protect(&arguments.file, &arguments.values, claims)?.file;
     let mut base = gather_setup(&arguments.values, &arguments.search);
     base.settings.deny_warnings = arguments.strictness.deny_warnings;
     let axes = gather_axes(&file, &base, arguments.vary.clone())?;

@@ -1,6 +1,5 @@
 //! What the readers of other tools' files have in common.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use num_rational::Ratio;
@@ -116,8 +115,7 @@ pub(super) fn import(
     path: &str,
     place: Span,
 ) -> Result<Box<dyn Foreign>, Vec<Diagnostic>> {
-    let folder = request.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    let file = load(&folder.join(path)).map_err(|error| {
+    let file = load(&request.locate_import(path)).map_err(|error| {
         let hint = error.hint.or(Some("the path is relative to the file that imports it".into()));
         vec![Diagnostic { span: Some(place), hint, ..error }]
     })?;

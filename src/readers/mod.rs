@@ -12,6 +12,7 @@ mod tchecker;
 mod tests;
 mod uppaal;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use overrides::Overrides;
@@ -85,6 +86,16 @@ impl ModelFile {
             Some(file) => tam::elaborate::expand(file, system, &overrides),
             None => Ok(system),
         }
+    }
+}
+
+/// The files that a model may bring along: its queries, or what it imports. They need not exist,
+/// and the model may have mistakes.
+pub(crate) fn list_companions(request: &Request) -> Vec<PathBuf> {
+    let text = &request.model.text;
+    match Format::of(text) {
+        Some(_) => request.name_query_files().collect(),
+        None => tam::syntax::list_imports(text).map(|it| request.locate_import(it)).collect(),
     }
 }
 

@@ -32,8 +32,16 @@ impl Request {
 
     /// The `.q` file that has the model's name, if there is one.
     pub(super) fn find_query_file(&self) -> Option<PathBuf> {
-        let path = self.path.as_ref()?;
-        ["q", "Q"].into_iter().map(|ending| path.with_extension(ending)).find(|it| it.is_file())
+        self.name_query_files().find(|it| it.is_file())
+    }
+
+    pub(super) fn name_query_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.path.iter().flat_map(|path| ["q", "Q"].map(|ending| path.with_extension(ending)))
+    }
+
+    /// Where the file lies that the model imports by this path.
+    pub(super) fn locate_import(&self, path: &str) -> PathBuf {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(path)
     }
 }
 

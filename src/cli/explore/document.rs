@@ -1,20 +1,24 @@
-//! The file on disk, and the properties that are being tried on top of it.
+//! The files on disk, and the properties that are being tried on top of them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
 use crate::api::Model;
 use crate::cli::arguments::Values;
-use crate::cli::input::{gather_request, name_file, read_bytes};
-use crate::readers::{ModelFile, Request};
+use crate::cli::input::{gather_request, is_stdin, name_file, read_bytes, read_source};
+use crate::readers::{ModelFile, Request, list_companions};
 use crate::source::{MAX_BYTES, Source};
 
 pub(super) struct Document {
     pub path: PathBuf,
     /// As last read, or why it could not be.
     saved: Result<Vec<u8>, String>,
+    /// Its query files and what it imports, each as last read if it could be.
+    companions: Vec<(PathBuf, Option<Vec<u8>>)>,
+    /// The file of `--queries`, unless it can be read only once.
+    query_file: Option<PathBuf>,
     /// The questions of the command line.
     request: Request,
     /// The same, as its flags and their values.
@@ -37,14 +41,35 @@ impl Document {
         let queries = values.query.iter().map(|text| ("--query", text.clone()));
         let labels = values.labels.iter().map(|labels| ("--labels", labels.clone()));
         let questions = file.chain(queries).chain(labels).collect();
-        Ok(Document { path, saved, request, questions, tried: Vec::new() })
+        let query_file = values.queries.clone().filter(|it| !is_stdin(it) && it.is_file());
+        let (companions, tried) = Default::default();
+        let mut document =
+            Document { path, saved, companions, query_file, request, questions, tried };
+        document.find_companions();
+        Ok(document)
     }
 
-    /// Whether the file has changed. Its bytes are compared, since editors replace files in many
+    pub fn list_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.companions.iter().map(|(path, _)| path).chain([&self.path])
+    }
+
+    /// Whether a file has changed. Their bytes are compared, since editors replace files in many
     /// ways, and times of change are coarse on some file systems.
     pub fn reread(&mut self) -> bool {
         let saved = read_bytes(&self.path, MAX_BYTES).map_err(|error| format!("{error:#}"));
-        std::mem::replace(&mut self.saved, saved) != self.saved
+        let has_changed = std::mem::replace(&mut self.saved, saved) != self.saved
+            || self.companions.iter().any(|(path, bytes)| read_companion(path) != *bytes);
+        if has_changed {
+            self.find_companions();
+        }
+        has_changed
+    }
+
+    fn find_companions(&mut self) {
+        let model = self.saved.as_ref().ok().and_then(|bytes| Source::decode("", bytes).ok());
+        let request = model.map(|model| Request::new(model, Some(self.path.clone())));
+        let paths = request.iter().flat_map(list_companions).chain(self.query_file.clone());
+        self.companions = paths.map(|path| (path.clone(), read_companion(&path))).collect();
     }
 
     /// The file followed by `more`, so that its own lines keep their numbers.
@@ -55,7 +80,9 @@ impl Document {
         let lines: Vec<&str> = more.iter().map(|tried| tried.declaration.as_str()).collect();
         let added = Source::decode("<tried>", lines.join("\n").as_bytes())?;
         let added = (!more.is_empty()).then_some(added);
-        Ok(Model::read(Request { model, added, ..self.request.clone() })?.file)
+        let query_file = self.query_file.as_deref().map(read_source).transpose()?;
+        let query_file = query_file.or_else(|| self.request.query_file.clone());
+        Ok(Model::read(Request { model, added, query_file, ..self.request.clone() })?.file)
     }
 
     /// Reads a formula, `reachable` and a formula, a query, or a whole declaration.
@@ -79,6 +106,11 @@ impl Document {
         ensure!(!typed.contains(';'), "type one formula");
         Ok(Tried { name: after.properties().last().unwrap_or_default().to_string(), ..tried })
     }
+}
+
+/// A pipe or a terminal would be waited for.
+fn read_companion(path: &Path) -> Option<Vec<u8>> {
+    (!is_stdin(path) && path.is_file()).then(|| read_bytes(path, MAX_BYTES).ok())?
 }
 
 fn is_query(text: &str) -> bool {

@@ -70,7 +70,9 @@ pub(super) fn suggest_name(session: &Session) -> String {
 /// Saves what is known now, and gives a sentence that says so.
 pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
     let system = session.system.as_ref().ok().context("mend the mistake first")?;
-    let destination = Claims::new([&session.document.path]).claim_file(path)?;
+    let mut claims = Claims::default();
+    claims.protect(session.document.list_files());
+    let destination = claims.claim_file(path)?;
     let (mut file, mut unfinished) = (FileReport::new(system, Vec::new()), 0);
     for (id, property) in system.properties.iter() {
         match session.finding(&property.name) {

@@ -14,7 +14,7 @@ mod tree;
 
 pub(crate) use habits::ONE_INDEX;
 pub(crate) use statements::parse;
-pub(crate) use tokens::too_deep;
+pub(crate) use tokens::{list_imports, too_deep};
 pub(crate) use tree::*;
 
 /// How deep brackets and operators may nest, also once definitions are expanded.

@@ -56,6 +56,15 @@ pub(super) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Toke
     })
 }
 
+/// The paths that follow `import`, also in a file that has mistakes.
+pub(crate) fn list_imports(text: &str) -> impl Iterator<Item = &str> {
+    let mut previous = "";
+    tokens(text, 0).filter_map(move |token| {
+        let is_path = std::mem::replace(&mut previous, token.text) == "import";
+        token.text.strip_prefix('"')?.strip_suffix('"').filter(|_| is_path)
+    })
+}
+
 /// The bytes of the path in quotes that `text` starts with, if it starts with one.
 fn quoted_length(text: &str) -> Option<usize> {
     let inside = text.strip_prefix('"')?;
