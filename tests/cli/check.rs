@@ -36,7 +36,14 @@ fn a_violation_wins_over_an_open_question_in_either_order() {
 
 #[test]
 fn the_json_has_the_agreed_shape() {
-    let ran = run("check deadline.tam --format json").exits(1);
+    // A trace has the bound that it was sought under, and zones know none.
+    assert_shape("--engine zones", Value::is_null);
+    assert_shape("--engine z3 --engine ic3", Value::is_u64);
+    assert_shape("--bound 30", |bound| bound == 30);
+}
+
+fn assert_shape(options: &str, is_bound: fn(&Value) -> bool) {
+    let ran = run(&format!("check deadline.tam {options} --format json")).exits(1);
     let document = ran.json();
     assert_eq!((&document["format"], &document["delta"]), (&json!(1), &json!("1")));
     assert!(document["assumption"].as_str().unwrap().contains("at least delta = 1 apart"));
@@ -50,7 +57,7 @@ fn the_json_has_the_agreed_shape() {
     assert!(
         proved["seconds"].is_f64() && proved["method"].is_string() && proved["advice"].is_array()
     );
-    assert!(violated["bound"].is_u64() && violated["explanation"][0].is_string());
+    assert!(violated.get("bound").is_some_and(is_bound) && violated["explanation"][0].is_string());
     let trace = &violated["trace"];
     assert!(
         [&trace["at"], &trace["loop"]["start"], &trace["loop"]["period"]].map(Value::is_string)

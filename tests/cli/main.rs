@@ -1,12 +1,14 @@
 //! Tests of the `tamtl` program, as its users run it.
 
 mod browser;
+mod cases;
 mod check;
 mod commands;
 mod dense;
 mod examples;
 mod explore;
 mod files;
+mod formats;
 mod interrupts;
 mod manual;
 mod page;

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -17,7 +18,8 @@ pub fn project(path: &str) -> PathBuf {
 
 /// The test model of this name, or else the example.
 pub fn model(name: &str) -> PathBuf {
-    let places = ["tests/models", "examples"].map(|folder| project(folder).join(name));
+    let places =
+        ["tests/models", "examples", "tests/cases"].map(|folder| project(folder).join(name));
     places.into_iter().find(|path| path.exists()).unwrap_or_else(|| panic!("no model {name}"))
 }
 
@@ -61,6 +63,14 @@ impl Scratch {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.env_remove("COLUMNS").env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+        // A shell that starts the tests in the background has them ignore SIGINT.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         command
     }
 

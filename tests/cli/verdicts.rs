@@ -64,6 +64,11 @@ fn other_methods() {
 }
 
 #[test]
+fn other_methods_with_no_zones_to_answer_first() {
+    check_rows(|options| !is_approximation(options), "--engine z3 --engine ic3");
+}
+
+#[test]
 fn the_papers_table_by_its_own_method() {
     let scratch = Scratch::with(&["protocol.tam", "concurrent.tam"]);
     for row in table::rows() {
