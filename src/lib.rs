@@ -20,8 +20,8 @@
 //! # Ok::<(), tamtl::Error>(())
 //! ```
 //!
-//! Every verdict speaks only of behaviours whose changes are at least `delta` apart. The library
-//! prints nothing and installs no signal handler.
+//! If a model has a `delta`, its verdicts speak only of behaviours whose changes are at least that
+//! far apart. The library prints nothing and installs no signal handler.
 
 #![warn(missing_docs)]
 
