@@ -8,7 +8,7 @@ use crate::engines::zones::Survey;
 use crate::engines::{
     self, Answer, Engine, Goal, InternalError, Method, Question, Reply, Settings,
 };
-use crate::evidence::replay::{Behaviour, Defect, Rule};
+use crate::evidence::replay::{Behaviour, Defect, Rule, unless_stopped};
 use crate::evidence::trace::Run;
 use crate::model::System;
 
@@ -51,19 +51,27 @@ impl Checker {
         goal: Goal,
         stop: &Stop,
     ) -> Result<Reply, InternalError> {
-        let (settings, stop) = (settings.clone(), stop.clone());
-        let reply = engines::decide(Question { system: system.clone(), goal, settings, stop })?;
+        let question = Question {
+            system: system.clone(),
+            goal,
+            settings: settings.clone(),
+            stop: stop.clone(),
+        };
+        let reply = engines::decide(question)?;
         let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
         let is_behaviour = !matches!(goal, Goal::Query(_)) && run.diverges();
         let replay = if is_behaviour { Behaviour::replay } else { Behaviour::replay_run };
-        if let Err(defect) = replay(system, run) {
-            let answer = Answer::Undecided { reason: excuse(&defect)?, bound: *bound };
-            return Ok(Reply { answer, ..reply });
-        }
-        if is_behaviour && Arc::ptr_eq(system, &self.system) {
-            lock(&self.runs).push(run.clone());
-        }
-        Ok(reply)
+        let answer = match unless_stopped(stop, || replay(system, run)) {
+            None => Answer::Unfinished { cleared: None, halt: Halt::Stopped },
+            Some(Err(defect)) => Answer::Undecided { reason: excuse(&defect)?, bound: *bound },
+            Some(Ok(_)) => {
+                if is_behaviour && Arc::ptr_eq(system, &self.system) {
+                    lock(&self.runs).push(run.clone());
+                }
+                reply.answer.clone()
+            }
+        };
+        Ok(Reply { answer, ..reply })
     }
 
     pub(super) fn existence(&self, stop: &Stop) -> Result<Reply, InternalError> {

@@ -6,17 +6,19 @@ use super::advice::advise;
 use super::checker::{Checker, excuse, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
 use super::lint::warn;
-use super::rules::{Asked, of_query, vacuous, without_trace};
-use crate::base::Stop;
+use super::rules::{Asked, halted, of_query, vacuous, without_trace};
+use crate::base::{Halt, Stop};
 use crate::engines::sampling::{Form, NotEmitted, ample_bound, emit};
 use crate::engines::{Answer, Goal, InternalError, Method, Question, Reply};
-use crate::evidence::replay::{Behaviour, tidy_for};
+use crate::evidence::replay::{Behaviour, tidy_for, unless_stopped};
 use crate::evidence::trace::Run;
 use crate::model::{PropertyId, PropertyKind, Query, QueryKind};
 
 /// Whether the model has a behaviour is asked first, for at most this part of the time-out, since
 /// a trace for the property would settle that too.
 const SHARE_FOR_EXISTENCE: u32 = 3;
+/// A trace whose loops and functions take longer than this part of it to tidy is shown as it is.
+const SHARE_FOR_TIDYING: u32 = 8;
 
 impl Checker {
     /// `known` runs, such as those of a similar model, are tried before any engine starts.
@@ -73,8 +75,8 @@ impl Checker {
         }
         let property = &self.system.properties[id];
         let shows = |run: &Run| {
-            Behaviour::replay_as(&self.system, run, property)
-                .is_ok_and(|it| it.shows(property).is_some())
+            let locate = || Behaviour::replay_as(&self.system, run, property).ok()?.shows(property);
+            unless_stopped(stop, locate).flatten().is_some()
         };
         // The engine's own trace for a query is a shortest one, and as quickly found.
         let traces =
@@ -159,11 +161,18 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Finding, InternalError> {
         let (system, property) = (&*self.system, &self.system.properties[id]);
-        let run = self.fit(id, &tidy_for(system, run.clone(), property, stop)).unwrap_or(run);
-        let shown = Behaviour::replay_as(system, &run, property).and_then(|it| it.locate(property));
-        let at = match shown {
-            Ok(at) => at,
-            Err(defect) => return Ok(Finding::new(Verdict::Inconclusive).because(excuse(&defect)?)),
+        let for_tidying = stop.within(self.settings.timeout / SHARE_FOR_TIDYING);
+        let tidied = unless_stopped(&for_tidying, || tidy_for(system, run.clone(), property, stop));
+        let run = self.fit(id, tidied.as_ref().unwrap_or(&run)).unwrap_or(run);
+        let locate = || Behaviour::replay_as(system, &run, property)?.locate(property);
+        let at = match unless_stopped(stop, locate) {
+            Some(Ok(at)) => at,
+            Some(Err(defect)) => {
+                return Ok(Finding::new(Verdict::Inconclusive).because(excuse(&defect)?));
+            }
+            None => {
+                return Ok(halted(&Halt::Stopped, "the trace that was found had been replayed"));
+            }
         };
         let verdict = Verdict::shown_by(system, property, &run);
         Ok(Finding { witness: Some(Witness { at, run }), ..Finding::new(verdict) })

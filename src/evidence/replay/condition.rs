@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::fault::{Cause, Fault};
 use super::instant::Instant;
+use super::patience::{VISITS_BETWEEN_LOOKS, is_cut};
 use super::reading::Reading;
 use crate::base::Arena;
 use crate::evidence::trace::State;
@@ -97,6 +98,9 @@ impl<'a> Valuation<'a> {
             return Err(
                 Cause::Limit("a loop or a function does not end within 30 million steps").into()
             );
+        }
+        if self.visits.is_multiple_of(VISITS_BETWEEN_LOOKS) && is_cut() {
+            return Err(Cause::Limit("it was stopped").into());
         }
         let remember = self.visits > VISITS_WITHOUT_MEMORY && !self.has_assigned;
         if remember && let Some(&known) = self.known.get(&node) {

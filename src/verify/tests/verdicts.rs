@@ -254,3 +254,18 @@ fn a_trace_that_replay_gives_up_on_is_inconclusive_and_a_wrong_one_is_an_error()
     assert!(finding.reason.unwrap().contains("too fine"));
     assert!(confirm("2 n=4").is_err());
 }
+
+#[test]
+fn a_stop_ends_the_replay_of_an_endless_loop_but_not_of_a_short_one() {
+    for (limit, verdict) in [("true", Timeout), ("i < 9", Witnessed)] {
+        let model = format!(
+            "void f() {{ int i; while ({limit}) i = (i + 1) % 99; }}
+             process P() {{ state a, b; init a; trans a -> b {{ assign f(); }}; }} system P;"
+        );
+        let system = crate::testing::foreign(&model, &["E<> P.b"]);
+        let run = crate::testing::scripted_run(&system, "0 P>b; stop 0");
+        let (checker, stop) = (Checker::new(system.into(), Settings::default()), Stop::default());
+        stop.raise();
+        assert_eq!(checker.confirm(Id::new(0), run, &stop).unwrap().verdict, verdict);
+    }
+}
