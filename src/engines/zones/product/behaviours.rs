@@ -179,7 +179,7 @@ impl<'a> Behaviours<'a> {
             self.timeline.add_stalls(place, among, &mut self.plain, moves);
         }
         self.plain.clear();
-        if phase != Phase::Whole || !self.testers.is_timeless() {
+        if phase != Phase::Whole || !is_waiting || !self.testers.is_timeless() {
             self.timeline.pass(place, None, &mut self.plain);
         }
         match phase {

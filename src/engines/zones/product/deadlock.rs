@@ -65,29 +65,32 @@ impl Timeline<'_> {
         spare: &mut Moves,
         moves: &mut Moves,
     ) {
-        let mut deadlines = self.list_deadlines(place);
         let states = self.list_states(place, None);
-        deadlines.retain(|(_, piece)| among.admits(piece));
-        if deadlines.is_empty() {
-            return;
-        }
-        let mut escapes = self.list_escapes(place, &[], spare);
-        // With no `delta`, a signal can change and an edge follow at the very deadline.
-        let changes = spare.iter().filter(|it| it.edges.is_empty() && self.network.gap.is_none());
-        for mut changed in changes.map(|it| it.target.clone()).collect::<Vec<_>>() {
-            escapes.extend(self.list_escapes(&mut changed, &[], spare));
-            escapes.extend(
-                self.waiting(&changed).into_iter().filter(|it| !it.iter().any(|it| it.is_upper())),
-            );
-        }
-        for (fault, piece) in deadlines {
-            for guard in conjoin(&states, &[piece], among)
-                .into_iter()
-                .flat_map(|it| subtract(it, &escapes, among))
-            {
-                let stall = moves.add(&[]);
-                (stall.status, stall.guard) = (Status::Fault(fault), guard);
+        let due = |(fault, piece)| {
+            conjoin(&states, &[piece], among).into_iter().map(move |it| (fault, it))
+        };
+        let mut stalls: Vec<(Fault, Piece)> =
+            self.list_deadlines(place).into_iter().flat_map(due).collect();
+        let (mut open, mut is_first) = (vec![place.to_vec()], true);
+        while let Some(mut place) = open.pop().filter(|_| !stalls.is_empty()) {
+            let mut escapes = self.list_escapes(&mut place, &[], spare);
+            if std::mem::take(&mut is_first) && self.network.gap.is_none() {
+                // With no `delta`, a signal can change and an edge follow at the very deadline.
+                open.extend(
+                    spare.iter().filter(|it| it.edges.is_empty()).map(|it| it.target.clone()),
+                );
             }
+            escapes.extend(
+                self.waiting(&place).into_iter().filter(|it| !it.iter().any(|it| it.is_upper())),
+            );
+            let rest = |(fault, piece)| {
+                subtract(piece, &escapes, among).into_iter().map(move |it| (fault, it))
+            };
+            stalls = stalls.into_iter().flat_map(rest).collect();
+        }
+        for (fault, guard) in stalls {
+            let stall = moves.add(&[]);
+            (stall.status, stall.guard) = (Status::Fault(fault), guard);
         }
     }
 

@@ -97,23 +97,24 @@ struct Surveyor<'a> {
 impl Surveyor<'_> {
     fn fill(&self, may_lock: bool, survey: &mut Survey) -> Result<(), Halt> {
         let free = Rules { assumptions: false, faults: true, precision: PRECISION };
-        let subjects = [free, Rules { faults: false, ..free }]
-            .map(|rules| Subject::Behaviours(Sought::Nothing, rules));
-        let assumed = Subject::Behaviours(Sought::Never, Rules { assumptions: true, ..free });
-        let (mut all, is_whole) = self.explore(&subjects[0], Covering::Everywhere)?;
+        let [runs, assumed] = [false, true]
+            .map(|assumptions| Subject::Behaviours(Sought::Never, Rules { assumptions, ..free }));
+        let behaviours = Subject::Behaviours(Sought::Nothing, Rules { faults: false, ..free });
+        let (mut all, is_whole) = self.explore(&runs, Covering::Everywhere)?;
+        let Question { system, stop, .. } = self.question;
+        let is_vouched =
+            || vouch::vouch(&all, &mut *behaviours.space(system, stop)?, self.work, stop);
         let doomed = match may_lock {
             _ if !is_whole => None,
-            true if !vouch::vouch(&all.graph, &mut *all.space, self.work, &self.question.stop)
-                .unwrap_or(false) =>
-            {
-                let (exact, is_whole) = self.explore(&subjects[1], Covering::Transiently)?;
-                is_whole.then(|| doomed::list_doomed(&self.question.system, &exact.graph))
+            true if is_vouched() != Ok(true) => {
+                let (exact, is_whole) = self.explore(&behaviours, Covering::Transiently)?;
+                is_whole.then(|| doomed::list_doomed(system, &exact.graph))
             }
             _ => Some(FxHashMap::default()),
         };
         let is_clean = all.faults.is_empty() && doomed.as_ref().is_none_or(FxHashMap::is_empty);
         let mut is_settled = true;
-        if !is_clean && !self.question.system.assumptions.is_empty() {
+        if !is_clean && !system.assumptions.is_empty() {
             (all, is_settled) = self.explore(&assumed, Covering::Everywhere)?;
         }
         add_faults(&mut all, &mut survey.hazards)?;

@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::combination;
 use crate::base::{Halt, Stop};
-use crate::engines::zones::search::{Buffers, Cursor, Graph, NodeId, Probe};
+use crate::engines::zones::clocks::sign;
+use crate::engines::zones::search::{Buffers, Cursor, Explorer, NodeId, Probe};
 use crate::engines::zones::space::Space;
 
 /// How many walks are tried from each zone, and how many moves each may take.
@@ -18,7 +19,7 @@ const LONGEST_WALK: usize = 200;
 type State = (Vec<i64>, Vec<i64>);
 
 struct Voucher<'a> {
-    graph: &'a Graph,
+    runs: &'a Explorer<'a>,
     space: &'a mut dyn Space,
     /// The signatures of the good zones of each place.
     good: FxHashMap<Vec<i64>, Vec<Vec<i64>>>,
@@ -27,18 +28,18 @@ struct Voucher<'a> {
     work: usize,
 }
 
-/// False if it could not tell within `work` moves.
+/// `space` has the places of `runs`, and accepts every behaviour. False if it could not tell within `work` moves.
 pub(super) fn vouch(
-    graph: &Graph,
+    runs: &Explorer,
     space: &mut dyn Space,
     work: usize,
     stop: &Stop,
 ) -> Result<bool, Halt> {
-    let system = space.network().system;
+    let (system, graph) = (space.network().system, &runs.graph);
     let mut doubted: Vec<_> =
         graph.list_nodes().map(|node| (node, combination(system, graph, node))).collect();
     let mut voucher =
-        Voucher { graph, space, good: FxHashMap::default(), sound: FxHashSet::default(), work: 0 };
+        Voucher { runs, space, good: FxHashMap::default(), sound: FxHashSet::default(), work: 0 };
     for seed in 0..WALKS {
         for (node, combination) in &doubted {
             if voucher.work > work || stop.is_raised() {
@@ -60,9 +61,11 @@ fn is_below(low: &[i64], high: &[i64]) -> bool {
 impl Voucher<'_> {
     fn walk(&mut self, node: NodeId, seed: u64) -> Result<(), Halt> {
         let (mut cursor, mut buffers) = (Cursor::default(), Buffers::default());
-        self.graph.place_of(node, &mut cursor.place);
+        self.runs.graph.place_of(node, &mut cursor.place);
+        self.runs.space.ceilings(&cursor.place, &mut cursor.ceilings);
+        self.runs.graph.zone_of(node, &cursor.ceilings, &mut cursor.zone, &mut buffers);
         self.space.ceilings(&cursor.place, &mut cursor.ceilings);
-        self.graph.zone_of(node, &cursor.ceilings, &mut cursor.zone, &mut buffers);
+        sign(&cursor.zone, &cursor.ceilings, &mut buffers.signature);
         let mut states: Vec<State> = vec![(cursor.place.clone(), buffers.signature)];
         let mut probe = Probe::new(Vec::new(), cursor, seed);
         while let Some(starts) = probe.advance(self.space)?.filter(|_| states.len() < LONGEST_WALK)

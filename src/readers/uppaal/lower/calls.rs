@@ -277,6 +277,12 @@ pub(super) fn reference(
             Ok(Some(place))
         }
         _ if !holds_data() => Err(mismatch(&of.describe(), &value.kind(), span)),
+        // A copy would lose what is written to it.
+        _ if parameter.by_reference && !parameter.of.constant => Err(Diagnostic::at(
+            span,
+            "a `&` parameter needs a variable, or an element or field of one, of its own type",
+        )
+        .hint("assign this to a variable first, or make the parameter `const`")),
         _ => Ok(None),
     }
 }

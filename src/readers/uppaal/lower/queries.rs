@@ -126,7 +126,8 @@ impl<'a> Lowerer<'a> {
     /// What `P.name` or `P(1).name` stands for in a query. `None` if `expr` is no such thing.
     pub(super) fn member(&mut self, expr: &Expr) -> Outcome<Option<Entity<'a>>> {
         let ExprKind::Field(owner, name) = &expr.kind else { return Ok(None) };
-        if !self.in_query {
+        // A function's body sees its own names, wherever it is called from.
+        if !self.in_query || !self.calls.is_empty() {
             return Ok(None);
         }
         // Other formats have dots inside names.

@@ -13,11 +13,7 @@ pub(crate) fn split_queries(text: &str, start: usize) -> Vec<Piece> {
     let mut lines: Vec<std::ops::Range<usize>> = Vec::new();
     let mut end = 0;
     for token in tokens(text) {
-        let mut between = text[end..token.start].split("/*");
-        let outside =
-            between.next().into_iter().chain(between.filter_map(|it| Some(it.split_once("*/")?.1)));
-        let goes_on =
-            text[..end].ends_with('\\') || !outside.into_iter().any(|it| it.contains('\n'));
+        let goes_on = text[..end].ends_with('\\') || !breaks_line(&text[end..token.start]);
         end = token.end;
         match lines.last_mut() {
             Some(line) if goes_on => line.end = token.end,
@@ -25,6 +21,17 @@ pub(crate) fn split_queries(text: &str, start: usize) -> Vec<Piece> {
         }
     }
     lines.into_iter().map(|line| Piece::plain(&text[line.clone()], start + line.start)).collect()
+}
+
+/// Whether spaces and comments have a line break outside `/* */`.
+fn breaks_line(mut gap: &str) -> bool {
+    while let Some((before, comment)) = gap.split_once("/*").filter(|it| !it.0.contains("//")) {
+        if before.contains('\n') {
+            return true;
+        }
+        gap = comment.split_once("*/").map_or("", |it| it.1);
+    }
+    gap.contains('\n')
 }
 
 /// Reads a query by the old rules or the present ones.

@@ -184,3 +184,12 @@ fn initial_values_may_be_left_out() {
     assert_eq!((initial, system.warnings[0].code), (vec![2, 7, 0], "initial-value"));
     assert_eq!(system.show(atoms(&system, edges(&system)[0].guard)[0]), "x < 10");
 }
+
+#[test]
+fn a_reference_is_never_bound_to_a_copy() {
+    let declarations = "int a[2], b[2], i; bool c; void raise(int &r) { r++; }";
+    for argument in ["c ? a[i] : b[i]", "++i", "i = 1", "3"] {
+        let labels = format!("assign i = 1, c = true, raise({argument});");
+        assert!(refusal(&model(declarations, &labels)).contains("needs a variable"), "{argument}");
+    }
+}

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::{QueryKind, atoms};
+use crate::model::{Accesses, Cell, Part, QueryKind, atoms};
 use crate::readers::foreign::QueryText;
 use crate::readers::uppaal::{add_queries, syntax::split_queries};
 
@@ -85,4 +85,18 @@ fn queries_can_be_added_to_any_system() {
     let atoms = atoms(&system, system.properties.values().map(|it| it.formula));
     let shown: Vec<String> = atoms.iter().map(|&it| system.show(it)).collect();
     assert_eq!(shown, ["P.busy", "P.x > 2", "a[dotted.name] == a[2]"]);
+}
+
+#[test]
+fn a_line_comment_hides_the_start_of_a_block_comment() {
+    assert_eq!(split_queries("E<> a //*** first\nE<> b /* one\n*/ && c", 0).len(), 2);
+}
+
+#[test]
+fn a_parameter_hides_a_process_of_its_name() {
+    let model = "typedef struct { bool done; } job; job j; bool ended(job P) { return P.done; }
+        process P() { state run, done; init run; trans run -> done {}; } system P;";
+    let system = asked(model, &["E<> ended(j)"]);
+    let asked = system.properties.values().map(|it| Part::Formula(it.formula));
+    assert!(!Accesses::of(&system, asked).reads.iter().any(|it| matches!(it, Cell::Location(_))));
 }
