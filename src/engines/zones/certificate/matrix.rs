@@ -1,6 +1,6 @@
 //! Difference-bound matrices, by the book (Bengtsson and Yi, 2004).
 
-use crate::engines::zones::clocks::{Bound, Ceilings, Constraint, Delay, Valuations, Zone};
+use crate::engines::zones::clocks::{Bound, Ceilings, Constraint, Delay, Valuations, Zone, widely};
 use crate::engines::zones::space::Move;
 
 /// Bounds are `2c` for `< c` and `2c + 1` for `<= c`, as in the certificate.
@@ -50,25 +50,37 @@ impl Matrix {
 
     /// Whether no way round is shorter than an entry, and no clock can be negative.
     pub fn is_closed(&self) -> bool {
-        let is_tight = |row: &[i64]| {
-            let mut ways = row.iter().zip(self.rows()).filter(|(first, _)| **first != NONE);
-            ways.all(|(&first, via)| {
-                row.iter()
-                    .zip(via)
-                    .fold(true, |all, (&direct, &then)| all & (direct <= add(first, then)))
-            })
-        };
-        (0..self.size).all(|i| self.at(i, i) == AT_MOST_ZERO && self.at(0, i) <= AT_MOST_ZERO)
-            && self.rows().all(is_tight)
+        widely(
+            #[inline(always)]
+            || {
+                let is_tight = |row: &[i64]| {
+                    let mut ways = row.iter().zip(self.rows()).filter(|(first, _)| **first != NONE);
+                    ways.all(|(&first, via)| {
+                        row.iter()
+                            .zip(via)
+                            .fold(true, |all, (&direct, &then)| all & (direct <= add(first, then)))
+                    })
+                };
+                (0..self.size)
+                    .all(|i| self.at(i, i) == AT_MOST_ZERO && self.at(0, i) <= AT_MOST_ZERO)
+                    && self.rows().all(is_tight)
+            },
+        )
     }
 
     /// False if nothing is left.
     pub fn constrain(&mut self, piece: &[Constraint], ceilings: &Ceilings) -> bool {
-        piece
-            .iter()
-            .all(|it| self.tighten(ceilings.row(it.left), ceilings.row(it.right), it.bound.0))
+        widely(
+            #[inline(always)]
+            || {
+                piece.iter().all(|it| {
+                    self.tighten(ceilings.row(it.left), ceilings.row(it.right), it.bound.0)
+                })
+            },
+        )
     }
 
+    #[inline(always)]
     fn tighten(&mut self, x: usize, y: usize, bound: i64) -> bool {
         if add(bound, self.at(y, x)) < AT_MOST_ZERO {
             return false;
@@ -127,13 +139,21 @@ impl Matrix {
     /// Whether each valuation is simulated by one of `other`, which must be closed: the test of
     /// Herbreteau, Srivathsan and Walukiewicz (2016), as they state it.
     pub fn is_simulated_by(&self, other: &Matrix, ceilings: &Ceilings) -> bool {
-        let rows = self.rows().zip(other.rows()).zip(&ceilings.lower);
-        rows.filter(|(_, lower)| **lower >= 0).all(|((own, others), &lower)| {
-            let columns = own.iter().zip(others).zip(self.entries.iter().zip(&ceilings.upper));
-            columns.fold(true, |all, ((&own, &others), (&least, &upper))| {
-                all & !((least > -2 * upper) & (others < own) & (add(others, -2 * lower) < least))
-            })
-        })
+        widely(
+            #[inline(always)]
+            || {
+                let rows = self.rows().zip(other.rows()).zip(&ceilings.lower);
+                rows.filter(|(_, lower)| **lower >= 0).all(|((own, others), &lower)| {
+                    let columns =
+                        own.iter().zip(others).zip(self.entries.iter().zip(&ceilings.upper));
+                    columns.fold(true, |all, ((&own, &others), (&least, &upper))| {
+                        all & !((least > -2 * upper)
+                            & (others < own)
+                            & (add(others, -2 * lower) < least))
+                    })
+                })
+            },
+        )
     }
 }
 

@@ -9,7 +9,7 @@
 //! Walukiewicz (2016), with all that depends on one zone worked out in advance. Signatures' entries
 //! lie within the ceilings, so there are finitely many, and they are small.
 
-use super::{Bound, Ceilings, UNBOUNDED, Zone};
+use super::{Bound, Ceilings, UNBOUNDED, Zone, widely};
 
 /// An entry that decides nothing.
 pub(crate) const IRRELEVANT: i64 = i64::MIN;
@@ -21,23 +21,33 @@ fn cap(least: i64, lower: i64) -> i64 {
 }
 
 pub(crate) fn sign(zone: &Zone, ceilings: &Ceilings, signature: &mut Vec<i64>) {
-    let size = zone.size;
-    signature.clear();
-    signature.resize(size * size, IRRELEVANT);
-    let (first, rest) = signature.split_at_mut(size);
-    for ((least, entry), &upper) in first.iter_mut().zip(&zone.entries).zip(&ceilings.upper) {
-        if upper != UNBOUNDED && *entry >= Bound::new(-upper, true) {
-            *least = entry.0;
-        }
-    }
-    let rows = rest.chunks_exact_mut(size).zip(zone.entries.chunks_exact(size).skip(1));
-    for ((signed, row), &lower) in rows.zip(&ceilings.lower[1..]) {
-        if lower != UNBOUNDED {
-            for ((signed, entry), &least) in signed.iter_mut().zip(row).zip(&*first) {
-                *signed = if least == IRRELEVANT { least } else { entry.0.min(cap(least, lower)) };
+    widely(
+        #[inline(always)]
+        || {
+            let size = zone.size;
+            signature.clear();
+            signature.resize(size * size, IRRELEVANT);
+            let (first, rest) = signature.split_at_mut(size);
+            for ((least, entry), &upper) in first.iter_mut().zip(&zone.entries).zip(&ceilings.upper)
+            {
+                if upper != UNBOUNDED && *entry >= Bound::new(-upper, true) {
+                    *least = entry.0;
+                }
             }
-        }
-    }
+            let rows = rest.chunks_exact_mut(size).zip(zone.entries.chunks_exact(size).skip(1));
+            for ((signed, row), &lower) in rows.zip(&ceilings.lower[1..]) {
+                if lower != UNBOUNDED {
+                    for ((signed, entry), &least) in signed.iter_mut().zip(row).zip(&*first) {
+                        *signed = if least == IRRELEVANT {
+                            least
+                        } else {
+                            entry.0.min(cap(least, lower))
+                        };
+                    }
+                }
+            }
+        },
+    )
 }
 
 /// A zone that has this signature, and includes every other that has.

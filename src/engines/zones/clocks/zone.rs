@@ -1,6 +1,6 @@
 //! Zones: convex sets of valuations, as matrices of the tightest bounds on all differences.
 
-use super::{Assignment, Bound, Ceilings, Clock, Constraint, Delay, Valuations};
+use super::{Assignment, Bound, Ceilings, Clock, Constraint, Delay, Valuations, widely};
 
 /// Entry `(i, j)` bounds row `i`'s clock minus row `j`'s. It is never empty, and always closed:
 /// no entry can be tightened from the others. Which clock has which row is up to [`Ceilings`].
@@ -52,34 +52,45 @@ impl Zone {
     }
 
     pub(super) fn close(&mut self) {
-        for via in 0..self.size {
-            for left in 0..self.size {
-                let bound = self.get(left, via);
-                if bound != Bound::NONE {
-                    self.relax(left, via, bound);
+        widely(
+            #[inline(always)]
+            || {
+                for via in 0..self.size {
+                    for left in 0..self.size {
+                        let bound = self.get(left, via);
+                        if bound != Bound::NONE {
+                            self.relax(left, via, bound);
+                        }
+                    }
                 }
-            }
-        }
+            },
+        )
     }
 
     /// Keeps the valuations that meet `piece`. If there are none it says so, and is left unfit.
     #[must_use]
     pub fn constrain(&mut self, piece: &[Constraint], ceilings: &Ceilings) -> bool {
-        for constraint in piece {
-            let (left, right) = (ceilings.row(constraint.left), ceilings.row(constraint.right));
-            if constraint.bound + self.get(right, left) < Bound::ZERO {
-                return false;
-            }
-            if constraint.bound < self.get(left, right) {
-                for row in 0..self.size {
-                    let bound = self.get(row, left) + constraint.bound;
-                    if bound < self.get(row, right) {
-                        self.relax(row, right, bound);
+        widely(
+            #[inline(always)]
+            || {
+                for constraint in piece {
+                    let (left, right) =
+                        (ceilings.row(constraint.left), ceilings.row(constraint.right));
+                    if constraint.bound + self.get(right, left) < Bound::ZERO {
+                        return false;
+                    }
+                    if constraint.bound < self.get(left, right) {
+                        for row in 0..self.size {
+                            let bound = self.get(row, left) + constraint.bound;
+                            if bound < self.get(row, right) {
+                                self.relax(row, right, bound);
+                            }
+                        }
                     }
                 }
-            }
-        }
-        true
+                true
+            },
+        )
     }
 
     /// Becomes what `assignments` make of `before`, for the clocks that are live `to` its place.
@@ -134,25 +145,30 @@ impl Zone {
 
     /// As [`Zone::constrain`] for upper bounds, in one pass over the matrix for all of them.
     fn bound_above(&mut self, stay: &[Constraint], ceilings: &Ceilings) -> bool {
-        let size = self.size;
-        for constraint in stay {
-            let bounded = ceilings.row(constraint.left);
-            if constraint.bound + self.get(0, bounded) < Bound::ZERO {
-                return false;
-            }
-            if constraint.bound < self.get(bounded, 0) {
-                for row in self.entries.chunks_exact_mut(size).skip(1) {
-                    row[0] = row[0].min(row[bounded] + constraint.bound);
+        widely(
+            #[inline(always)]
+            || {
+                let size = self.size;
+                for constraint in stay {
+                    let bounded = ceilings.row(constraint.left);
+                    if constraint.bound + self.get(0, bounded) < Bound::ZERO {
+                        return false;
+                    }
+                    if constraint.bound < self.get(bounded, 0) {
+                        for row in self.entries.chunks_exact_mut(size).skip(1) {
+                            row[0] = row[0].min(row[bounded] + constraint.bound);
+                        }
+                    }
                 }
-            }
-        }
-        for row in (1..size).take_while(|_| !stay.is_empty()) {
-            let bound = self.get(row, 0);
-            if bound != Bound::NONE {
-                self.relax(row, 0, bound);
-            }
-        }
-        true
+                for row in (1..size).take_while(|_| !stay.is_empty()) {
+                    let bound = self.get(row, 0);
+                    if bound != Bound::NONE {
+                        self.relax(row, 0, bound);
+                    }
+                }
+                true
+            },
+        )
     }
 }
 
