@@ -7,7 +7,7 @@ use super::solve::{Setback, Solution, solve};
 use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
 use crate::engines::{Answer, Goal, Question};
-use crate::evidence::replay::Behaviour;
+use crate::evidence::replay::{Behaviour, unless_stopped};
 use crate::evidence::trace::Run;
 use crate::model::{PropertyId, QueryKind, System, TermKind};
 
@@ -18,6 +18,10 @@ const CAPACITIES: [usize; 6] = [1, 2, 4, 8, 16, 32];
 pub(super) type Answered = (Answer, String);
 
 pub(super) fn ask(question: &Question) -> Result<Answered, Setback> {
+    unless_stopped(&question.stop, || ask_goal(question)).ok_or(Halt::Stopped)?
+}
+
+fn ask_goal(question: &Question) -> Result<Answered, Setback> {
     match question.goal {
         Goal::Behaviour => ask_behaviours(question, Sought::Nothing),
         Goal::Formula(formula, truth) => ask_behaviours(question, Sought::Formula(formula, truth)),

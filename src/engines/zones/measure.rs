@@ -82,8 +82,8 @@ fn measure_within(
     if measured.is_beyond() {
         let is_unbounded =
             measured.extreme == Extreme::Supremum && can_grow(runs.network(), &path, left, stop)?;
-        return Ok(is_unbounded
-            .then(|| Ok((Measure { value: None, attained: false }, true, solution.detail))));
+        let unbounded = (Measure { value: None, attained: false }, true, solution.detail);
+        return Ok(is_unbounded.then_some(Ok(unbounded)));
     }
     // With stopwatches an extreme need not be a whole tick, so to come near one shows nothing.
     if runs.network().has_stopwatches && !record.is_closed() {
@@ -91,8 +91,8 @@ fn measure_within(
     }
     // The next tighter bound must not hold.
     path[last].guard.push(!Constraint { left, right, bound: Bound(record.0 - 1).plus(-number) });
-    if !realise_path(&mut runs, &path, stop)?
-        .is_some_and(|run| Behaviour::replay_run(system, &run).is_ok())
+    if realise_path(&mut runs, &path, stop)?
+        .is_none_or(|run| Behaviour::replay_run(system, &run).is_err())
     {
         return Ok(Some(Err(doubt(system, &solution))));
     }

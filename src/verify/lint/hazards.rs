@@ -3,11 +3,11 @@
 use super::{InternalError, Linter};
 use crate::engines::zones::{Harm, Hazard, Survey, survey};
 use crate::engines::{Engine, Goal, Question};
-use crate::evidence::replay::Behaviour;
+use crate::evidence::replay::{Behaviour, unless_stopped};
 use crate::evidence::trace::{Ending, Run};
 use crate::model::{Automaton, Location, Property, PropertyKind, System, Urgency};
 use crate::source::Span;
-use crate::verify::checker::lock;
+use crate::verify::checker::{excuse, lock};
 
 /// Of a longer way into a hazard, the middle is left out.
 const MOST_STEPS_TOLD: usize = 12;
@@ -71,10 +71,16 @@ impl Linter<'_> {
 
     fn tell(&mut self, hazard: &Hazard, passed: Option<&Property>) -> Result<(), InternalError> {
         let (system, run) = (self.system, &hazard.run);
-        let replayed = Behaviour::replay_run(system, run);
-        let replayed = replayed.map_err(|defect| {
-            InternalError(format!("the run of a warning failed replay: {defect}"))
-        })?;
+        let (code, span) = locate(system, hazard);
+        let stop = self.stop.within(self.settings.timeout);
+        let replayed = match unless_stopped(&stop, || Behaviour::replay_run(system, run)) {
+            Some(Ok(replayed)) => replayed,
+            unreplayed => {
+                unreplayed.and_then(Result::err).as_ref().map(excuse).transpose()?;
+                self.leave_unchecked(code);
+                return Ok(());
+            }
+        };
         let (what, hint) = describe(system, hazard);
         let is_broken = |it: &&Property| {
             it.kind == PropertyKind::Always && !matches!(hazard.harm, Harm::OutOfRange(..))
@@ -85,7 +91,6 @@ impl Linter<'_> {
         let broken = broken.map_or(String::new(), |(name, time)| {
             format!(". On that run, {name} is already false at {time}")
         });
-        let (code, span) = locate(system, hazard);
         self.warn(code, span, format!("{what}. {}{broken}", tell_run(system, run)), hint);
         Ok(())
     }

@@ -2,7 +2,8 @@
 //!
 //! Arrays and structs become one variable for each leaf. Templates, selections, quantifiers and
 //! functions are written out, and constants are folded. Folding drops nothing that could abort a
-//! run or change a variable, and every term's bounds hold in each reachable state.
+//! run or change a variable, and every term's bounds hold whatever the guards say: a search that
+//! leaves automata out relies on that.
 
 mod arithmetic;
 mod assignments;

@@ -25,8 +25,9 @@ pub(crate) fn split_queries(text: &str, start: usize) -> Vec<Piece> {
 
 /// Whether spaces and comments have a line break outside `/* */`.
 fn breaks_line(mut gap: &str) -> bool {
-    while let Some((before, comment)) = gap.split_once("/*").filter(|it| !it.0.contains("//")) {
-        if before.contains('\n') {
+    while let Some((before, comment)) = gap.split_once("/*") {
+        // A line comment runs up to a line break.
+        if before.contains('\n') || before.contains("//") || before.ends_with('/') {
             return true;
         }
         gap = comment.split_once("*/").map_or("", |it| it.1);
