@@ -4,8 +4,9 @@
 //! locations too, and then take any of their edges at any time.
 //!
 //! Guarantee: each run of the system, and each run that aborts, is one of the abstraction with the
-//! same steps at the same times, and agrees with it on all that the question reads. So no run in
-//! the abstraction is a proof; a run in it says nothing.
+//! same steps at the same times, and agrees with it on all that the question reads. With a `delta`,
+//! steps that do nothing are left out, which only widens gaps. So no run in the abstraction is a
+//! proof; a run in it says nothing.
 
 use std::collections::BTreeSet;
 
@@ -267,8 +268,11 @@ impl Maker<'_> {
                 .values()
                 .flat_map(|edge| self.loosen(&mut system, edge, loss, (&tracked, &is_exact)));
             automaton.edges = edges.collect();
-            system.automata[id] =
-                if loss == Loss::Everything { collapse(automaton) } else { automaton };
+            system.automata[id] = if loss == Loss::Everything {
+                collapse(automaton, original.has_delta())
+            } else {
+                automaton
+            };
         }
         Some(system)
     }
@@ -319,19 +323,19 @@ impl Maker<'_> {
     }
 }
 
-/// The automaton with one location, and each bare edge once.
-fn collapse(automaton: Automaton) -> Automaton {
+/// The automaton with one location, and each bare edge once. With no `delta`, a formula can see a
+/// step that does nothing, for it starts a new state at the same instant.
+fn collapse(automaton: Automaton, has_delta: bool) -> Automaton {
     let (only, mut seen) = (LocationId::new(0), FxHashSet::default());
     let is_new = |edge: &&Edge| {
         let message = edge
             .message
             .as_ref()
             .map(|it| (it.role as u8, it.channel.candidates().to_vec(), it.channel.index()));
-        edge.guard.is_some()
-            || !edge.resets.is_empty()
-            || !edge.updates.is_empty()
-            || !edge.effects.is_empty()
-            || seen.insert(message)
+        let writes =
+            !(edge.resets.is_empty() && edge.updates.is_empty() && edge.effects.is_empty());
+        let is_idle = has_delta && message.is_none();
+        writes || !is_idle && (edge.guard.is_some() || seen.insert(message))
     };
     let edges = automaton
         .edges

@@ -21,6 +21,8 @@ use crate::model::System;
 pub(super) const SLICE: usize = 1_000;
 /// The work that the plain search does alone.
 const PRELUDE: usize = 5_000;
+/// Where searches take turns, an abstraction does this much work before the main search goes on.
+const LEAD: usize = 200_000;
 /// The others wait while they hold more than this, and this part of what the main search holds.
 const SIDE_BYTES: usize = 4 << 20;
 const SIDE_SHARE: usize = 4;
@@ -150,17 +152,21 @@ impl Race<'_> {
         let (mut main, mut side) = (main, if has_side { self.start_side() } else { Vec::new() });
         let mut allowance = Allowance::new(self.question);
         while !self.setup.stop.is_raised() && (main.is_some() || !side.is_empty()) {
-            if let Some(hunt) = &mut main {
+            let side_bytes: usize = side.iter().map(|it| it.explorer.graph.bytes()).sum();
+            let is_side_large =
+                side_bytes > SIDE_BYTES + self.main_bytes.load(Ordering::Relaxed) / SIDE_SHARE;
+            let first_leads = main.is_some()
+                && !is_side_large
+                && side.first().is_some_and(|it| !self.is_whole(it) && it.work() < LEAD);
+            if let Some(hunt) = main.as_mut().filter(|_| !first_leads) {
                 if let Some(outcome) = hunt.advance(SLICE)? {
                     return self.win(hunt, outcome);
                 }
                 self.main_bytes.store(hunt.explorer.graph.bytes(), Ordering::Relaxed);
             }
-            let side_bytes: usize = side.iter().map(|it| it.explorer.graph.bytes()).sum();
-            let main_bytes = self.main_bytes.load(Ordering::Relaxed);
-            if side_bytes > SIDE_BYTES + main_bytes / SIDE_SHARE {
+            if is_side_large {
                 main.is_none().then(|| std::thread::sleep(PAUSE));
-            } else if let Some((hunt, outcome)) = self.advance_side(&mut side) {
+            } else if let Some((hunt, outcome)) = self.advance_side(&mut side, first_leads) {
                 return self.win(&hunt, outcome);
             }
             let graphs = main.iter().map(|it| &it.explorer.graph);
@@ -189,12 +195,21 @@ impl Race<'_> {
         all.filter_map(|(setup, order)| Hunt::new(setup, order).ok()).collect()
     }
 
-    /// Gives a turn to the search that has had least, and gives it back if it has settled the matter.
-    fn advance_side<'h>(&self, side: &mut Vec<Hunt<'h>>) -> Option<(Hunt<'h>, Outcome)> {
-        let at = (0..side.len()).min_by_key(|&at| side[at].work())?;
+    fn is_whole(&self, hunt: &Hunt) -> bool {
+        std::ptr::eq(hunt.setup.system, self.setup.system)
+    }
+
+    /// Gives a turn to the first search, or to the one that has had least, and gives it back if it
+    /// has settled the matter.
+    fn advance_side<'h>(
+        &self,
+        side: &mut Vec<Hunt<'h>>,
+        first_leads: bool,
+    ) -> Option<(Hunt<'h>, Outcome)> {
+        let at = if first_leads { 0 } else { (0..side.len()).min_by_key(|&at| side[at].work())? };
         let outcome = side[at].advance(SLICE).transpose()?;
         let hunt = side.remove(at);
-        let is_whole = std::ptr::eq(hunt.setup.system, self.setup.system);
+        let is_whole = self.is_whole(&hunt);
         let counts = |outcome: &Outcome| match outcome {
             Outcome::Empty => {
                 is_whole || !(hunt.explorer.space.has_overflowed() && hunt.setup.subject.tightens())

@@ -102,3 +102,15 @@ fn a_run_whose_delays_must_shrink_for_ever_has_no_trace() {
         reachable r: true;";
     assert_eq!(answer(model, &[]), "undecided");
 }
+
+#[test]
+fn a_window_that_an_open_stretch_starts_is_open_too() {
+    let model = "broadcast chan c; automaton S { clock x; location a, b, d; initial a;
+        invariant a: x <= 1; invariant b: x <= 2;
+        a -> b when x == 1 reset x; b -> d when x == 2 send c; }";
+    let ask = |window| {
+        let never = format!("assume n: S.b implies always{window} always[2,3] not c;");
+        answer(&format!("{model} {never} reachable r: S.d;"), &[])
+    };
+    assert_eq!([ask("(0,2]"), ask("[0,2]")], ["run", "none"]);
+}
