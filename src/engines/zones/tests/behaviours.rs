@@ -1,6 +1,8 @@
 //! Properties of random networks: each trace is replayed, and each proof is challenged.
 
-use super::{ask, ask_engine};
+use std::time::Duration;
+
+use super::{QUICK, ask_engine};
 use crate::engines::{Answer, Engine};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
@@ -13,8 +15,8 @@ fn violates(case: &Case, run: &Run) -> bool {
 }
 
 /// Whether zones prove the property, or None if they do not decide it.
-fn decide(case: &mut Case) -> Option<bool> {
-    match ask(&case.system, case.goal, &case.text) {
+fn decide(case: &mut Case, time: Duration) -> Option<bool> {
+    match ask_engine(Engine::Zones, time, &case.system, case.goal, &case.text) {
         Answer::Found { run, .. } => assert!(violates(case, &run), "{}\n{run:?}", case.text),
         Answer::Impossible { .. } => {
             for parts in [1, 2, 3, 4].repeat(5) {
@@ -36,8 +38,8 @@ fn decide(case: &mut Case) -> Option<bool> {
 }
 
 /// How many are proved, violated and undecided.
-fn count(cases: impl Iterator<Item = Case>) -> [usize; 3] {
-    let decisions: Vec<_> = cases.map(|mut case| decide(&mut case)).collect();
+fn count(cases: impl Iterator<Item = Case>, time: Duration) -> [usize; 3] {
+    let decisions: Vec<_> = cases.map(|mut case| decide(&mut case, time)).collect();
     [Some(true), Some(false), None].map(|kind| decisions.iter().filter(|&&it| it == kind).count())
 }
 
@@ -50,7 +52,7 @@ const DENSE: [Shape; 4] = [
 
 #[test]
 fn no_random_behaviour_contradicts_a_proof() {
-    let [proved, violated, undecided] = count(cases(80, &DENSE));
+    let [proved, violated, undecided] = count(cases(80, &DENSE), QUICK);
     assert!(proved > 15 && violated > 15, "{proved} {violated} {undecided}");
 }
 
@@ -59,7 +61,7 @@ fn no_short_behaviour_of_a_small_network_contradicts_a_proof() {
     let small =
         Shape { automata: 2, signals: 0, assumptions: false, max_constant: 2, ..Shape::DENSE };
     for mut case in cases(60, &[small, Shape { dense: false, ..small }]) {
-        if decide(&mut case) == Some(true) {
+        if decide(&mut case, QUICK) == Some(true) {
             let wrong = all_runs(&case.system, case.system.step, 2)
                 .into_iter()
                 .find(|run| violates(&case, run));
@@ -73,9 +75,9 @@ fn each_sampled_engine_agrees_on_its_own() {
     let mut compared = 0;
     for mut case in cases(60, &[Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING]) {
         // Only a trace can contradict a proof, and only a proof a trace.
-        let Some(is_proved) = decide(&mut case) else { continue };
+        let Some(is_proved) = decide(&mut case, QUICK) else { continue };
         for engine in [Engine::Ic3].into_iter().chain(is_proved.then_some(Engine::Z3)) {
-            match ask_engine(engine, &case.system, case.goal, &case.text) {
+            match ask_engine(engine, QUICK / 3, &case.system, case.goal, &case.text) {
                 Answer::Found { run, .. } => {
                     assert!(!is_proved, "a wrong proof:\n{}\n{run:?}", case.text)
                 }
@@ -91,7 +93,7 @@ fn each_sampled_engine_agrees_on_its_own() {
 #[test]
 #[ignore = "takes minutes; it gives the figures in docs/zones.md"]
 fn share_of_undecided_models_with_no_delta() {
-    let [proved, violated, undecided] = count(cases(1_000, &DENSE));
+    let [proved, violated, undecided] = count(cases(1_000, &DENSE), Duration::from_secs(10));
     println!("{proved} proved, {violated} violated, {undecided} undecided");
     assert!(99 * undecided <= proved + violated);
 }

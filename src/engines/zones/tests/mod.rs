@@ -14,15 +14,16 @@ use crate::base::Stop;
 use crate::engines::{Answer, Engine, Goal, Question, Settings, decide};
 use crate::model::System;
 
-/// What one engine says on its own, if it is quick. Each proof on zones is certified.
-fn ask_engine(engine: Engine, system: &System, goal: Goal, text: &str) -> Answer {
+const QUICK: Duration = Duration::from_secs(3);
+
+/// What one engine says on its own in this time. Each proof on zones is certified.
+fn ask_engine(engine: Engine, time: Duration, system: &System, goal: Goal, text: &str) -> Answer {
     let settings = Settings { engines: vec![engine], certify: true, ..Settings::default() };
-    let stop =
-        Stop::default().within(Duration::from_secs(if engine == Engine::Zones { 3 } else { 1 }));
+    let stop = Stop::default().within(time);
     let reply = decide(Question { system: Arc::new(system.clone()), goal, settings, stop });
     reply.unwrap_or_else(|error| panic!("{error}\n{text}")).answer
 }
 
 fn ask(system: &System, goal: Goal, text: &str) -> Answer {
-    ask_engine(Engine::Zones, system, goal, text)
+    ask_engine(Engine::Zones, QUICK, system, goal, text)
 }
