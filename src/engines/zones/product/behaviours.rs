@@ -54,7 +54,7 @@ impl<'a> Behaviours<'a> {
         let lively =
             system.automata.iter().filter(|(_, it)| it.locations.values().any(|it| it.live));
         Ok(Behaviours {
-            testers: Testers::new(&network, sought, rules.assumptions, rules.precision)?,
+            testers: Testers::new(&network, sought, rules.assumptions, rules.precision, stop)?,
             timeline: Timeline::new(network, stop),
             sought,
             lively: lively.map(|(id, _)| id).collect(),
@@ -111,6 +111,7 @@ impl<'a> Behaviours<'a> {
                     self.add_reaction(original, reaction, moves);
                 }
             }
+            self.testers.check_ways(moves.len())?;
         }
         self.plain = plain;
         Ok(())

@@ -22,7 +22,7 @@ pub(super) use formula::Atom;
 use super::clocks::{Assignment, Clock, Constraint, Ticks};
 use super::network::Network;
 use super::space::Duty;
-use crate::base::{Arena, Direction, Halt};
+use crate::base::{Arena, Direction, Halt, Stop};
 use crate::model::{FormulaId, FormulaKind};
 use draft::Segment;
 use formula::{Builder, Node, NodeId, Role};
@@ -123,6 +123,7 @@ pub(super) struct Testers {
     is_watchful: bool,
     remembered: FxHashMap<Vec<i64>, Rc<[Reaction]>>,
     key: Vec<i64>,
+    stop: Stop,
 }
 
 impl Testers {
@@ -131,6 +132,7 @@ impl Testers {
         sought: Sought,
         assumptions: bool,
         precision: Precision,
+        stop: &Stop,
     ) -> Result<Testers, Halt> {
         let (system, mut builder) = (network.system, Builder::new(network));
         let (mut assumed, mut at_start) = (Vec::new(), Vec::new());
@@ -155,6 +157,7 @@ impl Testers {
             assumed,
             at_start,
             precision,
+            stop: stop.clone(),
             atoms,
             layout,
             clocks,
@@ -331,6 +334,7 @@ impl Testers {
                 both.unmet.retain(|it| unmet.contains(it));
                 reactions.push(both);
             }
+            self.check_ways(reactions.len())?;
         }
         for reaction in &mut reactions {
             reaction.guard.sort();

@@ -10,8 +10,10 @@ use super::windows::must_follow;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Direction, Halt};
 
-/// More ways than this to take one segment would leave the search no chance.
-const MOST_DRAFTS: usize = 50_000;
+/// Fewer ways than this are listed sooner than it pays to look at the time.
+const FEW_WAYS: usize = 100;
+/// More ways than this to go on from one state would leave the search no chance.
+const MOST_WAYS: usize = 50_000;
 
 impl Testers {
     /// Lets `reaction`, which has taken earlier segments at this boundary or none, take one more.
@@ -35,22 +37,43 @@ impl Testers {
         for node in self.nodes.ids().filter(|&it| self.determined[it] && wanted[it] != Want::Never)
         {
             match self.nodes[node].looks_back() {
-                true => drafts = branch(drafts, |draft| draft.recall(node, wanted[node]))?,
+                true => drafts = self.branch(drafts, |draft| draft.recall(node, wanted[node]))?,
                 false => drafts.iter_mut().for_each(|draft| draft.evaluate(node, atoms)),
             }
         }
-        drafts = branch(drafts, Draft::ask_roots)?;
+        drafts = self.branch(drafts, Draft::ask_roots)?;
         for node in self.nodes.ids().rev().filter(|&it| is_active[it]) {
             let has_work =
                 |draft: &Draft| draft.holds[node] || self.is_busy(node, &draft.reaction.words);
             if !self.determined[node]
                 && (self.nodes[node].looks_back() || drafts.iter().any(has_work))
             {
-                drafts = branch(drafts, |draft| draft.serve(node))?;
+                drafts = self.branch(drafts, |draft| draft.serve(node))?;
             }
             drafts.iter_mut().for_each(|draft| draft.look_ahead(node));
         }
         Ok(drafts.into_iter().map(|draft| draft.reaction).collect())
+    }
+
+    fn branch<'a>(
+        &self,
+        drafts: Vec<Draft<'a>>,
+        step: impl Fn(Draft<'a>) -> Vec<Draft<'a>>,
+    ) -> Result<Vec<Draft<'a>>, Halt> {
+        let drafts: Vec<_> = drafts.into_iter().flat_map(step).take(MOST_WAYS).collect();
+        self.check_ways(drafts.len())?;
+        Ok(drafts)
+    }
+
+    /// The ways to go on from one state multiply, so the search's own looks at its limits would
+    /// come too late.
+    pub fn check_ways(&self, count: usize) -> Result<(), Halt> {
+        match count {
+            ..FEW_WAYS => Ok(()),
+            MOST_WAYS.. => Err(Halt::GaveUp("the formulas can be met in too many ways".to_owned())),
+            _ if self.stop.is_raised() => Err(Halt::Stopped),
+            _ => Ok(()),
+        }
     }
 
     /// Which nodes may be asked on this segment or a later one.
@@ -89,17 +112,6 @@ impl Testers {
             _ => Want::Soon,
         };
         self.homes[node].operands.iter().for_each(|&it| wanted[it] = wanted[it].max(want));
-    }
-}
-
-fn branch<'a>(
-    drafts: Vec<Draft<'a>>,
-    step: impl Fn(Draft<'a>) -> Vec<Draft<'a>>,
-) -> Result<Vec<Draft<'a>>, Halt> {
-    let drafts: Vec<_> = drafts.into_iter().flat_map(step).take(MOST_DRAFTS).collect();
-    match drafts.len() < MOST_DRAFTS {
-        true => Ok(drafts),
-        false => Err(Halt::GaveUp("the formulas can be met in too many ways".to_owned())),
     }
 }
 

@@ -1,7 +1,10 @@
 //! Small questions whose answers are known by hand, each at a corner of the semantics.
 
 use super::ask;
-use crate::base::Id;
+use crate::base::{Halt, Id, Stop};
+use crate::engines::zones::product::{Rules, Subject};
+use crate::engines::zones::space::Moves;
+use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Goal};
 use crate::model::{PropertyId, PropertyKind};
 use crate::testing::foreign;
@@ -113,4 +116,22 @@ fn a_window_that_an_open_stretch_starts_is_open_too() {
         answer(&format!("{model} {never} reachable r: S.d;"), &[])
     };
     assert_eq!([ask("(0,2]"), ask("[0,2]")], ["run", "none"]);
+}
+
+#[test]
+fn testers_with_very_many_ways_obey_a_stop() {
+    let system = foreign(
+        "signal p; const N = 12; var v[1..N] : bool;
+         assume a: forall i in 1..N: eventually[0,i] p or eventually[0,i] v[i];",
+        &[],
+    );
+    let rules = Rules {
+        assumptions: true,
+        faults: false,
+        precision: Precision { capacity: 1, overflow: Overflow::Loosen },
+    };
+    let (subject, stop) = (Subject::Behaviours(Sought::Nothing, rules), Stop::default());
+    let mut space = subject.space(&system, &stop).unwrap();
+    stop.raise();
+    assert_eq!(space.start(&mut Moves::default()), Err(Halt::Stopped));
 }
