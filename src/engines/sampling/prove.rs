@@ -3,6 +3,7 @@
 //! A path into the bad state may be one that cannot go on for ever. So a circuit also asks for some
 //! *rounds* of fairness after the goal, and their number doubles until the path is gone or real.
 
+use std::borrow::Cow;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
@@ -115,7 +116,7 @@ pub(super) fn prove(task: &Task, observe: Observer) -> Result<Outcome, Failure> 
 /// The work on one view of one scope.
 struct Attempt<'a> {
     task: &'a Task,
-    theory: Theory,
+    theory: Cow<'a, Theory>,
     problem: Problem,
     /// On a grid of the whole model an endless run is a trace: the most steps that one may have.
     longest_trace: Option<usize>,
@@ -127,12 +128,16 @@ type Inputs = Vec<Vec<Bit>>;
 impl<'a> Attempt<'a> {
     fn new(task: &'a Task, scope: &Scope, view: View) -> Result<Self, Halt> {
         let system = &*task.system;
-        let theory = axiomatise(system, scope, task.goal);
+        let is_whole = *scope == Scope::whole(system);
+        let theory = match is_whole {
+            true => Cow::Borrowed(task.theory()),
+            false => Cow::Owned(axiomatise(system, scope, task.goal)),
+        };
         let problem = sample(&theory, view);
         if problem.memory() > MOST_LATCHES {
             return Err(Halt::GaveUp("the windows are too long for a circuit".to_owned()));
         }
-        let gives_traces = matches!(view, View::Grid(_)) && *scope == Scope::whole(system);
+        let gives_traces = matches!(view, View::Grid(_)) && is_whole;
         let steps = lasso_steps(system, &problem, last_bound(system, &task.settings));
         Ok(Attempt { task, theory, problem, longest_trace: gives_traces.then_some(steps) })
     }
@@ -192,7 +197,7 @@ impl<'a> Attempt<'a> {
         }
         let prefix = &inputs[..inputs.len().min(before_rounds(inputs.len(), rounds))];
         let stop = task.proof_stop.within(budget);
-        let guided = follow_path(task, (&self.theory, &self.problem), prefix, &stop)?;
+        let guided = follow_path(task, (&*self.theory, &self.problem), prefix, &stop)?;
         Ok(guided.map(|(run, view, bound)| Outcome::Trace { run, view, bound }))
     }
 

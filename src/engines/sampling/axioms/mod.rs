@@ -1,4 +1,4 @@
-//! Mtl-time MTL over bits: the automata as axioms, the assumptions, and one goal.
+//! Dense-time MTL over bits: the automata as axioms, the assumptions, and one goal.
 //!
 //! Guarantee: the behaviours of a model are exactly the right-continuous signals that satisfy its
 //! [`Theory`], once the helper bits are forgotten. For a [`Scope`] that leaves parts out, every

@@ -177,12 +177,7 @@ impl<'a> Translator<'a> {
     fn total_formula(&mut self, kind: &FormulaKind) -> Mtl {
         let operands: Vec<_> = kind.operands().into_iter().map(|f| self.holds(f)).collect();
         let (vocabulary, graph) = (self.vocabulary, &mut *self.graph);
-        let steps = |Interval { low, low_closed, high, high_closed }| Interval {
-            low: vocabulary.steps(low),
-            low_closed,
-            high: high.map(|high| vocabulary.steps(high)),
-            high_closed,
-        };
+        let steps = |within: Interval| within.map(|time| vocabulary.steps(time));
         match (kind, &operands[..]) {
             (&FormulaKind::Constant(value), _) => Mtl::constant(value),
             (&FormulaKind::At(automaton, location), _) => {
