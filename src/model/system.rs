@@ -77,6 +77,22 @@ impl System {
         self.delta > Time::ZERO
     }
 
+    pub fn has_priorities(&self) -> bool {
+        self.automata.values().any(|it| it.priority != 0)
+            || self.channels.values().any(|it| it.priority != 0)
+    }
+
+    pub fn has_stopwatches(&self) -> bool {
+        let mut locations = self.automata.values().flat_map(|it| it.locations.values());
+        locations.any(|it| !it.stopwatches.is_empty())
+    }
+
+    /// Whether an edge or a channel is urgent.
+    pub fn has_urgent_edges(&self) -> bool {
+        self.automata.values().flat_map(|it| it.edges.values()).any(|it| it.urgent)
+            || self.channels.values().any(|it| it.urgent)
+    }
+
     pub fn edge(&self, edge: EdgeRef) -> &Edge {
         &self.automata[edge.automaton].edges[edge.edge]
     }

@@ -32,8 +32,9 @@ type Circle = BTreeSet<AutomatonId>;
 
 /// Abstractions for a question that reads these formulas, the coarsest first.
 pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<System> {
-    let is_ranked = system.automata.values().any(|it| it.priority != 0)
-        || system.channels.values().any(|it| it.priority != 0);
+    if system.has_priorities() {
+        return Vec::new();
+    }
     let reads = Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads;
     let maker = Maker {
         system,
@@ -42,8 +43,7 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Sys
         reads,
     };
     let (mut circle, mut circles) = (maker.list_involved(&maker.reads), Vec::new());
-    while !is_ranked
-        && circles.len() < MOST_CIRCLES
+    while circles.len() < MOST_CIRCLES
         && circle.len() < system.automata.len()
         && circles.last() != Some(&circle)
     {

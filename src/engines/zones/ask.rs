@@ -106,25 +106,17 @@ pub(super) fn conclude(system: &System, solution: Solution) -> Answered {
     (answer, solution.detail)
 }
 
-fn has_stopwatches(system: &System) -> bool {
-    system
-        .automata
-        .values()
-        .flat_map(|it| it.locations.values())
-        .any(|it| !it.stopwatches.is_empty())
-}
-
 fn has_copies(system: &System) -> bool {
     system.terms.values().any(|it| matches!(it.kind, TermKind::CopyClock { .. }))
 }
 
 /// Whether times that fit a path of zones always make a run.
 fn is_exact(system: &System) -> bool {
-    !has_stopwatches(system) && !has_copies(system)
+    !system.has_stopwatches() && !has_copies(system)
 }
 
 pub(super) fn doubt(system: &System, solution: &Solution) -> Answered {
-    let reason = match (has_stopwatches(system), has_copies(system)) {
+    let reason = match (system.has_stopwatches(), has_copies(system)) {
         (true, _) => {
             "The model has stopwatches, which zones can only over-approximate. They allow a run that would settle this, but no such run was found to be real."
         }

@@ -33,9 +33,9 @@ pub(super) fn measure(
     quantities: &[Quantity],
 ) -> Result<Answered, Setback> {
     let (mut values, mut all_certified, mut last_detail) = (Vec::new(), true, String::new());
+    let largest = Network::new(&question.system, &Reading::default())?.highest_ceiling().max(1);
     for quantity in quantities {
-        let mut horizon =
-            Network::new(&question.system, &Reading::default())?.highest_ceiling().max(1);
+        let mut horizon = largest;
         let (value, certified, detail) = loop {
             horizon = limit(GROWTH * i128::from(horizon))?;
             let measured = Measured {

@@ -50,9 +50,9 @@ pub(super) struct Solution {
 
 impl Solution {
     pub fn new(question: &Question, hunt: &Hunt, outcome: Outcome) -> Result<Solution, Setback> {
-        let Setup { system, subject, symmetry, .. } = hunt.setup;
+        let Setup { system, symmetry, .. } = hunt.setup;
         let has_overflowed = hunt.explorer.space.has_overflowed();
-        let is_proof = matches!(outcome, Outcome::Empty) && !(has_overflowed && subject.tightens());
+        let is_proof = matches!(outcome, Outcome::Empty) && !hunt.may_miss_runs();
         let detail = format!(
             "a search of {} zones{}{}",
             hunt.explorer.graph.list_nodes().count(),
@@ -211,9 +211,7 @@ impl Race<'_> {
         let hunt = side.remove(at);
         let is_whole = self.is_whole(&hunt);
         let counts = |outcome: &Outcome| match outcome {
-            Outcome::Empty => {
-                is_whole || !(hunt.explorer.space.has_overflowed() && hunt.setup.subject.tightens())
-            }
+            Outcome::Empty => is_whole || !hunt.may_miss_runs(),
             Outcome::Accepted(_) | Outcome::Aborted(_) => is_whole,
             Outcome::Unrealised => false,
         };

@@ -176,8 +176,7 @@ impl<'a> Instant<'a> {
     /// Checks that no step of a higher rank than `edges` can be taken.
     pub(super) fn check_priority(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
         let system = self.system;
-        let has_ranks = system.automata.values().any(|it| it.priority != 0)
-            || system.channels.values().any(|it| it.priority != 0);
+        let has_ranks = system.has_priorities();
         if system.dialect != Dialect::Uppaal || !has_ranks || edges.is_empty() {
             return Ok(());
         }

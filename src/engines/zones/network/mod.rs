@@ -78,18 +78,14 @@ impl<'a> Network<'a> {
         let whole = Time::new(1.into());
         // Other tools' statements set clocks to any whole number.
         let tick = if system.dialect.aborts() { system.step.gcd(whole) } else { system.step };
-        let mut edges = system.automata.values().flat_map(|it| it.edges.values());
-        let mut locations = system.automata.values().flat_map(|it| it.locations.values());
         let mut network = Network {
             system,
             facts: Facts::new(system),
             tick,
             gap: None,
-            has_priorities: system.automata.values().any(|it| it.priority != 0)
-                || system.channels.values().any(|it| it.priority != 0),
-            has_stopwatches: locations.any(|it| !it.stopwatches.is_empty()),
-            has_urgent_edges: edges.any(|it| it.urgent)
-                || system.channels.values().any(|it| it.urgent),
+            has_priorities: system.has_priorities(),
+            has_stopwatches: system.has_stopwatches(),
+            has_urgent_edges: system.has_urgent_edges(),
             lists_faults: reading.faults || system.dialect.aborts(),
             automata: Arena::default(),
             listeners: compile::list_listeners(system),

@@ -83,6 +83,11 @@ impl<'a> Hunt<'a> {
         self.earlier_work + self.explorer.work
     }
 
+    /// Whether its testers have accepted too little, so that to find no run proves nothing.
+    pub fn may_miss_runs(&self) -> bool {
+        self.explorer.space.has_overflowed() && self.setup.subject.tightens()
+    }
+
     /// Tries about `work` more moves.
     pub fn advance(&mut self, work: usize) -> Result<Option<Outcome>, Halt> {
         let had_entrance = !self.explorer.entrances.is_empty();

@@ -75,8 +75,7 @@ pub(crate) fn survey(question: &Question, work: usize) -> Survey {
 fn may_lock(system: &System) -> bool {
     let mut locations = system.automata.values().flat_map(|it| it.locations.values());
     locations.any(|it| it.live || it.urgency != Urgency::Lazy || !it.invariants.is_empty())
-        || system.automata.values().flat_map(|it| it.edges.values()).any(|it| it.urgent)
-        || system.channels.values().any(|it| it.urgent)
+        || system.has_urgent_edges()
 }
 
 fn may_miss_range(system: &System) -> bool {
