@@ -1,6 +1,7 @@
 //! The engines, and the one way to ask them: a [`Question`] goes in, and a [`Reply`] comes out.
 
 mod answer;
+mod deadlines;
 mod question;
 mod race;
 mod refusal;
@@ -20,9 +21,11 @@ pub(crate) use settings::{Progress, Settings};
 
 /// Races the engines that apply. A run in the reply has yet to be replayed.
 pub(crate) fn decide(question: Question) -> Result<Reply, InternalError> {
-    let question = Question { stop: question.stop.child(), ..question };
+    let stop = question.stop.child();
+    let question = Question { rivals: stop.child(), stop, ..question };
+    let sampled = Question { stop: question.rivals.clone(), ..question.clone() };
     let entrants: Vec<_> =
-        zones::entrant(&question).into_iter().chain(sampling::entrants(&question)).collect();
+        zones::entrant(&question).into_iter().chain(sampling::entrants(&sampled)).collect();
     if entrants.is_empty() {
         let why =
             refusal::refuse_sampling(&question.system, question.goal, "Each engine that may run");

@@ -27,9 +27,15 @@ pub(crate) struct Question {
     pub settings: Settings,
     /// Raised at the time-out, and as soon as another engine has answered.
     pub stop: Stop,
+    /// Raised by an engine that has only its proof left to check, so that the others free the cores.
+    pub rivals: Stop,
 }
 
 impl Question {
+    pub fn new(system: Arc<System>, goal: Goal, settings: Settings, stop: Stop) -> Question {
+        Question { system, goal, settings, stop, rivals: Stop::default() }
+    }
+
     pub fn report(&self, progress: Progress) {
         if let Some(listener) = self.settings.progress.as_ref().filter(|_| !self.stop.is_raised()) {
             listener(progress);

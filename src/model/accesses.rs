@@ -13,6 +13,12 @@ pub(crate) enum Cell {
     Clock(ClockId),
 }
 
+impl Cell {
+    pub fn clock(self) -> Option<ClockId> {
+        if let Cell::Clock(clock) = self { Some(clock) } else { None }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Accesses {
     pub reads: BTreeSet<Cell>,
@@ -31,30 +37,33 @@ impl Accesses {
     }
 
     pub fn add(&mut self, system: &System, parts: impl IntoIterator<Item = Part>) {
+        system.parts_below(parts).into_iter().for_each(|part| self.add_own(system, part));
+    }
+
+    /// Adds what a part itself accesses, without those below it.
+    pub fn add_own(&mut self, system: &System, part: Part) {
         let Accesses { reads, writes } = self;
-        for part in system.parts_below(parts) {
-            match part {
-                Part::Formula(formula) => match &system.formulas[formula].kind {
-                    FormulaKind::At(automaton, _) => reads.extend([Cell::Location(*automaton)]),
-                    FormulaKind::Clock(clock, ..) => reads.extend([Cell::Clock(*clock)]),
-                    FormulaKind::Timing(it) => reads.extend(
-                        it.minus.iter().chain([&it.clock]).flat_map(|it| cells(Cell::Clock, it)),
-                    ),
-                    _ => {}
-                },
-                Part::Term(term) => match &system.terms[term].kind {
-                    TermKind::Variable(it) => reads.extend(cells(Cell::Variable, it)),
-                    TermKind::Assign(Target::Variable(it), _) => {
-                        writes.extend(cells(Cell::Variable, it))
-                    }
-                    TermKind::Assign(Target::Clock(it), _) => writes.extend(cells(Cell::Clock, it)),
-                    TermKind::CopyClock { target, source, .. } => {
-                        writes.extend(cells(Cell::Clock, target));
-                        reads.extend(cells(Cell::Clock, source));
-                    }
-                    _ => {}
-                },
-            }
+        match part {
+            Part::Formula(formula) => match &system.formulas[formula].kind {
+                FormulaKind::At(automaton, _) => reads.extend([Cell::Location(*automaton)]),
+                FormulaKind::Clock(clock, ..) => reads.extend([Cell::Clock(*clock)]),
+                FormulaKind::Timing(it) => reads.extend(
+                    it.minus.iter().chain([&it.clock]).flat_map(|it| cells(Cell::Clock, it)),
+                ),
+                _ => {}
+            },
+            Part::Term(term) => match &system.terms[term].kind {
+                TermKind::Variable(it) => reads.extend(cells(Cell::Variable, it)),
+                TermKind::Assign(Target::Variable(it), _) => {
+                    writes.extend(cells(Cell::Variable, it))
+                }
+                TermKind::Assign(Target::Clock(it), _) => writes.extend(cells(Cell::Clock, it)),
+                TermKind::CopyClock { target, source, .. } => {
+                    writes.extend(cells(Cell::Clock, target));
+                    reads.extend(cells(Cell::Clock, source));
+                }
+                _ => {}
+            },
         }
     }
 

@@ -77,6 +77,10 @@ impl System {
         self.delta > Time::ZERO
     }
 
+    pub fn has_live(&self) -> bool {
+        self.automata.values().flat_map(|it| it.locations.values()).any(|it| it.live)
+    }
+
     pub fn has_priorities(&self) -> bool {
         self.automata.values().any(|it| it.priority != 0)
             || self.channels.values().any(|it| it.priority != 0)

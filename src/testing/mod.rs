@@ -33,7 +33,7 @@ pub(crate) fn foreign(text: &str, queries: &[&str]) -> System {
     system.unwrap_or_else(|errors| panic!("{errors}"))
 }
 
-fn pick<'a, T>(rng: &mut fastrand::Rng, items: &'a [T]) -> &'a T {
+pub(crate) fn pick<'a, T>(rng: &mut fastrand::Rng, items: &'a [T]) -> &'a T {
     &items[rng.usize(..items.len())]
 }
 

@@ -51,12 +51,7 @@ impl Checker {
         goal: Goal,
         stop: &Stop,
     ) -> Result<Reply, InternalError> {
-        let question = Question {
-            system: system.clone(),
-            goal,
-            settings: settings.clone(),
-            stop: stop.clone(),
-        };
+        let question = Question::new(system.clone(), goal, settings.clone(), stop.clone());
         let reply = engines::decide(question)?;
         let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
         let is_behaviour = !matches!(goal, Goal::Query(_)) && run.diverges();
@@ -66,7 +61,7 @@ impl Checker {
             Some(Err(defect)) => Answer::Undecided { reason: excuse(&defect)?, bound: *bound },
             Some(Ok(_)) => {
                 if is_behaviour && Arc::ptr_eq(system, &self.system) {
-                    lock(&self.runs).push(run.clone());
+                    self.remember(run);
                 }
                 reply.answer.clone()
             }
@@ -92,6 +87,11 @@ impl Checker {
         let method =
             if self.settings.method == Method::Auto { Method::Auto } else { Method::Bounded };
         Settings { method, certify: false, ..self.settings.clone() }
+    }
+
+    /// `run` must be a behaviour of the model.
+    pub(super) fn remember(&self, run: &Run) {
+        lock(&self.runs).push(run.clone());
     }
 
     /// Whether `test` holds of a behaviour met so far.

@@ -51,7 +51,7 @@ impl Checker {
         }
         let (system, settings) = (self.system.clone(), self.settings.clone());
         let stop = stop.within(settings.timeout);
-        emit(Question { system, goal: self.goal(id), settings, stop }, form)
+        emit(Question::new(system, self.goal(id), settings, stop), form)
     }
 
     fn goal(&self, id: PropertyId) -> Goal {

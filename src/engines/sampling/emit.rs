@@ -90,7 +90,9 @@ fn formulas(Question { system, goal, .. }: &Question) -> String {
     text
 }
 
-fn queries(Question { system, goal, settings, stop }: &Question) -> Result<Vec<u8>, NotEmitted> {
+fn queries(
+    Question { system, goal, settings, stop, .. }: &Question,
+) -> Result<Vec<u8>, NotEmitted> {
     let theory = axiomatise(system, &Scope::whole(system), *goal);
     let bound = settings.bound.unwrap_or_else(|| ample_bound(system));
     let queries = CHECKS.into_iter().map(|(view, title)| {

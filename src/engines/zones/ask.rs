@@ -1,11 +1,14 @@
 //! From a goal to the spaces that decide it.
 
+use std::sync::Arc;
+
 use super::measure::measure;
 use super::product::{Aim, Rules, Subject};
 use super::search::Outcome;
 use super::solve::{Setback, Solution, solve};
 use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
+use crate::engines::deadlines::with_deadlines;
 use crate::engines::{Answer, Goal, Question};
 use crate::evidence::replay::{Behaviour, unless_stopped};
 use crate::evidence::trace::Run;
@@ -63,6 +66,9 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
 
 /// Looser testers give proofs and tighter ones traces. Both are exact until a queue overflows.
 fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setback> {
+    let hurried = with_deadlines(&question.system).map(Arc::new);
+    let question =
+        &Question { system: hurried.unwrap_or(question.system.clone()), ..question.clone() };
     let system = &*question.system;
     let shows = |run: &Run| {
         Behaviour::replay(system, run).is_ok_and(|it| match sought {

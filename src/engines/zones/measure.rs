@@ -70,7 +70,7 @@ fn measure_within(
         Order::Covering,
     )?;
     let outcome = exhaust(question, &mut hunt)?;
-    let solution = Solution::new(question, &hunt, outcome)?;
+    let solution = Solution::new(question, &mut hunt, outcome)?;
     let record = *measured.record();
     let (Some(record), Outcome::Empty | Outcome::Accepted(_)) = (record, &solution.outcome) else {
         return Ok(Some(Err(conclude(system, solution))));

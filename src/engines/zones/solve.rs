@@ -49,7 +49,11 @@ pub(super) struct Solution {
 }
 
 impl Solution {
-    pub fn new(question: &Question, hunt: &Hunt, outcome: Outcome) -> Result<Solution, Setback> {
+    pub fn new(
+        question: &Question,
+        hunt: &mut Hunt,
+        outcome: Outcome,
+    ) -> Result<Solution, Setback> {
         let Setup { system, symmetry, .. } = hunt.setup;
         let has_overflowed = hunt.explorer.space.has_overflowed();
         let is_proof = matches!(outcome, Outcome::Empty) && !hunt.may_miss_runs();
@@ -69,14 +73,15 @@ impl Solution {
 }
 
 /// Whether the proof of an empty search was checked.
-fn certify(question: &Question, hunt: &Hunt) -> Result<bool, Setback> {
+fn certify(question: &Question, hunt: &mut Hunt) -> Result<bool, Setback> {
     let is_asked = question.settings.certify;
-    if is_asked {
-        question.stop.lift_deadlines();
+    match is_asked {
+        true => question.stop.lift_deadlines(),
+        false => question.rivals.raise(),
     }
     let setup = Setup { stop: question.stop.clone(), ..hunt.setup.clone() };
     match certificate::check(
-        &hunt.explorer.graph,
+        (&hunt.explorer.graph, &mut *hunt.explorer.space),
         &setup,
         if is_asked { Duration::MAX } else { TIME_TO_CERTIFY },
     ) {
@@ -106,7 +111,7 @@ pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, 
     let mut hunt = Hunt::new(setup.clone(), Order::Covering)?;
     while hunt.work() < PRELUDE && !setup.stop.is_raised() {
         if let Some(outcome) = hunt.advance(SLICE)? {
-            return Solution::new(question, &hunt, outcome);
+            return Solution::new(question, &mut hunt, outcome);
         }
     }
     let space = &hunt.explorer.space;
@@ -166,8 +171,8 @@ impl Race<'_> {
             }
             if is_side_large {
                 main.is_none().then(|| std::thread::sleep(PAUSE));
-            } else if let Some((hunt, outcome)) = self.advance_side(&mut side, first_leads) {
-                return self.win(&hunt, outcome);
+            } else if let Some((mut hunt, outcome)) = self.advance_side(&mut side, first_leads) {
+                return self.win(&mut hunt, outcome);
             }
             let graphs = main.iter().map(|it| &it.explorer.graph);
             allowance.check(
@@ -178,7 +183,7 @@ impl Race<'_> {
         Err(Halt::Stopped.into())
     }
 
-    fn win(&self, hunt: &Hunt, outcome: Outcome) -> Result<Solution, Setback> {
+    fn win(&self, hunt: &mut Hunt, outcome: Outcome) -> Result<Solution, Setback> {
         self.setup.stop.raise();
         Solution::new(self.question, hunt, outcome)
     }

@@ -36,11 +36,9 @@ impl Linter<'_> {
                 self.tell(hazard, passed)?;
             }
         }
-        let has_live =
-            self.system.automata.values().flat_map(|it| it.locations.values()).any(|it| it.live);
         let unchecked = [
             ("time-lock", locks && !survey.has_all_locks),
-            ("dead-end", locks && !survey.has_all_locks && has_live),
+            ("dead-end", locks && !survey.has_all_locks && self.system.has_live()),
             ("out-of-range", ranges && !survey.has_all_ranges),
         ];
         for (code, _) in
@@ -60,7 +58,7 @@ impl Linter<'_> {
             if !settings.engines.is_empty() && !settings.engines.contains(&Engine::Zones) {
                 stop.raise();
             }
-            survey(&Question { system, goal: Goal::Behaviour, settings, stop }, work)
+            survey(&Question::new(system, Goal::Behaviour, settings, stop), work)
         };
         let mut known = lock(&self.checker.survey);
         known.take_if(|it| {

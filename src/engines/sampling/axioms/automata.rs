@@ -4,7 +4,7 @@
 //! and these events, and a clock is the time since the last event that reset it.
 
 use super::channels::{pair_messages, separate_parties};
-use super::clocks::{Ceiling, ClockUse, Deadlines};
+use super::clocks::Readers;
 use super::edges::{Firing, run_edges};
 use super::number::Number;
 use super::theory::Storage;
@@ -12,8 +12,9 @@ use super::translate::{Reading, Store, Translator, Vocabulary};
 use super::{Axiom, Bit, Blame, Extent, Layout, Mtl, MtlGraph, MtlOp, Scope, Theory};
 use crate::base::{Arena, Id};
 use crate::engines::Goal;
+use crate::engines::deadlines::{Ceiling, Deadlines, Resetters};
 use crate::model::{
-    AutomatonId, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
+    AutomatonId, Cell, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
 };
 
 /// The model and the goal must have no [`obstacle`](super::super::obstacle).
@@ -41,11 +42,11 @@ pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
         }
     }
     let mut builder =
-        Builder { theory, vocabulary: &vocabulary, clocks: ClockUse::new(system), scope };
+        Builder { theory, vocabulary: &vocabulary, resetters: Resetters::new(system), scope };
     for &automaton in &scope.automata {
         let start = firings.partition_point(|firing| firing.edge.automaton < automaton);
         let own = &firings[start..start + system.automata[automaton].edges.len()];
-        let deadlines = scope.inferred.then(|| builder.clocks.deadlines(automaton));
+        let deadlines = scope.inferred.then(|| builder.resetters.deadlines(automaton));
         builder.move_automaton(automaton, own);
         builder.keep_invariants(automaton, own, deadlines.as_ref());
         builder.keep_moving(automaton, own, deadlines.as_ref());
@@ -95,7 +96,7 @@ fn name_bits<'a>(
 struct Builder<'a> {
     theory: Theory,
     vocabulary: &'a Vocabulary<'a>,
-    clocks: ClockUse<'a>,
+    resetters: Resetters<'a>,
     scope: &'a Scope,
 }
 
@@ -185,7 +186,7 @@ impl Builder<'_> {
                 let what = format!("the invariant of {}.{}", automaton.name, data.name);
                 let blame = Some(Blame { what, span: system.formulas[conjunct].span });
                 match Ceiling::stated_by(system, conjunct) {
-                    Some((clock, ceiling)) if self.clocks.is_private(clock, id) => {
+                    Some((clock, ceiling)) if self.resetters.is_private(clock, id) => {
                         // The deadlines include this one.
                         if deadlines.is_none() {
                             self.stay_below(id, location, clock, ceiling, blame);
@@ -222,9 +223,8 @@ impl Builder<'_> {
     ) {
         let (now, before) = self.at(automaton, location);
         let bound = self.vocabulary.steps(ceiling.bound);
-        let at_end = if ceiling.closed { Comparison::AtMost } else { Comparison::Less };
         for (extent, inside, reading, comparison) in [
-            (Extent::Marks, before, Reading::Leaving, at_end),
+            (Extent::Marks, before, Reading::Leaving, ceiling.comparison()),
             (Extent::Implied, now, Reading::Now, Comparison::Less),
         ] {
             let low =
@@ -241,8 +241,9 @@ impl Builder<'_> {
             let resets = self.vocabulary.system.edge(firing.edge).reset_clocks();
             resets.for_each(|clock| causes[clock].push(firing.fires));
         }
+        let readers = Readers::new(self.vocabulary.system);
         for &automaton in self.scope.automata.iter().filter(|_| self.scope.inferred) {
-            for (clock, location) in self.clocks.dead(automaton) {
+            for (clock, location) in readers.dead(automaton) {
                 causes[clock].push(self.at(automaton, location).0);
             }
         }
@@ -290,7 +291,7 @@ impl Builder<'_> {
     /// A signal that nothing reads is held still: no verdict can depend on it.
     fn define_change(&mut self, firings: &[Firing], goal: Goal) {
         let system = self.vocabulary.system;
-        let read = self.scope.mentions(system, goal).variables;
+        let read = self.scope.list_reads(system, goal);
         let origin = self.theory.graph.origin();
         let mut causes: Vec<_> =
             firings.iter().map(|firing| firing.fires).chain([origin]).collect();
@@ -298,7 +299,7 @@ impl Builder<'_> {
             let graph = &mut self.theory.graph;
             let least = graph.store(&signal.domain, &Number::constant(signal.domain.bounds().0));
             for (&bit, least) in self.vocabulary.layout.variables[id].iter().zip(least) {
-                if read.contains(&id) {
+                if read.contains(&Cell::Variable(id)) {
                     let (now, before) = (graph.op(MtlOp::Now(bit)), graph.op(MtlOp::Before(bit)));
                     causes.push(graph.differ(now, before));
                 } else {

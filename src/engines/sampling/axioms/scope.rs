@@ -9,8 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::engines::Goal;
 use crate::model::{
-    Automaton, AutomatonId, ChannelId, ClockId, Element, FormulaId, FormulaKind, Role, System,
-    TermId, TermKind, VariableId,
+    Accesses, Automaton, AutomatonId, Cell, ChannelId, FormulaId, FormulaKind, Part, Role, System,
 };
 
 #[derive(Clone, PartialEq, Eq)]
@@ -18,7 +17,7 @@ pub(crate) struct Scope {
     pub(super) automata: BTreeSet<AutomatonId>,
     /// Conjuncts of the assumptions, each with the position of its assumption.
     pub(super) assumed: Vec<(usize, FormulaId)>,
-    /// Whether to use what [`super::clocks`] infers. It changes no behaviour.
+    /// Whether to use implied deadlines and dead clocks. They change no behaviour.
     pub(super) inferred: bool,
 }
 
@@ -41,13 +40,14 @@ impl Scope {
 
     /// The automata that `goal` depends on, and the assumptions that speak of no others.
     pub fn around(system: &System, goal: Goal) -> Scope {
-        let mut needed = Mentions::new(system);
-        match goal {
+        let (formula, automaton) = match goal {
             Goal::Behaviour | Goal::Query(_) => return Scope::whole(system),
-            Goal::Formula(formula, _) => needed.add_formula(formula),
-            Goal::Location(automaton, _) => needed.automata.extend([automaton]),
-            Goal::Edge(edge) => needed.automata.extend([edge.automaton]),
-        }
+            Goal::Formula(formula, _) => (Some(formula), None),
+            Goal::Location(automaton, _) => (None, Some(automaton)),
+            Goal::Edge(edge) => (None, Some(edge.automaton)),
+        };
+        let mut needed = Mentions::of(system, formula);
+        needed.accesses.reads.extend(automaton.map(Cell::Location));
         let mut automata = BTreeSet::new();
         loop {
             let added: Vec<_> = needed.sources().filter(|id| !automata.contains(id)).collect();
@@ -67,44 +67,45 @@ impl Scope {
     }
 
     /// Everything that the scope and `goal` read.
-    pub(super) fn mentions<'a>(&self, system: &'a System, goal: Goal) -> Mentions<'a> {
-        let mut all = Mentions::of(system, self.assumed.iter().map(|conjunct| conjunct.1));
-        self.automata.iter().for_each(|&id| all.add_automaton(&system.automata[id]));
-        if let Goal::Formula(formula, _) = goal {
-            all.add_formula(formula);
-        }
-        all
+    pub(super) fn list_reads(&self, system: &System, goal: Goal) -> BTreeSet<Cell> {
+        let asked = if let Goal::Formula(formula, _) = goal { Some(formula) } else { None };
+        let formulas = self.assumed.iter().map(|it| it.1).chain(asked).map(Part::Formula);
+        let automata = self.automata.iter().flat_map(|&id| system.automata[id].parts());
+        Accesses::of(system, formulas.chain(automata)).reads
     }
 }
 
 /// What some formulas and automata read.
-pub(super) struct Mentions<'a> {
+struct Mentions<'a> {
     system: &'a System,
-    automata: BTreeSet<AutomatonId>,
-    pub variables: BTreeSet<VariableId>,
-    pub clocks: BTreeSet<ClockId>,
+    accesses: Accesses,
     /// The ends of channels that they wait for or watch, with whether it is the sending one.
     partners: FxHashSet<(ChannelId, bool)>,
-    formulas: FxHashSet<FormulaId>,
-    terms: FxHashSet<TermId>,
 }
 
 impl<'a> Mentions<'a> {
-    fn new(system: &'a System) -> Self {
-        let (automata, variables, clocks, partners, formulas, terms) = Default::default();
-        Mentions { system, automata, variables, clocks, partners, formulas, terms }
+    fn of(system: &'a System, formulas: impl IntoIterator<Item = FormulaId>) -> Self {
+        let (accesses, partners) = Default::default();
+        let mut mentions = Mentions { system, accesses, partners };
+        for part in system.parts_below(formulas.into_iter().map(Part::Formula)) {
+            mentions.accesses.add_own(system, part);
+            if let Part::Formula(formula) = part
+                && let FormulaKind::Sent(channel) = &system.formulas[formula].kind
+            {
+                mentions.partners.extend(channel.candidates().iter().map(|&it| (it, true)));
+            }
+        }
+        mentions
     }
 
-    pub fn of(system: &'a System, formulas: impl IntoIterator<Item = FormulaId>) -> Self {
-        let mut mentions = Mentions::new(system);
-        formulas.into_iter().for_each(|formula| mentions.add_formula(formula));
-        mentions
+    fn reads(&self, cell: Cell) -> bool {
+        self.accesses.reads.contains(&cell)
     }
 
     /// The automata that can affect any of this.
     fn sources(&self) -> impl Iterator<Item = AutomatonId> {
         let affects = |&(id, automaton): &(AutomatonId, &Automaton)| {
-            self.automata.contains(&id)
+            self.reads(Cell::Location(id))
                 || automaton.edges.values().any(|edge| {
                     let mut written = edge.updates.iter().flat_map(|u| u.target.candidates());
                     let mut ends = edge.message.iter().flat_map(|message| {
@@ -114,8 +115,8 @@ impl<'a> Mentions<'a> {
                             .iter()
                             .map(|&c| (c, message.role == Role::Send))
                     });
-                    written.any(|variable| self.variables.contains(variable))
-                        || edge.reset_clocks().any(|clock| self.clocks.contains(&clock))
+                    written.any(|&variable| self.reads(Cell::Variable(variable)))
+                        || edge.reset_clocks().any(|clock| self.reads(Cell::Clock(clock)))
                         || ends.any(|end| self.partners.contains(&end))
                 })
         };
@@ -123,60 +124,14 @@ impl<'a> Mentions<'a> {
     }
 
     fn add_automaton(&mut self, automaton: &Automaton) {
-        let invariants = automaton.locations.values().flat_map(|location| &location.invariants);
-        invariants.for_each(|&invariant| self.add_formula(invariant));
-        for edge in automaton.edges.values() {
-            edge.guard.into_iter().for_each(|guard| self.add_formula(guard));
-            for update in &edge.updates {
-                self.add_index(&update.target);
-                self.add_term(update.value);
-            }
-            if let Some(message) = &edge.message {
-                self.add_index(&message.channel);
-                let receives = message.role == Role::Receive;
-                for &channel in message.channel.candidates() {
-                    if receives || !self.system.channels[channel].broadcast {
-                        self.partners.insert((channel, receives));
-                    }
+        self.accesses.add(self.system, automaton.parts());
+        for message in automaton.edges.values().filter_map(|edge| edge.message.as_ref()) {
+            let receives = message.role == Role::Receive;
+            for &channel in message.channel.candidates() {
+                if receives || !self.system.channels[channel].broadcast {
+                    self.partners.insert((channel, receives));
                 }
             }
         }
-    }
-
-    fn add_formula(&mut self, id: FormulaId) {
-        if !self.formulas.insert(id) {
-            return;
-        }
-        match &self.system.formulas[id].kind {
-            FormulaKind::Compare(_, a, b) => [*a, *b].into_iter().for_each(|t| self.add_term(t)),
-            FormulaKind::At(automaton, _) => self.automata.extend([automaton]),
-            FormulaKind::Clock(clock, ..) => self.clocks.extend([clock]),
-            FormulaKind::Sent(channel) => {
-                self.partners.extend(channel.candidates().iter().map(|&channel| (channel, true)));
-                self.add_index(channel);
-            }
-            other => other.operands().into_iter().for_each(|f| self.add_formula(f)),
-        }
-    }
-
-    fn add_term(&mut self, id: TermId) {
-        if !self.terms.insert(id) {
-            return;
-        }
-        match &self.system.terms[id].kind {
-            TermKind::Constant(_) => {}
-            TermKind::Variable(element) => {
-                self.variables.extend(element.candidates());
-                self.add_index(element);
-            }
-            TermKind::Arithmetic(_, a, b) => [*a, *b].into_iter().for_each(|t| self.add_term(t)),
-            TermKind::Condition(formula) => self.add_formula(*formula),
-            TermKind::Table { index, .. } => self.add_term(*index),
-            _ => unreachable!("`limits` lets no other term through"),
-        }
-    }
-
-    fn add_index<I>(&mut self, element: &Element<I>) {
-        element.index().into_iter().for_each(|index| self.add_term(index));
     }
 }

@@ -15,6 +15,7 @@
 mod cycles;
 mod matrix;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -29,6 +30,8 @@ use matrix::Matrix;
 
 /// Smaller certificates are checked sooner than a thread starts.
 const NODES_FOR_TWO_THREADS: usize = 2_000;
+/// A thread takes this many at a time.
+const NODES_IN_A_SHARE: usize = 16;
 
 /// How long a check will take is judged once this part of its time is spent.
 const PARTS_BEFORE_FORECAST: u32 = 20;
@@ -49,8 +52,13 @@ fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
     holds.then_some(()).ok_or(Failure::Rejected(otherwise))
 }
 
-/// It gives up early if it is not going to end within `limit`.
-pub(super) fn check(graph: &Graph, setup: &Setup, limit: Duration) -> Result<(), Failure> {
+/// It gives up early if it is not going to end within `limit`. It takes its moves from `space`,
+/// which is the search's and has worked them out before, and a second thread from a new one.
+pub(super) fn check(
+    (graph, space): (&Graph, &mut dyn Space),
+    setup: &Setup,
+    limit: Duration,
+) -> Result<(), Failure> {
     let (began, nodes): (_, Vec<NodeId>) = (Instant::now(), graph.list_nodes().collect());
     let hints = graph.list_arcs().into_iter().map(|arc| ((arc.from, arc.choice), arc.to)).collect();
     let is_late = |done: usize| {
@@ -58,20 +66,26 @@ pub(super) fn check(graph: &Graph, setup: &Setup, limit: Duration) -> Result<(),
         spent > limit / PARTS_BEFORE_FORECAST
             && spent.div_f64((done + 1) as f64 / nodes.len() as f64) > limit
     };
-    let check_part = |part: usize, parts: usize| {
-        let mut checker = Checker::new(graph, &hints, setup)?;
-        if part == 0 {
+    let (shares, taken) = (nodes.chunks(NODES_IN_A_SHARE), AtomicUsize::new(0));
+    let check_shares = |space: &mut dyn Space, has_start: bool| {
+        let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
+        if has_start {
             checker.check_start()?;
         }
-        for (done, &node) in nodes.iter().enumerate().skip(part).step_by(parts) {
-            (!setup.stop.is_raised() && !is_late(done)).then_some(()).ok_or(Halt::Stopped)?;
-            checker.check_node(node)?;
+        loop {
+            let at = taken.fetch_add(1, Ordering::Relaxed);
+            let Some(share) = shares.clone().nth(at) else { return Ok(checker.links) };
+            if setup.stop.is_raised() || is_late(at * NODES_IN_A_SHARE) {
+                return Err(Failure::Halted(Halt::Stopped));
+            }
+            share.iter().try_for_each(|&node| checker.check_node(node))?;
         }
-        Ok::<_, Failure>(checker.links)
     };
     let (first, second) = match nodes.len() < NODES_FOR_TWO_THREADS {
-        true => (check_part(0, 1), Ok(Vec::new())),
-        false => side_by_side(|| check_part(0, 2), || check_part(1, 2)),
+        true => (check_shares(space, true), Ok(Vec::new())),
+        false => {
+            side_by_side(|| check_shares(space, true), || check_shares(&mut *setup.space()?, false))
+        }
     };
     let mut links = first?;
     links.extend(second?);
@@ -89,7 +103,7 @@ struct State {
 struct Checker<'a> {
     graph: &'a Graph,
     hints: &'a FxHashMap<(NodeId, u32), NodeId>,
-    space: Box<dyn Space + 'a>,
+    space: &'a mut dyn Space,
     symmetry: &'a Symmetry,
     links: Vec<Link>,
     from: State,
@@ -107,11 +121,11 @@ impl<'a> Checker<'a> {
     fn new(
         graph: &'a Graph,
         hints: &'a FxHashMap<(NodeId, u32), NodeId>,
-        setup: &Setup<'a>,
-    ) -> Result<Self, Halt> {
+        space: &'a mut dyn Space,
+        symmetry: &'a Symmetry,
+    ) -> Self {
         let (links, from, to, reached, moves, twins, cursor, zone, buffers) = Default::default();
-        let (space, symmetry) = (setup.space()?, setup.symmetry);
-        Ok(Checker {
+        Checker {
             graph,
             hints,
             space,
@@ -125,7 +139,7 @@ impl<'a> Checker<'a> {
             cursor,
             zone,
             buffers,
-        })
+        }
     }
 
     fn check_start(&mut self) -> Result<(), Failure> {

@@ -114,6 +114,12 @@ impl<'a> Explorer<'a> {
         Ok(Event::Paused)
     }
 
+    /// About how much work the nodes that wait will take, without their successors.
+    pub fn forecast(&self) -> usize {
+        let waiting = self.waiting.len();
+        self.work / (self.graph.len() - waiting).max(1) * waiting
+    }
+
     fn list_moves(&mut self, node: NodeId) -> Result<(), Halt> {
         let Cursor { place, ceilings, zone, .. } = &mut self.cursor;
         self.graph.place_of(node, place);

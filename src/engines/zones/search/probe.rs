@@ -1,7 +1,9 @@
 //! A single walk in search of an accepted cycle, which in most models is close at hand, however
 //! large their graphs are. It proves nothing if it finds none.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::components::Debts;
 use super::cursor::Cursor;
@@ -11,8 +13,21 @@ use crate::engines::zones::space::{Duty, Move, Moves, Space, Status};
 
 /// How many earlier visits to a place are tried as the start of a cycle.
 const VISITS_TRIED: usize = 3;
-/// A walk with an odd seed takes one move in this many at random.
+/// A whimsical walk takes one move in this many at random.
 const WHIM: u32 = 6;
+
+/// How a walk chooses among the moves that pay equally well.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Temper {
+    /// It has its favourite edges, the same in each instance of a template. So many automata soon
+    /// repeat themselves together, which by chance they would not.
+    Habitual,
+    /// It prefers places that are new to it.
+    Curious,
+    Whimsical,
+}
+
+const TEMPERS: [Temper; 3] = [Temper::Habitual, Temper::Curious, Temper::Whimsical];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Debt {
@@ -33,7 +48,8 @@ pub(crate) struct Probe {
     /// What is owed now, and since when.
     owed: Vec<(Debt, usize)>,
     random: fastrand::Rng,
-    is_whimsical: bool,
+    seed: u64,
+    temper: Temper,
     moves: Moves,
 }
 
@@ -52,13 +68,14 @@ impl Probe {
             visits,
             owed,
             random,
-            is_whimsical: seed % 2 == 1,
+            seed,
+            temper: TEMPERS[seed as usize % TEMPERS.len()],
             moves,
         }
     }
 
     /// Takes a move, and gives the lengths of the path from which the rest is a cycle that owes
-    /// nothing. There is no list if no move can be taken.
+    /// nothing. There is no list if no move can be taken, or if the walk has fallen into a rut.
     pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
         space.moves(&self.cursor.place, &self.cursor.within(), &mut self.moves)?;
         self.work += self.moves.len() + 1;
@@ -73,42 +90,49 @@ impl Probe {
         self.debts.push(debts);
         let earlier = self.visits.entry(taken.target.clone()).or_default();
         self.path.push(taken);
+        if self.temper == Temper::Habitual && earlier.len() > VISITS_TRIED {
+            return Ok(None);
+        }
         let is_paid = |&start: &usize| {
-            let (unmet, blocked) = Debts::outstanding(self.debts[start - self.first..].iter());
-            unmet.is_empty() && blocked.is_empty()
+            self.owed.iter().all(|it| it.1 >= start)
+                && Debts::outstanding(self.debts[start - self.first..].iter()) == Default::default()
         };
         let starts = earlier.iter().rev().copied().take(VISITS_TRIED).filter(is_paid).collect();
         earlier.push(self.path.len());
         Ok(Some(starts))
     }
 
-    /// The move that pays the oldest debt, or else leads somewhere new and owes least.
+    /// The move that pays the oldest debt, or else suits its temper and owes least.
     fn choose(&mut self, space: &dyn Space) -> Option<(Move, Debts)> {
-        let at_random = self.is_whimsical && self.random.u32(..WHIM) == 0;
+        let at_random = self.temper == Temper::Whimsical && self.random.u32(..WHIM) == 0;
         let recurrent = self.moves.iter().filter(|it| it.status == Status::Recurrent);
+        let mut debts = Debts::default();
         let mut ranked: Vec<_> = recurrent
             .map(|it| {
-                let mut debts = Debts::default();
                 debts.describe(it, space.needs_divergence());
                 let owes = debts.unmet.len() + debts.bounded.len();
                 let paid =
                     self.owed.iter().filter(|owed| pays(&debts, owed.0)).map(|owed| owed.1).min();
                 let visits = self.visits.get(&it.target).map_or(0, Vec::len);
                 let is_idle = owes == 0 && it.target == self.cursor.place;
-                let rank = (
-                    !is_idle || visits > VISITS_TRIED,
-                    paid.unwrap_or(usize::MAX),
-                    visits,
-                    owes,
-                    it.edges.len(),
-                );
-                ((!at_random).then_some(rank), self.random.u32(..), it, debts)
+                let rank = (!is_idle || visits > VISITS_TRIED, paid.unwrap_or(usize::MAX));
+                let taste = match self.temper {
+                    Temper::Habitual => (debts.unmet.len(), 0, 0, dislike(it, self.seed)),
+                    _ => (visits, owes, it.edges.len(), 0),
+                };
+                ((!at_random).then_some((rank, taste)), self.random.u32(..), it)
             })
             .collect();
         ranked.sort_by_key(|it| (it.0, it.1));
-        let (_, _, taken, debts) = ranked.into_iter().find(|it| self.cursor.follow(space, it.2))?;
+        let (_, _, taken) = ranked.into_iter().find(|it| self.cursor.follow(space, it.2))?;
+        debts.describe(taken, space.needs_divergence());
         Some((taken.clone(), debts))
     }
+}
+
+fn dislike(taken: &Move, seed: u64) -> u64 {
+    let hash = |edge| fastrand::Rng::with_seed(FxBuildHasher.hash_one((seed, edge))).u32(..);
+    taken.edges.iter().map(|it| u64::from(hash(it.edge))).sum()
 }
 
 fn list_owed(debts: &Debts) -> impl Iterator<Item = Debt> {

@@ -35,6 +35,10 @@ impl Waiting {
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.queue.len() + self.heap.len()
+    }
+
     pub fn pop(&mut self) -> Option<NodeId> {
         self.queue.pop_front().or_else(|| Some(self.heap.pop()?.1))
     }

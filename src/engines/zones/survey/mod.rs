@@ -20,6 +20,7 @@ use super::testers::{Overflow, Precision, Sought};
 use super::witness::realise_path;
 use crate::base::Halt;
 use crate::engines::Question;
+use crate::engines::deadlines::with_deadlines;
 use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
 use crate::source::Span;
@@ -60,21 +61,27 @@ pub(crate) struct Survey {
 /// Each of its searches tries at most about `work` moves. The question's goal plays no part.
 pub(crate) fn survey(question: &Question, work: usize) -> Survey {
     let system = &*question.system;
-    let (may_lock, may_miss) = (may_lock(system), may_miss_range(system));
+    let (may_stall, may_miss) = (may_stall(system), may_miss_range(system));
+    let may_lock = may_stall || system.has_live();
     let mut survey =
         Survey { hazards: Vec::new(), has_all_ranges: !may_miss, has_all_locks: !may_lock };
     if may_lock || may_miss {
         // What was found before a halt stands.
-        Surveyor { question, work, symmetry: &Symmetry::default() }
-            .fill(may_lock, &mut survey)
-            .ok();
+        Surveyor {
+            question,
+            work,
+            has_faults: may_stall || may_miss,
+            symmetry: &Symmetry::default(),
+        }
+        .fill(may_lock, &mut survey)
+        .ok();
     }
     survey
 }
 
-fn may_lock(system: &System) -> bool {
+fn may_stall(system: &System) -> bool {
     let mut locations = system.automata.values().flat_map(|it| it.locations.values());
-    locations.any(|it| it.live || it.urgency != Urgency::Lazy || !it.invariants.is_empty())
+    locations.any(|it| it.urgency != Urgency::Lazy || !it.invariants.is_empty())
         || system.has_urgent_edges()
 }
 
@@ -90,6 +97,8 @@ fn may_miss_range(system: &System) -> bool {
 struct Surveyor<'a> {
     question: &'a Question,
     work: usize,
+    /// Whether the model can have faults, which a part of its graph may show.
+    has_faults: bool,
     symmetry: &'a Symmetry,
 }
 
@@ -101,8 +110,11 @@ impl Surveyor<'_> {
         let behaviours = Subject::Behaviours(Sought::Nothing, Rules { faults: false, ..free });
         let (mut all, is_whole) = self.explore(&runs, Covering::Everywhere)?;
         let Question { system, stop, .. } = self.question;
-        let is_vouched =
-            || vouch::vouch(&all, &mut *behaviours.space(system, stop)?, self.work, stop);
+        let is_vouched = || {
+            let hurried = with_deadlines(system);
+            let mut space = behaviours.space(hurried.as_ref().unwrap_or(system), stop)?;
+            vouch::vouch(&all, &mut *space, self.work, stop)
+        };
         let doomed = match may_lock {
             _ if !is_whole => None,
             true if is_vouched() != Ok(true) => {
@@ -134,7 +146,9 @@ impl Surveyor<'_> {
             Setup { system: &question.system, subject, symmetry, stop: question.stop.clone() };
         let (mut explorer, mut allowance) =
             (setup.explore(Order::Breadth, covering)?, Allowance::new(question));
-        while explorer.work < self.work
+        // A graph that is of use only if whole is given up as soon as it cannot become so.
+        let ahead = |it: &Explorer| if self.has_faults { 0 } else { it.forecast() };
+        while explorer.work + ahead(&explorer) < self.work
             && allowance.check(explorer.graph.len(), explorer.graph.bytes()).is_ok()
         {
             match explorer.advance(explorer.work + SLICE) {

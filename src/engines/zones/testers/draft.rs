@@ -21,7 +21,8 @@ pub(super) enum Segment {
 pub(super) struct Draft<'a> {
     pub testers: &'a Testers,
     pub segment: Segment,
-    pub reaction: Reaction,
+    /// Boxed, since a draft is passed on far more often than it is copied.
+    pub reaction: Box<Reaction>,
     /// For a determined node, its value. For any other, whether it is asked to hold.
     pub holds: Arena<NodeId, bool>,
     /// Whether each node may be asked on a later segment.
@@ -50,8 +51,13 @@ impl Draft<'_> {
 
     /// Makes sure that `node` holds throughout the segment.
     pub fn ask(mut self, node: NodeId) -> Option<Self> {
+        self.request(node).then_some(self)
+    }
+
+    /// The same in place. False if `node` is known not to hold.
+    pub fn request(&mut self, node: NodeId) -> bool {
         self.holds[node] = self.known(node).unwrap_or(true);
-        self.holds[node].then_some(self)
+        self.holds[node]
     }
 
     /// Each way to say whether `node` holds. It is always safe to say no, and if it is `useless`
@@ -76,12 +82,17 @@ impl Draft<'_> {
 
     /// Goes on only if the clocks, as they are now, meet `constraint`.
     pub fn require(mut self, constraint: Constraint) -> Option<Self> {
-        let constraint = constraint.before(&self.reaction.resets);
-        if constraint.left == constraint.right {
-            return Anywhere.admits(&[constraint]).then_some(self);
+        if let Some(holds) = self.decide(constraint) {
+            return holds.then_some(self);
         }
-        self.reaction.guard.push(constraint);
+        self.reaction.guard.push(constraint.before(&self.reaction.resets));
         Anywhere.admits(&self.reaction.guard).then_some(self)
+    }
+
+    /// Whether `constraint` holds, if it is on a clock that has just been reset.
+    pub fn decide(&self, constraint: Constraint) -> Option<bool> {
+        let constraint = constraint.before(&self.reaction.resets);
+        (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
     }
 
     /// The cases in which `constraint` holds, and in which it does not.

@@ -30,7 +30,7 @@ impl Testers {
         let mut drafts = vec![Draft {
             testers: self,
             segment,
-            reaction,
+            reaction: Box::new(reaction),
             holds,
             wanted: self.nodes.map(|_, _| Want::Never),
         }];
@@ -45,14 +45,16 @@ impl Testers {
         for node in self.nodes.ids().rev().filter(|&it| is_active[it]) {
             let has_work =
                 |draft: &Draft| draft.holds[node] || self.is_busy(node, &draft.reaction.words);
-            if !self.determined[node]
-                && (self.nodes[node].looks_back() || drafts.iter().any(has_work))
-            {
+            if self.determined[node] {
+                // Its value is known, and nothing is asked of it.
+            } else if let Node::And(all) = &self.nodes[node] {
+                drafts.retain_mut(|it| !it.holds[node] || all.iter().all(|&part| it.request(part)));
+            } else if self.nodes[node].looks_back() || drafts.iter().any(has_work) {
                 drafts = self.branch(drafts, |draft| draft.serve(node))?;
             }
             drafts.iter_mut().for_each(|draft| draft.look_ahead(node));
         }
-        Ok(drafts.into_iter().map(|draft| draft.reaction).collect())
+        Ok(drafts.into_iter().map(|draft| *draft.reaction).collect())
     }
 
     fn branch<'a>(
@@ -60,9 +62,13 @@ impl Testers {
         drafts: Vec<Draft<'a>>,
         step: impl Fn(Draft<'a>) -> Vec<Draft<'a>>,
     ) -> Result<Vec<Draft<'a>>, Halt> {
-        let drafts: Vec<_> = drafts.into_iter().flat_map(step).take(MOST_WAYS).collect();
-        self.check_ways(drafts.len())?;
-        Ok(drafts)
+        let mut drafts = drafts.into_iter().map(step);
+        let mut all = drafts.next().unwrap_or_default();
+        for more in drafts {
+            all.extend(more);
+            self.check_ways(all.len())?;
+        }
+        Ok(all)
     }
 
     /// The ways to go on from one state multiply, so the search's own looks at its limits would
@@ -177,9 +183,6 @@ impl Draft<'_> {
     fn serve(mut self, node: NodeId) -> Vec<Self> {
         let (asked, want) = (self.holds[node], self.wanted[node]);
         let cases = match self.testers.nodes[node] {
-            Node::And(ref all) if asked => {
-                return Vec::from_iter(all.iter().try_fold(self, |draft, &it| draft.ask(it)));
-            }
             Node::Or(ref all) if asked && !all.iter().any(|&it| self.holds[it]) => {
                 return all.iter().filter_map(|&it| self.clone().ask(it)).collect();
             }

@@ -134,7 +134,11 @@ impl<'a> Queue<'a> {
     }
 
     fn split(self, constraint: Constraint) -> (Option<Self>, Option<Self>) {
-        (self.clone().require(constraint), self.require(!constraint))
+        match self.draft.decide(constraint) {
+            Some(true) => (Some(self), None),
+            Some(false) => (None, Some(self)),
+            None => (self.clone().require(constraint), self.require(!constraint)),
+        }
     }
 
     /// Takes the segment, on which the signal is `on` or not.
@@ -142,8 +146,11 @@ impl<'a> Queue<'a> {
         if self.stretches.last().is_some_and(|it| it.end == End::Unclocked) {
             self.end_last(End::Open);
         }
-        let fed = self.expire().into_iter().flat_map(|it| if on { it.feed() } else { vec![it] });
-        fed.flat_map(Queue::activate).collect()
+        let fed = match (self.expire(), on) {
+            (queues, true) => branch(queues, Queue::feed),
+            (queues, false) => queues,
+        };
+        branch(fed, Queue::activate)
     }
 
     fn end_last(&mut self, end: End) {
@@ -295,6 +302,15 @@ impl<'a> Draft<'a> {
         }
         drafts
     }
+}
+
+/// As `flat_map`, but mostly there is one queue, and then no further list is made.
+fn branch<'a>(queues: Vec<Queue<'a>>, step: fn(Queue<'a>) -> Vec<Queue<'a>>) -> Vec<Queue<'a>> {
+    let join = |mut all: Vec<_>, more| {
+        all.extend(more);
+        all
+    };
+    queues.into_iter().map(step).reduce(join).unwrap_or_default()
 }
 
 /// Whether a tester that looks back has to follow the segments.

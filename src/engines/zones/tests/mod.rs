@@ -20,7 +20,7 @@ const QUICK: Duration = Duration::from_secs(3);
 fn ask_engine(engine: Engine, time: Duration, system: &System, goal: Goal, text: &str) -> Answer {
     let settings = Settings { engines: vec![engine], certify: true, ..Settings::default() };
     let stop = Stop::default().within(time);
-    let reply = decide(Question { system: Arc::new(system.clone()), goal, settings, stop });
+    let reply = decide(Question::new(Arc::new(system.clone()), goal, settings, stop));
     reply.unwrap_or_else(|error| panic!("{error}\n{text}")).answer
 }
 

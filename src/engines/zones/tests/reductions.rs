@@ -5,16 +5,17 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use crate::base::{Id, Stop};
+use crate::engines::deadlines::with_deadlines;
 use crate::engines::zones::abstraction::list_abstractions;
 use crate::engines::zones::certificate;
 use crate::engines::zones::product::{Aim, Rules, Subject};
-use crate::engines::zones::search::{Hunt, Order, Outcome, Setup};
+use crate::engines::zones::search::{Explorer, Hunt, Order, Outcome, Setup};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, QueryKind, System};
 use crate::readers::tam::elaborate::system;
-use crate::testing::{Shape, cases, foreign, in_all_formats, seeds};
+use crate::testing::{Shape, cases, foreign, in_all_formats, pick, random_run, seeds};
 
 /// Larger searches are left out, to keep the tests quick.
 const MOST_WORK: usize = 20_000;
@@ -51,10 +52,9 @@ fn is_empty(
         match hunt.advance(500).ok()? {
             None => {}
             Some(Outcome::Empty) => {
-                assert!(
-                    certificate::check(&hunt.explorer.graph, &hunt.setup, Duration::MAX).is_ok(),
-                    "{text}"
-                );
+                let Explorer { graph, space, .. } = &mut hunt.explorer;
+                let checked = certificate::check((graph, &mut **space), &hunt.setup, Duration::MAX);
+                assert!(checked.is_ok(), "{text}");
                 return Some(true);
             }
             Some(Outcome::Accepted(run)) if !hunt.explorer.space.has_overflowed() => {
@@ -70,18 +70,14 @@ fn is_empty(
     None
 }
 
-fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
-    options[rng.usize(..options.len())]
-}
-
 /// Instances of one template. In half of them, one clause treats the instances differently.
 fn write_family(rng: &mut Rng) -> String {
     let mut flaws = usize::from(rng.bool());
     let mut clause = |rng: &mut Rng, fair: &[&'static str], flawed: &[&'static str]| match flaws > 0
         && rng.u32(..8) == 0
     {
-        true => (flaws -= 1, pick(rng, flawed)).1,
-        false => pick(rng, fair),
+        true => (flaws -= 1, *pick(rng, flawed)).1,
+        false => *pick(rng, fair),
     };
     let edges: String = [
         (0, 1),
@@ -204,6 +200,28 @@ fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() 
 }
 
 #[test]
+fn implied_deadlines_remove_no_behaviour_and_change_no_answer() {
+    let small = Shape { automata: 2, depth: 1, assumptions: false, ..Shape::DENSE };
+    let (plain, mut behaviours, mut counts) = (Symmetry::default(), 0, [0; 2]);
+    for mut case in cases(400, &[small, Shape { dense: false, ..small }]) {
+        let (system, text) = (&case.system, &case.text);
+        let Some(hurried) = with_deadlines(system) else { continue };
+        for run in (0..4).filter_map(|_| random_run(&mut case.rng, system, system.step / 2, 8)) {
+            Behaviour::replay(&hurried, &run).unwrap_or_else(|defect| panic!("{defect}\n{text}"));
+            behaviours += 1;
+        }
+        let subject = subject_of(system).unwrap();
+        let [before, after] =
+            [system, &hurried].map(|it| is_empty(it, &subject, &plain, Order::Covering, text));
+        if let Some((before, after)) = before.zip(after) {
+            assert_eq!(before, after, "{text}");
+            counts[usize::from(before)] += 1;
+        }
+    }
+    assert!(behaviours > 50 && counts[0] > 8 && counts[1] > 8, "{behaviours} {counts:?}");
+}
+
+#[test]
 fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_model() {
     let model = |bound: u32| {
         system(&format!(
@@ -217,7 +235,8 @@ fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_mo
     let setup = Setup { system: &safe, subject: &subject, symmetry: &plain, stop: Stop::default() };
     let mut hunt = Hunt::new(setup.clone(), Order::Breadth).unwrap();
     let passes = |hunt: &Hunt, setup: &Setup| {
-        certificate::check(&hunt.explorer.graph, setup, Duration::MAX).is_ok()
+        let mut space = setup.space().unwrap();
+        certificate::check((&hunt.explorer.graph, &mut *space), setup, Duration::MAX).is_ok()
     };
     assert!(!passes(&hunt, &setup));
     assert!(matches!(hunt.advance(MOST_WORK), Ok(Some(Outcome::Empty))));

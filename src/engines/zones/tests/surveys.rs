@@ -40,12 +40,8 @@ fn a_state_is_doomed_exactly_if_no_behaviour_has_it() {
         (Shape { automata: 2, signals: 0, assumptions: false, ..Shape::DENSE }, [0; 2]);
     for case in cases(60, &[small, Shape { dense: false, ..small }]) {
         let (system, text) = (&case.system, &case.text);
-        let question = Question {
-            system: Arc::new(system.clone()),
-            goal: Goal::Behaviour,
-            settings: Settings::default(),
-            stop: Stop::default(),
-        };
+        let (settings, stop) = (Settings::default(), Stop::default());
+        let question = Question::new(Arc::new(system.clone()), Goal::Behaviour, settings, stop);
         let found = survey(&question, 20_000);
         for hazard in &found.hazards {
             Behaviour::replay_run(system, &hazard.run)
