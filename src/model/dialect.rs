@@ -5,7 +5,8 @@
 /// In the other tools' dialects an undefined term *aborts* the run: in the guard or channel index
 /// of an edge that is tried for a step, in the effects of a step whose guards hold, or in an
 /// invariant after one. An edge is enabled there as soon as its guard holds. Only a broken
-/// invariant takes a step back, and then the whole of it.
+/// invariant takes a step back, and then the whole of it. While an automaton is committed, an edge
+/// is tried only if it belongs to one, or shares a channel or a vector with an edge of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
     /// An edge with an undefined term cannot fire, and is not enabled.

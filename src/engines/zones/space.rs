@@ -28,6 +28,7 @@ pub(super) trait Space {
     fn start(&mut self, moves: &mut Moves) -> Result<(), Halt>;
 
     /// The moves from `place`: at least those that one of `among` can take. Final ones come last.
+    /// Those with a target are real from any valuation that meets their guard.
     fn moves(
         &mut self,
         place: &Place,

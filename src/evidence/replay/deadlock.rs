@@ -10,8 +10,8 @@ use super::reads::{subterms, terms_in};
 use crate::model::{EdgeRef, TermKind, VariableId};
 
 impl Instant<'_> {
-    /// Whether no edge can fire, now or after any delay that is allowed. Where trying one would
-    /// abort the run, that is the fault.
+    /// Whether no edge can fire, now or after any delay that is allowed. To abort the run is not
+    /// to be stuck.
     pub(super) fn is_deadlock(&self) -> Result<bool, Fault> {
         let is_patient = passes(self.check_patience())?;
         let mut later = None;
@@ -42,7 +42,10 @@ impl Instant<'_> {
         let fault = |obstacle: Obstacle| obstacle.fault().unwrap_or(Cause::Misplaced.into());
         let can_fire = |edges: &[EdgeRef]| Ok(self.unless_blocked(self.complete(edges))?.is_some());
         if !self.system.has_delta() {
-            return self.any_offer(&mut { can_fire }).map_err(fault);
+            return match self.any_offer(&mut { can_fire }).map_err(fault) {
+                Err(fault) if !fault.is_limit() && self.system.dialect.aborts() => Ok(true),
+                other => other,
+            };
         }
         let gap = self.walker.since_change().after(self.waited);
         if self.watch.sign(gap - Reading::fixed(self.grid().place(self.system.delta))).is_lt() {

@@ -28,31 +28,48 @@ impl<'a> Instant<'a> {
     }
 
     /// Where trying an edge would abort the run, the others are still tried. If none is taken, that
-    /// is the obstacle.
+    /// is the obstacle. While an automaton is committed, only steps that it may join are tried.
     pub(super) fn any_offer(&self, take: Taker) -> Result<bool, Obstacle> {
         let (mut ways, abort) = (0, Cell::new(None));
-        let note = |result: Result<bool, Obstacle>| match result {
+        let note = |result: Result<bool, Obstacle>, is_tried: &dyn Fn() -> bool| match result {
             Err(obstacle) => {
-                abort.set(abort.get().or(Some(obstacle)));
+                abort.set(abort.get().or_else(|| is_tried().then_some(obstacle)));
                 Ok::<_, Obstacle>(passes::<()>(Err(obstacle))?)
             }
             taken => taken,
         };
         let take: Taker = &mut |edges| {
             ways += 1;
-            if ways > MOST_WAYS { Err(Fault::from(TOO_MANY).into()) } else { note(take(edges)) }
+            match ways > MOST_WAYS {
+                true => Err(Fault::from(TOO_MANY).into()),
+                false => note(take(edges), &|| true),
+            }
         };
         for edge in self.system.automata.ids().flat_map(|it| self.leaving(it)) {
-            if note(self.offer_edge(edge, take))? {
+            if note(self.offer_edge(edge, take), &|| self.is_tried(edge))? {
                 return Ok(true);
             }
         }
         for vector in &self.system.vectors {
-            if note(self.offer_vector(&vector.members, &mut Vec::new(), take))? {
+            let edges =
+                || vector.members.iter().flat_map(|&it| self.joining(it)).collect::<Vec<_>>();
+            let is_tried = || self.check_commitment(&edges()).is_ok();
+            if note(self.offer_vector(&vector.members, &mut Vec::new(), take), &is_tried)? {
                 return Ok(true);
             }
         }
         abort.get().map_or(Ok(false), Err)
+    }
+
+    fn is_tried(&self, leader: EdgeRef) -> bool {
+        let (system, own) = (self.system, self.system.edge(leader));
+        let may_receive = |&id: &EdgeRef| {
+            let edge = system.edge(id);
+            edge.message.as_ref().is_some_and(|it| it.role == Role::Receive)
+                && edge.may_share_a_channel(own)
+        };
+        let receivers = system.automata.ids().flat_map(|it| self.leaving(it)).filter(may_receive);
+        self.check_commitment(&receivers.chain([leader]).collect::<Vec<_>>()).is_ok()
     }
 
     /// The steps that `edge` takes alone, or by sending.
@@ -176,8 +193,7 @@ impl<'a> Instant<'a> {
     /// Checks that no step of a higher rank than `edges` can be taken.
     pub(super) fn check_priority(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
         let system = self.system;
-        let has_ranks = system.has_priorities();
-        if system.dialect != Dialect::Uppaal || !has_ranks || edges.is_empty() {
+        if system.dialect != Dialect::Uppaal || edges.is_empty() || !system.has_priorities() {
             return Ok(());
         }
         let rank = |edges: &[EdgeRef]| -> Result<_, Obstacle> {

@@ -35,15 +35,29 @@ impl<'a> Network<'a> {
             }
             Subject::Edge(_) if value.text.is_empty() => Ok(()),
             Subject::Edge(edge) if key.text == "provided" => self.add_guard(edge, value),
-            Subject::Edge(edge) => {
-                let effects = self.translator.block(&value.parse_value(Rule::program)?)?;
-                self.translator.system.automata[process].edges[edge.edge].effects.extend(effects);
-                Ok(())
-            }
+            Subject::Edge(edge) => self.add_effects(edge, value),
         }
     }
 
-    /// One attribute is short, so it is enough to look before each. Past the limit, none is read.
+    /// Takes the edge's later `do` attributes along, since they are one block with one set of locals.
+    fn add_effects(&mut self, edge: EdgeRef, first: Piece<'a>) -> Result<(), Diagnostic> {
+        let is_own = |it: &&(Subject, _, _)| matches!(it.0, Subject::Edge(it) if it == edge);
+        let count = self.attributes.iter().take_while(is_own).count();
+        let (later, others): (Vec<_>, Vec<_>) =
+            self.attributes.drain(..count).partition(|it| it.1.text == "do");
+        others.into_iter().rev().for_each(|it| self.attributes.push_front(it));
+        let mut statements = Vec::new();
+        for value in
+            [first].into_iter().chain(later.iter().map(|it| it.2).filter(|it| !it.text.is_empty()))
+        {
+            statements.extend(value.parse_value(Rule::program)?.parts());
+        }
+        self.translator.system.automata[edge.automaton].edges[edge.edge].effects =
+            self.translator.block(statements)?;
+        Ok(())
+    }
+
+    /// One declaration is short, so it is enough to look before each. Past the limit, none is read.
     fn check_size(&mut self, value: Piece) -> Result<(), Diagnostic> {
         let system = &self.translator.system;
         if system.terms.len() + system.formulas.len() <= MAX_NODES {

@@ -56,10 +56,14 @@ impl<'a> Translator<'a> {
             fits.then_some(value as i64).ok_or_else(|| too_large(span))
         };
         let known = self.value_of(a).zip(self.value_of(b));
-        if let Some(value) = known.and_then(|(a, b)| compute(a.into(), b.into())) {
+        let [a, b] = [a, b].map(|term| self.system.terms[term].bounds);
+        let has_32_bits = |low: i128, high: i128| INT32.0 as i128 <= low && high <= INT32.1 as i128;
+        // Wider operands are meant for a build of TChecker with wider integers.
+        let is_wide = [a, b].iter().any(|&(low, high)| !has_32_bits(low.into(), high.into()));
+        let folded = known.and_then(|(a, b)| compute(a.into(), b.into()));
+        if let Some(value) = folded.filter(|&it| is_wide || has_32_bits(it, it)) {
             return Ok(self.constant(admit(value)?));
         }
-        let [a, b] = [a, b].map(|term| self.system.terms[term].bounds);
         let size = |(low, high): (i64, i64)| low.abs().max(high.abs());
         if let TermKind::Machine(operator, ..) = kind {
             let most = if operator == Machine::Modulo {
@@ -74,10 +78,7 @@ impl<'a> Translator<'a> {
         let corners = corners.iter().filter_map(|&(a, b)| compute(a.into(), b.into()));
         let (low, high) =
             corners.fold((i128::MAX, i128::MIN), |(low, high), it| (low.min(it), high.max(it)));
-        let has_32_bits = |low: i128, high: i128| INT32.0 as i128 <= low && high <= INT32.1 as i128;
-        let is_narrow = |(low, high): (i64, i64)| has_32_bits(low.into(), high.into());
-        // Wider operands are meant for a build of TChecker with wider integers.
-        if has_32_bits(low, high) || !is_narrow(a) || !is_narrow(b) {
+        if has_32_bits(low, high) || is_wide {
             return Ok(self.term(kind, (admit(low)?, admit(high)?)));
         }
         let within = |least: i64, most: i64| {

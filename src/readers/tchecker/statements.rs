@@ -10,8 +10,7 @@ use crate::source::Diagnostic;
 
 impl<'a> Translator<'a> {
     /// Each statement in the file's own words. Its locals are known up to its end.
-    pub fn block(&mut self, node: &Node<'a>) -> Result<Vec<TermId>, Diagnostic> {
-        let mut statements = node.parts();
+    pub fn block(&mut self, mut statements: Vec<Node<'a>>) -> Result<Vec<TermId>, Diagnostic> {
         statements.retain(|it| !matches!(it.rule(), Rule::semicolon | Rule::NOP));
         let mut declared = Vec::new();
         let effects = statements.iter().map(|statement| {
@@ -46,7 +45,7 @@ impl<'a> Translator<'a> {
     }
 
     fn body(&mut self, block: Option<&Node<'a>>) -> Result<TermId, Diagnostic> {
-        let effects = block.map_or(Ok(Vec::new()), |block| self.block(block))?;
+        let effects = block.map_or(Ok(Vec::new()), |block| self.block(block.parts()))?;
         Ok(self.sequence(effects))
     }
 

@@ -206,7 +206,7 @@ fn what_is_too_large_is_refused() {
     assert!(refusal(&nested("i = 1; ", "nop", "", 50_000)).contains("limit of 250,000 bytes"));
     assert!(refusal("clock:999999999999:z").contains("limit of 100,000"));
     assert!(refusal("edge:P:l:m:e{do: local v[100000]}").contains("limit of 100,000"));
-    assert!(refusal("edge:P:l:m:e{do: i = 1000000 * 1000001}").contains("limit of 10^12"));
+    assert!(refusal("edge:P:l:m:e{do: i = 10000000000 * 101}").contains("limit of 10^12"));
 }
 
 #[test]

@@ -4,6 +4,7 @@
 
 mod automata;
 mod hazards;
+mod start;
 mod triggers;
 mod untils;
 
@@ -51,8 +52,9 @@ pub(super) fn warn(
         |time| if checker.settings.deny_warnings { stop.clone() } else { stop.within(time) };
     let mut linter = Linter::new(checker, within(TIME_FOR_FORMULA));
     let property = &system.properties[id];
-    if system.query(id).is_none() {
-        linter.find_formula_faults(property.formula, finding)?;
+    match system.query(id) {
+        None => linter.find_formula_faults(property.formula, finding)?,
+        Some(_) => linter.find_barred_start(),
     }
     if matches!(
         finding.verdict,
@@ -148,7 +150,14 @@ impl<'a> Linter<'a> {
         let own = std::ptr::eq(system, self.system);
         let system = if own { self.checker.system.clone() } else { Arc::new(system.clone()) };
         let stop = self.stop.within(self.settings.timeout);
-        Ok(self.checker.decide(&system, &self.settings, goal, &stop)?.answer)
+        let answer = self.checker.decide(&system, &self.settings, goal, &stop)?.answer;
+        // A probe has the model's behaviours, unless its assumptions were set aside.
+        let is_alike = !own && system.assumptions.len() == self.system.assumptions.len();
+        match &answer {
+            Answer::Found { run, .. } if is_alike && run.diverges() => self.checker.remember(run),
+            _ => {}
+        }
+        Ok(answer)
     }
 
     /// If the answer is no: the words that say how far that goes. If it is neither yes nor no, the

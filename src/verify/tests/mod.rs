@@ -1,6 +1,7 @@
 //! Verdicts, advice and warnings, on models whose answer is known and on random ones.
 
 mod advice;
+mod foreign;
 mod share;
 mod verdicts;
 mod warnings;

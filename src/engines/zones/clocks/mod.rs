@@ -12,6 +12,6 @@ mod zone;
 pub(super) use ceilings::{Ceilings, UNBOUNDED};
 pub(super) use constraint::{Assignment, Bound, Clock, Constraint, Delay, Ticks};
 pub(super) use signature::{IRRELEVANT, expand, sign};
-pub(super) use union::{Anywhere, Piece, Union, Valuations, conjoin, subtract};
+pub(super) use union::{Anywhere, Piece, Union, Valuations, conjoin, exclude, subtract};
 pub(super) use wide::widely;
 pub(super) use zone::{Within, Zone};

@@ -35,14 +35,41 @@ pub(crate) fn conjoin(first: &[Piece], second: &[Piece], among: &dyn Valuations)
     pairs.filter(|piece| among.admits(piece)).collect()
 }
 
-/// The valuations of `piece` that are in none of `holes`, in pieces that do not overlap.
+/// The valuations of `piece` that are in none of `holes`, in pieces that do not overlap. Outside
+/// `among`, the pieces may reach into the holes.
 pub(crate) fn subtract(piece: Piece, holes: &[Piece], among: &dyn Valuations) -> Union {
+    cut_all(piece, holes, among, |piece, hole| match among.admits(&[&piece, hole].concat()) {
+        true => cut(piece, hole, among),
+        false => vec![piece],
+    })
+}
+
+/// As [`subtract`], but no piece meets a hole anywhere. A step's guard must be like that, since a
+/// cycle takes the step again from other valuations.
+pub(crate) fn exclude(piece: Piece, holes: &[Piece], among: &dyn Valuations) -> Union {
+    cut_all(piece, holes, among, |mut piece, hole| {
+        if Anywhere.admits(&[&piece, hole].concat()) {
+            match hole.iter().find(|&&it| !among.admits(&[&piece[..], &[it]].concat())) {
+                Some(&unmet) => piece.push(!unmet),
+                None => return cut(piece, hole, among),
+            }
+        }
+        vec![piece]
+    })
+}
+
+fn cut_all(
+    piece: Piece,
+    holes: &[Piece],
+    among: &dyn Valuations,
+    cut: impl Fn(Piece, &[Constraint]) -> Union,
+) -> Union {
     let mut rest: Union = among.admits(&piece).then_some(piece).into_iter().collect();
     // A hole with few constraints cuts away much, and into few pieces.
     let mut holes: Vec<&Piece> = holes.iter().collect();
     holes.sort_by_key(|hole| hole.len());
     for hole in holes {
-        rest = rest.into_iter().flat_map(|piece| cut(piece, hole, among)).collect();
+        rest = rest.into_iter().flat_map(|piece| cut(piece, hole)).collect();
         if rest.is_empty() {
             break;
         }
@@ -51,9 +78,6 @@ pub(crate) fn subtract(piece: Piece, holes: &[Piece], among: &dyn Valuations) ->
 }
 
 fn cut(mut piece: Piece, hole: &[Constraint], among: &dyn Valuations) -> Union {
-    if !among.admits(&[&piece, hole].concat()) {
-        return vec![piece];
-    }
     let mut outside = Vec::new();
     for &constraint in hole {
         piece.push(!constraint);

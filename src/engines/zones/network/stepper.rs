@@ -4,7 +4,7 @@ use super::conditions::{Condition, Conditions};
 use super::evaluate::{Break, Evaluator, Scratch};
 use super::{Network, clock_of, location_in};
 use crate::base::Id;
-use crate::engines::zones::clocks::{Anywhere, Assignment, Piece, Union, Valuations, subtract};
+use crate::engines::zones::clocks::{Anywhere, Assignment, Piece, Union, Valuations, exclude};
 use crate::engines::zones::space::{Fault, Moves, Status};
 use crate::model::{AutomatonId, ChannelId, EdgeRef, Element, SyncMember, Urgency};
 use crate::source::Span;
@@ -77,8 +77,8 @@ impl<'a> Stepper<'a> {
                 let can_join = |it: &SyncMember| {
                     it.weak || this.offers(it.automaton, it.channel).next().is_some()
                 };
-                let may_fire =
-                    !this.is_committed || members.iter().any(|it| this.commits(it.automaton));
+                let may_fire = !this.is_committed
+                    || members.iter().any(|it| this.commits_on(it.automaton, it.channel));
                 if may_fire && members.iter().all(can_join) && this.steps.is_some() {
                     this.join(members);
                 }
@@ -92,12 +92,27 @@ impl<'a> Stepper<'a> {
         automaton.locations[location_in(self.place, id)].urgency == Urgency::Committed
     }
 
+    fn commits_on(&self, id: AutomatonId, channel: ChannelId) -> bool {
+        self.commits(id) && self.offers(id, channel).next().is_some()
+    }
+
+    /// Whether commitment lets an edge be tried: its automaton is committed, or one that may receive.
+    fn is_tried(&self, id: EdgeRef) -> bool {
+        let Network { system, listeners, .. } = self.network;
+        let mut channels = system.edge(id).message.iter().flat_map(|it| it.channel.candidates());
+        !self.is_committed
+            || self.commits(id.automaton)
+            || channels.any(|&on| listeners[on].iter().any(|&it| self.commits_on(it, on)))
+    }
+
     fn lead(&mut self, id: EdgeRef) {
         let (network, system) = (self.network, self.network.system);
         let edge = system.edge(id);
+        if !self.is_tried(id) {
+            return;
+        }
         let Some(message) = &edge.message else {
-            let may_fire = !self.is_committed || self.commits(id.automaton);
-            if may_fire && (self.steps.is_some() || edge.urgent) {
+            if self.steps.is_some() || edge.urgent {
                 self.with_edge(id, &mut Self::fire);
             }
             return;
@@ -164,19 +179,26 @@ impl<'a> Stepper<'a> {
         for (at, &listener) in listeners.iter().enumerate() {
             let (mut heard, given) = (Union::new(), self.guard.len());
             let listed = self.steps.as_ref().map_or(0, |steps| steps.len());
+            // Going on without the listener needs its guard false, also where it is not met yet.
+            let among = std::mem::replace(&mut self.among, &Anywhere);
             self.receive(listener, channel, &mut |this| {
+                this.among = among;
                 if this.is_enabled() && this.scratch.goes_on() {
                     heard.push(this.guard[given..].to_vec());
-                    this.broadcast(channel, &listeners[at + 1..]);
+                    if this.guard.len() == given || among.admits(&this.guard) {
+                        this.broadcast(channel, &listeners[at + 1..]);
+                    }
                 }
+                this.among = &Anywhere;
             });
+            self.among = among;
             // Where the listener's guard aborts the run, the broadcast does not go on without it.
             let added = self.steps.iter().flat_map(|steps| &steps[listed..]);
             let aborted =
                 added.filter(|it| !it.has_target() && self.network.system.dialect.aborts());
             heard.extend(aborted.map(|it| it.guard.clone()));
             if !heard.is_empty() {
-                for deaf in subtract(self.guard.clone(), &heard, self.among) {
+                for deaf in exclude(self.guard.clone(), &heard, self.among) {
                     let guard = std::mem::replace(&mut self.guard, deaf);
                     self.broadcast(channel, &listeners[at + 1..]);
                     self.guard = guard;
@@ -285,7 +307,7 @@ impl<'a> Stepper<'a> {
     }
 
     fn fail(&mut self, cause: Break, edge: EdgeRef, span: Span) {
-        let counts = self.network.lists_faults && self.may_fire() && self.among.admits(&self.guard);
+        let counts = self.network.lists_faults && self.among.admits(&self.guard);
         if let Some(steps) = self.steps.as_mut().filter(|_| counts) {
             let step = steps.add(&[]);
             step.status = Status::Fault(if cause == Break::OutOfRange {

@@ -6,7 +6,7 @@ use super::invariants::Region;
 use super::stepper::Stepper;
 use crate::base::{Halt, Id};
 use crate::engines::zones::clocks::{
-    Assignment, Clock, Constraint, Union, Valuations, conjoin, subtract,
+    Anywhere, Assignment, Clock, Constraint, Union, Valuations, conjoin, exclude,
 };
 use crate::engines::zones::space::{Move, Moves};
 
@@ -57,11 +57,13 @@ impl Network<'_> {
         if gap.is_some_and(|(_, waited)| !among.admits(&[waited])) {
             return;
         }
-        let is_committed = Stepper::list(self, (place, scratch), among, steps);
+        // A step that is not yet possible will outrank others later.
+        let wanted = if self.has_priorities { &Anywhere } else { among };
+        let is_committed = Stepper::list(self, (place, scratch), wanted, steps);
         if gap.is_some() {
             self.share_instants(place, scratch, among, steps);
         }
-        self.differences.track(steps, among);
+        self.differences.track(steps, wanted);
         if self.has_priorities {
             self.apply_priorities(scratch, among, steps);
         }
@@ -77,13 +79,14 @@ impl Network<'_> {
         }
     }
 
-    /// Where a step can be taken, its target's invariants considered.
-    pub fn enabling(&self, step: &Move, scratch: &mut Scratch, among: &dyn Valuations) -> Union {
+    /// Where a step can be taken, its target's invariants considered; and where one of those aborts.
+    pub fn enabling(&self, step: &Move, scratch: &mut Scratch) -> [Union; 2] {
         let (mut region, mut target) = (Region::default(), step.target.clone());
         self.add_invariants((&mut target, scratch), self.system.automata.ids(), &mut region);
-        let mut pieces = region.pieces();
-        pieces.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
-        conjoin(std::slice::from_ref(&step.guard), &pieces, among)
+        [region.pieces(), region.undefined].map(|mut pieces| {
+            pieces.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
+            conjoin(std::slice::from_ref(&step.guard), &pieces, &Anywhere)
+        })
     }
 
     fn apply_priorities(&self, scratch: &mut Scratch, among: &dyn Valuations, steps: &mut Moves) {
@@ -92,17 +95,17 @@ impl Network<'_> {
             let automata = step.edges.iter().map(|it| system.automata[it.automaton].priority);
             (step.sent.first().map_or(0, |&it| system.channels[it].priority), automata.max())
         };
-        let Some(lowest) = steps.iter().map(rank).min() else { return };
-        let blocking = steps.iter().filter(|it| it.has_target() && rank(it) > lowest);
-        let blocking: Vec<_> =
-            blocking.map(|it| (rank(it), self.enabling(it, scratch, among))).collect();
-        if blocking.is_empty() {
-            return;
-        }
+        let lowest = steps.iter().filter(|it| among.admits(&it.guard)).map(rank).min();
+        let blocking = steps.iter().filter(|it| it.has_target() && Some(rank(it)) > lowest);
+        let blocking = blocking.map(|step| {
+            let [possible, _] = self.enabling(step, scratch);
+            (rank(step), possible)
+        });
+        let blocking: Vec<_> = blocking.take_while(|_| lowest.is_some()).collect();
         for step in steps.drain() {
             let higher = blocking.iter().filter(|it| it.0 > rank(&step));
             let holes: Union = higher.flat_map(|it| it.1.iter().cloned()).collect();
-            for guard in subtract(step.guard.clone(), &holes, among) {
+            for guard in exclude(step.guard.clone(), &holes, among) {
                 steps.add_copy(&step).guard = guard;
             }
         }

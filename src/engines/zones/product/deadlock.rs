@@ -19,8 +19,8 @@ impl Timeline<'_> {
         let mut goals = Union::new();
         for step in steps.iter().filter(|it| !it.edges.is_empty()) {
             match step.has_target() {
-                true => goals.extend(self.network.enabling(step, &mut self.scratch, &Anywhere)),
                 // To abort is not to be stuck.
+                true => goals.extend(self.network.enabling(step, &mut self.scratch).concat()),
                 false if self.network.system.dialect.aborts() => goals.push(step.guard.clone()),
                 false => {}
             }

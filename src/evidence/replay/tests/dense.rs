@@ -207,8 +207,8 @@ fn another_tools_receiver_is_enabled_by_its_guard_alone() {
 }
 
 #[test]
-fn a_step_that_would_abort_is_neither_a_way_on_nor_a_deadlock() {
-    for (receives, expected) in [("", [false, false]), (", a -> c { sync go?; }", [false, true])] {
+fn a_step_that_would_abort_is_no_deadlock() {
+    for receives in ["", ", a -> c { sync go?; }"] {
         let text = format!(
             "int[0,1] n; chan go; process A() {{ {} }} process B() {{ {} }} system A, B;",
             edges("a -> b { sync go!; }"),
@@ -219,7 +219,7 @@ fn a_step_that_would_abort_is_neither_a_way_on_nor_a_deadlock() {
         let replayed = Behaviour::replay_run(&system, &run).unwrap();
         let shown: Vec<_> =
             system.properties.values().map(|it| replayed.shows(it).is_some()).collect();
-        assert_eq!(shown, expected);
+        assert_eq!(shown, [false, true]);
     }
 }
 

@@ -83,6 +83,12 @@ impl Lowerer<'_> {
                 self.assign(*operator, target, value, span)?
             }
             ExprKind::Postfix(assignment, added) => {
+                if let ExprKind::Assign(_, target, _) = &assignment.kind
+                    && self.place(target)?.of == Type::Boolean
+                {
+                    return Err(Diagnostic::at(span, "`++` and `--` after a `bool` give no value")
+                        .hint("read it first, and then set it with `=`"));
+                }
                 let later = self.operand(assignment)?;
                 self.binary(Operator::SUBTRACT, later, Value::Number(Number::Known(*added)), span)?
             }

@@ -1,6 +1,7 @@
 //! Arithmetic, comparisons and `?:`, whose meaning depends on the types of their operands.
 
 use super::Lowerer;
+use super::arithmetic::is_within;
 use super::conditions::{Timed, Truth};
 use super::expressions::Value;
 use super::numbers::Number;
@@ -9,7 +10,7 @@ use super::types::Type;
 use crate::model::Comparison;
 use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Junction, Operator};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 impl Lowerer<'_> {
     pub(super) fn binary(
@@ -57,7 +58,7 @@ impl Lowerer<'_> {
                 Some(self.are_equal(&place.of.clone(), a.clone(), b.clone(), span)?)
             }
             _ if a.is_timed() || b.is_timed() => {
-                let (a, b) = (self.as_truth(a.clone(), left)?, self.as_truth(b.clone(), right)?);
+                let (a, b) = (self.as_bit(a.clone(), left)?, self.as_bit(b.clone(), right)?);
                 Some(self.iff(a, b, span))
             }
             _ => None,
@@ -70,6 +71,17 @@ impl Lowerer<'_> {
                 self.compare(comparison, a, b, span)
             }
         }))
+    }
+
+    /// What stands beside a condition on clocks. It is read as a condition, so it must be 0 or 1.
+    fn as_bit(&mut self, value: Value, expr: &Expr) -> Outcome<Truth> {
+        match self.load(value, expr.span)? {
+            Value::Number(number) if !is_within(self.bounds(number), (0, 1)) => {
+                Err(Diagnostic::at(expr.span, "an integer cannot depend on a condition on clocks")
+                    .hint("draw one edge for each case, with the condition in its guard"))
+            }
+            value => self.as_truth(value, expr),
+        }
     }
 
     /// Whether two arrays or structs are equal in every leaf.
@@ -104,12 +116,12 @@ impl Lowerer<'_> {
         let (a, b) = (self.value(then)?, self.value(otherwise)?);
         if test.timed() != Timed::Not || a.is_timed() || b.is_timed() {
             let (a, b, fails) =
-                (self.as_truth(a, then)?, self.as_truth(b, otherwise)?, self.not(test, span));
+                (self.as_bit(a, then)?, self.as_bit(b, otherwise)?, self.not(test, span));
             let both = [self.imply(test, a, span), self.imply(fails, b, span)];
             return Ok(Value::Truth(self.join(Junction::And, &both, span)));
         }
         if let (Value::Place(a), Value::Place(b)) = (&a, &b)
-            && a.of.is_like(&b.of)
+            && a.of.is_used_like(&b.of)
             && std::mem::discriminant(&a.sample()) == std::mem::discriminant(&b.sample())
             && (!a.read_only && !b.read_only)
             && let Some(either) = Place::either(self.indicator(test, span)?, a, b)
@@ -118,6 +130,10 @@ impl Lowerer<'_> {
         }
         let of = if b.kind() == Type::Ignored { Type::Ignored } else { a.kind() };
         if of.is_compound() {
+            if of.is_like(&b.kind()) && !of.is_used_like(&b.kind()) {
+                return Err(Diagnostic::at(span, "the two sides of `?:` are of different types")
+                    .hint("give them the same indices, and `bool` in the same places"));
+            }
             return self.choose_compound(test, &of, [a, b], span).map(Value::Place);
         }
         let (a, b) = match of {

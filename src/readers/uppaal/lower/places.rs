@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Lowerer;
-use super::arithmetic::{Bounds, WORD, hull};
+use super::arithmetic::{Bounds, WORD, hull, is_within};
 use super::limits::Resource;
 use super::numbers::Number;
 use super::types::Type;
@@ -118,8 +118,12 @@ impl Lowerer<'_> {
             let error = Diagnostic::at(span, format!("{} cannot be indexed", place.of.describe()));
             return Err(error.hint("only an array has elements"));
         };
-        let value = self.in_range(index, (array.first, array.first + array.length as i64 - 1));
-        let ((first, last), stride) = (self.bounds(value), array.element.size());
+        let range = (array.first, array.first + array.length as i64 - 1);
+        // A receiver whose index is bad aborts the run whichever of the channels is sent on.
+        let may_be_any = matches!(place.cells[place.offset], Cell::Channel(_))
+            && !is_within(self.bounds(index), range);
+        let (value, stride) = (self.in_range(index, range), array.element.size());
+        let (first, last) = if may_be_any { range } else { self.bounds(value) };
         place.of = array.element.clone();
         place.offset += (first - array.first) as usize * stride;
         if first < last || !value.is_inert() {

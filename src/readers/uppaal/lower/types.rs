@@ -135,16 +135,28 @@ impl Type {
 
     /// Whether a value of one can be copied to the other, ranges apart.
     pub fn is_like(&self, other: &Type) -> bool {
+        self.matches(other, false)
+    }
+
+    /// Whether they also have the same indices, and keep the same of what is stored in them.
+    pub fn is_used_like(&self, other: &Type) -> bool {
+        self.matches(other, true)
+    }
+
+    fn matches(&self, other: &Type, in_use: bool) -> bool {
         match (self, other) {
             (Type::Array(a), Type::Array(b)) => {
-                a.length == b.length && a.element.is_like(&b.element)
+                a.length == b.length
+                    && (!in_use || a.first == b.first)
+                    && a.element.matches(&b.element, in_use)
             }
             (Type::Record(a), Type::Record(b)) => {
                 let mut pairs = a.fields.iter().zip(&b.fields);
                 a.fields.len() == b.fields.len()
-                    && pairs.all(|(a, b)| a.0 == b.0 && a.1.is_like(&b.1))
+                    && pairs.all(|(a, b)| a.0 == b.0 && a.1.matches(&b.1, in_use))
             }
             (Type::Channel { .. }, Type::Channel { .. }) => true,
+            (Type::Boolean, _) | (_, Type::Boolean) if in_use => self == other,
             _ => self == other || self.bounds(false).and(other.bounds(false)).is_some(),
         }
     }

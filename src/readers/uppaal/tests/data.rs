@@ -193,3 +193,19 @@ fn a_reference_is_never_bound_to_a_copy() {
         assert!(refusal(&model(declarations, &labels)).contains("needs a variable"), "{argument}");
     }
 }
+
+#[test]
+fn what_has_no_one_value_or_type_is_refused() {
+    let declarations = "clock x; int v; bool b; int p[2]; int q[int[1,2]];";
+    for (labels, reason) in [
+        ("assign v = x < 3 ? 10 : 20;", "cannot depend on a condition on clocks"),
+        ("guard x <= (x < 3 ? 10 : 20);", "cannot depend on a condition on clocks"),
+        ("guard (x < 3) == 2;", "cannot depend on a condition on clocks"),
+        ("assign v = b++;", "give no value"),
+        ("assign v = (b ? p : q)[1];", "of different types"),
+        ("assign (b ? b : v) = 5;", "expected a variable"),
+        ("guard b ? x < 3 : true; assign b++;", "accepted"),
+    ] {
+        assert!(refusal(&model(declarations, labels)).contains(reason), "{labels}");
+    }
+}
