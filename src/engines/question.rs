@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::{Progress, Settings};
 use crate::base::Stop;
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, System};
 
 /// What to seek at some instant of some behaviour.
@@ -34,6 +36,20 @@ pub(crate) struct Question {
 impl Question {
     pub fn new(system: Arc<System>, goal: Goal, settings: Settings, stop: Stop) -> Question {
         Question { system, goal, settings, stop, rivals: Stop::default() }
+    }
+
+    /// Whether replay finds that `run` is what the goal asks for. One that was made to visit a
+    /// location or an edge is taken to do so.
+    pub fn is_met_by(&self, run: &Run) -> bool {
+        let system = &*self.system;
+        match self.goal {
+            Goal::Query(id) => Behaviour::replay_run(system, run)
+                .is_ok_and(|it| it.shows(&system.properties[id]).is_some()),
+            Goal::Formula(formula, truth) => {
+                Behaviour::replay(system, run).is_ok_and(|it| it.find(formula, truth).is_some())
+            }
+            _ => Behaviour::replay(system, run).is_ok(),
+        }
     }
 
     pub fn report(&self, progress: Progress) {

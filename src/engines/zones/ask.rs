@@ -10,8 +10,7 @@ use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
 use crate::engines::deadlines::with_deadlines;
 use crate::engines::{Answer, Goal, Question};
-use crate::evidence::replay::{Behaviour, unless_stopped};
-use crate::evidence::trace::Run;
+use crate::evidence::replay::unless_stopped;
 use crate::model::{PropertyId, QueryKind, System, TermKind};
 
 /// How many windows a tester may hold, in the order of trying.
@@ -54,12 +53,10 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
         }
     };
     let solution = solve(question, &Subject::Runs(aim))?;
-    let shows = |run: &Run| {
-        Behaviour::replay_run(system, run)
-            .is_ok_and(|it| it.shows(&system.properties[property]).is_some())
-    };
     match &solution.outcome {
-        Outcome::Accepted(run) if !is_exact(system) && !shows(run) => Ok(doubt(system, &solution)),
+        Outcome::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {
+            Ok(doubt(system, &solution))
+        }
         _ => Ok(conclude(system, solution)),
     }
 }
@@ -70,12 +67,6 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
     let question =
         &Question { system: hurried.unwrap_or(question.system.clone()), ..question.clone() };
     let system = &*question.system;
-    let shows = |run: &Run| {
-        Behaviour::replay(system, run).is_ok_and(|it| match sought {
-            Sought::Formula(formula, truth) => it.find(formula, truth).is_some(),
-            _ => true,
-        })
-    };
     for capacity in CAPACITIES {
         for overflow in [Overflow::Loosen, Overflow::Tighten] {
             let rules = Rules {
@@ -86,7 +77,8 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
             let solution = solve(question, &Subject::Behaviours(sought, rules))?;
             let has_overflowed = solution.has_overflowed;
             match &solution.outcome {
-                Outcome::Accepted(run) if (has_overflowed || !is_exact(system)) && !shows(run) => {}
+                Outcome::Accepted(run)
+                    if (has_overflowed || !is_exact(system)) && !question.is_met_by(run) => {}
                 Outcome::Empty if has_overflowed && overflow == Overflow::Tighten => {}
                 Outcome::Unrealised => {}
                 _ => return Ok(conclude(system, solution)),

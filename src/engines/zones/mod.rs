@@ -33,10 +33,13 @@ use solve::Setback;
 
 /// Zones answer most small questions within this time, before a solver would have started.
 const HEAD_START: Duration = Duration::from_millis(15);
+/// With no `delta` they use both cores, and the others can only find traces.
+const HEAD_START_WITH_NO_DELTA: Duration = Duration::from_millis(400);
 
 pub(super) fn entrant(question: &Question) -> Option<Entrant> {
     let own = question.clone();
-    let entrant = Entrant::new(move || answer(&own)).with_head_start(HEAD_START);
+    let lead = if question.system.has_delta() { HEAD_START } else { HEAD_START_WITH_NO_DELTA };
+    let entrant = Entrant::new(move || answer(&own)).with_head_start(lead);
     question.settings.allows(Engine::Zones).then_some(entrant)
 }
 

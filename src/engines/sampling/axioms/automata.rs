@@ -285,6 +285,11 @@ impl Builder<'_> {
     fn join_edges(&mut self, firings: &[Firing]) {
         let mut axioms = pair_messages(&mut self.theory.graph, self.vocabulary.system, firings);
         axioms.extend(separate_parties(&mut self.theory.graph, firings));
+        if self.scope.interleaves {
+            let leading = firings.iter().filter(|it| it.role != Some(Role::Receive));
+            let leading: Vec<_> = leading.map(|it| it.fires).collect();
+            axioms.push(self.theory.graph.at_most_one(&leading));
+        }
         axioms.into_iter().for_each(|axiom| self.state(Extent::Marks, axiom, None));
     }
 

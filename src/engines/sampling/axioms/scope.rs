@@ -19,6 +19,8 @@ pub(crate) struct Scope {
     pub(super) assumed: Vec<(usize, FormulaId)>,
     /// Whether to use implied deadlines and dead clocks. They change no behaviour.
     pub(super) inferred: bool,
+    /// Whether an instant has one step at most, as it has with no `delta`.
+    pub(super) interleaves: bool,
 }
 
 impl Scope {
@@ -30,12 +32,18 @@ impl Scope {
             automata: system.automata.ids().collect(),
             assumed: assumed.collect(),
             inferred: true,
+            interleaves: false,
         }
     }
 
     /// The whole model, with each axiom standing for one part of it alone.
     pub fn literal(system: &System) -> Scope {
         Scope { inferred: false, ..Scope::whole(system) }
+    }
+
+    /// The whole model, without the behaviours in which edges fire together by chance.
+    pub fn interleaved(system: &System) -> Scope {
+        Scope { interleaves: true, ..Scope::whole(system) }
     }
 
     /// The automata that `goal` depends on, and the assumptions that speak of no others.
