@@ -12,7 +12,7 @@ pub(crate) mod zones;
 
 pub use answer::Measure;
 pub(crate) use answer::{Answer, InternalError, Reply};
-pub(crate) use question::{Goal, Question};
+pub(crate) use question::{Goal, Notes, Question};
 pub(crate) use race::wait_for_losers;
 use race::{Entrant, race};
 pub(crate) use refusal::refusal;

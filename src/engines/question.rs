@@ -1,6 +1,7 @@
 //! One question stands behind every verdict and warning: does some behaviour meet this goal?
 
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Progress, Settings};
 use crate::base::Stop;
@@ -31,11 +32,26 @@ pub(crate) struct Question {
     pub stop: Stop,
     /// Raised by an engine that has only its proof left to check, so that the others free the cores.
     pub rivals: Stop,
+    pub notes: Notes,
+}
+
+/// What an engine keeps between the questions about one system. Only the latest note stays.
+#[derive(Clone, Default)]
+pub(crate) struct Notes(Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>);
+
+impl Notes {
+    pub(super) fn keep(&self, note: Arc<dyn Any + Send + Sync>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(note);
+    }
+
+    pub(super) fn recall<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()?.downcast().ok()
+    }
 }
 
 impl Question {
     pub fn new(system: Arc<System>, goal: Goal, settings: Settings, stop: Stop) -> Question {
-        Question { system, goal, settings, stop, rivals: Stop::default() }
+        Question { system, goal, settings, stop, rivals: Stop::default(), notes: Notes::default() }
     }
 
     /// Whether replay finds that `run` is what the goal asks for. One that was made to visit a

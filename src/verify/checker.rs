@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::base::{Halt, Stop};
 use crate::engines::zones::Survey;
 use crate::engines::{
-    self, Answer, Engine, Goal, InternalError, Method, Question, Reply, Settings,
+    self, Answer, Engine, Goal, InternalError, Method, Notes, Question, Reply, Settings,
 };
 use crate::evidence::replay::{Behaviour, Defect, Rule, unless_stopped};
 use crate::evidence::trace::Run;
@@ -24,6 +24,7 @@ pub(crate) struct Checker {
     pub(super) traces: Mutex<Vec<(Run, Option<Engine>)>>,
     /// The runs that cannot go on and the edges that a range blocks, once they have been looked for.
     pub(super) survey: Mutex<Option<Survey>>,
+    notes: Notes,
 }
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -39,8 +40,8 @@ pub(super) fn guarded<T: Send>(
 
 impl Checker {
     pub fn new(system: Arc<System>, settings: Settings) -> Checker {
-        let (existence, runs, traces, survey) = Default::default();
-        Checker { system, settings, existence, runs, traces, survey }
+        let (existence, runs, traces, survey, notes) = Default::default();
+        Checker { system, settings, existence, runs, traces, survey, notes }
     }
 
     /// Asks about the model, or about one made from it. A run in the answer has passed replay.
@@ -51,7 +52,10 @@ impl Checker {
         goal: Goal,
         stop: &Stop,
     ) -> Result<Reply, InternalError> {
+        let is_own = Arc::ptr_eq(system, &self.system);
+        let notes = if is_own { self.notes.clone() } else { Notes::default() };
         let question = Question::new(system.clone(), goal, settings.clone(), stop.clone());
+        let question = Question { notes, ..question };
         let reply = engines::decide(question)?;
         let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
         let is_behaviour = !matches!(goal, Goal::Query(_)) && run.diverges();
@@ -60,7 +64,7 @@ impl Checker {
             None => Answer::Unfinished { cleared: None, halt: Halt::Stopped },
             Some(Err(defect)) => Answer::Undecided { reason: excuse(&defect)?, bound: *bound },
             Some(Ok(_)) => {
-                if is_behaviour && Arc::ptr_eq(system, &self.system) {
+                if is_behaviour && is_own {
                     self.remember(run);
                 }
                 reply.answer.clone()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::chart;
 use super::measure::measure;
 use super::product::{Aim, Rules, Subject};
 use super::search::Outcome;
@@ -52,6 +53,9 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
             return Err(Halt::GaveUp("it is no query for zones".to_owned()).into());
         }
     };
+    if let Some(answered) = chart::consult(question, &aim)? {
+        return Ok(answered);
+    }
     let solution = solve(question, &Subject::Runs(aim))?;
     match &solution.outcome {
         Outcome::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {

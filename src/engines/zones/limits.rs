@@ -29,6 +29,10 @@ static DEFAULT_MEMORY: LazyLock<u64> = LazyLock::new(|| {
         * SHARE_OF_MEMORY.0
 });
 
+pub(super) fn memory_limit(question: &Question) -> u64 {
+    question.settings.memory.unwrap_or_else(|| *DEFAULT_MEMORY)
+}
+
 /// What all searches of the process hold. Questions may be asked side by side.
 static HELD: AtomicU64 = AtomicU64::new(0);
 
@@ -50,7 +54,7 @@ impl<'a> Allowance<'a> {
         if nodes > 0 {
             self.question.report(Progress::Exploring { states: nodes as u64, bytes: all });
         }
-        let limit = self.question.settings.memory.unwrap_or_else(|| *DEFAULT_MEMORY);
+        let limit = memory_limit(self.question);
         match self.question.stop.is_raised() {
             true => Err(Halt::Stopped),
             // A small search is not the one to end.

@@ -3,11 +3,13 @@
 //! `network` compiles the automata and `testers` the formulas. `product` joins them into one
 //! `space`, in which `search` looks for an accepted run. `witness` gives such a run its times, and
 //! `certificate` checks a search that found none. `symmetry` and `abstraction` make searches
-//! smaller, and `solve` races them. `ask`, `measure` and `survey` put the questions.
+//! smaller, and `solve` races them. `ask`, `measure` and `survey` put the questions, and `chart`
+//! keeps one search for later ones.
 
 mod abstraction;
 mod ask;
 mod certificate;
+mod chart;
 mod clocks;
 mod limits;
 mod measure;

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::abstraction::list_abstractions;
 use super::certificate::{self, Failure};
+use super::chart;
 use super::limits::Allowance;
 use super::product::Subject;
 use super::search::{Hunt, Order, Outcome, Setup};
@@ -63,12 +64,11 @@ impl Solution {
             if symmetry.is_trivial() { "" } else { ", up to symmetry" },
             if std::ptr::eq(system, &*question.system) { "" } else { ", of an abstraction" },
         );
-        Ok(Solution {
-            is_certified: is_proof && certify(question, hunt)?,
-            outcome,
-            has_overflowed,
-            detail,
-        })
+        let is_certified = is_proof && certify(question, hunt)?;
+        if is_proof {
+            chart::keep(question, hunt, is_certified);
+        }
+        Ok(Solution { outcome, is_certified, has_overflowed, detail })
     }
 }
 
@@ -125,6 +125,7 @@ pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, 
     let race = Race {
         question,
         setup,
+        side_stop: question.stop.child(),
         plain: &plain,
         main_bytes: AtomicUsize::new(0),
         abstractions: OnceLock::new(),
@@ -143,8 +144,10 @@ pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, 
 
 struct Race<'a> {
     question: &'a Question,
-    /// Its stop is raised as soon as one search has settled the matter.
+    /// That of the main search.
     setup: Setup<'a>,
+    /// A winner stops only the others, since the check of its proof goes on in its space.
+    side_stop: Stop,
     plain: &'a Symmetry,
     main_bytes: AtomicUsize,
     abstractions: OnceLock<Vec<System>>,
@@ -153,10 +156,11 @@ struct Race<'a> {
 impl Race<'_> {
     /// Takes turns at the main search, if it has it, and at the others, if `has_side`.
     fn run(&self, main: Option<Hunt>, has_side: bool) -> Result<Solution, Setback> {
-        let _ends_race = main.is_some().then(|| RaiseOnDrop(&self.setup.stop));
+        let _ends_race = main.is_some().then(|| RaiseOnDrop(&self.side_stop));
+        let stop = if main.is_some() { &self.setup.stop } else { &self.side_stop };
         let (mut main, mut side) = (main, if has_side { self.start_side() } else { Vec::new() });
         let mut allowance = Allowance::new(self.question);
-        while !self.setup.stop.is_raised() && (main.is_some() || !side.is_empty()) {
+        while !stop.is_raised() && (main.is_some() || !side.is_empty()) {
             let side_bytes: usize = side.iter().map(|it| it.explorer.graph.bytes()).sum();
             let is_side_large =
                 side_bytes > SIDE_BYTES + self.main_bytes.load(Ordering::Relaxed) / SIDE_SHARE;
@@ -165,14 +169,16 @@ impl Race<'_> {
                 && side.first().is_some_and(|it| !self.is_whole(it) && it.work() < LEAD);
             if let Some(hunt) = main.as_mut().filter(|_| !first_leads) {
                 if let Some(outcome) = hunt.advance(SLICE)? {
-                    return self.win(hunt, outcome);
+                    self.side_stop.raise();
+                    return Solution::new(self.question, hunt, outcome);
                 }
                 self.main_bytes.store(hunt.explorer.graph.bytes(), Ordering::Relaxed);
             }
             if is_side_large {
                 main.is_none().then(|| std::thread::sleep(PAUSE));
             } else if let Some((mut hunt, outcome)) = self.advance_side(&mut side, first_leads) {
-                return self.win(&mut hunt, outcome);
+                self.setup.stop.raise();
+                return Solution::new(self.question, &mut hunt, outcome);
             }
             let graphs = main.iter().map(|it| &it.explorer.graph);
             allowance.check(
@@ -183,20 +189,16 @@ impl Race<'_> {
         Err(Halt::Stopped.into())
     }
 
-    fn win(&self, hunt: &mut Hunt, outcome: Outcome) -> Result<Solution, Setback> {
-        self.setup.stop.raise();
-        Solution::new(self.question, hunt, outcome)
-    }
-
     fn start_side(&self) -> Vec<Hunt<'_>> {
-        let Setup { system, subject, .. } = self.setup;
+        let whole = Setup { stop: self.side_stop.clone(), ..self.setup.clone() };
+        let Setup { system, subject, .. } = whole;
         let abstractions = self.abstractions.get_or_init(|| {
             subject.abstractable(system).map_or(Vec::new(), |it| list_abstractions(system, &[it]))
         });
         let smaller = abstractions.iter().map(|system| {
-            (Setup { system, symmetry: self.plain, ..self.setup.clone() }, Order::Covering)
+            (Setup { system, symmetry: self.plain, ..whole.clone() }, Order::Covering)
         });
-        let all = smaller.chain([(self.setup.clone(), Order::Guided)]);
+        let all = smaller.chain([(whole.clone(), Order::Guided)]);
         all.filter_map(|(setup, order)| Hunt::new(setup, order).ok()).collect()
     }
 

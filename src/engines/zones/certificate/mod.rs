@@ -14,19 +14,21 @@
 
 mod cycles;
 mod matrix;
+mod reuse;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::clocks::{Ceilings, Clock, Constraint, Zone};
+use super::clocks::{Ceilings, Clock, Constraint, Ticks, Zone};
 use super::search::{Buffers, Cursor, Graph, NodeId, Setup};
 use super::space::{Fault, Move, Moves, Space, Status};
 use super::symmetry::{Symmetry, Twins};
 use crate::base::{Halt, side_by_side};
 use cycles::Link;
 use matrix::Matrix;
+pub(super) use reuse::rules_out;
 
 /// Smaller certificates are checked sooner than a thread starts.
 const NODES_FOR_TWO_THREADS: usize = 2_000;
@@ -221,11 +223,7 @@ impl<'a> Checker<'a> {
         let next = &mut self.cursor.next;
         next.ceilings.clone_from(&self.to.ceilings);
         self.reached.export(&mut next.zone);
-        next.sign();
-        let (place, signature) = match taken.status {
-            Status::Transient => next.sort(&*self.space, self.symmetry, &taken.target),
-            _ => (&taken.target[..], &next.signature[..]),
-        };
+        let (place, signature) = next.settle(&*self.space, self.symmetry, taken);
         self.graph.find_cover(place, signature, &mut self.buffers)
     }
 
@@ -248,30 +246,33 @@ impl<'a> Checker<'a> {
 /// Whether a valuation that simulates another before the move can take it too, and simulates the
 /// other after it.
 fn keeps_within(taken: &Move, from: &Ceilings, to: &Ceilings) -> bool {
-    let of = |ceilings: &Ceilings, clock| {
-        ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
-    };
-    let respects = |ceilings: &Ceilings, piece: &[Constraint]| {
-        piece.iter().all(|it| match (it.left, it.right) {
-            (Clock::ZERO, Clock::ZERO) => true,
-            (clock, Clock::ZERO) => {
-                of(ceilings, clock).is_some_and(|(_, upper)| it.bound.ticks() <= upper)
-            }
-            (Clock::ZERO, clock) => {
-                of(ceilings, clock).is_some_and(|(lower, _)| -it.bound.ticks() <= lower)
-            }
-            _ => false,
-        })
-    };
     let inherits = |row: usize| {
         let assignment = taken.assignments.iter().find(|it| it.clock == to.clocks[row]);
         let (source, offset) = assignment.map_or((to.clocks[row], 0), |it| (it.source, it.offset));
         let covers =
             |(lower, upper)| offset >= 0 && lower >= to.lower[row] && upper >= to.upper[row];
-        source == Clock::ZERO || of(from, source).is_some_and(covers)
+        source == Clock::ZERO || look_up(from, source).is_some_and(covers)
     };
     respects(from, &taken.guard)
         && respects(to, &taken.entry)
         && respects(to, &taken.stay)
         && (1..to.len()).all(inherits)
+}
+
+/// The lower and upper ceiling of a clock that is live.
+fn look_up(ceilings: &Ceilings, clock: Clock) -> Option<(Ticks, Ticks)> {
+    ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
+}
+
+fn respects(ceilings: &Ceilings, piece: &[Constraint]) -> bool {
+    piece.iter().all(|it| match (it.left, it.right) {
+        (Clock::ZERO, Clock::ZERO) => true,
+        (clock, Clock::ZERO) => {
+            look_up(ceilings, clock).is_some_and(|(_, upper)| it.bound.ticks() <= upper)
+        }
+        (Clock::ZERO, clock) => {
+            look_up(ceilings, clock).is_some_and(|(lower, _)| -it.bound.ticks() <= lower)
+        }
+        _ => false,
+    })
 }

@@ -17,7 +17,7 @@ use crate::model::{Amount, Comparison, FormulaKind, Target, TermKind, Timing, at
 /// A step splits into a case for each of a pair's bounds.
 const MOST_BOUNDS: i64 = 20_000;
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct Differences {
     first_slot: usize,
     /// In order of their clocks.
@@ -27,6 +27,7 @@ pub(super) struct Differences {
 }
 
 /// Its word counts the bounds that the lower-numbered clock, less the other, exceeds.
+#[derive(PartialEq)]
 struct Pair {
     clocks: (Clock, Clock),
     /// Rising.

@@ -150,9 +150,25 @@ impl Evaluator<'_> {
         at.and_then(|at| all.get(at).copied()).ok_or(Break::OutOfRange)
     }
 
-    pub fn term(&mut self, term: TermId) -> Value<i64> {
+    /// Half of all terms are leaves, which are not worth a call.
+    #[inline(always)]
+    pub fn term(&mut self, mut term: TermId) -> Value<i64> {
+        loop {
+            return match self.network.system.terms[term].kind {
+                TermKind::Constant(value) => Ok(value),
+                TermKind::Variable(Element::Fixed(id)) => Ok(self.place[self.network.slot(id)]),
+                TermKind::Local(Element::Fixed(id)) => Ok(self.scratch.locals[id.index()]),
+                TermKind::Written(_, inner) => {
+                    term = inner;
+                    continue;
+                }
+                _ => self.compound(term),
+            };
+        }
+    }
+
+    fn compound(&mut self, term: TermId) -> Value<i64> {
         match self.network.system.terms[term].kind {
-            TermKind::Constant(value) => Ok(value),
             TermKind::Variable(ref element) => {
                 self.pick(element).map(|id| self.place[self.network.slot(id)])
             }
@@ -172,7 +188,6 @@ impl Evaluator<'_> {
                 self.term(chosen)
             }
             TermKind::InRange { term, low, high } => within(self.term(term)?, (low, high)),
-            TermKind::Written(_, inner) => self.term(inner),
             _ => self.execute(term),
         }
     }
@@ -185,6 +200,7 @@ impl Evaluator<'_> {
         truth
     }
 
+    #[inline(never)]
     fn execute(&mut self, statement: TermId) -> Value<i64> {
         match self.network.system.terms[statement].kind {
             TermKind::Assign(ref target, value) => self.assign(target, value),

@@ -127,6 +127,11 @@ impl<'a> Network<'a> {
         self.system.automata.len() + variable.index()
     }
 
+    /// Whether both follow the same signals and differences of clocks, in one system.
+    pub fn has_places_of(&self, other: &Network) -> bool {
+        self.signals == other.signals && self.differences == other.differences
+    }
+
     pub fn has_differences(&self) -> bool {
         self.differences.layout().next().is_some()
     }

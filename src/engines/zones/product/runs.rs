@@ -173,6 +173,20 @@ impl<'a> Runs<'a> {
         endings
     }
 
+    /// Whether the places of `other` say all that its aim reads of a state but the clocks.
+    pub fn can_read(&self, other: &Runs) -> bool {
+        !self.asks_for_deadlock && self.timeline.network.has_places_of(&other.timeline.network)
+    }
+
+    /// The states of `place` that an [`Aim::Reach`] seeks, or in which its condition is undefined.
+    pub fn list_ends(&mut self, place: &mut Place) -> Result<Union, Halt> {
+        let Aim::Reach(condition, truth) = self.aim else { return Ok(vec![Piece::new()]) };
+        let mut faults = Moves::default();
+        let mut ends = self.select((place, &Anywhere), (condition, truth), &mut faults);
+        ends.extend(faults.iter().map(|it| it.guard.clone()));
+        self.timeline.check().map(|()| ends)
+    }
+
     /// What the record is a bound on, as a difference of clocks and a number to add.
     pub fn gauge(&mut self, place: &mut Place, measured: &Measured) -> Option<(Clock, Clock, i64)> {
         let (clock, number) = self

@@ -1,7 +1,7 @@
 //! A place with a zone, and the successors of it.
 
 use crate::engines::zones::clocks::{Ceilings, Clock, Within, Zone, expand, sign};
-use crate::engines::zones::space::{Move, Place, Space};
+use crate::engines::zones::space::{Move, Place, Space, Status};
 use crate::engines::zones::symmetry::{Shuffle, Symmetry};
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(crate) struct Successor {
     pub ceilings: Ceilings,
     pub zone: Zone,
     pub signature: Vec<i64>,
-    /// What [`Successor::sort`] did last, and the place that it came to if that was anything.
+    /// What [`Successor::settle`] did last, and the place that it came to if that was anything.
     pub shuffle: Shuffle,
     pub place: Vec<i64>,
     unshuffled: Ceilings,
@@ -75,15 +75,16 @@ impl Successor {
         sign(&self.zone, &self.ceilings, &mut self.signature);
     }
 
-    /// Puts the signed successor, which lies in `target`, into the order that stands for all others.
-    /// Gives its place, which may be another.
-    pub fn sort<'p>(
+    /// Signs the successor of a move and, unless that may lie on a cycle, puts it into the order that
+    /// stands for all others. Gives its place, which may then be another, and its signature.
+    pub fn settle<'p>(
         &'p mut self,
         space: &dyn Space,
         symmetry: &Symmetry,
-        target: &'p Place,
+        Move { target, status, .. }: &'p Move,
     ) -> (&'p Place, &'p [i64]) {
-        if !symmetry.is_trivial() {
+        self.sign();
+        if *status == Status::Transient && !symmetry.is_trivial() {
             symmetry.sort(
                 (target, &self.ceilings, &self.signature),
                 &mut self.shuffle,

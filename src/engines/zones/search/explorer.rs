@@ -172,11 +172,7 @@ impl<'a> Explorer<'a> {
         let is_exact = is_recurrent && self.covering.is_barred(&taken.target);
         let recurrent_parent =
             parent.filter(|&it| is_recurrent && self.graph.nodes[it].is_recurrent);
-        self.cursor.next.sign();
-        let state = match is_recurrent {
-            true => (&taken.target[..], &self.cursor.next.signature[..]),
-            false => self.cursor.next.sort(&*self.space, self.symmetry, &taken.target),
-        };
+        let state = self.cursor.next.settle(&*self.space, self.symmetry, taken);
         let arrival = Arrival { parent, choice, is_recurrent, is_exact };
         let to = match self.graph.insert(state, arrival, &mut self.buffers) {
             Insertion::Known(node) => node,
@@ -190,6 +186,11 @@ impl<'a> Explorer<'a> {
             self.debts.describe(taken, self.space.needs_divergence());
             self.graph.connect((from, choice), to, &self.debts);
         }
+    }
+
+    /// Ends the search, which is left with an empty graph.
+    pub fn take_graph(&mut self) -> Graph {
+        std::mem::replace(&mut self.graph, Graph::new(&*self.space))
     }
 
     /// The move of an arc.

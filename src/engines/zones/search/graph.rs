@@ -138,6 +138,14 @@ impl Graph {
         self.nodes.ids().filter(|&it| self.is_kept(it))
     }
 
+    /// The nodes that are kept, with the numbers of their places, and in the order of those.
+    pub fn list_by_place(&self) -> Vec<(usize, NodeId)> {
+        let mut nodes: Vec<_> =
+            self.list_nodes().map(|it| (self.nodes[it].place.index(), it)).collect();
+        nodes.sort_unstable();
+        nodes
+    }
+
     /// The arcs between the nodes that are kept.
     pub fn list_arcs(&self) -> Vec<Arc> {
         if self.arcs.is_empty() {

@@ -52,13 +52,16 @@ impl Places {
 
     fn pack(&self, place: &Place, packed: &mut Vec<u64>) -> u64 {
         packed.clear();
-        packed.resize(self.stride, 0);
-        let mut spilt = 0;
+        let (mut cell, mut spilt) = (0, 0);
         for (field, &word) in self.fields.iter().zip(place) {
+            if field.cell as usize > packed.len() {
+                packed.push(std::mem::take(&mut cell));
+            }
             let bits = word.wrapping_sub(field.least) as u64;
             spilt |= bits & !field.mask;
-            packed[field.cell as usize] |= bits << field.shift;
+            cell |= bits << field.shift;
         }
+        packed.push(cell);
         assert_eq!(spilt, 0, "a place lies within its layout");
         FxBuildHasher.hash_one(&packed[..])
     }

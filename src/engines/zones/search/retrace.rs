@@ -4,7 +4,7 @@ use super::cursor::Cursor;
 use super::explorer::Explorer;
 use super::graph::NodeId;
 use crate::base::Halt;
-use crate::engines::zones::space::{Move, Moves, Status};
+use crate::engines::zones::space::{Move, Moves};
 use crate::engines::zones::symmetry::Shuffle;
 
 /// A move, the signature that it led to, and how that was then reordered.
@@ -22,12 +22,7 @@ impl Explorer<'_> {
             cursor.next.shuffle = self.symmetry.identity();
             let signature =
                 if self.symmetry.is_trivial() { Vec::new() } else { cursor.next.signature.clone() };
-            let place = match taken.status {
-                Status::Transient => {
-                    cursor.next.sort(&*self.space, self.symmetry, &taken.target).0.to_vec()
-                }
-                _ => taken.target.clone(),
-            };
+            let place = cursor.next.settle(&*self.space, self.symmetry, &taken).0.to_vec();
             cursor.enter(&place);
             legs.push((taken, signature, cursor.next.shuffle.clone()));
         }

@@ -1,11 +1,13 @@
 //! Small questions whose answers are known by hand, each at a corner of the semantics.
 
+use std::sync::Arc;
+
 use super::ask;
 use crate::base::{Halt, Id, Stop};
 use crate::engines::zones::product::{Rules, Subject};
 use crate::engines::zones::space::Moves;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
-use crate::engines::{Answer, Goal};
+use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
 use crate::model::{PropertyId, PropertyKind};
 use crate::testing::foreign;
 
@@ -134,4 +136,39 @@ fn testers_with_very_many_ways_obey_a_stop() {
     let mut space = subject.space(&system, &stop).unwrap();
     stop.raise();
     assert_eq!(space.start(&mut Moves::default()), Err(Halt::Stopped));
+}
+
+#[test]
+fn the_winner_of_a_race_has_its_proof_checked() {
+    // One model is won by the main search, and one by an abstraction. Their loops look for a stop.
+    for (size, query) in [(4, "A[] n <= 4"), (9, "A[] P(0).a || P(0).x <= 1")] {
+        let model = format!(
+            "int n; bool wait() {{ for (i : int[0,20]) {{ }} return true; }}
+             process P(const int[0,{size}] i) {{ clock x; state a, b {{ x <= i + 1 }}, c {{ x <= 1 }}; init a;
+               trans a -> b {{ guard wait() && x >= i; assign x = 0; }}, b -> c {{ guard x > i; assign x = 0; }},
+                 c -> a {{ guard wait(); }}; }} system P;"
+        );
+        let answer = ask(&foreign(&model, &[query]), Goal::Query(PropertyId::new(0)), &model);
+        assert!(matches!(answer, Answer::Impossible { certified: true }), "{query}: {answer:?}");
+    }
+}
+
+#[test]
+fn earlier_zones_say_nothing_of_what_they_did_not_follow() {
+    let model = "signal s; signal level : 0..3;
+        automaton A { clock x, y; location a, b; initial a; invariant a: x <= 2; a -> b when x >= 1 reset y; }
+        query all: A[] true;";
+    for later in
+        ["level == 3", "A.b and A.x - A.y == 2", "A.b and A.y > 7", "A.a and A.x > 1", "deadlock"]
+    {
+        let system = Arc::new(foreign(&format!("{model} query q: E<> {later};"), &[]));
+        let notes = Notes::default();
+        let [_, answer] = [0, 1].map(|at| {
+            let goal = Goal::Query(PropertyId::new(at));
+            let question =
+                Question::new(system.clone(), goal, Settings::default(), Stop::default());
+            decide(Question { notes: notes.clone(), ..question }).unwrap().answer
+        });
+        assert!(matches!(answer, Answer::Found { .. }), "{later}");
+    }
 }

@@ -1,9 +1,11 @@
 //! Each reduction against the plain search, and its proofs against the checker.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::QUICK;
 use crate::base::{Id, Stop};
 use crate::engines::deadlines::with_deadlines;
 use crate::engines::zones::abstraction::list_abstractions;
@@ -12,6 +14,7 @@ use crate::engines::zones::product::{Aim, Rules, Subject};
 use crate::engines::zones::search::{Explorer, Hunt, Order, Outcome, Setup};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
+use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, QueryKind, System};
 use crate::readers::tam::elaborate::system;
@@ -219,6 +222,33 @@ fn implied_deadlines_remove_no_behaviour_and_change_no_answer() {
         }
     }
     assert!(behaviours > 50 && counts[0] > 8 && counts[1] > 8, "{behaviours} {counts:?}");
+}
+
+#[test]
+fn the_zones_of_an_earlier_query_prove_only_what_a_search_of_its_own_proves() {
+    let (shapes, mut counts) = ([Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }], [0; 2]);
+    for mut case in cases(200, &shapes) {
+        let earlier = pick(
+            &mut case.rng,
+            &["true", "A.x >= 0", "A.x < 2 or A.x >= 2", "deadlock or not deadlock"],
+        );
+        let text = format!("{}query all: A[] {earlier};", case.text);
+        let (system, notes) = (Arc::new(system(&text)), Notes::default());
+        let ask = |query, notes: &Notes| {
+            let (goal, stop) = (Goal::Query(PropertyId::new(query)), Stop::default().within(QUICK));
+            let question = Question::new(system.clone(), goal, Settings::default(), stop);
+            decide(Question { notes: notes.clone(), ..question }).unwrap()
+        };
+        if !matches!(subject_of(&system), Some(Subject::Runs(Aim::Reach(..)))) {
+            continue;
+        }
+        ask(1, &notes);
+        let is_reused = ask(0, &notes).detail.is_some_and(|it| it.contains("earlier query"));
+        let has_run = matches!(ask(0, &Notes::default()).answer, Answer::Found { .. });
+        assert!(!(is_reused && has_run), "a wrong proof:\n{text}");
+        counts[usize::from(has_run)] += usize::from(is_reused || has_run);
+    }
+    assert!(counts[0] > 8 && counts[1] > 8, "{counts:?}");
 }
 
 #[test]
