@@ -30,8 +30,8 @@ use cycles::Link;
 use matrix::Matrix;
 pub(super) use reuse::rules_out;
 
-/// Smaller certificates are checked sooner than a thread starts.
-const NODES_FOR_TWO_THREADS: usize = 2_000;
+/// A second thread must work the moves out anew, so it joins only after this time.
+const TIME_ALONE: Duration = Duration::from_millis(25);
 /// A thread takes this many at a time.
 const NODES_IN_A_SHARE: usize = 16;
 
@@ -69,28 +69,30 @@ pub(super) fn check(
             && spent.div_f64((done + 1) as f64 / nodes.len() as f64) > limit
     };
     let (shares, taken) = (nodes.chunks(NODES_IN_A_SHARE), AtomicUsize::new(0));
-    let check_shares = |space: &mut dyn Space, has_start: bool| {
-        let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
-        if has_start {
-            checker.check_start()?;
-        }
-        loop {
+    let check_shares = |checker: &mut Checker, until: Duration| {
+        while began.elapsed() < until {
             let at = taken.fetch_add(1, Ordering::Relaxed);
-            let Some(share) = shares.clone().nth(at) else { return Ok(checker.links) };
+            let Some(share) = shares.clone().nth(at) else { break };
             if setup.stop.is_raised() || is_late(at * NODES_IN_A_SHARE) {
                 return Err(Failure::Halted(Halt::Stopped));
             }
             share.iter().try_for_each(|&node| checker.check_node(node))?;
         }
+        Ok(std::mem::take(&mut checker.links))
     };
-    let (first, second) = match nodes.len() < NODES_FOR_TWO_THREADS {
-        true => (check_shares(space, true), Ok(Vec::new())),
-        false => {
-            side_by_side(|| check_shares(space, true), || check_shares(&mut *setup.space()?, false))
+    let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
+    checker.check_start()?;
+    let mut links = check_shares(&mut checker, TIME_ALONE)?;
+    if taken.load(Ordering::Relaxed) < shares.len() {
+        let help = || {
+            let space = &mut *setup.space()?;
+            check_shares(&mut Checker::new(graph, &hints, space, setup.symmetry), Duration::MAX)
+        };
+        match side_by_side(|| check_shares(&mut checker, Duration::MAX), help) {
+            (_, Err(Failure::Rejected(why))) => return Err(Failure::Rejected(why)),
+            (first, second) => links.extend(first?.into_iter().chain(second?)),
         }
-    };
-    let mut links = first?;
-    links.extend(second?);
+    }
     ensure(!cycles::may_accept(links), "a cycle of its zones may be accepted")
 }
 

@@ -12,9 +12,10 @@ use crate::engines::zones::clocks::sign;
 use crate::engines::zones::search::{Buffers, Cursor, Explorer, NodeId, Probe};
 use crate::engines::zones::space::Space;
 
-/// How many walks are tried from each zone, and how many moves each may take.
-const WALKS: u64 = 12;
-const LONGEST_WALK: usize = 200;
+/// How many moves a walk may take, in each round over the zones. Most soon meet a good zone, and one
+/// that starts where time must stop never will.
+const LENGTHS: [usize; 12] = [8, 8, 16, 16, 32, 32, 64, 64, LONGEST, LONGEST, LONGEST, LONGEST];
+const LONGEST: usize = 200;
 
 type State = (Vec<i64>, Vec<i64>);
 
@@ -40,13 +41,15 @@ pub(super) fn vouch(
         graph.list_nodes().map(|node| (node, combination(system, graph, node))).collect();
     let mut voucher =
         Voucher { runs, space, good: FxHashMap::default(), sound: FxHashSet::default(), work: 0 };
-    for seed in 0..WALKS {
-        for (node, combination) in &doubted {
+    let mut seeds = 0..;
+    for length in LENGTHS {
+        for ((node, combination), seed) in doubted.iter().zip(&mut seeds) {
             if voucher.work > work || stop.is_raised() {
                 return Ok(false);
             }
             if !voucher.sound.contains(combination) {
-                voucher.walk(*node, seed)?;
+                let length = if voucher.good.is_empty() { LONGEST } else { length };
+                voucher.walk(*node, seed, length)?;
             }
         }
         doubted.retain(|it| !voucher.sound.contains(&it.1));
@@ -59,7 +62,7 @@ fn is_below(low: &[i64], high: &[i64]) -> bool {
 }
 
 impl Voucher<'_> {
-    fn walk(&mut self, node: NodeId, seed: u64) -> Result<(), Halt> {
+    fn walk(&mut self, node: NodeId, seed: u64, length: usize) -> Result<(), Halt> {
         let (mut cursor, mut buffers) = (Cursor::default(), Buffers::default());
         self.runs.graph.place_of(node, &mut cursor.place);
         self.runs.space.ceilings(&cursor.place, &mut cursor.ceilings);
@@ -68,8 +71,7 @@ impl Voucher<'_> {
         sign(&cursor.zone, &cursor.ceilings, &mut buffers.signature);
         let mut states: Vec<State> = vec![(cursor.place.clone(), buffers.signature)];
         let mut probe = Probe::new(Vec::new(), cursor, seed);
-        while let Some(starts) = probe.advance(self.space)?.filter(|_| states.len() < LONGEST_WALK)
-        {
+        while let Some(starts) = probe.advance(self.space)?.filter(|_| states.len() <= length) {
             let (place, signature) = (&probe.cursor.place, &probe.cursor.next.signature);
             let mut known = self
                 .good

@@ -76,7 +76,9 @@ impl Testers {
     pub fn check_ways(&self, count: usize) -> Result<(), Halt> {
         match count {
             ..FEW_WAYS => Ok(()),
-            MOST_WAYS.. => Err(Halt::GaveUp("the formulas can be met in too many ways".to_owned())),
+            MOST_WAYS.. => Err(Halt::GaveUp(
+                "one state has too many steps, times the ways to meet the formulas".to_owned(),
+            )),
             _ if self.stop.is_raised() => Err(Halt::Stopped),
             _ => Ok(()),
         }
