@@ -30,8 +30,14 @@ enum Loss {
 
 type Circle = BTreeSet<AutomatonId>;
 
+pub(super) struct Abstraction {
+    pub system: System,
+    /// The automata that are as they were.
+    pub circle: Circle,
+}
+
 /// Abstractions for a question that reads these formulas, the coarsest first.
-pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<System> {
+pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Abstraction> {
     if system.has_priorities() {
         return Vec::new();
     }
@@ -58,7 +64,8 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Sys
     let fresh = fresh.filter(|(circle, loss)| {
         circle.len() < system.automata.len() && made.insert((circle.clone(), *loss == Loss::Clocks))
     });
-    fresh.filter_map(|(circle, loss)| maker.make(&circle, loss)).collect()
+    let make = |(circle, loss)| Some(Abstraction { system: maker.make(&circle, loss)?, circle });
+    fresh.filter_map(make).collect()
 }
 
 fn list_accesses(system: &System, automaton: &Automaton) -> Accesses {

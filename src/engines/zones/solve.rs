@@ -1,13 +1,14 @@
 //! Racing searches for one subject, and having the winner's proof checked.
 //!
 //! A plain search goes first, and settles most questions alone. After that it is reduced by
-//! symmetry, and others run beside it: one that heads for the goal, and those of abstractions.
+//! symmetry, and others run beside it: one that heads for the goal, and those of abstractions. An
+//! abstraction that has a run gives way to a search in which only the automata that it kept move.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use super::abstraction::list_abstractions;
+use super::abstraction::{Abstraction, list_abstractions};
 use super::certificate::{self, Failure};
 use super::chart;
 use super::limits::Allowance;
@@ -16,13 +17,12 @@ use super::search::{Hunt, Order, Outcome, Setup};
 use super::symmetry::Symmetry;
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::{InternalError, Question};
-use crate::model::System;
 
 /// The work between two looks at the limits: about a millisecond.
 pub(super) const SLICE: usize = 1_000;
 /// The work that the plain search does alone.
 const PRELUDE: usize = 5_000;
-/// Where searches take turns, an abstraction does this much work before the main search goes on.
+/// Where searches take turns, a smaller one does this much work before the main search goes on.
 const LEAD: usize = 200_000;
 /// The others wait while they hold more than this, and this part of what the main search holds.
 const SIDE_BYTES: usize = 4 << 20;
@@ -150,7 +150,7 @@ struct Race<'a> {
     side_stop: Stop,
     plain: &'a Symmetry,
     main_bytes: AtomicUsize,
-    abstractions: OnceLock<Vec<System>>,
+    abstractions: OnceLock<Vec<Abstraction>>,
 }
 
 impl Race<'_> {
@@ -166,7 +166,7 @@ impl Race<'_> {
                 side_bytes > SIDE_BYTES + self.main_bytes.load(Ordering::Relaxed) / SIDE_SHARE;
             let first_leads = main.is_some()
                 && !is_side_large
-                && side.first().is_some_and(|it| !self.is_whole(it) && it.work() < LEAD);
+                && side.first().is_some_and(|it| self.is_smaller(it) && it.work() < LEAD);
             if let Some(hunt) = main.as_mut().filter(|_| !first_leads) {
                 if let Some(outcome) = hunt.advance(SLICE)? {
                     self.side_stop.raise();
@@ -195,7 +195,7 @@ impl Race<'_> {
         let abstractions = self.abstractions.get_or_init(|| {
             subject.abstractable(system).map_or(Vec::new(), |it| list_abstractions(system, &[it]))
         });
-        let smaller = abstractions.iter().map(|system| {
+        let smaller = abstractions.iter().map(|Abstraction { system, .. }| {
             (Setup { system, symmetry: self.plain, ..whole.clone() }, Order::Covering)
         });
         let all = smaller.chain([(whole.clone(), Order::Guided)]);
@@ -206,10 +206,22 @@ impl Race<'_> {
         std::ptr::eq(hunt.setup.system, self.setup.system)
     }
 
+    fn is_smaller(&self, hunt: &Hunt) -> bool {
+        !self.is_whole(hunt) || hunt.is_confined()
+    }
+
+    /// An abstraction's run may be a real one if the other automata keep still.
+    fn confine(&self, finder: &Hunt) -> Option<Hunt<'_>> {
+        let mut all = self.abstractions.get()?.iter();
+        let circle = &all.find(|it| std::ptr::eq(&it.system, finder.setup.system))?.circle;
+        let setup = Setup { symmetry: self.plain, stop: self.side_stop.clone(), ..self.setup };
+        Some(Hunt::new(setup, Order::Guided).ok()?.confined_to(circle))
+    }
+
     /// Gives a turn to the first search, or to the one that has had least, and gives it back if it
     /// has settled the matter.
     fn advance_side<'h>(
-        &self,
+        &'h self,
         side: &mut Vec<Hunt<'h>>,
         first_leads: bool,
     ) -> Option<(Hunt<'h>, Outcome)> {
@@ -217,6 +229,9 @@ impl Race<'_> {
         let outcome = side[at].advance(SLICE).transpose()?;
         let hunt = side.remove(at);
         let is_whole = self.is_whole(&hunt);
+        if !is_whole && matches!(outcome, Ok(Outcome::Accepted(_))) {
+            side.splice(at..at, self.confine(&hunt));
+        }
         let counts = |outcome: &Outcome| match outcome {
             Outcome::Empty => is_whole || !hunt.may_miss_runs(),
             Outcome::Accepted(_) | Outcome::Aborted(_) => is_whole,

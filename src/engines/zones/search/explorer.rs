@@ -3,6 +3,8 @@
 //! Guarantee: once nothing waits, each run of the space is simulated by a path through the nodes
 //! that are kept, and each path by parents from the start is followed by some run.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::components::Debts;
@@ -12,6 +14,7 @@ use super::waiting::{Order, Waiting};
 use crate::base::Halt;
 use crate::engines::zones::space::{Move, Moves, Place, Reception, Space, Status};
 use crate::engines::zones::symmetry::{Symmetry, Twins};
+use crate::model::AutomatonId;
 
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
@@ -50,6 +53,9 @@ pub(crate) struct Explorer<'a> {
     pub graph: Graph,
     pub symmetry: &'a Symmetry,
     pub covering: Covering,
+    /// With these, only they and their partners on channels move on the way to the goal. Runs are
+    /// then left out, and the guarantee is gone.
+    pub(super) movers: Option<&'a BTreeSet<AutomatonId>>,
     waiting: Waiting,
     /// The nodes that a recurrent move leads to from one that is not recurrent.
     pub entrances: Vec<NodeId>,
@@ -81,6 +87,7 @@ impl<'a> Explorer<'a> {
             symmetry,
             graph,
             covering,
+            movers: None,
             waiting,
             entrances,
             last_final,
@@ -135,7 +142,7 @@ impl<'a> Explorer<'a> {
         self.work += moves.len() + 1;
         for (choice, taken) in moves.iter().enumerate() {
             match taken.status {
-                _ if self.twins.is_mirrored(taken) => {}
+                _ if self.twins.is_mirrored(taken) || self.is_left_out(taken) => {}
                 Status::Final(_) if is_over => {}
                 Status::Final(_) => is_over = self.take_final(from, taken),
                 Status::Fault(_) => self.take_fault(from, taken),
@@ -147,6 +154,13 @@ impl<'a> Explorer<'a> {
         }
         self.moves = moves;
         is_over
+    }
+
+    fn is_left_out(&self, taken: &Move) -> bool {
+        self.movers.filter(|_| taken.status == Status::Transient).is_some_and(|movers| {
+            let others = taken.edges.iter().filter(|it| !movers.contains(&it.automaton)).count();
+            others > 0 && (others == taken.edges.len() || taken.sent.is_empty())
+        })
     }
 
     fn take_final(&mut self, from: Option<NodeId>, taken: &Move) -> bool {

@@ -3,6 +3,8 @@
 //! Zones first cover each other everywhere. That graph has every real cycle, and may have more. If
 //! one is left that no times fit, the search starts again with less covering.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::components::{find_tour, list_accepting};
@@ -17,7 +19,7 @@ use crate::engines::zones::space::{Move, Space};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
-use crate::model::System;
+use crate::model::{AutomatonId, System};
 
 /// Each look for cycles comes after twice the work of the last, which counts as at least this.
 const LEAST_WORK: usize = 400;
@@ -78,6 +80,16 @@ impl<'a> Hunt<'a> {
         Ok(Hunt { explorer, setup, order, next_look: 0, earlier_work: 0, walks: 0, unreal_ends: 0 })
     }
 
+    /// Lets only `movers` and their partners move on the way to the goal.
+    pub fn confined_to(mut self, movers: &'a BTreeSet<AutomatonId>) -> Hunt<'a> {
+        self.explorer.movers = Some(movers);
+        self
+    }
+
+    pub fn is_confined(&self) -> bool {
+        self.explorer.movers.is_some()
+    }
+
     /// How many moves it has tried.
     pub fn work(&self) -> usize {
         self.earlier_work + self.explorer.work
@@ -130,6 +142,11 @@ impl<'a> Hunt<'a> {
 
     fn conclude(&mut self) -> Result<Option<Outcome>, Halt> {
         let components = self.list_components();
+        if self.is_confined() {
+            // It proves nothing, and so is not worth a finer search.
+            let found = self.tour(&components, CYCLES_TRIED)?;
+            return Ok(Some(found.map_or(Outcome::Unrealised, Outcome::Accepted)));
+        }
         if components.is_empty() {
             let aborts = self.explorer.space.network().system.dialect.aborts();
             let faults = if aborts { self.explorer.faults.clone() } else { Vec::new() };

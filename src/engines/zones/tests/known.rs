@@ -172,3 +172,20 @@ fn earlier_zones_say_nothing_of_what_they_did_not_follow() {
         assert!(matches!(answer, Answer::Found { .. }), "{later}");
     }
 }
+
+#[test]
+fn bystanders_neither_hide_a_run_nor_make_a_proof_by_keeping_still() {
+    let model = |guard: &str| {
+        format!(
+            "var open : bool = false;
+             automaton B[i in 1..9] {{ clock x; location a, b, c; initial a;
+               a -> b when x >= i reset x; b -> c when x <= i; c -> a; }}
+             automaton Key {{ location a, b; initial a; a -> b when Door.near do open = true; }}
+             automaton Door {{ location a, near, trap, past; var n : 0..9 = 0; initial a;
+               a -> a when n < 9 do n = n + 1; a -> trap; trap -> past when n > 9; a -> near when n == 9;
+               near -> past when {guard}; }}
+             query q: E<> Door.past;"
+        )
+    };
+    assert_eq!([model("true"), model("open")].map(|it| answer(&it, &[])), ["run", "run"]);
+}

@@ -192,8 +192,8 @@ fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() 
         for abstraction in
             subject.abstractable(&system).map_or(Vec::new(), |it| list_abstractions(&system, &[it]))
         {
-            let proves =
-                is_empty(&abstraction, &subject, &plain, Order::Covering, &text) == Some(true);
+            let proves = is_empty(&abstraction.system, &subject, &plain, Order::Covering, &text)
+                == Some(true);
             assert!(whole || !proves, "a wrong proof:\n{text}");
             challenged += usize::from(!whole);
             proofs += usize::from(proves);
