@@ -12,7 +12,7 @@ pub(crate) fn formula(
     max_constant: u32,
 ) -> String {
     let atoms: Vec<String> = atoms.iter().map(|atom| atom.as_ref().to_string()).collect();
-    let scale = Scale { parts: 1, delta: 1, most: max_constant, punctual: true };
+    let scale = Scale { parts: 1, delta: 1, most: max_constant };
     Draft::random(rng, &atoms, depth, scale).write(scale)
 }
 
@@ -23,8 +23,6 @@ pub(super) struct Scale {
     pub parts: u32,
     pub delta: u32,
     pub most: u32,
-    /// Otherwise a window of one distance above 0 is made a step wider.
-    pub punctual: bool,
 }
 
 impl Scale {
@@ -67,9 +65,6 @@ impl Window {
         match self.high {
             None if self.low == 0 && self.low_closed => String::new(),
             None => format!("{open}{low},inf)"),
-            Some(high) if high == self.low && high > 0 && !scale.punctual => {
-                Window { high: Some(high + 1), ..self }.write(scale)
-            }
             Some(high) if high == self.low => format!("[{low},{low}]"),
             Some(high) => {
                 format!(

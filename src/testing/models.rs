@@ -36,8 +36,6 @@ pub(crate) struct Shape {
     /// Differences of clocks, bounds and resets that are expressions, tables, `select`, and
     /// channels as atoms.
     pub extras: bool,
-    /// Windows of a single distance above 0.
-    pub punctual: bool,
 }
 
 impl Shape {
@@ -56,7 +54,6 @@ impl Shape {
         query: false,
         dense: false,
         extras: false,
-        punctual: true,
     };
     /// Automata that see each other's locations, and no more.
     pub const AUTOMATA: Shape = Shape { automata: 2, signals: 1, ..Shape::LOGIC };
@@ -86,8 +83,7 @@ fn draft(rng: &mut Rng, shape: &Shape) -> String {
         (1, 1)
     };
     let delta = if shape.dense { 0 } else { delta };
-    let scale =
-        Scale { parts, delta, most: shape.max_constant.max(delta), punctual: shape.punctual };
+    let scale = Scale { parts, delta, most: shape.max_constant.max(delta) };
     let fewest = if shape.channels && chance(rng, 85) { 2 } else { 1 };
     let count = rng.usize(shape.automata.min(fewest)..=shape.automata);
     let data = Data::random(rng, shape, count);

@@ -25,7 +25,9 @@ pub(super) fn gather(
     let mut cast = Cast { behaviour, automata, variables, seen };
     culprits.iter().for_each(|&it| cast.add_automaton(it));
     cast.add_conditions(formulas.iter().copied());
-    cast.add_writers(&fired);
+    let writes: Vec<_> =
+        fired.iter().map(|&it| (it.automaton, written(behaviour.system(), it))).collect();
+    cast.add_writers(&writes);
     let mut next = 0;
     while let Some(&automaton) = cast.automata.get(next).filter(|_| next < MOST_FOLLOWED) {
         cast.add_partners(automaton);
@@ -36,7 +38,7 @@ pub(super) fn gather(
                 edge.updates.iter().map(|it| it.value).chain(edge.effects.clone()).collect(),
             );
         }
-        cast.add_writers(&fired);
+        cast.add_writers(&writes);
         next += 1;
     }
     cast.add_assumed();
@@ -130,11 +132,10 @@ impl Cast<'_> {
         self.add_conditions(tied);
     }
 
-    fn add_writers(&mut self, fired: &[EdgeRef]) {
-        for &edge in fired {
-            let mut targets = written(self.behaviour.system(), edge).into_iter().flatten();
-            if targets.any(|target| self.seen.contains(target)) {
-                self.add_automaton(edge.automaton);
+    fn add_writers(&mut self, writes: &[(AutomatonId, Vec<&[VariableId]>)]) {
+        for (writer, targets) in writes {
+            if targets.iter().copied().flatten().any(|target| self.seen.contains(target)) {
+                self.add_automaton(*writer);
             }
         }
     }

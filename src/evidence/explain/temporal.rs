@@ -48,12 +48,9 @@ impl<'a> Search<'a> {
                 high_closed: low_closed,
             },
         };
-        let side = match way {
-            Direction::Future => Interval::onwards(at),
-            Direction::Past => Interval::closed(behaviour.run().entry(0), at),
-        };
         let window = window.meet(Interval::onwards(Time::ZERO));
-        let window = window.and_then(|times| positions(behaviour.run(), times).meet(side));
+        let window = window
+            .and_then(|times| positions(behaviour.run(), times).meet(ahead(behaviour, at, way)));
         let found = behaviour.holds(formula, at) == sought;
         Some(Search { behaviour, at, way, window, path, goal, sought, found })
     }
@@ -81,14 +78,6 @@ impl<'a> Search<'a> {
                 self.behaviour.round_position(stretch.meet(last).unwrap_or(stretch))
             }
             _ => self.behaviour.round_position(stretch),
-        }
-    }
-
-    /// All instants from `at` on in the direction of the search.
-    fn ahead(&self) -> Stretch {
-        match self.way {
-            Direction::Future => Interval::onwards(self.at),
-            Direction::Past => Interval::closed(self.behaviour.run().entry(0), self.at),
         }
     }
 
@@ -283,12 +272,12 @@ impl Narrator<'_> {
             Direction::Future => Interval {
                 high: Some(window.low),
                 high_closed: !window.low_closed,
-                ..search.ahead()
+                ..ahead(search.behaviour, search.at, search.way)
             },
             Direction::Past => Interval {
                 low: window.high.unwrap_or(search.at),
                 low_closed: !window.high_closed,
-                ..search.ahead()
+                ..ahead(search.behaviour, search.at, search.way)
             },
         };
         let early = behaviour.nearest(goal, sought, short, back);
@@ -319,5 +308,13 @@ impl Narrator<'_> {
             }
             None => format!("{subject} {next}."),
         });
+    }
+}
+
+/// All instants from `at` on in one direction.
+fn ahead(behaviour: &Behaviour, at: Position, way: Direction) -> Stretch {
+    match way {
+        Direction::Future => Interval::onwards(at),
+        Direction::Past => Interval::closed(behaviour.run().entry(0), at),
     }
 }

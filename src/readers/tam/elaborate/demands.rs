@@ -18,14 +18,16 @@ impl<'a> Expander<'a> {
 
     pub fn as_formula(&mut self, value: Value<'a>, id: ExprId) -> Outcome<FormulaId> {
         let span = self.span(id);
+        if let Value::Literal(name) = value
+            && let Some(channel) = self.find_channel(name)
+        {
+            return self.push_formula(FormulaKind::Sent(Element::Fixed(channel)), span);
+        }
         let kind = match value {
             Value::Formula(formula) => return Ok(formula),
             Value::Truth(truth) => FormulaKind::Constant(truth),
             Value::Flag(term) => {
                 FormulaKind::Compare(Comparison::Equal, term, self.whole(1, span)?)
-            }
-            Value::Literal(name) if self.find_channel(name).is_some() => {
-                FormulaKind::Sent(Element::Fixed(self.find_channel(name).ok_or(Failed)?))
             }
             Value::Literal("deadlock") => FormulaKind::Deadlock,
             _ => {
