@@ -1,13 +1,14 @@
 //! Small questions whose answers are known by hand, each at a corner of the semantics.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use super::ask;
+use super::{ask, ask_engine};
 use crate::base::{Halt, Id, Stop};
 use crate::engines::zones::product::{Rules, Subject};
 use crate::engines::zones::space::Moves;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
-use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
+use crate::engines::{Answer, Engine, Goal, Notes, Question, Settings, decide};
 use crate::model::{PropertyId, PropertyKind};
 use crate::testing::foreign;
 
@@ -141,14 +142,17 @@ fn testers_with_very_many_ways_obey_a_stop() {
 #[test]
 fn the_winner_of_a_race_has_its_proof_checked() {
     // One model is won by the main search, and one by an abstraction. Their loops look for a stop.
-    for (size, query) in [(4, "A[] n <= 4"), (9, "A[] P(0).a || P(0).x <= 1")] {
+    for (size, query) in
+        [(3, "A[] forall (i : int[0,3]) P(i).a || P(i).x <= 5"), (9, "A[] P(0).a || P(0).x <= 1")]
+    {
         let model = format!(
-            "int n; bool wait() {{ for (i : int[0,20]) {{ }} return true; }}
+            "bool wait() {{ for (i : int[0,20]) {{ }} return true; }}
              process P(const int[0,{size}] i) {{ clock x; state a, b {{ x <= i + 1 }}, c {{ x <= 1 }}; init a;
                trans a -> b {{ guard wait() && x >= i; assign x = 0; }}, b -> c {{ guard x > i; assign x = 0; }},
                  c -> a {{ guard wait(); }}; }} system P;"
         );
-        let answer = ask(&foreign(&model, &[query]), Goal::Query(PropertyId::new(0)), &model);
+        let (system, goal) = (foreign(&model, &[query]), Goal::Query(PropertyId::new(0)));
+        let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, &model);
         assert!(matches!(answer, Answer::Impossible { certified: true }), "{query}: {answer:?}");
     }
 }

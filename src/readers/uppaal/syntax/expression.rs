@@ -28,7 +28,8 @@ impl Builder {
         let shape =
             group(&symbols, self.model.old).ok_or_else(|| too_deep(node.span(), MAX_DEPTH))?;
         let expr = self.shaped(&shape, &row)?;
-        if group(&symbols, !self.model.old).is_some_and(|other| other != shape) {
+        let other = group(&symbols, !self.model.old).filter(|other| *other != shape);
+        if other.is_some_and(|other| other.normalised(&symbols) != shape.normalised(&symbols)) {
             self.model.warnings.push(precedence_warning(&expr, self.model.old));
         }
         Ok(expr)

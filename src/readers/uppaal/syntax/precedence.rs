@@ -19,7 +19,7 @@ pub(super) enum Shape {
     Operand(usize),
     Prefix(usize, Box<Shape>),
     Infix(usize, Box<Shape>, Box<Shape>),
-    /// It is flat, so that groupings which mean the same are equal.
+    /// It is flat.
     Junction(Junction, Vec<Shape>),
 }
 
@@ -123,6 +123,23 @@ impl Grouper<'_> {
 }
 
 impl Shape {
+    /// With each `a imply b` as `not a or b`, so that groupings which mean the same are equal.
+    pub fn normalised(self, row: &[Symbol]) -> Shape {
+        let inner = |shape: Box<Shape>| Box::new(shape.normalised(row));
+        match self {
+            Shape::Operand(_) => self,
+            Shape::Prefix(at, operand) => Shape::Prefix(at, inner(operand)),
+            Shape::Infix(at, left, right) if row[at] == Symbol::Infix("imply") => {
+                Shape::Junction(Junction::Or, vec![Shape::Prefix(at, left), *right]).normalised(row)
+            }
+            Shape::Infix(at, left, right) => Shape::Infix(at, inner(left), inner(right)),
+            Shape::Junction(own, all) => {
+                let parts = all.into_iter().flat_map(|it| it.normalised(row).parts(own));
+                Shape::Junction(own, parts.collect())
+            }
+        }
+    }
+
     fn parts(self, junction: Junction) -> Vec<Shape> {
         match self {
             Shape::Junction(own, all) if own == junction => all,

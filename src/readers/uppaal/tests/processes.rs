@@ -124,7 +124,9 @@ fn only_what_the_two_precedences_read_differently_is_warned_of() {
         let system = system(&model("const int N = 1; bool a, b, c;", &format!("guard {guard};")));
         system.warnings.iter().any(|warning| warning.code == "precedence")
     };
-    for guard in ["not a && b", "not a == b", "a || b and c", "a imply b || c", "a and b ? b : c"] {
+    for guard in
+        ["not a && b", "not a == b", "a || b and c", "a imply b ? c : a", "a and b ? b : c"]
+    {
         assert!(warns(guard), "{guard}");
     }
     for guard in [
@@ -133,6 +135,7 @@ fn only_what_the_two_precedences_read_differently_is_warned_of() {
         "a and b && c",
         "a || b or c",
         "a && b imply c",
+        "a imply b || c",
         "a && not b",
     ] {
         assert!(!warns(guard), "{guard}");
