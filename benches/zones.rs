@@ -108,7 +108,8 @@ fn summarise(pairs: &[(Cost, Cost)]) {
 
 /// The cost of a search that nothing reduces, and how many zones it stored.
 fn search_uneven(flags: &str, is_certified: Option<bool>) -> (Cost, f64) {
-    let (cost, results) = check_with(TAMTL, "benches/models/uneven.tam", flags);
+    let (cost, results) =
+        check_with(TAMTL, "benches/models/uneven.tam", &format!("{flags} --engine zones"));
     assert_eq!(list_verdicts(&results), "proved");
     assert!(is_certified.is_none_or(|it| results[0]["certified"] == it));
     let zones =

@@ -143,7 +143,7 @@ fn testers_with_very_many_ways_obey_a_stop() {
 fn the_winner_of_a_race_has_its_proof_checked() {
     // One model is won by the main search, and one by an abstraction. Their loops look for a stop.
     for (size, query) in
-        [(3, "A[] forall (i : int[0,3]) P(i).a || P(i).x <= 5"), (9, "A[] P(0).a || P(0).x <= 1")]
+        [(4, "A[] forall (i : int[0,4]) P(i).a || P(i).x <= 5"), (9, "A[] P(0).a || P(0).x <= 1")]
     {
         let model = format!(
             "bool wait() {{ for (i : int[0,20]) {{ }} return true; }}
