@@ -7,7 +7,7 @@ use super::{Progress, Settings};
 use crate::base::Stop;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
-use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, System};
+use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, PropertyKind, System};
 
 /// What to seek at some instant of some behaviour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +20,17 @@ pub(crate) enum Goal {
     Edge(EdgeRef),
     /// Not a behaviour, but a run that settles this query, or else its values.
     Query(PropertyId),
+}
+
+impl Goal {
+    /// What would violate a property, or witness it.
+    pub fn of(system: &System, id: PropertyId) -> Goal {
+        let property = &system.properties[id];
+        match property.kind {
+            PropertyKind::Query(_) => Goal::Query(id),
+            kind => Goal::Formula(property.formula, kind == PropertyKind::Reachable),
+        }
+    }
 }
 
 /// It owns its parts, so that an engine which is slow to stop can be left behind.

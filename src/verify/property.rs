@@ -36,7 +36,7 @@ impl Checker {
                 (None, None) => self.judge(id, in_time)?,
             };
             if finding.advice.is_empty() && !stop.is_raised() {
-                finding.advice = advise(self, self.goal(id), &finding, in_time)?;
+                finding.advice = advise(self, Goal::of(&self.system, id), &finding, in_time)?;
             }
             warn(self, id, &mut finding, if self.settings.deny_warnings { stop } else { in_time })?;
             Ok(Finding { elapsed: began.elapsed(), ..finding })
@@ -51,15 +51,7 @@ impl Checker {
         }
         let (system, settings) = (self.system.clone(), self.settings.clone());
         let stop = stop.within(settings.timeout);
-        emit(Question::new(system, self.goal(id), settings, stop), form)
-    }
-
-    fn goal(&self, id: PropertyId) -> Goal {
-        let property = &self.system.properties[id];
-        match property.kind {
-            PropertyKind::Query(_) => Goal::Query(id),
-            kind => Goal::Formula(property.formula, kind == PropertyKind::Reachable),
-        }
+        emit(Question::new(system, Goal::of(&self.system, id), settings, stop), form)
     }
 
     /// The finding that a known run or the trace of an earlier property gives, if one does.
@@ -96,7 +88,7 @@ impl Checker {
     }
 
     fn judge(&self, id: PropertyId, stop: &Stop) -> Result<Finding, InternalError> {
-        let (given, goal) = (self.settings.bound, self.goal(id));
+        let (given, goal) = (self.settings.bound, Goal::of(&self.system, id));
         let mut existence =
             self.existence(&stop.within(self.settings.timeout / SHARE_FOR_EXISTENCE))?;
         if let Some(vacuous) = vacuous(&existence) {

@@ -9,17 +9,13 @@ use crate::engines::zones::product::{Rules, Subject};
 use crate::engines::zones::space::Moves;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Engine, Goal, Notes, Question, Settings, decide};
-use crate::model::{PropertyId, PropertyKind};
+use crate::model::PropertyId;
 use crate::testing::foreign;
 
 /// `run` if a run settles the first question, `none` if there is none, or else the values.
 fn answer(text: &str, queries: &[&str]) -> String {
     let (system, id) = (foreign(text, queries), PropertyId::new(0));
-    let goal = match system.properties[id].kind {
-        PropertyKind::Query(_) => Goal::Query(id),
-        kind => Goal::Formula(system.properties[id].formula, kind == PropertyKind::Reachable),
-    };
-    match ask(&system, goal, text) {
+    match ask(&system, Goal::of(&system, id), text) {
         Answer::Found { .. } => "run".to_owned(),
         Answer::Impossible { .. } => "none".to_owned(),
         Answer::Measured { values, .. } => {
@@ -141,20 +137,11 @@ fn testers_with_very_many_ways_obey_a_stop() {
 
 #[test]
 fn the_winner_of_a_race_has_its_proof_checked() {
-    // One model is won by the main search, and one by an abstraction. Their loops look for a stop.
-    for (size, query) in
-        [(4, "A[] forall (i : int[0,4]) P(i).a || P(i).x <= 5"), (9, "A[] P(0).a || P(0).x <= 1")]
-    {
-        let model = format!(
-            "bool wait() {{ for (i : int[0,20]) {{ }} return true; }}
-             process P(const int[0,{size}] i) {{ clock x; state a, b {{ x <= i + 1 }}, c {{ x <= 1 }}; init a;
-               trans a -> b {{ guard wait() && x >= i; assign x = 0; }}, b -> c {{ guard x > i; assign x = 0; }},
-                 c -> a {{ guard wait(); }}; }} system P;"
-        );
-        let (system, goal) = (foreign(&model, &[query]), Goal::Query(PropertyId::new(0)));
-        let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, &model);
-        assert!(matches!(answer, Answer::Impossible { certified: true }), "{query}: {answer:?}");
-    }
+    // It is too large for the plain search alone, and its broadcasts look for a stop.
+    let system = foreign(include_str!("../../../../examples/csma.tam"), &[]);
+    let goal = Goal::of(&system, PropertyId::new(0));
+    let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, "");
+    assert!(matches!(answer, Answer::Impossible { certified: true }), "{answer:?}");
 }
 
 #[test]
