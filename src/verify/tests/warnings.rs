@@ -148,3 +148,10 @@ fn a_strict_bound_is_left_in_time_for_the_next_location() {
         invariant a: x < 5; invariant b: x <= 5; a -> b when x >= 1; b -> c; }";
     assert_eq!(lint(model), NONE);
 }
+
+#[test]
+fn a_blocked_edge_is_shown_before_a_strict_invariant_runs_out() {
+    let model = "var n : 0..1 = 0; automaton C { location c; initial c; c -> c do n = n + 1; }
+        automaton T { clock x; location t; initial t; invariant t: x < 2; t -> t reset x; }";
+    assert!(lint(model).contains(&"out-of-range"));
+}

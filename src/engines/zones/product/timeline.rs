@@ -149,7 +149,10 @@ impl<'a> Timeline<'a> {
                 let allowed = hold.map(|_| self.list_exits(place, hold));
                 for at in 0..steps.len() {
                     self.region.clear();
-                    let movers = steps[at].edges.iter().map(|it| it.automaton);
+                    // A fault arrives nowhere, so nothing mends the invariants of the others.
+                    let others =
+                        self.network.system.automata.ids().take_while(|_| !steps[at].has_target());
+                    let movers = steps[at].edges.iter().map(|it| it.automaton).chain(others);
                     self.network.add_invariants(
                         (place, &mut self.scratch),
                         movers,

@@ -275,13 +275,17 @@ impl Forms<'_> {
     }
 
     fn may_return(&self, term: TermId) -> bool {
-        self.has_below(term, |kind| matches!(kind, TermKind::Return(_)))
+        self.has_below([Part::Term(term)], |kind| matches!(kind, TermKind::Return(_)))
     }
 
-    fn has_below(&self, term: TermId, test: fn(&TermKind) -> bool) -> bool {
+    fn has_below(
+        &self,
+        roots: impl IntoIterator<Item = Part>,
+        test: fn(&TermKind) -> bool,
+    ) -> bool {
         let system = self.network.system;
         system
-            .parts_below([Part::Term(term)])
+            .parts_below(roots)
             .into_iter()
             .any(|part| matches!(part, Part::Term(it) if test(&system.terms[it].kind)))
     }
@@ -366,7 +370,7 @@ impl Forms<'_> {
                     open.push(inner)
                 }
                 // What assigns must keep its turn.
-                _ if self.may_assign(next) => {
+                _ if self.may_assign([Part::Term(next)]) => {
                     return self.plain("in order", Part::Term(term), Vec::new());
                 }
                 _ => addends.push(self.term(next)?),
@@ -375,8 +379,8 @@ impl Forms<'_> {
         (addends.len() < MOST_ADDENDS).then(|| self.set("sum", addends))
     }
 
-    fn may_assign(&self, term: TermId) -> bool {
-        self.has_below(term, |kind| {
+    fn may_assign(&self, parts: impl IntoIterator<Item = Part>) -> bool {
+        self.has_below(parts, |kind| {
             matches!(kind, TermKind::Assign(..) | TermKind::CopyClock { .. })
         })
     }
@@ -419,8 +423,15 @@ impl Forms<'_> {
         self.plain(kind, Part::Formula(formula), fields)
     }
 
-    /// The order of the operands matters only if one may be undefined.
+    /// The order of the operands matters only if one may assign, or may be undefined.
     fn junction(&mut self, is_conjunction: bool, operands: &[FormulaId]) -> Option<Form> {
+        if self.may_assign(operands.iter().copied().map(Part::Formula)) {
+            let forms: Vec<_> =
+                operands.iter().map(|&it| self.formula(it)).collect::<Option<_>>()?;
+            return Some(
+                self.form(if is_conjunction { "each in turn" } else { "any in turn" }, forms),
+            );
+        }
         let (system, mut open, mut flat) =
             (self.network.system, operands.iter().rev().copied().collect::<Vec<_>>(), Vec::new());
         let mut seen = BTreeSet::new();

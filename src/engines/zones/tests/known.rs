@@ -180,3 +180,29 @@ fn bystanders_neither_hide_a_run_nor_make_a_proof_by_keeping_still() {
     };
     assert_eq!([model("true"), model("open")].map(|it| answer(&it, &[])), ["run", "run"]);
 }
+
+#[test]
+fn operands_that_assign_keep_their_order_under_symmetry() {
+    let model = |first: &str, second: &str| {
+        let process = |name: &str, value: &str| {
+            format!(
+                "process {name}() {{ state s, t; init s;
+                   trans s -> t {{ guard !busy && n == 6000; assign yes = true, no = {value}, busy = true; }}; }}"
+            )
+        };
+        format!(
+            "bool a, yes, no, busy; int[0,6000] n;
+             bool f() {{ a = no; return busy; }} bool g() {{ a = yes; return busy; }} {} {}
+             process Z() {{ state z; init z; trans z -> z {{ guard n < 6000; assign n++; }}; }}
+             system P, Q, Z;",
+            process("P", first),
+            process("Q", second)
+        )
+    };
+    for (first, second) in [("f() && g()", "g() && f()"), ("!f() || !g()", "!g() || !f()")] {
+        let system = foreign(&model(first, second), &["E<> a"]);
+        let goal = Goal::of(&system, PropertyId::new(0));
+        let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, first);
+        assert!(matches!(answer, Answer::Found { .. }), "{first}");
+    }
+}
