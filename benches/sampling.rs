@@ -34,7 +34,7 @@ fn targets() {
     ] {
         print(
             &format!("the paper's 36 rows by `approximation`, `{flags}`"),
-            papers_table(TAMTL, Some(flags)),
+            papers_table(&[TAMTL], Some(flags))[0],
             target,
         );
     }

@@ -180,10 +180,12 @@ fn main() {
     print("Fischer's `mutex`, N = 50, proved", fischer("", "proved"), "10 s");
     print("the same with `WAIT=9`, violated", fischer("--set WAIT=9", "violated"), "3 s");
     growth();
-    let ours = papers_table(TAMTL, None);
-    let gain = option("--baseline").map(|it| {
-        format!("; {:.1} times as fast as the baseline", papers_table(&it, None).times(ours))
-    });
+    let baseline = option("--baseline");
+    let programs: Vec<_> = [TAMTL].into_iter().chain(baseline.as_deref()).collect();
+    let sums = papers_table(&programs, None);
+    let ours = sums[0];
+    let gain =
+        sums.get(1).map(|it| format!("; {:.1} times as fast as the baseline", it.times(ours)));
     print(
         "the paper's 36 rows at `delta` 1, each proved or violated",
         seconds(ours) + &gain.unwrap_or_default(),

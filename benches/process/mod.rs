@@ -69,19 +69,25 @@ pub fn check(file: &str, flags: &str, verdicts: &str) -> Cost {
     cost
 }
 
-/// The sum of the rows' times, and the most memory. With `flags`, the paper's method runs at the
-/// paper's bounds.
-pub fn papers_table(program: &str, flags: Option<&str>) -> Cost {
-    table::rows().iter().fold(Cost::default(), |sum, row| {
+/// For each program, the sum of the rows' times and the most memory. They take turns at each row,
+/// so that a change in the machine's speed meets them alike. With `flags`, the paper's method runs
+/// at the paper's bounds.
+pub fn papers_table(programs: &[&str], flags: Option<&str>) -> Vec<Cost> {
+    let mut sums = vec![Cost::default(); programs.len()];
+    for row in table::rows() {
         let mut all = format!("--property {}", row.property);
         all.extend(row.constants.iter().map(|(name, value)| format!(" --set {name}={value}")));
         all.extend(
             flags.map(|flags| format!(" --method approximation --bound {} {flags}", row.bound)),
         );
-        let (cost, results) = check_with(program, row.file, &all);
-        assert_eq!(list_verdicts(&results), row.verdict(flags.is_some()), "{all}");
-        Cost { time: sum.time + cost.time, bytes: sum.bytes.max(cost.bytes) }
-    })
+        for (program, sum) in programs.iter().zip(&mut sums) {
+            let once = || check_with(program, row.file, &all);
+            let (cost, results) = if flags.is_some() { once() } else { median(once) };
+            assert_eq!(list_verdicts(&results), row.verdict(flags.is_some()), "{all}");
+            *sum = Cost { time: sum.time + cost.time, bytes: sum.bytes.max(cost.bytes) };
+        }
+    }
+    sums
 }
 
 /// `cargo test --benches` also starts a benchmark, with an unoptimised binary.
