@@ -13,7 +13,7 @@ use super::{Answer, InternalError, Reply};
 use crate::base::{Halt, Stop, spawn_detached};
 
 /// How much later an engine starts if every core is taken.
-const DELAY_WITHOUT_A_CORE: Duration = Duration::from_millis(10);
+const DELAY_WITHOUT_A_CORE: Duration = Duration::from_millis(50);
 /// How long stopped engines are given to say how far they came.
 const TIME_TO_WIND_UP: Duration = Duration::from_millis(500);
 /// How often the scheduler looks whether the question was stopped.
