@@ -5,7 +5,7 @@
 //! abstraction that has a run gives way to a search in which only the automata that it kept move.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::abstraction::{Abstraction, list_abstractions};
@@ -126,6 +126,7 @@ pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, 
         question,
         setup,
         side_stop: question.stop.child(),
+        is_over: AtomicBool::new(false),
         plain: &plain,
         main_bytes: AtomicUsize::new(0),
         abstractions: OnceLock::new(),
@@ -148,6 +149,7 @@ struct Race<'a> {
     setup: Setup<'a>,
     /// A winner stops only the others, since the check of its proof goes on in its space.
     side_stop: Stop,
+    is_over: AtomicBool,
     plain: &'a Symmetry,
     main_bytes: AtomicUsize,
     abstractions: OnceLock<Vec<Abstraction>>,
@@ -156,7 +158,7 @@ struct Race<'a> {
 impl Race<'_> {
     /// Takes turns at the main search, if it has it, and at the others, if `has_side`.
     fn run(&self, main: Option<Hunt>, has_side: bool) -> Result<Solution, Setback> {
-        let _ends_race = main.is_some().then(|| RaiseOnDrop(&self.side_stop));
+        let _ends_race = main.is_some().then(|| EndOnDrop(self));
         let stop = if main.is_some() { &self.setup.stop } else { &self.side_stop };
         let (mut main, mut side) = (main, if has_side { self.start_side() } else { Vec::new() });
         let mut allowance = Allowance::new(self.question);
@@ -169,7 +171,7 @@ impl Race<'_> {
                 && side.first().is_some_and(|it| self.is_smaller(it) && it.work() < LEAD);
             if let Some(hunt) = main.as_mut().filter(|_| !first_leads) {
                 if let Some(outcome) = hunt.advance(SLICE)? {
-                    self.side_stop.raise();
+                    self.end(&self.side_stop)?;
                     return Solution::new(self.question, hunt, outcome);
                 }
                 self.main_bytes.store(hunt.explorer.graph.bytes(), Ordering::Relaxed);
@@ -177,7 +179,7 @@ impl Race<'_> {
             if is_side_large {
                 main.is_none().then(|| std::thread::sleep(PAUSE));
             } else if let Some((mut hunt, outcome)) = self.advance_side(&mut side, first_leads) {
-                self.setup.stop.raise();
+                self.end(&self.setup.stop)?;
                 return Solution::new(self.question, &mut hunt, outcome);
             }
             let graphs = main.iter().map(|it| &it.explorer.graph);
@@ -187,6 +189,12 @@ impl Race<'_> {
             )?;
         }
         Err(Halt::Stopped.into())
+    }
+
+    /// Stops the `others`, unless they have ended the race first.
+    fn end(&self, others: &Stop) -> Result<(), Halt> {
+        let is_first = !self.is_over.swap(true, Ordering::Relaxed);
+        is_first.then(|| others.raise()).ok_or(Halt::Stopped)
     }
 
     fn start_side(&self) -> Vec<Hunt<'_>> {
@@ -241,10 +249,11 @@ impl Race<'_> {
     }
 }
 
-struct RaiseOnDrop<'a>(&'a Stop);
+/// However the main search ends, the others end with it.
+struct EndOnDrop<'r, 'a>(&'r Race<'a>);
 
-impl Drop for RaiseOnDrop<'_> {
+impl Drop for EndOnDrop<'_, '_> {
     fn drop(&mut self) {
-        self.0.raise();
+        self.0.end(&self.0.side_stop).ok();
     }
 }

@@ -137,11 +137,21 @@ fn testers_with_very_many_ways_obey_a_stop() {
 
 #[test]
 fn the_winner_of_a_race_has_its_proof_checked() {
-    // It is too large for the plain search alone, and its broadcasts look for a stop.
-    let system = foreign(include_str!("../../../../examples/csma.tam"), &[]);
-    let goal = Goal::of(&system, PropertyId::new(0));
-    let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, "");
-    assert!(matches!(answer, Answer::Impossible { certified: true }), "{answer:?}");
+    // Both are too large for the plain search alone, and their broadcasts and loops look for a stop.
+    let whole = foreign(include_str!("../../../../examples/csma.tam"), &[]);
+    let abstracted = foreign(
+        "bool wait() { for (i : int[0,9000]) { } return true; }
+         process Q() { clock x; int[0,60] n; state a; init a;
+           trans a -> a { guard n < 60 && x >= 1 && wait(); assign n++, x = 0; }; }
+         process P(const int[0,11] i) { clock y; state a, b; init a; trans a -> b { guard y > i; }; }
+         system P, Q;",
+        &["A[] Q.n <= 60"],
+    );
+    for system in [whole, abstracted] {
+        let goal = Goal::of(&system, PropertyId::new(0));
+        let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, "");
+        assert!(matches!(answer, Answer::Impossible { certified: true }), "{answer:?}");
+    }
 }
 
 #[test]
