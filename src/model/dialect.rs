@@ -4,7 +4,8 @@
 ///
 /// In the other tools' dialects an undefined term *aborts* the run: in the guard or channel index
 /// of an edge that is tried for a step, in the effects of a step whose guards hold, or in an
-/// invariant after one. An edge is enabled there as soon as its guard holds. Only a broken
+/// invariant after one. Invariants are read in the order of the automata, up to the first that is
+/// false. An edge is enabled there as soon as its guard holds. Only a broken
 /// invariant takes a step back, and then the whole of it. While an automaton is committed, an edge
 /// is tried only if it belongs to one, or shares a channel or a vector with an edge of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

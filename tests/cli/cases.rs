@@ -1,4 +1,4 @@
-//! Every row of `tests/cases/expected.tsv`: models that once got a wrong, hollow or late answer.
+//! Every row of the tables in `tests/cases`: models that once got a wrong, hollow or late answer.
 
 use std::fs;
 
@@ -18,17 +18,31 @@ fn list(result: &Value, field: &str, key: &str) -> Vec<String> {
 
 #[test]
 fn every_row_has_its_verdict_and_its_warning_or_value() {
-    let table = fs::read_to_string(project("tests/cases/expected.tsv")).unwrap();
+    check_table("tests/cases", "");
+}
+
+#[test]
+fn no_verdict_is_wrong_and_no_pass_is_hollow_on_models_made_to_cause_that() {
+    check_table("tests/cases/sound", "");
+}
+
+fn check_table(folder: &str, flags: &str) {
+    let table = fs::read_to_string(project(folder).join("expected.tsv")).unwrap();
     let mut wrong = Vec::new();
     for row in table.lines().skip(1) {
         let [file, property, options, verdict, extra] = row.split('\t').collect::<Vec<_>>()[..]
         else {
             panic!("a row needs five cells: {row}");
         };
-        let ran = check(file, &format!("--property {property} {options} --format json"));
+        let line = format!(
+            "check {file} -p {property} {options} {flags} --deny-warnings --timeout 300 --format json"
+        );
+        let ran = Ran::from(
+            Scratch::with(&[]).command(&line).current_dir(project(folder)).output().unwrap(),
+        );
         let result = &ran.json()["results"][0];
         let status = match verdict {
-            "violated" | "unreachable" => 1,
+            "violated" | "unreachable" | "aborted" => 1,
             "measured" => 0,
             _ if extra.is_empty() => 0,
             _ => 3,

@@ -39,6 +39,9 @@ pub(super) fn consult(question: &Question, aim: &Aim) -> Result<Option<(Answer, 
     let (Some(chart), Aim::Reach(..)) = (question.notes.recall::<Chart>(), aim) else {
         return Ok(None);
     };
+    if question.settings.certify && !chart.is_certified {
+        return Ok(None);
+    }
     let is_proof = rules_out(&question.system, (&chart.graph, &chart.aim), aim, &question.stop)?;
     let detail = format!("the {} zones of an earlier query", chart.graph.list_nodes().count());
     Ok(is_proof.then_some((Answer::Impossible { certified: chart.is_certified }, detail)))

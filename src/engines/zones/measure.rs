@@ -1,27 +1,30 @@
 //! `sup` and `inf`.
 //!
 //! A clock's values are exact up to a horizon. If the extreme lies beyond it, the horizon moves
-//! out, unless the run that went there has a part that can be repeated to go as far as one likes.
-//! Each value rests on a proof that nothing exceeds it, and on a replayed run that comes up to it.
+//! out, unless `pump` shows that there is no limit.
+//!
+//! Guarantee: each value rests on a proof that nothing exceeds it, and on a replayed run that attains
+//! it or comes within less than a tick of it. With no stopwatches every extreme is a whole number of
+//! ticks, so no other value lies between the two.
 
 use super::ask::{Answered, conclude, doubt};
-use super::clocks::{Bound, Clock, Constraint, Delay};
+use super::clocks::{Bound, Constraint};
 use super::network::{Network, Reading, limit};
 use super::product::{Aim, Measured, Runs, Subject};
+use super::pump::is_unbounded;
 use super::search::{Cursor, Explorer, Hunt, Order, Outcome, Setup};
 use super::solve::{Setback, Solution, exhaust};
 use super::space::{Move, Space};
 use super::symmetry::Symmetry;
-use super::witness::{can_pump, realise_path};
-use crate::base::{Halt, Stop};
+use super::witness::realise_path;
+use crate::base::{Halt, Time};
 use crate::engines::{Answer, Measure, Question};
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Run;
 use crate::model::{Extreme, FormulaId, Quantity};
 
 /// By how much the horizon grows, from the model's largest constant on.
 const GROWTH: i128 = 4;
-/// How many parts of one run are tried for repeating.
-const PARTS_TRIED: usize = 40;
 
 /// One value, with whether its proof was checked and how it was found; or the whole query's answer.
 type Finding = Result<(Measure, bool, String), Answered>;
@@ -70,39 +73,56 @@ fn measure_within(
         Order::Covering,
     )?;
     let outcome = exhaust(question, &mut hunt)?;
-    let solution = Solution::new(question, &mut hunt, outcome)?;
     let record = *measured.record();
-    let (Some(record), Outcome::Empty | Outcome::Accepted(_)) = (record, &solution.outcome) else {
-        return Ok(Some(Err(conclude(system, solution))));
+    let (Some(record), Outcome::Empty | Outcome::Accepted(_)) = (record, &outcome) else {
+        return Ok(Some(Err(conclude(system, Solution::new(question, &mut hunt, outcome)?))));
     };
     let (mut path, mut runs) = (trace_record(&mut hunt.explorer)?, Runs::new(system, aim, stop)?);
     let last = path.len() - 1;
     let gauge = runs.gauge(&mut path[last - 1].target.clone(), measured);
     let (left, right, number) = gauge.expect("the record was read off this place");
     if measured.is_beyond() {
-        let is_unbounded =
-            measured.extreme == Extreme::Supremum && can_grow(runs.network(), &path, left, stop)?;
-        let unbounded = (Measure { value: None, attained: false }, true, solution.detail);
-        return Ok(is_unbounded.then_some(Ok(unbounded)));
+        let is_unbounded = match (&measured.quantity, measured.extreme) {
+            (Quantity::Clock(clock), Extreme::Supremum) => {
+                is_unbounded(system, (condition, clock), (&path[..last], left), stop)?
+            }
+            _ => false,
+        };
+        let detail = "a run that replay has shown to repeat for ever".to_owned();
+        return Ok(is_unbounded.then_some(Ok((
+            Measure { value: None, attained: false },
+            true,
+            detail,
+        ))));
     }
+    let solution = Solution::new(question, &mut hunt, outcome)?;
     // With stopwatches an extreme need not be a whole tick, so to come near one shows nothing.
     if runs.network().has_stopwatches && !record.is_closed() {
         return Ok(Some(Err(doubt(system, &solution))));
     }
     // The next tighter bound must not hold.
     path[last].guard.push(!Constraint { left, right, bound: Bound(record.0 - 1).plus(-number) });
-    if realise_path(&mut runs, &path, stop)?
-        .is_none_or(|run| Behaviour::replay_run(system, &run).is_err())
-    {
-        return Ok(Some(Err(doubt(system, &solution))));
-    }
     let unit = match &measured.quantity {
         Quantity::Number(amount) => amount.unit,
         Quantity::Clock(_) => runs.network().tick,
     };
     let count =
         if measured.extreme == Extreme::Supremum { record.ticks() } else { -record.ticks() };
-    let value = Measure { value: Some(unit * count.into()), attained: record.is_closed() };
+    let (extreme, attained) = (unit * count.into(), record.is_closed());
+    let comes_up = |run: Run| {
+        let reached =
+            Behaviour::replay_run(system, &run).ok()?.read_end(condition, &measured.quantity)?;
+        let short = if measured.extreme == Extreme::Supremum {
+            extreme - reached
+        } else {
+            reached - extreme
+        };
+        Some(if attained { short == Time::ZERO } else { Time::ZERO < short && short < unit })
+    };
+    if realise_path(&mut runs, &path, stop)?.and_then(comes_up) != Some(true) {
+        return Ok(Some(Err(doubt(system, &solution))));
+    }
+    let value = Measure { value: Some(extreme), attained };
     Ok(Some(Ok((value, solution.is_certified, solution.detail))))
 }
 
@@ -110,39 +130,4 @@ fn measure_within(
 fn trace_record(explorer: &mut Explorer) -> Result<Vec<Move>, Halt> {
     let (node, end) = explorer.last_final.clone().expect("a final move set the record");
     Ok([explorer.trace(node, &mut Cursor::default())?, vec![end]].concat())
-}
-
-/// Whether the path can be stretched at will after the last reset of `clock`, by a longer delay or
-/// by more turns of a cycle.
-fn can_grow(network: &Network, path: &[Move], clock: Clock, stop: &Stop) -> Result<bool, Halt> {
-    let moves = &path[..path.len() - 1];
-    let first =
-        moves.iter().rposition(|it| it.assignments.iter().any(|it| it.clock == clock)).unwrap_or(0);
-    let is_counted = |it: &Move| !it.stopped.contains(&clock);
-    let rests = (first..moves.len())
-        .rev()
-        .filter(|&at| moves[at].delay != Delay::None && moves[at].stay.is_empty());
-    for at in rests.filter(|&at| is_counted(&moves[at])).take(PARTS_TRIED) {
-        let mut longer = path.to_vec();
-        longer.insert(
-            at + 1,
-            Move { delay: Delay::Any, stopped: moves[at].stopped.clone(), ..Move::default() },
-        );
-        if can_pump(network, &longer, (at + 1, at + 2), stop)? {
-            return Ok(true);
-        }
-    }
-    let cycles = (first..moves.len()).rev().flat_map(|end| {
-        let starts =
-            (first..end).rev().filter(move |&start| moves[start].target == moves[end].target);
-        starts.take(3).map(move |start| (start + 1, end + 1))
-    });
-    for cycle in
-        cycles.filter(|&(start, end)| moves[start..end].iter().all(is_counted)).take(PARTS_TRIED)
-    {
-        if can_pump(network, path, cycle, stop)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

@@ -15,6 +15,7 @@ mod limits;
 mod measure;
 mod network;
 mod product;
+mod pump;
 mod search;
 mod solve;
 mod space;

@@ -4,7 +4,7 @@
 //! - `condition` and `term` give values at an `instant`, and `step` fires edges there;
 //! - `walker` waits and takes one step, and `walk` follows a whole run;
 //! - `timeline` numbers a run's positions, and `formula` says at which of them formulas hold;
-//! - `behaviour` is a run that has passed, and `truth`, `query` and `waiting` answer for it.
+//! - `behaviour` is a run that has passed, and `truth`, `query`, `measure` and `waiting` answer for it.
 
 mod behaviour;
 mod choose;
@@ -16,6 +16,7 @@ mod fault;
 mod formula;
 mod grid;
 mod instant;
+mod measure;
 mod obstacle;
 mod offers;
 mod patience;
@@ -42,6 +43,7 @@ pub(crate) use choose::{Standard, restore};
 pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
 pub(crate) use grid::{pace, time_constants};
+pub(crate) use measure::grows_for_ever;
 pub(crate) use patience::unless_stopped;
 pub(crate) use reads::{subterms, terms_in};
 pub(crate) use tidy::tidy_for;

@@ -55,10 +55,13 @@ pub(super) struct Rounds(Cell<Option<i128>>);
 impl Rounds {
     pub fn sign(&self, Reading { value, drift, .. }: Reading) -> Ordering {
         if drift != 0 && value.signum() != drift.signum() {
-            let rounds = value.unsigned_abs().div_ceil(drift.unsigned_abs()).max(1) as i128;
-            self.0.set(Some(self.0.get().map_or(rounds, |sooner| sooner.min(rounds))));
+            self.note(value.unsigned_abs().div_ceil(drift.unsigned_abs()).max(1) as i128);
         }
         value.cmp(&0)
+    }
+
+    pub fn note(&self, rounds: i128) {
+        self.0.set(Some(self.0.get().map_or(rounds, |sooner| sooner.min(rounds))));
     }
 
     pub fn take(&self) -> Option<i128> {

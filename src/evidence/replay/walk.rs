@@ -11,7 +11,7 @@ use super::grid::{Grid, Place};
 use super::reading::{LARGEST, Reading};
 use super::walker::Walker;
 use super::{Defect, Rule};
-use crate::base::Arena;
+use crate::base::{Arena, Time};
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{ClockId, System};
 
@@ -81,17 +81,10 @@ impl<V: FnMut(Stay)> Walk<'_, V> {
     fn go(&mut self, steps: u128) -> Result<(), Defect> {
         for number in self.number..self.number + steps {
             let (walker, entry) = (&self.walker, self.run.entry(number + 1));
-            let (system, after) = (walker.system, self.run.state(entry));
             let delay = Some(walker.grid.place(entry.time) - walker.entered);
             (self.visit)(Stay { walker, number, delay });
-            let next = walker.advance(entry.time, &after.edges, &after.values)?;
-            check_effect(system, &walker.state, after, &next.state.values)
-                .map_err(|defect| defect.at(entry.time))?;
-            if !system.has_delta() && !after.differs_from(&walker.state) {
-                let message = "a step fires no edge and changes no signal";
-                return Err(Defect::new(Rule::Shape, message).at(entry.time));
-            }
-            (self.walker, self.number) = (next, number + 1);
+            (self.walker, self.number) =
+                (step(walker, entry.time, self.run.state(entry))?, number + 1);
         }
         Ok(())
     }
@@ -151,6 +144,22 @@ impl<V: FnMut(Stay)> Walk<'_, V> {
         self.number = later(self.number as i128, round as i128)? as u128;
         Some(())
     }
+}
+
+/// Checks the delay until `time` and the step into `after`, whose own time plays no part.
+pub(super) fn step<'a>(
+    walker: &Walker<'a>,
+    time: Time,
+    after: &State,
+) -> Result<Walker<'a>, Defect> {
+    let next = walker.advance(time, &after.edges, &after.values)?;
+    check_effect(walker.system, &walker.state, after, &next.state.values)
+        .map_err(|defect| defect.at(time))?;
+    if !walker.system.has_delta() && !after.differs_from(&walker.state) {
+        let message = "a step fires no edge and changes no signal";
+        return Err(Defect::new(Rule::Shape, message).at(time));
+    }
+    Ok(next)
 }
 
 fn too_large(reason: &str) -> Defect {

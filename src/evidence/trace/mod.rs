@@ -7,5 +7,5 @@ mod run;
 mod write;
 
 pub(crate) use read::{SavedTrace, read};
-pub(crate) use run::{Ending, Position, Run, State};
+pub(crate) use run::{Ending, Position, Pump, Run, State};
 pub(crate) use write::to_json;

@@ -39,6 +39,15 @@ pub(crate) enum Ending {
     Abort { time: Time, edges: Vec<EdgeRef> },
 }
 
+/// A family of runs that end: those that take the loop of `lasso` any number of times, and then `exit`.
+#[derive(Clone, Debug)]
+pub(crate) struct Pump {
+    pub lasso: Run,
+    /// Their times, and `end`, are those that they have after one turn.
+    pub exit: Vec<State>,
+    pub end: Time,
+}
+
 /// A point of a run. Steps that share an instant make several positions with one time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Position {

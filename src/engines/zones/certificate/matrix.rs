@@ -1,6 +1,8 @@
 //! Difference-bound matrices, by the book (Bengtsson and Yi, 2004).
 
-use crate::engines::zones::clocks::{Bound, Ceilings, Constraint, Delay, Valuations, Zone, widely};
+use crate::engines::zones::clocks::{
+    Anywhere, Bound, Ceilings, Clock, Constraint, Delay, Ticks, Valuations, Zone, widely,
+};
 use crate::engines::zones::space::Move;
 
 /// Bounds are `2c` for `< c` and `2c + 1` for `<= c`, as in the certificate.
@@ -157,9 +159,37 @@ impl Matrix {
     }
 }
 
+/// The lower and upper ceiling of a clock that is live.
+pub(super) fn look_up(ceilings: &Ceilings, clock: Clock) -> Option<(Ticks, Ticks)> {
+    ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
+}
+
+/// Whether a valuation meets the constraint whenever one that it simulates does.
+pub(super) fn respects(ceilings: &Ceilings, constraint: &Constraint) -> bool {
+    let ticks = constraint.bound.ticks();
+    match (constraint.left, constraint.right) {
+        (Clock::ZERO, Clock::ZERO) => true,
+        (clock, Clock::ZERO) => look_up(ceilings, clock).is_some_and(|(_, upper)| ticks <= upper),
+        (Clock::ZERO, clock) => look_up(ceilings, clock).is_some_and(|(lower, _)| -ticks <= lower),
+        _ => false,
+    }
+}
+
+/// Whether a zone that misses the constraint rules it out for all that the zone simulates. Only the
+/// test for a deadlock compares two clocks, and it needs the two ceilings of each to be equal.
+fn is_decisive(ceilings: &Ceilings, constraint: &Constraint) -> bool {
+    respects(ceilings, constraint) || ceilings.lower == ceilings.upper && constraint.is_diagonal()
+}
+
+/// A constraint beyond the ceilings counts as met, so that ceilings which are too low hide no move.
 impl Valuations for (&Matrix, &Ceilings) {
     fn admits(&self, piece: &[Constraint]) -> bool {
         let (matrix, ceilings) = *self;
+        if !piece.iter().all(|it| is_decisive(ceilings, it)) {
+            let decisive: Vec<_> =
+                piece.iter().copied().filter(|it| is_decisive(ceilings, it)).collect();
+            return Anywhere.admits(piece) && self.admits(&decisive);
+        }
         if let [only] = piece {
             return add(only.bound.0, matrix.at(ceilings.row(only.right), ceilings.row(only.left)))
                 >= AT_MOST_ZERO;

@@ -21,13 +21,13 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::clocks::{Ceilings, Clock, Constraint, Ticks, Zone};
+use super::clocks::{Ceilings, Clock, Valuations, Zone};
 use super::search::{Buffers, Cursor, Graph, NodeId, Setup};
 use super::space::{Fault, Move, Moves, Space, Status};
 use super::symmetry::{Symmetry, Twins};
 use crate::base::{Halt, side_by_side};
 use cycles::Link;
-use matrix::Matrix;
+use matrix::{Matrix, look_up, respects};
 pub(super) use reuse::rules_out;
 
 /// A second thread must work the moves out anew, so it joins only after this time.
@@ -179,7 +179,11 @@ impl<'a> Checker<'a> {
 
     fn check_move(&mut self, origin: Option<(NodeId, u32)>, taken: &Move) -> Result<(), Failure> {
         self.reached.clone_from(&self.from.matrix);
-        if !self.reached.constrain(&taken.guard, &self.from.ceilings) {
+        let is_open = match taken.guard.iter().all(|it| respects(&self.from.ceilings, it)) {
+            true => self.reached.constrain(&taken.guard, &self.from.ceilings),
+            false => (&self.from.matrix, &self.from.ceilings).admits(&taken.guard),
+        };
+        if !is_open {
             return Ok(());
         }
         match taken.status {
@@ -255,26 +259,7 @@ fn keeps_within(taken: &Move, from: &Ceilings, to: &Ceilings) -> bool {
             |(lower, upper)| offset >= 0 && lower >= to.lower[row] && upper >= to.upper[row];
         source == Clock::ZERO || look_up(from, source).is_some_and(covers)
     };
-    respects(from, &taken.guard)
-        && respects(to, &taken.entry)
-        && respects(to, &taken.stay)
+    taken.guard.iter().all(|it| respects(from, it))
+        && taken.entry.iter().chain(&taken.stay).all(|it| respects(to, it))
         && (1..to.len()).all(inherits)
-}
-
-/// The lower and upper ceiling of a clock that is live.
-fn look_up(ceilings: &Ceilings, clock: Clock) -> Option<(Ticks, Ticks)> {
-    ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
-}
-
-fn respects(ceilings: &Ceilings, piece: &[Constraint]) -> bool {
-    piece.iter().all(|it| match (it.left, it.right) {
-        (Clock::ZERO, Clock::ZERO) => true,
-        (clock, Clock::ZERO) => {
-            look_up(ceilings, clock).is_some_and(|(_, upper)| it.bound.ticks() <= upper)
-        }
-        (Clock::ZERO, clock) => {
-            look_up(ceilings, clock).is_some_and(|(lower, _)| -it.bound.ticks() <= lower)
-        }
-        _ => false,
-    })
 }

@@ -3,8 +3,7 @@
 //! Each state is simulated by one in the zones, and so meets no bound within the ceilings that
 //! this one does not meet. Any other bound is taken to be met.
 
-use super::matrix::Matrix;
-use super::respects;
+use super::matrix::{Matrix, respects};
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::zones::clocks::{Ceilings, Zone};
 use crate::engines::zones::product::{Aim, Runs};
@@ -50,7 +49,7 @@ fn misses(
         return Ok(true);
     }
     charted.ceilings(&place, &mut ceilings);
-    ends.iter_mut().for_each(|piece| piece.retain(|&it| respects(&ceilings, &[it])));
+    ends.iter_mut().for_each(|piece| piece.retain(|it| respects(&ceilings, it)));
     let (mut zone, mut buffers, mut matrix) =
         (Zone::default(), Buffers::default(), Matrix::default());
     Ok(nodes.all(|node| {

@@ -105,6 +105,11 @@ impl Constraint {
         self.left == Clock::ZERO && self.right != Clock::ZERO
     }
 
+    /// Whether it compares two clocks.
+    pub fn is_diagonal(self) -> bool {
+        self.left != Clock::ZERO && self.right != Clock::ZERO
+    }
+
     /// What must hold before `assignments` for this to hold after them.
     pub fn before(self, assignments: &[Assignment]) -> Constraint {
         let value = |clock| {

@@ -5,6 +5,7 @@
 //! index, for those are the uses that a swap of two values cannot disturb.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
@@ -46,6 +47,7 @@ pub(super) fn is_automorphism(
         && forms.maps(|it, _| Some(it.vectors()))
         && forms.keeps_declarations()
         && [first, second].iter().all(|&id| receives_in_any_order(system, id))
+        && reads_invariants_in_any_order(network, first..=second)
 }
 
 struct Forms<'a> {
@@ -472,4 +474,13 @@ fn receives_in_any_order(system: &System, id: AutomatonId) -> bool {
             .iter()
             .filter(|it| it.0 != id)
             .all(|(_, other)| own.commutes_with(&footprint(other)))
+}
+
+/// Invariants are read in the order of the automata, and one that is false hides a later one that
+/// would abort the run. A swap changes that order among the automata from its first to its second.
+fn reads_invariants_in_any_order(network: &Network, between: RangeInclusive<AutomatonId>) -> bool {
+    let automata = network.system.automata.iter().filter(|(id, _)| between.contains(id));
+    let mut invariants =
+        automata.flat_map(|it| it.1.locations.values()).flat_map(|it| &it.invariants);
+    !network.system.dialect.aborts() || invariants.all(|&it| !network.facts.partial[it])
 }

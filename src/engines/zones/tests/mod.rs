@@ -2,6 +2,7 @@
 
 mod behaviours;
 mod known;
+mod measures;
 mod queries;
 mod reductions;
 mod surveys;

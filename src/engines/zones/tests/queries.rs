@@ -1,11 +1,11 @@
 //! Queries on random networks, against the runs that simulation and enumeration give.
 
 use super::ask;
-use crate::base::{Id, Time};
+use crate::base::Id;
 use crate::engines::{Answer, Goal, Measure};
-use crate::evidence::replay::{Behaviour, Valuation};
-use crate::evidence::trace::{Ending, Run};
-use crate::model::{Extreme, PropertyId, Quantity, QueryKind};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Run;
+use crate::model::{Extreme, PropertyId, QueryKind};
 use crate::testing::{
     Case, Shape, all_prefixes, cases, foreign, in_all_formats, random_endings, seeds,
 };
@@ -19,18 +19,6 @@ fn list_runs(case: &mut Case) -> Vec<Run> {
     runs
 }
 
-/// The value of a quantity at the end of a run, if the condition holds there.
-fn read_end(case: &Case, run: &Run, quantity: &Quantity) -> Option<Time> {
-    let replayed = Behaviour::replay_run(&case.system, run).ok()?;
-    let is_stop = matches!(run.ending, Ending::Stop { attained: true, .. });
-    let end = replayed.end().filter(|&end| is_stop && replayed.holds(case.formula, end))?;
-    let mut valuation = Valuation::new(&case.system, run.state(end));
-    match quantity {
-        Quantity::Number(amount) => Some(amount.unit * valuation.term(amount.term)?.into()),
-        Quantity::Clock(clock) => Some(replayed.clock(valuation.pick(clock)?, end)),
-    }
-}
-
 fn challenge_measures(case: &mut Case, measures: Option<&[Measure]>) {
     let runs = list_runs(case);
     let Some(QueryKind::Measure(extreme, quantities)) =
@@ -39,7 +27,9 @@ fn challenge_measures(case: &mut Case, measures: Option<&[Measure]>) {
         return;
     };
     for (at, quantity) in quantities.iter().enumerate() {
-        for value in runs.iter().filter_map(|run| read_end(case, run, quantity)) {
+        let read =
+            |run| Behaviour::replay_run(&case.system, run).ok()?.read_end(case.formula, quantity);
+        for value in runs.iter().filter_map(read) {
             let Measure { value: limit, attained } =
                 measures.unwrap_or_else(|| panic!("it is reachable:\n{}", case.text))[at];
             let is_inside = |limit| {

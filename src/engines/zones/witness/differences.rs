@@ -100,7 +100,7 @@ fn list_gaps(course: Course<'_>) -> Gaps<'_> {
     course.cycle.iter().take(1).for_each(|first| gaps.take(first, at(looped, 2)));
     if !course.tail.is_empty() {
         (gaps.origins, gaps.previous) = (origins, course.cycle.last());
-        (ended..).zip(course.tail).for_each(|(of, taken)| gaps.take(taken, at(of, 0)));
+        (ended..).zip(course.tail).for_each(|(of, taken)| gaps.take(taken, at(of, 1)));
     }
     gaps
 }

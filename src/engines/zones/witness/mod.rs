@@ -6,7 +6,7 @@ mod stopwatches;
 
 use super::space::Move;
 use crate::base::Time;
-pub(super) use run::{can_pump, realise_lasso, realise_path};
+pub(super) use run::{realise_lasso, realise_path, realise_pump};
 
 /// Moves in a row. The `cycle` is taken any number of times, always with the same delays. If there
 /// is a `tail`, it follows; and else the cycle goes on for ever.
@@ -20,7 +20,7 @@ struct Course<'a> {
 }
 
 struct Schedule {
-    /// Of the stem's moves, and of the first turn's.
+    /// Of the stem's moves, of the first turn's, and of the tail's if it followed that turn.
     times: Vec<Time>,
     period: Time,
     /// What each clock reads before the last move of a course that is only a stem.

@@ -1,11 +1,13 @@
 //! A course with its times, written as a run of the model.
 
+use std::ops::Range;
+
 use super::{Course, Schedule, differences, stopwatches};
 use crate::base::{Halt, Id, Interval, Stop, Time};
 use crate::engines::zones::clocks::Piece;
 use crate::engines::zones::network::Network;
 use crate::engines::zones::space::{Finish, Move, Space, Status};
-use crate::evidence::trace::{Ending, Run, State};
+use crate::evidence::trace::{Ending, Pump, Run, State};
 use crate::model::LocationId;
 
 /// How many turns of a cycle go before the loop, and how many make it up, in the order of trying.
@@ -64,36 +66,39 @@ pub(crate) fn realise_lasso(
             (stem.iter().cloned().chain(turns(before)).collect(), turns(within).collect());
         for takes_time in [true, false].into_iter().filter(|&it| it || !space.needs_divergence()) {
             let course = Course { stem: &stem, cycle: &cycle, tail: &[], takes_time };
-            let Some(Schedule { times, period, .. }) = schedule(network, course, stop)? else {
-                continue;
-            };
-            let mut states = list_states(network, &stem, &times);
-            let index = states.len();
-            states.extend(list_states(network, &cycle, &times[stem.len()..]));
-            return Ok(Some(match states.get(index).map(|first| first.time) {
-                Some(start) => Run { states, ending: Ending::Loop { index, start, period } },
-                None => rest_for_ever(network, states),
-            }));
+            if let Some(found) = schedule(network, course, stop)? {
+                return Ok(Some(write_lasso(network, course, &found)));
+            }
         }
     }
     Ok(None)
 }
 
-/// Whether the moves from `start` to `end` of a path can take time and be repeated at will, with
-/// the rest of the path still to follow.
-pub(crate) fn can_pump(
+/// Runs that repeat this part of a path, in which time passes, and then take the rest of it. They
+/// have yet to be replayed: only the first two turns have been looked at.
+pub(crate) fn realise_pump(
     network: &Network,
     path: &[Move],
-    (start, end): (usize, usize),
+    cycle: Range<usize>,
     stop: &Stop,
-) -> Result<bool, Halt> {
-    let course = Course {
-        stem: &path[..start],
-        cycle: &path[start..end],
-        tail: &path[end..],
-        takes_time: true,
-    };
-    Ok(schedule(network, course, stop)?.is_some())
+) -> Result<Option<Pump>, Halt> {
+    let (stem, tail) = (&path[..cycle.start], &path[cycle.end..]);
+    let course = Course { stem, cycle: &path[cycle.clone()], tail, takes_time: true };
+    Ok(schedule(network, course, stop)?.map(|found| Pump {
+        lasso: write_lasso(network, course, &found),
+        exit: list_states(network, &tail[..tail.len() - 1], &found.times[cycle.end..]),
+        end: found.times[path.len() - 1],
+    }))
+}
+
+fn write_lasso(network: &Network, course: Course, found: &Schedule) -> Run {
+    let mut states = list_states(network, course.stem, &found.times);
+    let index = states.len();
+    states.extend(list_states(network, course.cycle, &found.times[course.stem.len()..]));
+    match states.get(index).map(|first| first.time) {
+        Some(start) => Run { states, ending: Ending::Loop { index, start, period: found.period } },
+        None => rest_for_ever(network, states),
+    }
 }
 
 fn rest_for_ever(network: &Network, states: Vec<State>) -> Run {

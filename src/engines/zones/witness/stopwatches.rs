@@ -1,5 +1,7 @@
 //! Times for a course in which clocks stop. A clock then reads a sum of delays, so Z3 finds them.
 
+use std::time::Duration;
+
 use num_rational::Ratio;
 use z3::ast::{Int, Real};
 use z3::{Model, Solver};
@@ -12,40 +14,39 @@ use crate::engines::zones::space::Move;
 
 /// Delays are first sought among whole ticks, and then among ever finer parts of one.
 const CUTS: [i64; 4] = [1, 2, 12, 5040];
+/// Whole numbers are harder to find than rationals, and any times will do.
+const TIME_FOR_ROUNDING: Duration = Duration::from_millis(300);
+/// Beyond this many moves, only whole and half ticks are tried.
+const MOST_ROUNDED: usize = 200;
 
 pub(super) fn schedule(course: Course, tick: Time, stop: &Stop) -> Result<Option<Schedule>, Halt> {
-    in_context(|| {
-        let delays: Vec<Real> = course
-            .stem
-            .iter()
-            .chain(course.cycle)
-            .chain(course.tail)
-            .map(|_| Real::fresh_const("delay"))
-            .collect();
-        let (solver, clocks) = (Solver::new(), course.stem[0].assignments.len() + 1);
-        let readings = constrain(&solver, course, &delays, clocks);
-        let read = |model: &Model| read_schedule(model, course, (&delays, &readings), tick);
-        let Some(any) = read_solution(&solver, stop, read)? else { return Ok(None) };
-        for cuts in CUTS {
-            solver.push();
-            delays.iter().for_each(|it| solver.assert((it * number(cuts)).is_int()));
-            // Whole numbers are harder to find, and the times at hand will do.
-            if let Ok(Some(rounder)) =
-                read_solution(&solver, &stop.within(PATIENCE_FOR_ROUND_TIMES), read)
-            {
-                return Ok(Some(rounder));
-            }
-            if stop.is_raised() || cuts > 1 && delays.len() > MOST_ROUNDED {
-                break;
-            }
-            solver.pop(1);
-        }
-        Ok(Some(any))
-    })
+    let Some(any) = solve(course, tick, None, stop)? else { return Ok(None) };
+    let tries = if any.times.len() > MOST_ROUNDED { 2 } else { CUTS.len() };
+    let round =
+        |&cuts: &i64| solve(course, tick, Some(cuts), &stop.within(TIME_FOR_ROUNDING)).ok()?;
+    Ok(CUTS[..tries].iter().find_map(round).or(Some(any)))
 }
 
-const PATIENCE_FOR_ROUND_TIMES: std::time::Duration = std::time::Duration::from_millis(300);
-const MOST_ROUNDED: usize = 200;
+/// Each call has its own solver, since one that was interrupted is unfit for use.
+fn solve(
+    course: Course,
+    tick: Time,
+    cuts: Option<i64>,
+    stop: &Stop,
+) -> Result<Option<Schedule>, Halt> {
+    in_context(|| {
+        let moves = course.stem.iter().chain(course.cycle).chain(course.tail);
+        let delays: Vec<Real> = moves.map(|_| Real::fresh_const("delay")).collect();
+        let (solver, clocks) = (Solver::new(), course.stem[0].assignments.len() + 1);
+        let readings = constrain(&solver, course, &delays, clocks);
+        for cuts in cuts.into_iter().map(number) {
+            delays.iter().for_each(|it| solver.assert((it * &cuts).is_int()));
+        }
+        read_solution(&solver, stop, |model| {
+            read_schedule(model, course, (&delays, &readings), tick)
+        })
+    })
+}
 
 fn number(value: i64) -> Real {
     Real::from_int(&Int::from_i64(value))

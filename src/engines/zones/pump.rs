@@ -1,0 +1,95 @@
+//! Showing that a clock has no upper limit, by pumping a delay or a cycle of a path that took it far.
+//!
+//! Guarantee: it says yes only if replay has shown runs on which the clock grows for ever. All else
+//! here merely proposes such runs.
+
+use std::ops::Range;
+
+use super::clocks::{Clock, Delay, Piece};
+use super::product::{Aim, Runs};
+use super::search::Cursor;
+use super::space::{Finish, Move, Space, Status};
+use super::witness::realise_pump;
+use crate::base::{Halt, Stop};
+use crate::evidence::replay::grows_for_ever;
+use crate::model::{ClockId, Element, FormulaId, System};
+
+/// How many delays of one path are tried, and how many cycles of each kind.
+const PARTS_TRIED: usize = 40;
+/// Times may repeat only after several turns, so this many earlier visits are tried as a cycle's start.
+const VISITS_TRIED: usize = 3;
+/// How many conjunctions of the condition are tried at the path's end.
+const ENDS_TRIED: usize = 3;
+
+/// `path` leads to a zone in which `condition` can hold, and where `asked` stands for `clock`.
+pub(super) fn is_unbounded(
+    system: &System,
+    (condition, asked): (FormulaId, &Element<ClockId>),
+    (path, clock): (&[Move], Clock),
+    stop: &Stop,
+) -> Result<bool, Halt> {
+    // Here the clock is not measured, so its growth does not keep zones from repeating.
+    let mut runs = Runs::new(system, Aim::Reach(condition, true), stop)?;
+    let Some((zones, mut cursor)) = list_zones(&runs, path) else { return Ok(false) };
+    // The search's own guard for the condition is exact only inside the zone that it had.
+    let ends = runs.list_ends(&mut cursor.place.clone())?.into_iter().map(|guard: Piece| Move {
+        status: Status::Final(Finish::Here),
+        guard,
+        ..Move::default()
+    });
+    let ends: Vec<Move> = ends.filter(|it| cursor.guard(it).is_some()).take(ENDS_TRIED).collect();
+    let first = path.iter().rposition(|it| it.assignments.iter().any(|it| it.clock == clock));
+    let first = first.unwrap_or(0);
+    let is_alike = |a: usize, b: usize| path[a].target == path[b].target;
+    let is_same = |a: usize, b: usize| is_alike(a, b) && zones[a] == zones[b];
+    let cycles =
+        list_cycles(first..path.len(), &is_same).chain(list_cycles(first..path.len(), &is_alike));
+    let candidates = list_delays(path, first).chain(cycles.map(|it| (path.to_vec(), it)));
+    for (mut moves, part) in candidates {
+        if moves[part.clone()].iter().all(|it| it.stopped.contains(&clock)) {
+            continue;
+        }
+        for end in &ends {
+            moves.push(end.clone());
+            let pump = realise_pump(runs.network(), &moves, part.clone(), stop)?;
+            if pump.is_some_and(|it| grows_for_ever(system, &it, condition, asked)) {
+                return Ok(true);
+            }
+            moves.pop();
+        }
+    }
+    Ok(false)
+}
+
+/// The signature after each move, and a cursor after the last.
+fn list_zones(space: &dyn Space, path: &[Move]) -> Option<(Vec<Vec<i64>>, Cursor)> {
+    let (mut cursor, mut zones) = (Cursor::default(), Vec::new());
+    cursor.rewind();
+    for taken in path {
+        cursor.follow(space, taken).then(|| cursor.next.sign())?;
+        cursor.enter(&taken.target);
+        zones.push(cursor.next.signature.clone());
+    }
+    Some((zones, cursor))
+}
+
+/// The path with one more delay after a move that may wait for ever, and where that delay lies.
+fn list_delays(path: &[Move], first: usize) -> impl Iterator<Item = (Vec<Move>, Range<usize>)> {
+    let may_rest = |&at: &usize| path[at].delay != Delay::None && path[at].stay.is_empty();
+    (first..path.len()).rev().filter(may_rest).take(PARTS_TRIED).map(|at| {
+        let wait = Move { delay: Delay::Any, stopped: path[at].stopped.clone(), ..Move::default() };
+        ([&path[..=at], &[wait], &path[at + 1..]].concat(), at + 1..at + 2)
+    })
+}
+
+/// The moves between two that lead to matching states, the latest first.
+fn list_cycles(
+    within: Range<usize>,
+    matches: &dyn Fn(usize, usize) -> bool,
+) -> impl Iterator<Item = Range<usize>> {
+    let cycles = within.clone().rev().flat_map(move |end| {
+        let starts = (within.start..end).rev().filter(move |&start| matches(start, end));
+        starts.take(VISITS_TRIED).map(move |start| start + 1..end + 1)
+    });
+    cycles.take(PARTS_TRIED)
+}
