@@ -12,20 +12,20 @@ use crate::model::{
 
 /// An upper bound on a clock. The order is that of strength, the strongest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Ceiling {
+pub(super) struct UpperBound {
     pub bound: Time,
     pub closed: bool,
 }
 
-type Ceilings = BTreeMap<ClockId, Ceiling>;
-pub(super) type Deadlines = Arena<LocationId, Ceilings>;
+type UpperBounds = BTreeMap<ClockId, UpperBound>;
+pub(super) type Deadlines = Arena<LocationId, UpperBounds>;
 
-impl Ceiling {
-    /// The ceiling that `formula` is, if it is one.
-    pub fn stated_by(system: &System, formula: FormulaId) -> Option<(ClockId, Ceiling)> {
+impl UpperBound {
+    /// The upper bound that `formula` is, if it is one.
+    pub fn stated_by(system: &System, formula: FormulaId) -> Option<(ClockId, UpperBound)> {
         match system.formulas[formula].kind {
             FormulaKind::Clock(clock, kind @ (Comparison::Less | Comparison::AtMost), bound) => {
-                Some((clock, Ceiling { bound, closed: kind == Comparison::AtMost }))
+                Some((clock, UpperBound { bound, closed: kind == Comparison::AtMost }))
             }
             _ => None,
         }
@@ -58,14 +58,14 @@ impl<'a> Resetters<'a> {
         self.by_clock[clock].iter().all(|&other| other == automaton)
     }
 
-    /// The ceilings that hold in each location, up to the instant of leaving it. A location that
+    /// The upper bounds that hold in each location, up to the instant of leaving it. A location that
     /// must be left is left by an edge, in time for that edge's guard and for what follows it.
     pub fn deadlines(&self, id: AutomatonId) -> Deadlines {
         let automaton = &self.system.automata[id];
-        let mut known = automaton.locations.map(|_, it| self.ceilings(id, &it.invariants));
+        let mut known = automaton.locations.map(|_, it| self.upper_bounds(id, &it.invariants));
         let mut exits = automaton.locations.map(|_, _| Vec::new());
         for edge in automaton.edges.values() {
-            exits[edge.from].push((edge, self.ceilings(id, edge.guard.as_slice())));
+            exits[edge.from].push((edge, self.upper_bounds(id, edge.guard.as_slice())));
         }
         let mut grew = true;
         while std::mem::take(&mut grew) {
@@ -88,15 +88,15 @@ impl<'a> Resetters<'a> {
         known
     }
 
-    /// The ceilings on private clocks among the conjuncts of some conditions.
-    fn ceilings(&self, automaton: AutomatonId, conditions: &[FormulaId]) -> Ceilings {
-        let mut all = Ceilings::new();
+    /// The upper bounds on private clocks among the conjuncts of some conditions.
+    fn upper_bounds(&self, automaton: AutomatonId, conditions: &[FormulaId]) -> UpperBounds {
+        let mut all = UpperBounds::new();
         for conjunct in conditions.iter().flat_map(|&it| self.system.conjuncts(it)) {
             let found = match self.system.formulas[conjunct].kind {
                 FormulaKind::Clock(clock, Comparison::Equal, bound) => {
-                    Some((clock, Ceiling { bound, closed: true }))
+                    Some((clock, UpperBound { bound, closed: true }))
                 }
-                _ => Ceiling::stated_by(self.system, conjunct),
+                _ => UpperBound::stated_by(self.system, conjunct),
             };
             tighten(&mut all, found.filter(|&(clock, _)| self.is_private(clock, automaton)));
         }
@@ -107,31 +107,34 @@ impl<'a> Resetters<'a> {
 /// The system with its deadlines as invariants, if that adds any. It has the same behaviours, but
 /// fewer runs. In other tools' dialects there is none, since a run that aborts counts there.
 pub(super) fn with_deadlines(system: &System) -> Option<System> {
-    let (resetters, mut hurried) = (Resetters::new(system), None);
+    let (resetters, mut stricter) = (Resetters::new(system), None);
     for (id, automaton) in system.automata.iter().filter(|_| !system.dialect.aborts()) {
         for (at, deadlines) in resetters.deadlines(id).iter() {
             let location = &automaton.locations[at];
-            let stated = resetters.ceilings(id, &location.invariants);
-            for (&clock, ceiling) in deadlines.iter().filter(|it| stated.get(it.0) != Some(it.1)) {
-                let hurried: &mut System = hurried.get_or_insert_with(|| system.clone());
-                let kind = FormulaKind::Clock(clock, ceiling.comparison(), ceiling.bound);
-                let invariant = hurried.formulas.push(Formula { kind, span: location.span });
-                hurried.automata[id].locations[at].invariants.push(invariant);
+            let stated = resetters.upper_bounds(id, &location.invariants);
+            for (&clock, upper_bound) in
+                deadlines.iter().filter(|it| stated.get(it.0) != Some(it.1))
+            {
+                let stricter: &mut System = stricter.get_or_insert_with(|| system.clone());
+                let kind = FormulaKind::Clock(clock, upper_bound.comparison(), upper_bound.bound);
+                let invariant = stricter.formulas.push(Formula { kind, span: location.span });
+                stricter.automata[id].locations[at].invariants.push(invariant);
             }
         }
     }
-    hurried
+    stricter
 }
 
-fn tighten(all: &mut Ceilings, more: impl IntoIterator<Item = (ClockId, Ceiling)>) {
-    for (clock, ceiling) in more {
-        all.entry(clock).and_modify(|old| *old = ceiling.min(*old)).or_insert(ceiling);
+fn tighten(all: &mut UpperBounds, more: impl IntoIterator<Item = (ClockId, UpperBound)>) {
+    for (clock, upper_bound) in more {
+        all.entry(clock).and_modify(|old| *old = upper_bound.min(*old)).or_insert(upper_bound);
     }
 }
 
 /// What holds if either does.
-fn loosen(first: Ceilings, second: Ceilings) -> Ceilings {
-    let weaker =
-        |(clock, ceiling): (ClockId, Ceiling)| Some((clock, ceiling.max(*second.get(&clock)?)));
+fn loosen(first: UpperBounds, second: UpperBounds) -> UpperBounds {
+    let weaker = |(clock, upper_bound): (ClockId, UpperBound)| {
+        Some((clock, upper_bound.max(*second.get(&clock)?)))
+    };
     first.into_iter().filter_map(weaker).collect()
 }

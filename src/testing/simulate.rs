@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{chance, pick};
 use crate::base::Time;
-use crate::evidence::replay::{Behaviour, Grid, Place, Walker, pace, time_constants};
+use crate::evidence::replay::{Behaviour, Grid, HalfTick, Walker, pace, time_constants};
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{AutomatonId, EdgeRef, System};
 
@@ -65,8 +65,8 @@ fn loop_back(states: &[State], entry: usize, last: usize) -> Ending {
 struct Simulator<'a> {
     system: &'a System,
     ticks: Grid,
-    unit: Place,
-    constants: Vec<Place>,
+    unit: HalfTick,
+    constants: Vec<HalfTick>,
 }
 
 impl<'a> Simulator<'a> {
@@ -132,7 +132,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// As soon as may be, or about one of the model's constants after a recent change.
-    fn next_place(&self, rng: &mut Rng, states: &[State]) -> Place {
+    fn next_place(&self, rng: &mut Rng, states: &[State]) -> HalfTick {
         let earliest = self.ticks.place(states[states.len() - 1].time + self.system.delta);
         let recent = pick(rng, &states[states.len().saturating_sub(3)..]);
         let tie = self.ticks.place(recent.time) + pick(rng, &self.constants);

@@ -10,15 +10,15 @@ use super::rules::{Asked, halted, of_query, vacuous, without_trace};
 use crate::base::{Halt, Stop};
 use crate::engines::sampling::{Form, NotEmitted, ample_bound, emit};
 use crate::engines::{Answer, Goal, InternalError, Method, Question, Reply};
-use crate::evidence::replay::{Behaviour, tidy_for, unless_stopped};
+use crate::evidence::replay::{Behaviour, minimise_for, unless_stopped};
 use crate::evidence::trace::Run;
 use crate::model::{PropertyId, PropertyKind, Query, QueryKind};
 
 /// Whether the model has a behaviour is asked first, for at most this part of the time-out, since
 /// a trace for the property would settle that too.
 const SHARE_FOR_EXISTENCE: u32 = 3;
-/// A trace whose loops and functions take longer than this part of it to tidy is shown as it is.
-const SHARE_FOR_TIDYING: u32 = 8;
+/// A trace whose loops and functions take longer than this part of it to minimise is shown as it is.
+const SHARE_FOR_MINIMISING: u32 = 8;
 
 impl Checker {
     /// `known` runs, such as those of a similar model, are tried before any engine starts.
@@ -153,9 +153,10 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Finding, InternalError> {
         let (system, property) = (&*self.system, &self.system.properties[id]);
-        let for_tidying = stop.within(self.settings.timeout / SHARE_FOR_TIDYING);
-        let tidied = unless_stopped(&for_tidying, || tidy_for(system, run.clone(), property, stop));
-        let run = self.fit(id, tidied.as_ref().unwrap_or(&run)).unwrap_or(run);
+        let for_minimising = stop.within(self.settings.timeout / SHARE_FOR_MINIMISING);
+        let minimised =
+            unless_stopped(&for_minimising, || minimise_for(system, run.clone(), property, stop));
+        let run = self.fit(id, minimised.as_ref().unwrap_or(&run)).unwrap_or(run);
         let locate = || Behaviour::replay_as(system, &run, property)?.locate(property);
         let at = match unless_stopped(stop, locate) {
             Some(Ok(at)) => at,

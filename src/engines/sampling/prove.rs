@@ -28,7 +28,7 @@ const TIME_PER_ROUND: Duration = Duration::from_millis(10);
 /// The search gives the same trace every time, so it is given this long to find a short one too.
 const TIME_FOR_THE_SEARCH: Duration = Duration::from_millis(200);
 
-pub(super) enum Outcome {
+pub(super) enum Proof {
     /// The view has no behaviour that meets the goal, by an invariant that Z3 has checked.
     Invariant(View),
     Trace {
@@ -64,8 +64,8 @@ type Observer<'a> = &'a mut dyn FnMut(&Circuit, View, u32);
 pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
     let alone = !task.settings.allows(Engine::Z3);
     let open = match prove(task, &mut |_, _, _| {}) {
-        Ok(Outcome::Invariant(view)) if view.covers() => return Ok(Some(ruled_out(task, view))),
-        Ok(Outcome::Trace { run, view, bound }) => {
+        Ok(Proof::Invariant(view)) if view.covers() => return Ok(Some(ruled_out(task, view))),
+        Ok(Proof::Trace { run, view, bound }) => {
             if !alone && bound <= LEAST_AMPLE_BOUND {
                 wait_for(&task.proof_stop.within(TIME_FOR_THE_SEARCH));
             }
@@ -73,7 +73,7 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
             return Ok(Some(found.by(Engine::Ic3, format!("a lasso in {view}"))));
         }
         Ok(outcome) => {
-            if let Outcome::Invariant(_) = outcome {
+            if let Proof::Invariant(_) = outcome {
                 task.exact_stop.raise();
             }
             let reason = "IC3 found neither a proof nor a trace. The answer may turn on where \
@@ -100,17 +100,17 @@ fn wait_for(stop: &Stop) {
     }
 }
 
-pub(super) fn prove(task: &Task, observe: Observer) -> Result<Outcome, Failure> {
+pub(super) fn prove(task: &Task, observe: Observer) -> Result<Proof, Failure> {
     for view in views_to_prove(task.settings.method, task.goal) {
         for scope in task.scopes() {
             match Attempt::new(task, &scope, view)?.add_rounds(observe)? {
-                Outcome::Open => {}
-                Outcome::Invariant(View::Grid(_)) => break,
+                Proof::Open => {}
+                Proof::Invariant(View::Grid(_)) => break,
                 settled => return Ok(settled),
             }
         }
     }
-    Ok(Outcome::Open)
+    Ok(Proof::Open)
 }
 
 /// The work on one view of one scope.
@@ -142,7 +142,7 @@ impl<'a> Attempt<'a> {
         Ok(Attempt { task, theory, problem, longest_trace: gives_traces.then_some(steps) })
     }
 
-    fn add_rounds(&self, observe: Observer) -> Result<Outcome, Failure> {
+    fn add_rounds(&self, observe: Observer) -> Result<Proof, Failure> {
         let (task, view, stop) = (self.task, self.problem.view, &self.task.proof_stop);
         let progress = |depth| task.report(Progress::Proving { stage: view.name(), depth });
         let mut spent = Duration::ZERO;
@@ -156,7 +156,7 @@ impl<'a> Attempt<'a> {
                 Reach::Never(invariant)
                     if matches!(view, View::Grid(_)) || certify(&circuit, &invariant, stop)? =>
                 {
-                    return Ok(Outcome::Invariant(view));
+                    return Ok(Proof::Invariant(view));
                 }
                 Reach::Never(_) => Err(InternalError("Z3 rejected an invariant".to_owned()))?,
             };
@@ -175,7 +175,7 @@ impl<'a> Attempt<'a> {
                 break;
             }
         }
-        Ok(Outcome::Open)
+        Ok(Proof::Open)
     }
 
     /// A trace made of the path: its own `lasso` if that is real, or one with the same edges.
@@ -185,12 +185,12 @@ impl<'a> Attempt<'a> {
         inputs: &Inputs,
         rounds: u32,
         budget: Duration,
-    ) -> Result<Option<Outcome>, InternalError> {
+    ) -> Result<Option<Proof>, InternalError> {
         let (task, view) = (self.task, self.problem.view);
         if let Some(lasso) = lasso.filter(|_| self.longest_trace.is_some()) {
             let bound = lasso.steps.div_ceil(lasso_steps(&task.system, &self.problem, 1)) as u32;
             let run = decode(&task.system, &self.theory, lasso, view)?;
-            return Ok(Some(Outcome::Trace { run, view, bound }));
+            return Ok(Some(Proof::Trace { run, view, bound }));
         }
         if task.settings.method == Method::Approximation {
             return Ok(None);
@@ -198,7 +198,7 @@ impl<'a> Attempt<'a> {
         let prefix = &inputs[..inputs.len().min(before_rounds(inputs.len(), rounds))];
         let stop = task.proof_stop.within(budget);
         let guided = follow_path(task, (&*self.theory, &self.problem), prefix, &stop)?;
-        Ok(guided.map(|(run, view, bound)| Outcome::Trace { run, view, bound }))
+        Ok(guided.map(|(run, view, bound)| Proof::Trace { run, view, bound }))
     }
 
     /// Whether more rounds cannot help: no trace would fit, or the view has an endless run.

@@ -12,15 +12,15 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::network::Facts;
+use super::network::Analysis;
 use crate::base::Id;
 use crate::model::{
     Accesses, Assumption, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind,
     Location, LocationId, Message, Part, Role, System, Urgency,
 };
 
-/// How many times the circle of automata that are kept grows by its neighbours.
-const MOST_CIRCLES: usize = 3;
+/// How many times the cone of automata that are kept grows by its neighbours.
+const MOST_CONES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Loss {
@@ -28,12 +28,12 @@ enum Loss {
     Everything,
 }
 
-type Circle = BTreeSet<AutomatonId>;
+type Cone = BTreeSet<AutomatonId>;
 
 pub(super) struct Abstraction {
     pub system: System,
     /// The automata that are as they were.
-    pub circle: Circle,
+    pub cone: Cone,
 }
 
 /// Abstractions for a question that reads these formulas, the coarsest first.
@@ -44,27 +44,27 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Abs
     let reads = Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads;
     let maker = Maker {
         system,
-        facts: Facts::new(system),
+        analysis: Analysis::new(system),
         accesses: system.automata.values().map(|it| list_accesses(system, it)).collect(),
         reads,
     };
-    let (mut circle, mut circles) = (maker.list_involved(&maker.reads), Vec::new());
-    while circles.len() < MOST_CIRCLES
-        && circle.len() < system.automata.len()
-        && circles.last() != Some(&circle)
+    let (mut cone, mut cones) = (maker.list_involved(&maker.reads), Vec::new());
+    while cones.len() < MOST_CONES
+        && cone.len() < system.automata.len()
+        && cones.last() != Some(&cone)
     {
-        let wider = maker.widen(&circle);
-        circles.push(std::mem::replace(&mut circle, wider));
+        let wider = maker.widen(&cone);
+        cones.push(std::mem::replace(&mut cone, wider));
     }
     let all = [Loss::Everything, Loss::Clocks]
         .into_iter()
-        .flat_map(|loss| circles.iter().map(move |it| (it, loss)));
+        .flat_map(|loss| cones.iter().map(move |it| (it, loss)));
     let mut made = BTreeSet::new();
-    let fresh = all.map(|(circle, loss)| (maker.close(circle.clone(), loss), loss));
-    let fresh = fresh.filter(|(circle, loss)| {
-        circle.len() < system.automata.len() && made.insert((circle.clone(), *loss == Loss::Clocks))
+    let fresh = all.map(|(cone, loss)| (maker.close(cone.clone(), loss), loss));
+    let fresh = fresh.filter(|(cone, loss)| {
+        cone.len() < system.automata.len() && made.insert((cone.clone(), *loss == Loss::Clocks))
     });
-    let make = |(circle, loss)| Some(Abstraction { system: maker.make(&circle, loss)?, circle });
+    let make = |(cone, loss)| Some(Abstraction { system: maker.make(&cone, loss)?, cone });
     fresh.filter_map(make).collect()
 }
 
@@ -76,7 +76,7 @@ fn list_accesses(system: &System, automaton: &Automaton) -> Accesses {
 
 struct Maker<'a> {
     system: &'a System,
-    facts: Facts,
+    analysis: Analysis,
     /// By automaton.
     accesses: Vec<Accesses>,
     /// What the question reads.
@@ -85,7 +85,7 @@ struct Maker<'a> {
 
 impl Maker<'_> {
     /// The automata whose locations are among `reads`, or that write any of it.
-    fn list_involved(&self, reads: &BTreeSet<Cell>) -> Circle {
+    fn list_involved(&self, reads: &BTreeSet<Cell>) -> Cone {
         let is_involved = |&id: &AutomatonId| {
             reads.contains(&Cell::Location(id))
                 || !self.accesses[id.index()].writes.is_disjoint(reads)
@@ -93,17 +93,16 @@ impl Maker<'_> {
         self.system.automata.ids().filter(is_involved).collect()
     }
 
-    fn list_reads(&self, circle: &Circle) -> BTreeSet<Cell> {
-        circle
-            .iter()
+    fn list_reads(&self, cone: &Cone) -> BTreeSet<Cell> {
+        cone.iter()
             .flat_map(|id| &self.accesses[id.index()].reads)
             .chain(&self.reads)
             .copied()
             .collect()
     }
 
-    /// The circle with its partners on channels, and with those that it reads.
-    fn widen(&self, circle: &Circle) -> Circle {
+    /// The cone with its partners on channels, and with those that it reads.
+    fn widen(&self, cone: &Cone) -> Cone {
         let system = self.system;
         let ends = |id: AutomatonId| {
             let messages = system.automata[id]
@@ -115,7 +114,7 @@ impl Maker<'_> {
                 it.channel.candidates().iter().map(|&channel| (channel, it.role == Role::Send))
             })
         };
-        let own: FxHashSet<_> = circle.iter().flat_map(|&id| ends(id)).collect();
+        let own: FxHashSet<_> = cone.iter().flat_map(|&id| ends(id)).collect();
         let talking = system
             .automata
             .ids()
@@ -123,19 +122,18 @@ impl Maker<'_> {
         let joining = system
             .vectors
             .iter()
-            .filter(|it| it.members.iter().any(|it| circle.contains(&it.automaton)));
+            .filter(|it| it.members.iter().any(|it| cone.contains(&it.automaton)));
         let joining = joining.flat_map(|it| &it.members).map(|it| it.automaton);
-        circle
-            .iter()
+        cone.iter()
             .copied()
             .chain(talking)
             .chain(joining)
-            .chain(self.list_involved(&self.list_reads(circle)))
+            .chain(self.list_involved(&self.list_reads(cone)))
             .collect()
     }
 
-    /// Adds the automata that cannot be abstracted beside the circle.
-    fn close(&self, mut circle: Circle, loss: Loss) -> Circle {
+    /// Adds the automata that cannot be abstracted beside the cone.
+    fn close(&self, mut cone: Cone, loss: Loss) -> Cone {
         let system = self.system;
         let commits = |id: AutomatonId| {
             system.automata[id].locations.values().any(|it| it.urgency == Urgency::Committed)
@@ -147,12 +145,12 @@ impl Maker<'_> {
                         .parts()
                         .any(|it| matches!(it, Part::Formula(it) if self.has_partial_timing(it))),
                     Loss::Everything => {
-                        automaton.edges.values().any(|edge| self.facts.may_fail_on(system, edge))
+                        automaton.edges.values().any(|edge| self.analysis.may_fail_on(system, edge))
                             || automaton
                                 .locations
                                 .values()
                                 .flat_map(|it| &it.invariants)
-                                .any(|&it| self.facts.partial[it])
+                                .any(|&it| self.analysis.partial[it])
                     }
                 }
         };
@@ -163,7 +161,7 @@ impl Maker<'_> {
         let listens = |automaton: &Automaton| {
             system.has_delta() && automaton.edges.values().any(|it| system.hears_broadcast(it))
         };
-        circle.extend(
+        cone.extend(
             system
                 .automata
                 .iter()
@@ -171,26 +169,24 @@ impl Maker<'_> {
                 .map(|it| it.0),
         );
         let mut count = usize::MAX;
-        while loss == Loss::Everything
-            && std::mem::replace(&mut count, circle.len()) != circle.len()
-        {
+        while loss == Loss::Everything && std::mem::replace(&mut count, cone.len()) != cone.len() {
             // While one automaton is committed, another may move only if it is too.
             let (tracked, any_commits) =
-                (self.list_tracked(&circle), circle.iter().any(|&it| commits(it)));
-            circle.extend(
+                (self.list_tracked(&cone), cone.iter().any(|&it| commits(it)));
+            cone.extend(
                 system.automata.ids().filter(|&id| {
                     tracked.contains(&Cell::Location(id)) || any_commits && commits(id)
                 }),
             );
         }
-        circle
+        cone
     }
 
     fn has_partial_timing(&self, condition: FormulaId) -> bool {
         self.system
             .conjuncts(condition)
             .into_iter()
-            .any(|it| self.facts.partial[it] && self.reads_a_clock(it))
+            .any(|it| self.analysis.partial[it] && self.reads_a_clock(it))
     }
 
     fn reads_a_clock(&self, condition: FormulaId) -> bool {
@@ -200,13 +196,13 @@ impl Maker<'_> {
             .any(|it| matches!(it, Cell::Clock(_)))
     }
 
-    /// What keeps its exact value: what the circle reads, and what others read to write that.
-    fn list_tracked(&self, circle: &Circle) -> BTreeSet<Cell> {
-        let (system, mut tracked, mut count) = (self.system, self.list_reads(circle), usize::MAX);
+    /// What keeps its exact value: what the cone reads, and what others read to write that.
+    fn list_tracked(&self, cone: &Cone) -> BTreeSet<Cell> {
+        let (system, mut tracked, mut count) = (self.system, self.list_reads(cone), usize::MAX);
         let outside = system
             .automata
             .iter()
-            .filter(|(id, _)| !circle.contains(id))
+            .filter(|(id, _)| !cone.contains(id))
             .flat_map(|(_, it)| it.edges.values());
         let edges: Vec<_> = outside.map(|edge| (edge, self.list_effects(edge))).collect();
         tracked.extend(
@@ -235,14 +231,14 @@ impl Maker<'_> {
     }
 
     /// There is none if it would be the system itself.
-    fn make(&self, circle: &Circle, loss: Loss) -> Option<System> {
+    fn make(&self, cone: &Cone, loss: Loss) -> Option<System> {
         let original = self.system;
-        let outside = || original.automata.ids().filter(|id| !circle.contains(id));
+        let outside = || original.automata.ids().filter(|id| !cone.contains(id));
         let tracked = match loss {
-            Loss::Everything => self.list_tracked(circle),
+            Loss::Everything => self.list_tracked(cone),
             Loss::Clocks => {
                 let all = self.accesses.iter().flat_map(|it| &it.reads).copied();
-                let mut tracked = self.list_reads(circle);
+                let mut tracked = self.list_reads(cone);
                 tracked.extend(all.filter(|it| !matches!(it, Cell::Clock(_))));
                 outside().find(|id| !self.accesses[id.index()].reads.is_subset(&tracked))?;
                 tracked

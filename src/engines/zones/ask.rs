@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::chart;
+use super::cache;
 use super::measure::measure;
-use super::product::{Aim, Rules, Subject};
-use super::search::Outcome;
+use super::product::{Objective, QueryGoal, Rules};
+use super::search::Emptiness;
 use super::solve::{Setback, Solution, solve};
 use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
@@ -39,10 +39,10 @@ fn ask_goal(question: &Question) -> Result<Answered, Setback> {
 fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setback> {
     let system = &*question.system;
     let condition = system.properties[property].formula;
-    let sustain = |condition, truth, trigger| Aim::Sustain { condition, truth, trigger };
-    let aim = match system.query(property).map(|query| &query.kind) {
-        Some(QueryKind::Invariantly) => Aim::Reach(condition, false),
-        Some(QueryKind::Possibly) => Aim::Reach(condition, true),
+    let sustain = |condition, truth, trigger| QueryGoal::Sustain { condition, truth, trigger };
+    let goal = match system.query(property).map(|query| &query.kind) {
+        Some(QueryKind::Invariantly) => QueryGoal::Reach(condition, false),
+        Some(QueryKind::Possibly) => QueryGoal::Reach(condition, true),
         Some(QueryKind::Inevitably) => sustain(condition, false, None),
         Some(QueryKind::PotentiallyAlways) => sustain(condition, true, None),
         Some(QueryKind::LeadsTo(response)) => sustain(*response, false, Some(condition)),
@@ -53,12 +53,12 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
             return Err(Halt::GaveUp("it is no query for zones".to_owned()).into());
         }
     };
-    if let Some(answered) = chart::consult(question, &aim)? {
+    if let Some(answered) = cache::consult(question, &goal)? {
         return Ok(answered);
     }
-    let solution = solve(question, &Subject::Runs(aim))?;
+    let solution = solve(question, &Objective::Runs(goal))?;
     match &solution.outcome {
-        Outcome::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {
+        Emptiness::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {
             Ok(doubt(system, &solution))
         }
         _ => Ok(conclude(system, solution)),
@@ -67,9 +67,11 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
 
 /// Looser testers give proofs and tighter ones traces. Both are exact until a queue overflows.
 fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setback> {
-    let hurried = with_deadlines(&question.system).map(Arc::new);
-    let question =
-        &Question { system: hurried.unwrap_or(question.system.clone()), ..question.clone() };
+    let with_invariants = with_deadlines(&question.system).map(Arc::new);
+    let question = &Question {
+        system: with_invariants.unwrap_or(question.system.clone()),
+        ..question.clone()
+    };
     let system = &*question.system;
     for capacity in CAPACITIES {
         for overflow in [Overflow::Loosen, Overflow::Tighten] {
@@ -78,13 +80,13 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
                 faults: false,
                 precision: Precision { capacity, overflow },
             };
-            let solution = solve(question, &Subject::Behaviours(sought, rules))?;
+            let solution = solve(question, &Objective::Behaviours(sought, rules))?;
             let has_overflowed = solution.has_overflowed;
             match &solution.outcome {
-                Outcome::Accepted(run)
+                Emptiness::Accepted(run)
                     if (has_overflowed || !is_exact(system)) && !question.is_met_by(run) => {}
-                Outcome::Empty if has_overflowed && overflow == Overflow::Tighten => {}
-                Outcome::Unrealised => {}
+                Emptiness::Empty if has_overflowed && overflow == Overflow::Tighten => {}
+                Emptiness::Unrealised => {}
                 _ => return Ok(conclude(system, solution)),
             }
             if !has_overflowed {
@@ -101,9 +103,9 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
 
 pub(super) fn conclude(system: &System, solution: Solution) -> Answered {
     let answer = match solution.outcome {
-        Outcome::Accepted(run) | Outcome::Aborted(run) => Answer::Found { run, bound: None },
-        Outcome::Empty => Answer::Impossible { certified: solution.is_certified },
-        Outcome::Unrealised => return doubt(system, &solution),
+        Emptiness::Accepted(run) | Emptiness::Aborted(run) => Answer::Found { run, bound: None },
+        Emptiness::Empty => Answer::Impossible { certified: solution.is_certified },
+        Emptiness::Unrealised => return doubt(system, &solution),
     };
     (answer, solution.detail)
 }

@@ -1,6 +1,6 @@
 //! `sup` and `inf`.
 //!
-//! A clock's values are exact up to a horizon. If the extreme lies beyond it, the horizon moves
+//! A clock's values are exact up to a horizon. If the extreme lies beyond it, the horizon transitions
 //! out, unless `pump` shows that there is no limit.
 //!
 //! Guarantee: each value rests on a proof that nothing exceeds it, and on a replayed run that attains
@@ -8,13 +8,13 @@
 //! ticks, so no other value lies between the two.
 
 use super::ask::{Answered, conclude, doubt};
-use super::clocks::{Bound, Constraint};
-use super::network::{Network, Reading, limit};
-use super::product::{Aim, Measured, Runs, Subject};
+use super::dbm::{Bound, Constraint};
+use super::network::{Network, Observation, limit};
+use super::product::{Objective, Optimisation, QueryGoal, Runs};
 use super::pump::is_unbounded;
-use super::search::{Cursor, Explorer, Hunt, Order, Outcome, Setup};
+use super::search::{Emptiness, EmptinessCheck, Explorer, Order, Setup, SymbolicState};
 use super::solve::{Setback, Solution, exhaust};
-use super::space::{Move, Space};
+use super::space::{Space, Transition};
 use super::symmetry::Symmetry;
 use super::witness::realise_path;
 use crate::base::{Halt, Time};
@@ -36,12 +36,12 @@ pub(super) fn measure(
     quantities: &[Quantity],
 ) -> Result<Answered, Setback> {
     let (mut values, mut all_certified, mut last_detail) = (Vec::new(), true, String::new());
-    let largest = Network::new(&question.system, &Reading::default())?.highest_ceiling().max(1);
+    let largest = Network::new(&question.system, &Observation::default())?.max_constant().max(1);
     for quantity in quantities {
         let mut horizon = largest;
         let (value, certified, detail) = loop {
             horizon = limit(GROWTH * i128::from(horizon))?;
-            let measured = Measured {
+            let measured = Optimisation {
                 extreme,
                 quantity: quantity.clone(),
                 horizon,
@@ -63,21 +63,22 @@ pub(super) fn measure(
 fn measure_within(
     question: &Question,
     condition: FormulaId,
-    measured: &Measured,
+    measured: &Optimisation,
 ) -> Result<Option<Finding>, Setback> {
-    let (system, stop, aim) =
-        (&*question.system, &question.stop, Aim::Exceed(condition, measured.clone()));
-    let (subject, symmetry) = (Subject::Runs(aim.clone()), Symmetry::default());
-    let mut hunt = Hunt::new(
-        Setup { system, subject: &subject, symmetry: &symmetry, stop: stop.clone() },
-        Order::Covering,
+    let (system, stop, goal) =
+        (&*question.system, &question.stop, QueryGoal::Exceed(condition, measured.clone()));
+    let (objective, symmetry) = (Objective::Runs(goal.clone()), Symmetry::default());
+    let mut search = EmptinessCheck::new(
+        Setup { system, objective: &objective, symmetry: &symmetry, stop: stop.clone() },
+        Order::SubsumersFirst,
     )?;
-    let outcome = exhaust(question, &mut hunt)?;
+    let outcome = exhaust(question, &mut search)?;
     let record = *measured.record();
-    let (Some(record), Outcome::Empty | Outcome::Accepted(_)) = (record, &outcome) else {
-        return Ok(Some(Err(conclude(system, Solution::new(question, &mut hunt, outcome)?))));
+    let (Some(record), Emptiness::Empty | Emptiness::Accepted(_)) = (record, &outcome) else {
+        return Ok(Some(Err(conclude(system, Solution::new(question, &mut search, outcome)?))));
     };
-    let (mut path, mut runs) = (trace_record(&mut hunt.explorer)?, Runs::new(system, aim, stop)?);
+    let (mut path, mut runs) =
+        (trace_record(&mut search.explorer)?, Runs::new(system, goal, stop)?);
     let last = path.len() - 1;
     let gauge = runs.gauge(&mut path[last - 1].target.clone(), measured);
     let (left, right, number) = gauge.expect("the record was read off this place");
@@ -95,7 +96,7 @@ fn measure_within(
             detail,
         ))));
     }
-    let solution = Solution::new(question, &mut hunt, outcome)?;
+    let solution = Solution::new(question, &mut search, outcome)?;
     // With stopwatches an extreme need not be a whole tick, so to come near one shows nothing.
     if runs.network().has_stopwatches && !record.is_closed() {
         return Ok(Some(Err(doubt(system, &solution))));
@@ -126,8 +127,8 @@ fn measure_within(
     Ok(Some(Ok((value, solution.is_certified, solution.detail))))
 }
 
-/// The moves to the record, the final one included.
-fn trace_record(explorer: &mut Explorer) -> Result<Vec<Move>, Halt> {
+/// The transitions to the record, the final one included.
+fn trace_record(explorer: &mut Explorer) -> Result<Vec<Transition>, Halt> {
     let (node, end) = explorer.last_final.clone().expect("a final move set the record");
-    Ok([explorer.trace(node, &mut Cursor::default())?, vec![end]].concat())
+    Ok([explorer.trace(node, &mut SymbolicState::default())?, vec![end]].concat())
 }

@@ -3,14 +3,14 @@
 //! `network` compiles the automata and `testers` the formulas. `product` joins them into one
 //! `space`, in which `search` looks for an accepted run. `witness` gives such a run its times, and
 //! `certificate` checks a search that found none. `symmetry` and `abstraction` make searches
-//! smaller, and `solve` races them. `ask`, `measure` and `survey` put the questions, and `chart`
+//! smaller, and `solve` races them. `ask`, `measure` and `survey` put the questions, and `cache`
 //! keeps one search for later ones.
 
 mod abstraction;
 mod ask;
+mod cache;
 mod certificate;
-mod chart;
-mod clocks;
+mod dbm;
 mod limits;
 mod measure;
 mod network;

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::clocks::{Clock, Delay, Piece};
-use super::product::{Aim, Runs};
-use super::search::Cursor;
-use super::space::{Finish, Move, Space, Status};
+use super::dbm::{Clock, Conjunction, Delay};
+use super::product::{QueryGoal, Runs};
+use super::search::SymbolicState;
+use super::space::{Finish, Space, Status, Transition};
 use super::witness::realise_pump;
 use crate::base::{Halt, Stop};
 use crate::evidence::replay::grows_for_ever;
@@ -25,19 +25,19 @@ const ENDS_TRIED: usize = 3;
 pub(super) fn is_unbounded(
     system: &System,
     (condition, asked): (FormulaId, &Element<ClockId>),
-    (path, clock): (&[Move], Clock),
+    (path, clock): (&[Transition], Clock),
     stop: &Stop,
 ) -> Result<bool, Halt> {
     // Here the clock is not measured, so its growth does not keep zones from repeating.
-    let mut runs = Runs::new(system, Aim::Reach(condition, true), stop)?;
-    let Some((zones, mut cursor)) = list_zones(&runs, path) else { return Ok(false) };
+    let mut runs = Runs::new(system, QueryGoal::Reach(condition, true), stop)?;
+    let Some((zones, mut state)) = list_zones(&runs, path) else { return Ok(false) };
     // The search's own guard for the condition is exact only inside the zone that it had.
-    let ends = runs.list_ends(&mut cursor.place.clone())?.into_iter().map(|guard: Piece| Move {
-        status: Status::Final(Finish::Here),
-        guard,
-        ..Move::default()
-    });
-    let ends: Vec<Move> = ends.filter(|it| cursor.guard(it).is_some()).take(ENDS_TRIED).collect();
+    let ends =
+        runs.list_ends(&mut state.discrete.clone())?.into_iter().map(|guard: Conjunction| {
+            Transition { status: Status::Final(Finish::Here), guard, ..Transition::default() }
+        });
+    let ends: Vec<Transition> =
+        ends.filter(|it| state.guard(it).is_some()).take(ENDS_TRIED).collect();
     let first = path.iter().rposition(|it| it.assignments.iter().any(|it| it.clock == clock));
     let first = first.unwrap_or(0);
     let is_alike = |a: usize, b: usize| path[a].target == path[b].target;
@@ -45,44 +45,51 @@ pub(super) fn is_unbounded(
     let cycles =
         list_cycles(first..path.len(), &is_same).chain(list_cycles(first..path.len(), &is_alike));
     let candidates = list_delays(path, first).chain(cycles.map(|it| (path.to_vec(), it)));
-    for (mut moves, part) in candidates {
-        if moves[part.clone()].iter().all(|it| it.stopped.contains(&clock)) {
+    for (mut transitions, part) in candidates {
+        if transitions[part.clone()].iter().all(|it| it.stopped.contains(&clock)) {
             continue;
         }
         for end in &ends {
-            moves.push(end.clone());
-            let pump = realise_pump(runs.network(), &moves, part.clone(), stop)?;
+            transitions.push(end.clone());
+            let pump = realise_pump(runs.network(), &transitions, part.clone(), stop)?;
             if pump.is_some_and(|it| grows_for_ever(system, &it, condition, asked)) {
                 return Ok(true);
             }
-            moves.pop();
+            transitions.pop();
         }
     }
     Ok(false)
 }
 
-/// The signature after each move, and a cursor after the last.
-fn list_zones(space: &dyn Space, path: &[Move]) -> Option<(Vec<Vec<i64>>, Cursor)> {
-    let (mut cursor, mut zones) = (Cursor::default(), Vec::new());
-    cursor.rewind();
+/// The LU form after each transition, and a cursor after the last.
+fn list_zones(space: &dyn Space, path: &[Transition]) -> Option<(Vec<Vec<i64>>, SymbolicState)> {
+    let (mut state, mut zones) = (SymbolicState::default(), Vec::new());
+    state.rewind();
     for taken in path {
-        cursor.follow(space, taken).then(|| cursor.next.sign())?;
-        cursor.enter(&taken.target);
-        zones.push(cursor.next.signature.clone());
+        state.follow(space, taken).then(|| state.next.abstract_lu())?;
+        state.enter(&taken.target);
+        zones.push(state.next.lu_form.clone());
     }
-    Some((zones, cursor))
+    Some((zones, state))
 }
 
-/// The path with one more delay after a move that may wait for ever, and where that delay lies.
-fn list_delays(path: &[Move], first: usize) -> impl Iterator<Item = (Vec<Move>, Range<usize>)> {
+/// The path with one more delay after a transition that may wait for ever, and where that delay lies.
+fn list_delays(
+    path: &[Transition],
+    first: usize,
+) -> impl Iterator<Item = (Vec<Transition>, Range<usize>)> {
     let may_rest = |&at: &usize| path[at].delay != Delay::None && path[at].stay.is_empty();
     (first..path.len()).rev().filter(may_rest).take(PARTS_TRIED).map(|at| {
-        let wait = Move { delay: Delay::Any, stopped: path[at].stopped.clone(), ..Move::default() };
+        let wait = Transition {
+            delay: Delay::Any,
+            stopped: path[at].stopped.clone(),
+            ..Transition::default()
+        };
         ([&path[..=at], &[wait], &path[at + 1..]].concat(), at + 1..at + 2)
     })
 }
 
-/// The moves between two that lead to matching states, the latest first.
+/// The transitions between two that lead to matching states, the latest first.
 fn list_cycles(
     within: Range<usize>,
     matches: &dyn Fn(usize, usize) -> bool,

@@ -1,4 +1,4 @@
-//! Racing searches for one subject, and having the winner's proof checked.
+//! Racing searches for one objective, and having the winner's proof checked.
 //!
 //! A plain search goes first, and settles most questions alone. After that it is reduced by
 //! symmetry, and others run beside it: one that heads for the goal, and those of abstractions. An
@@ -9,11 +9,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::abstraction::{Abstraction, list_abstractions};
+use super::cache;
 use super::certificate::{self, Failure};
-use super::chart;
 use super::limits::Allowance;
-use super::product::Subject;
-use super::search::{Hunt, Order, Outcome, Setup};
+use super::product::Objective;
+use super::search::{Emptiness, EmptinessCheck, Order, Setup};
 use super::symmetry::Symmetry;
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::{InternalError, Question};
@@ -43,7 +43,7 @@ impl From<Halt> for Setback {
 }
 
 pub(super) struct Solution {
-    pub outcome: Outcome,
+    pub outcome: Emptiness,
     pub is_certified: bool,
     pub has_overflowed: bool,
     pub detail: String,
@@ -52,36 +52,36 @@ pub(super) struct Solution {
 impl Solution {
     pub fn new(
         question: &Question,
-        hunt: &mut Hunt,
-        outcome: Outcome,
+        search: &mut EmptinessCheck,
+        outcome: Emptiness,
     ) -> Result<Solution, Setback> {
-        let Setup { system, symmetry, .. } = hunt.setup;
-        let has_overflowed = hunt.explorer.space.has_overflowed();
-        let is_proof = matches!(outcome, Outcome::Empty) && !hunt.may_miss_runs();
+        let Setup { system, symmetry, .. } = search.setup;
+        let has_overflowed = search.explorer.space.has_overflowed();
+        let is_proof = matches!(outcome, Emptiness::Empty) && !search.may_miss_runs();
         let detail = format!(
             "a search of {} zones{}{}",
-            hunt.explorer.graph.list_nodes().count(),
+            search.explorer.graph.list_nodes().count(),
             if symmetry.is_trivial() { "" } else { ", up to symmetry" },
             if std::ptr::eq(system, &*question.system) { "" } else { ", of an abstraction" },
         );
-        let is_certified = is_proof && certify(question, hunt)?;
+        let is_certified = is_proof && certify(question, search)?;
         if is_proof {
-            chart::keep(question, hunt, is_certified);
+            cache::keep(question, search, is_certified);
         }
         Ok(Solution { outcome, is_certified, has_overflowed, detail })
     }
 }
 
 /// Whether the proof of an empty search was checked.
-fn certify(question: &Question, hunt: &mut Hunt) -> Result<bool, Setback> {
+fn certify(question: &Question, search: &mut EmptinessCheck) -> Result<bool, Setback> {
     let is_asked = question.settings.certify;
     match is_asked {
         true => question.stop.lift_deadlines(),
         false => question.rivals.raise(),
     }
-    let setup = Setup { stop: question.stop.clone(), ..hunt.setup.clone() };
+    let setup = Setup { stop: question.stop.clone(), ..search.setup.clone() };
     match certificate::check(
-        (&hunt.explorer.graph, &mut *hunt.explorer.space),
+        (&search.explorer.graph, &mut *search.explorer.space),
         &setup,
         if is_asked { Duration::MAX } else { TIME_TO_CERTIFY },
     ) {
@@ -95,33 +95,36 @@ fn certify(question: &Question, hunt: &mut Hunt) -> Result<bool, Setback> {
 }
 
 /// Runs one search to its end.
-pub(super) fn exhaust(question: &Question, hunt: &mut Hunt) -> Result<Outcome, Halt> {
+pub(super) fn exhaust(question: &Question, search: &mut EmptinessCheck) -> Result<Emptiness, Halt> {
     let mut allowance = Allowance::new(question);
     loop {
-        if let Some(outcome) = hunt.advance(SLICE)? {
+        if let Some(outcome) = search.advance(SLICE)? {
             return Ok(outcome);
         }
-        allowance.check(hunt.explorer.graph.len(), hunt.explorer.graph.bytes())?;
+        allowance.check(search.explorer.graph.len(), search.explorer.graph.bytes())?;
     }
 }
 
-pub(super) fn solve(question: &Question, subject: &Subject) -> Result<Solution, Setback> {
+pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
     let (system, plain) = (&*question.system, Symmetry::default());
-    let setup = Setup { system, subject, symmetry: &plain, stop: question.stop.child() };
-    let mut hunt = Hunt::new(setup.clone(), Order::Covering)?;
-    while hunt.work() < PRELUDE && !setup.stop.is_raised() {
-        if let Some(outcome) = hunt.advance(SLICE)? {
-            return Solution::new(question, &mut hunt, outcome);
+    let setup = Setup { system, objective, symmetry: &plain, stop: question.stop.child() };
+    let mut search = EmptinessCheck::new(setup.clone(), Order::SubsumersFirst)?;
+    while search.work() < PRELUDE && !setup.stop.is_raised() {
+        if let Some(outcome) = search.advance(SLICE)? {
+            return Solution::new(question, &mut search, outcome);
         }
     }
-    let space = &hunt.explorer.space;
+    let space = &search.explorer.space;
     let symmetry = space
         .list_observed()
         .map(|it| Symmetry::find(space.network(), &it, &setup.stop))
         .unwrap_or_default();
     let setup = Setup { symmetry: &symmetry, ..setup };
-    let main =
-        if symmetry.is_trivial() { hunt } else { Hunt::new(setup.clone(), Order::Covering)? };
+    let main = if symmetry.is_trivial() {
+        search
+    } else {
+        EmptinessCheck::new(setup.clone(), Order::SubsumersFirst)?
+    };
     let race = Race {
         question,
         setup,
@@ -157,7 +160,7 @@ struct Race<'a> {
 
 impl Race<'_> {
     /// Takes turns at the main search, if it has it, and at the others, if `has_side`.
-    fn run(&self, main: Option<Hunt>, has_side: bool) -> Result<Solution, Setback> {
+    fn run(&self, main: Option<EmptinessCheck>, has_side: bool) -> Result<Solution, Setback> {
         let _ends_race = main.is_some().then(|| EndOnDrop(self));
         let stop = if main.is_some() { &self.setup.stop } else { &self.side_stop };
         let (mut main, mut side) = (main, if has_side { self.start_side() } else { Vec::new() });
@@ -169,18 +172,18 @@ impl Race<'_> {
             let first_leads = main.is_some()
                 && !is_side_large
                 && side.first().is_some_and(|it| self.is_smaller(it) && it.work() < LEAD);
-            if let Some(hunt) = main.as_mut().filter(|_| !first_leads) {
-                if let Some(outcome) = hunt.advance(SLICE)? {
+            if let Some(search) = main.as_mut().filter(|_| !first_leads) {
+                if let Some(outcome) = search.advance(SLICE)? {
                     self.end(&self.side_stop)?;
-                    return Solution::new(self.question, hunt, outcome);
+                    return Solution::new(self.question, search, outcome);
                 }
-                self.main_bytes.store(hunt.explorer.graph.bytes(), Ordering::Relaxed);
+                self.main_bytes.store(search.explorer.graph.bytes(), Ordering::Relaxed);
             }
             if is_side_large {
                 main.is_none().then(|| std::thread::sleep(PAUSE));
-            } else if let Some((mut hunt, outcome)) = self.advance_side(&mut side, first_leads) {
+            } else if let Some((mut search, outcome)) = self.advance_side(&mut side, first_leads) {
                 self.end(&self.setup.stop)?;
-                return Solution::new(self.question, &mut hunt, outcome);
+                return Solution::new(self.question, &mut search, outcome);
             }
             let graphs = main.iter().map(|it| &it.explorer.graph);
             allowance.check(
@@ -197,55 +200,55 @@ impl Race<'_> {
         is_first.then(|| others.raise()).ok_or(Halt::Stopped)
     }
 
-    fn start_side(&self) -> Vec<Hunt<'_>> {
+    fn start_side(&self) -> Vec<EmptinessCheck<'_>> {
         let whole = Setup { stop: self.side_stop.clone(), ..self.setup.clone() };
-        let Setup { system, subject, .. } = whole;
+        let Setup { system, objective, .. } = whole;
         let abstractions = self.abstractions.get_or_init(|| {
-            subject.abstractable(system).map_or(Vec::new(), |it| list_abstractions(system, &[it]))
+            objective.abstractable(system).map_or(Vec::new(), |it| list_abstractions(system, &[it]))
         });
         let smaller = abstractions.iter().map(|Abstraction { system, .. }| {
-            (Setup { system, symmetry: self.plain, ..whole.clone() }, Order::Covering)
+            (Setup { system, symmetry: self.plain, ..whole.clone() }, Order::SubsumersFirst)
         });
         let all = smaller.chain([(whole.clone(), Order::Guided)]);
-        all.filter_map(|(setup, order)| Hunt::new(setup, order).ok()).collect()
+        all.filter_map(|(setup, order)| EmptinessCheck::new(setup, order).ok()).collect()
     }
 
-    fn is_whole(&self, hunt: &Hunt) -> bool {
-        std::ptr::eq(hunt.setup.system, self.setup.system)
+    fn is_whole(&self, search: &EmptinessCheck) -> bool {
+        std::ptr::eq(search.setup.system, self.setup.system)
     }
 
-    fn is_smaller(&self, hunt: &Hunt) -> bool {
-        !self.is_whole(hunt) || hunt.is_confined()
+    fn is_smaller(&self, search: &EmptinessCheck) -> bool {
+        !self.is_whole(search) || search.is_confined()
     }
 
     /// An abstraction's run may be a real one if the other automata keep still.
-    fn confine(&self, finder: &Hunt) -> Option<Hunt<'_>> {
+    fn confine(&self, finder: &EmptinessCheck) -> Option<EmptinessCheck<'_>> {
         let mut all = self.abstractions.get()?.iter();
-        let circle = &all.find(|it| std::ptr::eq(&it.system, finder.setup.system))?.circle;
+        let cone = &all.find(|it| std::ptr::eq(&it.system, finder.setup.system))?.cone;
         let setup = Setup { symmetry: self.plain, stop: self.side_stop.clone(), ..self.setup };
-        Some(Hunt::new(setup, Order::Guided).ok()?.confined_to(circle))
+        Some(EmptinessCheck::new(setup, Order::Guided).ok()?.confined_to(cone))
     }
 
     /// Gives a turn to the first search, or to the one that has had least, and gives it back if it
     /// has settled the matter.
     fn advance_side<'h>(
         &'h self,
-        side: &mut Vec<Hunt<'h>>,
+        side: &mut Vec<EmptinessCheck<'h>>,
         first_leads: bool,
-    ) -> Option<(Hunt<'h>, Outcome)> {
+    ) -> Option<(EmptinessCheck<'h>, Emptiness)> {
         let at = if first_leads { 0 } else { (0..side.len()).min_by_key(|&at| side[at].work())? };
         let outcome = side[at].advance(SLICE).transpose()?;
-        let hunt = side.remove(at);
-        let is_whole = self.is_whole(&hunt);
-        if !is_whole && matches!(outcome, Ok(Outcome::Accepted(_))) {
-            side.splice(at..at, self.confine(&hunt));
+        let search = side.remove(at);
+        let is_whole = self.is_whole(&search);
+        if !is_whole && matches!(outcome, Ok(Emptiness::Accepted(_))) {
+            side.splice(at..at, self.confine(&search));
         }
-        let counts = |outcome: &Outcome| match outcome {
-            Outcome::Empty => is_whole || !hunt.may_miss_runs(),
-            Outcome::Accepted(_) | Outcome::Aborted(_) => is_whole,
-            Outcome::Unrealised => false,
+        let counts = |outcome: &Emptiness| match outcome {
+            Emptiness::Empty => is_whole || !search.may_miss_runs(),
+            Emptiness::Accepted(_) | Emptiness::Aborted(_) => is_whole,
+            Emptiness::Unrealised => false,
         };
-        outcome.ok().filter(counts).map(|outcome| (hunt, outcome))
+        outcome.ok().filter(counts).map(|outcome| (search, outcome))
     }
 }
 

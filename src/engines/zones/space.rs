@@ -1,8 +1,8 @@
-//! What a search explores: one timed automaton, given by its moves, that stands for a whole
-//! question. Its discrete states are called *places*.
+//! What a search explores: one timed automaton, given by its transitions, that stands for a whole
+//! question. Its discrete states are called *discrete states*.
 
-use super::clocks::{
-    Assignment, Ceilings, Clock, Constraint, Delay, Ticks, Union, Valuations, Within,
+use super::dbm::{
+    Assignment, Clock, Constraint, Delay, Federation, LuBounds, Ticks, Valuations, Within,
 };
 use super::network::Network;
 use crate::base::Halt;
@@ -10,52 +10,52 @@ use crate::model::{AutomatonId, ChannelId, EdgeRef, FormulaId, LocationId};
 use crate::source::Span;
 
 /// The locations, the variables, and then what the question remembers.
-pub(super) type Place = [i64];
+pub(super) type Discrete = [i64];
 
 /// An *accepted* run ends in a [`Status::Final`] move, or else is infinite, has only
-/// [`Status::Recurrent`] moves from some point on, and meets each duty again and again.
+/// [`Status::Recurrent`] transitions from some point on, and meets each acceptance set again and again.
 pub(super) trait Space {
-    /// The least and greatest value of each word of a place.
+    /// The least and greatest value of each word of a discrete state.
     fn layout(&self) -> Vec<(i64, i64)>;
 
-    /// No ceiling is larger.
-    fn highest_ceiling(&self) -> Ticks;
+    /// No bound is larger.
+    fn max_constant(&self) -> Ticks;
 
     /// Whether time must go on for ever in an infinite run that is accepted.
     fn needs_divergence(&self) -> bool;
 
-    /// The moves into the first places. They assign every clock.
-    fn start(&mut self, moves: &mut Moves) -> Result<(), Halt>;
+    /// The transitions into the first discrete states. They assign every clock.
+    fn start(&mut self, transitions: &mut Transitions) -> Result<(), Halt>;
 
-    /// The moves from `place`: at least those that one of `among` can take. Final ones come last.
+    /// The transitions from `discrete`: at least those that one of `among` can take. Final ones come last.
     /// Those with a target are real from any valuation that meets their guard.
-    fn moves(
+    fn transitions(
         &mut self,
-        place: &Place,
+        discrete: &Discrete,
         among: &dyn Valuations,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt>;
 
-    /// Along each move, the constants are within these, and a ceiling rises only on assignment.
-    fn ceilings(&self, place: &Place, ceilings: &mut Ceilings);
+    /// Along each transition, the constants are within these, and a bound rises only on assignment.
+    fn lu_bounds(&self, discrete: &Discrete, lu_bounds: &mut LuBounds);
 
     fn network(&self) -> &Network<'_>;
 
     /// The formulas without temporal operators that the question reads, if it reads nothing else.
     fn list_observed(&self) -> Option<Vec<FormulaId>>;
 
-    /// A guess at how far a place is from an accepted run.
-    fn distance(&mut self, place: &Place) -> u32;
+    /// A guess at how far a discrete state is from an accepted run.
+    fn distance(&mut self, discrete: &Discrete) -> u32;
 
-    /// Hears of the valuations that take a final move.
-    fn finish(&mut self, _place: &Place, _taking: Within) -> Reception {
+    /// Hears of the valuations that take a final transition.
+    fn finish(&mut self, _place: &Discrete, _taking: Within) -> Reception {
         Reception::Decisive
     }
 
-    /// The valuations through which a run may wait in `place`.
-    fn waiting(&mut self, place: &Place) -> Union;
+    /// The valuations through which a run may wait in `discrete`.
+    fn waiting(&mut self, discrete: &Discrete) -> Federation;
 
-    /// Whether, in the moves given so far, it has had to depart from its question.
+    /// Whether, in the transitions given so far, it has had to depart from its question.
     fn has_overflowed(&self) -> bool {
         false
     }
@@ -63,7 +63,7 @@ pub(super) trait Space {
 
 /// What an infinite run must do again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Duty {
+pub(super) enum AcceptanceSet {
     /// Let some time pass.
     Progress,
     /// Fire an edge.
@@ -86,7 +86,7 @@ pub(super) enum Status {
     Fault(Fault),
 }
 
-/// How a run goes on after a final move.
+/// How a run goes on after a final transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Finish {
     Here,
@@ -104,7 +104,7 @@ pub(super) enum Fault {
     Stall(AutomatonId, LocationId),
 }
 
-/// What a space makes of a final move that can be taken.
+/// What a space makes of a final transition that can be taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reception {
     /// An earlier one was as good.
@@ -117,7 +117,7 @@ pub(super) enum Reception {
 /// In this order: the guard holds, the assignments happen at once, `entry` holds, and time passes
 /// within `stay`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Move {
+pub(super) struct Transition {
     pub status: Status,
     /// Whether it is a step of the model, and so a state of the trace.
     pub is_step: bool,
@@ -133,11 +133,11 @@ pub(super) struct Move {
     /// Upper bounds.
     pub stay: Vec<Constraint>,
     pub stopped: Vec<Clock>,
-    /// The duties that it does not meet, in order.
-    pub unmet: Vec<Duty>,
+    /// The acceptance sets that it does not meet, in order.
+    pub unmet: Vec<AcceptanceSet>,
 }
 
-impl Move {
+impl Transition {
     pub fn has_target(&self) -> bool {
         matches!(self.status, Status::Transient | Status::Recurrent)
     }
@@ -154,14 +154,14 @@ impl Move {
     }
 }
 
-/// A list that keeps the memory of its moves when it is cleared.
+/// A list that keeps the memory of its transitions when it is cleared.
 #[derive(Default)]
-pub(super) struct Moves {
-    all: Vec<Move>,
+pub(super) struct Transitions {
+    all: Vec<Transition>,
     len: usize,
 }
 
-impl Moves {
+impl Transitions {
     pub fn clear(&mut self) {
         self.len = 0;
     }
@@ -170,24 +170,24 @@ impl Moves {
         self.len -= 1;
     }
 
-    /// Adds a move that does nothing and leads to `target`.
-    pub fn add(&mut self, target: &Place) -> &mut Move {
-        let added = self.add_copy(&Move::default());
+    /// Adds a transition that does nothing and leads to `target`.
+    pub fn add(&mut self, target: &Discrete) -> &mut Transition {
+        let added = self.add_copy(&Transition::default());
         added.target.extend_from_slice(target);
         added
     }
 
-    /// Adds a copy of the move at this position.
-    pub fn repeat(&mut self, at: usize) -> &mut Move {
+    /// Adds a copy of the transition at this position.
+    pub fn repeat(&mut self, at: usize) -> &mut Transition {
         let original = std::mem::take(&mut self.all[at]);
         self.add_copy(&original);
         self.all[at] = original;
         &mut self.all[self.len - 1]
     }
 
-    pub fn add_copy(&mut self, original: &Move) -> &mut Move {
+    pub fn add_copy(&mut self, original: &Transition) -> &mut Transition {
         if self.len == self.all.len() {
-            self.all.push(Move::default());
+            self.all.push(Transition::default());
         }
         self.len += 1;
         let copy = &mut self.all[self.len - 1];
@@ -205,23 +205,23 @@ impl Moves {
         copy
     }
 
-    /// Takes all moves out of the list.
-    pub fn drain(&mut self) -> Vec<Move> {
+    /// Takes all transitions out of the list.
+    pub fn drain(&mut self) -> Vec<Transition> {
         let taken = self.to_vec();
         self.clear();
         taken
     }
 }
 
-impl std::ops::Deref for Moves {
-    type Target = [Move];
-    fn deref(&self) -> &[Move] {
+impl std::ops::Deref for Transitions {
+    type Target = [Transition];
+    fn deref(&self) -> &[Transition] {
         &self.all[..self.len]
     }
 }
 
-impl std::ops::DerefMut for Moves {
-    fn deref_mut(&mut self) -> &mut [Move] {
+impl std::ops::DerefMut for Transitions {
+    fn deref_mut(&mut self) -> &mut [Transition] {
         &mut self.all[..self.len]
     }
 }

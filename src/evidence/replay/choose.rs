@@ -2,7 +2,7 @@
 //! means where its words fit several, and fills in the values of new variables.
 
 use super::defect::cite_edge;
-use super::tidy::normalise;
+use super::minimise::normalise;
 use super::walker::Walker;
 use super::{Behaviour, Defect, Rule, shape};
 use crate::base::Time;

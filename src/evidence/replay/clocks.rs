@@ -1,6 +1,6 @@
 //! What the clocks read anywhere along a run.
 
-use super::grid::{Grid, Place};
+use super::grid::{Grid, HalfTick};
 use super::reading::{LARGEST, Reading};
 use super::walk::{Orbit, walk};
 use super::walker::Walker;
@@ -17,12 +17,12 @@ pub(super) struct ClockLog {
 
 struct Entry {
     state: u128,
-    place: Place,
+    place: HalfTick,
     reading: Reading,
 }
 
 impl Entry {
-    fn value_at(&self, place: Place) -> Place {
+    fn value_at(&self, place: HalfTick) -> HalfTick {
         self.reading.after(Reading::fixed(place - self.place)).value
     }
 }

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::cancellation::{VISITS_BETWEEN_LOOKS, is_cut};
 use super::fault::{Cause, Fault};
 use super::instant::Instant;
-use super::patience::{VISITS_BETWEEN_LOOKS, is_cut};
 use super::reading::Reading;
 use crate::base::Arena;
 use crate::evidence::trace::State;

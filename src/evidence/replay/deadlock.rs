@@ -13,7 +13,7 @@ impl Instant<'_> {
     /// Whether no edge can fire, now or after any delay that is allowed. To abort the run is not
     /// to be stuck.
     pub(super) fn is_deadlock(&self) -> Result<bool, Fault> {
-        let is_patient = passes(self.check_patience())?;
+        let may_delay = passes(self.check_no_urgency())?;
         let mut later = None;
         loop {
             let now = later.as_ref().unwrap_or(self);
@@ -23,7 +23,7 @@ impl Instant<'_> {
             if (is_allowed || is_last_chance) && now.can_act()? {
                 return Ok(false);
             }
-            later = now.later(None).filter(|_| is_allowed && is_patient);
+            later = now.later(None).filter(|_| is_allowed && may_delay);
             if later.is_none() {
                 return Ok(true);
             }
@@ -33,7 +33,7 @@ impl Instant<'_> {
     /// Whether no edge can fire any more, and time can get no further than the next tick.
     pub(super) fn is_stuck(&self) -> Result<bool, Fault> {
         let next = Instant::new(self.walker, self.waited + Reading::fixed(1));
-        let may_wait = passes(self.check_patience())? && passes(next.check_invariants())?;
+        let may_wait = passes(self.check_no_urgency())? && passes(next.check_invariants())?;
         Ok(!may_wait && self.is_deadlock()?)
     }
 

@@ -4,7 +4,7 @@ use std::ops::Not;
 use std::sync::OnceLock;
 
 use super::condition::{Undefined, Valuation};
-use super::grid::Place;
+use super::grid::HalfTick;
 use super::signal::{Pen, Signal};
 use super::temporal::{Budget, OverBudget, combine, initially, just, reach};
 use super::timeline::Timeline;
@@ -175,7 +175,7 @@ impl<'a> Truths<'a> {
     fn write(
         &self,
         budget: &mut Budget,
-        write: impl Fn(&mut Pen, u128, Place),
+        write: impl Fn(&mut Pen, u128, HalfTick),
     ) -> Result<Signal, OverBudget> {
         let Timeline { run, ref entries, settled, period, .. } = self.timeline;
         budget.spend((run.states.len() / STATES_PER_FLIP) as i128)?;

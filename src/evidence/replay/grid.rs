@@ -13,16 +13,16 @@ use crate::base::{Interval, Time};
 use crate::model::{FormulaKind, System};
 
 /// `2k` is the instant of tick `k`, and `2k + 1` is the open gap after it.
-pub(crate) type Place = i128;
+pub(crate) type HalfTick = i128;
 
 /// Later than any place.
-pub(super) const NEVER: Place = Place::MAX / 4;
+pub(super) const NEVER: HalfTick = HalfTick::MAX / 4;
 
 // Both leave room for sums of windows, and for the callers' arithmetic on times.
 const MAX_TICKS_PER_UNIT: i128 = 10i128.pow(18);
 const MAX_TICKS: i128 = 10i128.pow(30);
 
-pub(super) fn is_instant(place: Place) -> bool {
+pub(super) fn is_instant(place: HalfTick) -> bool {
     place & 1 == 0
 }
 
@@ -69,7 +69,7 @@ impl Grid {
     }
 
     /// The place in which `time` lies. It need not be on the grid.
-    pub fn place(self, time: Time) -> Place {
+    pub fn place(self, time: Time) -> HalfTick {
         if time.denominator() == 1 {
             return 2 * time.numerator() * self.ticks_per_unit;
         }
@@ -80,12 +80,12 @@ impl Grid {
     }
 
     /// The instant `place`, or the middle of the gap.
-    pub fn time(self, place: Place) -> Time {
+    pub fn time(self, place: HalfTick) -> Time {
         Time::new(Ratio::new(place, 2 * self.ticks_per_unit))
     }
 
     /// The places that meet `interval`.
-    pub(super) fn places(self, interval: Interval) -> Range<Place> {
+    pub(super) fn places(self, interval: Interval) -> Range<HalfTick> {
         let start = self.place(interval.low) | i128::from(!interval.low_closed);
         let end = interval.high.map_or(NEVER, |high| {
             let place = self.place(high);
@@ -95,7 +95,7 @@ impl Grid {
     }
 
     /// The instants in `places`.
-    pub(super) fn interval(self, places: Range<Place>) -> Interval {
+    pub(super) fn interval(self, places: Range<HalfTick>) -> Interval {
         let bounded = places.end < NEVER;
         Interval {
             low: self.time(places.start & !1),

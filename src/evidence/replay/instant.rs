@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::condition::Valuation;
 use super::fault::Fault;
-use super::grid::{Grid, Place};
+use super::grid::{Grid, HalfTick};
 use super::obstacle::Obstacle;
 use super::reading::{Reading, Watch};
 use super::walker::Walker;
@@ -43,7 +43,7 @@ impl<'a> Instant<'a> {
 
     /// The first later point at which anything asked of this one so far may have another answer,
     /// unless that is more than `longest` after the state was entered.
-    pub(super) fn later(&self, longest: Option<Place>) -> Option<Instant<'a>> {
+    pub(super) fn later(&self, longest: Option<HalfTick>) -> Option<Instant<'a>> {
         let waited = self.waited + self.watch.delay()?;
         let is_beyond = |end| self.walker.rounds.sign(waited - Reading::fixed(end)).is_gt();
         (!longest.is_some_and(is_beyond)).then(|| Instant::new(self.walker, waited))
@@ -70,7 +70,7 @@ impl<'a> Instant<'a> {
     }
 
     /// Checks that no location, edge or channel is urgent. Invariants play no part.
-    pub(super) fn check_patience(&self) -> Result<(), Obstacle> {
+    pub(super) fn check_no_urgency(&self) -> Result<(), Obstacle> {
         let mut automata = self.system.automata.ids();
         if let Some(automaton) = automata.find(|&it| self.urgency(it) != Urgency::Lazy) {
             return Err(Obstacle::UrgentLocation(automaton));

@@ -7,6 +7,7 @@
 //! - `behaviour` is a run that has passed, and `truth`, `query`, `measure` and `waiting` answer for it.
 
 mod behaviour;
+mod cancellation;
 mod choose;
 mod clocks;
 mod condition;
@@ -17,9 +18,9 @@ mod formula;
 mod grid;
 mod instant;
 mod measure;
+mod minimise;
 mod obstacle;
 mod offers;
-mod patience;
 mod query;
 mod reading;
 mod reads;
@@ -31,7 +32,6 @@ mod temporal;
 mod term;
 #[cfg(test)]
 mod tests;
-mod tidy;
 mod timeline;
 mod truth;
 mod waiting;
@@ -39,17 +39,17 @@ mod walk;
 mod walker;
 
 pub(crate) use behaviour::Behaviour;
+pub(crate) use cancellation::unless_stopped;
 pub(crate) use choose::{Standard, restore};
 pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
 pub(crate) use grid::{pace, time_constants};
 pub(crate) use measure::grows_for_ever;
-pub(crate) use patience::unless_stopped;
+pub(crate) use minimise::minimise_for;
 pub(crate) use reads::{subterms, terms_in};
-pub(crate) use tidy::tidy_for;
 pub(crate) use timeline::Stretch;
 #[cfg(test)]
 pub(crate) use {
-    grid::{Grid, Place},
+    grid::{Grid, HalfTick},
     walker::Walker,
 };

@@ -8,22 +8,22 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::ops::{Add, Sub};
 
-use super::grid::Place;
+use super::grid::HalfTick;
 
 /// No reading grows beyond this, which leaves room for sums.
-pub(super) const LARGEST: Place = 10i128.pow(33);
+pub(super) const LARGEST: HalfTick = 10i128.pow(33);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Reading {
-    pub value: Place,
+    pub value: HalfTick,
     /// What it gains for each place that is waited: -1, 0 or 1.
     pub rate: i8,
     /// What it gains from one round of the loop to the next.
-    pub drift: Place,
+    pub drift: HalfTick,
 }
 
 impl Reading {
-    pub fn fixed(value: Place) -> Reading {
+    pub fn fixed(value: HalfTick) -> Reading {
         Reading { value, rate: 0, drift: 0 }
     }
 

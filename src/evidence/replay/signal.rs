@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grid::{NEVER, Place};
+use super::grid::{HalfTick, NEVER};
 
 /// An ultimately periodic truth value. Its size is its number of flips, however far apart they lie.
 #[derive(Clone, Debug)]
@@ -10,19 +10,19 @@ pub(super) struct Signal {
     /// The value at place 0.
     first: bool,
     /// The places whose value differs from the one before, rising.
-    flips: Vec<Place>,
+    flips: Vec<HalfTick>,
     /// The flips from this index on repeat every `period`. It is as low as it can be.
     repeat_from: usize,
     /// The period of the run. All of its signals share it.
-    period: Place,
+    period: HalfTick,
 }
 
 impl Signal {
-    pub fn constant(value: bool, period: Place) -> Signal {
+    pub fn constant(value: bool, period: HalfTick) -> Signal {
         Signal { first: value, flips: Vec::new(), repeat_from: 0, period }
     }
 
-    pub fn period(&self) -> Place {
+    pub fn period(&self) -> HalfTick {
         self.period
     }
 
@@ -37,7 +37,7 @@ impl Signal {
     }
 
     /// A place from which on every value returns after one period.
-    pub fn settled(&self) -> Place {
+    pub fn settled(&self) -> HalfTick {
         self.flips.get(self.repeat_from).or(self.flips.last()).copied().unwrap_or(0)
     }
 
@@ -46,12 +46,12 @@ impl Signal {
         self
     }
 
-    pub fn at(&self, place: Place) -> bool {
+    pub fn at(&self, place: HalfTick) -> bool {
         self.first ^ (self.seek(place).0 % 2 == 1)
     }
 
     /// How many flips lie in `places`, to within one.
-    pub fn count_flips(&self, places: Range<Place>) -> i128 {
+    pub fn count_flips(&self, places: Range<HalfTick>) -> i128 {
         let up_to = |place| {
             let (index, turns) = self.seek(place);
             index as i128 + turns * (self.flips.len() - self.repeat_from) as i128
@@ -60,7 +60,7 @@ impl Signal {
     }
 
     /// The flips after `place`. There may be no end to them.
-    pub fn flips_after(&self, place: Place) -> impl Iterator<Item = Place> {
+    pub fn flips_after(&self, place: HalfTick) -> impl Iterator<Item = HalfTick> {
         let (mut index, turns) = self.seek(place);
         let mut shift = turns * self.period;
         std::iter::from_fn(move || {
@@ -75,7 +75,7 @@ impl Signal {
     }
 
     /// All places around `place` that share its value.
-    pub fn stretch_around(&self, place: Place) -> Range<Place> {
+    pub fn stretch_around(&self, place: HalfTick) -> Range<HalfTick> {
         let (index, turns) = self.seek(place);
         let start = index.checked_sub(1).map_or(0, |last| self.flips[last] + turns * self.period);
         start..self.flips_after(place).next().unwrap_or(NEVER)
@@ -85,8 +85,8 @@ impl Signal {
     pub fn stretches(
         &self,
         truth: bool,
-        within: Range<Place>,
-    ) -> impl Iterator<Item = Range<Place>> {
+        within: Range<HalfTick>,
+    ) -> impl Iterator<Item = Range<HalfTick>> {
         let start = (self.at(within.start) == truth).then_some(within.start);
         let mut borders = start.into_iter().chain(self.flips_after(within.start));
         std::iter::from_fn(move || {
@@ -97,7 +97,7 @@ impl Signal {
 
     /// Takes whole turns of the loop off `place`: the number of listed flips up to what is left,
     /// and the number of turns.
-    fn seek(&self, place: Place) -> (usize, i128) {
+    fn seek(&self, place: HalfTick) -> (usize, i128) {
         let turns = match self.flips.get(self.repeat_from) {
             Some(&start) if place - start >= self.period => (place - start) / self.period,
             _ => 0,
@@ -110,22 +110,22 @@ impl Signal {
 /// Writes a signal from left to right, as far as one period past the place where it settles.
 pub(super) struct Pen {
     signal: Signal,
-    settled: Place,
+    settled: HalfTick,
 }
 
 impl Pen {
     /// Starts with a signal that is false everywhere.
-    pub fn new(settled: Place, period: Place) -> Pen {
+    pub fn new(settled: HalfTick, period: HalfTick) -> Pen {
         Pen { signal: Signal::constant(false, period), settled }
     }
 
     /// The first place that need not be written.
-    pub fn end(&self) -> Place {
+    pub fn end(&self) -> HalfTick {
         self.settled + self.signal.period + 1
     }
 
     /// Gives `value` to all places from `place` on. No flip may lie after `place`.
-    pub fn set_from(&mut self, place: Place, value: bool) {
+    pub fn set_from(&mut self, place: HalfTick, value: bool) {
         if place >= self.end() {
             return;
         }
@@ -143,7 +143,7 @@ impl Pen {
     }
 
     /// Makes `places` true. Neither of its ends may lie before that of an earlier call.
-    pub fn fill(&mut self, places: Range<Place>) {
+    pub fn fill(&mut self, places: Range<HalfTick>) {
         if !places.is_empty() {
             let written = self.signal.flips.last().copied().unwrap_or(0);
             self.set_from(places.start.max(written), true);

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::grid::{NEVER, Place, is_instant};
+use super::grid::{HalfTick, NEVER, is_instant};
 use super::signal::{Pen, Signal};
 use super::timeline::Width;
 use crate::base::{Direction, Interval};
@@ -57,7 +57,7 @@ pub(super) fn just(
     let mut pen = Pen::new(f.settled().max(fleeting.settled()) + 2 * width.0, f.period());
     let read = 0..pen.end() + 2 * width.0;
     budget.spend(f.count_flips(read.clone()))?;
-    let moved = |flip: Place| match direction {
+    let moved = |flip: HalfTick| match direction {
         Direction::Past if width.is_gap(flip) => flip,
         Direction::Past => next_position(flip, fleeting, width),
         Direction::Future if flip == width.tick(flip) => flip,
@@ -72,7 +72,7 @@ pub(super) fn just(
 }
 
 /// The first slot after the position that starts in `slot`, at an instant.
-fn next_position(slot: Place, fleeting: &Signal, width: Width) -> Place {
+fn next_position(slot: HalfTick, fleeting: &Signal, width: Width) -> HalfTick {
     if fleeting.at(slot) { slot + 1 } else { width.gap(slot) }
 }
 
@@ -86,7 +86,7 @@ pub(super) fn initially(f: &Signal, fleeting: &Signal, width: Width) -> Signal {
 /// from here up to there, there excluded. Every operator with a window comes down to this.
 pub(super) fn reach(
     direction: Direction,
-    window: Interval<Place>,
+    window: Interval<HalfTick>,
     path: &Signal,
     goal: &Signal,
     width: Width,
@@ -125,7 +125,7 @@ pub(super) fn reach(
 }
 
 /// How long after its operands have settled a past operator may still depend on what came before.
-fn memory(window: Interval<Place>, path: &Signal, goal: &Signal) -> Place {
+fn memory(window: Interval<HalfTick>, path: &Signal, goal: &Signal) -> HalfTick {
     // Within each period, a path that repeats breaks, and a goal that repeats comes again.
     let one_turn = window.low + path.period();
     match window.high {
@@ -136,24 +136,24 @@ fn memory(window: Interval<Place>, path: &Signal, goal: &Signal) -> Place {
 }
 
 /// Where a goal may lie for a path in `stretch`: in it, or on the position that it stops short of.
-fn touched_by(stretch: &Range<Place>, direction: Direction, width: Width) -> Range<Place> {
+fn touched_by(stretch: &Range<HalfTick>, direction: Direction, width: Width) -> Range<HalfTick> {
     let Range { start, end } = *stretch;
     match direction {
-        Direction::Future => start..end + Place::from(!width.is_gap(end)),
-        Direction::Past => start - Place::from(!width.is_gap(start - 1))..end,
+        Direction::Future => start..end + HalfTick::from(!width.is_gap(end)),
+        Direction::Past => start - HalfTick::from(!width.is_gap(start - 1))..end,
     }
 }
 
 /// The slots whose window meets `goal`.
 fn seen_from(
-    goal: Range<Place>,
+    goal: Range<HalfTick>,
     direction: Direction,
-    window: Interval<Place>,
+    window: Interval<HalfTick>,
     width: Width,
-) -> Range<Place> {
+) -> Range<HalfTick> {
     let (first, last) = (width.place(goal.start), width.place(goal.end - 1));
     // An open end of the window loses the one instant that only that end would reach.
-    let lost = |place: Place, closed: bool| Place::from(is_instant(place) && !closed);
+    let lost = |place: HalfTick, closed: bool| HalfTick::from(is_instant(place) && !closed);
     // Of the positions at the goal's own instant, only those on one side of it see it.
     match direction {
         Direction::Future => {

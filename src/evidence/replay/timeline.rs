@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::grid::{Grid, NEVER, Place, is_instant};
+use super::grid::{Grid, HalfTick, NEVER, is_instant};
 use crate::base::{Interval, Time};
 use crate::evidence::trace::{Position, Run};
 
@@ -18,30 +18,30 @@ pub(crate) type Stretch = Interval<Position>;
 pub(super) struct Width(pub i128);
 
 impl Width {
-    pub fn is_gap(self, slot: Place) -> bool {
+    pub fn is_gap(self, slot: HalfTick) -> bool {
         slot.rem_euclid(self.0) == self.0 - 1
     }
 
     /// The first slot of the tick that `slot` belongs to.
-    pub fn tick(self, slot: Place) -> Place {
+    pub fn tick(self, slot: HalfTick) -> HalfTick {
         slot - slot.rem_euclid(self.0)
     }
 
     /// The gap of the tick that `slot` belongs to.
-    pub fn gap(self, slot: Place) -> Place {
+    pub fn gap(self, slot: HalfTick) -> HalfTick {
         self.tick(slot) + self.0 - 1
     }
 
-    pub fn place(self, slot: Place) -> Place {
+    pub fn place(self, slot: HalfTick) -> HalfTick {
         if slot >= NEVER {
             NEVER
         } else {
-            2 * slot.div_euclid(self.0) + Place::from(self.is_gap(slot))
+            2 * slot.div_euclid(self.0) + HalfTick::from(self.is_gap(slot))
         }
     }
 
     /// The first slot of `place`.
-    pub fn slot(self, place: Place) -> Place {
+    pub fn slot(self, place: HalfTick) -> HalfTick {
         let tick = place.div_euclid(2).saturating_mul(self.0).clamp(-NEVER, NEVER);
         if is_instant(place) { tick } else { tick + self.0 - 1 }
     }
@@ -52,17 +52,17 @@ pub(super) struct Timeline<'a> {
     pub grid: Grid,
     pub width: Width,
     /// The slot in which each state of the unrolled run is entered, to a period past `settled`.
-    pub entries: Vec<Place>,
+    pub entries: Vec<HalfTick>,
     /// From here on every state, and the step into it, returns after `period`.
-    pub settled: Place,
-    pub period: Place,
+    pub settled: HalfTick,
+    pub period: HalfTick,
 }
 
 impl<'a> Timeline<'a> {
     /// `run` must be well formed, and lie on `grid`. One that ends, or whose loop takes no time, is
     /// taken to stay in its last state.
     pub fn new(run: &'a Run, grid: Grid) -> Timeline<'a> {
-        let mut places: Vec<Place> = run.states.iter().map(|it| grid.place(it.time)).collect();
+        let mut places: Vec<HalfTick> = run.states.iter().map(|it| grid.place(it.time)).collect();
         let (mut settled, mut period) = (places[places.len() - 1] + 1, 2);
         if run.diverges() && !run.repeated().is_empty() {
             // The first turn is entered from another state than the others are.
@@ -82,7 +82,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// The slot of `position`, and the first slot that has later positions.
-    fn slot_and_next(&self, position: Position) -> (Place, Place) {
+    fn slot_and_next(&self, position: Position) -> (HalfTick, HalfTick) {
         let slot = self.width.slot(self.grid.place(position.time));
         if self.width.is_gap(slot) || self.width == Width(2) {
             return (slot, self.width.gap(slot));
@@ -92,12 +92,12 @@ impl<'a> Timeline<'a> {
         (slot, if position.state < last { slot + 1 } else { self.width.gap(slot) })
     }
 
-    pub fn slot(&self, position: Position) -> Place {
+    pub fn slot(&self, position: Position) -> HalfTick {
         self.slot_and_next(position).0
     }
 
     /// The position in a slot of an instant; for a gap, the last one before it.
-    fn position(&self, slot: Place) -> Position {
+    fn position(&self, slot: HalfTick) -> Position {
         let tick = self.width.tick(slot);
         let time: Time = self.grid.time(self.width.place(tick));
         let (first, last) = self.run.states_at(time).into_inner();
@@ -105,7 +105,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// The slots that meet `stretch`.
-    pub fn slots(&self, stretch: Stretch) -> Range<Place> {
+    pub fn slots(&self, stretch: Stretch) -> Range<HalfTick> {
         let (low, after_low) = self.slot_and_next(stretch.low);
         let end = stretch.high.map_or(NEVER, |high| match self.slot_and_next(high) {
             (slot, _) if self.width.is_gap(slot) => slot + 1,
@@ -116,12 +116,12 @@ impl<'a> Timeline<'a> {
     }
 
     /// The positions in `slots`.
-    pub fn stretch(&self, Range { start, end }: Range<Place>) -> Stretch {
+    pub fn stretch(&self, Range { start, end }: Range<HalfTick>) -> Stretch {
         let high_closed = end < NEVER && end != self.width.tick(end);
         Interval {
             low: self.position(start),
             low_closed: !self.width.is_gap(start),
-            high: (end < NEVER).then(|| self.position(end - Place::from(high_closed))),
+            high: (end < NEVER).then(|| self.position(end - HalfTick::from(high_closed))),
             high_closed,
         }
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::behaviour::Behaviour;
 use super::formula::Holds;
-use super::grid::{NEVER, Place, pace};
+use super::grid::{HalfTick, NEVER, pace};
 use super::signal::{Pen, Signal};
 use super::temporal::Budget;
 use super::timeline::{Stretch, Width};
@@ -42,7 +42,7 @@ impl Behaviour<'_> {
             let walker = self.walker(position.state);
             return walker.at(position.time).valuation().holds(formula) == Ok(true);
         }
-        self.signal(formula).at(self.truths.timeline.slot(position) - Place::from(is_left))
+        self.signal(formula).at(self.truths.timeline.slot(position) - HalfTick::from(is_left))
     }
 
     /// Whether `formula` compares a clock or asks for a deadlock.
@@ -128,9 +128,9 @@ impl Behaviour<'_> {
 fn nearest(
     signal: &Signal,
     truth: bool,
-    within: Range<Place>,
+    within: Range<HalfTick>,
     way: Direction,
-) -> Option<Range<Place>> {
+) -> Option<Range<HalfTick>> {
     if within.is_empty() || way == Direction::Future {
         return signal.stretches(truth, within).next();
     }

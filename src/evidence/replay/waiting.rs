@@ -25,7 +25,7 @@ impl Behaviour<'_> {
     pub fn deadline(&self, position: Position) -> Option<String> {
         let walker = self.walker(position.state);
         let mut now = walker.at(position.time);
-        if let Err(obstacle) = now.check_patience() {
+        if let Err(obstacle) = now.check_no_urgency() {
             return Some(format!("Meanwhile, {}.", now.describe(obstacle)));
         }
         loop {
@@ -66,7 +66,7 @@ impl<'a> Instant<'a> {
 
     /// The first point that waiting can reach at which the guard of `id` holds.
     fn opening(&self, id: EdgeRef) -> Option<Instant<'a>> {
-        self.check_patience().ok()?;
+        self.check_no_urgency().ok()?;
         let mut now = Instant::new(self.walker, self.waited);
         while now.check_invariants().is_ok() {
             if now.open(id).is_ok() {

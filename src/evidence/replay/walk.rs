@@ -7,7 +7,7 @@
 
 use super::condition::Values;
 use super::defect::{cite, cite_edge};
-use super::grid::{Grid, Place};
+use super::grid::{Grid, HalfTick};
 use super::reading::{LARGEST, Reading};
 use super::walker::Walker;
 use super::{Defect, Rule};
@@ -25,7 +25,7 @@ pub(super) struct Stay<'a> {
     pub walker: &'a Walker<'a>,
     pub number: u128,
     /// To its last point. None is for ever.
-    pub delay: Option<Place>,
+    pub delay: Option<HalfTick>,
 }
 
 /// How a loop settles, in states of the unrolled run.
@@ -68,11 +68,11 @@ pub(super) fn walk(
 }
 
 /// How long the last state of a run that has no steps in a loop lasts.
-pub(super) fn last_delay(run: &Run, walker: &Walker) -> Option<Place> {
+pub(super) fn last_delay(run: &Run, walker: &Walker) -> Option<HalfTick> {
     let until = |time| walker.grid.place(time) - walker.entered;
     match run.ending {
         Ending::Loop { .. } => None,
-        Ending::Stop { time, attained } => Some(until(time) - Place::from(!attained)),
+        Ending::Stop { time, attained } => Some(until(time) - HalfTick::from(!attained)),
         Ending::Abort { time, .. } => Some(until(time)),
     }
 }
@@ -131,7 +131,7 @@ impl<V: FnMut(Stay)> Walk<'_, V> {
     }
 
     fn skip(&mut self, rounds: i128, round: u128) -> Option<()> {
-        let later = |start: Place, gain: Place| {
+        let later = |start: HalfTick, gain: HalfTick| {
             gain.checked_mul(rounds)?.checked_add(start).filter(|it| it.abs() < LARGEST)
         };
         let Walker { grid, entered, clocks, state, .. } = &mut self.walker;

@@ -1,7 +1,7 @@
 //! A state with its clocks, and the delay and the step that lead to the next.
 
 use super::condition::{Valuation, Values};
-use super::grid::{Grid, Place};
+use super::grid::{Grid, HalfTick};
 use super::instant::Instant;
 use super::obstacle::Obstacle;
 use super::reading::{Reading, Rounds};
@@ -17,7 +17,7 @@ pub(crate) struct Walker<'a> {
     pub(super) system: &'a System,
     pub(super) grid: Grid,
     pub state: State,
-    pub(super) entered: Place,
+    pub(super) entered: HalfTick,
     /// After those of the system comes one more, which every change resets.
     pub(super) clocks: Arena<ClockId, Reading>,
     pub(super) rounds: Rounds,
@@ -60,7 +60,7 @@ impl<'a> Walker<'a> {
 
     /// What the clocks read at `time`, and with a `delta` the gap so far, as far as it matters.
     #[cfg(test)]
-    pub fn readings(&self, time: Time) -> Vec<Place> {
+    pub fn readings(&self, time: Time) -> Vec<HalfTick> {
         let waited = self.at(time).waited;
         let gap = self.since_change().after(waited).value.min(self.grid.place(self.system.delta));
         self.system
@@ -78,10 +78,10 @@ impl<'a> Walker<'a> {
     }
 
     /// The same for a delay of this length, or else for ever.
-    pub(super) fn stay(&self, delay: Option<Place>) -> Result<(), Defect> {
+    pub(super) fn stay(&self, delay: Option<HalfTick>) -> Result<(), Defect> {
         let start = Instant::new(self, Reading::default());
         if delay != Some(0) && !self.system.has_delta() {
-            start.check_patience().map_err(|obstacle| start.blame(obstacle))?;
+            start.check_no_urgency().map_err(|obstacle| start.blame(obstacle))?;
         }
         let mut next = Some(start);
         while let Some(now) = next {
@@ -106,7 +106,7 @@ impl<'a> Walker<'a> {
             self.check_gap(&now)?;
         }
         // With a `delta`, those who stay need their invariants only up to a step, and after it.
-        self.stay(Some(now.waited.value - Place::from(system.has_delta())))?;
+        self.stay(Some(now.waited.value - HalfTick::from(system.has_delta())))?;
         let store = now.take(edges, wanted).map_err(|obstacle| now.blame(obstacle))?;
         let mut values = store.values.into_owned();
         system.inputs().for_each(|input| values[input] = wanted[input]);

@@ -12,7 +12,7 @@ use super::translate::{Reading, Store, Translator, Vocabulary};
 use super::{Axiom, Bit, Blame, Extent, Layout, Mtl, MtlGraph, MtlOp, Scope, Theory};
 use crate::base::{Arena, Id};
 use crate::engines::Goal;
-use crate::engines::deadlines::{Ceiling, Deadlines, Resetters};
+use crate::engines::deadlines::{Deadlines, Resetters, UpperBound};
 use crate::model::{
     AutomatonId, Cell, ClockId, Comparison, EdgeRef, FormulaId, LocationId, Role, System,
 };
@@ -185,11 +185,11 @@ impl Builder<'_> {
             for conjunct in data.invariants.iter().flat_map(|&f| system.conjuncts(f)) {
                 let what = format!("the invariant of {}.{}", automaton.name, data.name);
                 let blame = Some(Blame { what, span: system.formulas[conjunct].span });
-                match Ceiling::stated_by(system, conjunct) {
-                    Some((clock, ceiling)) if self.resetters.is_private(clock, id) => {
+                match UpperBound::stated_by(system, conjunct) {
+                    Some((clock, upper_bound)) if self.resetters.is_private(clock, id) => {
                         // The deadlines include this one.
                         if deadlines.is_none() {
-                            self.stay_below(id, location, clock, ceiling, blame);
+                            self.stay_below(id, location, clock, upper_bound, blame);
                         }
                     }
                     _ => {
@@ -205,8 +205,8 @@ impl Builder<'_> {
                     }
                 }
             }
-            for (&clock, &ceiling) in deadlines.iter().flat_map(|all| &all[location]) {
-                self.stay_below(id, location, clock, ceiling, None);
+            for (&clock, &upper_bound) in deadlines.iter().flat_map(|all| &all[location]) {
+                self.stay_below(id, location, clock, upper_bound, None);
             }
         }
     }
@@ -218,13 +218,13 @@ impl Builder<'_> {
         automaton: AutomatonId,
         location: LocationId,
         clock: ClockId,
-        ceiling: Ceiling,
+        upper_bound: UpperBound,
         blame: Option<Blame>,
     ) {
         let (now, before) = self.at(automaton, location);
-        let bound = self.vocabulary.steps(ceiling.bound);
+        let bound = self.vocabulary.steps(upper_bound.bound);
         for (extent, inside, reading, comparison) in [
-            (Extent::Marks, before, Reading::Leaving, ceiling.comparison()),
+            (Extent::Marks, before, Reading::Leaving, upper_bound.comparison()),
             (Extent::Implied, now, Reading::Now, Comparison::Less),
         ] {
             let low =

@@ -11,7 +11,7 @@ use crate::base::{Direction, Interval, Node, Steps};
 use crate::engines::sampling::axioms::{Extent, Mtl, MtlOp, Theory};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+enum Locus {
     Sample,
     /// The last change since the sample before; with none, the sample.
     Mark,
@@ -22,7 +22,7 @@ enum Place {
 struct Paper<'a> {
     theory: &'a Theory,
     problem: Problem,
-    known: FxHashMap<(Mtl, Place), Discrete>,
+    known: FxHashMap<(Mtl, Locus), Discrete>,
 }
 
 /// A temporal node of the dense graph.
@@ -40,21 +40,21 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
     // A change inside a step shows at the sample after it, so covering takes one step more.
     paper.problem.lag = Steps::from(view.covers());
     for &(bit, formula) in &theory.definitions {
-        let value = paper.sure(formula, Place::Mark);
+        let value = paper.sure(formula, Locus::Mark);
         paper.problem.definitions.push((bit, value));
     }
     for axiom in &theory.axioms {
         let f = axiom.formula;
         let formula = match (view.covers(), axiom.extent) {
             (true, Extent::Always) => {
-                let both = [paper.may(f), !paper.sure(!f, Place::Mark)];
+                let both = [paper.may(f), !paper.sure(!f, Locus::Mark)];
                 paper.problem.graph.all(both)
             }
             (true, Extent::Implied) => paper.may(f),
-            (true, Extent::Marks | Extent::Recurrent) => !paper.sure(!f, Place::Mark),
+            (true, Extent::Marks | Extent::Recurrent) => !paper.sure(!f, Locus::Mark),
             (false, Extent::Always) => paper.all(f),
             (false, Extent::Implied) => Discrete::TRUE,
-            (false, Extent::Marks | Extent::Recurrent) => paper.sure(f, Place::Mark),
+            (false, Extent::Marks | Extent::Recurrent) => paper.sure(f, Locus::Mark),
         };
         paper.problem.state(axiom.extent, formula, &axiom.blame);
     }
@@ -67,7 +67,7 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
     paper.problem.goal = if view.covers() {
         paper.some(theory.goal)
     } else {
-        let either = [Place::Sample, Place::Mark].map(|place| paper.sure(theory.goal, place));
+        let either = [Locus::Sample, Locus::Mark].map(|place| paper.sure(theory.goal, place));
         paper.problem.graph.any(either)
     };
     paper.problem
@@ -76,12 +76,12 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
 impl Paper<'_> {
     /// Necessary for `f` to hold at the sample.
     fn may(&mut self, f: Mtl) -> Discrete {
-        !self.sure(!f, Place::Sample)
+        !self.sure(!f, Locus::Sample)
     }
 
     /// Sufficient for `f` to hold throughout the neighbourhood.
     fn all(&mut self, f: Mtl) -> Discrete {
-        let both = [Place::Mark, Place::Elsewhere].map(|place| self.sure(f, place));
+        let both = [Locus::Mark, Locus::Elsewhere].map(|place| self.sure(f, place));
         self.problem.graph.all(both)
     }
 
@@ -90,19 +90,19 @@ impl Paper<'_> {
         !self.all(!f)
     }
 
-    fn sure(&mut self, f: Mtl, place: Place) -> Discrete {
+    fn sure(&mut self, f: Mtl, place: Locus) -> Discrete {
         let known = self.known.get(&(f, place)).copied();
         let result = known.unwrap_or_else(|| self.derive(f, place));
         self.known.insert((f, place), result);
         result
     }
 
-    fn derive(&mut self, f: Mtl, place: Place) -> Discrete {
+    fn derive(&mut self, f: Mtl, place: Locus) -> Discrete {
         let negated = f.is_negated();
-        if place == Place::Sample && !self.theory.graph.is_temporal(f) {
+        if place == Locus::Sample && !self.theory.graph.is_temporal(f) {
             // Only at time 0 is the change known to fall on the sample.
             let [mark, elsewhere] =
-                [Place::Mark, Place::Elsewhere].map(|place| self.sure(f, place));
+                [Locus::Mark, Locus::Elsewhere].map(|place| self.sure(f, place));
             let graph = &mut self.problem.graph;
             let later = graph.previous(Discrete::TRUE);
             let rest = graph.implies(later, elsewhere);
@@ -118,11 +118,11 @@ impl Paper<'_> {
                 let until = Until { direction, within, hold, goal };
                 if negated { !self.possible(until, place) } else { self.certain(until, place) }
             }
-            Node::Op(MtlOp::Before(bit)) if place == Place::Mark => {
+            Node::Op(MtlOp::Before(bit)) if place == Locus::Mark => {
                 let now = self.problem.graph.bit(bit);
                 self.problem.graph.previous(now).negated_if(negated)
             }
-            Node::Op(MtlOp::Event(_)) if place == Place::Elsewhere => Discrete::constant(negated),
+            Node::Op(MtlOp::Event(_)) if place == Locus::Elsewhere => Discrete::constant(negated),
             Node::Op(MtlOp::Now(bit) | MtlOp::Before(bit) | MtlOp::Event(bit)) => {
                 self.problem.graph.bit(bit).negated_if(negated)
             }
@@ -130,14 +130,14 @@ impl Paper<'_> {
     }
 
     /// The rules for `must` and `all`: a matching until over a window that has shrunk.
-    fn certain(&mut self, until: Until, place: Place) -> Discrete {
+    fn certain(&mut self, until: Until, place: Locus) -> Discrete {
         let Interval { low, low_closed, high, high_closed } = until.within;
         let hold = self.all(until.hold);
-        let (whole, instant) = (self.all(until.goal), self.sure(until.goal, Place::Mark));
+        let (whole, instant) = (self.all(until.goal), self.sure(until.goal, Locus::Mark));
         let mut ways = vec![match place {
-            Place::Sample => {
+            Locus::Sample => {
                 let insets = (Steps::from(!low_closed), Steps::from(!high_closed));
-                (insets, self.sure(until.goal, Place::Sample))
+                (insets, self.sure(until.goal, Locus::Sample))
             }
             _ => ((1, 1), whole),
         }];
@@ -145,8 +145,8 @@ impl Paper<'_> {
         let mut at_once = Discrete::FALSE;
         if instant != whole {
             let insets = match (place, until.direction) {
-                (Place::Elsewhere, Direction::Future) => (2, 1),
-                (Place::Elsewhere, Direction::Past) => (1, 2),
+                (Locus::Elsewhere, Direction::Future) => (2, 1),
+                (Locus::Elsewhere, Direction::Past) => (1, 2),
                 _ => (1, 1),
             };
             ways.push((insets, instant));
@@ -167,12 +167,12 @@ impl Paper<'_> {
     }
 
     /// The rules for `may` and `some`: a non-matching until over a window that has grown.
-    fn possible(&mut self, until: Until, place: Place) -> Discrete {
+    fn possible(&mut self, until: Until, place: Locus) -> Discrete {
         let Interval { low, high, .. } = until.within;
         let (hold, low, high) = match place {
-            Place::Sample => (self.may(until.hold), low, high),
+            Locus::Sample => (self.may(until.hold), low, high),
             // Two changes d steps apart are more than d - 1 and less than d + 1 apart in time.
-            Place::Mark if self.theory.graph.is_event(until.goal) => {
+            Locus::Mark if self.theory.graph.is_event(until.goal) => {
                 (self.some(until.hold), low.max(1), high)
             }
             _ => (self.some(until.hold), low.saturating_sub(1), high.map(|high| high + 1)),

@@ -1,4 +1,4 @@
-//! Whether a graph of recurrent moves has room for an accepted run.
+//! Whether a graph of recurrent transitions has room for an accepted run.
 
 use std::collections::BTreeSet;
 
@@ -6,20 +6,20 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
-use crate::engines::zones::clocks::Clock;
+use crate::engines::zones::dbm::Clock;
 use crate::engines::zones::search::NodeId;
-use crate::engines::zones::space::{Duty, Move};
+use crate::engines::zones::space::{AcceptanceSet, Transition};
 
 pub(super) struct Link {
     ends: (NodeId, NodeId),
-    unmet: Box<[Duty]>,
+    unmet: Box<[AcceptanceSet]>,
     /// Only if time must go on.
     bounded: Box<[Clock]>,
     interrupted: Box<[Clock]>,
 }
 
 impl Link {
-    pub fn new(ends: (NodeId, NodeId), taken: &Move, needs_divergence: bool) -> Link {
+    pub fn new(ends: (NodeId, NodeId), taken: &Transition, needs_divergence: bool) -> Link {
         Link {
             ends,
             unmet: taken.unmet.as_slice().into(),
@@ -45,7 +45,7 @@ pub(super) fn may_accept(links: Vec<Link>) -> bool {
             inside.entry(component_of[&link.ends.0]).or_default().push(link);
         }
         for mut links in inside.into_values() {
-            if links[0].unmet.iter().any(|duty| links.iter().all(|it| it.unmet.contains(duty))) {
+            if links[0].unmet.iter().any(|set| links.iter().all(|it| it.unmet.contains(set))) {
                 continue;
             }
             let interrupted: BTreeSet<Clock> =

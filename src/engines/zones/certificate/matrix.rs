@@ -1,9 +1,9 @@
 //! Difference-bound matrices, by the book (Bengtsson and Yi, 2004).
 
-use crate::engines::zones::clocks::{
-    Anywhere, Bound, Ceilings, Clock, Constraint, Delay, Ticks, Valuations, Zone, widely,
+use crate::engines::zones::dbm::{
+    Anywhere, Bound, Clock, Constraint, Dbm, Delay, LuBounds, Ticks, Valuations, simd_dispatch,
 };
-use crate::engines::zones::space::Move;
+use crate::engines::zones::space::Transition;
 
 /// Bounds are `2c` for `< c` and `2c + 1` for `<= c`, as in the certificate.
 const NONE: i64 = Bound::NONE.0;
@@ -28,7 +28,7 @@ impl Matrix {
         self.entries.clone_from(&other.entries);
     }
 
-    pub fn copy(&mut self, zone: &Zone, size: usize) {
+    pub fn copy(&mut self, zone: &Dbm, size: usize) {
         self.size = size;
         self.entries.clear();
         self.entries.extend(zone.entries().iter().map(|it| it.0));
@@ -38,7 +38,7 @@ impl Matrix {
         &self.entries
     }
 
-    pub fn export(&self, zone: &mut Zone) {
+    pub fn export(&self, zone: &mut Dbm) {
         zone.fill(self.size, self.entries.iter().copied().map(Bound));
     }
 
@@ -52,7 +52,7 @@ impl Matrix {
 
     /// Whether no way round is shorter than an entry, and no clock can be negative.
     pub fn is_closed(&self) -> bool {
-        widely(
+        simd_dispatch(
             #[inline(always)]
             || {
                 let is_tight = |row: &[i64]| {
@@ -71,12 +71,12 @@ impl Matrix {
     }
 
     /// False if nothing is left.
-    pub fn constrain(&mut self, piece: &[Constraint], ceilings: &Ceilings) -> bool {
-        widely(
+    pub fn constrain(&mut self, conjunction: &[Constraint], lu_bounds: &LuBounds) -> bool {
+        simd_dispatch(
             #[inline(always)]
             || {
-                piece.iter().all(|it| {
-                    self.tighten(ceilings.row(it.left), ceilings.row(it.right), it.bound.0)
+                conjunction.iter().all(|it| {
+                    self.tighten(lu_bounds.row(it.left), lu_bounds.row(it.right), it.bound.0)
                 })
             },
         )
@@ -102,8 +102,8 @@ impl Matrix {
         true
     }
 
-    /// Takes all of a move but its guard. False if nothing is left.
-    pub fn follow(&mut self, taken: &Move, from: &Ceilings, to: &Ceilings) -> bool {
+    /// Takes all of a transition but its guard. False if nothing is left.
+    pub fn follow(&mut self, taken: &Transition, from: &LuBounds, to: &LuBounds) -> bool {
         let source = |&clock| match taken.assignments.iter().find(|it| it.clock == clock) {
             Some(it) => (from.row(it.source), it.offset),
             None => (from.row(clock), 0),
@@ -126,9 +126,9 @@ impl Matrix {
         self.size = sources.len();
     }
 
-    fn delay(&mut self, taken: &Move, ceilings: &Ceilings) -> bool {
+    fn delay(&mut self, taken: &Transition, lu_bounds: &LuBounds) -> bool {
         let size = self.size;
-        let runs = |i: usize| i > 0 && !taken.stopped.contains(&ceilings.clocks[i]);
+        let runs = |i: usize| i > 0 && !taken.stopped.contains(&lu_bounds.clocks[i]);
         for i in (0..size).filter(|&i| runs(i)) {
             let still = if taken.stopped.is_empty() { 0..1 } else { 0..size };
             still.filter(|&j| !runs(j)).for_each(|j| self.entries[i * size + j] = NONE);
@@ -140,14 +140,14 @@ impl Matrix {
 
     /// Whether each valuation is simulated by one of `other`, which must be closed: the test of
     /// Herbreteau, Srivathsan and Walukiewicz (2016), as they state it.
-    pub fn is_simulated_by(&self, other: &Matrix, ceilings: &Ceilings) -> bool {
-        widely(
+    pub fn is_simulated_by(&self, other: &Matrix, lu_bounds: &LuBounds) -> bool {
+        simd_dispatch(
             #[inline(always)]
             || {
-                let rows = self.rows().zip(other.rows()).zip(&ceilings.lower);
+                let rows = self.rows().zip(other.rows()).zip(&lu_bounds.lower);
                 rows.filter(|(_, lower)| **lower >= 0).all(|((own, others), &lower)| {
                     let columns =
-                        own.iter().zip(others).zip(self.entries.iter().zip(&ceilings.upper));
+                        own.iter().zip(others).zip(self.entries.iter().zip(&lu_bounds.upper));
                     columns.fold(true, |all, ((&own, &others), (&least, &upper))| {
                         all & !((least > -2 * upper)
                             & (others < own)
@@ -159,43 +159,46 @@ impl Matrix {
     }
 }
 
-/// The lower and upper ceiling of a clock that is live.
-pub(super) fn look_up(ceilings: &Ceilings, clock: Clock) -> Option<(Ticks, Ticks)> {
-    ceilings.find(clock).map(|row| (ceilings.lower[row], ceilings.upper[row]))
+/// The lower and upper bound of a clock that is live.
+pub(super) fn look_up(lu_bounds: &LuBounds, clock: Clock) -> Option<(Ticks, Ticks)> {
+    lu_bounds.find(clock).map(|row| (lu_bounds.lower[row], lu_bounds.upper[row]))
 }
 
 /// Whether a valuation meets the constraint whenever one that it simulates does.
-pub(super) fn respects(ceilings: &Ceilings, constraint: &Constraint) -> bool {
+pub(super) fn respects(lu_bounds: &LuBounds, constraint: &Constraint) -> bool {
     let ticks = constraint.bound.ticks();
     match (constraint.left, constraint.right) {
         (Clock::ZERO, Clock::ZERO) => true,
-        (clock, Clock::ZERO) => look_up(ceilings, clock).is_some_and(|(_, upper)| ticks <= upper),
-        (Clock::ZERO, clock) => look_up(ceilings, clock).is_some_and(|(lower, _)| -ticks <= lower),
+        (clock, Clock::ZERO) => look_up(lu_bounds, clock).is_some_and(|(_, upper)| ticks <= upper),
+        (Clock::ZERO, clock) => look_up(lu_bounds, clock).is_some_and(|(lower, _)| -ticks <= lower),
         _ => false,
     }
 }
 
 /// Whether a zone that misses the constraint rules it out for all that the zone simulates. Only the
-/// test for a deadlock compares two clocks, and it needs the two ceilings of each to be equal.
-fn is_decisive(ceilings: &Ceilings, constraint: &Constraint) -> bool {
-    respects(ceilings, constraint) || ceilings.lower == ceilings.upper && constraint.is_diagonal()
+/// test for a deadlock compares two clocks, and it needs the two LU bounds of each to be equal.
+fn is_decisive(lu_bounds: &LuBounds, constraint: &Constraint) -> bool {
+    respects(lu_bounds, constraint)
+        || lu_bounds.lower == lu_bounds.upper && constraint.is_diagonal()
 }
 
-/// A constraint beyond the ceilings counts as met, so that ceilings which are too low hide no move.
-impl Valuations for (&Matrix, &Ceilings) {
-    fn admits(&self, piece: &[Constraint]) -> bool {
-        let (matrix, ceilings) = *self;
-        if !piece.iter().all(|it| is_decisive(ceilings, it)) {
+/// A constraint beyond the LU bounds counts as met, so that LU bounds which are too low hide no transition.
+impl Valuations for (&Matrix, &LuBounds) {
+    fn admits(&self, conjunction: &[Constraint]) -> bool {
+        let (matrix, lu_bounds) = *self;
+        if !conjunction.iter().all(|it| is_decisive(lu_bounds, it)) {
             let decisive: Vec<_> =
-                piece.iter().copied().filter(|it| is_decisive(ceilings, it)).collect();
-            return Anywhere.admits(piece) && self.admits(&decisive);
+                conjunction.iter().copied().filter(|it| is_decisive(lu_bounds, it)).collect();
+            return Anywhere.admits(conjunction) && self.admits(&decisive);
         }
-        if let [only] = piece {
-            return add(only.bound.0, matrix.at(ceilings.row(only.right), ceilings.row(only.left)))
-                >= AT_MOST_ZERO;
+        if let [only] = conjunction {
+            return add(
+                only.bound.0,
+                matrix.at(lu_bounds.row(only.right), lu_bounds.row(only.left)),
+            ) >= AT_MOST_ZERO;
         }
         let mut copy = Matrix::default();
         copy.clone_from(matrix);
-        copy.constrain(piece, ceilings)
+        copy.constrain(conjunction, lu_bounds)
     }
 }

@@ -3,13 +3,13 @@
 //! The certificate is the search's zones, with a hint for each successor at the zone that holds it.
 //! It shows that no run is accepted if:
 //!
-//! 1. each move from the start, or from one of the zones, leads into a zone, up to simulation and
+//! 1. each transition from the start, or from one of the zones, leads into a zone, up to simulation and
 //!    symmetry;
-//! 2. no move's constants exceed the ceilings, on which that simulation rests;
-//! 3. no zone can take a final move, nor one that aborts;
-//! 4. no cycle of recurrent moves meets every duty and lets time go on.
+//! 2. no transition's constants exceed the LU bounds, on which that simulation rests;
+//! 3. no zone can take a final transition, nor one that aborts;
+//! 4. no cycle of recurrent transitions meets every acceptance set and lets time go on.
 //!
-//! It trusts the space's moves, the symmetry, and that the search hands out the same zone for a node each time.
+//! It trusts the space's transitions, the symmetry, and that the search hands out the same zone for a node each time.
 //! Its own arithmetic on zones is the textbook's, and shares no code with the search's.
 
 mod cycles;
@@ -21,16 +21,16 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::clocks::{Ceilings, Clock, Valuations, Zone};
-use super::search::{Buffers, Cursor, Graph, NodeId, Setup};
-use super::space::{Fault, Move, Moves, Space, Status};
+use super::dbm::{Clock, Dbm, LuBounds, Valuations};
+use super::search::{Buffers, Graph, NodeId, Setup, SymbolicState};
+use super::space::{Fault, Space, Status, Transition, Transitions};
 use super::symmetry::{Symmetry, Twins};
 use crate::base::{Halt, side_by_side};
 use cycles::Link;
 use matrix::{Matrix, look_up, respects};
 pub(super) use reuse::rules_out;
 
-/// A second thread must work the moves out anew, so it joins only after this time.
+/// A second thread must work the transitions out anew, so it joins only after this time.
 const TIME_ALONE: Duration = Duration::from_millis(25);
 /// A thread takes this many at a time.
 const NODES_IN_A_SHARE: usize = 16;
@@ -54,7 +54,7 @@ fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
     holds.then_some(()).ok_or(Failure::Rejected(otherwise))
 }
 
-/// It gives up early if it is not going to end within `limit`. It takes its moves from `space`,
+/// It gives up early if it is not going to end within `limit`. It takes its transitions from `space`,
 /// which is the search's and has worked them out before, and a second thread from a new one.
 pub(super) fn check(
     (graph, space): (&Graph, &mut dyn Space),
@@ -99,8 +99,8 @@ pub(super) fn check(
 /// A node, as the checker sees it.
 #[derive(Default)]
 struct State {
-    place: Vec<i64>,
-    ceilings: Ceilings,
+    discrete: Vec<i64>,
+    lu_bounds: LuBounds,
     matrix: Matrix,
 }
 
@@ -113,11 +113,11 @@ struct Checker<'a> {
     from: State,
     to: State,
     reached: Matrix,
-    moves: Moves,
+    transitions: Transitions,
     twins: Twins,
     /// The search's own tools, for hints only.
-    cursor: Cursor,
-    zone: Zone,
+    state: SymbolicState,
+    zone: Dbm,
     buffers: Buffers,
 }
 
@@ -128,7 +128,8 @@ impl<'a> Checker<'a> {
         space: &'a mut dyn Space,
         symmetry: &'a Symmetry,
     ) -> Self {
-        let (links, from, to, reached, moves, twins, cursor, zone, buffers) = Default::default();
+        let (links, from, to, reached, transitions, twins, state, zone, buffers) =
+            Default::default();
         Checker {
             graph,
             hints,
@@ -138,50 +139,54 @@ impl<'a> Checker<'a> {
             from,
             to,
             reached,
-            moves,
+            transitions,
             twins,
-            cursor,
+            state,
             zone,
             buffers,
         }
     }
 
     fn check_start(&mut self) -> Result<(), Failure> {
-        self.cursor.rewind();
-        self.from.ceilings = self.cursor.ceilings.clone();
-        self.from.matrix.copy(&self.cursor.zone, 1);
-        self.space.start(&mut self.moves)?;
-        self.check_moves(None)
+        self.state.rewind();
+        self.from.lu_bounds = self.state.lu_bounds.clone();
+        self.from.matrix.copy(&self.state.zone, 1);
+        self.space.start(&mut self.transitions)?;
+        self.check_transitions(None)
     }
 
     fn check_node(&mut self, node: NodeId) -> Result<(), Failure> {
-        let State { place, ceilings, matrix } = &mut self.from;
-        self.graph.place_of(node, place);
-        self.space.ceilings(place, ceilings);
-        self.graph.zone_of(node, ceilings, &mut self.zone, &mut self.buffers);
-        matrix.copy(&self.zone, ceilings.len());
+        let State { discrete, lu_bounds, matrix } = &mut self.from;
+        self.graph.discrete_of(node, discrete);
+        self.space.lu_bounds(discrete, lu_bounds);
+        self.graph.zone_of(node, lu_bounds, &mut self.zone, &mut self.buffers);
+        matrix.copy(&self.zone, lu_bounds.len());
         ensure(matrix.is_closed(), "a zone is not in its tightest form")?;
-        self.symmetry.list_twins((place, ceilings, matrix.entries()), &mut self.twins);
-        self.space.moves(place, &(&*matrix, &*ceilings), &mut self.moves)?;
-        self.check_moves(Some(node))
+        self.symmetry.list_twins((discrete, lu_bounds, matrix.entries()), &mut self.twins);
+        self.space.transitions(discrete, &(&*matrix, &*lu_bounds), &mut self.transitions)?;
+        self.check_transitions(Some(node))
     }
 
-    fn check_moves(&mut self, node: Option<NodeId>) -> Result<(), Failure> {
-        let moves = std::mem::take(&mut self.moves);
-        for (choice, taken) in moves.iter().enumerate() {
+    fn check_transitions(&mut self, node: Option<NodeId>) -> Result<(), Failure> {
+        let transitions = std::mem::take(&mut self.transitions);
+        for (choice, taken) in transitions.iter().enumerate() {
             if !self.twins.is_mirrored(taken) {
-                self.check_move(node.map(|node| (node, choice as u32)), taken)?;
+                self.check_transition(node.map(|node| (node, choice as u32)), taken)?;
             }
         }
-        self.moves = moves;
+        self.transitions = transitions;
         Ok(())
     }
 
-    fn check_move(&mut self, origin: Option<(NodeId, u32)>, taken: &Move) -> Result<(), Failure> {
+    fn check_transition(
+        &mut self,
+        origin: Option<(NodeId, u32)>,
+        taken: &Transition,
+    ) -> Result<(), Failure> {
         self.reached.clone_from(&self.from.matrix);
-        let is_open = match taken.guard.iter().all(|it| respects(&self.from.ceilings, it)) {
-            true => self.reached.constrain(&taken.guard, &self.from.ceilings),
-            false => (&self.from.matrix, &self.from.ceilings).admits(&taken.guard),
+        let is_open = match taken.guard.iter().all(|it| respects(&self.from.lu_bounds, it)) {
+            true => self.reached.constrain(&taken.guard, &self.from.lu_bounds),
+            false => (&self.from.matrix, &self.from.lu_bounds).admits(&taken.guard),
         };
         if !is_open {
             return Ok(());
@@ -195,69 +200,69 @@ impl<'a> Checker<'a> {
             }
             Status::Transient | Status::Recurrent => {}
         }
-        self.space.ceilings(&taken.target, &mut self.to.ceilings);
+        self.space.lu_bounds(&taken.target, &mut self.to.lu_bounds);
         ensure(
-            keeps_within(taken, &self.from.ceilings, &self.to.ceilings),
+            keeps_within(taken, &self.from.lu_bounds, &self.to.lu_bounds),
             "a move exceeds the ceilings",
         )?;
-        if !self.reached.follow(taken, &self.from.ceilings, &self.to.ceilings) {
+        if !self.reached.follow(taken, &self.from.lu_bounds, &self.to.lu_bounds) {
             return Ok(());
         }
         let arc = origin.and_then(|it| self.hints.get(&it).copied());
-        let cover = arc
-            .or_else(|| self.ask_for_cover(taken))
+        let subsumer = arc
+            .or_else(|| self.ask_for_subsumer(taken))
             .ok_or(Failure::Rejected("a successor is missing"))?;
-        self.graph.place_of(cover, &mut self.to.place);
-        let is_shuffled =
+        self.graph.discrete_of(subsumer, &mut self.to.discrete);
+        let is_permuted =
             arc.is_none() && taken.status == Status::Transient && !self.symmetry.is_trivial();
         let is_there =
-            if is_shuffled { self.shuffle(taken) } else { self.to.place == taken.target };
-        ensure(is_there && self.graph.is_kept(cover), "a successor is in the wrong place")?;
-        self.graph.zone_of(cover, &self.to.ceilings, &mut self.zone, &mut self.buffers);
-        self.to.matrix.copy(&self.zone, self.to.ceilings.len());
+            if is_permuted { self.permutation(taken) } else { self.to.discrete == taken.target };
+        ensure(is_there && self.graph.is_kept(subsumer), "a successor is in the wrong place")?;
+        self.graph.zone_of(subsumer, &self.to.lu_bounds, &mut self.zone, &mut self.buffers);
+        self.to.matrix.copy(&self.zone, self.to.lu_bounds.len());
         ensure(
-            self.reached.is_simulated_by(&self.to.matrix, &self.to.ceilings),
+            self.reached.is_simulated_by(&self.to.matrix, &self.to.lu_bounds),
             "a successor is not covered",
         )?;
         if let Some((from, _)) = origin.filter(|_| taken.status == Status::Recurrent) {
-            self.links.push(Link::new((from, cover), taken, self.space.needs_divergence()));
+            self.links.push(Link::new((from, subsumer), taken, self.space.needs_divergence()));
         }
         Ok(())
     }
 
-    fn ask_for_cover(&mut self, taken: &Move) -> Option<NodeId> {
-        let next = &mut self.cursor.next;
-        next.ceilings.clone_from(&self.to.ceilings);
+    fn ask_for_subsumer(&mut self, taken: &Transition) -> Option<NodeId> {
+        let next = &mut self.state.next;
+        next.lu_bounds.clone_from(&self.to.lu_bounds);
         self.reached.export(&mut next.zone);
-        let (place, signature) = next.settle(&*self.space, self.symmetry, taken);
-        self.graph.find_cover(place, signature, &mut self.buffers)
+        let (discrete, lu_form) = next.settle(&*self.space, self.symmetry, taken);
+        self.graph.find_subsumer(discrete, lu_form, &mut self.buffers)
     }
 
-    /// Reorders the successor as the hint says. False unless that takes it to the cover's place.
-    fn shuffle(&mut self, taken: &Move) -> bool {
-        let (shuffle, before) = (&self.cursor.next.shuffle, self.to.ceilings.clone());
-        let (mut place, mut rows) = (Vec::new(), Vec::new());
-        self.symmetry.shuffle_place(shuffle, &taken.target, &mut place);
-        self.space.ceilings(&place, &mut self.to.ceilings);
-        self.symmetry.list_rows(shuffle, (&before, &self.to.ceilings), &mut rows);
+    /// Reorders the successor as the hint says. False unless that takes it to the subsumer's discrete state.
+    fn permutation(&mut self, taken: &Transition) -> bool {
+        let (permutation, before) = (&self.state.next.permutation, self.to.lu_bounds.clone());
+        let (mut discrete, mut rows) = (Vec::new(), Vec::new());
+        self.symmetry.permute_discrete(permutation, &taken.target, &mut discrete);
+        self.space.lu_bounds(&discrete, &mut self.to.lu_bounds);
+        self.symmetry.list_rows(permutation, (&before, &self.to.lu_bounds), &mut rows);
         self.reached.rearrange(&rows.iter().map(|&row| (row, 0)).collect::<Vec<_>>());
         let keeps = |(new, &old): (usize, &usize)| {
-            (self.to.ceilings.lower[new], self.to.ceilings.upper[new])
+            (self.to.lu_bounds.lower[new], self.to.lu_bounds.upper[new])
                 == (before.lower[old], before.upper[old])
         };
-        place == self.to.place && rows.iter().enumerate().all(keeps)
+        discrete == self.to.discrete && rows.iter().enumerate().all(keeps)
     }
 }
 
-/// Whether a valuation that simulates another before the move can take it too, and simulates the
+/// Whether a valuation that simulates another before the transition can take it too, and simulates the
 /// other after it.
-fn keeps_within(taken: &Move, from: &Ceilings, to: &Ceilings) -> bool {
+fn keeps_within(taken: &Transition, from: &LuBounds, to: &LuBounds) -> bool {
     let inherits = |row: usize| {
         let assignment = taken.assignments.iter().find(|it| it.clock == to.clocks[row]);
         let (source, offset) = assignment.map_or((to.clocks[row], 0), |it| (it.source, it.offset));
-        let covers =
+        let subsumers =
             |(lower, upper)| offset >= 0 && lower >= to.lower[row] && upper >= to.upper[row];
-        source == Clock::ZERO || look_up(from, source).is_some_and(covers)
+        source == Clock::ZERO || look_up(from, source).is_some_and(subsumers)
     };
     taken.guard.iter().all(|it| respects(from, it))
         && taken.entry.iter().chain(&taken.stay).all(|it| respects(to, it))

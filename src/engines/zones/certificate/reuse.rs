@@ -1,32 +1,32 @@
-//! Whether zones that hold all states of a model also rule out the aim of another query.
+//! Whether zones that hold all states of a model also rule out the goal of another query.
 //!
-//! Each state is simulated by one in the zones, and so meets no bound within the ceilings that
+//! Each state is simulated by one in the zones, and so meets no bound within the LU bounds that
 //! this one does not meet. Any other bound is taken to be met.
 
 use super::matrix::{Matrix, respects};
 use crate::base::{Halt, Stop, side_by_side};
-use crate::engines::zones::clocks::{Ceilings, Zone};
-use crate::engines::zones::product::{Aim, Runs};
+use crate::engines::zones::dbm::{Dbm, LuBounds};
+use crate::engines::zones::product::{QueryGoal, Runs};
 use crate::engines::zones::search::{Buffers, Graph, NodeId};
 use crate::engines::zones::space::Space;
 use crate::model::System;
 
-/// `graph` is a whole one for the aim `charted`. False also if its places lack what `asked` reads.
+/// `graph` is a whole one for the goal `cached`. False also if its discrete states lack what `asked` reads.
 pub(crate) fn rules_out(
     system: &System,
-    (graph, charted): (&Graph, &Aim),
-    asked: &Aim,
+    (graph, cached): (&Graph, &QueryGoal),
+    asked: &QueryGoal,
     stop: &Stop,
 ) -> Result<bool, Halt> {
-    let (nodes, doubt) = (graph.list_by_place(), stop.child());
+    let (nodes, doubt) = (graph.list_by_discrete(), stop.child());
     let check = |half: usize| {
-        let charted = &Runs::new(system, charted.clone(), stop)?;
+        let cached = &Runs::new(system, cached.clone(), stop)?;
         let mut asked = Runs::new(system, asked.clone(), stop)?;
-        let mut is_clear = asked.can_read(charted);
-        let mut places = nodes.chunk_by(|a, b| a.0 == b.0).skip(half).step_by(2);
+        let mut is_clear = asked.can_read(cached);
+        let mut discretes = nodes.chunk_by(|a, b| a.0 == b.0).skip(half).step_by(2);
         while is_clear && !doubt.is_raised() {
-            let Some(alike) = places.next() else { return Ok(true) };
-            is_clear = misses(graph, alike.iter().map(|it| it.1), charted, &mut asked)?;
+            let Some(alike) = discretes.next() else { return Ok(true) };
+            is_clear = misses(graph, alike.iter().map(|it| it.1), cached, &mut asked)?;
         }
         doubt.raise();
         Ok::<_, Halt>(false)
@@ -35,28 +35,28 @@ pub(crate) fn rules_out(
     Ok(first? && second?)
 }
 
-/// Whether the aim is defined, and is not met, in all these nodes of one place.
+/// Whether the goal is defined, and is not met, in all these nodes of one discrete state.
 fn misses(
     graph: &Graph,
     mut nodes: impl Iterator<Item = NodeId> + Clone,
-    charted: &Runs,
+    cached: &Runs,
     asked: &mut Runs,
 ) -> Result<bool, Halt> {
-    let (mut place, mut ceilings) = (Vec::new(), Ceilings::default());
-    nodes.clone().take(1).for_each(|node| graph.place_of(node, &mut place));
-    let mut ends = asked.list_ends(&mut place)?;
+    let (mut discrete, mut lu_bounds) = (Vec::new(), LuBounds::default());
+    nodes.clone().take(1).for_each(|node| graph.discrete_of(node, &mut discrete));
+    let mut ends = asked.list_ends(&mut discrete)?;
     if ends.is_empty() {
         return Ok(true);
     }
-    charted.ceilings(&place, &mut ceilings);
-    ends.iter_mut().for_each(|piece| piece.retain(|it| respects(&ceilings, it)));
+    cached.lu_bounds(&discrete, &mut lu_bounds);
+    ends.iter_mut().for_each(|conjunction| conjunction.retain(|it| respects(&lu_bounds, it)));
     let (mut zone, mut buffers, mut matrix) =
-        (Zone::default(), Buffers::default(), Matrix::default());
+        (Dbm::default(), Buffers::default(), Matrix::default());
     Ok(nodes.all(|node| {
-        graph.zone_of(node, &ceilings, &mut zone, &mut buffers);
-        ends.iter().all(|piece| {
-            matrix.copy(&zone, ceilings.len());
-            !matrix.constrain(piece, &ceilings)
+        graph.zone_of(node, &lu_bounds, &mut zone, &mut buffers);
+        ends.iter().all(|conjunction| {
+            matrix.copy(&zone, lu_bounds.len());
+            !matrix.constrain(conjunction, &lu_bounds)
         })
     }))
 }

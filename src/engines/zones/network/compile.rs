@@ -1,8 +1,8 @@
 //! Automata, laid out by location.
 
 use super::Network;
-use super::ceilings::{self, CeilingList};
 use super::conditions::Condition;
+use super::lu::{self, LuList};
 use crate::base::{Arena, Halt};
 use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System};
 
@@ -19,7 +19,7 @@ pub(super) struct CompiledLocation {
     pub following: Vec<(ChannelId, EdgeId)>,
     /// The positions of the vectors that this automaton leads and can join from here.
     pub vectors: Vec<usize>,
-    pub ceilings: CeilingList,
+    pub lu_bounds: LuList,
 }
 
 pub(super) fn compile(network: &Network) -> Result<Arena<AutomatonId, CompiledAutomaton>, Halt> {
@@ -49,7 +49,7 @@ fn compile_automaton(
             None => leading.push(id),
         }
     }
-    let mut ceilings = ceilings::list_local(network, automaton)?;
+    let mut lu_bounds = lu::list_local(network, automaton)?;
     let locations = automaton.locations.iter().map(|(id, location)| {
         let (leading, mut following) = std::mem::take(&mut leaving[id]);
         following.sort();
@@ -58,7 +58,7 @@ fn compile_automaton(
         Ok(CompiledLocation {
             invariant: Condition::new(network, &location.invariants)?,
             vectors: led.iter().filter(|it| it.1.is_none_or(joins)).map(|it| it.0).collect(),
-            ceilings: std::mem::take(&mut ceilings[id]),
+            lu_bounds: std::mem::take(&mut lu_bounds[id]),
             leading,
             following,
         })

@@ -3,23 +3,23 @@
 use super::evaluate::{Break, Evaluator, Value};
 use super::{Network, clock_of};
 use crate::base::Halt;
-use crate::engines::zones::clocks::{
-    Clock, Constraint, Piece, Union, Valuations, conjoin, subtract,
+use crate::engines::zones::dbm::{
+    Clock, Conjunction, Constraint, Federation, Valuations, conjoin, subtract,
 };
 use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind};
 
-/// A union with more pieces than this would take the search too long to be of use.
-const MOST_PIECES: usize = 20_000;
+/// A federation with more conjunctions than this would take the search too long to be of use.
+const MOST_CONJUNCTIONS: usize = 20_000;
 
 /// A guard, or the invariants of a location.
 pub(super) enum Condition {
-    Conjunction(Vec<Test>),
+    Convex(Vec<Test>),
     /// Formulas of which some have clocks under a disjunction.
     General(Vec<FormulaId>),
 }
 
 pub(super) enum Test {
-    /// A word of the place, compared with a number.
+    /// A word of the discrete state, compared with a number.
     Word(usize, Comparison, i64),
     Data(FormulaId),
     Clock(Constraint),
@@ -38,7 +38,7 @@ impl Condition {
                         compare_word(network, comparison, a, b).unwrap_or(Test::Data(conjunct)),
                     );
                 }
-                _ if !network.facts.timed[conjunct] => tests.push(Test::Data(conjunct)),
+                _ if !network.analysis.timed[conjunct] => tests.push(Test::Data(conjunct)),
                 FormulaKind::Clock(clock, comparison, bound)
                     if comparison != Comparison::Unequal =>
                 {
@@ -52,7 +52,7 @@ impl Condition {
                 _ => return Ok(Condition::General(formulas.to_vec())),
             }
         }
-        Ok(Condition::Conjunction(tests))
+        Ok(Condition::Convex(tests))
     }
 }
 
@@ -66,19 +66,19 @@ fn compare_word(network: &Network, comparison: Comparison, a: TermId, b: TermId)
 }
 
 impl Evaluator<'_> {
-    /// Adds the tests' constraints to `piece`, up to the first test that fails or is undefined.
+    /// Adds the tests' constraints to `conjunction`, up to the first test that fails or is undefined.
     #[inline]
-    pub(super) fn pass(&mut self, tests: &[Test], piece: &mut Piece) -> Value<bool> {
+    pub(super) fn pass(&mut self, tests: &[Test], conjunction: &mut Conjunction) -> Value<bool> {
         for test in tests {
             let passes = match *test {
-                Test::Word(slot, comparison, value) => comparison.holds(self.place[slot], value),
+                Test::Word(slot, comparison, value) => comparison.holds(self.discrete[slot], value),
                 Test::Data(formula) => self.truth(formula)?,
                 Test::Clock(constraint) => {
-                    piece.push(constraint);
+                    conjunction.push(constraint);
                     true
                 }
                 Test::Timing(formula) => {
-                    let added = self.constraints(formula).map(|(all, _)| piece.extend(all));
+                    let added = self.constraints(formula).map(|(all, _)| conjunction.extend(all));
                     self.forgive(added.map(|()| true))?
                 }
             };
@@ -111,7 +111,7 @@ pub(crate) struct Conditions<'a, 'b> {
     pub evaluator: &'a mut Evaluator<'b>,
     pub among: &'a dyn Valuations,
     /// The valuations that are not deadlocked, if the formula asks.
-    pub escapes: &'a [Piece],
+    pub escapes: &'a [Conjunction],
 }
 
 /// An operand, with the value at which it decides its conjunction or disjunction.
@@ -119,9 +119,9 @@ type Operand = (FormulaId, bool);
 
 impl Conditions<'_, '_> {
     /// Where `formula` is defined and has this truth value.
-    pub fn when(&mut self, formula: FormulaId, truth: bool) -> Union {
+    pub fn when(&mut self, formula: FormulaId, truth: bool) -> Federation {
         let network = self.evaluator.network;
-        if !network.facts.timed[formula] {
+        if !network.analysis.timed[formula] {
             return everything_if(self.evaluator.truth(formula) == Ok(truth));
         }
         match network.system.formulas[formula].kind {
@@ -137,12 +137,12 @@ impl Conditions<'_, '_> {
                 })
                 .collect(),
             FormulaKind::Clock(..) | FormulaKind::Timing(_) => {
-                let pieces: Union = match self.evaluator.constraints(formula) {
+                let conjunctions: Federation = match self.evaluator.constraints(formula) {
                     Ok((all, holds)) if holds == truth => vec![all.collect()],
                     Ok((all, _)) => all.map(|constraint| vec![!constraint]).collect(),
                     Err(_) => everything_if(self.evaluator.lenient && !truth),
                 };
-                self.meet(&everything_if(true), &pieces)
+                self.meet(&everything_if(true), &conjunctions)
             }
             ref junction => match list_operands(junction) {
                 (operands, decided) if decided == truth => self.when_decided(&operands),
@@ -152,11 +152,11 @@ impl Conditions<'_, '_> {
     }
 
     /// Where all of `formulas` hold.
-    pub(super) fn when_all(&mut self, formulas: &[FormulaId]) -> Union {
+    pub(super) fn when_all(&mut self, formulas: &[FormulaId]) -> Federation {
         self.when_undecided(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
     }
 
-    fn when_undecided(&mut self, operands: &[Operand]) -> Union {
+    fn when_undecided(&mut self, operands: &[Operand]) -> Federation {
         let mut all = everything_if(true);
         for &(operand, decisive) in operands {
             if !all.is_empty() {
@@ -167,8 +167,8 @@ impl Conditions<'_, '_> {
         all
     }
 
-    fn when_decided(&mut self, operands: &[Operand]) -> Union {
-        let (mut found, mut reached) = (Union::new(), everything_if(true));
+    fn when_decided(&mut self, operands: &[Operand]) -> Federation {
+        let (mut found, mut reached) = (Federation::new(), everything_if(true));
         for &(operand, decisive) in operands {
             let deciding = self.when(operand, decisive);
             found.extend(self.meet(&reached, &deciding));
@@ -185,18 +185,18 @@ impl Conditions<'_, '_> {
     }
 
     /// Where the conjunction of `formulas` meets an undefined term, and of which kind that is.
-    pub fn when_undefined(&mut self, formulas: &[FormulaId]) -> Vec<(Piece, Break)> {
+    pub fn when_undefined(&mut self, formulas: &[FormulaId]) -> Vec<(Conjunction, Break)> {
         self.find_undefined(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
     }
 
-    fn find_undefined(&mut self, operands: &[Operand]) -> Vec<(Piece, Break)> {
+    fn find_undefined(&mut self, operands: &[Operand]) -> Vec<(Conjunction, Break)> {
         let (mut found, mut reached) = (Vec::new(), everything_if(true));
         let Some(last) = operands.iter().rposition(|it| self.is_partial(it.0)) else {
             return found;
         };
         for (at, &(operand, decisive)) in operands[..=last].iter().enumerate() {
-            for (piece, cause) in self.undefined(operand) {
-                found.extend(self.meet(&reached, &[piece]).into_iter().map(|it| (it, cause)));
+            for (conjunction, cause) in self.undefined(operand) {
+                found.extend(self.meet(&reached, &[conjunction]).into_iter().map(|it| (it, cause)));
             }
             if at < last {
                 let passed = self.when(operand, !decisive);
@@ -206,35 +206,35 @@ impl Conditions<'_, '_> {
         found
     }
 
-    fn undefined(&mut self, formula: FormulaId) -> Vec<(Piece, Break)> {
+    fn undefined(&mut self, formula: FormulaId) -> Vec<(Conjunction, Break)> {
         let network = self.evaluator.network;
         let cause = match network.system.formulas[formula].kind {
             _ if !self.is_partial(formula) => None,
-            _ if !network.facts.timed[formula] => self.evaluator.truth(formula).err(),
+            _ if !network.analysis.timed[formula] => self.evaluator.truth(formula).err(),
             FormulaKind::Timing(_) => self.evaluator.constraints(formula).err(),
             FormulaKind::Labelled(_, f) | FormulaKind::Not(f) => return self.undefined(f),
             FormulaKind::Iff(f, g) => return [self.undefined(f), self.undefined(g)].concat(),
             ref junction => return self.find_undefined(&list_operands(junction).0),
         };
-        cause.map(|cause| (Piece::new(), cause)).into_iter().collect()
+        cause.map(|cause| (Conjunction::new(), cause)).into_iter().collect()
     }
 
     fn is_partial(&self, formula: FormulaId) -> bool {
-        !self.evaluator.lenient && self.evaluator.network.facts.partial[formula]
+        !self.evaluator.lenient && self.evaluator.network.analysis.partial[formula]
     }
 
-    fn meet(&mut self, first: &[Piece], second: &[Piece]) -> Union {
-        if first.len() * second.len() > MOST_PIECES {
+    fn meet(&mut self, first: &[Conjunction], second: &[Conjunction]) -> Federation {
+        if first.len() * second.len() > MOST_CONJUNCTIONS {
             let reason = "a condition on clocks has too many cases".to_owned();
             self.evaluator.scratch.give_up(Halt::GaveUp(reason));
-            return Union::new();
+            return Federation::new();
         }
         conjoin(first, second, self.among)
     }
 }
 
-fn everything_if(truth: bool) -> Union {
-    if truth { vec![Piece::new()] } else { Union::new() }
+fn everything_if(truth: bool) -> Federation {
+    if truth { vec![Conjunction::new()] } else { Federation::new() }
 }
 
 /// The operands of `and`, `or` or `implies`, and the value that it has if one of them decides.

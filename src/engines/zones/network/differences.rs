@@ -1,4 +1,4 @@
-//! Comparisons of two clocks, as words of the place.
+//! Comparisons of two clocks, as words of the discrete state.
 //!
 //! Zones cannot be widened soundly if guards compare two clocks (Bouyer, 2004). But a difference
 //! changes only when one of its clocks is set, and then it is a matter of the other clock alone. So
@@ -7,11 +7,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::ceilings::{list_copied, range_in_ticks};
-use super::{Network, Reading, clock_of};
+use super::lu::{list_copied, range_in_ticks};
+use super::{Network, Observation, clock_of};
 use crate::base::{Halt, Time};
-use crate::engines::zones::clocks::{Bound, Clock, Constraint, Ticks, Valuations};
-use crate::engines::zones::space::Moves;
+use crate::engines::zones::dbm::{Bound, Clock, Constraint, Ticks, Valuations};
+use crate::engines::zones::space::Transitions;
 use crate::model::{Amount, Comparison, FormulaKind, Target, TermKind, Timing, atoms};
 
 /// A step splits into a case for each of a pair's bounds.
@@ -47,7 +47,7 @@ fn normalise(constraint: Constraint) -> (Constraint, bool) {
 }
 
 impl Differences {
-    pub fn new(network: &Network, reading: &Reading) -> Result<Differences, Halt> {
+    pub fn new(network: &Network, observation: &Observation) -> Result<Differences, Halt> {
         let system = network.system;
         let conditions = system.automata.values().flat_map(|automaton| {
             let invariants =
@@ -55,7 +55,7 @@ impl Differences {
             invariants.chain(automaton.edges.values().filter_map(|edge| edge.guard))
         });
         let mut pairs = BTreeMap::new();
-        for atom in atoms(system, conditions.chain(reading.formulas.iter().map(|it| it.0))) {
+        for atom in atoms(system, conditions.chain(observation.formulas.iter().map(|it| it.0))) {
             if let FormulaKind::Timing(timing) = &system.formulas[atom].kind {
                 add_bounds(network, timing, &mut pairs)?;
             }
@@ -90,7 +90,7 @@ impl Differences {
         self.pairs.iter().map(|pair| pair.bounds.partition_point(|&it| it < Bound::ZERO) as i64)
     }
 
-    pub fn ceilings(&self) -> impl Iterator<Item = (Clock, Ticks, Ticks)> {
+    pub fn lu_bounds(&self) -> impl Iterator<Item = (Clock, Ticks, Ticks)> {
         self.pairs.iter().flat_map(|pair| {
             let widest = pair.bounds.iter().map(|it| it.ticks().abs()).max().unwrap_or(0);
             let most = widest + self.highest_reset;
@@ -100,7 +100,7 @@ impl Differences {
 
     pub fn holds(
         &self,
-        place: &[i64],
+        discrete: &[i64],
         clocks: (Clock, Clock),
         comparison: Comparison,
         ticks: Ticks,
@@ -114,13 +114,13 @@ impl Differences {
                 self.pairs.partition_point(|it| it.clocks < (constraint.left, constraint.right));
             let bound = self.pairs[at].bounds.binary_search(&constraint.bound);
             let bound = bound.expect("every bound in the term's range is listed") as i64;
-            (place[self.first_slot + at] <= bound) != negated
+            (discrete[self.first_slot + at] <= bound) != negated
         });
         all_hold != (comparison == Comparison::Unequal)
     }
 
     /// Splits the steps so that each knows the differences after it.
-    pub fn track(&self, steps: &mut Moves, among: &dyn Valuations) {
+    pub fn track(&self, steps: &mut Transitions, among: &dyn Valuations) {
         for (at, pair) in self.pairs.iter().enumerate() {
             for step in steps.drain() {
                 let (a, b) = pair.clocks;

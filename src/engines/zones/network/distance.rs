@@ -1,4 +1,4 @@
-//! A guess at how many steps a place is from meeting a condition. It only orders a search.
+//! A guess at how many steps a discrete state is from meeting a condition. It only orders a search.
 
 use std::collections::VecDeque;
 
@@ -47,10 +47,10 @@ impl Distances {
                     .tables
                     .entry((id, location))
                     .or_insert_with(|| measure_back(&system.automata[id], location));
-                table[location_in(evaluator.place, id)]
+                table[location_in(evaluator.discrete, id)]
             }
             FormulaKind::At(id, location) => {
-                u32::from(location_in(evaluator.place, id) == location)
+                u32::from(location_in(evaluator.discrete, id) == location)
             }
             FormulaKind::Compare(comparison, a, b) => {
                 match (evaluator.term(a), evaluator.term(b)) {

@@ -1,4 +1,4 @@
-//! Terms, statements and conditions without clocks, on the words of a place.
+//! Terms, statements and conditions without clocks, on the words of a discrete state.
 
 use std::rc::Rc;
 
@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::sharing::Footprint;
 use super::{Network, clock_of, limit, location_in};
 use crate::base::{Halt, Id, Stop, Time};
-use crate::engines::zones::clocks::{Assignment, Clock, Ticks};
+use crate::engines::zones::dbm::{Assignment, Clock, Ticks};
 use crate::model::{
     Amount, Arithmetic, EdgeRef, Element, FormulaId, FormulaKind, Machine, Target, TermId,
     TermKind, Timing, VariableId,
@@ -26,7 +26,7 @@ pub(crate) enum Break {
 
 pub(super) type Value<T> = Result<T, Break>;
 
-/// What evaluations write besides the place.
+/// What evaluations write besides the discrete state.
 pub(crate) struct Scratch {
     locals: Vec<i64>,
     /// What the statements so far have done to clocks.
@@ -56,7 +56,7 @@ impl Scratch {
         Break::Undefined
     }
 
-    /// Counts a piece of work of which there may be no end. False once the work should end.
+    /// Counts a conjunction of work of which there may be no end. False once the work should end.
     pub(super) fn goes_on(&mut self) -> bool {
         self.turns = self.turns.wrapping_add(1);
         if self.turns.is_multiple_of(TURNS_BETWEEN_LOOKS) && self.stop.is_raised() {
@@ -68,26 +68,26 @@ impl Scratch {
 
 pub(crate) struct Evaluator<'a> {
     pub network: &'a Network<'a>,
-    pub place: &'a mut [i64],
+    pub discrete: &'a mut [i64],
     pub scratch: &'a mut Scratch,
     /// Whether a comparison with an undefined side is false.
     pub lenient: bool,
 }
 
 impl Evaluator<'_> {
-    /// The truth of a formula that has no temporal operator and depends on the place alone.
+    /// The truth of a formula that has no temporal operator and depends on the discrete state alone.
     pub fn truth(&mut self, formula: FormulaId) -> Value<bool> {
         use FormulaKind::*;
         match self.network.system.formulas[formula].kind {
             Constant(truth) => Ok(truth),
-            At(automaton, location) => Ok(location_in(self.place, automaton) == location),
+            At(automaton, location) => Ok(location_in(self.discrete, automaton) == location),
             Compare(comparison, a, b) => {
                 let sides = self.term(a).and_then(|a| Ok((a, self.term(b)?)));
                 self.forgive(sides.map(|(a, b)| comparison.holds(a, b)))
             }
             Timing(ref timing) => {
                 let truth = self.timing(timing).map(|(clocks, ticks)| {
-                    self.network.differences.holds(self.place, clocks, timing.comparison, ticks)
+                    self.network.differences.holds(self.discrete, clocks, timing.comparison, ticks)
                 });
                 self.forgive(truth)
             }
@@ -156,7 +156,7 @@ impl Evaluator<'_> {
         loop {
             return match self.network.system.terms[term].kind {
                 TermKind::Constant(value) => Ok(value),
-                TermKind::Variable(Element::Fixed(id)) => Ok(self.place[self.network.slot(id)]),
+                TermKind::Variable(Element::Fixed(id)) => Ok(self.discrete[self.network.slot(id)]),
                 TermKind::Local(Element::Fixed(id)) => Ok(self.scratch.locals[id.index()]),
                 TermKind::Written(_, inner) => {
                     term = inner;
@@ -170,7 +170,7 @@ impl Evaluator<'_> {
     fn compound(&mut self, term: TermId) -> Value<i64> {
         match self.network.system.terms[term].kind {
             TermKind::Variable(ref element) => {
-                self.pick(element).map(|id| self.place[self.network.slot(id)])
+                self.pick(element).map(|id| self.discrete[self.network.slot(id)])
             }
             TermKind::Local(ref element) => {
                 self.pick(element).map(|id| self.scratch.locals[id.index()])
@@ -246,7 +246,7 @@ impl Evaluator<'_> {
     pub(super) fn update(&mut self, target: &Element<VariableId>, value: TermId) -> Value<i64> {
         let (id, value) = (self.pick(target)?, self.term(value)?);
         let bounds = self.network.system.variables[id].domain.bounds();
-        self.place[self.network.slot(id)] = within(value, bounds)?;
+        self.discrete[self.network.slot(id)] = within(value, bounds)?;
         Ok(value)
     }
 

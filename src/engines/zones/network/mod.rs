@@ -2,29 +2,29 @@
 //!
 //! Guarantee: the steps from a state are exactly those of the language, each with the clock
 //! valuations from which it can be taken. It shares no code with replay. No constraint that it
-//! makes compares two clocks: [`differences`] keeps those comparisons in the place.
+//! makes compares two clocks: [`differences`] keeps those comparisons in the discrete state.
 
-mod ceilings;
+mod analysis;
 mod compile;
 mod conditions;
 mod differences;
 mod distance;
 mod evaluate;
-mod facts;
 mod invariants;
+mod lu;
 mod sharing;
 mod signals;
-mod stepper;
 mod steps;
+mod synchronise;
 
-pub(super) use ceilings::Polarity;
+pub(super) use analysis::Analysis;
 pub(super) use conditions::Conditions;
 pub(super) use distance::Distances;
 pub(super) use evaluate::{Evaluator, Scratch};
-pub(super) use facts::Facts;
-pub(super) use invariants::Region;
+pub(super) use invariants::Invariant;
+pub(super) use lu::Polarity;
 
-use super::clocks::{Clock, Ticks};
+use super::dbm::{Clock, Ticks};
 use crate::base::{Arena, Halt, Id, Time};
 use crate::model::{
     AutomatonId, ChannelId, ClockId, FormulaId, LocationId, Part, System, VariableId,
@@ -37,7 +37,7 @@ const MOST_TICKS: Ticks = 1 << 50;
 
 pub(super) struct Network<'a> {
     pub system: &'a System,
-    pub facts: Facts,
+    pub analysis: Analysis,
     /// The time that one tick stands for.
     pub tick: Time,
     /// With a `delta`: the clock that measures the time since the last change, and `delta` itself.
@@ -54,17 +54,17 @@ pub(super) struct Network<'a> {
     differences: Differences,
     /// The slots of the signals that may change, with their least and greatest values.
     signals: Vec<(usize, i64, i64)>,
-    /// The ceilings that hold everywhere.
+    /// The LU bounds that hold everywhere.
     lasting: Vec<(Clock, Ticks, Ticks)>,
 }
 
 /// What a question reads of a network.
 #[derive(Default)]
-pub(super) struct Reading {
+pub(super) struct Observation {
     /// Formulas, with the truth values that are sought of them.
     pub formulas: Vec<(FormulaId, Polarity)>,
-    /// Further ceilings, from below and from above.
-    pub ceilings: Vec<(Clock, Ticks, Ticks)>,
+    /// Further LU bounds, from below and from above.
+    pub lu_bounds: Vec<(Clock, Ticks, Ticks)>,
     /// What else it evaluates.
     pub terms: Vec<Part>,
     /// Whether it asks about runs that get stuck.
@@ -74,32 +74,32 @@ pub(super) struct Reading {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(system: &'a System, reading: &Reading) -> Result<Network<'a>, Halt> {
+    pub fn new(system: &'a System, observation: &Observation) -> Result<Network<'a>, Halt> {
         let whole = Time::new(1.into());
         // Other tools' statements set clocks to any whole number.
         let tick = if system.dialect.aborts() { system.step.gcd(whole) } else { system.step };
         let mut network = Network {
             system,
-            facts: Facts::new(system),
+            analysis: Analysis::new(system),
             tick,
             gap: None,
             has_priorities: system.has_priorities(),
             has_stopwatches: system.has_stopwatches(),
             has_urgent_edges: system.has_urgent_edges(),
-            lists_faults: reading.faults || system.dialect.aborts(),
+            lists_faults: observation.faults || system.dialect.aborts(),
             automata: Arena::default(),
             listeners: compile::list_listeners(system),
             differences: Differences::default(),
-            signals: signals::list(system, reading)?,
+            signals: signals::list(system, observation)?,
             lasting: Vec::new(),
         };
         if system.has_delta() {
             let clock = Clock(system.clocks.len() as u32 + 1);
             network.gap = Some((clock, network.ticks(system.delta)?));
         }
-        network.differences = Differences::new(&network, reading)?;
+        network.differences = Differences::new(&network, observation)?;
         network.automata = compile::compile(&network)?;
-        network.lasting = ceilings::list_lasting(&network, reading)?;
+        network.lasting = lu::list_lasting(&network, observation)?;
         Ok(network)
     }
 
@@ -113,11 +113,11 @@ impl<'a> Network<'a> {
         1 + self.system.clocks.len() + usize::from(self.gap.is_some())
     }
 
-    /// The range of each of its words in a place: locations, variables, and differences.
+    /// The range of each of its words in a discrete state: locations, variables, and differences.
     pub fn layout(&self) -> Vec<(i64, i64)> {
         let locations = self.system.automata.values().map(|it| (0, it.locations.len() as i64 - 1));
         locations
-            .chain(self.facts.ranges.values().copied())
+            .chain(self.analysis.ranges.values().copied())
             .chain(self.differences.layout())
             .collect()
     }
@@ -128,7 +128,7 @@ impl<'a> Network<'a> {
     }
 
     /// Whether both follow the same signals and differences of clocks, in one system.
-    pub fn has_places_of(&self, other: &Network) -> bool {
+    pub fn has_layout_of(&self, other: &Network) -> bool {
         self.signals == other.signals && self.differences == other.differences
     }
 
@@ -141,7 +141,7 @@ impl<'a> Network<'a> {
         self.signals.iter().find(|it| it.0 == self.slot(variable)).map(|it| (it.1, it.2))
     }
 
-    /// How many words of a place a trace shows.
+    /// How many words of a discrete state a trace shows.
     pub fn count_visible(&self) -> usize {
         self.system.automata.len() + self.system.variables.len()
     }
@@ -153,8 +153,8 @@ pub(super) fn clock_of(clock: ClockId) -> Clock {
 }
 
 #[inline]
-pub(super) fn location_in(place: &[i64], automaton: AutomatonId) -> LocationId {
-    LocationId::new(place[automaton.index()] as usize)
+pub(super) fn location_in(discrete: &[i64], automaton: AutomatonId) -> LocationId {
+    LocationId::new(discrete[automaton.index()] as usize)
 }
 
 pub(super) fn limit(ticks: i128) -> Result<Ticks, Halt> {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::Network;
 use super::evaluate::{Evaluator, Scratch};
 use crate::base::Halt;
-use crate::engines::zones::clocks::Valuations;
-use crate::engines::zones::space::{Move, Moves};
+use crate::engines::zones::dbm::Valuations;
+use crate::engines::zones::space::{Transition, Transitions};
 use crate::model::{AutomatonId, ChannelId, ClockId, FormulaKind, Part, TermKind, VariableId};
 
 /// The number of sets grows exponentially with the automata; sampling does not list them.
@@ -24,7 +24,7 @@ enum Resource {
 pub(super) struct Footprint {
     reads: Vec<Resource>,
     writes: Vec<Resource>,
-    /// Whether it depends on the place.
+    /// Whether it depends on the discrete state.
     varies: bool,
 }
 
@@ -62,17 +62,17 @@ impl Network<'_> {
     /// Adds a step for each set of two or more of `steps` that do not disturb each other.
     pub(super) fn share_instants(
         &self,
-        place: &[i64],
+        discrete: &[i64],
         scratch: &mut Scratch,
         among: &dyn Valuations,
-        steps: &mut Moves,
+        steps: &mut Transitions,
     ) {
         let mut movers = steps.iter().filter(|it| it.has_target()).map(|it| it.edges[0].automaton);
         if movers.next().is_none_or(|first| movers.all(|it| it == first)) {
             return;
         }
         let footprints: Vec<_> =
-            steps.iter().map(|it| self.find_footprint(it, place, scratch)).collect();
+            steps.iter().map(|it| self.find_footprint(it, discrete, scratch)).collect();
         let clashes = |a: usize, b: usize| {
             footprints[a].disturbs(&footprints[b]) || footprints[b].disturbs(&footprints[a])
         };
@@ -90,7 +90,7 @@ impl Network<'_> {
                 let joint = steps.len();
                 steps.repeat(at);
                 let (singles, added) = steps.split_at_mut(joint);
-                merge(place, &mut added[0], &singles[joiner]);
+                merge(discrete, &mut added[0], &singles[joiner]);
                 if !among.admits(&added[0].guard) {
                     steps.pop();
                 } else {
@@ -112,20 +112,31 @@ impl Network<'_> {
     }
 
     /// Unless an index is computed, a step's edges alone decide its footprint.
-    fn find_footprint(&self, step: &Move, place: &[i64], scratch: &mut Scratch) -> Rc<Footprint> {
+    fn find_footprint(
+        &self,
+        step: &Transition,
+        discrete: &[i64],
+        scratch: &mut Scratch,
+    ) -> Rc<Footprint> {
         if let Some(known) = scratch.footprints.get(&step.edges).filter(|_| step.has_target()) {
             return known.clone();
         }
-        let footprint = Rc::new(self.trace_footprint(step, place, scratch));
+        let footprint = Rc::new(self.trace_footprint(step, discrete, scratch));
         if !footprint.varies && step.has_target() {
             scratch.footprints.insert(step.edges.clone(), footprint.clone());
         }
         footprint
     }
 
-    fn trace_footprint(&self, step: &Move, place: &[i64], scratch: &mut Scratch) -> Footprint {
-        let (mut footprint, mut place) = (Footprint::default(), place.to_vec());
-        let mut evaluator = Evaluator { network: self, place: &mut place, scratch, lenient: false };
+    fn trace_footprint(
+        &self,
+        step: &Transition,
+        discrete: &[i64],
+        scratch: &mut Scratch,
+    ) -> Footprint {
+        let (mut footprint, mut discrete) = (Footprint::default(), discrete.to_vec());
+        let mut evaluator =
+            Evaluator { network: self, discrete: &mut discrete, scratch, lenient: false };
         let edges =
             || step.edges.iter().filter(|_| step.has_target()).map(|&it| self.system.edge(it));
         footprint.writes.extend(step.edges.iter().map(|it| Resource::Automaton(it.automaton)));
@@ -149,13 +160,13 @@ impl Network<'_> {
     }
 }
 
-/// Lets a step from `place` take in another.
-fn merge(place: &[i64], joint: &mut Move, second: &Move) {
+/// Lets a step from `discrete` take in another.
+fn merge(discrete: &[i64], joint: &mut Transition, second: &Transition) {
     joint.edges.extend(&second.edges);
     joint.sent.extend(&second.sent);
     joint.guard.extend(&second.guard);
     joint.assignments.extend(&second.assignments);
-    for ((word, before), after) in joint.target.iter_mut().zip(place).zip(&second.target) {
+    for ((word, before), after) in joint.target.iter_mut().zip(discrete).zip(&second.target) {
         if after != before {
             *word = *after;
         }

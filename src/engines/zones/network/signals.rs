@@ -2,20 +2,26 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Network, Reading};
+use super::{Network, Observation};
 use crate::base::{Halt, Id};
-use crate::engines::zones::space::Moves;
+use crate::engines::zones::space::Transitions;
 use crate::model::{Automaton, Part, System, TermKind};
 
-/// Each valuation of the signals multiplies the steps from every place.
+/// Each valuation of the signals multiplies the steps from every discrete state.
 const MOST_VALUATIONS: i128 = 1 << 14;
 
 /// The slots of the signals that must be followed, with their ranges. The others keep their least
 /// value. Even a change that nothing reads makes a position with no `delta`, and with one it can
 /// hold up an edge until it is too late. Where that shows, one such signal stays.
-pub(super) fn list(system: &System, reading: &Reading) -> Result<Vec<(usize, i64, i64)>, Halt> {
-    let asked =
-        reading.formulas.iter().map(|it| Part::Formula(it.0)).chain(reading.terms.iter().copied());
+pub(super) fn list(
+    system: &System,
+    observation: &Observation,
+) -> Result<Vec<(usize, i64, i64)>, Halt> {
+    let asked = observation
+        .formulas
+        .iter()
+        .map(|it| Part::Formula(it.0))
+        .chain(observation.terms.iter().copied());
     let roots = system.automata.values().flat_map(Automaton::parts).chain(asked);
     let mut read = FxHashSet::default();
     for part in system.inputs().next().map_or(Vec::new(), |_| system.parts_below(roots)) {
@@ -25,7 +31,7 @@ pub(super) fn list(system: &System, reading: &Reading) -> Result<Vec<(usize, i64
             read.extend(element.candidates().iter().copied());
         }
     }
-    let (mut signals, mut needs_spare) = (Vec::new(), !system.has_delta() || reading.stuck);
+    let (mut signals, mut needs_spare) = (Vec::new(), !system.has_delta() || observation.stuck);
     for input in system.inputs() {
         let (slot, (low, high)) =
             (system.automata.len() + input.index(), system.variables[input].domain.bounds());
@@ -48,7 +54,7 @@ pub(super) fn list(system: &System, reading: &Reading) -> Result<Vec<(usize, i64
 
 impl Network<'_> {
     /// Adds, for each step, the same with every other valuation of the signals.
-    pub(super) fn vary_signals(&self, steps: &mut Moves) {
+    pub(super) fn vary_signals(&self, steps: &mut Transitions) {
         for &(slot, low, high) in &self.signals {
             for at in 0..steps.len() {
                 if steps[at].has_target() {
@@ -62,12 +68,12 @@ impl Network<'_> {
     }
 
     /// Lets the steps change signals, and adds those that do nothing else.
-    pub(super) fn add_signal_changes(&self, place: &[i64], steps: &mut Moves) {
+    pub(super) fn add_signal_changes(&self, discrete: &[i64], steps: &mut Transitions) {
         if self.signals.is_empty() {
             return;
         }
         let unchanged = steps.len();
-        steps.add(place).is_step = true;
+        steps.add(discrete).is_step = true;
         self.vary_signals(steps);
         steps[unchanged..].rotate_left(1);
         steps.pop();

@@ -1,31 +1,31 @@
-//! The steps from a place, and the ways to start.
+//! The steps from a discrete state, and the ways to start.
 
 use super::Network;
 use super::evaluate::Scratch;
-use super::invariants::Region;
-use super::stepper::Stepper;
+use super::invariants::Invariant;
+use super::synchronise::Synchroniser;
 use crate::base::{Halt, Id};
-use crate::engines::zones::clocks::{
-    Anywhere, Assignment, Clock, Constraint, Union, Valuations, conjoin, exclude,
+use crate::engines::zones::dbm::{
+    Anywhere, Assignment, Clock, Constraint, Federation, Valuations, conjoin, exclude,
 };
-use crate::engines::zones::space::{Move, Moves};
+use crate::engines::zones::space::{Transition, Transitions};
 
-/// Each combination of initial locations is a place to start from.
+/// Each combination of initial locations is a discrete state to start from.
 const MOST_STARTS: usize = 100_000;
 
 impl Network<'_> {
-    /// The ways to start, as steps that set each of `clocks` clocks. `rest` ends each place.
-    pub fn starts(&self, rest: &[i64], clocks: usize, steps: &mut Moves) -> Result<(), Halt> {
+    /// The ways to start, as steps that set each of `clocks` clocks. `rest` ends each discrete state.
+    pub fn starts(&self, rest: &[i64], clocks: usize, steps: &mut Transitions) -> Result<(), Halt> {
         let system = self.system;
         let locations = system.automata.values().map(|it| it.initial[0].index() as i64);
         let values = system.variables.values().map(|it| it.initial.unwrap_or(it.domain.bounds().0));
-        let place = locations.chain(values).chain(self.differences.initial());
+        let discrete = locations.chain(values).chain(self.differences.initial());
         steps.clear();
-        steps.add_copy(&Move {
+        steps.add_copy(&Transition {
             is_step: true,
-            target: place.chain(rest.iter().copied()).collect(),
+            target: discrete.chain(rest.iter().copied()).collect(),
             assignments: (1..clocks as u32).map(Clock).map(Assignment::reset).collect(),
-            ..Move::default()
+            ..Transition::default()
         });
         for (id, automaton) in system.automata.iter().filter(|(_, it)| it.initial.len() > 1) {
             if steps.len() * automaton.initial.len() > MOST_STARTS {
@@ -43,14 +43,14 @@ impl Network<'_> {
         Ok(())
     }
 
-    /// The steps from `place`, with their guards, assignments and targets. Invariants play no part
+    /// The steps from `discrete`, with their guards, assignments and targets. Invariants play no part
     /// but through priorities. Words that are not the network's stay as they are.
     pub fn steps(
         &self,
-        place: &mut [i64],
+        discrete: &mut [i64],
         scratch: &mut Scratch,
         among: &dyn Valuations,
-        steps: &mut Moves,
+        steps: &mut Transitions,
     ) {
         steps.clear();
         let gap = self.gap.map(|(clock, delta)| (clock, Constraint::at_least(clock, delta, true)));
@@ -59,9 +59,9 @@ impl Network<'_> {
         }
         // A step that is not yet possible will outrank others later.
         let wanted = if self.has_priorities { &Anywhere } else { among };
-        let is_committed = Stepper::list(self, (place, scratch), wanted, steps);
+        let is_committed = Synchroniser::list(self, (discrete, scratch), wanted, steps);
         if gap.is_some() {
-            self.share_instants(place, scratch, among, steps);
+            self.share_instants(discrete, scratch, among, steps);
         }
         self.differences.track(steps, wanted);
         if self.has_priorities {
@@ -69,7 +69,7 @@ impl Network<'_> {
         }
         match is_committed {
             true => self.vary_signals(steps),
-            false => self.add_signal_changes(place, steps),
+            false => self.add_signal_changes(discrete, steps),
         }
         if let Some((clock, waited)) = gap {
             for step in steps.iter_mut() {
@@ -80,18 +80,23 @@ impl Network<'_> {
     }
 
     /// Where a step can be taken, its target's invariants considered; and where one of those aborts.
-    pub fn enabling(&self, step: &Move, scratch: &mut Scratch) -> [Union; 2] {
-        let (mut region, mut target) = (Region::default(), step.target.clone());
-        self.add_invariants((&mut target, scratch), self.system.automata.ids(), &mut region);
-        [region.pieces(), region.undefined].map(|mut pieces| {
-            pieces.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
-            conjoin(std::slice::from_ref(&step.guard), &pieces, &Anywhere)
+    pub fn enabling(&self, step: &Transition, scratch: &mut Scratch) -> [Federation; 2] {
+        let (mut invariant, mut target) = (Invariant::default(), step.target.clone());
+        self.add_invariants((&mut target, scratch), self.system.automata.ids(), &mut invariant);
+        [invariant.conjunctions(), invariant.undefined].map(|mut conjunctions| {
+            conjunctions.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
+            conjoin(std::slice::from_ref(&step.guard), &conjunctions, &Anywhere)
         })
     }
 
-    fn apply_priorities(&self, scratch: &mut Scratch, among: &dyn Valuations, steps: &mut Moves) {
+    fn apply_priorities(
+        &self,
+        scratch: &mut Scratch,
+        among: &dyn Valuations,
+        steps: &mut Transitions,
+    ) {
         let system = self.system;
-        let rank = |step: &Move| {
+        let rank = |step: &Transition| {
             let automata = step.edges.iter().map(|it| system.automata[it.automaton].priority);
             (step.sent.first().map_or(0, |&it| system.channels[it].priority), automata.max())
         };
@@ -104,7 +109,7 @@ impl Network<'_> {
         let blocking: Vec<_> = blocking.take_while(|_| lowest.is_some()).collect();
         for step in steps.drain() {
             let higher = blocking.iter().filter(|it| it.0 > rank(&step));
-            let holes: Union = higher.flat_map(|it| it.1.iter().cloned()).collect();
+            let holes: Federation = higher.flat_map(|it| it.1.iter().cloned()).collect();
             for guard in exclude(step.guard.clone(), &holes, among) {
                 steps.add_copy(&step).guard = guard;
             }

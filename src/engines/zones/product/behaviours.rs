@@ -2,13 +2,15 @@
 //!
 //! Guarantee: the accepted runs are the behaviours that the testers accept.
 
-use super::timeline::{Phase, Timeline};
+use super::delays::{Delays, Phase};
 use crate::base::{Halt, Id, Stop};
-use crate::engines::zones::clocks::{
-    Anywhere, Ceilings, Constraint, Delay, Ticks, Union, Valuations,
+use crate::engines::zones::dbm::{
+    Anywhere, Constraint, Delay, Federation, LuBounds, Ticks, Valuations,
 };
-use crate::engines::zones::network::{Evaluator, Network, Polarity, Reading, location_in};
-use crate::engines::zones::space::{Duty, Move, Moves, Place, Space, Status};
+use crate::engines::zones::network::{Evaluator, Network, Observation, Polarity, location_in};
+use crate::engines::zones::space::{
+    AcceptanceSet, Discrete, Space, Status, Transition, Transitions,
+};
 use crate::engines::zones::testers::{Atom, Passage, Precision, Reaction, Sought, Testers};
 use crate::model::{AutomatonId, FormulaId, FormulaKind, System};
 
@@ -22,15 +24,15 @@ pub(crate) struct Rules {
 }
 
 pub(crate) struct Behaviours<'a> {
-    timeline: Timeline<'a>,
+    delays: Delays<'a>,
     testers: Testers,
     sought: Sought,
     /// The automata that have a `live` location.
     lively: Vec<AutomatonId>,
     lists_stalls: bool,
     has_overflowed: bool,
-    place: Vec<i64>,
-    plain: Moves,
+    discrete: Vec<i64>,
+    plain: Transitions,
     atoms: Vec<bool>,
 }
 
@@ -49,35 +51,35 @@ impl<'a> Behaviours<'a> {
         let formulas = assumed.chain(asked).map(|it| (it, Polarity::Both)).collect();
         let network = Network::new(
             system,
-            &Reading { formulas, faults: rules.faults, ..Reading::default() },
+            &Observation { formulas, faults: rules.faults, ..Observation::default() },
         )?;
         let lively =
             system.automata.iter().filter(|(_, it)| it.locations.values().any(|it| it.live));
         Ok(Behaviours {
             testers: Testers::new(&network, sought, rules.assumptions, rules.precision, stop)?,
-            timeline: Timeline::new(network, stop),
+            delays: Delays::new(network, stop),
             sought,
             lively: lively.map(|(id, _)| id).collect(),
             lists_stalls: rules.faults,
             has_overflowed: false,
-            place: Vec::new(),
-            plain: Moves::default(),
+            discrete: Vec::new(),
+            plain: Transitions::default(),
             atoms: Vec::new(),
         })
     }
 
-    fn words<'p>(&self, place: &'p Place) -> &'p [i64] {
-        &place[self.timeline.phase_slot + 1..]
+    fn words<'p>(&self, discrete: &'p Discrete) -> &'p [i64] {
+        &discrete[self.delays.phase_slot + 1..]
     }
 
-    fn read_atoms(&mut self, position: &mut Move) {
-        let Timeline { network, scratch, .. } = &mut self.timeline;
+    fn read_atoms(&mut self, position: &mut Transition) {
+        let Delays { network, scratch, .. } = &mut self.delays;
         let mut evaluator =
-            Evaluator { network, place: &mut position.target, scratch, lenient: true };
+            Evaluator { network, discrete: &mut position.target, scratch, lenient: true };
         self.atoms.clear();
         self.atoms.extend(self.testers.atoms.iter().map(|atom| match *atom {
             Atom::State(formula) => evaluator.truth(formula) == Ok(true),
-            Atom::At(automaton, location) => location_in(evaluator.place, automaton) == location,
+            Atom::At(automaton, location) => location_in(evaluator.discrete, automaton) == location,
             Atom::Fired(edge) => position.edges.contains(&edge),
             Atom::Sent(formula) => match &network.system.formulas[formula].kind {
                 FormulaKind::Sent(channel) => {
@@ -88,18 +90,18 @@ impl<'a> Behaviours<'a> {
         }));
     }
 
-    /// Adds each of the plain moves, with each reaction of the testers that `keeps` their words.
+    /// Adds each of the plain transitions, with each reaction of the testers that `keeps` their words.
     fn add_reactions(
         &mut self,
         passage: Passage,
         among: &dyn Valuations,
         keeps: fn(&Testers, &[i64]) -> bool,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt> {
         let mut plain = std::mem::take(&mut self.plain);
         for original in plain.iter_mut() {
             if !original.has_target() {
-                moves.add_copy(original);
+                transitions.add_copy(original);
                 continue;
             }
             self.read_atoms(original);
@@ -108,20 +110,25 @@ impl<'a> Behaviours<'a> {
                 if keeps(&self.testers, &reaction.words)
                     && (reaction.guard.is_empty() || among.admits(&reaction.guard))
                 {
-                    self.add_reaction(original, reaction, moves);
+                    self.add_reaction(original, reaction, transitions);
                 }
             }
-            self.testers.check_ways(moves.len())?;
+            self.testers.check_ways(transitions.len())?;
         }
         self.plain = plain;
         Ok(())
     }
 
-    fn add_reaction(&mut self, original: &Move, reaction: &Reaction, moves: &mut Moves) {
-        let (at, testers, system) = (moves.len(), &self.testers, self.timeline.network.system);
-        let joint = moves.add_copy(original);
+    fn add_reaction(
+        &mut self,
+        original: &Transition,
+        reaction: &Reaction,
+        transitions: &mut Transitions,
+    ) {
+        let (at, testers, system) = (transitions.len(), &self.testers, self.delays.network.system);
+        let joint = transitions.add_copy(original);
         self.has_overflowed |= reaction.overflows;
-        joint.target[self.timeline.phase_slot + 1..].copy_from_slice(&reaction.words);
+        joint.target[self.delays.phase_slot + 1..].copy_from_slice(&reaction.words);
         joint.guard.extend(&reaction.guard);
         joint
             .assignments
@@ -132,10 +139,12 @@ impl<'a> Behaviours<'a> {
                     && !original.edges.iter().any(|it| it.automaton == id)
             };
             joint.status = Status::Recurrent;
-            joint.unmet.extend((original.delay != Delay::Positive).then_some(Duty::Progress));
             joint
                 .unmet
-                .extend(self.lively.iter().filter(rests).map(|id| Duty::Leave(id.index() as u32)));
+                .extend((original.delay != Delay::Positive).then_some(AcceptanceSet::Progress));
+            joint.unmet.extend(
+                self.lively.iter().filter(rests).map(|id| AcceptanceSet::Leave(id.index() as u32)),
+            );
             joint.unmet.extend(&reaction.unmet);
         }
         if original.delay == Delay::Positive {
@@ -147,98 +156,100 @@ impl<'a> Behaviours<'a> {
         } else {
             let may_merge =
                 !testers.has_asked(&reaction.words) && testers.is_quiet(&reaction.words);
-            self.timeline.arrive(moves, at, None, may_merge);
+            self.delays.arrive(transitions, at, None, may_merge);
         }
     }
 
-    fn add_moves(
+    fn add_transitions(
         &mut self,
-        place: &mut Place,
+        discrete: &mut Discrete,
         among: &dyn Valuations,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt> {
-        let (phase, testers) = (self.timeline.phase(place), &self.testers);
-        let is_waiting = !testers.has_asked(self.words(place));
+        let (phase, testers) = (self.delays.phase(discrete), &self.testers);
+        let is_waiting = !testers.has_asked(self.words(discrete));
         let is_idle = is_waiting && testers.is_timeless() && !testers.has_assumptions();
         if is_idle {
             // The goal is then tried once for each zone, and not for each step into one.
-            self.timeline.leave(place, None, among, moves);
-            for at in 0..moves.len() {
-                if moves[at].has_target() {
-                    self.timeline.arrive(moves, at, None, true);
+            self.delays.leave(discrete, None, among, transitions);
+            for at in 0..transitions.len() {
+                if transitions[at].has_target() {
+                    self.delays.arrive(transitions, at, None, true);
                 }
             }
             self.plain.clear();
-            self.plain.add(place);
-            self.add_reactions(Passage::Step, among, Testers::has_asked, moves)?;
+            self.plain.add(discrete);
+            self.add_reactions(Passage::Step, among, Testers::has_asked, transitions)?;
         } else {
-            moves.clear();
-            self.timeline.leave(place, None, among, &mut self.plain);
-            self.add_reactions(Passage::Step, among, |_, _| true, moves)?;
+            transitions.clear();
+            self.delays.leave(discrete, None, among, &mut self.plain);
+            self.add_reactions(Passage::Step, among, |_, _| true, transitions)?;
         }
         if self.lists_stalls {
-            self.timeline.add_stalls(place, among, &mut self.plain, moves);
+            self.delays.add_stalls(discrete, among, &mut self.plain, transitions);
         }
         self.plain.clear();
         if phase != Phase::Whole || !is_waiting || !self.testers.is_timeless() {
-            self.timeline.pass(place, None, &mut self.plain);
+            self.delays.pass(discrete, None, &mut self.plain);
         }
         match phase {
-            Phase::Point => self.add_reactions(Passage::Wait, among, |_, _| true, moves),
-            Phase::Open => self.add_reactions(Passage::Cut, among, |_, _| true, moves),
-            Phase::Whole => self.add_reactions(Passage::Cut, among, Testers::has_asked, moves),
+            Phase::Point => self.add_reactions(Passage::Wait, among, |_, _| true, transitions),
+            Phase::Open => self.add_reactions(Passage::Cut, among, |_, _| true, transitions),
+            Phase::Whole => {
+                self.add_reactions(Passage::Cut, among, Testers::has_asked, transitions)
+            }
         }
     }
 }
 
 impl Space for Behaviours<'_> {
     fn layout(&self) -> Vec<(i64, i64)> {
-        [self.timeline.layout(), self.testers.layout.clone()].concat()
+        [self.delays.layout(), self.testers.layout.clone()].concat()
     }
 
-    fn highest_ceiling(&self) -> Ticks {
-        self.timeline.network.highest_ceiling().max(self.testers.highest_ceiling())
+    fn max_constant(&self) -> Ticks {
+        self.delays.network.max_constant().max(self.testers.max_constant())
     }
 
     fn needs_divergence(&self) -> bool {
         true
     }
 
-    fn start(&mut self, moves: &mut Moves) -> Result<(), Halt> {
-        moves.clear();
+    fn start(&mut self, transitions: &mut Transitions) -> Result<(), Halt> {
+        transitions.clear();
         for words in self.testers.starts() {
             let rest = [vec![0], words].concat();
-            self.timeline.network.starts(&rest, self.testers.clocks, &mut self.plain)?;
-            self.add_reactions(Passage::Start, &Anywhere, |_, _| true, moves)?;
+            self.delays.network.starts(&rest, self.testers.clocks, &mut self.plain)?;
+            self.add_reactions(Passage::Start, &Anywhere, |_, _| true, transitions)?;
         }
-        self.timeline.check()
+        self.delays.check()
     }
 
-    fn moves(
+    fn transitions(
         &mut self,
-        place: &Place,
+        discrete: &Discrete,
         among: &dyn Valuations,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt> {
-        let mut own = std::mem::take(&mut self.place);
+        let mut own = std::mem::take(&mut self.discrete);
         own.clear();
-        own.extend(place);
-        let added = self.add_moves(&mut own, among, moves);
-        self.place = own;
-        added.and(self.timeline.check())
+        own.extend(discrete);
+        let added = self.add_transitions(&mut own, among, transitions);
+        self.discrete = own;
+        added.and(self.delays.check())
     }
 
-    fn ceilings(&self, place: &Place, ceilings: &mut Ceilings) {
-        let network = &self.timeline.network;
-        ceilings.clear(self.testers.clocks);
-        network.raise_ceilings(place, ceilings);
+    fn lu_bounds(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
+        let network = &self.delays.network;
+        lu_bounds.clear(self.testers.clocks);
+        network.raise_lu_bounds(discrete, lu_bounds);
         self.testers
-            .visit_timers(self.words(place), |it| ceilings.raise(it.clock, it.lower, it.upper));
-        ceilings.settle(network.has_priorities || self.lists_stalls);
+            .visit_timers(self.words(discrete), |it| lu_bounds.raise(it.clock, it.lower, it.upper));
+        lu_bounds.settle(network.has_priorities || self.lists_stalls);
     }
 
     fn network(&self) -> &Network<'_> {
-        &self.timeline.network
+        &self.delays.network
     }
 
     fn list_observed(&self) -> Option<Vec<FormulaId>> {
@@ -249,18 +260,18 @@ impl Space for Behaviours<'_> {
         self.testers.atoms.iter().map(formula).collect()
     }
 
-    fn distance(&mut self, place: &Place) -> u32 {
+    fn distance(&mut self, discrete: &Discrete) -> u32 {
         match self.sought {
-            _ if self.testers.has_asked(self.words(place)) => 0,
+            _ if self.testers.has_asked(self.words(discrete)) => 0,
             Sought::Formula(formula, truth) => {
-                self.timeline.distance(place, (formula, truth)).saturating_add(1)
+                self.delays.distance(discrete, (formula, truth)).saturating_add(1)
             }
             _ => 1,
         }
     }
 
-    fn waiting(&mut self, place: &Place) -> Union {
-        self.timeline.waiting(place)
+    fn waiting(&mut self, discrete: &Discrete) -> Federation {
+        self.delays.waiting(discrete)
     }
 
     fn has_overflowed(&self) -> bool {

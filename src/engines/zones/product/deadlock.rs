@@ -1,22 +1,27 @@
 //! The valuations from which something can still happen, now or after a delay.
 
-use super::timeline::{Phase, Timeline, just_after};
-use crate::engines::zones::clocks::{
-    Anywhere, Bound, Clock, Constraint, Piece, Union, Valuations, conjoin, subtract,
+use super::delays::{Delays, Phase, just_after};
+use crate::engines::zones::dbm::{
+    Anywhere, Bound, Clock, Conjunction, Constraint, Federation, Valuations, conjoin, subtract,
 };
 use crate::engines::zones::network::location_in;
-use crate::engines::zones::space::{Fault, Moves, Status};
+use crate::engines::zones::space::{Fault, Status, Transitions};
 use crate::model::Urgency;
 
-impl Timeline<'_> {
+impl Delays<'_> {
     /// The valuations from which some delay that is allowed leads to an edge that can fire, or
-    /// into `exits`. Only zones with symmetric ceilings are exact enough to be compared with it.
-    pub fn list_escapes(&mut self, place: &mut [i64], exits: &[Piece], steps: &mut Moves) -> Union {
+    /// into `exits`. Only zones with symmetric LU bounds are exact enough to be compared with it.
+    pub fn list_escapes(
+        &mut self,
+        discrete: &mut [i64],
+        exits: &[Conjunction],
+        steps: &mut Transitions,
+    ) -> Federation {
         // As the end of an open phase, each step gets the invariants that it must leave.
-        let phase = std::mem::replace(&mut place[self.phase_slot], Phase::Open as i64);
-        self.leave(place, None, &Anywhere, steps);
-        place[self.phase_slot] = phase;
-        let mut goals = Union::new();
+        let phase = std::mem::replace(&mut discrete[self.phase_slot], Phase::Open as i64);
+        self.leave(discrete, None, &Anywhere, steps);
+        discrete[self.phase_slot] = phase;
+        let mut goals = Federation::new();
         for step in steps.iter().filter(|it| !it.edges.is_empty()) {
             match step.has_target() {
                 // To abort is not to be stuck.
@@ -25,29 +30,29 @@ impl Timeline<'_> {
                 false => {}
             }
         }
-        self.survey(place, None);
-        let pieces = self.region.pieces();
-        goals.extend(conjoin(exits, &pieces, &Anywhere));
-        if !self.network.may_delay(place, &mut self.scratch) {
+        self.read_invariant(discrete, None);
+        let conjunctions = self.invariant.conjunctions();
+        goals.extend(conjoin(exits, &conjunctions, &Anywhere));
+        if !self.network.may_delay(discrete, &mut self.scratch) {
             return goals;
         }
-        let stopped = self.list_stopped(place);
-        if self.region.is_convex() {
-            let stay = self.limits(&self.region.common).collect();
+        let stopped = self.list_stopped(discrete);
+        if self.invariant.is_convex() {
+            let stay = self.limits(&self.invariant.common).collect();
             return conjoin(&goals, &[stay], &Anywhere)
                 .iter()
                 .map(|it| rewind(it, &stopped))
                 .collect();
         }
-        // A delay passes through each piece at most once.
+        // A delay passes through each conjunction at most once.
         let mut latest = goals.clone();
-        for _ in 0..pieces.len() {
-            let earlier = pieces.iter().flat_map(|piece| {
-                let ends = conjoin(&latest, &[self.limits(piece).collect()], &Anywhere);
-                let starts: Union = ends.iter().map(|it| rewind(it, &stopped)).collect();
-                conjoin(&starts, &[just_after(piece, &stopped).collect()], &Anywhere)
+        for _ in 0..conjunctions.len() {
+            let earlier = conjunctions.iter().flat_map(|conjunction| {
+                let ends = conjoin(&latest, &[self.limits(conjunction).collect()], &Anywhere);
+                let starts: Federation = ends.iter().map(|it| rewind(it, &stopped)).collect();
+                conjoin(&starts, &[just_after(conjunction, &stopped).collect()], &Anywhere)
             });
-            latest = conjoin(&earlier.collect::<Union>(), &pieces, &Anywhere);
+            latest = conjoin(&earlier.collect::<Federation>(), &conjunctions, &Anywhere);
             latest.iter_mut().for_each(tighten);
             latest.sort();
             latest.dedup();
@@ -60,20 +65,20 @@ impl Timeline<'_> {
     /// Adds a fault for each location that can leave no more time while no edge can fire.
     pub fn add_stalls(
         &mut self,
-        place: &mut [i64],
+        discrete: &mut [i64],
         among: &dyn Valuations,
-        spare: &mut Moves,
-        moves: &mut Moves,
+        spare: &mut Transitions,
+        transitions: &mut Transitions,
     ) {
-        let states = self.list_states(place, None);
-        let due = |(fault, piece)| {
-            conjoin(&states, &[piece], among).into_iter().map(move |it| (fault, it))
+        let states = self.list_states(discrete, None);
+        let due = |(fault, conjunction)| {
+            conjoin(&states, &[conjunction], among).into_iter().map(move |it| (fault, it))
         };
-        let mut stalls: Vec<(Fault, Piece)> =
-            self.list_deadlines(place).into_iter().flat_map(due).collect();
-        let (mut open, mut is_first) = (vec![place.to_vec()], true);
-        while let Some(mut place) = open.pop().filter(|_| !stalls.is_empty()) {
-            let mut escapes = self.list_escapes(&mut place, &[], spare);
+        let mut stalls: Vec<(Fault, Conjunction)> =
+            self.list_deadlines(discrete).into_iter().flat_map(due).collect();
+        let (mut open, mut is_first) = (vec![discrete.to_vec()], true);
+        while let Some(mut discrete) = open.pop().filter(|_| !stalls.is_empty()) {
+            let mut escapes = self.list_escapes(&mut discrete, &[], spare);
             if std::mem::take(&mut is_first) && self.network.gap.is_none() {
                 // With no `delta`, a signal can change and an edge follow at the very deadline.
                 open.extend(
@@ -81,27 +86,27 @@ impl Timeline<'_> {
                 );
             }
             escapes.extend(
-                self.waiting(&place).into_iter().filter(|it| !it.iter().any(|it| it.is_upper())),
+                self.waiting(&discrete).into_iter().filter(|it| !it.iter().any(|it| it.is_upper())),
             );
-            let rest = |(fault, piece)| {
-                subtract(piece, &escapes, among).into_iter().map(move |it| (fault, it))
+            let rest = |(fault, conjunction)| {
+                subtract(conjunction, &escapes, among).into_iter().map(move |it| (fault, it))
             };
             stalls = stalls.into_iter().flat_map(rest).collect();
         }
         for (fault, guard) in stalls {
-            let stall = moves.add(&[]);
+            let stall = transitions.add(&[]);
             (stall.status, stall.guard) = (Status::Fault(fault), guard);
         }
     }
 
     /// Where each automaton's time is up, or all but up. A lock that only the gap of `delta`
     /// causes prunes runs on purpose, and is left out.
-    fn list_deadlines(&mut self, place: &mut [i64]) -> Vec<(Fault, Piece)> {
+    fn list_deadlines(&mut self, discrete: &mut [i64]) -> Vec<(Fault, Conjunction)> {
         let waited =
             self.network.gap.map(|(clock, delta)| Constraint::at_least(clock, delta, true));
         let mut deadlines = Vec::new();
         for (id, automaton) in self.network.system.automata.iter() {
-            let location = location_in(place, id);
+            let location = location_in(discrete, id);
             let mut add = |due: Option<Constraint>| {
                 deadlines
                     .push((Fault::Stall(id, location), waited.into_iter().chain(due).collect()))
@@ -109,13 +114,13 @@ impl Timeline<'_> {
             if automaton.locations[location].urgency != Urgency::Lazy {
                 add(None);
             }
-            self.region.clear();
+            self.invariant.clear();
             self.network.add_invariants(
-                (place, &mut self.scratch),
+                (discrete, &mut self.scratch),
                 std::iter::once(id),
-                &mut self.region,
+                &mut self.invariant,
             );
-            for limit in self.region.common.iter().filter(|it| it.is_upper()) {
+            for limit in self.invariant.common.iter().filter(|it| it.is_upper()) {
                 add(Some(!Constraint { bound: Bound(limit.bound.0 - 1), ..*limit }));
             }
         }
@@ -124,17 +129,18 @@ impl Timeline<'_> {
 }
 
 /// Keeps the tightest bound on each difference.
-fn tighten(piece: &mut Piece) {
-    piece.sort();
-    piece.dedup_by_key(|it| (it.left, it.right));
+fn tighten(conjunction: &mut Conjunction) {
+    conjunction.sort();
+    conjunction.dedup_by_key(|it| (it.left, it.right));
 }
 
-/// The valuations from which some delay leads into `piece`.
-fn rewind(piece: &[Constraint], stopped: &[Clock]) -> Piece {
+/// The valuations from which some delay leads into `conjunction`.
+fn rewind(conjunction: &[Constraint], stopped: &[Clock]) -> Conjunction {
     let runs = |clock| clock != Clock::ZERO && !stopped.contains(&clock);
-    let (lowers, mut kept): (Piece, Piece) =
-        piece.iter().partition(|it| runs(it.right) && it.is_lower());
-    let uppers: Piece = kept.iter().copied().filter(|it| runs(it.left) && it.is_upper()).collect();
+    let (lowers, mut kept): (Conjunction, Conjunction) =
+        conjunction.iter().partition(|it| runs(it.right) && it.is_lower());
+    let uppers: Conjunction =
+        kept.iter().copied().filter(|it| runs(it.left) && it.is_upper()).collect();
     for (upper, lower) in
         uppers.iter().flat_map(|upper| lowers.iter().map(move |lower| (upper, lower)))
     {

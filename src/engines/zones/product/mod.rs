@@ -2,12 +2,12 @@
 
 mod behaviours;
 mod deadlock;
+mod delays;
 mod runs;
-mod timeline;
 
 use behaviours::Behaviours;
 pub(super) use behaviours::Rules;
-pub(super) use runs::{Aim, Measured, Runs};
+pub(super) use runs::{Optimisation, QueryGoal, Runs};
 
 use super::space::Space;
 use super::testers::{Overflow, Sought};
@@ -16,31 +16,31 @@ use crate::model::{FormulaId, FormulaKind, System, atoms};
 
 /// A question, ready to be put to a system or to an abstraction of it.
 #[derive(Clone)]
-pub(super) enum Subject {
+pub(super) enum Objective {
     Behaviours(Sought, Rules),
-    Runs(Aim),
+    Runs(QueryGoal),
 }
 
-impl Subject {
+impl Objective {
     pub fn space<'a>(&self, system: &'a System, stop: &Stop) -> Result<Box<dyn Space + 'a>, Halt> {
         Ok(match self {
-            Subject::Behaviours(sought, rules) => {
+            Objective::Behaviours(sought, rules) => {
                 Box::new(Behaviours::new(system, *sought, *rules, stop)?)
             }
-            Subject::Runs(aim) => Box::new(Runs::new(system, aim.clone(), stop)?),
+            Objective::Runs(goal) => Box::new(Runs::new(system, goal.clone(), stop)?),
         })
     }
 
     /// Whether testers that overflow accept too little, so that an empty search proves nothing.
     pub fn tightens(&self) -> bool {
-        matches!(self, Subject::Behaviours(_, rules) if rules.precision.overflow == Overflow::Tighten)
+        matches!(self, Objective::Behaviours(_, rules) if rules.precision.overflow == Overflow::Tighten)
     }
 
     /// Its formula, if a system with more runs can only have more that are accepted, and is likely
     /// to have none.
     pub fn abstractable(&self, system: &System) -> Option<FormulaId> {
-        let (Subject::Behaviours(Sought::Formula(formula, _), _)
-        | Subject::Runs(Aim::Reach(formula, _))) = *self
+        let (Objective::Behaviours(Sought::Formula(formula, _), _)
+        | Objective::Runs(QueryGoal::Reach(formula, _))) = *self
         else {
             return None;
         };

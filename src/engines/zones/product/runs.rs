@@ -1,31 +1,33 @@
 //! The network with a query, which speaks of runs: time may stop, and `live` and `assume` do not apply.
 //!
-//! Guarantee: the accepted runs are exactly those that the [`Aim`] describes.
+//! Guarantee: the accepted runs are exactly those that the [`QueryGoal`] describes.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::timeline::{Hold, Phase, Timeline};
+use super::delays::{Delays, Hold, Phase};
 use crate::base::{Halt, Stop};
-use crate::engines::zones::clocks::{
-    Anywhere, Bound, Ceilings, Clock, Constraint, Piece, Ticks, UNBOUNDED, Union, Valuations,
-    Within, conjoin, subtract,
+use crate::engines::zones::dbm::{
+    Anywhere, Bound, Clock, Conjunction, Constraint, Federation, LuBounds, NO_BOUND, Ticks,
+    Valuations, Within, conjoin, subtract,
 };
-use crate::engines::zones::network::{Network, Polarity, Reading, clock_of};
-use crate::engines::zones::space::{Duty, Fault, Finish, Moves, Place, Reception, Space, Status};
+use crate::engines::zones::network::{Network, Observation, Polarity, clock_of};
+use crate::engines::zones::space::{
+    AcceptanceSet, Discrete, Fault, Finish, Reception, Space, Status, Transitions,
+};
 use crate::model::{Extreme, FormulaId, Part, Quantity, System};
 
 #[derive(Clone)]
-pub(crate) enum Aim {
+pub(crate) enum QueryGoal {
     /// A run to a state in which the condition has this truth value.
     Reach(FormulaId, bool),
     /// A maximal run on which it has this value throughout, from the start or from a trigger on.
     Sustain { condition: FormulaId, truth: bool, trigger: Option<FormulaId> },
     /// A run to a state that meets the condition and breaks the record.
-    Exceed(FormulaId, Measured),
+    Exceed(FormulaId, Optimisation),
 }
 
 #[derive(Clone)]
-pub(crate) struct Measured {
+pub(crate) struct Optimisation {
     pub extreme: Extreme,
     pub quantity: Quantity,
     /// Up to here a clock's values are told apart.
@@ -35,7 +37,7 @@ pub(crate) struct Measured {
     pub record: Arc<Mutex<Option<Bound>>>,
 }
 
-impl Measured {
+impl Optimisation {
     pub fn record(&self) -> MutexGuard<'_, Option<Bound>> {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -52,37 +54,37 @@ impl Measured {
 }
 
 pub(crate) struct Runs<'a> {
-    timeline: Timeline<'a>,
-    pub aim: Aim,
+    delays: Delays<'a>,
+    pub goal: QueryGoal,
     asks_for_deadlock: bool,
-    place: Vec<i64>,
-    spare: Moves,
+    discrete: Vec<i64>,
+    spare: Transitions,
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(system: &'a System, aim: Aim, stop: &Stop) -> Result<Self, Halt> {
-        let mut reading = Reading::default();
-        match aim {
-            Aim::Reach(condition, truth) => {
-                reading.formulas.push((condition, Polarity::Only(truth)))
+    pub fn new(system: &'a System, goal: QueryGoal, stop: &Stop) -> Result<Self, Halt> {
+        let mut observation = Observation::default();
+        match goal {
+            QueryGoal::Reach(condition, truth) => {
+                observation.formulas.push((condition, Polarity::Only(truth)))
             }
-            Aim::Sustain { condition, trigger, .. } => {
-                reading
+            QueryGoal::Sustain { condition, trigger, .. } => {
+                observation
                     .formulas
                     .extend(trigger.into_iter().chain([condition]).map(|it| (it, Polarity::Both)));
             }
-            Aim::Exceed(condition, Measured { extreme, ref quantity, horizon, .. }) => {
-                reading.formulas.push((condition, Polarity::Only(true)));
+            QueryGoal::Exceed(condition, Optimisation { extreme, ref quantity, horizon, .. }) => {
+                observation.formulas.push((condition, Polarity::Only(true)));
                 let (lower, upper) = if extreme == Extreme::Supremum {
-                    (horizon, UNBOUNDED)
+                    (horizon, NO_BOUND)
                 } else {
-                    (UNBOUNDED, horizon)
+                    (NO_BOUND, horizon)
                 };
                 match quantity {
-                    Quantity::Number(amount) => reading.terms.push(Part::Term(amount.term)),
+                    Quantity::Number(amount) => observation.terms.push(Part::Term(amount.term)),
                     Quantity::Clock(clock) => {
-                        reading.terms.extend(clock.index().map(Part::Term));
-                        reading.ceilings.extend(
+                        observation.terms.extend(clock.index().map(Part::Term));
+                        observation.lu_bounds.extend(
                             clock.candidates().iter().map(|&it| (clock_of(it), lower, upper)),
                         );
                     }
@@ -90,39 +92,45 @@ impl<'a> Runs<'a> {
             }
         }
         let asks_for_deadlock =
-            super::asks_for_deadlock(system, reading.formulas.iter().map(|it| it.0));
-        if asks_for_deadlock && matches!(aim, Aim::Sustain { .. }) {
+            super::asks_for_deadlock(system, observation.formulas.iter().map(|it| it.0));
+        if asks_for_deadlock && matches!(goal, QueryGoal::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
-        reading.stuck = asks_for_deadlock || matches!(aim, Aim::Sustain { .. });
-        let timeline = Timeline::new(Network::new(system, &reading)?, stop);
-        Ok(Runs { timeline, aim, asks_for_deadlock, place: Vec::new(), spare: Moves::default() })
+        observation.stuck = asks_for_deadlock || matches!(goal, QueryGoal::Sustain { .. });
+        let delays = Delays::new(Network::new(system, &observation)?, stop);
+        Ok(Runs {
+            delays,
+            goal,
+            asks_for_deadlock,
+            discrete: Vec::new(),
+            spare: Transitions::default(),
+        })
     }
 
     /// The last word says whether the condition is being sustained.
-    fn hold(&self, place: &Place) -> Hold {
-        match self.aim {
-            Aim::Sustain { condition, truth, .. } if place.last() == Some(&1) => {
+    fn hold(&self, discrete: &Discrete) -> Hold {
+        match self.goal {
+            QueryGoal::Sustain { condition, truth, .. } if discrete.last() == Some(&1) => {
                 Some((condition, truth))
             }
             _ => None,
         }
     }
 
-    /// Lets the moves so far enter their targets, unless they only let time pass.
-    fn arrive(&mut self, moves: &mut Moves, passing: std::ops::Range<usize>) {
-        for at in 0..moves.len() {
-            let arrival = &mut moves[at];
+    /// Lets the transitions so far enter their targets, unless they only let time pass.
+    fn arrive(&mut self, transitions: &mut Transitions, passing: std::ops::Range<usize>) {
+        for at in 0..transitions.len() {
+            let arrival = &mut transitions[at];
             if !arrival.has_target() {
                 continue;
             }
             let hold = self.hold(&arrival.target);
             if hold.is_some() {
                 arrival.status = Status::Recurrent;
-                arrival.unmet.extend(arrival.edges.is_empty().then_some(Duty::Act));
+                arrival.unmet.extend(arrival.edges.is_empty().then_some(AcceptanceSet::Act));
             }
             if !passing.contains(&at) {
-                self.timeline.arrive(moves, at, hold, true);
+                self.delays.arrive(transitions, at, hold, true);
             }
         }
     }
@@ -131,67 +139,80 @@ impl<'a> Runs<'a> {
     /// undefined are added as faults.
     fn select(
         &mut self,
-        (place, among): At,
+        (discrete, among): At,
         (condition, truth): (FormulaId, bool),
-        moves: &mut Moves,
-    ) -> Union {
+        transitions: &mut Transitions,
+    ) -> Federation {
         let escapes = match self.asks_for_deadlock {
-            true => self.timeline.list_escapes(place, &[], &mut self.spare),
-            false => Union::new(),
+            true => self.delays.list_escapes(discrete, &[], &mut self.spare),
+            false => Federation::new(),
         };
-        let (undefined, found) = self.timeline.read((place, among), &escapes, |it| {
+        let (undefined, found) = self.delays.read((discrete, among), &escapes, |it| {
             (it.when_undefined(&[condition]), it.when(condition, truth))
         });
         if undefined.is_empty() && found.is_empty() {
             return found;
         }
-        let states = self.timeline.list_states(place, self.hold(place));
-        let undefined: Union = undefined.into_iter().map(|it| it.0).collect();
-        add_ends(moves, Status::Fault(Fault::Undefined), conjoin(&undefined, &states, among));
+        let states = self.delays.list_states(discrete, self.hold(discrete));
+        let undefined: Federation = undefined.into_iter().map(|it| it.0).collect();
+        add_ends(transitions, Status::Fault(Fault::Undefined), conjoin(&undefined, &states, among));
         conjoin(&found, &states, among)
     }
 
     /// The states of the zone from which a run can wait to its end, with the condition sustained.
-    fn list_endings(&mut self, (place, among): At, (condition, truth): (FormulaId, bool)) -> Union {
+    fn list_endings(
+        &mut self,
+        (discrete, among): At,
+        (condition, truth): (FormulaId, bool),
+    ) -> Federation {
         let (waits, states) = (
-            self.timeline.waiting(place),
-            self.timeline.list_states(place, Some((condition, truth))),
+            self.delays.waiting(discrete),
+            self.delays.list_states(discrete, Some((condition, truth))),
         );
-        let stopped = self.timeline.list_stopped(place);
-        let is_endless =
-            |piece: &Piece| piece.iter().all(|it| !it.is_upper() || stopped.contains(&it.left));
+        let stopped = self.delays.list_stopped(discrete);
+        let is_endless = |conjunction: &Conjunction| {
+            conjunction.iter().all(|it| !it.is_upper() || stopped.contains(&it.left))
+        };
         let [lasting, exits] = [truth, !truth].map(|truth| {
-            self.timeline.read((place, &Anywhere), &[], |it| it.when(condition, truth))
+            self.delays.read((discrete, &Anywhere), &[], |it| it.when(condition, truth))
         });
-        let endless: Union =
+        let endless: Federation =
             conjoin(&waits, &lasting, among).into_iter().filter(is_endless).collect();
         let mut endings = conjoin(&endless, &states, among);
         if waits.is_empty() || !waits.iter().all(is_endless) {
-            let escapes = self.timeline.list_escapes(place, &exits, &mut self.spare);
-            endings.extend(states.into_iter().flat_map(|piece| subtract(piece, &escapes, among)));
+            let escapes = self.delays.list_escapes(discrete, &exits, &mut self.spare);
+            endings.extend(
+                states.into_iter().flat_map(|conjunction| subtract(conjunction, &escapes, among)),
+            );
         }
         endings
     }
 
-    /// Whether the places of `other` say all that its aim reads of a state but the clocks.
+    /// Whether the discrete states of `other` say all that its goal reads of a state but the clocks.
     pub fn can_read(&self, other: &Runs) -> bool {
-        !self.asks_for_deadlock && self.timeline.network.has_places_of(&other.timeline.network)
+        !self.asks_for_deadlock && self.delays.network.has_layout_of(&other.delays.network)
     }
 
-    /// The states of `place` that an [`Aim::Reach`] seeks, or in which its condition is undefined.
-    pub fn list_ends(&mut self, place: &mut Place) -> Result<Union, Halt> {
-        let Aim::Reach(condition, truth) = self.aim else { return Ok(vec![Piece::new()]) };
-        let mut faults = Moves::default();
-        let mut ends = self.select((place, &Anywhere), (condition, truth), &mut faults);
+    /// The states of `discrete` that an [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
+    pub fn list_ends(&mut self, discrete: &mut Discrete) -> Result<Federation, Halt> {
+        let QueryGoal::Reach(condition, truth) = self.goal else {
+            return Ok(vec![Conjunction::new()]);
+        };
+        let mut faults = Transitions::default();
+        let mut ends = self.select((discrete, &Anywhere), (condition, truth), &mut faults);
         ends.extend(faults.iter().map(|it| it.guard.clone()));
-        self.timeline.check().map(|()| ends)
+        self.delays.check().map(|()| ends)
     }
 
     /// What the record is a bound on, as a difference of clocks and a number to add.
-    pub fn gauge(&mut self, place: &mut Place, measured: &Measured) -> Option<(Clock, Clock, i64)> {
+    pub fn gauge(
+        &mut self,
+        discrete: &mut Discrete,
+        measured: &Optimisation,
+    ) -> Option<(Clock, Clock, i64)> {
         let (clock, number) = self
-            .timeline
-            .read((place, &Anywhere), &[], |it| match &measured.quantity {
+            .delays
+            .read((discrete, &Anywhere), &[], |it| match &measured.quantity {
                 Quantity::Number(amount) => {
                     it.evaluator.term(amount.term).map(|value| (Clock::ZERO, value))
                 }
@@ -207,46 +228,53 @@ impl<'a> Runs<'a> {
         })
     }
 
-    fn add_moves(&mut self, place: &mut Place, among: &dyn Valuations, moves: &mut Moves) {
-        let hold = self.hold(place);
-        self.timeline.leave(place, hold, among, moves);
-        let first_passing = moves.len();
-        if self.timeline.phase(place) != Phase::Whole {
-            self.timeline.pass(place, hold, moves);
+    fn add_transitions(
+        &mut self,
+        discrete: &mut Discrete,
+        among: &dyn Valuations,
+        transitions: &mut Transitions,
+    ) {
+        let hold = self.hold(discrete);
+        self.delays.leave(discrete, hold, among, transitions);
+        let first_passing = transitions.len();
+        if self.delays.phase(discrete) != Phase::Whole {
+            self.delays.pass(discrete, hold, transitions);
         }
-        let passing = first_passing..moves.len();
-        if let (Aim::Sustain { trigger: Some(trigger), .. }, None) = (&self.aim, hold) {
-            for piece in self.select((place, among), (*trigger, true), moves) {
-                let triggered = moves.add(place);
-                triggered.guard.extend(piece);
-                triggered.target[place.len() - 1] = 1;
+        let passing = first_passing..transitions.len();
+        if let (QueryGoal::Sustain { trigger: Some(trigger), .. }, None) = (&self.goal, hold) {
+            for conjunction in self.select((discrete, among), (*trigger, true), transitions) {
+                let triggered = transitions.add(discrete);
+                triggered.guard.extend(conjunction);
+                triggered.target[discrete.len() - 1] = 1;
             }
         }
-        self.arrive(moves, passing);
-        let (finish, ends) = match (self.aim.clone(), hold) {
-            (Aim::Reach(condition, truth), _) => {
-                (Finish::Here, self.select((place, among), (condition, truth), moves))
+        self.arrive(transitions, passing);
+        let (finish, ends) = match (self.goal.clone(), hold) {
+            (QueryGoal::Reach(condition, truth), _) => {
+                (Finish::Here, self.select((discrete, among), (condition, truth), transitions))
             }
-            (Aim::Sustain { .. }, None) => return,
-            (Aim::Sustain { .. }, Some(held)) => {
-                let faults = moves.len();
-                if self.select((place, among), held, moves).is_empty() && moves.len() > faults {
+            (QueryGoal::Sustain { .. }, None) => return,
+            (QueryGoal::Sustain { .. }, Some(held)) => {
+                let faults = transitions.len();
+                if self.select((discrete, among), held, transitions).is_empty()
+                    && transitions.len() > faults
+                {
                     // Only an undefined condition let the run in, and it goes no further.
-                    let fault = moves[faults].clone();
-                    moves.clear();
-                    moves.add_copy(&fault);
+                    let fault = transitions[faults].clone();
+                    transitions.clear();
+                    transitions.add_copy(&fault);
                     return;
                 }
-                (Finish::Wait, self.list_endings((place, among), held))
+                (Finish::Wait, self.list_endings((discrete, among), held))
             }
-            (Aim::Exceed(condition, measured), _) => {
-                let states = self.select((place, among), (condition, true), moves);
-                let Some((left, right, number)) = self.gauge(place, &measured) else {
-                    let aborts = self.timeline.network.system.dialect.aborts();
+            (QueryGoal::Exceed(condition, measured), _) => {
+                let states = self.select((discrete, among), (condition, true), transitions);
+                let Some((left, right, number)) = self.gauge(discrete, &measured) else {
+                    let aborts = self.delays.network.system.dialect.aborts();
                     return add_ends(
-                        moves,
+                        transitions,
                         Status::Fault(Fault::Undefined),
-                        if aborts { states } else { Union::new() },
+                        if aborts { states } else { Federation::new() },
                     );
                 };
                 let beyond = measured.record().map(|it| !Constraint {
@@ -254,75 +282,75 @@ impl<'a> Runs<'a> {
                     right,
                     bound: it.plus(-number),
                 });
-                (Finish::Here, conjoin(&states, &[Piece::from_iter(beyond)], among))
+                (Finish::Here, conjoin(&states, &[Conjunction::from_iter(beyond)], among))
             }
         };
-        add_ends(moves, Status::Final(finish), ends);
+        add_ends(transitions, Status::Final(finish), ends);
     }
 }
 
-type At<'p> = (&'p mut Place, &'p dyn Valuations);
+type At<'p> = (&'p mut Discrete, &'p dyn Valuations);
 
-fn add_ends(moves: &mut Moves, status: Status, guards: Union) {
+fn add_ends(transitions: &mut Transitions, status: Status, guards: Federation) {
     for guard in guards {
-        let end = moves.add(&[]);
+        let end = transitions.add(&[]);
         (end.status, end.guard) = (status, guard);
     }
 }
 
 impl Space for Runs<'_> {
     fn layout(&self) -> Vec<(i64, i64)> {
-        [self.timeline.layout(), vec![(0, 1)]].concat()
+        [self.delays.layout(), vec![(0, 1)]].concat()
     }
 
-    fn highest_ceiling(&self) -> Ticks {
-        self.timeline.network.highest_ceiling()
+    fn max_constant(&self) -> Ticks {
+        self.delays.network.max_constant()
     }
 
     fn needs_divergence(&self) -> bool {
         false
     }
 
-    fn start(&mut self, moves: &mut Moves) -> Result<(), Halt> {
-        let sustains = matches!(self.aim, Aim::Sustain { trigger: None, .. });
-        let network = &self.timeline.network;
-        network.starts(&[0, sustains.into()], network.count_clocks(), moves)?;
-        self.arrive(moves, 0..0);
-        self.timeline.check()
+    fn start(&mut self, transitions: &mut Transitions) -> Result<(), Halt> {
+        let sustains = matches!(self.goal, QueryGoal::Sustain { trigger: None, .. });
+        let network = &self.delays.network;
+        network.starts(&[0, sustains.into()], network.count_clocks(), transitions)?;
+        self.arrive(transitions, 0..0);
+        self.delays.check()
     }
 
-    fn moves(
+    fn transitions(
         &mut self,
-        place: &Place,
+        discrete: &Discrete,
         among: &dyn Valuations,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt> {
-        let mut own = std::mem::take(&mut self.place);
+        let mut own = std::mem::take(&mut self.discrete);
         own.clear();
-        own.extend(place);
-        self.add_moves(&mut own, among, moves);
-        self.place = own;
-        self.timeline.check()
+        own.extend(discrete);
+        self.add_transitions(&mut own, among, transitions);
+        self.discrete = own;
+        self.delays.check()
     }
 
     /// A valuation that simulates a stuck one may not be stuck, unless each simulates the other.
-    fn ceilings(&self, place: &Place, ceilings: &mut Ceilings) {
-        let network = &self.timeline.network;
-        let may_stick = self.asks_for_deadlock || matches!(self.aim, Aim::Sustain { .. });
-        ceilings.clear(network.count_clocks());
-        network.raise_ceilings(place, ceilings);
-        ceilings.settle(may_stick || network.has_priorities);
+    fn lu_bounds(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
+        let network = &self.delays.network;
+        let may_stick = self.asks_for_deadlock || matches!(self.goal, QueryGoal::Sustain { .. });
+        lu_bounds.clear(network.count_clocks());
+        network.raise_lu_bounds(discrete, lu_bounds);
+        lu_bounds.settle(may_stick || network.has_priorities);
     }
 
     fn network(&self) -> &Network<'_> {
-        &self.timeline.network
+        &self.delays.network
     }
 
-    fn finish(&mut self, place: &Place, Within(zone, ceilings): Within) -> Reception {
-        let Aim::Exceed(_, measured) = self.aim.clone() else { return Reception::Decisive };
-        let gauge = self.gauge(&mut place.to_vec(), &measured);
+    fn finish(&mut self, discrete: &Discrete, Within(zone, lu_bounds): Within) -> Reception {
+        let QueryGoal::Exceed(_, measured) = self.goal.clone() else { return Reception::Decisive };
+        let gauge = self.gauge(&mut discrete.to_vec(), &measured);
         let reached = gauge.map(|(left, right, number)| {
-            zone.get(ceilings.row(left), ceilings.row(right)).plus(number)
+            zone.get(lu_bounds.row(left), lu_bounds.row(right)).plus(number)
         });
         if reached <= *measured.record() {
             return Reception::Ignored;
@@ -335,26 +363,28 @@ impl Space for Runs<'_> {
     }
 
     fn list_observed(&self) -> Option<Vec<FormulaId>> {
-        match self.aim {
-            Aim::Reach(condition, _) => Some(vec![condition]),
-            Aim::Sustain { condition, trigger, .. } => {
+        match self.goal {
+            QueryGoal::Reach(condition, _) => Some(vec![condition]),
+            QueryGoal::Sustain { condition, trigger, .. } => {
                 Some(trigger.into_iter().chain([condition]).collect())
             }
-            Aim::Exceed(..) => None,
+            QueryGoal::Exceed(..) => None,
         }
     }
 
-    fn distance(&mut self, place: &Place) -> u32 {
-        match (&self.aim, self.hold(place)) {
-            (&Aim::Reach(condition, truth), _) => self.timeline.distance(place, (condition, truth)),
-            (&Aim::Sustain { trigger: Some(trigger), .. }, None) => {
-                self.timeline.distance(place, (trigger, true)).saturating_add(1)
+    fn distance(&mut self, discrete: &Discrete) -> u32 {
+        match (&self.goal, self.hold(discrete)) {
+            (&QueryGoal::Reach(condition, truth), _) => {
+                self.delays.distance(discrete, (condition, truth))
+            }
+            (&QueryGoal::Sustain { trigger: Some(trigger), .. }, None) => {
+                self.delays.distance(discrete, (trigger, true)).saturating_add(1)
             }
             _ => 0,
         }
     }
 
-    fn waiting(&mut self, place: &Place) -> Union {
-        self.timeline.waiting(place)
+    fn waiting(&mut self, discrete: &Discrete) -> Federation {
+        self.delays.waiting(discrete)
     }
 }

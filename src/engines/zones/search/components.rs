@@ -11,19 +11,19 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Arc, NodeId};
-use crate::engines::zones::clocks::Clock;
-use crate::engines::zones::space::{Duty, Move};
+use crate::engines::zones::dbm::Clock;
+use crate::engines::zones::space::{AcceptanceSet, Transition};
 
-/// What a move leaves for others in its cycle to do, and what it does for them.
+/// What a transition leaves for others in its cycle to do, and what it does for them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Debts {
-    pub unmet: Vec<Duty>,
+pub(crate) struct Obligations {
+    pub unmet: Vec<AcceptanceSet>,
     pub bounded: Vec<Clock>,
     pub interrupted: Vec<Clock>,
 }
 
-impl Debts {
-    pub fn describe(&mut self, taken: &Move, needs_divergence: bool) {
+impl Obligations {
+    pub fn describe(&mut self, taken: &Transition, needs_divergence: bool) {
         self.unmet.clone_from(&taken.unmet);
         self.bounded.clear();
         self.interrupted.clear();
@@ -35,10 +35,10 @@ impl Debts {
         }
     }
 
-    /// The duties that none of `all` meets, and the clocks that they bound but never reset.
+    /// The acceptance sets that none of `all` meets, and the clocks that they bound but never reset.
     pub fn outstanding<'d>(
-        mut all: impl Iterator<Item = &'d Debts> + Clone,
-    ) -> (Vec<Duty>, Vec<Clock>) {
+        mut all: impl Iterator<Item = &'d Obligations> + Clone,
+    ) -> (Vec<AcceptanceSet>, Vec<Clock>) {
         let mut blocked: Vec<Clock> = Vec::new();
         for &clock in all.clone().flat_map(|it| &it.bounded) {
             if let Err(at) = blocked.binary_search(&clock) {
@@ -47,23 +47,27 @@ impl Debts {
         }
         all.clone().for_each(|it| blocked.retain(|clock| !it.interrupted.contains(clock)));
         let mut unmet = all.next().map_or(Vec::new(), |it| it.unmet.clone());
-        all.for_each(|it| unmet.retain(|duty| it.unmet.contains(duty)));
+        all.for_each(|it| unmet.retain(|set| it.unmet.contains(set)));
         (unmet, blocked)
     }
 }
 
-/// Sets of arcs, each strongly connected, that together meet every duty and block no clock.
-pub(crate) fn list_accepting(arcs: Vec<Arc>, debts: &[Debts]) -> Vec<Vec<Arc>> {
+/// Sets of arcs, each strongly connected, that together meet every acceptance set and block no clock.
+pub(crate) fn list_accepting(arcs: Vec<Arc>, obligations: &[Obligations]) -> Vec<Vec<Arc>> {
     let (mut open, mut accepting) = (vec![arcs], Vec::new());
     while let Some(arcs) = open.pop() {
         for mut component in split(arcs) {
-            let kinds: BTreeSet<u32> = component.iter().map(|arc| arc.debts).collect();
-            let (unmet, blocked) = Debts::outstanding(kinds.iter().map(|&it| &debts[it as usize]));
+            let kinds: BTreeSet<u32> = component.iter().map(|arc| arc.obligations).collect();
+            let (unmet, blocked) =
+                Obligations::outstanding(kinds.iter().map(|&it| &obligations[it as usize]));
             if unmet.is_empty() && blocked.is_empty() {
                 accepting.push(component);
             } else if unmet.is_empty() {
                 component.retain(|arc| {
-                    !debts[arc.debts as usize].bounded.iter().any(|it| blocked.contains(it))
+                    !obligations[arc.obligations as usize]
+                        .bounded
+                        .iter()
+                        .any(|it| blocked.contains(it))
                 });
                 open.push(component);
             }
@@ -96,22 +100,23 @@ fn split(arcs: Vec<Arc>) -> Vec<Vec<Arc>> {
 }
 
 /// A short closed walk through an accepting component that starts with `first` and owes nothing.
-pub(super) fn find_tour(component: &[Arc], first: Arc, debts: &[Debts]) -> Vec<Arc> {
+pub(super) fn find_tour(component: &[Arc], first: Arc, obligations: &[Obligations]) -> Vec<Arc> {
     let mut leaving: FxHashMap<NodeId, Vec<Arc>> = FxHashMap::default();
     component.iter().for_each(|&arc| leaving.entry(arc.from).or_default().push(arc));
     let mut tour = vec![first];
     loop {
         let (unmet, blocked) =
-            Debts::outstanding(tour.iter().map(|arc| &debts[arc.debts as usize]));
-        let (end, is_paid) = (tour[tour.len() - 1].to, unmet.is_empty() && blocked.is_empty());
-        if is_paid && end == first.from {
+            Obligations::outstanding(tour.iter().map(|arc| &obligations[arc.obligations as usize]));
+        let (end, is_discharged) =
+            (tour[tour.len() - 1].to, unmet.is_empty() && blocked.is_empty());
+        if is_discharged && end == first.from {
             return tour;
         }
         tour.extend(find_path(&leaving, end, |arc| {
-            let its = &debts[arc.debts as usize];
-            let pays = unmet.iter().any(|it| !its.unmet.contains(it))
+            let its = &obligations[arc.obligations as usize];
+            let discharges = unmet.iter().any(|it| !its.unmet.contains(it))
                 || its.interrupted.iter().any(|it| blocked.contains(it));
-            pays || is_paid && arc.to == first.from
+            discharges || is_discharged && arc.to == first.from
         }));
     }
 }

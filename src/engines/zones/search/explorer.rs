@@ -7,12 +7,12 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::components::Debts;
-use super::cursor::Cursor;
+use super::components::Obligations;
 use super::graph::{Arc, Arrival, Buffers, Graph, Insertion, NodeId};
+use super::symbolic::SymbolicState;
 use super::waiting::{Order, Waiting};
 use crate::base::Halt;
-use crate::engines::zones::space::{Move, Moves, Place, Reception, Space, Status};
+use crate::engines::zones::space::{Discrete, Reception, Space, Status, Transition, Transitions};
 use crate::engines::zones::symmetry::{Symmetry, Twins};
 use crate::model::AutomatonId;
 
@@ -20,30 +20,30 @@ use crate::model::AutomatonId;
 const MOST_FAULTS: usize = 32;
 
 /// Where a zone may stand for a smaller one. A cycle that is closed in that way may not be real.
-pub(crate) enum Covering {
+pub(crate) enum Subsumption {
     Everywhere,
     Except(FxHashSet<Vec<i64>>),
-    /// Not after a recurrent move.
+    /// Not after a recurrent transition.
     Transiently,
 }
 
-impl Covering {
-    fn is_barred(&self, place: &Place) -> bool {
+impl Subsumption {
+    fn is_barred(&self, discrete: &Discrete) -> bool {
         match self {
-            Covering::Everywhere => false,
-            Covering::Except(places) => places.contains(place),
-            Covering::Transiently => true,
+            Subsumption::Everywhere => false,
+            Subsumption::Except(discretes) => discretes.contains(discrete),
+            Subsumption::Transiently => true,
         }
     }
 }
 
-/// A move that has no target, from a node or from before the start.
-pub(crate) type End = (Option<NodeId>, Move);
+/// A transition that has no target, from a node or from before the start.
+pub(crate) type End = (Option<NodeId>, Transition);
 
 pub(crate) enum Event {
     /// The work is done, or the first recurrent node was met.
     Paused,
-    /// A final move was decisive. The search can be taken up again.
+    /// A final transition was decisive. The search can be taken up again.
     Finished,
     Exhausted,
 }
@@ -52,23 +52,23 @@ pub(crate) struct Explorer<'a> {
     pub space: Box<dyn Space + 'a>,
     pub graph: Graph,
     pub symmetry: &'a Symmetry,
-    pub covering: Covering,
+    pub subsumption: Subsumption,
     /// With these, only they and their partners on channels move on the way to the goal. Runs are
     /// then left out, and the guarantee is gone.
     pub(super) movers: Option<&'a BTreeSet<AutomatonId>>,
     waiting: Waiting,
-    /// The nodes that a recurrent move leads to from one that is not recurrent.
+    /// The nodes that a recurrent transition leads to from one that is not recurrent.
     pub entrances: Vec<NodeId>,
-    /// The last final move that counted.
+    /// The last final transition that counted.
     pub last_final: Option<End>,
     /// The first of each fault.
     pub faults: Vec<End>,
-    /// How many moves it has tried.
+    /// How many transitions it has tried.
     pub work: usize,
-    cursor: Cursor,
-    moves: Moves,
+    state: SymbolicState,
+    transitions: Transitions,
     buffers: Buffers,
-    debts: Debts,
+    obligations: Obligations,
     twins: Twins,
 }
 
@@ -77,43 +77,43 @@ impl<'a> Explorer<'a> {
         space: Box<dyn Space + 'a>,
         symmetry: &'a Symmetry,
         order: Order,
-        covering: Covering,
+        subsumption: Subsumption,
     ) -> Result<Self, Halt> {
-        let (entrances, last_final, faults, work, cursor, moves, buffers, debts, twins) =
+        let (entrances, last_final, faults, work, state, transitions, buffers, obligations, twins) =
             Default::default();
         let (graph, waiting) = (Graph::new(&*space), Waiting::new(order));
         let mut explorer = Explorer {
             space,
             symmetry,
             graph,
-            covering,
+            subsumption,
             movers: None,
             waiting,
             entrances,
             last_final,
             faults,
             work,
-            cursor,
-            moves,
+            state,
+            transitions,
             buffers,
-            debts,
+            obligations,
             twins,
         };
-        explorer.cursor.rewind();
-        explorer.space.start(&mut explorer.moves)?;
-        explorer.take_moves(None);
+        explorer.state.rewind();
+        explorer.space.start(&mut explorer.transitions)?;
+        explorer.take_transitions(None);
         Ok(explorer)
     }
 
-    /// Expands nodes until it has tried `until` moves in all.
+    /// Expands nodes until it has tried `until` transitions in all.
     pub fn advance(&mut self, until: usize) -> Result<Event, Halt> {
         let had_entrance = !self.entrances.is_empty();
         while self.work < until && had_entrance != self.entrances.is_empty() {
             let Some(node) = self.waiting.pop() else { return Ok(Event::Exhausted) };
             if self.graph.is_kept(node) {
                 self.graph.nodes[node].is_expanded = true;
-                self.list_moves(node)?;
-                if self.take_moves(Some(node)) {
+                self.list_transitions(node)?;
+                if self.take_transitions(Some(node)) {
                     return Ok(Event::Finished);
                 }
             }
@@ -127,66 +127,68 @@ impl<'a> Explorer<'a> {
         self.work / (self.graph.len() - waiting).max(1) * waiting
     }
 
-    fn list_moves(&mut self, node: NodeId) -> Result<(), Halt> {
-        let Cursor { place, ceilings, zone, .. } = &mut self.cursor;
-        self.graph.place_of(node, place);
-        self.space.ceilings(place, ceilings);
-        self.graph.zone_of(node, ceilings, zone, &mut self.buffers);
-        self.symmetry.list_twins((place, ceilings, &self.buffers.signature), &mut self.twins);
-        self.space.moves(&self.cursor.place, &self.cursor.within(), &mut self.moves)
+    fn list_transitions(&mut self, node: NodeId) -> Result<(), Halt> {
+        let SymbolicState { discrete, lu_bounds, zone, .. } = &mut self.state;
+        self.graph.discrete_of(node, discrete);
+        self.space.lu_bounds(discrete, lu_bounds);
+        self.graph.zone_of(node, lu_bounds, zone, &mut self.buffers);
+        self.symmetry.list_twins((discrete, lu_bounds, &self.buffers.lu_form), &mut self.twins);
+        self.space.transitions(&self.state.discrete, &self.state.within(), &mut self.transitions)
     }
 
-    /// Takes the listed moves from the cursor. True if a final one is decisive.
-    fn take_moves(&mut self, from: Option<NodeId>) -> bool {
-        let (moves, mut is_over) = (std::mem::take(&mut self.moves), false);
-        self.work += moves.len() + 1;
-        for (choice, taken) in moves.iter().enumerate() {
+    /// Takes the listed transitions from the cursor. True if a final one is decisive.
+    fn take_transitions(&mut self, from: Option<NodeId>) -> bool {
+        let (transitions, mut is_over) = (std::mem::take(&mut self.transitions), false);
+        self.work += transitions.len() + 1;
+        for (choice, taken) in transitions.iter().enumerate() {
             match taken.status {
                 _ if self.twins.is_mirrored(taken) || self.is_left_out(taken) => {}
                 Status::Final(_) if is_over => {}
                 Status::Final(_) => is_over = self.take_final(from, taken),
                 Status::Fault(_) => self.take_fault(from, taken),
-                _ if self.cursor.follow(&*self.space, taken) => {
+                _ if self.state.follow(&*self.space, taken) => {
                     self.add_successor(from, choice as u32, taken)
                 }
                 _ => {}
             }
         }
-        self.moves = moves;
+        self.transitions = transitions;
         is_over
     }
 
-    fn is_left_out(&self, taken: &Move) -> bool {
+    fn is_left_out(&self, taken: &Transition) -> bool {
         self.movers.filter(|_| taken.status == Status::Transient).is_some_and(|movers| {
             let others = taken.edges.iter().filter(|it| !movers.contains(&it.automaton)).count();
             others > 0 && (others == taken.edges.len() || taken.sent.is_empty())
         })
     }
 
-    fn take_final(&mut self, from: Option<NodeId>, taken: &Move) -> bool {
-        let place = self.cursor.place.clone();
-        let reception =
-            self.cursor.guard(taken).map_or(Reception::Ignored, |it| self.space.finish(&place, it));
+    fn take_final(&mut self, from: Option<NodeId>, taken: &Transition) -> bool {
+        let discrete = self.state.discrete.clone();
+        let reception = self
+            .state
+            .guard(taken)
+            .map_or(Reception::Ignored, |it| self.space.finish(&discrete, it));
         if reception != Reception::Ignored {
             self.last_final = Some((from, taken.clone()));
         }
         reception == Reception::Decisive
     }
 
-    fn take_fault(&mut self, from: Option<NodeId>, taken: &Move) {
+    fn take_fault(&mut self, from: Option<NodeId>, taken: &Transition) {
         let is_new = self.faults.len() < MOST_FAULTS
             && self.faults.iter().all(|it| it.1.status != taken.status);
-        if is_new && self.cursor.guard(taken).is_some() {
+        if is_new && self.state.guard(taken).is_some() {
             self.faults.push((from, taken.clone()));
         }
     }
 
-    fn add_successor(&mut self, parent: Option<NodeId>, choice: u32, taken: &Move) {
+    fn add_successor(&mut self, parent: Option<NodeId>, choice: u32, taken: &Transition) {
         let is_recurrent = taken.status == Status::Recurrent;
-        let is_exact = is_recurrent && self.covering.is_barred(&taken.target);
+        let is_exact = is_recurrent && self.subsumption.is_barred(&taken.target);
         let recurrent_parent =
             parent.filter(|&it| is_recurrent && self.graph.nodes[it].is_recurrent);
-        let state = self.cursor.next.settle(&*self.space, self.symmetry, taken);
+        let state = self.state.next.settle(&*self.space, self.symmetry, taken);
         let arrival = Arrival { parent, choice, is_recurrent, is_exact };
         let to = match self.graph.insert(state, arrival, &mut self.buffers) {
             Insertion::Known(node) => node,
@@ -197,8 +199,8 @@ impl<'a> Explorer<'a> {
             }
         };
         if let Some(from) = recurrent_parent {
-            self.debts.describe(taken, self.space.needs_divergence());
-            self.graph.connect((from, choice), to, &self.debts);
+            self.obligations.describe(taken, self.space.needs_divergence());
+            self.graph.connect((from, choice), to, &self.obligations);
         }
     }
 
@@ -207,9 +209,9 @@ impl<'a> Explorer<'a> {
         std::mem::replace(&mut self.graph, Graph::new(&*self.space))
     }
 
-    /// The move of an arc.
-    pub fn move_of(&mut self, arc: Arc) -> Result<Move, Halt> {
-        self.list_moves(arc.from)?;
-        Ok(self.moves[arc.choice as usize].clone())
+    /// The transition of an arc.
+    pub fn transition_of(&mut self, arc: Arc) -> Result<Transition, Halt> {
+        self.list_transitions(arc.from)?;
+        Ok(self.transitions[arc.choice as usize].clone())
     }
 }

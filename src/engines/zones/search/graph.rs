@@ -2,54 +2,54 @@
 
 use rustc_hash::FxHashMap;
 
-use super::components::Debts;
-use super::places::{PlaceId, Places};
-use super::shelves::Shelves;
+use super::components::Obligations;
+use super::discrete::{DiscreteId, DiscreteTable};
+use super::passed::PassedList;
 use crate::base::{Arena, Id, id_type};
-use crate::engines::zones::clocks::{Ceilings, Zone, expand};
-use crate::engines::zones::space::{Place, Space};
+use crate::engines::zones::dbm::{Dbm, LuBounds, extrapolate};
+use crate::engines::zones::space::{Discrete, Space};
 
 id_type!(NodeId);
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
-    place: PlaceId,
+    discrete: DiscreteId,
     /// The start's nodes are their own parents.
     parent: NodeId,
-    /// Which of the parent's moves leads here.
+    /// Which of the parent's transitions leads here.
     choice: u32,
-    /// The node that took its place, or itself.
-    cover: NodeId,
+    /// The node that took its discrete state, or itself.
+    subsumer: NodeId,
     pub is_recurrent: bool,
     pub is_expanded: bool,
 }
 
-/// A recurrent move between two nodes.
+/// A recurrent transition between two nodes.
 #[derive(Clone, Copy)]
 pub(crate) struct Arc {
     pub from: NodeId,
     pub to: NodeId,
     pub choice: u32,
-    /// Its position among [`Graph::debts`].
-    pub debts: u32,
+    /// Its position among [`Graph::obligations`].
+    pub obligations: u32,
 }
 
 pub(crate) struct Graph {
-    places: Places,
-    shelves: Shelves,
+    discretes: DiscreteTable,
+    passed: PassedList,
     pub(super) nodes: Arena<NodeId, Node>,
     arcs: Vec<Arc>,
-    pub debts: Vec<Debts>,
-    debt_numbers: FxHashMap<Debts, u32>,
+    pub obligations: Vec<Obligations>,
+    obligation_numbers: FxHashMap<Obligations, u32>,
 }
 
-/// Room for the graph's own forms of a place and a zone.
+/// Room for the graph's own forms of a discrete state and a zone.
 #[derive(Default)]
 pub(crate) struct Buffers {
     packed: Vec<u64>,
     encoded: Vec<u8>,
     /// That of the last zone that was asked for.
-    pub signature: Vec<i64>,
+    pub lu_form: Vec<i64>,
 }
 
 /// How a zone was reached.
@@ -63,85 +63,90 @@ pub(super) struct Arrival {
 
 pub(super) enum Insertion {
     Known(NodeId),
-    /// With whether it covers a node that was expanded.
+    /// With whether it subsumes a node that was expanded.
     New(NodeId, bool),
 }
 
 impl Graph {
     pub(super) fn new(space: &dyn Space) -> Graph {
-        let (places, shelves) =
-            (Places::new(&space.layout()), Shelves::new(space.highest_ceiling()));
-        let (nodes, arcs, debts, debt_numbers) = Default::default();
-        Graph { places, shelves, nodes, arcs, debts, debt_numbers }
+        let (discretes, passed) =
+            (DiscreteTable::new(&space.layout()), PassedList::new(space.max_constant()));
+        let (nodes, arcs, obligations, obligation_numbers) = Default::default();
+        Graph { discretes, passed, nodes, arcs, obligations, obligation_numbers }
     }
 
     pub fn bytes(&self) -> usize {
         // Waiting nodes are listed once more, and the search for cycles makes a graph of the arcs.
         let lists = (size_of::<Node>() + size_of::<NodeId>()) * self.nodes.len()
             + 6 * size_of::<Arc>() * self.arcs.len();
-        lists + self.places.bytes() + self.shelves.bytes()
+        lists + self.discretes.bytes() + self.passed.bytes()
     }
 
-    /// How many nodes it has, covered ones too.
+    /// How many nodes it has, subsumed ones too.
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
     pub(super) fn insert(
         &mut self,
-        (place, signature): (&Place, &[i64]),
+        (discrete, lu_form): (&Discrete, &[i64]),
         arrival: Arrival,
         buffers: &mut Buffers,
     ) -> Insertion {
         let Arrival { parent, choice, is_recurrent, is_exact } = arrival;
-        let (place, encoded) =
-            (self.places.intern(place, &mut buffers.packed), &mut buffers.encoded);
-        self.shelves.encode(signature, encoded);
-        if let Some(known) = self.shelves.find(place, encoded, is_exact) {
+        let (discrete, encoded) =
+            (self.discretes.intern(discrete, &mut buffers.packed), &mut buffers.encoded);
+        self.passed.encode(lu_form, encoded);
+        if let Some(known) = self.passed.find(discrete, encoded, is_exact) {
             return Insertion::Known(known);
         }
         let (node, mut overtakes) = (NodeId::new(self.nodes.len()), false);
         if !is_exact {
-            self.shelves.remove_covered(place, encoded, |covered| {
-                self.nodes[covered].cover = node;
-                overtakes |= self.nodes[covered].is_expanded;
+            self.passed.remove_subsumed(discrete, encoded, |subsumed| {
+                self.nodes[subsumed].subsumer = node;
+                overtakes |= self.nodes[subsumed].is_expanded;
             });
         }
-        self.shelves.add(place, node, encoded);
+        self.passed.add(discrete, node, encoded);
         let parent = parent.unwrap_or(node);
         self.nodes.push(Node {
-            place,
+            discrete,
             parent,
             choice,
-            cover: node,
+            subsumer: node,
             is_recurrent,
             is_expanded: false,
         });
         Insertion::New(node, overtakes)
     }
 
-    pub(super) fn connect(&mut self, (from, choice): (NodeId, u32), to: NodeId, debts: &Debts) {
-        let number = self.debt_numbers.get(debts).copied().unwrap_or_else(|| {
-            self.debt_numbers.insert(debts.clone(), self.debts.len() as u32);
-            self.debts.push(debts.clone());
-            self.debts.len() as u32 - 1
+    pub(super) fn connect(
+        &mut self,
+        (from, choice): (NodeId, u32),
+        to: NodeId,
+        obligations: &Obligations,
+    ) {
+        let number = self.obligation_numbers.get(obligations).copied().unwrap_or_else(|| {
+            self.obligation_numbers.insert(obligations.clone(), self.obligations.len() as u32);
+            self.obligations.push(obligations.clone());
+            self.obligations.len() as u32 - 1
         });
-        self.arcs.push(Arc { from, to, choice, debts: number });
+        self.arcs.push(Arc { from, to, choice, obligations: number });
     }
 
-    /// Whether nothing covers the node.
+    /// Whether nothing subsumes the node.
     pub fn is_kept(&self, node: NodeId) -> bool {
-        self.nodes[node].cover == node
+        self.nodes[node].subsumer == node
     }
 
     pub fn list_nodes(&self) -> impl Iterator<Item = NodeId> {
         self.nodes.ids().filter(|&it| self.is_kept(it))
     }
 
-    /// The nodes that are kept, with the numbers of their places, and in the order of those.
-    pub fn list_by_place(&self) -> Vec<(usize, NodeId)> {
+    /// The nodes that are kept, with the numbers of their discrete states, and in the order of those.
+    pub fn list_by_discrete(&self) -> Vec<(usize, NodeId)> {
         let mut nodes: Vec<_> =
-            self.list_nodes().map(|it| (self.nodes[it].place.index(), it)).collect();
+            self.list_nodes().map(|it| (self.nodes[it].discrete.index(), it)).collect();
         nodes.sort_unstable();
         nodes
     }
@@ -151,11 +156,11 @@ impl Graph {
         if self.arcs.is_empty() {
             return Vec::new();
         }
-        // A cover is newer than what it covers.
-        let mut covers = self.nodes.map(|_, node| node.cover);
-        self.nodes.ids().rev().for_each(|id| covers[id] = covers[covers[id]]);
+        // A subsumer is newer than what it subsumes.
+        let mut subsumers = self.nodes.map(|_, node| node.subsumer);
+        self.nodes.ids().rev().for_each(|id| subsumers[id] = subsumers[subsumers[id]]);
         let kept = self.arcs.iter().filter(|arc| self.is_kept(arc.from));
-        kept.map(|&arc| Arc { to: covers[arc.to], ..arc }).collect()
+        kept.map(|&arc| Arc { to: subsumers[arc.to], ..arc }).collect()
     }
 
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
@@ -167,39 +172,43 @@ impl Graph {
         self.nodes.ids().map(|node| (node, self.parent(node)))
     }
 
-    /// Which moves lead from before the start to a node, the last first.
+    /// Which transitions lead from before the start to a node, the last first.
     pub(super) fn list_choices(&self, node: Option<NodeId>) -> Vec<u32> {
         std::iter::successors(node, |&it| self.parent(it)).map(|it| self.nodes[it].choice).collect()
     }
 
-    pub fn place_of(&self, node: NodeId, place: &mut Vec<i64>) {
-        self.places.unpack(self.nodes[node].place, place);
+    pub fn discrete_of(&self, node: NodeId, discrete: &mut Vec<i64>) {
+        self.discretes.unpack(self.nodes[node].discrete, discrete);
     }
 
     /// The zone of a node that is kept.
     pub fn zone_of(
         &self,
         node: NodeId,
-        ceilings: &Ceilings,
-        zone: &mut Zone,
+        lu_bounds: &LuBounds,
+        zone: &mut Dbm,
         buffers: &mut Buffers,
     ) {
-        self.shelves.fetch(
-            (self.nodes[node].place, node),
-            ceilings.len().pow(2),
-            &mut buffers.signature,
+        self.passed.fetch(
+            (self.nodes[node].discrete, node),
+            lu_bounds.len().pow(2),
+            &mut buffers.lu_form,
         );
-        expand(&buffers.signature, ceilings, zone);
+        extrapolate(&buffers.lu_form, lu_bounds, zone);
     }
 
-    /// A node that covers the zone with this signature.
-    pub fn find_cover(
+    /// A node that subsumes the zone with this LU form.
+    pub fn find_subsumer(
         &self,
-        place: &Place,
-        signature: &[i64],
+        discrete: &Discrete,
+        lu_form: &[i64],
         buffers: &mut Buffers,
     ) -> Option<NodeId> {
-        self.shelves.encode(signature, &mut buffers.encoded);
-        self.shelves.find(self.places.find(place, &mut buffers.packed)?, &buffers.encoded, false)
+        self.passed.encode(lu_form, &mut buffers.encoded);
+        self.passed.find(
+            self.discretes.find(discrete, &mut buffers.packed)?,
+            &buffers.encoded,
+            false,
+        )
     }
 }

@@ -1,20 +1,20 @@
 //! Looking for an accepted run of a [`Space`](super::space::Space).
 
 mod components;
-mod cursor;
+mod discrete;
+mod emptiness;
 mod explorer;
 mod graph;
-mod hunt;
-mod places;
-mod probe;
+mod passed;
 mod retrace;
-mod shelves;
+mod symbolic;
 mod waiting;
+mod walk;
 
-pub(super) use components::{Debts, list_accepting};
-pub(super) use cursor::Cursor;
-pub(super) use explorer::{Covering, End, Event, Explorer};
+pub(super) use components::{Obligations, list_accepting};
+pub(super) use emptiness::{Emptiness, EmptinessCheck, Setup};
+pub(super) use explorer::{End, Event, Explorer, Subsumption};
 pub(super) use graph::{Arc, Buffers, Graph, NodeId};
-pub(super) use hunt::{Hunt, Outcome, Setup};
-pub(super) use probe::Probe;
+pub(super) use symbolic::SymbolicState;
 pub(super) use waiting::Order;
+pub(super) use walk::RandomWalk;

@@ -1,76 +1,84 @@
-//! The moves that lead to a node. The graph keeps only which of its parent's moves each node came by.
+//! The transitions that lead to a node. The graph keeps only which of its parent's transitions each node came by.
 
-use super::cursor::Cursor;
 use super::explorer::Explorer;
 use super::graph::NodeId;
+use super::symbolic::SymbolicState;
 use crate::base::Halt;
-use crate::engines::zones::space::{Move, Moves};
-use crate::engines::zones::symmetry::Shuffle;
+use crate::engines::zones::space::{Transition, Transitions};
+use crate::engines::zones::symmetry::Permutation;
 
-/// A move, the signature that it led to, and how that was then reordered.
-type Leg = (Move, Vec<i64>, Shuffle);
+/// A transition, the LU form that it led to, and how that was then reordered.
+type Leg = (Transition, Vec<i64>, Permutation);
 
 impl Explorer<'_> {
-    /// The moves from before the start to a node, which `cursor` is left at.
-    pub fn trace(&mut self, node: Option<NodeId>, cursor: &mut Cursor) -> Result<Vec<Move>, Halt> {
-        let (mut legs, mut moves) = (Vec::<Leg>::new(), Moves::default());
+    /// The transitions from before the start to a node, which `state` is left at.
+    pub fn trace(
+        &mut self,
+        node: Option<NodeId>,
+        state: &mut SymbolicState,
+    ) -> Result<Vec<Transition>, Halt> {
+        let (mut legs, mut transitions) = (Vec::<Leg>::new(), Transitions::default());
         for choice in self.graph.list_choices(node).into_iter().rev() {
-            self.list_next(cursor, legs.is_empty(), &mut moves)?;
-            let taken = moves[choice as usize].clone();
-            assert!(cursor.follow(&*self.space, &taken), "the search took this move");
-            cursor.next.sign();
-            cursor.next.shuffle = self.symmetry.identity();
-            let signature =
-                if self.symmetry.is_trivial() { Vec::new() } else { cursor.next.signature.clone() };
-            let place = cursor.next.settle(&*self.space, self.symmetry, &taken).0.to_vec();
-            cursor.enter(&place);
-            legs.push((taken, signature, cursor.next.shuffle.clone()));
+            self.list_next(state, legs.is_empty(), &mut transitions)?;
+            let taken = transitions[choice as usize].clone();
+            assert!(state.follow(&*self.space, &taken), "the search took this move");
+            state.next.abstract_lu();
+            state.next.permutation = self.symmetry.identity();
+            let lu_form =
+                if self.symmetry.is_trivial() { Vec::new() } else { state.next.lu_form.clone() };
+            let discrete = state.next.settle(&*self.space, self.symmetry, &taken).0.to_vec();
+            state.enter(&discrete);
+            legs.push((taken, lu_form, state.next.permutation.clone()));
         }
         match legs.iter().all(|leg| leg.2.is_identity()) {
             true => Ok(legs.into_iter().map(|leg| leg.0).collect()),
-            false => self.unshuffle(legs, cursor),
+            false => self.unpermute(legs, state),
         }
     }
 
     fn list_next(
         &mut self,
-        cursor: &mut Cursor,
+        state: &mut SymbolicState,
         is_start: bool,
-        moves: &mut Moves,
+        transitions: &mut Transitions,
     ) -> Result<(), Halt> {
         if is_start {
-            cursor.rewind();
-            return self.space.start(moves);
+            state.rewind();
+            return self.space.start(transitions);
         }
-        self.space.moves(&cursor.place, &cursor.within(), moves)
+        self.space.transitions(&state.discrete, &state.within(), transitions)
     }
 
-    /// The same path with no reordering on the way. Each state gets all later shuffles in advance,
+    /// The same path with no reordering on the way. Each state gets all later permutations in advance,
     /// so the path still ends at its node, and the start is a start in any order.
-    fn unshuffle(&mut self, mut legs: Vec<Leg>, cursor: &mut Cursor) -> Result<Vec<Move>, Halt> {
+    fn unpermute(
+        &mut self,
+        mut legs: Vec<Leg>,
+        state: &mut SymbolicState,
+    ) -> Result<Vec<Transition>, Halt> {
         let mut later = self.symmetry.identity();
-        for (taken, signature, shuffle) in legs.iter_mut().rev() {
-            later = later.after(shuffle);
-            let next = &mut cursor.next;
-            self.space.ceilings(&taken.target, &mut next.ceilings);
-            (next.signature, next.shuffle) = (std::mem::take(signature), later.clone());
+        for (taken, lu_form, permutation) in legs.iter_mut().rev() {
+            later = later.after(permutation);
+            let next = &mut state.next;
+            self.space.lu_bounds(&taken.target, &mut next.lu_bounds);
+            (next.lu_form, next.permutation) = (std::mem::take(lu_form), later.clone());
             next.reorder(&*self.space, self.symmetry, &taken.target);
-            (taken.target, *signature) = (next.place.clone(), next.signature.clone());
+            (taken.target, *lu_form) = (next.discrete.clone(), next.lu_form.clone());
         }
-        let (mut path, mut moves) = (Vec::new(), Moves::default());
-        for (image, signature, _) in legs {
-            self.list_next(cursor, path.is_empty(), &mut moves)?;
-            let mut alike = moves.iter().filter(|it| {
+        let (mut path, mut transitions) = (Vec::new(), Transitions::default());
+        for (image, lu_form, _) in legs {
+            self.list_next(state, path.is_empty(), &mut transitions)?;
+            let mut alike = transitions.iter().filter(|it| {
                 (it.is_step, it.status, &it.target) == (image.is_step, image.status, &image.target)
             });
             let taken = alike.find(|it| {
-                cursor.follow(&*self.space, it) && {
-                    cursor.next.sign();
-                    cursor.next.signature == signature
+                state.follow(&*self.space, it) && {
+                    state.next.abstract_lu();
+                    state.next.lu_form == lu_form
                 }
             });
             path.push(taken.expect("a symmetry maps moves to moves").clone());
-            cursor.enter(&image.target);
+            state.enter(&image.target);
         }
         Ok(path)
     }

@@ -10,8 +10,8 @@ use super::graph::NodeId;
 pub(crate) enum Order {
     /// The oldest, which gives the shortest traces.
     Breadth,
-    /// The same, but first one that has covered a node whose successors were already made.
-    Covering,
+    /// The same, but first one that has subsumed a node whose successors were already made.
+    SubsumersFirst,
     /// The one that seems nearest to the goal, and of those the newest.
     Guided,
 }
@@ -30,8 +30,8 @@ impl Waiting {
     pub fn push(&mut self, node: NodeId, overtakes: bool, distance: impl FnOnce() -> u32) {
         match self.order {
             Order::Guided => self.heap.push((Reverse(distance()), node)),
-            Order::Covering if overtakes => self.queue.push_front(node),
-            Order::Covering | Order::Breadth => self.queue.push_back(node),
+            Order::SubsumersFirst if overtakes => self.queue.push_front(node),
+            Order::SubsumersFirst | Order::Breadth => self.queue.push_back(node),
         }
     }
 

@@ -1,20 +1,22 @@
 //! What in a model can make a pass hollow: runs that cannot go on, and edges that a range blocks.
 //!
-//! A search with no assumptions lists the states of all runs, and `vouch` tries to lead each on to
+//! A search with no assumptions lists the states of all runs, and `is_lock_free` tries to lead each on to
 //! a behaviour. Only if that fails is the exact graph made. What is found is then sought once more
 //! with the assumptions, since a run that breaks those does not count.
 
-mod doomed;
-mod vouch;
+mod lock_freedom;
+mod locked;
 
 use rustc_hash::FxHashMap;
 
 use super::limits::Allowance;
-use super::network::Facts;
-use super::product::{Rules, Subject};
-use super::search::{Covering, Cursor, End, Event, Explorer, Graph, NodeId, Order, Setup};
+use super::network::Analysis;
+use super::product::{Objective, Rules};
+use super::search::{
+    End, Event, Explorer, Graph, NodeId, Order, Setup, Subsumption, SymbolicState,
+};
 use super::solve::SLICE;
-use super::space::{Fault, Finish, Move, Status};
+use super::space::{Fault, Finish, Status, Transition};
 use super::symmetry::Symmetry;
 use super::testers::{Overflow, Precision, Sought};
 use super::witness::realise_path;
@@ -25,7 +27,7 @@ use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
 use crate::source::Span;
 
-/// Only so many ways into doomed states are shown. More would mostly repeat them.
+/// Only so many ways into locked states are shown. More would mostly repeat them.
 const MOST_WAYS: usize = 8;
 /// Assumptions that overflow these testers rule out more runs, and so hide a warning at worst.
 const PRECISION: Precision = Precision { capacity: 2, overflow: Overflow::Tighten };
@@ -58,7 +60,7 @@ pub(crate) struct Survey {
     pub has_all_locks: bool,
 }
 
-/// Each of its searches tries at most about `work` moves. The question's goal plays no part.
+/// Each of its searches tries at most about `work` transitions. The question's goal plays no part.
 pub(crate) fn survey(question: &Question, work: usize) -> Survey {
     let system = &*question.system;
     let (may_stall, may_miss) = (may_stall(system), may_miss_range(system));
@@ -86,12 +88,12 @@ fn may_stall(system: &System) -> bool {
 }
 
 fn may_miss_range(system: &System) -> bool {
-    let facts = Facts::new(system);
+    let analysis = Analysis::new(system);
     system
         .automata
         .values()
         .flat_map(|it| it.edges.values())
-        .any(|edge| facts.may_fail_on(system, edge))
+        .any(|edge| analysis.may_fail_on(system, edge))
 }
 
 struct Surveyor<'a> {
@@ -106,46 +108,46 @@ impl Surveyor<'_> {
     fn fill(&self, may_lock: bool, survey: &mut Survey) -> Result<(), Halt> {
         let free = Rules { assumptions: false, faults: true, precision: PRECISION };
         let [runs, assumed] = [false, true]
-            .map(|assumptions| Subject::Behaviours(Sought::Never, Rules { assumptions, ..free }));
-        let behaviours = Subject::Behaviours(Sought::Nothing, Rules { faults: false, ..free });
-        let (mut all, is_whole) = self.explore(&runs, Covering::Everywhere)?;
+            .map(|assumptions| Objective::Behaviours(Sought::Never, Rules { assumptions, ..free }));
+        let behaviours = Objective::Behaviours(Sought::Nothing, Rules { faults: false, ..free });
+        let (mut all, is_whole) = self.explore(&runs, Subsumption::Everywhere)?;
         let Question { system, stop, .. } = self.question;
-        let is_vouched = || {
-            let hurried = with_deadlines(system);
-            let mut space = behaviours.space(hurried.as_ref().unwrap_or(system), stop)?;
-            vouch::vouch(&all, &mut *space, self.work, stop)
+        let is_free = || {
+            let with_invariants = with_deadlines(system);
+            let mut space = behaviours.space(with_invariants.as_ref().unwrap_or(system), stop)?;
+            lock_freedom::is_lock_free(&all, &mut *space, self.work, stop)
         };
-        let doomed = match may_lock {
+        let locked = match may_lock {
             _ if !is_whole => None,
-            true if is_vouched() != Ok(true) => {
-                let (exact, is_whole) = self.explore(&behaviours, Covering::Transiently)?;
-                is_whole.then(|| doomed::list_doomed(system, &exact.graph))
+            true if is_free() != Ok(true) => {
+                let (exact, is_whole) = self.explore(&behaviours, Subsumption::Transiently)?;
+                is_whole.then(|| locked::list_locked(system, &exact.graph))
             }
             _ => Some(FxHashMap::default()),
         };
-        let is_clean = all.faults.is_empty() && doomed.as_ref().is_none_or(FxHashMap::is_empty);
+        let is_clean = all.faults.is_empty() && locked.as_ref().is_none_or(FxHashMap::is_empty);
         let mut is_settled = true;
         if !is_clean && !system.assumptions.is_empty() {
-            (all, is_settled) = self.explore(&assumed, Covering::Everywhere)?;
+            (all, is_settled) = self.explore(&assumed, Subsumption::Everywhere)?;
         }
         add_faults(&mut all, &mut survey.hazards)?;
-        doomed.iter().try_for_each(|doomed| add_ways_in(&mut all, doomed, &mut survey.hazards))?;
+        locked.iter().try_for_each(|locked| add_ways_in(&mut all, locked, &mut survey.hazards))?;
         survey.has_all_ranges |= is_whole && is_settled;
-        survey.has_all_locks |= doomed.is_some() && is_settled;
+        survey.has_all_locks |= locked.is_some() && is_settled;
         Ok(())
     }
 
     /// The graph as far as the limits allow, and whether that is all of it.
     fn explore<'s>(
         &'s self,
-        subject: &'s Subject,
-        covering: Covering,
+        objective: &'s Objective,
+        subsumption: Subsumption,
     ) -> Result<(Explorer<'s>, bool), Halt> {
         let Surveyor { question, symmetry, .. } = *self;
         let setup =
-            Setup { system: &question.system, subject, symmetry, stop: question.stop.clone() };
+            Setup { system: &question.system, objective, symmetry, stop: question.stop.clone() };
         let (mut explorer, mut allowance) =
-            (setup.explore(Order::Breadth, covering)?, Allowance::new(question));
+            (setup.explore(Order::Breadth, subsumption)?, Allowance::new(question));
         // A graph that is of use only if whole is given up as soon as it cannot become so.
         let ahead = |it: &Explorer| if self.has_faults { 0 } else { it.forecast() };
         while explorer.work + ahead(&explorer) < self.work
@@ -175,34 +177,34 @@ fn add_faults(explorer: &mut Explorer, hazards: &mut Vec<Hazard>) -> Result<(), 
 
 fn realise(explorer: &mut Explorer, (node, end): &End, harm: Harm) -> Result<Option<Hazard>, Halt> {
     let finish = if matches!(harm, Harm::Stall(..)) { Finish::Wait } else { Finish::Here };
-    let mut path = explorer.trace(*node, &mut Cursor::default())?;
-    path.push(Move { status: Status::Final(finish), ..end.clone() });
+    let mut path = explorer.trace(*node, &mut SymbolicState::default())?;
+    path.push(Transition { status: Status::Final(finish), ..end.clone() });
     // It is quick, and what was found should be shown although the time is up.
     let run = realise_path(&mut *explorer.space, &path, &Default::default())?;
     Ok(run.map(|run| Hazard { harm, run }))
 }
 
 fn combination(system: &System, graph: &Graph, node: NodeId) -> Vec<i64> {
-    let mut place = Vec::new();
-    graph.place_of(node, &mut place);
-    place.truncate(system.automata.len() + system.variables.len());
-    place
+    let mut discrete = Vec::new();
+    graph.discrete_of(node, &mut discrete);
+    discrete.truncate(system.automata.len() + system.variables.len());
+    discrete
 }
 
-/// Adds the shortest ways into doomed combinations, unless a stall's run already takes their last step.
+/// Adds the shortest ways into locked combinations, unless a stall's run already takes their last step.
 fn add_ways_in(
     reachable: &mut Explorer,
-    doomed: &FxHashMap<Vec<i64>, Harm>,
+    locked: &FxHashMap<Vec<i64>, Harm>,
     hazards: &mut Vec<Hazard>,
 ) -> Result<(), Halt> {
     let system = reachable.space.network().system;
-    let harm = |node| doomed.get(&combination(system, &reachable.graph, node)).copied();
-    let entries = reachable.graph.list_tree().filter(|_| !doomed.is_empty());
+    let harm = |node| locked.get(&combination(system, &reachable.graph, node)).copied();
+    let entries = reachable.graph.list_tree().filter(|_| !locked.is_empty());
     let entries = entries.filter(|&(node, parent)| harm(node) != parent.and_then(harm));
     let entries: Vec<_> =
         entries.filter_map(|(node, _)| Some((node, harm(node)?))).take(MOST_WAYS).collect();
     for (node, harm) in entries {
-        let Some(hazard) = realise(reachable, &(Some(node), Move::default()), harm)? else {
+        let Some(hazard) = realise(reachable, &(Some(node), Transition::default()), harm)? else {
             continue;
         };
         let last = &hazard.run.states[hazard.run.states.len() - 1];

@@ -116,7 +116,7 @@ impl Forms<'_> {
                 && is_identifier == self.swap.identifiers.contains(&image)
                 && (!is_identifier
                     || self.is_closed(variable.domain.bounds())
-                        && self.is_closed(self.network.facts.ranges[id]))
+                        && self.is_closed(self.network.analysis.ranges[id]))
                 && (!is_identifier
                     || variable.initial.is_some()
                     || self.network.followed_range(id) == Some(variable.domain.bounds()))
@@ -345,7 +345,7 @@ impl Forms<'_> {
                 vec![self.element(Item::Clock, target)?, self.element(Item::Clock, source)?],
             ),
             Constant(value) => ("constant", vec![*value]),
-            Arithmetic(Sum, ..) if !self.network.facts.partial_terms[term] => {
+            Arithmetic(Sum, ..) if !self.network.analysis.partial_terms[term] => {
                 return self.sum(term);
             }
             Arithmetic(operator, ..) => ("arithmetic", vec![*operator as i64]),
@@ -449,7 +449,7 @@ impl Forms<'_> {
         }
         let forms: Vec<Form> = flat.iter().map(|&it| self.formula(it)).collect::<Option<_>>()?;
         let kind = if is_conjunction { "and" } else { "or" };
-        Some(match flat.iter().any(|&it| self.network.facts.partial[it]) {
+        Some(match flat.iter().any(|&it| self.network.analysis.partial[it]) {
             true => self.form(if is_conjunction { "and then" } else { "or else" }, forms),
             false => self.set(kind, forms),
         })
@@ -482,5 +482,5 @@ fn reads_invariants_in_any_order(network: &Network, between: RangeInclusive<Auto
     let automata = network.system.automata.iter().filter(|(id, _)| between.contains(id));
     let mut invariants =
         automata.flat_map(|it| it.1.locations.values()).flat_map(|it| &it.invariants);
-    !network.system.dialect.aborts() || invariants.all(|&it| !network.facts.partial[it])
+    !network.system.dialect.aborts() || invariants.all(|&it| !network.analysis.partial[it])
 }

@@ -1,20 +1,20 @@
-//! Automata that can take each other's places, so that one state may stand for all that differ
+//! Automata that can take each other's discrete states, so that one state may stand for all that differ
 //! from it only in who is who.
 //!
 //! `guess` proposes a swap of two automata and of what belongs to them, and `confirm` checks that
 //! it maps the system, its start and the question onto themselves. Only that check has to be right.
 //!
-//! Guarantee: a [`Shuffle`] maps runs to runs, and keeps what the question observes.
+//! Guarantee: a [`Permutation`] maps runs to runs, and keeps what the question observes.
 
 mod confirm;
 mod guess;
-mod shuffle;
+mod permutation;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) use shuffle::{Shuffle, Twins};
+pub(super) use permutation::{Permutation, Twins};
 
-use super::clocks::Clock;
+use super::dbm::Clock;
 use super::network::{Network, clock_of};
 use crate::base::{Id, Stop};
 use crate::model::{AutomatonId, ChannelId, ClockId, FormulaId, LocalId, VariableId};

@@ -3,8 +3,8 @@
 use super::formula::NodeId;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Id};
-use crate::engines::zones::clocks::{Anywhere, Assignment, Clock, Constraint, Valuations};
-use crate::engines::zones::space::Duty;
+use crate::engines::zones::dbm::{Anywhere, Assignment, Clock, Constraint, Valuations};
+use crate::engines::zones::space::AcceptanceSet;
 
 /// A behaviour is cut into segments, on each of which every subformula keeps its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Draft<'_> {
         self.request(node).then_some(self)
     }
 
-    /// The same in place. False if `node` is known not to hold.
+    /// The same in discrete state. False if `node` is known not to hold.
     pub fn request(&mut self, node: NodeId) -> bool {
         self.holds[node] = self.known(node).unwrap_or(true);
         self.holds[node]
@@ -101,8 +101,8 @@ impl Draft<'_> {
     }
 
     /// Notes that the node still waits for what it needs.
-    pub fn owe(mut self, node: NodeId) -> Self {
-        self.reaction.unmet.push(Duty::Fulfil(node.index() as u32));
+    pub fn postpone(mut self, node: NodeId) -> Self {
+        self.reaction.unmet.push(AcceptanceSet::Fulfil(node.index() as u32));
         self
     }
 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{Arena, Direction, Halt, Interval, id_type};
-use crate::engines::zones::clocks::Ticks;
+use crate::engines::zones::dbm::Ticks;
 use crate::engines::zones::network::Network;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, LocationId, System};
 

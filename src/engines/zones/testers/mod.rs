@@ -19,9 +19,9 @@ use rustc_hash::FxHashMap;
 
 pub(super) use formula::Atom;
 
-use super::clocks::{Assignment, Clock, Constraint, Ticks};
+use super::dbm::{Assignment, Clock, Constraint, Ticks};
 use super::network::Network;
-use super::space::Duty;
+use super::space::AcceptanceSet;
 use crate::base::{Arena, Direction, Halt, Stop};
 use crate::model::{FormulaId, FormulaKind};
 use draft::Segment;
@@ -74,11 +74,11 @@ pub(super) struct Reaction {
     pub words: Vec<i64>,
     pub guard: Vec<Constraint>,
     pub resets: Vec<Assignment>,
-    pub unmet: Vec<Duty>,
+    pub unmet: Vec<AcceptanceSet>,
     pub overflows: bool,
 }
 
-/// A tester's clock that is in use, with its ceilings, and the most that it may reach.
+/// A tester's clock that is in use, with its LU bounds, and the most that it may reach.
 pub(super) struct Timer {
     pub clock: Clock,
     pub lower: Ticks,
@@ -259,7 +259,7 @@ impl Testers {
         self.has_asked(words) && !self.timed.iter().any(is_pending)
     }
 
-    pub fn highest_ceiling(&self) -> Ticks {
+    pub fn max_constant(&self) -> Ticks {
         let ends = self.timed.iter().filter_map(|&id| match self.nodes[id] {
             Node::Witness(_, it, _) | Node::Until(it) | Node::Windows(_, it) => {
                 it.window.high.or(Some(it.window.low))

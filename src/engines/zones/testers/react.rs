@@ -10,7 +10,7 @@ use super::windows::must_follow;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Direction, Halt};
 
-/// Fewer ways than this are listed sooner than it pays to look at the time.
+/// Fewer ways than this are listed sooner than it discharges to look at the time.
 const FEW_WAYS: usize = 100;
 /// More ways than this to go on from one state would leave the search no chance.
 const MOST_WAYS: usize = 50_000;

@@ -1,12 +1,12 @@
 //! Testers that wait for one goal at a time. Each has one word and one clock.
 //!
-//! Guarantee: if time goes on and the duties are met, the operator held wherever it was asked; and
+//! Guarantee: if time goes on and the acceptance sets are met, the operator held wherever it was asked; and
 //! wherever it holds it can be asked, on segments that are cut finely enough.
 
 use super::draft::Draft;
 use super::formula::{Binary, NodeId, Window};
 use super::{Timer, Want};
-use crate::engines::zones::clocks::{Clock, Constraint, UNBOUNDED};
+use crate::engines::zones::dbm::{Clock, Constraint, NO_BOUND};
 
 /// Nothing is asked of the tester.
 pub(super) const IDLE: i64 = 0;
@@ -29,9 +29,9 @@ fn reached(clock: Clock, window: Window) -> Constraint {
 /// The clock of a tester in this state. That of a `Node::Until` has no use for one end or the other.
 pub(super) fn timer(word: i64, clock: Clock, window: Window, once: bool) -> Option<Timer> {
     let has_start = window.low > 0 || once && !window.low_closed;
-    let lower = if has_start { window.low } else { UNBOUNDED };
+    let lower = if has_start { window.low } else { NO_BOUND };
     let upper = window.high.unwrap_or(lower);
-    let is_running = matches!(word % FLAG, FROM_POINT | FROM_OPEN) && upper != UNBOUNDED;
+    let is_running = matches!(word % FLAG, FROM_POINT | FROM_OPEN) && upper != NO_BOUND;
     is_running.then_some(Timer { clock, lower, upper, deadline: window.high })
 }
 
@@ -126,7 +126,7 @@ impl Draft<'_> {
         let waiting = Some(self).filter(|draft| draft.known(it.right) != Some(true));
         let waiting = waiting.and_then(|draft| draft.ask(it.left)).map(|draft| {
             let draft = draft.with_word(node, since + if is_young { FLAG } else { 0 });
-            if it.window.high.is_none() { draft.owe(node) } else { draft }
+            if it.window.high.is_none() { draft.postpone(node) } else { draft }
         });
         met.into_iter().chain(waiting).collect()
     }
@@ -165,7 +165,7 @@ impl Draft<'_> {
             drafts.extend(waiting.and_then(|draft| draft.ask(it.left)).map(
                 |draft| match is_goal {
                     true => draft.with_word(node, word + if open { FLAG } else { 0 }),
-                    false => draft.owe(node),
+                    false => draft.postpone(node),
                 },
             ));
         }

@@ -10,7 +10,7 @@
 use super::draft::Draft;
 use super::formula::{Binary, NodeId, Role, Window};
 use super::{Overflow, Timer, Want};
-use crate::engines::zones::clocks::{Clock, Constraint, UNBOUNDED};
+use crate::engines::zones::dbm::{Clock, Constraint, NO_BOUND};
 
 /// One end of a window, as far as it is known.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,7 @@ pub(super) fn is_single(role: Role, window: Window) -> bool {
 }
 
 /// Whether a window may be kept past its end. That only asks more of the behaviour, and it lets a
-/// zone with a later clock cover one with an earlier.
+/// zone with a later clock subsumer one with an earlier.
 fn may_linger(role: Role, window: Window) -> bool {
     matches!(role, Role::Release(once) if once.is_some() || window.low == 0 && window.low_closed)
 }
@@ -82,7 +82,7 @@ pub(super) fn timers(
         let end =
             window.high.filter(|_| stretch.end != End::Unclocked).map(|high| {
                 match may_linger(role, window) {
-                    true => Timer { upper: UNBOUNDED, deadline: None, ..timer(end, high) },
+                    true => Timer { upper: NO_BOUND, deadline: None, ..timer(end, high) },
                     false => timer(end, high),
                 }
             });

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{ask, ask_engine};
 use crate::base::{Halt, Id, Stop};
-use crate::engines::zones::product::{Rules, Subject};
-use crate::engines::zones::space::Moves;
+use crate::engines::zones::product::{Objective, Rules};
+use crate::engines::zones::space::Transitions;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Engine, Goal, Notes, Question, Settings, decide};
 use crate::model::PropertyId;
@@ -129,10 +129,10 @@ fn testers_with_very_many_ways_obey_a_stop() {
         faults: false,
         precision: Precision { capacity: 1, overflow: Overflow::Loosen },
     };
-    let (subject, stop) = (Subject::Behaviours(Sought::Nothing, rules), Stop::default());
-    let mut space = subject.space(&system, &stop).unwrap();
+    let (objective, stop) = (Objective::Behaviours(Sought::Nothing, rules), Stop::default());
+    let mut space = objective.space(&system, &stop).unwrap();
     stop.raise();
-    assert_eq!(space.start(&mut Moves::default()), Err(Halt::Stopped));
+    assert_eq!(space.start(&mut Transitions::default()), Err(Halt::Stopped));
 }
 
 #[test]

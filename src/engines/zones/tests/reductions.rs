@@ -10,8 +10,8 @@ use crate::base::{Id, Stop};
 use crate::engines::deadlines::with_deadlines;
 use crate::engines::zones::abstraction::list_abstractions;
 use crate::engines::zones::certificate;
-use crate::engines::zones::product::{Aim, Rules, Subject};
-use crate::engines::zones::search::{Explorer, Hunt, Order, Outcome, Setup};
+use crate::engines::zones::product::{Objective, QueryGoal, Rules};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Explorer, Order, Setup};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
@@ -23,7 +23,7 @@ use crate::testing::{Shape, cases, foreign, in_all_formats, pick, random_run, se
 /// Larger searches are left out, to keep the tests quick.
 const MOST_WORK: usize = 20_000;
 
-fn subject_of(system: &System) -> Option<Subject> {
+fn objective_of(system: &System) -> Option<Objective> {
     let formula = system.properties[PropertyId::new(0)].formula;
     let rules = Rules {
         assumptions: true,
@@ -31,11 +31,11 @@ fn subject_of(system: &System) -> Option<Subject> {
         precision: Precision { capacity: 2, overflow: Overflow::Loosen },
     };
     Some(match system.query(PropertyId::new(0)).map(|it| &it.kind) {
-        None => Subject::Behaviours(Sought::Formula(formula, false), rules),
-        Some(QueryKind::Possibly) => Subject::Runs(Aim::Reach(formula, true)),
-        Some(QueryKind::Invariantly) => Subject::Runs(Aim::Reach(formula, false)),
+        None => Objective::Behaviours(Sought::Formula(formula, false), rules),
+        Some(QueryKind::Possibly) => Objective::Runs(QueryGoal::Reach(formula, true)),
+        Some(QueryKind::Invariantly) => Objective::Runs(QueryGoal::Reach(formula, false)),
         Some(&QueryKind::LeadsTo(condition)) => {
-            Subject::Runs(Aim::Sustain { condition, truth: false, trigger: Some(formula) })
+            Objective::Runs(QueryGoal::Sustain { condition, truth: false, trigger: Some(formula) })
         }
         Some(_) => return None,
     })
@@ -44,23 +44,25 @@ fn subject_of(system: &System) -> Option<Subject> {
 /// Whether the search is empty, if it ends soon and is exact. Its proof or its trace is checked.
 fn is_empty(
     system: &System,
-    subject: &Subject,
+    objective: &Objective,
     symmetry: &Symmetry,
     order: Order,
     text: &str,
 ) -> Option<bool> {
-    let mut hunt =
-        Hunt::new(Setup { system, subject, symmetry, stop: Stop::default() }, order).ok()?;
-    while hunt.work() < MOST_WORK && !hunt.explorer.space.has_overflowed() {
-        match hunt.advance(500).ok()? {
+    let mut search =
+        EmptinessCheck::new(Setup { system, objective, symmetry, stop: Stop::default() }, order)
+            .ok()?;
+    while search.work() < MOST_WORK && !search.explorer.space.has_overflowed() {
+        match search.advance(500).ok()? {
             None => {}
-            Some(Outcome::Empty) => {
-                let Explorer { graph, space, .. } = &mut hunt.explorer;
-                let checked = certificate::check((graph, &mut **space), &hunt.setup, Duration::MAX);
+            Some(Emptiness::Empty) => {
+                let Explorer { graph, space, .. } = &mut search.explorer;
+                let checked =
+                    certificate::check((graph, &mut **space), &search.setup, Duration::MAX);
                 assert!(checked.is_ok(), "{text}");
                 return Some(true);
             }
-            Some(Outcome::Accepted(run)) if !hunt.explorer.space.has_overflowed() => {
+            Some(Emptiness::Accepted(run)) if !search.explorer.space.has_overflowed() => {
                 let property = &system.properties[PropertyId::new(0)];
                 let replayed = Behaviour::replay_as(system, &run, property)
                     .unwrap_or_else(|defect| panic!("{defect}\n{text}"));
@@ -151,14 +153,14 @@ fn symmetry_changes_no_answer_on_families_that_are_symmetric_or_nearly_so() {
     for mut rng in seeds(150).map(Rng::with_seed) {
         let text = write_family(&mut rng);
         let (system, stop) = (system(&text), Stop::default());
-        let subject = subject_of(&system).unwrap();
-        let space = subject.space(&system, &stop).unwrap();
+        let objective = objective_of(&system).unwrap();
+        let space = objective.space(&system, &stop).unwrap();
         let symmetry = Symmetry::find(space.network(), &space.list_observed().unwrap(), &stop);
         if symmetry.is_trivial() {
             continue;
         }
         let [plain, reduced] = [&Symmetry::default(), &symmetry]
-            .map(|it| is_empty(&system, &subject, it, Order::Covering, &text));
+            .map(|it| is_empty(&system, &objective, it, Order::SubsumersFirst, &text));
         if let Some((plain, reduced)) = plain.zip(reduced) {
             assert_eq!(plain, reduced, "{text}");
             counts[usize::from(plain)] += 1;
@@ -180,20 +182,22 @@ fn list_networks() -> impl Iterator<Item = (System, String)> {
 fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() {
     let (plain, mut challenged, mut proofs) = (Symmetry::default(), 0, 0);
     for (system, text) in list_networks() {
-        let Some(subject) = subject_of(&system) else { continue };
-        let Some(whole) = is_empty(&system, &subject, &plain, Order::Breadth, &text) else {
+        let Some(objective) = objective_of(&system) else { continue };
+        let Some(whole) = is_empty(&system, &objective, &plain, Order::Breadth, &text) else {
             continue;
         };
         assert_ne!(
-            is_empty(&system, &subject, &plain, Order::Guided, &text),
+            is_empty(&system, &objective, &plain, Order::Guided, &text),
             Some(!whole),
             "{text}"
         );
-        for abstraction in
-            subject.abstractable(&system).map_or(Vec::new(), |it| list_abstractions(&system, &[it]))
+        for abstraction in objective
+            .abstractable(&system)
+            .map_or(Vec::new(), |it| list_abstractions(&system, &[it]))
         {
-            let proves = is_empty(&abstraction.system, &subject, &plain, Order::Covering, &text)
-                == Some(true);
+            let proves =
+                is_empty(&abstraction.system, &objective, &plain, Order::SubsumersFirst, &text)
+                    == Some(true);
             assert!(whole || !proves, "a wrong proof:\n{text}");
             challenged += usize::from(!whole);
             proofs += usize::from(proves);
@@ -208,14 +212,15 @@ fn implied_deadlines_remove_no_behaviour_and_change_no_answer() {
     let (plain, mut behaviours, mut counts) = (Symmetry::default(), 0, [0; 2]);
     for mut case in cases(400, &[small, Shape { dense: false, ..small }]) {
         let (system, text) = (&case.system, &case.text);
-        let Some(hurried) = with_deadlines(system) else { continue };
+        let Some(with_invariants) = with_deadlines(system) else { continue };
         for run in (0..4).filter_map(|_| random_run(&mut case.rng, system, system.step / 2, 8)) {
-            Behaviour::replay(&hurried, &run).unwrap_or_else(|defect| panic!("{defect}\n{text}"));
+            Behaviour::replay(&with_invariants, &run)
+                .unwrap_or_else(|defect| panic!("{defect}\n{text}"));
             behaviours += 1;
         }
-        let subject = subject_of(system).unwrap();
-        let [before, after] =
-            [system, &hurried].map(|it| is_empty(it, &subject, &plain, Order::Covering, text));
+        let objective = objective_of(system).unwrap();
+        let [before, after] = [system, &with_invariants]
+            .map(|it| is_empty(it, &objective, &plain, Order::SubsumersFirst, text));
         if let Some((before, after)) = before.zip(after) {
             assert_eq!(before, after, "{text}");
             counts[usize::from(before)] += 1;
@@ -239,7 +244,7 @@ fn the_zones_of_an_earlier_query_prove_only_what_a_search_of_its_own_proves() {
             let question = Question::new(system.clone(), goal, Settings::default(), stop);
             decide(Question { notes: notes.clone(), ..question }).unwrap()
         };
-        if !matches!(subject_of(&system), Some(Subject::Runs(Aim::Reach(..)))) {
+        if !matches!(objective_of(&system), Some(Objective::Runs(QueryGoal::Reach(..)))) {
             continue;
         }
         ask(1, &notes);
@@ -261,15 +266,16 @@ fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_mo
         ))
     };
     let (safe, unsafe_, plain) = (model(3), model(4), Symmetry::default());
-    let subject = subject_of(&safe).unwrap();
-    let setup = Setup { system: &safe, subject: &subject, symmetry: &plain, stop: Stop::default() };
-    let mut hunt = Hunt::new(setup.clone(), Order::Breadth).unwrap();
-    let passes = |hunt: &Hunt, setup: &Setup| {
+    let objective = objective_of(&safe).unwrap();
+    let setup =
+        Setup { system: &safe, objective: &objective, symmetry: &plain, stop: Stop::default() };
+    let mut search = EmptinessCheck::new(setup.clone(), Order::Breadth).unwrap();
+    let passes = |search: &EmptinessCheck, setup: &Setup| {
         let mut space = setup.space().unwrap();
-        certificate::check((&hunt.explorer.graph, &mut *space), setup, Duration::MAX).is_ok()
+        certificate::check((&search.explorer.graph, &mut *space), setup, Duration::MAX).is_ok()
     };
-    assert!(!passes(&hunt, &setup));
-    assert!(matches!(hunt.advance(MOST_WORK), Ok(Some(Outcome::Empty))));
-    assert!(passes(&hunt, &setup));
-    assert!(!passes(&hunt, &Setup { system: &unsafe_, ..setup.clone() }));
+    assert!(!passes(&search, &setup));
+    assert!(matches!(search.advance(MOST_WORK), Ok(Some(Emptiness::Empty))));
+    assert!(passes(&search, &setup));
+    assert!(!passes(&search, &Setup { system: &unsafe_, ..setup.clone() }));
 }

@@ -50,9 +50,9 @@ fn for_each_case(count: u64, check: impl Fn(&str, &str, &str, [bool; 2]) -> bool
             write_script(&mut rng, length),
             formula(&mut rng, &["p", "q", "p", "q", "c"], depth, most),
         );
-        let place = format!("S.s{}", rng.usize(..length));
+        let position = format!("S.s{}", rng.usize(..length));
         let text = format!(
-            "{script}reachable yes: {place} and ({formula});\nreachable no: {place} and not ({formula});"
+            "{script}reachable yes: {position} and ({formula});\nreachable no: {position} and not ({formula});"
         );
         let system = system(&text);
         let Answer::Found { run, .. } = ask(&system, Goal::Behaviour, &text) else {
@@ -62,7 +62,7 @@ fn for_each_case(count: u64, check: impl Fn(&str, &str, &str, [bool; 2]) -> bool
         let [yes, no] = [0, 1].map(|id| {
             behaviour.find(system.properties[PropertyId::new(id)].formula, true).is_some()
         });
-        decided += usize::from(check(&script, &place, &formula, [yes, !no]));
+        decided += usize::from(check(&script, &position, &formula, [yes, !no]));
         all += 1;
     }
     assert!(100 * decided >= 95 * all, "{decided} of {all}");
@@ -81,12 +81,12 @@ fn expect(text: &str, goal: impl Fn(&System) -> Goal, is_possible: bool) -> bool
 
 #[test]
 fn a_formula_that_is_asked_once() {
-    for_each_case(150, |script, place, formula, [somewhere, throughout]| {
+    for_each_case(150, |script, position, formula, [somewhere, throughout]| {
         let goal =
             |system: &System| Goal::Formula(system.properties[PropertyId::new(0)].formula, true);
-        expect(&format!("{script}reachable r: {place} and ({formula});"), goal, somewhere)
+        expect(&format!("{script}reachable r: {position} and ({formula});"), goal, somewhere)
             & expect(
-                &format!("{script}reachable r: {place} and not ({formula});"),
+                &format!("{script}reachable r: {position} and not ({formula});"),
                 goal,
                 !throughout,
             )
@@ -95,13 +95,13 @@ fn a_formula_that_is_asked_once() {
 
 #[test]
 fn a_formula_that_is_asked_again_and_again() {
-    for_each_case(150, |script, place, formula, [somewhere, throughout]| {
+    for_each_case(150, |script, position, formula, [somewhere, throughout]| {
         expect(
-            &format!("{script}assume a: {place} implies ({formula});"),
+            &format!("{script}assume a: {position} implies ({formula});"),
             |_| Goal::Behaviour,
             throughout,
         ) & expect(
-            &format!("{script}assume a: {place} implies not ({formula});"),
+            &format!("{script}assume a: {position} implies not ({formula});"),
             |_| Goal::Behaviour,
             !somewhere,
         )

@@ -1,20 +1,20 @@
-//! Times for a course in which no clock stops: the earliest, and as round as they can be.
+//! Times for a path in which no clock stops: the earliest, and as round as they can be.
 //!
-//! Each constraint bounds the distance between two moves, give or take some periods. For a fixed
+//! Each constraint bounds the distance between two transitions, give or take some periods. For a fixed
 //! period, the earliest times are the longest paths in the graph of these bounds. A cycle that
 //! grows without end either asks for a longer period, or shows that there are no such times.
 
 use num_integer::Integer;
 
-use super::{Course, Schedule};
+use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
-use crate::engines::zones::clocks::{Clock, Constraint, Delay, Ticks};
-use crate::engines::zones::space::Move;
+use crate::engines::zones::dbm::{Clock, Constraint, Delay, Ticks};
+use crate::engines::zones::space::Transition;
 
 /// The parts into which the unit of time is cut, in the order of trying.
 const CUTS: [i128; 8] = [1, 2, 4, 10, 12, 60, 600, 5040];
 
-/// The time of a move, plus some periods and ticks.
+/// The time of a transition, plus some periods and ticks.
 #[derive(Clone, Copy, Default)]
 struct Instant {
     of: usize,
@@ -37,8 +37,8 @@ struct Gaps<'a> {
     all: Vec<Gap>,
     /// When each clock read 0. The zero clock always did so just now.
     origins: Vec<Instant>,
-    previous: Option<&'a Move>,
-    /// Once a turn has gone by: the number of the stem's moves, whose clocks then grow with each turn.
+    previous: Option<&'a Transition>,
+    /// Once a turn has gone by: the number of the stem's transitions, whose clocks then grow with each turn.
     stem: Option<usize>,
 }
 
@@ -49,8 +49,8 @@ impl<'a> Gaps<'a> {
         self.all.push(Gap { earlier: earlier.of, later: later.of, periods, ticks, is_strict });
     }
 
-    fn require(&mut self, piece: &[Constraint]) {
-        for constraint in piece {
+    fn require(&mut self, conjunction: &[Constraint]) {
+        for constraint in conjunction {
             let (left, right) =
                 (self.origins[constraint.left.index()], self.origins[constraint.right.index()]);
             self.order(right, left, -constraint.bound.ticks(), !constraint.bound.is_closed());
@@ -61,7 +61,7 @@ impl<'a> Gaps<'a> {
         }
     }
 
-    fn take(&mut self, taken: &'a Move, now: Instant) {
+    fn take(&mut self, taken: &'a Transition, now: Instant) {
         let before = std::mem::replace(&mut self.origins[Clock::ZERO.index()], now);
         if let Some(previous) = self.previous.replace(taken) {
             self.order(before, now, 0, previous.delay == Delay::Positive);
@@ -84,40 +84,44 @@ impl<'a> Gaps<'a> {
 }
 
 /// The first turn follows the stem, and each later one is like the second.
-fn list_gaps(course: Course<'_>) -> Gaps<'_> {
-    let clocks = course.stem[0].assignments.len() + 1;
+fn list_gaps(path: SymbolicPath<'_>) -> Gaps<'_> {
+    let clocks = path.stem[0].assignments.len() + 1;
     let mut gaps = Gaps { origins: vec![Instant::default(); clocks], ..Gaps::default() };
-    let (looped, ended) = (course.stem.len(), course.stem.len() + course.cycle.len());
+    let (looped, ended) = (path.stem.len(), path.stem.len() + path.cycle.len());
     let at = |of, periods| Instant { of, periods, ticks: 0 };
-    for (of, taken) in course.stem.iter().chain(course.cycle).enumerate() {
+    for (of, taken) in path.stem.iter().chain(path.cycle).enumerate() {
         gaps.take(taken, at(of, 0));
     }
     gaps.stem = Some(looped);
-    for (of, taken) in (looped..).zip(course.cycle) {
+    for (of, taken) in (looped..).zip(path.cycle) {
         gaps.take(taken, at(of, 1));
     }
     let origins = gaps.origins.clone();
-    course.cycle.iter().take(1).for_each(|first| gaps.take(first, at(looped, 2)));
-    if !course.tail.is_empty() {
-        (gaps.origins, gaps.previous) = (origins, course.cycle.last());
-        (ended..).zip(course.tail).for_each(|(of, taken)| gaps.take(taken, at(of, 1)));
+    path.cycle.iter().take(1).for_each(|first| gaps.take(first, at(looped, 2)));
+    if !path.tail.is_empty() {
+        (gaps.origins, gaps.previous) = (origins, path.cycle.last());
+        (ended..).zip(path.tail).for_each(|(of, taken)| gaps.take(taken, at(of, 1)));
     }
     gaps
 }
 
-pub(super) fn schedule(course: Course, tick: Time, stop: &Stop) -> Result<Option<Schedule>, Halt> {
-    let gaps = list_gaps(course);
-    let moves = course.stem.len() + course.cycle.len() + course.tail.len();
+pub(super) fn schedule(
+    path: SymbolicPath,
+    tick: Time,
+    stop: &Stop,
+) -> Result<Option<Schedule>, Halt> {
+    let gaps = list_gaps(path);
+    let transitions = path.stem.len() + path.cycle.len() + path.tail.len();
     // Times are counted in whole units where a tick is longer than one.
     let whole = tick.numerator();
     let solve = |cuts: i128| {
-        solve(&gaps.all, moves, (whole * cuts, course.takes_time), stop)
+        solve(&gaps.all, transitions, (whole * cuts, path.takes_time), stop)
             .map(|it| it.map(|it| (cuts, it)))
     };
     let mut best = solve(CUTS[0])?;
     if best.is_none() {
         // So fine that each strict bound along a cycle has room.
-        best = solve(CUTS[CUTS.len() - 1] * 2 * moves.next_power_of_two() as i128)?;
+        best = solve(CUTS[CUTS.len() - 1] * 2 * transitions.next_power_of_two() as i128)?;
         for cuts in CUTS[1..].iter().take_while(|_| best.is_some()).copied().collect::<Vec<_>>() {
             if let Some(rounder) = solve(cuts)? {
                 best = Some(rounder);
@@ -139,14 +143,14 @@ pub(super) fn schedule(course: Course, tick: Time, stop: &Stop) -> Result<Option
 /// The earliest times and the shortest period, in `parts` to a tick.
 fn solve(
     gaps: &[Gap],
-    moves: usize,
+    transitions: usize,
     (parts, takes_time): (i128, bool),
     stop: &Stop,
 ) -> Result<Option<(Vec<i128>, i128)>, Halt> {
     let length = |gap: &Gap| i128::from(gap.ticks) * parts + i128::from(gap.is_strict);
     let mut period = i128::from(takes_time);
     loop {
-        let (mut times, mut causes) = (vec![0; moves], vec![None; moves]);
+        let (mut times, mut causes) = (vec![0; transitions], vec![None; transitions]);
         let cycle = loop {
             if stop.is_raised() {
                 return Err(Halt::Stopped);
@@ -173,7 +177,7 @@ fn solve(
     }
 }
 
-/// A cycle among the gaps that last put each move later.
+/// A cycle among the gaps that last put each transition later.
 fn find_cycle<'g>(causes: &[Option<&'g Gap>]) -> Option<Vec<&'g Gap>> {
     let mut walks = vec![usize::MAX; causes.len()];
     for start in 0..causes.len() {

@@ -1,28 +1,28 @@
-//! From moves to a timed run.
+//! From transitions to a timed run.
 
 mod differences;
 mod run;
 mod stopwatches;
 
-use super::space::Move;
+use super::space::Transition;
 use crate::base::Time;
 pub(super) use run::{realise_lasso, realise_path, realise_pump};
 
 /// Moves in a row. The `cycle` is taken any number of times, always with the same delays. If there
 /// is a `tail`, it follows; and else the cycle goes on for ever.
 #[derive(Clone, Copy)]
-struct Course<'a> {
-    stem: &'a [Move],
-    cycle: &'a [Move],
-    tail: &'a [Move],
+struct SymbolicPath<'a> {
+    stem: &'a [Transition],
+    cycle: &'a [Transition],
+    tail: &'a [Transition],
     /// Whether a turn of the cycle must take time.
     takes_time: bool,
 }
 
 struct Schedule {
-    /// Of the stem's moves, of the first turn's, and of the tail's if it followed that turn.
+    /// Of the stem's transitions, of the first turn's, and of the tail's if it followed that turn.
     times: Vec<Time>,
     period: Time,
-    /// What each clock reads before the last move of a course that is only a stem.
+    /// What each clock reads before the last transition of a path that is only a stem.
     readings: Vec<Time>,
 }

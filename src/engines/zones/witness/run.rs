@@ -1,12 +1,12 @@
-//! A course with its times, written as a run of the model.
+//! A path with its times, written as a run of the model.
 
 use std::ops::Range;
 
-use super::{Course, Schedule, differences, stopwatches};
+use super::{Schedule, SymbolicPath, differences, stopwatches};
 use crate::base::{Halt, Id, Interval, Stop, Time};
-use crate::engines::zones::clocks::Piece;
+use crate::engines::zones::dbm::Conjunction;
 use crate::engines::zones::network::Network;
-use crate::engines::zones::space::{Finish, Move, Space, Status};
+use crate::engines::zones::space::{Finish, Space, Status, Transition};
 use crate::evidence::trace::{Ending, Pump, Run, State};
 use crate::model::LocationId;
 
@@ -14,30 +14,30 @@ use crate::model::LocationId;
 /// The first turns may differ from all later ones, and the times may repeat only after several.
 const TURNS: [(usize, usize); 5] = [(0, 1), (1, 1), (3, 1), (2, 2), (3, 3)];
 
-fn schedule(network: &Network, course: Course, stop: &Stop) -> Result<Option<Schedule>, Halt> {
-    let mut moves = course.stem.iter().chain(course.cycle).chain(course.tail);
-    match moves.any(|it| !it.stopped.is_empty()) {
-        true => stopwatches::schedule(course, network.tick, stop),
-        false => differences::schedule(course, network.tick, stop),
+fn schedule(network: &Network, path: SymbolicPath, stop: &Stop) -> Result<Option<Schedule>, Halt> {
+    let mut transitions = path.stem.iter().chain(path.cycle).chain(path.tail);
+    match transitions.any(|it| !it.stopped.is_empty()) {
+        true => stopwatches::schedule(path, network.tick, stop),
+        false => differences::schedule(path, network.tick, stop),
     }
 }
 
-/// The run that takes these moves, of which the last has no target, if any times fit them.
+/// The run that takes these transitions, of which the last has no target, if any times fit them.
 pub(crate) fn realise_path(
     space: &mut dyn Space,
-    path: &[Move],
+    path: &[Transition],
     stop: &Stop,
 ) -> Result<Option<Run>, Halt> {
-    let course = Course { stem: path, cycle: &[], tail: &[], takes_time: false };
-    let Some(found) = schedule(space.network(), course, stop)? else { return Ok(None) };
+    let symbolic = SymbolicPath { stem: path, cycle: &[], tail: &[], takes_time: false };
+    let Some(found) = schedule(space.network(), symbolic, stop)? else { return Ok(None) };
     let (end, time) = (&path[path.len() - 1], found.times[path.len() - 1]);
-    // Only an undefined invariant at the start leaves no earlier move.
+    // Only an undefined invariant at the start leaves no earlier transition.
     let before = &path[..(path.len() - 1).max(1)];
     let states = list_states(space.network(), before, &found.times);
     let ending = match end.status {
         Status::Final(Finish::Wait) => {
-            let pieces = space.waiting(&before[before.len() - 1].target);
-            match find_longest_wait(&pieces, &found.readings, space.network().tick) {
+            let conjunctions = space.waiting(&before[before.len() - 1].target);
+            match find_longest_wait(&conjunctions, &found.readings, space.network().tick) {
                 Some((wait, attained)) => Ending::Stop { time: time + wait, attained },
                 None => return Ok(Some(rest_for_ever(space.network(), states))),
             }
@@ -55,8 +55,8 @@ pub(crate) fn realise_path(
 /// A run that takes `stem` and then `cycle` for ever, if there is one whose delays repeat.
 pub(crate) fn realise_lasso(
     space: &dyn Space,
-    stem: &[Move],
-    cycle: &[Move],
+    stem: &[Transition],
+    cycle: &[Transition],
     stop: &Stop,
 ) -> Result<Option<Run>, Halt> {
     let network = space.network();
@@ -65,9 +65,9 @@ pub(crate) fn realise_lasso(
         let (stem, cycle): (Vec<_>, Vec<_>) =
             (stem.iter().cloned().chain(turns(before)).collect(), turns(within).collect());
         for takes_time in [true, false].into_iter().filter(|&it| it || !space.needs_divergence()) {
-            let course = Course { stem: &stem, cycle: &cycle, tail: &[], takes_time };
-            if let Some(found) = schedule(network, course, stop)? {
-                return Ok(Some(write_lasso(network, course, &found)));
+            let symbolic = SymbolicPath { stem: &stem, cycle: &cycle, tail: &[], takes_time };
+            if let Some(found) = schedule(network, symbolic, stop)? {
+                return Ok(Some(write_lasso(network, symbolic, &found)));
             }
         }
     }
@@ -78,23 +78,23 @@ pub(crate) fn realise_lasso(
 /// have yet to be replayed: only the first two turns have been looked at.
 pub(crate) fn realise_pump(
     network: &Network,
-    path: &[Move],
+    path: &[Transition],
     cycle: Range<usize>,
     stop: &Stop,
 ) -> Result<Option<Pump>, Halt> {
     let (stem, tail) = (&path[..cycle.start], &path[cycle.end..]);
-    let course = Course { stem, cycle: &path[cycle.clone()], tail, takes_time: true };
-    Ok(schedule(network, course, stop)?.map(|found| Pump {
-        lasso: write_lasso(network, course, &found),
+    let symbolic = SymbolicPath { stem, cycle: &path[cycle.clone()], tail, takes_time: true };
+    Ok(schedule(network, symbolic, stop)?.map(|found| Pump {
+        lasso: write_lasso(network, symbolic, &found),
         exit: list_states(network, &tail[..tail.len() - 1], &found.times[cycle.end..]),
         end: found.times[path.len() - 1],
     }))
 }
 
-fn write_lasso(network: &Network, course: Course, found: &Schedule) -> Run {
-    let mut states = list_states(network, course.stem, &found.times);
+fn write_lasso(network: &Network, path: SymbolicPath, found: &Schedule) -> Run {
+    let mut states = list_states(network, path.stem, &found.times);
     let index = states.len();
-    states.extend(list_states(network, course.cycle, &found.times[course.stem.len()..]));
+    states.extend(list_states(network, path.cycle, &found.times[path.stem.len()..]));
     match states.get(index).map(|first| first.time) {
         Some(start) => Run { states, ending: Ending::Loop { index, start, period: found.period } },
         None => rest_for_ever(network, states),
@@ -106,8 +106,8 @@ fn rest_for_ever(network: &Network, states: Vec<State>) -> Run {
     Run::looping(states, last + pause, pause)
 }
 
-fn list_states(network: &Network, moves: &[Move], times: &[Time]) -> Vec<State> {
-    let state = |(step, &time): (&Move, &Time)| {
+fn list_states(network: &Network, transitions: &[Transition], times: &[Time]) -> Vec<State> {
+    let state = |(step, &time): (&Transition, &Time)| {
         let (locations, values) =
             step.target[..network.count_visible()].split_at(network.system.automata.len());
         let mut edges = step.edges.clone();
@@ -115,14 +115,18 @@ fn list_states(network: &Network, moves: &[Move], times: &[Time]) -> Vec<State> 
         let locations = locations.iter().map(|&it| LocationId::new(it as usize)).collect();
         State { time, edges, locations, values: values.iter().copied().collect() }
     };
-    moves.iter().zip(times).filter(|(it, _)| it.is_step).map(state).collect()
+    transitions.iter().zip(times).filter(|(it, _)| it.is_step).map(state).collect()
 }
 
-/// How long the clocks can run on from `readings` within `pieces`, and whether that long is still
+/// How long the clocks can run on from `readings` within `conjunctions`, and whether that long is still
 /// within them. None if there is no limit.
-fn find_longest_wait(pieces: &[Piece], readings: &[Time], tick: Time) -> Option<(Time, bool)> {
-    let delays = |piece: &Piece| {
-        piece.iter().try_fold(Interval::onwards(Time::ZERO), |delays, it| {
+fn find_longest_wait(
+    conjunctions: &[Conjunction],
+    readings: &[Time],
+    tick: Time,
+) -> Option<(Time, bool)> {
+    let delays = |conjunction: &Conjunction| {
+        conjunction.iter().try_fold(Interval::onwards(Time::ZERO), |delays, it| {
             let (bound, closed) = (tick * it.bound.ticks().into(), it.bound.is_closed());
             let slack = bound - readings[it.left.index()] + readings[it.right.index()];
             delays.meet(match it.is_upper() {
@@ -131,7 +135,7 @@ fn find_longest_wait(pieces: &[Piece], readings: &[Time], tick: Time) -> Option<
             })
         })
     };
-    let mut stretches: Vec<Interval> = pieces.iter().filter_map(delays).collect();
+    let mut stretches: Vec<Interval> = conjunctions.iter().filter_map(delays).collect();
     stretches.sort_by_key(|it| (it.low, !it.low_closed));
     stretches.into_iter().try_fold((Time::ZERO, true), |end, next| {
         let joins = next.low < end.0 || next.low == end.0 && (end.1 || next.low_closed);

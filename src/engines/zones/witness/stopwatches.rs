@@ -1,4 +1,4 @@
-//! Times for a course in which clocks stop. A clock then reads a sum of delays, so Z3 finds them.
+//! Times for a path in which clocks stop. A clock then reads a sum of delays, so Z3 finds them.
 
 use std::time::Duration;
 
@@ -6,45 +6,47 @@ use num_rational::Ratio;
 use z3::ast::{Int, Real};
 use z3::{Model, Solver};
 
-use super::{Course, Schedule};
+use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
 use crate::engines::solver::smt::{in_context, read_solution};
-use crate::engines::zones::clocks::{Clock, Constraint, Delay};
-use crate::engines::zones::space::Move;
+use crate::engines::zones::dbm::{Clock, Constraint, Delay};
+use crate::engines::zones::space::Transition;
 
 /// Delays are first sought among whole ticks, and then among ever finer parts of one.
 const CUTS: [i64; 4] = [1, 2, 12, 5040];
 /// Whole numbers are harder to find than rationals, and any times will do.
 const TIME_FOR_ROUNDING: Duration = Duration::from_millis(300);
-/// Beyond this many moves, only whole and half ticks are tried.
+/// Beyond this many transitions, only whole and half ticks are tried.
 const MOST_ROUNDED: usize = 200;
 
-pub(super) fn schedule(course: Course, tick: Time, stop: &Stop) -> Result<Option<Schedule>, Halt> {
-    let Some(any) = solve(course, tick, None, stop)? else { return Ok(None) };
+pub(super) fn schedule(
+    path: SymbolicPath,
+    tick: Time,
+    stop: &Stop,
+) -> Result<Option<Schedule>, Halt> {
+    let Some(any) = solve(path, tick, None, stop)? else { return Ok(None) };
     let tries = if any.times.len() > MOST_ROUNDED { 2 } else { CUTS.len() };
     let round =
-        |&cuts: &i64| solve(course, tick, Some(cuts), &stop.within(TIME_FOR_ROUNDING)).ok()?;
+        |&cuts: &i64| solve(path, tick, Some(cuts), &stop.within(TIME_FOR_ROUNDING)).ok()?;
     Ok(CUTS[..tries].iter().find_map(round).or(Some(any)))
 }
 
 /// Each call has its own solver, since one that was interrupted is unfit for use.
 fn solve(
-    course: Course,
+    path: SymbolicPath,
     tick: Time,
     cuts: Option<i64>,
     stop: &Stop,
 ) -> Result<Option<Schedule>, Halt> {
     in_context(|| {
-        let moves = course.stem.iter().chain(course.cycle).chain(course.tail);
-        let delays: Vec<Real> = moves.map(|_| Real::fresh_const("delay")).collect();
-        let (solver, clocks) = (Solver::new(), course.stem[0].assignments.len() + 1);
-        let readings = constrain(&solver, course, &delays, clocks);
+        let transitions = path.stem.iter().chain(path.cycle).chain(path.tail);
+        let delays: Vec<Real> = transitions.map(|_| Real::fresh_const("delay")).collect();
+        let (solver, clocks) = (Solver::new(), path.stem[0].assignments.len() + 1);
+        let readings = constrain(&solver, path, &delays, clocks);
         for cuts in cuts.into_iter().map(number) {
             delays.iter().for_each(|it| solver.assert((it * &cuts).is_int()));
         }
-        read_solution(&solver, stop, |model| {
-            read_schedule(model, course, (&delays, &readings), tick)
-        })
+        read_solution(&solver, stop, |model| read_schedule(model, path, (&delays, &readings), tick))
     })
 }
 
@@ -52,18 +54,17 @@ fn number(value: i64) -> Real {
     Real::from_int(&Int::from_i64(value))
 }
 
-/// Each delay follows its move. Gives the clocks before the stem's last move.
-fn constrain(solver: &Solver, course: Course, delays: &[Real], clocks: usize) -> Vec<Real> {
-    let (looped, ended) = (course.stem.len(), course.stem.len() + course.cycle.len());
+/// Each delay follows its move. Gives the clocks before the stem's last transition.
+fn constrain(solver: &Solver, path: SymbolicPath, delays: &[Real], clocks: usize) -> Vec<Real> {
+    let (looped, ended) = (path.stem.len(), path.stem.len() + path.cycle.len());
     let mut values = vec![number(0); clocks];
-    for (taken, delay) in course.stem.iter().zip(delays) {
+    for (taken, delay) in path.stem.iter().zip(delays) {
         take(solver, taken, delay, &mut values);
     }
     let readings = values.clone();
     let mut after_turns = Vec::new();
     for _ in 0..2 {
-        course
-            .cycle
+        path.cycle
             .iter()
             .zip(&delays[looped..])
             .for_each(|(taken, delay)| take(solver, taken, delay, &mut values));
@@ -71,25 +72,24 @@ fn constrain(solver: &Solver, course: Course, delays: &[Real], clocks: usize) ->
     }
     // Later turns are like the second, if what is bounded does not grow.
     for clock in
-        course.cycle.iter().chain(course.tail).flat_map(Move::bounded).filter(|_| ended > looped)
+        path.cycle.iter().chain(path.tail).flat_map(Transition::bounded).filter(|_| ended > looped)
     {
         solver.assert(after_turns[0][clock.index()].eq(&after_turns[1][clock.index()]));
     }
-    if course.takes_time {
+    if path.takes_time {
         solver
             .assert(delays[looped..ended].iter().fold(number(0), |sum, it| sum + it).gt(number(0)));
     }
-    course
-        .tail
+    path.tail
         .iter()
         .zip(&delays[ended..])
         .for_each(|(taken, delay)| take(solver, taken, delay, &mut values));
     readings
 }
 
-fn take(solver: &Solver, taken: &Move, delay: &Real, values: &mut [Real]) {
-    let require = |piece: &[Constraint], values: &[Real]| {
-        for it in piece {
+fn take(solver: &Solver, taken: &Transition, delay: &Real, values: &mut [Real]) {
+    let require = |conjunction: &[Constraint], values: &[Real]| {
+        for it in conjunction {
             let (difference, bound) =
                 (&values[it.left.index()] - &values[it.right.index()], number(it.bound.ticks()));
             solver.assert(if it.bound.is_closed() {
@@ -124,7 +124,7 @@ fn take(solver: &Solver, taken: &Move, delay: &Real, values: &mut [Real]) {
 
 fn read_schedule(
     model: &Model,
-    course: Course,
+    path: SymbolicPath,
     (delays, readings): (&[Real], &[Real]),
     tick: Time,
 ) -> Option<Schedule> {
@@ -139,6 +139,6 @@ fn read_schedule(
     for delay in delays {
         times.push(times[times.len() - 1] + read(delay)?);
     }
-    let period = times[course.stem.len() + course.cycle.len()] - times[course.stem.len()];
+    let period = times[path.stem.len() + path.cycle.len()] - times[path.stem.len()];
     Some(Schedule { times, period, readings: readings.iter().map(read).collect::<Option<_>>()? })
 }

@@ -1,7 +1,7 @@
 mod dense;
 mod formulas;
+mod minimising;
 mod positions;
 mod queries;
 mod rules;
 mod saved;
-mod tidying;

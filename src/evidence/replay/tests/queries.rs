@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::dense::network;
 use crate::base::{Stop, Time};
 use crate::evidence::explain::explain;
-use crate::evidence::replay::{Behaviour, Grid, Standard, Walker, restore, tidy_for};
+use crate::evidence::replay::{Behaviour, Grid, Standard, Walker, minimise_for, restore};
 use crate::evidence::trace::{Ending, Run, State, read, to_json};
 use crate::model::{PropertyKind, QueryKind};
 use crate::readers::tam::elaborate::system;
@@ -183,23 +183,24 @@ fn runs_that_answer_queries_are_tidied_explained_and_saved() {
         let shows = |run: &Run| Behaviour::replay_run(&system, run).unwrap().shows(goal);
         let mut runs = random_endings(&mut rng, &system, system.step / 4, 10).into_iter();
         let Some(run) = runs.rfind(|run| shows(run).is_some()) else { continue };
-        let tidied = tidy_for(&system, run.clone(), goal, &Stop::default());
+        let minimised = minimise_for(&system, run.clone(), goal, &Stop::default());
         let (at, replayed) =
-            (shows(&tidied).expect(&text), Behaviour::replay_run(&system, &tidied).unwrap());
+            (shows(&minimised).expect(&text), Behaviour::replay_run(&system, &minimised).unwrap());
         assert!(!explain(&replayed, id, at).sentences.is_empty());
         let PropertyKind::Query(query) = goal.kind else { panic!() };
-        if matches!(system.queries[query].kind, QueryKind::Possibly) && tidied.repeated().is_empty()
+        if matches!(system.queries[query].kind, QueryKind::Possibly)
+            && minimised.repeated().is_empty()
         {
             assert_eq!(replayed.end(), Some(at), "{text}");
         }
         let saved =
-            read(&system, to_json(&system, &tidied, Some(at)).to_string().as_bytes()).unwrap();
+            read(&system, to_json(&system, &minimised, Some(at)).to_string().as_bytes()).unwrap();
         assert_eq!(
             restore(&system, &saved[0], Standard::Run),
-            Ok((tidied.clone(), Vec::new())),
+            Ok((minimised.clone(), Vec::new())),
             "{text}"
         );
-        (before, after) = (before + run.states.len(), after + tidied.states.len());
+        (before, after) = (before + run.states.len(), after + minimised.states.len());
     }
     assert!(after * 2 < before, "{after} of {before} states are left");
 }

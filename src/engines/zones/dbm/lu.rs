@@ -2,12 +2,12 @@
 
 use super::{Clock, Ticks};
 
-/// The ceiling of a clock that is not compared in that direction.
-pub(crate) const UNBOUNDED: Ticks = -1;
+/// The bound of a clock that is not compared in that direction.
+pub(crate) const NO_BOUND: Ticks = -1;
 
-/// The ceilings at one place. A clock with none is *dead*, and has no row in the place's zones.
+/// The LU bounds at one discrete state. A clock with none is *dead*, and has no row in the discrete state's zones.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ceilings {
+pub(crate) struct LuBounds {
     /// By row: the live clocks in rising order, after [`Clock::ZERO`].
     pub clocks: Vec<Clock>,
     /// By row: the largest `c` of a `x > c` or `x >= c` ahead.
@@ -22,11 +22,11 @@ pub(crate) struct Ceilings {
 
 const DEAD: u32 = u32::MAX;
 
-impl Ceilings {
+impl LuBounds {
     /// Starts afresh with this many clocks, all dead.
     pub fn clear(&mut self, clocks: usize) {
         self.raised.clear();
-        self.raised.resize(clocks, (UNBOUNDED, UNBOUNDED));
+        self.raised.resize(clocks, (NO_BOUND, NO_BOUND));
         self.raised[0] = (0, 0);
     }
 
@@ -36,17 +36,17 @@ impl Ceilings {
         *raised = (raised.0.max(lower), raised.1.max(upper));
     }
 
-    /// Gives the live clocks their rows. With `symmetric`, each gets its larger ceiling both ways.
+    /// Gives the live clocks their rows. With `symmetric`, each gets its larger bound both ways.
     pub fn settle(&mut self, symmetric: bool) {
-        let Ceilings { clocks, lower, upper, rows, raised } = self;
+        let LuBounds { clocks, lower, upper, rows, raised } = self;
         clocks.clear();
         lower.clear();
         upper.clear();
         rows.clear();
         for (clock, &(low, high)) in raised.iter().enumerate() {
             let most = low.max(high);
-            rows.push(if most == UNBOUNDED { DEAD } else { clocks.len() as u32 });
-            if most != UNBOUNDED {
+            rows.push(if most == NO_BOUND { DEAD } else { clocks.len() as u32 });
+            if most != NO_BOUND {
                 clocks.push(Clock(clock as u32));
                 lower.push(if symmetric { most } else { low });
                 upper.push(if symmetric { most } else { high });

@@ -1,21 +1,21 @@
 //! A search for an accepted run, which can be put aside and taken up again.
 //!
-//! Zones first cover each other everywhere. That graph has every real cycle, and may have more. If
-//! one is left that no times fit, the search starts again with less covering.
+//! Zones first subsumer each other everywhere. That graph has every real cycle, and may have more. If
+//! one is left that no times fit, the search starts again with less subsumption.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
 use super::components::{find_tour, list_accepting};
-use super::cursor::Cursor;
-use super::explorer::{Covering, End, Event, Explorer};
+use super::explorer::{End, Event, Explorer, Subsumption};
 use super::graph::{Arc, NodeId};
-use super::probe::Probe;
+use super::symbolic::SymbolicState;
 use super::waiting::Order;
+use super::walk::RandomWalk;
 use crate::base::{Halt, Stop};
-use crate::engines::zones::product::Subject;
-use crate::engines::zones::space::{Move, Space};
+use crate::engines::zones::product::Objective;
+use crate::engines::zones::space::{Space, Transition};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
@@ -26,15 +26,15 @@ const LEAST_WORK: usize = 400;
 /// Walks get half as much work as the search up to this, and after that a smaller part of it.
 const LONG_WALK: usize = 40_000;
 const SHARE_OF_WALKS: usize = 8;
-/// To seek times for a move takes about as long as to try this many.
+/// To seek times for a transition takes about as long as to try this many.
 const COST_OF_TIMES: usize = 8;
 /// How many cycles one look tries to find times for; and the last look, which gives up after that.
 const CYCLES_TRIED: usize = 4;
 const CYCLES_TRIED_AT_LAST: usize = 64;
-/// With stopwatches a final move may have no times. Only so many are tried.
+/// With stopwatches a final transition may have no times. Only so many are tried.
 const MOST_UNREAL_ENDS: usize = 20;
 
-pub(crate) enum Outcome {
+pub(crate) enum Emptiness {
     Accepted(Run),
     /// No run is accepted, as the explorer's nodes show.
     Empty,
@@ -48,22 +48,22 @@ pub(crate) enum Outcome {
 #[derive(Clone)]
 pub(crate) struct Setup<'a> {
     pub system: &'a System,
-    pub subject: &'a Subject,
+    pub objective: &'a Objective,
     pub symmetry: &'a Symmetry,
     pub stop: Stop,
 }
 
 impl<'a> Setup<'a> {
     pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
-        self.subject.space(self.system, &self.stop)
+        self.objective.space(self.system, &self.stop)
     }
 
-    pub fn explore(&self, order: Order, covering: Covering) -> Result<Explorer<'a>, Halt> {
-        Explorer::new(self.space()?, self.symmetry, order, covering)
+    pub fn explore(&self, order: Order, subsumption: Subsumption) -> Result<Explorer<'a>, Halt> {
+        Explorer::new(self.space()?, self.symmetry, order, subsumption)
     }
 }
 
-pub(crate) struct Hunt<'a> {
+pub(crate) struct EmptinessCheck<'a> {
     pub explorer: Explorer<'a>,
     pub setup: Setup<'a>,
     order: Order,
@@ -74,14 +74,22 @@ pub(crate) struct Hunt<'a> {
     unreal_ends: usize,
 }
 
-impl<'a> Hunt<'a> {
-    pub fn new(setup: Setup<'a>, order: Order) -> Result<Hunt<'a>, Halt> {
-        let explorer = setup.explore(order, Covering::Everywhere)?;
-        Ok(Hunt { explorer, setup, order, next_look: 0, earlier_work: 0, walks: 0, unreal_ends: 0 })
+impl<'a> EmptinessCheck<'a> {
+    pub fn new(setup: Setup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
+        let explorer = setup.explore(order, Subsumption::Everywhere)?;
+        Ok(EmptinessCheck {
+            explorer,
+            setup,
+            order,
+            next_look: 0,
+            earlier_work: 0,
+            walks: 0,
+            unreal_ends: 0,
+        })
     }
 
     /// Lets only `movers` and their partners move on the way to the goal.
-    pub fn confined_to(mut self, movers: &'a BTreeSet<AutomatonId>) -> Hunt<'a> {
+    pub fn confined_to(mut self, movers: &'a BTreeSet<AutomatonId>) -> EmptinessCheck<'a> {
         self.explorer.movers = Some(movers);
         self
     }
@@ -90,18 +98,18 @@ impl<'a> Hunt<'a> {
         self.explorer.movers.is_some()
     }
 
-    /// How many moves it has tried.
+    /// How many transitions it has tried.
     pub fn work(&self) -> usize {
         self.earlier_work + self.explorer.work
     }
 
     /// Whether its testers have accepted too little, so that to find no run proves nothing.
     pub fn may_miss_runs(&self) -> bool {
-        self.explorer.space.has_overflowed() && self.setup.subject.tightens()
+        self.explorer.space.has_overflowed() && self.setup.objective.tightens()
     }
 
-    /// Tries about `work` more moves.
-    pub fn advance(&mut self, work: usize) -> Result<Option<Outcome>, Halt> {
+    /// Tries about `work` more transitions.
+    pub fn advance(&mut self, work: usize) -> Result<Option<Emptiness>, Halt> {
         let had_entrance = !self.explorer.entrances.is_empty();
         match self.explorer.advance(self.explorer.work + work)? {
             Event::Exhausted => self.conclude(),
@@ -111,12 +119,12 @@ impl<'a> Hunt<'a> {
                 self.explorer.last_final = Some(end);
                 self.unreal_ends += usize::from(run.is_none());
                 Ok(run
-                    .map(Outcome::Accepted)
-                    .or((self.unreal_ends > MOST_UNREAL_ENDS).then_some(Outcome::Unrealised)))
+                    .map(Emptiness::Accepted)
+                    .or((self.unreal_ends > MOST_UNREAL_ENDS).then_some(Emptiness::Unrealised)))
             }
             Event::Paused if self.explorer.entrances.is_empty() => Ok(None),
             Event::Paused if had_entrance && self.explorer.work < self.next_look => Ok(None),
-            Event::Paused => Ok(self.look()?.map(Outcome::Accepted)),
+            Event::Paused => Ok(self.look()?.map(Emptiness::Accepted)),
         }
     }
 
@@ -131,34 +139,34 @@ impl<'a> Hunt<'a> {
     }
 
     pub fn realise_end(&mut self, (node, end): &End) -> Result<Option<Run>, Halt> {
-        let mut path = self.explorer.trace(*node, &mut Cursor::default())?;
+        let mut path = self.explorer.trace(*node, &mut SymbolicState::default())?;
         path.push(end.clone());
         realise_path(&mut *self.explorer.space, &path, &self.setup.stop)
     }
 
     fn list_components(&mut self) -> Vec<Vec<Arc>> {
-        list_accepting(self.explorer.graph.list_arcs(), &self.explorer.graph.debts)
+        list_accepting(self.explorer.graph.list_arcs(), &self.explorer.graph.obligations)
     }
 
-    fn conclude(&mut self) -> Result<Option<Outcome>, Halt> {
+    fn conclude(&mut self) -> Result<Option<Emptiness>, Halt> {
         let components = self.list_components();
         if self.is_confined() {
             // It proves nothing, and so is not worth a finer search.
             let found = self.tour(&components, CYCLES_TRIED)?;
-            return Ok(Some(found.map_or(Outcome::Unrealised, Outcome::Accepted)));
+            return Ok(Some(found.map_or(Emptiness::Unrealised, Emptiness::Accepted)));
         }
         if components.is_empty() {
             let aborts = self.explorer.space.network().system.dialect.aborts();
             let faults = if aborts { self.explorer.faults.clone() } else { Vec::new() };
             for fault in &faults {
                 if let Some(run) = self.realise_end(fault)? {
-                    return Ok(Some(Outcome::Aborted(run)));
+                    return Ok(Some(Emptiness::Aborted(run)));
                 }
             }
             let is_clean = faults.is_empty() && self.unreal_ends == 0;
-            return Ok(Some(if is_clean { Outcome::Empty } else { Outcome::Unrealised }));
+            return Ok(Some(if is_clean { Emptiness::Empty } else { Emptiness::Unrealised }));
         }
-        let is_last = matches!(self.explorer.covering, Covering::Transiently);
+        let is_last = matches!(self.explorer.subsumption, Subsumption::Transiently);
         let found = match self
             .tour(&components, if is_last { CYCLES_TRIED_AT_LAST } else { CYCLES_TRIED })?
         {
@@ -166,25 +174,25 @@ impl<'a> Hunt<'a> {
             found => found,
         };
         if found.is_some() || is_last {
-            return Ok(Some(found.map_or(Outcome::Unrealised, Outcome::Accepted)));
+            return Ok(Some(found.map_or(Emptiness::Unrealised, Emptiness::Accepted)));
         }
-        let covering = match self.explorer.covering {
-            Covering::Everywhere => Covering::Except(self.list_places(&components)),
-            _ => Covering::Transiently,
+        let subsumption = match self.explorer.subsumption {
+            Subsumption::Everywhere => Subsumption::Except(self.list_discretes(&components)),
+            _ => Subsumption::Transiently,
         };
         self.earlier_work += self.explorer.work;
-        (self.explorer, self.next_look) = (self.setup.explore(self.order, covering)?, 0);
+        (self.explorer, self.next_look) = (self.setup.explore(self.order, subsumption)?, 0);
         Ok(None)
     }
 
-    fn list_places(&self, components: &[Vec<Arc>]) -> FxHashSet<Vec<i64>> {
+    fn list_discretes(&self, components: &[Vec<Arc>]) -> FxHashSet<Vec<i64>> {
         let nodes: FxHashSet<NodeId> = components.iter().flatten().map(|arc| arc.from).collect();
-        let place = |node| {
-            let mut place = Vec::new();
-            self.explorer.graph.place_of(node, &mut place);
-            place
+        let discrete = |node| {
+            let mut discrete = Vec::new();
+            self.explorer.graph.discrete_of(node, &mut discrete);
+            discrete
         };
-        nodes.into_iter().map(place).collect()
+        nodes.into_iter().map(discrete).collect()
     }
 
     /// Tries up to `most` cycles: first each component's earliest, and then others spread over them.
@@ -197,10 +205,13 @@ impl<'a> Hunt<'a> {
             if !tried.insert((component[at].from, component[at].choice)) {
                 continue;
             }
-            let tour = find_tour(component, component[at], &self.explorer.graph.debts);
-            let stem = self.explorer.trace(Some(component[at].from), &mut Cursor::default())?;
-            let cycle: Vec<Move> =
-                tour.into_iter().map(|arc| self.explorer.move_of(arc)).collect::<Result<_, _>>()?;
+            let tour = find_tour(component, component[at], &self.explorer.graph.obligations);
+            let stem =
+                self.explorer.trace(Some(component[at].from), &mut SymbolicState::default())?;
+            let cycle: Vec<Transition> = tour
+                .into_iter()
+                .map(|arc| self.explorer.transition_of(arc))
+                .collect::<Result<_, _>>()?;
             if let Some(run) =
                 realise_lasso(&*self.explorer.space, &stem, &cycle, &self.setup.stop)?
             {
@@ -213,25 +224,25 @@ impl<'a> Hunt<'a> {
     /// Walks from entrances of the recurrent part for about this much work.
     fn walk(&mut self, mut work: usize) -> Result<Option<Run>, Halt> {
         while work > 0 {
-            let (entrances, mut cursor) = (&self.explorer.entrances, Cursor::default());
+            let (entrances, mut state) = (&self.explorer.entrances, SymbolicState::default());
             let entrance = entrances[fastrand::Rng::with_seed(self.walks).usize(..entrances.len())];
-            let stem = self.explorer.trace(Some(entrance), &mut cursor)?;
-            let mut probe = Probe::new(stem, cursor, self.walks);
+            let stem = self.explorer.trace(Some(entrance), &mut state)?;
+            let mut walk = RandomWalk::new(stem, state, self.walks);
             self.walks += 1;
             while let Some(starts) =
-                probe.advance(&mut *self.explorer.space)?.filter(|_| probe.work < work)
+                walk.advance(&mut *self.explorer.space)?.filter(|_| walk.work < work)
             {
                 for start in starts {
-                    let (stem, cycle) = probe.path.split_at(start);
+                    let (stem, cycle) = walk.path.split_at(start);
                     if let Some(run) =
                         realise_lasso(&*self.explorer.space, stem, cycle, &self.setup.stop)?
                     {
                         return Ok(Some(run));
                     }
-                    probe.work += COST_OF_TIMES * probe.path.len();
+                    walk.work += COST_OF_TIMES * walk.path.len();
                 }
             }
-            work = work.saturating_sub(probe.work + COST_OF_TIMES * probe.path.len());
+            work = work.saturating_sub(walk.work + COST_OF_TIMES * walk.path.len());
         }
         Ok(None)
     }

@@ -11,10 +11,10 @@ const ROUNDS_OF_NARROWING: usize = 3;
 /// Terms share operands, so only so many levels of one are looked into for its range.
 const DEPTH_OF_RANGES: u32 = 6;
 
-pub(crate) struct Facts {
+pub(crate) struct Analysis {
     /// The values that each variable can take. They may be fewer than it is declared with.
     pub ranges: Arena<VariableId, (i64, i64)>,
-    /// Whether a formula's truth depends on more than the place.
+    /// Whether a formula's truth depends on more than the discrete state.
     pub timed: Arena<FormulaId, bool>,
     /// Whether a formula may be undefined.
     pub partial: Arena<FormulaId, bool>,
@@ -24,9 +24,9 @@ pub(crate) struct Facts {
 
 type Seen = (Arena<FormulaId, bool>, Arena<TermId, bool>);
 
-impl Facts {
-    pub fn new(system: &System) -> Facts {
-        let mut facts = Facts {
+impl Analysis {
+    pub fn new(system: &System) -> Analysis {
+        let mut analysis = Analysis {
             ranges: system.variables.map(|_, variable| variable.domain.bounds()),
             timed: Arena::default(),
             partial: system.formulas.map(|_, _| false),
@@ -36,18 +36,18 @@ impl Facts {
             let timed = match &formula.kind {
                 FormulaKind::Clock(..) | FormulaKind::Deadlock => true,
                 FormulaKind::Timing(timing) => timing.minus.is_none(),
-                other => other.operands().into_iter().any(|it| facts.timed[it]),
+                other => other.operands().into_iter().any(|it| analysis.timed[it]),
             };
-            facts.timed.push(timed);
+            analysis.timed.push(timed);
         }
-        (0..ROUNDS_OF_NARROWING).for_each(|_| facts.narrow_ranges(system));
-        let mut seen = (facts.partial.clone(), facts.partial_terms.clone());
+        (0..ROUNDS_OF_NARROWING).for_each(|_| analysis.narrow_ranges(system));
+        let mut seen = (analysis.partial.clone(), analysis.partial_terms.clone());
         for part in
             system.formulas.ids().map(Part::Formula).chain(system.terms.ids().map(Part::Term))
         {
-            facts.find_partial(system, part, &mut seen);
+            analysis.find_partial(system, part, &mut seen);
         }
-        facts
+        analysis
     }
 
     /// The least and greatest value of a term, or wider.

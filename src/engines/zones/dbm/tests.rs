@@ -6,22 +6,22 @@ use super::*;
 use crate::testing::seeds;
 
 const CLOCKS: [Clock; 2] = [Clock(1), Clock(2)];
-/// Points lie on thirds of a tick, which is fine enough for every region of two clocks.
+/// Points lie on thirds of a tick, which is fine enough for every invariant of two clocks.
 const PARTS: i64 = 3;
 const LARGEST: i64 = 3;
 
-fn random_ceilings(rng: &mut Rng) -> Ceilings {
-    let mut ceilings = Ceilings::default();
-    ceilings.clear(3);
+fn random_ceilings(rng: &mut Rng) -> LuBounds {
+    let mut lu_bounds = LuBounds::default();
+    lu_bounds.clear(3);
     for clock in CLOCKS {
-        let lower = rng.i64(UNBOUNDED..=2);
-        ceilings.raise(clock, lower, rng.i64(if lower == UNBOUNDED { 0 } else { UNBOUNDED }..=2));
+        let lower = rng.i64(NO_BOUND..=2);
+        lu_bounds.raise(clock, lower, rng.i64(if lower == NO_BOUND { 0 } else { NO_BOUND }..=2));
     }
-    ceilings.settle(false);
-    ceilings
+    lu_bounds.settle(false);
+    lu_bounds
 }
 
-fn random_piece(rng: &mut Rng) -> Piece {
+fn random_piece(rng: &mut Rng) -> Conjunction {
     let constraint = |_| {
         let (left, apart) = (rng.u32(..3), rng.u32(1..3));
         let bound = Bound::new(rng.i64(-LARGEST..=LARGEST), rng.bool());
@@ -30,15 +30,15 @@ fn random_piece(rng: &mut Rng) -> Piece {
     (0..3).map(constraint).collect()
 }
 
-fn everything() -> Zone {
-    let mut zone = Zone::default();
+fn everything() -> Dbm {
+    let mut zone = Dbm::default();
     zone.fill(3, (0..9).map(|at| if at < 3 || at % 4 == 0 { Bound::ZERO } else { Bound::NONE }));
     zone
 }
 
-fn random_zone(rng: &mut Rng, ceilings: &Ceilings) -> Zone {
+fn random_zone(rng: &mut Rng, lu_bounds: &LuBounds) -> Dbm {
     let mut zone = everything();
-    if zone.constrain(&random_piece(rng), ceilings) { zone } else { random_zone(rng, ceilings) }
+    if zone.constrain(&random_piece(rng), lu_bounds) { zone } else { random_zone(rng, lu_bounds) }
 }
 
 fn is_within(difference: i64, bound: Bound, parts: i64) -> bool {
@@ -46,7 +46,7 @@ fn is_within(difference: i64, bound: Bound, parts: i64) -> bool {
         || Bound::new(difference, true) <= Bound::new(bound.ticks() * parts, bound.is_closed())
 }
 
-fn points(zone: &Zone, parts: i64, most: i64) -> Vec<[i64; 3]> {
+fn points(zone: &Dbm, parts: i64, most: i64) -> Vec<[i64; 3]> {
     let all = (0..=most * parts).flat_map(|x| (0..=most * parts).map(move |y| [0, x, y]));
     all.filter(|it| {
         (0..9).all(|at| is_within(it[at / 3] - it[at % 3], zone.get(at / 3, at % 3), parts))
@@ -55,66 +55,66 @@ fn points(zone: &Zone, parts: i64, most: i64) -> Vec<[i64; 3]> {
 }
 
 /// Whether each point of `small` is simulated by one of `large`, which is looked at more closely.
-fn is_simulated(small: &Zone, large: &Zone, ceilings: &Ceilings) -> bool {
+fn is_simulated(small: &Dbm, large: &Dbm, lu_bounds: &LuBounds) -> bool {
     let (fine, larger) = (PARTS * PARTS, points(large, PARTS * PARTS, 5 * LARGEST));
     points(small, PARTS, 2 * LARGEST + 1).iter().all(|point| {
         larger.iter().any(|other| {
             (1..3).all(|row| {
                 let (own, others) = (point[row] * PARTS, other[row]);
-                (others >= own || others > ceilings.lower[row] * fine)
-                    && (others <= own || own > ceilings.upper[row] * fine)
+                (others >= own || others > lu_bounds.lower[row] * fine)
+                    && (others <= own || own > lu_bounds.upper[row] * fine)
             })
         })
     })
 }
 
-fn signature(zone: &Zone, ceilings: &Ceilings) -> Vec<i64> {
-    let mut signature = Vec::new();
-    sign(zone, ceilings, &mut signature);
-    signature
+fn lu_form(zone: &Dbm, lu_bounds: &LuBounds) -> Vec<i64> {
+    let mut lu_form = Vec::new();
+    abstract_lu(zone, lu_bounds, &mut lu_form);
+    lu_form
 }
 
 #[test]
 fn signatures_are_ordered_as_simulation_orders_their_zones() {
-    let mut covered = 0;
+    let mut subsumed = 0;
     for mut rng in seeds(150).map(Rng::with_seed) {
-        let ceilings = random_ceilings(&mut rng);
-        let [small, large] = [(); 2].map(|()| random_zone(&mut rng, &ceilings));
-        let is_below = signature(&small, &ceilings)
+        let lu_bounds = random_ceilings(&mut rng);
+        let [small, large] = [(); 2].map(|()| random_zone(&mut rng, &lu_bounds));
+        let is_below = lu_form(&small, &lu_bounds)
             .iter()
-            .zip(signature(&large, &ceilings))
+            .zip(lu_form(&large, &lu_bounds))
             .all(|(a, b)| *a <= b);
         assert_eq!(
             is_below,
-            is_simulated(&small, &large, &ceilings),
-            "{small:?} {large:?} {ceilings:?}"
+            is_simulated(&small, &large, &lu_bounds),
+            "{small:?} {large:?} {lu_bounds:?}"
         );
-        covered += usize::from(is_below);
+        subsumed += usize::from(is_below);
     }
-    assert!(covered > 20);
+    assert!(subsumed > 20);
 }
 
 #[test]
 fn an_expanded_signature_holds_its_zone_and_nothing_that_can_do_more() {
     for mut rng in seeds(100).map(Rng::with_seed) {
-        let ceilings = random_ceilings(&mut rng);
-        let (zone, mut wider) = (random_zone(&mut rng, &ceilings), Zone::default());
-        expand(&signature(&zone, &ceilings), &ceilings, &mut wider);
+        let lu_bounds = random_ceilings(&mut rng);
+        let (zone, mut wider) = (random_zone(&mut rng, &lu_bounds), Dbm::default());
+        extrapolate(&lu_form(&zone, &lu_bounds), &lu_bounds, &mut wider);
         assert!(zone.entries().iter().zip(wider.entries()).all(|(a, b)| a <= b));
-        assert!(is_simulated(&wider, &zone, &ceilings), "{zone:?} {ceilings:?}");
+        assert!(is_simulated(&wider, &zone, &lu_bounds), "{zone:?} {lu_bounds:?}");
     }
 }
 
 #[test]
 fn subtraction_leaves_each_point_outside_the_holes_once() {
     for mut rng in seeds(200).map(Rng::with_seed) {
-        let ceilings = random_ceilings(&mut rng);
+        let lu_bounds = random_ceilings(&mut rng);
         let (zone, holes) =
-            (random_zone(&mut rng, &ceilings), [(); 3].map(|()| random_piece(&mut rng)));
-        let rest = subtract(Piece::new(), &holes, &Within(&zone, &ceilings));
+            (random_zone(&mut rng, &lu_bounds), [(); 3].map(|()| random_piece(&mut rng)));
+        let rest = subtract(Conjunction::new(), &holes, &Within(&zone, &lu_bounds));
         for point in points(&zone, PARTS, 2 * LARGEST + 1) {
-            let meets = |piece: &&Piece| {
-                piece.iter().all(|it| {
+            let meets = |conjunction: &&Conjunction| {
+                conjunction.iter().all(|it| {
                     is_within(point[it.left.index()] - point[it.right.index()], it.bound, PARTS)
                 })
             };

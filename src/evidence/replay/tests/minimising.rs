@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::base::{Stop, Time};
 use crate::evidence::replay::Behaviour;
-use crate::evidence::replay::tidy::tidy;
+use crate::evidence::replay::minimise::minimise;
 use crate::evidence::trace::Run;
 use crate::model::{FormulaId, System};
 use crate::readers::tam::elaborate::system;
@@ -24,7 +24,7 @@ fn assert_tidies(text: &str, name: &str, padded: &str, expected: &str) {
     let (padded, goal) = (scripted_run(&system, padded), formula(&system, name));
     assert!(find(&system, &padded, goal, false).is_some());
     assert_eq!(
-        tidy(&system, padded, goal, false, &Stop::default()),
+        minimise(&system, padded, goal, false, &Stop::default()),
         scripted_run(&system, expected)
     );
 }
@@ -39,10 +39,10 @@ fn random_findings_survive_and_shrink() {
         let Some(run) = random_run(rng, &system, system.step / 4, 14) else { continue };
         let goal = formula(&system, "goal");
         let truth = find(&system, &run, goal, false).is_none();
-        let tidied = tidy(&system, run.clone(), goal, truth, &Stop::default());
-        assert!(find(&system, &tidied, goal, truth).is_some(), "{text}");
-        assert!(tidied.states.windows(2).all(|pair| pair[1].differs_from(&pair[0])), "{text}");
-        (before, after) = (before + run.states.len(), after + tidied.states.len());
+        let minimised = minimise(&system, run.clone(), goal, truth, &Stop::default());
+        assert!(find(&system, &minimised, goal, truth).is_some(), "{text}");
+        assert!(minimised.states.windows(2).all(|pair| pair[1].differs_from(&pair[0])), "{text}");
+        (before, after) = (before + run.states.len(), after + minimised.states.len());
     }
     assert!(after * 3 < before, "{after} of {before} states are left");
 }

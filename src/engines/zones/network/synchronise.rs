@@ -4,62 +4,64 @@ use super::conditions::{Condition, Conditions};
 use super::evaluate::{Break, Evaluator, Scratch};
 use super::{Network, clock_of, location_in};
 use crate::base::Id;
-use crate::engines::zones::clocks::{Anywhere, Assignment, Piece, Union, Valuations, exclude};
-use crate::engines::zones::space::{Fault, Moves, Status};
+use crate::engines::zones::dbm::{
+    Anywhere, Assignment, Conjunction, Federation, Valuations, exclude,
+};
+use crate::engines::zones::space::{Fault, Status, Transitions};
 use crate::model::{AutomatonId, ChannelId, EdgeRef, Element, SyncMember, Urgency};
 use crate::source::Span;
 
 /// Gathers the edges of one step after another.
-pub(super) struct Stepper<'a> {
+pub(super) struct Synchroniser<'a> {
     network: &'a Network<'a>,
-    place: &'a mut [i64],
+    discrete: &'a mut [i64],
     scratch: &'a mut Scratch,
     among: &'a dyn Valuations,
     /// With none, it only finds out whether an urgent step is enabled.
-    steps: Option<&'a mut Moves>,
-    is_hurried: bool,
+    steps: Option<&'a mut Transitions>,
+    is_urgent: bool,
     /// Whether a step must move an automaton that is in a committed location.
     is_committed: bool,
     /// The step so far.
     edges: Vec<EdgeRef>,
     sent: Option<ChannelId>,
     joined: Vec<ChannelId>,
-    guard: Piece,
+    guard: Conjunction,
 }
 
 type At<'a> = (&'a mut [i64], &'a mut Scratch);
-type Then<'t, 'a> = &'t mut dyn FnMut(&mut Stepper<'a>);
+type Then<'t, 'a> = &'t mut dyn FnMut(&mut Synchroniser<'a>);
 
-impl<'a> Stepper<'a> {
+impl<'a> Synchroniser<'a> {
     /// Adds the steps, and says whether an automaton is committed.
     pub fn list(
         network: &'a Network,
         at: At<'a>,
         among: &'a dyn Valuations,
-        steps: &'a mut Moves,
+        steps: &'a mut Transitions,
     ) -> bool {
-        Stepper::run(network, at, among, Some(steps)).is_committed
+        Synchroniser::run(network, at, among, Some(steps)).is_committed
     }
 
     /// Whether an urgent edge, or a step on an urgent channel, is enabled.
-    pub fn is_hurried(network: &'a Network, at: At<'a>) -> bool {
-        Stepper::run(network, at, &Anywhere, None).is_hurried
+    pub fn is_urgent(network: &'a Network, at: At<'a>) -> bool {
+        Synchroniser::run(network, at, &Anywhere, None).is_urgent
     }
 
     fn run(
         network: &'a Network,
-        (place, scratch): At<'a>,
+        (discrete, scratch): At<'a>,
         among: &'a dyn Valuations,
-        steps: Option<&'a mut Moves>,
+        steps: Option<&'a mut Transitions>,
     ) -> Self {
-        let (is_hurried, is_committed, edges, sent, joined, guard) = Default::default();
-        let mut this = Stepper {
+        let (is_urgent, is_committed, edges, sent, joined, guard) = Default::default();
+        let mut this = Synchroniser {
             network,
-            place,
+            discrete,
             scratch,
             among,
             steps,
-            is_hurried,
+            is_urgent,
             is_committed,
             edges,
             sent,
@@ -68,7 +70,7 @@ impl<'a> Stepper<'a> {
         };
         this.is_committed = network.automata.ids().any(|id| this.commits(id));
         for (automaton, compiled) in network.automata.iter() {
-            let location = &compiled.locations[location_in(this.place, automaton)];
+            let location = &compiled.locations[location_in(this.discrete, automaton)];
             for &edge in &location.leading {
                 this.lead(EdgeRef { automaton, edge });
             }
@@ -89,7 +91,7 @@ impl<'a> Stepper<'a> {
 
     fn commits(&self, id: AutomatonId) -> bool {
         let automaton = &self.network.system.automata[id];
-        automaton.locations[location_in(self.place, id)].urgency == Urgency::Committed
+        automaton.locations[location_in(self.discrete, id)].urgency == Urgency::Committed
     }
 
     fn commits_on(&self, id: AutomatonId, channel: ChannelId) -> bool {
@@ -119,7 +121,7 @@ impl<'a> Stepper<'a> {
         };
         let mut channels = message.channel.candidates().iter();
         if self.steps.is_none()
-            && (self.is_hurried || !channels.any(|&it| system.channels[it].urgent))
+            && (self.is_urgent || !channels.any(|&it| system.channels[it].urgent))
         {
             return;
         }
@@ -140,8 +142,8 @@ impl<'a> Stepper<'a> {
     }
 
     fn pick_channel(&mut self, id: EdgeRef, channel: &Element<ChannelId>) -> Option<ChannelId> {
-        let Stepper { network, place, scratch, .. } = self;
-        let picked = Evaluator { network, place, scratch, lenient: false }.pick(channel);
+        let Synchroniser { network, discrete, scratch, .. } = self;
+        let picked = Evaluator { network, discrete, scratch, lenient: false }.pick(channel);
         picked.inspect_err(|&cause| self.fail(cause, id, self.network.system.edge(id).span)).ok()
     }
 
@@ -152,7 +154,7 @@ impl<'a> Stepper<'a> {
         channel: ChannelId,
     ) -> impl Iterator<Item = EdgeRef> + use<'a> {
         let location =
-            &self.network.automata[automaton].locations[location_in(self.place, automaton)];
+            &self.network.automata[automaton].locations[location_in(self.discrete, automaton)];
         let later = &location.following[location.following.partition_point(|it| it.0 < channel)..];
         later
             .iter()
@@ -177,7 +179,7 @@ impl<'a> Stepper<'a> {
 
     fn broadcast(&mut self, channel: ChannelId, listeners: &[AutomatonId]) {
         for (at, &listener) in listeners.iter().enumerate() {
-            let (mut heard, given) = (Union::new(), self.guard.len());
+            let (mut heard, given) = (Federation::new(), self.guard.len());
             let listed = self.steps.as_ref().map_or(0, |steps| steps.len());
             // Going on without the listener needs its guard false, also where it is not met yet.
             let among = std::mem::replace(&mut self.among, &Anywhere);
@@ -225,7 +227,7 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// Adds an edge to the step, and goes on with each piece of its guard.
+    /// Adds an edge to the step, and goes on with each conjunction of its guard.
     fn with_edge(&mut self, id: EdgeRef, then: Then<'_, 'a>) {
         let (network, given) = (self.network, self.guard.len());
         let span = || {
@@ -236,10 +238,10 @@ impl<'a> Stepper<'a> {
                 .map_or(Span::default(), |it| network.system.formulas[it].span)
         };
         let mut evaluator =
-            Evaluator { network, place: self.place, scratch: self.scratch, lenient: false };
+            Evaluator { network, discrete: self.discrete, scratch: self.scratch, lenient: false };
         self.edges.push(id);
         match &network.automata[id.automaton].guards[id.edge] {
-            Condition::Conjunction(tests) => match evaluator.pass(tests, &mut self.guard) {
+            Condition::Convex(tests) => match evaluator.pass(tests, &mut self.guard) {
                 Ok(true) if self.guard.len() == given || self.among.admits(&self.guard) => {
                     then(self)
                 }
@@ -249,11 +251,16 @@ impl<'a> Stepper<'a> {
             Condition::General(formulas) => {
                 let mut conditions =
                     Conditions { evaluator: &mut evaluator, among: self.among, escapes: &[] };
-                let open = conditions.when_all(formulas).into_iter().map(|piece| (piece, None));
+                let open = conditions
+                    .when_all(formulas)
+                    .into_iter()
+                    .map(|conjunction| (conjunction, None));
                 let undefined = conditions.when_undefined(formulas).into_iter();
-                for (piece, cause) in open.chain(undefined.map(|(piece, it)| (piece, Some(it)))) {
+                for (conjunction, cause) in
+                    open.chain(undefined.map(|(conjunction, it)| (conjunction, Some(it))))
+                {
                     self.guard.truncate(given);
-                    self.guard.extend(piece);
+                    self.guard.extend(conjunction);
                     match cause {
                         Some(cause) => self.fail(cause, id, span()),
                         None if self.among.admits(&self.guard) => then(self),
@@ -271,8 +278,8 @@ impl<'a> Stepper<'a> {
         if self.network.system.dialect.aborts() {
             return true;
         }
-        let mut target = self.place.to_vec();
-        let outcome = self.network.execute(&self.edges, (self.place, self.scratch), &mut target);
+        let mut target = self.discrete.to_vec();
+        let outcome = self.network.execute(&self.edges, (self.discrete, self.scratch), &mut target);
         outcome.inspect_err(|&(cause, id, span)| self.fail(cause, id, span)).is_ok()
     }
 
@@ -283,14 +290,14 @@ impl<'a> Stepper<'a> {
     fn fire(&mut self) {
         let may_fire = self.may_fire() && !self.edges.is_empty();
         let Some(steps) = &mut self.steps else {
-            self.is_hurried = self.is_hurried || self.is_enabled();
+            self.is_urgent = self.is_urgent || self.is_enabled();
             return;
         };
         if !may_fire {
             return;
         }
-        let step = steps.add(self.place);
-        match self.network.execute(&self.edges, (self.place, self.scratch), &mut step.target) {
+        let step = steps.add(self.discrete);
+        match self.network.execute(&self.edges, (self.discrete, self.scratch), &mut step.target) {
             Ok(()) => {
                 step.is_step = true;
                 step.edges.extend(&self.edges);
@@ -323,25 +330,25 @@ impl<'a> Stepper<'a> {
 }
 
 impl Network<'_> {
-    /// Runs the edges on `target`, a copy of `place`, and leaves their assignments in `scratch`.
+    /// Runs the edges on `target`, a copy of `discrete`, and leaves their assignments in `scratch`.
     fn execute(
         &self,
         edges: &[EdgeRef],
-        (place, scratch): At,
+        (discrete, scratch): At,
         target: &mut [i64],
     ) -> Result<(), (Break, EdgeRef, Span)> {
         scratch.assignments.clear();
         for &id in edges {
             let edge = self.system.edge(id);
             let blame = |span| move |cause| (cause, id, span);
-            let mut before = Evaluator { network: self, place, scratch, lenient: false };
+            let mut before = Evaluator { network: self, discrete, scratch, lenient: false };
             for reset in &edge.resets {
                 let offset = reset.value.map_or(Ok(0), |it| before.amount(it));
                 let set =
                     |offset| Assignment { offset, ..Assignment::reset(clock_of(reset.clock)) };
                 offset.and_then(|it| before.set_clock(set(it))).map_err(blame(edge.span))?;
             }
-            let mut after = Evaluator { network: self, place: target, scratch, lenient: false };
+            let mut after = Evaluator { network: self, discrete: target, scratch, lenient: false };
             for update in &edge.updates {
                 after.update(&update.target, update.value).map_err(blame(update.span))?;
             }

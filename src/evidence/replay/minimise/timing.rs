@@ -1,6 +1,6 @@
 //! Edits that move changes to earlier and rounder times.
 
-use super::{Draft, Tidier};
+use super::{Draft, Minimiser};
 use crate::base::Time;
 use crate::evidence::replay::grid::{pace, time_constants};
 use crate::model::System;
@@ -55,7 +55,7 @@ fn is_ordered(run: &Draft) -> bool {
 }
 
 /// Rounds all times at once, or the one after `index`.
-pub(super) fn round(tidier: &Tidier, index: usize) -> Vec<Draft> {
+pub(super) fn round(tidier: &Minimiser, index: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut units = vec![pace(system), one().min(pace(system)), system.step, system.step / 2];
     units.dedup();
@@ -79,7 +79,7 @@ pub(super) fn round(tidier: &Tidier, index: usize) -> Vec<Draft> {
 }
 
 /// Brings each change forward in turn, with what follows it or else alone.
-pub(super) fn pull_earlier(tidier: &mut Tidier) {
+pub(super) fn pull_earlier(tidier: &mut Minimiser) {
     let mut constants: Vec<Time> = time_constants(tidier.system).collect();
     constants.sort();
     constants.dedup();
@@ -107,7 +107,7 @@ pub(super) fn pull_earlier(tidier: &mut Tidier) {
 }
 
 /// The times, rising, to which the state at `index` might come forward and be no rougher.
-fn targets(tidier: &Tidier, index: usize, constants: &[Time]) -> Vec<Time> {
+fn targets(tidier: &Minimiser, index: usize, constants: &[Time]) -> Vec<Time> {
     let (system, run) = (tidier.system, &tidier.best);
     let Some(earlier) = run.states.get(..index) else { return Vec::new() };
     let (earliest, now) = (earlier[index - 1].time + system.delta, run.time_of(index));

@@ -1,19 +1,19 @@
 //! Zones: convex sets of valuations, as matrices of the tightest bounds on all differences.
 
-use super::{Assignment, Bound, Ceilings, Clock, Constraint, Delay, Valuations, widely};
+use super::{Assignment, Bound, Clock, Constraint, Delay, LuBounds, Valuations, simd_dispatch};
 
 /// Entry `(i, j)` bounds row `i`'s clock minus row `j`'s. It is never empty, and always closed:
-/// no entry can be tightened from the others. Which clock has which row is up to [`Ceilings`].
+/// no entry can be tightened from the others. Which clock has which row is up to [`LuBounds`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Zone {
+pub(crate) struct Dbm {
     pub(super) size: usize,
     pub(super) entries: Vec<Bound>,
 }
 
-impl Zone {
+impl Dbm {
     /// The zone of no clocks.
-    pub fn origin() -> Zone {
-        Zone { size: 1, entries: vec![Bound::ZERO] }
+    pub fn origin() -> Dbm {
+        Dbm { size: 1, entries: vec![Bound::ZERO] }
     }
 
     #[inline(always)]
@@ -32,7 +32,7 @@ impl Zone {
         self.entries.extend(entries);
     }
 
-    pub fn copy_from(&mut self, other: &Zone) {
+    pub fn copy_from(&mut self, other: &Dbm) {
         self.size = other.size;
         self.entries.clone_from(&other.entries);
     }
@@ -52,7 +52,7 @@ impl Zone {
     }
 
     pub(super) fn close(&mut self) {
-        widely(
+        simd_dispatch(
             #[inline(always)]
             || {
                 for via in 0..self.size {
@@ -67,15 +67,15 @@ impl Zone {
         )
     }
 
-    /// Keeps the valuations that meet `piece`. If there are none it says so, and is left unfit.
+    /// Keeps the valuations that meet `conjunction`. If there are none it says so, and is left unfit.
     #[must_use]
-    pub fn constrain(&mut self, piece: &[Constraint], ceilings: &Ceilings) -> bool {
-        widely(
+    pub fn constrain(&mut self, conjunction: &[Constraint], lu_bounds: &LuBounds) -> bool {
+        simd_dispatch(
             #[inline(always)]
             || {
-                for constraint in piece {
+                for constraint in conjunction {
                     let (left, right) =
-                        (ceilings.row(constraint.left), ceilings.row(constraint.right));
+                        (lu_bounds.row(constraint.left), lu_bounds.row(constraint.right));
                     if constraint.bound + self.get(right, left) < Bound::ZERO {
                         return false;
                     }
@@ -93,11 +93,11 @@ impl Zone {
         )
     }
 
-    /// Becomes what `assignments` make of `before`, for the clocks that are live `to` its place.
+    /// Becomes what `assignments` make of `before`, for the clocks that are live `to` its discrete state.
     pub fn assign(
         &mut self,
-        before: &Zone,
-        (from, to): (&Ceilings, &Ceilings),
+        before: &Dbm,
+        (from, to): (&LuBounds, &LuBounds),
         assignments: &[Assignment],
         sources: &mut Vec<(usize, i64)>,
     ) {
@@ -123,13 +123,13 @@ impl Zone {
         &mut self,
         delay: Delay,
         (stay, stopped): (&[Constraint], &[Clock]),
-        ceilings: &Ceilings,
+        lu_bounds: &LuBounds,
     ) -> bool {
         if delay == Delay::None {
             return true;
         }
         let size = self.size;
-        let still: Vec<usize> = stopped.iter().filter_map(|&clock| ceilings.find(clock)).collect();
+        let still: Vec<usize> = stopped.iter().filter_map(|&clock| lu_bounds.find(clock)).collect();
         for row in (1..size).filter(|row| !still.contains(row)) {
             self.entries[row * size] = Bound::NONE;
             still.iter().for_each(|&column| self.entries[row * size + column] = Bound::NONE);
@@ -140,17 +140,17 @@ impl Zone {
         if !still.is_empty() {
             self.close();
         }
-        self.bound_above(stay, ceilings)
+        self.bound_above(stay, lu_bounds)
     }
 
-    /// As [`Zone::constrain`] for upper bounds, in one pass over the matrix for all of them.
-    fn bound_above(&mut self, stay: &[Constraint], ceilings: &Ceilings) -> bool {
-        widely(
+    /// As [`Dbm::constrain`] for upper bounds, in one pass over the matrix for all of them.
+    fn bound_above(&mut self, stay: &[Constraint], lu_bounds: &LuBounds) -> bool {
+        simd_dispatch(
             #[inline(always)]
             || {
                 let size = self.size;
                 for constraint in stay {
-                    let bounded = ceilings.row(constraint.left);
+                    let bounded = lu_bounds.row(constraint.left);
                     if constraint.bound + self.get(0, bounded) < Bound::ZERO {
                         return false;
                     }
@@ -174,15 +174,15 @@ impl Zone {
 
 /// A zone with the clocks of its rows.
 #[derive(Clone, Copy)]
-pub(crate) struct Within<'a>(pub &'a Zone, pub &'a Ceilings);
+pub(crate) struct Within<'a>(pub &'a Dbm, pub &'a LuBounds);
 
 impl Valuations for Within<'_> {
     /// It is exact.
-    fn admits(&self, piece: &[Constraint]) -> bool {
-        let Within(zone, ceilings) = *self;
+    fn admits(&self, conjunction: &[Constraint]) -> bool {
+        let Within(zone, lu_bounds) = *self;
         let mut differences = false;
-        for (at, one) in piece.iter().enumerate() {
-            let (left, right) = (ceilings.row(one.left), ceilings.row(one.right));
+        for (at, one) in conjunction.iter().enumerate() {
+            let (left, right) = (lu_bounds.row(one.left), lu_bounds.row(one.right));
             if one.bound + zone.get(right, left) < Bound::ZERO {
                 return false;
             }
@@ -191,14 +191,14 @@ impl Valuations for Within<'_> {
             }
             differences |= left != 0 && right != 0;
             // Without differences, a cycle passes the zero clock once: through two constraints.
-            for other in &piece[..at] {
-                let (next, last) = (ceilings.row(other.left), ceilings.row(other.right));
+            for other in &conjunction[..at] {
+                let (next, last) = (lu_bounds.row(other.left), lu_bounds.row(other.right));
                 let cycle = one.bound + zone.get(right, next) + other.bound + zone.get(last, left);
                 if cycle < Bound::ZERO {
                     return false;
                 }
             }
         }
-        !differences || piece.len() <= 2 || zone.clone().constrain(piece, ceilings)
+        !differences || conjunction.len() <= 2 || zone.clone().constrain(conjunction, lu_bounds)
     }
 }

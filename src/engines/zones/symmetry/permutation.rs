@@ -1,70 +1,75 @@
-//! Reordering the members of groups: in places, among clocks, and so that equal states look equal.
+//! Reordering the members of groups: in discrete states, among clocks, and so that equal states look equal.
 
 use super::{Group, Member, Symmetry};
-use crate::engines::zones::clocks::{Ceilings, Clock, IRRELEVANT};
-use crate::engines::zones::space::{Move, Place, Status};
+use crate::engines::zones::dbm::{Clock, IRRELEVANT, LuBounds};
+use crate::engines::zones::space::{Discrete, Status, Transition};
 use crate::model::AutomatonId;
 
 /// For each group, and each of its members: the member whose part it takes over.
 #[derive(Clone, Default)]
-pub(crate) struct Shuffle(Vec<Vec<usize>>);
+pub(crate) struct Permutation(Vec<Vec<usize>>);
 
-impl Shuffle {
+impl Permutation {
     pub fn is_identity(&self) -> bool {
         self.0.iter().all(|order| order.is_sorted())
     }
 
     /// The same as doing `earlier` first, and then this.
-    pub fn after(&self, earlier: &Shuffle) -> Shuffle {
+    pub fn after(&self, earlier: &Permutation) -> Permutation {
         let orders = self
             .0
             .iter()
             .zip(&earlier.0)
             .map(|(late, early)| late.iter().map(|&it| early[it]).collect());
-        Shuffle(orders.collect())
+        Permutation(orders.collect())
     }
 }
 
-/// A place with a square of numbers over its live clocks.
-pub(crate) type Square<'a> = (&'a Place, &'a Ceilings, &'a [i64]);
+/// A discrete state with a square of numbers over its live clocks.
+pub(crate) type Square<'a> = (&'a Discrete, &'a LuBounds, &'a [i64]);
 
 impl Symmetry {
-    pub fn identity(&self) -> Shuffle {
-        Shuffle(self.groups.iter().map(|group| (0..group.members.len()).collect()).collect())
+    pub fn identity(&self) -> Permutation {
+        Permutation(self.groups.iter().map(|group| (0..group.members.len()).collect()).collect())
     }
 
-    pub fn shuffle_place(&self, shuffle: &Shuffle, place: &Place, shuffled: &mut Vec<i64>) {
-        shuffled.clear();
-        shuffled.extend(place);
-        for (Group { members, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+    pub fn permute_discrete(
+        &self,
+        permutation: &Permutation,
+        discrete: &Discrete,
+        permuted: &mut Vec<i64>,
+    ) {
+        permuted.clear();
+        permuted.extend(discrete);
+        for (Group { members, .. }, order) in self.groups.iter().zip(&permutation.0) {
             for (to, &from) in members.iter().zip(order) {
                 to.slots
                     .iter()
                     .zip(&members[from].slots)
-                    .for_each(|(&to, &from)| shuffled[to] = place[from]);
+                    .for_each(|(&to, &from)| permuted[to] = discrete[from]);
             }
         }
-        for (Group { members, identifiers, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+        for (Group { members, identifiers, .. }, order) in self.groups.iter().zip(&permutation.0) {
             for &slot in identifiers {
                 let named = members
                     .iter()
                     .zip(order)
-                    .find(|&(_, &from)| members[from].value == Some(shuffled[slot]));
-                shuffled[slot] = named.and_then(|(to, _)| to.value).unwrap_or(shuffled[slot]);
+                    .find(|&(_, &from)| members[from].value == Some(permuted[slot]));
+                permuted[slot] = named.and_then(|(to, _)| to.value).unwrap_or(permuted[slot]);
             }
         }
     }
 
-    /// For each row of the shuffled place: the row that it had before.
+    /// For each row of the permuted discrete state: the row that it had before.
     pub fn list_rows(
         &self,
-        shuffle: &Shuffle,
-        (before, after): (&Ceilings, &Ceilings),
+        permutation: &Permutation,
+        (before, after): (&LuBounds, &LuBounds),
         rows: &mut Vec<usize>,
     ) {
         rows.clear();
         rows.extend(after.clocks.iter().map(|&clock| before.find(clock).unwrap_or(usize::MAX)));
-        for (Group { members, .. }, order) in self.groups.iter().zip(&shuffle.0) {
+        for (Group { members, .. }, order) in self.groups.iter().zip(&permutation.0) {
             let clocks = members
                 .iter()
                 .zip(order)
@@ -81,13 +86,13 @@ impl Symmetry {
     /// then mostly come out the same.
     pub fn sort(
         &self,
-        (place, ceilings, signature): Square,
-        shuffle: &mut Shuffle,
+        (discrete, lu_bounds, lu_form): Square,
+        permutation: &mut Permutation,
         keys: &mut Vec<i64>,
     ) {
-        let size = ceilings.len();
+        let size = lu_bounds.len();
         let mut sums = vec![(0i64, 0i64); size];
-        for (row, entries) in signature.chunks_exact(size).enumerate() {
+        for (row, entries) in lu_form.chunks_exact(size).enumerate() {
             let mut total = 0i64;
             for (sum, &entry) in sums.iter_mut().zip(entries) {
                 let entry = if entry == IRRELEVANT { 0 } else { entry };
@@ -95,14 +100,14 @@ impl Symmetry {
             }
             sums[row].0 = total;
         }
-        shuffle.0.resize(self.groups.len(), Vec::new());
-        for (group, order) in self.groups.iter().zip(&mut shuffle.0) {
+        permutation.0.resize(self.groups.len(), Vec::new());
+        for (group, order) in self.groups.iter().zip(&mut permutation.0) {
             keys.clear();
             group.members.iter().for_each(|member| {
                 group.write_key(
                     member,
-                    place,
-                    |clock| ceilings.find(clock).map(|row| sums[row]),
+                    discrete,
+                    |clock| lu_bounds.find(clock).map(|row| sums[row]),
                     keys,
                 )
             });
@@ -129,9 +134,9 @@ impl Symmetry {
 pub(crate) struct Twins(Vec<(AutomatonId, AutomatonId)>);
 
 impl Twins {
-    /// Whether a move need not be taken, as it is the mirror image of another from the same state:
-    /// it moves an automaton and leaves the twin before it alone. Cycles need all their moves.
-    pub fn is_mirrored(&self, Move { edges, status, .. }: &Move) -> bool {
+    /// Whether a transition need not be taken, as it is the mirror image of another from the same state:
+    /// it transitions an automaton and leaves the twin before it alone. Cycles need all their transitions.
+    pub fn is_mirrored(&self, Transition { edges, status, .. }: &Transition) -> bool {
         let twins = if *status == Status::Recurrent { &[] } else { &self.0[..] };
         let before = |id| twins.binary_search_by_key(&id, |it| it.0).map(|at| twins[at].1);
         edges.iter().any(|edge| {
@@ -144,13 +149,13 @@ impl Group {
     fn write_key(
         &self,
         member: &Member,
-        place: &Place,
+        discrete: &Discrete,
         sums: impl Fn(Clock) -> Option<(i64, i64)>,
         key: &mut Vec<i64>,
     ) {
-        let is_named = |&slot: &usize| i64::from(Some(place[slot]) == member.value);
+        let is_named = |&slot: &usize| i64::from(Some(discrete[slot]) == member.value);
         key.extend(member.slots.iter().map(|slot| {
-            if self.identifiers.contains(slot) { is_named(slot) } else { place[*slot] }
+            if self.identifiers.contains(slot) { is_named(slot) } else { discrete[*slot] }
         }));
         key.extend(self.shared.iter().map(is_named));
         key.push(self.identifiers.iter().map(is_named).sum());
@@ -163,10 +168,10 @@ impl Group {
     }
 
     /// Whether swapping the two leaves the state exactly as it is.
-    fn are_twins(&self, a: &Member, b: &Member, (place, ceilings, square): Square) -> bool {
-        let size = ceilings.len();
-        let is_named = |&slot: &usize| [a.value, b.value].contains(&Some(place[slot]));
-        if a.slots.iter().zip(&b.slots).any(|(&a, &b)| place[a] != place[b])
+    fn are_twins(&self, a: &Member, b: &Member, (discrete, lu_bounds, square): Square) -> bool {
+        let size = lu_bounds.len();
+        let is_named = |&slot: &usize| [a.value, b.value].contains(&Some(discrete[slot]));
+        if a.slots.iter().zip(&b.slots).any(|(&a, &b)| discrete[a] != discrete[b])
             || self.identifiers.iter().any(is_named)
         {
             return false;
@@ -175,7 +180,7 @@ impl Group {
             .clocks
             .iter()
             .zip(&b.clocks)
-            .map(|(&a, &b)| (ceilings.find(a), ceilings.find(b)))
+            .map(|(&a, &b)| (lu_bounds.find(a), lu_bounds.find(b)))
             .collect();
         let live: Vec<(usize, usize)> = rows.iter().filter_map(|&(a, b)| a.zip(b)).collect();
         let image = |row| {

@@ -24,14 +24,20 @@ const ZONE_BUDGET: usize = 400_000;
 const MOST_VALUES: usize = 100_000;
 
 /// Edits that begin at the state with this index, most promising first.
-type Pass = fn(&Tidier, usize) -> Vec<Draft>;
+type Pass = fn(&Minimiser, usize) -> Vec<Draft>;
 
 /// Where a run shows what it is to show, if it passes replay.
 type Judge<'a> = &'a dyn Fn(&Run) -> Option<Position>;
 
 /// A behaviour in normal form in which `formula` has the value `truth` somewhere, with an early
 /// such instant, few changes, round times and a short loop. Any other `run` comes back as it is.
-pub(super) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, stop: &Stop) -> Run {
+pub(super) fn minimise(
+    system: &System,
+    run: Run,
+    formula: FormulaId,
+    truth: bool,
+    stop: &Stop,
+) -> Run {
     let judge =
         |run: &Run| Behaviour::replay_for(system, run, [formula]).ok()?.find(formula, truth);
     improve(system, run, &judge, stop)
@@ -39,7 +45,7 @@ pub(super) fn tidy(system: &System, run: Run, formula: FormulaId, truth: bool, s
 
 /// The same for a run that shows `asked`, of whatever kind, or that aborts. One that only has to
 /// reach a state ends there.
-pub(crate) fn tidy_for(system: &System, run: Run, asked: &Property, stop: &Stop) -> Run {
+pub(crate) fn minimise_for(system: &System, run: Run, asked: &Property, stop: &Stop) -> Run {
     let shows = |run: &Run| Behaviour::replay_run(system, run).ok()?.shows(asked);
     let aborts = |run: &Run| Some(Behaviour::replay_run(system, run).ok()?.abort(Some(asked))?.0);
     let query = match asked.kind {
@@ -47,7 +53,7 @@ pub(crate) fn tidy_for(system: &System, run: Run, asked: &Property, stop: &Stop)
             return improve(system, run, &aborts, stop);
         }
         PropertyKind::Query(query) => &system.queries[query].kind,
-        kind => return tidy(system, run, asked.formula, kind == PropertyKind::Reachable, stop),
+        kind => return minimise(system, run, asked.formula, kind == PropertyKind::Reachable, stop),
     };
     if !matches!(query, QueryKind::Possibly | QueryKind::Invariantly) {
         return improve(system, run, &shows, stop);
@@ -69,7 +75,7 @@ pub(super) fn normalise(system: &System, run: Run) -> Run {
 }
 
 fn improve(system: &System, run: Run, judge: Judge, stop: &Stop) -> Run {
-    let Some(mut tidier) = Tidier::new(system, &run, judge, stop) else { return run };
+    let Some(mut tidier) = Minimiser::new(system, &run, judge, stop) else { return run };
     let passes: [Pass; 7] = [
         activity::end_early,
         activity::still_inputs,
@@ -103,7 +109,7 @@ struct Cost {
     raised: usize,
 }
 
-struct Tidier<'a> {
+struct Minimiser<'a> {
     system: &'a System,
     judge: Judge<'a>,
     stop: &'a Stop,
@@ -115,8 +121,13 @@ struct Tidier<'a> {
     cost: Cost,
 }
 
-impl<'a> Tidier<'a> {
-    fn new(system: &'a System, run: &Run, judge: Judge<'a>, stop: &'a Stop) -> Option<Tidier<'a>> {
+impl<'a> Minimiser<'a> {
+    fn new(
+        system: &'a System,
+        run: &Run,
+        judge: Judge<'a>,
+        stop: &'a Stop,
+    ) -> Option<Minimiser<'a>> {
         judge(run)?;
         let best = Draft::new(run.clone()).normalised(system);
         let times = best.states.iter().map(|state| state.time);
@@ -130,7 +141,7 @@ impl<'a> Tidier<'a> {
         // Urgency and broadcasts make a step look through the edges.
         let edges: usize = system.automata.values().map(|it| it.edges.len()).sum();
         let work_per_state = 40 + size_of_state(system) + edges / 16;
-        Some(Tidier { system, judge, stop, grid, budget, work_per_state, best, cost })
+        Some(Minimiser { system, judge, stop, grid, budget, work_per_state, best, cost })
     }
 
     fn is_spent(&self) -> bool {

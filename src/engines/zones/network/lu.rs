@@ -1,6 +1,6 @@
 //! The constants that each clock may still meet, from each location.
 //!
-//! Guarantee: a location's ceilings cover its invariant and the guards of its edges, and those of
+//! Guarantee: a location's LU bounds subsumer its invariant and the guards of its edges, and those of
 //! every location after it, unless the automaton itself surely resets the clock on the way.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,16 +8,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::conditions::list_operands;
-use super::{Network, Reading, clock_of, limit, location_in};
+use super::{Network, Observation, clock_of, limit, location_in};
 use crate::base::{Arena, Halt};
-use crate::engines::zones::clocks::{Ceilings, Clock, Ticks, UNBOUNDED};
+use crate::engines::zones::dbm::{Clock, LuBounds, NO_BOUND, Ticks};
 use crate::model::{
     Amount, Automaton, ClockId, Comparison, Edge, Element, FormulaId, FormulaKind, LocationId,
     System, Target, TermId, TermKind,
 };
 
-/// Clocks with their lower and upper ceilings.
-pub(super) type CeilingList = Vec<(Clock, Ticks, Ticks)>;
+/// Clocks with their lower and upper LU bounds.
+pub(super) type LuList = Vec<(Clock, Ticks, Ticks)>;
 
 /// Which truth values of a formula are sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,13 +41,13 @@ struct Table(BTreeMap<Clock, (Ticks, Ticks)>);
 impl Table {
     /// Whether anything rose.
     fn raise(&mut self, (clock, lower, upper): (Clock, Ticks, Ticks)) -> bool {
-        let entry = self.0.entry(clock).or_insert((UNBOUNDED, UNBOUNDED));
+        let entry = self.0.entry(clock).or_insert((NO_BOUND, NO_BOUND));
         let before = *entry;
         *entry = (before.0.max(lower), before.1.max(upper));
         *entry != before
     }
 
-    fn list(&self) -> CeilingList {
+    fn list(&self) -> LuList {
         self.0.iter().map(|(&clock, &(lower, upper))| (clock, lower, upper)).collect()
     }
 
@@ -61,7 +61,7 @@ impl Table {
         let (mut open, mut seen) = (vec![(formula, polarity)], FxHashSet::default());
         while let Some((formula, polarity)) = open.pop() {
             match &network.system.formulas[formula].kind {
-                _ if !network.facts.timed[formula] || !seen.insert((formula, polarity)) => {}
+                _ if !network.analysis.timed[formula] || !seen.insert((formula, polarity)) => {}
                 Deadlock => {}
                 Clock(clock, comparison, bound) => {
                     self.compare(&[*clock], (*comparison, polarity), network.ticks(*bound)?);
@@ -77,7 +77,7 @@ impl Table {
                     let (operands, decided) = list_operands(junction);
                     // To reach an operand that may be undefined, those before it must not decide.
                     let is_ordered =
-                        network.facts.partial[formula] && polarity != Polarity::Only(!decided);
+                        network.analysis.partial[formula] && polarity != Polarity::Only(!decided);
                     let polarity = if is_ordered { Polarity::Both } else { polarity };
                     open.extend(
                         operands.into_iter().map(|(f, it)| (f, polarity.negated_if(it != decided))),
@@ -100,15 +100,15 @@ impl Table {
             (Less | AtMost, Polarity::Only(truth)) => (!truth, truth),
             (Greater | AtLeast, Polarity::Only(truth)) => (truth, !truth),
         };
-        let ceiling = |is_compared| if is_compared { ticks.max(0) } else { UNBOUNDED };
+        let bound = |is_compared| if is_compared { ticks.max(0) } else { NO_BOUND };
         for &clock in clocks {
-            self.raise((clock_of(clock), ceiling(from_below), ceiling(from_above)));
+            self.raise((clock_of(clock), bound(from_below), bound(from_above)));
         }
     }
 }
 
 pub(super) fn range_in_ticks(network: &Network, amount: Amount) -> Result<(Ticks, Ticks), Halt> {
-    let (low, high) = network.facts.range(network.system, amount.term);
+    let (low, high) = network.analysis.range(network.system, amount.term);
     let ticks =
         |count: i64| limit(amount.unit.in_units_of(network.tick).saturating_mul(count.into()));
     Ok((ticks(low)?, ticks(high)?))
@@ -117,7 +117,7 @@ pub(super) fn range_in_ticks(network: &Network, amount: Amount) -> Result<(Ticks
 pub(super) fn list_local(
     network: &Network,
     automaton: &Automaton,
-) -> Result<Arena<LocationId, CeilingList>, Halt> {
+) -> Result<Arena<LocationId, LuList>, Halt> {
     let system = network.system;
     let mut tables = automaton.locations.map(|_, _| Table::default());
     let mut arriving = automaton.locations.map(|_, _| BTreeSet::new());
@@ -137,10 +137,10 @@ pub(super) fn list_local(
     }
     let mut open: BTreeSet<LocationId> = automaton.locations.ids().collect();
     while let Some(location) = open.pop_last() {
-        for ceiling in tables[location].list() {
+        for bound in tables[location].list() {
             let keeping =
-                arriving[location].iter().filter(|(_, resets)| !resets.contains(&ceiling.0));
-            open.extend(keeping.map(|it| it.0).filter(|&from| tables[from].raise(ceiling)));
+                arriving[location].iter().filter(|(_, resets)| !resets.contains(&bound.0));
+            open.extend(keeping.map(|it| it.0).filter(|&from| tables[from].raise(bound)));
         }
     }
     Ok(tables.map(|_, table| table.list()))
@@ -171,20 +171,21 @@ fn list_sure_resets(system: &System, edge: &Edge) -> Vec<Clock> {
     resets
 }
 
-/// The ceilings that the question, the gap, differences and copies ask for, at every place.
-pub(super) fn list_lasting(network: &Network, reading: &Reading) -> Result<CeilingList, Halt> {
+/// The LU bounds that the question, the gap, differences and copies ask for, at every discrete state.
+pub(super) fn list_lasting(network: &Network, observation: &Observation) -> Result<LuList, Halt> {
     let mut table = Table::default();
-    for &(formula, polarity) in &reading.formulas {
+    for &(formula, polarity) in &observation.formulas {
         table.read(network, formula, polarity)?;
     }
-    let gap = network.gap.map(|(clock, delta)| (clock, delta, UNBOUNDED));
-    for ceiling in reading.ceilings.iter().copied().chain(gap).chain(network.differences.ceilings())
+    let gap = network.gap.map(|(clock, delta)| (clock, delta, NO_BOUND));
+    for bound in
+        observation.lu_bounds.iter().copied().chain(gap).chain(network.differences.lu_bounds())
     {
-        table.raise(ceiling);
+        table.raise(bound);
     }
     // A copy hands one clock's value to another's comparisons, and never lowers it.
     let copied = list_copied(network)?;
-    let all = network.local_ceilings().copied().chain(table.list());
+    let all = network.local_bounds().copied().chain(table.list());
     let most = all.filter(|it| copied.contains(&it.0)).map(|it| it.1.max(it.2)).max().unwrap_or(0);
     for clock in copied {
         table.raise((clock, most, most));
@@ -197,7 +198,7 @@ pub(super) fn list_copied(network: &Network) -> Result<BTreeSet<Clock>, Halt> {
     let mut copied = BTreeSet::new();
     for term in network.system.terms.values() {
         if let TermKind::CopyClock { target, source, offset } = &term.kind {
-            if network.facts.range(network.system, *offset).0 < 0 {
+            if network.analysis.range(network.system, *offset).0 < 0 {
                 let reason = "a clock is set from another clock, less some time";
                 return Err(Halt::GaveUp(reason.to_owned()));
             }
@@ -210,20 +211,21 @@ pub(super) fn list_copied(network: &Network) -> Result<BTreeSet<Clock>, Halt> {
 }
 
 impl Network<'_> {
-    fn local_ceilings(&self) -> impl Iterator<Item = &(Clock, Ticks, Ticks)> {
-        self.automata.values().flat_map(|it| it.locations.values()).flat_map(|it| &it.ceilings)
+    fn local_bounds(&self) -> impl Iterator<Item = &(Clock, Ticks, Ticks)> {
+        self.automata.values().flat_map(|it| it.locations.values()).flat_map(|it| &it.lu_bounds)
     }
 
-    pub fn highest_ceiling(&self) -> Ticks {
-        self.local_ceilings().chain(&self.lasting).map(|it| it.1.max(it.2)).max().unwrap_or(0)
+    pub fn max_constant(&self) -> Ticks {
+        self.local_bounds().chain(&self.lasting).map(|it| it.1.max(it.2)).max().unwrap_or(0)
     }
 
-    pub fn raise_ceilings(&self, place: &[i64], ceilings: &mut Ceilings) {
+    pub fn raise_lu_bounds(&self, discrete: &[i64], lu_bounds: &mut LuBounds) {
         for (id, automaton) in self.automata.iter() {
-            for &(clock, lower, upper) in &automaton.locations[location_in(place, id)].ceilings {
-                ceilings.raise(clock, lower, upper);
+            for &(clock, lower, upper) in &automaton.locations[location_in(discrete, id)].lu_bounds
+            {
+                lu_bounds.raise(clock, lower, upper);
             }
         }
-        self.lasting.iter().for_each(|&(clock, lower, upper)| ceilings.raise(clock, lower, upper));
+        self.lasting.iter().for_each(|&(clock, lower, upper)| lu_bounds.raise(clock, lower, upper));
     }
 }

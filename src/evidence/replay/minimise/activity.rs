@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Draft, Tidier, copy_inputs};
+use super::{Draft, Minimiser, copy_inputs};
 use crate::evidence::trace::State;
 use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 
@@ -10,7 +10,7 @@ use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 const MOST_TRIED: usize = 64;
 
 /// Makes the state at `last` the last: all stops there, or loops back, or stops as soon as it may.
-pub(super) fn end_early(tidier: &Tidier, last: usize) -> Vec<Draft> {
+pub(super) fn end_early(tidier: &Minimiser, last: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let end = &run.states[last];
     // A run that ends well before the finding seldom keeps it. One that only idles might.
@@ -46,7 +46,7 @@ fn may_rest(system: &System, automaton: AutomatonId, state: &State) -> bool {
 }
 
 /// Holds all inputs, or one, at a single value throughout.
-pub(super) fn still_inputs(tidier: &Tidier, index: usize) -> Vec<Draft> {
+pub(super) fn still_inputs(tidier: &Minimiser, index: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     if index > 0 {
         return Vec::new();
@@ -75,7 +75,7 @@ fn hold(mut run: Draft, input: VariableId, value: i64, states: Range<usize>) -> 
 }
 
 /// Undoes the change of an input at `index`: the old value lasts on, or the new one held before.
-pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Draft> {
+pub(super) fn drop_input_change(tidier: &Minimiser, index: usize) -> Vec<Draft> {
     let run = &tidier.best;
     let Some(before) = index.checked_sub(1) else { return Vec::new() };
     let value = |input, index: usize| run.states[index].values[input];
@@ -93,7 +93,7 @@ pub(super) fn drop_input_change(tidier: &Tidier, index: usize) -> Vec<Draft> {
 }
 
 /// Cuts out the time from `first` to a later state with the same locations.
-pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Draft> {
+pub(super) fn drop_stretch(tidier: &Minimiser, first: usize) -> Vec<Draft> {
     let run = &tidier.best;
     let start = &run.states[first];
     let mut ends: Vec<usize> = (first + 1..run.states.len())
@@ -128,7 +128,7 @@ pub(super) fn drop_stretch(tidier: &Tidier, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: drops all its edges from there on, or those of a
 /// cycle. Where those have messages, it also tries to drop the partners' edges with them.
-pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Draft> {
+pub(super) fn drop_edges(tidier: &Minimiser, first: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut edits = Vec::new();
     for &edge in run.states[first].edges.iter().take(MOST_TRIED) {
@@ -152,7 +152,7 @@ pub(super) fn drop_edges(tidier: &Tidier, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: lets it wait there, and go straight to where one of
 /// its later edges leads, at that edge's instant.
-pub(super) fn take_shortcut(tidier: &Tidier, first: usize) -> Vec<Draft> {
+pub(super) fn take_shortcut(tidier: &Minimiser, first: usize) -> Vec<Draft> {
     let (system, run) = (tidier.system, &tidier.best);
     let mut edits = Vec::new();
     for &fired in run.states[first].edges.iter().take(MOST_TRIED) {

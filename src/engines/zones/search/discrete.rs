@@ -1,4 +1,4 @@
-//! The places met so far, each packed into as few bits as its ranges allow.
+//! The discrete states met so far, each packed into as few bits as its ranges allow.
 
 use std::hash::BuildHasher;
 
@@ -6,11 +6,11 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::{Id, id_type};
-use crate::engines::zones::space::Place;
+use crate::engines::zones::space::Discrete;
 
-id_type!(PlaceId);
+id_type!(DiscreteId);
 
-/// Where one word of a place lies. None lies across two cells.
+/// Where one word of a discrete state lies. None lies across two cells.
 #[derive(Clone, Copy)]
 struct Field {
     least: i64,
@@ -19,16 +19,16 @@ struct Field {
     shift: u32,
 }
 
-pub(super) struct Places {
+pub(super) struct DiscreteTable {
     fields: Vec<Field>,
-    /// Cells for each place.
+    /// Cells for each discrete state.
     stride: usize,
     cells: Vec<u64>,
     table: HashTable<u32>,
 }
 
-impl Places {
-    pub fn new(layout: &[(i64, i64)]) -> Places {
+impl DiscreteTable {
+    pub fn new(layout: &[(i64, i64)]) -> DiscreteTable {
         let (mut cell, mut shift) = (0, 0);
         let fields = layout.iter().map(|&(least, most)| {
             let bits = u64::BITS - most.abs_diff(least).leading_zeros();
@@ -38,7 +38,7 @@ impl Places {
             shift += bits;
             Field { least, mask: (1 << bits) - 1, cell, shift: shift - bits }
         });
-        Places {
+        DiscreteTable {
             fields: fields.collect(),
             stride: cell as usize + 1,
             cells: Vec::new(),
@@ -50,10 +50,10 @@ impl Places {
         8 * self.cells.len() + 5 * self.table.capacity()
     }
 
-    fn pack(&self, place: &Place, packed: &mut Vec<u64>) -> u64 {
+    fn pack(&self, discrete: &Discrete, packed: &mut Vec<u64>) -> u64 {
         packed.clear();
         let (mut cell, mut spilt) = (0, 0);
-        for (field, &word) in self.fields.iter().zip(place) {
+        for (field, &word) in self.fields.iter().zip(discrete) {
             if field.cell as usize > packed.len() {
                 packed.push(std::mem::take(&mut cell));
             }
@@ -70,16 +70,16 @@ impl Places {
         &cells[id as usize * stride..][..stride]
     }
 
-    pub fn find(&self, place: &Place, packed: &mut Vec<u64>) -> Option<PlaceId> {
-        let hash = self.pack(place, packed);
+    pub fn find(&self, discrete: &Discrete, packed: &mut Vec<u64>) -> Option<DiscreteId> {
+        let hash = self.pack(discrete, packed);
         let found =
             self.table.find(hash, |&id| Self::cells_of(&self.cells, self.stride, id) == packed);
-        found.map(|&id| PlaceId::new(id as usize))
+        found.map(|&id| DiscreteId::new(id as usize))
     }
 
-    pub fn intern(&mut self, place: &Place, packed: &mut Vec<u64>) -> PlaceId {
-        let hash = self.pack(place, packed);
-        let Places { stride, cells, table, .. } = self;
+    pub fn intern(&mut self, discrete: &Discrete, packed: &mut Vec<u64>) -> DiscreteId {
+        let hash = self.pack(discrete, packed);
+        let DiscreteTable { stride, cells, table, .. } = self;
         let fresh = table.len() as u32;
         let entry = table.entry(
             hash,
@@ -90,13 +90,13 @@ impl Places {
         if id == fresh {
             cells.extend(&*packed);
         }
-        PlaceId::new(id as usize)
+        DiscreteId::new(id as usize)
     }
 
-    pub fn unpack(&self, id: PlaceId, place: &mut Vec<i64>) {
+    pub fn unpack(&self, id: DiscreteId, discrete: &mut Vec<i64>) {
         let cells = Self::cells_of(&self.cells, self.stride, id.index() as u32);
-        place.clear();
-        place.extend(
+        discrete.clear();
+        discrete.extend(
             self.fields
                 .iter()
                 .map(|it| it.least + (cells[it.cell as usize] >> it.shift & it.mask) as i64),

@@ -1,4 +1,4 @@
-//! Bounds on differences of clocks, and what a move does to clocks.
+//! Bounds on differences of clocks, and what a transition does to clocks.
 
 use std::ops::{Add, Not};
 
@@ -128,7 +128,7 @@ impl Not for Constraint {
     }
 }
 
-/// Sets `clock` to what `source` read before the move, plus `offset`.
+/// Sets `clock` to what `source` read before the transition, plus `offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Assignment {
     pub clock: Clock,
@@ -142,7 +142,7 @@ impl Assignment {
     }
 }
 
-/// How much time passes after a move.
+/// How much time passes after a transition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Delay {
     #[default]

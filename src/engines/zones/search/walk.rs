@@ -1,0 +1,161 @@
+//! A single walk in search of an accepted cycle, which in most models is close at hand, however
+//! large their graphs are. It proves nothing if it finds none.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::components::Obligations;
+use super::symbolic::SymbolicState;
+use crate::base::Halt;
+use crate::engines::zones::dbm::Clock;
+use crate::engines::zones::space::{AcceptanceSet, Space, Status, Transition, Transitions};
+
+/// How many earlier visits to a discrete state are tried as the start of a cycle.
+const VISITS_TRIED: usize = 3;
+/// A whimsical walk takes one transition in this many at random.
+const NOISE: u32 = 6;
+
+/// How a walk chooses among the transitions that pay equally well.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Policy {
+    /// It has its favourite edges, the same in each instance of a template. So many automata soon
+    /// repeat themselves together, which by chance they would not.
+    FixedPriority,
+    /// It prefers discrete states that are new to it.
+    LeastVisited,
+    Noisy,
+}
+
+const POLICIES: [Policy; 3] = [Policy::FixedPriority, Policy::LeastVisited, Policy::Noisy];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Obligation {
+    Unmet(AcceptanceSet),
+    Bounded(Clock),
+}
+
+pub(crate) struct RandomWalk {
+    pub path: Vec<Transition>,
+    /// How many transitions it has tried.
+    pub work: usize,
+    pub state: SymbolicState,
+    /// The length of the path when the walk began, and what each transition since then owes.
+    first: usize,
+    obligations: Vec<Obligations>,
+    /// The lengths of the path at which it was in each discrete state.
+    visits: FxHashMap<Vec<i64>, Vec<usize>>,
+    /// What is owed now, and since when.
+    pending: Vec<(Obligation, usize)>,
+    random: fastrand::Rng,
+    seed: u64,
+    policy: Policy,
+    transitions: Transitions,
+}
+
+impl RandomWalk {
+    /// Starts at the end of `path`, where `state` is.
+    pub fn new(path: Vec<Transition>, state: SymbolicState, seed: u64) -> RandomWalk {
+        let visits = FxHashMap::from_iter([(state.discrete.clone(), vec![path.len()])]);
+        let (random, (work, obligations, pending, transitions)) =
+            (fastrand::Rng::with_seed(seed), Default::default());
+        RandomWalk {
+            first: path.len(),
+            path,
+            work,
+            state,
+            obligations,
+            visits,
+            pending,
+            random,
+            seed,
+            policy: POLICIES[seed as usize % POLICIES.len()],
+            transitions,
+        }
+    }
+
+    /// Takes a transition, and gives the lengths of the path from which the rest is a cycle that owes
+    /// nothing. There is no list if no transition can be taken, or if the walk has fallen into a rut.
+    pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
+        space.transitions(&self.state.discrete, &self.state.within(), &mut self.transitions)?;
+        self.work += self.transitions.len() + 1;
+        let Some((taken, obligations)) = self.choose(space) else { return Ok(None) };
+        self.state.next.abstract_lu();
+        self.state.enter(&taken.target);
+        let now = list_pending(&obligations).map(|obligation| {
+            let is_old = |it: &&(Obligation, usize)| {
+                it.0 == obligation && !discharges(&obligations, obligation)
+            };
+            (obligation, self.pending.iter().find(is_old).map_or(self.path.len(), |it| it.1))
+        });
+        self.pending = now.collect();
+        self.obligations.push(obligations);
+        let earlier = self.visits.entry(taken.target.clone()).or_default();
+        self.path.push(taken);
+        if self.policy == Policy::FixedPriority && earlier.len() > VISITS_TRIED {
+            return Ok(None);
+        }
+        let is_discharged = |&start: &usize| {
+            self.pending.iter().all(|it| it.1 >= start)
+                && Obligations::outstanding(self.obligations[start - self.first..].iter())
+                    == Default::default()
+        };
+        let starts =
+            earlier.iter().rev().copied().take(VISITS_TRIED).filter(is_discharged).collect();
+        earlier.push(self.path.len());
+        Ok(Some(starts))
+    }
+
+    /// The transition that discharges the oldest obligation, or else suits its policy and owes least.
+    fn choose(&mut self, space: &dyn Space) -> Option<(Transition, Obligations)> {
+        let at_random = self.policy == Policy::Noisy && self.random.u32(..NOISE) == 0;
+        let recurrent = self.transitions.iter().filter(|it| it.status == Status::Recurrent);
+        let mut obligations = Obligations::default();
+        let mut ranked: Vec<_> = recurrent
+            .map(|it| {
+                obligations.describe(it, space.needs_divergence());
+                let owes = obligations.unmet.len() + obligations.bounded.len();
+                let discharged = self
+                    .pending
+                    .iter()
+                    .filter(|pending| discharges(&obligations, pending.0))
+                    .map(|pending| pending.1)
+                    .min();
+                let visits = self.visits.get(&it.target).map_or(0, Vec::len);
+                let is_idle = owes == 0 && it.target == self.state.discrete;
+                let rank = (!is_idle || visits > VISITS_TRIED, discharged.unwrap_or(usize::MAX));
+                let preference = match self.policy {
+                    Policy::FixedPriority => {
+                        (obligations.unmet.len(), 0, 0, priority_of(it, self.seed))
+                    }
+                    _ => (visits, owes, it.edges.len(), 0),
+                };
+                ((!at_random).then_some((rank, preference)), self.random.u32(..), it)
+            })
+            .collect();
+        ranked.sort_by_key(|it| (it.0, it.1));
+        let (_, _, taken) = ranked.into_iter().find(|it| self.state.follow(space, it.2))?;
+        obligations.describe(taken, space.needs_divergence());
+        Some((taken.clone(), obligations))
+    }
+}
+
+fn priority_of(taken: &Transition, seed: u64) -> u64 {
+    let hash = |edge| fastrand::Rng::with_seed(FxBuildHasher.hash_one((seed, edge))).u32(..);
+    taken.edges.iter().map(|it| u64::from(hash(it.edge))).sum()
+}
+
+fn list_pending(obligations: &Obligations) -> impl Iterator<Item = Obligation> {
+    obligations
+        .unmet
+        .iter()
+        .map(|&it| Obligation::Unmet(it))
+        .chain(obligations.bounded.iter().map(|&it| Obligation::Bounded(it)))
+}
+
+fn discharges(obligations: &Obligations, obligation: Obligation) -> bool {
+    match obligation {
+        Obligation::Unmet(set) => !obligations.unmet.contains(&set),
+        Obligation::Bounded(clock) => obligations.interrupted.contains(&clock),
+    }
+}
