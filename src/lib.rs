@@ -31,6 +31,7 @@ mod cli;
 mod engines;
 mod evidence;
 mod model;
+mod network;
 mod readers;
 mod report;
 mod source;

@@ -12,12 +12,12 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::network::Analysis;
 use crate::base::Id;
 use crate::model::{
     Accesses, Assumption, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind,
     Location, LocationId, Message, Part, Role, System, Urgency,
 };
+use crate::network::Analysis;
 
 /// How many times the cone of automata that are kept grows by its neighbours.
 const MOST_CONES: usize = 3;

@@ -8,13 +8,11 @@
 //! ticks, so no other value lies between the two.
 
 use super::ask::{Answered, conclude, doubt};
-use super::dbm::{Bound, Constraint};
-use super::network::{Network, Observation, limit};
 use super::product::{Objective, Optimisation, QueryGoal, Runs};
 use super::pump::is_unbounded;
 use super::search::{Emptiness, EmptinessCheck, Explorer, Order, Setup, SymbolicState};
 use super::solve::{Setback, Solution, exhaust};
-use super::space::{Space, Transition};
+use super::space::Space;
 use super::symmetry::Symmetry;
 use super::witness::realise_path;
 use crate::base::{Halt, Time};
@@ -22,6 +20,7 @@ use crate::engines::{Answer, Measure, Question};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
 use crate::model::{Extreme, FormulaId, Quantity};
+use crate::network::{Bound, Constraint, Transition, limit};
 
 /// By how much the horizon grows, from the model's largest constant on.
 const GROWTH: i128 = 4;
@@ -36,7 +35,9 @@ pub(super) fn measure(
     quantities: &[Quantity],
 ) -> Result<Answered, Setback> {
     let (mut values, mut all_certified, mut last_detail) = (Vec::new(), true, String::new());
-    let largest = Network::new(&question.system, &Observation::default())?.max_constant().max(1);
+    let largest = Runs::new(&question.system, QueryGoal::Reach(condition, true), &question.stop)?
+        .max_constant()
+        .max(1);
     for quantity in quantities {
         let mut horizon = largest;
         let (value, certified, detail) = loop {

@@ -13,7 +13,6 @@ mod certificate;
 mod dbm;
 mod limits;
 mod measure;
-mod network;
 mod product;
 mod pump;
 mod search;

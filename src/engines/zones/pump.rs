@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use super::dbm::{Clock, Conjunction, Delay};
 use super::product::{QueryGoal, Runs};
 use super::search::SymbolicState;
-use super::space::{Finish, Space, Status, Transition};
+use super::space::Space;
 use super::witness::realise_pump;
 use crate::base::{Halt, Stop};
 use crate::evidence::replay::grows_for_ever;
 use crate::model::{ClockId, Element, FormulaId, System};
+use crate::network::{Clock, Conjunction, Delay, Finish, Status, Transition};
 
 /// How many delays of one path are tried, and how many cycles of each kind.
 const PARTS_TRIED: usize = 40;

@@ -6,9 +6,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
-use crate::engines::zones::dbm::Clock;
 use crate::engines::zones::search::NodeId;
-use crate::engines::zones::space::{AcceptanceSet, Transition};
+use crate::network::{AcceptanceSet, Clock, Transition};
 
 pub(super) struct Link {
     ends: (NodeId, NodeId),

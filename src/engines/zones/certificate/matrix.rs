@@ -1,9 +1,7 @@
 //! Difference-bound matrices, by the book (Bengtsson and Yi, 2004).
 
-use crate::engines::zones::dbm::{
-    Anywhere, Bound, Clock, Constraint, Dbm, Delay, LuBounds, Ticks, Valuations, simd_dispatch,
-};
-use crate::engines::zones::space::Transition;
+use crate::engines::zones::dbm::{Dbm, LuBounds, simd_dispatch};
+use crate::network::{Anywhere, Bound, Clock, Constraint, Delay, Ticks, Transition, Valuations};
 
 /// Bounds are `2c` for `< c` and `2c + 1` for `<= c`, as in the certificate.
 const NONE: i64 = Bound::NONE.0;

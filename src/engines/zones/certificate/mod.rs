@@ -21,11 +21,12 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::dbm::{Clock, Dbm, LuBounds, Valuations};
+use super::dbm::{Dbm, LuBounds};
 use super::search::{Buffers, Graph, NodeId, Setup, SymbolicState};
-use super::space::{Fault, Space, Status, Transition, Transitions};
+use super::space::Space;
 use super::symmetry::{Symmetry, Twins};
 use crate::base::{Halt, side_by_side};
+use crate::network::{Clock, Fault, Status, Transition, Transitions, Valuations};
 use cycles::Link;
 use matrix::{Matrix, look_up, respects};
 pub(super) use reuse::rules_out;

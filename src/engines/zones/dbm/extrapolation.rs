@@ -9,7 +9,8 @@
 //! Walukiewicz (2016), with all that depends on one zone worked out in advance. Signatures' entries
 //! lie within the LU bounds, so there are finitely many, and they are small.
 
-use super::{Bound, Dbm, LuBounds, NO_BOUND, simd_dispatch};
+use super::{Dbm, LuBounds, NO_BOUND, simd_dispatch};
+use crate::network::Bound;
 
 /// An entry that decides nothing.
 pub(crate) const IRRELEVANT: i64 = i64::MIN;

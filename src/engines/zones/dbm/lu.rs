@@ -1,6 +1,6 @@
 //! The largest constants that clocks can still be compared with, from below and from above.
 
-use super::{Clock, Ticks};
+use crate::network::{Clock, Ticks};
 
 /// The bound of a clock that is not compared in that direction.
 pub(crate) const NO_BOUND: Ticks = -1;

@@ -1,6 +1,7 @@
 //! Zones: convex sets of valuations, as matrices of the tightest bounds on all differences.
 
-use super::{Assignment, Bound, Clock, Constraint, Delay, LuBounds, Valuations, simd_dispatch};
+use super::{LuBounds, simd_dispatch};
+use crate::network::{Assignment, Bound, Clock, Constraint, Delay, Valuations};
 
 /// Entry `(i, j)` bounds row `i`'s clock minus row `j`'s. It is never empty, and always closed:
 /// no entry can be tightened from the others. Which clock has which row is up to [`LuBounds`].

@@ -4,15 +4,14 @@
 
 use super::delays::{Delays, Phase};
 use crate::base::{Halt, Id, Stop};
-use crate::engines::zones::dbm::{
-    Anywhere, Constraint, Delay, Federation, LuBounds, Ticks, Valuations,
-};
-use crate::engines::zones::network::{Evaluator, Network, Observation, Polarity, location_in};
-use crate::engines::zones::space::{
-    AcceptanceSet, Discrete, Space, Status, Transition, Transitions,
-};
+use crate::engines::zones::dbm::LuBounds;
+use crate::engines::zones::space::Space;
 use crate::engines::zones::testers::{Atom, Passage, Precision, Reaction, Sought, Testers};
 use crate::model::{AutomatonId, FormulaId, FormulaKind, System};
+use crate::network::{
+    AcceptanceSet, Anywhere, Constraint, Delay, Discrete, Evaluator, Federation, Network,
+    Observation, Polarity, Status, Ticks, Transition, Transitions, Valuations, location_in,
+};
 
 /// Which runs count.
 #[derive(Clone, Copy)]
@@ -31,7 +30,6 @@ pub(crate) struct Behaviours<'a> {
     lively: Vec<AutomatonId>,
     lists_stalls: bool,
     has_overflowed: bool,
-    discrete: Vec<i64>,
     plain: Transitions,
     atoms: Vec<bool>,
 }
@@ -49,20 +47,24 @@ impl<'a> Behaviours<'a> {
             Sought::Nothing | Sought::Never | Sought::Atom(_) => None,
         };
         let formulas = assumed.chain(asked).map(|it| (it, Polarity::Both)).collect();
-        let network = Network::new(
-            system,
-            &Observation { formulas, faults: rules.faults, ..Observation::default() },
-        )?;
+        let observation = Observation { formulas, faults: rules.faults, ..Observation::default() };
+        let delays = Delays::new(system, &observation, Vec::new(), stop)?;
         let lively =
             system.automata.iter().filter(|(_, it)| it.locations.values().any(|it| it.live));
         Ok(Behaviours {
-            testers: Testers::new(&network, sought, rules.assumptions, rules.precision, stop)?,
-            delays: Delays::new(network, stop),
+            testers: Testers::new(
+                &delays.network,
+                sought,
+                rules.assumptions,
+                rules.precision,
+                stop,
+            )?,
+            delays,
             sought,
             lively: lively.map(|(id, _)| id).collect(),
             lists_stalls: rules.faults,
             has_overflowed: false,
-            discrete: Vec::new(),
+
             plain: Transitions::default(),
             atoms: Vec::new(),
         })
@@ -75,7 +77,7 @@ impl<'a> Behaviours<'a> {
     fn read_atoms(&mut self, position: &mut Transition) {
         let Delays { network, scratch, .. } = &mut self.delays;
         let mut evaluator =
-            Evaluator { network, discrete: &mut position.target, scratch, lenient: true };
+            Evaluator { layout: network, discrete: &mut position.target, scratch, lenient: true };
         self.atoms.clear();
         self.atoms.extend(self.testers.atoms.iter().map(|atom| match *atom {
             Atom::State(formula) => evaluator.truth(formula) == Ok(true),
@@ -208,7 +210,7 @@ impl Space for Behaviours<'_> {
     }
 
     fn max_constant(&self) -> Ticks {
-        self.delays.network.max_constant().max(self.testers.max_constant())
+        self.delays.lu.max_constant().max(self.testers.max_constant())
     }
 
     fn needs_divergence(&self) -> bool {
@@ -227,22 +229,17 @@ impl Space for Behaviours<'_> {
 
     fn transitions(
         &mut self,
-        discrete: &Discrete,
+        discrete: &mut Discrete,
         among: &dyn Valuations,
         transitions: &mut Transitions,
     ) -> Result<(), Halt> {
-        let mut own = std::mem::take(&mut self.discrete);
-        own.clear();
-        own.extend(discrete);
-        let added = self.add_transitions(&mut own, among, transitions);
-        self.discrete = own;
-        added.and(self.delays.check())
+        self.add_transitions(discrete, among, transitions).and(self.delays.check())
     }
 
     fn lu_bounds(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
         let network = &self.delays.network;
         lu_bounds.clear(self.testers.clocks);
-        network.raise_lu_bounds(discrete, lu_bounds);
+        self.delays.lu.raise(discrete, lu_bounds);
         self.testers
             .visit_timers(self.words(discrete), |it| lu_bounds.raise(it.clock, it.lower, it.upper));
         lu_bounds.settle(network.has_priorities || self.lists_stalls);

@@ -1,12 +1,11 @@
 //! The valuations from which something can still happen, now or after a delay.
 
 use super::delays::{Delays, Phase, just_after};
-use crate::engines::zones::dbm::{
-    Anywhere, Bound, Clock, Conjunction, Constraint, Federation, Valuations, conjoin, subtract,
-};
-use crate::engines::zones::network::location_in;
-use crate::engines::zones::space::{Fault, Status, Transitions};
 use crate::model::Urgency;
+use crate::network::{
+    Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Status, Transitions,
+    Valuations, conjoin, location_in, subtract,
+};
 
 impl Delays<'_> {
     /// The valuations from which some delay that is allowed leads to an edge that can fire, or

@@ -4,15 +4,15 @@
 //! zone holds both. Elsewhere they alternate: a *point* takes no time, and an *open* phase takes
 //! some, within one conjunction of the invariant. Its zone holds the valuations at which it may end.
 
+use super::distance::Distances;
+use super::lu::{LuList, LuTable};
 use crate::base::{Halt, Stop};
-use crate::engines::zones::dbm::{
-    Anywhere, Bound, Clock, Conjunction, Constraint, Delay, Federation, Valuations, subtract,
+use crate::model::{FormulaId, System};
+use crate::network::{
+    Anywhere, Bound, Clock, Conditions, Conjunction, Constraint, Delay, Evaluator, Fault,
+    Federation, Invariant, Network, Observation, Scratch, Status, Transition, Transitions,
+    Valuations, subtract,
 };
-use crate::engines::zones::network::{
-    Conditions, Distances, Evaluator, Invariant, Network, Scratch,
-};
-use crate::engines::zones::space::{Fault, Status, Transition, Transitions};
-use crate::model::FormulaId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -28,6 +28,7 @@ const ABSURD: Constraint = Constraint { left: Clock::ZERO, right: Clock::ZERO, b
 
 pub(super) struct Delays<'a> {
     pub network: Network<'a>,
+    pub lu: LuTable,
     pub scratch: Scratch,
     /// What [`Delays::read_invariant`] found last.
     pub invariant: Invariant,
@@ -37,19 +38,26 @@ pub(super) struct Delays<'a> {
 }
 
 impl<'a> Delays<'a> {
-    pub fn new(network: Network<'a>, stop: &Stop) -> Delays<'a> {
-        let (scratch, phase_slot) = (Scratch::new(&network, stop), network.layout().len());
-        Delays {
-            network,
-            scratch,
+    /// `more` are LU bounds that the question needs besides those of the formulas that it observes.
+    pub fn new(
+        system: &'a System,
+        observation: &Observation,
+        more: LuList,
+        stop: &Stop,
+    ) -> Result<Delays<'a>, Halt> {
+        let network = Network::new(system, observation)?;
+        Ok(Delays {
+            lu: LuTable::new(&network, observation, more)?,
+            scratch: Scratch::new(&network, stop),
             invariant: Invariant::default(),
-            phase_slot,
+            phase_slot: network.ranges().len(),
             distances: Distances::default(),
-        }
+            network,
+        })
     }
 
     pub fn layout(&self) -> Vec<(i64, i64)> {
-        [self.network.layout(), vec![(0, Phase::Open as i64)]].concat()
+        [self.network.ranges(), vec![(0, Phase::Open as i64)]].concat()
     }
 
     pub fn phase(&self, discrete: &[i64]) -> Phase {
@@ -69,7 +77,7 @@ impl<'a> Delays<'a> {
     ) -> T {
         let (network, scratch) = (&self.network, &mut self.scratch);
         let evaluator = &mut Evaluator {
-            network,
+            layout: network,
             discrete,
             scratch,
             lenient: !network.system.dialect.aborts(),
@@ -81,7 +89,7 @@ impl<'a> Delays<'a> {
         let (network, discrete, scratch) =
             (&self.network, &mut discrete.to_vec(), &mut self.scratch);
         self.distances.estimate(
-            &mut Evaluator { network, discrete, scratch, lenient: true },
+            &mut Evaluator { layout: network, discrete, scratch, lenient: true },
             formula,
             truth,
         )

@@ -3,6 +3,8 @@
 mod behaviours;
 mod deadlock;
 mod delays;
+mod distance;
+mod lu;
 mod runs;
 
 use behaviours::Behaviours;

@@ -6,15 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::delays::{Delays, Hold, Phase};
 use crate::base::{Halt, Stop};
-use crate::engines::zones::dbm::{
-    Anywhere, Bound, Clock, Conjunction, Constraint, Federation, LuBounds, NO_BOUND, Ticks,
-    Valuations, Within, conjoin, subtract,
-};
-use crate::engines::zones::network::{Network, Observation, Polarity, clock_of};
-use crate::engines::zones::space::{
-    AcceptanceSet, Discrete, Fault, Finish, Reception, Space, Status, Transitions,
-};
+use crate::engines::zones::dbm::{LuBounds, NO_BOUND, Within};
+use crate::engines::zones::space::{Reception, Space};
 use crate::model::{Extreme, FormulaId, Part, Quantity, System};
+use crate::network::{
+    AcceptanceSet, Anywhere, Bound, Clock, Conjunction, Constraint, Discrete, Fault, Federation,
+    Finish, Network, Observation, Polarity, Status, Ticks, Transitions, Valuations, clock_of,
+    conjoin, subtract,
+};
 
 #[derive(Clone)]
 pub(crate) enum QueryGoal {
@@ -57,13 +56,12 @@ pub(crate) struct Runs<'a> {
     delays: Delays<'a>,
     pub goal: QueryGoal,
     asks_for_deadlock: bool,
-    discrete: Vec<i64>,
     spare: Transitions,
 }
 
 impl<'a> Runs<'a> {
     pub fn new(system: &'a System, goal: QueryGoal, stop: &Stop) -> Result<Self, Halt> {
-        let mut observation = Observation::default();
+        let (mut observation, mut horizons) = (Observation::default(), Vec::new());
         match goal {
             QueryGoal::Reach(condition, truth) => {
                 observation.formulas.push((condition, Polarity::Only(truth)))
@@ -84,7 +82,7 @@ impl<'a> Runs<'a> {
                     Quantity::Number(amount) => observation.terms.push(Part::Term(amount.term)),
                     Quantity::Clock(clock) => {
                         observation.terms.extend(clock.index().map(Part::Term));
-                        observation.lu_bounds.extend(
+                        horizons.extend(
                             clock.candidates().iter().map(|&it| (clock_of(it), lower, upper)),
                         );
                     }
@@ -97,14 +95,8 @@ impl<'a> Runs<'a> {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
         observation.stuck = asks_for_deadlock || matches!(goal, QueryGoal::Sustain { .. });
-        let delays = Delays::new(Network::new(system, &observation)?, stop);
-        Ok(Runs {
-            delays,
-            goal,
-            asks_for_deadlock,
-            discrete: Vec::new(),
-            spare: Transitions::default(),
-        })
+        let delays = Delays::new(system, &observation, horizons, stop)?;
+        Ok(Runs { delays, goal, asks_for_deadlock, spare: Transitions::default() })
     }
 
     /// The last word says whether the condition is being sustained.
@@ -190,7 +182,7 @@ impl<'a> Runs<'a> {
 
     /// Whether the discrete states of `other` say all that its goal reads of a state but the clocks.
     pub fn can_read(&self, other: &Runs) -> bool {
-        !self.asks_for_deadlock && self.delays.network.has_layout_of(&other.delays.network)
+        !self.asks_for_deadlock && self.delays.network.is_same_as(&other.delays.network)
     }
 
     /// The states of `discrete` that an [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
@@ -304,7 +296,7 @@ impl Space for Runs<'_> {
     }
 
     fn max_constant(&self) -> Ticks {
-        self.delays.network.max_constant()
+        self.delays.lu.max_constant()
     }
 
     fn needs_divergence(&self) -> bool {
@@ -321,15 +313,11 @@ impl Space for Runs<'_> {
 
     fn transitions(
         &mut self,
-        discrete: &Discrete,
+        discrete: &mut Discrete,
         among: &dyn Valuations,
         transitions: &mut Transitions,
     ) -> Result<(), Halt> {
-        let mut own = std::mem::take(&mut self.discrete);
-        own.clear();
-        own.extend(discrete);
-        self.add_transitions(&mut own, among, transitions);
-        self.discrete = own;
+        self.add_transitions(discrete, among, transitions);
         self.delays.check()
     }
 
@@ -338,7 +326,7 @@ impl Space for Runs<'_> {
         let network = &self.delays.network;
         let may_stick = self.asks_for_deadlock || matches!(self.goal, QueryGoal::Sustain { .. });
         lu_bounds.clear(network.count_clocks());
-        network.raise_lu_bounds(discrete, lu_bounds);
+        self.delays.lu.raise(discrete, lu_bounds);
         lu_bounds.settle(may_stick || network.has_priorities);
     }
 

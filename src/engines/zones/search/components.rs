@@ -11,8 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Arc, NodeId};
-use crate::engines::zones::dbm::Clock;
-use crate::engines::zones::space::{AcceptanceSet, Transition};
+use crate::network::{AcceptanceSet, Clock, Transition};
 
 /// What a transition leaves for others in its cycle to do, and what it does for them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

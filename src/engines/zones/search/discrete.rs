@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::{Id, id_type};
-use crate::engines::zones::space::Discrete;
+use crate::network::Discrete;
 
 id_type!(DiscreteId);
 

@@ -15,11 +15,12 @@ use super::waiting::Order;
 use super::walk::RandomWalk;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::product::Objective;
-use crate::engines::zones::space::{Space, Transition};
+use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, System};
+use crate::network::Transition;
 
 /// Each look for cycles comes after twice the work of the last, which counts as at least this.
 const LEAST_WORK: usize = 400;

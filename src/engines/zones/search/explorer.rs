@@ -12,9 +12,10 @@ use super::graph::{Arc, Arrival, Buffers, Graph, Insertion, NodeId};
 use super::symbolic::SymbolicState;
 use super::waiting::{Order, Waiting};
 use crate::base::Halt;
-use crate::engines::zones::space::{Discrete, Reception, Space, Status, Transition, Transitions};
+use crate::engines::zones::space::{Reception, Space};
 use crate::engines::zones::symmetry::{Symmetry, Twins};
 use crate::model::AutomatonId;
+use crate::network::{Discrete, Status, Transition, Transitions};
 
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
@@ -133,7 +134,7 @@ impl<'a> Explorer<'a> {
         self.space.lu_bounds(discrete, lu_bounds);
         self.graph.zone_of(node, lu_bounds, zone, &mut self.buffers);
         self.symmetry.list_twins((discrete, lu_bounds, &self.buffers.lu_form), &mut self.twins);
-        self.space.transitions(&self.state.discrete, &self.state.within(), &mut self.transitions)
+        self.state.list_transitions(&mut *self.space, &mut self.transitions)
     }
 
     /// Takes the listed transitions from the cursor. True if a final one is decisive.

@@ -7,7 +7,8 @@ use super::discrete::{DiscreteId, DiscreteTable};
 use super::passed::PassedList;
 use crate::base::{Arena, Id, id_type};
 use crate::engines::zones::dbm::{Dbm, LuBounds, extrapolate};
-use crate::engines::zones::space::{Discrete, Space};
+use crate::engines::zones::space::Space;
+use crate::network::Discrete;
 
 id_type!(NodeId);
 

@@ -3,7 +3,8 @@
 use super::discrete::DiscreteId;
 use super::graph::NodeId;
 use crate::base::Id;
-use crate::engines::zones::dbm::{IRRELEVANT, Ticks};
+use crate::engines::zones::dbm::IRRELEVANT;
+use crate::network::Ticks;
 
 /// A record is a node's number, and then its LU form.
 const HEADER: usize = size_of::<u32>();

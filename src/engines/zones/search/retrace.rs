@@ -4,8 +4,8 @@ use super::explorer::Explorer;
 use super::graph::NodeId;
 use super::symbolic::SymbolicState;
 use crate::base::Halt;
-use crate::engines::zones::space::{Transition, Transitions};
 use crate::engines::zones::symmetry::Permutation;
+use crate::network::{Transition, Transitions};
 
 /// A transition, the LU form that it led to, and how that was then reordered.
 type Leg = (Transition, Vec<i64>, Permutation);
@@ -46,7 +46,7 @@ impl Explorer<'_> {
             state.rewind();
             return self.space.start(transitions);
         }
-        self.space.transitions(&state.discrete, &state.within(), transitions)
+        state.list_transitions(&mut *self.space, transitions)
     }
 
     /// The same path with no reordering on the way. Each state gets all later permutations in advance,

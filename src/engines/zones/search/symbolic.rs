@@ -1,8 +1,10 @@
 //! A discrete state with a zone, and the successors of it.
 
-use crate::engines::zones::dbm::{Clock, Dbm, LuBounds, Within, abstract_lu, extrapolate};
-use crate::engines::zones::space::{Discrete, Space, Status, Transition};
+use crate::base::Halt;
+use crate::engines::zones::dbm::{Dbm, LuBounds, Within, abstract_lu, extrapolate};
+use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Permutation, Symmetry};
+use crate::network::{Clock, Discrete, Status, Transition, Transitions};
 
 #[derive(Default)]
 pub(crate) struct SymbolicState {
@@ -36,8 +38,13 @@ impl SymbolicState {
         self.zone = Dbm::origin();
     }
 
-    pub fn within(&self) -> Within<'_> {
-        Within(&self.zone, &self.lu_bounds)
+    /// Lists the transitions that some of its valuations can take, and perhaps others.
+    pub fn list_transitions(
+        &mut self,
+        space: &mut dyn Space,
+        into: &mut Transitions,
+    ) -> Result<(), Halt> {
+        space.transitions(&mut self.discrete, &Within(&self.zone, &self.lu_bounds), into)
     }
 
     /// The valuations that meet the guard of a transition, if any do.

@@ -8,8 +8,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::components::Obligations;
 use super::symbolic::SymbolicState;
 use crate::base::Halt;
-use crate::engines::zones::dbm::Clock;
-use crate::engines::zones::space::{AcceptanceSet, Space, Status, Transition, Transitions};
+use crate::engines::zones::space::Space;
+use crate::network::{AcceptanceSet, Clock, Status, Transition, Transitions};
 
 /// How many earlier visits to a discrete state are tried as the start of a cycle.
 const VISITS_TRIED: usize = 3;
@@ -77,7 +77,7 @@ impl RandomWalk {
     /// Takes a transition, and gives the lengths of the path from which the rest is a cycle that owes
     /// nothing. There is no list if no transition can be taken, or if the walk has fallen into a rut.
     pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
-        space.transitions(&self.state.discrete, &self.state.within(), &mut self.transitions)?;
+        self.state.list_transitions(space, &mut self.transitions)?;
         self.work += self.transitions.len() + 1;
         let Some((taken, obligations)) = self.choose(space) else { return Ok(None) };
         self.state.next.abstract_lu();

@@ -7,10 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Harm, combination};
 use crate::base::Id;
-use crate::engines::zones::network::location_in;
 use crate::engines::zones::search::{Arc, Graph, NodeId, Obligations, list_accepting};
-use crate::engines::zones::space::AcceptanceSet;
 use crate::model::{AutomatonId, System};
+use crate::network::{AcceptanceSet, location_in};
 
 pub(super) fn list_locked(system: &System, graph: &Graph) -> FxHashMap<Vec<i64>, Harm> {
     let arcs = graph.list_arcs();

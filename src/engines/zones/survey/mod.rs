@@ -10,13 +10,11 @@ mod locked;
 use rustc_hash::FxHashMap;
 
 use super::limits::Allowance;
-use super::network::Analysis;
 use super::product::{Objective, Rules};
 use super::search::{
     End, Event, Explorer, Graph, NodeId, Order, Setup, Subsumption, SymbolicState,
 };
 use super::solve::SLICE;
-use super::space::{Fault, Finish, Status, Transition};
 use super::symmetry::Symmetry;
 use super::testers::{Overflow, Precision, Sought};
 use super::witness::realise_path;
@@ -25,6 +23,7 @@ use crate::engines::Question;
 use crate::engines::deadlines::with_deadlines;
 use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
+use crate::network::{Analysis, Fault, Finish, Status, Transition};
 use crate::source::Span;
 
 /// Only so many ways into locked states are shown. More would mostly repeat them.

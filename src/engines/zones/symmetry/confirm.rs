@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use super::guess::as_variable;
 use super::{Item, Swap};
 use crate::base::{Id, Time};
-use crate::engines::zones::network::Network;
 use crate::model::{
     Accesses, Amount, Arithmetic, Automaton, AutomatonId, Comparison, Edge, Element, FormulaId,
     FormulaKind, Part, System, Target, TermId, TermKind, VariableId,
 };
+use crate::network::Network;
 
 /// Two parts have the same number only if they have the same form.
 type Form = i64;

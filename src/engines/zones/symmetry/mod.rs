@@ -14,10 +14,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) use permutation::{Permutation, Twins};
 
-use super::dbm::Clock;
-use super::network::{Network, clock_of};
 use crate::base::{Id, Stop};
 use crate::model::{AutomatonId, ChannelId, ClockId, FormulaId, LocalId, VariableId};
+use crate::network::{Clock, Network, clock_of};
 
 /// A system with this many swaps that fail has few that are worth the wait.
 const MOST_FAILURES: usize = 200;

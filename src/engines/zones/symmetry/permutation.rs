@@ -1,9 +1,9 @@
 //! Reordering the members of groups: in discrete states, among clocks, and so that equal states look equal.
 
 use super::{Group, Member, Symmetry};
-use crate::engines::zones::dbm::{Clock, IRRELEVANT, LuBounds};
-use crate::engines::zones::space::{Discrete, Status, Transition};
+use crate::engines::zones::dbm::{IRRELEVANT, LuBounds};
 use crate::model::AutomatonId;
+use crate::network::{Clock, Discrete, Status, Transition};
 
 /// For each group, and each of its members: the member whose part it takes over.
 #[derive(Clone, Default)]

@@ -3,8 +3,7 @@
 use super::formula::NodeId;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Id};
-use crate::engines::zones::dbm::{Anywhere, Assignment, Clock, Constraint, Valuations};
-use crate::engines::zones::space::AcceptanceSet;
+use crate::network::{AcceptanceSet, Anywhere, Assignment, Clock, Constraint, Valuations};
 
 /// A behaviour is cut into segments, on each of which every subformula keeps its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{Arena, Direction, Halt, Interval, id_type};
-use crate::engines::zones::dbm::Ticks;
-use crate::engines::zones::network::Network;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, LocationId, System};
+use crate::network::{Network, Ticks};
 
 /// Each reaction of the testers visits every node.
 const MOST_NODES: usize = 20_000;

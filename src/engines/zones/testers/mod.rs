@@ -19,11 +19,9 @@ use rustc_hash::FxHashMap;
 
 pub(super) use formula::Atom;
 
-use super::dbm::{Assignment, Clock, Constraint, Ticks};
-use super::network::Network;
-use super::space::AcceptanceSet;
 use crate::base::{Arena, Direction, Halt, Stop};
 use crate::model::{FormulaId, FormulaKind};
+use crate::network::{AcceptanceSet, Assignment, Clock, Constraint, Network, Ticks};
 use draft::Segment;
 use formula::{Builder, Node, NodeId, Role};
 

@@ -6,7 +6,8 @@
 use super::draft::Draft;
 use super::formula::{Binary, NodeId, Window};
 use super::{Timer, Want};
-use crate::engines::zones::dbm::{Clock, Constraint, NO_BOUND};
+use crate::engines::zones::dbm::NO_BOUND;
+use crate::network::{Clock, Constraint};
 
 /// Nothing is asked of the tester.
 pub(super) const IDLE: i64 = 0;

@@ -10,7 +10,8 @@
 use super::draft::Draft;
 use super::formula::{Binary, NodeId, Role, Window};
 use super::{Overflow, Timer, Want};
-use crate::engines::zones::dbm::{Clock, Constraint, NO_BOUND};
+use crate::engines::zones::dbm::NO_BOUND;
+use crate::network::{Clock, Constraint};
 
 /// One end of a window, as far as it is known.
 #[derive(Clone, Copy, PartialEq, Eq)]

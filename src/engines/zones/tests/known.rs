@@ -6,10 +6,10 @@ use std::time::Duration;
 use super::{ask, ask_engine};
 use crate::base::{Halt, Id, Stop};
 use crate::engines::zones::product::{Objective, Rules};
-use crate::engines::zones::space::Transitions;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Engine, Goal, Notes, Question, Settings, decide};
 use crate::model::PropertyId;
+use crate::network::Transitions;
 use crate::testing::foreign;
 
 /// `run` if a run settles the first question, `none` if there is none, or else the values.

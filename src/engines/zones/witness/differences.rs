@@ -8,8 +8,7 @@ use num_integer::Integer;
 
 use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
-use crate::engines::zones::dbm::{Clock, Constraint, Delay, Ticks};
-use crate::engines::zones::space::Transition;
+use crate::network::{Clock, Constraint, Delay, Ticks, Transition};
 
 /// The parts into which the unit of time is cut, in the order of trying.
 const CUTS: [i128; 8] = [1, 2, 4, 10, 12, 60, 600, 5040];

@@ -4,8 +4,8 @@ mod differences;
 mod run;
 mod stopwatches;
 
-use super::space::Transition;
 use crate::base::Time;
+use crate::network::Transition;
 pub(super) use run::{realise_lasso, realise_path, realise_pump};
 
 /// Moves in a row. The `cycle` is taken any number of times, always with the same delays. If there

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use super::{Schedule, SymbolicPath, differences, stopwatches};
 use crate::base::{Halt, Id, Interval, Stop, Time};
-use crate::engines::zones::dbm::Conjunction;
-use crate::engines::zones::network::Network;
-use crate::engines::zones::space::{Finish, Space, Status, Transition};
+use crate::engines::zones::space::Space;
 use crate::evidence::trace::{Ending, Pump, Run, State};
 use crate::model::LocationId;
+use crate::network::{Conjunction, Finish, Network, Status, Transition};
 
 /// How many turns of a cycle go before the loop, and how many make it up, in the order of trying.
 /// The first turns may differ from all later ones, and the times may repeat only after several.

@@ -9,8 +9,7 @@ use z3::{Model, Solver};
 use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
 use crate::engines::solver::smt::{in_context, read_solution};
-use crate::engines::zones::dbm::{Clock, Constraint, Delay};
-use crate::engines::zones::space::Transition;
+use crate::network::{Clock, Constraint, Delay, Transition};
 
 /// Delays are first sought among whole ticks, and then among ever finer parts of one.
 const CUTS: [i64; 4] = [1, 2, 12, 5040];

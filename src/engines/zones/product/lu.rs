@@ -1,37 +1,60 @@
-//! The constants that each clock may still meet, from each location.
+//! Static analysis of LU bounds: the constants that each clock may still meet, from each location
+//! (Behrmann, Bouyer, Fleury and Larsen, 2003).
 //!
-//! Guarantee: a location's LU bounds subsumer its invariant and the guards of its edges, and those of
+//! Guarantee: a location's LU bounds cover its invariant and the guards of its edges, and those of
 //! every location after it, unless the automaton itself surely resets the clock on the way.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::conditions::list_operands;
-use super::{Network, Observation, clock_of, limit, location_in};
 use crate::base::{Arena, Halt};
-use crate::engines::zones::dbm::{Clock, LuBounds, NO_BOUND, Ticks};
+use crate::engines::zones::dbm::{LuBounds, NO_BOUND};
 use crate::model::{
-    Amount, Automaton, ClockId, Comparison, Edge, Element, FormulaId, FormulaKind, LocationId,
+    Automaton, AutomatonId, ClockId, Comparison, Edge, Element, FormulaId, FormulaKind, LocationId,
     System, Target, TermId, TermKind,
 };
+use crate::network::{
+    Clock, Discrete, Network, Observation, Polarity, Ticks, clock_of, list_operands, location_in,
+};
 
-/// Clocks with their lower and upper LU bounds.
+/// Clocks with their lower and upper bounds.
 pub(super) type LuList = Vec<(Clock, Ticks, Ticks)>;
 
-/// Which truth values of a formula are sought.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Polarity {
-    Only(bool),
-    Both,
+pub(crate) struct LuTable {
+    local: Arena<AutomatonId, Arena<LocationId, LuList>>,
+    /// Those that hold in every discrete state.
+    global: LuList,
 }
 
-impl Polarity {
-    fn negated_if(self, negate: bool) -> Polarity {
-        match self {
-            Polarity::Only(truth) => Polarity::Only(truth != negate),
-            Polarity::Both => Polarity::Both,
+impl LuTable {
+    /// `more` are bounds that the question needs besides those of the formulas that it observes.
+    pub fn new(
+        network: &Network,
+        observation: &Observation,
+        more: LuList,
+    ) -> Result<LuTable, Halt> {
+        let local = network.system.automata.values().map(|it| list_local(network, it));
+        let mut table = LuTable { local: local.collect::<Result<_, _>>()?, global: more };
+        table.global = list_global(network, observation, &table)?;
+        Ok(table)
+    }
+
+    fn list_all(&self) -> impl Iterator<Item = &(Clock, Ticks, Ticks)> {
+        self.local.values().flat_map(Arena::values).flatten().chain(&self.global)
+    }
+
+    pub fn max_constant(&self) -> Ticks {
+        self.list_all().map(|it| it.1.max(it.2)).max().unwrap_or(0)
+    }
+
+    pub fn raise(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
+        for (id, locations) in self.local.iter() {
+            for &(clock, lower, upper) in &locations[location_in(discrete, id)] {
+                lu_bounds.raise(clock, lower, upper);
+            }
         }
+        self.global.iter().for_each(|&(clock, lower, upper)| lu_bounds.raise(clock, lower, upper));
     }
 }
 
@@ -67,7 +90,7 @@ impl Table {
                     self.compare(&[*clock], (*comparison, polarity), network.ticks(*bound)?);
                 }
                 Timing(timing) => {
-                    let (_, most) = range_in_ticks(network, timing.bound)?;
+                    let (_, most) = network.timebase().range(timing.bound)?;
                     self.compare(timing.clock.candidates(), (timing.comparison, polarity), most);
                 }
                 Labelled(_, f) => open.push((*f, polarity)),
@@ -107,17 +130,7 @@ impl Table {
     }
 }
 
-pub(super) fn range_in_ticks(network: &Network, amount: Amount) -> Result<(Ticks, Ticks), Halt> {
-    let (low, high) = network.analysis.range(network.system, amount.term);
-    let ticks =
-        |count: i64| limit(amount.unit.in_units_of(network.tick).saturating_mul(count.into()));
-    Ok((ticks(low)?, ticks(high)?))
-}
-
-pub(super) fn list_local(
-    network: &Network,
-    automaton: &Automaton,
-) -> Result<Arena<LocationId, LuList>, Halt> {
+fn list_local(network: &Network, automaton: &Automaton) -> Result<Arena<LocationId, LuList>, Halt> {
     let system = network.system;
     let mut tables = automaton.locations.map(|_, _| Table::default());
     let mut arriving = automaton.locations.map(|_, _| BTreeSet::new());
@@ -172,60 +185,31 @@ fn list_sure_resets(system: &System, edge: &Edge) -> Vec<Clock> {
 }
 
 /// The LU bounds that the question, the gap, differences and copies ask for, at every discrete state.
-pub(super) fn list_lasting(network: &Network, observation: &Observation) -> Result<LuList, Halt> {
+fn list_global(
+    network: &Network,
+    observation: &Observation,
+    known: &LuTable,
+) -> Result<LuList, Halt> {
     let mut table = Table::default();
     for &(formula, polarity) in &observation.formulas {
         table.read(network, formula, polarity)?;
     }
     let gap = network.gap.map(|(clock, delta)| (clock, delta, NO_BOUND));
-    for bound in
-        observation.lu_bounds.iter().copied().chain(gap).chain(network.differences.lu_bounds())
+    for bound in known
+        .global
+        .iter()
+        .copied()
+        .chain(gap)
+        .chain(network.differences.list_constants().map(|(clock, most)| (clock, most, most)))
     {
         table.raise(bound);
     }
     // A copy hands one clock's value to another's comparisons, and never lowers it.
-    let copied = list_copied(network)?;
-    let all = network.local_bounds().copied().chain(table.list());
+    let copied = network.timebase().list_copied()?;
+    let all = known.list_all().copied().chain(table.list());
     let most = all.filter(|it| copied.contains(&it.0)).map(|it| it.1.max(it.2)).max().unwrap_or(0);
     for clock in copied {
         table.raise((clock, most, most));
     }
     Ok(table.list())
-}
-
-/// The clocks that are set from a clock, and those that they are set from.
-pub(super) fn list_copied(network: &Network) -> Result<BTreeSet<Clock>, Halt> {
-    let mut copied = BTreeSet::new();
-    for term in network.system.terms.values() {
-        if let TermKind::CopyClock { target, source, offset } = &term.kind {
-            if network.analysis.range(network.system, *offset).0 < 0 {
-                let reason = "a clock is set from another clock, less some time";
-                return Err(Halt::GaveUp(reason.to_owned()));
-            }
-            copied.extend(
-                target.candidates().iter().chain(source.candidates()).map(|&it| clock_of(it)),
-            );
-        }
-    }
-    Ok(copied)
-}
-
-impl Network<'_> {
-    fn local_bounds(&self) -> impl Iterator<Item = &(Clock, Ticks, Ticks)> {
-        self.automata.values().flat_map(|it| it.locations.values()).flat_map(|it| &it.lu_bounds)
-    }
-
-    pub fn max_constant(&self) -> Ticks {
-        self.local_bounds().chain(&self.lasting).map(|it| it.1.max(it.2)).max().unwrap_or(0)
-    }
-
-    pub fn raise_lu_bounds(&self, discrete: &[i64], lu_bounds: &mut LuBounds) {
-        for (id, automaton) in self.automata.iter() {
-            for &(clock, lower, upper) in &automaton.locations[location_in(discrete, id)].lu_bounds
-            {
-                lu_bounds.raise(clock, lower, upper);
-            }
-        }
-        self.lasting.iter().for_each(|&(clock, lower, upper)| lu_bounds.raise(clock, lower, upper));
-    }
 }

@@ -1,13 +1,14 @@
 //! Which edges fire together, under which guard, and to what effect.
 
+use super::compile::Network;
 use super::conditions::{Condition, Conditions};
+use super::constraint::Assignment;
 use super::evaluate::{Break, Evaluator, Scratch};
-use super::{Network, clock_of, location_in};
+use super::federation::{Anywhere, Conjunction, Federation, Valuations, exclude};
+use super::layout::location_in;
+use super::ticks::clock_of;
+use super::transition::{Fault, Status, Transitions};
 use crate::base::Id;
-use crate::engines::zones::dbm::{
-    Anywhere, Assignment, Conjunction, Federation, Valuations, exclude,
-};
-use crate::engines::zones::space::{Fault, Status, Transitions};
 use crate::model::{AutomatonId, ChannelId, EdgeRef, Element, SyncMember, Urgency};
 use crate::source::Span;
 
@@ -100,7 +101,7 @@ impl<'a> Synchroniser<'a> {
 
     /// Whether commitment lets an edge be tried: its automaton is committed, or one that may receive.
     fn is_tried(&self, id: EdgeRef) -> bool {
-        let Network { system, listeners, .. } = self.network;
+        let (system, listeners) = (self.network.system, &self.network.listeners);
         let mut channels = system.edge(id).message.iter().flat_map(|it| it.channel.candidates());
         !self.is_committed
             || self.commits(id.automaton)
@@ -143,7 +144,7 @@ impl<'a> Synchroniser<'a> {
 
     fn pick_channel(&mut self, id: EdgeRef, channel: &Element<ChannelId>) -> Option<ChannelId> {
         let Synchroniser { network, discrete, scratch, .. } = self;
-        let picked = Evaluator { network, discrete, scratch, lenient: false }.pick(channel);
+        let picked = Evaluator { layout: network, discrete, scratch, lenient: false }.pick(channel);
         picked.inspect_err(|&cause| self.fail(cause, id, self.network.system.edge(id).span)).ok()
     }
 
@@ -237,8 +238,12 @@ impl<'a> Synchroniser<'a> {
                 .guard
                 .map_or(Span::default(), |it| network.system.formulas[it].span)
         };
-        let mut evaluator =
-            Evaluator { network, discrete: self.discrete, scratch: self.scratch, lenient: false };
+        let mut evaluator = Evaluator {
+            layout: network,
+            discrete: self.discrete,
+            scratch: self.scratch,
+            lenient: false,
+        };
         self.edges.push(id);
         match &network.automata[id.automaton].guards[id.edge] {
             Condition::Convex(tests) => match evaluator.pass(tests, &mut self.guard) {
@@ -341,14 +346,14 @@ impl Network<'_> {
         for &id in edges {
             let edge = self.system.edge(id);
             let blame = |span| move |cause| (cause, id, span);
-            let mut before = Evaluator { network: self, discrete, scratch, lenient: false };
+            let mut before = Evaluator { layout: self, discrete, scratch, lenient: false };
             for reset in &edge.resets {
                 let offset = reset.value.map_or(Ok(0), |it| before.amount(it));
                 let set =
                     |offset| Assignment { offset, ..Assignment::reset(clock_of(reset.clock)) };
                 offset.and_then(|it| before.set_clock(set(it))).map_err(blame(edge.span))?;
             }
-            let mut after = Evaluator { network: self, discrete: target, scratch, lenient: false };
+            let mut after = Evaluator { layout: self, discrete: target, scratch, lenient: false };
             for update in &edge.updates {
                 after.update(&update.target, update.value).map_err(blame(update.span))?;
             }

@@ -7,18 +7,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::lu::{list_copied, range_in_ticks};
-use super::{Network, Observation, clock_of};
+use super::constraint::{Bound, Clock, Constraint, Ticks};
+use super::federation::Valuations;
+use super::observation::Observation;
+use super::ticks::{Timebase, clock_of};
+use super::transition::Transitions;
 use crate::base::{Halt, Time};
-use crate::engines::zones::dbm::{Bound, Clock, Constraint, Ticks, Valuations};
-use crate::engines::zones::space::Transitions;
 use crate::model::{Amount, Comparison, FormulaKind, Target, TermKind, Timing, atoms};
 
 /// A step splits into a case for each of a pair's bounds.
 const MOST_BOUNDS: i64 = 20_000;
 
 #[derive(Default, PartialEq)]
-pub(super) struct Differences {
+pub(crate) struct Differences {
     first_slot: usize,
     /// In order of their clocks.
     pairs: Vec<Pair>,
@@ -47,8 +48,8 @@ fn normalise(constraint: Constraint) -> (Constraint, bool) {
 }
 
 impl Differences {
-    pub fn new(network: &Network, observation: &Observation) -> Result<Differences, Halt> {
-        let system = network.system;
+    pub fn new(timebase: Timebase, observation: &Observation) -> Result<Differences, Halt> {
+        let system = timebase.system;
         let conditions = system.automata.values().flat_map(|automaton| {
             let invariants =
                 automaton.locations.values().flat_map(|it| it.invariants.iter().copied());
@@ -57,7 +58,7 @@ impl Differences {
         let mut pairs = BTreeMap::new();
         for atom in atoms(system, conditions.chain(observation.formulas.iter().map(|it| it.0))) {
             if let FormulaKind::Timing(timing) = &system.formulas[atom].kind {
-                add_bounds(network, timing, &mut pairs)?;
+                add_bounds(timebase, timing, &mut pairs)?;
             }
         }
         if pairs.is_empty() {
@@ -65,7 +66,7 @@ impl Differences {
         }
         let stopped = system.automata.values().flat_map(|it| it.locations.values());
         let stopped = stopped.flat_map(|it| &it.stopwatches).flat_map(|it| it.clock.candidates());
-        let mut unsteady = list_copied(network)?;
+        let mut unsteady = timebase.list_copied()?;
         unsteady.extend(stopped.map(|&it| clock_of(it)));
         if pairs.keys().any(|(a, b)| unsteady.contains(a) || unsteady.contains(b)) {
             let reason =
@@ -75,9 +76,9 @@ impl Differences {
         let pairs =
             pairs.into_iter().map(|(clocks, all)| Pair { clocks, bounds: Vec::from_iter(all) });
         Ok(Differences {
-            first_slot: network.count_visible(),
+            first_slot: system.automata.len() + system.variables.len(),
             pairs: pairs.collect(),
-            highest_reset: find_highest_reset(network)?,
+            highest_reset: find_highest_reset(timebase)?,
         })
     }
 
@@ -90,11 +91,12 @@ impl Differences {
         self.pairs.iter().map(|pair| pair.bounds.partition_point(|&it| it < Bound::ZERO) as i64)
     }
 
-    pub fn lu_bounds(&self) -> impl Iterator<Item = (Clock, Ticks, Ticks)> {
+    /// The largest constant that the splits compare each clock with.
+    pub fn list_constants(&self) -> impl Iterator<Item = (Clock, Ticks)> {
         self.pairs.iter().flat_map(|pair| {
             let widest = pair.bounds.iter().map(|it| it.ticks().abs()).max().unwrap_or(0);
             let most = widest + self.highest_reset;
-            [(pair.clocks.0, most, most), (pair.clocks.1, most, most)]
+            [(pair.clocks.0, most), (pair.clocks.1, most)]
         })
     }
 
@@ -147,13 +149,13 @@ impl Differences {
 }
 
 fn add_bounds(
-    network: &Network,
+    timebase: Timebase,
     timing: &Timing,
     pairs: &mut BTreeMap<(Clock, Clock), BTreeSet<Bound>>,
 ) -> Result<(), Halt> {
     let Some(minus) = &timing.minus else { return Ok(()) };
-    let (low, high) = range_in_ticks(network, timing.bound)?;
-    let unit = timing.bound.unit.in_units_of(network.tick).min(i64::MAX.into()) as i64;
+    let (low, high) = timebase.range(timing.bound)?;
+    let unit = timing.bound.unit.in_units_of(timebase.tick).min(i64::MAX.into()) as i64;
     let lefts = timing.clock.candidates();
     if (high - low) / unit > MOST_BOUNDS / (lefts.len() * minus.candidates().len()).max(1) as i64 {
         let reason = "the difference of two clocks is compared with too many values";
@@ -170,8 +172,8 @@ fn add_bounds(
     Ok(())
 }
 
-fn find_highest_reset(network: &Network) -> Result<Ticks, Halt> {
-    let system = network.system;
+fn find_highest_reset(timebase: Timebase) -> Result<Ticks, Halt> {
+    let system = timebase.system;
     let resets =
         system.automata.values().flat_map(|it| it.edges.values()).flat_map(|it| &it.resets);
     let effects = system.terms.values().filter_map(|term| match term.kind {
@@ -181,5 +183,5 @@ fn find_highest_reset(network: &Network) -> Result<Ticks, Halt> {
         _ => None,
     });
     let mut values = resets.filter_map(|it| it.value).chain(effects);
-    values.try_fold(0, |most, value| Ok(range_in_ticks(network, value)?.1.max(most)))
+    values.try_fold(0, |most, value| Ok(timebase.range(value)?.1.max(most)))
 }

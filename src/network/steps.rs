@@ -1,14 +1,13 @@
 //! The steps from a discrete state, and the ways to start.
 
-use super::Network;
+use super::compile::Network;
+use super::constraint::{Assignment, Clock, Constraint};
 use super::evaluate::Scratch;
+use super::federation::{Anywhere, Federation, Valuations, conjoin, exclude};
 use super::invariants::Invariant;
 use super::synchronise::Synchroniser;
+use super::transition::{Transition, Transitions};
 use crate::base::{Halt, Id};
-use crate::engines::zones::dbm::{
-    Anywhere, Assignment, Clock, Constraint, Federation, Valuations, conjoin, exclude,
-};
-use crate::engines::zones::space::{Transition, Transitions};
 
 /// Each combination of initial locations is a discrete state to start from.
 const MOST_STARTS: usize = 100_000;

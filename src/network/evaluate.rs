@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::sharing::Footprint;
-use super::{Network, clock_of, limit, location_in};
+use super::constraint::{Assignment, Clock, Ticks};
+use super::footprint::Footprint;
+use super::layout::{Layout, location_in};
+use super::ticks::{clock_of, limit};
 use crate::base::{Halt, Id, Stop, Time};
-use crate::engines::zones::dbm::{Assignment, Clock, Ticks};
 use crate::model::{
     Amount, Arithmetic, EdgeRef, Element, FormulaId, FormulaKind, Machine, Target, TermId,
     TermKind, Timing, VariableId,
@@ -41,9 +42,9 @@ pub(crate) struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(network: &Network, stop: &Stop) -> Scratch {
+    pub fn new(layout: &Layout, stop: &Stop) -> Scratch {
         let (assignments, units, footprints, turns, halt) = Default::default();
-        let locals = vec![0; network.system.locals.len()];
+        let locals = vec![0; layout.system.locals.len()];
         Scratch { locals, assignments, units, footprints, turns, stop: stop.clone(), halt }
     }
 
@@ -67,7 +68,7 @@ impl Scratch {
 }
 
 pub(crate) struct Evaluator<'a> {
-    pub network: &'a Network<'a>,
+    pub layout: &'a Layout<'a>,
     pub discrete: &'a mut [i64],
     pub scratch: &'a mut Scratch,
     /// Whether a comparison with an undefined side is false.
@@ -78,7 +79,7 @@ impl Evaluator<'_> {
     /// The truth of a formula that has no temporal operator and depends on the discrete state alone.
     pub fn truth(&mut self, formula: FormulaId) -> Value<bool> {
         use FormulaKind::*;
-        match self.network.system.formulas[formula].kind {
+        match self.layout.system.formulas[formula].kind {
             Constant(truth) => Ok(truth),
             At(automaton, location) => Ok(location_in(self.discrete, automaton) == location),
             Compare(comparison, a, b) => {
@@ -87,7 +88,7 @@ impl Evaluator<'_> {
             }
             Timing(ref timing) => {
                 let truth = self.timing(timing).map(|(clocks, ticks)| {
-                    self.network.differences.holds(self.discrete, clocks, timing.comparison, ticks)
+                    self.layout.differences.holds(self.discrete, clocks, timing.comparison, ticks)
                 });
                 self.forgive(truth)
             }
@@ -127,7 +128,7 @@ impl Evaluator<'_> {
     }
 
     fn scale(&mut self, count: i64, unit: Time) -> Value<Ticks> {
-        let tick = self.network.tick;
+        let tick = self.layout.tick;
         let is_tick =
             (unit.numerator(), unit.denominator()) == (tick.numerator(), tick.denominator());
         let ticks = match is_tick {
@@ -154,9 +155,9 @@ impl Evaluator<'_> {
     #[inline(always)]
     pub fn term(&mut self, mut term: TermId) -> Value<i64> {
         loop {
-            return match self.network.system.terms[term].kind {
+            return match self.layout.system.terms[term].kind {
                 TermKind::Constant(value) => Ok(value),
-                TermKind::Variable(Element::Fixed(id)) => Ok(self.discrete[self.network.slot(id)]),
+                TermKind::Variable(Element::Fixed(id)) => Ok(self.discrete[self.layout.slot(id)]),
                 TermKind::Local(Element::Fixed(id)) => Ok(self.scratch.locals[id.index()]),
                 TermKind::Written(_, inner) => {
                     term = inner;
@@ -168,9 +169,9 @@ impl Evaluator<'_> {
     }
 
     fn compound(&mut self, term: TermId) -> Value<i64> {
-        match self.network.system.terms[term].kind {
+        match self.layout.system.terms[term].kind {
             TermKind::Variable(ref element) => {
-                self.pick(element).map(|id| self.discrete[self.network.slot(id)])
+                self.pick(element).map(|id| self.discrete[self.layout.slot(id)])
             }
             TermKind::Local(ref element) => {
                 self.pick(element).map(|id| self.scratch.locals[id.index()])
@@ -202,7 +203,7 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     fn execute(&mut self, statement: TermId) -> Value<i64> {
-        match self.network.system.terms[statement].kind {
+        match self.layout.system.terms[statement].kind {
             TermKind::Assign(ref target, value) => self.assign(target, value),
             TermKind::CopyClock { ref target, ref source, offset } => {
                 let (clock, source) = (clock_of(self.pick(target)?), clock_of(self.pick(source)?));
@@ -231,7 +232,7 @@ impl Evaluator<'_> {
             Target::Variable(element) => self.update(element, value),
             Target::Local(element) => {
                 let (id, value) = (self.pick(element)?, self.term(value)?);
-                let local = &self.network.system.locals[id];
+                let local = &self.layout.system.locals[id];
                 self.scratch.locals[id.index()] = within(value, (local.low, local.high))?;
                 Ok(value)
             }
@@ -245,8 +246,8 @@ impl Evaluator<'_> {
 
     pub(super) fn update(&mut self, target: &Element<VariableId>, value: TermId) -> Value<i64> {
         let (id, value) = (self.pick(target)?, self.term(value)?);
-        let bounds = self.network.system.variables[id].domain.bounds();
-        self.discrete[self.network.slot(id)] = within(value, bounds)?;
+        let bounds = self.layout.system.variables[id].domain.bounds();
+        self.discrete[self.layout.slot(id)] = within(value, bounds)?;
         Ok(value)
     }
 

@@ -1,10 +1,48 @@
 //! Automata, laid out by location.
 
-use super::Network;
+use std::ops::Deref;
+
 use super::conditions::Condition;
-use super::lu::{self, LuList};
+use super::layout::Layout;
+use super::observation::Observation;
 use crate::base::{Arena, Halt};
 use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System};
+
+pub(crate) struct Network<'a> {
+    layout: Layout<'a>,
+    /// Whether steps shut each other out, so that guards are read negated too.
+    pub has_priorities: bool,
+    pub has_stopwatches: bool,
+    pub(super) has_urgent_edges: bool,
+    /// Whether steps that meet an undefined term are listed, as faults.
+    pub(super) lists_faults: bool,
+    pub(super) automata: Arena<AutomatonId, CompiledAutomaton>,
+    /// The automata that may receive on each channel.
+    pub(super) listeners: Arena<ChannelId, Vec<AutomatonId>>,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(system: &'a System, observation: &Observation) -> Result<Network<'a>, Halt> {
+        let layout = Layout::new(system, observation)?;
+        Ok(Network {
+            has_priorities: system.has_priorities(),
+            has_stopwatches: system.has_stopwatches(),
+            has_urgent_edges: system.has_urgent_edges(),
+            lists_faults: observation.faults || system.dialect.aborts(),
+            automata: compile(&layout)?,
+            listeners: list_listeners(system),
+            layout,
+        })
+    }
+}
+
+impl<'a> Deref for Network<'a> {
+    type Target = Layout<'a>;
+
+    fn deref(&self) -> &Layout<'a> {
+        &self.layout
+    }
+}
 
 pub(super) struct CompiledAutomaton {
     pub locations: Arena<LocationId, CompiledLocation>,
@@ -19,23 +57,22 @@ pub(super) struct CompiledLocation {
     pub following: Vec<(ChannelId, EdgeId)>,
     /// The positions of the vectors that this automaton leads and can join from here.
     pub vectors: Vec<usize>,
-    pub lu_bounds: LuList,
 }
 
-pub(super) fn compile(network: &Network) -> Result<Arena<AutomatonId, CompiledAutomaton>, Halt> {
-    let system = network.system;
+fn compile(layout: &Layout) -> Result<Arena<AutomatonId, CompiledAutomaton>, Halt> {
+    let system = layout.system;
     let mut led = system.automata.map(|_, _| Vec::new());
     for (at, vector) in system.vectors.iter().enumerate() {
         if let Some(leader) = vector.members.iter().min_by_key(|member| member.weak) {
             led[leader.automaton].push((at, (!leader.weak).then_some(leader.channel)));
         }
     }
-    system.automata.iter().map(|(id, it)| compile_automaton(network, it, &led[id])).collect()
+    system.automata.iter().map(|(id, it)| compile_automaton(layout, it, &led[id])).collect()
 }
 
 /// `led` has the vectors that it leads, each with the channel that it must join on, if any.
 fn compile_automaton(
-    network: &Network,
+    layout: &Layout,
     automaton: &Automaton,
     led: &[(usize, Option<ChannelId>)],
 ) -> Result<CompiledAutomaton, Halt> {
@@ -49,28 +86,26 @@ fn compile_automaton(
             None => leading.push(id),
         }
     }
-    let mut lu_bounds = lu::list_local(network, automaton)?;
     let locations = automaton.locations.iter().map(|(id, location)| {
         let (leading, mut following) = std::mem::take(&mut leaving[id]);
         following.sort();
         following.dedup();
         let joins = |channel| following.iter().any(|it| it.0 == channel);
         Ok(CompiledLocation {
-            invariant: Condition::new(network, &location.invariants)?,
+            invariant: Condition::new(layout, &location.invariants)?,
             vectors: led.iter().filter(|it| it.1.is_none_or(joins)).map(|it| it.0).collect(),
-            lu_bounds: std::mem::take(&mut lu_bounds[id]),
             leading,
             following,
         })
     });
-    let guards = automaton.edges.values().map(|it| Condition::new(network, it.guard.as_slice()));
+    let guards = automaton.edges.values().map(|it| Condition::new(layout, it.guard.as_slice()));
     Ok(CompiledAutomaton {
         locations: locations.collect::<Result<_, Halt>>()?,
         guards: guards.collect::<Result<_, _>>()?,
     })
 }
 
-pub(super) fn list_listeners(system: &System) -> Arena<ChannelId, Vec<AutomatonId>> {
+fn list_listeners(system: &System) -> Arena<ChannelId, Vec<AutomatonId>> {
     let mut listeners = system.channels.map(|_, _| Vec::new());
     for (id, automaton) in system.automata.iter() {
         let messages = automaton.edges.values().filter_map(|edge| edge.message.as_ref());

@@ -1,10 +1,13 @@
 //! What a discrete state asks of the clocks, and whether time may pass in it.
 
+use super::compile::Network;
 use super::conditions::{Condition, Conditions};
+use super::constraint::Clock;
 use super::evaluate::{Evaluator, Scratch};
+use super::federation::{Anywhere, Conjunction, Federation, conjoin};
+use super::layout::location_in;
 use super::synchronise::Synchroniser;
-use super::{Network, clock_of, location_in};
-use crate::engines::zones::dbm::{Anywhere, Clock, Conjunction, Federation, conjoin};
+use super::ticks::clock_of;
 use crate::model::{AutomatonId, Urgency};
 
 /// The valuations that meet `common` and, if there are any `cases`, one of them.
@@ -54,7 +57,7 @@ impl Network<'_> {
         invariant: &mut Invariant,
     ) {
         let lenient = !self.system.dialect.aborts();
-        let mut evaluator = Evaluator { network: self, discrete, scratch, lenient };
+        let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient };
         for id in automata {
             match &self.automata[id].locations[location_in(evaluator.discrete, id)].invariant {
                 Condition::Convex(tests) => match evaluator.pass(tests, &mut invariant.common) {
@@ -98,7 +101,7 @@ impl Network<'_> {
         scratch: &mut Scratch,
         stopped: &mut Vec<Clock>,
     ) -> bool {
-        let mut evaluator = Evaluator { network: self, discrete, scratch, lenient: false };
+        let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient: false };
         for (id, automaton) in self.system.automata.iter().take_while(|_| self.has_stopwatches) {
             for stopwatch in &automaton.locations[location_in(evaluator.discrete, id)].stopwatches {
                 match evaluator

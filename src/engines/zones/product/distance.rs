@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::evaluate::Evaluator;
-use super::location_in;
 use crate::base::Arena;
 use crate::model::{Automaton, AutomatonId, Comparison, FormulaId, FormulaKind, LocationId};
+use crate::network::{Evaluator, location_in};
 
 /// For a location from which the other cannot be reached, and the most for a difference of values.
 const FAR: u32 = 1_000;
@@ -28,7 +27,7 @@ impl Distances {
     }
 
     fn visit(&mut self, evaluator: &mut Evaluator, formula: FormulaId, truth: bool) -> u32 {
-        let system = evaluator.network.system;
+        let system = evaluator.layout.system;
         self.visits += 1;
         let mut join = |all: bool, operands: &mut dyn Iterator<Item = (FormulaId, bool)>| {
             let each = operands.map(|(it, truth)| self.visit(evaluator, it, truth));

@@ -1,11 +1,11 @@
 //! Conditions that read clocks, as the sets of valuations that meet them.
 
+use super::constraint::{Clock, Constraint};
 use super::evaluate::{Break, Evaluator, Value};
-use super::{Network, clock_of};
+use super::federation::{Conjunction, Federation, Valuations, conjoin, subtract};
+use super::layout::Layout;
+use super::ticks::clock_of;
 use crate::base::Halt;
-use crate::engines::zones::dbm::{
-    Clock, Conjunction, Constraint, Federation, Valuations, conjoin, subtract,
-};
 use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind};
 
 /// A federation with more conjunctions than this would take the search too long to be of use.
@@ -28,22 +28,22 @@ pub(super) enum Test {
 }
 
 impl Condition {
-    pub fn new(network: &Network, formulas: &[FormulaId]) -> Result<Condition, Halt> {
-        let system = network.system;
+    pub fn new(layout: &Layout, formulas: &[FormulaId]) -> Result<Condition, Halt> {
+        let system = layout.system;
         let mut tests = Vec::new();
         for conjunct in formulas.iter().flat_map(|&it| system.conjuncts(it)) {
             match system.formulas[conjunct].kind {
                 FormulaKind::Compare(comparison, a, b) => {
                     tests.push(
-                        compare_word(network, comparison, a, b).unwrap_or(Test::Data(conjunct)),
+                        compare_word(layout, comparison, a, b).unwrap_or(Test::Data(conjunct)),
                     );
                 }
-                _ if !network.analysis.timed[conjunct] => tests.push(Test::Data(conjunct)),
+                _ if !layout.analysis.timed[conjunct] => tests.push(Test::Data(conjunct)),
                 FormulaKind::Clock(clock, comparison, bound)
                     if comparison != Comparison::Unequal =>
                 {
                     let clocks = (clock_of(clock), Clock::ZERO);
-                    let all = Constraint::comparing(clocks, comparison, network.ticks(bound)?);
+                    let all = Constraint::comparing(clocks, comparison, layout.ticks(bound)?);
                     tests.extend(all.map(Test::Clock));
                 }
                 FormulaKind::Timing(ref timing) if timing.comparison != Comparison::Unequal => {
@@ -56,10 +56,10 @@ impl Condition {
     }
 }
 
-fn compare_word(network: &Network, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
-    match (&network.system.terms[a].kind, &network.system.terms[b].kind) {
+fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
+    match (&layout.system.terms[a].kind, &layout.system.terms[b].kind) {
         (TermKind::Variable(Element::Fixed(id)), TermKind::Constant(value)) => {
-            Some(Test::Word(network.slot(*id), comparison, *value))
+            Some(Test::Word(layout.slot(*id), comparison, *value))
         }
         _ => None,
     }
@@ -94,10 +94,10 @@ impl Evaluator<'_> {
         &mut self,
         atom: FormulaId,
     ) -> Value<(impl Iterator<Item = Constraint> + use<>, bool)> {
-        let ((clocks, ticks), comparison) = match self.network.system.formulas[atom].kind {
+        let ((clocks, ticks), comparison) = match self.layout.system.formulas[atom].kind {
             FormulaKind::Timing(ref timing) => (self.timing(timing)?, timing.comparison),
             FormulaKind::Clock(clock, comparison, bound) => {
-                let ticks = self.network.ticks(bound).map_err(|halt| self.scratch.give_up(halt))?;
+                let ticks = self.layout.ticks(bound).map_err(|halt| self.scratch.give_up(halt))?;
                 (((clock_of(clock), Clock::ZERO), ticks), comparison)
             }
             _ => unreachable!("only these atoms read a clock"),
@@ -120,11 +120,11 @@ type Operand = (FormulaId, bool);
 impl Conditions<'_, '_> {
     /// Where `formula` is defined and has this truth value.
     pub fn when(&mut self, formula: FormulaId, truth: bool) -> Federation {
-        let network = self.evaluator.network;
-        if !network.analysis.timed[formula] {
+        let layout = self.evaluator.layout;
+        if !layout.analysis.timed[formula] {
             return everything_if(self.evaluator.truth(formula) == Ok(truth));
         }
-        match network.system.formulas[formula].kind {
+        match layout.system.formulas[formula].kind {
             FormulaKind::Labelled(_, f) => self.when(f, truth),
             FormulaKind::Not(f) => self.when(f, !truth),
             FormulaKind::Deadlock if truth => subtract(Vec::new(), self.escapes, self.among),
@@ -207,10 +207,10 @@ impl Conditions<'_, '_> {
     }
 
     fn undefined(&mut self, formula: FormulaId) -> Vec<(Conjunction, Break)> {
-        let network = self.evaluator.network;
-        let cause = match network.system.formulas[formula].kind {
+        let layout = self.evaluator.layout;
+        let cause = match layout.system.formulas[formula].kind {
             _ if !self.is_partial(formula) => None,
-            _ if !network.analysis.timed[formula] => self.evaluator.truth(formula).err(),
+            _ if !layout.analysis.timed[formula] => self.evaluator.truth(formula).err(),
             FormulaKind::Timing(_) => self.evaluator.constraints(formula).err(),
             FormulaKind::Labelled(_, f) | FormulaKind::Not(f) => return self.undefined(f),
             FormulaKind::Iff(f, g) => return [self.undefined(f), self.undefined(g)].concat(),
@@ -220,7 +220,7 @@ impl Conditions<'_, '_> {
     }
 
     fn is_partial(&self, formula: FormulaId) -> bool {
-        !self.evaluator.lenient && self.evaluator.network.analysis.partial[formula]
+        !self.evaluator.lenient && self.evaluator.layout.analysis.partial[formula]
     }
 
     fn meet(&mut self, first: &[Conjunction], second: &[Conjunction]) -> Federation {
@@ -238,7 +238,7 @@ fn everything_if(truth: bool) -> Federation {
 }
 
 /// The operands of `and`, `or` or `implies`, and the value that it has if one of them decides.
-pub(super) fn list_operands(junction: &FormulaKind) -> (Vec<Operand>, bool) {
+pub(crate) fn list_operands(junction: &FormulaKind) -> (Vec<Operand>, bool) {
     match junction {
         FormulaKind::And(all) => (all.iter().map(|&it| (it, false)).collect(), false),
         FormulaKind::Or(all) => (all.iter().map(|&it| (it, true)).collect(), true),

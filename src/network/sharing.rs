@@ -2,40 +2,21 @@
 
 use std::rc::Rc;
 
-use super::Network;
+use super::compile::Network;
 use super::evaluate::{Evaluator, Scratch};
+use super::federation::Valuations;
+use super::footprint::{Footprint, Resource};
+use super::transition::{Transition, Transitions};
 use crate::base::Halt;
-use crate::engines::zones::dbm::Valuations;
-use crate::engines::zones::space::{Transition, Transitions};
-use crate::model::{AutomatonId, ChannelId, ClockId, FormulaKind, Part, TermKind, VariableId};
+use crate::model::{FormulaKind, Part, TermKind};
 
 /// The number of sets grows exponentially with the automata; sampling does not list them.
 const MOST_STEPS: usize = 50_000;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Resource {
-    Automaton(AutomatonId),
-    Channel(ChannelId),
-    Variable(VariableId),
-    Clock(ClockId),
-}
-
-#[derive(Default)]
-pub(super) struct Footprint {
-    reads: Vec<Resource>,
-    writes: Vec<Resource>,
-    /// Whether it depends on the discrete state.
-    varies: bool,
-}
-
 impl Footprint {
-    fn disturbs(&self, other: &Footprint) -> bool {
-        self.writes.iter().any(|it| other.reads.contains(it) || other.writes.contains(it))
-    }
-
     /// Adds all that `part` names, whether or not it decides anything.
     fn read(&mut self, evaluator: &mut Evaluator, part: Part) {
-        let system = evaluator.network.system;
+        let system = evaluator.layout.system;
         match part {
             Part::Term(term) => {
                 if let TermKind::Variable(element) = &system.terms[term].kind {
@@ -136,7 +117,7 @@ impl Network<'_> {
     ) -> Footprint {
         let (mut footprint, mut discrete) = (Footprint::default(), discrete.to_vec());
         let mut evaluator =
-            Evaluator { network: self, discrete: &mut discrete, scratch, lenient: false };
+            Evaluator { layout: self, discrete: &mut discrete, scratch, lenient: false };
         let edges =
             || step.edges.iter().filter(|_| step.has_target()).map(|&it| self.system.edge(it));
         footprint.writes.extend(step.edges.iter().map(|it| Resource::Automaton(it.automaton)));

@@ -1,6 +1,6 @@
 //! Sets of valuations that need not be convex, as federations of conjunctions.
 
-use super::{Bound, Constraint};
+use super::constraint::{Bound, Constraint};
 
 /// A conjunction.
 pub(crate) type Conjunction = Vec<Constraint>;
