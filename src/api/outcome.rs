@@ -68,7 +68,8 @@ impl Outcome {
         self.finding.advice.iter().map(String::as_str)
     }
 
-    /// What the model's author should know although it changes no verdict.
+    /// What the model's author should know although it changes no verdict. A warning with the
+    /// comment `allow(CODE)` on its line is left out.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         self.finding.warnings.iter().map(|warning| Warning::new(&self.system, warning.clone()))
     }

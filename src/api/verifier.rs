@@ -17,8 +17,8 @@ pub struct Verifier {
 impl Verifier {
     /// Expands the model, and reports every mistake in it. No solver starts yet.
     pub fn new(model: &Model, options: &Options) -> Result<Verifier, Error> {
-        let setup =
-            Setup { overrides: model.overrides.clone(), settings: options.settings.clone() };
+        let (overrides, settings) = (model.overrides.clone(), options.settings.clone());
+        let setup = Setup { overrides, settings, allowances: Vec::new() };
         let instance = Instance::new(&model.file, &setup).map_err(Error::new)?;
         Ok(Verifier { instance, stop: options.stop.clone() })
     }
@@ -53,7 +53,7 @@ impl Verifier {
 
     /// The same, with the codes of the warnings that could be neither given nor ruled out in time.
     pub fn lint_with_unchecked(&self) -> Result<(Vec<Warning>, Vec<&str>), Error> {
-        let Lint { warnings, unchecked } =
+        let Lint { warnings, unchecked, .. } =
             self.instance.checker.lint(&self.stop).map_err(Error::new)?;
         Ok((
             warnings.into_iter().map(|it| Warning::new(&self.instance.system, it)).collect(),

@@ -8,11 +8,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REPLAY, SWEEP, TIGHTEN};
 use super::values::{
-    read_assignment, read_bound, read_delta, read_size, read_timeout, read_variation,
+    read_assignment, read_bound, read_delta, read_expectation, read_size, read_timeout,
+    read_variation,
 };
 use crate::report;
 use crate::study::{Axis, Number, Shard};
-use crate::verify::Settings;
+use crate::verify::{Allowance, Settings, Verdict};
 
 /// Checks timed automata against metric temporal logic, over continuous time
 #[derive(Parser)]
@@ -71,6 +72,9 @@ pub(super) struct Check {
     pub search: Search,
     #[command(flatten)]
     pub strictness: Strictness,
+    /// Pass if this property has this verdict, and fail if it has another; may be repeated
+    #[arg(long, value_name = "NAME=VERDICT", value_parser = read_expectation)]
+    pub expect: Vec<(String, Verdict)>,
     #[command(flatten)]
     pub reports: Reports,
     /// Write the verdicts as JUnit XML, for CI systems
@@ -139,6 +143,8 @@ pub(super) struct Tighten {
     #[arg(long)]
     pub deny_warnings: bool,
     #[command(flatten)]
+    pub allowances: Allowances,
+    #[command(flatten)]
     pub display: Display,
 }
 
@@ -153,6 +159,8 @@ pub(super) struct Lint {
     /// Exit with 3, not 0, if a warning could not be ruled out
     #[arg(long)]
     pub deny_warnings: bool,
+    #[command(flatten)]
+    pub allowances: Allowances,
     /// What to print
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -238,12 +246,21 @@ pub(super) struct Search {
 
 #[derive(Args)]
 pub(super) struct Strictness {
-    /// Exit with 3 if a property is only `bounded`
+    /// Exit with 3 if a property is only `bounded`, or if there is none
     #[arg(long)]
     pub require_proof: bool,
     /// Exit with 3, not 0, if there is a warning or one could not be ruled out
     #[arg(long)]
     pub deny_warnings: bool,
+    #[command(flatten)]
+    pub allowances: Allowances,
+}
+
+#[derive(Args)]
+pub(super) struct Allowances {
+    /// Leave this warning out of the text and the exit status, on all lines or one; may be repeated
+    #[arg(long, value_name = "CODE[:LINE]")]
+    pub allow: Vec<Allowance>,
 }
 
 impl Strictness {

@@ -9,7 +9,7 @@ use super::background::Background;
 use super::console::{Console, complain, render_error, report_error};
 use super::destination::Claims;
 use super::input::{
-    describe_no_property, gather_setup, name_file, read_and_protect, read_stdin_once,
+    gather_setup, name_file, read_and_protect, read_stdin_once, warn_of_no_property,
 };
 use super::interrupt;
 use super::progress::Meter;
@@ -17,9 +17,9 @@ use super::reports::Outputs;
 use crate::api::Model;
 use crate::base::Stop;
 use crate::model::PropertyId;
-use crate::report::text::{Line, Tone};
+use crate::report::text::{self, Line, Tone, paint};
 use crate::report::{Failure, FileReport, Status, json, junit, render_latest, render_summary};
-use crate::study::{Instance, Setup, normalise_name, select_properties};
+use crate::study::{Instance, Setup, find_property, normalise_name, select_properties};
 use crate::verify::{Finding, Verdict};
 
 /// A model, and which of its properties to check.
@@ -40,6 +40,7 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
     setup.settings.deny_warnings = arguments.strictness.deny_warnings;
+    setup.allowances.clone_from(&arguments.strictness.allowances.allow);
     let mut claims = Claims::default();
     let subjects = load_subjects(&arguments, &setup, &mut claims);
     let stop = interrupt::defer();
@@ -67,8 +68,8 @@ fn refuse(name: String, error: &anyhow::Error) -> FileReport {
     FileReport::refused(name, render_error(error, false), report_error(error))
 }
 
-/// A name in `--set` or `--property` applies to the files that have it. If none does, it applies
-/// to all, and each says what was probably meant.
+/// A name in `--set`, `--property` or `--expect` applies to the files that have it. If none does, it
+/// applies to all, and each says what was probably meant.
 fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<Result<Subject>> {
     let models: Vec<Result<Model>> = arguments
         .files
@@ -84,6 +85,11 @@ fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<R
         let mut names: Vec<_> = arguments.properties.iter().map(|it| normalise_name(it)).collect();
         names.retain(|name| applies(&|model| model.properties().any(|it| it == name)));
         let instance = Instance::new(&model.file, &setup)?;
+        for (name, _) in &arguments.expect {
+            if applies(&|model| model.properties().any(|it| it == name)) {
+                find_property(&instance.system, name)?;
+            }
+        }
         let properties = match names.is_empty() && !arguments.properties.is_empty() {
             true => Vec::new(),
             false => select_properties(&instance.system, &names)?,
@@ -124,9 +130,11 @@ impl Run<'_> {
         let system = instance.system.clone();
         let mut file = FileReport::new(&system, Vec::new());
         let look = self.console.look(self.arguments.reports.display.full_trace);
-        if system.properties.len() == 0 {
-            let note = format!("{}\n", describe_no_property(&system));
-            if self.prints_text() { self.console.print(note)? } else { complain(&note) }
+        // With `--property`, a file that lacks the name is passed over on purpose.
+        if properties.is_empty() && self.arguments.properties.is_empty() {
+            file.lint = instance.checker.lint_text(Some(warn_of_no_property(&system)));
+            let lines = text::warnings(&system, &file.lint.warnings, look);
+            if self.prints_text() { self.print(&lines)? } else { complain(&paint(&lines, false)) }
         }
         if properties.is_empty() {
             return Ok(file);
@@ -146,15 +154,17 @@ impl Run<'_> {
         for property in properties {
             let outcome = outcomes.next().unwrap_or_else(|| Ok(describe_unchecked()));
             file.cut_short.extend(self.stop.is_raised().then_some(property));
+            let name = &system.properties[property].name;
             match outcome {
                 Ok(finding) => {
+                    let expected = self.arguments.expect.iter().rfind(|it| it.0 == *name);
+                    let finding = Finding { expected: expected.map(|it| it.1), ..finding };
                     file.answers.push((property, finding));
                     if self.prints_text() {
                         self.print(&render_latest(&system, &file.answers, look)?)?;
                     }
                 }
                 Err(error) => {
-                    let name = &system.properties[property].name;
                     file.errors.push(Failure::internal(name, &error));
                     report_error(&anyhow::Error::new(error).context(name.clone()));
                 }

@@ -14,6 +14,7 @@ Examples:
   tamtl check model.tam --property safe --set N=5 --delta 1/2 --html report.html
   tamtl check model.xml --query 'A[] not deadlock'
   tamtl check *.tam --require-proof --junit results.xml
+  tamtl check model.xml --deny-warnings --allow out-of-range:12 --expect q2=unreachable
 
 Exit status:
   0  every property is proved, bounded, witnessed or measured

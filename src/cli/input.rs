@@ -8,13 +8,13 @@ use anyhow::{Context, Result, bail, ensure};
 use super::arguments::{Encoding, Engine, Method, Search, Values};
 use super::destination::Claims;
 use crate::api::Model;
-use crate::model::{Dialect, PropertyId, System};
+use crate::model::{Dialect, PropertyId, System, Warning};
 use crate::readers::{ModelFile, Overrides, Request, list_companions, read_limited};
 use crate::source::{MAX_BYTES, Source, listed, printable};
 use crate::study::{
     Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
 };
-use crate::verify::{self, Settings};
+use crate::verify::{self, NOTHING_CHECKED, Settings};
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -116,7 +116,7 @@ pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
         timeout: search.timeout.unwrap_or(defaults.timeout),
         ..defaults
     };
-    Setup { overrides: gather_overrides(values), settings }
+    Setup { overrides: gather_overrides(values), settings, allowances: Vec::new() }
 }
 
 pub(super) fn load_instance(path: &Path, values: &Values, setup: &Setup) -> Result<Instance> {
@@ -137,17 +137,23 @@ pub(super) fn choose_property(system: &System, name: Option<&str>) -> Result<Pro
 }
 
 pub(super) fn describe_no_property(system: &System) -> String {
-    let advice = match system.dialect {
-        Dialect::Tam => "Add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`.",
+    let Warning { message, hint, .. } = warn_of_no_property(system);
+    format!("{message}; {hint}")
+}
+
+pub(super) fn warn_of_no_property(system: &System) -> Warning {
+    let hint = match system.dialect {
+        Dialect::Tam => "add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`",
         Dialect::Uppaal => {
-            "Give `--query TEXT` or `--queries FILE.q`, \
-             or state a property in a `.tam` file that imports the model."
+            "give `--query TEXT` or `--queries FILE.q`, \
+             or state a property in a `.tam` file that imports the model"
         }
         Dialect::TChecker => {
-            "Give `--labels A,B` or `--query TEXT`, \
-             or state a property in a `.tam` file that imports the model."
+            "give `--labels A,B` or `--query TEXT`, \
+             or state a property in a `.tam` file that imports the model"
         }
     };
     let name = printable(&system.source.name);
-    format!("{name} has no property, so there is nothing to check. {advice}")
+    let message = format!("{name} has no property, so there is nothing to check");
+    Warning { code: NOTHING_CHECKED, message, hint: hint.to_owned(), span: None }
 }

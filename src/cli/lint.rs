@@ -17,14 +17,16 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
     let (meter, mut setup) =
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     setup.settings.progress = Some(meter.listener());
+    setup.allowances = arguments.allowances.allow;
     let instance = load_instance(&arguments.file, &arguments.values, &setup)?;
     let (system, stop) = (instance.system.clone(), interrupt::defer());
+    let from_reading = instance.checker.lint_text(None);
     meter.begin(system.source.name.clone());
     let mut work = Background::start(&stop, &meter, move |outbox, stop| {
         outbox.send(instance.checker.lint(stop));
     })?;
-    let unfinished = || Ok(Lint { warnings: system.warnings.clone(), unchecked: Vec::new() });
-    let Lint { warnings, unchecked } = work.next().unwrap_or_else(unfinished)?;
+    let lint = work.next().unwrap_or(Ok(from_reading))?;
+    let Lint { warnings, unchecked, .. } = &lint;
     if !unchecked.is_empty() {
         complain(&format!("tamtl: neither found nor ruled out: {}\n", unchecked.join(", ")));
     }
@@ -32,7 +34,7 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
         complain("tamtl: interrupted; there may be more warnings\n");
     }
     match arguments.format {
-        Format::Json => console.print_json(&json::describe_lint(&system, &warnings, &unchecked))?,
+        Format::Json => console.print_json(&json::describe_lint(&system, &lint))?,
         Format::Text => {
             let count = match warnings.len() {
                 0 if unchecked.is_empty() => "No warnings.".to_string(),
@@ -41,7 +43,7 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
                 count => format!("{count} warnings."),
             };
             let look = console.look(false);
-            console.print_lines(&text::warnings(&system, &warnings, look))?;
+            console.print_lines(&text::warnings(&system, warnings, look))?;
             console.print_lines(&[Line::of(Tone::Strong, &count)])?;
             console.print_lines(&text::assumption(&system, look))?;
         }

@@ -85,6 +85,7 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
     let file = read_and_protect(&arguments.file, &arguments.values, claims)?.file;
     let mut base = gather_setup(&arguments.values, &arguments.search);
     base.settings.deny_warnings = arguments.strictness.deny_warnings;
+    base.allowances.clone_from(&arguments.strictness.allowances.allow);
     let axes = gather_axes(&file, &base, arguments.vary.clone())?;
     let grid =
         Grid::new(axes, arguments.shard.unwrap_or(Shard::WHOLE)).map_err(anyhow::Error::msg)?;

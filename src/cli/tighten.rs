@@ -17,6 +17,7 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     base.settings.progress = Some(meter.listener());
     base.settings.deny_warnings = arguments.deny_warnings;
+    base.allowances = arguments.allowances.allow;
     let mut axes = gather_axes(&file, &base, vec![arguments.vary])?;
     let names = find_valid_system(&file, &base, &axes)?;
     let property = choose_property(&names, arguments.property.as_deref())?;

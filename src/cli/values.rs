@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use crate::readers::read_number;
-use crate::study::{Axis, Number};
+use crate::source::{abbreviate, listed, suggest};
+use crate::study::{Axis, Number, normalise_name};
+use crate::verify::Verdict;
 
 fn split_name<'a>(text: &'a str, example: &str) -> Result<(String, &'a str), String> {
     match text.split_once('=') {
@@ -22,6 +24,19 @@ pub(super) fn read_assignment(text: &str) -> Result<(String, Number), String> {
 pub(super) fn read_variation(text: &str) -> Result<(String, Axis), String> {
     let (name, values) = split_name(text, "T=1..20")?;
     Ok((name, Axis::read(values)?))
+}
+
+pub(super) fn read_expectation(text: &str) -> Result<(String, Verdict), String> {
+    let (name, word) = split_name(text, "q1=unreachable")?;
+    let Some(&verdict) = Verdict::ALL.iter().find(|it| it.name() == word) else {
+        let words = Verdict::ALL.iter().map(|it| it.name());
+        let hint = match suggest(word, words.clone()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("the verdicts are {}", listed(words)),
+        };
+        return Err(format!("there is no verdict `{}`; {hint}", abbreviate(word, 60)));
+    };
+    Ok((normalise_name(&name), verdict))
 }
 
 pub(super) fn read_delta(text: &str) -> Result<Number, String> {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::{
-    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Formula, FormulaId, FormulaKind, Query, Role,
-    SyncVector, Term, TermId,
+    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Element, Formula, FormulaId, FormulaKind,
+    Query, Role, SyncVector, Term, TermId,
 };
 use crate::base::{Arena, Time, id_type};
 use crate::source::{Source, Span};
@@ -43,7 +43,9 @@ pub(crate) struct System {
     /// A formula's operands have smaller ids than it has, and may be shared.
     pub formulas: Arena<FormulaId, Formula>,
     pub terms: Arena<TermId, Term>,
-    /// What holds for every result, such as a constant that makes the step tiny.
+    /// The automaton that an atom such as `P[i].cs` picks. Its formula only lists the cases.
+    pub picked_automata: rustc_hash::FxHashMap<FormulaId, Element<AutomatonId>>,
+    /// The warnings from reading the model.
     pub warnings: Vec<Warning>,
 }
 
@@ -69,6 +71,7 @@ impl System {
             queries: Arena::default(),
             formulas,
             terms,
+            picked_automata: Default::default(),
             warnings,
         }
     }
@@ -107,6 +110,13 @@ impl System {
             PropertyKind::Query(query) => Some(&self.queries[query]),
             PropertyKind::Always | PropertyKind::Reachable => None,
         }
+    }
+
+    /// The property in whose text `warning` lies, if it is about one.
+    pub fn property_of(&self, warning: &Warning) -> Option<PropertyId> {
+        let Span { start, end } = warning.span?;
+        let mut all = self.properties.iter();
+        all.find(|(_, it)| it.span.start <= start && end <= it.span.end).map(|(id, _)| id)
     }
 
     /// Whether an edge may receive on a broadcast channel.

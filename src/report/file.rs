@@ -7,8 +7,9 @@ use super::{Status, Strictness};
 use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System};
 use crate::study::Answer;
-use crate::verify::{InternalError, Witness};
+use crate::verify::{InternalError, Lint, Witness};
 
+#[derive(Default)]
 pub(crate) struct FileReport {
     pub name: String,
     /// A file that could not be read has none.
@@ -17,6 +18,8 @@ pub(crate) struct FileReport {
     /// The properties that were answered only after a signal. None of them passes.
     pub cut_short: Vec<PropertyId>,
     pub errors: Vec<Failure>,
+    /// If the file has no property: its warnings, which then have no result to stand with.
+    pub lint: Lint,
 }
 
 /// An error in the place of an answer.
@@ -37,12 +40,12 @@ impl Failure {
 impl FileReport {
     pub fn new(system: &Arc<System>, answers: Vec<Answer>) -> FileReport {
         let (name, system) = (system.source.name.clone(), Some(system.clone()));
-        FileReport { name, system, answers, cut_short: Vec::new(), errors: Vec::new() }
+        FileReport { name, system, answers, ..FileReport::default() }
     }
 
     pub fn refused(name: String, message: String, status: Status) -> FileReport {
         let errors = vec![Failure { property: None, message, status }];
-        FileReport { name, system: None, answers: Vec::new(), cut_short: Vec::new(), errors }
+        FileReport { name, errors, ..FileReport::default() }
     }
 
     pub fn judge(&self, (property, finding): &Answer, strictness: Strictness) -> Status {
@@ -52,7 +55,8 @@ impl FileReport {
 
     pub fn status(&self, strictness: Strictness) -> Status {
         let answers = self.answers.iter().map(|answer| self.judge(answer, strictness));
-        Status::worst(answers.chain(self.errors.iter().map(|error| error.status)))
+        let warnings = self.lint.warnings.iter().map(|it| strictness.judge_warning(it));
+        Status::worst(answers.chain(warnings).chain(self.errors.iter().map(|error| error.status)))
     }
 }
 

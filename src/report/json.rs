@@ -10,7 +10,7 @@ use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
-use crate::verify::{Engine, Finding, Verdict};
+use crate::verify::{Engine, Finding, Lint, Verdict};
 
 /// With several files, their results stand in one list, and each names its file.
 pub(crate) fn describe_check(files: &[FileReport]) -> Value {
@@ -20,6 +20,10 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
             None => begin_document(None),
         };
         document["file"] = json!(file.name);
+        let Lint { warnings, allowed, .. } = &file.lint;
+        if let Some(system) = file.system.as_ref().filter(|_| warnings.len() + allowed.len() > 0) {
+            document["warnings"] = describe_warnings(system, warnings, allowed);
+        }
         if !file.errors.is_empty() {
             let errors = file.errors.iter();
             let errors = errors.map(|it| json!({"name": it.property, "message": it.message}));
@@ -39,7 +43,8 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
             results.extend(own.into_iter().map(|result| merge(place.clone(), result)));
         }
         let errors = document.get("errors").cloned().unwrap_or(json!([]));
-        heads.push(merge(place, json!({"errors": errors})));
+        let warnings = document.get("warnings").map_or(json!({}), |it| json!({"warnings": it}));
+        heads.push(merge(merge(place, json!({"errors": errors})), warnings));
     }
     whole["results"] = results.into();
     state_format(merge(whole, json!({"files": heads})))
@@ -54,11 +59,11 @@ pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
     merge(describe_answers(system, &judgement.answers), rest)
 }
 
-pub(crate) fn describe_lint(system: &System, warnings: &[Warning], unchecked: &[&str]) -> Value {
-    let warnings = describe_warnings(system, warnings);
+pub(crate) fn describe_lint(system: &System, lint: &Lint) -> Value {
+    let warnings = describe_warnings(system, &lint.warnings, &lint.allowed);
     merge(
         begin_document(Some(system)),
-        json!({"warnings": warnings, "unchecked_warnings": unchecked}),
+        json!({"warnings": warnings, "unchecked_warnings": lint.unchecked}),
     )
 }
 
@@ -161,9 +166,12 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
         "method": finding.method,
         "reason": finding.reason,
         "advice": finding.advice,
-        "warnings": describe_warnings(system, &finding.warnings),
+        "warnings": describe_warnings(system, &finding.warnings, &finding.allowed_warnings),
         "unchecked_warnings": finding.unchecked_warnings,
     });
+    if let Some(expected) = finding.expected {
+        result["expected"] = expected.name().into();
+    }
     if let Some(certified) = finding.certified {
         result["certified"] = certified.into();
     }
@@ -183,12 +191,13 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     result
 }
 
-fn describe_warnings(system: &System, warnings: &[Warning]) -> Value {
+fn describe_warnings(system: &System, warnings: &[Warning], allowed: &[Warning]) -> Value {
     let describe = |warning: &Warning| {
         let line = warning.span.map(|span| system.source.line(span));
         json!({"code": warning.code, "message": warning.message, "hint": warning.hint, "line": line})
     };
-    warnings.iter().map(describe).collect()
+    let allowed = allowed.iter().map(|it| merge(describe(it), json!({"allowed": true})));
+    warnings.iter().map(describe).chain(allowed).collect()
 }
 
 fn describe_values<'a>(values: impl IntoIterator<Item = (&'a Parameter, Number)>) -> Value {

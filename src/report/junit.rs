@@ -4,6 +4,7 @@
 //! skipped case would leave the build green.
 
 use std::path::{Component, Path};
+use std::slice::from_ref;
 
 use super::markup::escape;
 use super::text::{self, Look, paint};
@@ -42,6 +43,10 @@ pub(crate) fn render(
         let (suite, class) = (escape(&file.name), escape(&name_class(&file.name)));
         xml += &format!("  <testsuite name=\"{suite}\" {}>\n", count_cases(cases.iter()));
         xml.extend(cases.iter().map(|case| render_case(&class, case)));
+        if let Some(system) = file.system.as_ref().filter(|_| !file.lint.warnings.is_empty()) {
+            let text = paint(&text::warnings(system, &file.lint.warnings, Look::FOR_FILES), false);
+            xml += &format!("    <system-out>{}</system-out>\n", escape_lines(&text));
+        }
         xml += "  </testsuite>\n";
     }
     Ok(xml + "</testsuites>\n")
@@ -65,7 +70,7 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
             let look = Look::FOR_FILES;
             let lines =
                 [text::result(system, *property, finding, look)?, text::assumption(system, look)];
-            let cause = match finding.verdict.passes(strictness.require_proof) {
+            let cause = match finding.passes(strictness.require_proof) {
                 Some(true) if strictness.denies(finding) => "warning",
                 Some(true) => "interrupted",
                 _ => finding.verdict.name(),
@@ -77,6 +82,13 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
                 cause,
                 text: paint(&lines.concat(), false),
             });
+        }
+        for warning in &file.lint.warnings {
+            let status = strictness.judge_warning(warning);
+            let text = paint(&text::warnings(system, from_ref(warning), Look::FOR_FILES), false);
+            let name = warning.code.to_owned();
+            let case = Case { name, seconds: 0.0, status, cause: "warning", text };
+            cases.extend((status != Status::Passed).then_some(case));
         }
     }
     cases.extend(file.errors.iter().map(|error| Case {
@@ -97,8 +109,12 @@ fn count_cases<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
     format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" time="{time:.3}""#)
 }
 
+fn escape_lines(text: &str) -> String {
+    text.lines().map(escape).collect::<Vec<_>>().join("\n")
+}
+
 fn render_case(class: &str, case: &Case) -> String {
-    let text = case.text.lines().map(escape).collect::<Vec<_>>().join("\n");
+    let text = escape_lines(&case.text);
     let body = match case.fault() {
         Some(element) => {
             let (cause, message) = (case.cause, escape(case.text.lines().next().unwrap_or("")));

@@ -1,6 +1,7 @@
 //! What results come to. The exit status and the JUnit report both take it from here.
 
-use crate::verify::Finding;
+use crate::model::Warning;
+use crate::verify::{Finding, NOTHING_CHECKED};
 
 /// In rising order of weight: of several, the greatest is the one to exit with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,11 +38,19 @@ pub(crate) struct Strictness {
 
 impl Strictness {
     pub fn judge(self, finding: &Finding) -> Status {
-        match finding.verdict.passes(self.require_proof) {
+        match finding.passes(self.require_proof) {
             Some(true) if self.denies(finding) => Status::Undecided,
             Some(true) => Status::Passed,
             Some(false) => Status::Failed,
             None => Status::Undecided,
+        }
+    }
+
+    /// The status that a warning gives a file in which nothing was checked.
+    pub fn judge_warning(self, warning: &Warning) -> Status {
+        match self.deny_warnings || self.require_proof && warning.code == NOTHING_CHECKED {
+            true => Status::Undecided,
+            false => Status::Passed,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::evidence::trace::Run;
 use crate::model::{PropertyId, System};
 use crate::readers::{ModelFile, Overrides};
 use crate::source::Diagnostics;
-use crate::verify::{self, Checker, Finding, InternalError, Settings};
+use crate::verify::{self, Allowance, Checker, Finding, InternalError, Settings};
 
 /// The exact value of a constant.
 pub(crate) type Number = Ratio<i128>;
@@ -44,6 +44,7 @@ impl fmt::Display for Parameter {
 pub(crate) struct Setup {
     pub overrides: Overrides,
     pub settings: Settings,
+    pub allowances: Vec<Allowance>,
 }
 
 impl Setup {
@@ -127,7 +128,8 @@ impl Instance {
         if let Some(why) = verify::refusal(&system, &settings) {
             return Err(Refusal::Settings(why));
         }
-        Ok(Instance { checker: Checker::new(system.clone(), settings.clone()), system, settings })
+        let checker = Checker::new(system.clone(), settings.clone()).allowing(&setup.allowances);
+        Ok(Instance { checker, system, settings })
     }
 
     pub fn check(

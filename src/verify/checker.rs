@@ -1,8 +1,9 @@
 //! Puts questions about one model to the engines, and remembers what they answer. Every run is
 //! replayed here.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::allow::Allowance;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::Survey;
 use crate::engines::{
@@ -16,15 +17,37 @@ use crate::model::System;
 pub(crate) struct Checker {
     pub(super) system: Arc<System>,
     pub(super) settings: Settings,
+    pub(super) allowances: Vec<Allowance>,
+    pub(super) learnt: Learnt,
+}
+
+/// What the questions so far have told about the model.
+#[derive(Default)]
+pub(super) struct Learnt {
     /// Whether the model has a behaviour, once that is settled.
     existence: Mutex<Option<Reply>>,
-    /// The behaviours met so far. Which they are depends on how far the warnings came.
-    runs: Mutex<Vec<Run>>,
+    /// Every run of the model that a question has found, and what it was replayed as.
+    runs: Mutex<Vec<(Run, Scope)>>,
     /// The traces of the properties so far, and who found them.
-    pub(super) traces: Mutex<Vec<(Run, Option<Engine>)>>,
+    pub traces: Mutex<Vec<(Run, Option<Engine>)>>,
     /// The runs that cannot go on and the edges that a range blocks, once they have been looked for.
-    pub(super) survey: Mutex<Option<Survey>>,
+    pub survey: Mutex<Option<Survey>>,
+    /// Why the model cannot start, if it cannot, once that is settled.
+    pub barred_start: OnceLock<Option<String>>,
     notes: Notes,
+}
+
+/// What a question ranges over: queries speak of all runs, and all else of behaviours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    Behaviours,
+    Runs,
+}
+
+impl Scope {
+    pub fn of(goal: Goal) -> Scope {
+        if matches!(goal, Goal::Query(_)) { Scope::Runs } else { Scope::Behaviours }
+    }
 }
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -40,8 +63,12 @@ pub(super) fn guarded<T: Send>(
 
 impl Checker {
     pub fn new(system: Arc<System>, settings: Settings) -> Checker {
-        let (existence, runs, traces, survey, notes) = Default::default();
-        Checker { system, settings, existence, runs, traces, survey, notes }
+        Checker { system, settings, allowances: Vec::new(), learnt: Learnt::default() }
+    }
+
+    /// Sets these warnings apart from the others, as it does those that a comment allows.
+    pub fn allowing(self, allowances: &[Allowance]) -> Checker {
+        Checker { allowances: allowances.to_vec(), ..self }
     }
 
     /// Asks about the model, or about one made from it. A run in the answer has passed replay.
@@ -53,19 +80,23 @@ impl Checker {
         stop: &Stop,
     ) -> Result<Reply, InternalError> {
         let is_own = Arc::ptr_eq(system, &self.system);
-        let notes = if is_own { self.notes.clone() } else { Notes::default() };
+        let notes = if is_own { self.learnt.notes.clone() } else { Notes::default() };
         let question = Question::new(system.clone(), goal, settings.clone(), stop.clone());
         let question = Question { notes, ..question };
         let reply = engines::decide(question)?;
         let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
-        let is_behaviour = !matches!(goal, Goal::Query(_)) && run.diverges();
-        let replay = if is_behaviour { Behaviour::replay } else { Behaviour::replay_run };
+        let scope = if run.diverges() { Scope::of(goal) } else { Scope::Runs };
+        let replay =
+            if scope == Scope::Behaviours { Behaviour::replay } else { Behaviour::replay_run };
         let answer = match unless_stopped(stop, || replay(system, run)) {
             None => Answer::Unfinished { cleared: None, halt: Halt::Stopped },
             Some(Err(defect)) => Answer::Undecided { reason: excuse(&defect)?, bound: *bound },
             Some(Ok(_)) => {
-                if is_behaviour && is_own {
-                    self.remember(run);
+                // A system that was made from the model may have runs that the model lacks.
+                if is_own
+                    || unless_stopped(stop, || replay(&self.system, run).is_ok()) == Some(true)
+                {
+                    lock(&self.learnt.runs).push((run.clone(), scope));
                 }
                 reply.answer.clone()
             }
@@ -74,7 +105,7 @@ impl Checker {
     }
 
     pub(super) fn existence(&self, stop: &Stop) -> Result<Reply, InternalError> {
-        let mut settled = lock(&self.existence);
+        let mut settled = lock(&self.learnt.existence);
         if let Some(reply) = &*settled {
             return Ok(reply.clone());
         }
@@ -93,14 +124,10 @@ impl Checker {
         Settings { method, certify: false, ..self.settings.clone() }
     }
 
-    /// `run` must be a behaviour of the model.
-    pub(super) fn remember(&self, run: &Run) {
-        lock(&self.runs).push(run.clone());
-    }
-
-    /// Whether `test` holds of a behaviour met so far.
-    pub(super) fn has_met(&self, test: impl Fn(&Run) -> bool) -> bool {
-        lock(&self.runs).iter().any(test)
+    /// Whether `test` holds of a run that was met so far. Each behaviour is a run too.
+    pub(super) fn has_met(&self, scope: Scope, test: impl Fn(&Run) -> bool) -> bool {
+        let runs = lock(&self.learnt.runs);
+        runs.iter().any(|(run, own)| (scope == Scope::Runs || *own == scope) && test(run))
     }
 }
 

@@ -35,6 +35,21 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// In the order in which reports count them.
+    pub(crate) const ALL: &[Verdict] = &[
+        Verdict::Proved,
+        Verdict::Witnessed,
+        Verdict::Measured,
+        Verdict::Bounded,
+        Verdict::Violated,
+        Verdict::Unreachable,
+        Verdict::Aborted,
+        Verdict::Inconclusive,
+        Verdict::Timeout,
+        Verdict::Vacuous,
+        Verdict::Unsupported,
+    ];
+
     /// The verdict on `asked` of a run that shows it, or that aborts.
     pub(crate) fn shown_by(system: &System, asked: &Property, run: &Run) -> Verdict {
         match asked.kind {
@@ -82,6 +97,8 @@ impl Verdict {
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
     pub verdict: Verdict,
+    /// The verdict that the user has said it should be.
+    pub expected: Option<Verdict>,
     pub engine: Option<Engine>,
     /// How it was settled, in the engine's own terms: "IC3 on the anchored view".
     pub method: Option<String>,
@@ -97,6 +114,8 @@ pub(crate) struct Finding {
     /// Sentences on what to try, or on what conflicts.
     pub advice: Vec<String>,
     pub warnings: Vec<Warning>,
+    /// The warnings that the user has accepted. They are not among the others.
+    pub allowed_warnings: Vec<Warning>,
     /// The codes of the warnings that could be neither given nor ruled out in time.
     pub unchecked_warnings: Vec<&'static str>,
     pub elapsed: Duration,
@@ -112,21 +131,30 @@ pub(crate) struct Witness {
 
 impl Finding {
     pub fn new(verdict: Verdict) -> Finding {
-        let (engine, method, certified, bound, witness, values) = Default::default();
-        let (reason, advice, warnings, unchecked_warnings, elapsed) = Default::default();
         Finding {
             verdict,
-            engine,
-            method,
-            certified,
-            bound,
-            witness,
-            values,
-            reason,
-            advice,
-            warnings,
-            unchecked_warnings,
-            elapsed,
+            expected: None,
+            engine: None,
+            method: None,
+            certified: None,
+            bound: None,
+            witness: None,
+            values: Vec::new(),
+            reason: None,
+            advice: Vec::new(),
+            warnings: Vec::new(),
+            allowed_warnings: Vec::new(),
+            unchecked_warnings: Vec::new(),
+            elapsed: Duration::ZERO,
+        }
+    }
+
+    /// Whether it has the verdict that is expected, or else a good one. `None` if it is no answer.
+    pub fn passes(&self, require_proof: bool) -> Option<bool> {
+        match self.expected {
+            Some(expected) if expected == self.verdict => Some(true),
+            Some(_) => self.verdict.passes(require_proof).map(|_| false),
+            None => self.verdict.passes(require_proof),
         }
     }
 

@@ -4,6 +4,7 @@
 //! `finding`, and then adds `advice` and the warnings of `lint`. Imports point that way only.
 
 mod advice;
+mod allow;
 mod checker;
 mod finding;
 mod lint;
@@ -17,6 +18,7 @@ pub use crate::engines::sampling::{Encoding, Form};
 pub(crate) use crate::engines::solver::smt::z3_version;
 pub use crate::engines::{Engine, Measure, Method};
 pub(crate) use crate::engines::{InternalError, Progress, Settings, refusal};
+pub(crate) use allow::{Allowance, NOTHING_CHECKED};
 pub(crate) use checker::Checker;
 pub use finding::Verdict;
 pub(crate) use finding::{Finding, Witness};

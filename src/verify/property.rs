@@ -71,8 +71,11 @@ impl Checker {
             unless_stopped(stop, locate).flatten().is_some()
         };
         // The engine's own trace for a query is a shortest one, and as quickly found.
-        let traces =
-            if self.system.query(id).is_some() { Vec::new() } else { lock(&self.traces).clone() };
+        let traces = if self.system.query(id).is_some() {
+            Vec::new()
+        } else {
+            lock(&self.learnt.traces).clone()
+        };
         let earlier = known.iter().map(|run| (run.clone(), None)).chain(traces);
         let mut fitting = earlier
             .filter(|(run, _)| shows(run))
@@ -96,7 +99,7 @@ impl Checker {
         }
         let reply = self.decide(&self.system, &self.settings, goal, stop)?;
         if let Some(found) = self.show_trace(id, &reply, stop)? {
-            lock(&self.traces)
+            lock(&self.learnt.traces)
                 .extend(found.witness.iter().map(|it| (it.run.clone(), reply.engine)));
             return Ok(Finding { bound: given.or(found.bound), ..found });
         }

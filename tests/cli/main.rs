@@ -12,6 +12,7 @@ mod formats;
 mod interrupts;
 mod manual;
 mod page;
+mod passes;
 mod process;
 mod programs;
 mod reading;

@@ -33,7 +33,7 @@ pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
             page.add_section(name, ("invalid", "error"), "", &source::render_plain(message));
         }
         if let Some(system) = chapter.system.as_deref() {
-            page.add_answers(system, &chapter.answers, Gallery::new(system, number))?;
+            page.add_answers(system, chapter, Gallery::new(system, number))?;
         }
     }
     Ok(match chapters {
@@ -68,7 +68,7 @@ pub(crate) fn replay_page(
         let verdict = if at.is_some() { (word, word) } else { ("invalid", &*not_word) };
         page.add_section(&property.name, verdict, "on this trace", &body);
     }
-    page.add_warnings(system);
+    page.add_warnings(system, &system.warnings);
     page.sections += &gallery.markup;
     let subtitle = format!("Replay of one trace. {}", describe_model(system));
     page.finish(&system.source.name, &subtitle)
@@ -85,12 +85,12 @@ impl Page {
     fn add_answers(
         &mut self,
         system: &System,
-        answers: &[(PropertyId, Finding)],
+        FileReport { answers, lint, .. }: &FileReport,
         mut gallery: Gallery,
     ) -> Result<(), InternalError> {
         let mut answers: Vec<_> = answers.iter().collect();
         answers.sort_by_key(|(_, finding)| rank(finding));
-        for (id, finding) in answers {
+        for (id, finding) in &answers {
             let (property, word) = (&system.properties[*id], finding.verdict.name());
             let mut body = match &finding.witness {
                 Some(witness) => {
@@ -102,7 +102,13 @@ impl Page {
             render_remarks(&mut body, system, *id, finding);
             self.add_section(&property.name, (word, word), &describe_check(finding, false), &body);
         }
-        self.add_warnings(system);
+        let is_general = |it: &&Warning| {
+            system.property_of(it).is_none()
+                && answers
+                    .first()
+                    .is_some_and(|(_, finding)| !finding.allowed_warnings.contains(it))
+        };
+        self.add_warnings(system, system.warnings.iter().filter(is_general).chain(&lint.warnings));
         self.sections += &gallery.markup;
         Ok(())
     }
@@ -128,10 +134,13 @@ impl Page {
         put!(self.sections, "</h2>\n{body}</section>\n");
     }
 
-    fn add_warnings(&mut self, system: &System) {
-        if !system.warnings.is_empty() {
-            let body: String =
-                system.warnings.iter().map(|it| render_warning(system, it)).collect();
+    fn add_warnings<'a>(
+        &mut self,
+        system: &System,
+        warnings: impl IntoIterator<Item = &'a Warning>,
+    ) {
+        let body: String = warnings.into_iter().map(|it| render_warning(system, it)).collect();
+        if !body.is_empty() {
             self.add_section("the model", ("warned", "warning"), "", &body);
         }
     }
@@ -152,6 +161,8 @@ impl Page {
 /// What needs the reader's attention comes first.
 fn rank(finding: &Finding) -> u8 {
     match finding.verdict {
+        verdict if finding.expected.is_some_and(|expected| expected != verdict) => 0,
+        _ if finding.expected.is_some() && finding.warnings.is_empty() => 6,
         Verdict::Violated | Verdict::Aborted => 0,
         Verdict::Unreachable => 1,
         Verdict::Vacuous | Verdict::Inconclusive | Verdict::Timeout | Verdict::Unsupported => 2,

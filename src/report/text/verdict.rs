@@ -42,7 +42,12 @@ pub(crate) fn headline(
     let mut line = Line::of(Tone::Strong, &system.properties[property].name);
     line.pad_to(names.filter(|&width| width <= NAME_COLUMNS).max().unwrap_or(0));
     line.push(Tone::Plain, "  ");
-    line.push(Tone::of(finding.verdict), finding.verdict.name());
+    let tone = match finding.expected.and(finding.passes(false)) {
+        Some(true) => Tone::Good,
+        Some(false) => Tone::Bad,
+        None => Tone::of(finding.verdict),
+    };
+    line.push(tone, finding.verdict.name());
 
     // A query's name may be a mere number.
     let text = system.query(property).map(|query| abbreviate(&query.text, QUERY_CHARACTERS));
@@ -59,6 +64,10 @@ pub(crate) fn headline(
 
 /// What qualifies the verdict, and the time taken. If `verbose`, also how it was reached.
 pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
+    let expected = finding.expected.map(|expected| match expected == finding.verdict {
+        true => "as expected".to_string(),
+        false => format!("expected {}", expected.name()),
+    });
     let bound = finding.bound.and_then(|bound| match finding.verdict {
         Verdict::Bounded => Some(format!("no violation within bound {bound}, not a proof")),
         _ => (verbose || finding.witness.is_none()).then(|| format!("bound {bound}")),
@@ -71,7 +80,14 @@ pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
         _ => None,
     };
     let seconds = format!("{:.2} s", finding.elapsed.as_secs_f64());
-    bound.into_iter().chain(method).chain(proof).chain([seconds]).collect::<Vec<_>>().join("; ")
+    expected
+        .into_iter()
+        .chain(bound)
+        .chain(method)
+        .chain(proof)
+        .chain([seconds])
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// Sentences on what was measured, why the verdict is no better, and what was not ruled out.
@@ -130,23 +146,9 @@ pub(crate) fn summary<'a>(
     findings: impl Iterator<Item = &'a Finding> + Clone,
     look: Look,
 ) -> Vec<Line> {
-    use Verdict::*;
-    let order = [
-        Proved,
-        Witnessed,
-        Measured,
-        Bounded,
-        Violated,
-        Unreachable,
-        Aborted,
-        Inconclusive,
-        Timeout,
-        Vacuous,
-        Unsupported,
-    ];
     let mut lines = Vec::new();
     let mut line = Line::default();
-    for verdict in order {
+    for &verdict in Verdict::ALL {
         let count = findings.clone().filter(|it| it.verdict == verdict).count();
         let tally = format!("{count} {}", verdict.name());
         if count == 0 {
@@ -159,6 +161,12 @@ pub(crate) fn summary<'a>(
         line.push(Tone::of(verdict), &tally);
     }
     lines.extend((line.width() > 0).then(|| line.and(Tone::Plain, ".")));
+    let unexpected = findings.clone().filter(|it| it.expected.is_some_and(|own| own != it.verdict));
+    lines.extend(match unexpected.count() {
+        0 => None,
+        1 => Some(Line::of(Tone::Bad, "1 result is not as expected.")),
+        count => Some(Line::of(Tone::Bad, &format!("{count} results are not as expected."))),
+    });
     lines.extend(assumption(system, look));
     for note in list_notes(findings) {
         lines.extend(paragraph(Tone::Faint, "", note, look.prose_columns()));

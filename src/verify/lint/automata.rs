@@ -4,9 +4,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::{InternalError, Linter};
+use super::linter::{Linter, Occurrence, Topic};
 use crate::base::Id;
-use crate::engines::Goal;
+use crate::engines::{Goal, InternalError};
 use crate::evidence::trace::Run;
 use crate::model::{Automaton, EdgeRef};
 use crate::source::{Span, listed};
@@ -62,9 +62,11 @@ impl<'a> Linter<'a> {
             let mut unused = Vec::new();
             for (location, place) in automaton.locations.iter() {
                 let visits = |run: &Run| run.states.iter().any(|s| s.locations[id] == location);
-                if let Some(extent) =
-                    self.is_unused(UNUSED_LOCATION, Goal::Location(id, location), visits)?
-                {
+                if let Some(extent) = self.is_unused(
+                    (UNUSED_LOCATION, Some(place.span)),
+                    Goal::Location(id, location),
+                    visits,
+                )? {
                     let message = format!(
                         "no behaviour{extent} is ever in {}.{}",
                         automaton.name, place.name
@@ -77,7 +79,9 @@ impl<'a> Linter<'a> {
             {
                 let edge = EdgeRef { automaton: id, edge };
                 let fires = |run: &Run| run.states.iter().any(|state| state.edges.contains(&edge));
-                if let Some(extent) = self.is_unused(UNUSED_EDGE, Goal::Edge(edge), fires)? {
+                if let Some(extent) =
+                    self.is_unused((UNUSED_EDGE, Some(data.span)), Goal::Edge(edge), fires)?
+                {
                     let message =
                         format!("no behaviour{extent} ever takes {}", system.show_edge(edge));
                     note(UNUSED_EDGE, edge.edge.index(), data.span, message);
@@ -89,10 +93,13 @@ impl<'a> Linter<'a> {
 
     fn is_unused(
         &mut self,
-        code: &'static str,
+        topic: Topic,
         goal: Goal,
         uses: impl Fn(&Run) -> bool,
     ) -> Result<Option<String>, InternalError> {
-        if self.checker.has_met(uses) { Ok(None) } else { self.never(code, self.system, goal) }
+        Ok(match self.seek(topic, &self.checker.system, goal, uses)? {
+            Occurrence::Never(extent) => Some(extent),
+            Occurrence::Shown | Occurrence::Unknown => None,
+        })
     }
 }

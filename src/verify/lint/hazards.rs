@@ -1,8 +1,8 @@
 //! Runs that no property is checked on: those that cannot go on, and those that a range cuts off.
 
-use super::{InternalError, Linter};
+use super::linter::Linter;
 use crate::engines::zones::{Harm, Hazard, Survey, survey};
-use crate::engines::{Engine, Goal, Question};
+use crate::engines::{Engine, Goal, InternalError, Question};
 use crate::evidence::replay::{Behaviour, unless_stopped};
 use crate::evidence::trace::{Ending, Run};
 use crate::model::{Automaton, Location, Property, PropertyKind, System, Urgency};
@@ -44,7 +44,7 @@ impl Linter<'_> {
         for (code, _) in
             unchecked.into_iter().filter(|it| it.1 && told.iter().all(|told| told.0 != it.0))
         {
-            self.leave_unchecked(code);
+            self.leave_unchecked((code, None));
         }
         Ok(())
     }
@@ -60,7 +60,7 @@ impl Linter<'_> {
             }
             survey(&Question::new(system, Goal::Behaviour, settings, stop), work)
         };
-        let mut known = lock(&self.checker.survey);
+        let mut known = lock(&self.checker.learnt.survey);
         known.take_if(|it| {
             is_thorough && !self.settings.deny_warnings && !(it.has_all_locks && it.has_all_ranges)
         });
@@ -75,7 +75,7 @@ impl Linter<'_> {
             Some(Ok(replayed)) => replayed,
             unreplayed => {
                 unreplayed.and_then(Result::err).as_ref().map(excuse).transpose()?;
-                self.leave_unchecked(code);
+                self.leave_unchecked((code, Some(span)));
                 return Ok(());
             }
         };

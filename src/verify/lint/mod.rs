@@ -3,44 +3,32 @@
 //! that is neither given nor ruled out is listed as unchecked.
 
 mod automata;
+mod bounds;
 mod hazards;
+mod initially;
+mod linter;
 mod start;
 mod triggers;
+mod undefined;
 mod untils;
 
-use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use self::linter::Lint;
+use self::linter::Linter;
 use super::checker::{Checker, guarded};
 use super::finding::{Finding, Verdict};
 use crate::base::Stop;
 use crate::engines::sampling::longest_time;
-use crate::engines::{Answer, Goal, InternalError, Method, Settings};
-use crate::evidence::replay::Behaviour;
-use crate::model::{FormulaId, PropertyId, PropertyKind, System, Warning};
-use crate::source::Span;
+use crate::engines::{Goal, InternalError, Method};
+use crate::model::{FormulaId, Property, PropertyId, PropertyKind, Warning};
 
 /// What `check` may spend on the warnings about one property's formula.
 const TIME_FOR_FORMULA: Duration = Duration::from_secs(1);
 /// What it may spend, once, on looking for time-locks, dead ends and ranges that block edges.
 const TIME_FOR_SURVEY: Duration = Duration::from_millis(250);
 
-#[derive(Clone, Default)]
-pub(crate) struct Lint {
-    pub warnings: Vec<Warning>,
-    /// The codes of the warnings that could be neither given nor ruled out.
-    pub unchecked: Vec<&'static str>,
-}
-
-struct Linter<'a> {
-    checker: &'a Checker,
-    system: &'a System,
-    settings: Settings,
-    stop: Stop,
-    found: Lint,
-}
-
-/// Adds the warnings that come cheaply to a finding, or all that bear on it if any would be denied.
+/// Adds to a finding the warnings that bear on it. Their search is brief, unless warnings are denied.
 pub(super) fn warn(
     checker: &Checker,
     id: PropertyId,
@@ -51,25 +39,48 @@ pub(super) fn warn(
     let within =
         |time| if checker.settings.deny_warnings { stop.clone() } else { stop.within(time) };
     let mut linter = Linter::new(checker, within(TIME_FOR_FORMULA));
-    let property = &system.properties[id];
-    match system.query(id) {
-        None => linter.find_formula_faults(property.formula, finding)?,
-        Some(_) => linter.find_barred_start(),
+    let (property, verdict) = (&system.properties[id], finding.verdict);
+    for warning in &system.warnings {
+        if system.property_of(warning).is_none_or(|about| about == id) {
+            linter.add(warning.clone());
+        }
     }
-    if matches!(
-        finding.verdict,
-        Verdict::Proved
-            | Verdict::Bounded
-            | Verdict::Vacuous
-            | Verdict::Unreachable
-            | Verdict::Measured
-    ) {
+    if verdict == Verdict::Bounded {
+        (linter.settings.method, linter.settings.bound) = (Method::Bounded, finding.bound);
+    }
+    // These verdicts say that no run of some kind exists, so they can be hollow.
+    let rules_out = matches!(
+        verdict,
+        Verdict::Proved | Verdict::Bounded | Verdict::Unreachable | Verdict::Measured
+    );
+    let has_no_start = is_query(property) && linter.find_barred_start();
+    if rules_out && !has_no_start {
+        linter.find_undefined_atoms(property)?;
+        if verdict != Verdict::Unreachable {
+            linter.find_idle_triggers(property)?;
+        }
+    }
+    if verdict == Verdict::Witnessed {
+        linter.find_idle_initially(property)?;
+    }
+    if !is_query(property) {
+        linter.find_unmatched_untils([property.formula], verdict == Verdict::Vacuous)?;
+        if finding.witness.is_none() && finding.bound.is_some() {
+            linter.find_short_bound(property.formula);
+        }
+    }
+    if rules_out || verdict == Verdict::Vacuous {
         linter.stop = within(TIME_FOR_SURVEY);
         linter.find_hazards(Some(property))?;
     }
-    (finding.warnings, finding.unchecked_warnings) =
-        (linter.found.warnings, linter.found.unchecked);
+    let Lint { warnings, allowed, unchecked } = linter.found;
+    (finding.warnings, finding.allowed_warnings, finding.unchecked_warnings) =
+        (warnings, allowed, unchecked);
     Ok(())
+}
+
+fn is_query(property: &Property) -> bool {
+    matches!(property.kind, PropertyKind::Query(_))
 }
 
 impl Checker {
@@ -77,130 +88,46 @@ impl Checker {
     pub fn lint(&self, stop: &Stop) -> Result<Lint, InternalError> {
         guarded(|| {
             let mut linter = Linter::new(self, stop.clone());
+            linter.found = self.lint_text(None);
             let existence = self.existence(&stop.within(self.settings.timeout))?.answer;
-            let vacuous = linter.extent("no-behaviour", &existence);
-            // A query speaks of runs, and these warnings of behaviours.
-            let asked = self
-                .system
-                .properties
-                .values()
-                .filter(|it| !matches!(it.kind, PropertyKind::Query(_)));
-            let asked = asked.map(|property| property.formula);
-            let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
+            let vacuous = linter.extent(("no-behaviour", None), &existence);
+            let properties = self.system.properties.values();
+            let formulas = properties.clone().filter(|it| !is_query(it)).map(|it| it.formula);
             linter.find_hazards(None)?;
-            linter.find_unmatched_untils(assumed.chain(asked.clone()), vacuous.is_some())?;
-            if let Some(extent) = vacuous {
-                // Everything is then in no behaviour, and saying so of each part would bury this.
-                linter.found.warnings.push(Warning {
+            linter.find_unmatched_untils(formulas, vacuous.is_some())?;
+            if let Some(extent) = &vacuous {
+                linter.add(Warning {
                     code: "no-behaviour",
                     message: format!("the model has no behaviour{extent}"),
                     hint: "`tamtl check` names the parts that conflict".to_owned(),
                     span: None,
                 });
-            } else {
-                asked.into_iter().try_for_each(|formula| linter.find_idle_triggers(formula))?;
+            }
+            // With no behaviour, or for a query no start, each part would get a warning of its own,
+            // and those would bury the cause.
+            for property in properties {
+                if vacuous.is_none() || is_query(property) && !linter.find_barred_start() {
+                    linter.find_undefined_atoms(property)?;
+                    linter.find_idle_triggers(property)?;
+                    linter.find_idle_initially(property)?;
+                }
+            }
+            if vacuous.is_none() {
                 linter.find_unused_parts()?;
             }
             Ok(linter.found)
         })
     }
+
+    /// The warnings that need no engine: those from reading the model, and `more`.
+    pub fn lint_text(&self, more: Option<Warning>) -> Lint {
+        let mut linter = Linter::new(self, Stop::default());
+        self.system.warnings.iter().cloned().chain(more).for_each(|warning| linter.add(warning));
+        linter.found
+    }
 }
 
-impl<'a> Linter<'a> {
-    fn new(checker: &'a Checker, stop: Stop) -> Self {
-        let found = Lint { warnings: checker.system.warnings.clone(), unchecked: Vec::new() };
-        Linter { checker, system: &checker.system, settings: checker.sharp_settings(), stop, found }
-    }
-
-    /// The warnings about a property's formula and the assumptions.
-    fn find_formula_faults(
-        &mut self,
-        formula: FormulaId,
-        finding: &Finding,
-    ) -> Result<(), InternalError> {
-        if finding.verdict == Verdict::Bounded {
-            (self.settings.method, self.settings.bound) = (Method::Bounded, finding.bound);
-        }
-        if matches!(finding.verdict, Verdict::Proved | Verdict::Bounded) {
-            self.find_idle_triggers(formula)?;
-        }
-        let assumed = self.system.assumptions.iter().map(|assumption| assumption.formula);
-        self.find_unmatched_untils(assumed.chain([formula]), finding.verdict == Verdict::Vacuous)?;
-        if finding.witness.is_none() && finding.bound.is_some() {
-            self.find_short_bound(formula);
-        }
-        Ok(())
-    }
-
-    fn warn(&mut self, code: &'static str, span: Span, message: String, hint: impl Into<String>) {
-        let warning = Warning { code, message, hint: hint.into(), span: Some(span) };
-        if !self.found.warnings.contains(&warning) {
-            self.found.warnings.push(warning);
-        }
-    }
-
-    fn leave_unchecked(&mut self, code: &'static str) {
-        if !self.found.unchecked.contains(&code) {
-            self.found.unchecked.push(code);
-        }
-    }
-
-    /// Asks about `system`, which is the model or was made from it.
-    fn ask(&self, system: &System, goal: Goal) -> Result<Answer, InternalError> {
-        let own = std::ptr::eq(system, self.system);
-        let system = if own { self.checker.system.clone() } else { Arc::new(system.clone()) };
-        let stop = self.stop.within(self.settings.timeout);
-        let answer = self.checker.decide(&system, &self.settings, goal, &stop)?.answer;
-        // A probe has the model's behaviours, unless its assumptions were set aside.
-        let is_alike = !own && system.assumptions.len() == self.system.assumptions.len();
-        match &answer {
-            Answer::Found { run, .. } if is_alike && run.diverges() => self.checker.remember(run),
-            _ => {}
-        }
-        Ok(answer)
-    }
-
-    /// If the answer is no: the words that say how far that goes. If it is neither yes nor no, the
-    /// warning with this code stays unchecked.
-    fn extent(&mut self, code: &'static str, answer: &Answer) -> Option<String> {
-        match answer {
-            Answer::Impossible { .. } => return Some(String::new()),
-            Answer::NoneWithin { bound } => return Some(format!(" within the bound of {bound}")),
-            Answer::Undecided { .. } | Answer::Unfinished { .. } => self.leave_unchecked(code),
-            _ => {}
-        }
-        None
-    }
-
-    /// If no behaviour meets `goal`: how far that goes.
-    fn never(
-        &mut self,
-        code: &'static str,
-        system: &System,
-        goal: Goal,
-    ) -> Result<Option<String>, InternalError> {
-        if self.stop.is_raised() {
-            self.leave_unchecked(code);
-            return Ok(None);
-        }
-        let answer = self.ask(system, goal)?;
-        Ok(self.extent(code, &answer))
-    }
-
-    fn never_holds(
-        &mut self,
-        code: &'static str,
-        system: &System,
-        f: FormulaId,
-    ) -> Result<Option<String>, InternalError> {
-        let holds_in =
-            |run: &_| Behaviour::replay(system, run).is_ok_and(|it| it.find(f, true).is_some());
-        if !self.stop.is_raised() && self.checker.has_met(holds_in) {
-            return Ok(None);
-        }
-        self.never(code, system, Goal::Formula(f, true))
-    }
-
+impl Linter<'_> {
     fn find_short_bound(&mut self, formula: FormulaId) {
         let longest = longest_time(self.system, Goal::Formula(formula, false));
         let Some((bound, (time, span))) = self.checker.settings.bound.zip(longest) else { return };

@@ -1,8 +1,11 @@
 //! Passes that are hollow because what they respond to never happens.
 
-use super::Linter;
+use std::borrow::Cow;
+
+use super::linter::{Linter, Occurrence, add_formula};
 use crate::engines::InternalError;
-use crate::model::{Formula, FormulaId, FormulaKind, System};
+use crate::model::{FormulaId, FormulaKind, Property, PropertyKind, QueryKind, System};
+use crate::verify::checker::Scope;
 
 const CODE: &str = "trigger-never-occurs";
 
@@ -58,10 +61,34 @@ fn without_labels(system: &System, formula: FormulaId) -> FormulaId {
     }
 }
 
+fn is_constant(system: &System, formula: FormulaId, truth: bool) -> bool {
+    let kind = &system.formulas[without_labels(system, formula)].kind;
+    matches!(*kind, FormulaKind::Constant(own) if own == truth)
+}
+
 impl Linter<'_> {
-    pub(super) fn find_idle_triggers(&mut self, property: FormulaId) -> Result<(), InternalError> {
+    pub(super) fn find_idle_triggers(&mut self, property: &Property) -> Result<(), InternalError> {
+        let formula = property.formula;
+        let PropertyKind::Query(query) = property.kind else {
+            return self.find_idle_premises(formula, Scope::Behaviours);
+        };
+        match self.system.queries[query].kind {
+            QueryKind::Invariantly => self.find_idle_premises(formula, Scope::Runs),
+            QueryKind::LeadsTo(_) if !is_constant(self.system, formula, true) => {
+                self.warn_if_idle(&[formula], formula, Scope::Runs).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Looks at the implications that `property` asserts.
+    fn find_idle_premises(
+        &mut self,
+        property: FormulaId,
+        scope: Scope,
+    ) -> Result<(), InternalError> {
         let system = self.system;
-        let is = |value: bool| move |&f: &FormulaId| matches!(system.formulas[without_labels(system, f)].kind, FormulaKind::Constant(it) if it == value);
+        let is = |truth: bool| move |&f: &FormulaId| is_constant(system, f, truth);
         let (mut open, mut seen) = (vec![property], rustc_hash::FxHashSet::default());
         while let Some(next) = open.pop() {
             for conjunct in system.conjuncts(next).into_iter().filter(|&f| seen.insert(f)) {
@@ -81,8 +108,12 @@ impl Linter<'_> {
                 {
                     continue;
                 }
+                // `a implies false`, as in `cs(i) and cs(j) implies i == j`, says that `a` never holds.
+                if !responses.is_empty() && responses.iter().all(is(false)) {
+                    continue;
+                }
                 triggers.retain(|trigger| !is(true)(trigger));
-                if triggers.is_empty() || !self.warn_if_idle(&triggers, conjunct)? {
+                if triggers.is_empty() || !self.warn_if_idle(&triggers, conjunct, scope)? {
                     open.extend(responses);
                 }
             }
@@ -95,19 +126,18 @@ impl Linter<'_> {
         &mut self,
         triggers: &[FormulaId],
         whole: FormulaId,
+        scope: Scope,
     ) -> Result<bool, InternalError> {
-        let mut probe;
-        let (system, trigger) = match *triggers {
-            [only] => (self.system, only),
-            _ => {
-                probe = self.system.clone();
-                let (kind, span) =
-                    (FormulaKind::And(triggers.to_vec()), probe.formulas[whole].span);
-                let all = probe.formulas.push(Formula { kind, span });
-                (&probe, all)
-            }
+        let (mut system, mut trigger) = (Cow::Borrowed(self.system), triggers[0]);
+        if triggers.len() > 1 {
+            let (all, span) = (FormulaKind::And(triggers.to_vec()), system.formulas[whole].span);
+            trigger = add_formula(system.to_mut(), all, span);
+        }
+        let occurrence = match is_constant(&system, trigger, false) {
+            true => Occurrence::Never(String::new()),
+            false => self.seek_formula(CODE, scope, &system, trigger)?,
         };
-        let Some(extent) = self.never_holds(CODE, system, trigger)? else { return Ok(false) };
+        let Occurrence::Never(extent) = occurrence else { return Ok(false) };
         let shown = system.show(trigger);
         self.warn(
             CODE,

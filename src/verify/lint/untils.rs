@@ -2,21 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use super::{InternalError, Linter};
+use super::linter::{Linter, Occurrence, add_formula};
 use crate::base::Direction;
-use crate::engines::Answer;
-use crate::engines::Goal;
+use crate::engines::InternalError;
 use crate::model::{Formula, FormulaId, FormulaKind};
+use crate::verify::checker::Scope;
 
 const CODE: &str = "until-never-matches";
 
 impl Linter<'_> {
-    /// In a `vacuous` model nothing holds anywhere, so there the assumptions are set aside.
+    /// Looks below `asked` and the assumptions. In a `vacuous` model nothing holds anywhere, so
+    /// there the assumptions are set aside.
     pub(super) fn find_unmatched_untils(
         &mut self,
-        roots: impl Iterator<Item = FormulaId>,
+        asked: impl IntoIterator<Item = FormulaId>,
         vacuous: bool,
     ) -> Result<(), InternalError> {
+        let roots = self.system.assumptions.iter().map(|it| it.formula).chain(asked);
         let (mut open, mut below) = (roots.collect::<Vec<_>>(), BTreeSet::new());
         while let Some(next) = open.pop() {
             if below.insert(next) {
@@ -40,13 +42,18 @@ impl Linter<'_> {
             if vacuous {
                 probe.assumptions.clear();
             }
-            let both = probe.formulas.push(Formula { kind: FormulaKind::And(vec![f, g]), span });
-            let Some(extent) = self.never_holds(CODE, probe, both)? else { continue };
-            // A right side that never holds is another mistake.
-            let answer = self.ask(probe, Goal::Formula(g, true))?;
-            if self.extent(CODE, &answer).is_some() || !matches!(answer, Answer::Found { .. }) {
+            let both = add_formula(probe, FormulaKind::And(vec![f, g]), span);
+            let Occurrence::Never(extent) =
+                self.seek_formula(CODE, Scope::Behaviours, probe, both)?
+            else {
                 continue;
-            }
+            };
+            // A right side that never holds is another mistake.
+            let right = add_formula(probe, FormulaKind::And(vec![g]), span);
+            let Occurrence::Shown = self.seek_formula(CODE, Scope::Behaviours, probe, right)?
+            else {
+                continue;
+            };
             let operator = if direction == Direction::Future { "until" } else { "since" };
             let (f, g) = (self.system.show(f), self.system.show(g));
             self.warn(

@@ -2,6 +2,7 @@
 
 mod advice;
 mod foreign;
+mod hollow;
 mod share;
 mod verdicts;
 mod warnings;

@@ -63,6 +63,9 @@ impl<'a> Expander<'a> {
                     ),
                     _ => self.quote(id),
                 };
+                self.system
+                    .picked_automata
+                    .insert(cases, Element::Picked { elements, first, index });
                 self.make(FormulaKind::Labelled(Label::Definition(label), cases), span)
             }
             None => unreachable!("names are resolved to what has a value"),
