@@ -9,6 +9,13 @@ FROM ${BUILD_IMAGE} AS build
 RUN apt-get update \
     && apt-get install -y --no-install-recommends g++ libz3-dev pkg-config
 WORKDIR /src
+# The dependencies get a layer of their own, which a change to the sources leaves as it is.
+# An empty library stands in for the package's targets, and is then removed from the build folder.
+COPY Cargo.toml Cargo.lock ./
+RUN sed -i '/^\[\[/,$d' Cargo.toml \
+    && mkdir src && touch src/lib.rs \
+    && cargo build --release --locked \
+    && cargo clean --release --package tamtl
 COPY . .
 RUN cargo build --release --locked && strip target/release/tamtl
 

@@ -22,16 +22,22 @@
 //!
 //! If a model has a `delta`, its verdicts speak only of behaviours whose changes are at least that
 //! far apart. The library prints nothing and installs no signal handler.
+//!
+//! The default feature `cli` adds the program. Turn it off to do without its dependencies.
 
 #![warn(missing_docs)]
+// Parts of each stage serve only the commands. The default build still finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 mod base;
+#[cfg(feature = "cli")]
 mod cli;
 mod engines;
 mod evidence;
 mod model;
 mod readers;
+#[cfg(feature = "cli")]
 mod report;
 mod source;
 mod study;
@@ -48,6 +54,7 @@ pub use api::{
     Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier, Warning,
 };
 pub use base::{Stop, Time};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use verify::{Encoding, Engine, Form, Measure, Method, Verdict};

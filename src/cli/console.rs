@@ -13,6 +13,10 @@ use crate::source::{Diagnostic, Diagnostics, printable};
 use crate::study::Refusal;
 use crate::verify::InternalError;
 
+/// What follows the message of an internal error.
+pub(super) const PLEA: &str =
+    "This is a fault in tamtl, not in your model. Please report it, with the model.";
+
 /// Of a pipe or a file, unless `COLUMNS` says otherwise.
 const DEFAULT_WIDTH: usize = 100;
 
@@ -100,7 +104,7 @@ pub(super) fn render_error(error: &anyhow::Error, colour: bool) -> String {
     match find_mistakes(error) {
         Some(mistakes) => mistakes.render(colour),
         None if error.is::<InternalError>() => {
-            format!("{}\n{}\n", summarise_error(error), super::PLEA)
+            format!("{}\n{}\n", summarise_error(error), PLEA)
         }
         None => format!("error: {}\n", summarise_error(error)),
     }

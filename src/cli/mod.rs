@@ -23,7 +23,7 @@ use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches};
 
 use self::arguments::{Arguments, Command};
-use self::console::Console;
+use self::console::{Console, PLEA};
 use crate::base::on_large_stack;
 use crate::report::Status;
 use crate::source::printable;
@@ -58,8 +58,6 @@ fn tune_allocator() {
         unsafe { libc::mallopt(setting, value) };
     }
 }
-
-const PLEA: &str = "This is a fault in tamtl, not in your model. Please report it, with the model.";
 
 fn run() -> Result<Status> {
     let matches = describe_commands().get_matches();

@@ -17,7 +17,7 @@ use super::progress::Meter;
 use crate::model::System;
 use crate::report::sweep::{Table, render_maps, render_summary};
 use crate::report::text::Line;
-use crate::report::{Status, Strictness, csv, html, json};
+use crate::report::{Separation, Status, Strictness, csv, html, json};
 use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properties};
 
 /// How long a finished point waits for those before it. Lines come in order where that is cheap.
@@ -41,7 +41,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
         }
     })?;
     let (mut queue, mut points, mut fault) = (Queue::default(), Vec::new(), None);
-    let (mut over, mut own_delta, mut cut_short) = (false, false, false);
+    let (mut over, mut cut_short, mut separation) = (false, false, Separation::of(&names));
     while !over {
         meter.rename(format!("{} of {} points", points.len(), sweep.grid.len()));
         match work.wait() {
@@ -56,7 +56,9 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
         while let Some(point) = queue.release(over) {
             meter.erase();
             printer.print_point(&point)?;
-            own_delta |= point.outcome.as_ref().is_ok_and(|(it, _)| it.delta != names.delta);
+            if let Ok((system, _)) = &point.outcome {
+                separation = separation.join(Separation::of(system));
+            }
             points.push(lighten(point, &names));
         }
         if console.is_closed() && page.is_none() {
@@ -67,9 +69,9 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     if cut_short && !console.is_closed() {
         complain("tamtl: interrupted; these are the results so far\n");
     }
-    printer.print_ending(&points, own_delta)?;
+    printer.print_ending(&points, separation)?;
     if let Some(page) = page {
-        page.write(&html::regions(&sweep, &names, &points, own_delta))?;
+        page.write(&html::regions(&sweep, &names, &points, separation))?;
     }
     let least = if cut_short { Status::Undecided } else { Status::Passed };
     let status = judge_points(&points, arguments.strictness.gather()).max(least);
@@ -169,7 +171,7 @@ impl Printer<'_> {
         }
     }
 
-    fn print_ending(&self, points: &[Point], own_delta: bool) -> Result<()> {
+    fn print_ending(&self, points: &[Point], separation: Separation) -> Result<()> {
         let (Printer { sweep, names, console, .. }, look) = (self, self.console.look(false));
         let has_map = match self.format {
             SweepFormat::Csv | SweepFormat::Json => return Ok(()),
@@ -182,6 +184,6 @@ impl Printer<'_> {
         if has_map {
             console.print_lines(&render_maps(sweep, names, points, look))?;
         }
-        console.print_lines(&render_summary(sweep, (!own_delta).then_some(names), points, look))
+        console.print_lines(&render_summary(sweep, separation, points, look))
     }
 }

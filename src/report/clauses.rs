@@ -3,17 +3,20 @@
 use crate::evidence::replay::Valuation;
 use crate::evidence::trace::State;
 use crate::model::{
-    Automaton, ChannelId, ClockId, Edge, EdgeRef, Element, FormulaId, FormulaKind, Reset, Role,
-    System, atoms,
+    Automaton, ChannelId, ClockId, Dialect, Edge, EdgeRef, Element, FormulaId, FormulaKind, Reset,
+    Role, System, atoms,
 };
 
 const EFFECT_BYTES: usize = 120;
 
-pub(super) fn name_role(role: Role) -> &'static str {
-    match role {
-        Role::Send => "send",
-        Role::Receive => "receive",
-        Role::Join => "sync",
+/// What an edge does on a channel, as the model's format writes it.
+pub(super) fn describe_message(system: &System, role: Role, channel: &str) -> String {
+    match (role, system.dialect) {
+        (Role::Send, Dialect::Uppaal) => format!("sync {channel}!"),
+        (Role::Receive, Dialect::Uppaal) => format!("sync {channel}?"),
+        (Role::Send, _) => format!("send {channel}"),
+        (Role::Receive, _) => format!("receive {channel}"),
+        (Role::Join, _) => format!("sync {channel}"),
     }
 }
 

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::text::{self, Line, Look};
 use super::{Status, Strictness};
-use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System};
 use crate::study::Answer;
-use crate::verify::{InternalError, Lint, Witness};
+use crate::verify::{InternalError, Lint};
 
 #[derive(Default)]
 pub(crate) struct FileReport {
@@ -84,14 +83,4 @@ pub(crate) fn render_all(
 ) -> Result<Vec<Line>, InternalError> {
     let parts = (1..=answers.len()).map(|count| render_latest(system, &answers[..count], look));
     Ok(parts.collect::<Result<Vec<_>, _>>()?.concat())
-}
-
-/// The trace of a result, ready to be asked about. It has passed replay before.
-pub(crate) fn replay_witness<'a>(
-    system: &'a System,
-    property: PropertyId,
-    witness: &'a Witness,
-) -> Result<Behaviour<'a>, InternalError> {
-    Behaviour::replay_as(system, &witness.run, &system.properties[property])
-        .map_err(|defect| InternalError(format!("a trace failed replay: {defect}")))
 }

@@ -18,7 +18,7 @@ pub(crate) fn find_last_time(behaviour: &Behaviour, explanation: &Explanation) -
 
 /// A round time that lies about an eighth after `time`.
 fn add_margin(system: &System, time: Time) -> Time {
-    let unit = if system.has_delta() { system.delta } else { system.step };
+    let unit = system.delta.max(system.step);
     time + unit * (time.in_units_of(unit) / 8 + 1)
 }
 

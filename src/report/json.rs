@@ -2,9 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::FileReport;
 use super::measure::list_measured;
-use super::text::state_assumption;
+use super::{FileReport, Separation};
 use crate::api::Trace;
 use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
@@ -17,7 +16,7 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
     let describe = |file: &FileReport| {
         let mut document = match &file.system {
             Some(system) => describe_answers(system, &file.answers),
-            None => begin_document(None),
+            None => begin_document(Separation::Mixed),
         };
         document["file"] = json!(file.name);
         let Lint { warnings, allowed, .. } = &file.lint;
@@ -34,8 +33,7 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
     if let [file] = files {
         return describe(file);
     }
-    let mut systems = files.iter().filter_map(|file| file.system.as_deref());
-    let common = systems.next().filter(|first| systems.all(|other| other.delta == first.delta));
+    let common = Separation::shared_by(files.iter().filter_map(|file| file.system.as_deref()));
     let (mut whole, mut results, mut heads) = (begin_document(common), Vec::new(), Vec::new());
     for mut document in files.iter().map(describe) {
         let place = json!({"file": document["file"], "delta": document["delta"]});
@@ -62,7 +60,7 @@ pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
 pub(crate) fn describe_lint(system: &System, lint: &Lint) -> Value {
     let warnings = describe_warnings(system, &lint.warnings, &lint.allowed);
     merge(
-        begin_document(Some(system)),
+        begin_document(Separation::of(system)),
         json!({"warnings": warnings, "unchecked_warnings": lint.unchecked}),
     )
 }
@@ -71,9 +69,10 @@ pub(crate) fn describe_point(sweep: &Sweep, point: &Point) -> Value {
     let set = describe_values(sweep.grid.values(point.index));
     match &point.outcome {
         Ok((system, answers)) => merge(describe_answers(system, answers), json!({"set": set})),
-        Err(refusal) => {
-            merge(begin_document(None), json!({"set": set, "invalid": refusal.headline()}))
-        }
+        Err(refusal) => merge(
+            begin_document(Separation::Mixed),
+            json!({"set": set, "invalid": refusal.headline()}),
+        ),
     }
 }
 
@@ -116,19 +115,12 @@ pub(crate) fn describe_tightening(names: &System, search: &Tightening) -> Value 
         "stretches": stretches.collect::<Value>(),
         "checked": search.probes().map(describe_probe).collect::<Value>(),
     });
-    state_format(merge(begin_document(Some(system)), found))
+    state_format(merge(begin_document(Separation::of(system)), found))
 }
 
-/// `system` is missing where no one `delta` applies.
-fn begin_document(system: Option<&System>) -> Value {
-    let delta = system.map(|system| system.delta.to_string());
-    let assumption = match system {
-        Some(system) if !system.has_delta() => state_assumption(system),
-        _ => format!(
-            "Verdicts speak only of behaviours whose changes are at least delta{} apart.",
-            delta.as_ref().map(|delta| format!(" = {delta}")).unwrap_or_default()
-        ),
-    };
+fn begin_document(separation: Separation) -> Value {
+    let delta = separation.delta().map(|delta| delta.to_string());
+    let assumption = separation.to_json_sentence();
     state_format(json!({"format": 1, "delta": delta, "assumption": assumption, "results": []}))
 }
 
@@ -146,7 +138,7 @@ fn state_format(mut document: Value) -> Value {
 fn describe_answers(system: &System, answers: &[Answer]) -> Value {
     let results = answers.iter().map(|(id, finding)| describe_result(system, *id, finding));
     state_format(merge(
-        begin_document(Some(system)),
+        begin_document(Separation::of(system)),
         json!({"results": results.collect::<Value>()}),
     ))
 }

@@ -12,6 +12,7 @@ mod markup;
 mod measure;
 #[cfg(test)]
 mod samples;
+mod separation;
 mod status;
 pub(crate) mod sweep;
 #[cfg(test)]
@@ -20,13 +21,11 @@ pub(crate) mod text;
 pub(crate) mod tightening;
 mod timeline;
 pub(crate) mod vcd;
+mod witness;
 
-pub(crate) use file::{
-    Failure, FileReport, render_all, render_latest, render_summary, replay_witness,
-};
+pub(crate) use file::{Failure, FileReport, render_all, render_latest, render_summary};
 pub(crate) use horizon::find_last_time;
 pub(crate) use measure::name_outcome;
+pub(crate) use separation::Separation;
 pub(crate) use status::{Status, Strictness};
-
-/// The assumption on `delta`, for results that do not share one.
-const OWN_DELTA: &str = "Each verdict assumes that changes are at least its own delta apart.";
+pub(crate) use witness::replay_witness;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::Separation;
 use super::name_outcome;
 use super::text::{self, Line, Look, Tone, paragraph};
 use crate::model::System;
@@ -144,11 +145,10 @@ impl Symbol {
     }
 }
 
-/// How many points were checked, and what the verdicts rest on. `common` is a system with the
-/// `delta` of every point, if they all have the same.
+/// How many points were checked, and what the verdicts rest on.
 pub(crate) fn render_summary(
     sweep: &Sweep,
-    common: Option<&System>,
+    separation: Separation,
     points: &[Point],
     look: Look,
 ) -> Vec<Line> {
@@ -173,10 +173,7 @@ pub(crate) fn render_summary(
         let note = format!("At some points, time ran out in the check for warnings ({codes}).");
         lines.extend(paragraph(Tone::Doubtful, "", &note, look.width));
     }
-    lines.extend(match common {
-        Some(system) => text::assumption(system, look),
-        None => paragraph(Tone::Faint, "", super::OWN_DELTA, look.width),
-    });
+    lines.extend(paragraph(Tone::Faint, "", &separation.to_sentence(), look.width));
     let is_bounded = findings.clone().any(|finding| finding.verdict == Verdict::Bounded);
     let notes = is_bounded.then_some("`bounded` is not a proof.").into_iter();
     let notes: Vec<_> = notes.chain(text::list_notes(findings)).collect();

@@ -1,5 +1,6 @@
 //! A search for a border, as text.
 
+use super::Separation;
 use super::text::{self, Line, Look, Tone, paragraph};
 use crate::model::System;
 use crate::study::{Conclusion, Probe, Tightening};
@@ -42,11 +43,7 @@ pub(crate) fn render(
         if checked.is_empty() { "nothing".to_string() } else { checked.join(", ") }
     );
     lines.extend(prose(Tone::Faint, &note));
-    systems.dedup_by_key(|system| system.delta);
-    lines.extend(match systems[..] {
-        [common] => text::assumption(common, look),
-        _ => prose(Tone::Faint, super::OWN_DELTA),
-    });
+    lines.extend(prose(Tone::Faint, &Separation::shared_by(systems).to_sentence()));
     Ok(lines)
 }
 

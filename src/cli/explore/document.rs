@@ -42,9 +42,15 @@ impl Document {
         let labels = values.labels.iter().map(|labels| ("--labels", labels.clone()));
         let questions = file.chain(queries).chain(labels).collect();
         let query_file = values.queries.clone().filter(|it| !is_stdin(it) && it.is_file());
-        let (companions, tried) = Default::default();
-        let mut document =
-            Document { path, saved, companions, query_file, request, questions, tried };
+        let mut document = Document {
+            path,
+            saved,
+            companions: Vec::new(),
+            query_file,
+            request,
+            questions,
+            tried: Vec::new(),
+        };
         document.find_companions();
         Ok(document)
     }

@@ -24,7 +24,7 @@ use ratatui::crossterm::{cursor, event, execute, terminal};
 use self::app::App;
 use self::document::Document;
 use self::session::Session;
-use self::worker::{News, Worker};
+use self::worker::{Event, Worker};
 use super::arguments::Explore;
 use super::console::{Console, is_capable};
 use super::input::{gather_setup, is_stdin};
@@ -37,11 +37,6 @@ use crate::study::{Parameter, find_parameter};
 const TICK: Duration = Duration::from_millis(200);
 
 static FULL_SCREEN: AtomicBool = AtomicBool::new(false);
-
-enum Event {
-    Input(std::io::Result<event::Event>),
-    News(News),
-}
 
 pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
     ensure!(

@@ -9,24 +9,12 @@ use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
 use super::document::Document;
-use super::worker::{Job, Worker};
-use crate::base::Time;
+use super::worker::{Job, Key, Worker};
 use crate::cli::console::render_error;
 use crate::model::{Dialect, System};
 use crate::readers::ModelFile;
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
 use crate::verify::{Finding, InternalError};
-
-/// All that a finding depends on.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
-    revision: u64,
-    bound: Option<u32>,
-    delta: Time,
-    constants: Vec<Number>,
-    /// Its declaration, since a tried property's name may be used again.
-    property: String,
-}
 
 pub(super) struct Session {
     pub document: Document,

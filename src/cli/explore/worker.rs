@@ -4,17 +4,34 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
-use super::Event;
-use super::session::Key;
-use crate::base::{Stop, spawn_detached};
+use ratatui::crossterm::event;
+
+use crate::base::{Stop, Time, spawn_detached};
 use crate::cli::progress::Meter;
 use crate::model::PropertyId;
 use crate::readers::ModelFile;
-use crate::study::{Conclusion, Instance, Memory, Setup, Tightening, tighten};
+use crate::study::{Conclusion, Instance, Memory, Number, Setup, Tightening, tighten};
 use crate::verify::{Finding, InternalError};
 
 /// Properties take turns, each longer than the last, so that a hard one holds up no easy one.
 const FIRST_TRY: Duration = Duration::from_secs(2);
+
+/// All that a finding depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    pub revision: u64,
+    pub bound: Option<u32>,
+    pub delta: Time,
+    pub constants: Vec<Number>,
+    /// Its declaration, since a tried property's name may be used again.
+    pub property: String,
+}
+
+/// What wakes the thread that draws the screen.
+pub(super) enum Event {
+    Input(std::io::Result<event::Event>),
+    News(News),
+}
 
 pub(super) enum Job {
     Check(Box<Instance>, Vec<(PropertyId, Key)>),

@@ -4,15 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{escape, frame_page, put};
 use crate::model::System;
-use crate::report::OWN_DELTA;
+use crate::report::Separation;
 use crate::report::sweep::Symbol;
-use crate::report::text::{list_remarks, state_assumption};
+use crate::report::text::list_remarks;
 use crate::study::{Point, Sweep};
 use crate::verify::Verdict;
 
-/// The page for the points that were checked. `names` is the system at any valid point,
-/// and `own_delta` says that another point has another `delta`.
-pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point], own_delta: bool) -> String {
+/// The page for the points that were checked. `names` is the system at any valid point.
+pub(crate) fn regions(
+    sweep: &Sweep,
+    names: &System,
+    points: &[Point],
+    separation: Separation,
+) -> String {
     let map = Map::new(sweep, points);
     let mut body = String::from("<main>\n");
     for (column, &property) in sweep.properties.iter().enumerate() {
@@ -26,7 +30,7 @@ pub(crate) fn regions(sweep: &Sweep, names: &System, points: &[Point], own_delta
     body.push_str("</main>\n");
 
     let varied: Vec<_> = sweep.grid.axes.iter().map(|(parameter, _)| parameter.name()).collect();
-    let assumption = if own_delta { OWN_DELTA.to_string() } else { state_assumption(names) };
+    let assumption = separation.to_sentence();
     let mut subtitle = format!(
         "{} of {} points, over {}. {assumption}",
         points.len(),

@@ -7,8 +7,8 @@ use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::report::replay_witness;
-use crate::report::text::{describe_check, list_notes, list_remarks, state_assumption};
-use crate::report::{Failure, FileReport};
+use crate::report::text::{describe_check, list_notes, list_remarks};
+use crate::report::{Failure, FileReport, Separation};
 use crate::verify::{Finding, InternalError, Verdict};
 
 const SCRIPTS: &[&str] = &[
@@ -185,9 +185,10 @@ fn describe_model(system: &System) -> String {
     if values.len() > MOST_CONSTANTS {
         values.splice(MOST_CONSTANTS.., ["…".to_string()]);
     }
+    let assumption = Separation::of(system).to_sentence();
     match values.is_empty() {
-        true => state_assumption(system),
-        false => format!("{} Constants: {}", state_assumption(system), values.join(", ")),
+        true => assumption,
+        false => format!("{assumption} Constants: {}", values.join(", ")),
     }
 }
 

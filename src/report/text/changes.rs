@@ -10,7 +10,7 @@ use crate::evidence::replay::{Behaviour, Valuation};
 use crate::evidence::trace::{Position, State};
 use crate::model::{AutomatonId, ClockId, EdgeRef, Role, VariableId};
 use crate::report::clauses::{
-    describe_effects, describe_resets, find_channel, list_clocks, list_conditions, name_role,
+    describe_effects, describe_message, describe_resets, find_channel, list_clocks, list_conditions,
 };
 
 const GUARD_BYTES: usize = 80;
@@ -150,9 +150,8 @@ impl<'a> Scribe<'a> {
             || self.instants.contains(&step.after.time)
             || self.first_uses[&id] == step.index;
         let guard = edge.guard.filter(|_| is_due).map(|it| system.show_within(it, GUARD_BYTES));
-        let message = find_channel(system, id, step.before).map(|(role, channel)| {
-            format!("{} {}", name_role(role), system.channels[channel].name)
-        });
+        let message = find_channel(system, id, step.before)
+            .map(|(role, channel)| describe_message(system, role, &system.channels[channel].name));
         let written = self.written(id, later, step).map(|it| self.assignment(it, step.after));
         let clauses = [
             listing("select", selected.collect()),

@@ -19,7 +19,7 @@ pub(super) use focus::by_nearness;
 pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
 pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
-pub(super) use verdict::{describe_check, list_notes, list_remarks, state_assumption};
+pub(super) use verdict::{describe_check, list_notes, list_remarks};
 
 use self::line::hanging;
 use super::marks::find_verdict;

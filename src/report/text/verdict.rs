@@ -6,6 +6,7 @@ use super::excerpt::excerpt;
 use super::line::{Line, Tone, hanging, paragraph};
 use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
+use crate::report::Separation;
 use crate::report::measure::{Measured, list_measured};
 use crate::source::abbreviate;
 use crate::verify::{Finding, Verdict};
@@ -185,14 +186,5 @@ pub(crate) fn list_notes<'a>(
 
 /// The assumption on `delta`, which every report states.
 pub(crate) fn assumption(system: &System, look: Look) -> Vec<Line> {
-    paragraph(Tone::Faint, "", &state_assumption(system), look.prose_columns())
-}
-
-pub(crate) fn state_assumption(system: &System) -> String {
-    match system.has_delta() {
-        true => {
-            format!("Verdicts assume that changes are at least delta = {} apart.", system.delta)
-        }
-        false => "Verdicts assume nothing about the distance between changes.".to_string(),
-    }
+    paragraph(Tone::Faint, "", &Separation::of(system).to_sentence(), look.prose_columns())
 }

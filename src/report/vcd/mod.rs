@@ -11,9 +11,9 @@ mod scale;
 use std::collections::BTreeMap;
 
 use self::scale::Scale;
+use super::Separation;
 use super::horizon::{choose_end, find_grain};
 use super::marks::{Extent, Marks, list_asked};
-use super::text::state_assumption;
 use super::timeline::{Change, Timeline};
 use crate::base::Time;
 use crate::evidence::explain::{Explanation, explain};
@@ -203,7 +203,7 @@ impl<'a> Dump<'a> {
         let comments = [
             format!("{name} of {}, at {}.", system.source.name, explanation.at),
             explanation.sentences.join(" "),
-            state_assumption(system),
+            Separation::of(system).to_sentence(),
             match marks.repeats {
                 true => format!(
                     "From {} on, all {} for ever. This dump ends at {}.",

@@ -5,7 +5,7 @@ use super::label::{Label, MOST_LINES};
 use crate::base::Id;
 use crate::evidence::explain::localised;
 use crate::model::{self, Automaton, Edge, EdgeId, Location, System, Urgency};
-use crate::report::clauses::{describe_effects, describe_resets, name_role};
+use crate::report::clauses::{describe_effects, describe_message, describe_resets};
 use crate::report::html::markup::{escape, put};
 use crate::source::abbreviate;
 
@@ -149,7 +149,7 @@ fn describe_edge(system: &System, edge: &Edge) -> Vec<String> {
     let urgent = edge.urgent.then(|| "(urgent)".to_string());
     let guard = edge.guard.map(|guard| system.show(guard));
     let message = (edge.message.as_ref())
-        .map(|it| format!("{} {}", name_role(it.role), system.show_channel(&it.channel)));
+        .map(|it| describe_message(system, it.role, &system.show_channel(&it.channel)));
     let updates = edge.updates.iter().take(MOST_LINES);
     let updates = updates.map(|it| format!("do {}", abbreviate(system.source.slice(it.span), 80)));
     let before =
