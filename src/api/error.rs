@@ -15,7 +15,7 @@ use crate::verify::{InternalError, NotEmitted};
 /// ```
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
-pub struct Error(pub(crate) Cause);
+pub struct Error(pub(crate) ErrorCause);
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +30,7 @@ pub enum ErrorKind {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Cause {
+pub(crate) enum ErrorCause {
     #[error("cannot read {0}: {1}")]
     Io(String, std::io::Error),
     #[error(transparent)]
@@ -45,37 +45,37 @@ impl Error {
     /// Whose fault it is.
     pub fn kind(&self) -> ErrorKind {
         match self.0 {
-            Cause::Io(..) => ErrorKind::Io,
-            Cause::Model(_) | Cause::Input(_) => ErrorKind::Input,
-            Cause::Internal(_) => ErrorKind::Internal,
+            ErrorCause::Io(..) => ErrorKind::Io,
+            ErrorCause::Model(_) | ErrorCause::Input(_) => ErrorKind::Input,
+            ErrorCause::Internal(_) => ErrorKind::Internal,
         }
     }
 
-    pub(crate) fn new(cause: impl Into<Cause>) -> Error {
+    pub(crate) fn new(cause: impl Into<ErrorCause>) -> Error {
         Error(cause.into())
     }
 }
 
-impl From<String> for Cause {
-    fn from(message: String) -> Cause {
-        Cause::Input(message)
+impl From<String> for ErrorCause {
+    fn from(message: String) -> ErrorCause {
+        ErrorCause::Input(message)
     }
 }
 
-impl From<NotEmitted> for Cause {
-    fn from(why: NotEmitted) -> Cause {
+impl From<NotEmitted> for ErrorCause {
+    fn from(why: NotEmitted) -> ErrorCause {
         match why {
-            NotEmitted::Internal(error) => Cause::Internal(error),
-            _ => Cause::Input(why.to_string()),
+            NotEmitted::Internal(error) => ErrorCause::Internal(error),
+            _ => ErrorCause::Input(why.to_string()),
         }
     }
 }
 
-impl From<Refusal> for Cause {
-    fn from(refusal: Refusal) -> Cause {
+impl From<Refusal> for ErrorCause {
+    fn from(refusal: Refusal) -> ErrorCause {
         match refusal {
-            Refusal::Model(mistakes) => Cause::Model(mistakes),
-            Refusal::Settings(message) => Cause::Input(message),
+            Refusal::Model(mistakes) => ErrorCause::Model(mistakes),
+            Refusal::Settings(message) => ErrorCause::Input(message),
         }
     }
 }

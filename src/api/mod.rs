@@ -7,7 +7,7 @@ mod outcome;
 mod trace;
 mod verifier;
 
-pub(crate) use error::Cause;
+pub(crate) use error::ErrorCause;
 pub use error::{Error, ErrorKind};
 pub use model::Model;
 pub use options::Options;

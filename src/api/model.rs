@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::error::{Cause, Error};
+use super::error::{Error, ErrorCause};
 use crate::readers::{ModelFile, Overrides, Request, read_limited, read_number};
 use crate::source::{MAX_BYTES, Source};
 use crate::study::normalise_name;
@@ -114,6 +114,6 @@ fn load_source(path: &Path) -> Result<Source, Error> {
     let name = path.display().to_string();
     match std::fs::File::open(path).and_then(|file| read_limited(file, MAX_BYTES)) {
         Ok(bytes) => Source::decode(&name, &bytes).map_err(Error::new),
-        Err(error) => Err(Error(Cause::Io(name, error))),
+        Err(error) => Err(Error(ErrorCause::Io(name, error))),
     }
 }

@@ -13,7 +13,7 @@ use super::values::{
 };
 use crate::report;
 use crate::study::{Axis, Number, Shard};
-use crate::verify::{Allowance, Settings, Verdict};
+use crate::verify::{AllowedCode, Settings, Verdict};
 
 /// Checks timed automata against metric temporal logic, over continuous time
 #[derive(Parser)]
@@ -67,11 +67,11 @@ pub(super) struct Check {
     #[arg(short, long = "property", value_name = "NAME")]
     pub properties: Vec<String>,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
     #[command(flatten)]
-    pub strictness: Strictness,
+    pub strictness: StrictnessFlags,
     /// Pass if this property has this verdict, and fail if it has another; may be repeated
     #[arg(long, value_name = "NAME=VERDICT", value_parser = read_expectation)]
     pub expect: Vec<(String, Verdict)>,
@@ -87,9 +87,9 @@ pub(super) struct Explore {
     /// The model; it is read again whenever it is saved
     pub file: PathBuf,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
 }
 
 #[derive(Args)]
@@ -103,11 +103,11 @@ pub(super) struct Sweep {
     #[arg(short, long = "property", value_name = "NAME")]
     pub properties: Vec<String>,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
     #[command(flatten)]
-    pub strictness: Strictness,
+    pub strictness: StrictnessFlags,
     /// Check only share I of N, with I from 1 to N
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
@@ -133,9 +133,9 @@ pub(super) struct Tighten {
     #[arg(long, value_name = "NAME=VALUES", value_parser = read_variation)]
     pub vary: (String, Axis),
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
     /// Count a value that is only `bounded` as undecided
     #[arg(long)]
     pub require_proof: bool,
@@ -143,7 +143,7 @@ pub(super) struct Tighten {
     #[arg(long)]
     pub deny_warnings: bool,
     #[command(flatten)]
-    pub allowances: Allowances,
+    pub allowances: AllowFlags,
     #[command(flatten)]
     pub display: Display,
 }
@@ -153,17 +153,17 @@ pub(super) struct Lint {
     /// The model; `-` is standard input
     pub file: PathBuf,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
     /// Exit with 3, not 0, if a warning could not be ruled out
     #[arg(long)]
     pub deny_warnings: bool,
     #[command(flatten)]
-    pub allowances: Allowances,
+    pub allowances: AllowFlags,
     /// What to print
     #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    pub format: OutputFormat,
 }
 
 #[derive(Args)]
@@ -176,7 +176,7 @@ pub(super) struct Replay {
     #[arg(short, long = "property", value_name = "NAME")]
     pub properties: Vec<String>,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
     pub reports: Reports,
 }
@@ -192,13 +192,13 @@ pub(super) struct Emit {
     #[arg(long = "as", value_enum, value_name = "FORM")]
     pub form: Form,
     #[command(flatten)]
-    pub values: Values,
+    pub values: ValueFlags,
     #[command(flatten)]
-    pub search: Search,
+    pub search: SearchFlags,
 }
 
 #[derive(Args)]
-pub(super) struct Values {
+pub(super) struct ValueFlags {
     /// Override a constant; what is derived from it follows; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = read_assignment)]
     pub set: Vec<(String, Number)>,
@@ -217,7 +217,7 @@ pub(super) struct Values {
 }
 
 #[derive(Args)]
-pub(super) struct Search {
+pub(super) struct SearchFlags {
     /// Look at traces that fit into K times delta [default: deepen as needed]
     #[arg(long, value_name = "K", value_parser = read_bound, allow_negative_numbers = true)]
     pub bound: Option<u32>,
@@ -245,7 +245,7 @@ pub(super) struct Search {
 }
 
 #[derive(Args)]
-pub(super) struct Strictness {
+pub(super) struct StrictnessFlags {
     /// Exit with 3 if a property is only `bounded`, or if there is none
     #[arg(long)]
     pub require_proof: bool,
@@ -253,17 +253,17 @@ pub(super) struct Strictness {
     #[arg(long)]
     pub deny_warnings: bool,
     #[command(flatten)]
-    pub allowances: Allowances,
+    pub allowances: AllowFlags,
 }
 
 #[derive(Args)]
-pub(super) struct Allowances {
+pub(super) struct AllowFlags {
     /// Leave this warning out of the text and the exit status, on all lines or one; may be repeated
     #[arg(long, value_name = "CODE[:LINE]")]
-    pub allow: Vec<Allowance>,
+    pub allow: Vec<AllowedCode>,
 }
 
-impl Strictness {
+impl StrictnessFlags {
     pub fn gather(&self) -> report::Strictness {
         report::Strictness { require_proof: self.require_proof, deny_warnings: self.deny_warnings }
     }
@@ -273,7 +273,7 @@ impl Strictness {
 pub(super) struct Display {
     /// What to print
     #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    pub format: OutputFormat,
     /// Show every signal and change of a trace, not only those that matter to the property
     #[arg(long)]
     pub full_trace: bool,
@@ -292,7 +292,7 @@ pub(super) struct Reports {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub(super) enum Format {
+pub(super) enum OutputFormat {
     #[default]
     Text,
     Json,

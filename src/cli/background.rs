@@ -7,7 +7,7 @@ use super::progress::Meter;
 use crate::base::{Stop, spawn_detached};
 use crate::verify::InternalError;
 
-/// How often a wait looks up. News ends the wait at once.
+/// How often a waiting command redraws its progress and looks for a signal.
 const TICK: Duration = Duration::from_millis(50);
 /// How long stopped work may take to hand in its best result.
 const GRACE: Duration = Duration::from_millis(600);
@@ -27,12 +27,12 @@ pub(super) enum Wait<T> {
     Over,
 }
 
-/// The work's end of the line.
+/// Where the working thread sends its results.
 pub(super) struct Outbox<T>(Sender<T>);
 
 impl<T> Outbox<T> {
     pub fn send(&self, news: T) {
-        // Nobody listens once the work has been given up on.
+        // Sending fails only if the command has stopped waiting, which is no error.
         self.0.send(news).ok();
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::arguments::{Check, Format};
+use super::arguments::{Check, OutputFormat};
 use super::background::Background;
 use super::console::{Console, complain, render_error, report_error};
 use super::destination::Claims;
@@ -18,14 +18,14 @@ use crate::api::Model;
 use crate::base::Stop;
 use crate::model::PropertyId;
 use crate::report::text::{self, Line, Tone, paint};
-use crate::report::{Failure, FileReport, Status, json, junit, render_latest, render_summary};
+use crate::report::{FileError, FileReport, Status, json, junit, render_latest, render_summary};
 use crate::study::{Instance, Setup, find_property, normalise_name, select_properties};
 use crate::verify::{Finding, Verdict};
 
 /// A model, and which of its properties to check.
-type Subject = (Arc<Instance>, Vec<PropertyId>);
+type Selection = (Arc<Instance>, Vec<PropertyId>);
 
-struct Run<'a> {
+struct CheckCommand<'a> {
     arguments: &'a Check,
     console: &'a Console,
     meter: Meter,
@@ -51,7 +51,7 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     let outputs = outputs.transpose()?;
 
     let writes_files = junit.is_some() || outputs.as_ref().is_some_and(Outputs::is_wanted);
-    let run = Run { arguments: &arguments, console, meter, stop, writes_files };
+    let run = CheckCommand { arguments: &arguments, console, meter, stop, writes_files };
     let mut files = Vec::new();
     // What goes wrong in writing the other reports must show in the JUnit report too.
     if let Err(error) = run.check_all(subjects, outputs, &mut files) {
@@ -70,7 +70,7 @@ fn refuse(name: String, error: &anyhow::Error) -> FileReport {
 
 /// A name in `--set`, `--property` or `--expect` applies to the files that have it. If none does, it
 /// applies to all, and each says what was probably meant.
-fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<Result<Subject>> {
+fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<Result<Selection>> {
     let models: Vec<Result<Model>> = arguments
         .files
         .iter()
@@ -99,15 +99,15 @@ fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<R
     models.into_iter().map(|model| load(model?)).collect()
 }
 
-impl Run<'_> {
+impl CheckCommand<'_> {
     fn prints_text(&self) -> bool {
-        self.arguments.reports.display.format == Format::Text
+        self.arguments.reports.display.format == OutputFormat::Text
     }
 
     /// Adds a report for each file to `files`, and writes all that is asked for but JUnit.
     fn check_all(
         &self,
-        subjects: Vec<Result<Subject>>,
+        subjects: Vec<Result<Selection>>,
         outputs: Option<Outputs>,
         files: &mut Vec<FileReport>,
     ) -> Result<()> {
@@ -126,7 +126,7 @@ impl Run<'_> {
         outputs.map_or(Ok(()), |outputs| outputs.write(files))
     }
 
-    fn check_file(&self, (instance, properties): Subject) -> Result<FileReport> {
+    fn check_file(&self, (instance, properties): Selection) -> Result<FileReport> {
         let system = instance.system.clone();
         let mut file = FileReport::new(&system, Vec::new());
         let look = self.console.look(self.arguments.reports.display.full_trace);
@@ -165,7 +165,7 @@ impl Run<'_> {
                     }
                 }
                 Err(error) => {
-                    file.errors.push(Failure::internal(name, &error));
+                    file.errors.push(FileError::internal(name, &error));
                     report_error(&anyhow::Error::new(error).context(name.clone()));
                 }
             }

@@ -6,7 +6,7 @@ use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use anyhow::{Context, Result};
 use ratatui::crossterm::terminal;
 
-use crate::api::{self, Cause};
+use crate::api::{self, ErrorCause};
 use crate::report::Status;
 use crate::report::text::{Line, Look, paint};
 use crate::source::{Diagnostic, Diagnostics, printable};
@@ -17,7 +17,7 @@ use crate::verify::InternalError;
 pub(super) const PLEA: &str =
     "This is a fault in tamtl, not in your model. Please report it, with the model.";
 
-/// Of a pipe or a file, unless `COLUMNS` says otherwise.
+/// The width of text for a pipe or a file, unless `COLUMNS` says otherwise.
 const DEFAULT_WIDTH: usize = 100;
 
 pub(super) struct Console {
@@ -121,9 +121,8 @@ pub(super) fn summarise_error(error: &anyhow::Error) -> String {
 
 fn find_mistakes(error: &anyhow::Error) -> Option<&Diagnostics> {
     match (error.downcast_ref(), error.downcast_ref()) {
-        (Some(Refusal::Model(mistakes)), _) | (_, Some(api::Error(Cause::Model(mistakes)))) => {
-            Some(mistakes)
-        }
+        (Some(Refusal::Model(mistakes)), _)
+        | (_, Some(api::Error(ErrorCause::Model(mistakes)))) => Some(mistakes),
         _ => error.downcast_ref(),
     }
 }

@@ -23,10 +23,10 @@ pub(super) struct Claims {
 /// A path that a report may be written to.
 pub(super) struct Destination {
     given: PathBuf,
-    target: Target,
+    target: Sink,
 }
 
-enum Target {
+enum Sink {
     /// A file to replace. Links are followed, so that it is the file that goes and not a link.
     File(PathBuf),
     /// Standard output or standard error, under any name: the report follows what is printed there.
@@ -38,7 +38,7 @@ enum Target {
 /// A folder for files that are named after parts of a model.
 pub(super) struct Folder {
     path: PathBuf,
-    /// In lower case, since some file systems tell no difference.
+    /// The names given out so far, in lower case, since some file systems ignore case.
     used: FxHashSet<String>,
 }
 
@@ -55,21 +55,21 @@ impl Claims {
             ensure!(path != Path::new("-"), "give the name of a file");
             ensure!(!path.is_dir() && !path.to_string_lossy().ends_with('/'), "it is a folder");
             if let Some(stream) = find_stream(path) {
-                return Ok(Target::Stream(stream));
+                return Ok(Sink::Stream(stream));
             }
             if is_device(path) {
-                return Ok(Target::InPlace);
+                return Ok(Sink::InPlace);
             }
             let real = resolve(path)?;
             let is_input = self.inputs.iter().any(|input| is_same_file(input, &real));
             ensure!(!is_input, "it is a file that this command reads");
             ensure!(real.extension().is_none_or(|end| end != "tam"), "that name is a model's");
             if is_descriptor(path) {
-                return Ok(Target::InPlace);
+                return Ok(Sink::InPlace);
             }
             ensure!(self.outputs.insert(real.clone()), "it is named for two reports");
             begin_beside(&real)?;
-            Ok(Target::File(real))
+            Ok(Sink::File(real))
         };
         let target = claim().with_context(|| format!("cannot write {}", path.display()))?;
         Ok(Destination { given: path.into(), target })
@@ -80,9 +80,9 @@ impl Destination {
     pub fn write(&self, text: &str) -> Result<()> {
         let send = |mut file: &fs::File| file.write_all(text.as_bytes());
         let outcome = match &self.target {
-            Target::File(real) => replace(real, text),
-            Target::Stream(stream) => send(stream),
-            Target::InPlace => {
+            Sink::File(real) => replace(real, text),
+            Sink::Stream(stream) => send(stream),
+            Sink::InPlace => {
                 fs::File::options().append(true).open(&self.given).and_then(|file| send(&file))
             }
         };
@@ -94,7 +94,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     let mut draft = begin_beside(path)?;
     draft.as_file_mut().write_all(text.as_bytes())?;
     if let Ok(old) = fs::metadata(path) {
-        // Some file systems have no permissions, and the report matters more.
+        // Some file systems have no permissions, so failing to copy them must not lose the report.
         draft.as_file().set_permissions(old.permissions()).ok();
     }
     draft.persist(path).map(drop).map_err(|failure| failure.error)

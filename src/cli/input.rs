@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::arguments::{Encoding, Engine, Method, Search, Values};
+use super::arguments::{Encoding, Engine, Method, SearchFlags, ValueFlags};
 use super::destination::Claims;
 use crate::api::Model;
 use crate::model::{Dialect, PropertyId, System, Warning};
@@ -38,7 +38,7 @@ pub(super) fn read_source(path: &Path) -> Result<Source> {
 }
 
 /// The model at `path`, whose text is given, with the questions of the command line.
-pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Result<Request> {
+pub(super) fn gather_request(path: &Path, model: Source, values: &ValueFlags) -> Result<Request> {
     read_stdin_once([&path.to_owned()].into_iter().chain(&values.queries))?;
     Ok(Request {
         query_file: values.queries.as_deref().map(read_source).transpose()?,
@@ -48,12 +48,16 @@ pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Res
     })
 }
 
-pub(super) fn read_model(path: &Path, values: &Values) -> Result<Model> {
+pub(super) fn read_model(path: &Path, values: &ValueFlags) -> Result<Model> {
     read_and_protect(path, values, &mut Claims::default())
 }
 
-/// Also keeps reports off the model's files, even if it cannot be read.
-pub(super) fn read_and_protect(path: &Path, values: &Values, claims: &mut Claims) -> Result<Model> {
+/// Reads a model, and forbids reports to overwrite its files, even if it has mistakes.
+pub(super) fn read_and_protect(
+    path: &Path,
+    values: &ValueFlags,
+    claims: &mut Claims,
+) -> Result<Model> {
     claims.protect(values.queries.as_deref().into_iter().chain([path]));
     let request = gather_request(path, read_source(path)?, values)?;
     claims.protect(list_companions(&request));
@@ -67,7 +71,7 @@ pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) 
 }
 
 /// In the form that [`Setup::get`] expects: each name once.
-pub(super) fn gather_overrides(values: &Values) -> Overrides {
+pub(super) fn gather_overrides(values: &ValueFlags) -> Overrides {
     let mut overrides = Overrides { delta: values.delta, constants: Vec::new() };
     for (name, value) in &values.set {
         let name = normalise_name(name);
@@ -93,7 +97,7 @@ pub(super) fn gather_axes(
     Ok(axes)
 }
 
-pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
+pub(super) fn gather_setup(values: &ValueFlags, search: &SearchFlags) -> Setup {
     let defaults = Settings::default();
     let settings = Settings {
         method: match search.method {
@@ -119,7 +123,7 @@ pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
     Setup { overrides: gather_overrides(values), settings, allowances: Vec::new() }
 }
 
-pub(super) fn load_instance(path: &Path, values: &Values, setup: &Setup) -> Result<Instance> {
+pub(super) fn load_instance(path: &Path, values: &ValueFlags, setup: &Setup) -> Result<Instance> {
     Ok(Instance::new(&read_model(path, values)?.file, setup)?)
 }
 

@@ -13,7 +13,8 @@ use signal_hook::iterator::exfiltrator::WithRawSiginfo;
 use crate::base::Stop;
 use crate::report::Status;
 
-/// How long a command has to report. It cannot if, say, nobody reads its output.
+/// How long a command may take to report after a signal, before the process ends anyway. It may be
+/// stuck in writing to a full pipe.
 const LAST_RESORT: Duration = Duration::from_secs(3);
 /// What a shell reports of a process that SIGINT has ended.
 const ENDED_BY_SIGINT: i32 = 128 + SIGINT;
@@ -59,7 +60,7 @@ pub(super) fn exit(status: Status) -> ! {
         libc::signal(SIGINT, libc::SIG_DFL);
         libc::raise(SIGINT);
     }
-    // Process 1 survives that.
+    // Process 1 of a container is not ended by a signal's default action.
     signal_hook::low_level::exit(ENDED_BY_SIGINT)
 }
 

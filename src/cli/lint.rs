@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::arguments::{self, Format};
+use super::arguments::{self, OutputFormat};
 use super::background::Background;
 use super::console::{Console, complain};
 use super::input::{gather_setup, load_instance};
@@ -34,8 +34,8 @@ pub(super) fn run(arguments: arguments::Lint, console: &Console) -> Result<Statu
         complain("tamtl: interrupted; there may be more warnings\n");
     }
     match arguments.format {
-        Format::Json => console.print_json(&json::describe_lint(&system, &lint))?,
-        Format::Text => {
+        OutputFormat::Json => console.print_json(&json::describe_lint(&system, &lint))?,
+        OutputFormat::Text => {
             let count = match warnings.len() {
                 0 if unchecked.is_empty() => "No warnings.".to_string(),
                 0 => "No warnings so far.".to_string(),

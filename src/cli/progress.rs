@@ -19,14 +19,14 @@ const ERASE: &str = "\r\x1b[K";
 /// Clones share one line: the work writes to it, and the command draws it.
 #[derive(Clone, Default)]
 pub(super) struct Meter {
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<MeterState>>,
     verbose: bool,
 }
 
 #[derive(Default)]
-struct State {
+struct MeterState {
     subject: Option<(String, Instant)>,
-    /// The latest word from each kind of search, since they run side by side.
+    /// The latest progress of each kind of search, since they run side by side.
     stages: [Option<String>; 3],
     drawn: bool,
     logged: Option<Instant>,
@@ -48,7 +48,7 @@ impl Meter {
         self.lock().subject.get_or_insert_with(|| (String::new(), Instant::now())).0 = subject;
     }
 
-    /// For [`crate::verify::Settings::progress`].
+    /// The callback for [`crate::verify::Settings::progress`], which updates this line.
     pub fn listener(&self) -> Arc<dyn Fn(Progress) + Send + Sync> {
         let meter = self.clone();
         Arc::new(move |progress| {
@@ -98,7 +98,7 @@ impl Meter {
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, MeterState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

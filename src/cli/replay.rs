@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 
-use super::arguments::{Format, Replay};
+use super::arguments::{OutputFormat, Replay};
 use super::console::Console;
 use super::destination::Claims;
 use super::input::{gather_overrides, name_file, read_and_protect, read_bytes, read_stdin_once};
@@ -28,8 +28,8 @@ pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
 
     let look = console.look(arguments.reports.display.full_trace);
     match arguments.reports.display.format {
-        Format::Json => console.print_json(&json::describe_replay(&system, &judgement))?,
-        Format::Text => {
+        OutputFormat::Json => console.print_json(&json::describe_replay(&system, &judgement))?,
+        OutputFormat::Text => {
             console.print_lines(&render_all(&system, &judgement.answers, look)?)?;
             console.print_lines(&render_ending(&system, &judgement, look))?;
         }

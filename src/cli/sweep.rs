@@ -15,7 +15,7 @@ use super::input::{describe_no_property, gather_axes, gather_setup, read_and_pro
 use super::interrupt;
 use super::progress::Meter;
 use crate::model::System;
-use crate::report::sweep::{Table, render_maps, render_summary};
+use crate::report::sweep::{SweepTable, render_maps, render_summary};
 use crate::report::text::Line;
 use crate::report::{Separation, Status, Strictness, csv, html, json};
 use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properties};
@@ -29,7 +29,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
     let jobs = arguments.jobs.or(std::thread::available_parallelism().ok());
     let (sweep, meter, stop) = (Arc::new(sweep), Meter::new(console.verbose), interrupt::defer());
-    let (format, table) = (arguments.format, Table::new(&sweep, &names));
+    let (format, table) = (arguments.format, SweepTable::new(&sweep, &names));
     let printer = Printer { console, format, sweep: &sweep, names: &names, table };
     printer.print_header()?;
 
@@ -40,7 +40,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
             outbox.send(Err(error));
         }
     })?;
-    let (mut queue, mut points, mut fault) = (Queue::default(), Vec::new(), None);
+    let (mut queue, mut points, mut fault) = (PointQueue::default(), Vec::new(), None);
     let (mut over, mut cut_short, mut separation) = (false, false, Separation::of(&names));
     while !over {
         meter.rename(format!("{} of {} points", points.len(), sweep.grid.len()));
@@ -78,7 +78,8 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     fault.map_or(Ok(status), |it| Err(it.into()))
 }
 
-/// Also gives the system at some valid point, for its names.
+/// The sweep that the arguments ask for, and the system at one valid point, from which reports take
+/// names.
 fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Sweep, Arc<System>)> {
     ensure!(
         arguments.format != SweepFormat::Map || arguments.vary.len() == 2,
@@ -97,7 +98,8 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
     Ok((Sweep { file, base, grid, properties }, Arc::new(names)))
 }
 
-/// Maps need only the verdicts, and a system and traces for each point would fill the memory.
+/// Drops a point's own system and traces. Maps need only the verdicts, and keeping the rest would
+/// fill the memory.
 fn lighten(mut point: Point, names: &Arc<System>) -> Point {
     if let Ok((system, answers)) = &mut point.outcome {
         *system = names.clone();
@@ -118,12 +120,12 @@ fn judge_points(points: &[Point], strictness: Strictness) -> Status {
 
 /// Finished points that wait for their turn.
 #[derive(Default)]
-struct Queue {
+struct PointQueue {
     waiting: BTreeMap<usize, (Point, Instant)>,
     next: usize,
 }
 
-impl Queue {
+impl PointQueue {
     fn add(&mut self, point: Point) {
         self.waiting.insert(point.index, (point, Instant::now()));
     }
@@ -142,7 +144,7 @@ struct Printer<'a> {
     format: SweepFormat,
     sweep: &'a Sweep,
     names: &'a System,
-    table: Table<'a>,
+    table: SweepTable<'a>,
 }
 
 impl Printer<'_> {

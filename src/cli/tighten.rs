@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::arguments::{Format, Tighten};
+use super::arguments::{OutputFormat, Tighten};
 use super::background::Background;
 use super::console::{Console, complain};
 use super::input::{choose_property, gather_axes, gather_setup, read_model};
@@ -40,8 +40,8 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
         complain("tamtl: interrupted; this is what the search had found\n");
     }
     match arguments.display.format {
-        Format::Json => console.print_json(&json::describe_tightening(&names, &search))?,
-        Format::Text => {
+        OutputFormat::Json => console.print_json(&json::describe_tightening(&names, &search))?,
+        OutputFormat::Text => {
             let look = console.look(arguments.display.full_trace);
             console.print_lines(&tightening::render(&names, &search, look)?)?;
         }

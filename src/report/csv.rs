@@ -1,16 +1,18 @@
 //! A sweep as CSV: a row for each point and property.
 
-use super::measure::{Measured, list_measured};
+use super::measure::{MeasuredValue, list_measured};
 use crate::base::Time;
 use crate::model::{QueryKind, System};
 use crate::source::printable;
 use crate::study::{Point, Sweep};
 
-/// After the varied parameters. `within` is the bound that limits the verdict, if one does, and
-/// `apart` the `delta` that it assumes: either of those names may be taken by a parameter.
+/// The columns that follow the varied parameters. `within` is the bound that limits the verdict, if
+/// one does, and `apart` the `delta` that it assumes: either of those names may be taken by a
+/// parameter.
 const COLUMNS: [&str; 6] = ["property", "verdict", "within", "apart", "warnings", "reason"];
 
-/// After the decimals, if any property is a `sup` or an `inf`. Each cell lists its expressions' values.
+/// The columns that follow the decimals, if any property is a `sup` or an `inf`. Each cell lists
+/// its expressions' values.
 const MEASURES: [&str; 3] = ["value", "value (decimal)", "attained"];
 
 /// `system` is the system at any valid point.
@@ -59,9 +61,9 @@ fn measures(sweep: &Sweep, system: &System) -> bool {
     queries.any(|query| matches!(query.kind, QueryKind::Measure(..)))
 }
 
-fn write_measured(all: &[Measured]) -> [String; 3] {
-    let cells: [fn(&Measured) -> String; 3] = [
-        Measured::value,
+fn write_measured(all: &[MeasuredValue]) -> [String; 3] {
+    let cells: [fn(&MeasuredValue) -> String; 3] = [
+        MeasuredValue::value,
         |it| it.measure.value().and_then(write_decimal).unwrap_or_default(),
         |it| it.measure.is_attained().to_string(),
     ];

@@ -11,28 +11,28 @@ use crate::verify::{InternalError, Lint};
 #[derive(Default)]
 pub(crate) struct FileReport {
     pub name: String,
-    /// A file that could not be read has none.
+    /// The model, unless the file could not be read.
     pub system: Option<Arc<System>>,
     pub answers: Vec<Answer>,
     /// The properties that were answered only after a signal. None of them passes.
     pub cut_short: Vec<PropertyId>,
-    pub errors: Vec<Failure>,
+    pub errors: Vec<FileError>,
     /// If the file has no property: its warnings, which then have no result to stand with.
     pub lint: Lint,
 }
 
 /// An error in the place of an answer.
-pub(crate) struct Failure {
-    /// The property that it befell, unless it befell the whole file.
+pub(crate) struct FileError {
+    /// The property whose check failed, or `None` if the error is about the whole file.
     pub property: Option<String>,
     pub message: String,
     pub status: Status,
 }
 
-impl Failure {
-    pub fn internal(property: &str, error: &InternalError) -> Failure {
+impl FileError {
+    pub fn internal(property: &str, error: &InternalError) -> FileError {
         let (property, message) = (Some(property.to_string()), error.to_string());
-        Failure { property, message, status: Status::InternalError }
+        FileError { property, message, status: Status::InternalError }
     }
 }
 
@@ -43,7 +43,7 @@ impl FileReport {
     }
 
     pub fn refused(name: String, message: String, status: Status) -> FileReport {
-        let errors = vec![Failure { property: None, message, status }];
+        let errors = vec![FileError { property: None, message, status }];
         FileReport { name, errors, ..FileReport::default() }
     }
 

@@ -11,7 +11,7 @@ use super::text::{self, Look, paint};
 use super::{FileReport, Status, Strictness};
 use crate::verify::InternalError;
 
-struct Case {
+struct TestCase {
     name: String,
     seconds: f64,
     status: Status,
@@ -20,7 +20,7 @@ struct Case {
     text: String,
 }
 
-impl Case {
+impl TestCase {
     /// The element that marks it, unless it passes.
     fn fault(&self) -> Option<&'static str> {
         match self.status {
@@ -63,7 +63,7 @@ fn name_class(file: &str) -> String {
     names.collect::<Vec<_>>().join(".")
 }
 
-fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, InternalError> {
+fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<TestCase>, InternalError> {
     let mut cases = Vec::new();
     if let Some(system) = &file.system {
         for answer @ (property, finding) in &file.answers {
@@ -75,7 +75,7 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
                 Some(true) => "interrupted",
                 _ => finding.verdict.name(),
             };
-            cases.push(Case {
+            cases.push(TestCase {
                 name: system.properties[*property].name.clone(),
                 seconds: finding.elapsed.as_secs_f64(),
                 status: file.judge(answer, strictness),
@@ -87,11 +87,11 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
             let status = strictness.judge_warning(warning);
             let text = paint(&text::warnings(system, from_ref(warning), Look::FOR_FILES), false);
             let name = warning.code.to_owned();
-            let case = Case { name, seconds: 0.0, status, cause: "warning", text };
+            let case = TestCase { name, seconds: 0.0, status, cause: "warning", text };
             cases.extend((status != Status::Passed).then_some(case));
         }
     }
-    cases.extend(file.errors.iter().map(|error| Case {
+    cases.extend(file.errors.iter().map(|error| TestCase {
         name: error.property.clone().unwrap_or_else(|| file.name.clone()),
         seconds: 0.0,
         status: error.status,
@@ -101,7 +101,7 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
     Ok(cases)
 }
 
-fn count_cases<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
+fn count_cases<'a>(cases: impl Iterator<Item = &'a TestCase> + Clone) -> String {
     let count = |element| cases.clone().filter(|it| it.fault() == Some(element)).count();
     let (failures, errors) = (count("failure"), count("error"));
     let (tests, time) =
@@ -113,7 +113,7 @@ fn escape_lines(text: &str) -> String {
     text.lines().map(escape).collect::<Vec<_>>().join("\n")
 }
 
-fn render_case(class: &str, case: &Case) -> String {
+fn render_case(class: &str, case: &TestCase) -> String {
     let text = escape_lines(&case.text);
     let body = match case.fault() {
         Some(element) => {

@@ -11,9 +11,9 @@ pub(super) struct Marks {
     /// What the trace shows of its property, and where.
     pub verdict: Verdict,
     pub at: Position,
-    pub window: Option<Extent>,
+    pub window: Option<MarkedStretch>,
     /// One turn of the loop, all that follows the last change, or the end of the run.
-    pub tail: Extent,
+    pub tail: MarkedStretch,
     /// Whether any steps repeat.
     pub repeats: bool,
     pub tail_caption: String,
@@ -24,9 +24,9 @@ pub(super) struct Marks {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(super) struct MarkedStretch {
     pub from: Position,
-    /// None if it goes on for ever.
+    /// Where it ends, or `None` if it goes on for ever.
     pub to: Option<Position>,
 }
 
@@ -49,7 +49,7 @@ impl Marks {
 
     /// All that is marked, the most important first.
     pub fn positions(&self) -> impl Iterator<Item = Position> {
-        let ends = |it: Extent| [it.from].into_iter().chain(it.to);
+        let ends = |it: MarkedStretch| [it.from].into_iter().chain(it.to);
         let window = self.window.into_iter().flat_map(ends);
         [self.at].into_iter().chain(window).chain(self.told.iter().copied()).chain(ends(self.tail))
     }
@@ -85,17 +85,17 @@ pub(super) fn can_draw(behaviour: &Behaviour, formula: FormulaId) -> bool {
 }
 
 /// A closed end takes in all steps at its instant, unless the window starts out from one of them.
-fn locate_window(run: &Run, window: Interval, at: Position) -> Extent {
+fn locate_window(run: &Run, window: Interval, at: Position) -> MarkedStretch {
     let locate = |time: Time, closed: bool, is_last: bool| match run.positions(time).next() {
         _ if closed && time == at.time && window.high != Some(window.low) => at,
         Some(first) if !is_last => first,
         _ => run.position(time),
     };
     let to = window.high.map(|high| locate(high, window.high_closed, window.high_closed));
-    Extent { from: locate(window.low, window.low_closed, !window.low_closed), to }
+    MarkedStretch { from: locate(window.low, window.low_closed, !window.low_closed), to }
 }
 
-fn locate_tail(run: &Run) -> Extent {
+fn locate_tail(run: &Run) -> MarkedStretch {
     let last = run.entry(run.states.len() as u128 - 1);
     let (from, to) = match run.ending {
         Ending::Stop { time, .. } | Ending::Abort { time, .. } => {
@@ -109,7 +109,7 @@ fn locate_tail(run: &Run) -> Extent {
             (from, Some(Position { time: run.length(), state }))
         }
     };
-    Extent { from, to }
+    MarkedStretch { from, to }
 }
 
 fn describe_tail(behaviour: &Behaviour) -> (String, String) {

@@ -4,18 +4,18 @@ use crate::model::{Extreme, PropertyId, Quantity, QueryKind, System};
 use crate::verify::{Finding, Measure};
 
 /// One expression of the query, and its value.
-pub(crate) struct Measured {
+pub(crate) struct MeasuredValue {
     pub expression: String,
     extreme: Extreme,
     pub measure: Measure,
 }
 
-/// Empty unless the verdict is `measured`.
+/// Each expression of a query with its value. There are none unless the verdict is `measured`.
 pub(crate) fn list_measured(
     system: &System,
     property: PropertyId,
     finding: &Finding,
-) -> Vec<Measured> {
+) -> Vec<MeasuredValue> {
     let Some(QueryKind::Measure(extreme, quantities)) = system.query(property).map(|it| &it.kind)
     else {
         return Vec::new();
@@ -25,7 +25,7 @@ pub(crate) fn list_measured(
             Quantity::Number(amount) => system.show_amount(*amount),
             Quantity::Clock(clock) => system.show_clock(clock),
         };
-        Measured { expression, extreme: *extreme, measure }
+        MeasuredValue { expression, extreme: *extreme, measure }
     };
     quantities.iter().zip(&finding.values).map(describe).collect()
 }
@@ -33,12 +33,12 @@ pub(crate) fn list_measured(
 /// The verdict's word and any values, for a cell of a table: `measured 8, <3, inf`.
 pub(crate) fn name_outcome(system: &System, property: PropertyId, finding: &Finding) -> String {
     let all = list_measured(system, property, finding);
-    let values: Vec<_> = all.iter().map(Measured::abridge).collect();
+    let values: Vec<_> = all.iter().map(MeasuredValue::abridge).collect();
     format!("{} {}", finding.verdict.name(), values.join(", ")).trim_end().to_string()
 }
 
-impl Measured {
-    /// Exact, or `inf` if there is no limit.
+impl MeasuredValue {
+    /// The exact value, or `inf` if there is no limit.
     pub fn value(&self) -> String {
         self.measure.value().map_or("inf".to_string(), |value| value.to_string())
     }

@@ -23,7 +23,7 @@ mod timeline;
 pub(crate) mod vcd;
 mod witness;
 
-pub(crate) use file::{Failure, FileReport, render_all, render_latest, render_summary};
+pub(crate) use file::{FileError, FileReport, render_all, render_latest, render_summary};
 pub(crate) use horizon::find_last_time;
 pub(crate) use measure::name_outcome;
 pub(crate) use separation::Separation;

@@ -14,23 +14,24 @@ use crate::verify::Verdict;
 const GAP: usize = 2;
 
 /// The columns are fixed before the first point is known, so that lines can be printed at once.
-pub(crate) struct Table<'a> {
+pub(crate) struct SweepTable<'a> {
     sweep: &'a Sweep,
     headings: Vec<String>,
     starts: Vec<usize>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> SweepTable<'a> {
     /// `names` is the system at any valid point.
-    pub fn new(sweep: &'a Sweep, names: &System) -> Table<'a> {
+    pub fn new(sweep: &'a Sweep, names: &System) -> SweepTable<'a> {
         let parameters = sweep.grid.axes.iter().map(|(parameter, axis)| {
-            // A shard's axis may be vast; its ends are the widest but for odd fractions.
+            // An axis may be vast, so the width is taken from its first values and its end.
             let sample = axis.values().take(1000).chain([axis.value(axis.len() - 1)]);
             (parameter.to_string(), sample.map(|value| value.to_string().len()).max().unwrap_or(0))
         });
         let properties = sweep.properties.iter().map(|&id| names.properties[id].name.clone());
         let columns = parameters.chain(properties.map(|name| (name, "inconclusive".len())));
-        let (mut table, mut start) = (Table { sweep, headings: Vec::new(), starts: Vec::new() }, 0);
+        let (mut table, mut start) =
+            (SweepTable { sweep, headings: Vec::new(), starts: Vec::new() }, 0);
         for (heading, width) in columns {
             table.starts.push(start);
             start += width.max(heading.width()) + GAP;
@@ -104,7 +105,7 @@ pub(crate) fn render_maps(
             for (&row, points) in &rows {
                 let mut line = begin(&label(down, row));
                 for column in block {
-                    let symbol = points.get(column).map(|point| Symbol::of(point, index));
+                    let symbol = points.get(column).map(|point| MapSymbol::of(point, index));
                     let (tone, sign) = symbol.map_or((Tone::Plain, ' '), |it| (it.tone, it.sign));
                     line.push(tone, &format!("{sign:>cell$}"));
                     legend.extend(symbol.map(|symbol| format!("{} {}", symbol.sign, symbol.word)));
@@ -120,17 +121,17 @@ pub(crate) fn render_maps(
 
 /// How a map shows one verdict. The sign is for those who cannot tell the colours apart.
 #[derive(Clone, Copy)]
-pub(crate) struct Symbol {
+pub(crate) struct MapSymbol {
     pub word: &'static str,
     pub sign: char,
     tone: Tone,
 }
 
-impl Symbol {
+impl MapSymbol {
     /// `property` counts within the sweep's properties.
-    pub fn of(point: &Point, property: usize) -> Symbol {
+    pub fn of(point: &Point, property: usize) -> MapSymbol {
         let Ok((_, answers)) = &point.outcome else {
-            return Symbol { word: "invalid", sign: '–', tone: Tone::Faint };
+            return MapSymbol { word: "invalid", sign: '–', tone: Tone::Faint };
         };
         let verdict = answers[property].1.verdict;
         let sign = match verdict {
@@ -141,7 +142,7 @@ impl Symbol {
             Verdict::Timeout => 'T',
             Verdict::Vacuous => '∅',
         };
-        Symbol { word: verdict.name(), sign, tone: Tone::of(verdict) }
+        MapSymbol { word: verdict.name(), sign, tone: Tone::of(verdict) }
     }
 }
 

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::marks::can_draw;
 use super::text::{self, Look, paint};
-use super::timeline::Timeline;
+use super::timeline::RunWindow;
 use super::{FileReport, html, json, name_outcome, vcd};
 use crate::base::Time;
 use crate::evidence::explain::explain;
@@ -47,7 +47,7 @@ fn a_row_has_the_truth_of_its_formula_at_every_position() {
             return;
         }
         let end = run.length() + run.period();
-        let changes = Timeline::new(behaviour, Time::ZERO, end, at).truth(formula);
+        let changes = RunWindow::new(behaviour, Time::ZERO, end, at).truth(formula);
         let times = (0..).map(|count| system.step * count / 4).take_while(|&time| time <= end);
         for position in times.flat_map(|time| run.positions(time)) {
             let last = changes.iter().rfind(|change| change.position <= position).unwrap();

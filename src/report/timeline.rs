@@ -5,7 +5,7 @@ use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{Position, Run, State};
 use crate::model::FormulaId;
 
-pub(super) struct Timeline<'a> {
+pub(super) struct RunWindow<'a> {
     behaviour: &'a Behaviour<'a>,
     times: Interval,
     /// The positions at the first time, and then each at which a state is entered.
@@ -21,7 +21,7 @@ pub(super) struct Change<T> {
     pub after: T,
 }
 
-impl<'a> Timeline<'a> {
+impl<'a> RunWindow<'a> {
     /// `explained` may be the end of a delay, which only a query sees as a position of its own.
     pub fn new(behaviour: &'a Behaviour<'a>, from: Time, end: Time, explained: Position) -> Self {
         let (run, times) = (behaviour.run(), Interval::closed(from, end));
@@ -32,7 +32,7 @@ impl<'a> Timeline<'a> {
             entries.iter().copied().chain(times.contains(explained.time).then_some(explained)),
         );
         let crowded = all.chunk_by(|a, b| a.time == b.time).filter(|it| it.len() > 1);
-        Timeline { behaviour, times, crowded: crowded.flatten().copied().collect(), entries }
+        RunWindow { behaviour, times, crowded: crowded.flatten().copied().collect(), entries }
     }
 
     pub fn states(&self) -> impl Iterator<Item = (Position, &'a State)> {
@@ -74,7 +74,7 @@ impl<T: Clone> Change<T> {
     }
 }
 
-/// Rising, and each once.
+/// The positions in rising order, each once.
 pub(super) fn sorted(positions: impl IntoIterator<Item = Position>) -> Vec<Position> {
     let mut positions = Vec::from_iter(positions);
     positions.sort();

@@ -10,7 +10,7 @@ use crate::evidence::trace::Run;
 use crate::model::{PropertyId, System};
 use crate::readers::{ModelFile, Overrides};
 use crate::source::Diagnostics;
-use crate::verify::{self, Allowance, Checker, Finding, InternalError, Settings};
+use crate::verify::{self, AllowedCode, Checker, Finding, InternalError, Settings};
 
 /// The exact value of a constant.
 pub(crate) type Number = Ratio<i128>;
@@ -44,7 +44,7 @@ impl fmt::Display for Parameter {
 pub(crate) struct Setup {
     pub overrides: Overrides,
     pub settings: Settings,
-    pub allowances: Vec<Allowance>,
+    pub allowances: Vec<AllowedCode>,
 }
 
 impl Setup {

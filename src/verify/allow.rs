@@ -44,16 +44,16 @@ const COMMENTS: [(&str, &str); 6] = [
 
 /// Accepts the warnings with one code: all of them, or those on one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Allowance {
+pub(crate) struct AllowedCode {
     code: &'static str,
     line: Option<usize>,
 }
 
 /// Reads `CODE` or `CODE:LINE`. An error says what to write instead.
-impl FromStr for Allowance {
+impl FromStr for AllowedCode {
     type Err = String;
 
-    fn from_str(text: &str) -> Result<Allowance, String> {
+    fn from_str(text: &str) -> Result<AllowedCode, String> {
         let (name, line) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let Some(&code) = CODES.iter().find(|&&code| code == name.trim()) else {
             let hint = match suggest(name, CODES.iter().copied()) {
@@ -66,14 +66,14 @@ impl FromStr for Allowance {
             Ok(Some(0)) | Err(_) => {
                 Err(format!("write a line's number after `:`, as in {code}:12"))
             }
-            Ok(line) => Ok(Allowance { code, line }),
+            Ok(line) => Ok(AllowedCode { code, line }),
         }
     }
 }
 
 /// Whether one of `allowances`, or a comment on the line where `span` starts, accepts the warning.
 pub(super) fn is_allowed(
-    allowances: &[Allowance],
+    allowances: &[AllowedCode],
     source: &Source,
     code: &str,
     span: Option<Span>,

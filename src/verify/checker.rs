@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::allow::Allowance;
+use super::allow::AllowedCode;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::Survey;
 use crate::engines::{
@@ -17,7 +17,7 @@ use crate::model::System;
 pub(crate) struct Checker {
     pub(super) system: Arc<System>,
     pub(super) settings: Settings,
-    pub(super) allowances: Vec<Allowance>,
+    pub(super) allowances: Vec<AllowedCode>,
     pub(super) learnt: Learnt,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Learnt {
     /// Whether the model has a behaviour, once that is settled.
     existence: Mutex<Option<Reply>>,
     /// Every run of the model that a question has found, and what it was replayed as.
-    runs: Mutex<Vec<(Run, Scope)>>,
+    runs: Mutex<Vec<(Run, Semantics)>>,
     /// The traces of the properties so far, and who found them.
     pub traces: Mutex<Vec<(Run, Option<Engine>)>>,
     /// The runs that cannot go on and the edges that a range blocks, once they have been looked for.
@@ -39,14 +39,14 @@ pub(super) struct Learnt {
 
 /// What a question ranges over: queries speak of all runs, and all else of behaviours.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(super) enum Semantics {
     Behaviours,
     Runs,
 }
 
-impl Scope {
-    pub fn of(goal: Goal) -> Scope {
-        if matches!(goal, Goal::Query(_)) { Scope::Runs } else { Scope::Behaviours }
+impl Semantics {
+    pub fn of(goal: Goal) -> Semantics {
+        if matches!(goal, Goal::Query(_)) { Semantics::Runs } else { Semantics::Behaviours }
     }
 }
 
@@ -67,7 +67,7 @@ impl Checker {
     }
 
     /// Sets these warnings apart from the others, as it does those that a comment allows.
-    pub fn allowing(self, allowances: &[Allowance]) -> Checker {
+    pub fn allowing(self, allowances: &[AllowedCode]) -> Checker {
         Checker { allowances: allowances.to_vec(), ..self }
     }
 
@@ -85,9 +85,9 @@ impl Checker {
         let question = Question { notes, ..question };
         let reply = engines::decide(question)?;
         let Answer::Found { run, bound } = &reply.answer else { return Ok(reply) };
-        let scope = if run.diverges() { Scope::of(goal) } else { Scope::Runs };
+        let scope = if run.diverges() { Semantics::of(goal) } else { Semantics::Runs };
         let replay =
-            if scope == Scope::Behaviours { Behaviour::replay } else { Behaviour::replay_run };
+            if scope == Semantics::Behaviours { Behaviour::replay } else { Behaviour::replay_run };
         let answer = match unless_stopped(stop, || replay(system, run)) {
             None => Answer::Unfinished { cleared: None, halt: Halt::Stopped },
             Some(Err(defect)) => Answer::Undecided { reason: excuse(&defect)?, bound: *bound },
@@ -125,9 +125,9 @@ impl Checker {
     }
 
     /// Whether `test` holds of a run that was met so far. Each behaviour is a run too.
-    pub(super) fn has_met(&self, scope: Scope, test: impl Fn(&Run) -> bool) -> bool {
+    pub(super) fn has_met(&self, scope: Semantics, test: impl Fn(&Run) -> bool) -> bool {
         let runs = lock(&self.learnt.runs);
-        runs.iter().any(|(run, own)| (scope == Scope::Runs || *own == scope) && test(run))
+        runs.iter().any(|(run, own)| (scope == Semantics::Runs || *own == scope) && test(run))
     }
 }
 

@@ -18,7 +18,7 @@ pub use crate::engines::sampling::{Encoding, Form};
 pub(crate) use crate::engines::solver::smt::z3_version;
 pub use crate::engines::{Engine, Measure, Method};
 pub(crate) use crate::engines::{InternalError, Progress, Settings, refusal};
-pub(crate) use allow::{Allowance, NOTHING_CHECKED};
+pub(crate) use allow::{AllowedCode, NOTHING_CHECKED};
 pub(crate) use checker::Checker;
 pub use finding::Verdict;
 pub(crate) use finding::{Finding, Witness};

@@ -23,7 +23,7 @@ pub(super) enum Pane {
 }
 
 /// A line above the keys, which stays until the next key.
-pub(super) struct Message {
+pub(super) struct StatusLine {
     pub text: String,
     pub is_error: bool,
 }
@@ -38,7 +38,7 @@ pub(super) struct App {
     property: String,
     pub details: Details,
     pub prompt: Option<Prompt>,
-    pub message: Option<Message>,
+    pub message: Option<StatusLine>,
     /// Whether a search for a border has taken the place of the checks.
     pub tightening: bool,
     pub help: bool,
@@ -186,12 +186,12 @@ impl App {
     }
 
     pub fn say(&mut self, text: String) {
-        self.message = Some(Message { text, is_error: false });
+        self.message = Some(StatusLine { text, is_error: false });
     }
 
     pub fn show_error(&mut self, outcome: Result<()>) {
         if let Err(error) = outcome {
-            self.message = Some(Message { text: summarise_error(&error), is_error: true });
+            self.message = Some(StatusLine { text: summarise_error(&error), is_error: true });
         }
     }
 

@@ -10,7 +10,7 @@ use crate::verify::{Finding, InternalError};
 
 /// Each level halves the time in view.
 const MAX_ZOOM: u32 = 16;
-/// A move is this part of the time in view.
+/// It takes this many presses of an arrow key to scroll by the whole view.
 const MOVES_PER_VIEW: i128 = 4;
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Details {
 }
 
 impl Details {
-    /// For when something else is to be shown.
+    /// Forgets the scrolling, the zoom and the cached lines, before another result is shown.
     pub fn reset(&mut self) {
         *self = Details { height: self.height, full: self.full, ..Details::default() };
     }
@@ -95,7 +95,7 @@ impl Details {
     ) -> Result<Vec<Line>, InternalError> {
         let Some(witness) = &finding.witness else {
             let mut lines = text::result(system, property, finding, look)?;
-            // A query's text is part of its verdict.
+            // A query's text is already on the line of its verdict.
             if system.query(property).is_none() {
                 let formula = system.show(system.properties[property].formula);
                 lines.extend(paragraph(Tone::Faint, "  ", &formula, look.width));

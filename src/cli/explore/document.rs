@@ -6,14 +6,14 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 
 use crate::api::Model;
-use crate::cli::arguments::Values;
+use crate::cli::arguments::ValueFlags;
 use crate::cli::input::{gather_request, is_stdin, name_file, read_bytes, read_source};
 use crate::readers::{ModelFile, Request, list_companions};
 use crate::source::{MAX_BYTES, Source};
 
 pub(super) struct Document {
     pub path: PathBuf,
-    /// As last read, or why it could not be.
+    /// The model's bytes as last read, or why they could not be read.
     saved: Result<Vec<u8>, String>,
     /// Its query files and what it imports, each as last read if it could be.
     companions: Vec<(PathBuf, Option<Vec<u8>>)>,
@@ -34,7 +34,7 @@ pub(super) struct Tried {
 }
 
 impl Document {
-    pub fn open(path: PathBuf, values: &Values) -> Result<Document> {
+    pub fn open(path: PathBuf, values: &ValueFlags) -> Result<Document> {
         let saved = Ok(read_bytes(&path, MAX_BYTES)?);
         let request = gather_request(&path, Source::new(String::new(), String::new()), values)?;
         let file = values.queries.iter().map(|path| ("--queries", path.display().to_string()));
@@ -114,7 +114,7 @@ impl Document {
     }
 }
 
-/// A pipe or a terminal would be waited for.
+/// Reads only regular files, since reading a pipe or a terminal would block.
 fn read_companion(path: &Path) -> Option<Vec<u8>> {
     (!is_stdin(path) && path.is_file()).then(|| read_bytes(path, MAX_BYTES).ok())?
 }

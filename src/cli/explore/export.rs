@@ -8,7 +8,7 @@ use super::session::Session;
 use crate::cli::destination::Claims;
 use crate::report::html;
 use crate::report::text::{Line, Look, Tone, paint};
-use crate::report::{Failure, FileReport, json, render_all, render_summary};
+use crate::report::{FileError, FileReport, json, render_all, render_summary};
 use crate::source::printable;
 use crate::verify::{Finding, Settings, Verdict};
 
@@ -41,7 +41,7 @@ pub(super) fn write_command(session: &Session) -> String {
     printable(&words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" "))
 }
 
-/// For a POSIX shell.
+/// Quotes a word for a POSIX shell.
 fn quote(word: &str) -> String {
     match word.chars().all(|c| c.is_alphanumeric() || "-_=/.,+:@".contains(c)) {
         true => word.to_string(),
@@ -77,7 +77,7 @@ pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
     for (id, property) in system.properties.iter() {
         match session.finding(&property.name) {
             Some(Ok(finding)) => file.answers.push((id, finding.clone())),
-            Some(Err(error)) => file.errors.push(Failure::internal(&property.name, error)),
+            Some(Err(error)) => file.errors.push(FileError::internal(&property.name, error)),
             None => {
                 let reason = Some("The report was saved before this had an answer.".to_string());
                 file.answers.push((id, Finding { reason, ..Finding::new(Verdict::Timeout) }));

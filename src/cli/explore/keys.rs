@@ -95,7 +95,7 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
     Ok(())
 }
 
-/// Whether the key means something there.
+/// Handles a key in the pane of details, and says whether it has a meaning there.
 fn press_in_details(app: &mut App, code: KeyCode) -> bool {
     match code {
         KeyCode::Up | KeyCode::Char('k') => app.details.scroll(-1),

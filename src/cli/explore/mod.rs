@@ -24,7 +24,7 @@ use ratatui::crossterm::{cursor, event, execute, terminal};
 use self::app::App;
 use self::document::Document;
 use self::session::Session;
-use self::worker::{Event, Worker};
+use self::worker::{Wakeup, Worker};
 use super::arguments::Explore;
 use super::console::{Console, is_capable};
 use super::input::{gather_setup, is_stdin};
@@ -67,22 +67,22 @@ pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
     Ok(Status::Passed)
 }
 
-fn interact(app: &mut App, sender: Sender<Event>, events: &Receiver<Event>) -> Result<()> {
+fn interact(app: &mut App, sender: Sender<Wakeup>, events: &Receiver<Wakeup>) -> Result<()> {
     let stop = interrupt::defer();
     FULL_SCREEN.store(true, Ordering::SeqCst);
     terminal::enable_raw_mode()?;
     execute!(stdout(), terminal::EnterAlternateScreen, event::EnableBracketedPaste)?;
     let mut screen = Terminal::new(CrosstermBackend::new(stdout()))?;
     std::thread::Builder::new()
-        .spawn(move || while sender.send(Event::Input(event::read())).is_ok() {})?;
+        .spawn(move || while sender.send(Wakeup::Input(event::read())).is_ok() {})?;
     let mut last_read = Instant::now();
     while !app.quit && !stop.is_raised() {
         screen.draw(|frame| view::draw(frame, app))?;
         // Whatever has queued up is handled before the next drawing, so held keys do not lag.
         for event in events.recv_timeout(TICK).into_iter().chain(events.try_iter()) {
             match event {
-                Event::Input(input) => keys::handle(app, input?),
-                Event::News(news) => app.hear(news),
+                Wakeup::Input(input) => keys::handle(app, input?),
+                Wakeup::News(news) => app.hear(news),
             }
         }
         if last_read.elapsed() >= TICK {

@@ -51,7 +51,7 @@ impl Session {
         self.file.iter().flat_map(|file| file.properties()).collect()
     }
 
-    /// What the user has set, of what the file has.
+    /// The user's settings, without those for constants that the file lacks.
     pub fn setup(&self) -> Setup {
         self.file.as_ref().map_or_else(|| self.setup.clone(), |file| self.narrow_setup(file))
     }
@@ -60,12 +60,14 @@ impl Session {
         self.setup.get(parameter).is_some()
     }
 
-    /// None for a bound that the search chooses, and for what a mistake hides.
+    /// The current value. There is none for a bound that the search chooses, or if a mistake in the
+    /// file hides it.
     pub fn value(&self, parameter: &Parameter) -> Option<Number> {
         self.setup.get(parameter).or_else(|| read_value(self.system.as_ref().ok()?, parameter))
     }
 
-    /// None while it is being checked, or while there is a mistake.
+    /// The result for the current values, unless it is still being checked or the file has a
+    /// mistake.
     pub fn finding(&self, property: &str) -> Option<&Result<Finding, InternalError>> {
         let system = self.system.as_ref().ok()?;
         self.findings.get(&self.make_key(system, self.setup.settings.bound, property))

@@ -17,7 +17,7 @@ use crate::study::{Parameter, find_property};
 use crate::verify::Verdict;
 
 const LEAST_SIZE: (u16, u16) = (40, 12);
-/// Names are lined up as far as this.
+/// The column of names is at most this wide.
 const NAME_COLUMNS: usize = 24;
 
 pub(super) fn draw(frame: &mut Frame, app: &mut App) {
@@ -216,7 +216,7 @@ fn draw_help(frame: &mut Frame, area: Rect) {
     frame.render_widget(Paragraph::new(Vec::from_iter(HELP.iter().map(line))).block(block), area);
 }
 
-/// Focus shows without colour too.
+/// Frames a pane so that it shows whether it has the focus, even without colour.
 fn frame_pane<'a>(block: Block<'a>, title: &str, focused: bool) -> Block<'a> {
     let (border, label) = match focused {
         true => (Style::new(), Style::new().bold().reversed()),

@@ -13,7 +13,8 @@ use crate::readers::ModelFile;
 use crate::study::{Conclusion, Instance, Memory, Number, Setup, Tightening, tighten};
 use crate::verify::{Finding, InternalError};
 
-/// Properties take turns, each longer than the last, so that a hard one holds up no easy one.
+/// The time for each property in the first round. Each later round allows more, so that a hard
+/// property holds up no easy one.
 const FIRST_TRY: Duration = Duration::from_secs(2);
 
 /// All that a finding depends on.
@@ -28,7 +29,7 @@ pub(super) struct Key {
 }
 
 /// What wakes the thread that draws the screen.
-pub(super) enum Event {
+pub(super) enum Wakeup {
     Input(std::io::Result<event::Event>),
     News(News),
 }
@@ -40,9 +41,10 @@ pub(super) enum Job {
 }
 
 pub(super) enum News {
-    /// Never of a check that was cut short.
+    /// The result of a check that ran to its end.
     Checked(Box<(Key, Result<Finding, InternalError>)>),
-    /// With the job's handle, which is raised if the search is no longer wanted.
+    /// The result of a search for a border, with its `Stop`, which is raised if it is no longer
+    /// wanted.
     Tightened(Stop, Result<Tightening, InternalError>),
 }
 
@@ -54,11 +56,11 @@ pub(super) struct Worker {
 struct Desk {
     memory: Memory,
     meter: Meter,
-    events: Sender<Event>,
+    events: Sender<Wakeup>,
 }
 
 impl Worker {
-    pub fn start(events: Sender<Event>, meter: Meter) -> std::io::Result<Worker> {
+    pub fn start(events: Sender<Wakeup>, meter: Meter) -> std::io::Result<Worker> {
         let (jobs, queue) = channel::<(Job, Stop)>();
         let desk = Desk { memory: Memory::default(), meter, events };
         spawn_detached(move || {
@@ -76,10 +78,10 @@ impl Worker {
         std::mem::take(&mut self.current).raise();
     }
 
-    /// Cancels what came before.
+    /// Starts a job, and cancels the one before it.
     pub fn submit(&mut self, job: Job) {
         self.cancel();
-        // The thread outlives this handle.
+        // Sending cannot fail, since the thread runs for as long as this sender exists.
         self.jobs.send((job, self.current.clone())).ok();
     }
 }
@@ -129,6 +131,6 @@ impl Desk {
 
     fn tell(&self, news: News) {
         // Nobody listens once the user has quit.
-        self.events.send(Event::News(news)).ok();
+        self.events.send(Wakeup::News(news)).ok();
     }
 }

@@ -6,7 +6,7 @@ use crate::source::{Diagnostic, Diagnostics};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Failed;
 
-pub(super) type Outcome<T> = Result<T, Failed>;
+pub(super) type Fallible<T> = Result<T, Failed>;
 
 #[derive(Default)]
 pub(super) struct Errors {

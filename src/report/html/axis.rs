@@ -11,45 +11,51 @@ use crate::evidence::trace::Position;
 /// A stretch this many times as long as a typical one is shortened, to that many times.
 const SHORTENED: (i128, i128) = (50, 6);
 
-pub(super) struct Axis {
-    /// Rising, each with its place.
+pub(super) struct TimeAxis {
+    /// The positions in rising order, each with its place on the axis.
     places: Vec<(Position, Time)>,
-    pieces: Vec<Piece>,
+    pieces: Vec<AxisSection>,
     pub end: Time,
     /// The length of a typical stretch.
     pub typical: Time,
 }
 
 /// From `place` on, the axis reads `time`, and either follows time or stands still.
-struct Piece {
+struct AxisSection {
     place: Time,
     time: Time,
     runs: bool,
 }
 
-impl Axis {
+impl TimeAxis {
     /// `positions` rise from the first of a run, and their times are multiples of `grain`. If time
     /// `ends` at the last, that gets room too.
-    pub fn new(positions: &[Position], grain: Time, ends: bool) -> Axis {
+    pub fn new(positions: &[Position], grain: Time, ends: bool) -> TimeAxis {
         let lengths = positions.windows(2).map(|pair| pair[1].time - pair[0].time);
         let mut lasting = Vec::from_iter(lengths.clone().filter(|&length| length > Time::ZERO));
         lasting.sort();
-        // Below the median, since a few vast waits may be most of a short trace.
+        // The typical length is taken below the median, since most waits of a short trace may be
+        // vast.
         let typical = lasting.get(lasting.len().saturating_sub(1) / 3).copied().unwrap_or(grain);
-        let mut axis = Axis { places: Vec::new(), pieces: Vec::new(), end: Time::ZERO, typical };
+        let mut axis =
+            TimeAxis { places: Vec::new(), pieces: Vec::new(), end: Time::ZERO, typical };
         let mut lengths = lengths.chain(ends.then_some(Time::ZERO));
         for &position in positions {
             axis.places.push((position, axis.end));
             let Some(length) = lengths.next() else { break };
             let (place, time, runs) = (axis.end, position.time, length > Time::ZERO);
             if axis.pieces.last().is_none_or(|last| last.runs != runs) {
-                axis.pieces.push(Piece { place, time, runs });
+                axis.pieces.push(AxisSection { place, time, runs });
             }
             axis.end = if !runs {
                 place + grain * (typical.in_units_of(grain) / 2).max(1)
             } else if length > typical * SHORTENED.0 {
                 let half = typical * (SHORTENED.1 / 2);
-                axis.pieces.push(Piece { place: place + half, time: time + length - half, runs });
+                axis.pieces.push(AxisSection {
+                    place: place + half,
+                    time: time + length - half,
+                    runs,
+                });
                 place + half * 2
             } else {
                 place + length
@@ -77,7 +83,7 @@ impl Axis {
     }
 
     pub fn to_json(&self) -> Value {
-        let spell = |it: &Piece| json!([it.place.to_string(), it.time.to_string(), it.runs]);
+        let spell = |it: &AxisSection| json!([it.place.to_string(), it.time.to_string(), it.runs]);
         self.pieces.iter().map(spell).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::markup::{escape, frame_page, put};
 use crate::model::System;
 use crate::report::Separation;
-use crate::report::sweep::Symbol;
+use crate::report::sweep::MapSymbol;
 use crate::report::text::list_remarks;
 use crate::study::{Point, Sweep};
 use crate::verify::Verdict;
@@ -87,7 +87,7 @@ impl<'a> Map<'a> {
             let mut next = 0;
             for (column, point) in points {
                 let place = self.columns.partition_point(|other| other < column);
-                // Browsers ignore a span above 1000.
+                // Browsers ignore a `colspan` above 1000, so a wider gap takes several cells.
                 for start in (next..place).step_by(1000) {
                     put!(out, r#"<td colspan="{}"></td>"#, (place - start).min(1000));
                 }
@@ -102,7 +102,7 @@ impl<'a> Map<'a> {
     fn render_cell(&self, out: &mut String, point: &Point, property: usize) {
         let values = self.sweep.grid.values(point.index);
         let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let Symbol { word, sign, .. } = Symbol::of(point, property);
+        let MapSymbol { word, sign, .. } = MapSymbol::of(point, property);
         let note = match &point.outcome {
             Ok((system, answers)) => match &answers[property].1 {
                 finding if finding.verdict == Verdict::Bounded => {
@@ -120,7 +120,7 @@ impl<'a> Map<'a> {
 fn render_legend(out: &mut String, points: &[Point], property: usize) {
     let mut counts = BTreeMap::new();
     for point in points {
-        let Symbol { word, sign, .. } = Symbol::of(point, property);
+        let MapSymbol { word, sign, .. } = MapSymbol::of(point, property);
         *counts.entry((word, sign)).or_insert(0) += 1;
     }
     out.push_str(r#"<p class="legend faint">"#);

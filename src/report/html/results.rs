@@ -8,7 +8,7 @@ use crate::evidence::trace::Position;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::report::replay_witness;
 use crate::report::text::{describe_check, list_notes, list_remarks};
-use crate::report::{Failure, FileReport, Separation};
+use crate::report::{FileError, FileReport, Separation};
 use crate::verify::{Finding, InternalError, Verdict};
 
 const SCRIPTS: &[&str] = &[
@@ -28,7 +28,7 @@ pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
                 &chapter.system.as_deref().map(describe_model).unwrap_or_default(),
             );
         }
-        for Failure { property, message, .. } in &chapter.errors {
+        for FileError { property, message, .. } in &chapter.errors {
             let name = property.as_deref().unwrap_or(&chapter.name);
             page.add_section(name, ("invalid", "error"), "", &source::render_plain(message));
         }

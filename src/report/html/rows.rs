@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::axis::Axis;
+use super::axis::TimeAxis;
 use super::drawing::Gallery;
-use super::subformulas::{Part, choose_parts};
+use super::subformulas::{Subformula, choose_parts};
 use crate::base::{Arena, Id, Time};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
@@ -15,12 +15,12 @@ use crate::model::{
 };
 use crate::report::clauses::{list_clocks, list_conditions};
 use crate::report::horizon::{choose_end, find_grain};
-use crate::report::marks::{Extent, Marks};
-use crate::report::timeline::{Change, Timeline, sorted};
+use crate::report::marks::{MarkedStretch, Marks};
+use crate::report::timeline::{Change, RunWindow, sorted};
 
 /// Until the reader asks for more, this many automata are shown, and as many variables and clocks.
 const MOST_SHOWN: usize = 6;
-/// Further automata have a row but no drawing.
+/// At most this many automata are drawn. The others have only a row.
 const MOST_DRAWN: usize = 32;
 /// The first view has at most this many changes, so that their values can be read.
 const MOST_IN_VIEW: usize = 24;
@@ -29,10 +29,10 @@ pub(super) struct Rows<'a> {
     behaviour: &'a Behaviour<'a>,
     explanation: &'a Explanation,
     marks: &'a Marks,
-    timeline: Timeline<'a>,
-    parts: Vec<(Part, Vec<Change<bool>>)>,
+    timeline: RunWindow<'a>,
+    parts: Vec<(Subformula, Vec<Change<bool>>)>,
     pub end: Time,
-    pub axis: Axis,
+    pub axis: TimeAxis,
 }
 
 /// From `position` on, a clock goes on from `value`, unless it is stopped.
@@ -51,14 +51,14 @@ impl<'a> Rows<'a> {
     ) -> Rows<'a> {
         let (run, parts) = (behaviour.run(), choose_parts(behaviour, explanation));
         let end = choose_end(behaviour, explanation, parts.iter().map(|part| part.formula));
-        let timeline = Timeline::new(behaviour, Time::ZERO, end, marks.at);
+        let timeline = RunWindow::new(behaviour, Time::ZERO, end, marks.at);
         let truths = Vec::from_iter(parts.iter().map(|part| timeline.truth(part.formula)));
         let flips = truths.iter().flatten().map(|change| change.position);
         let positions = flips.chain(marks.positions()).filter(|position| position.time <= end);
         let positions =
             positions.chain(timeline.entries.iter().copied()).chain([run.position(end)]);
         let axis =
-            Axis::new(&sorted(positions), find_grain(behaviour, explanation), !run.diverges());
+            TimeAxis::new(&sorted(positions), find_grain(behaviour, explanation), !run.diverges());
         let parts = parts.into_iter().zip(truths).collect();
         Rows { behaviour, explanation, marks, timeline, parts, end, axis }
     }
@@ -136,12 +136,12 @@ impl<'a> Rows<'a> {
         let first = first.min(entries.len().saturating_sub(MOST_IN_VIEW));
         let from = axis.place(entries[first]);
         let until = entries.get(first + MOST_IN_VIEW).map_or(axis.end, |&entry| axis.place(entry));
-        // The loop's second turn is there for those who scroll on.
+        // The first view ends at the last mark. The loop's second turn is seen by scrolling.
         let last = self.marks.positions().map(|it| axis.place(it)).fold(from, Time::max);
         [from, until.min(last + axis.typical * (last.in_units_of(axis.typical) / 5 + 1))]
     }
 
-    fn formula_row(&self, part: &Part, truth: &[Change<bool>]) -> Value {
+    fn formula_row(&self, part: &Subformula, truth: &[Change<bool>]) -> Value {
         let system = self.behaviour.system();
         let property = &system.properties[self.explanation.property];
         let is_whole = part.depths[1] == 0;
@@ -215,19 +215,28 @@ impl<'a> Rows<'a> {
                 open.get_or_insert((position, true));
             }
             if let Some((from, closed)) = open.take_if(|_| !(there && after)) {
-                spans.push(self.spell_span(Extent { from, to: Some(position) }, closed, there));
+                spans.push(self.spell_span(
+                    MarkedStretch { from, to: Some(position) },
+                    closed,
+                    there,
+                ));
             }
             if after {
                 open.get_or_insert((position, false));
             }
         }
-        spans.extend(
-            open.map(|(from, closed)| self.spell_span(Extent { from, to: None }, closed, false)),
-        );
+        spans.extend(open.map(|(from, closed)| {
+            self.spell_span(MarkedStretch { from, to: None }, closed, false)
+        }));
         spans.into()
     }
 
-    fn spell_span(&self, Extent { from, to }: Extent, from_closed: bool, to_closed: bool) -> Value {
+    fn spell_span(
+        &self,
+        MarkedStretch { from, to }: MarkedStretch,
+        from_closed: bool,
+        to_closed: bool,
+    ) -> Value {
         let to = to.filter(|to| to.time <= self.end).map(|to| self.axis.spell(to));
         json!([self.axis.spell(from), to, from_closed, to_closed])
     }

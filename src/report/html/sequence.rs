@@ -10,17 +10,17 @@ use crate::report::marks::Marks;
 use crate::report::text::clip;
 use crate::report::timeline::label_step;
 
-/// Further automata are left out.
+/// At most this many automata get a line in the chart.
 const MOST_LINES: usize = 12;
 const NAME_COLUMNS: usize = 20;
-/// In pixels, as are all sizes here. It suits the font in `page.css`.
+/// The width of a character of the font in `page.css`. All sizes here are in pixels.
 const CHARACTER_WIDTH: usize = 7;
 const BOX_HEIGHT: usize = 18;
 /// The room for an arrow and the name of its channel.
 const ARROW_HEIGHT: usize = 20;
 const GAP: usize = 8;
 
-struct Chart<'a> {
+struct SequenceChart<'a> {
     behaviour: &'a Behaviour<'a>,
     automata: Vec<AutomatonId>,
     /// The width of the column of times, and of that of each automaton.
@@ -46,7 +46,8 @@ pub(super) fn render(
     automata.dedup();
     let omitted = automata.drain(automata.len().min(MOST_LINES)..).count();
     automata.sort();
-    let mut chart = (automata.len() > 1).then(|| Chart::new(behaviour, automata, indices))?;
+    let mut chart =
+        (automata.len() > 1).then(|| SequenceChart::new(behaviour, automata, indices))?;
     let mut loop_note = marks.repeats.then_some(&marks.tail_sentence);
     for (rank, &index) in indices.iter().enumerate() {
         if rank > 0 && indices[rank - 1] + 1 < index {
@@ -65,7 +66,7 @@ pub(super) fn render(
     let lines =
         (0..chart.automata.len()).map(|it| format!("M{} 0V{}", chart.centre(it), chart.height));
     let (names, lines) = (names.collect::<String>(), lines.collect::<String>());
-    let Chart { body, width, height, .. } = chart;
+    let SequenceChart { body, width, height, .. } = chart;
     let more =
         if omitted > 0 { format!(", without {omitted} more automata") } else { String::new() };
     Some(format!(
@@ -76,12 +77,12 @@ pub(super) fn render(
     ))
 }
 
-impl<'a> Chart<'a> {
+impl<'a> SequenceChart<'a> {
     fn new(
         behaviour: &'a Behaviour<'a>,
         automata: Vec<AutomatonId>,
         indices: &[usize],
-    ) -> Chart<'a> {
+    ) -> SequenceChart<'a> {
         let (system, run) = (behaviour.system(), behaviour.run());
         let states = indices.iter().map(|&index| &run.states[index]);
         let names = automata.iter().flat_map(|&id| {
@@ -98,7 +99,7 @@ impl<'a> Chart<'a> {
             .fold(1, usize::max);
         let [margin, column] = [margin, column].map(|count| count * CHARACTER_WIDTH + 3 * GAP);
         let width = margin + column * automata.len() + GAP;
-        Chart { behaviour, automata, margin, column, body: String::new(), width, height: 0 }
+        SequenceChart { behaviour, automata, margin, column, body: String::new(), width, height: 0 }
     }
 
     fn centre(&self, rank: usize) -> usize {

@@ -13,7 +13,7 @@ const MOST_OTHERS: usize = 60;
 const FIRST_PARTS: usize = 7;
 const NAME_BYTES: usize = 200;
 
-pub(super) struct Part {
+pub(super) struct Subformula {
     pub formula: FormulaId,
     pub name: String,
     /// Whether it is shown before the reader asks for more.
@@ -23,12 +23,17 @@ pub(super) struct Part {
 }
 
 /// The property and its parts, each once, and each after what contains it.
-pub(super) fn choose_parts(behaviour: &Behaviour, explanation: &Explanation) -> Vec<Part> {
+pub(super) fn choose_parts(behaviour: &Behaviour, explanation: &Explanation) -> Vec<Subformula> {
     let asked = list_asked(behaviour, explanation).into_iter();
     asked.flat_map(|(whole, name)| divide(behaviour.system(), explanation, whole, name)).collect()
 }
 
-fn divide(system: &System, explanation: &Explanation, whole: FormulaId, name: String) -> Vec<Part> {
+fn divide(
+    system: &System,
+    explanation: &Explanation,
+    whole: FormulaId,
+    name: String,
+) -> Vec<Subformula> {
     let told: FxHashSet<_> =
         explanation.formulas.iter().map(|&it| system.show_within(it, NAME_BYTES)).collect();
     // Operands have smaller ids, so one pass finds all that contain a part of the explanation.
@@ -40,7 +45,7 @@ fn divide(system: &System, explanation: &Explanation, whole: FormulaId, name: St
     }
 
     let mut named = FxHashSet::from_iter([name.clone()]);
-    let mut parts = vec![Part { formula: whole, name, matters: true, depths: [0, 0] }];
+    let mut parts = vec![Subformula { formula: whole, name, matters: true, depths: [0, 0] }];
     let mut visited = FxHashSet::default();
     let mut written = FxHashSet::default();
     if let FormulaKind::Labelled(Label::Written(_), inner) = system.formulas[whole].kind {
@@ -59,20 +64,23 @@ fn divide(system: &System, explanation: &Explanation, whole: FormulaId, name: St
         }
         let kind = &system.formulas[formula].kind;
         let name = system.show_within(formula, NAME_BYTES);
-        // A case has no text of its own, and a negation would only mirror the row below it.
+        // A quantifier's case gets no row, as it has no text of its own. Nor does a negation, which
+        // would only mirror the row below it.
         let is_wrapper =
             matches!(kind, FormulaKind::Labelled(Label::Case { .. }, _) | FormulaKind::Not(_));
-        // What a file's own words stand for would only repeat them.
+        // If a formula is labelled with the file's own words, its operand would only repeat that
+        // row.
         let is_wrapper = is_wrapper || written.contains(&formula);
         if let FormulaKind::Labelled(Label::Written(_), inner) = kind {
             written.insert(*inner);
         }
         let matters = is_due || told.contains(&name);
         if !is_wrapper {
-            // The same words are the same formula, unless a quantifier or a cut hides a difference.
+            // Formulas that print alike share a row, unless a quantifier or a shortened text may
+            // hide a difference.
             let is_ambiguous = ["forall ", "exists ", "..."].iter().any(|it| name.contains(it));
             if (named.insert(name.clone()) || is_ambiguous) && (matters || others < MOST_OTHERS) {
-                parts.push(Part { formula, name, matters, depths });
+                parts.push(Subformula { formula, name, matters, depths });
                 others += usize::from(!matters);
                 depths = [depths[0] + usize::from(matters), depths[1] + 1];
             }

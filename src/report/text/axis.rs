@@ -12,7 +12,7 @@ use crate::report::timeline::sorted;
 
 /// The columns after the last instant.
 const TAIL: usize = 3;
-/// The least and the most that a label can count on.
+/// The least and the greatest number of columns that are set aside for a label.
 const LABEL_COLUMNS: RangeInclusive<usize> = 7..=20;
 
 /// The fewest dots that stand for changes which are left out.
@@ -28,18 +28,18 @@ pub(super) struct Demand {
 
 pub(super) struct Tick {
     pub position: Position,
-    /// The first is the instant's, and the rest are those of the stretch after it.
+    /// The column of the instant, followed by those of the stretch after it.
     pub columns: Range<usize>,
-    pub stretch: Stretch,
+    pub stretch: Spacing,
 }
 
 /// How the stretch after a tick is drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stretch {
+pub(super) enum Spacing {
     InProportion,
-    /// Far shorter than it is.
+    /// It is drawn far shorter than its time.
     Shortened,
-    /// With changes left out.
+    /// It has changes that are not drawn.
     Skipping,
     /// It takes no time: the next tick is a later step at the same instant.
     Instantaneous,
@@ -146,10 +146,10 @@ fn stretch(
             let width = if skips || scale == 0 { 0 } else { share.min(longest) }.max(least[index]);
             start += width;
             let stretch = match lengths.get(index) {
-                _ if skips => Stretch::Skipping,
-                Some(&length) if length == Time::ZERO => Stretch::Instantaneous,
-                _ if share > 2 * width => Stretch::Shortened,
-                _ => Stretch::InProportion,
+                _ if skips => Spacing::Skipping,
+                Some(&length) if length == Time::ZERO => Spacing::Instantaneous,
+                _ if share > 2 * width => Spacing::Shortened,
+                _ => Spacing::InProportion,
             };
             Tick { position, columns: start - width..start, stretch }
         });

@@ -3,12 +3,12 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::INDENT;
-use super::axis::{DOTS, Stretch, Tick};
+use super::axis::{DOTS, Spacing, Tick};
 use super::line::{Line, Tone, clip};
-use super::rows::{Row, Value};
+use super::rows::{DiagramRow, RowValue};
 use crate::base::Interval;
 use crate::evidence::trace::Position;
-use crate::report::marks::{Extent, Marks};
+use crate::report::marks::{MarkedStretch, Marks};
 use crate::report::timeline::Change;
 
 pub(super) struct Canvas {
@@ -53,17 +53,17 @@ impl Canvas {
             let mut gap = vec!["─"; tick.columns.len() - 1];
             let middle = (gap.len() / 2).saturating_sub(1)..=gap.len() / 2;
             match tick.stretch {
-                Stretch::InProportion => {}
-                Stretch::Shortened => gap[middle].fill("/"),
-                Stretch::Skipping => gap[middle].fill("·"),
-                Stretch::Instantaneous => gap.fill("═"),
+                Spacing::InProportion => {}
+                Spacing::Shortened => gap[middle].fill("/"),
+                Spacing::Skipping => gap[middle].fill("·"),
+                Spacing::Instantaneous => gap.fill("═"),
             }
             rule.push(Tone::Faint, &format!("┬{}", gap.concat()));
         }
         vec![times, rule]
     }
 
-    pub fn row(&self, row: &Row) -> Line {
+    pub fn row(&self, row: &DiagramRow) -> Line {
         let mut line = self.labelled(Tone::Plain, &row.label);
         let current =
             |position| row.changes.partition_point(|change| change.position <= position).max(1) - 1;
@@ -73,8 +73,8 @@ impl Canvas {
             let next_tick = self.ticks.get(index + 1);
             next_change.zip(next_tick).is_some_and(|(change, tick)| change.position < tick.position)
         };
-        let level = |line: &mut Line, value: &Value, columns: usize| match value {
-            Value::Truth(true) => line.push(row.tones.0, &"▄".repeat(columns)),
+        let level = |line: &mut Line, value: &RowValue, columns: usize| match value {
+            RowValue::Truth(true) => line.push(row.tones.0, &"▄".repeat(columns)),
             _ => line.push(row.tones.1, &"_".repeat(columns)),
         };
         for (index, tick) in self.ticks.iter().enumerate() {
@@ -82,11 +82,11 @@ impl Canvas {
             let (begins, gap) = (change.position == tick.position, tick.columns.len() - 1);
             let end = self.margin + tick.columns.end;
             match &change.after {
-                Value::Truth(_) => {
+                RowValue::Truth(_) => {
                     level(&mut line, if begins { &change.there } else { &change.after }, 1);
                     level(&mut line, &change.after, if is_hidden(index) { 0 } else { gap });
                 }
-                Value::Word(word) if begins || index == 0 || is_hidden(index - 1) => {
+                RowValue::Word(word) if begins || index == 0 || is_hidden(index - 1) => {
                     let next =
                         row.changes.get(current(tick.position) + 1).map(|next| next.position);
                     let reach = self.ticks[index..]
@@ -98,7 +98,7 @@ impl Canvas {
                     line.push(Tone::Faint, if begins { "│" } else { " " });
                     line.push(Tone::Plain, &shorten(word, room, row));
                 }
-                Value::Word(_) => {
+                RowValue::Word(_) => {
                     let column = self.margin + tick.columns.start;
                     if line.width() <= column
                         && row.self_loops.binary_search(&tick.position).is_ok()
@@ -130,7 +130,7 @@ impl Canvas {
             ];
             lines.extend(self.bracket("window", extent, ends, &window.to_string()));
         }
-        // That a trace ends where it shows its verdict goes without saying.
+        // The end of a trace gets no mark of its own if the verdict is shown there.
         if marks.repeats || marks.tail.to != Some(marks.at) {
             let label = if marks.repeats || marks.tail.to.is_none() { "loop" } else { "" };
             lines.extend(self.bracket(label, marks.tail, ["├", "┤"], &marks.tail_caption));
@@ -139,8 +139,14 @@ impl Canvas {
     }
 
     /// A bar along `extent`, with an arrow where that goes on past the diagram.
-    fn bracket(&self, label: &str, extent: Extent, ends: [&str; 2], caption: &str) -> Option<Line> {
-        let Extent { from, to } = extent;
+    fn bracket(
+        &self,
+        label: &str,
+        extent: MarkedStretch,
+        ends: [&str; 2],
+        caption: &str,
+    ) -> Option<Line> {
+        let MarkedStretch { from, to } = extent;
         let is_inside =
             |tick: &&Tick| tick.position >= from && to.is_none_or(|to| tick.position <= to);
         let start = self.ticks.iter().find(is_inside)?.columns.start;
@@ -175,9 +181,9 @@ impl Canvas {
 
 /// `word` in `room` columns. Where its start would not tell it from the row's other words, its end
 /// is kept instead.
-fn shorten(word: &str, room: usize, row: &Row) -> String {
+fn shorten(word: &str, room: usize, row: &DiagramRow) -> String {
     let start = clip(word, room);
-    let is_confusable = |change: &Change<Value>| matches!(&change.there, Value::Word(other) if other != word && clip(other, room) == start);
+    let is_confusable = |change: &Change<RowValue>| matches!(&change.there, RowValue::Word(other) if other != word && clip(other, room) == start);
     if start == word || !row.changes.iter().any(is_confusable) {
         return start;
     }

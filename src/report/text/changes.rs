@@ -19,7 +19,7 @@ const MOST_VALUES: usize = 8;
 
 /// One thing that happens. Each cell is a list of phrases.
 #[derive(Default)]
-pub(crate) struct Entry {
+pub(crate) struct TableEntry {
     pub line: Vec<String>,
     pub change: Vec<String>,
     pub clocks: Vec<String>,
@@ -37,11 +37,11 @@ pub(crate) struct Scribe<'a> {
 }
 
 /// A step, with what holds on either side of it.
-struct Step<'a> {
+struct StepContext<'a> {
     index: usize,
     before: &'a State,
     after: &'a State,
-    /// As the guards read them.
+    /// The clocks as the guards read them, before any reset.
     clocks: Arena<ClockId, Time>,
 }
 
@@ -65,12 +65,12 @@ impl<'a> Scribe<'a> {
     }
 
     /// What happens at the state with this index.
-    pub fn entries(&self, index: usize) -> Vec<Entry> {
+    pub fn entries(&self, index: usize) -> Vec<TableEntry> {
         let (system, states) = (self.behaviour.system(), &self.behaviour.run().states);
         let Some(previous) = index.checked_sub(1) else { return vec![self.start()] };
         let (before, after) = (&states[previous], &states[index]);
         let clocks = self.behaviour.clocks(Position { time: after.time, state: previous as u128 });
-        let step = Step { index, before, after, clocks };
+        let step = StepContext { index, before, after, clocks };
         let mut edges = after.edges.clone();
         edges.sort_by_key(|&edge| {
             system.edge(edge).message.as_ref().is_some_and(|it| it.role == Role::Receive)
@@ -80,7 +80,7 @@ impl<'a> Scribe<'a> {
             Vec::from_iter(shown.map(|(at, &it)| self.edge(it, &edges[at + 1..], &step)));
         let inputs = separated(self.inputs(index).map(|id| self.assignment(id, after)).collect());
         let changes = [self.outcome(&step), inputs].into_iter().filter(|it| !it.is_empty());
-        entries.extend(changes.map(|change| Entry { change, ..Entry::default() }));
+        entries.extend(changes.map(|change| TableEntry { change, ..TableEntry::default() }));
         entries
     }
 
@@ -88,7 +88,7 @@ impl<'a> Scribe<'a> {
         self.full || self.automata.contains(&edge.automaton)
     }
 
-    fn start(&self) -> Entry {
+    fn start(&self) -> TableEntry {
         let (system, state) = (self.behaviour.system(), &self.behaviour.run().states[0]);
         let locations = self.automata.iter().map(|&id| {
             let automaton = &system.automata[id];
@@ -97,7 +97,10 @@ impl<'a> Scribe<'a> {
         let values = self.variables.iter().map(|&id| self.assignment(id, state));
         let start = separated(locations.chain(values).collect());
         let word = if start.is_empty() { "start" } else { "start:" };
-        Entry { change: [word.to_owned()].into_iter().chain(start).collect(), ..Entry::default() }
+        TableEntry {
+            change: [word.to_owned()].into_iter().chain(start).collect(),
+            ..TableEntry::default()
+        }
     }
 
     /// The signals that change at the state with this index, which is above 0.
@@ -113,7 +116,7 @@ impl<'a> Scribe<'a> {
     }
 
     /// The values that another tool's statements have changed, which their text does not tell.
-    fn outcome(&self, step: &Step) -> Vec<String> {
+    fn outcome(&self, step: &StepContext) -> Vec<String> {
         let system = self.behaviour.system();
         if step.after.edges.iter().all(|&edge| system.edge(edge).effects.is_empty()) {
             return Vec::new();
@@ -138,7 +141,7 @@ impl<'a> Scribe<'a> {
     }
 
     /// `later` are the edges whose updates run after this one's.
-    fn edge(&self, id: EdgeRef, later: &[EdgeRef], step: &Step) -> Entry {
+    fn edge(&self, id: EdgeRef, later: &[EdgeRef], step: &StepContext) -> TableEntry {
         let system = self.behaviour.system();
         let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
         let listing = |word: &str, items: Vec<String>| {
@@ -161,19 +164,20 @@ impl<'a> Scribe<'a> {
             describe_effects(system, edge),
         ];
         let clauses = clauses.into_iter().flatten().map(|clause| localised(automaton, &clause));
-        Entry {
+        TableEntry {
             line: vec![system.source.line(edge.span).to_string()],
             change: [system.show_edge(id)].into_iter().chain(clauses).collect(),
             clocks: self.clocks(id, step),
         }
     }
 
-    /// Only the values after the whole step are known, so each goes with its last writer.
+    /// The variables that this edge is the last of its step to write. A trace has only the values
+    /// after the whole step.
     fn written(
         &self,
         id: EdgeRef,
         later: &[EdgeRef],
-        step: &Step,
+        step: &StepContext,
     ) -> impl Iterator<Item = VariableId> {
         let system = self.behaviour.system();
         let targets =
@@ -188,7 +192,7 @@ impl<'a> Scribe<'a> {
     }
 
     /// What the edge's clocks read as it fires, and which it resets.
-    fn clocks(&self, id: EdgeRef, step: &Step) -> Vec<String> {
+    fn clocks(&self, id: EdgeRef, step: &StepContext) -> Vec<String> {
         let system = self.behaviour.system();
         let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
         let mut conditions = automaton.locations[edge.from].invariants.clone();

@@ -2,10 +2,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::axis::{Demand, Stretch, count_fitting, lay_out};
+use super::axis::{Demand, Spacing, count_fitting, lay_out};
 use super::canvas::Canvas;
 use super::line::{Line, Tone, paragraph};
-use super::rows::{Row, Value, rows};
+use super::rows::{DiagramRow, RowValue, rows};
 use super::{INDENT, Look};
 use crate::base::Time;
 use crate::evidence::explain::Explanation;
@@ -13,7 +13,7 @@ use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::report::find_last_time;
 use crate::report::marks::Marks;
-use crate::report::timeline::{Timeline, sorted};
+use crate::report::timeline::{RunWindow, sorted};
 
 /// A loop is unrolled no further than this on either side of the instant in question.
 const MOST_TURNS: i128 = 60;
@@ -30,11 +30,11 @@ pub(crate) fn diagram(
 ) -> Vec<Line> {
     let (from, until) = choose_times(behaviour, explanation, view);
     let marks = Marks::new(behaviour, explanation);
-    let timeline = Timeline::new(behaviour, from, until, marks.at);
+    let timeline = RunWindow::new(behaviour, from, until, marks.at);
     let rows = rows(behaviour, explanation, &timeline, look.full);
 
     let mut keys = Vec::from_iter(marks.positions());
-    // How the first rows came to be as they are.
+    // Also keep the changes that gave the first two rows their values.
     keys.extend(rows.iter().take(2).flat_map(|row| {
         row.changes.iter().map(|it| it.position).filter(|&it| it < marks.at).rev().take(2)
     }));
@@ -64,7 +64,7 @@ pub(crate) fn diagram(
         let mut lines = canvas.axis(marks.at);
         lines.extend(rows.iter().map(|row| canvas.row(row)));
         lines.extend(canvas.marks(&marks, explanation.window));
-        if bands.is_empty() && canvas.ticks.iter().any(|it| it.stretch == Stretch::Instantaneous) {
+        if bands.is_empty() && canvas.ticks.iter().any(|it| it.stretch == Spacing::Instantaneous) {
             let note = "Along ═ no time passes: the steps of one instant are drawn in order.";
             lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
         }
@@ -103,7 +103,7 @@ fn choose_times(
 }
 
 /// The columns left of the first instant. Long formulas get fewer where the instants need them.
-fn margin(rows: &[Row], look: Look, fits: impl Fn(usize) -> bool) -> usize {
+fn margin(rows: &[DiagramRow], look: Look, fits: impl Fn(usize) -> bool) -> usize {
     let widest = |with_formulas: bool| {
         let labels = rows.iter().filter(|row| with_formulas || !row.label.contains(' '));
         let widest = labels.map(|row| row.label.width()).max().unwrap_or(0);
@@ -114,7 +114,7 @@ fn margin(rows: &[Row], look: Look, fits: impl Fn(usize) -> bool) -> usize {
 }
 
 /// Room for each time on the axis and each word in a row.
-fn demands(positions: &[Position], rows: &[Row]) -> Vec<Demand> {
+fn demands(positions: &[Position], rows: &[DiagramRow]) -> Vec<Demand> {
     let mut firsts = positions.to_vec();
     firsts.dedup_by_key(|position| position.time);
     let times = firsts.iter().enumerate().map(|(index, &from)| Demand {
@@ -124,7 +124,7 @@ fn demands(positions: &[Position], rows: &[Row]) -> Vec<Demand> {
     });
     let words = rows.iter().flat_map(|row| {
         row.changes.iter().enumerate().filter_map(|(index, change)| {
-            let Value::Word(word) = &change.there else { return None };
+            let RowValue::Word(word) = &change.there else { return None };
             let until = row.changes.get(index + 1).map(|next| next.position);
             Some(Demand { from: change.position, until, width: word.width() + 1 })
         })

@@ -33,11 +33,12 @@ use crate::verify::{Finding, InternalError};
 /// How much room there is, and how much is wanted.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Look {
-    /// In columns. Less than 40 counts as 40.
+    /// The width in columns. Less than 40 counts as 40.
     pub width: usize,
-    /// Every signal, automaton and change, and not only those that matter to the property.
+    /// Whether to show every signal, automaton and change, and not only those that matter to the
+    /// property.
     pub full: bool,
-    /// With the engine and its method, in their own terms.
+    /// Whether to name the engine and its method.
     pub verbose: bool,
 }
 
@@ -104,7 +105,7 @@ pub(crate) fn story(behaviour: &Behaviour, explanation: &Explanation, look: Look
     let indent = Line::of(Tone::Plain, INDENT);
     let mut lines = hanging(indent, Tone::Strong, &explanation.sentences, look.prose_columns());
     lines.push(Line::default());
-    // Of a long chain of definitions, the ends say enough.
+    // If definitions use each other, only the outermost use and the innermost formula are quoted.
     let spans: Vec<_> =
         explanation.uses.iter().take(1).copied().chain([explanation.span]).collect();
     let tone = Tone::of(find_verdict(behaviour, explanation));

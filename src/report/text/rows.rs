@@ -7,40 +7,40 @@ use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{Domain, FormulaId, FormulaKind, Label};
 use crate::report::marks::{can_draw, find_verdict, list_asked};
-use crate::report::timeline::{Change, Timeline};
+use crate::report::timeline::{Change, RunWindow};
 use crate::verify::Verdict;
 
 const MOST_FORMULAS: usize = 4;
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Value {
+pub(super) enum RowValue {
     Truth(bool),
     Word(String),
 }
 
-pub(super) struct Row {
+pub(super) struct DiagramRow {
     pub label: String,
     /// The tone of a true and of a false value.
     pub tones: (Tone, Tone),
     /// The first is at the start of the diagram.
-    pub changes: Vec<Change<Value>>,
+    pub changes: Vec<Change<RowValue>>,
     /// Where an automaton fires an edge that leaves it where it is.
     pub self_loops: Vec<Position>,
 }
 
-impl Row {
-    fn new(label: &str, changes: impl Iterator<Item = Change<Value>>) -> Row {
+impl DiagramRow {
+    fn new(label: &str, changes: impl Iterator<Item = Change<RowValue>>) -> DiagramRow {
         let (label, tones) = (label.to_owned(), (Tone::Accent, Tone::Faint));
-        Row { label, tones, changes: changes.collect(), self_loops: Vec::new() }
+        DiagramRow { label, tones, changes: changes.collect(), self_loops: Vec::new() }
     }
 
-    fn of_formula(timeline: &Timeline, formula: FormulaId, label: &str) -> Row {
+    fn of_formula(timeline: &RunWindow, formula: FormulaId, label: &str) -> DiagramRow {
         let wrap = |Change { position, there, after }| Change {
             position,
-            there: Value::Truth(there),
-            after: Value::Truth(after),
+            there: RowValue::Truth(there),
+            after: RowValue::Truth(after),
         };
-        Row::new(label, timeline.truth(formula).into_iter().map(wrap))
+        DiagramRow::new(label, timeline.truth(formula).into_iter().map(wrap))
     }
 }
 
@@ -48,9 +48,9 @@ impl Row {
 pub(super) fn rows(
     behaviour: &Behaviour,
     explanation: &Explanation,
-    timeline: &Timeline,
+    timeline: &RunWindow,
     full: bool,
-) -> Vec<Row> {
+) -> Vec<DiagramRow> {
     let system = behaviour.system();
     let (automata, variables) = cast(system, explanation, full);
     let mut rows = Vec::new();
@@ -62,22 +62,23 @@ pub(super) fn rows(
         let stays = |entry: &Position| moves.binary_search_by_key(entry, |it| it.0).is_err();
         let self_loops = fired.map(|(entry, _)| entry).filter(stays).collect();
         let changes = moves.into_iter().map(|(entry, location)| {
-            Change::to(Value::Word(automaton.locations[location].name.clone()), entry)
+            Change::to(RowValue::Word(automaton.locations[location].name.clone()), entry)
         });
-        rows.push(Row { self_loops, ..Row::new(&automaton.name, changes) });
+        rows.push(DiagramRow { self_loops, ..DiagramRow::new(&automaton.name, changes) });
     }
     for id in variables {
         let variable = &system.variables[id];
         let spell = |(entry, value): (Position, i64)| match variable.domain {
-            Domain::Boolean => Change::to(Value::Truth(value != 0), entry),
-            _ => Change::to(Value::Word(variable.domain.show(value)), entry),
+            Domain::Boolean => Change::to(RowValue::Truth(value != 0), entry),
+            _ => Change::to(RowValue::Word(variable.domain.show(value)), entry),
         };
         let values = timeline.values(|state| state.values[id]);
-        rows.push(Row::new(&variable.name, values.into_iter().map(spell)));
+        rows.push(DiagramRow::new(&variable.name, values.into_iter().map(spell)));
     }
 
     let asked = list_asked(behaviour, explanation);
-    // An atom can be read off its automaton or variable, but a message cannot.
+    // An atom needs no row, as it can be read off that of its automaton or variable. A message has
+    // no such row.
     let is_news = |&formula: &FormulaId| match &system.formulas[formula].kind {
         _ if !can_draw(behaviour, formula) || asked.iter().any(|it| it.0 == formula) => false,
         FormulaKind::Rises(_) | FormulaKind::Falls(_) => full,
@@ -89,12 +90,13 @@ pub(super) fn rows(
     };
     let formulas = explanation.formulas.iter().copied().filter(is_news);
     for formula in formulas.take(if full { usize::MAX } else { MOST_FORMULAS }) {
-        rows.push(Row::of_formula(timeline, formula, &system.show(formula)));
+        rows.push(DiagramRow::of_formula(timeline, formula, &system.show(formula)));
     }
     let tones = match find_verdict(behaviour, explanation) {
         Verdict::Witnessed => (Tone::Good, Tone::Faint),
         _ => (Tone::Accent, Tone::Bad),
     };
-    let asked = asked.iter().map(|(formula, name)| Row::of_formula(timeline, *formula, name));
-    rows.into_iter().chain(asked.map(|row| Row { tones, ..row })).collect()
+    let asked =
+        asked.iter().map(|(formula, name)| DiagramRow::of_formula(timeline, *formula, name));
+    rows.into_iter().chain(asked.map(|row| DiagramRow { tones, ..row })).collect()
 }

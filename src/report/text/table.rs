@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::changes::{Entry, Scribe};
+use super::changes::{Scribe, TableEntry};
 use super::focus::by_nearness;
 use super::line::{Line, Tone, paragraph, wrap};
 use super::{INDENT, Look};
@@ -35,20 +35,20 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     kept.sort();
     let steps = Vec::from_iter(kept.iter().map(|&index| match listed[index] {
         at if at == marks.at && is_between_steps => {
-            vec![Entry {
+            vec![TableEntry {
                 change: vec![format!("({} here)", marks.verdict.name())],
-                ..Entry::default()
+                ..TableEntry::default()
             }]
         }
         entry => scribe.entries(entry.state as usize),
     }));
 
-    let heading = Entry {
+    let heading = TableEntry {
         line: vec!["line".into()],
         change: vec!["change".into()],
         clocks: vec!["clocks".into()],
     };
-    let layout = Layout::new(
+    let layout = ColumnWidths::new(
         kept.iter().map(|&it| label_step(run, listed[it])),
         steps.iter().flatten(),
         look,
@@ -83,21 +83,21 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
     lines
 }
 
-/// The widths of the columns. One that nothing fills has none.
-struct Layout {
+/// The widths of the table's columns. An empty column has the width 0.
+struct ColumnWidths {
     time: usize,
     line: usize,
     change: usize,
     clocks: usize,
 }
 
-impl Layout {
+impl ColumnWidths {
     fn new<'e>(
         times: impl Iterator<Item = String>,
-        entries: impl Iterator<Item = &'e Entry> + Clone,
+        entries: impl Iterator<Item = &'e TableEntry> + Clone,
         look: Look,
-    ) -> Layout {
-        let widest = |cell: fn(&Entry) -> &Vec<String>, heading: usize| {
+    ) -> ColumnWidths {
+        let widest = |cell: fn(&TableEntry) -> &Vec<String>, heading: usize| {
             let widths = entries
                 .clone()
                 .map(|entry| cell(entry).join(" ").width())
@@ -109,10 +109,10 @@ impl Layout {
         let room = look.columns().saturating_sub(INDENT.len() + time + line + 6).max(16);
         let (change, clocks) = (widest(|entry| &entry.change, 6), widest(|entry| &entry.clocks, 6));
         let clocks = clocks.min(room.saturating_sub(change).max(room / 3));
-        Layout { time, line, change: change.min(room - clocks), clocks }
+        ColumnWidths { time, line, change: change.min(room - clocks), clocks }
     }
 
-    fn row(&self, time: (Tone, &str), tone: Tone, entry: &Entry) -> Vec<Line> {
+    fn row(&self, time: (Tone, &str), tone: Tone, entry: &TableEntry) -> Vec<Line> {
         let cells =
             [(&entry.line, self.line), (&entry.change, self.change), (&entry.clocks, self.clocks)];
         let cells = cells.into_iter().filter(|&(_, width)| width > 0);

@@ -7,11 +7,11 @@ use super::line::{Line, Tone, hanging, paragraph};
 use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
 use crate::report::Separation;
-use crate::report::measure::{Measured, list_measured};
+use crate::report::measure::{MeasuredValue, list_measured};
 use crate::source::abbreviate;
 use crate::verify::{Finding, Verdict};
 
-/// Names are lined up as far as this.
+/// Verdicts are aligned behind the names that are at most this wide.
 const NAME_COLUMNS: usize = 24;
 const QUERY_CHARACTERS: usize = 160;
 
@@ -50,7 +50,7 @@ pub(crate) fn headline(
     };
     line.push(tone, finding.verdict.name());
 
-    // A query's name may be a mere number.
+    // A query's text is shown too, since a name such as `q3` says nothing.
     let text = system.query(property).map(|query| abbreviate(&query.text, QUERY_CHARACTERS));
     let details = format!("({})", describe_check(finding, look.verbose));
     let details = details.split_inclusive(';').map(str::trim);
@@ -102,7 +102,7 @@ pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -
     });
     values
         .iter()
-        .map(Measured::to_sentence)
+        .map(MeasuredValue::to_sentence)
         .chain(finding.reason.clone())
         .chain(unchecked)
         .collect()

@@ -10,11 +10,11 @@ mod scale;
 
 use std::collections::BTreeMap;
 
-use self::scale::Scale;
+use self::scale::Timescale;
 use super::Separation;
 use super::horizon::{choose_end, find_grain};
-use super::marks::{Extent, Marks, list_asked};
-use super::timeline::{Change, Timeline};
+use super::marks::{MarkedStretch, Marks, list_asked};
+use super::timeline::{Change, RunWindow};
 use crate::base::Time;
 use crate::evidence::explain::{Explanation, explain};
 use crate::evidence::replay::Behaviour;
@@ -26,9 +26,9 @@ pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Position) ->
     let explanation = explain(behaviour, property, at);
     let (marks, asked) = (Marks::new(behaviour, &explanation), list_asked(behaviour, &explanation));
     let end = choose_end(behaviour, &explanation, asked.iter().map(|it| it.0));
-    let timeline = Timeline::new(behaviour, Time::ZERO, end, at);
+    let timeline = RunWindow::new(behaviour, Time::ZERO, end, at);
     let steps = timeline.crowded.chunk_by(|a, b| a.time == b.time).map(<[_]>::len).max();
-    let scale = Scale::choose(find_grain(behaviour, &explanation), steps.unwrap_or(1), end);
+    let scale = Timescale::choose(find_grain(behaviour, &explanation), steps.unwrap_or(1), end);
     let (end, header, changes) = (scale.limit(end), String::new(), BTreeMap::new());
     let mut dump = Dump { behaviour, timeline, scale, end, header, waves: 0, changes };
     dump.add_scope("model", Dump::add_model);
@@ -44,8 +44,8 @@ pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Position) ->
 
 struct Dump<'a> {
     behaviour: &'a Behaviour<'a>,
-    timeline: Timeline<'a>,
-    scale: Scale,
+    timeline: RunWindow<'a>,
+    scale: Timescale,
     end: Time,
     header: String,
     waves: usize,
@@ -116,19 +116,22 @@ impl<'a> Dump<'a> {
 
     fn add_marks(&mut self, marks: &Marks, explanation: &Explanation) {
         let run = self.behaviour.run();
-        let span = |Extent { from, to }, (from_closed, to_closed)| {
+        let span = |MarkedStretch { from, to }, (from_closed, to_closed)| {
             let end = to.map(|position| Change { position, there: to_closed, after: false });
             let start = Change { position: from, there: from_closed, after: true };
             [Change::to(false, run.entry(0)), start].into_iter().chain(end)
         };
-        self.add_truth("(at)", span(Extent { from: marks.at, to: Some(marks.at) }, (true, true)));
+        self.add_truth(
+            "(at)",
+            span(MarkedStretch { from: marks.at, to: Some(marks.at) }, (true, true)),
+        );
         if let Some((extent, window)) = marks.window.zip(explanation.window) {
             self.add_truth("(window)", span(extent, (window.low_closed, window.high_closed)));
         } else {
             self.add_truth("(window)", [Change::to(false, run.entry(0))]);
         }
         let name = if marks.repeats || run.diverges() { "(loop)" } else { "(end)" };
-        self.add_truth(name, span(Extent { to: None, ..marks.tail }, (true, true)));
+        self.add_truth(name, span(MarkedStretch { to: None, ..marks.tail }, (true, true)));
         if marks.repeats && run.diverges() {
             let Position { time, state } = marks.tail.from;
             let turns = (0..).map(|turn: u32| Position {

@@ -9,7 +9,7 @@ use crate::model::{Automaton, Location, Property, PropertyKind, System, Urgency}
 use crate::source::Span;
 use crate::verify::checker::{excuse, lock};
 
-/// Of a longer way into a hazard, the middle is left out.
+/// At most this many steps of the run into a hazard are told. Those in the middle are left out.
 const MOST_STEPS_TOLD: usize = 12;
 
 /// How many moves each search of the survey may try in `check`: about a twentieth of a second.
@@ -18,7 +18,8 @@ const WORK_IN_CHECK: usize = 50_000;
 impl Linter<'_> {
     /// All hazards, or those that can make a pass of this property hollow.
     pub(super) fn find_hazards(&mut self, passed: Option<&Property>) -> Result<(), InternalError> {
-        // A query counts the runs that stop time. In other tools' files, a range aborts the run.
+        // Time-locks hide nothing from a query, which counts the runs that stop time. Nor do ranges
+        // in other tools' files, where leaving one is the verdict `aborted`.
         let locks = !passed.is_some_and(|it| matches!(it.kind, PropertyKind::Query(_)));
         let ranges = passed.is_none() || !self.system.dialect.aborts();
         if !locks && !ranges {
@@ -28,7 +29,7 @@ impl Linter<'_> {
         let mut told = Vec::new();
         for hazard in &survey.hazards {
             let (code, span) = locate(self.system, hazard);
-            // The instances of a template make the same mistake.
+            // The instances of a template share their place in the source, and get one warning.
             if (if code == "out-of-range" { ranges } else { locks })
                 && !told.contains(&(code, span))
             {
@@ -54,7 +55,8 @@ impl Linter<'_> {
         let make = || {
             let (system, settings) = (self.checker.system.clone(), self.settings.clone());
             let stop = self.stop.within(settings.timeout);
-            // Whoever names other engines wants no other to run. What needs no search is still said.
+            // If `--engine` leaves zones out, they must not search. A stopped survey still gives
+            // what it knows without a search.
             if !settings.engines.is_empty() && !settings.engines.contains(&Engine::Zones) {
                 stop.raise();
             }

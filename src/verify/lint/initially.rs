@@ -6,7 +6,7 @@ use super::linter::{Linter, Occurrence, add_formula};
 use crate::base::{Direction, Interval, Time};
 use crate::engines::InternalError;
 use crate::model::{FormulaId, FormulaKind, Part, Property, PropertyKind, System};
-use crate::verify::checker::Scope;
+use crate::verify::checker::Semantics;
 
 const CODE: &str = "initially-in-reachable";
 
@@ -35,14 +35,14 @@ impl Linter<'_> {
             };
             let meant = add_formula(&mut probe, FormulaKind::And(vec![meant]), span);
             let Occurrence::Never(extent) =
-                self.seek_formula(CODE, Scope::Behaviours, &probe, meant)?
+                self.seek_formula(CODE, Semantics::Behaviours, &probe, meant)?
             else {
                 return Ok(());
             };
             let as_written =
                 add_formula(&mut probe, FormulaKind::And(vec![property.formula]), span);
             let Occurrence::Shown =
-                self.seek_formula(CODE, Scope::Behaviours, &probe, as_written)?
+                self.seek_formula(CODE, Semantics::Behaviours, &probe, as_written)?
             else {
                 return Ok(());
             };

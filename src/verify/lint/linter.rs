@@ -11,7 +11,7 @@ use crate::model::{
 };
 use crate::source::Span;
 use crate::verify::allow::is_allowed;
-use crate::verify::checker::{Checker, Scope};
+use crate::verify::checker::{Checker, Semantics};
 
 #[derive(Clone, Default)]
 pub(crate) struct Lint {
@@ -109,7 +109,7 @@ impl<'a> Linter<'a> {
         }
         let stop = self.stop.within(self.settings.timeout);
         let shows = |run: &Run| unless_stopped(&stop, || shows(run)) == Some(true);
-        if self.checker.has_met(Scope::of(goal), |run| !stop.is_raised() && shows(run)) {
+        if self.checker.has_met(Semantics::of(goal), |run| !stop.is_raised() && shows(run)) {
             return Ok(Occurrence::Shown);
         }
         Ok(match self.checker.decide(system, &self.settings, goal, &stop)?.answer {
@@ -128,7 +128,7 @@ impl<'a> Linter<'a> {
     pub fn seek_formula(
         &mut self,
         code: &'static str,
-        scope: Scope,
+        scope: Semantics,
         probe: &System,
         formula: FormulaId,
     ) -> Result<Occurrence, InternalError> {
@@ -139,8 +139,8 @@ impl<'a> Linter<'a> {
         }
         let mut probe = probe.clone();
         let kind = match scope {
-            Scope::Behaviours => PropertyKind::Reachable,
-            Scope::Runs => PropertyKind::Query(
+            Semantics::Behaviours => PropertyKind::Reachable,
+            Semantics::Runs => PropertyKind::Query(
                 probe.queries.push(Query { kind: QueryKind::Possibly, text: String::new() }),
             ),
         };

@@ -3,10 +3,10 @@
 //! that is neither given nor ruled out is listed as unchecked.
 
 mod automata;
-mod bounds;
 mod hazards;
 mod initially;
 mod linter;
+mod ranges;
 mod start;
 mod triggers;
 mod undefined;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::linter::{Linter, Occurrence, add_formula};
 use crate::engines::InternalError;
 use crate::model::{FormulaId, FormulaKind, Property, PropertyKind, QueryKind, System};
-use crate::verify::checker::Scope;
+use crate::verify::checker::Semantics;
 
 const CODE: &str = "trigger-never-occurs";
 
@@ -17,7 +17,7 @@ struct Implication {
 }
 
 impl Implication {
-    /// Of `a implies b`, `not a or b` and `not (a and not b)`.
+    /// Recognises `a implies b`, `not a or b` and `not (a and not b)`.
     fn of(system: &System, formula: FormulaId) -> Option<Implication> {
         let mut parts = Implication::default();
         match system.formulas[formula].kind {
@@ -70,12 +70,12 @@ impl Linter<'_> {
     pub(super) fn find_idle_triggers(&mut self, property: &Property) -> Result<(), InternalError> {
         let formula = property.formula;
         let PropertyKind::Query(query) = property.kind else {
-            return self.find_idle_premises(formula, Scope::Behaviours);
+            return self.find_idle_premises(formula, Semantics::Behaviours);
         };
         match self.system.queries[query].kind {
-            QueryKind::Invariantly => self.find_idle_premises(formula, Scope::Runs),
+            QueryKind::Invariantly => self.find_idle_premises(formula, Semantics::Runs),
             QueryKind::LeadsTo(_) if !is_constant(self.system, formula, true) => {
-                self.warn_if_idle(&[formula], formula, Scope::Runs).map(drop)
+                self.warn_if_idle(&[formula], formula, Semantics::Runs).map(drop)
             }
             _ => Ok(()),
         }
@@ -85,7 +85,7 @@ impl Linter<'_> {
     fn find_idle_premises(
         &mut self,
         property: FormulaId,
-        scope: Scope,
+        scope: Semantics,
     ) -> Result<(), InternalError> {
         let system = self.system;
         let is = |truth: bool| move |&f: &FormulaId| is_constant(system, f, truth);
@@ -126,7 +126,7 @@ impl Linter<'_> {
         &mut self,
         triggers: &[FormulaId],
         whole: FormulaId,
-        scope: Scope,
+        scope: Semantics,
     ) -> Result<bool, InternalError> {
         let (mut system, mut trigger) = (Cow::Borrowed(self.system), triggers[0]);
         if triggers.len() > 1 {

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bounds::{Range, demands, doubtful_atoms, goes_on_if, is_doubtful};
 use super::linter::{Linter, Occurrence, add_formula};
+use super::ranges::{ValueRange, demands, doubtful_atoms, goes_on_if, is_doubtful};
 use crate::base::{Direction, Interval, Time};
 use crate::engines::InternalError;
 use crate::model::{
@@ -11,7 +11,7 @@ use crate::model::{
     TermId, TermKind,
 };
 use crate::source::{Span, abbreviate};
-use crate::verify::checker::Scope;
+use crate::verify::checker::Semantics;
 
 const CODE: &str = "undefined-atom";
 
@@ -24,8 +24,8 @@ impl Linter<'_> {
         let (scope, query) = match property.kind {
             // In other tools' files, an undefined query has the verdict `aborted`.
             PropertyKind::Query(_) if system.dialect.aborts() => return Ok(()),
-            PropertyKind::Query(query) => (Scope::Runs, Some(&system.queries[query].kind)),
-            _ => (Scope::Behaviours, None),
+            PropertyKind::Query(query) => (Semantics::Runs, Some(&system.queries[query].kind)),
+            _ => (Semantics::Behaviours, None),
         };
         self.find_undefined_below(system, property.formula, scope)?;
         match query {
@@ -52,7 +52,7 @@ impl Linter<'_> {
         let mut probe = self.system.clone();
         let fails = add_failure(&mut probe, &[(term, self.system.terms[term].bounds)], span);
         let met = add_formula(&mut probe, FormulaKind::And(vec![formula, fails]), span);
-        if let Occurrence::Shown = self.seek_formula(CODE, Scope::Runs, &probe, met)? {
+        if let Occurrence::Shown = self.seek_formula(CODE, Semantics::Runs, &probe, met)? {
             self.warn_of_undefined(&self.system.show_term(term), span, "is not measured");
         }
         Ok(())
@@ -62,7 +62,7 @@ impl Linter<'_> {
         &mut self,
         system: &System,
         root: FormulaId,
-        scope: Scope,
+        scope: Semantics,
     ) -> Result<(), InternalError> {
         // The cases of a quantifier share their place in the source, and get one warning.
         let mut atoms = doubtful_atoms(system, root);
@@ -80,7 +80,7 @@ impl Linter<'_> {
                 let demands = demands(system, atom).unwrap_or_default();
                 meets.insert(atom, Some(add_failure(&mut probe, &demands, span)));
             }
-            let mut builder = Builder { probe, span, meets };
+            let mut builder = UndefinedCondition { probe, span, meets };
             let Some(met) = builder.meets_undefined(root) else { continue };
             if let Occurrence::Shown = self.seek_formula(CODE, scope, &builder.probe, met)? {
                 self.warn_of_undefined(system.source.slice(span), span, "counts as false");
@@ -105,7 +105,7 @@ impl Linter<'_> {
 
 /// Adds a formula that holds where one of the terms is undefined or outside its range. It relies on
 /// the rule that a comparison with an undefined side is false.
-fn add_failure(probe: &mut System, demands: &[(TermId, Range)], span: Span) -> FormulaId {
+fn add_failure(probe: &mut System, demands: &[(TermId, ValueRange)], span: Span) -> FormulaId {
     let mut all = Vec::new();
     for &(term, (low, high)) in demands {
         for (comparison, end) in [(Comparison::AtLeast, low), (Comparison::AtMost, high)] {
@@ -119,14 +119,14 @@ fn add_failure(probe: &mut System, demands: &[(TermId, Range)], span: Span) -> F
 
 /// Builds, for a formula, another that holds where its evaluation from left to right comes upon an
 /// undefined atom.
-struct Builder {
+struct UndefinedCondition {
     probe: System,
     span: Span,
     /// The formula that was built for each, or `None` if it has no atom in question.
     meets: FxHashMap<FormulaId, Option<FormulaId>>,
 }
 
-impl Builder {
+impl UndefinedCondition {
     /// A longer list of guards becomes one formula, so that a long `and` takes linear room.
     const MOST_GUARDS: usize = 64;
 

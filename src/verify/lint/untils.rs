@@ -6,7 +6,7 @@ use super::linter::{Linter, Occurrence, add_formula};
 use crate::base::Direction;
 use crate::engines::InternalError;
 use crate::model::{Formula, FormulaId, FormulaKind};
-use crate::verify::checker::Scope;
+use crate::verify::checker::Semantics;
 
 const CODE: &str = "until-never-matches";
 
@@ -44,13 +44,13 @@ impl Linter<'_> {
             }
             let both = add_formula(probe, FormulaKind::And(vec![f, g]), span);
             let Occurrence::Never(extent) =
-                self.seek_formula(CODE, Scope::Behaviours, probe, both)?
+                self.seek_formula(CODE, Semantics::Behaviours, probe, both)?
             else {
                 continue;
             };
-            // A right side that never holds is another mistake.
+            // If the right side never holds at all, the hint of this warning would not help.
             let right = add_formula(probe, FormulaKind::And(vec![g]), span);
-            let Occurrence::Shown = self.seek_formula(CODE, Scope::Behaviours, probe, right)?
+            let Occurrence::Shown = self.seek_formula(CODE, Semantics::Behaviours, probe, right)?
             else {
                 continue;
             };

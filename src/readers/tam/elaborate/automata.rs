@@ -1,11 +1,11 @@
 //! Fills in the locations and edges of each instance of each automaton.
 
 use super::expander::{Expander, Frame};
-use super::facts::Facts;
+use super::facts::NodeFacts;
 use super::limits::Resource;
 use super::value::Value;
 use crate::model::{FormulaId, LocationId, Urgency};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::Member;
 use crate::readers::tam::syntax::{self, ExprId, Name};
 use crate::source::{Diagnostic, listed, suggest};
@@ -68,7 +68,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn find_location(&mut self, template: usize, name: &Name) -> Outcome<LocationId> {
+    fn find_location(&mut self, template: usize, name: &Name) -> Fallible<LocationId> {
         let automaton = &self.file.automata[template];
         match self.names.members[template].get(&name.text) {
             Some(Member::Location(location)) => return Ok(location),
@@ -83,7 +83,7 @@ impl<'a> Expander<'a> {
         )))
     }
 
-    fn expand_instance(&mut self, template: usize, at: usize, outline: &Outline) -> Outcome<()> {
+    fn expand_instance(&mut self, template: usize, at: usize, outline: &Outline) -> Fallible<()> {
         let automaton = &self.file.automata[template];
         let id = self.enter(template, at)?;
         let mut outcome = Ok(());
@@ -113,7 +113,12 @@ impl<'a> Expander<'a> {
     }
 
     /// A guard or an invariant that is used this many times. There is none if it is plainly true.
-    pub fn condition(&mut self, id: ExprId, what: &str, uses: usize) -> Outcome<Option<FormulaId>> {
+    pub fn condition(
+        &mut self,
+        id: ExprId,
+        what: &str,
+        uses: usize,
+    ) -> Fallible<Option<FormulaId>> {
         let value = self.evaluate(id)?;
         if value == Value::Truth(true) {
             return Ok(None);
@@ -123,14 +128,14 @@ impl<'a> Expander<'a> {
         Ok(Some(formula))
     }
 
-    /// Refuses what does not speak of the present state.
+    /// Refuses a formula that speaks of more than the present state.
     pub fn check_instant(
         &mut self,
-        facts: Facts,
+        facts: NodeFacts,
         id: ExprId,
         what: &str,
         uses: usize,
-    ) -> Outcome<()> {
+    ) -> Fallible<()> {
         self.forbid(
             facts.temporal,
             id,
@@ -148,8 +153,9 @@ impl<'a> Expander<'a> {
         self.spend_in_full(facts, id, uses)
     }
 
-    /// Later stages may walk a condition or a value in full, whatever its parts share.
-    pub fn spend_in_full(&mut self, facts: Facts, id: ExprId, uses: usize) -> Outcome<()> {
+    /// Charges the budget for a condition or a value as if nothing in it were shared, since later
+    /// stages may walk it so.
+    pub fn spend_in_full(&mut self, facts: NodeFacts, id: ExprId, uses: usize) -> Fallible<()> {
         self.spend(Resource::Nodes, facts.size.saturating_mul(uses), self.span(id))
     }
 }

@@ -3,21 +3,21 @@
 use rustc_hash::FxHashSet;
 
 use super::expander::Expander;
-use super::facts::Facts;
+use super::facts::NodeFacts;
 use super::value::Value;
 use crate::model::{
     Assumption, Element, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query,
     QueryKind, System,
 };
-use crate::readers::tam::errors::Outcome;
-use crate::readers::tam::syntax::{Claim, ClaimKind, ExprId, Question};
+use crate::readers::tam::errors::Fallible;
+use crate::readers::tam::syntax::{Claim, ClaimKind, ExprId, QueryForm};
 use crate::source::{Diagnostic, abbreviate};
 
 /// A longer query is cut off in reports.
 const MOST_QUERY_CHARACTERS: usize = 2000;
 
 impl Expander<'_> {
-    pub fn expand_claim(&mut self, claim: &Claim) -> Outcome<()> {
+    pub fn expand_claim(&mut self, claim: &Claim) -> Fallible<()> {
         let (name, span) = (claim.name.text.clone(), claim.span);
         let formula = match claim.formula {
             Some(id) => self.claimed_formula(&claim.kind, id)?,
@@ -40,21 +40,21 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn expand_question(&mut self, kind: &ClaimKind, question: &Question) -> Outcome<QueryKind> {
+    fn expand_question(&mut self, kind: &ClaimKind, question: &QueryForm) -> Fallible<QueryKind> {
         Ok(match question {
-            Question::Invariantly => QueryKind::Invariantly,
-            Question::Possibly => QueryKind::Possibly,
-            Question::Inevitably => QueryKind::Inevitably,
-            Question::PotentiallyAlways => QueryKind::PotentiallyAlways,
-            Question::LeadsTo(goal) => QueryKind::LeadsTo(self.claimed_formula(kind, *goal)?),
-            Question::Measure(extreme, measured) => {
+            QueryForm::Invariantly => QueryKind::Invariantly,
+            QueryForm::Possibly => QueryKind::Possibly,
+            QueryForm::Inevitably => QueryKind::Inevitably,
+            QueryForm::PotentiallyAlways => QueryKind::PotentiallyAlways,
+            QueryForm::LeadsTo(goal) => QueryKind::LeadsTo(self.claimed_formula(kind, *goal)?),
+            QueryForm::Measure(extreme, measured) => {
                 let quantities = measured.iter().map(|&id| self.quantity(id));
-                QueryKind::Measure(*extreme, quantities.collect::<Outcome<_>>()?)
+                QueryKind::Measure(*extreme, quantities.collect::<Fallible<_>>()?)
             }
         })
     }
 
-    fn quantity(&mut self, id: ExprId) -> Outcome<Quantity> {
+    fn quantity(&mut self, id: ExprId) -> Fallible<Quantity> {
         let value = self.evaluate(id)?;
         let Value::Clocks(sum) = value else {
             let number = self.as_numeric(value, id)?;
@@ -68,7 +68,7 @@ impl Expander<'_> {
         })
     }
 
-    fn claimed_formula(&mut self, kind: &ClaimKind, id: ExprId) -> Outcome<FormulaId> {
+    fn claimed_formula(&mut self, kind: &ClaimKind, id: ExprId) -> Fallible<FormulaId> {
         let formula = self.formula(id)?;
         let facts = self.nodes.formulas[formula];
         match kind {
@@ -79,7 +79,7 @@ impl Expander<'_> {
         Ok(formula)
     }
 
-    fn check_timeless(&mut self, what: &str, facts: Facts, id: ExprId) -> Outcome<()> {
+    fn check_timeless(&mut self, what: &str, facts: NodeFacts, id: ExprId) -> Fallible<()> {
         self.forbid(
             facts.clock,
             id,
@@ -90,7 +90,7 @@ impl Expander<'_> {
         self.forbid_deadlock(facts, id)
     }
 
-    fn check_query(&mut self, question: &Question, facts: Facts, id: ExprId) -> Outcome<()> {
+    fn check_query(&mut self, question: &QueryForm, facts: NodeFacts, id: ExprId) -> Fallible<()> {
         self.forbid(
             facts.temporal,
             id,
@@ -103,13 +103,13 @@ impl Expander<'_> {
             format_args!("a query cannot ask whether a message is sent"),
             "name a location that the message leads to, or write a `property` instead",
         )?;
-        if !matches!(question, Question::Invariantly | Question::Possibly) {
+        if !matches!(question, QueryForm::Invariantly | QueryForm::Possibly) {
             self.forbid_deadlock(facts, id)?;
         }
         self.spend_in_full(facts, id, 1)
     }
 
-    pub fn forbid_deadlock(&mut self, facts: Facts, id: ExprId) -> Outcome<()> {
+    pub fn forbid_deadlock(&mut self, facts: NodeFacts, id: ExprId) -> Fallible<()> {
         self.forbid(
             facts.deadlock,
             id,

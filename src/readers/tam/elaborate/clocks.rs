@@ -7,11 +7,11 @@ use num_traits::{Signed, Zero};
 
 use super::expander::Expander;
 use super::numbers::Number;
-use super::slots::{Item, Slot};
+use super::slots::{Declared, NameSlot};
 use super::value::{ClockSum, Fraction, Numeric, Value};
 use crate::base::Time;
 use crate::model::{Amount, Arithmetic, ClockId, Comparison, Element, FormulaKind, Timing};
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::syntax::ExprId;
 use crate::source::{Diagnostic, Span};
 
@@ -22,7 +22,7 @@ impl<'a> Expander<'a> {
         operator: Arithmetic,
         sides: [(Value<'a>, ExprId); 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         let [a, b] = self.as_sums(sides)?;
         let [plus, minus] = self.join_clocks(operator, a, b, span)?;
         let offset = self.add_offsets(operator, a.offset, b.offset, sides[1].1, span)?;
@@ -38,7 +38,7 @@ impl<'a> Expander<'a> {
         comparison: Comparison,
         sides: [(Value<'a>, ExprId); 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         if !matches!(sides[0].0, Value::Clocks(_)) {
             return self.compare_clocks(comparison.mirrored(), [sides[1], sides[0]], span);
         }
@@ -70,11 +70,11 @@ impl<'a> Expander<'a> {
     }
 
     /// The number as a whole multiple of a unit, which the step will divide.
-    pub fn amount(&mut self, number: Numeric, id: ExprId) -> Outcome<Amount> {
+    pub fn amount(&mut self, number: Numeric, id: ExprId) -> Fallible<Amount> {
         let span = self.span(id);
         let one = Number::from(1);
         let (term, unit) = match number {
-            // Any unit would do, and this one leaves the step as it is.
+            // Zero is a multiple of any unit, and this one does not make the sampling step finer.
             Numeric::Fixed(zero) if zero.is_zero() => {
                 (self.whole(0, span)?, self.positive_delta().unwrap_or(one))
             }
@@ -94,7 +94,7 @@ impl<'a> Expander<'a> {
         Ok(Amount { term, unit: Time::new(unit) })
     }
 
-    pub fn as_numeric(&mut self, value: Value<'a>, id: ExprId) -> Outcome<Numeric> {
+    pub fn as_numeric(&mut self, value: Value<'a>, id: ExprId) -> Fallible<Numeric> {
         match value {
             Value::Number(number) => Ok(Numeric::Fixed(number)),
             _ => self.as_fraction(value, id).map(Numeric::Varying),
@@ -115,12 +115,12 @@ impl<'a> Expander<'a> {
 
     fn positive_delta(&self) -> Option<Number> {
         match self.delta {
-            Slot::Ready(Item::Constant(delta)) => Some(delta).filter(Number::is_positive),
+            NameSlot::Ready(Declared::Constant(delta)) => Some(delta).filter(Number::is_positive),
             _ => None,
         }
     }
 
-    fn as_sums(&mut self, sides: [(Value<'a>, ExprId); 2]) -> Outcome<[ClockSum; 2]> {
+    fn as_sums(&mut self, sides: [(Value<'a>, ExprId); 2]) -> Fallible<[ClockSum; 2]> {
         let [a, b] = sides.map(|(value, id)| match value {
             Value::Clocks(sum) => Ok(sum),
             _ => Ok(ClockSum { plus: None, minus: None, offset: self.as_numeric(value, id)? }),
@@ -135,7 +135,7 @@ impl<'a> Expander<'a> {
         a: ClockSum,
         b: ClockSum,
         span: Span,
-    ) -> Outcome<[Option<ClockId>; 2]> {
+    ) -> Fallible<[Option<ClockId>; 2]> {
         let (plus, minus) = match operator {
             Arithmetic::Add => (b.plus, b.minus),
             _ => (b.minus, b.plus),
@@ -157,7 +157,7 @@ impl<'a> Expander<'a> {
         b: Numeric,
         id: ExprId,
         span: Span,
-    ) -> Outcome<Numeric> {
+    ) -> Fallible<Numeric> {
         match (operator, b) {
             _ if b.is_zero() => Ok(a),
             (Arithmetic::Add, _) if a.is_zero() => Ok(b),

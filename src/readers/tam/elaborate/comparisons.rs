@@ -5,13 +5,13 @@ use super::limits::Resource;
 use super::value::{Sort, Value};
 use crate::model::Comparison::{self, Equal, Unequal};
 use crate::model::{Arithmetic, FormulaId, FormulaKind, Label, TermId, TermKind};
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::resolve::Meaning;
 use crate::readers::tam::syntax::ExprId;
 use crate::source::{Diagnostic, Span, suggest};
 
-type Side<'a> = (Value<'a>, ExprId);
+type Comparand<'a> = (Value<'a>, ExprId);
 
 impl<'a> Expander<'a> {
     pub fn compare(
@@ -20,7 +20,7 @@ impl<'a> Expander<'a> {
         a: ExprId,
         b: ExprId,
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         use Value::*;
         let swapped = self.possible_literal(a).is_some() && self.possible_literal(b).is_none();
         let (comparison, a, b) =
@@ -48,9 +48,9 @@ impl<'a> Expander<'a> {
     pub fn compare_numbers(
         &mut self,
         comparison: Comparison,
-        [(left, a), (right, b)]: [Side<'a>; 2],
+        [(left, a), (right, b)]: [Comparand<'a>; 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         if let (Value::Number(a), Value::Number(b)) = (left, right) {
             return Ok(Value::Truth(comparison.holds(a, b)));
         }
@@ -60,7 +60,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The term that a variable of this sort is to hold.
-    pub fn stored(&mut self, sort: Sort, id: ExprId) -> Outcome<TermId> {
+    pub fn stored(&mut self, sort: Sort, id: ExprId) -> Fallible<TermId> {
         let span = self.span(id);
         let value = match sort {
             Sort::Named(enumeration) => self.evaluate_among(id, enumeration)?,
@@ -84,7 +84,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub fn integer_term(&mut self, value: Value<'a>, id: ExprId) -> Outcome<TermId> {
+    pub fn integer_term(&mut self, value: Value<'a>, id: ExprId) -> Fallible<TermId> {
         if let Value::Number(number) = value {
             let integer = self.as_integer(number, id)?;
             return self.whole(integer.into(), self.span(id));
@@ -100,7 +100,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Beside an enumerated variable, one of its values wins over anything else of that name.
-    fn evaluate_among(&mut self, id: ExprId, enumeration: EnumerationId) -> Outcome<Value<'a>> {
+    fn evaluate_among(&mut self, id: ExprId, enumeration: EnumerationId) -> Fallible<Value<'a>> {
         let positions = &self.names.enumerations[enumeration].positions;
         match self.possible_literal(id).filter(|name| positions.get(name).is_some()) {
             Some(name) => Ok(Value::Literal(name)),
@@ -111,9 +111,9 @@ impl<'a> Expander<'a> {
     fn compare_conditions(
         &mut self,
         comparison: Comparison,
-        sides: [Side<'a>; 2],
+        sides: [Comparand<'a>; 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         // Variables are compared as terms, so that an undefined one makes the comparison false.
         let (a, b) = match sides.map(|(value, _)| value) {
             [Value::Flag(a), Value::Flag(b)] => (a, b),
@@ -139,9 +139,9 @@ impl<'a> Expander<'a> {
     fn compare_named(
         &mut self,
         comparison: Comparison,
-        sides: [Side<'a>; 2],
+        sides: [Comparand<'a>; 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         match sides {
             [(Value::Named(a, first), _), (Value::Named(b, second), _)] if first != second => {
                 let mut cases = Vec::new();
@@ -178,12 +178,16 @@ impl<'a> Expander<'a> {
         term: TermId,
         value: i64,
         span: Span,
-    ) -> Outcome<FormulaId> {
+    ) -> Fallible<FormulaId> {
         let value = self.whole(value.into(), span)?;
         self.push_formula(FormulaKind::Compare(comparison, term, value), span)
     }
 
-    fn named_term(&mut self, enumeration: EnumerationId, (value, id): Side<'a>) -> Outcome<TermId> {
+    fn named_term(
+        &mut self,
+        enumeration: EnumerationId,
+        (value, id): Comparand<'a>,
+    ) -> Fallible<TermId> {
         let known = &self.names.enumerations[enumeration];
         let choices = || format!("the values are {}", self.list_values(enumeration));
         match value {
@@ -208,7 +212,7 @@ impl<'a> Expander<'a> {
         source: EnumerationId,
         target: EnumerationId,
         span: Span,
-    ) -> Outcome<TermId> {
+    ) -> Fallible<TermId> {
         let mut sum = self.whole(-1, span)?;
         for (own, other) in self.match_values(source, target, span)? {
             if other >= 0 {
@@ -228,7 +232,7 @@ impl<'a> Expander<'a> {
         first: EnumerationId,
         second: EnumerationId,
         span: Span,
-    ) -> Outcome<Vec<(i64, i64)>> {
+    ) -> Fallible<Vec<(i64, i64)>> {
         let (own, other) = (&self.names.enumerations[first], &self.names.enumerations[second]);
         self.spend(Resource::Nodes, 8 * own.values.len(), span)?;
         let positions = own.values.iter().map(|name| other.positions.get(name).unwrap_or(-1));

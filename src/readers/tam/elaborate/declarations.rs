@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
 use super::numbers::{Number, admit};
-use super::slots::{Array, Item, Slot};
+use super::slots::{Array, Declared, NameSlot};
 use super::value::Sort;
 use crate::model::{AutomatonId, Channel, Clock, Constant, Domain, Variable};
 use crate::readers::Overrides;
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::Derived;
 use crate::readers::tam::syntax::{
     self, Declaration, DeclarationKind, ExprId, ExprKind, Name, Range,
@@ -21,13 +21,13 @@ impl<'a> Expander<'a> {
         let file = self.file;
         let given = |name: &str| overrides.get(name).filter(|&value| admit(value).is_ok());
         self.check_overrides(overrides);
-        self.delta = Slot::Ready(Item::Constant(given("delta").unwrap_or_default()));
+        self.delta = NameSlot::Ready(Declared::Constant(given("delta").unwrap_or_default()));
         let mut local_constants = vec![Vec::new(); file.automata.len()];
         for &derived in order {
             match derived {
                 Derived::Constant(position) => {
                     let declaration = &file.globals[position];
-                    let given = given(&declaration.name.text).map(Item::Constant);
+                    let given = given(&declaration.name.text).map(Declared::Constant);
                     self.globals[position] =
                         given.map_or_else(|| self.declare(declaration, None), Ok).into();
                 }
@@ -38,9 +38,11 @@ impl<'a> Expander<'a> {
         for (position, declaration) in file.globals.iter().enumerate() {
             let name = declaration.name.text.clone();
             match self.globals[position] {
-                Slot::Pending => self.globals[position] = self.declare(declaration, None).into(),
+                NameSlot::Pending => {
+                    self.globals[position] = self.declare(declaration, None).into()
+                }
                 _ if name == "delta" => self.delta = self.globals[position].clone(),
-                Slot::Ready(Item::Constant(value)) => {
+                NameSlot::Ready(Declared::Constant(value)) => {
                     self.system.constants.push(Constant { name, value });
                 }
                 _ => {}
@@ -71,7 +73,7 @@ impl<'a> Expander<'a> {
         &mut self,
         declaration: &Declaration,
         owner: Option<AutomatonId>,
-    ) -> Outcome<Item> {
+    ) -> Fallible<Declared> {
         let prefix =
             &owner.map_or(String::new(), |id| format!("{}.", self.system.automata[id].name));
         let Declaration { name, indices, kind } = declaration;
@@ -80,12 +82,12 @@ impl<'a> Expander<'a> {
             &DeclarationKind::Constant(value) => {
                 return match indices {
                     Some(_) => self.declare_table(declaration, prefix, value),
-                    None => self.constant(value, "a constant").map(Item::Constant),
+                    None => self.constant(value, "a constant").map(Declared::Constant),
                 };
             }
             DeclarationKind::Clock => {
                 let push = |this: &mut Self, name| this.system.clocks.push(Clock { name, owner });
-                return self.array(name, prefix, *indices, elements, push).map(Item::Clocks);
+                return self.array(name, prefix, *indices, elements, push).map(Declared::Clocks);
             }
             &DeclarationKind::Channel { broadcast, urgent } => {
                 if urgent {
@@ -94,7 +96,7 @@ impl<'a> Expander<'a> {
                 let push = |this: &mut Self, name| {
                     this.system.channels.push(Channel { name, broadcast, urgent, priority: 0 })
                 };
-                return self.array(name, prefix, *indices, elements, push).map(Item::Channels);
+                return self.array(name, prefix, *indices, elements, push).map(Declared::Channels);
             }
             DeclarationKind::Signal(domain) => {
                 let (domain, sort) = self.domain(domain)?;
@@ -114,10 +116,15 @@ impl<'a> Expander<'a> {
             let (domain, initial) = (domain.clone(), initial.next());
             this.system.variables.push(Variable { name, domain, owner, initial, span })
         });
-        Ok(Item::Variables(array?, sort))
+        Ok(Declared::Variables(array?, sort))
     }
 
-    fn declare_table(&mut self, table: &Declaration, prefix: &str, id: ExprId) -> Outcome<Item> {
+    fn declare_table(
+        &mut self,
+        table: &Declaration,
+        prefix: &str,
+        id: ExprId,
+    ) -> Fallible<Declared> {
         let Some(entries) = self.entries(table, id)? else {
             return Err(self.fail(
                 Diagnostic::at(self.span(id), "a table needs a value for each index")
@@ -125,14 +132,17 @@ impl<'a> Expander<'a> {
             ));
         };
         let values = entries.iter().map(|&entry| self.constant(entry, "an entry of a table"));
-        let elements = values.collect::<Outcome<Arc<[Number]>>>()?;
+        let elements = values.collect::<Fallible<Arc<[Number]>>>()?;
         let first =
             self.array(&table.name, "", table.indices, Resource::Elements, |_, _| ())?.first;
-        Ok(Item::Table(Array { first, elements }, format!("{prefix}{}", table.name.text).into()))
+        Ok(Declared::Table(
+            Array { first, elements },
+            format!("{prefix}{}", table.name.text).into(),
+        ))
     }
 
     /// The values in braces that an array is given, if it is given such: one for each index.
-    fn entries(&mut self, array: &Declaration, id: ExprId) -> Outcome<Option<&'a [ExprId]>> {
+    fn entries(&mut self, array: &Declaration, id: ExprId) -> Fallible<Option<&'a [ExprId]>> {
         let (ExprKind::Table(entries), Some(indices)) =
             (&self.file.expressions[id].kind, array.indices)
         else {
@@ -157,7 +167,7 @@ impl<'a> Expander<'a> {
         indices: Option<Range>,
         resource: Resource,
         mut make: impl FnMut(&mut Self, String) -> I,
-    ) -> Outcome<Array<I>> {
+    ) -> Fallible<Array<I>> {
         let text = format!("{owner}{}", name.text);
         let Some(indices) = indices else {
             self.spend(resource, 1, name.span)?;
@@ -169,7 +179,7 @@ impl<'a> Expander<'a> {
         Ok(Array { first: Some(low), elements })
     }
 
-    fn domain(&mut self, domain: &syntax::Domain) -> Outcome<(Domain, Sort)> {
+    fn domain(&mut self, domain: &syntax::Domain) -> Fallible<(Domain, Sort)> {
         Ok(match domain {
             syntax::Domain::Boolean => (Domain::Boolean, Sort::Boolean),
             syntax::Domain::Range(range) => {
@@ -183,19 +193,19 @@ impl<'a> Expander<'a> {
         })
     }
 
-    /// One for each element, or one for all.
+    /// The initial values of a variable: one for each element, or one for all.
     fn initial_values(
         &mut self,
         variable: &Declaration,
         id: ExprId,
         domain: &Domain,
         sort: Sort,
-    ) -> Outcome<Vec<i64>> {
+    ) -> Fallible<Vec<i64>> {
         let entries = self.entries(variable, id)?.unwrap_or(std::slice::from_ref(&id));
         entries.iter().map(|&entry| self.initial_value(entry, domain, sort)).collect()
     }
 
-    fn initial_value(&mut self, id: ExprId, domain: &Domain, sort: Sort) -> Outcome<i64> {
+    fn initial_value(&mut self, id: ExprId, domain: &Domain, sort: Sort) -> Fallible<i64> {
         let term = self.stored(sort, id)?;
         let (low, high) = domain.bounds();
         let (message, hint) = match self.value_of(term).map(|value| value as i64) {
@@ -212,7 +222,7 @@ impl<'a> Expander<'a> {
         Err(self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint)))
     }
 
-    pub fn range(&mut self, range: Range) -> Outcome<(i64, i64)> {
+    pub fn range(&mut self, range: Range) -> Fallible<(i64, i64)> {
         let mut end = |id| {
             let number = self.constant(id, "an end of a range")?;
             self.as_integer(number, id)
@@ -220,7 +230,7 @@ impl<'a> Expander<'a> {
         Ok((end(range.low)?, end(range.high)?))
     }
 
-    fn nonempty_range(&mut self, range: Range) -> Outcome<(i64, i64)> {
+    fn nonempty_range(&mut self, range: Range) -> Fallible<(i64, i64)> {
         let (low, high) = self.range(range)?;
         if low <= high {
             return Ok((low, high));

@@ -5,18 +5,18 @@ use super::limits::MAX_INTEGER;
 use super::numbers::Number;
 use super::value::{ClockSum, Fraction, Value};
 use crate::model::{Comparison, Element, FormulaId, FormulaKind};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::ExprId;
 use crate::source::{Diagnostic, listed};
 
 impl<'a> Expander<'a> {
-    pub fn formula(&mut self, id: ExprId) -> Outcome<FormulaId> {
+    pub fn formula(&mut self, id: ExprId) -> Fallible<FormulaId> {
         let value = self.evaluate(id)?;
         self.as_formula(value, id)
     }
 
-    pub fn as_formula(&mut self, value: Value<'a>, id: ExprId) -> Outcome<FormulaId> {
+    pub fn as_formula(&mut self, value: Value<'a>, id: ExprId) -> Fallible<FormulaId> {
         let span = self.span(id);
         if let Value::Literal(name) = value
             && let Some(channel) = self.find_channel(name)
@@ -46,7 +46,7 @@ impl<'a> Expander<'a> {
         self.push_formula(kind, span)
     }
 
-    pub fn as_fraction(&mut self, value: Value<'a>, id: ExprId) -> Outcome<Fraction> {
+    pub fn as_fraction(&mut self, value: Value<'a>, id: ExprId) -> Fallible<Fraction> {
         let hint = match value {
             Value::Fraction(fraction) => return Ok(fraction),
             Value::Number(number) => return self.constant_fraction(number, self.span(id)),
@@ -60,7 +60,7 @@ impl<'a> Expander<'a> {
     }
 
     /// `role` says what the constant is for: "an end of a range".
-    pub fn constant(&mut self, id: ExprId, role: &str) -> Outcome<Number> {
+    pub fn constant(&mut self, id: ExprId, role: &str) -> Fallible<Number> {
         match self.evaluate(id)? {
             Value::Number(number) => Ok(number),
             value @ (Value::Fraction(_) | Value::Clocks(_)) => {
@@ -74,7 +74,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub fn as_integer(&mut self, number: Number, id: ExprId) -> Outcome<i64> {
+    pub fn as_integer(&mut self, number: Number, id: ExprId) -> Fallible<i64> {
         let error = if !number.is_integer() {
             let message = format!("expected a whole number, but this is {number}");
             Diagnostic::at(self.span(id), message)

@@ -2,10 +2,10 @@
 
 use super::expander::Expander;
 use super::limits::Resource;
-use super::slots::Place;
+use super::slots::Referent;
 use super::value::Value;
 use crate::model::{Amount, AutomatonId, ClockId, Edge, LocationId, Message, Reset, Update};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::syntax::{self, ExprId, ExprKind};
 use crate::source::Diagnostic;
 
@@ -17,7 +17,7 @@ impl<'a> Expander<'a> {
         edge: &'a syntax::Edge,
         ends: &[LocationId],
         selected: &mut Vec<(String, i64)>,
-    ) -> Outcome<()> {
+    ) -> Fallible<()> {
         let Some(binder) = edge.select.get(selected.len()) else {
             if let Some(edge) = self.expand_edge(edge, ends)? {
                 let names = selected.iter().map(|(name, _)| 1 + name.len() / 8).sum();
@@ -28,7 +28,7 @@ impl<'a> Expander<'a> {
             return Ok(());
         };
         let (low, high) = self.range(binder.range)?;
-        // The first choice is paid for already.
+        // The budget has already been charged for one edge, so only the further choices count.
         self.spend(Resource::Edges, (high - low).max(0) as usize, binder.range.span)?;
         (low..=high).try_for_each(|value| {
             let name = binder.name.text.as_str();
@@ -42,7 +42,7 @@ impl<'a> Expander<'a> {
     }
 
     /// An edge whose guard the constants make false is left out.
-    fn expand_edge(&mut self, edge: &syntax::Edge, ends: &[LocationId]) -> Outcome<Option<Edge>> {
+    fn expand_edge(&mut self, edge: &syntax::Edge, ends: &[LocationId]) -> Fallible<Option<Edge>> {
         if edge.urgent {
             self.require_no_delta("an urgent edge", edge.span);
         }
@@ -51,12 +51,12 @@ impl<'a> Expander<'a> {
             return Ok(None);
         }
         let message = edge.message.map(|(role, channel)| match self.place(channel)? {
-            Some(Place::Channel(channel)) => Ok(Message { role, channel }),
+            Some(Referent::Channel(channel)) => Ok(Message { role, channel }),
             _ => unreachable!("the name of a message is resolved to a channel"),
         });
         let resets = self.resets(edge);
         let updates: Vec<_> = edge.updates.iter().map(|update| self.update(update)).collect();
-        let (resets, updates) = (resets?, updates.into_iter().collect::<Outcome<_>>()?);
+        let (resets, updates) = (resets?, updates.into_iter().collect::<Fallible<_>>()?);
         let &[from, to] = ends else { return Err(Failed) };
         let (message, urgent) = (message.transpose()?, edge.urgent);
         let expanded =
@@ -65,7 +65,7 @@ impl<'a> Expander<'a> {
         Ok(Some(expanded))
     }
 
-    fn check_urgent_guard(&mut self, edge: &Edge, written: ExprId) -> Outcome<()> {
+    fn check_urgent_guard(&mut self, edge: &Edge, written: ExprId) -> Fallible<()> {
         let channel = edge.message.as_ref().map(|message| message.channel.candidates()[0]);
         let what = match channel {
             Some(channel) if self.system.channels[channel].urgent => "an edge on an urgent channel",
@@ -81,14 +81,14 @@ impl<'a> Expander<'a> {
         )
     }
 
-    /// Each clock once, in order.
-    fn resets(&mut self, edge: &syntax::Edge) -> Outcome<Vec<Reset>> {
+    /// The edge's resets, in order and with each clock once.
+    fn resets(&mut self, edge: &syntax::Edge) -> Fallible<Vec<Reset>> {
         let mut reset = |&(clock, value): &(ExprId, Option<ExprId>)| {
             let clock = self.reset_clock(clock)?;
             Ok(Reset { clock, value: value.map_or(Ok(None), |value| self.reset_value(value))? })
         };
-        let resets: Vec<Outcome<Reset>> = edge.resets.iter().map(&mut reset).collect();
-        let mut resets = resets.into_iter().collect::<Outcome<Vec<_>>>()?;
+        let resets: Vec<Fallible<Reset>> = edge.resets.iter().map(&mut reset).collect();
+        let mut resets = resets.into_iter().collect::<Fallible<Vec<_>>>()?;
         resets.sort_by_key(|reset| reset.clock);
         resets.dedup();
         let Some(twice) = resets.windows(2).find(|pair| pair[0].clock == pair[1].clock) else {
@@ -99,7 +99,7 @@ impl<'a> Expander<'a> {
         Err(self.fail_in_case(error.hint("keep one of the two")))
     }
 
-    fn reset_value(&mut self, id: ExprId) -> Outcome<Option<Amount>> {
+    fn reset_value(&mut self, id: ExprId) -> Fallible<Option<Amount>> {
         let value = self.evaluate(id)?;
         if let Value::Clocks(_) = value {
             return Err(self.fail(
@@ -117,7 +117,7 @@ impl<'a> Expander<'a> {
         Ok(Some(amount))
     }
 
-    fn place(&mut self, id: ExprId) -> Outcome<Option<Place>> {
+    fn place(&mut self, id: ExprId) -> Fallible<Option<Referent>> {
         self.spend(Resource::Nodes, 1, self.span(id))?;
         match &self.file.expressions[id].kind {
             ExprKind::Reference(reference) => self.locate(reference, id),
@@ -125,23 +125,25 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn reset_clock(&mut self, id: ExprId) -> Outcome<ClockId> {
+    fn reset_clock(&mut self, id: ExprId) -> Fallible<ClockId> {
         let place = self.place(id)?;
-        if let Some(Place::Clock(clock)) = place {
+        if let Some(Referent::Clock(clock)) = place {
             return Ok(clock);
         }
         let text = self.quote(id);
         let hint = match place {
-            Some(Place::Variable(..)) => format!("a variable is assigned, as in `do {text} = 0`"),
+            Some(Referent::Variable(..)) => {
+                format!("a variable is assigned, as in `do {text} = 0`")
+            }
             _ => "declare a clock with `clock x;`".to_owned(),
         };
         let message = format!("only a clock can be reset, and `{text}` is not one");
         Err(self.fail(Diagnostic::at(self.span(id), message).hint(hint)))
     }
 
-    fn update(&mut self, update: &syntax::Update) -> Outcome<Update> {
+    fn update(&mut self, update: &syntax::Update) -> Fallible<Update> {
         let (target, sort) = match self.place(update.target)? {
-            Some(Place::Variable(target, sort))
+            Some(Referent::Variable(target, sort))
                 if self.system.variables[target.candidates()[0]].initial.is_some() =>
             {
                 (target, sort)
@@ -161,18 +163,20 @@ impl<'a> Expander<'a> {
         Ok(Update { target, value, span: update.span })
     }
 
-    fn not_writable(&mut self, place: Option<Place>, id: ExprId) -> Failed {
+    fn not_writable(&mut self, place: Option<Referent>, id: ExprId) -> Failed {
         let text = self.quote(id);
         let (what, hint) = match place {
-            Some(Place::Variable(..)) => (
+            Some(Referent::Variable(..)) => (
                 "a signal",
                 "a signal is an input that no edge controls; declare it with `var` instead".into(),
             ),
-            Some(Place::Clock(_)) => {
+            Some(Referent::Clock(_)) => {
                 ("a clock", format!("write `reset {text}` or `reset {text} = 1` before `do`"))
             }
-            Some(Place::Location(..)) => ("a location", "an edge changes location by `->`".into()),
-            Some(Place::Constant(_) | Place::Entry(..)) => {
+            Some(Referent::Location(..)) => {
+                ("a location", "an edge changes location by `->`".into())
+            }
+            Some(Referent::Constant(_) | Referent::Entry(..)) => {
                 ("a constant", "declare it with `var` instead".into())
             }
             _ => ("not a variable", "only what is declared with `var` can be assigned".into()),

@@ -7,11 +7,11 @@ use num_traits::{Signed, Zero};
 
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
-use super::numbers::{Number, Undefined, calculate};
+use super::numbers::{Number, NumberError, calculate};
 use super::value::Value;
 use crate::base::{Interval, Time};
 use crate::model::{Arithmetic, FormulaId, FormulaKind, Label};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::Meaning;
 use crate::readers::tam::syntax::{
     self, Binder, ExprId, ExprKind, Junction, MAX_DEPTH, Temporal, too_deep,
@@ -19,7 +19,7 @@ use crate::readers::tam::syntax::{
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Expander<'a> {
-    pub fn evaluate(&mut self, id: ExprId) -> Outcome<Value<'a>> {
+    pub fn evaluate(&mut self, id: ExprId) -> Fallible<Value<'a>> {
         self.spend(Resource::Nodes, 1, self.span(id))?;
         if self.depth > MAX_DEPTH {
             return Err(self.fail(too_deep(self.span(id))));
@@ -30,7 +30,7 @@ impl<'a> Expander<'a> {
         value
     }
 
-    fn evaluate_operator(&mut self, id: ExprId) -> Outcome<Value<'a>> {
+    fn evaluate_operator(&mut self, id: ExprId) -> Fallible<Value<'a>> {
         let span = self.span(id);
         match &self.file.expressions[id].kind {
             ExprKind::Number(number) => Ok(Value::Number(*number)),
@@ -76,7 +76,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub fn make(&mut self, kind: FormulaKind, span: Span) -> Outcome<Value<'a>> {
+    pub fn make(&mut self, kind: FormulaKind, span: Span) -> Fallible<Value<'a>> {
         self.push_formula(kind, span).map(Value::Formula)
     }
 
@@ -85,7 +85,7 @@ impl<'a> Expander<'a> {
         operator: Arithmetic,
         sides: [(Value<'a>, ExprId); 2],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         let [(left, a), (right, b)] = sides;
         let adds = matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
         let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
@@ -94,7 +94,7 @@ impl<'a> Expander<'a> {
             (Value::Clocks(_), _) | (_, Value::Clocks(_)) if adds => {
                 return self.add_clocks(operator, sides, span);
             }
-            (_, Value::Number(b)) if divides && b.is_zero() => Err(Undefined::DivisionByZero),
+            (_, Value::Number(b)) if divides && b.is_zero() => Err(NumberError::DivisionByZero),
             _ => {
                 let (a, b) = (self.as_fraction(left, a)?, self.as_fraction(right, b)?);
                 return self.combine(operator, a, b, span).map(Value::Fraction);
@@ -102,8 +102,8 @@ impl<'a> Expander<'a> {
         };
         result.map(Value::Number).map_err(|reason| {
             let hint = match reason {
-                Undefined::DivisionByZero => format!("the divisor `{}` is 0", self.quote(b)),
-                Undefined::TooLarge => "choose another unit".to_owned(),
+                NumberError::DivisionByZero => format!("the divisor `{}` is 0", self.quote(b)),
+                NumberError::TooLarge => "choose another unit".to_owned(),
             };
             self.fail_in_case(Diagnostic::at(span, reason.to_string()).hint(hint))
         })
@@ -115,8 +115,8 @@ impl<'a> Expander<'a> {
         junction: Junction,
         operands: impl Iterator<Item = T>,
         span: Span,
-        mut evaluate: impl FnMut(&mut Self, T) -> Outcome<(Value<'a>, ExprId)>,
-    ) -> Outcome<Value<'a>> {
+        mut evaluate: impl FnMut(&mut Self, T) -> Fallible<(Value<'a>, ExprId)>,
+    ) -> Fallible<Value<'a>> {
         let deciding = junction == Junction::Or;
         let mut kept = Vec::new();
         for operand in operands {
@@ -150,7 +150,7 @@ impl<'a> Expander<'a> {
         binder: &'a Binder,
         body: ExprId,
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         let (low, high) = self.range(binder.range)?;
         self.spend(Resource::Nodes, (high - low + 1).max(0) as usize, binder.range.span)?;
         let mut first = true;
@@ -171,7 +171,7 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn imply(&mut self, f: ExprId, g: ExprId, span: Span) -> Outcome<Value<'a>> {
+    fn imply(&mut self, f: ExprId, g: ExprId, span: Span) -> Fallible<Value<'a>> {
         let premise = match self.evaluate(f)? {
             Value::Truth(false) => return Ok(Value::Truth(true)),
             Value::Truth(true) => {
@@ -189,7 +189,11 @@ impl<'a> Expander<'a> {
         self.make(FormulaKind::Implies(premise, conclusion), span)
     }
 
-    pub fn equate(&mut self, operands: [(Value<'a>, ExprId); 2], span: Span) -> Outcome<Value<'a>> {
+    pub fn equate(
+        &mut self,
+        operands: [(Value<'a>, ExprId); 2],
+        span: Span,
+    ) -> Fallible<Value<'a>> {
         if let [(Value::Truth(a), _), (Value::Truth(b), _)] = operands {
             return Ok(Value::Truth(a == b));
         }
@@ -204,10 +208,10 @@ impl<'a> Expander<'a> {
         interval: Option<syntax::Interval>,
         operands: &[ExprId],
         span: Span,
-    ) -> Outcome<Value<'a>> {
+    ) -> Fallible<Value<'a>> {
         let unbounded = Interval::onwards(Time::ZERO);
         let interval = interval.map_or(Ok(unbounded), |interval| self.interval(interval))?;
-        let all = operands.iter().map(|&f| self.formula(f)).collect::<Outcome<Vec<_>>>()?;
+        let all = operands.iter().map(|&f| self.formula(f)).collect::<Fallible<Vec<_>>>()?;
         let (f, g) = (all[0], all[all.len() - 1]);
         let kind = match operator {
             Temporal::Until(direction) => FormulaKind::Until(direction, interval, f, g),
@@ -223,7 +227,7 @@ impl<'a> Expander<'a> {
         self.make(kind, span)
     }
 
-    fn interval(&mut self, written: syntax::Interval) -> Outcome<Interval> {
+    fn interval(&mut self, written: syntax::Interval) -> Fallible<Interval> {
         const ROLE: &str = "an end of an interval";
         let Interval { low: low_id, low_closed, high: high_id, high_closed } = written.bounds;
         let low = self.constant(low_id, ROLE)?;
@@ -250,11 +254,11 @@ impl<'a> Expander<'a> {
         Err(self.fail_in_case(Diagnostic::at(written.span, message).hint(hint)))
     }
 
-    pub fn use_definition(&mut self, id: ExprId, arguments: &[ExprId]) -> Outcome<Value<'a>> {
+    pub fn use_definition(&mut self, id: ExprId, arguments: &[ExprId]) -> Fallible<Value<'a>> {
         let Some(Meaning::Definition(position)) = self.meanings[id] else { return Err(Failed) };
         let definition = &self.file.definitions[position];
         let span = self.span(id);
-        let values = arguments.iter().map(|&a| self.evaluate(a)).collect::<Outcome<Vec<_>>>()?;
+        let values = arguments.iter().map(|&a| self.evaluate(a)).collect::<Fallible<Vec<_>>>()?;
         let key = (position, values, self.in_edge);
         let value = match self.expanded.get(&key) {
             Some(&value) => value,

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::facts::Nodes;
 use super::limits::{Budget, Resource};
 use super::numbers::Number;
-use super::slots::{Slot, Template};
+use super::slots::{NameSlot, Template};
 use super::value::Value;
 use crate::model::{System, Warning};
-use crate::readers::tam::errors::{Errors, Failed, Outcome};
+use crate::readers::tam::errors::{Errors, Failed, Fallible};
 use crate::readers::tam::resolve::{Meanings, Names};
 use crate::readers::tam::syntax::{ExprId, File};
 use crate::source::{Diagnostic, Span, abbreviate};
@@ -36,12 +36,12 @@ pub(super) struct Expander<'a> {
     pub system: System,
     pub nodes: Nodes,
     /// One for each declaration at the top level.
-    pub globals: Vec<Slot>,
+    pub globals: Vec<NameSlot>,
     /// One for each automaton of the file.
-    pub templates: Vec<Outcome<Template>>,
+    pub templates: Vec<Fallible<Template>>,
     /// Whether everything is declared, so that automata can refer to each other.
     pub declared: bool,
-    pub delta: Slot,
+    pub delta: NameSlot,
     pub frame: Frame<'a>,
     /// Whether an undefined term stops an edge, rather than making a comparison false.
     pub in_edge: bool,
@@ -75,10 +75,10 @@ impl<'a> Expander<'a> {
             budget: Budget::default(),
             nodes: Nodes::of(&system),
             system,
-            globals: vec![Slot::Pending; file.globals.len()],
+            globals: vec![NameSlot::Pending; file.globals.len()],
             templates: Vec::new(),
             declared: false,
-            delta: Slot::Failed,
+            delta: NameSlot::Failed,
             frame: Frame::default(),
             in_edge: false,
             speculative: false,
@@ -91,7 +91,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes from the budget before the work is done. Once it has run out, all work fails.
-    pub fn spend(&mut self, resource: Resource, amount: usize, span: Span) -> Outcome<()> {
+    pub fn spend(&mut self, resource: Resource, amount: usize, span: Span) -> Fallible<()> {
         if self.budget.exhausted || self.errors.is_full() {
             return Err(Failed);
         }
@@ -137,7 +137,7 @@ impl<'a> Expander<'a> {
         whole: ExprId,
         message: fmt::Arguments,
         hint: &str,
-    ) -> Outcome<()> {
+    ) -> Fallible<()> {
         let Some(part) = part else { return Ok(()) };
         let error = Diagnostic::at(part, message.to_string()).hint(hint);
         let whole = self.span(whole);

@@ -9,7 +9,7 @@ use crate::model::{FormulaId, System, TermId, VariableId};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Facts {
+pub(super) struct NodeFacts {
     pub depth: usize,
     /// Its nodes, if nothing were shared.
     pub size: usize,
@@ -25,23 +25,25 @@ pub(super) struct Facts {
     pub known: Option<bool>,
 }
 
-impl Facts {
-    pub fn above(operands: impl IntoIterator<Item = Facts>) -> Facts {
-        operands.into_iter().fold(Facts { size: 1, ..Facts::default() }, |all, one| Facts {
-            depth: all.depth.max(one.depth + 1),
-            size: all.size.saturating_add(one.size),
-            clock: all.clock.or(one.clock),
-            temporal: all.temporal.or(one.temporal),
-            channel: all.channel.or(one.channel),
-            deadlock: all.deadlock.or(one.deadlock),
-            known: None,
+impl NodeFacts {
+    pub fn above(operands: impl IntoIterator<Item = NodeFacts>) -> NodeFacts {
+        operands.into_iter().fold(NodeFacts { size: 1, ..NodeFacts::default() }, |all, one| {
+            NodeFacts {
+                depth: all.depth.max(one.depth + 1),
+                size: all.size.saturating_add(one.size),
+                clock: all.clock.or(one.clock),
+                temporal: all.temporal.or(one.temporal),
+                channel: all.channel.or(one.channel),
+                deadlock: all.deadlock.or(one.deadlock),
+                known: None,
+            }
         })
     }
 }
 
 /// What makes two terms the same.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum TermKey {
     Constant(i64),
     /// The first and last element tell an array from every other.
     Variable(VariableId, VariableId, Option<(i64, TermId)>),
@@ -52,18 +54,18 @@ pub(super) enum Shape {
 }
 
 pub(super) struct Nodes {
-    pub formulas: Arena<FormulaId, Facts>,
-    pub terms: Arena<TermId, Facts>,
+    pub formulas: Arena<FormulaId, NodeFacts>,
+    pub terms: Arena<TermId, NodeFacts>,
     /// Equal terms get one id, so that uses of a definition with equal arguments are shared too.
-    pub shapes: FxHashMap<Shape, TermId>,
+    pub shapes: FxHashMap<TermKey, TermId>,
 }
 
 impl Nodes {
     /// The file never refers to the nodes that an imported system has, so their facts are blank.
     pub fn of(system: &System) -> Nodes {
         Nodes {
-            formulas: system.formulas.map(|_, _| Facts::default()),
-            terms: system.terms.map(|_, _| Facts::default()),
+            formulas: system.formulas.map(|_, _| NodeFacts::default()),
+            terms: system.terms.map(|_, _| NodeFacts::default()),
             shapes: FxHashMap::default(),
         }
     }

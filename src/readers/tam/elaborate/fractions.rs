@@ -10,11 +10,11 @@ use super::numbers::Number;
 use super::value::Fraction;
 use crate::model::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
 use crate::model::{TermId, TermKind, Warning};
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::Fallible;
 use crate::source::Span;
 
 impl Expander<'_> {
-    pub fn constant_fraction(&mut self, number: Number, span: Span) -> Outcome<Fraction> {
+    pub fn constant_fraction(&mut self, number: Number, span: Span) -> Fallible<Fraction> {
         let top = self.whole(*number.numer(), span)?;
         Ok(Fraction { top, bottom: self.whole(*number.denom(), span)? })
     }
@@ -25,10 +25,11 @@ impl Expander<'_> {
         a: Fraction,
         b: Fraction,
         span: Span,
-    ) -> Outcome<Fraction> {
+    ) -> Fallible<Fraction> {
         let (a, b) = match operator {
             Multiply => (a, b),
-            // Turning b over would forget that its bottom must not be 0.
+            // Multiplying by the reciprocal of `b` would lose the condition that its denominator is
+            // not 0.
             Divide => {
                 let top = self.unless_zero(b.bottom, b.bottom, span)?;
                 (a, Fraction { top, bottom: b.top })
@@ -43,7 +44,7 @@ impl Expander<'_> {
     }
 
     /// Two terms that compare as the fractions do, and are undefined if either is.
-    pub fn comparable(&mut self, a: Fraction, b: Fraction, span: Span) -> Outcome<[TermId; 2]> {
+    pub fn comparable(&mut self, a: Fraction, b: Fraction, span: Span) -> Fallible<[TermId; 2]> {
         let (a, b, bottom) = self.align(a, b, span)?;
         Ok([self.unless_zero(a, bottom, span)?, b])
     }
@@ -53,7 +54,7 @@ impl Expander<'_> {
         &mut self,
         Fraction { top, bottom }: Fraction,
         span: Span,
-    ) -> Outcome<TermId> {
+    ) -> Fallible<TermId> {
         if self.value_of(bottom) == Some(1) {
             return Ok(top);
         }
@@ -96,7 +97,12 @@ impl Expander<'_> {
     }
 
     /// The two tops over one bottom, which is not negative.
-    fn align(&mut self, a: Fraction, b: Fraction, span: Span) -> Outcome<(TermId, TermId, TermId)> {
+    fn align(
+        &mut self,
+        a: Fraction,
+        b: Fraction,
+        span: Span,
+    ) -> Fallible<(TermId, TermId, TermId)> {
         let (a, b) = (self.with_positive_bottom(a, span)?, self.with_positive_bottom(b, span)?);
         if a.bottom == b.bottom {
             return Ok((a.top, b.top, a.bottom));
@@ -114,7 +120,7 @@ impl Expander<'_> {
         ))
     }
 
-    pub fn with_positive_bottom(&mut self, fraction: Fraction, span: Span) -> Outcome<Fraction> {
+    pub fn with_positive_bottom(&mut self, fraction: Fraction, span: Span) -> Fallible<Fraction> {
         let factor = match self.system.terms[fraction.bottom].bounds {
             (0.., _) => return Ok(fraction),
             (_, ..=0) => self.whole(-1, span)?,
@@ -125,7 +131,7 @@ impl Expander<'_> {
     }
 
     /// The term, made undefined where `divisor` is 0 or undefined.
-    fn unless_zero(&mut self, term: TermId, divisor: TermId, span: Span) -> Outcome<TermId> {
+    fn unless_zero(&mut self, term: TermId, divisor: TermId, span: Span) -> Fallible<TermId> {
         if self.value_of(divisor).is_some_and(|value| value != 0) {
             return Ok(term);
         }
@@ -140,7 +146,7 @@ impl Expander<'_> {
         a: TermId,
         b: TermId,
         span: Span,
-    ) -> Outcome<TermId> {
+    ) -> Fallible<TermId> {
         match (operator, self.value_of(a), self.value_of(b)) {
             (Multiply, Some(1), _) => Ok(b),
             (Multiply, _, Some(1)) => Ok(a),

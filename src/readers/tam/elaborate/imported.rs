@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::expander::Expander;
 use super::limits::Resource;
-use super::slots::Place;
+use super::slots::Referent;
 use super::value::{Sort, Value};
 use crate::model::{Domain, Element, VariableId};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::{Entity, FamilyId};
 use crate::readers::tam::syntax::{ExprId, Reference};
 use crate::source::Diagnostic;
@@ -21,7 +21,7 @@ impl<'a> Expander<'a> {
         family: FamilyId,
         reference: &Reference,
         id: ExprId,
-    ) -> Outcome<Place> {
+    ) -> Fallible<Referent> {
         let members = &self.names.imported.families[family].members;
         let (indices, varying) = self.evaluate_indices(reference, id)?;
         let Some((position, index)) = varying else {
@@ -42,12 +42,12 @@ impl<'a> Expander<'a> {
         self.picked_place(&row, values[0], index, name.join("."), id)
     }
 
-    /// The one index that may vary is given as 0.
+    /// Evaluates the indices of a name. One may depend on variables, and stands as 0 in the list.
     fn evaluate_indices(
         &mut self,
         reference: &Reference,
         id: ExprId,
-    ) -> Outcome<(Vec<i64>, Option<Varying<'a>>)> {
+    ) -> Fallible<(Vec<i64>, Option<Varying<'a>>)> {
         let (mut indices, mut varying) = (Vec::new(), None);
         for (position, index) in reference.indices().enumerate() {
             indices.push(match self.evaluate(index)? {
@@ -74,13 +74,13 @@ impl<'a> Expander<'a> {
         self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint))
     }
 
-    fn fixed_place(&self, entity: Entity) -> Place {
+    fn fixed_place(&self, entity: Entity) -> Referent {
         match entity {
-            Entity::Constant(number) => Place::Constant(number),
-            Entity::Variable(id) => Place::Variable(Element::Fixed(id), self.sort_of(id)),
-            Entity::Clock(id) => Place::Clock(id),
-            Entity::Channel(id) => Place::Channel(Element::Fixed(id)),
-            Entity::Location(id, location) => Place::Location(Element::Fixed(id), location),
+            Entity::Constant(number) => Referent::Constant(number),
+            Entity::Variable(id) => Referent::Variable(Element::Fixed(id), self.sort_of(id)),
+            Entity::Clock(id) => Referent::Clock(id),
+            Entity::Channel(id) => Referent::Channel(Element::Fixed(id)),
+            Entity::Location(id, location) => Referent::Location(Element::Fixed(id), location),
         }
     }
 
@@ -92,7 +92,7 @@ impl<'a> Expander<'a> {
         index: (Value<'a>, ExprId),
         name: String,
         id: ExprId,
-    ) -> Outcome<Place> {
+    ) -> Fallible<Referent> {
         macro_rules! pick {
             ($entity:pat => $element:expr) => {{
                 let element =
@@ -105,13 +105,13 @@ impl<'a> Expander<'a> {
             }};
         }
         Ok(match row[0] {
-            Entity::Constant(_) => Place::Entry(pick!(Entity::Constant(it) => it), name.into()),
+            Entity::Constant(_) => Referent::Entry(pick!(Entity::Constant(it) => it), name.into()),
             Entity::Variable(one) => {
-                Place::Variable(pick!(Entity::Variable(it) => it), self.sort_of(one))
+                Referent::Variable(pick!(Entity::Variable(it) => it), self.sort_of(one))
             }
-            Entity::Channel(_) => Place::Channel(pick!(Entity::Channel(it) => it)),
+            Entity::Channel(_) => Referent::Channel(pick!(Entity::Channel(it) => it)),
             Entity::Location(_, location) => {
-                Place::Location(pick!(Entity::Location(it, _) => it), location)
+                Referent::Location(pick!(Entity::Location(it, _) => it), location)
             }
             Entity::Clock(_) => return Err(self.needs_constant_index(id, "the index of a clock")),
         })

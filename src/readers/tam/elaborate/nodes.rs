@@ -1,32 +1,32 @@
 //! Adds terms and formulas to the model, and keeps the facts that later checks need of each.
 
 use super::expander::Expander;
-use super::facts::{Facts, Shape};
+use super::facts::{NodeFacts, TermKey};
 use super::limits::{MAX_INTEGER, Resource};
 use crate::model::{
     Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind,
 };
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::syntax::{MAX_DEPTH, too_deep};
 use crate::source::{Diagnostic, Span};
 
 impl Expander<'_> {
-    pub fn push_formula(&mut self, kind: FormulaKind, span: Span) -> Outcome<FormulaId> {
+    pub fn push_formula(&mut self, kind: FormulaKind, span: Span) -> Fallible<FormulaId> {
         use FormulaKind::*;
         let of = |id: &FormulaId| self.nodes.formulas[*id];
-        let mut facts = Facts::above(kind.operands().iter().map(of));
+        let mut facts = NodeFacts::above(kind.operands().iter().map(of));
         match &kind {
             Constant(truth) => facts.known = Some(*truth),
             Compare(_, a, b) => {
-                facts = Facts::above([self.nodes.terms[*a], self.nodes.terms[*b]]);
+                facts = NodeFacts::above([self.nodes.terms[*a], self.nodes.terms[*b]]);
                 // Later stages share formulas, but may walk a term in full.
                 self.spend(Resource::Nodes, facts.size.saturating_sub(3), span)?;
             }
             Clock(..) => facts.clock = Some(span),
             Timing(timing) => {
-                facts = Facts {
+                facts = NodeFacts {
                     clock: Some(span),
-                    ..Facts::above([self.nodes.terms[timing.bound.term]])
+                    ..NodeFacts::above([self.nodes.terms[timing.bound.term]])
                 };
                 self.spend(Resource::Nodes, facts.size.saturating_sub(2), span)?;
             }
@@ -54,26 +54,31 @@ impl Expander<'_> {
         Ok(self.system.formulas.push(Formula { kind, span }))
     }
 
-    pub fn push_term(&mut self, kind: TermKind, span: Span) -> Outcome<TermId> {
+    pub fn push_term(&mut self, kind: TermKind, span: Span) -> Fallible<TermId> {
         let terms = &self.nodes.terms;
         let (shape, mut facts) = match &kind {
-            TermKind::Constant(value) => (Shape::Constant(*value), Facts::above([])),
+            TermKind::Constant(value) => (TermKey::Constant(*value), NodeFacts::above([])),
             TermKind::Variable(Element::Fixed(id)) => {
-                (Shape::Variable(*id, *id, None), Facts::above([]))
+                (TermKey::Variable(*id, *id, None), NodeFacts::above([]))
             }
             TermKind::Variable(Element::Picked { elements, first, index }) => (
-                Shape::Variable(elements[0], elements[elements.len() - 1], Some((*first, *index))),
-                Facts::above([terms[*index]]),
+                TermKey::Variable(
+                    elements[0],
+                    elements[elements.len() - 1],
+                    Some((*first, *index)),
+                ),
+                NodeFacts::above([terms[*index]]),
             ),
-            TermKind::Arithmetic(operator, a, b) => {
-                (Shape::Arithmetic(*operator as u8, *a, *b), Facts::above([terms[*a], terms[*b]]))
-            }
+            TermKind::Arithmetic(operator, a, b) => (
+                TermKey::Arithmetic(*operator as u8, *a, *b),
+                NodeFacts::above([terms[*a], terms[*b]]),
+            ),
             TermKind::Condition(formula) => {
-                (Shape::Condition(*formula), Facts::above([self.nodes.formulas[*formula]]))
+                (TermKey::Condition(*formula), NodeFacts::above([self.nodes.formulas[*formula]]))
             }
             TermKind::Table { name, values, first, index } => (
-                Shape::Entry(name.clone(), values.clone(), *first, *index),
-                Facts::above([terms[*index]]),
+                TermKey::Entry(name.clone(), values.clone(), *first, *index),
+                NodeFacts::above([terms[*index]]),
             ),
             _ => unreachable!("only other tools' files have these"),
         };
@@ -92,7 +97,7 @@ impl Expander<'_> {
         Ok(id)
     }
 
-    pub fn whole(&mut self, value: i128, span: Span) -> Outcome<TermId> {
+    pub fn whole(&mut self, value: i128, span: Span) -> Fallible<TermId> {
         let value = self.narrow(value, span)?;
         self.push_term(TermKind::Constant(value), span)
     }
@@ -104,11 +109,11 @@ impl Expander<'_> {
         }
     }
 
-    fn check_depth(&mut self, facts: Facts, span: Span) -> Outcome<()> {
+    fn check_depth(&mut self, facts: NodeFacts, span: Span) -> Fallible<()> {
         if facts.depth > MAX_DEPTH { Err(self.fail(too_deep(span))) } else { Ok(()) }
     }
 
-    pub fn narrow(&mut self, value: i128, span: Span) -> Outcome<i64> {
+    pub fn narrow(&mut self, value: i128, span: Span) -> Fallible<i64> {
         if value.abs() <= MAX_INTEGER {
             return Ok(value as i64);
         }

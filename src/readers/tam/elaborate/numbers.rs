@@ -10,26 +10,26 @@ use crate::source::abbreviate;
 
 pub(super) type Number = Ratio<i128>;
 
-/// Far enough from the end of `i128` that no negation overflows.
+/// The limit for a numerator or denominator. It is so far within `i128` that no negation overflows.
 const MAX_PART: u128 = 10_u128.pow(30);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Undefined {
+pub(super) enum NumberError {
     #[error("division by zero")]
     DivisionByZero,
     #[error("this number passes the limit of 10^30 for a numerator or denominator")]
     TooLarge,
 }
 
-pub(super) fn admit(number: Number) -> Result<Number, Undefined> {
+pub(super) fn admit(number: Number) -> Result<Number, NumberError> {
     let fits = number.numer().unsigned_abs().max(number.denom().unsigned_abs()) <= MAX_PART;
-    if fits { Ok(number) } else { Err(Undefined::TooLarge) }
+    if fits { Ok(number) } else { Err(NumberError::TooLarge) }
 }
 
-pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Number, Undefined> {
+pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Number, NumberError> {
     let result = match operator {
         Arithmetic::Divide | Arithmetic::Remainder if b.is_zero() => {
-            return Err(Undefined::DivisionByZero);
+            return Err(NumberError::DivisionByZero);
         }
         Arithmetic::Add => a.checked_add(&b),
         Arithmetic::Subtract => a.checked_sub(&b),
@@ -40,7 +40,7 @@ pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Nu
             quotient.checked_mul(&b.abs()).and_then(|whole| a.checked_sub(&whole))
         }
     };
-    admit(result.ok_or(Undefined::TooLarge)?)
+    admit(result.ok_or(NumberError::TooLarge)?)
 }
 
 /// Reads a number as a model would write it, with arithmetic but without names.

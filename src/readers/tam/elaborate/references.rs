@@ -7,19 +7,19 @@ use num_integer::Integer;
 use super::expander::Expander;
 use super::limits::Resource;
 use super::numbers::{Number, calculate};
-use super::slots::{Array, Item, Place, Slot};
+use super::slots::{Array, Declared, NameSlot, Referent};
 use super::value::{ClockSum, Fraction, Sort, Value};
 use crate::model::{
     Arithmetic, AutomatonId, ChannelId, Comparison, Element, FormulaId, FormulaKind, Label,
     LocationId, TermId, TermKind, VariableId, Warning,
 };
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::{Global, Meaning, Member};
 use crate::readers::tam::syntax::{ExprId, Reference, Segment};
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Expander<'a> {
-    pub fn read_reference(&mut self, reference: &'a Reference, id: ExprId) -> Outcome<Value<'a>> {
+    pub fn read_reference(&mut self, reference: &'a Reference, id: ExprId) -> Fallible<Value<'a>> {
         let span = self.span(id);
         let place = match self.meanings[id].ok_or(Failed)? {
             Meaning::Parameter(position) => return Ok(self.frame.bindings[position].1),
@@ -29,17 +29,17 @@ impl<'a> Expander<'a> {
             _ => self.locate(reference, id)?,
         };
         match place {
-            Some(Place::Constant(number) | Place::Entry(Element::Fixed(number), _)) => {
+            Some(Referent::Constant(number) | Referent::Entry(Element::Fixed(number), _)) => {
                 Ok(Value::Number(number))
             }
-            Some(Place::Entry(Element::Picked { elements, first, index }, name)) => {
+            Some(Referent::Entry(Element::Picked { elements, first, index }, name)) => {
                 let (values, bottom) = self.common_denominator(&elements, span)?;
                 let top = self.push_term(TermKind::Table { name, values, first, index }, span)?;
                 Ok(Value::Fraction(Fraction { top, bottom }))
             }
-            Some(Place::Clock(clock)) => Ok(Value::Clocks(ClockSum::of(clock))),
-            Some(Place::Channel(channel)) => self.make(FormulaKind::Sent(channel), span),
-            Some(Place::Variable(element, sort)) => {
+            Some(Referent::Clock(clock)) => Ok(Value::Clocks(ClockSum::of(clock))),
+            Some(Referent::Channel(channel)) => self.make(FormulaKind::Sent(channel), span),
+            Some(Referent::Variable(element, sort)) => {
                 let term = self.push_term(TermKind::Variable(element), span)?;
                 Ok(match sort {
                     Sort::Boolean => Value::Flag(term),
@@ -49,10 +49,10 @@ impl<'a> Expander<'a> {
                     }
                 })
             }
-            Some(Place::Location(Element::Fixed(automaton), location)) => {
+            Some(Referent::Location(Element::Fixed(automaton), location)) => {
                 self.make(FormulaKind::At(automaton, location), span)
             }
-            Some(Place::Location(Element::Picked { elements, first, index }, location)) => {
+            Some(Referent::Location(Element::Picked { elements, first, index }, location)) => {
                 let cases = self.at_picked(&elements, first, index, location, span)?;
                 let name = &self.system.automata[elements[0]].locations[location].name;
                 let label = match reference.head.indices.len() {
@@ -76,7 +76,9 @@ impl<'a> Expander<'a> {
     pub fn find_channel(&self, name: &str) -> Option<ChannelId> {
         let Global::Declared(position) = self.names.globals.get(name)? else { return None };
         match &self.globals[position] {
-            Slot::Ready(Item::Channels(Array { first: None, elements })) => Some(elements[0]),
+            NameSlot::Ready(Declared::Channels(Array { first: None, elements })) => {
+                Some(elements[0])
+            }
             _ => None,
         }
     }
@@ -86,7 +88,7 @@ impl<'a> Expander<'a> {
         &mut self,
         entries: &[Number],
         span: Span,
-    ) -> Outcome<(Arc<[i64]>, TermId)> {
+    ) -> Fallible<(Arc<[i64]>, TermId)> {
         let mut common = 1_i128;
         for entry in entries {
             let factor = entry.denom() / entry.denom().gcd(&common);
@@ -96,11 +98,12 @@ impl<'a> Expander<'a> {
             let product = calculate(Arithmetic::Multiply, entry, common.into());
             self.narrow(product.map_or(i128::MAX, |whole| whole.to_integer()), span)
         });
-        Ok((scaled.collect::<Outcome<_>>()?, self.whole(common, span)?))
+        Ok((scaled.collect::<Fallible<_>>()?, self.whole(common, span)?))
     }
 
-    /// There is no place for an index, a parameter, a definition or a named value.
-    pub fn locate(&mut self, reference: &Reference, id: ExprId) -> Outcome<Option<Place>> {
+    /// What a reference picks, or `None` if it names an index, a parameter, a definition or a named
+    /// value.
+    pub fn locate(&mut self, reference: &Reference, id: ExprId) -> Fallible<Option<Referent>> {
         let head = &reference.head;
         let (template, instance, member) = match self.meanings[id].ok_or(Failed)? {
             Meaning::Parameter(_)
@@ -134,14 +137,14 @@ impl<'a> Expander<'a> {
                         Element::Picked { elements: automata.clone(), first, index }
                     }
                 };
-                Place::Location(automaton, location)
+                Referent::Location(automaton, location)
             }
             (Member::Local(local), Element::Fixed(instance)) => {
                 self.open(self.template(template)?.locals[instance][local].clone(), segment, id)?
             }
             (Member::Local(local), Element::Picked { elements, first, index }) => {
                 let (elements, sort) = self.gather(template, &elements, local, segment, id)?;
-                Place::Variable(Element::Picked { elements, first, index }, sort)
+                Referent::Variable(Element::Picked { elements, first, index }, sort)
             }
         };
         Ok(Some(place))
@@ -155,7 +158,7 @@ impl<'a> Expander<'a> {
         local: usize,
         segment: &Segment,
         id: ExprId,
-    ) -> Outcome<(Arc<[VariableId]>, Sort)> {
+    ) -> Fallible<(Arc<[VariableId]>, Sort)> {
         let mut variables = Vec::new();
         let mut sort = Sort::Integer;
         for &instance in instances {
@@ -164,11 +167,11 @@ impl<'a> Expander<'a> {
                 segment,
                 id,
             )? {
-                Place::Variable(Element::Fixed(variable), its) => {
+                Referent::Variable(Element::Fixed(variable), its) => {
                     variables.push(variable);
                     sort = its;
                 }
-                Place::Variable(..) => {
+                Referent::Variable(..) => {
                     return Err(self.needs_constant_index(id, "one of these two indices"));
                 }
                 _ => return Err(self.needs_constant_index(id, "the index of a clock or constant")),
@@ -177,20 +180,22 @@ impl<'a> Expander<'a> {
         Ok((variables.into(), sort))
     }
 
-    fn open(&mut self, slot: Slot, segment: &Segment, id: ExprId) -> Outcome<Place> {
+    fn open(&mut self, slot: NameSlot, segment: &Segment, id: ExprId) -> Fallible<Referent> {
         match slot {
-            Slot::Pending => Err(self.too_early(id)),
-            Slot::Failed => Err(Failed),
-            Slot::Ready(Item::Constant(number)) => Ok(Place::Constant(number)),
-            Slot::Ready(Item::Table(array, name)) => {
-                Ok(Place::Entry(self.pick(&array, segment)?, name))
+            NameSlot::Pending => Err(self.too_early(id)),
+            NameSlot::Failed => Err(Failed),
+            NameSlot::Ready(Declared::Constant(number)) => Ok(Referent::Constant(number)),
+            NameSlot::Ready(Declared::Table(array, name)) => {
+                Ok(Referent::Entry(self.pick(&array, segment)?, name))
             }
-            Slot::Ready(Item::Variables(array, sort)) => {
-                Ok(Place::Variable(self.pick(&array, segment)?, sort))
+            NameSlot::Ready(Declared::Variables(array, sort)) => {
+                Ok(Referent::Variable(self.pick(&array, segment)?, sort))
             }
-            Slot::Ready(Item::Channels(array)) => Ok(Place::Channel(self.pick(&array, segment)?)),
-            Slot::Ready(Item::Clocks(array)) => match self.pick(&array, segment)? {
-                Element::Fixed(clock) => Ok(Place::Clock(clock)),
+            NameSlot::Ready(Declared::Channels(array)) => {
+                Ok(Referent::Channel(self.pick(&array, segment)?))
+            }
+            NameSlot::Ready(Declared::Clocks(array)) => match self.pick(&array, segment)? {
+                Element::Fixed(clock) => Ok(Referent::Clock(clock)),
                 Element::Picked { .. } => {
                     Err(self.needs_constant_index(id, "the index of a clock"))
                 }
@@ -198,7 +203,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &Segment) -> Outcome<Element<I>> {
+    fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &Segment) -> Fallible<Element<I>> {
         let (Some(first), Some(&id)) = (array.first, segment.indices.first()) else {
             return Ok(Element::Fixed(array.elements[0]));
         };
@@ -222,7 +227,7 @@ impl<'a> Expander<'a> {
         elements: Arc<[I]>,
         first: i64,
         (value, id): (Value<'a>, ExprId),
-    ) -> Outcome<Element<I>> {
+    ) -> Fallible<Element<I>> {
         let index = self.integer_term(value, id)?;
         let size = self.nodes.terms[index].size.saturating_add(elements.len());
         self.spend(Resource::Nodes, size, self.span(id))?;
@@ -230,7 +235,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The language lets an edge leave a range: it then cannot fire. Elsewhere it is a mistake.
-    fn out_of_range(&mut self, message: String, span: Span) -> Outcome<()> {
+    fn out_of_range(&mut self, message: String, span: Span) -> Fallible<()> {
         let hint = "keep it in range, or rule the case out first, as in `i < N and a[i + 1]`";
         if !self.in_edge {
             return Err(self.fail_in_case(Diagnostic::at(span, message).hint(hint)));
@@ -241,7 +246,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    /// `P[id].cs`, case by case.
+    /// Writes `P[id].cs` as a disjunction with one case for each instance.
     fn at_picked(
         &mut self,
         automata: &[AutomatonId],
@@ -249,7 +254,7 @@ impl<'a> Expander<'a> {
         index: TermId,
         location: LocationId,
         span: Span,
-    ) -> Outcome<FormulaId> {
+    ) -> Fallible<FormulaId> {
         let mut cases = Vec::new();
         for (value, &automaton) in (first..).zip(automata) {
             self.spend(Resource::Nodes, 4, span)?;

@@ -5,27 +5,27 @@ use std::sync::Arc;
 use super::numbers::Number;
 use super::value::Sort;
 use crate::model::{AutomatonId, ChannelId, ClockId, Element, LocationId, VariableId};
-use crate::readers::tam::errors::Outcome;
+use crate::readers::tam::errors::Fallible;
 
 #[derive(Clone)]
-pub(super) enum Slot {
-    /// Not declared yet. Constants come first, so it is none of them.
+pub(super) enum NameSlot {
+    /// Not declared yet. Constants are declared first, so this is no constant.
     Pending,
     Failed,
-    Ready(Item),
+    Ready(Declared),
 }
 
 #[derive(Clone)]
-pub(super) enum Item {
+pub(super) enum Declared {
     Constant(Number),
-    /// With its name, as in `P[1].COST`.
+    /// A table of constants, with its name, as in `P[1].COST`.
     Table(Array<Number>, Arc<str>),
     Variables(Array<VariableId>, Sort),
     Clocks(Array<ClockId>),
     Channels(Array<ChannelId>),
 }
 
-/// At least one element.
+/// The elements of an array, or the one element of what is no array.
 #[derive(Clone)]
 pub(super) struct Array<I> {
     /// The first index. What is not an array has none, and one element.
@@ -38,17 +38,17 @@ pub(super) struct Template {
     /// Positions in the two lists below.
     pub instances: Array<usize>,
     pub automata: Arc<[AutomatonId]>,
-    pub locals: Vec<Vec<Slot>>,
+    pub locals: Vec<Vec<NameSlot>>,
 }
 
-impl From<Outcome<Item>> for Slot {
-    fn from(item: Outcome<Item>) -> Slot {
-        item.map_or(Slot::Failed, Slot::Ready)
+impl From<Fallible<Declared>> for NameSlot {
+    fn from(item: Fallible<Declared>) -> NameSlot {
+        item.map_or(NameSlot::Failed, NameSlot::Ready)
     }
 }
 
 /// What a reference picks, before it is read or written.
-pub(super) enum Place {
+pub(super) enum Referent {
     Constant(Number),
     /// An entry of the table with this name.
     Entry(Element<Number>, Arc<str>),

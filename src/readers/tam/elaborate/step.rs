@@ -4,17 +4,18 @@ use num_traits::{Signed, Zero};
 
 use super::expander::Expander;
 use super::numbers::Number;
-use super::slots::{Item, Slot};
+use super::slots::{Declared, NameSlot};
 use crate::base::Time;
 use crate::model::{Dialect, Warning};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::Global;
 use crate::readers::tam::syntax::{DeclarationKind, ExprId};
 use crate::source::{Diagnostic, Span};
 
-/// For the numerator and denominator of a time. Later stages count on it not to overflow.
+/// The limit for the numerator and denominator of a time. Later stages count on it not to overflow.
 const MAX_PART: i128 = 10_i128.pow(12);
-/// For any window, clock bound or `delta`, so that sums of thousands of them fit into 64 bits.
+/// The most steps in any window, clock bound or `delta`, so that sums of thousands of them fit into
+/// 64 bits.
 const MAX_STEPS: i128 = 10_i128.pow(15);
 
 /// A time, and where it is written.
@@ -24,7 +25,7 @@ fn is_plain(time: Time) -> bool {
     time.numerator() <= MAX_PART && time.denominator() <= MAX_PART
 }
 
-/// None if the result is finer than the limit allows.
+/// The greatest common divisor of the times, unless it is finer than the limit allows.
 fn common_step(times: impl IntoIterator<Item = Time>) -> Option<Time> {
     times.into_iter().try_fold(Time::ZERO, |step, time| {
         Some(time).filter(|&time| is_plain(time)).map(|t| step.gcd(t)).filter(|&s| is_plain(s))
@@ -32,7 +33,7 @@ fn common_step(times: impl IntoIterator<Item = Time>) -> Option<Time> {
 }
 
 impl Expander<'_> {
-    pub fn choose_step(&mut self) -> Outcome<()> {
+    pub fn choose_step(&mut self) -> Fallible<()> {
         let times = self.distinct_times();
         let delta = self.check_delta()?;
         let extents = self.extents.iter().map(|&(extent, id)| (Time::new(extent), id));
@@ -73,7 +74,7 @@ impl Expander<'_> {
         times.into_iter().map(|(value, id)| (Time::new(value), id)).collect()
     }
 
-    fn check_delta(&mut self) -> Outcome<Time> {
+    fn check_delta(&mut self) -> Fallible<Time> {
         let written = match self.names.globals.get("delta") {
             Some(Global::Declared(position)) => match self.file.globals[position].kind {
                 DeclarationKind::Constant(value) => Some(self.span(value)),
@@ -81,7 +82,7 @@ impl Expander<'_> {
             },
             _ => None,
         };
-        let Slot::Ready(Item::Constant(delta)) = self.delta else { return Err(Failed) };
+        let NameSlot::Ready(Declared::Constant(delta)) = self.delta else { return Err(Failed) };
         let error = if delta.is_negative() {
             Diagnostic::new(format!("`delta` cannot be negative, but is {delta}"))
                 .hint("it is the least time between two changes; leave it out to assume none")
@@ -123,7 +124,7 @@ impl Expander<'_> {
 
     fn warn_of_tiny_step(&mut self, times: &[Written], odd: Written) {
         let (delta, step) = (self.system.delta, self.system.step);
-        // `T` and `T + delta` are odd in the same way, so they count as one.
+        // `T` and `T + delta` make the step finer in the same way, so they count as one cause.
         let others = times.iter().map(|(time, _)| delta.gcd(*time));
         let without = others.filter(|&part| part != delta.gcd(odd.0)).fold(delta, Time::gcd);
         if without.in_units_of(step) < 8 && delta.in_units_of(step) < 64 {

@@ -2,19 +2,19 @@
 
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
-use super::slots::{Array, Slot, Template};
+use super::slots::{Array, NameSlot, Template};
 use super::value::Value;
 use crate::model::{Automaton, AutomatonId, Location};
-use crate::readers::tam::errors::{Failed, Outcome};
+use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::syntax::{self, Name};
 
 impl Expander<'_> {
-    pub fn template(&self, position: usize) -> Outcome<&Template> {
+    pub fn template(&self, position: usize) -> Fallible<&Template> {
         self.templates[position].as_ref().map_err(|_| Failed)
     }
 
     /// Makes bare names and the template's index stand for those of one instance.
-    pub fn enter(&mut self, template: usize, instance: usize) -> Outcome<AutomatonId> {
+    pub fn enter(&mut self, template: usize, instance: usize) -> Fallible<AutomatonId> {
         let laid_out = self.template(template)?;
         let (id, first) = (laid_out.automata[instance], laid_out.instances.first);
         let index =
@@ -29,7 +29,7 @@ impl Expander<'_> {
         Ok(id)
     }
 
-    pub fn lay_out(&mut self, automaton: &syntax::Automaton) -> Outcome<Template> {
+    pub fn lay_out(&mut self, automaton: &syntax::Automaton) -> Fallible<Template> {
         let range = automaton.binder.as_ref().map(|binder| binder.range);
         let span = automaton.name.span;
         let names = self.array(&automaton.name, "", range, Resource::Automata, |_, name| name)?;
@@ -57,11 +57,11 @@ impl Expander<'_> {
         Ok(Template {
             automata: automata.collect(),
             instances: Array { first: names.first, elements: (0..count).collect() },
-            locals: vec![vec![Slot::Pending; automaton.locals.len()]; count],
+            locals: vec![vec![NameSlot::Pending; automaton.locals.len()]; count],
         })
     }
 
-    pub fn declare_locals(&mut self, template: usize, constants: &[usize]) -> Outcome<()> {
+    pub fn declare_locals(&mut self, template: usize, constants: &[usize]) -> Fallible<()> {
         let locals = &self.file.automata[template].locals;
         let others = (0..locals.len()).filter(|&local| !locals[local].is_constant());
         for instance in 0..self.template(template)?.automata.len() {

@@ -74,7 +74,8 @@ impl Visible<'_, '_> {
             (_, Some((own, member @ Member::Local(_))), _) | (_, Some((own, member)), None) => {
                 check_index(head, self.is_array(own, member)).map(|()| Meaning::Own(member))
             }
-            // Where a condition is needed, the value stands for the channel again.
+            // This name is both a channel and a named value. It is taken as the value, and as the
+            // channel where a condition is needed.
             (_, _, Some(Global::Declared(position)))
                 if is_literal && self.file.globals[position].is_channel() =>
             {

@@ -29,9 +29,9 @@ pub(crate) enum Member {
     Location(LocationId),
 }
 
-pub(crate) struct Scope<'a, T>(FxHashMap<&'a str, (T, Span)>);
+pub(crate) struct NameTable<'a, T>(FxHashMap<&'a str, (T, Span)>);
 
-impl<'a, T: Copy> Scope<'a, T> {
+impl<'a, T: Copy> NameTable<'a, T> {
     fn of(declared: impl Iterator<Item = (&'a Name, T)>, errors: &mut Errors) -> Self {
         let mut declared: Vec<_> = declared.collect();
         declared.sort_by_key(|(name, _)| name.span.start);
@@ -48,7 +48,7 @@ impl<'a, T: Copy> Scope<'a, T> {
                 ),
             }
         }
-        Scope(scope)
+        NameTable(scope)
     }
 
     pub fn get(&self, name: &str) -> Option<T> {
@@ -63,16 +63,16 @@ impl<'a, T: Copy> Scope<'a, T> {
 /// The values of `{off, eco, boost}`.
 pub(crate) struct Enumeration<'a> {
     pub values: Arc<[String]>,
-    pub positions: Scope<'a, i64>,
+    pub positions: NameTable<'a, i64>,
 }
 
 pub(crate) struct Names<'a> {
-    pub globals: Scope<'a, Global>,
+    pub globals: NameTable<'a, Global>,
     /// One for each automaton of the file.
-    pub members: Vec<Scope<'a, Member>>,
+    pub members: Vec<NameTable<'a, Member>>,
     /// Equal lists of values are one enumeration.
     pub enumerations: Arena<EnumerationId, Enumeration<'a>>,
-    /// By the place of a list's first value.
+    /// The enumeration of each written list, by the place of the list's first value.
     written: FxHashMap<Span, EnumerationId>,
     /// The values of all enumerations.
     pub literals: FxHashSet<&'a str>,
@@ -86,7 +86,7 @@ impl<'a> Names<'a> {
             file.definitions.iter().zip(0..).map(|(d, i)| (&d.name, Global::Definition(i)));
         let automata = file.automata.iter().zip(0..).map(|(a, i)| (&a.name, Global::Automaton(i)));
         let mut names = Names {
-            globals: Scope::of(declared.chain(defined).chain(automata), errors),
+            globals: NameTable::of(declared.chain(defined).chain(automata), errors),
             members: file.automata.iter().map(|a| collect_members(a, errors)).collect(),
             enumerations: Arena::default(),
             written: FxHashMap::default(),
@@ -104,13 +104,13 @@ impl<'a> Names<'a> {
         names.collect_enumerations(file, errors);
         for assumed in [true, false] {
             let claims = file.claims.iter().filter(|claim| claim.is_assumption() == assumed);
-            Scope::of(claims.map(|claim| (&claim.name, ())), errors);
+            NameTable::of(claims.map(|claim| (&claim.name, ())), errors);
         }
         for definition in &file.definitions {
-            Scope::of(definition.parameters.iter().map(|name| (name, ())), errors);
+            NameTable::of(definition.parameters.iter().map(|name| (name, ())), errors);
         }
         for edge in file.automata.iter().flat_map(|automaton| &automaton.edges) {
-            Scope::of(edge.select.iter().map(|binder| (&binder.name, ())), errors);
+            NameTable::of(edge.select.iter().map(|binder| (&binder.name, ())), errors);
         }
         names
     }
@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
                 && let Entry::Vacant(entry) = self.written.entry(values[0].span)
             {
                 let texts: Arc<[String]> = values.iter().map(|name| name.text.clone()).collect();
-                let positions = Scope::of(values.iter().zip(0..), errors);
+                let positions = NameTable::of(values.iter().zip(0..), errors);
                 self.literals.extend(positions.names());
                 entry.insert(*known.entry(texts.clone()).or_insert_with(|| {
                     self.enumerations.push(Enumeration { values: texts, positions })
@@ -138,14 +138,14 @@ impl<'a> Names<'a> {
     }
 }
 
-fn collect_members<'a>(automaton: &'a Automaton, errors: &mut Errors) -> Scope<'a, Member> {
+fn collect_members<'a>(automaton: &'a Automaton, errors: &mut Errors) -> NameTable<'a, Member> {
     let locals = automaton.locals.iter().zip(0..).map(|(d, i)| (&d.name, Member::Local(i)));
     if let Some(binder) = &automaton.binder {
         let hidden = locals.clone().filter(|(name, _)| name.text == binder.name.text).take(1);
         let both = hidden.map(|(name, _)| name).chain([&binder.name]);
-        Scope::of(both.map(|name| (name, ())), errors);
+        NameTable::of(both.map(|name| (name, ())), errors);
     }
     let locations = automaton.locations.iter().zip(0..);
     let locations = locations.map(|(name, i)| (name, Member::Location(LocationId::new(i))));
-    Scope::of(locals.chain(locations), errors)
+    NameTable::of(locals.chain(locations), errors)
 }

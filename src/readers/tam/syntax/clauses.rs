@@ -2,7 +2,7 @@
 
 use super::expression::Expressions;
 use super::grammar::{Node, Rule};
-use super::{Claim, ClaimKind, Edge, ExprId, MAX_DEPTH, Name, Question, Update, too_deep};
+use super::{Claim, ClaimKind, Edge, ExprId, MAX_DEPTH, Name, QueryForm, Update, too_deep};
 use crate::model::{Extreme, Role};
 use crate::source::Diagnostic;
 
@@ -65,21 +65,21 @@ pub(super) fn read_claim(expressions: &mut Expressions, node: &Node) -> Result<C
 fn read_question(
     expressions: &mut Expressions,
     node: &Node,
-) -> Result<(Question, Option<ExprId>), Diagnostic> {
+) -> Result<(QueryForm, Option<ExprId>), Diagnostic> {
     if let Some(measure) = node.find(Rule::measure) {
         let extreme = if measure.has(Rule::SUP) { Extreme::Supremum } else { Extreme::Infimum };
         let condition = expressions.read_value(&measure)?;
         let quantities = expressions.read_all(&measure, Rule::sum)?;
-        return Ok((Question::Measure(extreme, quantities), condition));
+        return Ok((QueryForm::Measure(extreme, quantities), condition));
     }
     let conditions = expressions.read_all(node, Rule::formula)?;
     let modality = node.find(Rule::modality).map(|it| it.text().replace(' ', ""));
     let question = match modality.as_deref() {
-        Some("A[]") => Question::Invariantly,
-        Some("E<>") => Question::Possibly,
-        Some("A<>") => Question::Inevitably,
-        Some(_) => Question::PotentiallyAlways,
-        None => Question::LeadsTo(conditions[1]),
+        Some("A[]") => QueryForm::Invariantly,
+        Some("E<>") => QueryForm::Possibly,
+        Some("A<>") => QueryForm::Inevitably,
+        Some(_) => QueryForm::PotentiallyAlways,
+        None => QueryForm::LeadsTo(conditions[1]),
     };
     Ok((question, Some(conditions[0])))
 }

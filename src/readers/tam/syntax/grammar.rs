@@ -20,13 +20,13 @@ pub(super) struct Node<'a> {
 }
 
 /// The furthest that a statement could be read, and what could have come there.
-pub(super) struct Failure {
+pub(super) struct ParseFailure {
     pub at: usize,
     pub expected: Vec<Rule>,
 }
 
 /// Parses the statement that starts at `offset`.
-pub(super) fn parse_statement(text: &str, offset: usize) -> Result<Node<'_>, Failure> {
+pub(super) fn parse_statement(text: &str, offset: usize) -> Result<Node<'_>, ParseFailure> {
     match Grammar::parse(Rule::statement, &text[offset..]) {
         Ok(mut pairs) => Ok(Node { pair: pairs.next().expect("one rule matched"), offset }),
         Err(error) => {
@@ -35,7 +35,7 @@ pub(super) fn parse_statement(text: &str, offset: usize) -> Result<Node<'_>, Fai
                 ErrorVariant::ParsingError { positives, .. } => positives,
                 ErrorVariant::CustomError { .. } => Vec::new(),
             };
-            Err(Failure { at: offset + at, expected })
+            Err(ParseFailure { at: offset + at, expected })
         }
     }
 }

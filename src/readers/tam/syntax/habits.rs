@@ -1,21 +1,21 @@
 //! Hints for what people write out of habit from other languages and tools.
 
-use super::grammar::{Failure, Rule};
+use super::grammar::{ParseFailure, Rule};
 use super::tokens::Token;
 use crate::source::suggest;
 
 /// Where a statement went wrong.
-pub(super) struct Place<'a> {
+pub(super) struct MistakeSite<'a> {
     /// The tokens of the statement up to there.
     pub before: &'a [Token<'a>],
-    /// None at the end of the file.
+    /// The token at which it went wrong, or `None` at the end of the file.
     pub found: Option<Token<'a>>,
     /// The token after that, if there is one.
     pub next: &'a str,
-    pub failure: &'a Failure,
+    pub failure: &'a ParseFailure,
 }
 
-impl Place<'_> {
+impl MistakeSite<'_> {
     pub fn expects(&self, rule: Rule) -> bool {
         self.failure.expected.contains(&rule)
     }
@@ -62,7 +62,7 @@ pub(super) fn foreign_declaration(word: &str) -> Option<&'static str> {
     })
 }
 
-pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
+pub(super) fn foreign_symbol(place: &MistakeSite) -> Option<&'static str> {
     let found = place.found.map_or("", |token| token.text);
     let in_formula = place.expects(Rule::connective);
     let last = place.back(1);
@@ -162,7 +162,7 @@ pub(super) fn foreign_symbol(place: &Place) -> Option<&'static str> {
 }
 
 /// A misspelt prefix operator reads as a name, so the mistake shows only after it.
-pub(super) fn misspelt_operator(place: &Place) -> Option<String> {
+pub(super) fn misspelt_operator(place: &MistakeSite) -> Option<String> {
     let opens = |pair: &&[Token]| matches!(pair[1].text, "[" | "(");
     let before_bracket = place.before.windows(2).rev().find(opens).map(|pair| pair[0].text);
     [Some(place.back(1)), before_bracket].into_iter().flatten().find_map(|word| {

@@ -1,8 +1,8 @@
 //! Turns a failed parse into a message in the user's terms, and finds where to go on reading.
 
 use super::expression::is_reserved;
-use super::grammar::{Failure, Rule, parse_statement};
-use super::habits::{self, Place};
+use super::grammar::{ParseFailure, Rule, parse_statement};
+use super::habits::{self, MistakeSite};
 use super::tokens::{Token, tokens};
 use crate::source::{Diagnostic, Span, abbreviate, suggest};
 
@@ -36,14 +36,14 @@ const EDGE: &str = "idle -> busy when x >= 2 send go reset x do n = n + 1;";
 const CLAUSES: [&str; 6] = ["select", "when", "send", "receive", "reset", "do"];
 
 /// The error for the statement that starts with `first`, and the offset of the next statement.
-pub(super) fn explain(text: &str, first: Token, failure: &Failure) -> (Diagnostic, usize) {
+pub(super) fn explain(text: &str, first: Token, failure: &ParseFailure) -> (Diagnostic, usize) {
     let read = |token: &Token| token.span.range().end <= failure.at;
     let start = first.span.range().start;
     let before: Vec<Token> = tokens(text, start).take_while(read).collect();
     let end = before.last().map_or(start, |last| last.span.range().end);
     let mut rest = tokens(text, end);
     let (found, next) = (rest.next(), rest.next().map_or("", |next| next.text));
-    let place = Place { before: &before, found, next, failure };
+    let place = MistakeSite { before: &before, found, next, failure };
     let here = Span::new(end..end);
 
     let next_starts = place.found.is_none_or(|found| starts_statement(text, found, true));
@@ -87,7 +87,7 @@ fn starts_statement(text: &str, token: Token, anywhere: bool) -> bool {
     }
 }
 
-fn skip_statement(text: &str, place: &Place, from: usize) -> usize {
+fn skip_statement(text: &str, place: &MistakeSite, from: usize) -> usize {
     let in_braces = |tokens: &[Token]| tokens.iter().any(|token| token.text == "{");
     let mut in_domain = in_braces(place.before);
     let mut previous = place.before.last().map_or("", |token| token.text);
@@ -108,7 +108,7 @@ fn skip_statement(text: &str, place: &Place, from: usize) -> usize {
 }
 
 /// Any word may start an edge, so a wrong first word shows only at the second.
-fn unknown_statement(first: Token, place: &Place) -> Option<Diagnostic> {
+fn unknown_statement(first: Token, place: &MistakeSite) -> Option<Diagnostic> {
     if place.before.len() != 1 || STATEMENTS.iter().any(|(word, _)| *word == first.text) {
         return None;
     }
@@ -130,7 +130,7 @@ fn unknown_statement(first: Token, place: &Place) -> Option<Diagnostic> {
     })
 }
 
-fn choose_hint(first: Token, place: &Place) -> String {
+fn choose_hint(first: Token, place: &MistakeSite) -> String {
     let found = place.found.map_or("", |token| token.text);
     let is_edge = place.before.iter().take(3).any(|token| token.text == "->");
     if is_edge && CLAUSES.contains(&found) {

@@ -96,7 +96,8 @@ impl Expressions {
         loosest: Level,
     ) -> Result<Placed, Diagnostic> {
         let first = parts.next().expect("the grammar puts an operand after each operator");
-        // Brackets account for one half; the other would make the tree too high anyway.
+        // Brackets nest at most `MAX_DEPTH` deep, so beyond twice that the operators alone are too
+        // deep.
         if self.open > 2 * MAX_DEPTH {
             return Err(too_deep(first.span()));
         }

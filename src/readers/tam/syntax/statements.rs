@@ -10,7 +10,7 @@ use super::{
 use crate::model::Urgency;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
-struct Reader {
+struct StatementReader {
     file: File,
     expressions: Expressions,
     /// The automaton whose `}` has not come yet.
@@ -23,7 +23,8 @@ struct Reader {
 pub(crate) fn parse(text: &str, mut offset: usize) -> Result<File, Vec<Diagnostic>> {
     check_limits(text, offset).map_err(|error| vec![error])?;
     let file = File::default();
-    let mut reader = Reader { file, expressions: Expressions::default(), open: None, lost: false };
+    let mut reader =
+        StatementReader { file, expressions: Expressions::default(), open: None, lost: false };
     let mut errors = Vec::new();
     while let Some(first) = tokens(text, offset).next() {
         if errors.len() == Diagnostics::MOST {
@@ -70,7 +71,7 @@ fn check_contents(file: &File) -> Result<(), Diagnostic> {
         .hint("this file can add constants, definitions, assumptions, properties and queries"))
 }
 
-impl Reader {
+impl StatementReader {
     fn read_statement(&mut self, node: &Node) -> Result<(), Diagnostic> {
         self.expressions.open = 0;
         match node.rule() {

@@ -90,12 +90,12 @@ pub(crate) enum ClaimKind {
     Assumption,
     Property,
     Reachable,
-    /// With the place of what follows its name.
-    Query(Question, Span),
+    /// A query, with the place of the text that follows its name.
+    Query(QueryForm, Span),
 }
 
 #[derive(Debug)]
-pub(crate) enum Question {
+pub(crate) enum QueryForm {
     Invariantly,
     Possibly,
     Inevitably,
@@ -152,7 +152,7 @@ pub(crate) struct Update {
 #[derive(Debug)]
 pub(crate) struct Expr {
     pub kind: ExprKind,
-    /// Without any brackets around the whole.
+    /// Its place, without any brackets around the whole.
     pub span: Span,
 }
 
@@ -248,8 +248,8 @@ impl Claim {
 
     pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
         let more = match &self.kind {
-            ClaimKind::Query(Question::LeadsTo(goal), _) => std::slice::from_ref(goal),
-            ClaimKind::Query(Question::Measure(_, quantities), _) => quantities,
+            ClaimKind::Query(QueryForm::LeadsTo(goal), _) => std::slice::from_ref(goal),
+            ClaimKind::Query(QueryForm::Measure(_, quantities), _) => quantities,
             _ => &[][..],
         };
         self.formula.into_iter().chain(more.iter().copied())
@@ -261,7 +261,7 @@ impl Reference {
         std::iter::once(&self.head).chain(&self.members)
     }
 
-    /// From left to right.
+    /// The indices of all its segments, from left to right.
     pub fn indices(&self) -> impl Iterator<Item = ExprId> {
         self.segments().flat_map(|segment| segment.indices.iter().copied())
     }

@@ -5,12 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{ARROWHEAD, Graph, Link, Picture, Point, Rectangle, render_arrow, spell};
+use super::graph::{
+    ARROWHEAD, BoxGraph, GraphLink, Picture, Point, Rectangle, render_arrow, spell,
+};
 use crate::report::html::markup::put;
 
 /// Placing labels takes quadratic time, so this limits the nodes, links and bends.
 const MOST_PARTS: usize = 800;
-/// The least factor leaves room for labels. Beyond the greatest, boxes may overlap instead.
+/// The least and greatest factor by which the author's arrangement is enlarged. The least leaves
+/// room for labels; if the greatest is not enough, boxes overlap.
 const SPREAD: (f64, f64) = (1.3, 2.5);
 /// The room that is wanted between two boxes, and between two lines with the same ends.
 const GAP: f64 = 26.0;
@@ -20,7 +23,7 @@ const LINE_WEIGHT: f64 = 8.0;
 const MARGIN: f64 = 10.0;
 
 /// The picture, unless the graph is too large or its nodes have no places of their own.
-pub(super) fn draw(graph: &Graph) -> Option<Picture> {
+pub(super) fn draw(graph: &BoxGraph) -> Option<Picture> {
     let effort = graph.nodes.len() + graph.links.iter().map(|it| 1 + it.bends.len()).sum::<usize>();
     let positions = graph.positions.as_ref().filter(|_| effort <= MOST_PARTS)?;
     let spread = choose_spread(positions, &graph.nodes)?;
@@ -66,7 +69,7 @@ fn choose_spread(positions: &[Point], sizes: &[Point]) -> Option<f64> {
 /// The corners of a link's line, from the border of one box to that of the other. `unbent` counts
 /// the links with no bends between each two nodes, which fan out so as not to hide one another.
 fn route(
-    link: &Link,
+    link: &GraphLink,
     nodes: &[Rectangle],
     spread: f64,
     unbent: &mut FxHashMap<(usize, usize), u32>,
@@ -104,7 +107,7 @@ fn place_label(
     let middle = line[(line.len() - 1) / 2].add(line[line.len() / 2]).scale(0.5);
     spots.sort_by(|a, b| a.distance_to(middle).total_cmp(&b.distance_to(middle)));
     let beside = size.scale(0.5).add(Point::splat(3.0));
-    // Beside the line, unless it runs through there; a label on it would hide a short one.
+    // A label goes beside its line if it can, since it would hide a short line by standing on it.
     let sides = [(0, -1), (1, 0), (0, 1), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, 0)];
     let sides = sides.map(|(x, y)| Point::new(beside.x * f64::from(x), beside.y * f64::from(y)));
     let choices = spots.iter().take(7).flat_map(|spot| sides.map(|side| spot.add(side)));
@@ -184,14 +187,14 @@ mod tests {
                 Point::new(f64::from(random.i8(-9..9)) * 17.0, f64::from(random.i8(-9..9)) * 17.0)
             };
             let positions: Vec<_> = (0..random.usize(1..7)).map(|_| spot(random)).collect();
-            let links = (0..random.usize(..12)).map(|_| Link {
+            let links = (0..random.usize(..12)).map(|_| GraphLink {
                 from: random.usize(..positions.len()),
                 to: random.usize(..positions.len()),
                 label: Point::new(60.0, 15.0),
                 bends: (0..random.usize(..3)).map(|_| spot(random)).collect(),
             });
             let (links, nodes) = (links.collect(), vec![Point::new(50.0, 24.0); positions.len()]);
-            let graph = Graph { top: 0, nodes, positions: Some(positions.clone()), links };
+            let graph = BoxGraph { top: 0, nodes, positions: Some(positions.clone()), links };
             let is_shared = (0..positions.len()).any(|at| positions[..at].contains(&positions[at]));
             let picture = draw(&graph);
             assert_eq!(picture.is_none(), is_shared, "{seed}");

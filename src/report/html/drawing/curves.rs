@@ -1,11 +1,11 @@
 //! Draws a graph whose boxes stand in layers, with curves between them.
 
-use super::graph::{ARROWHEAD, Graph, Picture, Point, Rectangle, render_arrow, spell};
+use super::graph::{ARROWHEAD, BoxGraph, Picture, Point, Rectangle, render_arrow, spell};
 use super::layers::{Route, place};
 use crate::report::html::markup::put;
 
 /// The picture, unless the graph is too large.
-pub(super) fn draw(graph: &Graph) -> Option<Picture> {
+pub(super) fn draw(graph: &BoxGraph) -> Option<Picture> {
     let placement = place(graph)?;
     let node =
         |index: usize| Rectangle { centre: placement.nodes[index], size: graph.nodes[index] };

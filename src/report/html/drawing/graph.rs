@@ -5,18 +5,18 @@ pub(super) use layout::core::geometry::Point;
 pub(super) const ARROWHEAD: f64 = 7.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Graph {
+pub(super) struct BoxGraph {
     /// The node to start from.
     pub top: usize,
     /// The size of each node.
     pub nodes: Vec<Point>,
     /// Where the author put each node, if all have a place.
     pub positions: Option<Vec<Point>>,
-    pub links: Vec<Link>,
+    pub links: Vec<GraphLink>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Link {
+pub(super) struct GraphLink {
     pub from: usize,
     pub to: usize,
     /// The size of its label.

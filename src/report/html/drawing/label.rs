@@ -8,18 +8,18 @@ use crate::report::text::{clip, wrap};
 
 const LINE_CHARACTERS: usize = 22;
 pub(super) const MOST_LINES: usize = 6;
-/// Of the monospaced font at the sizes in `page.css`, in pixels.
+/// The size of one character of the monospaced font in `page.css`, in pixels.
 const CHARACTER: Point = Point { x: 6.8, y: 13.0 };
 
-pub(super) struct Label {
+pub(super) struct Caption {
     lines: Vec<String>,
     pub size: Point,
     tooltip: String,
 }
 
-impl Label {
+impl Caption {
     /// Each clause starts a line.
-    pub fn new(clauses: &[String], padding: Point, tooltip: String) -> Label {
+    pub fn new(clauses: &[String], padding: Point, tooltip: String) -> Caption {
         let lines = clauses.iter().flat_map(|clause| {
             let words: Vec<_> = clause.split(' ').map(|it| clip(it, LINE_CHARACTERS)).collect();
             wrap(&words, LINE_CHARACTERS)
@@ -31,7 +31,7 @@ impl Label {
         }
         let columns = lines.iter().map(|line| line.width()).max().unwrap_or(0);
         let text = Point::new(columns as f64 * CHARACTER.x, lines.len() as f64 * CHARACTER.y);
-        Label { lines, size: text.add(padding), tooltip }
+        Caption { lines, size: text.add(padding), tooltip }
     }
 
     pub fn render(&self, out: &mut String, centre: Point, rounding: u8) {

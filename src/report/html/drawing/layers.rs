@@ -14,7 +14,7 @@ use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 use layout::topo::placer::Placer;
 
-use super::graph::{Graph, Link, Point};
+use super::graph::{BoxGraph, GraphLink, Point};
 
 /// The most places, one for each box and one for each row that a link passes, that are laid out.
 const MOST_PLACES: usize = 1500;
@@ -41,9 +41,9 @@ pub(super) struct Route {
 }
 
 /// Lays the graph out, unless it is too large.
-pub(super) fn place(graph: &Graph) -> Option<Placement> {
+pub(super) fn place(graph: &BoxGraph) -> Option<Placement> {
     let order = order_nodes(graph);
-    let downwards = |link: &Link| match order[link.from] <= order[link.to] {
+    let downwards = |link: &GraphLink| match order[link.from] <= order[link.to] {
         true => (link.from, link.to),
         false => (link.to, link.from),
     };
@@ -111,7 +111,7 @@ pub(super) fn place(graph: &Graph) -> Option<Placement> {
 }
 
 /// Each node's position in an order in which only the links that close a cycle point back.
-fn order_nodes(graph: &Graph) -> Vec<usize> {
+fn order_nodes(graph: &BoxGraph) -> Vec<usize> {
     let mut targets = vec![Vec::new(); graph.nodes.len()];
     for link in graph.links.iter().rev() {
         targets[link.from].push(link.to);
@@ -148,13 +148,13 @@ fn boxed(size: Point) -> Element {
 mod tests {
     use super::*;
 
-    fn graph(nodes: usize, links: impl IntoIterator<Item = (usize, usize)>) -> Graph {
+    fn graph(nodes: usize, links: impl IntoIterator<Item = (usize, usize)>) -> BoxGraph {
         let label = Point::new(40.0, 14.0);
         let links = links
             .into_iter()
-            .map(|(from, to)| Link { from, to, label, bends: Vec::new() })
+            .map(|(from, to)| GraphLink { from, to, label, bends: Vec::new() })
             .collect();
-        Graph { top: 0, nodes: vec![Point::new(50.0, 24.0); nodes], positions: None, links }
+        BoxGraph { top: 0, nodes: vec![Point::new(50.0, 24.0); nodes], positions: None, links }
     }
 
     #[test]

@@ -9,7 +9,7 @@ mod sketch;
 
 use rustc_hash::FxHashSet;
 
-use self::graph::{Graph, Picture};
+use self::graph::{BoxGraph, Picture};
 use self::sketch::Sketch;
 use super::markup::{escape, put};
 use crate::base::Id;
@@ -24,8 +24,8 @@ pub(super) struct Gallery<'a> {
     /// The system's number within the page.
     chapter: usize,
     drawn: FxHashSet<AutomatonId>,
-    /// The instances of a template mostly share one.
-    layouts: Vec<(Graph, Picture)>,
+    /// The layouts made so far. The instances of a template can mostly share one.
+    layouts: Vec<(BoxGraph, Picture)>,
     pub markup: String,
 }
 
@@ -56,7 +56,7 @@ impl<'a> Gallery<'a> {
         name
     }
 
-    fn lay_out(&mut self, graph: Graph) -> Option<&Picture> {
+    fn lay_out(&mut self, graph: BoxGraph) -> Option<&Picture> {
         if let Some(known) = self.layouts.iter().position(|(known, _)| *known == graph) {
             return Some(&self.layouts[known].1);
         }
@@ -68,7 +68,7 @@ impl<'a> Gallery<'a> {
     }
 }
 
-/// Stands in for a drawing that nobody could read.
+/// A plain list of the locations, for an automaton that is too large to draw.
 fn list_locations(automaton: &Automaton) -> String {
     let mut out = String::from("<div class=\"chips\">");
     for (id, location) in automaton.locations.iter() {

@@ -1,7 +1,7 @@
 //! An automaton's locations and edges with their labels, and how they look once they are placed.
 
-use super::graph::{Graph, Link, Picture, Point};
-use super::label::{Label, MOST_LINES};
+use super::graph::{BoxGraph, GraphLink, Picture, Point};
+use super::label::{Caption, MOST_LINES};
 use crate::base::Id;
 use crate::evidence::explain::localised;
 use crate::model::{self, Automaton, Edge, EdgeId, Location, System, Urgency};
@@ -11,9 +11,9 @@ use crate::source::abbreviate;
 
 pub(super) struct Sketch<'a> {
     automaton: &'a Automaton,
-    locations: Vec<Label>,
+    locations: Vec<Caption>,
     /// The edges that one `select` has made share an arrow.
-    arrows: Vec<(Vec<EdgeId>, Label)>,
+    arrows: Vec<(Vec<EdgeId>, Caption)>,
 }
 
 impl<'a> Sketch<'a> {
@@ -24,7 +24,7 @@ impl<'a> Sketch<'a> {
         let locations = automaton.locations.values().map(|location| {
             let clauses = shorten(describe_location(system, location));
             let live = if location.live { " (live)" } else { "" };
-            Label::new(&clauses, Point::new(26.0, 10.0), clauses.join(", ") + live)
+            Caption::new(&clauses, Point::new(26.0, 10.0), clauses.join(", ") + live)
         });
         let edges: Vec<_> = automaton.edges.iter().collect();
         let groups = edges.chunk_by(|(_, a), (_, b)| {
@@ -39,16 +39,16 @@ impl<'a> Sketch<'a> {
             };
             let tooltip = format!("{}: {text}", system.source.cite(first.span));
             let ids = group.iter().map(|&(id, _)| id).collect();
-            (ids, Label::new(&clauses, Point::new(4.0, 2.0), tooltip))
+            (ids, Caption::new(&clauses, Point::new(4.0, 2.0), tooltip))
         });
         Sketch { automaton, locations: locations.collect(), arrows: arrows.collect() }
     }
 
-    pub fn to_graph(&self) -> Graph {
+    pub fn to_graph(&self) -> BoxGraph {
         let to_point = |&(x, y): &model::Point| Point::new(x.into(), y.into());
         let links = self.arrows.iter().map(|(ids, label)| {
             let edge = &self.automaton.edges[ids[0]];
-            Link {
+            GraphLink {
                 from: edge.from.index(),
                 to: edge.to.index(),
                 // A self-loop runs round its label.
@@ -57,7 +57,7 @@ impl<'a> Sketch<'a> {
             }
         });
         let locations = self.automaton.locations.values();
-        Graph {
+        BoxGraph {
             top: self.automaton.initial[0].index(),
             nodes: self.locations.iter().map(|label| label.size).collect(),
             positions: locations.map(|it| it.position.as_ref().map(to_point)).collect(),
@@ -69,7 +69,7 @@ impl<'a> Sketch<'a> {
         let (Point { x, y }, Point { x: width, y: height }) = (picture.origin, picture.size);
         let mut out = format!(r#"<svg width="{width:.0}" height="{height:.0}" role="img" "#);
         put!(out, r#"viewBox="{x:.0} {y:.0} {width:.0} {height:.0}" "#);
-        // It may shrink a little before it has to be scrolled.
+        // In a narrow window the drawing shrinks to this width, and below that it is scrolled.
         put!(out, r#"style="--least:{:.0}px" "#, width * 0.75);
         put!(out, r#"aria-label="{}">"#, escape(&self.automaton.name));
         for ((ids, label), (arrow, centre)) in self.arrows.iter().zip(&picture.arrows) {

@@ -7,16 +7,16 @@ use crate::model::{
 };
 
 /// The least and the greatest value.
-pub(super) type Range = (i64, i64);
+pub(super) type ValueRange = (i64, i64);
 
 /// The index of an element that is picked from an array, with the range that it must lie in.
-fn index_of<I>(element: &Element<I>) -> Option<(TermId, Range)> {
+fn index_of<I>(element: &Element<I>) -> Option<(TermId, ValueRange)> {
     let Element::Picked { elements, first, index } = element else { return None };
     Some((*index, (*first, first + elements.len() as i64 - 1)))
 }
 
 /// If `formula` is an atom: its terms, each with the range in which the atom needs it.
-pub(super) fn demands(system: &System, formula: FormulaId) -> Option<Vec<(TermId, Range)>> {
+pub(super) fn demands(system: &System, formula: FormulaId) -> Option<Vec<(TermId, ValueRange)>> {
     let defined = |term: TermId| (term, system.terms[term].bounds);
     if let Some(automaton) = system.picked_automata.get(&formula) {
         return Some(index_of(automaton).into_iter().collect());
@@ -34,8 +34,8 @@ pub(super) fn demands(system: &System, formula: FormulaId) -> Option<Vec<(TermId
 
 /// The atoms below `root` that may be undefined when they are evaluated, from left to right.
 pub(super) fn doubtful_atoms(system: &System, root: FormulaId) -> Vec<FormulaId> {
-    let mut walk = Walk { system, visits: FxHashMap::default(), found: Vec::new() };
-    walk.visit(root, &Bounds::new(system));
+    let mut walk = AtomFinder { system, visits: FxHashMap::default(), found: Vec::new() };
+    walk.visit(root, &GuardedRanges::new(system));
     let mut seen = FxHashSet::default();
     walk.found.retain(|&atom| seen.insert(atom));
     walk.found
@@ -43,22 +43,22 @@ pub(super) fn doubtful_atoms(system: &System, root: FormulaId) -> Vec<FormulaId>
 
 /// Whether `term` may be undefined for some values of the variables.
 pub(super) fn is_doubtful(system: &System, term: TermId) -> bool {
-    Bounds::new(system).may_be_undefined(term)
+    GuardedRanges::new(system).may_be_undefined(term)
 }
 
-struct Walk<'a> {
+struct AtomFinder<'a> {
     system: &'a System,
     visits: FxHashMap<FormulaId, u8>,
     found: Vec<FormulaId>,
 }
 
-impl Walk<'_> {
+impl AtomFinder<'_> {
     /// Formulas are shared, so the paths to one can be exponentially many. After this many, one
     /// last visit with no guard stands for all the others.
     const MOST_GUARDED_VISITS: u8 = 4;
 
-    fn visit(&mut self, formula: FormulaId, bounds: &Bounds) {
-        let (system, unguarded) = (self.system, Bounds::new(self.system));
+    fn visit(&mut self, formula: FormulaId, bounds: &GuardedRanges) {
+        let (system, unguarded) = (self.system, GuardedRanges::new(self.system));
         let visits = self.visits.entry(formula).or_default();
         if *visits > Self::MOST_GUARDED_VISITS {
             return;
@@ -84,7 +84,7 @@ impl Walk<'_> {
         for operand in kind.operands() {
             self.visit(operand, &bounds);
             if let Some(truth) = goes_on_if(kind) {
-                bounds.assume(operand, truth, Bounds::MOST_DEPTH);
+                bounds.assume(operand, truth, GuardedRanges::MOST_DEPTH);
             }
         }
     }
@@ -101,20 +101,20 @@ pub(super) fn goes_on_if(kind: &FormulaKind) -> Option<bool> {
 
 /// The ranges of the terms where they are defined, narrowed by the guards that were passed.
 #[derive(Clone)]
-struct Bounds<'a> {
+struct GuardedRanges<'a> {
     system: &'a System,
-    narrowed: FxHashMap<TermId, Range>,
+    narrowed: FxHashMap<TermId, ValueRange>,
 }
 
-impl<'a> Bounds<'a> {
+impl<'a> GuardedRanges<'a> {
     /// Guards and sums are followed only this deep, which keeps the work small where they share operands.
     const MOST_DEPTH: u8 = 6;
 
     fn new(system: &'a System) -> Self {
-        Bounds { system, narrowed: FxHashMap::default() }
+        GuardedRanges { system, narrowed: FxHashMap::default() }
     }
 
-    fn range(&self, term: TermId, depth: u8) -> Range {
+    fn range(&self, term: TermId, depth: u8) -> ValueRange {
         let own = self.narrowed.get(&term).copied().unwrap_or(self.system.terms[term].bounds);
         let TermKind::Arithmetic(operator, a, b) = self.system.terms[term].kind else { return own };
         let Some(depth) = depth.checked_sub(1) else { return own };
@@ -127,7 +127,7 @@ impl<'a> Bounds<'a> {
         (low.max(own.0), high.min(own.1))
     }
 
-    fn is_within(&self, term: TermId, (first, last): Range) -> bool {
+    fn is_within(&self, term: TermId, (first, last): ValueRange) -> bool {
         let (low, high) = self.range(term, Self::MOST_DEPTH);
         first <= low && high <= last
     }
