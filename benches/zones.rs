@@ -97,13 +97,18 @@ fn summarise(pairs: &[(Cost, Cost)]) {
         ours.time > theirs.time && ours.time.as_secs_f64() > LEVEL_SECONDS
     });
     let larger = pairs.iter().filter(|(ours, theirs)| ours.bytes > theirs.bytes.max(LEVEL_BYTES));
-    let reached = format!("{mean:.0} times as fast; {} slower", slower.count());
+    let reached =
+        format!("{mean:.0} times as fast; {} slower and above {LEVEL_SECONDS} s", slower.count());
     print(
         &format!("the {} models, beside TChecker", pairs.len()),
         reached,
-        "10 times in the geometric mean; none slower",
+        &format!("10 times in the geometric mean; none slower and above {LEVEL_SECONDS} s"),
     );
-    print("their peak memory", format!("{} above TChecker's", larger.count()), "none");
+    print(
+        "their peak memory",
+        format!("{} above both TChecker's and {} MB", larger.count(), LEVEL_BYTES >> 20),
+        "none",
+    );
 }
 
 /// The cost of a search that nothing reduces, and how many zones it stored.
@@ -189,7 +194,7 @@ fn main() {
     print(
         "the paper's 36 rows at `delta` 1, each proved or violated",
         seconds(ours) + &gain.unwrap_or_default(),
-        "2.5 times as fast as commit b4998fc",
+        "",
     );
     let [plain, scaled] =
         [1, 1000].map(|it| format!("--set T1={} --set T2={} --set T3={}", 3 * it, 6 * it, 18 * it));
