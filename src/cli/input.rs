@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::arguments::{Encoding, Engine, Method, Search, Values};
+use super::arguments::{Encoding, Engine, Method, SearchFlags, ValueFlags};
 use super::destination::Claims;
 use crate::api::Model;
-use crate::model::{Dialect, PropertyId, System};
+use crate::model::{Dialect, PropertyId, System, Warning};
 use crate::readers::{ModelFile, Overrides, Request, list_companions, read_limited};
 use crate::source::{MAX_BYTES, Source, listed, printable};
 use crate::study::{
     Axis, Instance, Parameter, Setup, find_parameter, find_property, normalise_name,
 };
-use crate::verify::{self, Settings};
+use crate::verify::{self, NOTHING_CHECKED, Settings};
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -38,7 +38,7 @@ pub(super) fn read_source(path: &Path) -> Result<Source> {
 }
 
 /// The model at `path`, whose text is given, with the questions of the command line.
-pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Result<Request> {
+pub(super) fn gather_request(path: &Path, model: Source, values: &ValueFlags) -> Result<Request> {
     read_stdin_once([&path.to_owned()].into_iter().chain(&values.queries))?;
     Ok(Request {
         query_file: values.queries.as_deref().map(read_source).transpose()?,
@@ -48,12 +48,16 @@ pub(super) fn gather_request(path: &Path, model: Source, values: &Values) -> Res
     })
 }
 
-pub(super) fn read_model(path: &Path, values: &Values) -> Result<Model> {
+pub(super) fn read_model(path: &Path, values: &ValueFlags) -> Result<Model> {
     read_and_protect(path, values, &mut Claims::default())
 }
 
-/// Also keeps reports off the model's files, even if it cannot be read.
-pub(super) fn read_and_protect(path: &Path, values: &Values, claims: &mut Claims) -> Result<Model> {
+/// Reads a model, and forbids reports to overwrite its files, even if it has mistakes.
+pub(super) fn read_and_protect(
+    path: &Path,
+    values: &ValueFlags,
+    claims: &mut Claims,
+) -> Result<Model> {
     claims.protect(values.queries.as_deref().into_iter().chain([path]));
     let request = gather_request(path, read_source(path)?, values)?;
     claims.protect(list_companions(&request));
@@ -67,7 +71,7 @@ pub(super) fn read_stdin_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) 
 }
 
 /// In the form that [`Setup::get`] expects: each name once.
-pub(super) fn gather_overrides(values: &Values) -> Overrides {
+pub(super) fn gather_overrides(values: &ValueFlags) -> Overrides {
     let mut overrides = Overrides { delta: values.delta, constants: Vec::new() };
     for (name, value) in &values.set {
         let name = normalise_name(name);
@@ -93,7 +97,7 @@ pub(super) fn gather_axes(
     Ok(axes)
 }
 
-pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
+pub(super) fn gather_setup(values: &ValueFlags, search: &SearchFlags) -> Setup {
     let defaults = Settings::default();
     let settings = Settings {
         method: match search.method {
@@ -116,10 +120,10 @@ pub(super) fn gather_setup(values: &Values, search: &Search) -> Setup {
         timeout: search.timeout.unwrap_or(defaults.timeout),
         ..defaults
     };
-    Setup { overrides: gather_overrides(values), settings }
+    Setup { overrides: gather_overrides(values), settings, allowances: Vec::new() }
 }
 
-pub(super) fn load_instance(path: &Path, values: &Values, setup: &Setup) -> Result<Instance> {
+pub(super) fn load_instance(path: &Path, values: &ValueFlags, setup: &Setup) -> Result<Instance> {
     Ok(Instance::new(&read_model(path, values)?.file, setup)?)
 }
 
@@ -137,17 +141,23 @@ pub(super) fn choose_property(system: &System, name: Option<&str>) -> Result<Pro
 }
 
 pub(super) fn describe_no_property(system: &System) -> String {
-    let advice = match system.dialect {
-        Dialect::Tam => "Add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`.",
+    let Warning { message, hint, .. } = warn_of_no_property(system);
+    format!("{message}; {hint}")
+}
+
+pub(super) fn warn_of_no_property(system: &System) -> Warning {
+    let hint = match system.dialect {
+        Dialect::Tam => "add `property NAME: FORMULA;` or `reachable NAME: FORMULA;`",
         Dialect::Uppaal => {
-            "Give `--query TEXT` or `--queries FILE.q`, \
-             or state a property in a `.tam` file that imports the model."
+            "give `--query TEXT` or `--queries FILE.q`, \
+             or state a property in a `.tam` file that imports the model"
         }
         Dialect::TChecker => {
-            "Give `--labels A,B` or `--query TEXT`, \
-             or state a property in a `.tam` file that imports the model."
+            "give `--labels A,B` or `--query TEXT`, \
+             or state a property in a `.tam` file that imports the model"
         }
     };
     let name = printable(&system.source.name);
-    format!("{name} has no property, so there is nothing to check. {advice}")
+    let message = format!("{name} has no property, so there is nothing to check");
+    Warning { code: NOTHING_CHECKED, message, hint: hint.to_owned(), span: None }
 }

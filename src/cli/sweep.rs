@@ -15,9 +15,9 @@ use super::input::{describe_no_property, gather_axes, gather_setup, read_and_pro
 use super::interrupt;
 use super::progress::Meter;
 use crate::model::System;
-use crate::report::sweep::{Table, render_maps, render_summary};
+use crate::report::sweep::{SweepTable, render_maps, render_summary};
 use crate::report::text::Line;
-use crate::report::{Status, Strictness, csv, html, json};
+use crate::report::{Separation, Status, Strictness, csv, html, json};
 use crate::study::{Grid, Point, Shard, Sweep, find_valid_system, select_properties};
 
 /// How long a finished point waits for those before it. Lines come in order where that is cheap.
@@ -29,7 +29,7 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
     let jobs = arguments.jobs.or(std::thread::available_parallelism().ok());
     let (sweep, meter, stop) = (Arc::new(sweep), Meter::new(console.verbose), interrupt::defer());
-    let (format, table) = (arguments.format, Table::new(&sweep, &names));
+    let (format, table) = (arguments.format, SweepTable::new(&sweep, &names));
     let printer = Printer { console, format, sweep: &sweep, names: &names, table };
     printer.print_header()?;
 
@@ -40,8 +40,8 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
             outbox.send(Err(error));
         }
     })?;
-    let (mut queue, mut points, mut fault) = (Queue::default(), Vec::new(), None);
-    let (mut over, mut own_delta, mut cut_short) = (false, false, false);
+    let (mut queue, mut points, mut fault) = (PointQueue::default(), Vec::new(), None);
+    let (mut over, mut cut_short, mut separation) = (false, false, Separation::of(&names));
     while !over {
         meter.rename(format!("{} of {} points", points.len(), sweep.grid.len()));
         match work.wait() {
@@ -56,7 +56,9 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
         while let Some(point) = queue.release(over) {
             meter.erase();
             printer.print_point(&point)?;
-            own_delta |= point.outcome.as_ref().is_ok_and(|(it, _)| it.delta != names.delta);
+            if let Ok((system, _)) = &point.outcome {
+                separation = separation.join(Separation::of(system));
+            }
             points.push(lighten(point, &names));
         }
         if console.is_closed() && page.is_none() {
@@ -67,16 +69,17 @@ pub(super) fn run(arguments: arguments::Sweep, console: &Console) -> Result<Stat
     if cut_short && !console.is_closed() {
         complain("tamtl: interrupted; these are the results so far\n");
     }
-    printer.print_ending(&points, own_delta)?;
+    printer.print_ending(&points, separation)?;
     if let Some(page) = page {
-        page.write(&html::regions(&sweep, &names, &points, own_delta))?;
+        page.write(&html::regions(&sweep, &names, &points, separation))?;
     }
     let least = if cut_short { Status::Undecided } else { Status::Passed };
     let status = judge_points(&points, arguments.strictness.gather()).max(least);
     fault.map_or(Ok(status), |it| Err(it.into()))
 }
 
-/// Also gives the system at some valid point, for its names.
+/// The sweep that the arguments ask for, and the system at one valid point, from which reports take
+/// names.
 fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Sweep, Arc<System>)> {
     ensure!(
         arguments.format != SweepFormat::Map || arguments.vary.len() == 2,
@@ -85,6 +88,7 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
     let file = read_and_protect(&arguments.file, &arguments.values, claims)?.file;
     let mut base = gather_setup(&arguments.values, &arguments.search);
     base.settings.deny_warnings = arguments.strictness.deny_warnings;
+    base.allowances.clone_from(&arguments.strictness.allowances.allow);
     let axes = gather_axes(&file, &base, arguments.vary.clone())?;
     let grid =
         Grid::new(axes, arguments.shard.unwrap_or(Shard::WHOLE)).map_err(anyhow::Error::msg)?;
@@ -94,7 +98,8 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
     Ok((Sweep { file, base, grid, properties }, Arc::new(names)))
 }
 
-/// Maps need only the verdicts, and a system and traces for each point would fill the memory.
+/// Drops a point's own system and traces. Maps need only the verdicts, and keeping the rest would
+/// fill the memory.
 fn lighten(mut point: Point, names: &Arc<System>) -> Point {
     if let Ok((system, answers)) = &mut point.outcome {
         *system = names.clone();
@@ -115,12 +120,12 @@ fn judge_points(points: &[Point], strictness: Strictness) -> Status {
 
 /// Finished points that wait for their turn.
 #[derive(Default)]
-struct Queue {
+struct PointQueue {
     waiting: BTreeMap<usize, (Point, Instant)>,
     next: usize,
 }
 
-impl Queue {
+impl PointQueue {
     fn add(&mut self, point: Point) {
         self.waiting.insert(point.index, (point, Instant::now()));
     }
@@ -139,7 +144,7 @@ struct Printer<'a> {
     format: SweepFormat,
     sweep: &'a Sweep,
     names: &'a System,
-    table: Table<'a>,
+    table: SweepTable<'a>,
 }
 
 impl Printer<'_> {
@@ -168,7 +173,7 @@ impl Printer<'_> {
         }
     }
 
-    fn print_ending(&self, points: &[Point], own_delta: bool) -> Result<()> {
+    fn print_ending(&self, points: &[Point], separation: Separation) -> Result<()> {
         let (Printer { sweep, names, console, .. }, look) = (self, self.console.look(false));
         let has_map = match self.format {
             SweepFormat::Csv | SweepFormat::Json => return Ok(()),
@@ -181,6 +186,6 @@ impl Printer<'_> {
         if has_map {
             console.print_lines(&render_maps(sweep, names, points, look))?;
         }
-        console.print_lines(&render_summary(sweep, (!own_delta).then_some(names), points, look))
+        console.print_lines(&render_summary(sweep, separation, points, look))
     }
 }

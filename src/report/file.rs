@@ -4,45 +4,47 @@ use std::sync::Arc;
 
 use super::text::{self, Line, Look};
 use super::{Status, Strictness};
-use crate::evidence::replay::Behaviour;
 use crate::model::{PropertyId, System};
 use crate::study::Answer;
-use crate::verify::{InternalError, Witness};
+use crate::verify::{InternalError, Lint};
 
+#[derive(Default)]
 pub(crate) struct FileReport {
     pub name: String,
-    /// A file that could not be read has none.
+    /// The model, unless the file could not be read.
     pub system: Option<Arc<System>>,
     pub answers: Vec<Answer>,
     /// The properties that were answered only after a signal. None of them passes.
     pub cut_short: Vec<PropertyId>,
-    pub errors: Vec<Failure>,
+    pub errors: Vec<FileError>,
+    /// If the file has no property: its warnings, which then have no result to stand with.
+    pub lint: Lint,
 }
 
 /// An error in the place of an answer.
-pub(crate) struct Failure {
-    /// The property that it befell, unless it befell the whole file.
+pub(crate) struct FileError {
+    /// The property whose check failed, or `None` if the error is about the whole file.
     pub property: Option<String>,
     pub message: String,
     pub status: Status,
 }
 
-impl Failure {
-    pub fn internal(property: &str, error: &InternalError) -> Failure {
+impl FileError {
+    pub fn internal(property: &str, error: &InternalError) -> FileError {
         let (property, message) = (Some(property.to_string()), error.to_string());
-        Failure { property, message, status: Status::InternalError }
+        FileError { property, message, status: Status::InternalError }
     }
 }
 
 impl FileReport {
     pub fn new(system: &Arc<System>, answers: Vec<Answer>) -> FileReport {
         let (name, system) = (system.source.name.clone(), Some(system.clone()));
-        FileReport { name, system, answers, cut_short: Vec::new(), errors: Vec::new() }
+        FileReport { name, system, answers, ..FileReport::default() }
     }
 
     pub fn refused(name: String, message: String, status: Status) -> FileReport {
-        let errors = vec![Failure { property: None, message, status }];
-        FileReport { name, system: None, answers: Vec::new(), cut_short: Vec::new(), errors }
+        let errors = vec![FileError { property: None, message, status }];
+        FileReport { name, errors, ..FileReport::default() }
     }
 
     pub fn judge(&self, (property, finding): &Answer, strictness: Strictness) -> Status {
@@ -52,7 +54,8 @@ impl FileReport {
 
     pub fn status(&self, strictness: Strictness) -> Status {
         let answers = self.answers.iter().map(|answer| self.judge(answer, strictness));
-        Status::worst(answers.chain(self.errors.iter().map(|error| error.status)))
+        let warnings = self.lint.warnings.iter().map(|it| strictness.judge_warning(it));
+        Status::worst(answers.chain(warnings).chain(self.errors.iter().map(|error| error.status)))
     }
 }
 
@@ -80,14 +83,4 @@ pub(crate) fn render_all(
 ) -> Result<Vec<Line>, InternalError> {
     let parts = (1..=answers.len()).map(|count| render_latest(system, &answers[..count], look));
     Ok(parts.collect::<Result<Vec<_>, _>>()?.concat())
-}
-
-/// The trace of a result, ready to be asked about. It has passed replay before.
-pub(crate) fn replay_witness<'a>(
-    system: &'a System,
-    property: PropertyId,
-    witness: &'a Witness,
-) -> Result<Behaviour<'a>, InternalError> {
-    Behaviour::replay_as(system, &witness.run, &system.properties[property])
-        .map_err(|defect| InternalError(format!("a trace failed replay: {defect}")))
 }

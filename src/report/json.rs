@@ -2,24 +2,27 @@
 
 use serde_json::{Map, Value, json};
 
-use super::FileReport;
 use super::measure::list_measured;
-use super::text::state_assumption;
+use super::{FileReport, Separation};
 use crate::api::Trace;
 use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
-use crate::verify::{Engine, Finding, Verdict};
+use crate::verify::{Engine, Finding, Lint, Verdict};
 
 /// With several files, their results stand in one list, and each names its file.
 pub(crate) fn describe_check(files: &[FileReport]) -> Value {
     let describe = |file: &FileReport| {
         let mut document = match &file.system {
             Some(system) => describe_answers(system, &file.answers),
-            None => begin_document(None),
+            None => begin_document(Separation::Mixed),
         };
         document["file"] = json!(file.name);
+        let Lint { warnings, allowed, .. } = &file.lint;
+        if let Some(system) = file.system.as_ref().filter(|_| warnings.len() + allowed.len() > 0) {
+            document["warnings"] = describe_warnings(system, warnings, allowed);
+        }
         if !file.errors.is_empty() {
             let errors = file.errors.iter();
             let errors = errors.map(|it| json!({"name": it.property, "message": it.message}));
@@ -30,8 +33,7 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
     if let [file] = files {
         return describe(file);
     }
-    let mut systems = files.iter().filter_map(|file| file.system.as_deref());
-    let common = systems.next().filter(|first| systems.all(|other| other.delta == first.delta));
+    let common = Separation::shared_by(files.iter().filter_map(|file| file.system.as_deref()));
     let (mut whole, mut results, mut heads) = (begin_document(common), Vec::new(), Vec::new());
     for mut document in files.iter().map(describe) {
         let place = json!({"file": document["file"], "delta": document["delta"]});
@@ -39,7 +41,8 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
             results.extend(own.into_iter().map(|result| merge(place.clone(), result)));
         }
         let errors = document.get("errors").cloned().unwrap_or(json!([]));
-        heads.push(merge(place, json!({"errors": errors})));
+        let warnings = document.get("warnings").map_or(json!({}), |it| json!({"warnings": it}));
+        heads.push(merge(merge(place, json!({"errors": errors})), warnings));
     }
     whole["results"] = results.into();
     state_format(merge(whole, json!({"files": heads})))
@@ -54,11 +57,11 @@ pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
     merge(describe_answers(system, &judgement.answers), rest)
 }
 
-pub(crate) fn describe_lint(system: &System, warnings: &[Warning], unchecked: &[&str]) -> Value {
-    let warnings = describe_warnings(system, warnings);
+pub(crate) fn describe_lint(system: &System, lint: &Lint) -> Value {
+    let warnings = describe_warnings(system, &lint.warnings, &lint.allowed);
     merge(
-        begin_document(Some(system)),
-        json!({"warnings": warnings, "unchecked_warnings": unchecked}),
+        begin_document(Separation::of(system)),
+        json!({"warnings": warnings, "unchecked_warnings": lint.unchecked}),
     )
 }
 
@@ -66,9 +69,10 @@ pub(crate) fn describe_point(sweep: &Sweep, point: &Point) -> Value {
     let set = describe_values(sweep.grid.values(point.index));
     match &point.outcome {
         Ok((system, answers)) => merge(describe_answers(system, answers), json!({"set": set})),
-        Err(refusal) => {
-            merge(begin_document(None), json!({"set": set, "invalid": refusal.headline()}))
-        }
+        Err(refusal) => merge(
+            begin_document(Separation::Mixed),
+            json!({"set": set, "invalid": refusal.headline()}),
+        ),
     }
 }
 
@@ -111,19 +115,12 @@ pub(crate) fn describe_tightening(names: &System, search: &Tightening) -> Value 
         "stretches": stretches.collect::<Value>(),
         "checked": search.probes().map(describe_probe).collect::<Value>(),
     });
-    state_format(merge(begin_document(Some(system)), found))
+    state_format(merge(begin_document(Separation::of(system)), found))
 }
 
-/// `system` is missing where no one `delta` applies.
-fn begin_document(system: Option<&System>) -> Value {
-    let delta = system.map(|system| system.delta.to_string());
-    let assumption = match system {
-        Some(system) if !system.has_delta() => state_assumption(system),
-        _ => format!(
-            "Verdicts speak only of behaviours whose changes are at least delta{} apart.",
-            delta.as_ref().map(|delta| format!(" = {delta}")).unwrap_or_default()
-        ),
-    };
+fn begin_document(separation: Separation) -> Value {
+    let delta = separation.delta().map(|delta| delta.to_string());
+    let assumption = separation.to_json_sentence();
     state_format(json!({"format": 1, "delta": delta, "assumption": assumption, "results": []}))
 }
 
@@ -141,7 +138,7 @@ fn state_format(mut document: Value) -> Value {
 fn describe_answers(system: &System, answers: &[Answer]) -> Value {
     let results = answers.iter().map(|(id, finding)| describe_result(system, *id, finding));
     state_format(merge(
-        begin_document(Some(system)),
+        begin_document(Separation::of(system)),
         json!({"results": results.collect::<Value>()}),
     ))
 }
@@ -161,9 +158,12 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
         "method": finding.method,
         "reason": finding.reason,
         "advice": finding.advice,
-        "warnings": describe_warnings(system, &finding.warnings),
+        "warnings": describe_warnings(system, &finding.warnings, &finding.allowed_warnings),
         "unchecked_warnings": finding.unchecked_warnings,
     });
+    if let Some(expected) = finding.expected {
+        result["expected"] = expected.name().into();
+    }
     if let Some(certified) = finding.certified {
         result["certified"] = certified.into();
     }
@@ -183,12 +183,13 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     result
 }
 
-fn describe_warnings(system: &System, warnings: &[Warning]) -> Value {
+fn describe_warnings(system: &System, warnings: &[Warning], allowed: &[Warning]) -> Value {
     let describe = |warning: &Warning| {
         let line = warning.span.map(|span| system.source.line(span));
         json!({"code": warning.code, "message": warning.message, "hint": warning.hint, "line": line})
     };
-    warnings.iter().map(describe).collect()
+    let allowed = allowed.iter().map(|it| merge(describe(it), json!({"allowed": true})));
+    warnings.iter().map(describe).chain(allowed).collect()
 }
 
 fn describe_values<'a>(values: impl IntoIterator<Item = (&'a Parameter, Number)>) -> Value {

@@ -4,13 +4,14 @@
 //! skipped case would leave the build green.
 
 use std::path::{Component, Path};
+use std::slice::from_ref;
 
 use super::markup::escape;
 use super::text::{self, Look, paint};
 use super::{FileReport, Status, Strictness};
 use crate::verify::InternalError;
 
-struct Case {
+struct TestCase {
     name: String,
     seconds: f64,
     status: Status,
@@ -19,7 +20,7 @@ struct Case {
     text: String,
 }
 
-impl Case {
+impl TestCase {
     /// The element that marks it, unless it passes.
     fn fault(&self) -> Option<&'static str> {
         match self.status {
@@ -42,6 +43,10 @@ pub(crate) fn render(
         let (suite, class) = (escape(&file.name), escape(&name_class(&file.name)));
         xml += &format!("  <testsuite name=\"{suite}\" {}>\n", count_cases(cases.iter()));
         xml.extend(cases.iter().map(|case| render_case(&class, case)));
+        if let Some(system) = file.system.as_ref().filter(|_| !file.lint.warnings.is_empty()) {
+            let text = paint(&text::warnings(system, &file.lint.warnings, Look::FOR_FILES), false);
+            xml += &format!("    <system-out>{}</system-out>\n", escape_lines(&text));
+        }
         xml += "  </testsuite>\n";
     }
     Ok(xml + "</testsuites>\n")
@@ -58,19 +63,19 @@ fn name_class(file: &str) -> String {
     names.collect::<Vec<_>>().join(".")
 }
 
-fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, InternalError> {
+fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<TestCase>, InternalError> {
     let mut cases = Vec::new();
     if let Some(system) = &file.system {
         for answer @ (property, finding) in &file.answers {
             let look = Look::FOR_FILES;
             let lines =
                 [text::result(system, *property, finding, look)?, text::assumption(system, look)];
-            let cause = match finding.verdict.passes(strictness.require_proof) {
+            let cause = match finding.passes(strictness.require_proof) {
                 Some(true) if strictness.denies(finding) => "warning",
                 Some(true) => "interrupted",
                 _ => finding.verdict.name(),
             };
-            cases.push(Case {
+            cases.push(TestCase {
                 name: system.properties[*property].name.clone(),
                 seconds: finding.elapsed.as_secs_f64(),
                 status: file.judge(answer, strictness),
@@ -78,8 +83,15 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
                 text: paint(&lines.concat(), false),
             });
         }
+        for warning in &file.lint.warnings {
+            let status = strictness.judge_warning(warning);
+            let text = paint(&text::warnings(system, from_ref(warning), Look::FOR_FILES), false);
+            let name = warning.code.to_owned();
+            let case = TestCase { name, seconds: 0.0, status, cause: "warning", text };
+            cases.extend((status != Status::Passed).then_some(case));
+        }
     }
-    cases.extend(file.errors.iter().map(|error| Case {
+    cases.extend(file.errors.iter().map(|error| TestCase {
         name: error.property.clone().unwrap_or_else(|| file.name.clone()),
         seconds: 0.0,
         status: error.status,
@@ -89,7 +101,7 @@ fn list_cases(file: &FileReport, strictness: Strictness) -> Result<Vec<Case>, In
     Ok(cases)
 }
 
-fn count_cases<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
+fn count_cases<'a>(cases: impl Iterator<Item = &'a TestCase> + Clone) -> String {
     let count = |element| cases.clone().filter(|it| it.fault() == Some(element)).count();
     let (failures, errors) = (count("failure"), count("error"));
     let (tests, time) =
@@ -97,8 +109,12 @@ fn count_cases<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
     format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" time="{time:.3}""#)
 }
 
-fn render_case(class: &str, case: &Case) -> String {
-    let text = case.text.lines().map(escape).collect::<Vec<_>>().join("\n");
+fn escape_lines(text: &str) -> String {
+    text.lines().map(escape).collect::<Vec<_>>().join("\n")
+}
+
+fn render_case(class: &str, case: &TestCase) -> String {
+    let text = escape_lines(&case.text);
     let body = match case.fault() {
         Some(element) => {
             let (cause, message) = (case.cause, escape(case.text.lines().next().unwrap_or("")));

@@ -9,24 +9,12 @@ use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
 use super::document::Document;
-use super::worker::{Job, Worker};
-use crate::base::Time;
+use super::worker::{Job, Key, Worker};
 use crate::cli::console::render_error;
 use crate::model::{Dialect, System};
 use crate::readers::ModelFile;
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
 use crate::verify::{Finding, InternalError};
-
-/// All that a finding depends on.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
-    revision: u64,
-    bound: Option<u32>,
-    delta: Time,
-    constants: Vec<Number>,
-    /// Its declaration, since a tried property's name may be used again.
-    property: String,
-}
 
 pub(super) struct Session {
     pub document: Document,
@@ -63,7 +51,7 @@ impl Session {
         self.file.iter().flat_map(|file| file.properties()).collect()
     }
 
-    /// What the user has set, of what the file has.
+    /// The user's settings, without those for constants that the file lacks.
     pub fn setup(&self) -> Setup {
         self.file.as_ref().map_or_else(|| self.setup.clone(), |file| self.narrow_setup(file))
     }
@@ -72,12 +60,14 @@ impl Session {
         self.setup.get(parameter).is_some()
     }
 
-    /// None for a bound that the search chooses, and for what a mistake hides.
+    /// The current value. There is none for a bound that the search chooses, or if a mistake in the
+    /// file hides it.
     pub fn value(&self, parameter: &Parameter) -> Option<Number> {
         self.setup.get(parameter).or_else(|| read_value(self.system.as_ref().ok()?, parameter))
     }
 
-    /// None while it is being checked, or while there is a mistake.
+    /// The result for the current values, unless it is still being checked or the file has a
+    /// mistake.
     pub fn finding(&self, property: &str) -> Option<&Result<Finding, InternalError>> {
         let system = self.system.as_ref().ok()?;
         self.findings.get(&self.make_key(system, self.setup.settings.bound, property))

@@ -6,11 +6,12 @@ use super::excerpt::excerpt;
 use super::line::{Line, Tone, hanging, paragraph};
 use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
-use crate::report::measure::{Measured, list_measured};
+use crate::report::Separation;
+use crate::report::measure::{MeasuredValue, list_measured};
 use crate::source::abbreviate;
 use crate::verify::{Finding, Verdict};
 
-/// Names are lined up as far as this.
+/// Verdicts are aligned behind the names that are at most this wide.
 const NAME_COLUMNS: usize = 24;
 const QUERY_CHARACTERS: usize = 160;
 
@@ -42,9 +43,14 @@ pub(crate) fn headline(
     let mut line = Line::of(Tone::Strong, &system.properties[property].name);
     line.pad_to(names.filter(|&width| width <= NAME_COLUMNS).max().unwrap_or(0));
     line.push(Tone::Plain, "  ");
-    line.push(Tone::of(finding.verdict), finding.verdict.name());
+    let tone = match finding.expected.and(finding.passes(false)) {
+        Some(true) => Tone::Good,
+        Some(false) => Tone::Bad,
+        None => Tone::of(finding.verdict),
+    };
+    line.push(tone, finding.verdict.name());
 
-    // A query's name may be a mere number.
+    // A query's text is shown too, since a name such as `q3` says nothing.
     let text = system.query(property).map(|query| abbreviate(&query.text, QUERY_CHARACTERS));
     let details = format!("({})", describe_check(finding, look.verbose));
     let details = details.split_inclusive(';').map(str::trim);
@@ -59,6 +65,10 @@ pub(crate) fn headline(
 
 /// What qualifies the verdict, and the time taken. If `verbose`, also how it was reached.
 pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
+    let expected = finding.expected.map(|expected| match expected == finding.verdict {
+        true => "as expected".to_string(),
+        false => format!("expected {}", expected.name()),
+    });
     let bound = finding.bound.and_then(|bound| match finding.verdict {
         Verdict::Bounded => Some(format!("no violation within bound {bound}, not a proof")),
         _ => (verbose || finding.witness.is_none()).then(|| format!("bound {bound}")),
@@ -71,7 +81,14 @@ pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
         _ => None,
     };
     let seconds = format!("{:.2} s", finding.elapsed.as_secs_f64());
-    bound.into_iter().chain(method).chain(proof).chain([seconds]).collect::<Vec<_>>().join("; ")
+    expected
+        .into_iter()
+        .chain(bound)
+        .chain(method)
+        .chain(proof)
+        .chain([seconds])
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// Sentences on what was measured, why the verdict is no better, and what was not ruled out.
@@ -85,7 +102,7 @@ pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -
     });
     values
         .iter()
-        .map(Measured::to_sentence)
+        .map(MeasuredValue::to_sentence)
         .chain(finding.reason.clone())
         .chain(unchecked)
         .collect()
@@ -130,23 +147,9 @@ pub(crate) fn summary<'a>(
     findings: impl Iterator<Item = &'a Finding> + Clone,
     look: Look,
 ) -> Vec<Line> {
-    use Verdict::*;
-    let order = [
-        Proved,
-        Witnessed,
-        Measured,
-        Bounded,
-        Violated,
-        Unreachable,
-        Aborted,
-        Inconclusive,
-        Timeout,
-        Vacuous,
-        Unsupported,
-    ];
     let mut lines = Vec::new();
     let mut line = Line::default();
-    for verdict in order {
+    for &verdict in Verdict::ALL {
         let count = findings.clone().filter(|it| it.verdict == verdict).count();
         let tally = format!("{count} {}", verdict.name());
         if count == 0 {
@@ -159,6 +162,12 @@ pub(crate) fn summary<'a>(
         line.push(Tone::of(verdict), &tally);
     }
     lines.extend((line.width() > 0).then(|| line.and(Tone::Plain, ".")));
+    let unexpected = findings.clone().filter(|it| it.expected.is_some_and(|own| own != it.verdict));
+    lines.extend(match unexpected.count() {
+        0 => None,
+        1 => Some(Line::of(Tone::Bad, "1 result is not as expected.")),
+        count => Some(Line::of(Tone::Bad, &format!("{count} results are not as expected."))),
+    });
     lines.extend(assumption(system, look));
     for note in list_notes(findings) {
         lines.extend(paragraph(Tone::Faint, "", note, look.prose_columns()));
@@ -177,14 +186,5 @@ pub(crate) fn list_notes<'a>(
 
 /// The assumption on `delta`, which every report states.
 pub(crate) fn assumption(system: &System, look: Look) -> Vec<Line> {
-    paragraph(Tone::Faint, "", &state_assumption(system), look.prose_columns())
-}
-
-pub(crate) fn state_assumption(system: &System) -> String {
-    match system.has_delta() {
-        true => {
-            format!("Verdicts assume that changes are at least delta = {} apart.", system.delta)
-        }
-        false => "Verdicts assume nothing about the distance between changes.".to_string(),
-    }
+    paragraph(Tone::Faint, "", &Separation::of(system).to_sentence(), look.prose_columns())
 }
