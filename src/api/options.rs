@@ -1,10 +1,11 @@
 //! How the library checks.
 
 use std::fmt;
+use std::num::NonZero;
 use std::time::Duration;
 
 use crate::base::Stop;
-use crate::verify::{Encoding, Engine, Method, Settings};
+use crate::verify::{Encoding, Engine, Method, Settings, Technique};
 
 /// How to check. The default is that of the command line.
 ///
@@ -58,7 +59,20 @@ impl Options {
         self
     }
 
-    /// The most bytes that a search of zones may hold. The default goes by what the machine has.
+    /// The cores that each check may use. With 1, each run gives the same trace. The default is all.
+    pub fn jobs(mut self, jobs: NonZero<usize>) -> Options {
+        self.settings.jobs = Some(jobs);
+        self
+    }
+
+    /// Leaves a strategy or a reduction out.
+    pub fn without(mut self, technique: Technique) -> Options {
+        self.settings.without.push(technique);
+        self
+    }
+
+    /// The most bytes that the process may hold beyond what it held when the
+    /// [`Verifier`](crate::Verifier) was made. The default goes by what the machine has.
     pub fn memory(mut self, bytes: u64) -> Options {
         self.settings.memory = Some(bytes);
         self

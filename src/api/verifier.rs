@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Error, Model, Options, Outcome, Warning};
-use crate::base::{Stop, Time, on_large_stack};
+use crate::base::{Stop, Time, memory, on_large_stack};
 use crate::study::{Instance, Setup, find_property, judge};
 use crate::verify::{Form, Lint};
 
@@ -17,7 +17,8 @@ pub struct Verifier {
 impl Verifier {
     /// Expands the model, and reports every mistake in it. No solver starts yet.
     pub fn new(model: &Model, options: &Options) -> Result<Verifier, Error> {
-        let (overrides, settings) = (model.overrides.clone(), options.settings.clone());
+        let (overrides, mut settings) = (model.overrides.clone(), options.settings.clone());
+        settings.memory_of_host = settings.memory.map_or(0, |_| memory::resident());
         let setup = Setup { overrides, settings, allowances: Vec::new() };
         let instance = Instance::new(&model.file, &setup).map_err(Error::new)?;
         Ok(Verifier { instance, stop: options.stop.clone() })
@@ -29,7 +30,7 @@ impl Verifier {
         self.instance.system.delta
     }
 
-    /// Checks the `property`, `reachable` or `query` of this name. Each engine has a thread.
+    /// Checks the `property`, `reachable` or `query` of this name.
     pub fn check(&self, property: &str) -> Result<Outcome, Error> {
         let system = &self.instance.system;
         let property = find_property(system, property).map_err(Error::new)?;

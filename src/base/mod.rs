@@ -1,8 +1,10 @@
-//! What every stage shares: exact time, typed ids, formula graphs, and stopping work.
+//! What every stage shares: exact time, typed ids, formula graphs, cores, memory, and stopping work.
 
 mod arena;
+pub(crate) mod cores;
 mod graph;
 mod interval;
+pub(crate) mod memory;
 mod print;
 mod stack;
 mod stop;

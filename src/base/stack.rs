@@ -57,15 +57,16 @@ pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     })
 }
 
-/// Does both at once, or one after the other if there is no room for a thread.
-pub(crate) fn side_by_side<A, B: Send>(
-    first: impl FnOnce() -> A,
-    second: impl Fn() -> B + Sync,
-) -> (A, B) {
-    std::thread::scope(|scope| match spawn_scoped(scope, &second) {
-        Ok(thread) => {
-            (first(), thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+/// Has each of the `workers` do `work`, side by side. The first is on the calling thread. One for which
+/// there is no thread does nothing, so they must take their jobs from a common list.
+pub(crate) fn side_by_side<W: Send>(workers: &mut [W], work: impl Fn(&mut W) + Sync) {
+    let Some((first, others)) = workers.split_first_mut() else { return };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> =
+            others.iter_mut().map_while(|it| spawn_scoped(scope, || work(it)).ok()).collect();
+        work(first);
+        for thread in threads {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        Err(_) => (first(), second()),
     })
 }

@@ -8,12 +8,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REPLAY, SWEEP, TIGHTEN};
 use super::values::{
-    read_assignment, read_bound, read_delta, read_expectation, read_size, read_timeout,
-    read_variation,
+    read_assignment, read_bound, read_delta, read_expectation, read_size, read_techniques,
+    read_timeout, read_variation,
 };
 use crate::report;
 use crate::study::{Axis, Number, Shard};
-use crate::verify::{AllowedCode, Settings, Verdict};
+use crate::verify::{AllowedCode, Settings, Technique, Verdict};
 
 /// Checks timed automata against metric temporal logic, over continuous time
 #[derive(Parser)]
@@ -21,7 +21,7 @@ use crate::verify::{AllowedCode, Settings, Verdict};
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
-    /// Say which engine and method settled each verdict, and report progress outside a terminal too
+    /// Say how each verdict was reached and what each strategy cost, and report progress outside a terminal too
     #[arg(short, long, global = true, display_order = 100)]
     pub verbose: bool,
 }
@@ -75,6 +75,9 @@ pub(super) struct Check {
     /// Pass if this property has this verdict, and fail if it has another; may be repeated
     #[arg(long, value_name = "NAME=VERDICT", value_parser = read_expectation)]
     pub expect: Vec<(String, Verdict)>,
+    /// How many cores to use; with 1, each run gives the same trace [default: all]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
     #[command(flatten)]
     pub reports: Reports,
     /// Write the verdicts as JUnit XML, for CI systems
@@ -230,7 +233,10 @@ pub(super) struct SearchFlags {
     /// Have every proof checked by a second, simpler program, however long that takes
     #[arg(long)]
     pub certify: bool,
-    /// The most memory for a search, such as 500M or 2G [default: below what the machine has]
+    /// Leave a strategy or a reduction out; `all` leaves the plain search; may be repeated
+    #[arg(long, value_name = "NAME", value_parser = read_techniques())]
+    pub without: Vec<&'static [Technique]>,
+    /// The most memory for the process, such as 500M or 2G [default: below what the machine has]
     #[arg(long, value_name = "SIZE", value_parser = read_size)]
     pub memory: Option<u64>,
     /// How signals are given to Z3

@@ -38,7 +38,7 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
     read_stdin_once(&arguments.files)?;
     let (meter, mut setup) =
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
-    setup.settings.progress = Some(meter.listener());
+    (setup.settings.progress, setup.settings.jobs) = (Some(meter.listener()), arguments.jobs);
     setup.settings.deny_warnings = arguments.strictness.deny_warnings;
     setup.allowances.clone_from(&arguments.strictness.allowances.allow);
     let mut claims = Claims::default();

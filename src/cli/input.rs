@@ -116,6 +116,7 @@ pub(super) fn gather_setup(values: &ValueFlags, search: &SearchFlags) -> Setup {
         })),
         certify: search.certify,
         memory: search.memory,
+        without: search.without.concat(),
         bound: search.bound,
         timeout: search.timeout.unwrap_or(defaults.timeout),
         ..defaults

@@ -95,6 +95,9 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
     let names = find_valid_system(&file, &base, &grid.axes)?;
     let properties = select_properties(&names, &arguments.properties)?;
     ensure!(!properties.is_empty(), describe_no_property(&names));
+    let cores = base.settings.cores();
+    let at_a_time = arguments.jobs.map_or(cores, usize::from).min(grid.len()).max(1);
+    base.settings.jobs = NonZero::new((cores / at_a_time).max(1));
     Ok((Sweep { file, base, grid, properties }, Arc::new(names)))
 }
 

@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use crate::readers::read_number;
 use crate::source::{abbreviate, listed, suggest};
 use crate::study::{Axis, Number, normalise_name};
-use crate::verify::Verdict;
+use crate::verify::{Technique, Verdict};
 
 fn split_name<'a>(text: &'a str, example: &str) -> Result<(String, &'a str), String> {
     match text.split_once('=') {
@@ -72,6 +74,15 @@ pub(super) fn read_size(text: &str) -> Result<u64, String> {
     });
     let bytes = bytes.filter(|bytes| bytes >> 20 > 0);
     bytes.ok_or_else(|| "write a size of at least 1M, such as 500M or 2G".to_string())
+}
+
+/// The name of a strategy or a reduction, or `all`.
+pub(super) fn read_techniques() -> impl TypedValueParser<Value = &'static [Technique]> {
+    let names = Technique::ALL.iter().map(|it| it.name()).chain(["all"]);
+    PossibleValuesParser::new(names).map(|name| {
+        let named = Technique::ALL.iter().find(|it| it.name() == name);
+        named.map_or(Technique::OPTIONAL, std::slice::from_ref)
+    })
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::Engine;
+use super::{Engine, Statistics};
 use crate::base::{Halt, Time};
 use crate::evidence::trace::Run;
 
@@ -31,17 +31,18 @@ pub(crate) struct Reply {
     pub engine: Option<Engine>,
     /// How it was reached, in the engine's own terms: "IC3 on the anchored view".
     pub detail: Option<String>,
+    pub statistics: Statistics,
 }
 
 impl Answer {
     pub fn by(self, engine: Engine, detail: impl Into<String>) -> Reply {
-        Reply { answer: self, engine: Some(engine), detail: Some(detail.into()) }
+        Reply { engine: Some(engine), detail: Some(detail.into()), ..self.into() }
     }
 }
 
 impl From<Answer> for Reply {
     fn from(answer: Answer) -> Reply {
-        Reply { answer, engine: None, detail: None }
+        Reply { answer, engine: None, detail: None, statistics: Statistics::default() }
     }
 }
 

@@ -1,13 +1,19 @@
 //! One question stands behind every verdict and warning: does some behaviour meet this goal?
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::{Progress, Settings};
+use super::deadlines::with_deadlines;
+use super::statistics::Tally;
+use super::{Progress, Settings, Technique};
 use crate::base::Stop;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, PropertyKind, System};
+
+/// The program and Z3 take about this much before any work, so no limit ends a check below it.
+const MEMORY_OF_THE_PROGRAM: u64 = 30 << 20;
 
 /// What to seek at some instant of some behaviour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,28 +47,66 @@ pub(crate) struct Question {
     pub settings: Settings,
     /// Raised at the time-out, and as soon as another engine has answered.
     pub stop: Stop,
-    /// Raised by an engine that has only its proof left to check, so that the others free the cores.
-    pub rivals: Stop,
+    pub tally: Tally,
+    /// What the main search of zones holds now. Its helpers keep well below that.
+    pub main_bytes: Arc<AtomicU64>,
     pub notes: Notes,
 }
 
-/// What an engine keeps between the questions about one system. Only the latest note stays.
+/// What the engines keep between the questions about one system.
 #[derive(Clone, Default)]
-pub(crate) struct Notes(Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>);
+pub(crate) struct Notes {
+    /// Only the latest stays.
+    graph: Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>,
+    with_deadlines: Arc<OnceLock<Option<Arc<System>>>>,
+}
 
 impl Notes {
     pub(super) fn keep(&self, note: Arc<dyn Any + Send + Sync>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(note);
+        *self.graph.lock().unwrap_or_else(PoisonError::into_inner) = Some(note);
     }
 
     pub(super) fn recall<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()?.downcast().ok()
+        self.graph.lock().unwrap_or_else(PoisonError::into_inner).clone()?.downcast().ok()
     }
 }
 
 impl Question {
     pub fn new(system: Arc<System>, goal: Goal, settings: Settings, stop: Stop) -> Question {
-        Question { system, goal, settings, stop, rivals: Stop::default(), notes: Notes::default() }
+        Question {
+            system,
+            goal,
+            settings,
+            stop,
+            tally: Tally::default(),
+            main_bytes: Arc::default(),
+            notes: Notes::default(),
+        }
+    }
+
+    /// The same question, which is stopped once the process holds clearly more than its limit.
+    /// Zones end before that by themselves, and leave the rest to the other engines.
+    pub(super) fn within_memory(self) -> Question {
+        let limit = self.settings.memory_limit();
+        let most = limit.saturating_add((limit / 16).max(MEMORY_OF_THE_PROGRAM));
+        Question {
+            stop: self.stop.within_memory(most.saturating_add(self.settings.memory_of_host)),
+            ..self
+        }
+    }
+
+    /// The same question about the system with its implied deadlines as invariants.
+    pub(super) fn with_deadlines(&self) -> Question {
+        let find =
+            || self.notes.with_deadlines.get_or_init(|| with_deadlines(&self.system).map(Arc::new));
+        let Some(system) = self.settings.uses(Technique::Deadlines).then(find).cloned().flatten()
+        else {
+            return self.clone();
+        };
+        self.tally
+            .counts()
+            .reduce(Technique::Deadlines, system.formulas.len() - self.system.formulas.len());
+        Question { system, notes: Notes::default(), ..self.clone() }
     }
 
     /// Whether replay finds that `run` is what the goal asks for. One that was made to visit a

@@ -1,62 +1,77 @@
-//! The scheduler: engines run side by side until one of them settles the question.
+//! The scheduler: strategies run side by side until one of them settles the question.
 //!
-//! Each engine has a thread, and the system shares the cores among them, so that none waits for
-//! another to give up. They start in turn, so that an easy question costs only the first one's
-//! work and gets the same trace every time.
+//! Each has a thread from its first turn on. They share the cores by their budgets, so none waits for
+//! another to give up, however few cores there are.
 
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::{Answer, InternalError, Reply};
+use super::statistics::{Effort, Ending, Statistics, Tally};
+use super::{Answer, InternalError, Question, Reply, Technique};
+use crate::base::cores::{Budget, Cores, Turn};
 use crate::base::{Halt, Stop, spawn_detached};
 
-/// How much later an engine starts if every core is taken.
-const DELAY_WITHOUT_A_CORE: Duration = Duration::from_millis(50);
 /// How long stopped engines are given to say how far they came.
 const TIME_TO_WIND_UP: Duration = Duration::from_millis(500);
 /// How often the scheduler looks whether the question was stopped.
-const POLL: Duration = Duration::from_millis(50);
-
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+const POLL: Duration = Duration::from_millis(10);
 
 /// The threads of past races. All have been told to stop.
 static LOSERS: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
 
-/// `None` if the engine has nothing to add to what the others say.
-type Finish = Result<Option<Reply>, InternalError>;
+/// `None` if the strategy has nothing to add to what the others say.
+pub(super) type Contribution = Result<Option<Reply>, InternalError>;
 
-/// One engine's work on a question.
+/// One strategy's work on a question.
 pub(super) struct Entrant {
-    work: Box<dyn FnOnce() -> Finish + Send>,
-    head_start: Duration,
+    pub strategy: Technique,
+    budget: Budget,
+    /// It is taken when the thread starts.
+    work: Option<Box<dyn FnOnce() -> Contribution + Send>>,
+    tally: Tally,
     /// Whether a cleared bound from it is all that was asked for.
     bounded: bool,
 }
 
 impl Entrant {
-    pub fn new(work: impl FnOnce() -> Finish + Send + 'static) -> Entrant {
-        Entrant { work: Box::new(work), head_start: Duration::ZERO, bounded: false }
-    }
-
-    /// The next entrant starts this much later, or when this one gives up.
-    pub fn with_head_start(self, head_start: Duration) -> Entrant {
-        Entrant { head_start, ..self }
+    pub fn new(
+        strategy: Technique,
+        budget: Budget,
+        question: &Question,
+        work: impl FnOnce(&Question) -> Contribution + Send + 'static,
+    ) -> Entrant {
+        let tally = Tally::default();
+        let own = Question { tally: tally.clone(), ..question.clone() };
+        Entrant {
+            strategy,
+            budget,
+            work: Some(Box::new(move || work(&own))),
+            tally,
+            bounded: false,
+        }
     }
 
     pub fn settling_for_a_bound(self, bounded: bool) -> Entrant {
         Entrant { bounded, ..self }
     }
 
+    /// Starts its thread, if its first turn has come.
     fn start(
-        self,
-        place: usize,
-        finishes: Sender<(usize, Finish)>,
-    ) -> std::io::Result<JoinHandle<()>> {
-        // Nobody listens to a loser, so the send may fail.
-        spawn_detached(move || drop(finishes.send((place, InternalError::catch(self.work)))))
+        &mut self,
+        (at, turn): (usize, Turn),
+        results: &Sender<(usize, Contribution)>,
+    ) -> Option<std::io::Result<JoinHandle<()>>> {
+        let (work, bounded) = (self.work.take_if(|_| turn.has_come())?, self.bounded);
+        let results = results.clone();
+        let hand_in = move |result: Contribution| {
+            let is_last =
+                result.as_ref().map_or(true, |it| it.iter().any(|it| settles(it, bounded)));
+            // Nobody listens to a loser, so the send may fail.
+            results.send((at, result)).is_ok() && is_last
+        };
+        Some(spawn_detached(move || turn.take(|| InternalError::catch(work), hand_in)))
     }
 }
 
@@ -67,68 +82,92 @@ pub(crate) fn wait_for_losers() {
     losers.into_iter().for_each(|thread| drop(thread.join()));
 }
 
+struct Race {
+    entrants: Vec<Entrant>,
+    cores: Cores,
+    /// By entrant, once it has ended.
+    replies: Vec<Option<Option<Reply>>>,
+    threads: Vec<JoinHandle<()>>,
+}
+
 /// The first reply that settles the question, or else the one that says most. The entrants must
 /// watch `stop`, which is raised at the end; they are not waited for.
-pub(super) fn race(entrants: Vec<Entrant>, stop: &Stop) -> Result<Reply, InternalError> {
-    let mut threads = Vec::new();
-    let replies = collect_replies(entrants, stop, &mut threads);
-    let stopped = stop.is_raised();
+pub(super) fn race(
+    entrants: Vec<Entrant>,
+    jobs: usize,
+    stop: &Stop,
+) -> Result<Reply, InternalError> {
+    let cores = Cores::new(jobs, entrants.iter().map(|it| it.budget));
+    let mut race =
+        Race { replies: vec![None; entrants.len()], entrants, cores, threads: Vec::new() };
+    let ended = race.run(stop);
+    let (stopped, statistics) = (stop.is_raised(), race.gather_statistics());
     stop.raise();
+    race.cores.dismiss_all();
     let mut losers = LOSERS.lock().unwrap_or_else(PoisonError::into_inner);
-    losers.extend(threads);
+    losers.extend(race.threads);
     losers.retain(|thread| !thread.is_finished());
     drop(losers);
+    ended?;
     let silence = Halt::GaveUp("no engine had an answer".to_owned());
     let silence = Answer::Unfinished { cleared: None, halt: silence };
-    let mut best = choose(replies?.into_iter().flatten().collect())?.unwrap_or(silence.into());
+    let replies = race.replies.into_iter().flatten().flatten().collect();
+    let mut best = choose(replies)?.unwrap_or(silence.into());
     if let Answer::Unfinished { halt: halt @ Halt::GaveUp(_), .. } = &mut best.answer
         && stopped
     {
         // Another engine was still at work, so more time might help.
         *halt = Halt::Stopped;
     }
-    Ok(best)
+    Ok(Reply { statistics, ..best })
 }
 
-/// The replies so far, in the order of the entrants, once there is no reason to wait for more.
-fn collect_replies(
-    entrants: Vec<Entrant>,
-    stop: &Stop,
-    threads: &mut Vec<JoinHandle<()>>,
-) -> Result<Vec<Option<Reply>>, InternalError> {
-    let bounded: Vec<_> = entrants.iter().map(|entrant| entrant.bounded).collect();
-    let mut replies = vec![None; entrants.len()];
-    let mut waiting = entrants.into_iter().enumerate().peekable();
-    let (sender, finishes) = channel();
-    let (mut running, mut next_start, mut stopped_at) = (0, Instant::now(), None);
-    loop {
-        let now = Instant::now();
-        if stop.is_raised() {
-            if running == 0 || now - *stopped_at.get_or_insert(now) > TIME_TO_WIND_UP {
-                return Ok(replies);
+impl Race {
+    /// Collects replies until there is no reason to wait for more.
+    fn run(&mut self, stop: &Stop) -> Result<(), InternalError> {
+        let ((sender, results), mut stopped_at) = (channel::<(usize, Contribution)>(), None);
+        loop {
+            let is_busy = if stop.is_raised() {
+                self.cores.dismiss_all();
+                self.replies.iter().flatten().count() < self.threads.len()
+                    && stopped_at.get_or_insert_with(Instant::now).elapsed() < TIME_TO_WIND_UP
+            } else {
+                self.cores.supervise()
+            };
+            let mut is_settled = false;
+            for (at, result) in results.try_iter() {
+                let reply: Option<Reply> = result?;
+                is_settled |= reply.iter().any(|it| settles(it, self.entrants[at].bounded));
+                self.replies[at] = Some(reply);
             }
-        } else if let Some((place, entrant)) =
-            waiting.next_if(|_| running == 0 || next_start <= now)
-        {
-            running += 1;
-            let crowding = if running < *CORES { Duration::ZERO } else { DELAY_WITHOUT_A_CORE };
-            next_start = now + entrant.head_start + crowding;
-            threads.push(entrant.start(place, sender.clone()).map_err(InternalError::no_thread)?);
-            continue;
-        } else if running == 0 {
-            return Ok(replies);
+            if is_settled || !is_busy {
+                return Ok(());
+            }
+            for (at, entrant) in self.entrants.iter_mut().enumerate() {
+                let thread = entrant.start((at, self.cores.turn(at)), &sender).transpose();
+                self.threads.extend(thread.map_err(InternalError::no_thread)?);
+            }
+            std::thread::park_timeout(if stopped_at.is_some() { POLL / 10 } else { POLL });
         }
-        let starts_more = waiting.peek().is_some() && stopped_at.is_none();
-        let pause = if starts_more { POLL.min(next_start - now) } else { POLL };
-        let mut settled = false;
-        for (place, finish) in finishes.recv_timeout(pause).into_iter().chain(finishes.try_iter()) {
-            running -= 1;
-            replies[place] = finish?;
-            settled |= replies[place].as_ref().is_some_and(|it| settles(it, bounded[place]));
-        }
-        if settled {
-            return Ok(replies);
-        }
+    }
+
+    fn gather_statistics(&self) -> Statistics {
+        let started = self.entrants.iter().enumerate().filter(|(_, it)| it.work.is_none());
+        let describe = |(at, entrant): (usize, &Entrant)| Effort {
+            strategy: entrant.strategy,
+            ending: match &self.replies[at] {
+                Some(Some(reply)) if settles(reply, entrant.bounded) => Ending::Answered,
+                Some(Some(Reply {
+                    answer: Answer::Unfinished { halt: Halt::Stopped, .. },
+                    ..
+                }))
+                | None => Ending::Stopped,
+                Some(_) => Ending::GaveUp,
+            },
+            time: self.cores.turn(at).spent(),
+            counts: entrant.tally.counts().clone(),
+        };
+        Statistics(started.map(describe).collect())
     }
 }
 
@@ -165,45 +204,74 @@ mod tests {
     use std::sync::mpsc::Receiver;
 
     use super::*;
-    use crate::engines::Engine;
+    use crate::base::cores::spend;
+    use crate::engines::{Engine, Goal, Settings};
 
     const PROOF: Answer = Answer::Impossible { certified: true };
     const FOR_EVER: Duration = Duration::from_secs(100_000);
+    const CORES: usize = 2;
+
+    fn does(work: impl FnOnce() -> Contribution + Send + 'static) -> Entrant {
+        let system = crate::readers::tam::elaborate::system("delta 1;").into();
+        let question = Question::new(system, Goal::Behaviour, Settings::default(), Stop::default());
+        Entrant::new(Technique::Zones, Budget::MAIN, &question, |_| work())
+    }
 
     fn says(answer: Answer) -> Entrant {
-        Entrant::new(|| Ok(Some(answer.by(Engine::Zones, ""))))
+        does(|| Ok(Some(answer.by(Engine::Zones, ""))))
+    }
+
+    fn late(entrant: Entrant) -> Entrant {
+        Entrant { budget: Budget { delay: FOR_EVER, ..Budget::MAIN }, ..entrant }
     }
 
     /// It ignores the stop, and ends only when the other end of the channel is dropped.
     fn stubborn(release: Receiver<()>) -> Entrant {
-        Entrant::new(move || Ok(release.recv().ok().and(None)))
+        does(move || Ok(release.recv().ok().and(None)))
     }
 
     fn outcome(entrants: Vec<Entrant>) -> Answer {
-        race(entrants, &Stop::default()).unwrap().answer
+        race(entrants, CORES, &Stop::default()).unwrap().answer
+    }
+
+    #[test]
+    fn on_one_core_a_helper_gets_its_lead_and_its_part_and_ends_soon_after_the_main_strategy() {
+        let (step, stop) = (Duration::from_millis(1), Stop::default());
+        let helper = Budget { delay: 10 * step, lead: 20 * step, parts: 10, alone: Duration::ZERO };
+        let main = does(move || Ok((0..900).map(|_| spend(step)).last().and(None)));
+        let watched = stop.clone();
+        let endless = does(move || {
+            while !watched.is_raised() {
+                spend(step);
+            }
+            Ok(None)
+        });
+        let reply = race(vec![main, Entrant { budget: helper, ..endless }], 1, &stop).unwrap();
+        let times: Vec<_> = reply.statistics.0.iter().map(|it| it.time.as_millis()).collect();
+        assert_eq!(times, [900, 122]);
     }
 
     #[test]
     fn an_answer_waits_neither_for_a_core_nor_for_the_losers() {
-        let (_holds, releases): (Vec<_>, Vec<_>) = (0..=*CORES).map(|_| channel()).unzip();
+        let (_holds, releases): (Vec<_>, Vec<_>) = (0..=CORES).map(|_| channel()).unzip();
         let entrants = releases.into_iter().map(stubborn).chain([says(PROOF)]);
         assert!(matches!(outcome(entrants.collect()), Answer::Impossible { .. }));
     }
 
     #[test]
     fn nobody_else_starts_during_a_head_start_unless_the_first_gives_up() {
-        let late = Entrant::new(|| panic!("started too early"));
-        let answer = outcome(vec![says(PROOF).with_head_start(FOR_EVER), late]);
+        let early = late(does(|| panic!("started too early")));
+        let answer = outcome(vec![says(PROOF), early]);
         assert!(matches!(answer, Answer::Impossible { .. }));
-        let quitter = Entrant::new(|| Ok(None)).with_head_start(FOR_EVER);
-        assert!(matches!(outcome(vec![quitter, says(PROOF)]), Answer::Impossible { .. }));
+        let quitter = does(|| Ok(None));
+        assert!(matches!(outcome(vec![quitter, late(says(PROOF))]), Answer::Impossible { .. }));
     }
 
     #[test]
     fn a_cleared_bound_gives_way_to_a_proof_unless_it_is_all_that_was_asked() {
         let entrants = |bounded| {
             let search = says(Answer::NoneWithin { bound: 8 }).settling_for_a_bound(bounded);
-            vec![search.with_head_start(FOR_EVER), says(PROOF)]
+            vec![search, late(says(PROOF))]
         };
         assert!(matches!(outcome(entrants(false)), Answer::Impossible { .. }));
         assert!(matches!(outcome(entrants(true)), Answer::NoneWithin { bound: 8 }));
@@ -212,7 +280,7 @@ mod tests {
     #[test]
     fn a_time_out_ends_the_race_even_if_an_engine_does_not_listen() {
         let (_hold, release) = channel();
-        let reply = race(vec![stubborn(release)], &Stop::default().within(POLL)).unwrap();
+        let reply = race(vec![stubborn(release)], CORES, &Stop::default().within(POLL)).unwrap();
         assert!(matches!(reply.answer, Answer::Unfinished { halt: Halt::Stopped, .. }));
     }
 
@@ -221,6 +289,6 @@ mod tests {
         let system = crate::readers::tam::elaborate::system("delta 1;");
         let run = crate::testing::scripted_run(&system, "loop 1 1");
         assert!(choose(vec![PROOF.into(), Answer::Found { run, bound: None }.into()]).is_err());
-        assert!(race(vec![Entrant::new(|| panic!("a fault"))], &Stop::default()).is_err());
+        assert!(race(vec![does(|| panic!("a fault"))], CORES, &Stop::default()).is_err());
     }
 }

@@ -1,9 +1,15 @@
 //! How to check.
 
-use std::sync::Arc;
+use std::num::NonZero;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use super::Technique;
+use crate::base::memory::memory_limit;
 use crate::engines::sampling::Encoding;
+
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
 /// Which checks may run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,10 +41,15 @@ impl Engine {
 
     /// The word used by `--engine` and in JSON.
     pub fn name(self) -> &'static str {
+        self.technique().name()
+    }
+
+    /// Its main strategy.
+    pub(super) fn technique(self) -> Technique {
         match self {
-            Engine::Z3 => "z3",
-            Engine::Ic3 => "ic3",
-            Engine::Zones => "zones",
+            Engine::Z3 => Technique::Z3,
+            Engine::Ic3 => Technique::Ic3,
+            Engine::Zones => Technique::Zones,
         }
     }
 }
@@ -55,8 +66,13 @@ pub(crate) struct Settings {
     pub engines: Vec<Engine>,
     /// Whether every proof gets its second check, however long that takes.
     pub certify: bool,
-    /// The most bytes that a search may hold. With none, it goes by what the machine has.
+    /// The most bytes that the process may hold. With none, it goes by what the machine has.
     pub memory: Option<u64>,
+    /// What a program that uses the library holds by itself, which does not count.
+    pub memory_of_host: u64,
+    /// The cores that one question may use. With none, all.
+    pub jobs: Option<NonZero<usize>>,
+    pub without: Vec<Technique>,
     /// Whether a warning, or one that was not ruled out, spoils a pass. The checks for warnings
     /// then get the full time-out.
     pub deny_warnings: bool,
@@ -74,6 +90,9 @@ impl Default for Settings {
             engines: Vec::new(),
             certify: false,
             memory: None,
+            memory_of_host: 0,
+            jobs: None,
+            without: Vec::new(),
             deny_warnings: false,
             progress: None,
         }
@@ -85,6 +104,19 @@ impl Settings {
     pub fn allows(&self, engine: Engine) -> bool {
         (self.engines.is_empty() || self.engines.contains(&engine))
             && (engine != Engine::Zones || self.method == Method::Auto)
+            && self.uses(engine.technique())
+    }
+
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.without.contains(&technique)
+    }
+
+    pub fn cores(&self) -> usize {
+        self.jobs.map_or(*CORES, usize::from)
+    }
+
+    pub fn memory_limit(&self) -> u64 {
+        memory_limit(self.memory)
     }
 }
 

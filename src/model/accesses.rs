@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{
-    AutomatonId, ClockId, Edge, Element, FormulaKind, Part, System, Target, TermKind, VariableId,
+    Automaton, AutomatonId, ClockId, Edge, Element, FormulaKind, Part, System, Target, TermKind,
+    VariableId,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +34,13 @@ impl Accesses {
     pub fn of(system: &System, parts: impl IntoIterator<Item = Part>) -> Accesses {
         let mut accesses = Accesses::default();
         accesses.add(system, parts);
+        accesses
+    }
+
+    /// All that an automaton may access, its own location aside.
+    pub fn of_automaton(system: &System, automaton: &Automaton) -> Accesses {
+        let mut accesses = Accesses::of(system, automaton.parts());
+        automaton.edges.values().for_each(|edge| accesses.add_effects(system, edge));
         accesses
     }
 

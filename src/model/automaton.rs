@@ -116,9 +116,19 @@ pub(crate) struct Reset {
 impl Edge {
     /// An edge that is always open and does nothing.
     pub fn new(from: LocationId, to: LocationId, span: Span) -> Edge {
-        let (guard, message, resets, updates, effects, urgent, selected, bends) =
-            Default::default();
-        Edge { from, to, guard, message, resets, updates, effects, urgent, selected, bends, span }
+        Edge {
+            from,
+            to,
+            guard: None,
+            message: None,
+            resets: Vec::new(),
+            updates: Vec::new(),
+            effects: Vec::new(),
+            urgent: false,
+            selected: Vec::new(),
+            bends: Vec::new(),
+            span,
+        }
     }
 
     /// The clocks of its resets.

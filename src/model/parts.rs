@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Automaton, Edge, Element, FormulaId, FormulaKind, System, Target, TermId, TermKind};
+use super::{
+    Automaton, Edge, Element, FormulaId, FormulaKind, Location, System, Target, TermId, TermKind,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Part {
@@ -11,6 +13,13 @@ pub(crate) enum Part {
 }
 
 impl Part {
+    pub fn formula(self) -> Option<FormulaId> {
+        match self {
+            Part::Formula(formula) => Some(formula),
+            Part::Term(_) => None,
+        }
+    }
+
     pub fn term(self) -> Option<TermId> {
         match self {
             Part::Formula(_) => None,
@@ -101,14 +110,19 @@ impl Edge {
     }
 }
 
+impl Location {
+    /// What its invariants and stopwatches evaluate.
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        let stopwatches = (self.stopwatches.iter())
+            .flat_map(|it| [it.clock.index().map(Part::Term), Some(Part::Formula(it.stopped))]);
+        self.invariants.iter().copied().map(Part::Formula).chain(stopwatches.flatten())
+    }
+}
+
 impl Automaton {
     /// All that its locations and edges evaluate.
     pub fn parts(&self) -> impl Iterator<Item = Part> {
-        let invariants = self.locations.values().flat_map(|it| it.invariants.iter().copied());
-        let stopwatches = self.locations.values().flat_map(|it| &it.stopwatches);
-        let stopwatches = stopwatches
-            .flat_map(|it| [it.clock.index().map(Part::Term), Some(Part::Formula(it.stopped))]);
-        let edges = self.edges.values().flat_map(Edge::parts);
-        invariants.map(Part::Formula).chain(stopwatches.flatten()).chain(edges)
+        let locations = self.locations.values().flat_map(Location::parts);
+        locations.chain(self.edges.values().flat_map(Edge::parts))
     }
 }

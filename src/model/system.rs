@@ -52,27 +52,25 @@ pub(crate) struct System {
 impl System {
     /// A system that declares nothing, and has no `delta`.
     pub fn new(source: Arc<Source>, dialect: Dialect) -> System {
-        let (constants, variables, locals, clocks, channels, automata) = Default::default();
-        let (vectors, assumptions, properties, formulas, terms, warnings) = Default::default();
         System {
             source,
             dialect,
             delta: Time::ZERO,
             step: Time::new(1.into()),
-            constants,
-            variables,
-            locals,
-            clocks,
-            channels,
-            automata,
-            vectors,
-            assumptions,
-            properties,
+            constants: Vec::new(),
+            variables: Arena::default(),
+            locals: Arena::default(),
+            clocks: Arena::default(),
+            channels: Arena::default(),
+            automata: Arena::default(),
+            vectors: Vec::new(),
+            assumptions: Vec::new(),
+            properties: Arena::default(),
             queries: Arena::default(),
-            formulas,
-            terms,
+            formulas: Arena::default(),
+            terms: Arena::default(),
             picked_automata: Default::default(),
-            warnings,
+            warnings: Vec::new(),
         }
     }
 

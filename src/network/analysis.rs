@@ -11,6 +11,9 @@ const ROUNDS_OF_NARROWING: usize = 3;
 /// Terms share operands, so only so many levels of one are looked into for its range.
 const DEPTH_OF_RANGES: u32 = 6;
 
+/// A formula is one program if it has at most this many parts, counting those that it shares each time.
+const LARGEST_PROGRAM: u32 = 5_000;
+
 pub(crate) struct Analysis {
     /// The values that each variable can take. They may be fewer than it is declared with.
     pub ranges: Arena<VariableId, (i64, i64)>,
@@ -20,6 +23,8 @@ pub(crate) struct Analysis {
     pub partial: Arena<FormulaId, bool>,
     /// The same of a term.
     pub partial_terms: Arena<TermId, bool>,
+    /// The size of each formula as a tree, or the most for one that is no formula over locations and values.
+    pub sizes: Arena<FormulaId, u32>,
 }
 
 type Seen = (Arena<FormulaId, bool>, Arena<TermId, bool>);
@@ -29,6 +34,7 @@ impl Analysis {
         let mut analysis = Analysis {
             ranges: system.variables.map(|_, variable| variable.domain.bounds()),
             timed: Arena::default(),
+            sizes: Arena::default(),
             partial: system.formulas.map(|_, _| false),
             partial_terms: system.terms.map(|_, _| false),
         };
@@ -39,6 +45,7 @@ impl Analysis {
                 other => other.operands().into_iter().any(|it| analysis.timed[it]),
             };
             analysis.timed.push(timed);
+            analysis.sizes.push(analysis.measure(&formula.kind));
         }
         (0..ROUNDS_OF_NARROWING).for_each(|_| analysis.narrow_ranges(system));
         let mut seen = (analysis.partial.clone(), analysis.partial_terms.clone());
@@ -48,6 +55,23 @@ impl Analysis {
             analysis.find_partial(system, part, &mut seen);
         }
         analysis
+    }
+
+    fn measure(&self, formula: &FormulaKind) -> u32 {
+        use FormulaKind::*;
+        match formula {
+            Constant(_) | Compare(..) | At(..) => 1,
+            Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..) => formula
+                .operands()
+                .into_iter()
+                .fold(1, |size: u32, it| size.saturating_add(self.sizes[it])),
+            _ => u32::MAX,
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_compilable(&self, formula: FormulaId) -> bool {
+        self.sizes[formula] <= LARGEST_PROGRAM
     }
 
     /// The least and greatest value of a term, or wider.
@@ -130,7 +154,12 @@ impl Analysis {
                 .any(|it| self.may_leave(system, it.term, (0, i64::MAX)))
     }
 
-    fn may_overflow(&self, system: &System, target: &Element<VariableId>, value: TermId) -> bool {
+    pub(super) fn may_overflow(
+        &self,
+        system: &System,
+        target: &Element<VariableId>,
+        value: TermId,
+    ) -> bool {
         let bounds = |&it: &VariableId| system.variables[it].domain.bounds();
         self.may_miss(system, target)
             || target.candidates().iter().any(|it| self.may_leave(system, value, bounds(it)))
@@ -148,7 +177,7 @@ impl Analysis {
     }
 
     /// Whether it may be undefined although its operands are not.
-    fn may_fail(&self, system: &System, part: Part) -> bool {
+    pub(super) fn may_fail(&self, system: &System, part: Part) -> bool {
         let term = match part {
             Part::Term(term) => term,
             Part::Formula(formula) => {
@@ -179,9 +208,15 @@ impl Analysis {
             TermKind::Assign(Target::Clock(target), value) => {
                 self.may_miss(system, target) || self.may_leave(system, *value, (0, i64::MAX))
             }
+            TermKind::Assign(Target::Local(target), value) => {
+                let locals = target.candidates().iter().map(|&it| &system.locals[it]);
+                self.may_miss(system, target)
+                    || locals
+                        .into_iter()
+                        .any(|it| self.may_leave(system, *value, (it.low, it.high)))
+            }
             TermKind::Arithmetic(Arithmetic::Divide, ..)
             | TermKind::Machine(..)
-            | TermKind::Assign(..)
             | TermKind::While(..)
             | TermKind::CopyClock { .. } => true,
             _ => false,

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::conditions::Condition;
 use super::layout::Layout;
+use super::liveness::Liveness;
 use super::observation::Observation;
 use crate::base::{Arena, Halt};
 use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System};
@@ -19,6 +20,7 @@ pub(crate) struct Network<'a> {
     pub(super) automata: Arena<AutomatonId, CompiledAutomaton>,
     /// The automata that may receive on each channel.
     pub(super) listeners: Arena<ChannelId, Vec<AutomatonId>>,
+    pub(super) liveness: Liveness,
 }
 
 impl<'a> Network<'a> {
@@ -31,8 +33,14 @@ impl<'a> Network<'a> {
             lists_faults: observation.faults || system.dialect.aborts(),
             automata: compile(&layout)?,
             listeners: list_listeners(system),
+            liveness: Liveness::new(&layout, observation),
             layout,
         })
+    }
+
+    /// How many variables its steps may reset because their values cannot matter.
+    pub fn count_forgotten(&self) -> usize {
+        self.liveness.len()
     }
 }
 

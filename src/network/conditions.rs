@@ -1,7 +1,8 @@
 //! Conditions that read clocks, as the sets of valuations that meet them.
 
+use super::code::{Break, Value};
 use super::constraint::{Clock, Constraint};
-use super::evaluate::{Break, Evaluator, Value};
+use super::evaluate::Evaluator;
 use super::federation::{Conjunction, Federation, Valuations, conjoin, subtract};
 use super::layout::Layout;
 use super::ticks::clock_of;
@@ -57,7 +58,13 @@ impl Condition {
 }
 
 fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
-    match (&layout.system.terms[a].kind, &layout.system.terms[b].kind) {
+    let bare = |mut term| loop {
+        match layout.system.terms[term].kind {
+            TermKind::Written(_, inner) => term = inner,
+            ref kind => break kind,
+        }
+    };
+    match (bare(a), bare(b)) {
         (TermKind::Variable(Element::Fixed(id)), TermKind::Constant(value)) => {
             Some(Test::Word(layout.slot(*id), comparison, *value))
         }
@@ -67,12 +74,24 @@ fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -
 
 impl Evaluator<'_> {
     /// Adds the tests' constraints to `conjunction`, up to the first test that fails or is undefined.
+    /// It fails early, before a program is run, if none of `among` meets the constraints so far.
     #[inline]
-    pub(super) fn pass(&mut self, tests: &[Test], conjunction: &mut Conjunction) -> Value<bool> {
+    pub(super) fn pass(
+        &mut self,
+        tests: &[Test],
+        conjunction: &mut Conjunction,
+        among: Option<&dyn Valuations>,
+    ) -> Value<bool> {
+        let mut admitted = conjunction.len();
         for test in tests {
             let passes = match *test {
                 Test::Word(slot, comparison, value) => comparison.holds(self.discrete[slot], value),
-                Test::Data(formula) => self.truth(formula)?,
+                Test::Data(formula) => {
+                    let is_new =
+                        std::mem::replace(&mut admitted, conjunction.len()) < conjunction.len();
+                    (!is_new || among.is_none_or(|it| it.admits(conjunction)))
+                        && self.truth(formula)?
+                }
                 Test::Clock(constraint) => {
                     conjunction.push(constraint);
                     true
@@ -97,7 +116,8 @@ impl Evaluator<'_> {
         let ((clocks, ticks), comparison) = match self.layout.system.formulas[atom].kind {
             FormulaKind::Timing(ref timing) => (self.timing(timing)?, timing.comparison),
             FormulaKind::Clock(clock, comparison, bound) => {
-                let ticks = self.layout.ticks(bound).map_err(|halt| self.scratch.give_up(halt))?;
+                let ticks =
+                    self.layout.ticks(bound).map_err(|halt| self.scratch.effects.give_up(halt))?;
                 (((clock_of(clock), Clock::ZERO), ticks), comparison)
             }
             _ => unreachable!("only these atoms read a clock"),
@@ -226,7 +246,7 @@ impl Conditions<'_, '_> {
     fn meet(&mut self, first: &[Conjunction], second: &[Conjunction]) -> Federation {
         if first.len() * second.len() > MOST_CONJUNCTIONS {
             let reason = "a condition on clocks has too many cases".to_owned();
-            self.evaluator.scratch.give_up(Halt::GaveUp(reason));
+            self.evaluator.scratch.effects.give_up(Halt::GaveUp(reason));
             return Federation::new();
         }
         conjoin(first, second, self.among)

@@ -7,10 +7,15 @@ pub(crate) type Conjunction = Vec<Constraint>;
 /// A disjunction. Its conjunctions may overlap.
 pub(crate) type Federation = Vec<Conjunction>;
 
-/// The valuations that are of interest. Pieces that miss them need not be made.
+/// The valuations that are of interest. Conjunctions that miss them need not be made.
 pub(crate) trait Valuations {
     /// False only if none of the valuations meets all of `conjunction`.
     fn admits(&self, conjunction: &[Constraint]) -> bool;
+
+    /// True only if all of the valuations meet `constraint`, which may be about any clocks.
+    fn implies(&self, _constraint: Constraint) -> bool {
+        false
+    }
 }
 
 /// All valuations. It sees a contradiction only within one constraint or between two.

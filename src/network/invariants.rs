@@ -4,11 +4,11 @@ use super::compile::Network;
 use super::conditions::{Condition, Conditions};
 use super::constraint::Clock;
 use super::evaluate::{Evaluator, Scratch};
-use super::federation::{Anywhere, Conjunction, Federation, conjoin};
+use super::federation::{Anywhere, Conjunction, Federation, Valuations, conjoin};
 use super::layout::location_in;
 use super::synchronise::Synchroniser;
 use super::ticks::clock_of;
-use crate::model::{AutomatonId, Urgency};
+use crate::model::{AutomatonId, EdgeRef, Urgency};
 
 /// The valuations that meet `common` and, if there are any `cases`, one of them.
 #[derive(Default)]
@@ -49,6 +49,21 @@ impl Invariant {
 }
 
 impl Network<'_> {
+    /// Whether none of `among` can take an edge or abort in its guard.
+    pub fn is_disabled(
+        &self,
+        edge: EdgeRef,
+        (discrete, scratch): (&mut [i64], &mut Scratch),
+        among: &dyn Valuations,
+    ) -> bool {
+        let Condition::Convex(tests) = &self.automata[edge.automaton].guards[edge.edge] else {
+            return false;
+        };
+        let (mut evaluator, mut guard) =
+            (Evaluator { layout: self, discrete, scratch, lenient: false }, Conjunction::new());
+        evaluator.pass(tests, &mut guard, Some(among)) == Ok(false) || !among.admits(&guard)
+    }
+
     /// Narrows `invariant` to the invariants of these automata.
     pub fn add_invariants(
         &self,
@@ -60,15 +75,17 @@ impl Network<'_> {
         let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient };
         for id in automata {
             match &self.automata[id].locations[location_in(evaluator.discrete, id)].invariant {
-                Condition::Convex(tests) => match evaluator.pass(tests, &mut invariant.common) {
-                    Ok(true) => continue,
-                    failure => {
-                        if failure.is_err() {
-                            invariant.undefined.extend(invariant.conjunctions());
+                Condition::Convex(tests) => {
+                    match evaluator.pass(tests, &mut invariant.common, None) {
+                        Ok(true) => continue,
+                        failure => {
+                            if failure.is_err() {
+                                invariant.undefined.extend(invariant.conjunctions());
+                            }
+                            invariant.cases = Some(Federation::new());
                         }
-                        invariant.cases = Some(Federation::new());
                     }
-                },
+                }
                 Condition::General(formulas) => {
                     let mut conditions =
                         Conditions { evaluator: &mut evaluator, among: &Anywhere, escapes: &[] };

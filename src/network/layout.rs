@@ -1,5 +1,7 @@
 //! Which word of a discrete state holds what, and which clocks there are.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
@@ -8,18 +10,24 @@ use super::differences::Differences;
 use super::observation::Observation;
 use super::ticks::{Timebase, limit};
 use crate::base::{Halt, Id, Time};
-use crate::model::{Automaton, AutomatonId, LocationId, Part, System, TermKind, VariableId};
+use crate::model::{
+    Automaton, AutomatonId, LocationId, Part, QueryKind, System, Target, TermKind, VariableId,
+    atoms,
+};
 
 pub(crate) struct Layout<'a> {
     pub system: &'a System,
     pub analysis: Analysis,
     /// The time that one tick stands for.
     pub tick: Time,
+    /// The ticks in one unit of time, if that is a whole number of them.
+    pub(super) ticks_in_unit: i128,
     /// With a `delta`: the clock that measures the time since the last change, and `delta` itself.
     pub gap: Option<(Clock, Ticks)>,
     pub differences: Differences,
     /// The slots of the signals that may change, with their least and greatest values.
     pub(super) signals: Vec<(usize, i64, i64)>,
+    shares_locals: OnceLock<bool>,
 }
 
 impl<'a> Layout<'a> {
@@ -31,7 +39,54 @@ impl<'a> Layout<'a> {
         let gap = (Clock(system.clocks.len() as u32 + 1), limit(system.delta.in_units_of(tick))?);
         let differences =
             Differences::new(Timebase { system, analysis: &analysis, tick }, observation)?;
-        Ok(Layout { system, analysis, tick, gap: (gap.1 > 0).then_some(gap), differences, signals })
+        Ok(Layout {
+            system,
+            analysis,
+            tick,
+            ticks_in_unit: if tick.gcd(whole) == tick { whole.in_units_of(tick) } else { 0 },
+            gap: (gap.1 > 0).then_some(gap),
+            differences,
+            signals,
+            shares_locals: OnceLock::new(),
+        })
+    }
+
+    /// Whether an atom of a condition, or an index, reads a local that another has assigned. Then
+    /// none of them may be skipped, even if its result is known.
+    pub(super) fn shares_locals(&self) -> bool {
+        let system = self.system;
+        let reads_a_foreign_local = |root: Part| {
+            let terms = system.parts_below([root]).into_iter().filter_map(Part::term);
+            let (mut read, mut assigned) = (FxHashSet::default(), FxHashSet::default());
+            for term in terms {
+                match &system.terms[term].kind {
+                    TermKind::Local(it) => read.extend(it.candidates().iter().copied()),
+                    TermKind::Assign(Target::Local(it), _) => {
+                        assigned.extend(it.candidates().iter().copied())
+                    }
+                    _ => {}
+                }
+            }
+            !read.is_subset(&assigned)
+        };
+        *self.shares_locals.get_or_init(|| {
+            let edges = system.automata.values().flat_map(|it| it.edges.values());
+            let indices =
+                edges.filter_map(|it| it.message.as_ref()?.channel.index().map(Part::Term));
+            let conditions =
+                system.automata.values().flat_map(Automaton::parts).filter_map(Part::formula);
+            let responses = system.queries.values().filter_map(|it| match it.kind {
+                QueryKind::LeadsTo(response) => Some(response),
+                _ => None,
+            });
+            let asked = system.properties.values().map(|it| it.formula).chain(responses);
+            let atoms = atoms(system, conditions.chain(asked)).into_iter().map(Part::Formula);
+            atoms.chain(indices).any(reads_a_foreign_local)
+        })
+    }
+
+    pub fn has_signals(&self) -> bool {
+        !self.signals.is_empty()
     }
 
     pub fn timebase(&self) -> Timebase<'_> {

@@ -5,10 +5,12 @@
 //! makes compares two clocks: [`differences`] keeps those comparisons in the discrete state.
 //!
 //! From the bottom up: `constraint`, `federation` and `transition` are what it hands out. `layout`
-//! says what a discrete state holds, `evaluate` and `conditions` read one, and `compile` makes the
-//! [`Network`]. The other files are its methods, which `steps` puts together.
+//! says what a discrete state holds, `code`, `evaluate` and `conditions` read one, `influence` and
+//! `liveness` say which of its values may be forgotten, and `compile` makes the [`Network`].
+//! The other files are its methods, which `steps` puts together.
 
 mod analysis;
+mod code;
 mod compile;
 mod conditions;
 mod constraint;
@@ -16,8 +18,10 @@ mod differences;
 mod evaluate;
 mod federation;
 mod footprint;
+mod influence;
 mod invariants;
 mod layout;
+mod liveness;
 mod observation;
 mod sharing;
 mod signals;
@@ -34,7 +38,7 @@ pub(crate) use evaluate::{Evaluator, Scratch};
 pub(crate) use federation::{Anywhere, Conjunction, Federation, Valuations, conjoin, subtract};
 pub(crate) use invariants::Invariant;
 pub(crate) use layout::location_in;
-pub(crate) use observation::{Observation, Polarity};
+pub(crate) use observation::{Forgetting, Observation, Polarity};
 pub(crate) use ticks::{clock_of, limit};
 pub(crate) use transition::{
     AcceptanceSet, Discrete, Fault, Finish, Status, Transition, Transitions,

@@ -12,6 +12,30 @@ pub(crate) struct Observation {
     pub stuck: bool,
     /// Whether it wants faults even where they only disable an edge.
     pub faults: bool,
+    pub forgetting: Forgetting,
+    /// The conditions of other questions, whose variables are not forgotten either.
+    pub others: Vec<FormulaId>,
+}
+
+impl Observation {
+    /// What this question and the others evaluate.
+    pub fn list_read(&self) -> impl Iterator<Item = Part> {
+        let formulas = self.formulas.iter().map(|it| it.0).chain(self.others.iter().copied());
+        formulas.map(Part::Formula).chain(self.terms.iter().copied())
+    }
+}
+
+/// Which values a discrete state does without. Each kind includes those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Forgetting {
+    #[default]
+    Nothing,
+    /// Those that will be written before they are read.
+    Dead,
+    /// Those outside the cone of influence. A cycle of such states may not be one of the model.
+    Irrelevant,
+    /// Also those that decide nothing but whether a statement fails. It is for finding traces only.
+    Unsafe,
 }
 
 /// Which truth values of a formula are sought.

@@ -1,6 +1,6 @@
 //! With a `delta`: the sets of steps that may share an instant.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compile::Network;
 use super::evaluate::{Evaluator, Scratch};
@@ -84,8 +84,13 @@ impl Network<'_> {
                     );
                 }
             }
+            if !scratch.goes_on(joiners.len() * discrete.len()) {
+                return;
+            }
             if steps.len() > MOST_STEPS {
-                scratch.give_up(Halt::GaveUp("too many edges can fire together".to_owned()));
+                scratch
+                    .effects
+                    .give_up(Halt::GaveUp("too many edges can fire together".to_owned()));
                 return;
             }
             at += 1;
@@ -98,11 +103,11 @@ impl Network<'_> {
         step: &Transition,
         discrete: &[i64],
         scratch: &mut Scratch,
-    ) -> Rc<Footprint> {
+    ) -> Arc<Footprint> {
         if let Some(known) = scratch.footprints.get(&step.edges).filter(|_| step.has_target()) {
             return known.clone();
         }
-        let footprint = Rc::new(self.trace_footprint(step, discrete, scratch));
+        let footprint = Arc::new(self.trace_footprint(step, discrete, scratch));
         if !footprint.varies && step.has_target() {
             scratch.footprints.insert(step.edges.clone(), footprint.clone());
         }

@@ -7,7 +7,7 @@ use super::federation::{Anywhere, Federation, Valuations, conjoin, exclude};
 use super::invariants::Invariant;
 use super::synchronise::Synchroniser;
 use super::transition::{Transition, Transitions};
-use crate::base::{Halt, Id};
+use crate::base::{Halt, Id, Stop};
 
 /// Each combination of initial locations is a discrete state to start from.
 const MOST_STARTS: usize = 100_000;
@@ -66,6 +66,9 @@ impl Network<'_> {
         if self.has_priorities {
             self.apply_priorities(scratch, among, steps);
         }
+        if self.count_forgotten() > 0 {
+            steps.iter_mut().filter(|it| it.has_target()).for_each(|it| self.liveness.forget(it));
+        }
         match is_committed {
             true => self.vary_signals(steps),
             false => self.add_signal_changes(discrete, steps),
@@ -76,6 +79,28 @@ impl Network<'_> {
                 step.assignments.push(Assignment::reset(clock));
             }
         }
+    }
+
+    /// The locations and values after each step of a path from the start, with those that the steps
+    /// have forgotten. None if a statement fails on the true values.
+    pub fn recall<'t>(
+        &self,
+        path: impl Iterator<Item = &'t Transition>,
+        stop: &Stop,
+    ) -> Option<Vec<Vec<i64>>> {
+        let (mut scratch, mut states) = (None, Vec::<Vec<i64>>::new());
+        for step in path.filter(|it| it.is_step) {
+            let mut state = step.target[..self.count_visible()].to_vec();
+            if let Some(before) = states.last_mut().filter(|_| self.count_forgotten() > 0) {
+                let (scratch, mut after) =
+                    (scratch.get_or_insert_with(|| Scratch::new(self, stop)), before.clone());
+                self.execute(&step.edges, (before, scratch), &mut after).ok()?;
+                self.signals.iter().for_each(|&(slot, ..)| after[slot] = state[slot]);
+                state = after;
+            }
+            states.push(state);
+        }
+        Some(states)
     }
 
     /// Where a step can be taken, its target's invariants considered; and where one of those aborts.
@@ -99,13 +124,18 @@ impl Network<'_> {
             let automata = step.edges.iter().map(|it| system.automata[it.automaton].priority);
             (step.sent.first().map_or(0, |&it| system.channels[it].priority), automata.max())
         };
-        let lowest = steps.iter().filter(|it| among.admits(&it.guard)).map(rank).min();
-        let blocking = steps.iter().filter(|it| it.has_target() && Some(rank(it)) > lowest);
+        let Some(lowest) = steps.iter().filter(|it| among.admits(&it.guard)).map(rank).min() else {
+            return steps.clear();
+        };
+        let blocking = steps.iter().filter(|it| it.has_target() && rank(it) > lowest);
         let blocking = blocking.map(|step| {
             let [possible, _] = self.enabling(step, scratch);
             (rank(step), possible)
         });
-        let blocking: Vec<_> = blocking.take_while(|_| lowest.is_some()).collect();
+        let blocking: Vec<_> = blocking.collect();
+        if blocking.is_empty() {
+            return steps.retain(|it| among.admits(&it.guard));
+        }
         for step in steps.drain() {
             let higher = blocking.iter().filter(|it| it.0 > rank(&step));
             let holes: Federation = higher.flat_map(|it| it.1.iter().cloned()).collect();

@@ -1,9 +1,10 @@
 //! Which edges fire together, under which guard, and to what effect.
 
+use super::code::Break;
 use super::compile::Network;
 use super::conditions::{Condition, Conditions};
 use super::constraint::Assignment;
-use super::evaluate::{Break, Evaluator, Scratch};
+use super::evaluate::{Evaluator, Scratch};
 use super::federation::{Anywhere, Conjunction, Federation, Valuations, exclude};
 use super::layout::location_in;
 use super::ticks::clock_of;
@@ -55,19 +56,18 @@ impl<'a> Synchroniser<'a> {
         among: &'a dyn Valuations,
         steps: Option<&'a mut Transitions>,
     ) -> Self {
-        let (is_urgent, is_committed, edges, sent, joined, guard) = Default::default();
         let mut this = Synchroniser {
             network,
             discrete,
             scratch,
             among,
             steps,
-            is_urgent,
-            is_committed,
-            edges,
-            sent,
-            joined,
-            guard,
+            is_urgent: false,
+            is_committed: false,
+            edges: Vec::new(),
+            sent: None,
+            joined: Vec::new(),
+            guard: Conjunction::new(),
         };
         this.is_committed = network.automata.ids().any(|id| this.commits(id));
         for (automaton, compiled) in network.automata.iter() {
@@ -186,7 +186,7 @@ impl<'a> Synchroniser<'a> {
             let among = std::mem::replace(&mut self.among, &Anywhere);
             self.receive(listener, channel, &mut |this| {
                 this.among = among;
-                if this.is_enabled() && this.scratch.goes_on() {
+                if this.is_enabled() && this.scratch.goes_on(0) {
                     heard.push(this.guard[given..].to_vec());
                     if this.guard.len() == given || among.admits(&this.guard) {
                         this.broadcast(channel, &listeners[at + 1..]);
@@ -217,7 +217,7 @@ impl<'a> Synchroniser<'a> {
         let mut is_left_out = true;
         for id in self.offers(member.automaton, member.channel) {
             is_left_out = false;
-            if self.scratch.goes_on() {
+            if self.scratch.goes_on(0) {
                 self.joined.push(member.channel);
                 self.with_edge(id, &mut |this| this.join(rest));
                 self.joined.pop();
@@ -246,13 +246,15 @@ impl<'a> Synchroniser<'a> {
         };
         self.edges.push(id);
         match &network.automata[id.automaton].guards[id.edge] {
-            Condition::Convex(tests) => match evaluator.pass(tests, &mut self.guard) {
-                Ok(true) if self.guard.len() == given || self.among.admits(&self.guard) => {
-                    then(self)
+            Condition::Convex(tests) => {
+                match evaluator.pass(tests, &mut self.guard, Some(self.among)) {
+                    Ok(true) if self.guard.len() == given || self.among.admits(&self.guard) => {
+                        then(self)
+                    }
+                    Ok(_) => {}
+                    Err(cause) => self.fail(cause, id, span()),
                 }
-                Ok(_) => {}
-                Err(cause) => self.fail(cause, id, span()),
-            },
+            }
             Condition::General(formulas) => {
                 let mut conditions =
                     Conditions { evaluator: &mut evaluator, among: self.among, escapes: &[] };
@@ -298,7 +300,7 @@ impl<'a> Synchroniser<'a> {
             self.is_urgent = self.is_urgent || self.is_enabled();
             return;
         };
-        if !may_fire {
+        if !may_fire || !self.scratch.goes_on(self.discrete.len()) {
             return;
         }
         let step = steps.add(self.discrete);
@@ -309,7 +311,7 @@ impl<'a> Synchroniser<'a> {
                 step.sent.extend(self.sent);
                 step.sent.extend(&self.joined);
                 step.guard.extend(&self.guard);
-                step.assignments.extend(&self.scratch.assignments);
+                step.assignments.extend(&self.scratch.effects.assignments);
             }
             Err((cause, id, span)) => {
                 steps.pop();
@@ -336,13 +338,13 @@ impl<'a> Synchroniser<'a> {
 
 impl Network<'_> {
     /// Runs the edges on `target`, a copy of `discrete`, and leaves their assignments in `scratch`.
-    fn execute(
+    pub(super) fn execute(
         &self,
         edges: &[EdgeRef],
         (discrete, scratch): At,
         target: &mut [i64],
     ) -> Result<(), (Break, EdgeRef, Span)> {
-        scratch.assignments.clear();
+        scratch.effects.assignments.clear();
         for &id in edges {
             let edge = self.system.edge(id);
             let blame = |span| move |cause| (cause, id, span);
@@ -351,7 +353,9 @@ impl Network<'_> {
                 let offset = reset.value.map_or(Ok(0), |it| before.amount(it));
                 let set =
                     |offset| Assignment { offset, ..Assignment::reset(clock_of(reset.clock)) };
-                offset.and_then(|it| before.set_clock(set(it))).map_err(blame(edge.span))?;
+                offset
+                    .and_then(|it| before.scratch.effects.set_clock(set(it)))
+                    .map_err(blame(edge.span))?;
             }
             let mut after = Evaluator { layout: self, discrete: target, scratch, lenient: false };
             for update in &edge.updates {

@@ -79,6 +79,12 @@ impl Transition {
         matches!(self.status, Status::Transient | Status::Recurrent)
     }
 
+    /// What the clocks must meet just before it.
+    pub fn list_conditions(&self) -> impl Iterator<Item = Constraint> {
+        let entry = self.entry.iter().map(|it| it.before(&self.assignments));
+        self.guard.iter().copied().chain(entry)
+    }
+
     /// The clocks that it bounds from above.
     pub fn bounded(&self) -> impl Iterator<Item = Clock> {
         let constraints = self.guard.iter().chain(&self.entry).chain(&self.stay);
@@ -96,11 +102,24 @@ impl Transition {
 pub(crate) struct Transitions {
     all: Vec<Transition>,
     len: usize,
+    /// Whether a partial-order reduction has left some out.
+    pub is_reduced: bool,
 }
 
 impl Transitions {
     pub fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.is_reduced) = (0, false);
+    }
+
+    /// Keeps these transitions, in their order.
+    pub fn retain(&mut self, mut keeps: impl FnMut(&Transition) -> bool) {
+        let count = std::mem::take(&mut self.len);
+        for at in 0..count {
+            if keeps(&self.all[at]) {
+                self.all.swap(self.len, at);
+                self.len += 1;
+            }
+        }
     }
 
     pub fn pop(&mut self) {

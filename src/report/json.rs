@@ -9,7 +9,7 @@ use crate::evidence::trace;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
-use crate::verify::{Engine, Finding, Lint, Verdict};
+use crate::verify::{Effort, Engine, Finding, Lint, Verdict};
 
 /// With several files, their results stand in one list, and each names its file.
 pub(crate) fn describe_check(files: &[FileReport]) -> Value {
@@ -167,6 +167,13 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     if let Some(certified) = finding.certified {
         result["certified"] = certified.into();
     }
+    if let Some(main) = finding.statistics.main() {
+        result["statistics"] = json!({
+            "states": main.counts.states,
+            "transitions": main.counts.transitions,
+            "strategies": finding.statistics.0.iter().map(describe_effort).collect::<Value>(),
+        });
+    }
     if let Some(query) = system.query(property) {
         result["text"] = query.text.clone().into();
     }
@@ -181,6 +188,18 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
         result["trace"] = trace::to_json(system, &witness.run, Some(witness.at));
     }
     result
+}
+
+fn describe_effort(Effort { strategy, ending, time, counts }: &Effort) -> Value {
+    let reductions = counts.reductions.iter().map(|(it, &count)| (it.name(), count));
+    json!({
+        "name": strategy.name(),
+        "outcome": ending.name(),
+        "seconds": time.as_micros() as f64 / 1e6,
+        "states": counts.states,
+        "transitions": counts.transitions,
+        "reductions": reductions.collect::<Value>(),
+    })
 }
 
 fn describe_warnings(system: &System, warnings: &[Warning], allowed: &[Warning]) -> Value {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::engines::{Answer, Engine, Measure, Reply};
+use crate::engines::{Answer, Engine, Measure, Reply, Statistics};
 use crate::evidence::trace::{Ending, Position, Run};
 use crate::model::{Property, PropertyKind, QueryKind, System, Warning};
 
@@ -119,6 +119,8 @@ pub(crate) struct Finding {
     /// The codes of the warnings that could be neither given nor ruled out in time.
     pub unchecked_warnings: Vec<&'static str>,
     pub elapsed: Duration,
+    /// Of the search for this verdict, without those for warnings and advice.
+    pub statistics: Statistics,
 }
 
 /// A behaviour that passed replay.
@@ -146,6 +148,7 @@ impl Finding {
             allowed_warnings: Vec::new(),
             unchecked_warnings: Vec::new(),
             elapsed: Duration::ZERO,
+            statistics: Statistics::default(),
         }
     }
 
@@ -170,7 +173,12 @@ impl Finding {
             | Answer::Unfinished { cleared: bound, .. } => (bound, None),
         };
         let (engine, method) = (reply.engine, reply.detail.clone());
-        Finding { engine, method, certified, bound, ..Finding::new(verdict) }
+        Finding { engine, method, certified, bound, ..Finding::new(verdict) }.after(reply)
+    }
+
+    /// The same, with the statistics of this reply.
+    pub(super) fn after(self, reply: &Reply) -> Finding {
+        Finding { statistics: reply.statistics.clone(), ..self }
     }
 
     pub(super) fn because(self, reason: impl Into<String>) -> Finding {

@@ -108,7 +108,8 @@ impl Checker {
         }
         let reachable = self.system.properties[id].kind == PropertyKind::Reachable;
         let asked = Asked { reachable, given, ample: ample_bound(&self.system) };
-        Ok(vacuous(&existence).unwrap_or_else(|| without_trace(&reply, &existence.answer, asked)))
+        Ok(vacuous(&existence)
+            .unwrap_or_else(|| without_trace(&reply, &existence.answer, asked).after(&reply)))
     }
 
     /// A query speaks of runs, so it does not matter whether the model has a behaviour.
@@ -122,7 +123,9 @@ impl Checker {
             return Ok(Finding::new(Verdict::Unsupported).because(reason));
         }
         let reply = self.decide(&self.system, &self.settings, Goal::Query(id), stop)?;
-        Ok(self.show_trace(id, &reply, stop)?.unwrap_or_else(|| of_query(&query.kind, &reply)))
+        Ok(self
+            .show_trace(id, &reply, stop)?
+            .unwrap_or_else(|| of_query(&query.kind, &reply).after(&reply)))
     }
 
     /// The finding that the reply's run gives, if it has one.

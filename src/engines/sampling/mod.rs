@@ -33,30 +33,19 @@ pub use lasso::Encoding;
 pub(crate) use limits::{longest_time, obstacle};
 use task::Task;
 
-use super::{Engine, Entrant, Goal, Method, Question};
-use crate::model::Dialect;
+use super::{InternalError, Question, Reply};
+pub(super) use spaced::answer as spaced;
 
-/// The bounded methods use the prover too: that a view has no lasso of any length is often far
-/// quicker to show than that it has none of one length. They still claim their bound alone.
-pub(super) fn entrants(question: &Question) -> Vec<Entrant> {
-    let Question { system, goal, settings, .. } = question;
-    let may_help = system.dialect == Dialect::Tam
-        && !matches!(goal, Goal::Query(_))
-        && [Engine::Z3, Engine::Zones].into_iter().all(|it| settings.allows(it));
-    if !system.has_delta() && may_help {
-        let own = question.clone();
-        return vec![Entrant::new(move || spaced::answer(&own))];
-    }
-    if obstacle(system, *goal).is_some() {
-        return Vec::new();
-    }
-    let task = Arc::new(Task::new(question.clone()));
-    let enter = |engine, answer: fn(&Task) -> _| {
-        let task = task.clone();
-        let entrant = Entrant::new(move || answer(&task));
-        settings
-            .allows(engine)
-            .then(|| entrant.settling_for_a_bound(settings.method != Method::Auto))
-    };
-    enter(Engine::Z3, search::answer).into_iter().chain(enter(Engine::Ic3, prove::answer)).collect()
+pub(super) type Work = Box<dyn FnOnce() -> Result<Option<Reply>, InternalError> + Send>;
+
+/// The bounded search and the prover, which tell each other what they learn. There are none if
+/// sampling cannot express the question.
+pub(super) fn share_task(question: &Question) -> Option<[Work; 2]> {
+    obstacle(&question.system, question.goal).is_none().then(|| {
+        let task = Arc::new(Task::new(question.clone()));
+        [search::answer, prove::answer].map(|answer| {
+            let task = task.clone();
+            Box::new(move || answer(&task)) as Work
+        })
+    })
 }

@@ -15,6 +15,7 @@ use super::ic3::{Circuit, Reach, build_circuit, certify, extend, reach};
 use super::lasso::{Encoding, Prefix, search};
 use super::task::Task;
 use super::views::{Lasso, Problem, View, sample, views_to_prove};
+use crate::base::cores::{Turn, idle};
 use crate::base::{Halt, Stop};
 use crate::engines::{Answer, Engine, InternalError, Method, Progress, Reply};
 use crate::evidence::trace::Run;
@@ -67,7 +68,7 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
         Ok(Proof::Invariant(view)) if view.covers() => return Ok(Some(ruled_out(task, view))),
         Ok(Proof::Trace { run, view, bound }) => {
             if !alone && bound <= LEAST_AMPLE_BOUND {
-                wait_for(&task.proof_stop.within(TIME_FOR_THE_SEARCH));
+                wait_for(&task.proof_stop.within_own(TIME_FOR_THE_SEARCH));
             }
             let found = Answer::Found { run, bound: Some(bound) };
             return Ok(Some(found.by(Engine::Ic3, format!("a lasso in {view}"))));
@@ -83,7 +84,7 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
         Err(Failure::Halt(halt)) => Answer::Unfinished { cleared: None, halt },
         Err(Failure::Internal(error)) => return Err(error),
     };
-    Ok(alone.then_some(Reply { answer: open, engine: Some(Engine::Ic3), detail: None }))
+    Ok(alone.then_some(Reply { engine: Some(Engine::Ic3), ..open.into() }))
 }
 
 fn ruled_out(task: &Task, view: View) -> Reply {
@@ -96,7 +97,7 @@ fn ruled_out(task: &Task, view: View) -> Reply {
 
 fn wait_for(stop: &Stop) {
     while !stop.is_raised() {
-        std::thread::sleep(Duration::from_millis(1));
+        idle();
     }
 }
 
@@ -145,10 +146,11 @@ impl<'a> Attempt<'a> {
     fn add_rounds(&self, observe: Observer) -> Result<Proof, Failure> {
         let (task, view, stop) = (self.task, self.problem.view, &self.task.proof_stop);
         let progress = |depth| task.report(Progress::Proving { stage: view.name(), depth });
-        let mut spent = Duration::ZERO;
+        let (mut spent, origin) = (Duration::ZERO, Instant::now());
+        let own_time = || Turn::current().map_or(origin.elapsed(), |turn| turn.spent());
         let doubling = std::iter::successors(Some(0), |rounds| Some((2 * rounds).max(1)));
         for rounds in doubling.take_while(|&rounds| rounds <= MOST_STEPS) {
-            let (began, circuit) = (Instant::now(), build_circuit(&self.problem, rounds));
+            let (began, circuit) = (own_time(), build_circuit(&self.problem, rounds));
             observe(&circuit, view, rounds);
             let path = match reach(&circuit, stop, &progress)? {
                 Reach::Path(path) => path,
@@ -162,7 +164,7 @@ impl<'a> Attempt<'a> {
             };
             let inputs = circuit.raised_bits(&path);
             task.longest_path.fetch_max(inputs.len() as u32 / view.scale(), Ordering::Relaxed);
-            spent += began.elapsed();
+            spent += own_time() - began;
             let room = self.longest_trace.unwrap_or(MOST_STEPS as usize);
             let lasso =
                 extend(&circuit, &path, self.theory.change, room, 1 + rounds as usize, stop)?;
@@ -196,7 +198,7 @@ impl<'a> Attempt<'a> {
             return Ok(None);
         }
         let prefix = &inputs[..inputs.len().min(before_rounds(inputs.len(), rounds))];
-        let stop = task.proof_stop.within(budget);
+        let stop = task.proof_stop.within_own(budget);
         let guided = follow_path(task, (&*self.theory, &self.problem), prefix, &stop)?;
         Ok(guided.map(|(run, view, bound)| Proof::Trace { run, view, bound }))
     }
@@ -210,7 +212,7 @@ impl<'a> Attempt<'a> {
             // Half the path again is room for a loop, and a short path gets that of a first search.
             let room = path / 2 + FIRST_BOUND as usize;
             let steps = path + room + self.problem.lag as usize;
-            let stop = self.task.proof_stop.within(budget);
+            let stop = self.task.proof_stop.within_own(budget);
             let lasso = search(&self.problem, steps, &Prefix::new(), Encoding::Bitvector, &stop);
             matches!(lasso, Ok(Some(_)))
         };

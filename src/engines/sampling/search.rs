@@ -146,7 +146,7 @@ impl Candidate {
 
 fn having_cleared(answer: Answer, view: Option<View>) -> Reply {
     let detail = view.map(|view| format!("no lasso in {view}"));
-    Reply { answer, engine: Some(Engine::Z3), detail }
+    Reply { engine: Some(Engine::Z3), detail, ..answer.into() }
 }
 
 fn undecided(goal: Goal, bound: u32) -> Answer {

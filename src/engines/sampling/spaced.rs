@@ -18,11 +18,11 @@ use crate::model::System;
 /// The parts into which the model's step is cut, and the length of the lasso, in the order of trying.
 const ATTEMPTS: [(i128, usize); 8] =
     [(1, 8), (2, 16), (1, 16), (4, 32), (2, 32), (1, 32), (4, 64), (1, 64)];
-/// Zones have a use for both cores, so it works for only this part of the time-out.
+/// It works for at most this part of the time-out, which is better spent on a search that can end.
 const SHARE_OF_TIME: u32 = 10;
 
-pub(super) fn answer(question: &Question) -> Result<Option<Reply>, InternalError> {
-    let stop = question.stop.within(question.settings.timeout / SHARE_OF_TIME);
+pub(in crate::engines) fn answer(question: &Question) -> Result<Option<Reply>, InternalError> {
+    let stop = question.stop.within_own(question.settings.timeout / SHARE_OF_TIME);
     for attempt in ATTEMPTS.into_iter().take_while(|_| !stop.is_raised()) {
         let Some(run) = find_run(question, attempt, &stop)? else { continue };
         if unless_stopped(&question.stop, || question.is_met_by(&run)) == Some(true) {

@@ -30,8 +30,13 @@ impl Deref for Task {
 impl Task {
     pub fn new(question: Question) -> Task {
         let (proof_stop, exact_stop) = (question.stop.child(), question.stop.child());
-        let (longest_path, theory) = Default::default();
-        Task { question, longest_path, proof_stop, exact_stop, theory }
+        Task {
+            question,
+            longest_path: AtomicU32::new(0),
+            proof_stop,
+            exact_stop,
+            theory: OnceLock::new(),
+        }
     }
 
     /// That of the whole model, which a trace needs.

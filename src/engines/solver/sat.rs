@@ -1,15 +1,19 @@
 //! An incremental SAT solver, for questions so small that starting Z3 would cost more.
 
 use std::cell::Cell;
+use std::time::Duration;
 
 pub(crate) use batsat::Lit;
 use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, Var, lbool};
 
+use crate::base::cores::spend;
 use crate::base::{Halt, Stop};
 
 /// The solver asks before each decision whether to stop, and reading the clock costs more than a
 /// decision does.
 const DECISIONS_PER_LOOK: u32 = 256;
+/// With what it propagates, on the circuits and lassos of the examples.
+const COST_OF_A_DECISION: Duration = Duration::from_micros(2);
 
 struct Limits {
     stop: Stop,
@@ -23,7 +27,10 @@ impl Callbacks for Limits {
     }
 
     fn stop(&self) -> bool {
-        let raised = self.asked.get().is_multiple_of(DECISIONS_PER_LOOK) && self.stop.is_raised();
+        let raised = self.asked.get().is_multiple_of(DECISIONS_PER_LOOK) && {
+            spend(COST_OF_A_DECISION * DECISIONS_PER_LOOK);
+            self.stop.is_raised()
+        };
         // The count stands still after a yes, since the solver asks again to confirm it.
         self.asked.set(self.asked.get().wrapping_add(u32::from(!raised)));
         raised || self.conflicts_left == 0

@@ -7,7 +7,11 @@ use std::time::Duration;
 use z3::ast::Bool;
 use z3::{Config, Context, Model, Params, SatResult, Solver, Tactic};
 
+use crate::base::cores::spend;
 use crate::base::{Halt, Stop};
+
+/// What a small question takes. Z3 cannot be paused, so it keeps its core for the whole of a call.
+const COST_OF_A_CALL: Duration = Duration::from_millis(5);
 
 /// The release of the Z3 library that was loaded.
 pub(crate) fn z3_version() -> String {
@@ -37,6 +41,7 @@ pub(crate) fn incremental_solver() -> Solver {
 
 /// Whether the solver's assertions and the `assumed` literals can hold together.
 pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bool, Halt> {
+    spend(COST_OF_A_CALL);
     if stop.is_raised() {
         return Err(Halt::Stopped);
     }

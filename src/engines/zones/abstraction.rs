@@ -1,7 +1,8 @@
 //! Smaller systems on which a proof may be far cheaper.
 //!
 //! The automata near the question stay as they are. The others lose their clocks, or else their
-//! locations too, and then take any of their edges at any time.
+//! locations too, and then take any of their edges at any time. Or all lose the conditions on the
+//! signals that the question does not read.
 //!
 //! Guarantee: each run of the system, and each run that aborts, is one of the abstraction with the
 //! same steps at the same times, and agrees with it on all that the question reads. With a `delta`,
@@ -13,6 +14,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use crate::base::Id;
+use crate::engines::conjuncts::is_temporal;
 use crate::model::{
     Accesses, Assumption, Automaton, AutomatonId, Cell, Edge, Formula, FormulaId, FormulaKind,
     Location, LocationId, Message, Part, Role, System, Urgency,
@@ -22,56 +24,59 @@ use crate::network::Analysis;
 /// How many times the cone of automata that are kept grows by its neighbours.
 const MOST_CONES: usize = 3;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Loss {
-    Clocks,
     Everything,
+    Clocks,
+    Signals,
 }
 
-type Cone = BTreeSet<AutomatonId>;
-
-pub(super) struct Abstraction {
-    pub system: System,
-    /// The automata that are as they were.
-    pub cone: Cone,
-}
+pub(super) type Cone = BTreeSet<AutomatonId>;
 
 /// Abstractions for a question that reads these formulas, the coarsest first.
-pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Abstraction> {
+pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<System> {
     if system.has_priorities() {
         return Vec::new();
     }
-    let reads = Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads;
-    let maker = Maker {
-        system,
-        analysis: Analysis::new(system),
-        accesses: system.automata.values().map(|it| list_accesses(system, it)).collect(),
-        reads,
-    };
-    let (mut cone, mut cones) = (maker.list_involved(&maker.reads), Vec::new());
-    while cones.len() < MOST_CONES
-        && cone.len() < system.automata.len()
-        && cones.last() != Some(&cone)
-    {
-        let wider = maker.widen(&cone);
-        cones.push(std::mem::replace(&mut cone, wider));
-    }
-    let all = [Loss::Everything, Loss::Clocks]
-        .into_iter()
-        .flat_map(|loss| cones.iter().map(move |it| (it, loss)));
+    let maker =
+        Maker::new(system, Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads);
+    let (cones, none) = (maker.list_cones(), [Cone::new()]);
+    let all = [
+        (Loss::Everything, &cones[..]),
+        (Loss::Clocks, &cones),
+        (Loss::Clocks, &none),
+        (Loss::Signals, &none),
+    ];
+    let all = all.into_iter().flat_map(|(loss, cones)| cones.iter().map(move |it| (it, loss)));
     let mut made = BTreeSet::new();
     let fresh = all.map(|(cone, loss)| (maker.close(cone.clone(), loss), loss));
-    let fresh = fresh.filter(|(cone, loss)| {
-        cone.len() < system.automata.len() && made.insert((cone.clone(), *loss == Loss::Clocks))
-    });
-    let make = |(cone, loss)| Some(Abstraction { system: maker.make(&cone, loss)?, cone });
-    fresh.filter_map(make).collect()
+    let fresh = fresh.filter(|it| it.0.len() < system.automata.len() && made.insert(it.clone()));
+    fresh.filter_map(|(cone, loss)| maker.make(&cone, loss)).collect()
 }
 
-fn list_accesses(system: &System, automaton: &Automaton) -> Accesses {
-    let mut accesses = Accesses::of(system, automaton.parts());
-    automaton.edges.values().for_each(|edge| accesses.add_effects(system, edge));
-    accesses
+/// Ever wider sets of the automata that bear on these cells, short of all automata.
+pub(super) fn list_cones(system: &System, reads: BTreeSet<Cell>) -> Vec<Cone> {
+    Maker::new(system, reads).list_cones()
+}
+
+/// The system without its temporal assumptions, and a goal that asks for them at its own position
+/// only. Testers that are asked once need no queue. There is none if it has no such assumption.
+pub(super) fn assume_once(
+    system: &System,
+    (goal, truth): (FormulaId, bool),
+) -> Option<(System, FormulaId)> {
+    let (temporal, kept): (Vec<_>, Vec<_>) =
+        system.assumptions.iter().cloned().partition(|it| is_temporal(system, it.formula));
+    temporal.first()?;
+    let mut weaker = System { assumptions: kept, ..system.clone() };
+    let mut add = |kind| weaker.formulas.push(Formula { kind, ..system.formulas[goal] });
+    let assumed = add(FormulaKind::And(temporal.iter().map(|it| it.formula).collect()));
+    let goal = add(if truth {
+        FormulaKind::And(vec![assumed, goal])
+    } else {
+        FormulaKind::Implies(assumed, goal)
+    });
+    Some((weaker, goal))
 }
 
 struct Maker<'a> {
@@ -83,7 +88,25 @@ struct Maker<'a> {
     reads: BTreeSet<Cell>,
 }
 
-impl Maker<'_> {
+impl<'a> Maker<'a> {
+    fn new(system: &'a System, reads: BTreeSet<Cell>) -> Maker<'a> {
+        let accesses =
+            system.automata.values().map(|it| Accesses::of_automaton(system, it)).collect();
+        Maker { system, analysis: Analysis::new(system), accesses, reads }
+    }
+
+    fn list_cones(&self) -> Vec<Cone> {
+        let (mut cone, mut cones) = (self.list_involved(&self.reads), Vec::new());
+        while cones.len() < MOST_CONES
+            && cone.len() < self.system.automata.len()
+            && cones.last() != Some(&cone)
+        {
+            let wider = self.widen(&cone);
+            cones.push(std::mem::replace(&mut cone, wider));
+        }
+        cones
+    }
+
     /// The automata whose locations are among `reads`, or that write any of it.
     fn list_involved(&self, reads: &BTreeSet<Cell>) -> Cone {
         let is_involved = |&id: &AutomatonId| {
@@ -141,6 +164,7 @@ impl Maker<'_> {
         let may_abort = |automaton: &Automaton| {
             system.dialect.aborts()
                 && match loss {
+                    Loss::Signals => true,
                     Loss::Clocks => automaton
                         .parts()
                         .any(|it| matches!(it, Part::Formula(it) if self.has_partial_timing(it))),
@@ -236,10 +260,13 @@ impl Maker<'_> {
         let outside = || original.automata.ids().filter(|id| !cone.contains(id));
         let tracked = match loss {
             Loss::Everything => self.list_tracked(cone),
-            Loss::Clocks => {
+            Loss::Clocks | Loss::Signals => {
                 let all = self.accesses.iter().flat_map(|it| &it.reads).copied();
                 let mut tracked = self.list_reads(cone);
-                tracked.extend(all.filter(|it| !matches!(it, Cell::Clock(_))));
+                tracked.extend(all.filter(|it| match loss {
+                    Loss::Signals => !self.is_signal(it),
+                    _ => it.clock().is_none(),
+                }));
                 outside().find(|id| !self.accesses[id.index()].reads.is_subset(&tracked))?;
                 tracked
             }
@@ -254,7 +281,9 @@ impl Maker<'_> {
                 .map(|formula| Assumption { formula, ..it.clone() })
         });
         system.assumptions = assumed
-            .filter(|it| is_exact(it.formula) || self.reads_only_signals(it.formula))
+            .filter(|it| {
+                is_exact(it.formula) || loss != Loss::Signals && self.reads_only_signals(it.formula)
+            })
             .collect();
         for id in outside() {
             let mut automaton = original.automata[id].clone();
@@ -280,9 +309,15 @@ impl Maker<'_> {
         Some(system)
     }
 
+    fn is_signal(&self, cell: &Cell) -> bool {
+        matches!(*cell, Cell::Variable(it) if self.system.variables[it].initial.is_none())
+    }
+
     fn reads_only_signals(&self, formula: FormulaId) -> bool {
-        let is_signal = |cell: &Cell| matches!(*cell, Cell::Variable(it) if self.system.variables[it].initial.is_none());
-        Accesses::of(self.system, [Part::Formula(formula)]).reads.iter().all(is_signal)
+        Accesses::of(self.system, [Part::Formula(formula)])
+            .reads
+            .iter()
+            .all(|it| self.is_signal(it))
     }
 
     /// The edge with less in its guard; and, where it could be left out of a step before, one that
@@ -296,7 +331,7 @@ impl Maker<'_> {
     ) -> Vec<Edge> {
         let conjuncts = edge.guard.map_or(Vec::new(), |it| self.system.conjuncts(it));
         let kept: Vec<_> = conjuncts.iter().copied().filter(|&it| is_exact(it)).collect();
-        if loss == Loss::Clocks && kept.len() == conjuncts.len() {
+        if loss != Loss::Everything && kept.len() == conjuncts.len() {
             return vec![edge.clone()];
         }
         let guard = (!kept.is_empty()).then(|| {
@@ -304,7 +339,8 @@ impl Maker<'_> {
         });
         let bare =
             Edge { message: edge.message.clone(), ..Edge::new(edge.from, edge.to, edge.span) };
-        let matters = loss == Loss::Clocks || !self.list_effects(edge).writes.is_disjoint(tracked);
+        let matters =
+            loss != Loss::Everything || !self.list_effects(edge).writes.is_disjoint(tracked);
         let loosened =
             Edge { guard, urgent: false, ..if matters { edge.clone() } else { bare.clone() } };
         let Some(Message { role, channel }) = &edge.message else { return vec![loosened] };

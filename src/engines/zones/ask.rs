@@ -1,42 +1,62 @@
 //! From a goal to the spaces that decide it.
 
-use std::sync::Arc;
-
 use super::cache;
+use super::conclude::{Answered, conclude, doubt, is_exact};
 use super::measure::measure;
 use super::product::{Objective, QueryGoal, Rules};
 use super::search::Emptiness;
-use super::solve::{Setback, Solution, solve};
+use super::solve::Setback;
+use super::strategies::solve;
 use super::testers::{Atom, Overflow, Precision, Sought};
 use crate::base::Halt;
-use crate::engines::deadlines::with_deadlines;
-use crate::engines::{Answer, Goal, Question};
+use crate::engines::{Answer, Engine, Goal, InternalError, Question, Reply, Technique};
 use crate::evidence::replay::unless_stopped;
-use crate::model::{PropertyId, QueryKind, System, TermKind};
+use crate::evidence::trace::Run;
+use crate::model::{PropertyId, QueryKind};
 
 /// How many windows a tester may hold, in the order of trying.
 const CAPACITIES: [usize; 6] = [1, 2, 4, 8, 16, 32];
 
-/// An answer, and how it was reached.
-pub(super) type Answered = (Answer, String);
-
-pub(super) fn ask(question: &Question) -> Result<Answered, Setback> {
-    unless_stopped(&question.stop, || ask_goal(question)).ok_or(Halt::Stopped)?
-}
-
-fn ask_goal(question: &Question) -> Result<Answered, Setback> {
-    match question.goal {
-        Goal::Behaviour => ask_behaviours(question, Sought::Nothing),
-        Goal::Formula(formula, truth) => ask_behaviours(question, Sought::Formula(formula, truth)),
-        Goal::Location(automaton, location) => {
-            ask_behaviours(question, Sought::Atom(Atom::At(automaton, location)))
+/// What one strategy says. Only the main one speaks if it does not settle the question.
+pub(crate) fn answer(
+    strategy: Technique,
+    question: &Question,
+) -> Result<Option<Reply>, InternalError> {
+    let answered = unless_stopped(&question.stop, || ask(strategy, question));
+    let (answer, detail) = match answered.unwrap_or(Err(Halt::Stopped.into())) {
+        Ok(answered) => answered,
+        Err(Setback::Halted(halt)) => {
+            (Answer::Unfinished { cleared: None, halt }, "a search of zones".to_owned())
         }
-        Goal::Edge(edge) => ask_behaviours(question, Sought::Atom(Atom::Fired(edge))),
-        Goal::Query(property) => ask_query(question, property),
-    }
+        Err(Setback::Broken(error)) => return Err(error),
+    };
+    // A bound that the user gives is for traces to fit into.
+    let limit = question.settings.bound.map(|bound| question.system.delta * bound.into());
+    let fits = |run: &Run| limit.is_none_or(|limit| run.length() <= limit);
+    let counts = match &answer {
+        Answer::Found { run, .. } => fits(run) || matches!(question.goal, Goal::Query(_)),
+        Answer::Impossible { .. } => true,
+        _ => strategy == Technique::Zones,
+    };
+    Ok(counts.then(|| answer.by(Engine::Zones, detail)))
 }
 
-fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setback> {
+fn ask(strategy: Technique, question: &Question) -> Result<Answered, Setback> {
+    let sought = match question.goal {
+        Goal::Behaviour => Sought::Nothing,
+        Goal::Formula(formula, truth) => Sought::Formula(formula, truth),
+        Goal::Location(automaton, location) => Sought::Atom(Atom::At(automaton, location)),
+        Goal::Edge(edge) => Sought::Atom(Atom::Fired(edge)),
+        Goal::Query(property) => return ask_query(strategy, question, property),
+    };
+    ask_behaviours(strategy, &question.with_deadlines(), sought)
+}
+
+fn ask_query(
+    strategy: Technique,
+    question: &Question,
+    property: PropertyId,
+) -> Result<Answered, Setback> {
     let system = &*question.system;
     let condition = system.properties[property].formula;
     let sustain = |condition, truth, trigger| QueryGoal::Sustain { condition, truth, trigger };
@@ -46,17 +66,19 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
         Some(QueryKind::Inevitably) => sustain(condition, false, None),
         Some(QueryKind::PotentiallyAlways) => sustain(condition, true, None),
         Some(QueryKind::LeadsTo(response)) => sustain(*response, false, Some(condition)),
-        Some(QueryKind::Measure(extreme, quantities)) => {
+        Some(QueryKind::Measure(extreme, quantities)) if strategy == Technique::Zones => {
             return measure(question, condition, *extreme, quantities);
         }
-        Some(QueryKind::Unsupported(_)) | None => {
-            return Err(Halt::GaveUp("it is no query for zones".to_owned()).into());
+        _ => {
+            return Err(Halt::GaveUp("it is no query for this strategy".to_owned()).into());
         }
     };
-    if let Some(answered) = cache::consult(question, &goal)? {
+    if strategy == Technique::Zones
+        && let Some(answered) = cache::consult(question, &goal)?
+    {
         return Ok(answered);
     }
-    let solution = solve(question, &Objective::Runs(goal))?;
+    let solution = solve(strategy, question, &Objective::Runs(goal))?;
     match &solution.outcome {
         Emptiness::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {
             Ok(doubt(system, &solution))
@@ -66,12 +88,11 @@ fn ask_query(question: &Question, property: PropertyId) -> Result<Answered, Setb
 }
 
 /// Looser testers give proofs and tighter ones traces. Both are exact until a queue overflows.
-fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setback> {
-    let with_invariants = with_deadlines(&question.system).map(Arc::new);
-    let question = &Question {
-        system: with_invariants.unwrap_or(question.system.clone()),
-        ..question.clone()
-    };
+fn ask_behaviours(
+    strategy: Technique,
+    question: &Question,
+    sought: Sought,
+) -> Result<Answered, Setback> {
     let system = &*question.system;
     for capacity in CAPACITIES {
         for overflow in [Overflow::Loosen, Overflow::Tighten] {
@@ -80,7 +101,7 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
                 faults: false,
                 precision: Precision { capacity, overflow },
             };
-            let solution = solve(question, &Objective::Behaviours(sought, rules))?;
+            let solution = solve(strategy, question, &Objective::Behaviours(sought, rules))?;
             let has_overflowed = solution.has_overflowed;
             match &solution.outcome {
                 Emptiness::Accepted(run)
@@ -99,37 +120,4 @@ fn ask_behaviours(question: &Question, sought: Sought) -> Result<Answered, Setba
         CAPACITIES[CAPACITIES.len() - 1]
     );
     Ok((Answer::Undecided { reason, bound: None }, "a search of zones".to_owned()))
-}
-
-pub(super) fn conclude(system: &System, solution: Solution) -> Answered {
-    let answer = match solution.outcome {
-        Emptiness::Accepted(run) | Emptiness::Aborted(run) => Answer::Found { run, bound: None },
-        Emptiness::Empty => Answer::Impossible { certified: solution.is_certified },
-        Emptiness::Unrealised => return doubt(system, &solution),
-    };
-    (answer, solution.detail)
-}
-
-fn has_copies(system: &System) -> bool {
-    system.terms.values().any(|it| matches!(it.kind, TermKind::CopyClock { .. }))
-}
-
-/// Whether times that fit a path of zones always make a run.
-fn is_exact(system: &System) -> bool {
-    !system.has_stopwatches() && !has_copies(system)
-}
-
-pub(super) fn doubt(system: &System, solution: &Solution) -> Answered {
-    let reason = match (system.has_stopwatches(), has_copies(system)) {
-        (true, _) => {
-            "The model has stopwatches, which zones can only over-approximate. They allow a run that would settle this, but no such run was found to be real."
-        }
-        (_, true) => {
-            "The model sets clocks from other clocks. Zones allow a run that would settle this, but no such run was found to be real."
-        }
-        _ => {
-            "Zones allow an endless run that would settle this, but none was found whose delays repeat exactly, so there is no trace to show."
-        }
-    };
-    (Answer::Undecided { reason: reason.to_owned(), bound: None }, solution.detail.clone())
 }

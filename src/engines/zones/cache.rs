@@ -1,16 +1,17 @@
 //! One exploration for several queries.
 //!
-//! A search for `A[]` or `E<>` that ends with a proof has met every state of the model. Its zones are
+//! A search for `A[]` or `E<>` that ends with a proof has met every state of the model, as far as
+//! any such query can tell. Its zones are
 //! kept, and a later query that none of them answers needs no search.
 
 use std::sync::Arc;
 
 use super::certificate::rules_out;
-use super::limits::memory_limit;
+
 use super::product::{Objective, QueryGoal};
-use super::search::{EmptinessCheck, Graph};
+use super::search::{Explorer, Graph};
 use crate::base::Halt;
-use crate::engines::{Answer, Question};
+use crate::engines::{Answer, Question, Technique};
 
 /// Later searches need room too, so a graph is kept only if it takes at most this part of the memory.
 const SHARE_OF_MEMORY: u64 = 8;
@@ -23,13 +24,13 @@ struct CachedGraph {
 }
 
 /// Takes the graph of a search that has found nothing, if it has all states of the model.
-pub(super) fn keep(question: &Question, search: &mut EmptinessCheck, is_certified: bool) {
-    let Objective::Runs(goal @ QueryGoal::Reach(..)) = search.setup.objective else { return };
-    if std::ptr::eq(search.setup.system, &*question.system)
-        && search.setup.symmetry.is_trivial()
-        && search.explorer.graph.bytes() as u64 <= memory_limit(question) / SHARE_OF_MEMORY
+pub(super) fn keep(question: &Question, explorer: &mut Explorer, is_certified: bool) {
+    let Objective::Runs(goal @ QueryGoal::Reach(..)) = explorer.setup.objective else { return };
+    if explorer.setup.reductions.serve_all_queries
+        && explorer.setup.symmetry.is_trivial()
+        && explorer.graph.bytes() as u64 <= question.settings.memory_limit() / SHARE_OF_MEMORY
     {
-        let graph = search.explorer.take_graph();
+        let graph = explorer.take_graph();
         question.notes.keep(Arc::new(CachedGraph { graph, goal: goal.clone(), is_certified }));
     }
 }
@@ -45,7 +46,11 @@ pub(super) fn consult(
     if question.settings.certify && !cache.is_certified {
         return Ok(None);
     }
-    let is_proof = rules_out(&question.system, (&cache.graph, &cache.goal), goal, &question.stop)?;
-    let detail = format!("the {} zones of an earlier query", cache.graph.list_nodes().count());
-    Ok(is_proof.then_some((Answer::Impossible { certified: cache.is_certified }, detail)))
+    if !rules_out(&question.system, (&cache.graph, &cache.goal), goal, &question.stop)? {
+        return Ok(None);
+    }
+    let count = cache.graph.list_nodes().count();
+    question.tally.counts().reduce(Technique::CachedZones, count);
+    let detail = format!("the {count} zones of an earlier query");
+    Ok(Some((Answer::Impossible { certified: cache.is_certified }, detail)))
 }

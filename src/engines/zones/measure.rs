@@ -1,19 +1,20 @@
 //! `sup` and `inf`.
 //!
-//! A clock's values are exact up to a horizon. If the extreme lies beyond it, the horizon transitions
+//! A clock's values are exact up to a horizon. If the extreme lies beyond it, the horizon moves
 //! out, unless `pump` shows that there is no limit.
 //!
 //! Guarantee: each value rests on a proof that nothing exceeds it, and on a replayed run that attains
 //! it or comes within less than a tick of it. With no stopwatches every extreme is a whole number of
 //! ticks, so no other value lies between the two.
 
-use super::ask::{Answered, conclude, doubt};
-use super::product::{Objective, Optimisation, QueryGoal, Runs};
+use super::conclude::{Answered, conclude, doubt};
+use super::meter::{Meter, Rank};
+use super::product::{Objective, Optimisation, QueryGoal, Reductions, Runs};
 use super::pump::is_unbounded;
-use super::search::{Emptiness, EmptinessCheck, Explorer, Order, Setup, SymbolicState};
-use super::solve::{Setback, Solution, exhaust};
+use super::search::{Emptiness, EmptinessCheck, Explorer, Order, SymbolicState};
+use super::solve::{Setback, Solution, exhaust, set_up};
 use super::space::Space;
-use super::symmetry::Symmetry;
+
 use super::witness::realise_path;
 use crate::base::{Halt, Time};
 use crate::engines::{Answer, Measure, Question};
@@ -68,25 +69,24 @@ fn measure_within(
 ) -> Result<Option<Finding>, Setback> {
     let (system, stop, goal) =
         (&*question.system, &question.stop, QueryGoal::Exceed(condition, measured.clone()));
-    let (objective, symmetry) = (Objective::Runs(goal.clone()), Symmetry::default());
-    let mut search = EmptinessCheck::new(
-        Setup { system, objective: &objective, symmetry: &symmetry, stop: stop.clone() },
-        Order::SubsumersFirst,
-    )?;
-    let outcome = exhaust(question, &mut search)?;
+    let objective = Objective::Runs(goal.clone());
+    let setup = set_up(question, &objective);
+    let reductions = Reductions { partial_order: false, ..setup.reductions };
+    let mut search = EmptinessCheck::new(setup, Order::SubsumersFirst)?;
+    let outcome = exhaust(&Meter::new(question, Rank::Main), &mut search)?;
     let record = *measured.record();
     let (Some(record), Emptiness::Empty | Emptiness::Accepted(_)) = (record, &outcome) else {
         return Ok(Some(Err(conclude(system, Solution::new(question, &mut search, outcome)?))));
     };
     let (mut path, mut runs) =
-        (trace_record(&mut search.explorer)?, Runs::new(system, goal, stop)?);
+        (trace_record(&mut search.explorer)?, Runs::reduced(system, goal, reductions, stop)?);
     let last = path.len() - 1;
     let gauge = runs.gauge(&mut path[last - 1].target.clone(), measured);
-    let (left, right, number) = gauge.expect("the record was read off this place");
+    let (left, right, number) = gauge.expect("the record was read off this discrete state");
     if measured.is_beyond() {
         let is_unbounded = match (&measured.quantity, measured.extreme) {
             (Quantity::Clock(clock), Extreme::Supremum) => {
-                is_unbounded(system, (condition, clock), (&path[..last], left), stop)?
+                is_unbounded(&runs, (condition, clock), (&path[..last], left), stop)?
             }
             _ => false,
         };
@@ -130,6 +130,6 @@ fn measure_within(
 
 /// The transitions to the record, the final one included.
 fn trace_record(explorer: &mut Explorer) -> Result<Vec<Transition>, Halt> {
-    let (node, end) = explorer.last_final.clone().expect("a final move set the record");
+    let (node, end) = explorer.last_final.clone().expect("a final transition set the record");
     Ok([explorer.trace(node, &mut SymbolicState::default())?, vec![end]].concat())
 }

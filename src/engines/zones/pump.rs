@@ -11,7 +11,7 @@ use super::space::Space;
 use super::witness::realise_pump;
 use crate::base::{Halt, Stop};
 use crate::evidence::replay::grows_for_ever;
-use crate::model::{ClockId, Element, FormulaId, System};
+use crate::model::{ClockId, Element, FormulaId};
 use crate::network::{Clock, Conjunction, Delay, Finish, Status, Transition};
 
 /// How many delays of one path are tried, and how many cycles of each kind.
@@ -23,12 +23,14 @@ const ENDS_TRIED: usize = 3;
 
 /// `path` leads to a zone in which `condition` can hold, and where `asked` stands for `clock`.
 pub(super) fn is_unbounded(
-    system: &System,
+    measuring: &Runs,
     (condition, asked): (FormulaId, &Element<ClockId>),
     (path, clock): (&[Transition], Clock),
+
     stop: &Stop,
 ) -> Result<bool, Halt> {
     // Here the clock is not measured, so its growth does not keep zones from repeating.
+    let system = measuring.network().system;
     let mut runs = Runs::new(system, QueryGoal::Reach(condition, true), stop)?;
     let Some((zones, mut state)) = list_zones(&runs, path) else { return Ok(false) };
     // The search's own guard for the condition is exact only inside the zone that it had.
@@ -51,7 +53,7 @@ pub(super) fn is_unbounded(
         }
         for end in &ends {
             transitions.push(end.clone());
-            let pump = realise_pump(runs.network(), &transitions, part.clone(), stop)?;
+            let pump = realise_pump(measuring.network(), &transitions, part.clone(), stop)?;
             if pump.is_some_and(|it| grows_for_ever(system, &it, condition, asked)) {
                 return Ok(true);
             }
@@ -61,13 +63,12 @@ pub(super) fn is_unbounded(
     Ok(false)
 }
 
-/// The LU form after each transition, and a cursor after the last.
+/// The LU form after each transition, and the symbolic state after the last.
 fn list_zones(space: &dyn Space, path: &[Transition]) -> Option<(Vec<Vec<i64>>, SymbolicState)> {
     let (mut state, mut zones) = (SymbolicState::default(), Vec::new());
     state.rewind();
     for taken in path {
-        state.follow(space, taken).then(|| state.next.abstract_lu())?;
-        state.enter(&taken.target);
+        state.step(space, taken).then_some(())?;
         zones.push(state.next.lu_form.clone());
     }
     Some((zones, state))

@@ -8,7 +8,7 @@ use crate::network::{Discrete, Federation, Network, Ticks, Transitions, Valuatio
 
 /// An *accepted* run ends in a `Final` transition, or else is infinite, has only
 /// `Recurrent` transitions from some point on, and meets each acceptance set again and again.
-pub(super) trait Space {
+pub(super) trait Space: Send {
     /// The least and greatest value of each word of a discrete state.
     fn layout(&self) -> Vec<(i64, i64)>;
 

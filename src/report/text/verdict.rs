@@ -8,8 +8,8 @@ use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
 use crate::report::Separation;
 use crate::report::measure::{MeasuredValue, list_measured};
-use crate::source::abbreviate;
-use crate::verify::{Finding, Verdict};
+use crate::source::{abbreviate, grouped};
+use crate::verify::{Effort, Finding, Verdict};
 
 /// Verdicts are aligned behind the names that are at most this wide.
 const NAME_COLUMNS: usize = 24;
@@ -111,11 +111,25 @@ pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -
 /// A finding's remarks, advice and warnings.
 pub(crate) fn remarks(system: &System, id: PropertyId, finding: &Finding, look: Look) -> Vec<Line> {
     let sentences = list_remarks(system, id, finding);
+    let efforts = finding.statistics.0.iter().filter(|_| look.verbose).map(describe_effort);
+    let efforts = efforts.flat_map(|it| paragraph(Tone::Faint, INDENT, &it, look.prose_columns()));
     let sentences = sentences.iter().chain(&finding.advice);
     let sentences =
         sentences.flat_map(|it| paragraph(Tone::Plain, INDENT, it, look.prose_columns()));
     let warnings = finding.warnings.iter().flat_map(|it| warning(system, it, INDENT, look));
-    sentences.chain(warnings).collect()
+    efforts.chain(sentences).chain(warnings).collect()
+}
+
+/// What one strategy did and cost: "zones: answered; 0.31 s; 1,204 states; ...".
+fn describe_effort(Effort { strategy, ending, time, counts }: &Effort) -> String {
+    let sizes = [(counts.states, "states"), (counts.transitions, "transitions")];
+    let sizes = sizes.into_iter().filter(|it| it.0 > 0);
+    let sizes = sizes.map(|(count, what)| format!("; {} {what}", grouped(count as usize)));
+    let reductions = counts.reductions.iter();
+    let reductions =
+        reductions.map(|(it, &count)| format!("; {} {}", it.name(), grouped(count as usize)));
+    let rest: String = sizes.chain(reductions).collect();
+    format!("{}: {}; {:.2} s{rest}", strategy.name(), ending.name(), time.as_secs_f64())
 }
 
 /// Warnings on the model as a whole, each followed by an empty line.

@@ -7,6 +7,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
 use crate::engines::zones::search::NodeId;
+use crate::engines::zones::symmetry::Symmetry;
 use crate::network::{AcceptanceSet, Clock, Transition};
 
 pub(super) struct Link {
@@ -18,12 +19,18 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub fn new(ends: (NodeId, NodeId), taken: &Transition, needs_divergence: bool) -> Link {
+    pub fn new(
+        ends: (NodeId, NodeId),
+        taken: &Transition,
+        symmetry: &Symmetry,
+        needs_divergence: bool,
+    ) -> Link {
+        let merge = |clock| symmetry.merge_clock(clock);
         Link {
             ends,
-            unmet: taken.unmet.as_slice().into(),
-            bounded: taken.bounded().filter(|_| needs_divergence).collect(),
-            interrupted: taken.interrupted().filter(|_| needs_divergence).collect(),
+            unmet: taken.unmet.iter().copied().filter(|&it| symmetry.demands(it)).collect(),
+            bounded: taken.bounded().filter(|_| needs_divergence).map(merge).collect(),
+            interrupted: taken.interrupted().filter(|_| needs_divergence).map(merge).collect(),
         }
     }
 }

@@ -9,7 +9,8 @@
 //! 3. no zone can take a final transition, nor one that aborts;
 //! 4. no cycle of recurrent transitions meets every acceptance set and lets time go on.
 //!
-//! It trusts the space's transitions, the symmetry, and that the search hands out the same zone for a node each time.
+//! It trusts the space's transitions with their reductions, the symmetry,
+//! and that the search hands out the same zone for a node each time.
 //! Its own arithmetic on zones is the textbook's, and shares no code with the search's.
 
 mod cycles;
@@ -25,14 +26,17 @@ use super::dbm::{Dbm, LuBounds};
 use super::search::{Buffers, Graph, NodeId, Setup, SymbolicState};
 use super::space::Space;
 use super::symmetry::{Symmetry, Twins};
+use crate::base::cores::{Loan, spend};
 use crate::base::{Halt, side_by_side};
 use crate::network::{Clock, Fault, Status, Transition, Transitions, Valuations};
 use cycles::Link;
 use matrix::{Matrix, look_up, respects};
 pub(super) use reuse::rules_out;
 
-/// A second thread must work the transitions out anew, so it joins only after this time.
-const TIME_ALONE: Duration = Duration::from_millis(25);
+/// A further thread must compile the model anew, so others join only after this time.
+const TIME_ALONE: Duration = Duration::from_millis(15);
+/// After each such time it looks for cores that have become free.
+const TIME_PER_ROUND: Duration = Duration::from_millis(50);
 /// A thread takes this many at a time.
 const NODES_IN_A_SHARE: usize = 16;
 
@@ -56,10 +60,10 @@ fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
 }
 
 /// It gives up early if it is not going to end within `limit`. It takes its transitions from `space`,
-/// which is the search's and has worked them out before, and a second thread from a new one.
-pub(super) fn check(
-    (graph, space): (&Graph, &mut dyn Space),
-    setup: &Setup,
+/// which is the search's and has worked them out before, and each further thread from a new one.
+pub(super) fn check<'a>(
+    (graph, space): (&Graph, &mut (dyn Space + 'a)),
+    setup: &Setup<'a>,
     limit: Duration,
 ) -> Result<(), Failure> {
     let (began, nodes): (_, Vec<NodeId>) = (Instant::now(), graph.list_nodes().collect());
@@ -70,7 +74,8 @@ pub(super) fn check(
             && spent.div_f64((done + 1) as f64 / nodes.len() as f64) > limit
     };
     let (shares, taken) = (nodes.chunks(NODES_IN_A_SHARE), AtomicUsize::new(0));
-    let check_shares = |checker: &mut Checker, until: Duration| {
+    let check_shares = |space: &mut dyn Space, until: Duration| {
+        let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
         while began.elapsed() < until {
             let at = taken.fetch_add(1, Ordering::Relaxed);
             let Some(share) = shares.clone().nth(at) else { break };
@@ -79,20 +84,23 @@ pub(super) fn check(
             }
             share.iter().try_for_each(|&node| checker.check_node(node))?;
         }
-        Ok(std::mem::take(&mut checker.links))
+        Ok(checker.links)
     };
-    let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
-    checker.check_start()?;
-    let mut links = check_shares(&mut checker, TIME_ALONE)?;
-    if taken.load(Ordering::Relaxed) < shares.len() {
-        let help = || {
-            let space = &mut *setup.space()?;
-            check_shares(&mut Checker::new(graph, &hints, space, setup.symmetry), Duration::MAX)
-        };
-        match side_by_side(|| check_shares(&mut checker, Duration::MAX), help) {
-            (_, Err(Failure::Rejected(why))) => return Err(Failure::Rejected(why)),
-            (first, second) => links.extend(first?.into_iter().chain(second?)),
+    Checker::new(graph, &hints, space, setup.symmetry).check_start()?;
+    let (mut links, mut spaces) = (check_shares(space, TIME_ALONE)?, Vec::new());
+    while taken.load(Ordering::Relaxed) < shares.len() {
+        spend(TIME_PER_ROUND);
+        let loan = Loan::take(shares.len());
+        while spaces.len() < loan.count {
+            spaces.push(setup.space()?);
         }
+        let others = spaces.iter_mut().take(loan.count).map(|it| &mut **it);
+        let mut workers: Vec<_> =
+            std::iter::once(&mut *space).chain(others).map(|it| (it, Ok(Vec::new()))).collect();
+        let until = began.elapsed() + TIME_PER_ROUND;
+        side_by_side(&mut workers, |(space, result)| *result = check_shares(&mut **space, until));
+        workers.sort_by_key(|it| !matches!(it.1, Err(Failure::Rejected(_))));
+        workers.into_iter().try_for_each(|(_, result)| result.map(|more| links.extend(more)))?;
     }
     ensure(!cycles::may_accept(links), "a cycle of its zones may be accepted")
 }
@@ -129,22 +137,20 @@ impl<'a> Checker<'a> {
         space: &'a mut dyn Space,
         symmetry: &'a Symmetry,
     ) -> Self {
-        let (links, from, to, reached, transitions, twins, state, zone, buffers) =
-            Default::default();
         Checker {
             graph,
             hints,
             space,
             symmetry,
-            links,
-            from,
-            to,
-            reached,
-            transitions,
-            twins,
-            state,
-            zone,
-            buffers,
+            links: Vec::new(),
+            from: State::default(),
+            to: State::default(),
+            reached: Matrix::default(),
+            transitions: Transitions::default(),
+            twins: Twins::default(),
+            state: SymbolicState::default(),
+            zone: Dbm::default(),
+            buffers: Buffers::default(),
         }
     }
 
@@ -171,7 +177,7 @@ impl<'a> Checker<'a> {
     fn check_transitions(&mut self, node: Option<NodeId>) -> Result<(), Failure> {
         let transitions = std::mem::take(&mut self.transitions);
         for (choice, taken) in transitions.iter().enumerate() {
-            if !self.twins.is_mirrored(taken) {
+            if !self.twins.is_mirrored(self.symmetry, &transitions, choice) {
                 self.check_transition(node.map(|node| (node, choice as u32)), taken)?;
             }
         }
@@ -204,29 +210,36 @@ impl<'a> Checker<'a> {
         self.space.lu_bounds(&taken.target, &mut self.to.lu_bounds);
         ensure(
             keeps_within(taken, &self.from.lu_bounds, &self.to.lu_bounds),
-            "a move exceeds the ceilings",
+            "a transition exceeds the LU bounds",
         )?;
         if !self.reached.follow(taken, &self.from.lu_bounds, &self.to.lu_bounds) {
             return Ok(());
         }
         let arc = origin.and_then(|it| self.hints.get(&it).copied());
-        let subsumer = arc
-            .or_else(|| self.ask_for_subsumer(taken))
-            .ok_or(Failure::Rejected("a successor is missing"))?;
+        let is_permuted = self.symmetry.sorts(taken.status);
+        // To ask also leaves the permutation behind.
+        let found = (arc.is_none() || is_permuted).then(|| self.ask_for_subsumer(taken)).flatten();
+        let subsumer = arc.or(found).ok_or(Failure::Rejected("a successor is missing"))?;
         self.graph.discrete_of(subsumer, &mut self.to.discrete);
-        let is_permuted =
-            arc.is_none() && taken.status == Status::Transient && !self.symmetry.is_trivial();
         let is_there =
-            if is_permuted { self.permutation(taken) } else { self.to.discrete == taken.target };
-        ensure(is_there && self.graph.is_kept(subsumer), "a successor is in the wrong place")?;
+            if is_permuted { self.permute(taken) } else { self.to.discrete == taken.target };
+        ensure(
+            is_there && self.graph.is_kept(subsumer),
+            "a successor has the wrong discrete state",
+        )?;
         self.graph.zone_of(subsumer, &self.to.lu_bounds, &mut self.zone, &mut self.buffers);
         self.to.matrix.copy(&self.zone, self.to.lu_bounds.len());
         ensure(
             self.reached.is_simulated_by(&self.to.matrix, &self.to.lu_bounds),
-            "a successor is not covered",
+            "a successor is not subsumed",
         )?;
         if let Some((from, _)) = origin.filter(|_| taken.status == Status::Recurrent) {
-            self.links.push(Link::new((from, subsumer), taken, self.space.needs_divergence()));
+            self.links.push(Link::new(
+                (from, subsumer),
+                taken,
+                self.symmetry,
+                self.space.needs_divergence(),
+            ));
         }
         Ok(())
     }
@@ -240,7 +253,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reorders the successor as the hint says. False unless that takes it to the subsumer's discrete state.
-    fn permutation(&mut self, taken: &Transition) -> bool {
+    fn permute(&mut self, taken: &Transition) -> bool {
         let (permutation, before) = (&self.state.next.permutation, self.to.lu_bounds.clone());
         let (mut discrete, mut rows) = (Vec::new(), Vec::new());
         self.symmetry.permute_discrete(permutation, &taken.target, &mut discrete);
@@ -261,9 +274,9 @@ fn keeps_within(taken: &Transition, from: &LuBounds, to: &LuBounds) -> bool {
     let inherits = |row: usize| {
         let assignment = taken.assignments.iter().find(|it| it.clock == to.clocks[row]);
         let (source, offset) = assignment.map_or((to.clocks[row], 0), |it| (it.source, it.offset));
-        let subsumers =
+        let covers =
             |(lower, upper)| offset >= 0 && lower >= to.lower[row] && upper >= to.upper[row];
-        source == Clock::ZERO || look_up(from, source).is_some_and(subsumers)
+        source == Clock::ZERO || look_up(from, source).is_some_and(covers)
     };
     taken.guard.iter().all(|it| respects(from, it))
         && taken.entry.iter().chain(&taken.stay).all(|it| respects(to, it))

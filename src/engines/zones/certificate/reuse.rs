@@ -3,13 +3,20 @@
 //! Each state is simulated by one in the zones, and so meets no bound within the LU bounds that
 //! this one does not meet. Any other bound is taken to be met.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::matrix::{Matrix, respects};
+use crate::base::cores::Loan;
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::zones::dbm::{Dbm, LuBounds};
 use crate::engines::zones::product::{QueryGoal, Runs};
 use crate::engines::zones::search::{Buffers, Graph, NodeId};
 use crate::engines::zones::space::Space;
 use crate::model::System;
+
+/// A further thread compiles the model anew, which takes about as long as this many nodes.
+const NODES_FOR_A_THREAD: usize = 20_000;
+const NODES_IN_A_SHARE: usize = 512;
 
 /// `graph` is a whole one for the goal `cached`. False also if its discrete states lack what `asked` reads.
 pub(crate) fn rules_out(
@@ -18,21 +25,36 @@ pub(crate) fn rules_out(
     asked: &QueryGoal,
     stop: &Stop,
 ) -> Result<bool, Halt> {
-    let (nodes, doubt) = (graph.list_by_discrete(), stop.child());
-    let check = |half: usize| {
-        let cached = &Runs::new(system, cached.clone(), stop)?;
-        let mut asked = Runs::new(system, asked.clone(), stop)?;
-        let mut is_clear = asked.can_read(cached);
-        let mut discretes = nodes.chunk_by(|a, b| a.0 == b.0).skip(half).step_by(2);
-        while is_clear && !doubt.is_raised() {
-            let Some(alike) = discretes.next() else { return Ok(true) };
-            is_clear = misses(graph, alike.iter().map(|it| it.1), cached, &mut asked)?;
-        }
-        doubt.raise();
-        Ok::<_, Halt>(false)
+    let make = || {
+        Ok::<_, Halt>((
+            Runs::new(system, cached.clone(), stop)?,
+            Runs::new(system, asked.clone(), stop)?,
+        ))
     };
-    let (first, second) = side_by_side(|| check(0), || check(1));
-    Ok(first? && second?)
+    let own = make()?;
+    if !own.1.can_read(&own.0) {
+        return Ok(false);
+    }
+    let (nodes, doubt) = (graph.list_by_discrete(), stop.child());
+    let loan = Loan::take(nodes.len() / NODES_FOR_A_THREAD);
+    let spaces = std::iter::once(Ok(own)).chain(std::iter::repeat_with(make).take(loan.count));
+    let mut workers: Vec<_> = spaces.map(|it| Ok((it?, Ok(true)))).collect::<Result<_, Halt>>()?;
+    let shares = Mutex::new(nodes.chunks(NODES_IN_A_SHARE));
+    let take_share = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
+    side_by_side(&mut workers, |((cached, asked), is_clear)| {
+        while let Some(share) = take_share() {
+            for alike in share.chunk_by(|a, b| a.0 == b.0) {
+                *is_clear = misses(graph, alike.iter().map(|it| it.1), cached, asked);
+                if *is_clear != Ok(true) {
+                    return doubt.raise();
+                }
+            }
+            if doubt.is_raised() {
+                return *is_clear = Ok(false);
+            }
+        }
+    });
+    workers.into_iter().try_fold(true, |all, (_, is_clear)| Ok(all & is_clear?))
 }
 
 /// Whether the goal is defined, and is not met, in all these nodes of one discrete state.

@@ -6,7 +6,7 @@
 //!
 //! Guarantee: one zone's LU form is at most another's, entry by entry, exactly if each of its
 //! valuations is simulated by one of the other. That is the test of Herbreteau, Srivathsan and
-//! Walukiewicz (2016), with all that depends on one zone worked out in advance. Signatures' entries
+//! Walukiewicz (2016), with all that depends on one zone worked out in advance. The entries of LU forms
 //! lie within the LU bounds, so there are finitely many, and they are small.
 
 use super::{Dbm, LuBounds, NO_BOUND, simd_dispatch};

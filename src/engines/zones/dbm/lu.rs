@@ -1,6 +1,6 @@
 //! The largest constants that clocks can still be compared with, from below and from above.
 
-use crate::network::{Clock, Ticks};
+use crate::network::{Clock, Constraint, Ticks};
 
 /// The bound of a clock that is not compared in that direction.
 pub(crate) const NO_BOUND: Ticks = -1;
@@ -63,9 +63,15 @@ impl LuBounds {
         Some(self.rows[clock.index()]).filter(|&row| row != DEAD).map(|row| row as usize)
     }
 
+    /// The rows of both clocks of a constraint, if they are live.
+    #[inline]
+    pub fn find_rows(&self, constraint: Constraint) -> Option<(usize, usize)> {
+        self.find(constraint.left).zip(self.find(constraint.right))
+    }
+
     /// The row of a clock that is read, and so must be live.
     #[inline]
     pub fn row(&self, clock: Clock) -> usize {
-        self.find(clock).expect("a clock that is read has a ceiling")
+        self.find(clock).expect("a clock that is read is live")
     }
 }

@@ -178,6 +178,12 @@ impl Dbm {
 pub(crate) struct Within<'a>(pub &'a Dbm, pub &'a LuBounds);
 
 impl Valuations for Within<'_> {
+    fn implies(&self, constraint: Constraint) -> bool {
+        self.1
+            .find_rows(constraint)
+            .is_some_and(|(left, right)| self.0.get(left, right) <= constraint.bound)
+    }
+
     /// It is exact.
     fn admits(&self, conjunction: &[Constraint]) -> bool {
         let Within(zone, lu_bounds) = *self;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::network::{Bound, Clock, Conjunction, Constraint, Valuations, subtract};
+use crate::network::{Bound, Clock, Conjunction, Constraint, subtract};
 use crate::testing::seeds;
 
 const CLOCKS: [Clock; 2] = [Clock(1), Clock(2)];

@@ -9,8 +9,9 @@ use crate::engines::zones::space::Space;
 use crate::engines::zones::testers::{Atom, Passage, Precision, Reaction, Sought, Testers};
 use crate::model::{AutomatonId, FormulaId, FormulaKind, System};
 use crate::network::{
-    AcceptanceSet, Anywhere, Constraint, Delay, Discrete, Evaluator, Federation, Network,
-    Observation, Polarity, Status, Ticks, Transition, Transitions, Valuations, location_in,
+    AcceptanceSet, Anywhere, Constraint, Delay, Discrete, Evaluator, Federation, Forgetting,
+    Network, Observation, Polarity, Status, Ticks, Transition, Transitions, Valuations,
+    location_in,
 };
 
 /// Which runs count.
@@ -37,8 +38,8 @@ pub(crate) struct Behaviours<'a> {
 impl<'a> Behaviours<'a> {
     pub fn new(
         system: &'a System,
-        sought: Sought,
-        rules: Rules,
+        (sought, rules): (Sought, Rules),
+        forgetting: Forgetting,
         stop: &Stop,
     ) -> Result<Self, Halt> {
         let assumed = system.assumptions.iter().map(|it| it.formula);
@@ -47,7 +48,8 @@ impl<'a> Behaviours<'a> {
             Sought::Nothing | Sought::Never | Sought::Atom(_) => None,
         };
         let formulas = assumed.chain(asked).map(|it| (it, Polarity::Both)).collect();
-        let observation = Observation { formulas, faults: rules.faults, ..Observation::default() };
+        let observation =
+            Observation { formulas, faults: rules.faults, forgetting, ..Observation::default() };
         let delays = Delays::new(system, &observation, Vec::new(), stop)?;
         let lively =
             system.automata.iter().filter(|(_, it)| it.locations.values().any(|it| it.live));
@@ -64,7 +66,6 @@ impl<'a> Behaviours<'a> {
             lively: lively.map(|(id, _)| id).collect(),
             lists_stalls: rules.faults,
             has_overflowed: false,
-
             plain: Transitions::default(),
             atoms: Vec::new(),
         })
@@ -116,6 +117,9 @@ impl<'a> Behaviours<'a> {
                 }
             }
             self.testers.check_ways(transitions.len())?;
+            if !self.delays.scratch.goes_on(original.target.len()) {
+                break;
+            }
         }
         self.plain = plain;
         Ok(())

@@ -3,11 +3,40 @@
 use super::delays::{Delays, Phase, just_after};
 use crate::model::Urgency;
 use crate::network::{
-    Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Status, Transitions,
-    Valuations, conjoin, location_in, subtract,
+    Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Status, Transition,
+    Transitions, Valuations, conjoin, location_in, subtract,
 };
 
 impl Delays<'_> {
+    /// Whether each valuation of a zone can take one of these steps, which have entered their targets,
+    /// now or after a delay. That is mostly so, and far cheaper to see than all escapes are to list.
+    pub fn leaves_no_deadlock(
+        &mut self,
+        (discrete, among): (&mut [i64], &dyn Valuations),
+        listed: &[Transition],
+    ) -> bool {
+        if self.phase(discrete) != Phase::Whole || self.network.gap.is_some() {
+            return false;
+        }
+        let steps = || listed.iter().filter(|it| it.has_target() && !it.edges.is_empty());
+        if steps().any(|step| step.list_conditions().all(|it| among.implies(it))) {
+            return true;
+        }
+        let mut escapes: Federation = steps().map(|it| it.list_conditions().collect()).collect();
+        if self.network.may_delay(discrete, &mut self.scratch) {
+            self.read_invariant(discrete, None);
+            let stopped = self.list_stopped(discrete);
+            for escape in &mut escapes {
+                escape.extend(self.limits(&self.invariant.common));
+                tighten(escape);
+                *escape = rewind(escape, &stopped);
+            }
+        }
+        escapes.iter_mut().for_each(|escape| escape.retain(|&it| !among.implies(it)));
+        escapes.iter().any(Vec::is_empty)
+            || subtract(Conjunction::new(), &escapes, among).is_empty()
+    }
+
     /// The valuations from which some delay that is allowed leads to an edge that can fire, or
     /// into `exits`. Only zones with symmetric LU bounds are exact enough to be compared with it.
     pub fn list_escapes(

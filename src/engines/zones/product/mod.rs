@@ -3,9 +3,11 @@
 mod behaviours;
 mod deadlock;
 mod delays;
+mod dependence;
 mod distance;
 mod lu;
 mod runs;
+mod stubborn;
 
 use behaviours::Behaviours;
 pub(super) use behaviours::Rules;
@@ -15,6 +17,16 @@ use super::space::Space;
 use super::testers::{Overflow, Sought};
 use crate::base::{Halt, Stop};
 use crate::model::{FormulaId, FormulaKind, System, atoms};
+use crate::network::Forgetting;
+
+/// What a space may leave out. The default is nothing.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reductions {
+    pub forgetting: Forgetting,
+    pub partial_order: bool,
+    /// Whether they must keep what any `A[]` or `E<>` of the model reads, for the sake of later queries.
+    pub serve_all_queries: bool,
+}
 
 /// A question, ready to be put to a system or to an abstraction of it.
 #[derive(Clone)]
@@ -25,12 +37,37 @@ pub(super) enum Objective {
 
 impl Objective {
     pub fn space<'a>(&self, system: &'a System, stop: &Stop) -> Result<Box<dyn Space + 'a>, Halt> {
+        self.reduced_space(system, Reductions::default(), stop)
+    }
+
+    pub fn reduced_space<'a>(
+        &self,
+        system: &'a System,
+        reductions: Reductions,
+        stop: &Stop,
+    ) -> Result<Box<dyn Space + 'a>, Halt> {
         Ok(match self {
             Objective::Behaviours(sought, rules) => {
-                Box::new(Behaviours::new(system, *sought, *rules, stop)?)
+                Box::new(Behaviours::new(system, (*sought, *rules), reductions.forgetting, stop)?)
             }
-            Objective::Runs(goal) => Box::new(Runs::new(system, goal.clone(), stop)?),
+            Objective::Runs(goal) => {
+                Box::new(Runs::reduced(system, goal.clone(), reductions, stop)?)
+            }
         })
+    }
+
+    /// Whether every accepted run ends, so that no cycle need be written down.
+    pub fn is_reachability(&self) -> bool {
+        matches!(self, Objective::Runs(QueryGoal::Reach(..)))
+    }
+
+    /// The formulas of its goal.
+    pub fn list_formulas(&self) -> Vec<FormulaId> {
+        match *self {
+            Objective::Behaviours(Sought::Formula(formula, _), _) => vec![formula],
+            Objective::Behaviours(..) => Vec::new(),
+            Objective::Runs(ref goal) => goal.list_formulas(),
+        }
     }
 
     /// Whether testers that overflow accept too little, so that an empty search proves nothing.
@@ -38,19 +75,35 @@ impl Objective {
         matches!(self, Objective::Behaviours(_, rules) if rules.precision.overflow == Overflow::Tighten)
     }
 
-    /// Its formula, if a system with more runs can only have more that are accepted, and is likely
-    /// to have none.
-    pub fn abstractable(&self, system: &System) -> Option<FormulaId> {
-        let (Objective::Behaviours(Sought::Formula(formula, _), _)
-        | Objective::Runs(QueryGoal::Reach(formula, _))) = *self
+    /// The formula and the truth value that it seeks, if a system with more runs can only have more
+    /// that are accepted, and is likely to have none.
+    pub fn abstractable(&self, system: &System) -> Option<(FormulaId, bool)> {
+        let (Objective::Behaviours(Sought::Formula(formula, truth), _)
+        | Objective::Runs(QueryGoal::Reach(formula, truth))) = *self
         else {
             return None;
         };
-        (!asks_for_deadlock(system, [formula])).then_some(formula)
+        (!asks_for_deadlock(system, [formula])).then_some((formula, truth))
+    }
+
+    /// The same with another formula in place of the one that is abstractable.
+    pub fn seeking(&self, formula: FormulaId) -> Objective {
+        match *self {
+            Objective::Behaviours(Sought::Formula(_, truth), rules) => {
+                Objective::Behaviours(Sought::Formula(formula, truth), rules)
+            }
+            Objective::Runs(QueryGoal::Reach(_, truth)) => {
+                Objective::Runs(QueryGoal::Reach(formula, truth))
+            }
+            _ => self.clone(),
+        }
     }
 }
 
-fn asks_for_deadlock(system: &System, formulas: impl IntoIterator<Item = FormulaId>) -> bool {
+pub(super) fn asks_for_deadlock(
+    system: &System,
+    formulas: impl IntoIterator<Item = FormulaId>,
+) -> bool {
     atoms(system, formulas)
         .iter()
         .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))

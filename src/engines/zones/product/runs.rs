@@ -4,11 +4,13 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::Reductions;
 use super::delays::{Delays, Hold, Phase};
+use super::stubborn::StubbornSets;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::dbm::{LuBounds, NO_BOUND, Within};
 use crate::engines::zones::space::{Reception, Space};
-use crate::model::{Extreme, FormulaId, Part, Quantity, System};
+use crate::model::{Extreme, FormulaId, Part, Quantity, QueryKind, System};
 use crate::network::{
     AcceptanceSet, Anywhere, Bound, Clock, Conjunction, Constraint, Discrete, Fault, Federation,
     Finish, Network, Observation, Polarity, Status, Ticks, Transitions, Valuations, clock_of,
@@ -23,6 +25,17 @@ pub(crate) enum QueryGoal {
     Sustain { condition: FormulaId, truth: bool, trigger: Option<FormulaId> },
     /// A run to a state that meets the condition and breaks the record.
     Exceed(FormulaId, Optimisation),
+}
+
+impl QueryGoal {
+    pub fn list_formulas(&self) -> Vec<FormulaId> {
+        match *self {
+            QueryGoal::Reach(condition, _) | QueryGoal::Exceed(condition, _) => vec![condition],
+            QueryGoal::Sustain { condition, trigger, .. } => {
+                trigger.into_iter().chain([condition]).collect()
+            }
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -56,12 +69,28 @@ pub(crate) struct Runs<'a> {
     delays: Delays<'a>,
     pub goal: QueryGoal,
     asks_for_deadlock: bool,
+    stubborn: Option<StubbornSets>,
     spare: Transitions,
 }
 
 impl<'a> Runs<'a> {
     pub fn new(system: &'a System, goal: QueryGoal, stop: &Stop) -> Result<Self, Halt> {
-        let (mut observation, mut horizons) = (Observation::default(), Vec::new());
+        Runs::reduced(system, goal, Reductions::default(), stop)
+    }
+
+    pub fn reduced(
+        system: &'a System,
+        goal: QueryGoal,
+        Reductions { forgetting, partial_order, serve_all_queries }: Reductions,
+        stop: &Stop,
+    ) -> Result<Self, Halt> {
+        let others = system.properties.iter().filter(|&(id, _)| {
+            let kind = system.query(id).filter(|_| serve_all_queries).map(|it| &it.kind);
+            matches!(kind, Some(QueryKind::Invariantly | QueryKind::Possibly))
+        });
+        let others = others.map(|(_, it)| it.formula).collect();
+        let mut observation = Observation { forgetting, others, ..Observation::default() };
+        let mut horizons = Vec::new();
         match goal {
             QueryGoal::Reach(condition, truth) => {
                 observation.formulas.push((condition, Polarity::Only(truth)))
@@ -96,7 +125,13 @@ impl<'a> Runs<'a> {
         }
         observation.stuck = asks_for_deadlock || matches!(goal, QueryGoal::Sustain { .. });
         let delays = Delays::new(system, &observation, horizons, stop)?;
-        Ok(Runs { delays, goal, asks_for_deadlock, spare: Transitions::default() })
+        let stubborn = match goal {
+            QueryGoal::Reach(condition, truth) if partial_order => {
+                StubbornSets::new(&delays.network, &observation, (condition, truth))
+            }
+            _ => None,
+        };
+        Ok(Runs { delays, goal, asks_for_deadlock, stubborn, spare: Transitions::default() })
     }
 
     /// The last word says whether the condition is being sustained.
@@ -136,6 +171,9 @@ impl<'a> Runs<'a> {
         transitions: &mut Transitions,
     ) -> Federation {
         let escapes = match self.asks_for_deadlock {
+            true if self.delays.leaves_no_deadlock((discrete, among), transitions) => {
+                vec![Conjunction::new()]
+            }
             true => self.delays.list_escapes(discrete, &[], &mut self.spare),
             false => Federation::new(),
         };
@@ -156,6 +194,7 @@ impl<'a> Runs<'a> {
         &mut self,
         (discrete, among): At,
         (condition, truth): (FormulaId, bool),
+        listed: &Transitions,
     ) -> Federation {
         let (waits, states) = (
             self.delays.waiting(discrete),
@@ -171,7 +210,8 @@ impl<'a> Runs<'a> {
         let endless: Federation =
             conjoin(&waits, &lasting, among).into_iter().filter(is_endless).collect();
         let mut endings = conjoin(&endless, &states, among);
-        if waits.is_empty() || !waits.iter().all(is_endless) {
+        let may_stick = waits.is_empty() || !waits.iter().all(is_endless);
+        if may_stick && !self.delays.leaves_no_deadlock((discrete, among), listed) {
             let escapes = self.delays.list_escapes(discrete, &exits, &mut self.spare);
             endings.extend(
                 states.into_iter().flat_map(|conjunction| subtract(conjunction, &escapes, among)),
@@ -228,6 +268,9 @@ impl<'a> Runs<'a> {
     ) {
         let hold = self.hold(discrete);
         self.delays.leave(discrete, hold, among, transitions);
+        if let Some(stubborn) = &mut self.stubborn {
+            stubborn.reduce(&mut self.delays, (discrete, among), transitions);
+        }
         let first_passing = transitions.len();
         if self.delays.phase(discrete) != Phase::Whole {
             self.delays.pass(discrete, hold, transitions);
@@ -257,7 +300,7 @@ impl<'a> Runs<'a> {
                     transitions.add_copy(&fault);
                     return;
                 }
-                (Finish::Wait, self.list_endings((discrete, among), held))
+                (Finish::Wait, self.list_endings((discrete, among), held, transitions))
             }
             (QueryGoal::Exceed(condition, measured), _) => {
                 let states = self.select((discrete, among), (condition, true), transitions);
@@ -351,13 +394,7 @@ impl Space for Runs<'_> {
     }
 
     fn list_observed(&self) -> Option<Vec<FormulaId>> {
-        match self.goal {
-            QueryGoal::Reach(condition, _) => Some(vec![condition]),
-            QueryGoal::Sustain { condition, trigger, .. } => {
-                Some(trigger.into_iter().chain([condition]).collect())
-            }
-            QueryGoal::Exceed(..) => None,
-        }
+        (!matches!(self.goal, QueryGoal::Exceed(..))).then(|| self.goal.list_formulas())
     }
 
     fn distance(&mut self, discrete: &Discrete) -> u32 {

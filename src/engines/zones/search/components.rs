@@ -10,7 +10,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::graph::{Arc, NodeId};
+use super::ids::{Arc, NodeId};
+use crate::engines::zones::symmetry::Symmetry;
 use crate::network::{AcceptanceSet, Clock, Transition};
 
 /// What a transition leaves for others in its cycle to do, and what it does for them.
@@ -31,6 +32,18 @@ impl Obligations {
             self.interrupted.extend(taken.interrupted());
             self.bounded.sort_unstable();
             self.bounded.dedup();
+        }
+    }
+
+    /// Leaves what a graph that is reduced by this symmetry can tell.
+    pub fn fold(&mut self, symmetry: &Symmetry) {
+        if symmetry.folds_cycles {
+            self.unmet.retain(|&set| symmetry.demands(set));
+            for clocks in [&mut self.bounded, &mut self.interrupted] {
+                clocks.iter_mut().for_each(|clock| *clock = symmetry.merge_clock(*clock));
+                clocks.sort_unstable();
+                clocks.dedup();
+            }
         }
     }
 
@@ -128,7 +141,7 @@ fn find_path(
 ) -> Vec<Arc> {
     let (mut reached_by, mut open) = (FxHashMap::<NodeId, Arc>::default(), VecDeque::from([start]));
     loop {
-        let node = open.pop_front().expect("an accepting component pays each debt");
+        let node = open.pop_front().expect("an accepting component discharges each obligation");
         if let Some(&last) = leaving[&node].iter().find(|arc| is_sought(arc)) {
             let mut path: Vec<Arc> =
                 std::iter::successors(Some(last), |arc| reached_by.get(&arc.from).copied())

@@ -5,10 +5,9 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::base::{Id, id_type};
+use super::ids::DiscreteId;
+use crate::base::Id;
 use crate::network::Discrete;
-
-id_type!(DiscreteId);
 
 /// Where one word of a discrete state lies. None lies across two cells.
 #[derive(Clone, Copy)]
@@ -50,7 +49,7 @@ impl DiscreteTable {
         8 * self.cells.len() + 5 * self.table.capacity()
     }
 
-    fn pack(&self, discrete: &Discrete, packed: &mut Vec<u64>) -> u64 {
+    pub fn pack(&self, discrete: &Discrete, packed: &mut Vec<u64>) {
         packed.clear();
         let (mut cell, mut spilt) = (0, 0);
         for (field, &word) in self.fields.iter().zip(discrete) {
@@ -62,23 +61,22 @@ impl DiscreteTable {
             cell |= bits << field.shift;
         }
         packed.push(cell);
-        assert_eq!(spilt, 0, "a place lies within its layout");
-        FxBuildHasher.hash_one(&packed[..])
+        assert_eq!(spilt, 0, "a discrete state lies within its layout");
     }
 
     fn cells_of(cells: &[u64], stride: usize, id: u32) -> &[u64] {
         &cells[id as usize * stride..][..stride]
     }
 
-    pub fn find(&self, discrete: &Discrete, packed: &mut Vec<u64>) -> Option<DiscreteId> {
-        let hash = self.pack(discrete, packed);
+    pub fn find(&self, packed: &[u64]) -> Option<DiscreteId> {
+        let hash = FxBuildHasher.hash_one(packed);
         let found =
             self.table.find(hash, |&id| Self::cells_of(&self.cells, self.stride, id) == packed);
         found.map(|&id| DiscreteId::new(id as usize))
     }
 
-    pub fn intern(&mut self, discrete: &Discrete, packed: &mut Vec<u64>) -> DiscreteId {
-        let hash = self.pack(discrete, packed);
+    pub fn intern(&mut self, packed: &[u64]) -> DiscreteId {
+        let hash = FxBuildHasher.hash_one(packed);
         let DiscreteTable { stride, cells, table, .. } = self;
         let fresh = table.len() as u32;
         let entry = table.entry(
@@ -88,7 +86,7 @@ impl DiscreteTable {
         );
         let id = *entry.or_insert(fresh).get();
         if id == fresh {
-            cells.extend(&*packed);
+            cells.extend(packed);
         }
         DiscreteId::new(id as usize)
     }

@@ -1,34 +1,29 @@
 //! A search for an accepted run, which can be put aside and taken up again.
 //!
-//! Zones first subsumer each other everywhere. That graph has every real cycle, and may have more. If
+//! At first any zone may subsume another. That graph has every real cycle, and may have more. If
 //! one is left that no times fit, the search starts again with less subsumption.
-
-use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
 use super::components::{find_tour, list_accepting};
-use super::explorer::{End, Event, Explorer, Subsumption};
-use super::graph::{Arc, NodeId};
+use super::expander::Subsumption;
+use super::explorer::{End, Event, Explorer};
+use super::ids::{Arc, NodeId};
+use super::setup::Setup;
 use super::symbolic::SymbolicState;
 use super::waiting::Order;
 use super::walk::RandomWalk;
-use crate::base::{Halt, Stop};
-use crate::engines::zones::product::Objective;
-use crate::engines::zones::space::Space;
-use crate::engines::zones::symmetry::Symmetry;
+use crate::base::Halt;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
-use crate::model::{AutomatonId, System};
 use crate::network::Transition;
 
-/// Each look for cycles comes after twice the work of the last, which counts as at least this.
+/// The graph is searched for cycles each time that the work has doubled, from this many transitions on.
 const LEAST_WORK: usize = 400;
-/// Walks get half as much work as the search up to this, and after that a smaller part of it.
+/// Random walks then try half as many transitions as the search has, but at most half of this many;
+/// or one in so many parts of the search's, if that is more.
 const LONG_WALK: usize = 40_000;
 const SHARE_OF_WALKS: usize = 8;
-/// To seek times for a transition takes about as long as to try this many.
-const COST_OF_TIMES: usize = 8;
 /// How many cycles one look tries to find times for; and the last look, which gives up after that.
 const CYCLES_TRIED: usize = 4;
 const CYCLES_TRIED_AT_LAST: usize = 64;
@@ -45,77 +40,64 @@ pub(crate) enum Emptiness {
     Unrealised,
 }
 
-/// What is searched.
-#[derive(Clone)]
-pub(crate) struct Setup<'a> {
-    pub system: &'a System,
-    pub objective: &'a Objective,
-    pub symmetry: &'a Symmetry,
-    pub stop: Stop,
-}
-
-impl<'a> Setup<'a> {
-    pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
-        self.objective.space(self.system, &self.stop)
-    }
-
-    pub fn explore(&self, order: Order, subsumption: Subsumption) -> Result<Explorer<'a>, Halt> {
-        Explorer::new(self.space()?, self.symmetry, order, subsumption)
-    }
-}
-
 pub(crate) struct EmptinessCheck<'a> {
     pub explorer: Explorer<'a>,
-    pub setup: Setup<'a>,
     order: Order,
     next_look: usize,
-    /// That of the searches that it has given up for finer ones.
-    earlier_work: usize,
+    /// The nodes and the work of the searches that it has given up for finer ones.
+    earlier: (usize, usize),
     walks: u64,
     unreal_ends: usize,
+    has_begun: bool,
 }
 
 impl<'a> EmptinessCheck<'a> {
     pub fn new(setup: Setup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
-        let explorer = setup.explore(order, Subsumption::Everywhere)?;
+        let explorer = Explorer::new(setup, order, Subsumption::Everywhere)?;
         Ok(EmptinessCheck {
             explorer,
-            setup,
             order,
             next_look: 0,
-            earlier_work: 0,
+            earlier: (0, 0),
             walks: 0,
             unreal_ends: 0,
+            has_begun: false,
         })
     }
 
-    /// Lets only `movers` and their partners move on the way to the goal.
-    pub fn confined_to(mut self, movers: &'a BTreeSet<AutomatonId>) -> EmptinessCheck<'a> {
-        self.explorer.movers = Some(movers);
-        self
+    pub fn has_begun(&self) -> bool {
+        self.has_begun
     }
 
-    pub fn is_confined(&self) -> bool {
-        self.explorer.movers.is_some()
+    /// How many nodes it has made.
+    pub fn states(&self) -> usize {
+        self.earlier.0 + self.explorer.graph.len()
     }
 
     /// How many transitions it has tried.
     pub fn work(&self) -> usize {
-        self.earlier_work + self.explorer.work
+        self.earlier.1 + self.explorer.work
     }
 
     /// Whether its testers have accepted too little, so that to find no run proves nothing.
     pub fn may_miss_runs(&self) -> bool {
-        self.explorer.space.has_overflowed() && self.setup.objective.tightens()
+        self.explorer.has_overflowed() && self.explorer.setup.objective.tightens()
+    }
+
+    /// Whether its cycles are sorted by a symmetry. Then it ends as unrealised if it finds one.
+    fn folds_cycles(&self) -> bool {
+        self.explorer.setup.symmetry.folds_cycles
     }
 
     /// Tries about `work` more transitions.
     pub fn advance(&mut self, work: usize) -> Result<Option<Emptiness>, Halt> {
+        self.has_begun = true;
         let had_entrance = !self.explorer.entrances.is_empty();
         match self.explorer.advance(self.explorer.work + work)? {
             Event::Exhausted => self.conclude(),
             Event::Finished => {
-                let end = self.explorer.last_final.take().expect("a final move finished it");
+                let end =
+                    self.explorer.last_final.take().expect("a final transition has finished it");
                 let run = self.realise_end(&end)?;
                 self.explorer.last_final = Some(end);
                 self.unreal_ends += usize::from(run.is_none());
@@ -125,24 +107,27 @@ impl<'a> EmptinessCheck<'a> {
             }
             Event::Paused if self.explorer.entrances.is_empty() => Ok(None),
             Event::Paused if had_entrance && self.explorer.work < self.next_look => Ok(None),
-            Event::Paused => Ok(self.look()?.map(Emptiness::Accepted)),
+            Event::Paused => self.look(),
         }
     }
 
     /// Looks for a cycle in the graph so far, and then by walking on from it.
-    fn look(&mut self) -> Result<Option<Run>, Halt> {
+    fn look(&mut self) -> Result<Option<Emptiness>, Halt> {
         let (work, components) = (self.explorer.work.max(LEAST_WORK), self.list_components());
         self.next_look = 2 * work;
-        match self.tour(&components, CYCLES_TRIED)? {
-            None => self.walk((work / SHARE_OF_WALKS).max(work.min(LONG_WALK) / 2)),
-            found => Ok(found),
-        }
+        let found =
+            match self.tour(&components, if self.folds_cycles() { 0 } else { CYCLES_TRIED })? {
+                None => self.walk((work / SHARE_OF_WALKS).max(work.min(LONG_WALK) / 2))?,
+                found => found,
+            };
+        let is_in_vain = self.folds_cycles() && !components.is_empty();
+        Ok(found.map(Emptiness::Accepted).or(is_in_vain.then_some(Emptiness::Unrealised)))
     }
 
     pub fn realise_end(&mut self, (node, end): &End) -> Result<Option<Run>, Halt> {
         let mut path = self.explorer.trace(*node, &mut SymbolicState::default())?;
         path.push(end.clone());
-        realise_path(&mut *self.explorer.space, &path, &self.setup.stop)
+        realise_path(&mut *self.explorer.expander.space, &path, &self.explorer.setup.stop)
     }
 
     fn list_components(&mut self) -> Vec<Vec<Arc>> {
@@ -151,13 +136,11 @@ impl<'a> EmptinessCheck<'a> {
 
     fn conclude(&mut self) -> Result<Option<Emptiness>, Halt> {
         let components = self.list_components();
-        if self.is_confined() {
-            // It proves nothing, and so is not worth a finer search.
-            let found = self.tour(&components, CYCLES_TRIED)?;
-            return Ok(Some(found.map_or(Emptiness::Unrealised, Emptiness::Accepted)));
+        if self.folds_cycles() && !components.is_empty() {
+            return self.look();
         }
         if components.is_empty() {
-            let aborts = self.explorer.space.network().system.dialect.aborts();
+            let aborts = self.explorer.setup.system.dialect.aborts();
             let faults = if aborts { self.explorer.faults.clone() } else { Vec::new() };
             for fault in &faults {
                 if let Some(run) = self.realise_end(fault)? {
@@ -181,8 +164,9 @@ impl<'a> EmptinessCheck<'a> {
             Subsumption::Everywhere => Subsumption::Except(self.list_discretes(&components)),
             _ => Subsumption::Transiently,
         };
-        self.earlier_work += self.explorer.work;
-        (self.explorer, self.next_look) = (self.setup.explore(self.order, subsumption)?, 0);
+        (self.earlier, self.next_look) = ((self.states(), self.work()), 0);
+        drop(self.explorer.take_graph());
+        self.explorer = Explorer::new(self.explorer.setup.clone(), self.order, subsumption)?;
         Ok(None)
     }
 
@@ -213,9 +197,12 @@ impl<'a> EmptinessCheck<'a> {
                 .into_iter()
                 .map(|arc| self.explorer.transition_of(arc))
                 .collect::<Result<_, _>>()?;
-            if let Some(run) =
-                realise_lasso(&*self.explorer.space, &stem, &cycle, &self.setup.stop)?
-            {
+            if let Some(run) = realise_lasso(
+                &*self.explorer.expander.space,
+                &stem,
+                &cycle,
+                &self.explorer.setup.stop,
+            )? {
                 return Ok(Some(run));
             }
         }
@@ -230,20 +217,11 @@ impl<'a> EmptinessCheck<'a> {
             let stem = self.explorer.trace(Some(entrance), &mut state)?;
             let mut walk = RandomWalk::new(stem, state, self.walks);
             self.walks += 1;
-            while let Some(starts) =
-                walk.advance(&mut *self.explorer.space)?.filter(|_| walk.work < work)
-            {
-                for start in starts {
-                    let (stem, cycle) = walk.path.split_at(start);
-                    if let Some(run) =
-                        realise_lasso(&*self.explorer.space, stem, cycle, &self.setup.stop)?
-                    {
-                        return Ok(Some(run));
-                    }
-                    walk.work += COST_OF_TIMES * walk.path.len();
-                }
+            let Explorer { expander, setup, .. } = &mut self.explorer;
+            if let Some(run) = walk.seek_lasso(&mut *expander.space, work, &setup.stop)? {
+                return Ok(Some(run));
             }
-            work = work.saturating_sub(walk.work + COST_OF_TIMES * walk.path.len());
+            work = work.saturating_sub(walk.work);
         }
         Ok(None)
     }

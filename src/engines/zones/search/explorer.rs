@@ -3,40 +3,25 @@
 //! Guarantee: once nothing waits, each run of the space is simulated by a path through the nodes
 //! that are kept, and each path by parents from the start is followed by some run.
 
-use std::collections::BTreeSet;
+use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-
-use super::components::Obligations;
-use super::graph::{Arc, Arrival, Buffers, Graph, Insertion, NodeId};
-use super::symbolic::SymbolicState;
+use super::expander::{Expander, Subsumption};
+use super::graph::{Arrival, Graph, Insertion};
+use super::ids::{Arc, NodeId};
+use super::lookahead::{Expansion, Lookahead};
+use super::setup::Setup;
 use super::waiting::{Order, Waiting};
 use crate::base::Halt;
+use crate::base::cores::{Loan, spend};
 use crate::engines::zones::space::{Reception, Space};
-use crate::engines::zones::symmetry::{Symmetry, Twins};
-use crate::model::AutomatonId;
-use crate::network::{Discrete, Status, Transition, Transitions};
+use crate::network::{Status, Transition};
 
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
-
-/// Where a zone may stand for a smaller one. A cycle that is closed in that way may not be real.
-pub(crate) enum Subsumption {
-    Everywhere,
-    Except(FxHashSet<Vec<i64>>),
-    /// Not after a recurrent transition.
-    Transiently,
-}
-
-impl Subsumption {
-    fn is_barred(&self, discrete: &Discrete) -> bool {
-        match self {
-            Subsumption::Everywhere => false,
-            Subsumption::Except(discretes) => discretes.contains(discrete),
-            Subsumption::Transiently => true,
-        }
-    }
-}
+/// Each further thread compiles the model for itself, so a search takes them on only after this long.
+const TIME_ALONE: Duration = Duration::from_millis(8);
+/// Starting a thread costs about as much as this much work, so fewer nodes are not shared out.
+const LEAST_SHARED: Duration = Duration::from_micros(300);
 
 /// A transition that has no target, from a node or from before the start.
 pub(crate) type End = (Option<NodeId>, Transition);
@@ -50,14 +35,12 @@ pub(crate) enum Event {
 }
 
 pub(crate) struct Explorer<'a> {
-    pub space: Box<dyn Space + 'a>,
+    pub setup: Setup<'a>,
+    pub expander: Expander<'a>,
     pub graph: Graph,
-    pub symmetry: &'a Symmetry,
     pub subsumption: Subsumption,
-    /// With these, only they and their partners on channels move on the way to the goal. Runs are
-    /// then left out, and the guarantee is gone.
-    pub(super) movers: Option<&'a BTreeSet<AutomatonId>>,
     waiting: Waiting,
+    lookahead: Lookahead<'a>,
     /// The nodes that a recurrent transition leads to from one that is not recurrent.
     pub entrances: Vec<NodeId>,
     /// The last final transition that counted.
@@ -66,58 +49,61 @@ pub(crate) struct Explorer<'a> {
     pub faults: Vec<End>,
     /// How many transitions it has tried.
     pub work: usize,
-    state: SymbolicState,
-    transitions: Transitions,
-    buffers: Buffers,
-    obligations: Obligations,
-    twins: Twins,
+    /// From how many nodes a partial-order reduction has left some out.
+    pub reduced: usize,
+    /// What that work is estimated to have taken, in all and for the last node.
+    cost: Duration,
+    last_cost: Duration,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(
-        space: Box<dyn Space + 'a>,
-        symmetry: &'a Symmetry,
-        order: Order,
-        subsumption: Subsumption,
-    ) -> Result<Self, Halt> {
-        let (entrances, last_final, faults, work, state, transitions, buffers, obligations, twins) =
-            Default::default();
-        let (graph, waiting) = (Graph::new(&*space), Waiting::new(order));
+    pub fn new(setup: Setup<'a>, order: Order, subsumption: Subsumption) -> Result<Self, Halt> {
+        let expander = setup.expander()?;
         let mut explorer = Explorer {
-            space,
-            symmetry,
-            graph,
+            graph: Graph::new(&*expander.space),
+            setup,
+            expander,
             subsumption,
-            movers: None,
-            waiting,
-            entrances,
-            last_final,
-            faults,
-            work,
-            state,
-            transitions,
-            buffers,
-            obligations,
-            twins,
+            waiting: Waiting::new(order),
+            lookahead: Lookahead::default(),
+            entrances: Vec::new(),
+            last_final: None,
+            faults: Vec::new(),
+            work: 0,
+            reduced: 0,
+            cost: Duration::ZERO,
+            last_cost: Duration::ZERO,
         };
-        explorer.state.rewind();
-        explorer.space.start(&mut explorer.transitions)?;
-        explorer.take_transitions(None);
+        explorer.expand(None)?;
         Ok(explorer)
+    }
+
+    pub fn space(&mut self) -> &mut (dyn Space + 'a) {
+        &mut *self.expander.space
+    }
+
+    /// Whether the transitions of any thread have had to depart from the question.
+    pub fn has_overflowed(&self) -> bool {
+        self.lookahead.helpers.iter().chain([&self.expander]).any(|it| it.space.has_overflowed())
     }
 
     /// Expands nodes until it has tried `until` transitions in all.
     pub fn advance(&mut self, until: usize) -> Result<Event, Halt> {
         let had_entrance = !self.entrances.is_empty();
         while self.work < until && had_entrance != self.entrances.is_empty() {
+            self.look_ahead()?;
             let Some(node) = self.waiting.pop() else { return Ok(Event::Exhausted) };
-            if self.graph.is_kept(node) {
-                self.graph.nodes[node].is_expanded = true;
-                self.list_transitions(node)?;
-                if self.take_transitions(Some(node)) {
-                    return Ok(Event::Finished);
-                }
+            let expansion = self.lookahead.take(node);
+            if !self.graph.is_kept(node) {
+                continue;
             }
+            self.graph.nodes[node].is_expanded = true;
+            match expansion {
+                Some(expansion) => self.adopt(&expansion),
+                None if self.expand(Some(node))? => return Ok(Event::Finished),
+                None => {}
+            }
+            spend(self.last_cost);
         }
         Ok(Event::Paused)
     }
@@ -128,91 +114,122 @@ impl<'a> Explorer<'a> {
         self.work / (self.graph.len() - waiting).max(1) * waiting
     }
 
-    fn list_transitions(&mut self, node: NodeId) -> Result<(), Halt> {
-        let SymbolicState { discrete, lu_bounds, zone, .. } = &mut self.state;
-        self.graph.discrete_of(node, discrete);
-        self.space.lu_bounds(discrete, lu_bounds);
-        self.graph.zone_of(node, lu_bounds, zone, &mut self.buffers);
-        self.symmetry.list_twins((discrete, lu_bounds, &self.buffers.lu_form), &mut self.twins);
-        self.state.list_transitions(&mut *self.space, &mut self.transitions)
+    /// Has the next nodes expanded on the cores that are free, if that is worth it.
+    fn look_ahead(&mut self) -> Result<(), Halt> {
+        let next = self.waiting.list_next();
+        let shares = self.last_cost.as_nanos() * next.len() as u128 / LEAST_SHARED.as_nanos();
+        if !self.lookahead.is_empty() || self.cost < TIME_ALONE || shares < 2 {
+            return Ok(());
+        }
+        let loan = Loan::take((shares as usize).min(next.len()) - 1);
+        while self.lookahead.helpers.len() < loan.count {
+            self.lookahead.helpers.push(self.setup.expander()?);
+        }
+        match loan.count {
+            0 => Ok(()),
+            count => self.lookahead.fill(
+                (&mut self.expander, count),
+                (&self.graph, &self.subsumption),
+                next,
+            ),
+        }
     }
 
-    /// Takes the listed transitions from the cursor. True if a final one is decisive.
-    fn take_transitions(&mut self, from: Option<NodeId>) -> bool {
-        let (transitions, mut is_over) = (std::mem::take(&mut self.transitions), false);
-        self.work += transitions.len() + 1;
-        for (choice, taken) in transitions.iter().enumerate() {
-            match taken.status {
-                _ if self.twins.is_mirrored(taken) || self.is_left_out(taken) => {}
-                Status::Final(_) if is_over => {}
-                Status::Final(_) => is_over = self.take_final(from, taken),
-                Status::Fault(_) => self.take_fault(from, taken),
-                _ if self.state.follow(&*self.space, taken) => {
-                    self.add_successor(from, choice as u32, taken)
-                }
-                _ => {}
+    /// Takes note of a node with this many transitions. The estimate goes by the sizes of a state.
+    fn count(&mut self, transitions: usize, is_reduced: bool) {
+        let state = &self.expander.state;
+        let nanoseconds = 300 + 4 * state.discrete.len() + 2 * state.lu_bounds.len().pow(2);
+        self.last_cost = Duration::from_nanos(((transitions + 1) * nanoseconds) as u64);
+        self.cost += self.last_cost;
+        self.work += transitions + 1;
+        self.reduced += usize::from(is_reduced);
+    }
+
+    /// Takes the transitions from a node, or from before the start. True if a final one is decisive.
+    fn expand(&mut self, from: Option<NodeId>) -> Result<bool, Halt> {
+        self.expander.list_transitions(&self.graph, from)?;
+        self.count(self.expander.transitions.len(), self.expander.transitions.is_reduced);
+        // A single node of a wide model can outlast the time-out, or outgrow the memory.
+        let is_slow = self.last_cost > TIME_ALONE;
+        let mut is_over = false;
+        for choice in 0..self.expander.transitions.len() {
+            match self.expander.transitions[choice].status {
+                _ if is_slow && self.setup.stop.is_raised() => return Err(Halt::Stopped),
+                _ if self.expander.is_mirrored(choice) => {}
+                Status::Final(_) => is_over = is_over || self.take_final(from, choice),
+                Status::Fault(_) => self.take_fault(from, choice),
+                Status::Transient | Status::Recurrent => self.take(from, choice),
             }
         }
-        self.transitions = transitions;
-        is_over
+        Ok(is_over)
     }
 
-    fn is_left_out(&self, taken: &Transition) -> bool {
-        self.movers.filter(|_| taken.status == Status::Transient).is_some_and(|movers| {
-            let others = taken.edges.iter().filter(|it| !movers.contains(&it.automaton)).count();
-            others > 0 && (others == taken.edges.len() || taken.sent.is_empty())
-        })
-    }
-
-    fn take_final(&mut self, from: Option<NodeId>, taken: &Transition) -> bool {
-        let discrete = self.state.discrete.clone();
-        let reception = self
-            .state
-            .guard(taken)
-            .map_or(Reception::Ignored, |it| self.space.finish(&discrete, it));
+    fn take_final(&mut self, from: Option<NodeId>, choice: usize) -> bool {
+        let Expander { space, state, transitions, .. } = &mut self.expander;
+        let (discrete, taken) = (state.discrete.clone(), &transitions[choice]);
+        let reception =
+            state.guard(taken).map_or(Reception::Ignored, |it| space.finish(&discrete, it));
         if reception != Reception::Ignored {
             self.last_final = Some((from, taken.clone()));
         }
         reception == Reception::Decisive
     }
 
-    fn take_fault(&mut self, from: Option<NodeId>, taken: &Transition) {
+    fn take_fault(&mut self, from: Option<NodeId>, choice: usize) {
+        let taken = &self.expander.transitions[choice];
         let is_new = self.faults.len() < MOST_FAULTS
             && self.faults.iter().all(|it| it.1.status != taken.status);
-        if is_new && self.state.guard(taken).is_some() {
+        if is_new && self.expander.state.guard(taken).is_some() {
             self.faults.push((from, taken.clone()));
         }
     }
 
-    fn add_successor(&mut self, parent: Option<NodeId>, choice: u32, taken: &Transition) {
-        let is_recurrent = taken.status == Status::Recurrent;
-        let is_exact = is_recurrent && self.subsumption.is_barred(&taken.target);
-        let recurrent_parent =
-            parent.filter(|&it| is_recurrent && self.graph.nodes[it].is_recurrent);
-        let state = self.state.next.settle(&*self.space, self.symmetry, taken);
-        let arrival = Arrival { parent, choice, is_recurrent, is_exact };
-        let to = match self.graph.insert(state, arrival, &mut self.buffers) {
+    fn take(&mut self, from: Option<NodeId>, choice: usize) {
+        let search = (&self.graph, &self.subsumption);
+        let Some((arrival, is_arc)) = self.expander.follow(search, (from, choice)) else { return };
+        let obligations = is_arc.then(|| self.graph.intern_obligations(&self.expander.obligations));
+        let insertion = self.graph.insert(self.expander.buffers.key(), arrival);
+        self.record(insertion, arrival, obligations);
+    }
+
+    /// Adds the successors that were worked out ahead.
+    fn adopt(&mut self, expansion: &Expansion) {
+        self.count(expansion.transitions, expansion.is_reduced);
+        for at in 0.. {
+            let Some((found, key)) = self.lookahead.successor(expansion, at) else { break };
+            let (arrival, obligations) = (found.arrival, found.obligations);
+            let insertion =
+                found.known.map_or_else(|| self.graph.insert(key, arrival), Insertion::Known);
+            self.record(insertion, arrival, obligations);
+        }
+    }
+
+    fn record(&mut self, insertion: Insertion, arrival: Arrival, obligations: Option<u32>) {
+        let Arrival { parent, choice, is_recurrent, .. } = arrival;
+        let to = match insertion {
             Insertion::Known(node) => node,
             Insertion::New(node, overtakes) => {
-                self.waiting.push(node, overtakes, || self.space.distance(&taken.target));
-                self.entrances.extend((is_recurrent && recurrent_parent.is_none()).then_some(node));
+                // Only a guided search asks, and that one never looks ahead.
+                let Expander { space, transitions, .. } = &mut self.expander;
+                self.waiting
+                    .push(node, overtakes, || space.distance(&transitions[choice as usize].target));
+                self.entrances.extend((is_recurrent && obligations.is_none()).then_some(node));
                 node
             }
         };
-        if let Some(from) = recurrent_parent {
-            self.obligations.describe(taken, self.space.needs_divergence());
-            self.graph.connect((from, choice), to, &self.obligations);
+        if let Some((from, obligations)) = parent.zip(obligations) {
+            self.graph.connect(Arc { from, to, choice, obligations });
         }
     }
 
     /// Ends the search, which is left with an empty graph.
     pub fn take_graph(&mut self) -> Graph {
-        std::mem::replace(&mut self.graph, Graph::new(&*self.space))
+        std::mem::replace(&mut self.graph, Graph::new(&*self.expander.space))
     }
 
     /// The transition of an arc.
     pub fn transition_of(&mut self, arc: Arc) -> Result<Transition, Halt> {
-        self.list_transitions(arc.from)?;
-        Ok(self.transitions[arc.choice as usize].clone())
+        self.expander.list_transitions(&self.graph, Some(arc.from))?;
+        Ok(self.expander.transitions[arc.choice as usize].clone())
     }
 }

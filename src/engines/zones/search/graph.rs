@@ -3,14 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::components::Obligations;
-use super::discrete::{DiscreteId, DiscreteTable};
+use super::discrete::DiscreteTable;
+use super::ids::{Arc, DiscreteId, NodeId};
 use super::passed::PassedList;
-use crate::base::{Arena, Id, id_type};
+use crate::base::{Arena, Id};
 use crate::engines::zones::dbm::{Dbm, LuBounds, extrapolate};
 use crate::engines::zones::space::Space;
 use crate::network::Discrete;
-
-id_type!(NodeId);
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -19,20 +18,10 @@ pub(super) struct Node {
     parent: NodeId,
     /// Which of the parent's transitions leads here.
     choice: u32,
-    /// The node that took its discrete state, or itself.
+    /// The node that has subsumed it, or itself.
     subsumer: NodeId,
     pub is_recurrent: bool,
     pub is_expanded: bool,
-}
-
-/// A recurrent transition between two nodes.
-#[derive(Clone, Copy)]
-pub(crate) struct Arc {
-    pub from: NodeId,
-    pub to: NodeId,
-    pub choice: u32,
-    /// Its position among [`Graph::obligations`].
-    pub obligations: u32,
 }
 
 pub(crate) struct Graph {
@@ -53,7 +42,21 @@ pub(crate) struct Buffers {
     pub lu_form: Vec<i64>,
 }
 
+impl Buffers {
+    pub(super) fn key(&self) -> Key<'_> {
+        Key { packed: &self.packed, encoded: &self.encoded }
+    }
+}
+
+/// A discrete state and an LU form, as the graph stores them.
+#[derive(Clone, Copy)]
+pub(super) struct Key<'a> {
+    pub packed: &'a [u64],
+    pub encoded: &'a [u8],
+}
+
 /// How a zone was reached.
+#[derive(Clone, Copy)]
 pub(super) struct Arrival {
     pub parent: Option<NodeId>,
     pub choice: u32,
@@ -70,10 +73,14 @@ pub(super) enum Insertion {
 
 impl Graph {
     pub(super) fn new(space: &dyn Space) -> Graph {
-        let (discretes, passed) =
-            (DiscreteTable::new(&space.layout()), PassedList::new(space.max_constant()));
-        let (nodes, arcs, obligations, obligation_numbers) = Default::default();
-        Graph { discretes, passed, nodes, arcs, obligations, obligation_numbers }
+        Graph {
+            discretes: DiscreteTable::new(&space.layout()),
+            passed: PassedList::new(space.max_constant()),
+            nodes: Arena::default(),
+            arcs: Vec::new(),
+            obligations: Vec::new(),
+            obligation_numbers: FxHashMap::default(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -88,16 +95,20 @@ impl Graph {
         self.nodes.len()
     }
 
-    pub(super) fn insert(
-        &mut self,
-        (discrete, lu_form): (&Discrete, &[i64]),
-        arrival: Arrival,
-        buffers: &mut Buffers,
-    ) -> Insertion {
+    /// Leaves the key of a symbolic state in `buffers`.
+    pub(super) fn encode(&self, (discrete, lu_form): (&Discrete, &[i64]), buffers: &mut Buffers) {
+        self.discretes.pack(discrete, &mut buffers.packed);
+        self.passed.encode(lu_form, &mut buffers.encoded);
+    }
+
+    /// A node that subsumes this one, or, if `is_exact`, equals it.
+    pub(super) fn find(&self, Key { packed, encoded }: Key, is_exact: bool) -> Option<NodeId> {
+        self.passed.find(self.discretes.find(packed)?, encoded, is_exact)
+    }
+
+    pub(super) fn insert(&mut self, Key { packed, encoded }: Key, arrival: Arrival) -> Insertion {
         let Arrival { parent, choice, is_recurrent, is_exact } = arrival;
-        let (discrete, encoded) =
-            (self.discretes.intern(discrete, &mut buffers.packed), &mut buffers.encoded);
-        self.passed.encode(lu_form, encoded);
+        let discrete = self.discretes.intern(packed);
         if let Some(known) = self.passed.find(discrete, encoded, is_exact) {
             return Insertion::Known(known);
         }
@@ -121,18 +132,20 @@ impl Graph {
         Insertion::New(node, overtakes)
     }
 
-    pub(super) fn connect(
-        &mut self,
-        (from, choice): (NodeId, u32),
-        to: NodeId,
-        obligations: &Obligations,
-    ) {
-        let number = self.obligation_numbers.get(obligations).copied().unwrap_or_else(|| {
+    pub(super) fn find_obligations(&self, obligations: &Obligations) -> Option<u32> {
+        self.obligation_numbers.get(obligations).copied()
+    }
+
+    pub(super) fn intern_obligations(&mut self, obligations: &Obligations) -> u32 {
+        self.find_obligations(obligations).unwrap_or_else(|| {
             self.obligation_numbers.insert(obligations.clone(), self.obligations.len() as u32);
             self.obligations.push(obligations.clone());
             self.obligations.len() as u32 - 1
-        });
-        self.arcs.push(Arc { from, to, choice, obligations: number });
+        })
+    }
+
+    pub(super) fn connect(&mut self, arc: Arc) {
+        self.arcs.push(arc);
     }
 
     /// Whether nothing subsumes the node.
@@ -205,11 +218,7 @@ impl Graph {
         lu_form: &[i64],
         buffers: &mut Buffers,
     ) -> Option<NodeId> {
-        self.passed.encode(lu_form, &mut buffers.encoded);
-        self.passed.find(
-            self.discretes.find(discrete, &mut buffers.packed)?,
-            &buffers.encoded,
-            false,
-        )
+        self.encode((discrete, lu_form), buffers);
+        self.find(buffers.key(), false)
     }
 }

@@ -1,20 +1,29 @@
 //! Looking for an accepted run of a [`Space`](super::space::Space).
 
 mod components;
+mod concrete;
 mod discrete;
 mod emptiness;
+mod expander;
 mod explorer;
 mod graph;
+mod ids;
+mod lookahead;
 mod passed;
 mod retrace;
+mod setup;
 mod symbolic;
 mod waiting;
 mod walk;
 
 pub(super) use components::{Obligations, list_accepting};
-pub(super) use emptiness::{Emptiness, EmptinessCheck, Setup};
-pub(super) use explorer::{End, Event, Explorer, Subsumption};
-pub(super) use graph::{Arc, Buffers, Graph, NodeId};
+pub(super) use concrete::Walker;
+pub(super) use emptiness::{Emptiness, EmptinessCheck};
+pub(super) use expander::Subsumption;
+pub(super) use explorer::{End, Event, Explorer};
+pub(super) use graph::{Buffers, Graph};
+pub(super) use ids::{Arc, NodeId};
+pub(super) use setup::Setup;
 pub(super) use symbolic::SymbolicState;
 pub(super) use waiting::Order;
 pub(super) use walk::RandomWalk;

@@ -1,7 +1,6 @@
 //! The LU forms of each discrete state's zones, side by side, in entries as narrow as the constants allow.
 
-use super::discrete::DiscreteId;
-use super::graph::NodeId;
+use super::ids::{DiscreteId, NodeId};
 use crate::base::Id;
 use crate::engines::zones::dbm::IRRELEVANT;
 use crate::network::Ticks;
@@ -52,7 +51,7 @@ macro_rules! width {
                         .map(|it| if it == <$entry>::MIN { IRRELEVANT } else { it.into() }),
                 );
             },
-            // The latest zones are the likeliest to subsumer.
+            // The latest zones are the likeliest to subsume it.
             find_subsumer: |bucket, new| {
                 bucket.chunks_exact(HEADER + new.len()).rposition(|it| is_below(new, &it[HEADER..]))
             },
@@ -65,7 +64,7 @@ macro_rules! width {
 }
 
 pub(super) struct PassedList {
-    passed: Vec<Vec<u8>>,
+    buckets: Vec<Vec<u8>>,
     width: Width,
     entry_size: usize,
     bytes: usize,
@@ -78,18 +77,18 @@ fn node_at(bucket: &[u8], record: usize, at: usize) -> NodeId {
 
 impl PassedList {
     pub fn new(max_constant: Ticks) -> PassedList {
-        // The largest entry is the open bound one above the bound.
+        // The largest entry is the open bound just above the largest constant.
         let (width, entry_size) = match 2 * max_constant + 2 {
             ..0x80 => (width!(i8), 1),
             0x80..0x8000 => (width!(i16), 2),
             0x8000..0x8000_0000 => (width!(i32), 4),
             _ => (width!(i64), 8),
         };
-        PassedList { passed: Vec::new(), width, entry_size, bytes: 0 }
+        PassedList { buckets: Vec::new(), width, entry_size, bytes: 0 }
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes + OVERHEAD * self.passed.len()
+        self.bytes + OVERHEAD * self.buckets.len()
     }
 
     pub fn encode(&self, lu_form: &[i64], encoded: &mut Vec<u8>) {
@@ -98,7 +97,7 @@ impl PassedList {
 
     /// A node whose LU form is at least this one, or, if `equal`, the same.
     pub fn find(&self, discrete: DiscreteId, encoded: &[u8], equal: bool) -> Option<NodeId> {
-        let (bucket, record) = (self.passed.get(discrete.index())?, HEADER + encoded.len());
+        let (bucket, record) = (self.buckets.get(discrete.index())?, HEADER + encoded.len());
         let at = match equal {
             true => bucket.chunks_exact(record).rposition(|it| it[HEADER..] == *encoded),
             false => (self.width.find_subsumer)(bucket, encoded),
@@ -113,7 +112,7 @@ impl PassedList {
         encoded: &[u8],
         mut removed: impl FnMut(NodeId),
     ) {
-        let Some(bucket) = self.passed.get_mut(discrete.index()) else { return };
+        let Some(bucket) = self.buckets.get_mut(discrete.index()) else { return };
         let (record, mut from) = (HEADER + encoded.len(), 0);
         while let Some(at) = (self.width.find_subsumed)(bucket, encoded, from) {
             removed(node_at(bucket, record, at));
@@ -125,10 +124,10 @@ impl PassedList {
     }
 
     pub fn add(&mut self, discrete: DiscreteId, node: NodeId, encoded: &[u8]) {
-        if self.passed.len() <= discrete.index() {
-            self.passed.resize_with(discrete.index() + 1, Vec::new);
+        if self.buckets.len() <= discrete.index() {
+            self.buckets.resize_with(discrete.index() + 1, Vec::new);
         }
-        let (bucket, record) = (&mut self.passed[discrete.index()], HEADER + encoded.len());
+        let (bucket, record) = (&mut self.buckets[discrete.index()], HEADER + encoded.len());
         if bucket.capacity() < bucket.len() + record {
             // Most buckets hold one zone or few, so they grow by less than a vector would.
             self.bytes -= bucket.capacity();
@@ -147,10 +146,10 @@ impl PassedList {
         lu_form: &mut Vec<i64>,
     ) {
         let (bucket, header) =
-            (&self.passed[discrete.index()], (node.index() as u32).to_ne_bytes());
+            (&self.buckets[discrete.index()], (node.index() as u32).to_ne_bytes());
         let record = bucket
             .chunks_exact(HEADER + entries * self.entry_size)
             .rfind(|it| it.starts_with(&header));
-        (self.width.decode)(&record.expect("the node is not covered")[HEADER..], lu_form);
+        (self.width.decode)(&record.expect("the node is not subsumed")[HEADER..], lu_form);
     }
 }

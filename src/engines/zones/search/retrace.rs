@@ -1,7 +1,7 @@
 //! The transitions that lead to a node. The graph keeps only which of its parent's transitions each node came by.
 
 use super::explorer::Explorer;
-use super::graph::NodeId;
+use super::ids::NodeId;
 use super::symbolic::SymbolicState;
 use crate::base::Halt;
 use crate::engines::zones::symmetry::Permutation;
@@ -21,12 +21,16 @@ impl Explorer<'_> {
         for choice in self.graph.list_choices(node).into_iter().rev() {
             self.list_next(state, legs.is_empty(), &mut transitions)?;
             let taken = transitions[choice as usize].clone();
-            assert!(state.follow(&*self.space, &taken), "the search took this move");
+            assert!(state.follow(&*self.expander.space, &taken), "the search took this transition");
             state.next.abstract_lu();
-            state.next.permutation = self.symmetry.identity();
-            let lu_form =
-                if self.symmetry.is_trivial() { Vec::new() } else { state.next.lu_form.clone() };
-            let discrete = state.next.settle(&*self.space, self.symmetry, &taken).0.to_vec();
+            state.next.permutation = self.expander.symmetry.identity();
+            let lu_form = if self.expander.symmetry.is_trivial() {
+                Vec::new()
+            } else {
+                state.next.lu_form.clone()
+            };
+            let discrete =
+                state.next.sort(&*self.expander.space, self.expander.symmetry, &taken).0.to_vec();
             state.enter(&discrete);
             legs.push((taken, lu_form, state.next.permutation.clone()));
         }
@@ -44,9 +48,9 @@ impl Explorer<'_> {
     ) -> Result<(), Halt> {
         if is_start {
             state.rewind();
-            return self.space.start(transitions);
+            return self.expander.space.start(transitions);
         }
-        state.list_transitions(&mut *self.space, transitions)
+        state.list_transitions(&mut *self.expander.space, transitions)
     }
 
     /// The same path with no reordering on the way. Each state gets all later permutations in advance,
@@ -56,13 +60,13 @@ impl Explorer<'_> {
         mut legs: Vec<Leg>,
         state: &mut SymbolicState,
     ) -> Result<Vec<Transition>, Halt> {
-        let mut later = self.symmetry.identity();
+        let mut later = self.expander.symmetry.identity();
         for (taken, lu_form, permutation) in legs.iter_mut().rev() {
             later = later.after(permutation);
             let next = &mut state.next;
-            self.space.lu_bounds(&taken.target, &mut next.lu_bounds);
+            self.expander.space.lu_bounds(&taken.target, &mut next.lu_bounds);
             (next.lu_form, next.permutation) = (std::mem::take(lu_form), later.clone());
-            next.reorder(&*self.space, self.symmetry, &taken.target);
+            next.reorder(&*self.expander.space, self.expander.symmetry, &taken.target);
             (taken.target, *lu_form) = (next.discrete.clone(), next.lu_form.clone());
         }
         let (mut path, mut transitions) = (Vec::new(), Transitions::default());
@@ -72,12 +76,12 @@ impl Explorer<'_> {
                 (it.is_step, it.status, &it.target) == (image.is_step, image.status, &image.target)
             });
             let taken = alike.find(|it| {
-                state.follow(&*self.space, it) && {
+                state.follow(&*self.expander.space, it) && {
                     state.next.abstract_lu();
                     state.next.lu_form == lu_form
                 }
             });
-            path.push(taken.expect("a symmetry maps moves to moves").clone());
+            path.push(taken.expect("a symmetry maps transitions to transitions").clone());
             state.enter(&image.target);
         }
         Ok(path)

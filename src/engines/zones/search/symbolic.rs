@@ -4,7 +4,7 @@ use crate::base::Halt;
 use crate::engines::zones::dbm::{Dbm, LuBounds, Within, abstract_lu, extrapolate};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Permutation, Symmetry};
-use crate::network::{Clock, Discrete, Status, Transition, Transitions};
+use crate::network::{Clock, Discrete, Transition, Transitions};
 
 #[derive(Default)]
 pub(crate) struct SymbolicState {
@@ -68,6 +68,16 @@ impl SymbolicState {
             && zone.delay(taken.delay, (&taken.stay, &taken.stopped), lu_bounds)
     }
 
+    /// Follows a transition and goes to its successor. False if there is none.
+    pub fn step(&mut self, space: &dyn Space, taken: &Transition) -> bool {
+        let arrives = self.follow(space, taken);
+        if arrives {
+            self.next.abstract_lu();
+            self.enter(&taken.target);
+        }
+        arrives
+    }
+
     /// Goes to the successor, whose LU form is known, as a search would have stored it.
     pub fn enter(&mut self, target: &Discrete) {
         self.discrete.clear();
@@ -82,16 +92,26 @@ impl Successor {
         abstract_lu(&self.zone, &self.lu_bounds, &mut self.lu_form);
     }
 
-    /// Signs the successor of a transition and, unless that may lie on a cycle, puts it into the order that
-    /// stands for all others. Gives its discrete state, which may then be another, and its LU form.
+    /// Works out the LU form of a transition's successor, and sorts that as the symmetry asks.
+    /// Gives its discrete state, which may then be another, and its LU form.
     pub fn settle<'p>(
+        &'p mut self,
+        space: &dyn Space,
+        symmetry: &Symmetry,
+        taken: &'p Transition,
+    ) -> (&'p Discrete, &'p [i64]) {
+        self.abstract_lu();
+        self.sort(space, symmetry, taken)
+    }
+
+    /// The same once its LU form is known.
+    pub fn sort<'p>(
         &'p mut self,
         space: &dyn Space,
         symmetry: &Symmetry,
         Transition { target, status, .. }: &'p Transition,
     ) -> (&'p Discrete, &'p [i64]) {
-        self.abstract_lu();
-        if *status == Status::Transient && !symmetry.is_trivial() {
+        if symmetry.sorts(*status) {
             symmetry.sort(
                 (target, &self.lu_bounds, &self.lu_form),
                 &mut self.permutation,

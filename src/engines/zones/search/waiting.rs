@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::graph::NodeId;
+use super::ids::NodeId;
 
 /// Which waiting node is taken next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,11 @@ impl Waiting {
             Order::SubsumersFirst if overtakes => self.queue.push_front(node),
             Order::SubsumersFirst | Order::Breadth => self.queue.push_back(node),
         }
+    }
+
+    /// The nodes that will be taken next, unless others overtake them. A guided search does not know.
+    pub fn list_next(&self) -> &VecDeque<NodeId> {
+        &self.queue
     }
 
     pub fn len(&self) -> usize {

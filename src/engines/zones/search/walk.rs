@@ -7,19 +7,23 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::components::Obligations;
 use super::symbolic::SymbolicState;
-use crate::base::Halt;
+use crate::base::{Halt, Stop};
 use crate::engines::zones::space::Space;
+use crate::engines::zones::witness::realise_lasso;
+use crate::evidence::trace::Run;
 use crate::network::{AcceptanceSet, Clock, Status, Transition, Transitions};
 
 /// How many earlier visits to a discrete state are tried as the start of a cycle.
 const VISITS_TRIED: usize = 3;
-/// A whimsical walk takes one transition in this many at random.
+/// To seek times for a transition takes about as long as to try this many.
+const COST_OF_TIMES: usize = 8;
+/// A noisy walk takes one transition in this many at random.
 const NOISE: u32 = 6;
 
-/// How a walk chooses among the transitions that pay equally well.
+/// How a walk chooses among the transitions that discharge equally old obligations.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Policy {
-    /// It has its favourite edges, the same in each instance of a template. So many automata soon
+    /// It ranks the edges, in the same way for each instance of a template. So many automata soon
     /// repeat themselves together, which by chance they would not.
     FixedPriority,
     /// It prefers discrete states that are new to it.
@@ -49,7 +53,6 @@ pub(crate) struct RandomWalk {
     pending: Vec<(Obligation, usize)>,
     random: fastrand::Rng,
     seed: u64,
-    policy: Policy,
     transitions: Transitions,
 }
 
@@ -57,25 +60,47 @@ impl RandomWalk {
     /// Starts at the end of `path`, where `state` is.
     pub fn new(path: Vec<Transition>, state: SymbolicState, seed: u64) -> RandomWalk {
         let visits = FxHashMap::from_iter([(state.discrete.clone(), vec![path.len()])]);
-        let (random, (work, obligations, pending, transitions)) =
-            (fastrand::Rng::with_seed(seed), Default::default());
         RandomWalk {
             first: path.len(),
             path,
-            work,
+            work: 0,
             state,
-            obligations,
+            obligations: Vec::new(),
             visits,
-            pending,
-            random,
+            pending: Vec::new(),
+            random: fastrand::Rng::with_seed(seed),
             seed,
-            policy: POLICIES[seed as usize % POLICIES.len()],
-            transitions,
+            transitions: Transitions::default(),
         }
     }
 
+    fn policy(&self) -> Policy {
+        POLICIES[self.seed as usize % POLICIES.len()]
+    }
+
+    /// Walks on for about this much work, and gives the first cycle for which there are times.
+    pub fn seek_lasso(
+        &mut self,
+        space: &mut dyn Space,
+        work: usize,
+        stop: &Stop,
+    ) -> Result<Option<Run>, Halt> {
+        while let Some(starts) = self.advance(space)?.filter(|_| self.work < work) {
+            for start in starts {
+                let (stem, cycle) = self.path.split_at(start);
+                if let Some(run) = realise_lasso(space, stem, cycle, stop)? {
+                    return Ok(Some(run));
+                }
+                self.work += COST_OF_TIMES * self.path.len();
+            }
+        }
+        self.work += COST_OF_TIMES * self.path.len();
+        Ok(None)
+    }
+
     /// Takes a transition, and gives the lengths of the path from which the rest is a cycle that owes
-    /// nothing. There is no list if no transition can be taken, or if the walk has fallen into a rut.
+    /// nothing. There is no list if no transition can be taken, or if a walk with fixed priorities
+    /// keeps coming back to one discrete state.
     pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
         self.state.list_transitions(space, &mut self.transitions)?;
         self.work += self.transitions.len() + 1;
@@ -90,9 +115,10 @@ impl RandomWalk {
         });
         self.pending = now.collect();
         self.obligations.push(obligations);
+        let is_fixed = self.policy() == Policy::FixedPriority;
         let earlier = self.visits.entry(taken.target.clone()).or_default();
         self.path.push(taken);
-        if self.policy == Policy::FixedPriority && earlier.len() > VISITS_TRIED {
+        if is_fixed && earlier.len() > VISITS_TRIED {
             return Ok(None);
         }
         let is_discharged = |&start: &usize| {
@@ -108,7 +134,8 @@ impl RandomWalk {
 
     /// The transition that discharges the oldest obligation, or else suits its policy and owes least.
     fn choose(&mut self, space: &dyn Space) -> Option<(Transition, Obligations)> {
-        let at_random = self.policy == Policy::Noisy && self.random.u32(..NOISE) == 0;
+        let policy = self.policy();
+        let at_random = policy == Policy::Noisy && self.random.u32(..NOISE) == 0;
         let recurrent = self.transitions.iter().filter(|it| it.status == Status::Recurrent);
         let mut obligations = Obligations::default();
         let mut ranked: Vec<_> = recurrent
@@ -124,7 +151,7 @@ impl RandomWalk {
                 let visits = self.visits.get(&it.target).map_or(0, Vec::len);
                 let is_idle = owes == 0 && it.target == self.state.discrete;
                 let rank = (!is_idle || visits > VISITS_TRIED, discharged.unwrap_or(usize::MAX));
-                let preference = match self.policy {
+                let preference = match policy {
                     Policy::FixedPriority => {
                         (obligations.unmet.len(), 0, 0, priority_of(it, self.seed))
                     }

@@ -70,7 +70,7 @@ impl LockFreedom<'_> {
     fn walk(&mut self, node: NodeId, seed: u64, length: usize) -> Result<(), Halt> {
         let (mut state, mut buffers) = (SymbolicState::default(), Buffers::default());
         self.runs.graph.discrete_of(node, &mut state.discrete);
-        self.runs.space.lu_bounds(&state.discrete, &mut state.lu_bounds);
+        self.runs.expander.space.lu_bounds(&state.discrete, &mut state.lu_bounds);
         self.runs.graph.zone_of(node, &state.lu_bounds, &mut state.zone, &mut buffers);
         self.space.lu_bounds(&state.discrete, &mut state.lu_bounds);
         abstract_lu(&state.zone, &state.lu_bounds, &mut buffers.lu_form);

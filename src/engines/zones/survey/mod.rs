@@ -9,18 +9,17 @@ mod locked;
 
 use rustc_hash::FxHashMap;
 
-use super::limits::Allowance;
+use super::meter::{Meter, Rank, WORK_BETWEEN_LOOKS};
 use super::product::{Objective, Rules};
 use super::search::{
     End, Event, Explorer, Graph, NodeId, Order, Setup, Subsumption, SymbolicState,
 };
-use super::solve::SLICE;
-use super::symmetry::Symmetry;
+
 use super::testers::{Overflow, Precision, Sought};
 use super::witness::realise_path;
 use crate::base::Halt;
 use crate::engines::Question;
-use crate::engines::deadlines::with_deadlines;
+
 use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
 use crate::network::{Analysis, Fault, Finish, Status, Transition};
@@ -61,21 +60,16 @@ pub(crate) struct Survey {
 
 /// Each of its searches tries at most about `work` transitions. The question's goal plays no part.
 pub(crate) fn survey(question: &Question, work: usize) -> Survey {
-    let system = &*question.system;
+    let (system, question) = (&*question.system, &question.clone().within_memory());
     let (may_stall, may_miss) = (may_stall(system), may_miss_range(system));
     let may_lock = may_stall || system.has_live();
     let mut survey =
         Survey { hazards: Vec::new(), has_all_ranges: !may_miss, has_all_locks: !may_lock };
     if may_lock || may_miss {
         // What was found before a halt stands.
-        Surveyor {
-            question,
-            work,
-            has_faults: may_stall || may_miss,
-            symmetry: &Symmetry::default(),
-        }
-        .fill(may_lock, &mut survey)
-        .ok();
+        Surveyor { question, work, has_faults: may_stall || may_miss }
+            .fill(may_lock, &mut survey)
+            .ok();
     }
     survey
 }
@@ -100,7 +94,6 @@ struct Surveyor<'a> {
     work: usize,
     /// Whether the model can have faults, which a part of its graph may show.
     has_faults: bool,
-    symmetry: &'a Symmetry,
 }
 
 impl Surveyor<'_> {
@@ -112,8 +105,8 @@ impl Surveyor<'_> {
         let (mut all, is_whole) = self.explore(&runs, Subsumption::Everywhere)?;
         let Question { system, stop, .. } = self.question;
         let is_free = || {
-            let with_invariants = with_deadlines(system);
-            let mut space = behaviours.space(with_invariants.as_ref().unwrap_or(system), stop)?;
+            let stricter = self.question.with_deadlines().system;
+            let mut space = behaviours.space(&stricter, stop)?;
             lock_freedom::is_lock_free(&all, &mut *space, self.work, stop)
         };
         let locked = match may_lock {
@@ -142,17 +135,15 @@ impl Surveyor<'_> {
         objective: &'s Objective,
         subsumption: Subsumption,
     ) -> Result<(Explorer<'s>, bool), Halt> {
-        let Surveyor { question, symmetry, .. } = *self;
-        let setup =
-            Setup { system: &question.system, objective, symmetry, stop: question.stop.clone() };
-        let (mut explorer, mut allowance) =
-            (setup.explore(Order::Breadth, subsumption)?, Allowance::new(question));
+        let setup = Setup::new(&self.question.system, objective, &self.question.stop);
+        let mut explorer = Explorer::new(setup, Order::Breadth, subsumption)?;
+        let meter = Meter::new(self.question, Rank::Main);
         // A graph that is of use only if whole is given up as soon as it cannot become so.
         let ahead = |it: &Explorer| if self.has_faults { 0 } else { it.forecast() };
         while explorer.work + ahead(&explorer) < self.work
-            && allowance.check(explorer.graph.len(), explorer.graph.bytes()).is_ok()
+            && meter.check(explorer.graph.len(), explorer.graph.bytes()).is_ok()
         {
-            match explorer.advance(explorer.work + SLICE) {
+            match explorer.advance(explorer.work + WORK_BETWEEN_LOOKS) {
                 Ok(Event::Exhausted) => return Ok((explorer, true)),
                 Ok(_) => {}
                 Err(_) => break,
@@ -179,7 +170,7 @@ fn realise(explorer: &mut Explorer, (node, end): &End, harm: Harm) -> Result<Opt
     let mut path = explorer.trace(*node, &mut SymbolicState::default())?;
     path.push(Transition { status: Status::Final(finish), ..end.clone() });
     // It is quick, and what was found should be shown although the time is up.
-    let run = realise_path(&mut *explorer.space, &path, &Default::default())?;
+    let run = realise_path(explorer.space(), &path, &Default::default())?;
     Ok(run.map(|run| Hazard { harm, run }))
 }
 
@@ -196,7 +187,7 @@ fn add_ways_in(
     locked: &FxHashMap<Vec<i64>, Harm>,
     hazards: &mut Vec<Hazard>,
 ) -> Result<(), Halt> {
-    let system = reachable.space.network().system;
+    let system = reachable.setup.system;
     let harm = |node| locked.get(&combination(system, &reachable.graph, node)).copied();
     let entries = reachable.graph.list_tree().filter(|_| !locked.is_empty());
     let entries = entries.filter(|&(node, parent)| harm(node) != parent.and_then(harm));

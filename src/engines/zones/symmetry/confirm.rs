@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::guess::as_variable;
 use super::{Item, Swap};
-use crate::base::{Id, Time};
+use crate::base::{Direction, Id, Interval, Time};
 use crate::model::{
     Accesses, Amount, Arithmetic, Automaton, AutomatonId, Comparison, Edge, Element, FormulaId,
     FormulaKind, Part, System, Target, TermId, TermKind, VariableId,
@@ -27,27 +27,32 @@ const MOST_ADDENDS: usize = 100_000;
 pub(super) fn is_automorphism(
     network: &Network,
     swap: &Swap,
-    (first, second): (AutomatonId, AutomatonId),
+    pair: (AutomatonId, AutomatonId),
     observed: &[FormulaId],
 ) -> bool {
-    let system = network.system;
-    let images = swap.pairs.iter().flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
-    let mut forms = Forms {
-        network,
-        swap,
-        images,
-        is_swapping: false,
-        numbers: FxHashMap::default(),
-        known: FxHashMap::default(),
-    };
-    let others = system.automata.ids().filter(|&it| it != first && it != second);
-    forms.maps(|it, swapped| it.automaton(&system.automata[if swapped { first } else { second }]))
-        && observed.iter().all(|&formula| forms.maps(|it, _| it.formula(formula)))
-        && others.into_iter().all(|id| forms.maps(|it, _| it.automaton(&system.automata[id])))
-        && forms.maps(|it, _| Some(it.vectors()))
-        && forms.keeps_declarations()
-        && [first, second].iter().all(|&id| receives_in_any_order(system, id))
-        && reads_invariants_in_any_order(network, first..=second)
+    let mut forms = Forms::new(network, swap);
+    observed.iter().all(|&formula| forms.maps(|it, _| it.formula(formula)))
+        && forms.maps_system(pair)
+}
+
+/// The positions of the pairs of `formulas` of which the swap makes the one into the other. None
+/// unless it maps the system, and the set of the `assumed` formulas, onto themselves.
+pub(super) fn list_images(
+    network: &Network,
+    swap: &Swap,
+    pair: (AutomatonId, AutomatonId),
+    (assumed, formulas): (&[FormulaId], &[FormulaId]),
+) -> Option<Vec<(usize, usize)>> {
+    let mut forms = Forms::new(network, swap);
+    (forms.maps(|it, _| it.junction(true, assumed)) && forms.maps_system(pair)).then_some(())?;
+    let [swapped, plain] = [true, false].map(|is_swapping| {
+        forms.is_swapping = is_swapping;
+        let written =
+            formulas.iter().enumerate().filter_map(|(at, &it)| Some((forms.formula(it)?, at)));
+        written.collect::<Vec<_>>()
+    });
+    let plain = FxHashMap::from_iter(plain);
+    Some(swapped.into_iter().filter_map(|(form, at)| Some((at, *plain.get(&form)?))).collect())
 }
 
 struct Forms<'a> {
@@ -59,7 +64,30 @@ struct Forms<'a> {
     known: FxHashMap<(Part, bool), Option<Form>>,
 }
 
-impl Forms<'_> {
+impl<'a> Forms<'a> {
+    fn new(network: &'a Network, swap: &'a Swap) -> Forms<'a> {
+        Forms {
+            network,
+            swap,
+            images: swap.pairs.iter().flat_map(|(&a, &b)| [(a, b), (b, a)]).collect(),
+            is_swapping: false,
+            numbers: FxHashMap::default(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    fn maps_system(&mut self, (first, second): (AutomatonId, AutomatonId)) -> bool {
+        let system = self.network.system;
+        let mut others = system.automata.ids().filter(|&it| it != first && it != second);
+        self.maps(|it, swapped| {
+            it.automaton(&system.automata[if swapped { first } else { second }])
+        }) && others.all(|id| self.maps(|it, _| it.automaton(&system.automata[id])))
+            && self.maps(|it, _| Some(it.vectors()))
+            && self.keeps_declarations()
+            && [first, second].iter().all(|&id| receives_in_any_order(system, id))
+            && reads_invariants_in_any_order(self.network, first..=second)
+    }
+
     /// Whether what `write` gives under the swap is what it gives without.
     fn maps(&mut self, write: impl Fn(&mut Self, bool) -> Option<Form>) -> bool {
         let [swapped, plain] = [true, false].map(|is_swapping| {
@@ -82,6 +110,11 @@ impl Forms<'_> {
     fn time(&mut self, time: Time) -> Form {
         let halves = |it: i128| [(it >> 64) as i64, it as i64];
         self.form("time", [halves(time.numerator()), halves(time.denominator())].concat())
+    }
+
+    fn window(&mut self, direction: Direction, within: Interval) -> Vec<i64> {
+        let (low, high) = (self.time(within.low), within.high.map_or(-1, |it| self.time(it)));
+        vec![direction as i64, low, within.low_closed.into(), high, within.high_closed.into()]
     }
 
     fn item(&self, item: Item) -> i64 {
@@ -420,7 +453,16 @@ impl Forms<'_> {
             Not(_) => ("not", Vec::new()),
             Implies(..) => ("implies", Vec::new()),
             Iff(..) => ("iff", Vec::new()),
-            _ => return None,
+            &Until(to, within, ..) => ("until", self.window(to, within)),
+            &Release(to, within, ..) => ("release", self.window(to, within)),
+            &Eventually(to, within, _) => ("eventually", self.window(to, within)),
+            &Always(to, within, _) => ("always", self.window(to, within)),
+            &Just(to, _) => ("just", vec![to as i64]),
+            Becomes(..) => ("becomes", Vec::new()),
+            Rises(_) => ("rises", Vec::new()),
+            Falls(_) => ("falls", Vec::new()),
+            Initially(_) => ("initially", Vec::new()),
+            Timing(_) => return None,
         };
         self.plain(kind, Part::Formula(formula), fields)
     }

@@ -1,9 +1,10 @@
 //! Reordering the members of groups: in discrete states, among clocks, and so that equal states look equal.
 
 use super::{Group, Member, Symmetry};
+use crate::base::Id;
 use crate::engines::zones::dbm::{IRRELEVANT, LuBounds};
 use crate::model::AutomatonId;
-use crate::network::{Clock, Discrete, Status, Transition};
+use crate::network::{AcceptanceSet, Clock, Discrete, Status, Transition, Transitions};
 
 /// For each group, and each of its members: the member whose part it takes over.
 #[derive(Clone, Default)]
@@ -29,6 +30,29 @@ impl Permutation {
 pub(crate) type Square<'a> = (&'a Discrete, &'a LuBounds, &'a [i64]);
 
 impl Symmetry {
+    /// Whether the successor by a transition of this status is sorted.
+    pub fn sorts(&self, status: Status) -> bool {
+        !self.is_trivial() && (self.folds_cycles || status != Status::Recurrent)
+    }
+
+    /// The clock that stands for this one on cycles. A member's clocks count as the first member's,
+    /// since a sorted graph does not know whose they are.
+    pub fn merge_clock(&self, clock: Clock) -> Clock {
+        let mut groups = self.groups.iter().filter(|_| self.folds_cycles);
+        let first = groups.find_map(|Group { members, .. }| {
+            let at = members.iter().find_map(|it| it.clocks.iter().position(|&it| it == clock))?;
+            Some(members[0].clocks[at])
+        });
+        first.unwrap_or(clock)
+    }
+
+    /// Whether a cycle must meet this set. It is let off those of single members, for the same reason.
+    pub fn demands(&self, set: AcceptanceSet) -> bool {
+        let mut members =
+            self.groups.iter().filter(|_| self.folds_cycles).flat_map(|it| &it.members);
+        !members.any(|it| set == AcceptanceSet::Leave(it.automaton.index() as u32))
+    }
+
     pub fn identity(&self) -> Permutation {
         Permutation(self.groups.iter().map(|group| (0..group.members.len()).collect()).collect())
     }
@@ -134,10 +158,13 @@ impl Symmetry {
 pub(crate) struct Twins(Vec<(AutomatonId, AutomatonId)>);
 
 impl Twins {
-    /// Whether a transition need not be taken, as it is the mirror image of another from the same state:
-    /// it transitions an automaton and leaves the twin before it alone. Cycles need all their transitions.
-    pub fn is_mirrored(&self, Transition { edges, status, .. }: &Transition) -> bool {
-        let twins = if *status == Status::Recurrent { &[] } else { &self.0[..] };
+    /// Whether a transition need not be taken, as it is the mirror image of another in its list: it
+    /// moves an automaton and leaves the twin before it alone. A reduced list may lack that other.
+    pub fn is_mirrored(&self, symmetry: &Symmetry, list: &Transitions, at: usize) -> bool {
+        let (Transition { edges, status, .. }, twins) = (&list[at], &self.0);
+        if twins.is_empty() || list.is_reduced || !symmetry.sorts(*status) {
+            return false;
+        }
         let before = |id| twins.binary_search_by_key(&id, |it| it.0).map(|at| twins[at].1);
         edges.iter().any(|edge| {
             before(edge.automaton).is_ok_and(|twin| edges.iter().all(|it| it.automaton != twin))

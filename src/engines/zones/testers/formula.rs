@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{Arena, Direction, Halt, Interval, id_type};
-use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, LocationId, System};
+use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, LocationId};
 use crate::network::{Network, Ticks};
 
 /// Each reaction of the testers visits every node.
@@ -112,8 +112,6 @@ pub(super) struct Builder<'a> {
     /// Whether a node's truth follows from the positions so far, so that it needs no guess.
     pub determined: Arena<NodeId, bool>,
     pub atoms: Vec<Atom>,
-    /// The size of each formula as a tree, or the most for one that is no state formula.
-    sizes: Arena<FormulaId, u32>,
     interned: FxHashMap<Node, NodeId>,
     translated: FxHashMap<(FormulaId, bool, Option<Occasion>), NodeId>,
     occasions: Occasion,
@@ -122,27 +120,17 @@ pub(super) struct Builder<'a> {
 const THIS_INSTANT: Window =
     Interval { low: 0, low_closed: true, high: Some(0), high_closed: true };
 
-fn measure(system: &System) -> Arena<FormulaId, u32> {
-    use FormulaKind::*;
-    let mut sizes = Arena::default();
-    for formula in system.formulas.values() {
-        let size = match &formula.kind {
-            Constant(_) | Compare(..) | At(..) => 1,
-            kind @ (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..)) => {
-                kind.operands().into_iter().fold(1, |size: u32, it| size.saturating_add(sizes[it]))
-            }
-            _ => u32::MAX,
-        };
-        sizes.push(size);
-    }
-    sizes
-}
-
 impl<'a> Builder<'a> {
     pub fn new(network: &'a Network<'a>) -> Builder<'a> {
-        let (nodes, determined, atoms, interned, translated, occasions) = Default::default();
-        let sizes = measure(network.system);
-        Builder { network, nodes, determined, atoms, sizes, interned, translated, occasions }
+        Builder {
+            network,
+            nodes: Arena::default(),
+            determined: Arena::default(),
+            atoms: Vec::new(),
+            interned: FxHashMap::default(),
+            translated: FxHashMap::default(),
+            occasions: 0,
+        }
     }
 
     pub fn occasion(&mut self) -> Occasion {
@@ -216,7 +204,9 @@ impl<'a> Builder<'a> {
             Constant(value) => Ok(self.add(Node::Constant(value == truth))),
             Not(f) => self.translate(f, !truth, once),
             Labelled(_, f) => self.translate(f, truth, once),
-            _ if self.sizes[formula] <= LARGEST_ATOM => Ok(self.atom(Atom::State(formula), truth)),
+            _ if self.network.analysis.sizes[formula] <= LARGEST_ATOM => {
+                Ok(self.atom(Atom::State(formula), truth))
+            }
             Sent(_) => Ok(self.atom(Atom::Sent(formula), truth)),
             And(ref all) => self.junction(truth, all.iter().map(|&it| (it, truth)), once),
             Or(ref all) => self.junction(!truth, all.iter().map(|&it| (it, truth)), once),
@@ -287,7 +277,7 @@ impl<'a> Builder<'a> {
     ) -> Result<NodeId, Halt> {
         let mut arrives = self.translate(g, value == truth, once)?;
         // A state formula cannot change just after an instant.
-        if self.sizes[g] > LARGEST_ATOM {
+        if self.network.analysis.sizes[g] > LARGEST_ATOM {
             let next = [self.add(Node::Open(truth)), self.translate(g, value == truth, None)?];
             let next = self.join(truth, next);
             let soon = self.add(Node::After(next));

@@ -13,7 +13,7 @@ mod until;
 mod windows;
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -119,7 +119,7 @@ pub(super) struct Testers {
     pub clocks: usize,
     /// Whether they must tell steps from delays even before they ask the goal.
     is_watchful: bool,
-    remembered: FxHashMap<Vec<i64>, Rc<[Reaction]>>,
+    remembered: FxHashMap<Vec<i64>, Arc<[Reaction]>>,
     key: Vec<i64>,
     stop: Stop,
 }
@@ -144,13 +144,13 @@ impl Testers {
         }
         let goals = list_goals(&mut builder, sought)?;
         let Builder { nodes, determined, atoms, .. } = builder;
-        let (homes, timed, remembered, key) = Default::default();
+
         let (layout, clocks) = (vec![(0, goals.len() as i64)], network.count_clocks());
         let mut testers = Testers {
             nodes,
             determined,
-            homes,
-            timed,
+            homes: Arena::default(),
+            timed: Vec::new(),
             goals,
             assumed,
             at_start,
@@ -160,8 +160,8 @@ impl Testers {
             layout,
             clocks,
             is_watchful: false,
-            remembered,
-            key,
+            remembered: FxHashMap::default(),
+            key: Vec::new(),
         };
         testers.house_nodes();
         Ok(testers)
@@ -292,7 +292,7 @@ impl Testers {
         words: &[i64],
         passage: Passage,
         atoms: &[bool],
-    ) -> Result<Rc<[Reaction]>, Halt> {
+    ) -> Result<Arc<[Reaction]>, Halt> {
         let bits = atoms
             .chunks(63)
             .map(|chunk| chunk.iter().fold(0, |bits, &it| 2 * bits + i64::from(it)));
@@ -301,7 +301,7 @@ impl Testers {
         if let Some(known) = self.remembered.get(&self.key) {
             return Ok(known.clone());
         }
-        let reactions: Rc<[Reaction]> = self.work_out(words, passage, atoms)?.into();
+        let reactions: Arc<[Reaction]> = self.work_out(words, passage, atoms)?.into();
         if self.remembered.len() >= MOST_REMEMBERED / reactions.len().max(1) {
             self.remembered.clear();
         }

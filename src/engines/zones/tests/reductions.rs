@@ -49,20 +49,22 @@ fn is_empty(
     order: Order,
     text: &str,
 ) -> Option<bool> {
-    let mut search =
-        EmptinessCheck::new(Setup { system, objective, symmetry, stop: Stop::default() }, order)
-            .ok()?;
-    while search.work() < MOST_WORK && !search.explorer.space.has_overflowed() {
+    let mut search = EmptinessCheck::new(
+        Setup { symmetry, ..Setup::new(system, objective, &Stop::default()) },
+        order,
+    )
+    .ok()?;
+    while search.work() < MOST_WORK && !search.explorer.has_overflowed() {
         match search.advance(500).ok()? {
             None => {}
             Some(Emptiness::Empty) => {
-                let Explorer { graph, space, .. } = &mut search.explorer;
+                let Explorer { graph, expander, setup, .. } = &mut search.explorer;
                 let checked =
-                    certificate::check((graph, &mut **space), &search.setup, Duration::MAX);
+                    certificate::check((graph, &mut *expander.space), setup, Duration::MAX);
                 assert!(checked.is_ok(), "{text}");
                 return Some(true);
             }
-            Some(Emptiness::Accepted(run)) if !search.explorer.space.has_overflowed() => {
+            Some(Emptiness::Accepted(run)) if !search.explorer.has_overflowed() => {
                 let property = &system.properties[PropertyId::new(0)];
                 let replayed = Behaviour::replay_as(system, &run, property)
                     .unwrap_or_else(|defect| panic!("{defect}\n{text}"));
@@ -193,11 +195,10 @@ fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() 
         );
         for abstraction in objective
             .abstractable(&system)
-            .map_or(Vec::new(), |it| list_abstractions(&system, &[it]))
+            .map_or(Vec::new(), |it| list_abstractions(&system, &[it.0]))
         {
-            let proves =
-                is_empty(&abstraction.system, &objective, &plain, Order::SubsumersFirst, &text)
-                    == Some(true);
+            let proves = is_empty(&abstraction, &objective, &plain, Order::SubsumersFirst, &text)
+                == Some(true);
             assert!(whole || !proves, "a wrong proof:\n{text}");
             challenged += usize::from(!whole);
             proofs += usize::from(proves);
@@ -265,10 +266,9 @@ fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_mo
              query q: E<> A.c;"
         ))
     };
-    let (safe, unsafe_, plain) = (model(3), model(4), Symmetry::default());
+    let (safe, unsafe_) = (model(3), model(4));
     let objective = objective_of(&safe).unwrap();
-    let setup =
-        Setup { system: &safe, objective: &objective, symmetry: &plain, stop: Stop::default() };
+    let setup = Setup::new(&safe, &objective, &Stop::default());
     let mut search = EmptinessCheck::new(setup.clone(), Order::Breadth).unwrap();
     let passes = |search: &EmptinessCheck, setup: &Setup| {
         let mut space = setup.space().unwrap();

@@ -8,7 +8,7 @@ use crate::base::Time;
 use crate::network::Transition;
 pub(super) use run::{realise_lasso, realise_path, realise_pump};
 
-/// Moves in a row. The `cycle` is taken any number of times, always with the same delays. If there
+/// Transitions in a row. The `cycle` is taken any number of times, always with the same delays. If there
 /// is a `tail`, it follows; and else the cycle goes on for ever.
 #[derive(Clone, Copy)]
 struct SymbolicPath<'a> {

@@ -32,7 +32,9 @@ pub(crate) fn realise_path(
     let (end, time) = (&path[path.len() - 1], found.times[path.len() - 1]);
     // Only an undefined invariant at the start leaves no earlier transition.
     let before = &path[..(path.len() - 1).max(1)];
-    let states = list_states(space.network(), before, &found.times);
+    let Some(states) = list_states(space.network(), before.iter(), &found.times, stop) else {
+        return Ok(None);
+    };
     let ending = match end.status {
         Status::Final(Finish::Wait) => {
             let conjunctions = space.waiting(&before[before.len() - 1].target);
@@ -66,7 +68,10 @@ pub(crate) fn realise_lasso(
         for takes_time in [true, false].into_iter().filter(|&it| it || !space.needs_divergence()) {
             let symbolic = SymbolicPath { stem: &stem, cycle: &cycle, tail: &[], takes_time };
             if let Some(found) = schedule(network, symbolic, stop)? {
-                return Ok(Some(write_lasso(network, symbolic, &found)));
+                match write_lasso(network, symbolic, &found, stop) {
+                    Some((run, _)) => return Ok(Some(run)),
+                    None => break,
+                }
             }
         }
     }
@@ -83,21 +88,29 @@ pub(crate) fn realise_pump(
 ) -> Result<Option<Pump>, Halt> {
     let (stem, tail) = (&path[..cycle.start], &path[cycle.end..]);
     let symbolic = SymbolicPath { stem, cycle: &path[cycle.clone()], tail, takes_time: true };
-    Ok(schedule(network, symbolic, stop)?.map(|found| Pump {
-        lasso: write_lasso(network, symbolic, &found),
-        exit: list_states(network, &tail[..tail.len() - 1], &found.times[cycle.end..]),
-        end: found.times[path.len() - 1],
+    Ok(schedule(network, symbolic, stop)?.and_then(|found| {
+        let (lasso, exit) = write_lasso(network, symbolic, &found, stop)?;
+        Some(Pump { lasso, exit, end: found.times[path.len() - 1] })
     }))
 }
 
-fn write_lasso(network: &Network, path: SymbolicPath, found: &Schedule) -> Run {
-    let mut states = list_states(network, path.stem, &found.times);
-    let index = states.len();
-    states.extend(list_states(network, path.cycle, &found.times[path.stem.len()..]));
-    match states.get(index).map(|first| first.time) {
+/// The run, and the states of the tail. None if the cycle changes a value that the search forgot.
+fn write_lasso(
+    network: &Network,
+    path: SymbolicPath,
+    found: &Schedule,
+    stop: &Stop,
+) -> Option<(Run, Vec<State>)> {
+    let count = |part: &[Transition]| part.iter().filter(|it| it.is_step).count();
+    let all = path.stem.iter().chain(path.cycle).chain(path.tail);
+    let (mut states, index) = (list_states(network, all, &found.times, stop)?, count(path.stem));
+    let exit = states.split_off(index + count(path.cycle));
+    (states[index - 1].values == states[states.len() - 1].values).then_some(())?;
+    let run = match states.get(index).map(|first| first.time) {
         Some(start) => Run { states, ending: Ending::Loop { index, start, period: found.period } },
         None => rest_for_ever(network, states),
-    }
+    };
+    Some((run, exit))
 }
 
 fn rest_for_ever(network: &Network, states: Vec<State>) -> Run {
@@ -105,16 +118,21 @@ fn rest_for_ever(network: &Network, states: Vec<State>) -> Run {
     Run::looping(states, last + pause, pause)
 }
 
-fn list_states(network: &Network, transitions: &[Transition], times: &[Time]) -> Vec<State> {
-    let state = |(step, &time): (&Transition, &Time)| {
-        let (locations, values) =
-            step.target[..network.count_visible()].split_at(network.system.automata.len());
+fn list_states<'t>(
+    network: &Network,
+    path: impl Iterator<Item = &'t Transition> + Clone,
+    times: &[Time],
+    stop: &Stop,
+) -> Option<Vec<State>> {
+    let state = |((step, &time), words): ((&Transition, &Time), Vec<i64>)| {
+        let (locations, values) = words.split_at(network.system.automata.len());
         let mut edges = step.edges.clone();
         edges.sort();
         let locations = locations.iter().map(|&it| LocationId::new(it as usize)).collect();
         State { time, edges, locations, values: values.iter().copied().collect() }
     };
-    transitions.iter().zip(times).filter(|(it, _)| it.is_step).map(state).collect()
+    let steps = path.clone().zip(times).filter(|(it, _)| it.is_step);
+    Some(steps.zip(network.recall(path, stop)?).map(state).collect())
 }
 
 /// How long the clocks can run on from `readings` within `conjunctions`, and whether that long is still

@@ -53,7 +53,7 @@ fn number(value: i64) -> Real {
     Real::from_int(&Int::from_i64(value))
 }
 
-/// Each delay follows its move. Gives the clocks before the stem's last transition.
+/// Each delay follows its transition. Gives the clocks before the stem's last transition.
 fn constrain(solver: &Solver, path: SymbolicPath, delays: &[Real], clocks: usize) -> Vec<Real> {
     let (looped, ended) = (path.stem.len(), path.stem.len() + path.cycle.len());
     let mut values = vec![number(0); clocks];

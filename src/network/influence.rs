@@ -1,0 +1,145 @@
+//! The cone of influence: the variables whose values can reach a guard, a clock or the question.
+//!
+//! Guarantee: a statement that reads a variable outside the cone writes only variables and locals
+//! outside it, ends, and cannot fail. So those variables decide nothing, not even an abort. With
+//! [`Forgetting::Unsafe`] a statement may fail, and a search may then miss that or invent it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::layout::Layout;
+use super::observation::{Forgetting, Observation};
+use crate::base::Arena;
+use crate::model::{LocalId, Location, Part, Target, TermId, TermKind, VariableId};
+
+/// Each round follows one more assignment backwards, and chains of those are short.
+const MOST_ROUNDS: usize = 32;
+
+/// Whether each variable is in the cone. None if all are to be taken as that.
+pub(super) fn list_influential(
+    layout: &Layout,
+    observation: &Observation,
+) -> Option<Arena<VariableId, bool>> {
+    let system = layout.system;
+    // With a `delta`, any index decides which edges may share an instant.
+    if observation.forgetting < Forgetting::Irrelevant || system.has_delta() {
+        return None;
+    }
+    let mut cone = Cone {
+        layout,
+        minds_failure: observation.forgetting == Forgetting::Irrelevant,
+        variables: system.variables.map(|_, _| false),
+        locals: system.locals.map(|_, _| false),
+        needed: FxHashSet::default(),
+        mattering: FxHashMap::default(),
+        followed: FxHashSet::default(),
+    };
+    let edges = || system.automata.values().flat_map(|it| it.edges.values());
+    let locations = system.automata.values().flat_map(|it| it.locations.values());
+    observation.list_read().chain(locations.flat_map(Location::parts)).for_each(|it| cone.need(it));
+    for edge in edges() {
+        let channel = edge.message.as_ref().and_then(|it| it.channel.index());
+        let resets = edge.resets.iter().filter_map(|it| it.value).map(|it| it.term);
+        let terms = resets.chain(channel).map(Part::Term);
+        terms.chain(edge.guard.map(Part::Formula)).for_each(|it| cone.need(it));
+    }
+    for _ in 0..MOST_ROUNDS {
+        let before = cone.needed.len();
+        cone.mattering.clear();
+        cone.followed.clear();
+        for update in edges().flat_map(|it| &it.updates) {
+            let mut operands =
+                update.target.index().into_iter().chain([update.value]).map(Part::Term);
+            if update.target.candidates().iter().any(|&it| cone.variables[it])
+                || cone.minds_failure
+                    && layout.analysis.may_overflow(system, &update.target, update.value)
+                || operands.clone().any(|it| cone.matters(it))
+            {
+                operands.by_ref().for_each(|it| cone.need(it));
+            }
+        }
+        edges().flat_map(|it| &it.effects).for_each(|&it| cone.follow(it));
+        if cone.needed.len() == before {
+            return Some(cone.variables);
+        }
+    }
+    None
+}
+
+struct Cone<'a> {
+    layout: &'a Layout<'a>,
+    minds_failure: bool,
+    variables: Arena<VariableId, bool>,
+    locals: Arena<LocalId, bool>,
+    /// The parts of which everything must be evaluated exactly.
+    needed: FxHashSet<Part>,
+    /// What this round has found out, and the statements that it has been through.
+    mattering: FxHashMap<Part, bool>,
+    followed: FxHashSet<TermId>,
+}
+
+impl Cone<'_> {
+    fn need(&mut self, part: Part) {
+        let (system, mut open) = (self.layout.system, vec![part]);
+        while let Some(part) = open.pop() {
+            if !self.needed.insert(part) {
+                continue;
+            }
+            match part.term().map(|it| &system.terms[it].kind) {
+                Some(TermKind::Variable(it)) => {
+                    it.candidates().iter().for_each(|&it| self.variables[it] = true)
+                }
+                Some(TermKind::Local(it)) => {
+                    it.candidates().iter().for_each(|&it| self.locals[it] = true)
+                }
+                _ => {}
+            }
+            open.extend(system.parts(part));
+        }
+    }
+
+    /// Whether evaluating a part does anything that counts, its value aside.
+    fn matters(&mut self, part: Part) -> bool {
+        if let Some(&known) = self.mattering.get(&part) {
+            return known;
+        }
+        let Layout { system, analysis, .. } = self.layout;
+        let acts = match part.term().map(|it| &system.terms[it].kind) {
+            Some(TermKind::Assign(Target::Variable(it), _)) => {
+                it.candidates().iter().any(|&it| self.variables[it])
+            }
+            Some(TermKind::Assign(Target::Local(it), _)) => {
+                it.candidates().iter().any(|&it| self.locals[it])
+            }
+            Some(TermKind::Assign(..) | TermKind::CopyClock { .. }) => true,
+            Some(TermKind::Return(_) | TermKind::While(..)) => true,
+            _ => false,
+        };
+        let matters = acts
+            || self.minds_failure && analysis.may_fail(system, part)
+            || system.parts(part).into_iter().any(|it| self.matters(it));
+        self.mattering.insert(part, matters);
+        matters
+    }
+
+    /// Adds what a statement needs, whose value is not used.
+    fn follow(&mut self, statement: TermId) {
+        if !self.followed.insert(statement) || !self.matters(Part::Term(statement)) {
+            return;
+        }
+        match self.layout.system.terms[statement].kind {
+            TermKind::Written(_, inner) | TermKind::Call(inner) | TermKind::Return(inner) => {
+                self.follow(inner)
+            }
+            TermKind::Sequence(ref all) => all.iter().for_each(|&it| self.follow(it)),
+            TermKind::Choice(test, a, b) => {
+                self.need(Part::Formula(test));
+                [a, b].into_iter().for_each(|it| self.follow(it));
+            }
+            TermKind::While(test, body) => {
+                self.need(Part::Formula(test));
+                self.follow(body);
+            }
+            _ => self.need(Part::Term(statement)),
+        }
+    }
+}
