@@ -106,3 +106,66 @@ fn files_read_the_same_however_they_are_saved() {
         ran.exits(0).prints("witnessed").prints("Lights.zurückgehalten");
     }
 }
+
+#[test]
+fn a_choice_picks_what_is_assigned() {
+    let model = "
+        int[0,3] n; int[0,9] shared[2], seen; clock x, y[2];
+        void raise(int[0,9] &it) { it += 2; }
+        void step() { int[0,9] own = 5; raise(n == 1 ? own : shared[n % 2]); seen = own; }
+        process P() {
+            state s { (n == 0 ? x : y[n % 2]) <= 1 }, t; init s;
+            trans s -> s { guard n < 3; assign step(), n < 3 ? n++ : x = 0; }, -> t { guard n == 3; };
+        }
+        system P;";
+    assert_verdicts(
+        model,
+        &[
+            ("A[] P.t imply shared[0] == 4 && shared[1] == 0 && seen == 5", "proved"),
+            ("A[] n == 2 imply seen == 7", "proved"),
+            ("E<> P.t", "witnessed"),
+            ("E<> P.s && x > 1", "unreachable"),
+        ],
+    );
+}
+
+#[test]
+fn whole_parts_are_those_of_doubles() {
+    let model = |start: u32| {
+        format!(
+            "int[0,30] done = {start}; int percent;
+            process P() {{ state s; init s; trans s -> s {{
+                guard done < 30; assign done++, percent = fint(1.0 / (done - 1) * 0 + 1.0 * done / 100 * 100);
+            }}; }}
+            system P;"
+        )
+    };
+    assert_verdicts(
+        &model(1),
+        &[
+            ("E<> done == 29 && percent == 28", "witnessed"),
+            ("E<> percent * 0.5 == 14.5", "unreachable"),
+        ],
+    );
+    assert_verdicts(&model(0), &[("A[] percent < 50", "aborted")]);
+}
+
+#[test]
+fn a_chain_in_a_query_is_warned_of_with_that_query_alone() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("a.xta", "int[0,5] n = 5; process P() { state a; init a; } system P;");
+    // TChecker's own chains mean what they say.
+    let tck = "system:s\nint:1:0:5:5:n\nprocess:P\nlocation:P:a{initial: : invariant: 1 < n <= 5}";
+    scratch.write("a.tck", tck);
+    scratch.write("both.q", "E<> n == 5\nA[] 0 <= n <= 2");
+    for model in ["a.xta", "a.tck"] {
+        let check = |more: &str| {
+            scratch.run(&format!("check {model} --queries both.q --deny-warnings {more}"))
+        };
+        let ran = check("").exits(3).prints("`0 <= n <= 2` compares").prints("both.q:2");
+        assert_eq!(ran.out.matches("warning[").count(), 1, "{}", ran.out);
+        check("-p q1").exits(0);
+        check("--allow chained-comparison:1").exits(3);
+        check("--allow chained-comparison:2").exits(0);
+    }
+}

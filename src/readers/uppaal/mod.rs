@@ -16,7 +16,7 @@ use num_rational::Ratio;
 use super::foreign::{Foreign, QueryText, Questions};
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
-use syntax::{Base, Declaration, Item, Model, Piece};
+use syntax::{Base, Declaration, Declarator, Item, Model, Piece};
 
 type Outcome<T> = Result<T, Diagnostic>;
 
@@ -105,22 +105,23 @@ impl Foreign for File {
             Item::Declaration(declaration) => Some(declaration),
             _ => None,
         });
-        let (mut names, mut compound) = (Vec::new(), rustc_hash::FxHashSet::default());
+        // For each type that the model names, whether it is a number, and whether it is constant.
+        let mut types = rustc_hash::FxHashMap::from_iter([("string", (false, false))]);
+        let mut names = Vec::new();
         for declaration in declarations {
             let (Declaration::Variables(of, all) | Declaration::Types(of, all)) = declaration
             else {
                 continue;
             };
-            let is_number = match &of.base {
-                Base::Named(name) => !compound.contains(&name.text),
-                base => matches!(base, Base::Integer(_) | Base::Boolean),
+            let (is_number, constant) = match &of.base {
+                Base::Named(name) => types.get(&*name.text).copied().unwrap_or((true, false)),
+                base => (matches!(base, Base::Integer(_) | Base::Boolean), false),
             };
-            for declarator in all {
-                match (declaration, is_number && declarator.dimensions.is_empty()) {
-                    (Declaration::Types(..), false) => compound.extend([&declarator.name.text]),
-                    (Declaration::Variables(..), true) if of.constant => {
-                        names.push(&*declarator.name.text)
-                    }
+            for Declarator { name, dimensions, .. } in all {
+                let kind = (is_number && dimensions.is_empty(), constant || of.constant);
+                match declaration {
+                    Declaration::Types(..) => types.extend([(&*name.text, kind)]),
+                    _ if kind == (true, true) => names.push(&*name.text),
                     _ => {}
                 }
             }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lower::BUILT_IN;
+use super::lower::built_in_names;
 use super::syntax::{
     Base, Binder, Declaration, Declarator, Dimension, Expr, ExprKind, Function, Initialiser, Item,
     Model, Name, Parameter, Statement, Template, TypeName,
@@ -11,7 +11,7 @@ use super::syntax::{
 use crate::source::{Diagnostic, Diagnostics, Span, suggest};
 
 pub(super) fn check_names(model: &Model) -> Vec<Diagnostic> {
-    let built_in = BUILT_IN.iter().flat_map(|(names, _)| names.split(' '));
+    let built_in = built_in_names();
     let frames = vec![built_in.map(|name| (name, Span::default())).collect(), FxHashMap::default()];
     let mut checker = Checker { frames, function: None, errors: Vec::new() };
     model.items.iter().for_each(|item| checker.item(item));
@@ -48,6 +48,8 @@ pub(super) fn unknown_name<'a>(name: &Name, known: impl Iterator<Item = &'a str>
         "spawn" | "exit" | "numOf" => {
             unsupported("list a fixed number of processes after `system`")
         }
+        "deadlock" => Diagnostic::at(name.span, "`deadlock` can stand only in a query")
+            .hint("ask `A[] not deadlock`"),
         text => Diagnostic::at(name.span, format!("`{text}` is not declared"))
             .suggest(suggest(text, known), "declare it before it is used"),
     }
@@ -76,6 +78,7 @@ impl<'a> Checker<'a> {
                 });
                 self.declare(&instance.name);
             }
+            Item::Chart(name) => self.declare(name),
             Item::Priorities(ranked, _) => self.expressions(ranked.iter().flat_map(|it| &it.0)),
             Item::System(listed) => {
                 listed.iter().for_each(|(name, _)| self.use_name(name));
@@ -135,7 +138,9 @@ impl<'a> Checker<'a> {
         let mut open: Vec<&Initialiser> = declarator.initialiser.iter().collect();
         while let Some(initialiser) = open.pop() {
             match initialiser {
+                Initialiser::Number(..) => {}
                 Initialiser::Value(value) => self.expression(value),
+                Initialiser::Named(field) => open.push(&field.1),
                 Initialiser::List(parts, _) => open.extend(parts.iter().rev()),
             }
         }

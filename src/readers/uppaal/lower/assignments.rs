@@ -4,6 +4,8 @@ use super::Lowerer;
 use super::arithmetic::{Bounds, WORD, hull, is_within, meet};
 use super::conditions::Truth;
 use super::expressions::Value;
+use super::gaps::Gap;
+use super::initialisers::Leaf;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Cell, Place, mismatch};
@@ -32,7 +34,8 @@ impl Lowerer<'_> {
     /// What is performed to get a value.
     pub(super) fn discard(&mut self, value: Value, span: Span) -> Outcome<Number> {
         Ok(match value {
-            Value::Number(step) | Value::Ignored(step) | Value::Void(step) => step,
+            Value::Number(step) | Value::Void(step) => step,
+            Value::Real(real) => self.effects(&real),
             Value::Truth(truth) if !truth.is_inert() => self.indicator(truth, span)?,
             Value::Place(place) if !place.is_inert() => {
                 let mut steps = Vec::new();
@@ -44,13 +47,6 @@ impl Lowerer<'_> {
         })
     }
 
-    /// An ignored value that is computed from these.
-    pub(super) fn ignore(&mut self, parts: Vec<Value>, span: Span) -> Outcome<Value> {
-        let steps =
-            parts.into_iter().map(|it| self.discard(it, span)).collect::<Outcome<Vec<_>>>()?;
-        Ok(Value::Ignored(self.in_turn(&steps)))
-    }
-
     pub(super) fn assign(
         &mut self,
         operator: Option<Operator>,
@@ -58,7 +54,18 @@ impl Lowerer<'_> {
         source: &Expr,
         span: Span,
     ) -> Outcome<Value> {
-        let (mut place, mut steps) = (self.place(target)?, Vec::new());
+        let place = self.target(target)?.into_place(target.span)?;
+        self.assign_to(place, operator, [target, source], span)
+    }
+
+    pub(super) fn assign_to(
+        &mut self,
+        mut place: Place,
+        operator: Option<Operator>,
+        [target, source]: [&Expr; 2],
+        span: Span,
+    ) -> Outcome<Value> {
+        let mut steps = Vec::new();
         if place.read_only {
             return Err(Diagnostic::at(target.span, format!("`{}` is a constant", target.words()))
                 .hint("only a variable or a clock can be assigned"));
@@ -72,9 +79,9 @@ impl Lowerer<'_> {
             value = self.binary(operator, present, value, span)?;
         }
         let stored = match (&place.of, value) {
-            (Type::Ignored, value) => {
+            (Type::Real(_), value) => {
                 let found = Value::Void(self.in_turn(&steps));
-                return self.ignore(vec![found, Value::Place(place), value], span);
+                return self.unknown(Gap::Variable, vec![found, Value::Place(place), value], span);
             }
             (Type::Array(_) | Type::Record(_), value) => {
                 self.copy(&place, value, source.span, &mut steps)?;
@@ -92,8 +99,8 @@ impl Lowerer<'_> {
                 ));
                 return Ok(Value::Void(self.in_turn(&steps)));
             }
-            (_, value) => {
-                let number = self.as_number(value, source.span)?;
+            (of, value) => {
+                let number = self.number_for(value, of, source.span)?;
                 self.store(&place, number, span)?
             }
         };
@@ -110,6 +117,7 @@ impl Lowerer<'_> {
     ) -> Outcome<()> {
         let values = self.leaf_values(value, &place.of, span, steps)?;
         for (leaf, value) in place.leaves().iter().zip(values) {
+            let value = self.number_of(&value);
             steps.push(self.store(leaf, value, span)?);
         }
         Ok(())
@@ -122,20 +130,32 @@ impl Lowerer<'_> {
         of: &Type,
         span: Span,
         steps: &mut Vec<Number>,
-    ) -> Outcome<Vec<Number>> {
+    ) -> Outcome<Vec<Leaf>> {
         self.spend(Resource::Nodes, of.size(), span)?;
         match value {
-            _ if *of == Type::Ignored => Ok(vec![self.discard(value, span)?]),
-            _ if !of.is_compound() => Ok(vec![self.as_number(value, span)?]),
+            _ if of.is_real() => Ok(vec![Leaf::Real(self.as_real(value, span)?)]),
+            _ if !of.is_compound() => Ok(vec![Leaf::Number(self.number_for(value, of, span)?)]),
             Value::Place(place) if place.of.is_like(of) => {
                 let leaves = self.pin(place, steps).leaves();
                 let read = |leaf: &Place| match leaf.of {
-                    Type::Ignored => Ok(Number::Known(0)),
-                    _ => self.read(leaf, span),
+                    Type::Real(sort) => Ok(Leaf::Real(self.read_real(leaf, sort))),
+                    _ => self.read(leaf, span).map(Leaf::Number),
                 };
                 leaves.iter().map(read).collect()
             }
             other => Err(mismatch(&of.describe(), &other.kind(), span)),
+        }
+    }
+
+    /// A value that is given to a leaf of this type.
+    fn number_for(&mut self, value: Value, of: &Type, span: Span) -> Outcome<Number> {
+        match &value {
+            Value::Real(real) if *of == Type::Clock && real.is_known_double() => {
+                let message = "it is not supported that a clock is set to a floating-point value";
+                Err(Diagnostic::at(span, message)
+                    .hint("use integers, in a smaller unit if need be"))
+            }
+            _ => self.as_number(value, span),
         }
     }
 
@@ -153,6 +173,7 @@ impl Lowerer<'_> {
         let given = self.bounds(number);
         let target = match leaf.sample() {
             Cell::Ignored => return Ok(number),
+            _ if leaf.is_mixed => return self.store_mixed(leaf, number, span),
             Cell::Local(_) => Target::Local(self.local(leaf, span)?),
             Cell::Clock(_) => {
                 self.permit_change(span)?;

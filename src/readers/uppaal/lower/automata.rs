@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::conditions::{Truth, convex, untimed};
+use super::expressions::Value;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::types::Type;
@@ -25,9 +26,13 @@ impl<'a> Lowerer<'a> {
                 Some(locations.push(self.location(state)?))
             });
         }
-        let initial = ids[template.initial].ok_or_else(|| {
+        let initial = template.initial.ok_or_else(|| {
+            Diagnostic::at(template.name.span, "this template has no initial location")
+                .hint("make a location the initial one")
+        })?;
+        let initial = ids[initial].ok_or_else(|| {
             Diagnostic::at(
-                template.states[template.initial].name.span,
+                template.states[initial].name.span,
                 "a process cannot start at a branchpoint",
             )
             .hint("make a location the initial one")
@@ -142,17 +147,24 @@ impl<'a> Lowerer<'a> {
         rate: &Expr,
         premise: Truth,
     ) -> Outcome<Option<Stopwatch>> {
+        const HINT: &str = "only UPPAAL's statistical checker takes them; a `hybrid clock` may have any rate, and is ignored";
         let place = self.place(clock)?;
-        if place.of == Type::Ignored {
+        if place.of.is_real() {
             return Ok(None);
         }
         let (clock, span) = (self.clock(&place, clock.span)?, rate.span);
-        let value = self.operand(rate)?;
-        let speed =
-            self.as_number(value, span).ok().filter(|it| matches!(it.known(), None | Some(0 | 1)));
+        let (reads, value) = (self.clock_reads, self.operand_for(rate, &Type::Clock));
+        if self.clock_reads > reads && !matches!(value, Ok(Value::Number(_))) {
+            let message = "differential equations are not supported: this rate depends on a clock";
+            return Err(Diagnostic::at(span, message).hint(HINT));
+        }
+        let speed = match value? {
+            Value::Real(real) if !real.is_too_wide() => None,
+            value => Some(self.as_number(value, span)?),
+        };
+        let speed = speed.filter(|it| matches!(it.known(), None | Some(0 | 1)));
         let speed = speed.ok_or_else(|| {
-            Diagnostic::at(span, "clock rates other than 0 and 1 are not supported")
-                .hint("only UPPAAL's statistical checker takes them; a `hybrid clock` may have any, and is ignored")
+            Diagnostic::at(span, "clock rates other than 0 and 1 are not supported").hint(HINT)
         })?;
         let speed = self.in_range(speed, (0, 1));
         let is_zero = self.compare(Comparison::Equal, speed, Number::Known(0), span);

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use super::Lowerer;
 use super::arithmetic::{Bounds, hull};
 use super::expressions::Value;
+use super::gaps::Gap;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Place, mismatch};
+use super::reals::Real;
 use super::scope::{Entity, Scope};
 use super::types::Type;
 use crate::model::{Machine, TermKind};
@@ -27,6 +29,8 @@ pub(super) struct Call {
     room: Option<Place>,
     /// What each `return` so far gives.
     returned: Vec<Number>,
+    /// What the last of them gives, if the result is a `double` or a string.
+    real: Option<Real>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -59,9 +63,9 @@ impl<'a> Lowerer<'a> {
                 check_count("abs", 1, arguments.len(), whole.span)?;
                 self.absolute(&arguments[0])
             }
-            Some(Entity::Mathematical) => {
+            Some(Entity::Mathematical(name)) => {
                 let values = arguments.iter().map(|it| self.operand(it)).collect::<Outcome<_>>()?;
-                self.ignore(values, whole.span)
+                self.compute(name, values, whole.span)
             }
             Some(Entity::Template(..) | Entity::Instance(..)) => Err(Diagnostic::at(
                 whole.span,
@@ -77,8 +81,8 @@ impl<'a> Lowerer<'a> {
 
     fn absolute(&mut self, argument: &Expr) -> Outcome<Value> {
         let value = self.operand(argument)?;
-        if matches!(value, Value::Ignored(_)) {
-            return Ok(value);
+        if matches!(value, Value::Real(_)) {
+            return self.unknown(Gap::Function("abs"), vec![value], argument.span);
         }
         let (number, mut steps) = (self.as_number(value, argument.span)?, Vec::new());
         let number = if number.is_inert() { number } else { self.save(number, "abs", &mut steps) };
@@ -112,6 +116,7 @@ impl<'a> Lowerer<'a> {
                 result,
                 room: room.transpose()?,
                 returned: Vec::new(),
+                real: None,
             });
             let mut steps = Vec::new();
             let always_returns = this
@@ -129,8 +134,11 @@ impl<'a> Lowerer<'a> {
         arguments: &[Expr],
     ) -> Outcome<Vec<(Value, Span)>> {
         let pass = |(parameter, argument): (&Parameter, &Expr)| {
-            let value =
-                if parameter.by_reference { self.value(argument) } else { self.operand(argument) };
+            let value = match parameter.by_reference {
+                true if parameter.of.constant => self.value(argument),
+                true => self.target(argument),
+                false => self.operand(argument),
+            };
             Ok((value?, argument.span))
         };
         parameters.iter().zip(arguments).map(pass).collect()
@@ -139,10 +147,10 @@ impl<'a> Lowerer<'a> {
     fn changed_by(&self, function: &Function, scope: Scope) -> FxHashSet<Arc<str>> {
         let may_write =
             |(callee, position): &(Arc<str>, usize)| match self.scopes.find_from(scope, callee) {
-                Some(Entity::Function(callee, _)) => callee
+                Some(Entity::Function(callee, its)) => callee
                     .parameters
                     .get(*position)
-                    .is_some_and(|it| it.by_reference && !it.of.constant),
+                    .is_some_and(|it| it.by_reference && !self.scopes.is_constant(*its, &it.of)),
                 _ => false,
             };
         let changes = function.changes.iter().filter(|it| it.passed.as_ref().is_none_or(may_write));
@@ -161,13 +169,14 @@ impl<'a> Lowerer<'a> {
     ) -> Outcome<()> {
         for (parameter, (value, span)) in parameters.iter().zip(values) {
             let (of, name) = (self.parameter_type(parameter)?, &parameter.declarator.name);
-            if let Some(place) = reference(parameter, &of, &value, span)? {
+            let constant = self.is_constant(&parameter.of);
+            if let Some(place) = reference(parameter, constant, &of, &value, span)? {
                 let place = self.pin(place, steps);
                 self.scopes.define(&name.text, Entity::Place(place));
             } else {
                 let leaves = self.leaf_values(value, &of, span, steps)?;
                 let initial = Some(leaves.into_iter().map(|leaf| (leaf, span)).collect());
-                self.allocate_local(name, of, parameter.of.constant, initial, steps)?;
+                self.allocate_local(name, of, constant, initial, steps)?;
             }
         }
         Ok(())
@@ -176,7 +185,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn parameter_type(&mut self, parameter: &Parameter) -> Outcome<Type> {
         let base = self.resolve(&parameter.of)?;
         let of = self.dimensioned(&base, &parameter.declarator)?;
-        self.spend(Resource::Candidates, of.size(), parameter.of.span)?;
+        let copied = if parameter.by_reference { 1 } else { of.size() };
+        self.spend(Resource::Candidates, copied, parameter.of.span)?;
         Ok(of)
     }
 
@@ -205,6 +215,13 @@ impl<'a> Lowerer<'a> {
                     let number = self.converted(number, &result, span)?;
                     self.in_range(number, range)
                 }
+                None if result.is_real() => {
+                    let value = self.operand(given)?;
+                    let real = self.as_real(value, given.span)?.stored_in(&result);
+                    let effects = self.effects(&real);
+                    self.calls.last_mut().expect("statements stand in functions").real = Some(real);
+                    effects
+                }
                 None => self.perform(given)?,
             },
         };
@@ -218,7 +235,10 @@ impl<'a> Lowerer<'a> {
         let range: Bounds = hull(call.returned.iter().map(|&it| self.bounds(it))).unwrap_or((0, 0));
         let ends_in_return = matches!(steps.last(), Some(&Number::Term { id, .. })
             if matches!(self.system.terms[id].kind, TermKind::Return(_)));
-        let has_result = !matches!(call.result, Type::Void | Type::Ignored);
+        if let Some(real) = call.real.filter(|_| ends_in_return && call.returned.len() == 1) {
+            return Value::Real(real.after(self.in_turn(&steps[..steps.len() - 1])));
+        }
+        let has_result = !matches!(call.result, Type::Void | Type::Real(_));
         let body = match call.returned.pop_if(|_| ends_in_return) {
             Some(last) => self.after(&steps[..steps.len() - 1], last),
             None if has_result && !always_returns => {
@@ -245,7 +265,7 @@ impl<'a> Lowerer<'a> {
                 (room.prelude, room.read_only) = (vec![number], true);
                 Value::Place(room)
             }
-            (_, Type::Ignored) => Value::Ignored(number),
+            (_, Type::Real(sort)) => Value::Real(Real::unknown(sort, Gap::Returns, number)),
             (_, result) if result.bounds(false).is_none() => Value::Void(number),
             _ => Value::Number(number),
         }
@@ -255,6 +275,7 @@ impl<'a> Lowerer<'a> {
 /// The place that a parameter stands for, or `None` if it gets a copy.
 pub(super) fn reference(
     parameter: &Parameter,
+    constant: bool,
     of: &Type,
     value: &Value,
     span: Span,
@@ -269,7 +290,7 @@ pub(super) fn reference(
         .hint("put `&` before the parameter's name")),
         Value::Place(place) if parameter.by_reference && place.of.is_like(of) => {
             let mut place = place.clone();
-            place.read_only |= parameter.of.constant;
+            place.read_only |= constant;
             // A truth value stays one, whatever the parameter calls it.
             if of.is_compound() {
                 place.of = of.clone();
@@ -278,7 +299,7 @@ pub(super) fn reference(
         }
         _ if !holds_data() => Err(mismatch(&of.describe(), &value.kind(), span)),
         // A copy would lose what is written to it.
-        _ if parameter.by_reference && !parameter.of.constant => Err(Diagnostic::at(
+        _ if parameter.by_reference && !constant => Err(Diagnostic::at(
             span,
             "a `&` parameter needs a variable, or an element or field of one, of its own type",
         )

@@ -45,21 +45,22 @@ impl Lowerer<'_> {
         Ok(Linear { plus: None, minus: None, offset, subtracts: false, inert: true })
     }
 
+    /// None if the result is of no such form.
     pub(super) fn combine(
         &mut self,
         operator: Operator,
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Linear> {
+    ) -> Outcome<Option<Linear>> {
         let (a, b) = (self.linear(a, span)?, self.linear(b, span)?);
         let b = match operator {
             Operator::ADD => b,
             Operator::SUBTRACT => b.negated(),
-            _ => return Err(unsupported(span)),
+            _ => return Ok(None),
         };
         if a.plus.is_some() && b.plus.is_some() || a.minus.is_some() && b.minus.is_some() {
-            return Err(unsupported(span));
+            return Ok(None);
         }
         let (offset, subtracts) = match a.offset {
             Number::Known(0) => (b.offset, b.subtracts),
@@ -70,7 +71,7 @@ impl Lowerer<'_> {
             }
         };
         let (plus, minus) = (a.plus.or(b.plus), a.minus.or(b.minus));
-        Ok(Linear { plus, minus, offset, subtracts, inert: a.inert && b.inert })
+        Ok(Some(Linear { plus, minus, offset, subtracts, inert: a.inert && b.inert }))
     }
 
     /// What is added to the clocks.
@@ -103,6 +104,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Outcome<Truth> {
         let difference = self.combine(Operator::SUBTRACT, a, b, span)?;
+        let difference = difference.ok_or_else(|| unsupported(span))?;
         let (left, comparison) = match difference.plus {
             Some(_) => (difference, comparison),
             None => (difference.negated(), comparison.mirrored()),
@@ -126,7 +128,7 @@ impl Lowerer<'_> {
     }
 }
 
-fn unsupported(span: Span) -> Diagnostic {
+pub(super) fn unsupported(span: Span) -> Diagnostic {
     Diagnostic::at(span, "this arithmetic on clocks is not supported")
         .hint("compare a clock, or the difference of two, with an integer")
 }

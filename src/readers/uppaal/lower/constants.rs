@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::arithmetic::apply;
-use super::declarations::Initial;
+use super::initialisers::{Initial, Leaf};
 use super::numbers::Number;
 use crate::base::Id;
 use crate::model::{Element, FormulaId, FormulaKind, LocalId, System, Target, TermId, TermKind};
@@ -80,12 +80,16 @@ impl Lowerer<'_> {
         build: impl FnOnce(&mut Self, &mut Vec<Number>) -> Outcome<Initial>,
     ) -> Outcome<Initial> {
         let (mark, mut steps) = (self.mark(), Vec::new());
-        let Some(mut values) = build(self, &mut steps)? else { return Ok(None) };
+        let earlier = self.too_wide.take();
+        let built = build(self, &mut steps);
+        // What stands in for a value that is too wide is no constant.
+        std::mem::replace(&mut self.too_wide, earlier).map_or(Ok(()), Err)?;
+        let Some(mut values) = built? else { return Ok(None) };
         let mut evaluator = self.evaluator(mark, MOST_STEPS - self.budget.steps_required);
-        for (number, span) in &mut values {
+        for (leaf, span) in &mut values {
             let prepared = steps.drain(..).try_for_each(|step| evaluator.number(step).map(drop));
-            let value = prepared.and_then(|()| evaluator.number(*number));
-            *number = Number::Known(value.map_err(|exit| exit.explain(*span))?);
+            *leaf =
+                prepared.and_then(|()| evaluator.leaf(leaf)).map_err(|exit| exit.explain(*span))?;
         }
         self.budget.steps_required = MOST_STEPS - evaluator.steps_left;
         self.go_back(mark);
@@ -93,7 +97,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn constant(&mut self, expr: &Expr) -> Outcome<i64> {
-        let values = self.fixed(|this, _| Ok(Some(vec![(this.number(expr)?, expr.span)])))?;
+        let values =
+            self.fixed(|this, _| Ok(Some(vec![(Leaf::Number(this.number(expr)?), expr.span)])))?;
         Ok(values.and_then(|values| values[0].0.known()).expect("one value was made known"))
     }
 }
@@ -119,6 +124,17 @@ impl Exit {
 }
 
 impl Evaluator<'_> {
+    fn leaf(&mut self, leaf: &Leaf) -> Result<Leaf, Exit> {
+        match leaf {
+            Leaf::Number(number) => Ok(Leaf::Number(Number::Known(self.number(*number)?))),
+            // A `double` may start at what a variable holds, and is then unknown.
+            Leaf::Real(real) => Ok(Leaf::Real(real.settled(|input| match self.number(input) {
+                Err(Exit::NotConstant) if input.is_inert() => Ok(None),
+                value => value.map(Some),
+            })?)),
+        }
+    }
+
     fn number(&mut self, number: Number) -> Result<i64, Exit> {
         match number {
             Number::Known(value) => Ok(value),

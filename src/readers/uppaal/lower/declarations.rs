@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::arithmetic::{Bounds, is_within, meet};
+use super::initialisers::{Initial, Leaf};
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Cell, Place, mismatch};
@@ -9,25 +10,24 @@ use super::scope::Entity;
 use super::types::Type;
 use crate::model::{Channel, Clock, Constant, Domain, Variable, Warning};
 use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{Declaration, Declarator, Initialiser, Name, TypeName};
+use crate::readers::uppaal::syntax::{Declaration, Declarator, Name, TypeName};
 use crate::source::{Diagnostic, Span};
-
-/// The first values of the leaves, each with where it is written. `None` if none is given.
-pub(super) type Initial = Option<Vec<(Number, Span)>>;
 
 impl<'a> Lowerer<'a> {
     /// A declaration outside all functions.
     pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Outcome<()> {
         match declaration {
             Declaration::Variables(name, declarators) => {
-                let base = self.resolve(name)?;
+                let (base, constant) = (self.resolve(name)?, self.is_constant(name));
                 for declarator in declarators {
                     let of = self.dimensioned(&base, declarator)?;
-                    let initial = match self.overridden(declarator, name.constant)? {
-                        Some(value) => Some(vec![(Number::Known(value), declarator.name.span)]),
+                    let initial = match self.overridden(declarator, constant)? {
+                        Some(value) => {
+                            Some(vec![(Leaf::Number(Number::Known(value)), declarator.name.span)])
+                        }
                         None => self.fixed(|this, steps| this.initial(declarator, &of, steps))?,
                     };
-                    self.allocate(&declarator.name, of, name.constant, initial)?;
+                    self.allocate(&declarator.name, of, constant, initial)?;
                 }
             }
             Declaration::Types(name, declarators) => self.define_types(name, declarators)?,
@@ -44,10 +44,10 @@ impl<'a> Lowerer<'a> {
         name: &TypeName,
         declarators: &[Declarator],
     ) -> Outcome<()> {
-        let base = self.resolve(name)?;
+        let (base, constant) = (self.resolve(name)?, self.is_constant(name));
         for declarator in declarators {
             let of = self.dimensioned(&base, declarator)?;
-            self.scopes.define(&declarator.name.text, Entity::Type(of));
+            self.scopes.define(&declarator.name.text, Entity::Type(of, constant));
         }
         Ok(())
     }
@@ -63,51 +63,6 @@ impl<'a> Lowerer<'a> {
             Diagnostic::at(name.span, format!("`{}` cannot be set to {value}", name.text))
                 .hint("UPPAAL's constants are whole numbers of 32 bits")
         })
-    }
-
-    pub(super) fn initial(
-        &mut self,
-        declarator: &Declarator,
-        of: &Type,
-        steps: &mut Vec<Number>,
-    ) -> Outcome<Initial> {
-        let Some(initialiser) = &declarator.initialiser else { return Ok(None) };
-        let mut values = Vec::new();
-        self.flatten(initialiser, of, steps, &mut values)?;
-        Ok(Some(values))
-    }
-
-    fn flatten(
-        &mut self,
-        initialiser: &Initialiser,
-        of: &Type,
-        steps: &mut Vec<Number>,
-        values: &mut Vec<(Number, Span)>,
-    ) -> Outcome<()> {
-        match initialiser {
-            Initialiser::Value(expr) => {
-                let value = self.operand_for(expr, of)?;
-                let leaves = self.leaf_values(value, of, expr.span, steps)?;
-                values.extend(leaves.into_iter().map(|leaf| (leaf, expr.span)));
-            }
-            Initialiser::List(given, span) => {
-                let parts = of.parts();
-                let may_be_short = matches!(of, Type::Array(_));
-                if given.len() > parts.len() || given.len() < parts.len() && !may_be_short {
-                    let message =
-                        format!("this list of {} does not fit {}", given.len(), of.describe());
-                    return Err(Diagnostic::at(*span, message)
-                        .hint("give one value for each element or field"));
-                }
-                let end = values.len() + of.size();
-                self.spend(Resource::Nodes, of.size(), *span)?;
-                for (part, of) in given.iter().zip(parts) {
-                    self.flatten(part, of, steps, values)?;
-                }
-                values.resize(end, (Number::Known(0), *span));
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn leaf_name(
@@ -145,11 +100,23 @@ impl<'a> Lowerer<'a> {
             None => (None, name.text.to_string()),
         };
         self.spend(Resource::Elements, if constant { 0 } else { of.size() }, name.span)?;
-        let mut cells = Vec::new();
+        // The names of a larger table's values would take more room than all else.
+        let is_listed = of.size() <= Resource::Elements.limit().0;
+        let mut cells = Vec::with_capacity(of.size());
         for (position, leaf) in of.leaves().into_iter().enumerate() {
-            let (given, span) =
-                initial.as_ref().map_or((default(leaf), name.span), |all| all[position]);
+            let (given, span) = match initial.as_ref().map(|all| &all[position]) {
+                Some((Leaf::Real(real), _)) if constant => {
+                    cells.push(self.real_cell(real, leaf, !of.is_compound()));
+                    continue;
+                }
+                Some(&(Leaf::Number(number), span)) => (number, span),
+                _ => (default(leaf), name.span),
+            };
             let value = self.converted(given, leaf, span)?.known().unwrap_or_default();
+            if !is_listed && leaf.bounds(constant).is_some_and(|it| is_within((value, value), it)) {
+                cells.push(Cell::Constant(value));
+                continue;
+            }
             let name = self.leaf_name(&whole, &of, position, name.span)?;
             cells.push(match (leaf, leaf.bounds(constant)) {
                 (_, Some(range)) if !is_within((value, value), range) => {
@@ -169,7 +136,7 @@ impl<'a> Lowerer<'a> {
                     let variable = Variable { name, domain, owner, initial: Some(value), span };
                     Cell::Variable(self.system.variables.push(variable))
                 }
-                (Type::Ignored, _) => Cell::Ignored,
+                (Type::Real(_), _) => Cell::Ignored,
                 _ if value != 0 => {
                     return Err(Diagnostic::at(
                         span,
@@ -205,36 +172,49 @@ impl<'a> Lowerer<'a> {
         steps: &mut Vec<Number>,
     ) -> Outcome<()> {
         let is_steady = constant || self.is_never_changed(name);
+        if !is_steady && of.size() > Resource::Elements.limit().0 {
+            return Err(Resource::Elements.refusal(name.span));
+        }
         let mut leaves = Vec::new();
         for (position, leaf) in of.leaves().into_iter().enumerate() {
             let range = leaf.bounds(constant);
-            if range.is_none() && *leaf != Type::Ignored {
+            if range.is_none() && !leaf.is_real() {
                 return Err(mismatch("a variable", leaf, name.span).hint(
                     "declare clocks and channels outside functions, and pass them with `&`",
                 ));
             }
-            let given = initial.as_ref().map_or(default(leaf), |all| all[position].0);
-            leaves.push((self.converted(given, leaf, name.span)?, range));
+            let given = match initial.as_ref().map(|all| all[position].0.clone()) {
+                Some(Leaf::Number(number)) => {
+                    Leaf::Number(self.converted(number, leaf, name.span)?)
+                }
+                given => given.unwrap_or_else(|| Leaf::zero(leaf, default(leaf))),
+            };
+            leaves.push((given, leaf, range));
         }
-        let fits = |(value, range): &(Number, Option<Bounds>)| {
+        let fits = |(value, _, range): &(Leaf, _, Option<Bounds>)| {
             range.is_none_or(|range| value.known().is_some_and(|it| is_within((it, it), range)))
         };
         let is_known = is_steady && leaves.iter().all(fits);
+        self.spend(Resource::Nodes, if initial.is_none() { of.size() } else { 0 }, name.span)?;
         let mut cells = Vec::new();
-        for (position, (value, range)) in leaves.into_iter().enumerate() {
-            let leaf = self.leaf_name(&name.text, &of, position, name.span)?;
-            cells.push(match (range, value) {
-                (None, _) => {
-                    steps.push(value);
-                    Cell::Ignored
+        for (position, (value, leaf, range)) in leaves.into_iter().enumerate() {
+            cells.push(match (value, range) {
+                (Leaf::Real(real), _) if is_steady && !self.is_dropped => {
+                    let real = self.saved(&real, true, steps);
+                    self.real_cell(&real, leaf, !of.is_compound())
                 }
-                (_, Number::Known(value)) if is_known => Cell::Constant(value),
-                (Some(range), _) => {
+                (Leaf::Number(Number::Known(value)), Some(_)) if is_known => Cell::Constant(value),
+                (Leaf::Number(value), Some(range)) => {
                     let value = self.in_range(value, range);
                     let narrowed = meet(range, self.bounds(value)).filter(|_| is_steady);
+                    let leaf = self.leaf_name(&name.text, &of, position, name.span)?;
                     let local = self.new_local(leaf, narrowed.unwrap_or(range));
                     steps.push(self.set_local(local, value));
                     Cell::Local(local)
+                }
+                (value, _) => {
+                    steps.push(self.number_of(&value));
+                    Cell::Ignored
                 }
             });
         }

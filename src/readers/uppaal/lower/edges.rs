@@ -5,7 +5,7 @@ use super::conditions::{Timed, Truth, convex};
 use super::limits::Resource;
 use super::scope::Scope;
 use crate::base::Arena;
-use crate::model::{Edge, EdgeId, LocationId, Message};
+use crate::model::{Accesses, ChannelId, Edge, EdgeId, Element, LocationId, Message, Part, TermId};
 use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Binder, Junction, Template, Transition};
 use crate::source::Diagnostic;
@@ -125,6 +125,13 @@ impl Lowerer<'_> {
         Ok(())
     }
 
+    /// Whether the effects might make the index pick another channel than it did before them.
+    fn changes_index(&self, effects: &[TermId], channel: &Element<ChannelId>) -> bool {
+        let (&Element::Picked { index, .. }, [_, ..]) = (channel, effects) else { return false };
+        let earlier = Accesses::of(&self.system, effects.iter().map(|&effect| Part::Term(effect)));
+        !earlier.writes.is_disjoint(&Accesses::of(&self.system, [Part::Term(index)]).reads)
+    }
+
     /// Says whether the edge might ever be enabled.
     fn add_labels(&mut self, transition: &Transition, so_far: &mut Partial) -> Outcome<bool> {
         let edge = &mut so_far.edge;
@@ -144,10 +151,11 @@ impl Lowerer<'_> {
         }
         if let Some((expr, role)) = &transition.message {
             let place = self.reading("a synchronisation", |this| this.place(expr))?;
-            if edge.message.is_some() || !edge.effects.is_empty() && place.fixed_cells().is_none() {
+            let channel = self.channel(&place, expr.span)?;
+            if edge.message.is_some() || self.changes_index(&edge.effects, &channel) {
                 return Err(late(expr.span, "synchronisation"));
             }
-            edge.message = Some(Message { role: *role, channel: self.channel(&place, expr.span)? });
+            edge.message = Some(Message { role: *role, channel });
         }
         let channels = edge.message.iter().flat_map(|message| message.channel.candidates());
         if so_far.guard.timed() != Timed::Not

@@ -3,9 +3,11 @@
 use super::Lowerer;
 use super::clocks::Linear;
 use super::conditions::{Timed, Truth, untimed};
+use super::gaps::Gap;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Place, mismatch};
+use super::reals::Real;
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{FormulaKind, Label};
@@ -19,8 +21,7 @@ pub(super) enum Value {
     Truth(Truth),
     Place(Place),
     Clocks(Linear),
-    /// A value that symbolic checks ignore, with what is performed to get it.
-    Ignored(Number),
+    Real(Real),
     /// What a function with no result performs.
     Void(Number),
 }
@@ -32,8 +33,23 @@ impl Value {
             Value::Truth(_) => Type::Boolean,
             Value::Place(place) => place.of.clone(),
             Value::Clocks(_) => Type::Clock,
-            Value::Ignored(_) => Type::Ignored,
+            Value::Real(real) => Type::Real(real.sort),
             Value::Void(_) => Type::Void,
+        }
+    }
+
+    pub fn into_place(self, span: Span) -> Outcome<Place> {
+        match self {
+            Value::Place(place) => Ok(place),
+            other => Err(mismatch("a variable, a clock or a channel", &other.kind(), span)),
+        }
+    }
+
+    /// A clock takes `5.0` as 5.
+    pub fn suited_to(self, other: &Type) -> Value {
+        match &self {
+            Value::Real(real) if *other == Type::Clock => real.whole().map_or(self, Value::Number),
+            _ => self,
         }
     }
 
@@ -54,13 +70,10 @@ impl Lowerer<'_> {
         }
         Ok(match &expr.kind {
             ExprKind::Number(value) => Value::Number(Number::Known(*value)),
-            ExprKind::Real(_) => Value::Ignored(Number::Known(0)),
-            ExprKind::Deadlock if self.in_query => {
-                Value::Truth(self.formula(FormulaKind::Deadlock, true, Timed::Freely, span))
-            }
+            ExprKind::Double(value) => Value::Real(Real::constant(*value)),
+            ExprKind::Text(text) => Value::Real(self.text(text)),
             ExprKind::Deadlock => {
-                return Err(Diagnostic::at(span, "`deadlock` can stand only in a query")
-                    .hint("ask `A[] not deadlock`"));
+                Value::Truth(self.formula(FormulaKind::Deadlock, true, Timed::Freely, span))
             }
             ExprKind::Name(name) => self.look_up(name)?.into_value(expr)?,
             ExprKind::Index(array, index) => {
@@ -73,18 +86,22 @@ impl Lowerer<'_> {
                 return Err(Diagnostic::at(span, "a clock's rate cannot stand here")
                     .hint("write `x' == 0` in an invariant, joined to the rest by `&&`"));
             }
+            ExprKind::Negated(operand) => {
+                let operand = self.operand(operand)?;
+                self.negated(operand, span)?
+            }
             ExprKind::Binary(operator, a, b) => {
                 let (a, b) = (self.operand(a)?, self.operand(b)?);
                 self.binary(*operator, a, b, span)?
             }
             ExprKind::Compare(comparison, a, b) => self.comparison(*comparison, a, b, span)?,
-            ExprKind::Choice(condition, a, b) => self.choice(condition, a, b, span)?,
+            ExprKind::Choice(condition, a, b) => self.choice(condition, [a, b], false, span)?,
             ExprKind::Assign(operator, target, value) => {
                 self.assign(*operator, target, value, span)?
             }
             ExprKind::Postfix(assignment, added) => {
                 if let ExprKind::Assign(_, target, _) = &assignment.kind
-                    && self.place(target)?.of == Type::Boolean
+                    && self.target(target)?.kind() == Type::Boolean
                 {
                     return Err(Diagnostic::at(span, "`++` and `--` after a `bool` give no value")
                         .hint("read it first, and then set it with `=`"));
@@ -187,8 +204,10 @@ impl Lowerer<'_> {
         let parts =
             cases.map(|value| self.with_value(&binder.name, value, |this| this.operand(body)));
         let parts = parts.collect::<Outcome<Vec<Value>>>()?;
-        if parts.iter().any(|part| matches!(part, Value::Ignored(_))) {
-            return self.ignore(parts, body.span);
+        if parts.iter().any(|part| matches!(part, Value::Real(_))) {
+            return self.unknown(Gap::Function("sum"), parts, body.span);
+        } else if parts.iter().any(|part| matches!(part, Value::Clocks(_))) {
+            return self.unknown(Gap::Clocks, parts, body.span);
         }
         let parts = parts.into_iter().map(|part| self.as_number(part, body.span));
         let parts = parts.collect::<Outcome<Vec<Number>>>()?;
@@ -204,19 +223,19 @@ impl Lowerer<'_> {
         })
     }
 
-    /// The same where it is given to, or compared with, this type. A clock takes `5.0` as 5.
+    /// The same where it is given to, or compared with, this type.
     pub(super) fn operand_for(&mut self, expr: &Expr, other: &Type) -> Outcome<Value> {
-        match (&expr.kind, other) {
-            (ExprKind::Real(Some(whole)), Type::Clock) => Ok(Value::Number(Number::Known(*whole))),
-            _ => self.operand(expr),
-        }
+        Ok(self.operand(expr)?.suited_to(other))
     }
 
     pub(super) fn load(&mut self, value: Value, span: Span) -> Outcome<Value> {
         let Value::Place(place) = &value else { return Ok(value) };
         Ok(match place.of {
-            Type::Clock => Value::Clocks(Linear::of(self.clock(place, span)?, place.is_inert())),
-            Type::Ignored => Value::Ignored(self.discard(value, span)?),
+            Type::Clock => {
+                self.clock_reads += 1;
+                Value::Clocks(Linear::of(self.clock(place, span)?, place.is_inert()))
+            }
+            Type::Real(sort) => Value::Real(self.read_real(place, sort)),
             Type::Integer | Type::Range(..) | Type::Boolean => {
                 Value::Number(self.read(place, span)?)
             }
@@ -228,6 +247,7 @@ impl Lowerer<'_> {
         match self.load(value, span)? {
             Value::Number(number) => Ok(number),
             Value::Truth(truth) => self.indicator(truth, span),
+            Value::Real(real) => self.real_as_number(&real, "an integer", span),
             other => Err(mismatch("an integer", &other.kind(), span)),
         }
     }
@@ -238,6 +258,10 @@ impl Lowerer<'_> {
             Value::Truth(truth) if matches!(expr.kind, ExprKind::Field(..)) => return Ok(truth),
             Value::Truth(truth) => truth,
             Value::Number(number) => self.is_nonzero(number, expr.span),
+            Value::Real(real) => {
+                let number = self.real_as_number(&real, "a condition", expr.span)?;
+                self.is_nonzero(number, expr.span)
+            }
             other => return Err(mismatch("a condition", &other.kind(), expr.span)),
         };
         Ok(self.labelled(truth, || Label::Written(expr.words().to_string()), expr.span))
@@ -259,10 +283,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn place(&mut self, expr: &Expr) -> Outcome<Place> {
-        match self.value(expr)? {
-            Value::Place(place) => Ok(place),
-            other => Err(mismatch("a variable, a clock or a channel", &other.kind(), expr.span)),
-        }
+        self.value(expr)?.into_place(expr.span)
     }
 }
 
@@ -271,7 +292,8 @@ impl Entity<'_> {
         let (what, hint) = match self {
             Entity::Place(place) => return Ok(Value::Place(place)),
             Entity::Location(truth) => return Ok(Value::Truth(truth)),
-            Entity::Type(_) => ("a type", "declare a variable of it"),
+            Entity::Chart => ("a live sequence chart", "such charts are not supported"),
+            Entity::Type(..) => ("a type", "declare a variable of it"),
             Entity::Template(..) | Entity::Instance(..) => (
                 "a process",
                 "a query can name its locations and variables, as in `P.idle` or `P(1).x`",

@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::calls::{check_count, reference};
 use super::expressions::Value;
+use super::initialisers::Leaf;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Cell, Place, mismatch};
@@ -43,6 +44,13 @@ impl<'a> Lowerer<'a> {
         match self.look_up(name)? {
             entity @ Entity::Template(template, scope) => Ok((entity, &template.parameters, scope)),
             entity @ Entity::Instance(instance, scope) => Ok((entity, &instance.parameters, scope)),
+            Entity::Chart => Err(Diagnostic::at(
+                name.span,
+                format!("`{}` is a live sequence chart, and those are not supported", name.text),
+            )
+            .hint(
+                "leave it out of the `system` line, and state it as a property in a `.tam` file",
+            )),
             _ => Err(Diagnostic::at(name.span, format!("`{}` is not a template", name.text))
                 .hint("name a template, or a process that is made from one")),
         }
@@ -146,12 +154,11 @@ impl<'a> Lowerer<'a> {
                         let leaves = this.leaf_values(value, &of, span, steps)?;
                         Ok(Some(leaves.into_iter().map(|leaf| (leaf, span)).collect()))
                     })?;
-                    let cells = leaves.into_iter().flatten().zip(of.leaves()).map(
-                        |((leaf, _), of)| match of {
-                            Type::Ignored => Cell::Ignored,
-                            _ => Cell::Constant(leaf.known().unwrap_or_default()),
-                        },
-                    );
+                    let cell = |((leaf, _), kind): ((Leaf, _), _)| match leaf {
+                        Leaf::Real(real) => self.real_cell(&real, kind, !of.is_compound()),
+                        number => Cell::Constant(number.known().unwrap_or_default()),
+                    };
+                    let cells = leaves.into_iter().flatten().zip(of.leaves()).map(cell);
                     Place::new(
                         parameter.declarator.name.text.clone(),
                         of.clone(),
@@ -174,7 +181,8 @@ impl<'a> Lowerer<'a> {
     ) -> Outcome<()> {
         for (parameter, (value, span)) in parameters.iter().zip(arguments) {
             let (of, name) = (self.parameter_type(parameter)?, &parameter.declarator.name);
-            if let Some(place) = reference(parameter, &of, &value, span)? {
+            let constant = self.is_constant(&parameter.of);
+            if let Some(place) = reference(parameter, constant, &of, &value, span)? {
                 self.scopes.define(&name.text, Entity::Place(place));
                 continue;
             }
@@ -183,7 +191,7 @@ impl<'a> Lowerer<'a> {
                 Ok(Some(leaves.into_iter().map(|leaf| (leaf, span)).collect()))
             })?;
             let listed = self.system.constants.len();
-            self.allocate(name, of, parameter.of.constant || pass_on, initial)?;
+            self.allocate(name, of, constant || pass_on, initial)?;
             if pass_on {
                 self.system.constants.truncate(listed);
             }

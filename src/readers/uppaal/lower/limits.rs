@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{MAX_DEPTH, MAX_ELEMENTS, too_deep};
+use crate::readers::uppaal::syntax::{MAX_DEPTH, too_deep};
 use crate::source::{Diagnostic, Span, grouped};
 
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ impl Resource {
             Resource::Processes => (10_000, "processes"),
             Resource::Locations => (100_000, "locations"),
             Resource::Edges => (500_000, "edges"),
-            Resource::Elements => (MAX_ELEMENTS, "variables, clocks and channels"),
+            Resource::Elements => (100_000, "variables, clocks and channels"),
             Resource::Nodes => (4_000_000, "operators and operands"),
             Resource::Candidates => (50_000_000, "elements under computed indices"),
             Resource::Names => (100_000_000, "bytes of names"),
@@ -52,6 +52,8 @@ pub(super) struct Budget {
     /// Steps of evaluation, for calls that might be constant and for what has to be.
     pub steps_tried: usize,
     pub steps_required: usize,
+    /// Steps on doubles, to fill tables of what they give.
+    pub steps_on_doubles: usize,
 }
 
 impl Budget {

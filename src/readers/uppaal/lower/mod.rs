@@ -13,23 +13,32 @@ mod clocks;
 mod conditions;
 mod constants;
 mod declarations;
+mod doubles;
 mod edges;
 mod expressions;
+mod gaps;
+mod inference;
+mod initialisers;
 mod instances;
 mod limits;
 mod numbers;
 mod operators;
 mod places;
 mod queries;
+mod reals;
 mod scope;
 mod statements;
+mod tabulation;
+mod targets;
 mod types;
+
+use std::sync::Arc;
 
 use num_rational::Ratio;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use queries::add_queries;
-pub(super) use scope::BUILT_IN;
+pub(super) use scope::built_in_names;
 
 use super::Outcome;
 use super::syntax::{Item, Model, Piece};
@@ -53,6 +62,7 @@ pub(super) fn lower(
         let mut lowerer = Lowerer { overrides, reachable, ..Lowerer::new(empty.clone()) };
         lowerer.model(model).map_err(|error| lowerer.in_process(error, model))?;
         if !lowerer.is_worth_another_pass() || pass == MOST_PASSES {
+            lowerer.too_wide.take().map_or(Ok(()), Err)?;
             lowerer.queries(queries, model.old);
             // Each process of a template repeats its warnings.
             let mut seen = FxHashSet::default();
@@ -82,6 +92,17 @@ struct Lowerer<'a> {
     /// That of the whole pass before this one, if there was one.
     reachable: Arena<VariableId, Bounds>,
     budget: limits::Budget,
+    tables: places::Tables,
+    /// The values of constants and steady variables that are no plain `double`.
+    reals: Vec<reals::Real>,
+    /// Each string stands for its number here.
+    texts: FxHashMap<Arc<str>, usize>,
+    /// Whether this is code that an unknown `double` guards, which may do nothing.
+    is_dropped: bool,
+    /// A refusal that the narrower ranges of a later pass may lift.
+    too_wide: Option<Diagnostic>,
+    /// How often the value of a clock has been read.
+    clock_reads: usize,
 }
 
 impl<'a> Lowerer<'a> {
@@ -98,6 +119,12 @@ impl<'a> Lowerer<'a> {
             stored: Arena::default(),
             reachable: Arena::default(),
             budget: limits::Budget::default(),
+            tables: places::Tables::default(),
+            reals: Vec::new(),
+            texts: FxHashMap::default(),
+            is_dropped: false,
+            too_wide: None,
+            clock_reads: 0,
         }
     }
 
@@ -108,6 +135,7 @@ impl<'a> Lowerer<'a> {
                 Item::Declaration(declaration) => self.declare(declaration)?,
                 Item::Template(template) => self.define_template(template),
                 Item::Instance(instance) => self.define_instance(instance),
+                Item::Chart(name) => self.scopes.define(&name.text, scope::Entity::Chart),
                 Item::Priorities(channels, span) => self.rank_channels(channels, *span)?,
                 Item::System(processes) => self.start_all(processes)?,
             }

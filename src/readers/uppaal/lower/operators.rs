@@ -3,9 +3,11 @@
 use super::Lowerer;
 use super::arithmetic::is_within;
 use super::conditions::{Timed, Truth};
+use super::doubles;
 use super::expressions::Value;
+use super::gaps::Gap;
+use super::initialisers::Leaf;
 use super::numbers::Number;
-use super::places::Place;
 use super::types::Type;
 use crate::model::Comparison;
 use crate::readers::uppaal::Outcome;
@@ -20,16 +22,33 @@ impl Lowerer<'_> {
         b: Value,
         span: Span,
     ) -> Outcome<Value> {
+        let b = b.suited_to(&a.kind());
+        let a = a.suited_to(&b.kind());
         match (&a, &b) {
-            (Value::Ignored(_), _) | (_, Value::Ignored(_)) => self.ignore(vec![a, b], span),
+            (Value::Real(_), _) | (_, Value::Real(_)) => {
+                self.compute(doubles::symbol(operator), vec![a, b], span)
+            }
             (Value::Clocks(_), _) | (_, Value::Clocks(_)) => {
-                self.combine(operator, a, b, span).map(Value::Clocks)
+                match self.combine(operator, a.clone(), b.clone(), span)? {
+                    Some(linear) => Ok(Value::Clocks(linear)),
+                    // It may still be stored in a `double`.
+                    None => self.unknown(Gap::Clocks, vec![a, b], span),
+                }
             }
             _ => {
                 let (a, b) = (self.as_number(a, span)?, self.as_number(b, span)?);
                 Ok(Value::Number(self.operate(operator, a, b)))
             }
         }
+    }
+
+    pub(super) fn negated(&mut self, a: Value, span: Span) -> Outcome<Value> {
+        let (operator, left) = match a {
+            // `0 - a` would give 0.0 the wrong sign.
+            Value::Real(_) => (Operator::MULTIPLY, -1),
+            _ => (Operator::SUBTRACT, 0),
+        };
+        self.binary(operator, Value::Number(Number::Known(left)), a, span)
     }
 
     pub(super) fn comparison(
@@ -41,19 +60,21 @@ impl Lowerer<'_> {
     ) -> Outcome<Value> {
         let a = self.operand(left)?;
         let b = self.operand_for(right, &a.kind())?;
-        let a = if matches!(left.kind, ExprKind::Real(_)) {
-            self.operand_for(left, &b.kind())?
-        } else {
-            a
-        };
+        let a = a.suited_to(&b.kind());
         let equal = match (&a, &b) {
-            (Value::Ignored(_), _) | (_, Value::Ignored(_)) => {
-                return self.ignore(vec![a, b], span);
+            (Value::Real(_), _) | (_, Value::Real(_)) => {
+                return self.compute(comparison.symbol(), vec![a, b], span);
             }
             (Value::Clocks(_), _) | (_, Value::Clocks(_)) => {
                 return self.compare_clocks(comparison, a, b, span).map(Value::Truth);
             }
-            _ if !matches!(comparison, Comparison::Equal | Comparison::Unequal) => None,
+            _ if !matches!(comparison, Comparison::Equal | Comparison::Unequal) => {
+                if a.is_timed() && matches!(left.kind, ExprKind::Compare(..)) {
+                    return Err(Diagnostic::at(span, "comparisons of a clock cannot be chained")
+                        .hint("join them with `&&`, as in `1 <= x && x <= 5`"));
+                }
+                None
+            }
             (Value::Place(place), _) => {
                 Some(self.are_equal(&place.of.clone(), a.clone(), b.clone(), span)?)
             }
@@ -91,44 +112,63 @@ impl Lowerer<'_> {
         let b = self.leaf_values(b, of, span, &mut steps)?;
         let ready = self.after(&steps, Number::Known(1));
         let mut all = vec![self.is_nonzero(ready, span)];
-        all.extend(a.into_iter().zip(b).map(|(a, b)| self.compare(Comparison::Equal, a, b, span)));
+        for pair in a.into_iter().zip(b) {
+            all.push(match pair {
+                (Leaf::Number(a), Leaf::Number(b)) => self.compare(Comparison::Equal, a, b, span),
+                (a, b) => {
+                    let equal = self.compute("==", vec![a.into(), b.into()], span)?;
+                    let equal = self.as_number(equal, span)?;
+                    self.is_nonzero(equal, span)
+                }
+            });
+        }
         Ok(self.join(Junction::And, &all, span))
     }
 
+    /// `?:`. As a target it gives a place wherever it can, and else only where that costs nothing.
     pub(super) fn choice(
         &mut self,
         condition: &Expr,
-        then: &Expr,
-        otherwise: &Expr,
+        [then, otherwise]: [&Expr; 2],
+        is_target: bool,
         span: Span,
     ) -> Outcome<Value> {
         let test = self.operand(condition)?;
-        if matches!(test, Value::Ignored(_))
-            && self.perform(then)?.is_inert()
-            && self.perform(otherwise)?.is_inert()
+        if matches!(test, Value::Real(_))
+            && self.dropping(|this| {
+                Ok(this.perform(then)?.is_inert() && this.perform(otherwise)?.is_inert())
+            })?
         {
-            return Ok(test);
+            return self.unknown(Gap::Function("?:"), vec![test], span);
         }
+        let side = if is_target { Self::target } else { Self::value };
         let test = self.as_truth(test, condition)?;
         if let Truth::Known(holds) = test {
-            return self.value(if holds { then } else { otherwise });
+            let (taken, other) = if holds { (then, otherwise) } else { (otherwise, then) };
+            let value = side(self, taken)?;
+            // `(true ? 1 : 0.5) / 2` does not divide integers.
+            if value.kind().bounds(false).is_some() && self.is_real(other) {
+                return self.as_real(value, span).map(Value::Real);
+            }
+            return Ok(value);
         }
-        let (a, b) = (self.value(then)?, self.value(otherwise)?);
-        if test.timed() != Timed::Not || a.is_timed() || b.is_timed() {
+        let (a, b) = (side(self, then)?, side(self, otherwise)?);
+        let is_real = a.kind().is_real() || b.kind().is_real();
+        if !is_real && (test.timed() != Timed::Not || a.is_timed() || b.is_timed()) {
             let (a, b, fails) =
                 (self.as_bit(a, then)?, self.as_bit(b, otherwise)?, self.not(test, span));
             let both = [self.imply(test, a, span), self.imply(fails, b, span)];
             return Ok(Value::Truth(self.join(Junction::And, &both, span)));
         }
         if let (Value::Place(a), Value::Place(b)) = (&a, &b)
-            && a.of.is_used_like(&b.of)
-            && std::mem::discriminant(&a.sample()) == std::mem::discriminant(&b.sample())
-            && (!a.read_only && !b.read_only)
-            && let Some(either) = Place::either(self.indicator(test, span)?, a, b)
+            && let Some(either) = self.either(test, [a, b], is_target, span)?
         {
             return Ok(Value::Place(either));
         }
-        let of = if b.kind() == Type::Ignored { Type::Ignored } else { a.kind() };
+        if is_real {
+            return self.choose_real(test, [a, b], span);
+        }
+        let of = a.kind();
         if of.is_compound() {
             if of.is_like(&b.kind()) && !of.is_used_like(&b.kind()) {
                 return Err(Diagnostic::at(span, "the two sides of `?:` are of different types")
@@ -136,15 +176,11 @@ impl Lowerer<'_> {
             }
             return self.choose_compound(test, &of, [a, b], span).map(Value::Place);
         }
-        let (a, b) = match of {
-            Type::Ignored | Type::Void => (self.discard(a, span)?, self.discard(b, span)?),
-            _ => (self.as_number(a, then.span)?, self.as_number(b, otherwise.span)?),
-        };
-        let chosen = self.choose(test, a, b, span);
-        Ok(match of {
-            Type::Ignored => Value::Ignored(chosen),
-            Type::Void => Value::Void(chosen),
-            _ => Value::Number(chosen),
-        })
+        if of == Type::Void || b.kind() == Type::Void {
+            let (a, b) = (self.discard(a, span)?, self.discard(b, span)?);
+            return Ok(Value::Void(self.choose(test, a, b, span)));
+        }
+        let (a, b) = (self.as_number(a, then.span)?, self.as_number(b, otherwise.span)?);
+        Ok(Value::Number(self.choose(test, a, b, span)))
     }
 }

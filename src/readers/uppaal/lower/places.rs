@@ -3,11 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Lowerer;
 use super::arithmetic::{Bounds, WORD, hull, is_within};
 use super::limits::Resource;
 use super::numbers::Number;
-use super::types::Type;
+use super::types::{Sort, Type};
 use crate::model::{ChannelId, ClockId, Element, LocalId, TermKind, VariableId};
 use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Name, Operator};
@@ -21,6 +23,11 @@ pub(super) enum Cell {
     Local(LocalId),
     Clock(ClockId),
     Channel(ChannelId),
+    /// A constant `double`, or the number of a string.
+    Double(f64),
+    /// One of the lowerer's `reals`. It is in no array or struct.
+    Real(usize),
+    /// A `double` that may change, or a `hybrid clock`.
     Ignored,
 }
 
@@ -35,6 +42,20 @@ pub(super) struct Place {
     cells: Rc<[Cell]>,
     offset: usize,
     indices: Vec<ComputedIndex>,
+    /// Whether its indices choose between a function's own variables and those of the state.
+    pub is_mixed: bool,
+}
+
+/// The constants that computed indices can pick, so that all uses of a table share one copy.
+/// A key is the address of the cells, the first offset, and the count and stride of each index.
+pub(super) type Tables = FxHashMap<(usize, usize, Vec<(usize, usize)>), Table>;
+
+#[derive(Clone)]
+pub(super) struct Table {
+    values: Arc<[i64]>,
+    range: Option<Bounds>,
+    /// Keeps the key's address from being used again.
+    _cells: Rc<[Cell]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,15 +70,24 @@ struct ComputedIndex {
 impl Place {
     pub fn new(name: Arc<str>, of: Type, cells: Vec<Cell>, read_only: bool) -> Place {
         let (prelude, indices) = Default::default();
-        Place { of, read_only, prelude, name, cells: cells.into(), offset: 0, indices }
+        Place {
+            of,
+            read_only,
+            prelude,
+            name,
+            cells: cells.into(),
+            offset: 0,
+            indices,
+            is_mixed: false,
+        }
     }
 
     pub fn constant(value: i64) -> Place {
         Place::new(Arc::default(), Type::Integer, vec![Cell::Constant(value)], true)
     }
 
-    pub fn ignored() -> Place {
-        Place::new(Arc::default(), Type::Ignored, vec![Cell::Ignored], true)
+    pub fn double(value: f64) -> Place {
+        Place::new(Arc::default(), Type::Real(Sort::Double), vec![Cell::Double(value)], true)
     }
 
     /// Its leaves, if no index is computed.
@@ -85,14 +115,15 @@ impl Place {
         self.of.leaves().into_iter().enumerate().map(leaf).collect()
     }
 
-    /// One of two clocks or channels: `then` if `choice` is 1, and `otherwise` if it is 0.
-    pub fn either(choice: Number, then: &Place, otherwise: &Place) -> Option<Place> {
-        let cells = [otherwise.fixed_cells()?, then.fixed_cells()?].concat();
-        let index = ComputedIndex { value: choice, first: 0, count: 2, stride: then.of.size() };
-        Some(Place {
-            indices: vec![index],
-            ..Place::new(then.name.clone(), then.of.clone(), cells, false)
-        })
+    /// One of several places like this one, whose leaves follow one another in `cells`.
+    /// `choice` counts them from `first`.
+    pub fn among(&self, cells: Vec<Cell>, choice: Number, first: i64) -> Place {
+        let stride = self.of.size();
+        let index = ComputedIndex { value: choice, first, count: cells.len() / stride, stride };
+        let is_mixed = cells.iter().any(|cell| matches!(cell, Cell::Local(_)))
+            && cells.iter().any(|cell| matches!(cell, Cell::Variable(_)));
+        let place = Place::new(self.name.clone(), self.of.clone(), cells, false);
+        Place { indices: vec![index], is_mixed, ..place }
     }
 
     pub fn field(mut self, name: &Name) -> Outcome<Place> {
@@ -156,20 +187,60 @@ impl Lowerer<'_> {
         if place.indices.is_empty() && place.prelude.is_empty() {
             return Ok(kind(place.sample()).map(Element::Fixed));
         }
-        let count = place.indices.iter().map(|index| index.count).product();
-        self.spend(Resource::Candidates, count, span)?;
-        let mut offsets = vec![place.offset];
-        for &ComputedIndex { count, stride, .. } in &place.indices {
-            offsets = offsets
-                .iter()
-                .flat_map(|at| (0..count).map(move |step| at + step * stride))
-                .collect();
-        }
+        let offsets = self.offsets(place, 1, span)?;
         let elements: Option<Arc<[I]>> = offsets.iter().map(|&at| kind(place.cells[at])).collect();
-        let (position, first) = self.position(&place.indices);
-        let index = self.after(&place.prelude, position);
+        let (index, first) = self.choice_in(place);
         let index = self.term_id(index);
         Ok(elements.map(|elements| Element::Picked { elements, first, index }))
+    }
+
+    /// Where the first `leaves` leaves lie, for each value of the indices in turn.
+    fn offsets(&mut self, place: &Place, leaves: usize, span: Span) -> Outcome<Vec<usize>> {
+        let steps = place.indices.iter().map(|it| (it.count, it.stride)).chain([(leaves, 1)]);
+        self.spend(Resource::Candidates, steps.clone().map(|it| it.0).product(), span)?;
+        Ok(steps.fold(vec![place.offset], |offsets, (count, stride)| {
+            offsets.iter().flat_map(|at| (0..count).map(move |step| at + step * stride)).collect()
+        }))
+    }
+
+    /// The leaves of all that the place might be.
+    pub(super) fn candidates(&mut self, place: &Place, span: Span) -> Outcome<Vec<Cell>> {
+        Ok(self.offsets(place, place.of.size(), span)?.iter().map(|&at| place.cells[at]).collect())
+    }
+
+    /// What finds out which of its candidates the place is, and the number of the first.
+    pub(super) fn choice_in(&mut self, place: &Place) -> (Number, i64) {
+        let (position, first) = self.position(&place.indices);
+        (self.after(&place.prelude, position), first)
+    }
+
+    /// The cells that the place lies in, and what finds out where.
+    pub(super) fn address(&mut self, place: &Place) -> (Rc<[Cell]>, Number) {
+        let mut address = Number::Known(place.offset as i64);
+        for index in &place.indices {
+            let steps = self.operate(Operator::SUBTRACT, index.value, Number::Known(index.first));
+            let moved = self.operate(Operator::MULTIPLY, steps, Number::Known(index.stride as i64));
+            address = self.operate(Operator::ADD, address, moved);
+        }
+        (place.cells.clone(), self.after(&place.prelude, address))
+    }
+
+    fn table(&mut self, place: &Place, span: Span) -> Outcome<Table> {
+        let steps = place.indices.iter().map(|index| (index.count, index.stride)).collect();
+        let key = (place.cells.as_ptr().addr(), place.offset, steps);
+        if let Some(table) = self.tables.get(&key) {
+            return Ok(table.clone());
+        }
+        let value = |&at: &usize| match place.cells[at] {
+            Cell::Constant(value) => Ok(value),
+            _ => Err(mismatch("an integer", &place.of, span)),
+        };
+        let values: Arc<[i64]> =
+            self.offsets(place, 1, span)?.iter().map(value).collect::<Outcome<_>>()?;
+        let range = hull(values.iter().map(|&value| (value, value)));
+        let table = Table { values, range, _cells: place.cells.clone() };
+        self.tables.insert(key, table.clone());
+        Ok(table)
     }
 
     /// One index for all, and its least value.
@@ -215,6 +286,7 @@ impl Lowerer<'_> {
     /// The value of a leaf that holds an integer.
     pub(super) fn read(&mut self, place: &Place, span: Span) -> Outcome<Number> {
         let (kind, range) = match place.sample() {
+            _ if place.is_mixed => return self.read_mixed(place, span),
             Cell::Variable(_) => {
                 let element = self.variable(place, span)?;
                 let range = hull(element.candidates().iter().map(|&id| self.range(id)));
@@ -225,16 +297,14 @@ impl Lowerer<'_> {
                 let range = self.local_range(&element);
                 (TermKind::Local(element), Some(range))
             }
+            Cell::Constant(value) if place.fixed_cells().is_some() => {
+                return Ok(Number::Known(value));
+            }
             _ => {
-                let kind = |cell| if let Cell::Constant(value) = cell { Some(value) } else { None };
-                match self.element(place, span, kind)? {
-                    None => return Err(mismatch("an integer", &place.of, span)),
-                    Some(Element::Fixed(value)) => return Ok(Number::Known(value)),
-                    Some(Element::Picked { elements: values, first, index }) => {
-                        let range = hull(values.iter().map(|&value| (value, value)));
-                        (TermKind::Table { name: place.name.clone(), values, first, index }, range)
-                    }
-                }
+                let Table { values, range, .. } = self.table(place, span)?;
+                let (index, first) = self.choice_in(place);
+                let (name, index) = (place.name.clone(), self.term_id(index));
+                (TermKind::Table { name, values, first, index }, range)
             }
         };
         Ok(match range.unwrap_or(WORD) {
@@ -253,10 +323,8 @@ impl Lowerer<'_> {
 pub(super) fn mismatch(wanted: &str, found: &Type, span: Span) -> Diagnostic {
     let error = Diagnostic::at(span, format!("expected {wanted}, found {}", found.describe()));
     error.hint(match found {
-        Type::Ignored => {
-            "`double` and `hybrid clock` are not supported where they decide what the model does; \
-             use integers and plain clocks"
-        }
+        Type::Real(Sort::Text) => "a string can be passed on, and compared with `==` or `!=`",
+        Type::Real(_) => "`fint(...)` gives the whole part of a floating-point value",
         Type::Clock => "a clock can be set, and compared with an integer or with another clock",
         Type::Array(_) => "pick an element with `[...]`, or check the sizes",
         Type::Record(_) => "pick a field with `.`, or check the types",

@@ -147,6 +147,10 @@ impl<'a> Lowerer<'a> {
             return Ok(Some(Entity::Location(there)));
         }
         self.scopes.member(frame, name).cloned().map(Some).ok_or_else(|| {
+            if name == "location" {
+                return Diagnostic::at(expr.span, "`.location` is not supported")
+                    .hint("name the location, as in `P.idle`");
+            }
             let names = locations.values().map(|it| &*it.name).chain(self.scopes.members(frame));
             Diagnostic::at(expr.span, format!("`{process}` has no location or variable `{name}`"))
                 .suggest(suggest(name, names.clone()), format!("it has {}", listed(names)))

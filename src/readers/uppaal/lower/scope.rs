@@ -1,5 +1,6 @@
 //! What names stand for. A function or a template sees what was declared before it.
 
+use std::f64::consts;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -7,15 +8,16 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::conditions::Truth;
 use super::places::Place;
-use super::types::Type;
+use super::types::{Sort, Type};
 use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::names::unknown_name;
-use crate::readers::uppaal::syntax::{Function, Instance, Name, Template};
+use crate::readers::uppaal::syntax::{Base, Function, Instance, Name, Template, TypeName};
 
 #[derive(Clone)]
 pub(super) enum Entity<'a> {
     Place(Place),
-    Type(Type),
+    /// With whether it is `const`.
+    Type(Type, bool),
     /// That a process is there.
     Location(Truth),
     Function(&'a Function, Scope),
@@ -23,7 +25,9 @@ pub(super) enum Entity<'a> {
     Instance(&'a Instance, Scope),
     Absolute,
     /// A function of floating-point numbers.
-    Mathematical,
+    Mathematical(&'static str),
+    /// A live sequence chart.
+    Chart,
 }
 
 /// The first `visible` names of a frame, and all that the frame sees.
@@ -45,17 +49,17 @@ pub(super) struct Scopes<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum BuiltIn {
+enum BuiltIn {
     Constant(i64),
     Integers(i64, i64),
-    Real,
+    Double(f64),
     Text,
     Absolute,
     Mathematical,
 }
 
 /// A model may declare these names again.
-pub(crate) const BUILT_IN: &[(&str, BuiltIn)] = &[
+const BUILT_IN: &[(&str, BuiltIn)] = &[
     ("INT8_MIN", BuiltIn::Constant(-128)),
     ("INT8_MAX", BuiltIn::Constant(127)),
     ("UINT8_MAX", BuiltIn::Constant(255)),
@@ -71,11 +75,23 @@ pub(crate) const BUILT_IN: &[(&str, BuiltIn)] = &[
     ("int32_t", BuiltIn::Integers(i32::MIN as i64, i32::MAX as i64)),
     ("string", BuiltIn::Text),
     ("abs", BuiltIn::Absolute),
-    (
-        "FLT_MIN FLT_MAX DBL_MIN DBL_MAX M_PI M_PI_2 M_PI_4 M_E M_LOG2E M_LOG10E M_LN2 M_LN10 \
-         M_1_PI M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2",
-        BuiltIn::Real,
-    ),
+    ("FLT_MIN", BuiltIn::Double(f32::MIN_POSITIVE as f64)),
+    ("FLT_MAX", BuiltIn::Double(f32::MAX as f64)),
+    ("DBL_MIN", BuiltIn::Double(f64::MIN_POSITIVE)),
+    ("DBL_MAX", BuiltIn::Double(f64::MAX)),
+    ("M_PI", BuiltIn::Double(consts::PI)),
+    ("M_PI_2", BuiltIn::Double(consts::FRAC_PI_2)),
+    ("M_PI_4", BuiltIn::Double(consts::FRAC_PI_4)),
+    ("M_E", BuiltIn::Double(consts::E)),
+    ("M_LOG2E", BuiltIn::Double(consts::LOG2_E)),
+    ("M_LOG10E", BuiltIn::Double(consts::LOG10_E)),
+    ("M_LN2", BuiltIn::Double(consts::LN_2)),
+    ("M_LN10", BuiltIn::Double(consts::LN_10)),
+    ("M_1_PI", BuiltIn::Double(consts::FRAC_1_PI)),
+    ("M_2_PI", BuiltIn::Double(consts::FRAC_2_PI)),
+    ("M_2_SQRTPI", BuiltIn::Double(consts::FRAC_2_SQRT_PI)),
+    ("M_SQRT2", BuiltIn::Double(consts::SQRT_2)),
+    ("M_SQRT1_2", BuiltIn::Double(consts::FRAC_1_SQRT_2)),
     (
         "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log10 log2 log1p pow sqrt cbrt hypot \
          sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh erf erfc tgamma lgamma \
@@ -86,20 +102,28 @@ pub(crate) const BUILT_IN: &[(&str, BuiltIn)] = &[
     ),
 ];
 
+fn built_in() -> impl Iterator<Item = (&'static str, BuiltIn)> {
+    BUILT_IN.iter().flat_map(|&(names, meaning)| names.split(' ').map(move |name| (name, meaning)))
+}
+
+pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
+    built_in().map(|(name, _)| name)
+}
+
 impl<'a> Scopes<'a> {
     pub fn new() -> Scopes<'a> {
         let mut scopes =
             Scopes { frames: vec![Frame { outer: None, names: FxHashMap::default() }], current: 0 };
-        for &(names, meaning) in BUILT_IN {
+        for (name, meaning) in built_in() {
             let entity = match meaning {
                 BuiltIn::Constant(value) => Entity::Place(Place::constant(value)),
-                BuiltIn::Integers(low, high) => Entity::Type(Type::Range(low, high)),
-                BuiltIn::Real => Entity::Place(Place::ignored()),
-                BuiltIn::Text => Entity::Type(Type::Ignored),
+                BuiltIn::Integers(low, high) => Entity::Type(Type::Range(low, high), false),
+                BuiltIn::Double(value) => Entity::Place(Place::double(value)),
+                BuiltIn::Text => Entity::Type(Type::Real(Sort::Text), false),
                 BuiltIn::Absolute => Entity::Absolute,
-                BuiltIn::Mathematical => Entity::Mathematical,
+                BuiltIn::Mathematical => Entity::Mathematical(name),
             };
-            names.split(' ').for_each(|name| scopes.define(&name.into(), entity.clone()));
+            scopes.define(&name.into(), entity);
         }
         scopes.open(scopes.here());
         scopes
@@ -127,6 +151,13 @@ impl<'a> Scopes<'a> {
         })
     }
 
+    /// Whether a type is `const`, by itself or by its `typedef`.
+    pub fn is_constant(&self, scope: Scope, of: &TypeName) -> bool {
+        of.constant
+            || matches!(&of.base, Base::Named(name)
+                if matches!(self.find_from(scope, &name.text), Some(Entity::Type(_, true))))
+    }
+
     pub fn find(&self, name: &str) -> Option<&Entity<'a>> {
         self.find_from(self.here(), name)
     }
@@ -151,6 +182,10 @@ impl<'a> Lowerer<'a> {
             let scopes = self.scopes.outwards(self.scopes.here());
             unknown_name(name, scopes.flat_map(|scope| self.scopes.members(scope.frame)))
         })
+    }
+
+    pub(super) fn is_constant(&self, of: &TypeName) -> bool {
+        self.scopes.is_constant(self.scopes.here(), of)
     }
 
     /// Does `work` in a frame of its own inside `outer`, which is forgotten afterwards.

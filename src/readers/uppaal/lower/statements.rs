@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::conditions::{Truth, untimed};
 use super::expressions::Value;
 use super::numbers::Number;
-use super::places::{Cell, Place, mismatch};
+use super::places::{Cell, Place};
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{Comparison, TermKind};
@@ -63,11 +63,11 @@ impl Lowerer<'_> {
                 }
             }
             Statement::Declaration(Declaration::Variables(name, declarators)) => {
-                let base = self.resolve(name)?;
+                let (base, constant) = (self.resolve(name)?, self.is_constant(name));
                 for declarator in declarators {
                     let of = self.dimensioned(&base, declarator)?;
                     let initial = self.initial(declarator, &of, steps)?;
-                    self.allocate_local(&declarator.name, of, name.constant, initial, steps)?;
+                    self.allocate_local(&declarator.name, of, constant, initial, steps)?;
                 }
             }
             Statement::Declaration(Declaration::Types(name, names)) => {
@@ -86,15 +86,16 @@ impl Lowerer<'_> {
         steps: &mut Vec<Number>,
     ) -> Outcome<bool> {
         let (value, span) = (self.operand(condition)?, condition.span);
-        if let Value::Ignored(computed) = value {
+        if let Value::Real(real) = &value {
             // It may decide between statements that are ignored too.
             let mut both = Vec::new();
-            sides.into_iter().try_for_each(|side| self.statement(side, &mut both).map(drop))?;
-            steps.push(computed);
-            let is_idle = both.iter().all(|step| step.is_inert());
-            return is_idle
-                .then_some(false)
-                .ok_or_else(|| mismatch("a condition", &Type::Ignored, span));
+            self.dropping(|this| {
+                sides.into_iter().try_for_each(|side| this.statement(side, &mut both).map(drop))
+            })?;
+            if both.iter().all(|step| step.is_inert()) {
+                steps.push(self.effects(real));
+                return Ok(false);
+            }
         }
         let test = untimed(self.as_truth(value, condition)?, span)?;
         if let Truth::Known(holds) = test {

@@ -8,8 +8,10 @@ use super::arithmetic::{Bounds, WORD};
 use super::limits::Resource;
 use super::scope::Entity;
 use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{Base, Declarator, Dimension, ExprKind, TypeName, too_deep};
-use crate::source::{Diagnostic, Span};
+use crate::readers::uppaal::syntax::{
+    Base, Declarator, Dimension, ExprKind, MAX_VALUES, TypeName, too_deep,
+};
+use crate::source::{Diagnostic, Span, grouped};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Type {
@@ -23,11 +25,18 @@ pub(super) enum Type {
         urgent: bool,
         broadcast: bool,
     },
-    /// What symbolic checks ignore: `double`, `string` and `hybrid clock`.
-    Ignored,
+    /// It is no part of the state, so its value is known only if it never changes.
+    Real(Sort),
     Void,
     Array(Rc<Array>),
     Record(Rc<Record>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sort {
+    Double,
+    HybridClock,
+    Text,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -82,6 +91,10 @@ impl Type {
 
     pub fn is_compound(&self) -> bool {
         matches!(self, Type::Array(_) | Type::Record(_))
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self, Type::Real(_))
     }
 
     /// The values of an integer or a truth value.
@@ -155,7 +168,7 @@ impl Type {
                 a.fields.len() == b.fields.len()
                     && pairs.all(|(a, b)| a.0 == b.0 && a.1.matches(&b.1, in_use))
             }
-            (Type::Channel { .. }, Type::Channel { .. }) => true,
+            (Type::Channel { .. }, Type::Channel { .. }) | (Type::Real(_), Type::Real(_)) => true,
             (Type::Boolean, _) | (_, Type::Boolean) if in_use => self == other,
             _ => self == other || self.bounds(false).and(other.bounds(false)).is_some(),
         }
@@ -167,7 +180,9 @@ impl Type {
             Type::Boolean => "a truth value".to_owned(),
             Type::Clock => "a clock".to_owned(),
             Type::Channel { .. } => "a channel".to_owned(),
-            Type::Ignored => "a floating-point value".to_owned(),
+            Type::Real(Sort::Double) => "a floating-point value".to_owned(),
+            Type::Real(Sort::HybridClock) => "a hybrid clock".to_owned(),
+            Type::Real(Sort::Text) => "a string".to_owned(),
             Type::Void => "no value".to_owned(),
             Type::Array(array) => {
                 format!("an array of {}, each {}", array.length, array.element.describe())
@@ -184,6 +199,17 @@ impl Type {
 
 impl Lowerer<'_> {
     pub(super) fn resolve(&mut self, name: &TypeName) -> Outcome<Type> {
+        let base = self.unqualified(name)?;
+        if !name.urgent && !name.broadcast {
+            return Ok(base);
+        }
+        qualified(&base, name).ok_or_else(|| {
+            Diagnostic::at(name.span, "only `chan` can be urgent or broadcast")
+                .hint("write `urgent chan` or `broadcast chan`")
+        })
+    }
+
+    fn unqualified(&mut self, name: &TypeName) -> Outcome<Type> {
         Ok(match &name.base {
             Base::Integer(None) => Type::Integer,
             Base::Integer(Some(ends)) => {
@@ -192,8 +218,9 @@ impl Lowerer<'_> {
             Base::Scalar(size) => range(0, self.constant(size)? - 1, name.span)?,
             Base::Boolean => Type::Boolean,
             Base::Clock => Type::Clock,
-            &Base::Channel { urgent, broadcast } => Type::Channel { urgent, broadcast },
-            Base::Ignored => Type::Ignored,
+            Base::Channel => Type::Channel { urgent: false, broadcast: false },
+            Base::Double => Type::Real(Sort::Double),
+            Base::HybridClock => Type::Real(Sort::HybridClock),
             Base::Void => Type::Void,
             Base::Record(groups) => {
                 let mut fields = Vec::new();
@@ -207,7 +234,7 @@ impl Lowerer<'_> {
                 self.within_limits(Type::record(fields), name.span)?
             }
             Base::Named(named) => match self.look_up(named)? {
-                Entity::Type(found) => found,
+                Entity::Type(found, _) => found,
                 _ => {
                     let error =
                         Diagnostic::at(named.span, format!("`{}` is not a type", named.text));
@@ -231,10 +258,9 @@ impl Lowerer<'_> {
                 Dimension::Indices(indices) => self.values_of(indices)?,
                 Dimension::Size(size) => match &size.kind {
                     ExprKind::Name(name)
-                        if matches!(self.scopes.find(&name.text), Some(Entity::Type(_))) =>
+                        if matches!(self.scopes.find(&name.text), Some(Entity::Type(..))) =>
                     {
-                        let base = Base::Named(name.clone());
-                        self.values_of(&TypeName { base, constant: false, span: name.span })?
+                        self.values_of(&TypeName::plain(Base::Named(name.clone()), name.span))?
                     }
                     _ => (0, self.constant(size)? - 1),
                 },
@@ -252,23 +278,34 @@ impl Lowerer<'_> {
 
     /// The least and greatest value of a type that is gone through.
     pub(super) fn values_of(&mut self, name: &TypeName) -> Outcome<Bounds> {
-        match self.resolve(name)? {
-            Type::Range(low, high) => Ok((low, high)),
-            Type::Boolean => Ok((0, 1)),
-            _ => Err(Diagnostic::at(name.span, "this type must be a range or a scalar set")
-                .hint("give it bounds, as in `int[0,3]`")),
-        }
+        self.resolve(name)?.bounds(false).ok_or_else(|| {
+            Diagnostic::at(name.span, "this type must be a range or a scalar set")
+                .hint("write one such as `int[0,3]`")
+        })
     }
 
     fn within_limits(&mut self, compound: Type, span: Span) -> Outcome<Type> {
         self.spend(Resource::Nodes, 1, span)?;
         match compound.measure() {
             Measure { depth, .. } if depth > MOST_DEPTH => Err(too_deep(span, MOST_DEPTH)),
-            Measure { leaves, .. } if leaves > Resource::Elements.limit().0 => {
-                Err(Resource::Elements.refusal(span))
+            Measure { leaves, .. } if leaves > MAX_VALUES => {
+                let message = format!("this passes the limit of {} values", grouped(MAX_VALUES));
+                Err(Diagnostic::at(span, message).hint("make the array smaller"))
             }
             _ => Ok(compound),
         }
+    }
+}
+
+/// A channel, or an array of them, with the words that stand before `name`.
+fn qualified(base: &Type, name: &TypeName) -> Option<Type> {
+    match base {
+        &Type::Channel { urgent, broadcast } => Some(Type::Channel {
+            urgent: urgent || name.urgent,
+            broadcast: broadcast || name.broadcast,
+        }),
+        Type::Array(it) => Some(Type::array(it.first, it.length, qualified(&it.element, name)?)),
+        _ => None,
     }
 }
 

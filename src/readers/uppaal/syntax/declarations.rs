@@ -58,10 +58,21 @@ impl Builder {
 
     fn initialiser(&mut self, node: &Node) -> Outcome<Initialiser> {
         if let Some(value) = node.find(Rule::expression) {
-            return self.expression(&value).map(Initialiser::Value);
+            return Ok(Initialiser::Value(self.expression(&value)?.into()));
         }
-        let parts = node.all(Rule::initialiser).map(|part| self.initialiser(&part));
-        Ok(Initialiser::List(parts.collect::<Outcome<_>>()?, node.span()))
+        let mut parts = Vec::new();
+        for entry in node.children() {
+            match entry.rule() {
+                Rule::numbers => parts.extend(numbers(&entry)),
+                Rule::initialiser => parts.push(self.initialiser(&entry)?),
+                Rule::named => {
+                    let value = self.initialiser(&entry.get(Rule::initialiser))?;
+                    parts.push(Initialiser::Named((entry.first().name(), value).into()));
+                }
+                _ => {}
+            }
+        }
+        Ok(Initialiser::List(parts, node.span()))
     }
 
     fn type_name(&mut self, node: &Node) -> Outcome<TypeName> {
@@ -85,19 +96,17 @@ impl Builder {
             }
             (Rule::name, _) => Base::Named(core.name()),
             (_, "bool") => Base::Boolean,
-            (_, "chan") => Base::Channel { urgent: has("urgent"), broadcast: has("broadcast") },
-            (_, "clock") if !has("hybrid") => Base::Clock,
+            (_, "chan") => Base::Channel,
+            (_, "clock") if has("hybrid") => Base::HybridClock,
+            (_, "clock") => Base::Clock,
             (_, "void") => Base::Void,
-            _ => Base::Ignored,
+            _ => Base::Double,
         };
-        if (has("urgent") || has("broadcast")) && !matches!(base, Base::Channel { .. }) {
-            return Err(Diagnostic::at(node.span(), "only `chan` can be urgent or broadcast")
-                .hint("write `urgent chan` or `broadcast chan`"));
-        }
         if has("const") {
             self.note_new(node.span());
         }
-        Ok(TypeName { base, constant: has("const"), span: node.span() })
+        let [constant, urgent, broadcast] = ["const", "urgent", "broadcast"].map(has);
+        Ok(TypeName { base, constant, urgent, broadcast, span: node.span() })
     }
 
     pub(super) fn binder(&mut self, node: &Node) -> Outcome<Binder> {
@@ -129,8 +138,6 @@ impl Builder {
             let reference = child.find(Rule::reference);
             if let Some(sign) = &reference {
                 self.note_new(sign.span());
-            } else if matches!(of.base, Base::Clock | Base::Channel { .. }) {
-                self.note_old(child.span(), "pass clocks and channels by reference, with `&`");
             }
             let by_reference = reference.is_some() || self.model.old && !of.constant;
             all.push(Parameter { of, by_reference, declarator: self.declarator(&child)? });
@@ -198,6 +205,16 @@ impl Builder {
     }
 }
 
+fn numbers(row: &Node) -> impl Iterator<Item = Initialiser> {
+    let mut at = row.range().start;
+    row.text().split(',').map(move |entry| {
+        let (start, word) = (at + entry.len() - entry.trim_start().len(), entry.trim());
+        at += entry.len() + 1;
+        let value = word.parse().unwrap_or((word == "true").into());
+        Initialiser::Number(value, row.piece.span(start..start + word.len()))
+    })
+}
+
 fn old_constant(span: Span) -> TypeName {
-    TypeName { base: Base::Integer(None), constant: true, span }
+    TypeName { constant: true, ..TypeName::plain(Base::Integer(None), span) }
 }

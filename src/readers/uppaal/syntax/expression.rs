@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::grammar::{Node, Rule};
 use super::nesting::{MAX_DEPTH, too_deep};
-use super::precedence::{Shape, Symbol, comparison, group, operator};
+use super::precedence::{Shape, Symbol, comparison, group, is_chain, operator};
 use super::{Builder, Change, Expr, ExprKind, Junction, Operator, Piece};
 use crate::model::Warning;
 use crate::readers::uppaal::Outcome;
@@ -65,8 +65,17 @@ impl Builder {
                 self.prefixed(&row[*at].0, operand)
             }
             Shape::Infix(at, left, right) => {
+                let continues = |shape: &Shape, at: usize| {
+                    matches!(shape, Shape::Infix(earlier, ..)
+                        if is_chain(row[*earlier].0.text(), row[at].0.text()))
+                };
+                // A longer chain is warned of once, at its first two links.
+                let starts_chain = continues(left, *at)
+                    && !matches!(&**left, Shape::Infix(earlier, first, _) if continues(first, *earlier));
                 let (left, right) = (self.shaped(left, row)?, self.shaped(right, row)?);
-                self.infixed(&row[*at].0, left, right)
+                let expr = self.infixed(&row[*at].0, left, right)?;
+                self.model.warnings.extend(starts_chain.then(|| chain_warning(&expr)).flatten());
+                Ok(expr)
             }
             Shape::Junction(junction, all) => {
                 let all = all.iter().map(|part| self.shaped(part, row)).collect::<Outcome<_>>()?;
@@ -77,12 +86,10 @@ impl Builder {
 
     pub(super) fn operand(&mut self, primary: &Node, appended: &[Node]) -> Outcome<Expr> {
         let kind = match primary.rule() {
-            Rule::real => {
-                let whole = primary.text().trim_end_matches('0').strip_suffix('.');
-                ExprKind::Real(whole.and_then(|digits| digits.parse::<i32>().ok()).map(i64::from))
-            }
+            Rule::real => ExprKind::Double(primary.text().parse().unwrap_or(f64::NAN)),
+            Rule::text => ExprKind::Text(primary.text().into()),
             Rule::number => number(primary)?,
-            Rule::literal if primary.text() == "deadlock" => ExprKind::Deadlock,
+            Rule::name if self.in_query && primary.text() == "deadlock" => ExprKind::Deadlock,
             Rule::literal => ExprKind::Number((primary.text() == "true").into()),
             Rule::name => ExprKind::Name(primary.name()),
             _ => self.inner(primary)?.kind,
@@ -142,13 +149,11 @@ impl Builder {
 
     fn prefixed(&mut self, sign: &Node, operand: Expr) -> Outcome<Expr> {
         let range = sign.range().start..operand.range.end;
-        let kind = match (sign.text(), operator(sign.text())) {
-            ("!" | "not", _) => ExprKind::Not(operand.into()),
-            ("++" | "--", _) => self.step(sign, operand)?,
-            (_, Some(operator)) => {
-                let zero = make(sign.piece, sign.range(), ExprKind::Number(0))?;
-                ExprKind::Binary(operator, zero.into(), operand.into())
-            }
+        let kind = match sign.text() {
+            "!" | "not" => ExprKind::Not(operand.into()),
+            "++" | "--" => self.step(sign, operand)?,
+            "+" => operand.kind,
+            "-" => ExprKind::Negated(operand.into()),
             _ => {
                 let junction = match sign.get(Rule::quantifier_word).text() {
                     "forall" => Some(Junction::And),
@@ -219,6 +224,25 @@ fn joined(
         Ok([only]) => Ok(only),
         Err(all) => make(piece, all[0].range.start..all[all.len() - 1].range.end, join(all)),
     }
+}
+
+/// None for `a == b == true`, which means what it says.
+fn chain_warning(chain: &Expr) -> Option<Warning> {
+    let ExprKind::Compare(second, first, last) = &chain.kind else { return None };
+    let ExprKind::Compare(_, _, middle) = &first.kind else { return None };
+    let (first, middle, last) = (first.words(), middle.words(), last.words());
+    (!matches!(&**last, "true" | "false")).then(|| Warning {
+        code: "chained-comparison",
+        message: format!(
+            "`{}` compares the truth value of `{first}`, which is 0 or 1, with `{last}`",
+            chain.words()
+        ),
+        hint: format!(
+            "write `{first} && {middle} {} {last}`, or put `{first}` in parentheses",
+            second.symbol()
+        ),
+        span: Some(chain.span),
+    })
 }
 
 fn precedence_warning(expr: &Expr, old: bool) -> Warning {

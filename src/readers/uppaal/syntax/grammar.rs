@@ -31,15 +31,44 @@ pub(super) fn parse(rule: Rule, piece: &Piece) -> Outcome<Node<'_>> {
                 ErrorVariant::ParsingError { positives, .. } => positives,
                 ErrorVariant::CustomError { .. } => Vec::new(),
             };
-            Err(mistake(rule, piece, at, &expected))
+            Err(refusal(piece, at).unwrap_or_else(|| mistake(rule, piece, at, &expected)))
         }
     }
+}
+
+/// Names a declaration that is not supported, if one starts no later than the mistake at `at`.
+fn refusal(piece: &Piece, at: usize) -> Option<Diagnostic> {
+    let text = &*piece.text;
+    let mut window = [0..0, 0..0, 0..0];
+    for token in tokens(text) {
+        window.rotate_left(1);
+        window[2] = token;
+        let (what, hint) = match window.clone().map(|token| &text[token]) {
+            _ if window[0].start > at => break,
+            ["import", path, _] if path.starts_with('"') => (
+                "`import` of external functions is",
+                "write the functions in UPPAAL's own language",
+            ),
+            ["dynamic", _, "("] => {
+                ("`dynamic` templates are", "list a fixed number of processes after `system`")
+            }
+            ["IO", _, "{" | "("] => ("`IO` is", "leave out the declarations of inputs and outputs"),
+            ["before_update" | "after_update", "{", _] => {
+                ("`before_update` and `after_update` are", "call a function from the edges instead")
+            }
+            _ => continue,
+        };
+        let message = format!("{what} not supported");
+        return Some(Diagnostic::at(piece.span(window[0].clone()), message).hint(hint));
+    }
+    None
 }
 
 /// What a message calls the rules that may be missing. The first that applies is named.
 const MISSING: &[(Rule, &str)] = &[
     (Rule::expression, "an expression"),
     (Rule::number, "an expression"),
+    (Rule::numbers, "an expression"),
     (Rule::close, "`)`"),
     (Rule::close_bracket, "`]`"),
     (Rule::colon, "`:`"),

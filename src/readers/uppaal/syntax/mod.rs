@@ -11,7 +11,7 @@ mod tree;
 mod xml;
 mod xta;
 
-pub(super) use nesting::{MAX_DEPTH, MAX_ELEMENTS, check_length, tokens, too_deep};
+pub(super) use nesting::{MAX_DEPTH, MAX_VALUES, check_length, tokens, too_deep};
 pub(super) use piece::Piece;
 pub(super) use query::{parse_query, split_queries};
 pub(super) use tree::*;
@@ -22,7 +22,7 @@ use crate::source::{Diagnostic, Diagnostics, Span};
 /// Reads the model in `text`, which starts at `start`, and the queries inside it.
 /// The model is whole only if there are no mistakes.
 pub(super) fn parse_model(text: &str, start: usize) -> (Model, Vec<Piece>, Vec<Diagnostic>) {
-    let (mut builder, mut queries) = Builder::read(text, start, false);
+    let mut builder = Builder::read(text, start, false);
     // No file says which syntax it has, so its spellings must.
     match (builder.old_mark, builder.new_mark) {
         (Some((old, hint)), Some(new)) => {
@@ -30,12 +30,13 @@ pub(super) fn parse_model(text: &str, start: usize) -> (Model, Vec<Piece>, Vec<D
                 .errors
                 .push(old_syntax(old).related(new, "this is in the present syntax").hint(hint));
         }
-        (old, None) if old.is_some() || builder.looks_old => {
-            (builder, queries) = Builder::read(text, start, true);
+        (old, None) if old.is_some() || builder.looks_old || builder.copies_clocks() => {
+            builder = Builder::read(text, start, true);
         }
         _ => {}
     }
-    (builder.model, queries, builder.errors)
+    builder.queries.retain(|query| !query.words().is_empty());
+    (builder.model, builder.queries, builder.errors)
 }
 
 fn old_syntax(span: Span) -> Diagnostic {
@@ -45,6 +46,7 @@ fn old_syntax(span: Span) -> Diagnostic {
 #[derive(Default)]
 struct Builder {
     model: Model,
+    queries: Vec<Piece>,
     errors: Vec<Diagnostic>,
     changes: Vec<Change>,
     /// The first spelling that only the old syntax has, and what replaces it.
@@ -52,6 +54,10 @@ struct Builder {
     new_mark: Option<Span>,
     /// Whether there is a spelling that is usual in the old syntax, and harmless in the present.
     looks_old: bool,
+    /// Whether an instance is made with `:=`, as the old syntax requires.
+    has_old_instance: bool,
+    /// Only there is `deadlock` a keyword.
+    in_query: bool,
 }
 
 impl Builder {
@@ -59,16 +65,34 @@ impl Builder {
         Builder { model: Model { old, ..Model::default() }, ..Builder::default() }
     }
 
-    fn read(text: &str, start: usize, old: bool) -> (Builder, Vec<Piece>) {
+    fn read(text: &str, start: usize, old: bool) -> Builder {
         let mut builder = Builder::new(old);
-        let queries = if text.trim_start().starts_with('<') {
-            let queries = builder.document(text, start);
-            builder.keep(queries)
+        if text.trim_start().starts_with('<') {
+            let read = builder.document(text, start);
+            builder.keep(read);
         } else {
             builder.items(&Piece::plain(text, start));
-            None
-        };
-        (builder, queries.unwrap_or_default())
+        }
+        builder
+    }
+
+    /// Whether a template takes a clock or a channel with no `&`. The present syntax lets only
+    /// those do so that never run.
+    fn copies_clocks(&self) -> bool {
+        let mut used = rustc_hash::FxHashSet::default();
+        for item in &self.model.items {
+            match item {
+                Item::Instance(instance) => used.extend([&instance.template.text]),
+                Item::System(listed) => used.extend(listed.iter().map(|(name, _)| &name.text)),
+                _ => {}
+            }
+        }
+        let is_copy =
+            |it: &Parameter| !it.by_reference && matches!(it.of.base, Base::Clock | Base::Channel);
+        self.model.items.iter().any(|item| {
+            matches!(item, Item::Template(it) if it.parameters.iter().any(is_copy)
+                && (self.has_old_instance || used.contains(&it.name.text)))
+        })
     }
 
     /// Records a mistake, so that reading can go on.

@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Span, grouped};
 pub(crate) const MAX_DEPTH: usize = 1000;
 
 /// No array or struct can hold more values than this.
-pub(crate) const MAX_ELEMENTS: usize = 100_000;
+pub(crate) const MAX_VALUES: usize = 1_000_000;
 
 pub(crate) fn too_deep(span: Span, limit: usize) -> Diagnostic {
     Diagnostic::at(span, format!("this nests deeper than the limit of {} levels", grouped(limit)))
@@ -100,8 +100,8 @@ pub(super) fn check_initialisers(piece: &Piece) -> Outcome<()> {
             "," if depth > 0 => commas += 1,
             _ => {}
         }
-        if commas >= MAX_ELEMENTS {
-            let message = format!("this list passes the limit of {} values", grouped(MAX_ELEMENTS));
+        if commas >= MAX_VALUES {
+            let message = format!("this list passes the limit of {} values", grouped(MAX_VALUES));
             return Err(Diagnostic::at(piece.span(start), message).hint("make the array smaller"));
         }
         previous = word;

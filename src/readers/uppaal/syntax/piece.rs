@@ -47,6 +47,18 @@ impl Piece {
         }
     }
 
+    /// A part of the text as a piece of its own.
+    pub(super) fn part(&self, range: Range<usize>) -> Piece {
+        let [first, end] = [range.start, range.end]
+            .map(|offset| self.anchors.partition_point(|it| it.0 <= offset));
+        let inner = self.anchors[first..end].iter().map(|it| (it.0 - range.start, it.1));
+        let start = (0, self.span(range.clone()).start as usize);
+        Piece {
+            anchors: std::iter::once(start).chain(inner).collect(),
+            text: self.text[range].into(),
+        }
+    }
+
     /// Where in the file this part of the text stands.
     pub(super) fn span(&self, range: Range<usize>) -> Span {
         let (start, end) = (range.start, range.end);

@@ -79,10 +79,9 @@ impl Grouper<'_> {
         {
             let position = self.at;
             self.at += 1;
-            // Assignments and choices group to the right.
+            // Both group to the right, and an assignment may end a choice: `c ? a : (b = 2)`.
             let floor = match self.level(sign) {
-                Level::Assignment => Level::WordNot,
-                Level::Choice => Level::Assignment,
+                Level::Assignment | Level::Choice => Level::WordNot,
                 level => level,
             };
             let right = self.tighter_than(floor, depth + 1)?;
@@ -154,6 +153,12 @@ fn junction(sign: &str) -> Option<Junction> {
         "||" | "or" => Some(Junction::Or),
         _ => None,
     }
+}
+
+/// Whether `a first b second c` looks like a chain of comparisons. `a < b == c` does not.
+pub(super) fn is_chain(first: &str, second: &str) -> bool {
+    let is_order = |sign| comparison(sign).map(|_| !matches!(sign, "==" | "!="));
+    is_order(first).is_some() && is_order(first) == is_order(second)
 }
 
 pub(super) fn comparison(sign: &str) -> Option<Comparison> {

@@ -40,7 +40,7 @@ pub(crate) fn parse_query(piece: &Piece, old: bool) -> Outcome<(Question, Vec<Wa
     let node =
         parse(Rule::query_text, piece).map_err(|error| other_engine(piece).unwrap_or(error))?;
     let node = node.first();
-    let mut builder = Builder::new(old);
+    let mut builder = Builder { in_query: true, ..Builder::new(old) };
     let question = match node.rule() {
         Rule::path_query => {
             let path = node.first().text();

@@ -21,6 +21,8 @@ pub(crate) enum Item {
     Declaration(Declaration),
     Template(Template),
     Instance(Instance),
+    /// A live sequence chart. Only its name is read.
+    Chart(Name),
     /// Channels with their levels, counted from 0. `None` is `default`.
     Priorities(Vec<(Option<Expr>, i32)>, Span),
     /// The processes that run, with their levels.
@@ -48,7 +50,8 @@ pub(crate) struct Template {
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub states: Vec<State>,
-    pub initial: usize,
+    /// Only a template that never runs may lack it.
+    pub initial: Option<usize>,
     pub transitions: Vec<Transition>,
 }
 
@@ -98,14 +101,20 @@ pub(crate) enum Dimension {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Initialiser {
-    Value(Expr),
+    /// A plain number or truth value in a list, which takes far less room than an expression.
+    Number(i64, Span),
+    Value(Box<Expr>),
     List(Vec<Initialiser>, Span),
+    /// `field: value` in a list.
+    Named(Box<(Name, Initialiser)>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct TypeName {
     pub base: Base,
     pub constant: bool,
+    pub urgent: bool,
+    pub broadcast: bool,
     pub span: Span,
 }
 
@@ -115,12 +124,9 @@ pub(crate) enum Base {
     Scalar(Arc<Expr>),
     Boolean,
     Clock,
-    Channel {
-        urgent: bool,
-        broadcast: bool,
-    },
-    /// `double` and `hybrid clock`.
-    Ignored,
+    Channel,
+    Double,
+    HybridClock,
     Void,
     Record(Arc<[(TypeName, Vec<Declarator>)]>),
     Named(Name),
@@ -189,8 +195,9 @@ pub(crate) struct Expr {
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {
     Number(i64),
-    /// A floating-point number or a string, with its value if it is a whole number.
-    Real(Option<i64>),
+    Double(f64),
+    /// A string, with its quotes.
+    Text(Arc<str>),
     Deadlock,
     Name(Name),
     Index(Box<Expr>, Box<Expr>),
@@ -199,6 +206,7 @@ pub(crate) enum ExprKind {
     /// `x'`.
     Rate(Box<Expr>),
     Not(Box<Expr>),
+    Negated(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
     Compare(Comparison, Box<Expr>, Box<Expr>),
     Junction(Junction, Vec<Expr>),
@@ -242,6 +250,13 @@ pub(crate) enum Question {
     Measure(Extreme, Option<Expr>, Vec<Expr>),
 }
 
+impl TypeName {
+    /// With no word such as `const` before it.
+    pub fn plain(base: Base, span: Span) -> TypeName {
+        TypeName { base, constant: false, urgent: false, broadcast: false, span }
+    }
+}
+
 impl Expr {
     /// As the file writes it, on one line.
     pub fn words(&self) -> &Arc<str> {
@@ -265,8 +280,10 @@ impl ExprKind {
     pub fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
         match self {
-            Number(_) | Real(_) | Deadlock | Name(_) => Vec::new(),
-            Field(a, _) | Rate(a) | Not(a) | Postfix(a, _) | Quantified(_, _, a) => vec![a],
+            Number(_) | Double(_) | Text(_) | Deadlock | Name(_) => Vec::new(),
+            Field(a, _) | Rate(a) | Not(a) | Negated(a) | Postfix(a, _) | Quantified(_, _, a) => {
+                vec![a]
+            }
             Index(a, b) | Imply(a, b) | Xor(a, b) => vec![a, b],
             Binary(_, a, b) | Compare(_, a, b) | Assign(_, a, b) => vec![a, b],
             Choice(a, b, c) => vec![a, b, c],

@@ -65,8 +65,8 @@ impl<'a> Element<'a> {
 }
 
 impl Builder {
-    /// Reads the document at `start` in the file, and gives its queries.
-    pub(super) fn document(&mut self, whole: &str, start: usize) -> Outcome<Vec<Piece>> {
+    /// Reads the document at `start` in the file.
+    pub(super) fn document(&mut self, whole: &str, start: usize) -> Outcome<()> {
         let text = whole.trim_start();
         let start = start + whole.len() - text.len();
         check_markup(text, start)?;
@@ -87,13 +87,15 @@ impl Builder {
             let item = self.keep(template).map(Item::Template);
             self.model.items.extend(item);
         }
+        self.model.items.extend(root.all("lsc").filter_map(Element::name).map(Item::Chart));
         for element in root.all("instantiation").chain(root.all("system")) {
             self.region(element, "in the system declarations".to_owned());
             self.items(&element.content());
         }
         let queries = root.all("queries").flat_map(|list| list.all("query"));
         let formulas = queries.filter_map(|query| Some(query.find("formula")?.content()));
-        Ok(formulas.filter(|formula| !formula.words().is_empty()).collect())
+        self.queries.extend(formulas);
+        Ok(())
     }
 
     fn region(&mut self, element: Element, words: String) {
@@ -134,7 +136,7 @@ impl Builder {
         &mut self,
         template: Element,
         title: &str,
-    ) -> Outcome<(Vec<State>, usize, Vec<Transition>)> {
+    ) -> Outcome<(Vec<State>, Option<usize>, Vec<Transition>)> {
         let (mut states, mut positions) = (Vec::new(), FxHashMap::default());
         for element in template.all("location").chain(template.all("branchpoint")) {
             let id = element.node.attribute("id").ok_or_else(|| element.lacks("`id`"))?.trim();
@@ -153,7 +155,8 @@ impl Builder {
                     .hint("`ref` must repeat the `id` of a location in the same template")
             })
         };
-        let initial = follow(template, "init", "initial location")?;
+        let initial = template.find("init").map(|_| follow(template, "init", "initial location"));
+        let initial = initial.transpose()?;
         let mut transitions = Vec::new();
         for element in template.all("transition") {
             let from = follow(element, "source", "source")?;

@@ -22,16 +22,23 @@ impl Builder {
         Ok(match node.rule() {
             Rule::declaration => Item::Declaration(self.declaration(node)?),
             Rule::process => Item::Template(self.process(node)?),
-            Rule::instance => Item::Instance(Instance {
-                name: node.get(Rule::name).name(),
-                parameters: self.parameters(node)?,
-                template: node.nth(Rule::name, 1).name(),
-                arguments: self.expressions(&node.get(Rule::arguments))?,
-            }),
-            Rule::system => Item::System(
-                levels(node, Rule::name).map(|(it, level)| (it.name(), level)).collect(),
-            ),
-            Rule::priorities => {
+            Rule::instance => {
+                self.has_old_instance |= node.get(Rule::becomes).text() == ":=";
+                Item::Instance(Instance {
+                    name: node.get(Rule::name).name(),
+                    parameters: self.parameters(node)?,
+                    template: node.nth(Rule::name, 1).name(),
+                    arguments: self.expressions(&node.get(Rule::arguments))?,
+                })
+            }
+            Rule::system => {
+                let blocks = node.all(Rule::query).map(|query| query.first().range());
+                self.queries.extend(blocks.map(|it| node.piece.part(it.start + 1..it.end - 1)));
+                Item::System(
+                    levels(node, Rule::name).map(|(it, level)| (it.name(), level)).collect(),
+                )
+            }
+            _ => {
                 let channels = levels(node, Rule::ranked).map(|(it, level)| {
                     let indices: Vec<Node> = it.all(Rule::index).collect();
                     let channel = it.find(Rule::name).map(|name| self.operand(&name, &indices));
@@ -39,7 +46,6 @@ impl Builder {
                 });
                 Item::Priorities(channels.collect::<Outcome<_>>()?, node.span())
             }
-            _ => return Err(refusal(&node.first())),
         })
     }
 
@@ -75,7 +81,7 @@ impl Builder {
                 }
             }
         }
-        let initial = find(&node.nth(Rule::name, 1))?;
+        let initial = node.all(Rule::name).nth(1).map(|name| find(&name)).transpose()?;
         let mut transitions: Vec<Transition> = Vec::new();
         for edge in node.all(Rule::transition) {
             let from = match (edge.find(Rule::origin), transitions.last()) {
@@ -167,14 +173,4 @@ fn levels<'a>(node: &Node<'a>, rule: Rule) -> impl Iterator<Item = (Node<'a>, i3
         level += i32::from(child.rule() == Rule::higher);
         (child.rule() == rule).then_some((child, level))
     })
-}
-
-fn refusal(word: &Node) -> Diagnostic {
-    let hint = match word.text() {
-        "import" => "write the external functions in UPPAAL's own language",
-        "dynamic" => "list a fixed number of processes after `system`",
-        "IO" => "leave out the declarations of inputs and outputs",
-        _ => "call a function from the edges instead",
-    };
-    Diagnostic::at(word.span(), format!("`{}` is not supported", word.text())).hint(hint)
 }

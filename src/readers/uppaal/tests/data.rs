@@ -3,14 +3,6 @@
 use super::*;
 use crate::model::{Element, FormulaKind, Target, TermKind, atoms};
 
-fn constant(system: &System, name: &str) -> i128 {
-    system.constants.iter().find(|it| it.name == name).unwrap().value.to_integer()
-}
-
-fn value(declarations: &str, expr: &str) -> i128 {
-    constant(&system(&model(&format!("{declarations} const int RESULT = {expr};"), "")), "RESULT")
-}
-
 #[test]
 fn operators_work_as_in_c() {
     let cases = [
@@ -72,6 +64,12 @@ fn functions_compute() {
             7,
         ),
         ("int f(int n) { int a, b; n++; (n > 5 ? a : b) = 4; return a; }", 4),
+        ("int f(int n) { int a, b; n++; n > 5 ? a : b = 4; n < 5 ? a : b += 2; return a * 10 + b; }", 2),
+        ("int f(int n) { int a[2], b[3], i; n++; (n > 5 ? b[++i] : a[i++])++; return b[1] * 10 + i; }", 11),
+        ("int f(int n) { int a[2], b[2]; n++; (n < 5 ? a : b)[1] = 3; return a[1] * 10 + b[1]; }", 3),
+        ("int f(int n) { for (i : int) if (i > 32765) n++; return n; }", 7),
+        ("int f(int n) { int a; (a = n) *= 2; ++ ++a; return a; }", 12),
+        ("void g(int &a) { a *= 2; } int f(int n) { int a[2]; g(++n); g(n > 5 ? n : a[n]); return n; }", 24),
         ("int f(int n) { int k = 1; { int k = 2; k++; } assert(n == 5); return k; }", 1),
     ];
     for (function, expected) in cases {
@@ -175,6 +173,36 @@ fn floating_point_values_are_dropped_but_not_their_effects() {
 }
 
 #[test]
+fn a_list_may_name_its_fields() {
+    let types = "typedef struct { int a; int b[2]; bool c; } s;";
+    let digits = |list: &str| {
+        value(&format!("{types} const s v = {list};"), "v.a * 100 + v.b[1] * 10 + v.c")
+    };
+    for list in ["{1, {-2, 3}, true}", "{c: 1, a: 1, b: {0, 3}}", "{b: {2, /* */ 3}, 5, a: 1}"] {
+        assert_eq!(digits(list), 131, "{list}");
+    }
+    for (list, reason) in [
+        ("{a: 1, a: 2, c: 3}", "no value to the field `b`"),
+        ("{c: 1, 2, 3}", "no value to the field `a`"),
+        ("{a: 1, d: 2, c: 3}", "no field `d`"),
+        ("{1, {a: 1}, 2}", "an array has no fields"),
+    ] {
+        assert!(refusal(&model(&format!("{types} s v = {list};"), "")).contains(reason), "{list}");
+    }
+}
+
+#[test]
+fn a_named_type_keeps_its_qualifiers_and_takes_more() {
+    let text = "typedef const int[1,9] size; typedef size same; same N = 2; typedef chan pair[2];
+        urgent broadcast pair go; int first(size &n) { int a[n]; return a[0]; }
+        process P(size n) { int a[n + first(1)]; state s; init s; } Q = P(N); system Q;";
+    let set = Overrides { constants: vec![("N".into(), 3.into())], ..Overrides::default() };
+    let system = read(text, &[], &set).unwrap();
+    assert_eq!((system.variables.len(), system.channels.len()), (3, 2));
+    assert!(system.channels.values().all(|it| it.urgent && it.broadcast));
+}
+
+#[test]
 fn initial_values_may_be_left_out() {
     let system = system(&model(
         "int[2,4] high; int short[2] = {7}; clock x = 0.0;",
@@ -188,7 +216,7 @@ fn initial_values_may_be_left_out() {
 #[test]
 fn a_reference_is_never_bound_to_a_copy() {
     let declarations = "int a[2], b[2], i; bool c; void raise(int &r) { r++; }";
-    for argument in ["c ? a[i] : b[i]", "++i", "i = 1", "3"] {
+    for argument in ["c ? a[i] : 1", "i++", "i + 0", "3"] {
         let labels = format!("assign i = 1, c = true, raise({argument});");
         assert!(refusal(&model(declarations, &labels)).contains("needs a variable"), "{argument}");
     }

@@ -19,8 +19,10 @@ fn what_is_too_large_is_refused_by_its_limit() {
         (model(&format!("typedef int t0; {types}"), ""), "32 levels"),
         (model(&format!("int f0() {{ return 0; }} {calls}"), "guard f3000();"), "2,000 levels"),
         (model(&format!("void f({}int a) {{ }}", "int a, ".repeat(2000)), ""), "2,000 parameters"),
-        (model("int a[100000][100000];", ""), "100,000 variables"),
-        (model(&format!("int a[2] = {{{}1}};", "{1}, ".repeat(100_000)), ""), "100,000 values"),
+        (model("int a[1000][1000];", ""), "100,000 variables"),
+        (model("void f() { int a[1000][1000]; a[0][0]++; }", "assign f();"), "100,000 variables"),
+        (model("int a[100000][100000];", ""), "1,000,000 values"),
+        (model(&format!("int a[2] = {{{}1}};", "1,".repeat(1_000_000)), ""), "1,000,000 values"),
         (model("", "select i : int32_t;"), "4,000,000 operators"),
         (
             "process P(int[0,999] i, int[0,999] j) { state a; init a; } system P;".into(),
@@ -31,6 +33,25 @@ fn what_is_too_large_is_refused_by_its_limit() {
         let refusal = refusal(&text);
         assert!(refusal.contains(limit), "{limit}: {refusal}");
     }
+}
+
+#[test]
+fn all_uses_of_a_large_table_share_one_copy() {
+    let values: Vec<String> = (0..200_000).map(|at| (at % 977 - 3).to_string()).collect();
+    let declarations = format!(
+        "const int T[200000] = {{{}}}; int[0,199999] i; const int LAST = T[199999];
+        int get(const int &table[200000]) {{ return table[i]; }}",
+        values.join(", ")
+    );
+    let labels = "select k : int[1,300]; guard T[i] == k; assign i = (i + get(T)) % 200000;";
+    let system = system(&model(&declarations, labels));
+    let tables = system.terms.values().filter_map(|term| match &term.kind {
+        crate::model::TermKind::Table { values, .. } => Some(values),
+        _ => None,
+    });
+    let tables: Vec<_> = tables.collect();
+    assert_eq!((tables.len(), tables[0][1000], constant(&system, "LAST")), (600, 20, 688));
+    assert!(tables.iter().all(|it| std::sync::Arc::ptr_eq(it, tables[0])));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod limits;
 mod mistakes;
 mod processes;
 mod queries;
+mod reals;
 
 use crate::model::{Edge, System};
 use crate::readers::{ModelFile, Overrides, Request};
@@ -21,6 +22,14 @@ fn system(text: &str) -> System {
 
 fn asked(text: &str, queries: &[&str]) -> System {
     read(text, queries, &Overrides::default()).unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+fn constant(system: &System, name: &str) -> i128 {
+    system.constants.iter().find(|it| it.name == name).unwrap().value.to_integer()
+}
+
+fn value(declarations: &str, expr: &str) -> i128 {
+    constant(&system(&model(&format!("{declarations} const int RESULT = {expr};"), "")), "RESULT")
 }
 
 fn refusal(text: &str) -> String {

@@ -141,3 +141,40 @@ fn only_what_the_two_precedences_read_differently_is_warned_of() {
         assert!(!warns(guard), "{guard}");
     }
 }
+
+#[test]
+fn a_template_that_never_runs_need_not_be_able_to() {
+    for spare in ["(clock x, chan c) { state s; init s; }", "() { }"] {
+        let text = format!(
+            "process Spare{spare} process P(int n) {{ state s; init s; }} Q = P(1); system Q;"
+        );
+        assert_eq!(refusal(&text), "accepted", "{spare}");
+    }
+    let chart = "<lsc><name>Chart</name></lsc><system>Scenario = Chart(1); system";
+    let text = xml("", "<location id='a'/><init ref='a'/>").replace("<system>system", chart);
+    assert_eq!(refusal(&text), "accepted");
+}
+
+#[test]
+fn a_channel_after_a_branchpoint_is_picked_as_before_it() {
+    let read = |update: &str| {
+        refusal(&format!(
+            "broadcast chan c[2]; int[0,1] i, j; process P() {{ state a; branchpoint p; init a;
+            trans a -> p {{ assign {update}; }}, p -> a {{ sync c[i]!; assign i = 1 - i; }}; }} system P;"
+        ))
+    };
+    assert_eq!(read("j = i"), "accepted");
+    assert!(read("i = j").contains("after a branchpoint"));
+}
+
+#[test]
+fn a_chain_of_comparisons_is_warned_of_once() {
+    let warned = |guard: &str| {
+        let system = system(&model("int a, b, c;", &format!("guard {guard};")));
+        let chains = system.warnings.iter().filter(|it| it.code == "chained-comparison");
+        chains.map(|it| system.source.slice(it.span.unwrap()).to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(warned("c && 0 <= a + 1 < 3 <= b"), ["0 <= a + 1 < 3"]);
+    assert_eq!(warned("a == b == c || a > b > c"), ["a == b == c", "a > b > c"]);
+    assert!(warned("(a < b) < c && a < b == c && a == b < c && a == b == true").is_empty());
+}

@@ -100,3 +100,27 @@ fn a_parameter_hides_a_process_of_its_name() {
     let asked = system.properties.values().map(|it| Part::Formula(it.formula));
     assert!(!Accesses::of(&system, asked).reads.iter().any(|it| matches!(it, Cell::Location(_))));
 }
+
+#[test]
+fn a_model_may_end_in_queries_whose_warnings_lie_in_them() {
+    let queries =
+        "query { E<> deadlock } query { } query {A[] 0 <= n <= 2 /* } */ } query { sup{n > 0}: n }";
+    let declarations = "int n; bool deadlock;";
+    let escaped = queries.replace('<', "&lt;");
+    let in_xml = xml(declarations, "<location id='a'/><init ref='a'/>")
+        .replace("</system>", &format!("{escaped}</system>"));
+    for text in [model(declarations, "assign deadlock = true;") + queries, in_xml] {
+        let system = system(&text);
+        let texts: Vec<_> = system.queries.values().map(|it| &it.text).collect();
+        assert_eq!(texts, ["E<> deadlock", "A[] 0 <= n <= 2", "sup{n > 0}: n"]);
+        let first = atoms(&system, system.properties.values().take(1).map(|it| it.formula));
+        assert!(matches!(system.formulas[first[0]].kind, crate::model::FormulaKind::Deadlock));
+        let warned = system.warnings[0].span.unwrap();
+        assert_eq!(system.source.slice(warned).replace("&lt;", "<"), "0 <= n <= 2");
+        let holds = system
+            .properties
+            .values()
+            .map(|it| it.span.start <= warned.start && warned.end <= it.span.end);
+        assert_eq!(holds.collect::<Vec<_>>(), [false, true, false]);
+    }
+}
