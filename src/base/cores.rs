@@ -15,6 +15,9 @@ const QUANTUM: Duration = Duration::from_millis(1);
 /// is the only way for others to get one.
 const OVERDUE: Duration = Duration::from_secs(1);
 
+/// While cores are short, a main thread gets this many times as much as one that is on its lead.
+const WEIGHT_OF_MAIN: u32 = 3;
+
 /// How much of the work on a question one thread may do.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
@@ -81,7 +84,8 @@ impl Ledger {
             let may_run = is_favoured || self.favoured.is_none() && (has_main || spent < alone);
             let due = delay.saturating_add(spent.saturating_sub(lead).saturating_mul(parts));
             let due = if is_favoured { Duration::ZERO } else { due };
-            let rank = due.max(delay.saturating_add(spent));
+            let weight = if parts == 1 { 1 } else { WEIGHT_OF_MAIN };
+            let rank = due.max(delay.saturating_add(spent.saturating_mul(weight)));
             (account.state == State::Waiting && may_run).then_some((at, due, rank))
         })
     }

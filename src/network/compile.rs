@@ -3,11 +3,11 @@
 use std::ops::Deref;
 
 use super::conditions::Condition;
-use super::layout::Layout;
+use super::layout::{Layout, location_in};
 use super::liveness::Liveness;
 use super::observation::Observation;
 use crate::base::{Arena, Halt};
-use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System};
+use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System, Urgency};
 
 pub(crate) struct Network<'a> {
     layout: Layout<'a>,
@@ -21,11 +21,15 @@ pub(crate) struct Network<'a> {
     /// The automata that may receive on each channel.
     pub(super) listeners: Arena<ChannelId, Vec<AutomatonId>>,
     pub(super) liveness: Liveness,
+    /// The automata that have an urgent or committed location.
+    urgent_automata: Vec<AutomatonId>,
 }
 
 impl<'a> Network<'a> {
     pub fn new(system: &'a System, observation: &Observation) -> Result<Network<'a>, Halt> {
         let layout = Layout::new(system, observation)?;
+        let may_be_urgent =
+            |it: &Automaton| it.locations.values().any(|it| it.urgency != Urgency::Lazy);
         Ok(Network {
             has_priorities: system.has_priorities(),
             has_stopwatches: system.has_stopwatches(),
@@ -33,9 +37,22 @@ impl<'a> Network<'a> {
             lists_faults: observation.faults || system.dialect.aborts(),
             automata: compile(&layout)?,
             listeners: list_listeners(system),
+            urgent_automata: Vec::from_iter(
+                system.automata.iter().filter(|it| may_be_urgent(it.1)).map(|it| it.0),
+            ),
             liveness: Liveness::new(&layout, observation),
             layout,
         })
+    }
+
+    #[inline]
+    pub fn urgency(&self, discrete: &[i64], id: AutomatonId) -> Urgency {
+        self.automata[id].locations[location_in(discrete, id)].urgency
+    }
+
+    /// The greatest urgency of a discrete state's locations.
+    pub fn most_urgent(&self, discrete: &[i64]) -> Urgency {
+        self.urgent_automata.iter().map(|&id| self.urgency(discrete, id)).max().unwrap_or_default()
     }
 
     /// How many variables its steps may reset because their values cannot matter.
@@ -59,6 +76,7 @@ pub(super) struct CompiledAutomaton {
 
 pub(super) struct CompiledLocation {
     pub invariant: Condition,
+    pub urgency: Urgency,
     /// The edges from here that start a step: those that send, or have no channel.
     pub leading: Vec<EdgeId>,
     /// The edges from here that receive or join, once for each channel that they may have. Sorted.
@@ -101,6 +119,7 @@ fn compile_automaton(
         let joins = |channel| following.iter().any(|it| it.0 == channel);
         Ok(CompiledLocation {
             invariant: Condition::new(layout, &location.invariants)?,
+            urgency: location.urgency,
             vectors: led.iter().filter(|it| it.1.is_none_or(joins)).map(|it| it.0).collect(),
             leading,
             following,

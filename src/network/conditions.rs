@@ -75,7 +75,7 @@ fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -
 impl Evaluator<'_> {
     /// Adds the tests' constraints to `conjunction`, up to the first test that fails or is undefined.
     /// It fails early, before a program is run, if none of `among` meets the constraints so far.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass(
         &mut self,
         tests: &[Test],

@@ -113,6 +113,7 @@ impl Evaluator<'_> {
         let (count, tick) = (self.term(term)?, self.layout.tick);
         let ticks = match (unit.numerator(), unit.denominator()) {
             (1, 1) => self.layout.ticks_in_unit,
+            own if own == (tick.numerator(), tick.denominator()) => 1,
             _ => *self.scratch.units.entry(unit).or_insert_with(|| unit.in_units_of(tick)),
         };
         limit(ticks.saturating_mul(count.into())).map_err(|halt| self.scratch.effects.give_up(halt))

@@ -23,13 +23,14 @@ pub(crate) struct Anywhere;
 
 impl Valuations for Anywhere {
     fn admits(&self, conjunction: &[Constraint]) -> bool {
-        conjunction.iter().enumerate().all(|(at, one)| {
+        conjunction.iter().all(|one| {
             let opposes = |other: &Constraint| {
                 (other.left, other.right) == (one.right, one.left)
                     && one.bound + other.bound < Bound::ZERO
             };
             let is_absurd = (one.left == one.right || one.is_upper()) && one.bound < Bound::ZERO;
-            !is_absurd && !conjunction[..at].iter().any(opposes)
+            // Of two that oppose each other, one is no upper bound. Those are the fewer.
+            !is_absurd && (one.is_upper() || !conjunction.iter().any(opposes))
         })
     }
 }

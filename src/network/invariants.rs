@@ -77,7 +77,16 @@ impl Network<'_> {
             match &self.automata[id].locations[location_in(evaluator.discrete, id)].invariant {
                 Condition::Convex(tests) => {
                     match evaluator.pass(tests, &mut invariant.common, None) {
-                        Ok(true) => continue,
+                        Ok(true) => {
+                            // Many automata may bound one clock, and each later stage goes through the list.
+                            if let [.., earlier, last] = &mut invariant.common[..]
+                                && (earlier.left, earlier.right) == (last.left, last.right)
+                            {
+                                earlier.bound = earlier.bound.min(last.bound);
+                                invariant.common.pop();
+                            }
+                            continue;
+                        }
                         failure => {
                             if failure.is_err() {
                                 invariant.undefined.extend(invariant.conjunctions());
@@ -106,8 +115,7 @@ impl Network<'_> {
     }
 
     pub fn may_delay(&self, discrete: &mut [i64], scratch: &mut Scratch) -> bool {
-        let mut automata = self.system.automata.iter();
-        automata.all(|(id, it)| it.locations[location_in(discrete, id)].urgency == Urgency::Lazy)
+        self.most_urgent(discrete) == Urgency::Lazy
             && !(self.has_urgent_edges && Synchroniser::is_urgent(self, (discrete, scratch)))
     }
 

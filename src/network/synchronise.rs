@@ -69,7 +69,7 @@ impl<'a> Synchroniser<'a> {
             joined: Vec::new(),
             guard: Conjunction::new(),
         };
-        this.is_committed = network.automata.ids().any(|id| this.commits(id));
+        this.is_committed = network.most_urgent(this.discrete) == Urgency::Committed;
         for (automaton, compiled) in network.automata.iter() {
             let location = &compiled.locations[location_in(this.discrete, automaton)];
             for &edge in &location.leading {
@@ -91,8 +91,7 @@ impl<'a> Synchroniser<'a> {
     }
 
     fn commits(&self, id: AutomatonId) -> bool {
-        let automaton = &self.network.system.automata[id];
-        automaton.locations[location_in(self.discrete, id)].urgency == Urgency::Committed
+        self.network.urgency(self.discrete, id) == Urgency::Committed
     }
 
     fn commits_on(&self, id: AutomatonId, channel: ChannelId) -> bool {

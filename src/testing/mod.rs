@@ -8,6 +8,7 @@ mod enumerate;
 mod formats;
 mod formulas;
 mod models;
+mod programs;
 mod properties;
 mod script;
 mod simulate;
@@ -21,6 +22,7 @@ pub(crate) use enumerate::{all_prefixes, all_runs, successors};
 pub(crate) use formats::in_all_formats;
 pub(crate) use formulas::formula;
 pub(crate) use models::{Shape, model};
+pub(crate) use programs::{program, urgent_network};
 pub(crate) use script::{scripted_run, time};
 pub(crate) use simulate::{random_endings, random_run};
 

@@ -37,8 +37,9 @@ fn check_table(folder: &str, flags: &str) {
         let line = format!(
             "check {file} -p {property} {options} {flags} --deny-warnings --timeout 300 --format json"
         );
+        let home = if project(folder).join(file).exists() { folder } else { "tests/models" };
         let ran = Ran::from(
-            Scratch::with(&[]).command(&line).current_dir(project(folder)).output().unwrap(),
+            Scratch::with(&[]).command(&line).current_dir(project(home)).output().unwrap(),
         );
         let result = &ran.json()["results"][0];
         let status = match verdict {

@@ -51,7 +51,10 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Sys
     let mut made = BTreeSet::new();
     let fresh = all.map(|(cone, loss)| (maker.close(cone.clone(), loss), loss));
     let fresh = fresh.filter(|it| it.0.len() < system.automata.len() && made.insert(it.clone()));
-    fresh.filter_map(|(cone, loss)| maker.make(&cone, loss)).collect()
+    let mut fresh: Vec<_> = fresh.collect();
+    // One that keeps half of the automata is seldom much smaller than the system.
+    fresh.sort_by_key(|(cone, _)| 2 * cone.len() >= system.automata.len());
+    fresh.into_iter().filter_map(|(cone, loss)| maker.make(&cone, loss)).collect()
 }
 
 /// Ever wider sets of the automata that bear on these cells, short of all automata.

@@ -141,8 +141,7 @@ pub(super) fn run_until(
     counts: impl Fn(&Emptiness) -> bool,
 ) -> Result<Solution, Setback> {
     let mut has_overflowed = false;
-    while let Some(at) = (0..searches.len()).min_by_key(|&at| searches[at].work() * (1 + at).pow(2))
-    {
+    while let Some(at) = (0..searches.len()).min_by_key(|&at| searches[at].work() * (1 + at)) {
         if let Some(outcome) = advance(meter, &mut searches[at]).transpose() {
             let mut search = searches.remove(at);
             has_overflowed |= search.explorer.has_overflowed();

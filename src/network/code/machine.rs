@@ -13,7 +13,8 @@ use crate::network::ticks::limit;
 /// How many turns of loops pass between two looks at the stop.
 const TURNS_BETWEEN_LOOKS: u32 = 1 << 12;
 /// A program is hot once it has run this many instructions, which takes about as long as unrolling it.
-const HOT: usize = 50_000;
+/// In tests most programs become so, to be compared with replay in both forms.
+const HOT: usize = if cfg!(test) { 200 } else { 50_000 };
 /// A table of results pays if a run takes this many instructions for each word that it reads, and
 /// for a few more that stand for the lookup.
 const INSTRUCTIONS_PER_READ: usize = 2;

@@ -15,6 +15,11 @@ use crate::network::Bound;
 /// An entry that decides nothing.
 pub(crate) const IRRELEVANT: i64 = i64::MIN;
 
+/// A smaller matrix is closed sooner than its loose entries are listed.
+const LEAST_SIZE_TO_SELECT: usize = 10;
+/// A whole row is tightened in about the time of this part of its entries, one by one.
+const CELLS_IN_A_VECTOR: usize = 5;
+
 /// Whatever is at least this, in a row with this lower bound, is as good as no bound.
 #[inline(always)]
 fn cap(least: i64, lower: i64) -> i64 {
@@ -70,5 +75,19 @@ pub(crate) fn extrapolate(lu_form: &[i64], lu_bounds: &LuBounds, zone: &mut Dbm)
         }));
     }
     (0..size).for_each(|row| zone.entries[row * size + row] = Bound::ZERO);
-    zone.close();
+    if size < LEAST_SIZE_TO_SELECT {
+        return zone.close();
+    }
+    // An entry that was kept comes from a closed matrix, so no way round can be shorter.
+    let (mut rows, mut cells) = (Vec::with_capacity(size), Vec::new());
+    for (row, entries) in zone.entries.chunks_exact(size).enumerate() {
+        let is_loose = |&column: &usize| {
+            entries[column] == Bound::NONE || row == 0 && first[column] == IRRELEVANT
+        };
+        match (0..size).filter(is_loose).count() {
+            count if count * CELLS_IN_A_VECTOR > size => rows.push(row),
+            _ => cells.extend((0..size).filter(is_loose).map(|column| (row, column))),
+        }
+    }
+    zone.close_partly(rows.iter().copied(), &cells);
 }

@@ -39,19 +39,22 @@ impl LuBounds {
     /// Gives the live clocks their rows. With `symmetric`, each gets its larger bound both ways.
     pub fn settle(&mut self, symmetric: bool) {
         let LuBounds { clocks, lower, upper, rows, raised } = self;
-        clocks.clear();
-        lower.clear();
-        upper.clear();
-        rows.clear();
-        for (clock, &(low, high)) in raised.iter().enumerate() {
+        // Each clock is written to the next free row, which only a live one takes. That spares a branch.
+        clocks.resize(raised.len(), Clock::ZERO);
+        lower.resize(raised.len(), 0);
+        upper.resize(raised.len(), 0);
+        rows.resize(raised.len(), DEAD);
+        let mut next = 0;
+        for ((clock, &(low, high)), row) in raised.iter().enumerate().zip(rows) {
             let most = low.max(high);
-            rows.push(if most == NO_BOUND { DEAD } else { clocks.len() as u32 });
-            if most != NO_BOUND {
-                clocks.push(Clock(clock as u32));
-                lower.push(if symmetric { most } else { low });
-                upper.push(if symmetric { most } else { high });
-            }
+            (lower[next], upper[next]) = if symmetric { (most, most) } else { (low, high) };
+            (clocks[next], *row) =
+                (Clock(clock as u32), if most == NO_BOUND { DEAD } else { next as u32 });
+            next += usize::from(most != NO_BOUND);
         }
+        clocks.truncate(next);
+        lower.truncate(next);
+        upper.truncate(next);
     }
 
     pub fn len(&self) -> usize {

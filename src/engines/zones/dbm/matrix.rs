@@ -1,7 +1,7 @@
 //! Zones: convex sets of valuations, as matrices of the tightest bounds on all differences.
 
 use super::{LuBounds, simd_dispatch};
-use crate::network::{Assignment, Bound, Clock, Constraint, Delay, Valuations};
+use crate::network::{Assignment, Bound, Clock, Constraint, Delay, Ticks, Valuations};
 
 /// Entry `(i, j)` bounds row `i`'s clock minus row `j`'s. It is never empty, and always closed:
 /// no entry can be tightened from the others. Which clock has which row is up to [`LuBounds`].
@@ -53,15 +53,29 @@ impl Dbm {
     }
 
     pub(super) fn close(&mut self) {
+        self.close_partly(0..self.size, &[]);
+    }
+
+    /// Closes a matrix in which only some whole `rows`, and some single `cells`, may not be tight.
+    pub(super) fn close_partly(
+        &mut self,
+        rows: impl Iterator<Item = usize> + Clone,
+        cells: &[(usize, usize)],
+    ) {
         simd_dispatch(
             #[inline(always)]
             || {
                 for via in 0..self.size {
-                    for left in 0..self.size {
+                    for left in rows.clone() {
                         let bound = self.get(left, via);
                         if bound != Bound::NONE {
                             self.relax(left, via, bound);
                         }
+                    }
+                    for &(left, right) in cells {
+                        let round = self.get(left, via) + self.get(via, right);
+                        let entry = &mut self.entries[left * self.size + right];
+                        *entry = round.min(*entry);
                     }
                 }
             },
@@ -94,7 +108,17 @@ impl Dbm {
         )
     }
 
-    /// Becomes what `assignments` make of `before`, for the clocks that are live `to` its discrete state.
+    /// Sets a row's clock to a constant.
+    pub fn reset(&mut self, row: usize, ticks: Ticks) {
+        let size = self.size;
+        for other in 0..size {
+            self.entries[row * size + other] = self.entries[other].plus(ticks);
+            self.entries[other * size + row] = self.entries[other * size].plus(-ticks);
+        }
+        self.entries[row * size + row] = Bound::ZERO;
+    }
+
+    /// Becomes what `assignments` make of `before`, for the clocks that are live in `to`.
     pub fn assign(
         &mut self,
         before: &Dbm,
@@ -108,12 +132,17 @@ impl Dbm {
             let (source, offset) = assignment.map_or((clock, 0), |it| (it.source, it.offset));
             (from.row(source), offset)
         }));
+        let has_offsets = assignments.iter().any(|it| it.offset != 0);
         self.size = to.len();
         self.entries.clear();
         for &(left, added) in &*sources {
             let row = &before.entries[left * before.size..][..before.size];
-            self.entries
-                .extend(sources.iter().map(|&(right, taken)| row[right].plus(added - taken)));
+            match has_offsets {
+                true => self
+                    .entries
+                    .extend(sources.iter().map(|&(right, taken)| row[right].plus(added - taken))),
+                false => self.entries.extend(sources.iter().map(|&(right, _)| row[right])),
+            }
         }
     }
 
@@ -138,7 +167,8 @@ impl Dbm {
                 self.entries[row] = self.entries[row].open();
             }
         }
-        if !still.is_empty() {
+        // To lift bounds keeps a matrix closed, but a stopped clock may now be further behind.
+        if !still.is_empty() && delay == Delay::Positive {
             self.close();
         }
         self.bound_above(stay, lu_bounds)

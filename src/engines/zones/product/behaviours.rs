@@ -102,6 +102,7 @@ impl<'a> Behaviours<'a> {
         transitions: &mut Transitions,
     ) -> Result<(), Halt> {
         let mut plain = std::mem::take(&mut self.plain);
+        let allowed = transitions.len() + 2 * plain.len();
         for original in plain.iter_mut() {
             if !original.has_target() {
                 transitions.add_copy(original);
@@ -116,7 +117,8 @@ impl<'a> Behaviours<'a> {
                     self.add_reaction(original, reaction, transitions);
                 }
             }
-            self.testers.check_ways(transitions.len())?;
+            // The limit is on what the testers add, which a step of a model with many edges must not use up.
+            self.testers.check_ways(transitions.len().saturating_sub(allowed))?;
             if !self.delays.scratch.goes_on(original.target.len()) {
                 break;
             }

@@ -91,16 +91,12 @@ impl StubbornSets {
         {
             return;
         }
-        let system = delays.network.system;
-        let urgency =
-            |discrete: &[i64], id| system.automata[id].locations[location_in(discrete, id)].urgency;
-        let is_committed =
-            system.automata.ids().any(|id| urgency(discrete, id) == Urgency::Committed);
+        let is_committed = delays.network.most_urgent(discrete) == Urgency::Committed;
         let (mut tried, mut last) = (0, None);
         for at in 0..steps.len() {
             let Some(seed) = steps[at].edges.first().map(|it| it.automaton) else { continue };
             let stops_time = last.replace(seed) != Some(seed)
-                && match urgency(discrete, seed) {
+                && match delays.network.urgency(discrete, seed) {
                     Urgency::Committed => true,
                     _ if is_committed => false,
                     Urgency::Urgent => true,
@@ -137,12 +133,16 @@ impl StubbornSets {
         let index = &*self.index.get_or_insert_with(|| Index::new(system));
         members.drain(..).for_each(|id| is_member[id.index()] = false);
         let mut enlist = |members: &mut Vec<_>, all: &mut dyn Iterator<Item = &AutomatonId>| {
+            let count = members.len();
             members.extend(all.filter(|id| !std::mem::replace(&mut is_member[id.index()], true)));
-            steps.iter().any(|it| it.has_target() && !is_member[it.edges[0].automaton.index()])
+            members.len() == count
+                || steps
+                    .iter()
+                    .any(|it| it.has_target() && !is_member[it.edges[0].automaton.index()])
         };
         // Others could become committed and stuck, unless a member that has moved on frees them.
         let blockers = index.committing.iter().filter(|_| self.seeks_deadlock && !is_committed);
-        let (mut leaves_some, mut next) = (enlist(members, &mut blockers.chain([&seed])), 0);
+        let (leaves_some, mut next) = (enlist(members, &mut blockers.chain([&seed])), 0);
         while let Some(&automaton) = members.get(next).filter(|_| leaves_some) {
             let location = location_in(discrete, automaton);
             let writers =
@@ -154,7 +154,9 @@ impl StubbornSets {
                     .reads;
                     index.list_writers(&reads).collect()
                 });
-            leaves_some = enlist(members, &mut writers.iter());
+            if !enlist(members, &mut writers.iter()) {
+                return false;
+            }
             for &edge in &index.leaving[automaton][location] {
                 let id = EdgeRef { automaton, edge };
                 let dependence = self.dependences.entry(id).or_insert_with(|| {

@@ -4,9 +4,11 @@
 //! A walk picks a transition, and then a delay that allows it: mostly the shortest or the longest,
 //! where things go wrong. Its times only guide it. Those of the trace are found anew for its path.
 
+use std::hash::BuildHasher;
 use std::time::Duration;
 
 use fastrand::Rng;
+use rustc_hash::FxBuildHasher;
 
 use crate::base::Halt;
 use crate::base::cores::spend;
@@ -18,9 +20,15 @@ type Parts = i128;
 const PARTS_IN_A_TICK: Parts = 1 << 10;
 /// How many delays in ten are the shortest, and how many the longest. Walks take these in turn.
 const POLICIES: [(u8, u8); 7] = [(10, 0), (0, 10), (6, 4), (9, 1), (1, 9), (4, 4), (3, 7)];
-/// Each round of the policies has walks twice as long, from the first length to the last and again.
-const SHORTEST: usize = 16;
-const DOUBLINGS: u64 = 11;
+/// The walks of the first round of the policies have at most this many steps. That doubles with each
+/// round, so many times.
+const FIRST_LENGTH: usize = 1 << 11;
+const DOUBLINGS: u64 = 5;
+/// A walk also ends once it has brought no word of the state to a new value for this many steps, and
+/// for as many as it took to get there. Every second round waits twice as long, every fourth four times.
+const IDLE_STEPS: usize = 16;
+/// The values are told apart by a hash of this many bits.
+const NOVELTY_BITS: u32 = 16;
 
 /// A valuation with the delays that may follow it.
 #[derive(Default)]
@@ -88,6 +96,9 @@ pub(crate) struct Walker {
     ray: Ray,
     discrete: Vec<i64>,
     transitions: Transitions,
+    /// For each hash of a word and a value: the last walk that has met it.
+    met_in: Vec<u32>,
+    walks: u32,
     /// The positions of the transitions that can be taken, with their delays.
     open: Vec<(usize, (Parts, Parts))>,
 }
@@ -120,7 +131,11 @@ impl Walker {
         spend(Duration::from_micros(1));
         let clocks = self.transitions.first().map_or(0, |it| it.assignments.len()) + 1;
         self.ray = Ray { values: vec![0; clocks], ..Ray::default() };
-        for _ in 0..SHORTEST << (round % DOUBLINGS) {
+        self.met_in.resize(1 << NOVELTY_BITS, 0);
+        self.discrete.clear();
+        self.walks = self.walks.wrapping_add(1);
+        let (most_idle, mut last_novel) = (IDLE_STEPS << (round + 1).trailing_zeros(), 0);
+        for step in 0..FIRST_LENGTH << round.min(DOUBLINGS) {
             let Some((choice, (low, high))) = self.choose(space, is_guided, &mut random) else {
                 break;
             };
@@ -135,7 +150,15 @@ impl Walker {
                 draw if draw < policy.0 + policy.1 => high,
                 _ => random.i128(low..=high),
             };
-            if !self.ray.take(delay, taken) {
+            for (slot, (&old, &new)) in self.discrete.iter().zip(&taken.target).enumerate() {
+                if old != new {
+                    let hash = FxBuildHasher.hash_one((slot, new)) as usize % self.met_in.len();
+                    if std::mem::replace(&mut self.met_in[hash], self.walks) != self.walks {
+                        last_novel = step;
+                    }
+                }
+            }
+            if step > 2 * last_novel + most_idle || !self.ray.take(delay, taken) {
                 break;
             }
             self.discrete.clone_from(&taken.target);

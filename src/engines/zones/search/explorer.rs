@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::expander::{Expander, Subsumption};
-use super::graph::{Arrival, Graph, Insertion};
+use super::graph::{Arrival, Graph, Insertion, Unseen};
 use super::ids::{Arc, NodeId};
 use super::lookahead::{Expansion, Lookahead};
 use super::setup::Setup;
@@ -19,9 +19,10 @@ use crate::network::{Status, Transition};
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
 /// Each further thread compiles the model for itself, so a search takes them on only after this long.
-const TIME_ALONE: Duration = Duration::from_millis(8);
+/// Tests run on small models, and are to take that way too.
+const TIME_ALONE: Duration = Duration::from_micros(if cfg!(test) { 500 } else { 8_000 });
 /// Starting a thread costs about as much as this much work, so fewer nodes are not shared out.
-const LEAST_SHARED: Duration = Duration::from_micros(300);
+const LEAST_SHARED: Duration = Duration::from_micros(if cfg!(test) { 30 } else { 300 });
 
 /// A transition that has no target, from a node or from before the start.
 pub(crate) type End = (Option<NodeId>, Transition);
@@ -188,7 +189,7 @@ impl<'a> Explorer<'a> {
         let search = (&self.graph, &self.subsumption);
         let Some((arrival, is_arc)) = self.expander.follow(search, (from, choice)) else { return };
         let obligations = is_arc.then(|| self.graph.intern_obligations(&self.expander.obligations));
-        let insertion = self.graph.insert(self.expander.buffers.key(), arrival);
+        let insertion = self.graph.insert(self.expander.buffers.key(), arrival, Unseen::all());
         self.record(insertion, arrival, obligations);
     }
 
@@ -198,8 +199,9 @@ impl<'a> Explorer<'a> {
         for at in 0.. {
             let Some((found, key)) = self.lookahead.successor(expansion, at) else { break };
             let (arrival, obligations) = (found.arrival, found.obligations);
-            let insertion =
-                found.known.map_or_else(|| self.graph.insert(key, arrival), Insertion::Known);
+            let insertion = found
+                .known
+                .map_or_else(|unseen| self.graph.insert(key, arrival, unseen), Insertion::Known);
             self.record(insertion, arrival, obligations);
         }
     }

@@ -6,6 +6,7 @@ use super::components::Obligations;
 use super::discrete::DiscreteTable;
 use super::ids::{Arc, DiscreteId, NodeId};
 use super::passed::PassedList;
+use super::records::Relation;
 use crate::base::{Arena, Id};
 use crate::engines::zones::dbm::{Dbm, LuBounds, extrapolate};
 use crate::engines::zones::space::Space;
@@ -65,6 +66,20 @@ pub(super) struct Arrival {
     pub is_exact: bool,
 }
 
+/// The first nodes that a zone has yet to be compared with: as one that may subsume it, and as one
+/// that it may subsume.
+#[derive(Clone, Copy)]
+pub(super) struct Unseen {
+    subsumers: NodeId,
+    subsumed: NodeId,
+}
+
+impl Unseen {
+    pub fn all() -> Unseen {
+        Unseen { subsumers: NodeId::new(0), subsumed: NodeId::new(0) }
+    }
+}
+
 pub(super) enum Insertion {
     Known(NodeId),
     /// With whether it subsumes a node that was expanded.
@@ -101,20 +116,36 @@ impl Graph {
         self.passed.encode(lu_form, &mut buffers.encoded);
     }
 
-    /// A node that subsumes this one, or, if `is_exact`, equals it.
-    pub(super) fn find(&self, Key { packed, encoded }: Key, is_exact: bool) -> Option<NodeId> {
-        self.passed.find(self.discretes.find(packed)?, encoded, is_exact)
+    /// A node that stands for a zone; or else what is left to do for it when more nodes have come.
+    pub(super) fn find(
+        &self,
+        Key { packed, encoded }: Key,
+        is_exact: bool,
+    ) -> Result<NodeId, Unseen> {
+        let (first, next) = (NodeId::new(0), NodeId::new(self.nodes.len()));
+        let discrete = self.discretes.find(packed);
+        let find = |relation| self.passed.find((discrete?, first), encoded, relation);
+        find(if is_exact { Relation::Equals } else { Relation::Subsumes }).ok_or_else(|| {
+            let subsumes_some = !is_exact && find(Relation::IsSubsumed).is_some();
+            Unseen { subsumers: next, subsumed: if subsumes_some { first } else { next } }
+        })
     }
 
-    pub(super) fn insert(&mut self, Key { packed, encoded }: Key, arrival: Arrival) -> Insertion {
+    pub(super) fn insert(
+        &mut self,
+        Key { packed, encoded }: Key,
+        arrival: Arrival,
+        unseen: Unseen,
+    ) -> Insertion {
         let Arrival { parent, choice, is_recurrent, is_exact } = arrival;
         let discrete = self.discretes.intern(packed);
-        if let Some(known) = self.passed.find(discrete, encoded, is_exact) {
+        let relation = if is_exact { Relation::Equals } else { Relation::Subsumes };
+        if let Some(known) = self.passed.find((discrete, unseen.subsumers), encoded, relation) {
             return Insertion::Known(known);
         }
         let (node, mut overtakes) = (NodeId::new(self.nodes.len()), false);
         if !is_exact {
-            self.passed.remove_subsumed(discrete, encoded, |subsumed| {
+            self.passed.remove_subsumed((discrete, unseen.subsumed), encoded, |subsumed| {
                 self.nodes[subsumed].subsumer = node;
                 overtakes |= self.nodes[subsumed].is_expanded;
             });
@@ -219,6 +250,6 @@ impl Graph {
         buffers: &mut Buffers,
     ) -> Option<NodeId> {
         self.encode((discrete, lu_form), buffers);
-        self.find(buffers.key(), false)
+        self.find(buffers.key(), false).ok()
     }
 }

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::expander::{Expander, Subsumption};
-use super::graph::{Arrival, Graph, Key};
+use super::graph::{Arrival, Graph, Key, Unseen};
 use super::ids::NodeId;
 use crate::base::{Halt, side_by_side};
 
@@ -26,7 +26,7 @@ pub(super) struct Candidate {
     pub arrival: Arrival,
     /// The number of its arc's obligations, if it has an arc.
     pub obligations: Option<u32>,
-    pub known: Option<NodeId>,
+    pub known: Result<NodeId, Unseen>,
     packed: Range<usize>,
     encoded: Range<usize>,
 }
@@ -137,9 +137,9 @@ impl Output {
             let known = graph.find(key, arrival.is_exact);
             if obligations == Some(None) {
                 return Ok(());
-            } else if known.is_none() || is_arc {
+            } else if known.is_err() || is_arc {
                 let (cells, bytes) = (self.cells.len(), self.bytes.len());
-                if known.is_none() {
+                if known.is_err() {
                     self.cells.extend(key.packed);
                     self.bytes.extend(key.encoded);
                 }

@@ -1,17 +1,21 @@
 //! Looking for an accepted run of a [`Space`](super::space::Space).
 
+mod compact;
 mod components;
 mod concrete;
 mod discrete;
 mod emptiness;
 mod expander;
 mod explorer;
+mod forest;
 mod graph;
 mod ids;
 mod lookahead;
 mod passed;
+mod records;
 mod retrace;
 mod setup;
+mod shorten;
 mod symbolic;
 mod waiting;
 mod walk;
@@ -24,6 +28,7 @@ pub(super) use explorer::{End, Event, Explorer};
 pub(super) use graph::{Buffers, Graph};
 pub(super) use ids::{Arc, NodeId};
 pub(super) use setup::Setup;
+pub(super) use shorten::shorten;
 pub(super) use symbolic::SymbolicState;
 pub(super) use waiting::Order;
 pub(super) use walk::RandomWalk;

@@ -1,155 +1,247 @@
-//! The LU forms of each discrete state's zones, side by side, in entries as narrow as the constants allow.
+//! The passed list: for each discrete state, the LU forms of its zones.
 
+use std::ops::Range;
+
+use super::compact::{compress, expand_while};
+use super::forest::{Forest, MOST_IN_A_LEAF};
 use super::ids::{DiscreteId, NodeId};
+use super::records::{HEADER, Relation, Width, append, number_at};
 use crate::base::Id;
-use crate::engines::zones::dbm::IRRELEVANT;
 use crate::network::Ticks;
 
-/// A record is a node's number, and then its LU form.
-const HEADER: usize = size_of::<u32>();
-/// Most comparisons fail within this many bytes, which vector instructions take at once.
-const CHUNK: usize = 32;
 /// What the allocator and the list of buckets spend on each bucket.
 const OVERHEAD: usize = 40;
+/// A bucket holds compact codes if its first form has this many bytes, and shrinks by this factor.
+/// Codes are slower to compare.
+const LEAST_COMPRESSED: usize = 2_048;
+const LEAST_GAIN: usize = 5;
+/// A code is followed by its length, so that a bucket can be read from its end.
+const TRAILER: usize = size_of::<u32>();
 
-/// What one width of entries needs done.
-#[derive(Clone, Copy)]
-struct Width {
-    encode: fn(&[i64], &mut Vec<u8>),
-    decode: fn(&[u8], &mut Vec<i64>),
-    find_subsumer: fn(&[u8], &[u8]) -> Option<usize>,
-    find_subsumed: fn(&[u8], &[u8], usize) -> Option<usize>,
-}
-
-macro_rules! width {
-    ($entry:ty) => {{
-        const SIZE: usize = size_of::<$entry>();
-        #[inline(always)]
-        fn entries(bytes: &[u8]) -> impl Iterator<Item = $entry> {
-            bytes.as_chunks::<SIZE>().0.iter().map(|it| <$entry>::from_ne_bytes(*it))
-        }
-        #[inline(always)]
-        fn is_below(low: &[u8], high: &[u8]) -> bool {
-            let ((low, low_rest), (high, high_rest)) =
-                (low.as_chunks::<CHUNK>(), high.as_chunks::<CHUNK>());
-            let all = |a: &[u8], b: &[u8]| {
-                entries(a).zip(entries(b)).fold(true, |all, (a, b)| all & (a <= b))
-            };
-            low.iter().zip(high).all(|(a, b)| all(a, b)) && all(low_rest, high_rest)
-        }
-        Width {
-            encode: |lu_form, bytes| {
-                bytes.resize(SIZE * lu_form.len(), 0);
-                for (to, &entry) in bytes.as_chunks_mut::<SIZE>().0.iter_mut().zip(lu_form) {
-                    *to = (entry.max(<$entry>::MIN.into()) as $entry).to_ne_bytes();
-                }
-            },
-            decode: |bytes, lu_form| {
-                lu_form.clear();
-                lu_form.extend(
-                    entries(bytes)
-                        .map(|it| if it == <$entry>::MIN { IRRELEVANT } else { it.into() }),
-                );
-            },
-            // The latest zones are the likeliest to subsume it.
-            find_subsumer: |bucket, new| {
-                bucket.chunks_exact(HEADER + new.len()).rposition(|it| is_below(new, &it[HEADER..]))
-            },
-            find_subsumed: |bucket, new, from| {
-                let mut records = bucket.chunks_exact(HEADER + new.len()).skip(from);
-                records.position(|it| is_below(&it[HEADER..], new)).map(|at| from + at)
-            },
-        }
-    }};
+/// What the bytes of a bucket are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Records,
+    /// Records with a compact code in place of the form.
+    Codes,
+    /// The number of a root in the forest.
+    Tree,
 }
 
 pub(super) struct PassedList {
     buckets: Vec<Vec<u8>>,
+    kinds: Vec<Kind>,
+    forest: Forest,
     width: Width,
-    entry_size: usize,
     bytes: usize,
 }
 
-fn node_at(bucket: &[u8], record: usize, at: usize) -> NodeId {
-    let header = bucket[at * record..].first_chunk().copied().unwrap_or_default();
-    NodeId::new(u32::from_ne_bytes(header) as usize)
+/// The records of a bucket of codes, the newest first.
+fn list_codes(bucket: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let ending_at = |end: usize| {
+        (end > 0).then(|| end - TRAILER - number_at(bucket, end - TRAILER) - HEADER..end)
+    };
+    std::iter::successors(ending_at(bucket.len()), move |later| ending_at(later.start))
+}
+
+/// The last of some codes, from the node `first` on, that stands in this relation to a form.
+fn find_code(
+    codes: &[u8],
+    first: usize,
+    lu_form: &[i64],
+    relation: Relation,
+) -> Option<Range<usize>> {
+    let fits = |at: usize, entry: i64| match relation {
+        Relation::Subsumes => entry >= lu_form[at],
+        Relation::Equals => entry == lu_form[at],
+        Relation::IsSubsumed => entry <= lu_form[at],
+    };
+    let (mut recent, mut spare) =
+        (list_codes(codes).take_while(|it| number_at(codes, it.start) >= first), Vec::new());
+    recent.find(|it| expand_while((&codes[it.start + HEADER..], lu_form.len()), &mut spare, fits))
 }
 
 impl PassedList {
     pub fn new(max_constant: Ticks) -> PassedList {
-        // The largest entry is the open bound just above the largest constant.
-        let (width, entry_size) = match 2 * max_constant + 2 {
-            ..0x80 => (width!(i8), 1),
-            0x80..0x8000 => (width!(i16), 2),
-            0x8000..0x8000_0000 => (width!(i32), 4),
-            _ => (width!(i64), 8),
-        };
-        PassedList { buckets: Vec::new(), width, entry_size, bytes: 0 }
+        let width = Width::new(max_constant);
+        PassedList {
+            buckets: Vec::new(),
+            kinds: Vec::new(),
+            forest: Forest::new(width),
+            width,
+            bytes: 0,
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes + OVERHEAD * self.buckets.len()
+        self.bytes + OVERHEAD * self.buckets.len() + self.forest.bytes()
     }
 
     pub fn encode(&self, lu_form: &[i64], encoded: &mut Vec<u8>) {
         (self.width.encode)(lu_form, encoded);
     }
 
-    /// A node whose LU form is at least this one, or, if `equal`, the same.
-    pub fn find(&self, discrete: DiscreteId, encoded: &[u8], equal: bool) -> Option<NodeId> {
-        let (bucket, record) = (self.buckets.get(discrete.index())?, HEADER + encoded.len());
-        let at = match equal {
-            true => bucket.chunks_exact(record).rposition(|it| it[HEADER..] == *encoded),
-            false => (self.width.find_subsumer)(bucket, encoded),
+    /// A node, from `first` on, that stands in this relation to a form.
+    pub fn find(
+        &self,
+        (discrete, first): (DiscreteId, NodeId),
+        encoded: &[u8],
+        relation: Relation,
+    ) -> Option<NodeId> {
+        let (bucket, first) = (self.buckets.get(discrete.index())?, first.index());
+        let record = match self.kinds[discrete.index()] {
+            Kind::Records => self.width.find(bucket, first, encoded, relation),
+            Kind::Codes => find_code(bucket, first, &self.width.expand(encoded), relation),
+            Kind::Tree => {
+                return self
+                    .forest
+                    .find(number_at(bucket, 0), first, encoded, relation)
+                    .map(NodeId::new);
+            }
         };
-        at.map(|at| node_at(bucket, record, at))
+        record.map(|it| NodeId::new(number_at(bucket, it.start)))
     }
 
-    /// Takes off the bucket the nodes whose LU forms are at most this one.
+    /// Takes out the nodes, from `first` on, that this form subsumes.
     pub fn remove_subsumed(
         &mut self,
-        discrete: DiscreteId,
+        (discrete, first): (DiscreteId, NodeId),
         encoded: &[u8],
         mut removed: impl FnMut(NodeId),
     ) {
         let Some(bucket) = self.buckets.get_mut(discrete.index()) else { return };
-        let (record, mut from) = (HEADER + encoded.len(), 0);
-        while let Some(at) = (self.width.find_subsumed)(bucket, encoded, from) {
-            removed(node_at(bucket, record, at));
-            let last = bucket.len() - record;
-            bucket.copy_within(last.., at * record);
-            bucket.truncate(last);
-            from = at;
+        let (first, removed) = (first.index(), &mut |node| removed(NodeId::new(node)));
+        match self.kinds[discrete.index()] {
+            Kind::Records => self.width.remove_subsumed(bucket, first, encoded, removed),
+            Kind::Tree => {
+                self.forest.remove_subsumed(number_at(bucket, 0), first, encoded, removed)
+            }
+            Kind::Codes => {
+                let (lu_form, mut end) = (self.width.expand(encoded), bucket.len());
+                while let Some(record) =
+                    find_code(&bucket[..end], first, &lu_form, Relation::IsSubsumed)
+                {
+                    removed(number_at(bucket, record.start));
+                    end = record.start;
+                    bucket.drain(record);
+                }
+            }
         }
     }
 
+    /// Nodes must come in their order, and discrete states for the first time in theirs.
     pub fn add(&mut self, discrete: DiscreteId, node: NodeId, encoded: &[u8]) {
-        if self.buckets.len() <= discrete.index() {
-            self.buckets.resize_with(discrete.index() + 1, Vec::new);
+        let (at, mut code) = (discrete.index(), Vec::new());
+        if self.kinds.get(at).map_or(encoded.len() >= LEAST_COMPRESSED, |&it| it == Kind::Codes) {
+            compress(&self.width.expand(encoded), &mut code);
+            code.extend((code.len() as u32).to_ne_bytes());
         }
-        let (bucket, record) = (&mut self.buckets[discrete.index()], HEADER + encoded.len());
-        if bucket.capacity() < bucket.len() + record {
-            // Most buckets hold one zone or few, so they grow by less than a vector would.
+        if at == self.buckets.len() {
+            let is_compact = !code.is_empty() && code.len() * LEAST_GAIN <= encoded.len();
+            self.buckets.push(Vec::new());
+            self.kinds.push(if is_compact { Kind::Codes } else { Kind::Records });
+        }
+        let (bucket, record) = (&mut self.buckets[at], HEADER + encoded.len());
+        match self.kinds[at] {
+            Kind::Tree => self.forest.add(number_at(bucket, 0), node.index(), encoded),
+            Kind::Codes => self.bytes += append(bucket, node.index(), &code),
+            Kind::Records => self.bytes += append(bucket, node.index(), encoded),
+        }
+        if self.kinds[at] == Kind::Records && bucket.len() >= 2 * MOST_IN_A_LEAF * record {
+            let root = self.forest.plant(bucket.chunks_exact(record)) as u32;
             self.bytes -= bucket.capacity();
-            bucket.reserve_exact(record + bucket.len() / record / 4 * record);
-            self.bytes += bucket.capacity();
+            (*bucket, self.kinds[at]) = (root.to_ne_bytes().into(), Kind::Tree);
         }
-        bucket.extend((node.index() as u32).to_ne_bytes());
-        bucket.extend(encoded);
     }
 
-    /// The LU form, of `entries` entries, of a node that is on this bucket.
+    /// The LU form, of `entries` entries, of a node that is in the list.
     pub fn fetch(
         &self,
         (discrete, node): (DiscreteId, NodeId),
         entries: usize,
         lu_form: &mut Vec<i64>,
     ) {
-        let (bucket, header) =
-            (&self.buckets[discrete.index()], (node.index() as u32).to_ne_bytes());
-        let record = bucket
-            .chunks_exact(HEADER + entries * self.entry_size)
-            .rfind(|it| it.starts_with(&header));
-        (self.width.decode)(&record.expect("the node is not subsumed")[HEADER..], lu_form);
+        let (bucket, node) = (&self.buckets[discrete.index()], node.index());
+        match self.kinds[discrete.index()] {
+            Kind::Records => self.width.fetch(bucket, node, entries, lu_form),
+            Kind::Tree => self.forest.fetch(node, entries, lu_form),
+            Kind::Codes => {
+                let record = list_codes(bucket).find(|it| number_at(bucket, it.start) == node);
+                let start = record.expect("the node is not subsumed").start;
+                expand_while((&bucket[start + HEADER..], entries), lu_form, |_, _| true);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::zones::dbm::IRRELEVANT;
+
+    /// The differences between the points of a small box, some of whose rows are irrelevant.
+    fn make_form(rng: &mut fastrand::Rng, size: usize, most: i64) -> Vec<i64> {
+        let points: Vec<_> = (0..size)
+            .map(|at| (if at < 3 { rng.i64(..0) % most } else { 0 }, rng.i64(0..2)))
+            .collect();
+        let (slack, blank) = (rng.i64(0..3), rng.usize(..8 * size));
+        let entry = |row: usize, column: usize| match row == blank {
+            true => IRRELEVANT,
+            false => {
+                points[row].0 - points[column].0 + slack + if row < 2 { points[row].1 } else { 0 }
+            }
+        };
+        (0..size * size).map(|at| entry(at / size, at % size)).collect()
+    }
+
+    #[test]
+    fn each_kind_of_bucket_answers_like_a_plain_list() {
+        let mut kinds = Vec::new();
+        for (size, most, count) in
+            [(3, 5, 300), (3, 50, 1_500), (5, 1_000, 600), (24, 1 << 20, 30), (24, 3, 60)]
+        {
+            let (mut rng, discrete) = (fastrand::Rng::with_seed(count as u64), DiscreteId::new(0));
+            let mut list = PassedList::new(if size > 5 { 1 << 21 } else { most + 5 });
+            let (mut plain, mut encoded, mut read) =
+                (Vec::<(NodeId, Vec<i64>)>::new(), Vec::new(), Vec::new());
+            let is_below =
+                |low: &[i64], high: &[i64]| low.iter().zip(high).all(|(low, high)| low <= high);
+            for node in (0..count).map(NodeId::new) {
+                let (form, first) =
+                    (make_form(&mut rng, size, most), NodeId::new(rng.usize(..=node.index())));
+                list.encode(&form, &mut encoded);
+                for relation in [Relation::Subsumes, Relation::Equals, Relation::IsSubsumed] {
+                    let fits = |(node, own): &&(NodeId, Vec<i64>)| {
+                        *node >= first
+                            && (relation == Relation::Subsumes || is_below(own, &form))
+                            && (relation == Relation::IsSubsumed || is_below(&form, own))
+                    };
+                    let found = list.find((discrete, first), &encoded, relation);
+                    let all: Vec<_> = plain.iter().filter(fits).map(|it| it.0).collect();
+                    assert!(found.map_or(all.is_empty(), |it| all.contains(&it)), "{relation:?}");
+                }
+                if plain.iter().all(|it| !is_below(&form, &it.1)) {
+                    let mut removed = Vec::new();
+                    list.remove_subsumed((discrete, NodeId::new(0)), &encoded, |it| {
+                        removed.push(it)
+                    });
+                    removed.sort();
+                    assert!(
+                        plain
+                            .extract_if(.., |it| is_below(&it.1, &form))
+                            .map(|it| it.0)
+                            .eq(removed)
+                    );
+                    list.add(discrete, node, &encoded);
+                    plain.push((node, form));
+                }
+            }
+            for (node, form) in plain {
+                list.fetch((discrete, node), size * size, &mut read);
+                assert_eq!(read, form);
+            }
+            kinds.push(list.kinds[0]);
+        }
+        assert!([Kind::Records, Kind::Tree, Kind::Codes].iter().all(|it| kinds.contains(it)));
     }
 }

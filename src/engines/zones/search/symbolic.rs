@@ -57,13 +57,32 @@ impl SymbolicState {
 
     /// Works out the zone that a transition leads to, but not its LU form. False if there is none.
     pub fn follow(&mut self, space: &dyn Space, taken: &Transition) -> bool {
-        if !taken.guard.is_empty() && self.guard(taken).is_none() {
-            return false;
-        }
-        let before = if taken.guard.is_empty() { &self.zone } else { &self.guarded };
         let Successor { lu_bounds, zone, .. } = &mut self.next;
         space.lu_bounds(&taken.target, lu_bounds);
-        zone.assign(before, (&self.lu_bounds, lu_bounds), &taken.assignments, &mut self.sources);
+        let keeps_rows = lu_bounds.clocks == self.lu_bounds.clocks
+            && taken.assignments.iter().all(|it| it.source == Clock::ZERO);
+        let guarded = if keeps_rows { &mut *zone } else { &mut self.guarded };
+        if keeps_rows || !taken.guard.is_empty() {
+            guarded.copy_from(&self.zone);
+            if !guarded.constrain(&taken.guard, &self.lu_bounds) {
+                return false;
+            }
+        }
+        if keeps_rows {
+            let resets = taken
+                .assignments
+                .iter()
+                .filter_map(|it| Some((lu_bounds.find(it.clock)?, it.offset)));
+            resets.for_each(|(row, ticks)| zone.reset(row, ticks));
+        } else {
+            let before = if taken.guard.is_empty() { &self.zone } else { &self.guarded };
+            zone.assign(
+                before,
+                (&self.lu_bounds, lu_bounds),
+                &taken.assignments,
+                &mut self.sources,
+            );
+        }
         zone.constrain(&taken.entry, lu_bounds)
             && zone.delay(taken.delay, (&taken.stay, &taken.stopped), lu_bounds)
     }

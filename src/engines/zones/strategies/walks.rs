@@ -7,7 +7,7 @@ use crate::base::{Halt, Stop};
 use crate::engines::Question;
 use crate::engines::zones::meter::{Meter, Rank};
 use crate::engines::zones::product::Objective;
-use crate::engines::zones::search::{Emptiness, RandomWalk, Setup, SymbolicState, Walker};
+use crate::engines::zones::search::{Emptiness, RandomWalk, Setup, SymbolicState, Walker, shorten};
 use crate::engines::zones::solve::{Setback, Solution};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::witness::realise_path;
@@ -31,6 +31,7 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
         let path = walker.find_path(&mut *space, number)?;
         meter.count(std::mem::take(&mut walker.states), std::mem::take(&mut walker.work));
         meter.check(0, 0)?;
+        let path = path.map(|path| shorten(&*space, path));
         let run =
             path.map(|path| realise(&mut *space, path, number, &question.stop)).transpose()?;
         if let Some(run) = run.flatten().filter(|run| question.is_met_by(run)) {

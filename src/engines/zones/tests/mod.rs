@@ -3,8 +3,10 @@
 mod behaviours;
 mod known;
 mod measures;
+mod programs;
 mod queries;
 mod reductions;
+mod strategies;
 mod surveys;
 mod testers;
 

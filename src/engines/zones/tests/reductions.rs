@@ -78,7 +78,7 @@ fn is_empty(
 }
 
 /// Instances of one template. In half of them, one clause treats the instances differently.
-fn write_family(rng: &mut Rng) -> String {
+pub(super) fn write_family(rng: &mut Rng) -> String {
     let mut flaws = usize::from(rng.bool());
     let mut clause = |rng: &mut Rng, fair: &[&'static str], flawed: &[&'static str]| match flaws > 0
         && rng.u32(..8) == 0
@@ -151,13 +151,13 @@ automaton Gate {{ location g; initial g; g -> g select i in 1..N receive to[i] d
 
 #[test]
 fn symmetry_changes_no_answer_on_families_that_are_symmetric_or_nearly_so() {
-    let mut counts = [0; 2];
+    let (mut counts, mut folded_proofs) = ([0; 2], 0);
     for mut rng in seeds(150).map(Rng::with_seed) {
         let text = write_family(&mut rng);
         let (system, stop) = (system(&text), Stop::default());
         let objective = objective_of(&system).unwrap();
         let space = objective.space(&system, &stop).unwrap();
-        let symmetry = Symmetry::find(space.network(), &space.list_observed().unwrap(), &stop);
+        let mut symmetry = Symmetry::find(space.network(), &space.list_observed().unwrap(), &stop);
         if symmetry.is_trivial() {
             continue;
         }
@@ -167,8 +167,16 @@ fn symmetry_changes_no_answer_on_families_that_are_symmetric_or_nearly_so() {
             assert_eq!(plain, reduced, "{text}");
             counts[usize::from(plain)] += 1;
         }
+        symmetry.folds_cycles = true;
+        if let Some((plain, folded)) =
+            plain.zip(is_empty(&system, &objective, &symmetry, Order::SubsumersFirst, &text))
+        {
+            assert_eq!(plain, folded, "{text}");
+            folded_proofs += usize::from(plain);
+        }
     }
     assert!(counts[0] > 8 && counts[1] > 8, "{counts:?}");
+    assert!(folded_proofs > 8, "{folded_proofs}");
 }
 
 fn list_networks() -> impl Iterator<Item = (System, String)> {

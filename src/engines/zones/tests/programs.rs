@@ -1,0 +1,134 @@
+//! Compiled code against replay, and the reductions of data and of order against the plain search.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::QUICK;
+use crate::base::{Id, Stop};
+use crate::engines::zones::answer;
+use crate::engines::{Answer, Goal, Notes, Question, Settings, Technique};
+use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Ending;
+use crate::model::{PropertyId, System};
+use crate::testing::{Shape, cases, foreign, program, seeds, urgent_network};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Seen {
+    Proof,
+    Trace,
+    Abort,
+}
+
+/// What the main search says with only these techniques, and whether one of them applied. Its trace
+/// is replayed and its proof checked.
+fn search(
+    (system, text): (&Arc<System>, &str),
+    (property, notes): (usize, &Notes),
+    used: &[Technique],
+) -> Option<(Seen, bool)> {
+    let without = Technique::OPTIONAL.iter().copied().filter(|it| !used.contains(it)).collect();
+    let (id, settings) =
+        (PropertyId::new(property), Settings { without, certify: true, ..Settings::default() });
+    let question = Question::new(
+        system.clone(),
+        Goal::of(system, id),
+        settings,
+        Stop::default().within(QUICK),
+    );
+    let question = Question { notes: notes.clone(), ..question };
+    let reply =
+        answer(Technique::Zones, &question).unwrap_or_else(|error| panic!("{error}\n{text}"))?;
+    let seen = match reply.answer {
+        Answer::Impossible { .. } => Seen::Proof,
+        Answer::Found { run, .. } => {
+            let replayed = Behaviour::replay_as(system, &run, &system.properties[id]);
+            let replayed = replayed.unwrap_or_else(|defect| panic!("{defect}\n{text}"));
+            assert!(replayed.shows(&system.properties[id]).is_some(), "{text}");
+            if matches!(run.ending, Ending::Abort { .. }) { Seen::Abort } else { Seen::Trace }
+        }
+        _ => return None,
+    };
+    let applied = question.tally.counts().reductions.keys().any(|it| used.contains(it));
+    Some((seen, applied))
+}
+
+/// Asserts that a reduction changes no answer, and counts the proofs, traces and aborts to which it applied.
+fn compare(models: impl Iterator<Item = (System, String)>, reduction: Technique) -> [usize; 3] {
+    let mut counts = [0; 3];
+    for (system, text) in models {
+        let (system, notes) = (Arc::new(system), Notes::default());
+        let Some((reduced, true)) = search((&system, &text), (0, &notes), &[reduction]) else {
+            continue;
+        };
+        if let Some((plain, _)) = search((&system, &text), (0, &notes), &[]) {
+            assert_eq!(reduced, plain, "{text}");
+            counts[plain as usize] += 1;
+        }
+    }
+    counts
+}
+
+fn list_networks(count: u64) -> impl Iterator<Item = (System, String)> {
+    seeds(count).map(|seed| {
+        let (text, query) = urgent_network(&mut Rng::with_seed(seed));
+        (foreign(&text, &[query]), format!("{text}\n{query}"))
+    })
+}
+
+/// Replay evaluates each guard and update of the one run again, and compares each value.
+#[test]
+fn compiled_functions_give_the_values_and_the_aborts_that_replay_gives() {
+    let mut counts = [0; 3];
+    for seed in seeds(150) {
+        let text = program(&mut Rng::with_seed(seed));
+        let system = Arc::new(foreign(&text, &["E<> steps == 40"]));
+        let (seen, _) = search((&system, &text), (0, &Notes::default()), &[]).expect(&text);
+        counts[seen as usize] += 1;
+    }
+    assert!(counts[0] == 0 && counts[1] > 20 && counts[2] > 20, "{counts:?}");
+}
+
+#[test]
+fn a_partial_order_loses_no_goal_deadlock_or_abort() {
+    let counts = compare(list_networks(1_500), Technique::PartialOrder);
+    assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
+}
+
+#[test]
+fn to_forget_dead_and_irrelevant_values_changes_no_answer() {
+    let counts = compare(list_networks(500), Technique::LiveVariables);
+    assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
+    let lean = Shape { assumptions: false, depth: 1, ..Shape::DENSE };
+    let shapes = [
+        lean,
+        Shape::QUERIES,
+        Shape { dense: false, ..lean },
+        Shape { dense: false, ..Shape::QUERIES },
+    ];
+    let counts =
+        compare(cases(200, &shapes).map(|it| (it.system, it.text)), Technique::LiveVariables);
+    assert!(counts[0] > 5 && counts[1] > 5, "{counts:?}");
+}
+
+#[test]
+fn reduced_zones_answer_a_later_query_only_as_its_own_search_does() {
+    let (mut reused, all) =
+        (0, [Technique::PartialOrder, Technique::LiveVariables, Technique::CachedZones]);
+    for seed in seeds(400) {
+        let (text, query) = urgent_network(&mut Rng::with_seed(seed));
+        let (system, notes) = (Arc::new(foreign(&text, &["A[] true", query])), Notes::default());
+        search((&system, &text), (0, &notes), &all);
+        if let Some((cached, true)) =
+            search((&system, &text), (1, &notes), &[Technique::CachedZones])
+        {
+            assert_eq!(
+                search((&system, &text), (1, &Notes::default()), &[]),
+                Some((cached, false)),
+                "{text}\n{query}"
+            );
+            reused += 1;
+        }
+    }
+    assert!(reused > 20, "{reused}");
+}
