@@ -248,7 +248,8 @@ mod tests {
         });
         let reply = race(vec![main, Entrant { budget: helper, ..endless }], 1, &stop).unwrap();
         let times: Vec<_> = reply.statistics.0.iter().map(|it| it.time.as_millis()).collect();
-        assert_eq!(times, [900, 122]);
+        // The helper goes on for as long as 10 + 10 (t - 20) is behind the 900 of the main strategy.
+        assert_eq!(times, [900, 109]);
     }
 
     #[test]

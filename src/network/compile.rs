@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::conditions::Condition;
+use super::convex::Condition;
 use super::layout::{Layout, location_in};
 use super::liveness::Liveness;
 use super::observation::Observation;

@@ -4,112 +4,16 @@ use super::code::{Break, Value};
 use super::constraint::{Clock, Constraint};
 use super::evaluate::Evaluator;
 use super::federation::{Conjunction, Federation, Valuations, conjoin, subtract};
-use super::layout::Layout;
 use super::ticks::clock_of;
 use crate::base::Halt;
-use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind};
+use crate::model::{Comparison, FormulaId, FormulaKind};
 
 /// A federation with more conjunctions than this would take the search too long to be of use.
 const MOST_CONJUNCTIONS: usize = 20_000;
 
-/// A guard, or the invariants of a location.
-pub(super) enum Condition {
-    Convex(Vec<Test>),
-    /// Formulas of which some have clocks under a disjunction.
-    General(Vec<FormulaId>),
-}
-
-pub(super) enum Test {
-    /// A word of the discrete state, compared with a number.
-    Word(usize, Comparison, i64),
-    Data(FormulaId),
-    Clock(Constraint),
-    /// One clock, compared by anything but `!=` with a bound that must be evaluated.
-    Timing(FormulaId),
-}
-
-impl Condition {
-    pub fn new(layout: &Layout, formulas: &[FormulaId]) -> Result<Condition, Halt> {
-        let system = layout.system;
-        let mut tests = Vec::new();
-        for conjunct in formulas.iter().flat_map(|&it| system.conjuncts(it)) {
-            match system.formulas[conjunct].kind {
-                FormulaKind::Compare(comparison, a, b) => {
-                    tests.push(
-                        compare_word(layout, comparison, a, b).unwrap_or(Test::Data(conjunct)),
-                    );
-                }
-                _ if !layout.analysis.timed[conjunct] => tests.push(Test::Data(conjunct)),
-                FormulaKind::Clock(clock, comparison, bound)
-                    if comparison != Comparison::Unequal =>
-                {
-                    let clocks = (clock_of(clock), Clock::ZERO);
-                    let all = Constraint::comparing(clocks, comparison, layout.ticks(bound)?);
-                    tests.extend(all.map(Test::Clock));
-                }
-                FormulaKind::Timing(ref timing) if timing.comparison != Comparison::Unequal => {
-                    tests.push(Test::Timing(conjunct));
-                }
-                _ => return Ok(Condition::General(formulas.to_vec())),
-            }
-        }
-        Ok(Condition::Convex(tests))
-    }
-}
-
-fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
-    let bare = |mut term| loop {
-        match layout.system.terms[term].kind {
-            TermKind::Written(_, inner) => term = inner,
-            ref kind => break kind,
-        }
-    };
-    match (bare(a), bare(b)) {
-        (TermKind::Variable(Element::Fixed(id)), TermKind::Constant(value)) => {
-            Some(Test::Word(layout.slot(*id), comparison, *value))
-        }
-        _ => None,
-    }
-}
-
 impl Evaluator<'_> {
-    /// Adds the tests' constraints to `conjunction`, up to the first test that fails or is undefined.
-    /// It fails early, before a program is run, if none of `among` meets the constraints so far.
-    #[inline(always)]
-    pub(super) fn pass(
-        &mut self,
-        tests: &[Test],
-        conjunction: &mut Conjunction,
-        among: Option<&dyn Valuations>,
-    ) -> Value<bool> {
-        let mut admitted = conjunction.len();
-        for test in tests {
-            let passes = match *test {
-                Test::Word(slot, comparison, value) => comparison.holds(self.discrete[slot], value),
-                Test::Data(formula) => {
-                    let is_new =
-                        std::mem::replace(&mut admitted, conjunction.len()) < conjunction.len();
-                    (!is_new || among.is_none_or(|it| it.admits(conjunction)))
-                        && self.truth(formula)?
-                }
-                Test::Clock(constraint) => {
-                    conjunction.push(constraint);
-                    true
-                }
-                Test::Timing(formula) => {
-                    let added = self.constraints(formula).map(|(all, _)| conjunction.extend(all));
-                    self.forgive(added.map(|()| true))?
-                }
-            };
-            if !passes {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// The constraints of an atom on one clock, and whether the atom says that all of them hold.
-    fn constraints(
+    pub(super) fn constraints(
         &mut self,
         atom: FormulaId,
     ) -> Value<(impl Iterator<Item = Constraint> + use<>, bool)> {
@@ -165,35 +69,46 @@ impl Conditions<'_, '_> {
                 self.meet(&everything_if(true), &conjunctions)
             }
             ref junction => match list_operands(junction) {
-                (operands, decided) if decided == truth => self.when_decided(&operands),
-                (operands, _) => self.when_undecided(&operands),
+                (operands, decided) if decided == truth => self.when_decided(operands),
+                (operands, _) => self.when_undecided(operands),
             },
         }
     }
 
     /// Where all of `formulas` hold.
     pub(super) fn when_all(&mut self, formulas: &[FormulaId]) -> Federation {
-        self.when_undecided(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
+        self.when_undecided(formulas.iter().map(|&it| (it, false)))
     }
 
-    fn when_undecided(&mut self, operands: &[Operand]) -> Federation {
-        let mut all = everything_if(true);
-        for &(operand, decisive) in operands {
-            if !all.is_empty() {
+    /// Where no operand decides. Most operands read no clock, and cost no federation.
+    fn when_undecided(&mut self, operands: impl Iterator<Item = Operand>) -> Federation {
+        let mut all: Option<Federation> = None;
+        for (operand, decisive) in operands {
+            if self.evaluator.layout.analysis.timed[operand] {
                 let next = self.when(operand, !decisive);
-                all = self.meet(&all, &next);
+                all = Some(match all {
+                    Some(all) => self.meet(&all, &next),
+                    None => next,
+                });
+            } else if self.evaluator.truth(operand) != Ok(!decisive) {
+                return Federation::new();
+            }
+            if all.as_ref().is_some_and(Vec::is_empty) {
+                break;
             }
         }
-        all
+        all.unwrap_or_else(|| everything_if(true))
     }
 
-    fn when_decided(&mut self, operands: &[Operand]) -> Federation {
+    fn when_decided(&mut self, operands: impl Iterator<Item = Operand>) -> Federation {
         let (mut found, mut reached) = (Federation::new(), everything_if(true));
-        for &(operand, decisive) in operands {
+        for (operand, decisive) in operands {
             let deciding = self.when(operand, decisive);
-            found.extend(self.meet(&reached, &deciding));
-            if found.iter().any(Vec::is_empty) {
-                return everything_if(true);
+            if !deciding.is_empty() {
+                found.extend(self.meet(&reached, &deciding));
+                if found.iter().any(Vec::is_empty) {
+                    return everything_if(true);
+                }
             }
             // Where an earlier operand is defined, it does no harm if it decides too.
             if self.is_partial(operand) {
@@ -206,7 +121,12 @@ impl Conditions<'_, '_> {
 
     /// Where the conjunction of `formulas` meets an undefined term, and of which kind that is.
     pub fn when_undefined(&mut self, formulas: &[FormulaId]) -> Vec<(Conjunction, Break)> {
-        self.find_undefined(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
+        match formulas.iter().any(|&it| self.is_partial(it)) {
+            true => {
+                self.find_undefined(&formulas.iter().map(|&it| (it, false)).collect::<Vec<_>>())
+            }
+            false => Vec::new(),
+        }
     }
 
     fn find_undefined(&mut self, operands: &[Operand]) -> Vec<(Conjunction, Break)> {
@@ -234,7 +154,7 @@ impl Conditions<'_, '_> {
             FormulaKind::Timing(_) => self.evaluator.constraints(formula).err(),
             FormulaKind::Labelled(_, f) | FormulaKind::Not(f) => return self.undefined(f),
             FormulaKind::Iff(f, g) => return [self.undefined(f), self.undefined(g)].concat(),
-            ref junction => return self.find_undefined(&list_operands(junction).0),
+            ref junction => return self.find_undefined(&Vec::from_iter(list_operands(junction).0)),
         };
         cause.map(|cause| (Conjunction::new(), cause)).into_iter().collect()
     }
@@ -258,11 +178,12 @@ fn everything_if(truth: bool) -> Federation {
 }
 
 /// The operands of `and`, `or` or `implies`, and the value that it has if one of them decides.
-pub(crate) fn list_operands(junction: &FormulaKind) -> (Vec<Operand>, bool) {
-    match junction {
-        FormulaKind::And(all) => (all.iter().map(|&it| (it, false)).collect(), false),
-        FormulaKind::Or(all) => (all.iter().map(|&it| (it, true)).collect(), true),
-        FormulaKind::Implies(f, g) => (vec![(*f, false), (*g, true)], true),
+pub(crate) fn list_operands(junction: &FormulaKind) -> (impl Iterator<Item = Operand>, bool) {
+    let (premise, rest, decided) = match junction {
+        FormulaKind::And(all) => (None, &all[..], false),
+        FormulaKind::Or(all) => (None, &all[..], true),
+        FormulaKind::Implies(f, g) => (Some((*f, false)), std::slice::from_ref(g), true),
         _ => unreachable!("a condition has no other connective"),
-    }
+    };
+    (premise.into_iter().chain(rest.iter().map(move |&it| (it, decided))), decided)
 }

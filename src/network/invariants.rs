@@ -1,8 +1,9 @@
 //! What a discrete state asks of the clocks, and whether time may pass in it.
 
 use super::compile::Network;
-use super::conditions::{Condition, Conditions};
+use super::conditions::Conditions;
 use super::constraint::Clock;
+use super::convex::Condition;
 use super::evaluate::{Evaluator, Scratch};
 use super::federation::{Anywhere, Conjunction, Federation, Valuations, conjoin};
 use super::layout::location_in;

@@ -14,6 +14,7 @@ mod code;
 mod compile;
 mod conditions;
 mod constraint;
+mod convex;
 mod differences;
 mod evaluate;
 mod federation;

@@ -2,8 +2,9 @@
 
 use super::code::Break;
 use super::compile::Network;
-use super::conditions::{Condition, Conditions};
+use super::conditions::Conditions;
 use super::constraint::Assignment;
+use super::convex::Condition;
 use super::evaluate::{Evaluator, Scratch};
 use super::federation::{Anywhere, Conjunction, Federation, Valuations, exclude};
 use super::layout::location_in;

@@ -44,9 +44,9 @@ fn statement(rng: &mut Rng, targets: &[&str], depth: u32) -> String {
         (0..rng.u32(1..3)).map(|_| statement(rng, targets, depth - 1)).collect::<String>()
     };
     match if depth == 0 { 0 } else { rng.u32(..8) } {
-        3 => format!("if {} {{ {} }} ", condition(rng, &names, 1), block(rng)),
+        3 => format!("if ({})  {{ {} }} ", condition(rng, &names, 1), block(rng)),
         4 => format!(
-            "if {} {{ {} }} else {{ {} }} ",
+            "if ({})  {{ {} }} else {{ {} }} ",
             condition(rng, &names, 1),
             block(rng),
             block(rng)
@@ -64,7 +64,11 @@ fn statement(rng: &mut Rng, targets: &[&str], depth: u32) -> String {
             )
         }
         7 => {
-            format!("if {} return {} & 3; ", condition(rng, &names, 1), expression(rng, &names, 1))
+            format!(
+                "if ({})  return {} & 3; ",
+                condition(rng, &names, 1),
+                expression(rng, &names, 1)
+            )
         }
         _ => {
             let mask = if chance(rng, 97) { " & 3" } else { "" };
@@ -100,7 +104,16 @@ fn edge(rng: &mut Rng, from: usize, to: usize) -> String {
     let guard = rarely(
         rng,
         &["true", "true", "x >= 1", "x >= 2", "v < 2", "v != w"],
-        &["g == 0", "g != 1", "y >= 1", "a[g] == 0", "flag == 0", "x < 1", "keep(v) == 1"],
+        &[
+            "g == 0",
+            "g != 1",
+            "y >= 1",
+            "a[g] == 0",
+            "flag == 0",
+            "x < 1",
+            "v == 0 || a[g] == 1 || x >= 1",
+            "keep(v) == 1",
+        ],
     );
     let sync = rarely(
         rng,
@@ -136,8 +149,16 @@ fn edge(rng: &mut Rng, from: usize, to: usize) -> String {
 }
 
 fn process(rng: &mut Rng, name: &str) -> String {
-    let invariants =
-        ["", "", "{ x <= 1 }", "{ x <= 2 }", "{ x <= 2 }", "{ x <= 0 }", "{ y <= 2 }", "{ g < 2 }"];
+    let invariants = [
+        "",
+        "",
+        "{ x <= 1 }",
+        "{ x <= 2 }",
+        "{ x <= 2 }",
+        "{ x <= 0 }",
+        "{ y <= 2 }",
+        "{ g < 2 && (v == 1 imply x <= 1) }",
+    ];
     let states: Vec<_> = (0..4).map(|at| format!("l{at} {}", pick(rng, &invariants))).collect();
     let special = rng.usize(..4);
     let urgency = match rng.u32(..4) {
@@ -174,7 +195,7 @@ pub(crate) fn urgent_network(rng: &mut Rng) -> (String, &'static str) {
     );
     // A guard on a clock is refused beside an urgent channel.
     let is_allowed = |line: &&str| {
-        !line.contains("sync u") || !line.contains("guard x") && !line.contains("guard y")
+        !line.contains("sync u") || ![" x >", " x <", " y >"].iter().any(|it| line.contains(it))
     };
     let lines = text.lines().map(|line| {
         if is_allowed(&line) { line.to_owned() } else { line.replace("sync u", "sync c") }

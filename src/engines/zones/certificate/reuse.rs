@@ -26,19 +26,17 @@ pub(crate) fn rules_out(
     stop: &Stop,
 ) -> Result<bool, Halt> {
     let make = || {
-        Ok::<_, Halt>((
-            Runs::new(system, cached.clone(), stop)?,
-            Runs::new(system, asked.clone(), stop)?,
-        ))
+        let (cached, mut asked) =
+            (Runs::new(system, cached.clone(), stop)?, Runs::new(system, asked.clone(), stop)?);
+        Ok::<_, Halt>(asked.learn_from(&cached).then_some(((cached, asked), Ok(true))))
     };
-    let own = make()?;
-    if !own.1.can_read(&own.0) {
-        return Ok(false);
-    }
+    let Some(own) = make()? else { return Ok(false) };
     let (nodes, doubt) = (graph.list_by_discrete(), stop.child());
     let loan = Loan::take(nodes.len() / NODES_FOR_A_THREAD);
-    let spaces = std::iter::once(Ok(own)).chain(std::iter::repeat_with(make).take(loan.count));
-    let mut workers: Vec<_> = spaces.map(|it| Ok((it?, Ok(true)))).collect::<Result<_, Halt>>()?;
+    let mut workers = vec![own];
+    for _ in 0..loan.count {
+        workers.extend(make()?);
+    }
     let shares = Mutex::new(nodes.chunks(NODES_IN_A_SHARE));
     let take_share = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
     side_by_side(&mut workers, |((cached, asked), is_clear)| {

@@ -102,9 +102,7 @@ impl Table {
                     let is_ordered =
                         network.analysis.partial[formula] && polarity != Polarity::Only(!decided);
                     let polarity = if is_ordered { Polarity::Both } else { polarity };
-                    open.extend(
-                        operands.into_iter().map(|(f, it)| (f, polarity.negated_if(it != decided))),
-                    );
+                    open.extend(operands.map(|(f, it)| (f, polarity.negated_if(it != decided))));
                 }
             }
         }

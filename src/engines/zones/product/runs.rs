@@ -10,7 +10,7 @@ use super::stubborn::StubbornSets;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::dbm::{LuBounds, NO_BOUND, Within};
 use crate::engines::zones::space::{Reception, Space};
-use crate::model::{Extreme, FormulaId, Part, Quantity, QueryKind, System};
+use crate::model::{Extreme, FormulaId, FormulaKind, Part, Quantity, QueryKind, System};
 use crate::network::{
     AcceptanceSet, Anywhere, Bound, Clock, Conjunction, Constraint, Discrete, Fault, Federation,
     Finish, Network, Observation, Polarity, Status, Ticks, Transitions, Valuations, clock_of,
@@ -69,6 +69,8 @@ pub(crate) struct Runs<'a> {
     delays: Delays<'a>,
     pub goal: QueryGoal,
     asks_for_deadlock: bool,
+    /// Whether an earlier search has shown that no state is a deadlock.
+    is_deadlock_free: bool,
     stubborn: Option<StubbornSets>,
     spare: Transitions,
 }
@@ -131,7 +133,14 @@ impl<'a> Runs<'a> {
             }
             _ => None,
         };
-        Ok(Runs { delays, goal, asks_for_deadlock, stubborn, spare: Transitions::default() })
+        Ok(Runs {
+            delays,
+            goal,
+            asks_for_deadlock,
+            is_deadlock_free: false,
+            stubborn,
+            spare: Transitions::default(),
+        })
     }
 
     /// The last word says whether the condition is being sustained.
@@ -171,7 +180,9 @@ impl<'a> Runs<'a> {
         transitions: &mut Transitions,
     ) -> Federation {
         let escapes = match self.asks_for_deadlock {
-            true if self.delays.leaves_no_deadlock((discrete, among), transitions) => {
+            true if self.is_deadlock_free
+                || self.delays.leaves_no_deadlock((discrete, among), transitions) =>
+            {
                 vec![Conjunction::new()]
             }
             true => self.delays.list_escapes(discrete, &[], &mut self.spare),
@@ -220,12 +231,16 @@ impl<'a> Runs<'a> {
         endings
     }
 
-    /// Whether the discrete states of `other` say all that its goal reads of a state but the clocks.
-    pub fn can_read(&self, other: &Runs) -> bool {
-        !self.asks_for_deadlock && self.delays.network.is_same_as(&other.delays.network)
+    /// Takes over what an empty search of `other` has shown. False unless the discrete states of that
+    /// search then say all that this goal reads of a state, but for the clocks.
+    pub fn learn_from(&mut self, other: &Runs) -> bool {
+        let system = self.delays.network.system;
+        self.is_deadlock_free = matches!(other.goal, QueryGoal::Reach(condition, truth) if is_deadlock(system, condition, truth));
+        (self.is_deadlock_free || !self.asks_for_deadlock)
+            && self.delays.network.is_same_as(&other.delays.network)
     }
 
-    /// The states of `discrete` that an [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
+    /// The states of `discrete` that a [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
     pub fn list_ends(&mut self, discrete: &mut Discrete) -> Result<Federation, Halt> {
         let QueryGoal::Reach(condition, truth) = self.goal else {
             return Ok(vec![Conjunction::new()]);
@@ -321,6 +336,16 @@ impl<'a> Runs<'a> {
             }
         };
         add_ends(transitions, Status::Final(finish), ends);
+    }
+}
+
+/// Whether a condition has this truth value in all deadlocks, as far as its outermost operators tell.
+fn is_deadlock(system: &System, condition: FormulaId, truth: bool) -> bool {
+    match system.formulas[condition].kind {
+        FormulaKind::Deadlock => truth,
+        FormulaKind::Labelled(_, f) => is_deadlock(system, f, truth),
+        FormulaKind::Not(f) => is_deadlock(system, f, !truth),
+        _ => false,
     }
 }
 

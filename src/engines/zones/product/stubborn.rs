@@ -232,7 +232,7 @@ fn only_welcomes_deadlock(network: &Network, goal: (FormulaId, bool)) -> bool {
             FormulaKind::Iff(..) => return false,
             ref junction => {
                 let (operands, decided) = list_operands(junction);
-                open.extend(operands.into_iter().map(|(f, it)| (f, truth == (it == decided))));
+                open.extend(operands.map(|(f, it)| (f, truth == (it == decided))));
             }
         }
     }

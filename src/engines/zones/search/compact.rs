@@ -68,11 +68,11 @@ pub(super) fn compress(lu_form: &[i64], code: &mut Vec<u8>) {
     }
 }
 
-/// Reads the entries into `lu_form`, for as long as each passes a test with its position. False if one fails.
+/// Reads the rows into `lu_form`, for as long as each passes a test with its start. False if one fails.
 pub(super) fn expand_while(
     (mut code, entries): (&[u8], usize),
     lu_form: &mut Vec<i64>,
-    test: impl Fn(usize, i64) -> bool,
+    test: impl Fn(usize, &[i64]) -> bool,
 ) -> bool {
     let (size, mut references, mut count) = (entries.isqrt(), [0; MOST_REFERENCES], 0);
     lu_form.clear();
@@ -82,16 +82,20 @@ pub(super) fn expand_while(
         if tag == FULL && count < MOST_REFERENCES {
             (references[count], count) = (start, count + 1);
         }
-        for column in 0..size {
-            let entry = match tag {
-                BLANK => IRRELEVANT,
-                FULL => read_number(&mut code).checked_sub(1).map_or(IRRELEVANT, unzigzag),
-                _ => shift(lu_form[references[(tag - FULL - 1) as usize] + column], by),
-            };
-            if !test(start + column, entry) {
-                return false;
+        match tag {
+            BLANK => lu_form.resize(start + size, IRRELEVANT),
+            FULL => lu_form.extend(
+                (0..size)
+                    .map(|_| read_number(&mut code).checked_sub(1).map_or(IRRELEVANT, unzigzag)),
+            ),
+            _ => {
+                let reference = references[(tag - FULL - 1) as usize];
+                lu_form.extend_from_within(reference..reference + size);
+                lu_form[start..].iter_mut().for_each(|entry| *entry = shift(*entry, by));
             }
-            lu_form.push(entry);
+        }
+        if !test(start, &lu_form[start..]) {
+            return false;
         }
     }
     true

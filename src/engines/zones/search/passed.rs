@@ -51,10 +51,13 @@ fn find_code(
     lu_form: &[i64],
     relation: Relation,
 ) -> Option<Range<usize>> {
-    let fits = |at: usize, entry: i64| match relation {
-        Relation::Subsumes => entry >= lu_form[at],
-        Relation::Equals => entry == lu_form[at],
-        Relation::IsSubsumed => entry <= lu_form[at],
+    let fits = |start: usize, row: &[i64]| {
+        let mut pairs = row.iter().zip(&lu_form[start..]);
+        match relation {
+            Relation::Subsumes => pairs.all(|(stored, given)| stored >= given),
+            Relation::Equals => pairs.all(|(stored, given)| stored == given),
+            Relation::IsSubsumed => pairs.all(|(stored, given)| stored <= given),
+        }
     };
     let (mut recent, mut spare) =
         (list_codes(codes).take_while(|it| number_at(codes, it.start) >= first), Vec::new());

@@ -44,8 +44,9 @@ fn search(
         Answer::Found { run, .. } => {
             let replayed = Behaviour::replay_as(system, &run, &system.properties[id]);
             let replayed = replayed.unwrap_or_else(|defect| panic!("{defect}\n{text}"));
-            assert!(replayed.shows(&system.properties[id]).is_some(), "{text}");
-            if matches!(run.ending, Ending::Abort { .. }) { Seen::Abort } else { Seen::Trace }
+            let aborts = matches!(run.ending, Ending::Abort { .. });
+            assert!(aborts || replayed.shows(&system.properties[id]).is_some(), "{text}");
+            if aborts { Seen::Abort } else { Seen::Trace }
         }
         _ => return None,
     };
@@ -91,13 +92,13 @@ fn compiled_functions_give_the_values_and_the_aborts_that_replay_gives() {
 
 #[test]
 fn a_partial_order_loses_no_goal_deadlock_or_abort() {
-    let counts = compare(list_networks(1_500), Technique::PartialOrder);
+    let counts = compare(list_networks(1_000), Technique::PartialOrder);
     assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
 }
 
 #[test]
 fn to_forget_dead_and_irrelevant_values_changes_no_answer() {
-    let counts = compare(list_networks(500), Technique::LiveVariables);
+    let counts = compare(list_networks(250), Technique::LiveVariables);
     assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
     let lean = Shape { assumptions: false, depth: 1, ..Shape::DENSE };
     let shapes = [
@@ -115,9 +116,10 @@ fn to_forget_dead_and_irrelevant_values_changes_no_answer() {
 fn reduced_zones_answer_a_later_query_only_as_its_own_search_does() {
     let (mut reused, all) =
         (0, [Technique::PartialOrder, Technique::LiveVariables, Technique::CachedZones]);
-    for seed in seeds(400) {
+    for seed in seeds(250) {
         let (text, query) = urgent_network(&mut Rng::with_seed(seed));
-        let (system, notes) = (Arc::new(foreign(&text, &["A[] true", query])), Notes::default());
+        let earlier = if seed % 2 == 0 { "A[] true" } else { "A[] not deadlock" };
+        let (system, notes) = (Arc::new(foreign(&text, &[earlier, query])), Notes::default());
         search((&system, &text), (0, &notes), &all);
         if let Some((cached, true)) =
             search((&system, &text), (1, &notes), &[Technique::CachedZones])

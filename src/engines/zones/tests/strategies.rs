@@ -109,6 +109,9 @@ fn a_conjunction_fails_exactly_if_one_of_each_orbit_of_its_parts_does() {
         "forall i in 1..N: P[i].l3 implies once P[i].l2",
         "initially always[0,3] forall i in 1..N: P[i].l3 implies once[0,2] id == i",
         "id == 1 implies forall i in 1..N: not P[i].l3 or just_before P[i].l3",
+        "forall i in 1..N: always[0,1] not (P[i].l1 and i == 3)",
+        "forall i in 1..N: P[i].l0 implies always[0,3] not P[i].l1",
+        "forall i in 1..N: P[i].l0 implies eventually[0,5] P[i].l1",
         "not exists i in 1..N: rises(P[i].l3) and not up[i]",
         "eventually[0,1] true and always[0,1] (forall i in 1..N: not P[i].l3 or last != i)",
     ];
@@ -145,10 +148,8 @@ fn a_conjunction_fails_exactly_if_one_of_each_orbit_of_its_parts_does() {
 fn more_cores_store_the_same_zones_and_find_the_same_trace() {
     let text = std::fs::read_to_string("benches/models/uneven.tam").unwrap();
     let queries = "query a: P[1].req --> P[1].wait; query b: E<> forall i in 1..N: P[i].wait;";
-    let system = Arc::new(system(&format!(
-        "{}{queries}",
-        text.replace("const N = ", "const N = 5; const UNUSED = ")
-    )));
+    let system =
+        Arc::new(system(&format!("{}{queries}", text.replace("const N = 8", "const N = 5"))));
     for id in system.properties.ids() {
         let [one, eight] = [1, 8].map(|jobs| {
             let question = put(&system, Goal::of(&system, id), Technique::OPTIONAL, jobs);
