@@ -53,6 +53,14 @@ pub(super) enum Undefined {
     Spreads,
 }
 
+impl Instant<'_> {
+    pub(super) fn valuation(&self) -> Valuation<'_> {
+        let mut valuation = Valuation::new(self.system, self.state);
+        (valuation.instant, valuation.clocks) = (Some(self), Cow::Borrowed(self.clocks));
+        valuation
+    }
+}
+
 impl<'a> Valuation<'a> {
     /// The values of `state`, with no clocks.
     pub fn new(system: &'a System, state: &'a State) -> Valuation<'a> {
@@ -127,7 +135,7 @@ impl<'a> Valuation<'a> {
             At(automaton, location) => Ok(self.locations[automaton] == location),
             Compare(comparison, left, right) => settle(self.compare(comparison, left, right)),
             Clock(clock, comparison, bound) => {
-                let bound = Reading::fixed(self.instant()?.grid().place(bound));
+                let bound = Reading::fixed(self.instant()?.grid.place(bound));
                 self.compare_to_zero(self.reading(clock)? - bound, comparison)
             }
             Timing(ref timing) => settle(self.timing(timing)),

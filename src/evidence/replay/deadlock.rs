@@ -2,8 +2,8 @@
 
 use super::fault::{Cause, Fault};
 use super::grid::is_instant;
-use super::instant::{Instant, passes};
-use super::obstacle::Obstacle;
+use super::instant::Instant;
+use super::obstacle::{Obstacle, passes};
 use super::offers::{MOST_WAYS, TOO_MANY};
 use super::reading::Reading;
 use super::reads::{subterms, terms_in};
@@ -32,7 +32,7 @@ impl Instant<'_> {
 
     /// Whether no edge can fire any more, and time can get no further than the next tick.
     pub(super) fn is_stuck(&self) -> Result<bool, Fault> {
-        let next = Instant::new(self.walker, self.waited + Reading::fixed(1));
+        let next = self.moved_to(self.waited + Reading::fixed(1));
         let may_wait = passes(self.check_no_urgency())? && passes(next.check_invariants())?;
         Ok(!may_wait && self.is_deadlock()?)
     }
@@ -47,8 +47,8 @@ impl Instant<'_> {
                 other => other,
             };
         }
-        let gap = self.walker.since_change().after(self.waited);
-        if self.watch.sign(gap - Reading::fixed(self.grid().place(self.system.delta))).is_lt() {
+        let gap = self.since_change();
+        if self.watch.sign(gap - Reading::fixed(self.grid.place(self.system.delta))).is_lt() {
             return Ok(false);
         }
         // Steps that each break an invariant may keep it if they come together.

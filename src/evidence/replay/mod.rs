@@ -2,11 +2,13 @@
 //!
 //! It shares no code with any engine, so that a fault there cannot hide here. From the bottom up:
 //! - `condition` and `term` give values at an `instant`, and `step` fires edges there;
+//! - `obstacle` says why a step or a delay is refused, and `blame` puts that into words;
 //! - `walker` waits and takes one step, and `walk` follows a whole run;
 //! - `timeline` numbers a run's positions, and `formula` says at which of them formulas hold;
 //! - `behaviour` is a run that has passed, and `truth`, `query`, `measure` and `waiting` answer for it.
 
 mod behaviour;
+mod blame;
 mod cancellation;
 mod choose;
 mod clocks;
@@ -17,6 +19,7 @@ mod fault;
 mod formula;
 mod grid;
 mod instant;
+mod invariants;
 mod measure;
 mod minimise;
 mod obstacle;

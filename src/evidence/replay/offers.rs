@@ -3,10 +3,12 @@
 use std::cell::Cell;
 
 use super::fault::{Cause, Fault};
-use super::instant::{Instant, passes};
-use super::obstacle::Obstacle;
+use super::instant::Instant;
+use super::obstacle::{Obstacle, passes};
 use super::step::Store;
-use crate::model::{AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector};
+use crate::model::{
+    AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector, Urgency,
+};
 
 /// Receivers, vectors, edges that fire together and signals each multiply the ways to take a step.
 pub(super) const MOST_WAYS: usize = 200_000;
@@ -168,6 +170,15 @@ impl<'a> Instant<'a> {
             (!edges.is_empty() && ordered.len() == edges.len()).then_some(ordered)
         };
         self.system.vectors.iter().filter_map(order).collect()
+    }
+
+    /// Checks that no location, edge or channel is urgent. Invariants play no part.
+    pub(super) fn check_no_urgency(&self) -> Result<(), Obstacle> {
+        let mut automata = self.system.automata.ids();
+        if let Some(automaton) = automata.find(|&it| self.urgency(it) != Urgency::Lazy) {
+            return Err(Obstacle::UrgentLocation(automaton));
+        }
+        self.urgent_step()?.map_or(Ok(()), |edge| Err(Obstacle::UrgentStep(edge)))
     }
 
     /// An enabled edge that is urgent, or the sender of an enabled step on an urgent channel.

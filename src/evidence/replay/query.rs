@@ -101,7 +101,7 @@ impl Behaviour<'_> {
     ) -> Option<Option<Orbit>> {
         let system = self.system();
         let walked = walk(system, self.run(), self.grid(), |stay| {
-            let mut next = Some(Instant::new(stay.walker, Reading::default()));
+            let mut next = Some(stay.walker.after(Reading::default()));
             while let Some(now) = next {
                 // With a `delta`, a step may rescue an invariant at the instant at which it fails.
                 if !system.has_delta() || now.check_invariants().is_ok() {
@@ -120,7 +120,7 @@ impl Behaviour<'_> {
             return None;
         }
         let walker: Walker = self.walker(state);
-        let now = Instant::new(&walker, Reading::fixed(last_delay(self.run(), &walker)?));
+        let now = walker.after(Reading::fixed(last_delay(self.run(), &walker)?));
         Some(ask(&now, Position { time: now.time(), state }))
     }
 

@@ -1,23 +1,26 @@
 //! With a `delta`: the rule on which edges may share an instant.
 
 use super::condition::Valuation;
-use super::obstacle::Obstacle;
+use super::obstacle::{Obstacle, Shared};
 use super::reads::terms_in;
-use super::step::Firing;
-use crate::model::{ClockId, Edge, System, Update, VariableId};
+use crate::model::{ChannelId, Edge, EdgeRef, Role, Update, VariableId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shared {
-    Variable(VariableId),
-    Clock(ClockId),
+/// An edge that fires, with the channel that its index picks.
+pub(super) struct Firing {
+    pub edge: EdgeRef,
+    pub message: Option<(Role, ChannelId)>,
+    pub footprint: Footprint,
 }
 
-impl Shared {
-    pub fn name(self, system: &System) -> &str {
-        match self {
-            Shared::Variable(id) => &system.variables[id].name,
-            Shared::Clock(id) => &system.clocks[id].name,
-        }
+impl Firing {
+    pub fn has_role(&self, role: Role) -> bool {
+        self.message.is_some_and(|(own, _)| own == role)
+    }
+
+    pub fn is_joined_to(&self, other: &Firing) -> bool {
+        let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
+        self.has_role(Role::Join) && other.has_role(Role::Join)
+            || self.message.is_some() && channel(self) == channel(other)
     }
 }
 

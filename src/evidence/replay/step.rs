@@ -3,31 +3,12 @@
 use std::borrow::Cow;
 
 use super::condition::{Valuation, Values};
-use super::instant::{Instant, passes};
-use super::obstacle::{Obstacle, Part};
+use super::instant::Instant;
+use super::obstacle::{Obstacle, Part, passes};
 use super::reading::Reading;
-use super::sharing::{self, Footprint};
+use super::sharing::{self, Firing, Footprint};
 use crate::base::Arena;
 use crate::model::{AutomatonId, ChannelId, ClockId, EdgeRef, LocationId, Role, Urgency};
-
-/// An edge that fires, with the channel that its index picks.
-pub(super) struct Firing {
-    pub edge: EdgeRef,
-    pub message: Option<(Role, ChannelId)>,
-    pub footprint: Footprint,
-}
-
-impl Firing {
-    fn has_role(&self, role: Role) -> bool {
-        self.message.is_some_and(|(own, _)| own == role)
-    }
-
-    pub fn is_joined_to(&self, other: &Firing) -> bool {
-        let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
-        self.has_role(Role::Join) && other.has_role(Role::Join)
-            || self.message.is_some() && channel(self) == channel(other)
-    }
-}
 
 /// Variables and clocks, part of the way through a step or at its end.
 #[derive(Clone)]
@@ -39,10 +20,7 @@ pub(super) struct Store<'a> {
 
 impl<'a> Instant<'a> {
     pub(super) fn store(&self) -> Store<'a> {
-        Store {
-            values: Cow::Borrowed(&self.state.values),
-            clocks: Cow::Borrowed(&self.walker.clocks),
-        }
+        Store { values: Cow::Borrowed(&self.state.values), clocks: Cow::Borrowed(self.clocks) }
     }
 
     /// Fires `edges`, which are in the order of their automata or else of their vector. It leaves

@@ -41,7 +41,7 @@ impl Valuation<'_> {
     }
 
     fn duration(&self, count: i64, unit: Time) -> Result<Reading, Fault> {
-        let places = self.instant()?.grid().place(unit).checked_mul(count.into());
+        let places = self.instant()?.grid.place(unit).checked_mul(count.into());
         Ok(Reading::fixed(places.filter(|it| (-LARGEST..LARGEST).contains(it)).ok_or(TOO_LATE)?))
     }
 

@@ -32,7 +32,7 @@ impl Behaviour<'_> {
             if let Err(obstacle @ Obstacle::Invariant { .. }) = now.check_invariants() {
                 let (word, time) = match now.waited.value % 2 {
                     0 => ("reach", now.time()),
-                    _ => ("pass", now.time() - now.grid().time(1)),
+                    _ => ("pass", now.time() - now.grid.time(1)),
                 };
                 return Some(format!(
                     "Time cannot {word} {time}, because of {}.",
@@ -67,7 +67,7 @@ impl<'a> Instant<'a> {
     /// The first point that waiting can reach at which the guard of `id` holds.
     fn opening(&self, id: EdgeRef) -> Option<Instant<'a>> {
         self.check_no_urgency().ok()?;
-        let mut now = Instant::new(self.walker, self.waited);
+        let mut now = self.moved_to(self.waited);
         while now.check_invariants().is_ok() {
             if now.open(id).is_ok() {
                 return Some(now);

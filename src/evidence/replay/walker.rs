@@ -4,7 +4,7 @@ use super::condition::{Valuation, Values};
 use super::grid::{Grid, HalfTick};
 use super::instant::Instant;
 use super::obstacle::Obstacle;
-use super::reading::{Reading, Rounds};
+use super::reading::{Reading, Rounds, Watch};
 use super::step::Store;
 use super::{Defect, Rule};
 use crate::base::{Arena, Id, Time};
@@ -49,24 +49,26 @@ impl<'a> Walker<'a> {
         Walker { system, grid, state, entered, clocks, rounds }
     }
 
-    pub(super) fn since_change(&self) -> Reading {
-        self.clocks[ClockId::new(self.system.clocks.len())]
+    /// The point `waited` after the state was entered.
+    pub(super) fn after(&self, waited: Reading) -> Instant<'_> {
+        let Walker { system, grid, ref state, entered, ref clocks, ref rounds } = *self;
+        Instant { system, grid, state, entered, clocks, rounds, waited, watch: Watch::new(rounds) }
     }
 
     /// The point at `time`, if the state lasts that long.
     pub fn at(&self, time: Time) -> Instant<'_> {
-        Instant::new(self, Reading::fixed(self.grid.place(time) - self.entered))
+        self.after(Reading::fixed(self.grid.place(time) - self.entered))
     }
 
     /// What the clocks read at `time`, and with a `delta` the gap so far, as far as it matters.
     #[cfg(test)]
     pub fn readings(&self, time: Time) -> Vec<HalfTick> {
-        let waited = self.at(time).waited;
-        let gap = self.since_change().after(waited).value.min(self.grid.place(self.system.delta));
+        let now = self.at(time);
+        let gap = now.since_change().value.min(self.grid.place(self.system.delta));
         self.system
             .clocks
             .ids()
-            .map(|it| self.clocks[it].after(waited).value)
+            .map(|it| self.clocks[it].after(now.waited).value)
             .chain([gap])
             .collect()
     }
@@ -79,7 +81,7 @@ impl<'a> Walker<'a> {
 
     /// The same for a delay of this length, or else for ever.
     pub(super) fn stay(&self, delay: Option<HalfTick>) -> Result<(), Defect> {
-        let start = Instant::new(self, Reading::default());
+        let start = self.after(Reading::default());
         if delay != Some(0) && !self.system.has_delta() {
             start.check_no_urgency().map_err(|obstacle| start.blame(obstacle))?;
         }
@@ -124,7 +126,7 @@ impl<'a> Walker<'a> {
     }
 
     fn check_gap(&self, now: &Instant) -> Result<(), Defect> {
-        let (gap, delta) = (self.since_change().after(now.waited).value, self.system.delta);
+        let (gap, delta) = (now.since_change().value, self.system.delta);
         if gap >= self.grid.place(delta) {
             return Ok(());
         }
