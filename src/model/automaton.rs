@@ -13,19 +13,12 @@
 //! its updates, whether or not they decide anything; of an array, it reads the element that the
 //! index picks. It *writes* what it resets and assigns. Locations and signals are never written.
 
-use super::{Amount, ChannelId, ClockId, Element, FormulaId, TermId, VariableId};
-use crate::base::{Arena, id_type};
+use super::{
+    Amount, AutomatonId, ChannelId, ClockId, EdgeId, Element, FormulaId, LocationId, TermId,
+    VariableId,
+};
+use crate::base::Arena;
 use crate::source::Span;
-
-id_type!(AutomatonId);
-id_type!(
-    /// A location within its automaton.
-    LocationId
-);
-id_type!(
-    /// An edge within its automaton.
-    EdgeId
-);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct EdgeRef {

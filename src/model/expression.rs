@@ -9,12 +9,9 @@
 
 use std::sync::Arc;
 
-use super::{AutomatonId, ChannelId, ClockId, LocalId, LocationId, VariableId};
-use crate::base::{Direction, Interval, Time, id_type};
+use super::{AutomatonId, ChannelId, ClockId, FormulaId, LocalId, LocationId, TermId, VariableId};
+use crate::base::{Direction, Interval, Time};
 use crate::source::Span;
-
-id_type!(TermId);
-id_type!(FormulaId);
 
 /// A variable, clock or channel, known outright or picked from an array.
 #[derive(Clone, Debug)]

@@ -5,18 +5,12 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::{
-    Automaton, AutomatonId, Dialect, Edge, EdgeRef, Element, Formula, FormulaId, FormulaKind,
-    Query, Role, SyncVector, Term, TermId,
+    Automaton, AutomatonId, ChannelId, ClockId, Dialect, Edge, EdgeRef, Element, Formula,
+    FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role, SyncVector, Term, TermId,
+    VariableId,
 };
-use crate::base::{Arena, Time, id_type};
+use crate::base::{Arena, Time};
 use crate::source::{Source, Span};
-
-id_type!(VariableId);
-id_type!(LocalId);
-id_type!(ClockId);
-id_type!(ChannelId);
-id_type!(PropertyId);
-id_type!(QueryId);
 
 #[derive(Clone, Debug)]
 pub(crate) struct System {

@@ -4,6 +4,7 @@
 //! system for each choice of [`Overrides`]. No other stage sees a syntax tree.
 
 mod foreign;
+mod formats;
 mod overrides;
 mod request;
 pub(crate) mod tam;
@@ -22,7 +23,8 @@ pub(crate) use tam::elaborate::read_number;
 use crate::base::on_large_stack;
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span};
-use foreign::{Foreign, Format};
+use foreign::Foreign;
+use formats::Format;
 
 /// A parsed model with its questions. Only mistakes of syntax have been looked for.
 pub(crate) struct ModelFile {
@@ -122,6 +124,6 @@ fn parse(request: &Request, source: &mut Source) -> Result<Trees, Vec<Diagnostic
     }
     let file = tam::syntax::parse(&source.text, 0)?;
     let foreign =
-        file.import.as_ref().map(|path| foreign::import(request, source, &path.text, path.span));
+        file.import.as_ref().map(|path| formats::import(request, source, &path.text, path.span));
     Ok(Trees { foreign: foreign.transpose()?, tam: Some(file) })
 }

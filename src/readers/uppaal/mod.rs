@@ -56,7 +56,7 @@ pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec
     }
     let (model, queries, mut errors) = syntax::parse_model(source.slice(span), span.start as usize);
     if errors.is_empty() {
-        errors = names::check_names(&model);
+        errors = names::check_names(&model, lower::built_in_names());
     }
     if errors.is_empty() {
         return Ok(Box::new(File { model, queries }));

@@ -3,15 +3,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lower::built_in_names;
 use super::syntax::{
     Base, Binder, Declaration, Declarator, Dimension, Expr, ExprKind, Function, Initialiser, Item,
     Model, Name, Parameter, Statement, Template, TypeName,
 };
 use crate::source::{Diagnostic, Diagnostics, Span, suggest};
 
-pub(super) fn check_names(model: &Model) -> Vec<Diagnostic> {
-    let built_in = built_in_names();
+pub(super) fn check_names(
+    model: &Model,
+    built_in: impl Iterator<Item = &'static str>,
+) -> Vec<Diagnostic> {
     let frames = vec![built_in.map(|name| (name, Span::default())).collect(), FxHashMap::default()];
     let mut checker = Checker { frames, function: None, errors: Vec::new() };
     model.items.iter().for_each(|item| checker.item(item));

@@ -22,7 +22,6 @@ pub(super) use formula::Atom;
 use crate::base::{Arena, Direction, Halt, Stop};
 use crate::model::{FormulaId, FormulaKind};
 use crate::network::{AcceptanceSet, Assignment, Clock, Constraint, Network, Ticks};
-use draft::Segment;
 use formula::{Builder, Node, NodeId, Role};
 
 /// The table of reactions is emptied when it has this many, so that it takes little memory.
@@ -306,42 +305,6 @@ impl Testers {
             self.remembered.clear();
         }
         self.remembered.insert(self.key.clone(), reactions.clone());
-        Ok(reactions)
-    }
-
-    fn work_out(
-        &self,
-        words: &[i64],
-        passage: Passage,
-        atoms: &[bool],
-    ) -> Result<Vec<Reaction>, Halt> {
-        let segment = match passage {
-            Passage::Start => Segment::First,
-            Passage::Step | Passage::Cut => Segment::Point,
-            Passage::Wait => Segment::Open,
-        };
-        let mut reactions =
-            self.take(Reaction { words: words.to_vec(), ..Reaction::default() }, segment, atoms)?;
-        for mut point in std::mem::take(&mut reactions) {
-            if passage != Passage::Cut {
-                reactions.push(point);
-                continue;
-            }
-            let unmet = std::mem::take(&mut point.unmet);
-            for mut both in self.take(point, Segment::Open, atoms)? {
-                both.unmet.retain(|it| unmet.contains(it));
-                reactions.push(both);
-            }
-            self.check_ways(reactions.len())?;
-        }
-        for reaction in &mut reactions {
-            reaction.guard.sort();
-            reaction.guard.dedup();
-            reaction.unmet.sort();
-        }
-        // Those that have asked the goal come first.
-        reactions.sort_by(|a, b| b.words[0].cmp(&a.words[0]).then_with(|| a.cmp(b)));
-        reactions.dedup();
         Ok(reactions)
     }
 }

@@ -7,7 +7,7 @@ use super::draft::{Draft, Segment};
 use super::formula::{Node, NodeId, Role};
 use super::until::DONE;
 use super::windows::must_follow;
-use super::{Reaction, Testers, Want};
+use super::{Passage, Reaction, Testers, Want};
 use crate::base::{Arena, Direction, Halt};
 
 /// Fewer ways than this are listed sooner than it discharges to look at the time.
@@ -16,8 +16,45 @@ const FEW_WAYS: usize = 100;
 const MOST_WAYS: usize = 50_000;
 
 impl Testers {
+    /// All reactions to a passage, each once.
+    pub(super) fn work_out(
+        &self,
+        words: &[i64],
+        passage: Passage,
+        atoms: &[bool],
+    ) -> Result<Vec<Reaction>, Halt> {
+        let segment = match passage {
+            Passage::Start => Segment::First,
+            Passage::Step | Passage::Cut => Segment::Point,
+            Passage::Wait => Segment::Open,
+        };
+        let mut reactions =
+            self.take(Reaction { words: words.to_vec(), ..Reaction::default() }, segment, atoms)?;
+        for mut point in std::mem::take(&mut reactions) {
+            if passage != Passage::Cut {
+                reactions.push(point);
+                continue;
+            }
+            let unmet = std::mem::take(&mut point.unmet);
+            for mut both in self.take(point, Segment::Open, atoms)? {
+                both.unmet.retain(|it| unmet.contains(it));
+                reactions.push(both);
+            }
+            self.check_ways(reactions.len())?;
+        }
+        for reaction in &mut reactions {
+            reaction.guard.sort();
+            reaction.guard.dedup();
+            reaction.unmet.sort();
+        }
+        // Those that have asked the goal come first.
+        reactions.sort_by(|a, b| b.words[0].cmp(&a.words[0]).then_with(|| a.cmp(b)));
+        reactions.dedup();
+        Ok(reactions)
+    }
+
     /// Lets `reaction`, which has taken earlier segments at this boundary or none, take one more.
-    pub(super) fn take(
+    fn take(
         &self,
         reaction: Reaction,
         segment: Segment,

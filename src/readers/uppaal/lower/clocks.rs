@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::conditions::{Timed, Truth};
 use super::expressions::Value;
+use super::gaps::Gap;
 use super::numbers::Number;
 use crate::base::Time;
 use crate::model::{Amount, ClockId, Comparison, Element, FormulaKind, Timing};
@@ -104,13 +105,13 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Outcome<Truth> {
         let difference = self.combine(Operator::SUBTRACT, a, b, span)?;
-        let difference = difference.ok_or_else(|| unsupported(span))?;
+        let difference = difference.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let (left, comparison) = match difference.plus {
             Some(_) => (difference, comparison),
             None => (difference.negated(), comparison.mirrored()),
         };
         let bound = self.signed_offset(&left.clone().negated());
-        let clock = left.plus.ok_or_else(|| unsupported(span))?;
+        let clock = left.plus.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let kind = match (clock, left.minus, bound) {
             (Element::Fixed(clock), None, Number::Known(bound @ 0..)) => {
                 FormulaKind::Clock(clock, comparison, Time::new(i128::from(bound).into()))
@@ -126,9 +127,4 @@ impl Lowerer<'_> {
     pub(super) fn amount(&mut self, number: Number) -> Amount {
         Amount { term: self.term_id(number), unit: Time::new(1.into()) }
     }
-}
-
-pub(super) fn unsupported(span: Span) -> Diagnostic {
-    Diagnostic::at(span, "this arithmetic on clocks is not supported")
-        .hint("compare a clock, or the difference of two, with an integer")
 }

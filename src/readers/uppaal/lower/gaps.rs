@@ -29,7 +29,7 @@ impl Gap {
         let decides =
             |what: &str| format!("it is not supported that {what} decides what the model does");
         let (message, hint) = match self {
-            Gap::Clocks => return super::clocks::unsupported(span),
+            Gap::Clocks => ("this arithmetic on clocks is not supported".to_owned(), "compare a clock, or the difference of two, with an integer"),
             Gap::Variable => (decides("a floating-point variable"), "make the `double` a `const`, or use integers"),
             Gap::HybridClock => (decides("a `hybrid clock`"), "use a plain clock"),
             Gap::Time => ("it is not supported that a clock is read as a floating-point value, or compared with one".to_owned(), INTEGERS),
