@@ -80,23 +80,28 @@ impl Draft<'_> {
     }
 
     /// Goes on only if the clocks, as they are now, meet `constraint`.
-    pub fn require(mut self, constraint: Constraint) -> Option<Self> {
-        if let Some(holds) = self.decide(constraint) {
-            return holds.then_some(self);
-        }
-        self.reaction.guard.push(constraint.before(&self.reaction.resets));
-        Anywhere.admits(&self.reaction.guard).then_some(self)
-    }
-
-    /// Whether `constraint` holds, if it is on a clock that has just been reset.
-    pub fn decide(&self, constraint: Constraint) -> Option<bool> {
+    pub fn require(self, constraint: Constraint) -> Option<Self> {
         let constraint = constraint.before(&self.reaction.resets);
-        (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
+        self.add_guard(constraint)
     }
 
     /// The cases in which `constraint` holds, and in which it does not.
     pub fn split(self, constraint: Constraint) -> (Option<Self>, Option<Self>) {
-        (self.clone().require(constraint), self.require(!constraint))
+        let constraint = constraint.before(&self.reaction.resets);
+        match decide(constraint) {
+            Some(true) => (Some(self), None),
+            Some(false) => (None, Some(self)),
+            None => (self.clone().add_guard(constraint), self.add_guard(!constraint)),
+        }
+    }
+
+    /// `constraint` speaks of the clocks as they were before the reaction's resets.
+    fn add_guard(mut self, constraint: Constraint) -> Option<Self> {
+        if let Some(holds) = decide(constraint) {
+            return holds.then_some(self);
+        }
+        self.reaction.guard.push(constraint);
+        Anywhere.admits(&self.reaction.guard).then_some(self)
     }
 
     /// Notes that the node still waits for what it needs.
@@ -104,4 +109,9 @@ impl Draft<'_> {
         self.reaction.unmet.push(AcceptanceSet::Fulfil(node.index() as u32));
         self
     }
+}
+
+/// The truth of a constraint that depends on no clock, as one on a clock that was just reset.
+fn decide(constraint: Constraint) -> Option<bool> {
+    (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
 }

@@ -135,23 +135,18 @@ impl<'a> Queue<'a> {
     }
 
     fn split(self, constraint: Constraint) -> (Option<Self>, Option<Self>) {
-        match self.draft.decide(constraint) {
-            Some(true) => (Some(self), None),
-            Some(false) => (None, Some(self)),
-            None => (self.clone().require(constraint), self.require(!constraint)),
-        }
+        let (holds, fails) = self.draft.split(constraint);
+        let queue = |draft| Queue { draft, stretches: self.stretches.clone(), ..self };
+        (holds.map(queue), fails.map(queue))
     }
 
     /// Takes the segment, on which the signal is `on` or not.
-    fn advance(mut self, on: bool) -> Vec<Self> {
+    fn advance(mut self, on: bool) -> impl Iterator<Item = Self> {
         if self.stretches.last().is_some_and(|it| it.end == End::Unclocked) {
             self.end_last(End::Open);
         }
-        let fed = match (self.expire(), on) {
-            (queues, true) => branch(queues, Queue::feed),
-            (queues, false) => queues,
-        };
-        branch(fed, Queue::activate)
+        let feed = move |queue: Self| if on { queue.feed() } else { vec![queue] };
+        self.expire().into_iter().flat_map(feed).flat_map(Queue::activate)
     }
 
     fn end_last(&mut self, end: End) {
@@ -265,7 +260,7 @@ impl<'a> Draft<'a> {
             // On an open segment, every position has an earlier one that releases it.
             let cases = match released && open {
                 true => vec![(asked && it.window.low == 0 && it.window.low_closed, queue)],
-                false => queue.advance(asked).into_iter().map(|it| (it.is_inside(), it)).collect(),
+                false => queue.advance(asked).map(|it| (it.is_inside(), it)).collect(),
             };
             for (is_inside, queue) in cases {
                 let draft = queue.cleared_if(released).put_back();
@@ -292,7 +287,7 @@ impl<'a> Draft<'a> {
                 let queue = Queue::of(draft, node, role, it.window).cleared_if(is_cut);
                 let cases = match is_cut && open {
                     true => vec![(on && it.window.low == 0 && it.window.low_closed, queue)],
-                    false => queue.advance(on).into_iter().map(|it| (it.is_inside(), it)).collect(),
+                    false => queue.advance(on).map(|it| (it.is_inside(), it)).collect(),
                 };
                 drafts.extend(
                     cases
@@ -303,15 +298,6 @@ impl<'a> Draft<'a> {
         }
         drafts
     }
-}
-
-/// As `flat_map`, but mostly there is one queue, and then no further list is made.
-fn branch<'a>(queues: Vec<Queue<'a>>, step: fn(Queue<'a>) -> Vec<Queue<'a>>) -> Vec<Queue<'a>> {
-    let join = |mut all: Vec<_>, more| {
-        all.extend(more);
-        all
-    };
-    queues.into_iter().map(step).reduce(join).unwrap_or_default()
 }
 
 /// Whether a tester that looks back has to follow the segments.

@@ -58,6 +58,22 @@ impl Lowerer<'_> {
         self.assign_to(place, operator, [target, source], span)
     }
 
+    /// `i++` or `i--` whose value is used: what the assignment gives, less what it has `added`.
+    pub(super) fn postfix(&mut self, assignment: &Expr, added: i64, span: Span) -> Outcome<Value> {
+        let ExprKind::Assign(operator, target, source) = &assignment.kind else {
+            unreachable!("the parser puts an assignment in each postfix operator")
+        };
+        let present = self.target(target)?;
+        if present.kind() == Type::Boolean {
+            return Err(Diagnostic::at(span, "`++` and `--` after a `bool` give no value")
+                .hint("read it first, and then set it with `=`"));
+        }
+        let place = present.into_place(target.span)?;
+        let later = self.assign_to(place, *operator, [target, source], assignment.span)?;
+        let later = self.as_operand(later, assignment)?;
+        self.binary(Operator::SUBTRACT, later, Value::Number(Number::Known(added)), span)
+    }
+
     pub(super) fn assign_to(
         &mut self,
         mut place: Place,

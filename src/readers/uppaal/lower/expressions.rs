@@ -12,7 +12,7 @@ use super::scope::Entity;
 use super::types::Type;
 use crate::model::{FormulaKind, Label};
 use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{Binder, Expr, ExprKind, Junction, Operator};
+use crate::readers::uppaal::syntax::{Binder, Expr, ExprKind, Junction};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug)]
@@ -99,16 +99,7 @@ impl Lowerer<'_> {
             ExprKind::Assign(operator, target, value) => {
                 self.assign(*operator, target, value, span)?
             }
-            ExprKind::Postfix(assignment, added) => {
-                if let ExprKind::Assign(_, target, _) = &assignment.kind
-                    && self.target(target)?.kind() == Type::Boolean
-                {
-                    return Err(Diagnostic::at(span, "`++` and `--` after a `bool` give no value")
-                        .hint("read it first, and then set it with `=`"));
-                }
-                let later = self.operand(assignment)?;
-                self.binary(Operator::SUBTRACT, later, Value::Number(Number::Known(*added)), span)?
-            }
+            ExprKind::Postfix(assignment, added) => self.postfix(assignment, *added, span)?,
             ExprKind::Quantified(None, binder, body) => self.total(binder, body)?,
             ExprKind::Sequence(all) => {
                 let (last, earlier) = all.split_last().expect("a sequence is not empty");
@@ -217,6 +208,11 @@ impl Lowerer<'_> {
     /// The value of an expression, with a leaf read.
     pub(super) fn operand(&mut self, expr: &Expr) -> Outcome<Value> {
         let value = self.value(expr)?;
+        self.as_operand(value, expr)
+    }
+
+    /// The same for a `value` that `expr` has already given.
+    pub(super) fn as_operand(&mut self, value: Value, expr: &Expr) -> Outcome<Value> {
         Ok(match self.load(value, expr.span)? {
             Value::Number(number) => Value::Number(self.written(number, expr)),
             other => other,

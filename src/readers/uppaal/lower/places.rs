@@ -145,14 +145,14 @@ impl Place {
 
 impl Lowerer<'_> {
     pub(super) fn index(&mut self, mut place: Place, index: Number, span: Span) -> Outcome<Place> {
-        let Type::Array(array) = place.of else {
+        let Type::Array(array) = place.of.clone() else {
             let error = Diagnostic::at(span, format!("{} cannot be indexed", place.of.describe()));
             return Err(error.hint("only an array has elements"));
         };
         let range = (array.first, array.first + array.length as i64 - 1);
         // A receiver whose index is bad aborts the run whichever of the channels is sent on.
-        let may_be_any = matches!(place.cells[place.offset], Cell::Channel(_))
-            && !is_within(self.bounds(index), range);
+        let may_be_any =
+            matches!(place.sample(), Cell::Channel(_)) && !is_within(self.bounds(index), range);
         let (value, stride) = (self.in_range(index, range), array.element.size());
         let (first, last) = if may_be_any { range } else { self.bounds(value) };
         place.of = array.element.clone();
