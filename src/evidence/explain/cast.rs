@@ -109,9 +109,7 @@ impl Cast<'_> {
             let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
                 continue;
             };
-            let partners = state.edges.iter().filter(|&&it| {
-                !system.has_delta() || system.edge(own).may_share_a_channel(system.edge(it))
-            });
+            let partners = state.edges.iter().filter(|&&it| system.may_be_partners(own, it));
             partners.for_each(|partner| self.add_automaton(partner.automaton));
         }
     }

@@ -14,13 +14,12 @@ pub(super) fn check(system: &System, run: &Run) -> Result<Grid, Defect> {
     if first.time != Time::ZERO {
         return Err(malformed(&format!("the first state must have time 0, not {}", first.time)));
     }
-    let falls = |pair: &&[State]| match system.has_delta() {
-        true => pair[0].time >= pair[1].time,
-        false => pair[0].time > pair[1].time,
-    };
+    let (may_tie, rule) =
+        if system.has_delta() { (false, "must rise") } else { (true, "must not fall") };
+    let falls =
+        |pair: &&[State]| pair[0].time > pair[1].time || pair[0].time == pair[1].time && !may_tie;
     if let Some([before, after]) = run.states.windows(2).find(falls) {
         let (before, after) = (before.time, after.time);
-        let rule = if system.has_delta() { "must rise" } else { "must not fall" };
         return Err(malformed(&format!("times {rule}, but {after} comes after {before}")));
     }
     let times = run.states.iter().map(|state| state.time).chain([run.loop_start(), run.period()]);

@@ -183,9 +183,7 @@ fn without(
     let mut edit = run.clone();
     for state in &mut edit.states[states] {
         if let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) {
-            let is_partner = |edge| {
-                !system.has_delta() || system.edge(edge).may_share_a_channel(system.edge(own))
-            };
+            let is_partner = |edge| system.may_be_partners(edge, own);
             // A broadcast goes on without one of its receivers.
             let is_needed = system.edge(own).message.as_ref().is_some_and(|it| {
                 it.role == Role::Send
