@@ -26,7 +26,7 @@ pub(crate) struct EdgeRef {
     pub edge: EdgeId,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Automaton {
     /// As in the source: `Gate`, `P[1]`.
     pub name: String,

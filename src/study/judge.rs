@@ -12,6 +12,7 @@ use crate::verify::{Finding, Verdict, Witness};
 /// The largest file of traces. One byte more is all that a caller needs to read.
 pub(crate) const MAX_TRACE_BYTES: usize = 256 << 20;
 
+#[derive(Default)]
 pub(crate) struct Judgement {
     /// At least one. All have passed replay.
     pub runs: Vec<Run>,
@@ -35,8 +36,7 @@ pub(crate) fn judge(
         return Err(format!("the file is larger than the limit of {} MiB", MAX_TRACE_BYTES >> 20));
     }
     let start = Instant::now();
-    let (runs, notes, answers, untouched) = Default::default();
-    let mut judgement = Judgement { runs, behaviours: 0, notes, answers, untouched };
+    let mut judgement = Judgement::default();
     let mut witnesses: Vec<Option<Witness>> = vec![None; properties.len()];
     for saved in trace::read(system, json).map_err(|error| error.to_string())? {
         let owner = system.properties.values().find(|it| saved.name.as_ref() == Some(&it.name));

@@ -38,8 +38,12 @@ impl<'a> Survey<'a> {
         if let Some(channel) = system.channels.values().find(|channel| channel.urgent) {
             return Err(format!("the urgent channel `{}`", channel.name));
         }
-        let (formulas, terms, longest) = Default::default();
-        let mut survey = Survey { system, formulas, terms, longest };
+        let mut survey = Survey {
+            system,
+            formulas: FxHashSet::default(),
+            terms: FxHashSet::default(),
+            longest: None,
+        };
         survey.count_steps(system.delta, "`delta`")?;
         for automaton in system.automata.values() {
             automaton.locations.values().try_for_each(|location| survey.location(location))?;

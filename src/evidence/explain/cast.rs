@@ -21,8 +21,8 @@ pub(super) fn gather(
         behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
     fired.sort();
     fired.dedup();
-    let (automata, variables, seen) = Default::default();
-    let mut cast = Cast { behaviour, automata, variables, seen };
+    let mut cast =
+        Cast { behaviour, automata: Vec::new(), variables: Vec::new(), seen: FxHashSet::default() };
     culprits.iter().for_each(|&it| cast.add_automaton(it));
     cast.add_conditions(formulas.iter().copied());
     let writes: Vec<_> =

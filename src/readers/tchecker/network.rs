@@ -46,22 +46,23 @@ pub(super) struct Network<'a> {
 impl<'a> Network<'a> {
     pub fn new() -> Network<'a> {
         let blank = Arc::new(Source::new(String::new(), String::new()));
-        let (budget, users, labels, weak, attributes, locations, channels, edges) =
-            Default::default();
-        let (system, data) =
-            (System::new(blank, Dialect::TChecker), Scope::new("clock or integer"));
-        let translator = Translator { system, data, budget, process: None, users };
-        let (processes, events) = (Scope::new("process"), Scope::new("event"));
+        let translator = Translator {
+            system: System::new(blank, Dialect::TChecker),
+            data: Scope::new("clock or integer"),
+            budget: Default::default(),
+            process: None,
+            users: Default::default(),
+        };
         Network {
             translator,
-            labels,
-            weak,
-            attributes,
-            processes,
-            locations,
-            events,
-            channels,
-            edges,
+            labels: Labels::default(),
+            weak: FxHashSet::default(),
+            attributes: VecDeque::new(),
+            processes: Scope::new("process"),
+            locations: FxHashMap::default(),
+            events: Scope::new("event"),
+            channels: FxHashMap::default(),
+            edges: Vec::new(),
         }
     }
 
@@ -91,16 +92,10 @@ impl<'a> Network<'a> {
                 format!("the model passes the limit of {} processes", grouped(MAX_PROCESSES));
             return Err(Diagnostic::at(name.span(), message).hint("check a smaller instance"));
         }
-        let (template, priority, locations, initial, edges) = Default::default();
-        let (text, span) = (name.text().to_owned(), name.span());
         let id = automata.push(Automaton {
-            name: text,
-            template,
-            priority,
-            locations,
-            initial,
-            edges,
-            span,
+            name: name.text().to_owned(),
+            span: name.span(),
+            ..Automaton::default()
         });
         self.processes.declare(name, id)
     }

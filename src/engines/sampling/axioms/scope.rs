@@ -93,8 +93,8 @@ struct Mentions<'a> {
 
 impl<'a> Mentions<'a> {
     fn of(system: &'a System, formulas: impl IntoIterator<Item = FormulaId>) -> Self {
-        let (accesses, partners) = Default::default();
-        let mut mentions = Mentions { system, accesses, partners };
+        let mut mentions =
+            Mentions { system, accesses: Accesses::default(), partners: FxHashSet::default() };
         for part in system.parts_below(formulas.into_iter().map(Part::Formula)) {
             mentions.accesses.add_own(system, part);
             if let Part::Formula(formula) = part

@@ -104,8 +104,15 @@ impl<'a> Translator<'a> {
         reading: Reading,
         stores: &'a [&'a Store],
     ) -> Self {
-        let (formulas, terms) = Default::default();
-        Translator { graph, vocabulary, reading, stores, reads: Vec::new(), formulas, terms }
+        Translator {
+            graph,
+            vocabulary,
+            reading,
+            stores,
+            reads: Vec::new(),
+            formulas: FxHashMap::default(),
+            terms: FxHashMap::default(),
+        }
     }
 
     /// When the formula is defined and true.

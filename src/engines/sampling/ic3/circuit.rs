@@ -62,22 +62,19 @@ pub(crate) struct Circuit {
 
 impl Circuit {
     pub(super) fn new() -> Circuit {
-        let (graph, next, constraints, fairness, bits, candidates, ladders, origins, names) =
-            Default::default();
-        let (bad, settled) = (Net::FALSE, Net::FALSE);
         Circuit {
-            graph,
-            next,
+            graph: Graph::default(),
+            next: Arena::default(),
             inputs: 0,
-            constraints,
-            bad,
-            settled,
-            fairness,
-            bits,
-            candidates,
-            ladders,
-            origins,
-            names,
+            constraints: Vec::new(),
+            bad: Net::FALSE,
+            settled: Net::FALSE,
+            fairness: Vec::new(),
+            bits: Arena::default(),
+            candidates: Vec::new(),
+            ladders: Vec::new(),
+            origins: FxHashMap::default(),
+            names: Arena::default(),
         }
     }
 

@@ -69,15 +69,14 @@ struct ComputedIndex {
 
 impl Place {
     pub fn new(name: Arc<str>, of: Type, cells: Vec<Cell>, read_only: bool) -> Place {
-        let (prelude, indices) = Default::default();
         Place {
             of,
             read_only,
-            prelude,
+            prelude: Vec::new(),
             name,
             cells: cells.into(),
             offset: 0,
-            indices,
+            indices: Vec::new(),
             is_mixed: false,
         }
     }
