@@ -8,7 +8,7 @@ use crate::model::System;
 
 /// The most steps in a bound or in any time constant. More could not be unrolled.
 pub(crate) const MOST_STEPS: u32 = 100_000;
-/// Where deepening starts.
+/// The first bound that iterative deepening tries.
 pub(crate) const FIRST_BOUND: u32 = 8;
 
 /// Even a model with no times is searched this far.

@@ -20,13 +20,13 @@ use crate::base::{Halt, Stop};
 use crate::engines::{Answer, Engine, InternalError, Method, Progress, Reply};
 use crate::evidence::trace::Run;
 
-/// From this many rounds on, it is worth a search of its own to learn that more will not help.
+/// From this many rounds of fairness on, a lasso is sought, which would show that more cannot help.
 const MANY_ROUNDS: u32 = 4;
 /// A larger circuit could not be built within a short time-out, let alone proved.
 const MOST_LATCHES: usize = 200_000;
 /// What each round adds to the time that a search for a lasso may take.
 const TIME_PER_ROUND: Duration = Duration::from_millis(10);
-/// The search gives the same trace every time, so it is given this long to find a short one too.
+/// The prover holds a short trace back this long, since that of the bounded search is reproducible.
 const TIME_FOR_THE_SEARCH: Duration = Duration::from_millis(200);
 
 pub(super) enum Proof {
@@ -58,10 +58,10 @@ impl From<InternalError> for Failure {
     }
 }
 
-/// Is shown each circuit, with its view and its rounds, before IC3 starts on it.
+/// A callback for each circuit, with its view and its rounds, before IC3 starts on it.
 type Observer<'a> = &'a mut dyn FnMut(&Circuit, View, u32);
 
-/// Beside the search, which says how far it came, the prover speaks only if it settles the matter.
+/// Beside the bounded search, which reports its own bound, the prover replies only with a verdict.
 pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
     let alone = !task.settings.allows(Engine::Z3);
     let open = match prove(task, &mut |_, _, _| {}) {
@@ -209,7 +209,7 @@ impl<'a> Attempt<'a> {
             return before_rounds(path, rounds) + rounds as usize >= longest;
         }
         let finds_lasso = || {
-            // Half the path again is room for a loop, and a short path gets that of a first search.
+            // Leave room for a loop: half the path's length, plus the first bound for short paths.
             let room = path / 2 + FIRST_BOUND as usize;
             let steps = path + room + self.problem.lag as usize;
             let stop = self.task.proof_stop.within_own(budget);

@@ -134,7 +134,7 @@ impl Candidate {
         }
         task.report(Progress::Searching { stage: view.name(), bound });
         let stop = if view.covers() { &task.stop } else { &task.exact_stop };
-        // Whoever names the engine gets Z3 and no other solver.
+        // If the user names the engine, every query goes to Z3, and none to the SAT solver.
         let search =
             if task.settings.engines.is_empty() { lasso::search } else { lasso::search_in_z3 };
         match search(problem, steps, &Prefix::new(), task.settings.encoding, stop) {

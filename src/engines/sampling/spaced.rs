@@ -1,7 +1,7 @@
 //! Traces for a model with no `delta`, among the behaviours whose steps are spaced out.
 //!
 //! With one step at an instant and a gap between any two, a behaviour means the same with a `delta`
-//! as with none. So the bounded search can look among those, where zones are lost in a large model.
+//! as with none. So the bounded search can look among those, where a model is too large for zones.
 //! It proves nothing, and replay on the model itself judges what it finds.
 
 use super::axioms::{Scope, axiomatise};
@@ -18,7 +18,7 @@ use crate::model::System;
 /// The parts into which the model's step is cut, and the length of the lasso, in the order of trying.
 const ATTEMPTS: [(i128, usize); 8] =
     [(1, 8), (2, 16), (1, 16), (4, 32), (2, 32), (1, 32), (4, 64), (1, 64)];
-/// It works for at most this part of the time-out, which is better spent on a search that can end.
+/// This search cannot prove anything, so it gets only this fraction of the time-out.
 const SHARE_OF_TIME: u32 = 10;
 
 pub(in crate::engines) fn answer(question: &Question) -> Result<Option<Reply>, InternalError> {

@@ -12,9 +12,9 @@ pub(super) struct Task {
     question: Question,
     /// The longest run that the prover has met, in steps. The search deepens to it at once.
     pub longest_path: AtomicU32,
-    /// Raised alone once the search has a lasso in every covering view, so that no proof exists.
+    /// Also raised once the search has a lasso in every covering view, so that no proof exists.
     pub proof_stop: Stop,
-    /// Raised alone once the prover has shown that the exact views have no lasso at all.
+    /// Also raised once the prover has shown that the exact views have no lasso at all.
     pub exact_stop: Stop,
     theory: OnceLock<Theory>,
 }
@@ -39,7 +39,7 @@ impl Task {
         }
     }
 
-    /// That of the whole model, which a trace needs.
+    /// The theory of the whole model, which a trace needs.
     pub fn theory(&self) -> &Theory {
         self.theory.get_or_init(|| axiomatise(&self.system, &Scope::whole(&self.system), self.goal))
     }

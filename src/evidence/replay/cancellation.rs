@@ -16,7 +16,7 @@ struct Watch {
 }
 
 thread_local! {
-    /// Every part of replay evaluates terms, so all of them would have to hand a stop down.
+    /// Thread-local, since every part of replay evaluates terms and would have to pass a stop down.
     static WATCH: RefCell<Option<Watch>> = const { RefCell::new(None) };
 }
 

@@ -9,7 +9,7 @@ use crate::base::Time;
 use crate::evidence::trace::{Ending, Run, SavedTrace, State};
 use crate::model::{EdgeRef, System};
 
-/// In values and formulas visited: about a second.
+/// The work of trying other edges, in values and formulas visited: about a second.
 const BUDGET: usize = 100_000_000;
 /// The loop is unrolled to at most this many more states, until new variables repeat with it.
 const MOST_ADDED: usize = 10_000;
@@ -22,7 +22,7 @@ pub(crate) enum Standard {
     Run,
 }
 
-/// A run that fits `saved` and passes replay, and a sentence on each liberty that was taken. If
+/// A run that fits `saved` and passes replay, and a sentence on each gap that was filled in. If
 /// none is found, the defect is that of the trace as saved, or of the choice that got furthest.
 pub(crate) fn restore(
     system: &System,

@@ -37,7 +37,7 @@ pub(crate) struct Valuation<'a> {
 
 /// Most conditions are done within this many operators, and so need no table.
 const VISITS_WITHOUT_MEMORY: usize = 32;
-/// It ends an endless `while` in well under a second.
+/// The most operators in one evaluation. This ends an endless `while` in well under a second.
 const MOST_VISITS: usize = 30_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -10,15 +10,16 @@ use super::reads::{subterms, terms_in};
 use crate::model::{EdgeRef, TermKind, VariableId};
 
 impl Instant<'_> {
-    /// Whether no edge can fire, now or after any delay that is allowed. To abort the run is not
-    /// to be stuck.
+    /// Whether no edge can fire, now or after any delay that is allowed. A step that aborts the
+    /// run counts as one that can fire.
     pub(super) fn is_deadlock(&self) -> Result<bool, Fault> {
         let may_delay = passes(self.check_no_urgency())?;
         let mut later = None;
         loop {
             let now = later.as_ref().unwrap_or(self);
             let is_allowed = passes(now.check_invariants())?;
-            // With a `delta`, those who stay need their invariants only up to a step, and after it.
+            // With a `delta`, an invariant need not hold at the very instant of a step
+            // unless its automaton moves.
             let is_last_chance = self.system.has_delta() && is_instant(now.waited.value);
             if (is_allowed || is_last_chance) && now.can_act()? {
                 return Ok(false);

@@ -32,7 +32,7 @@ pub(crate) enum Cause {
     Count(i64),
     /// It is no condition on one state, or it reads clocks where there are none.
     Misplaced,
-    /// No fault, but a function's value on its way to the call.
+    /// No fault: a `return`, which unwinds to its call as an error does.
     Return(i64),
     /// No fault of the model either: replay gave up.
     Limit(&'static str),

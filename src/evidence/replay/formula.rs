@@ -211,7 +211,7 @@ impl<'a> Truths<'a> {
         combine(self.signal(f, !how, budget)?, self.signal(g, how, budget)?, |f, g| !f || g, budget)
     }
 
-    /// `decisive` where any operand is.
+    /// A disjunction if `decisive` is true, and else a conjunction.
     fn junction(
         &self,
         operands: &[FormulaId],

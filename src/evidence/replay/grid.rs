@@ -2,6 +2,7 @@
 //!
 //! Take a tick of which every time in the model and the run is a multiple. Every formula is then
 //! constant between two ticks, so nothing is lost by numbering the ticks and the gaps between them.
+//! Such a number, a [`HalfTick`], is called a *place*.
 
 use std::ops::Range;
 
@@ -119,7 +120,7 @@ pub(crate) fn time_constants(system: &System) -> impl Iterator<Item = Time> {
     constants.flatten()
 }
 
-/// A short but round time.
+/// A short but round time, by which to space out the events of a trace.
 pub(crate) fn pace(system: &System) -> Time {
     if system.has_delta() { system.delta } else { system.step.min(Time::new(1.into())) }
 }

@@ -10,7 +10,7 @@ use crate::base::Time;
 use crate::evidence::trace::{Ending, Pump, Run};
 use crate::model::{ClockId, Element, FormulaId, Quantity, System};
 
-/// A wait is made longer once for each comparison that it tips over, and there are few of those.
+/// A delay is lengthened once for each comparison whose truth it changes, and those are few.
 const MOST_WAITS: usize = 10_000;
 
 impl Behaviour<'_> {
@@ -37,7 +37,7 @@ pub(crate) fn grows_for_ever(
 ) -> bool {
     let Some(grid) = check_shape(system, pump) else { return false };
     let (exit, lasso, mut grows) = (Exit { pump, condition, clock }, &pump.lasso, false);
-    // The walk visits rounds until no comparison tips over any more, so its last answer lasts.
+    // The walk visits rounds until no comparison changes any more, so its last answer stays true.
     let walked = walk(system, lasso, grid, |Stay { walker, number, .. }| {
         if lasso.repeated().is_empty() && number as usize == lasso.states.len() - 1 {
             grows = exit.follows_any_wait(walker);

@@ -14,7 +14,7 @@ use crate::model::{
 pub(super) const MOST_WAYS: usize = 200_000;
 pub(super) const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
 
-/// Is told of one offer after another, and ends the search by saying `true`.
+/// A callback for each enabled step. It ends the enumeration by returning `true`.
 type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
 
 impl<'a> Instant<'a> {

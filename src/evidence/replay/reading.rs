@@ -69,7 +69,7 @@ impl Rounds {
     }
 }
 
-/// The same, and also after what delay.
+/// Notes after what delay, and after how many rounds, a sign taken so far first differs.
 pub(super) struct Watch<'a> {
     rounds: &'a Rounds,
     delay: Cell<Option<Reading>>,

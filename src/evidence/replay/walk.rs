@@ -3,7 +3,7 @@
 //!
 //! A turn sets each clock to a constant, or to some clock plus a constant. So once the clocks have
 //! gained the same twice over, in *rounds* of the same number of turns, they gain it in every later
-//! round. From then on only the rounds in which some comparison tips over need a visit.
+//! round. From then on only the rounds in which a comparison changes its truth need a visit.
 
 use super::condition::Values;
 use super::defect::{cite, cite_edge};
@@ -24,7 +24,7 @@ const MOST_VISITS: u128 = 2_000_000;
 pub(super) struct Stay<'a> {
     pub walker: &'a Walker<'a>,
     pub number: u128,
-    /// To its last point. None is for ever.
+    /// The delay up to its last point. None if it lasts for ever.
     pub delay: Option<HalfTick>,
 }
 
@@ -124,7 +124,7 @@ impl<V: FnMut(Stay)> Walk<'_, V> {
             orbit.last = self.number;
             self.go(orbit.round)?;
             let Some(alike) = self.walker.rounds.take() else { return Ok(orbit) };
-            // One of those that are alike is done, and the last of them is visited too.
+            // Of the rounds that give the same answers, only the first and the last are visited.
             self.skip((alike - 2).max(0), orbit.round).ok_or(too_large("it lasts too long"))?;
         }
         Err(too_large("too many of its turns differ"))

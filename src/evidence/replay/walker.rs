@@ -107,7 +107,8 @@ impl<'a> Walker<'a> {
         if is_change {
             self.check_gap(&now)?;
         }
-        // With a `delta`, those who stay need their invariants only up to a step, and after it.
+        // With a `delta`, an invariant need not hold at the very instant of a step
+        // unless its automaton moves.
         self.stay(Some(now.waited.value - HalfTick::from(system.has_delta())))?;
         let store = now.take(edges, wanted).map_err(|obstacle| now.blame(obstacle))?;
         let mut values = store.values.into_owned();

@@ -40,7 +40,7 @@ pub(crate) enum Extent {
     Always,
     /// The axiom holds at every instant, and holding at the marks is enough for that.
     Marks,
-    /// Follows from the other axioms; checking it at the samples ends doomed runs a step sooner.
+    /// Follows from the other axioms; checking it at the samples ends dead-end runs a step sooner.
     Implied,
     /// Holds at infinitely many marks.
     Recurrent,

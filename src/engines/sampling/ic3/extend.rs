@@ -12,7 +12,7 @@ use crate::engines::sampling::axioms::Bit;
 use crate::engines::sampling::views::Lasso;
 use crate::engines::solver::sat::{Lit, Sat};
 
-/// Only setbacks count against the effort. These allow backing out of every counter a few times.
+/// Only backtracking counts against the effort. This allows undoing every counter a few times.
 const SETBACKS_PER_LATCH: usize = 4;
 const LEAST_SETBACKS: usize = 256;
 /// For each unit of effort. They are few, since there may be no fair loop at all.
@@ -127,7 +127,7 @@ impl Runner<'_> {
         self.latches.iter().enumerate().map(move |(at, latch)| latch.negated_if(!holds(at)))
     }
 
-    /// A step from the last state that grants the first of these wishes that it can.
+    /// A step from the last state, under the first of these sets of assumptions that is satisfiable.
     fn try_steps(&mut self, wishes: &[Vec<Lit>]) -> Result<Option<Step>, Halt> {
         let circuit = self.circuit;
         for wish in wishes {

@@ -31,9 +31,9 @@ pub(super) struct Frames<'a> {
 
 /// A lemma that moves up leaves its old clauses behind, but those still prune, so few of them count.
 const CUBES_PER_STALE_CLAUSE: usize = 8;
-/// With more than this, loading a fresh solver is quicker than carrying them.
+/// With more stale clauses than this, loading a fresh solver is quicker than keeping them.
 const MOST_STALE_CLAUSES: usize = 1_000;
-/// Lemmas with more images than this cost more to carry than symmetry saves.
+/// A lemma with more symmetric images than this costs the solver more than symmetry saves.
 const MOST_IMAGES: usize = 4_000;
 
 impl<'a> Frames<'a> {
@@ -104,7 +104,7 @@ impl<'a> Frames<'a> {
         }
     }
 
-    /// A frame's switch turns on those of all frames above it.
+    /// A frame's activation literal implies those of all frames above it.
     fn add_switch(&mut self) -> Switch {
         let switch = self.sat.fresh(false);
         if let Some(&below) = self.switches.last() {

@@ -59,7 +59,7 @@ impl Generaliser {
         Ok(level)
     }
 
-    /// The most used latches first, so that refutations lean on them.
+    /// The most used latches first, so that unsatisfiable cores prefer them.
     pub fn ranked(&self, cube: &[Net]) -> Cube {
         let mut cube = cube.to_vec();
         cube.sort_by_key(|net| std::cmp::Reverse(self.uses[net.index()]));
@@ -85,7 +85,7 @@ impl Generaliser {
                 if smaller.iter().any(|net| essential.contains(net) && !frames.held(*net)) {
                     break;
                 }
-                // A state that leads into the cube must be ruled out with it, so the cube takes it in.
+                // A predecessor of the cube must be blocked with it, so the cube is widened to include it.
                 smaller.retain(|&net| frames.held(net));
             }
         }

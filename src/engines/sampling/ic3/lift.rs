@@ -1,4 +1,4 @@
-//! Widening one state to a cube, by following the gates back from what the state achieves.
+//! Lifting: widening one state to a cube, by following the gates back from the nets it makes true.
 //!
 //! Guarantee: with the same inputs, every state of the cube makes the same nets true.
 

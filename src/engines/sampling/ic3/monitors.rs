@@ -1,7 +1,7 @@
 //! Discrete formulas as circuits.
 //!
 //! Past operators are registers. A future operator is a *claim*, an input that the environment may
-//! raise, and a monitor that then holds it to its word. Guarantee: on an infinite run that keeps
+//! raise, and a monitor that then enforces the formula. Guarantee: on an infinite run that keeps
 //! the constraints and meets each fairness condition again and again, a formula holds wherever its
 //! net does; and for any model of the formulas, claiming just what is true gives such a run.
 
@@ -34,7 +34,7 @@ pub(super) struct Monitors<'a> {
     /// For a net: whether it held in the last 1, 2, 3... steps.
     windows: BTreeMap<Net, Vec<Net>>,
     sinces: FxHashMap<(Net, Net), Net>,
-    /// All claims of one duty on one net share a countdown.
+    /// All claims that ask the same of one net share a countdown.
     claims: BTreeMap<(Duty, Net), Vec<(Steps, Net)>>,
 }
 
@@ -69,7 +69,7 @@ impl<'a> Monitors<'a> {
 
     fn build(&mut self, f: Discrete) -> Net {
         let negated = f.is_negated();
-        // Under a negation an operand must err the other way.
+        // Under a negation the operand needs an over-approximation, not an under-approximation.
         let operand =
             |this: &mut Self, g: Discrete| this.net(g.negated_if(negated)).negated_if(negated);
         let plain = match *self.problem.graph.node(f) {

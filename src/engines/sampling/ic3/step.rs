@@ -4,7 +4,7 @@ use super::circuit::{Circuit, Net};
 use crate::base::{Node, Stop};
 use crate::engines::solver::sat::{Lit, Sat, variable};
 
-/// A literal that turns clauses on while it is assumed.
+/// An activation literal: it turns clauses on while it is assumed.
 pub(super) type Switch = Lit;
 
 pub(super) fn literal(net: Net) -> Lit {

@@ -1,4 +1,4 @@
-//! The bit-vector encoding taken apart into clauses here, for queries too small to be worth Z3.
+//! The bit-vector encoding, bit-blasted here for a SAT solver, for queries too small to be worth Z3.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -17,7 +17,7 @@ pub(crate) type Prefix = Vec<(Bit, Vec<bool>)>;
 
 /// Beyond this many gates Z3 would need gigabytes, and could not be stopped while building them.
 const MOST_GATES: usize = 6_000_000;
-/// Up to this size and effort, bit-vectors are solved sooner than Z3 has taken them apart.
+/// Up to this size and effort, our own bit-blasting solves a query before Z3 has finished its own.
 const MOST_GATES_BLASTED: usize = 1_000_000;
 const MOST_CONFLICTS_BLASTED: u64 = 20_000;
 

@@ -85,7 +85,7 @@ impl Offsets {
     }
 }
 
-/// Two legs that do not fall make a whole that does not, and that rises if either does.
+/// Transitivity: from a <= b and b <= c follows a <= c, and a < c if either is strict.
 fn chain(graph: &mut DiscreteGraph, [first, second, whole]: [Order; 3]) -> [Discrete; 3] {
     [
         graph.any([first.greater, second.greater, !whole.greater]),

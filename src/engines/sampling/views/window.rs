@@ -91,7 +91,7 @@ impl Sampler {
             let graph = &mut this.problem.graph;
             let latched = !forward && !graph.looks_ahead(anywhere) && !graph.looks_ahead(part);
             let found = if latched && part != anywhere && high - low > 1 {
-                // One bit about the latest find is cheaper than a second window.
+                // One bit about the latest step with the goal is cheaper than a second window.
                 let recent = graph.within(direction, high - low, anywhere);
                 let latest = graph.until(direction, !anywhere, part);
                 let latest = graph.previous(latest);

@@ -33,7 +33,7 @@ impl Draft<'_> {
         self.segment == Segment::Open
     }
 
-    /// The node's first word.
+    /// The first word of the discrete state that belongs to the node.
     pub fn word(&mut self, node: NodeId) -> &mut i64 {
         &mut self.reaction.words[self.testers.homes[node].words.start]
     }
@@ -53,14 +53,14 @@ impl Draft<'_> {
         self.request(node).then_some(self)
     }
 
-    /// The same in discrete state. False if `node` is known not to hold.
+    /// As [`Draft::ask`], without moving the draft. False if `node` is known not to hold.
     pub fn request(&mut self, node: NodeId) -> bool {
         self.holds[node] = self.known(node).unwrap_or(true);
         self.holds[node]
     }
 
-    /// Each way to say whether `node` holds. It is always safe to say no, and if it is `useless`
-    /// to say yes, nothing is asked for that.
+    /// Each guess of whether `node` holds. In negation normal form a guess of false is always
+    /// sound, so it is the only one made if a guess of true would be `useless`.
     pub fn guess(self, node: NodeId, useless: bool) -> Vec<(Self, bool)> {
         match self.known(node) {
             Some(value) => vec![(self, value)],
@@ -104,7 +104,7 @@ impl Draft<'_> {
         Anywhere.admits(&self.reaction.guard).then_some(self)
     }
 
-    /// Notes that the node still waits for what it needs.
+    /// Leaves the transition out of the node's acceptance set, since its goal is still to come.
     pub fn postpone(mut self, node: NodeId) -> Self {
         self.reaction.unmet.push(AcceptanceSet::Fulfil(node.index() as u32));
         self

@@ -9,7 +9,7 @@ use crate::base::{Arena, Direction, Halt, Interval, id_type};
 use crate::model::{AutomatonId, EdgeRef, FormulaId, FormulaKind, LocationId};
 use crate::network::{Network, Ticks};
 
-/// Each reaction of the testers visits every node.
+/// Each reaction of the testers visits every node, so more would make the search too slow.
 const MOST_NODES: usize = 20_000;
 /// A formula without temporal operators is one atom, unless walking it would take more steps.
 const LARGEST_ATOM: u32 = 100_000;

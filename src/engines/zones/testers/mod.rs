@@ -32,7 +32,7 @@ const MOST_REMEMBERED: usize = 200_000;
 pub(super) enum Sought {
     /// Any behaviour will do.
     Nothing,
-    /// None will, so that a search sees all runs.
+    /// No behaviour is accepted, so that a search explores all runs.
     Never,
     Formula(FormulaId, bool),
     Atom(Atom),
@@ -47,9 +47,9 @@ pub(super) struct Precision {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Overflow {
-    /// More behaviours are accepted, so a proof stands.
+    /// An over-approximation: more behaviours are accepted, so a proof is sound.
     Loosen,
-    /// Fewer are, so a trace stands.
+    /// An under-approximation: fewer behaviours are accepted, so a trace is real.
     Tighten,
 }
 
@@ -100,14 +100,16 @@ struct Home {
     clock: Clock,
 }
 
-/// Their first word is the position of the goal that they wait to ask, or is past the last.
+/// The testers of one question. Their first word in the discrete state is the index of the goal
+/// that they have yet to ask, or the number of goals once they have asked it.
 pub(super) struct Testers {
     nodes: Arena<NodeId, Node>,
     determined: Arena<NodeId, bool>,
     homes: Arena<NodeId, Home>,
     /// The nodes that have clocks.
     timed: Vec<NodeId>,
-    /// Any one will do. One that looks back stands alone, so that the others need not follow it.
+    /// The disjuncts of the goal. One with a past operator stands alone, so that the runs which
+    /// seek another need not track that operator.
     goals: Vec<NodeId>,
     assumed: Vec<NodeId>,
     at_start: Vec<NodeId>,
@@ -209,7 +211,7 @@ impl Testers {
             self.atoms.iter().any(|it| matches!(it, Atom::Sent(_) | Atom::Fired(_)));
     }
 
-    /// The words that they may start with.
+    /// The testers' initial discrete states, one for each goal.
     pub fn starts(&self) -> impl Iterator<Item = Vec<i64>> + use<> {
         let count = self.layout.len();
         (0..self.goals.len().max(1) as i64)
@@ -234,7 +236,7 @@ impl Testers {
         !self.is_watchful && words[1..].iter().all(|&word| word == 0)
     }
 
-    /// Whether all is a matter of single states, so that the goal may be asked at any position of one.
+    /// Whether no tester has a state, so that the goal may be asked at any position of a delay.
     pub fn is_timeless(&self) -> bool {
         !self.is_watchful && self.layout.len() == 1 && self.at_start.is_empty()
     }
@@ -243,7 +245,7 @@ impl Testers {
         !self.assumed.is_empty() || !self.at_start.is_empty()
     }
 
-    /// Whether the goal was asked, and all that must end in a finite time for it has ended.
+    /// Whether the goal was asked, and no eventuality or bounded window is still pending for it.
     pub fn is_settled(&self, words: &[i64]) -> bool {
         let is_pending = |&id: &NodeId| {
             let ends = match self.nodes[id] {

@@ -10,7 +10,7 @@ use super::windows::must_follow;
 use super::{Passage, Reaction, Testers, Want};
 use crate::base::{Arena, Direction, Halt};
 
-/// Fewer ways than this are listed sooner than it discharges to look at the time.
+/// Listing fewer reactions than this takes too little time to be worth a check of the time-out.
 const FEW_WAYS: usize = 100;
 /// More ways than this to go on from one state would leave the search no chance.
 const MOST_WAYS: usize = 50_000;
@@ -108,8 +108,8 @@ impl Testers {
         Ok(all)
     }
 
-    /// The ways to go on from one state multiply, so the search's own looks at its limits would
-    /// come too late.
+    /// The reactions of one state can be exponentially many, so the limits are checked while they
+    /// are listed, and not only between states.
     pub fn check_ways(&self, count: usize) -> Result<(), Halt> {
         match count {
             ..FEW_WAYS => Ok(()),
@@ -161,7 +161,7 @@ impl Testers {
 }
 
 impl Draft<'_> {
-    /// Gives its value to a determined node that has no memory.
+    /// Evaluates a determined node that has no past operator of its own.
     fn evaluate(&mut self, node: NodeId, atoms: &[bool]) {
         self.holds[node] = match self.testers.nodes[node] {
             Node::Constant(value) => value,
@@ -174,7 +174,7 @@ impl Draft<'_> {
         };
     }
 
-    /// The same for one that looks back, whose value may depend on its clocks.
+    /// Evaluates a determined past operator, whose value may depend on its clocks.
     fn recall(self, node: NodeId, want: Want) -> Vec<Self> {
         let cases = match self.testers.nodes[node] {
             Node::Before(operand) => self.remember(node, operand, true),
@@ -218,7 +218,7 @@ impl Draft<'_> {
         asking.into_iter().chain((!is_last_chance).then_some(draft)).collect()
     }
 
-    /// Lets a node that is not determined see to what is asked of it.
+    /// Each way in which a node that is not determined can meet the requests made of it.
     fn serve(mut self, node: NodeId) -> Vec<Self> {
         let (asked, want) = (self.holds[node], self.wanted[node]);
         let cases = match self.testers.nodes[node] {

@@ -1,7 +1,7 @@
 //! Testers that wait for one goal at a time. Each has one word and one clock.
 //!
-//! Guarantee: if time goes on and the acceptance sets are met, the operator held wherever it was asked; and
-//! wherever it holds it can be asked, on segments that are cut finely enough.
+//! Guarantee: on a non-Zeno run that meets the acceptance sets, the operator holds wherever it was
+//! asked; and wherever it holds it can be asked, on segments that are cut finely enough.
 
 use super::draft::Draft;
 use super::formula::{Binary, NodeId, Window};
@@ -17,9 +17,9 @@ const FROM_POINT: i64 = 1;
 const FROM_OPEN: i64 = 2;
 /// The requests go on throughout this open segment, and the clock will start at its end.
 const ASKING: i64 = 3;
-/// Added to these: see the testers.
+/// One more bit, added to the states above. Each tester says what it means there.
 const FLAG: i64 = 4;
-/// A `since` that is asked once has been.
+/// The state of a `since` that can be asked only once, after it was asked.
 pub(super) const DONE: i64 = FLAG;
 pub(super) const LARGEST_WORD: i64 = FLAG + ASKING;
 
@@ -27,7 +27,8 @@ fn reached(clock: Clock, window: Window) -> Constraint {
     Constraint::at_least(clock, window.low, window.low_closed)
 }
 
-/// The clock of a tester in this state. That of a `Node::Until` has no use for one end or the other.
+/// The clock of a tester in state `word`.
+/// That of a `Node::Until` is compared with only one end of its window.
 pub(super) fn timer(word: i64, clock: Clock, window: Window, once: bool) -> Option<Timer> {
     let has_start = window.low > 0 || once && !window.low_closed;
     let lower = if has_start { window.low } else { NO_BOUND };

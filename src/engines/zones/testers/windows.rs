@@ -65,7 +65,7 @@ pub(super) fn is_single(role: Role, window: Window) -> bool {
 }
 
 /// Whether a window may be kept past its end. That only asks more of the behaviour, and it lets a
-/// zone with a later clock subsumer one with an earlier.
+/// zone in which the clock is larger subsume one in which it is smaller.
 fn may_linger(role: Role, window: Window) -> bool {
     matches!(role, Role::Release(once) if once.is_some() || window.low == 0 && window.low_closed)
 }
@@ -300,7 +300,7 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// Whether a tester that looks back has to follow the segments.
+/// Whether the tester of a past operator must keep its queue up to date on this segment.
 pub(super) fn must_follow(role: Role, want: Want) -> bool {
     want == Want::Soon || want == Want::Later && role != Role::Since { on_demand: true }
 }

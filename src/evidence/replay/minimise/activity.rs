@@ -10,11 +10,11 @@ use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 const MOST_TRIED: usize = 64;
 
 /// Makes the state at `last` the last: all stops there, or loops back, or stops as soon as it may.
-pub(super) fn end_early(tidier: &Minimiser, last: usize) -> Vec<Draft> {
-    let (system, run) = (tidier.system, &tidier.best);
+pub(super) fn end_early(minimiser: &Minimiser, last: usize) -> Vec<Draft> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     let end = &run.states[last];
     // A run that ends well before the finding seldom keeps it. One that only idles might.
-    if last > 1 && run.states.get(last + 2).is_some_and(|later| later.time <= tidier.cost.at) {
+    if last > 1 && run.states.get(last + 2).is_some_and(|later| later.time <= minimiser.cost.at) {
         return Vec::new();
     }
     if !run.loops() {
@@ -46,8 +46,8 @@ fn may_rest(system: &System, automaton: AutomatonId, state: &State) -> bool {
 }
 
 /// Holds all inputs, or one, at a single value throughout.
-pub(super) fn still_inputs(tidier: &Minimiser, index: usize) -> Vec<Draft> {
-    let (system, run) = (tidier.system, &tidier.best);
+pub(super) fn still_inputs(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     if index > 0 {
         return Vec::new();
     }
@@ -57,7 +57,7 @@ pub(super) fn still_inputs(tidier: &Minimiser, index: usize) -> Vec<Draft> {
     let busy: Vec<VariableId> = system.inputs().filter(|&input| !is_idle(input)).collect();
     let idle = |run: Draft, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
     let mut edits = vec![busy.iter().fold(run.clone(), idle)];
-    let found = run.states.iter().rfind(|state| state.time <= tidier.cost.at);
+    let found = run.states.iter().rfind(|state| state.time <= minimiser.cost.at);
     for &input in busy.iter().take(MOST_TRIED) {
         let mut values = vec![least(input), run.states[0].values[input]];
         values.extend(found.map(|state| state.values[input]));
@@ -75,11 +75,11 @@ fn hold(mut run: Draft, input: VariableId, value: i64, states: Range<usize>) -> 
 }
 
 /// Undoes the change of an input at `index`: the old value lasts on, or the new one held before.
-pub(super) fn drop_input_change(tidier: &Minimiser, index: usize) -> Vec<Draft> {
-    let run = &tidier.best;
+pub(super) fn drop_input_change(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+    let run = &minimiser.best;
     let Some(before) = index.checked_sub(1) else { return Vec::new() };
     let value = |input, index: usize| run.states[index].values[input];
-    let changed = tidier.system.inputs().filter(|&it| value(it, before) != value(it, index));
+    let changed = minimiser.system.inputs().filter(|&it| value(it, before) != value(it, index));
     let edits = changed.take(MOST_TRIED).flat_map(|input| {
         let (old, new) = (value(input, before), value(input, index));
         let end = (index..run.states.len()).find(|&it| value(input, it) != new);
@@ -93,20 +93,20 @@ pub(super) fn drop_input_change(tidier: &Minimiser, index: usize) -> Vec<Draft> 
 }
 
 /// Cuts out the time from `first` to a later state with the same locations.
-pub(super) fn drop_stretch(tidier: &Minimiser, first: usize) -> Vec<Draft> {
-    let run = &tidier.best;
+pub(super) fn drop_stretch(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+    let run = &minimiser.best;
     let start = &run.states[first];
     let mut ends: Vec<usize> = (first + 1..run.states.len())
         .filter(|&it| run.states[it].locations == start.locations)
         .collect();
-    // The farthest, the nearest, and halves in between.
+    // Try the farthest such state, the nearest, and others by halving the distance.
     let count = ends.len();
     let ranks = std::iter::successors(Some(count), |rank| Some(rank / 2)).take_while(|&it| it > 0);
     ends = ranks.map(|rank| ends[rank - 1]).collect();
     let edits = ends.into_iter().map(|last| {
         let (end, mut edit) = (&run.states[last], run.clone());
         let length = end.time - start.time;
-        copy_inputs(tidier.system, end, &mut edit.states[first]);
+        copy_inputs(minimiser.system, end, &mut edit.states[first]);
         edit.states.drain(first + 1..=last);
         for state in &mut edit.states[first + 1..] {
             state.time = state.time - length;
@@ -128,8 +128,8 @@ pub(super) fn drop_stretch(tidier: &Minimiser, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: drops all its edges from there on, or those of a
 /// cycle. Where those have messages, it also tries to drop the partners' edges with them.
-pub(super) fn drop_edges(tidier: &Minimiser, first: usize) -> Vec<Draft> {
-    let (system, run) = (tidier.system, &tidier.best);
+pub(super) fn drop_edges(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     let mut edits = Vec::new();
     for &edge in run.states[first].edges.iter().take(MOST_TRIED) {
         let (automaton, from) = (edge.automaton, system.edge(edge).from);
@@ -152,8 +152,8 @@ pub(super) fn drop_edges(tidier: &Minimiser, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: lets it wait there, and go straight to where one of
 /// its later edges leads, at that edge's instant.
-pub(super) fn take_shortcut(tidier: &Minimiser, first: usize) -> Vec<Draft> {
-    let (system, run) = (tidier.system, &tidier.best);
+pub(super) fn take_shortcut(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     let mut edits = Vec::new();
     for &fired in run.states[first].edges.iter().take(MOST_TRIED) {
         let (automaton, from) = (fired.automaton, system.edge(fired).from);

@@ -1,7 +1,7 @@
 //! Makes a trace small and plain, by editing it and replaying the result.
 //!
 //! An edit is kept only if it leaves a behaviour with the same finding, so no edit needs to be
-//! right. The budget counts work and not seconds: the same run always tidies to the same result.
+//! right. The budget counts work and not seconds: the same run always gives the same result.
 
 mod activity;
 mod draft;
@@ -15,9 +15,9 @@ use crate::base::{Stop, Time};
 use crate::evidence::trace::{Ending, Position, Run, State};
 use crate::model::{FormulaId, Property, PropertyKind, QueryKind, System};
 
-/// In states visited, times the size of what is looked at in each.
+/// The work allowed, counted as states visited times the size of what is read in each.
 const BUDGET: usize = 3_000_000;
-/// A run that was found on zones is nearly as short and early as it can be.
+/// Less work goes into a run that was found on zones, which is nearly minimal already.
 const ZONE_BUDGET: usize = 400_000;
 
 /// Each edit is a copy of the run. With more values than this, a run is only put in normal form.
@@ -75,7 +75,7 @@ pub(super) fn normalise(system: &System, run: Run) -> Run {
 }
 
 fn improve(system: &System, run: Run, judge: Judge, stop: &Stop) -> Run {
-    let Some(mut tidier) = Minimiser::new(system, &run, judge, stop) else { return run };
+    let Some(mut minimiser) = Minimiser::new(system, &run, judge, stop) else { return run };
     let passes: [Pass; 7] = [
         activity::end_early,
         activity::still_inputs,
@@ -86,11 +86,11 @@ fn improve(system: &System, run: Run, judge: Judge, stop: &Stop) -> Run {
         timing::round,
     ];
     loop {
-        let before = tidier.cost;
-        passes.into_iter().for_each(|pass| tidier.sweep(pass));
-        timing::pull_earlier(&mut tidier);
-        if tidier.cost == before {
-            return tidier.best.finish(system);
+        let before = minimiser.cost;
+        passes.into_iter().for_each(|pass| minimiser.sweep(pass));
+        timing::pull_earlier(&mut minimiser);
+        if minimiser.cost == before {
+            return minimiser.best.finish(system);
         }
     }
 }

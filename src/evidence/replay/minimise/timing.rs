@@ -5,7 +5,7 @@ use crate::base::Time;
 use crate::evidence::replay::grid::{pace, time_constants};
 use crate::model::System;
 
-/// How many earlier changes a change is tried at a constant's distance from.
+/// A change is tried at each time constant's distance from this many earlier changes.
 const ANCHORS: usize = 6;
 const MOST_CONSTANTS: usize = 16;
 
@@ -55,14 +55,14 @@ fn is_ordered(run: &Draft) -> bool {
 }
 
 /// Rounds all times at once, or the one after `index`.
-pub(super) fn round(tidier: &Minimiser, index: usize) -> Vec<Draft> {
-    let (system, run) = (tidier.system, &tidier.best);
+pub(super) fn round(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     let mut units = vec![pace(system), one().min(pace(system)), system.step, system.step / 2];
     units.dedup();
     let mut edits = Vec::new();
     let time = run.time_of(index + 1);
     for (unit, round) in units.into_iter().flat_map(|unit| [floor, ceiling].map(|it| (unit, it))) {
-        if index == 0 && tidier.cost.roughness > 0 {
+        if index == 0 && minimiser.cost.roughness > 0 {
             let mut edit = run.clone();
             edit.states.iter_mut().for_each(|state| state.time = round(state.time, unit));
             let start = run.end - run.period();
@@ -79,22 +79,22 @@ pub(super) fn round(tidier: &Minimiser, index: usize) -> Vec<Draft> {
 }
 
 /// Brings each change forward in turn, with what follows it or else alone.
-pub(super) fn pull_earlier(tidier: &mut Minimiser) {
-    let mut constants: Vec<Time> = time_constants(tidier.system).collect();
+pub(super) fn pull_earlier(minimiser: &mut Minimiser) {
+    let mut constants: Vec<Time> = time_constants(minimiser.system).collect();
     constants.sort();
     constants.dedup();
     constants.truncate(MOST_CONSTANTS);
     let mut index = 1;
-    while index <= tidier.best.states.len() && !tidier.is_spent() {
+    while index <= minimiser.best.states.len() && !minimiser.is_spent() {
         for alone in [false, true] {
-            let (run, targets) = (tidier.best.clone(), targets(tidier, index, &constants));
-            // A time that is too early as a rule makes all earlier ones so: search by halving.
+            let (run, targets) = (minimiser.best.clone(), targets(minimiser, index, &constants));
+            // If one time is too early, so as a rule are all earlier ones: use binary search.
             let (mut open, mut next) = (0..targets.len(), 0);
             while !open.is_empty() {
                 let time = targets[next];
                 let edit =
                     if alone { moved(&run, index, time) } else { Some(shifted(&run, index, time)) };
-                if edit.is_some_and(|edit| tidier.attempt(edit)) {
+                if edit.is_some_and(|edit| minimiser.attempt(edit)) {
                     open.end = next;
                 } else {
                     open.start = next + 1;
@@ -107,8 +107,8 @@ pub(super) fn pull_earlier(tidier: &mut Minimiser) {
 }
 
 /// The times, rising, to which the state at `index` might come forward and be no rougher.
-fn targets(tidier: &Minimiser, index: usize, constants: &[Time]) -> Vec<Time> {
-    let (system, run) = (tidier.system, &tidier.best);
+fn targets(minimiser: &Minimiser, index: usize, constants: &[Time]) -> Vec<Time> {
+    let (system, run) = (minimiser.system, &minimiser.best);
     let Some(earlier) = run.states.get(..index) else { return Vec::new() };
     let (earliest, now) = (earlier[index - 1].time + system.delta, run.time_of(index));
     let unit = pace(system);
