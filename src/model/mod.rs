@@ -20,5 +20,5 @@ pub(crate) use expression::*;
 pub(crate) use ids::*;
 pub(crate) use parts::Part;
 pub(crate) use query::*;
-pub(crate) use show::Level;
+pub(crate) use show::Precedence;
 pub(crate) use system::*;

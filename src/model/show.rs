@@ -18,7 +18,7 @@ impl System {
 
     /// As [`System::show`], ending in `...` soon after `room` bytes.
     pub fn show_within(&self, formula: FormulaId, room: usize) -> String {
-        Writer::run(self, room, |writer| writer.formula(formula, Level::Whole))
+        Writer::run(self, room, |writer| writer.formula(formula, Precedence::Whole))
     }
 
     pub fn show_term(&self, term: TermId) -> String {
@@ -26,7 +26,7 @@ impl System {
     }
 
     pub fn show_term_within(&self, term: TermId, room: usize) -> String {
-        Writer::run(self, room, |writer| writer.term(term, Level::Whole))
+        Writer::run(self, room, |writer| writer.term(term, Precedence::Whole))
     }
 
     pub fn show_amount(&self, amount: Amount) -> String {
@@ -67,7 +67,7 @@ impl Comparison {
 
 /// How tightly an operator binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Level {
+pub(crate) enum Precedence {
     Whole,
     Iff,
     Implies,
@@ -118,8 +118,8 @@ impl<'a> Writer<'a> {
     /// Writes something of level `own` where at least `needed` is required.
     fn nest(
         &mut self,
-        own: Level,
-        needed: Level,
+        own: Precedence,
+        needed: Precedence,
         write: impl FnOnce(&mut Self) -> Result<(), Full>,
     ) -> Result<(), Full> {
         if self.depth == Self::MOST_DEPTH {
@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn formula(&mut self, id: FormulaId, needed: Level) -> Result<(), Full> {
+    fn formula(&mut self, id: FormulaId, needed: Precedence) -> Result<(), Full> {
         use FormulaKind::*;
         let system = self.system;
         let formula = &system.formulas[id];
@@ -159,44 +159,48 @@ impl<'a> Writer<'a> {
             Clock(clock, comparison, bound) => {
                 let text =
                     format!("{} {} {bound}", system.clocks[*clock].name, comparison.symbol());
-                self.nest(Level::Prefix, needed, |writer| writer.put(&text))
+                self.nest(Precedence::Prefix, needed, |writer| writer.put(&text))
             }
-            Timing(timing) => self.nest(Level::Prefix, needed, |writer| writer.timing(timing)),
+            Timing(timing) => self.nest(Precedence::Prefix, needed, |writer| writer.timing(timing)),
             Sent(channel) => self.element(channel, |id| &system.channels[id].name),
             Deadlock => self.put("deadlock"),
             Labelled(Label::Written(text), _) => {
                 let is_word = text.chars().all(|it| !it.is_whitespace());
-                let own = if is_word { Level::Atom } else { Level::Whole };
+                let own = if is_word { Precedence::Atom } else { Precedence::Whole };
                 self.nest(own, needed, |writer| writer.put(&abbreviate(text, writer.room)))
             }
             And(all) | Or(all) if all.first().is_some_and(is_case) => {
                 let text = abbreviate(system.source.slice(formula.span), self.room);
-                self.nest(Level::Whole, needed, |writer| writer.put(&text))
+                self.nest(Precedence::Whole, needed, |writer| writer.put(&text))
             }
-            Not(f) => self.prefix("not", *f, Level::Atom, needed),
-            And(all) => self.infix("and", all, (Level::And, Level::Until), needed),
-            Or(all) => self.infix("or", all, (Level::Or, Level::And), needed),
-            Implies(f, g) => self.infix("implies", &[*f, *g], (Level::Implies, Level::Or), needed),
-            Iff(f, g) => self.infix("iff", &[*f, *g], (Level::Iff, Level::Implies), needed),
+            Not(f) => self.prefix("not", *f, Precedence::Atom, needed),
+            And(all) => self.infix("and", all, (Precedence::And, Precedence::Until), needed),
+            Or(all) => self.infix("or", all, (Precedence::Or, Precedence::And), needed),
+            Implies(f, g) => {
+                self.infix("implies", &[*f, *g], (Precedence::Implies, Precedence::Or), needed)
+            }
+            Iff(f, g) => {
+                self.infix("iff", &[*f, *g], (Precedence::Iff, Precedence::Implies), needed)
+            }
             Until(direction, interval, f, g) => {
                 let word = timed(*direction, "until", "since", interval);
-                self.infix(&word, &[*f, *g], (Level::Until, Level::Prefix), needed)
+                self.infix(&word, &[*f, *g], (Precedence::Until, Precedence::Prefix), needed)
             }
             Release(direction, interval, f, g) => {
                 let word = timed(*direction, "release", "trigger", interval);
-                self.infix(&word, &[*f, *g], (Level::Until, Level::Prefix), needed)
+                self.infix(&word, &[*f, *g], (Precedence::Until, Precedence::Prefix), needed)
             }
             Eventually(direction, interval, f) => {
                 let word = timed(*direction, "eventually", "once", interval);
-                self.prefix(&word, *f, Level::Prefix, needed)
+                self.prefix(&word, *f, Precedence::Prefix, needed)
             }
             Always(direction, interval, f) => {
                 let word = timed(*direction, "always", "historically", interval);
-                self.prefix(&word, *f, Level::Prefix, needed)
+                self.prefix(&word, *f, Precedence::Prefix, needed)
             }
-            Just(Direction::Future, f) => self.prefix("just_after", *f, Level::Prefix, needed),
-            Just(Direction::Past, f) => self.prefix("just_before", *f, Level::Prefix, needed),
-            Initially(f) => self.prefix("initially", *f, Level::Prefix, needed),
+            Just(Direction::Future, f) => self.prefix("just_after", *f, Precedence::Prefix, needed),
+            Just(Direction::Past, f) => self.prefix("just_before", *f, Precedence::Prefix, needed),
+            Initially(f) => self.prefix("initially", *f, Precedence::Prefix, needed),
             Becomes(f, g) => self.call("becomes(", &[*f, *g]),
             Rises(f) => self.call("rises(", &[*f]),
             Falls(f) => self.call("falls(", &[*f]),
@@ -209,10 +213,10 @@ impl<'a> Writer<'a> {
         &mut self,
         word: &str,
         f: FormulaId,
-        operand: Level,
-        needed: Level,
+        operand: Precedence,
+        needed: Precedence,
     ) -> Result<(), Full> {
-        self.nest(Level::Prefix, needed, |writer| {
+        self.nest(Precedence::Prefix, needed, |writer| {
             writer.put(&format!("{word} "))?;
             writer.formula(f, operand)
         })
@@ -222,21 +226,26 @@ impl<'a> Writer<'a> {
         &mut self,
         word: &str,
         operands: &[FormulaId],
-        (own, inner): (Level, Level),
-        needed: Level,
+        (own, inner): (Precedence, Precedence),
+        needed: Precedence,
     ) -> Result<(), Full> {
         self.nest(own, needed, |writer| writer.separated(&format!(" {word} "), operands, inner))
     }
 
     fn call(&mut self, opening: &str, operands: &[FormulaId]) -> Result<(), Full> {
-        self.nest(Level::Atom, Level::Atom, |writer| {
+        self.nest(Precedence::Atom, Precedence::Atom, |writer| {
             writer.put(opening)?;
-            writer.separated(", ", operands, Level::Whole)?;
+            writer.separated(", ", operands, Precedence::Whole)?;
             writer.put(")")
         })
     }
 
-    fn separated(&mut self, gap: &str, operands: &[FormulaId], level: Level) -> Result<(), Full> {
+    fn separated(
+        &mut self,
+        gap: &str,
+        operands: &[FormulaId],
+        level: Precedence,
+    ) -> Result<(), Full> {
         for (position, &operand) in operands.iter().enumerate() {
             self.put(if position == 0 { "" } else { gap })?;
             self.formula(operand, level)?;
@@ -249,7 +258,7 @@ impl<'a> Writer<'a> {
         comparison: Comparison,
         a: TermId,
         b: TermId,
-        needed: Level,
+        needed: Precedence,
     ) -> Result<(), Full> {
         let terms = &self.system.terms;
         let domain = match &terms[a].kind {
@@ -268,17 +277,17 @@ impl<'a> Writer<'a> {
             }
             _ => None,
         };
-        self.nest(Level::Prefix, needed, |writer| {
-            writer.term(a, Level::Sum)?;
+        self.nest(Precedence::Prefix, needed, |writer| {
+            writer.term(a, Precedence::Sum)?;
             writer.put(&format!(" {} ", comparison.symbol()))?;
             match value {
                 Some(name) => writer.put(&name),
-                None => writer.term(b, Level::Sum),
+                None => writer.term(b, Precedence::Sum),
             }
         })
     }
 
-    fn term(&mut self, id: TermId, needed: Level) -> Result<(), Full> {
+    fn term(&mut self, id: TermId, needed: Precedence) -> Result<(), Full> {
         let system = self.system;
         match &system.terms[id].kind {
             TermKind::Constant(value) => self.put(&value.to_string()),
@@ -299,11 +308,11 @@ impl<'a> Writer<'a> {
             TermKind::Condition(formula) => self.formula(*formula, needed),
             TermKind::Arithmetic(operator, a, b) => {
                 let (symbol, own, right) = match operator {
-                    Arithmetic::Add => (" + ", Level::Sum, Level::Product),
-                    Arithmetic::Subtract => (" - ", Level::Sum, Level::Product),
-                    Arithmetic::Multiply => (" * ", Level::Product, Level::Atom),
-                    Arithmetic::Divide => (" / ", Level::Product, Level::Atom),
-                    Arithmetic::Remainder => (" % ", Level::Product, Level::Atom),
+                    Arithmetic::Add => (" + ", Precedence::Sum, Precedence::Product),
+                    Arithmetic::Subtract => (" - ", Precedence::Sum, Precedence::Product),
+                    Arithmetic::Multiply => (" * ", Precedence::Product, Precedence::Atom),
+                    Arithmetic::Divide => (" / ", Precedence::Product, Precedence::Atom),
+                    Arithmetic::Remainder => (" % ", Precedence::Product, Precedence::Atom),
                 };
                 self.nest(own, needed, |writer| {
                     writer.term(*a, own)?;
@@ -328,9 +337,9 @@ impl<'a> Writer<'a> {
     fn amount(&mut self, Amount { term, unit }: Amount) -> Result<(), Full> {
         match self.system.terms[term].kind {
             TermKind::Constant(count) => self.put(&(unit * count.into()).to_string()),
-            _ if unit == Time::new(1.into()) => self.term(term, Level::Sum),
+            _ if unit == Time::new(1.into()) => self.term(term, Precedence::Sum),
             _ => {
-                self.term(term, Level::Product)?;
+                self.term(term, Precedence::Product)?;
                 self.put(&format!(" * {unit}"))
             }
         }
@@ -358,9 +367,9 @@ impl<'a> Writer<'a> {
     }
 
     fn indexed(&mut self, before: &str, index: TermId, after: &str) -> Result<(), Full> {
-        self.nest(Level::Atom, Level::Atom, |writer| {
+        self.nest(Precedence::Atom, Precedence::Atom, |writer| {
             writer.put(before)?;
-            writer.term(index, Level::Whole)?;
+            writer.term(index, Precedence::Whole)?;
             writer.put(after)
         })
     }

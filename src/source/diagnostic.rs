@@ -9,6 +9,9 @@ use codespan_reporting::term::{self, termcolor::Buffer};
 use super::excerpt::Excerpt;
 use super::{Source, Span, printable};
 
+/// A value, or the mistake in the model that stands in its way.
+pub(crate) type Diagnosed<T> = Result<T, Diagnostic>;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
     pub message: String,

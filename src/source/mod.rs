@@ -7,6 +7,6 @@ mod text;
 mod wording;
 
 pub(crate) use decode::{MAX_BYTES, decode};
-pub(crate) use diagnostic::{Diagnostic, Diagnostics};
+pub(crate) use diagnostic::{Diagnosed, Diagnostic, Diagnostics};
 pub(crate) use text::{Source, Span};
 pub(crate) use wording::{abbreviate, grouped, listed, printable, suggest};

@@ -8,7 +8,7 @@ use super::bounds::{ample_bound, lasso_steps};
 use super::ic3::write_aiger;
 use super::lasso::smtlib;
 use super::print::{print_problem, print_theory};
-use super::prove::{Failure, prove};
+use super::prove::{ProofFailure, prove};
 use super::task::Task;
 use super::views::{View, sample};
 use crate::base::{Halt, spawn_detached};
@@ -121,7 +121,7 @@ fn circuit(question: Question) -> Result<Vec<u8>, NotEmitted> {
             file = Some(write_aiger(circuit, &comment));
         }
     });
-    if let Err(Failure::Internal(error)) = proof {
+    if let Err(ProofFailure::Internal(error)) = proof {
         return Err(error.into());
     }
     let too_long = "the windows are too long for a circuit: use a larger step";

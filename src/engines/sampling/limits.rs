@@ -12,33 +12,33 @@ use crate::model::*;
 use crate::source::{Span, grouped};
 
 /// A part of the model that sampling cannot express, as a noun: "an urgent edge (line 7)".
-type Obstacle = String;
+type Inexpressible = String;
 
-pub(crate) fn obstacle(system: &System, goal: Goal) -> Option<Obstacle> {
-    Survey::of(system, goal).err()
+pub(crate) fn obstacle(system: &System, goal: Goal) -> Option<Inexpressible> {
+    LimitCheck::of(system, goal).err()
 }
 
 /// The longest time that the model or the goal names, and where. There is none past an obstacle.
 pub(crate) fn longest_time(system: &System, goal: Goal) -> Option<(Time, Span)> {
-    Survey::of(system, goal).ok()?.longest
+    LimitCheck::of(system, goal).ok()?.longest
 }
 
-struct Survey<'a> {
+struct LimitCheck<'a> {
     system: &'a System,
     formulas: FxHashSet<FormulaId>,
     terms: FxHashSet<TermId>,
     longest: Option<(Time, Span)>,
 }
 
-impl<'a> Survey<'a> {
-    fn of(system: &'a System, goal: Goal) -> Result<Self, Obstacle> {
+impl<'a> LimitCheck<'a> {
+    fn of(system: &'a System, goal: Goal) -> Result<Self, Inexpressible> {
         if !system.has_delta() || system.dialect != Dialect::Tam {
             return Err("a model with no `delta`".to_owned());
         }
         if let Some(channel) = system.channels.values().find(|channel| channel.urgent) {
             return Err(format!("the urgent channel `{}`", channel.name));
         }
-        let mut survey = Survey {
+        let mut survey = LimitCheck {
             system,
             formulas: FxHashSet::default(),
             terms: FxHashSet::default(),
@@ -58,11 +58,11 @@ impl<'a> Survey<'a> {
         Ok(survey)
     }
 
-    fn refuse(&self, what: &str, span: Span) -> Result<(), Obstacle> {
+    fn refuse(&self, what: &str, span: Span) -> Result<(), Inexpressible> {
         Err(format!("{what} ({})", self.system.source.cite(span)))
     }
 
-    fn count_steps(&self, time: Time, name: &str) -> Result<(), Obstacle> {
+    fn count_steps(&self, time: Time, name: &str) -> Result<(), Inexpressible> {
         let step = self.system.step;
         if time.in_units_of(step) <= MOST_STEPS.into() {
             return Ok(());
@@ -71,7 +71,7 @@ impl<'a> Survey<'a> {
         Err(format!("{name}, which passes the limit of {limit} steps of {step}"))
     }
 
-    fn time(&mut self, time: Time, span: Span) -> Result<(), Obstacle> {
+    fn time(&mut self, time: Time, span: Span) -> Result<(), Inexpressible> {
         if self.longest.is_none_or(|(longest, _)| time > longest) {
             self.longest = Some((time, span));
             self.count_steps(
@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    fn location(&mut self, location: &Location) -> Result<(), Obstacle> {
+    fn location(&mut self, location: &Location) -> Result<(), Inexpressible> {
         match location.urgency {
             Urgency::Urgent => self.refuse("an urgent location", location.span),
             Urgency::Committed => self.refuse("a committed location", location.span),
@@ -91,7 +91,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn edge(&mut self, edge: &Edge) -> Result<(), Obstacle> {
+    fn edge(&mut self, edge: &Edge) -> Result<(), Inexpressible> {
         let terms = &self.system.terms;
         let is_zero = |value: Amount| matches!(terms[value.term].kind, TermKind::Constant(0));
         if edge.urgent {
@@ -111,7 +111,7 @@ impl<'a> Survey<'a> {
         })
     }
 
-    fn formula(&mut self, id: FormulaId) -> Result<(), Obstacle> {
+    fn formula(&mut self, id: FormulaId) -> Result<(), Inexpressible> {
         use FormulaKind::*;
         if !self.formulas.insert(id) {
             return Ok(());
@@ -134,7 +134,7 @@ impl<'a> Survey<'a> {
         kind.operands().into_iter().try_for_each(|operand| self.formula(operand))
     }
 
-    fn term(&mut self, id: TermId, span: Span) -> Result<(), Obstacle> {
+    fn term(&mut self, id: TermId, span: Span) -> Result<(), Inexpressible> {
         if !self.terms.insert(id) {
             return Ok(());
         }
@@ -150,7 +150,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn element<I>(&mut self, element: &Element<I>, span: Span) -> Result<(), Obstacle> {
+    fn element<I>(&mut self, element: &Element<I>, span: Span) -> Result<(), Inexpressible> {
         element.index().map_or(Ok(()), |index| self.term(index, span))
     }
 }

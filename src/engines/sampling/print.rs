@@ -1,7 +1,7 @@
 //! Axioms and views as text for people to read.
 
 use super::axioms::{Blame, Extent, Mtl, MtlOp, Theory};
-use super::views::{DiscreteOp, Problem};
+use super::views::{LtlOp, Problem};
 use crate::base::{Direction, print_formulas};
 use crate::model::System;
 
@@ -48,17 +48,17 @@ pub(super) fn print_problem(system: &System, problem: &Problem) -> String {
     let goal = ("goal:".to_owned(), problem.goal);
     let lines: Vec<_> = definitions.chain(constraints).chain([goal]).collect();
     print_formulas(&problem.graph, &lines, &|op, operand| match op {
-        DiscreteOp::Bit(bit) => name(bit).clone(),
-        DiscreteOp::Shift(direction, 1, f) => {
+        LtlOp::Bit(bit) => name(bit).clone(),
+        LtlOp::Shift(direction, 1, f) => {
             format!("{} {}", word(direction, "next", "previous"), operand(f))
         }
-        DiscreteOp::Shift(direction, by, f) => {
+        LtlOp::Shift(direction, by, f) => {
             format!("{}[{by},{by}] {}", word(direction, "eventually", "once"), operand(f))
         }
-        DiscreteOp::Within(direction, steps, f) => {
+        LtlOp::Within(direction, steps, f) => {
             format!("{}[1,{steps}] {}", word(direction, "eventually", "once"), operand(f))
         }
-        DiscreteOp::Until { direction, hold, goal } => {
+        LtlOp::Until { direction, hold, goal } => {
             format!("({} {} {})", operand(hold), word(direction, "up_to", "back_to"), operand(goal))
         }
     })

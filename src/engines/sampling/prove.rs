@@ -11,7 +11,7 @@ use super::axioms::{Bit, Scope, Theory, axiomatise};
 use super::bounds::{FIRST_BOUND, LEAST_AMPLE_BOUND, MOST_STEPS, lasso_steps, last_bound};
 use super::decode::decode;
 use super::guide::follow_path;
-use super::ic3::{Circuit, Reach, build_circuit, certify, extend, reach};
+use super::ic3::{Circuit, Reachability, build_circuit, certify, extend, reach};
 use super::lasso::{Encoding, Prefix, search};
 use super::task::Task;
 use super::views::{Lasso, Problem, View, sample, views_to_prove};
@@ -41,20 +41,20 @@ pub(super) enum Proof {
     Open,
 }
 
-pub(super) enum Failure {
+pub(super) enum ProofFailure {
     Halt(Halt),
     Internal(InternalError),
 }
 
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Failure {
-        Failure::Halt(halt)
+impl From<Halt> for ProofFailure {
+    fn from(halt: Halt) -> ProofFailure {
+        ProofFailure::Halt(halt)
     }
 }
 
-impl From<InternalError> for Failure {
-    fn from(error: InternalError) -> Failure {
-        Failure::Internal(error)
+impl From<InternalError> for ProofFailure {
+    fn from(error: InternalError) -> ProofFailure {
+        ProofFailure::Internal(error)
     }
 }
 
@@ -81,8 +81,8 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
                           changes fall between two samples.";
             Answer::Undecided { reason: reason.to_owned(), bound: None }
         }
-        Err(Failure::Halt(halt)) => Answer::Unfinished { cleared: None, halt },
-        Err(Failure::Internal(error)) => return Err(error),
+        Err(ProofFailure::Halt(halt)) => Answer::Unfinished { cleared: None, halt },
+        Err(ProofFailure::Internal(error)) => return Err(error),
     };
     Ok(alone.then_some(Reply { engine: Some(Engine::Ic3), ..open.into() }))
 }
@@ -101,7 +101,7 @@ fn wait_for(stop: &Stop) {
     }
 }
 
-pub(super) fn prove(task: &Task, observe: Observer) -> Result<Proof, Failure> {
+pub(super) fn prove(task: &Task, observe: Observer) -> Result<Proof, ProofFailure> {
     for view in views_to_prove(task.settings.method, task.goal) {
         for scope in task.scopes() {
             match Attempt::new(task, &scope, view)?.add_rounds(observe)? {
@@ -143,7 +143,7 @@ impl<'a> Attempt<'a> {
         Ok(Attempt { task, theory, problem, longest_trace: gives_traces.then_some(steps) })
     }
 
-    fn add_rounds(&self, observe: Observer) -> Result<Proof, Failure> {
+    fn add_rounds(&self, observe: Observer) -> Result<Proof, ProofFailure> {
         let (task, view, stop) = (self.task, self.problem.view, &self.task.proof_stop);
         let progress = |depth| task.report(Progress::Proving { stage: view.name(), depth });
         let (mut spent, origin) = (Duration::ZERO, Instant::now());
@@ -153,14 +153,16 @@ impl<'a> Attempt<'a> {
             let (began, circuit) = (own_time(), build_circuit(&self.problem, rounds));
             observe(&circuit, view, rounds);
             let path = match reach(&circuit, stop, &progress)? {
-                Reach::Path(path) => path,
+                Reachability::Path(path) => path,
                 // Nothing rests on a grid's invariant, so it needs no check.
-                Reach::Never(invariant)
+                Reachability::Never(invariant)
                     if matches!(view, View::Grid(_)) || certify(&circuit, &invariant, stop)? =>
                 {
                     return Ok(Proof::Invariant(view));
                 }
-                Reach::Never(_) => Err(InternalError("Z3 rejected an invariant".to_owned()))?,
+                Reachability::Never(_) => {
+                    Err(InternalError("Z3 rejected an invariant".to_owned()))?
+                }
             };
             let inputs = circuit.raised_bits(&path);
             task.longest_path.fetch_max(inputs.len() as u32 / view.scale(), Ordering::Relaxed);

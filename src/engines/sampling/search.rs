@@ -23,7 +23,7 @@ const SHORT_BOUND: u32 = 16;
 const LEAP: u32 = 4;
 
 pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
-    let reply = Search::new(task).deepen()?;
+    let reply = BoundedSearch::new(task).deepen()?;
     if let Answer::Undecided { .. } = reply.answer {
         task.proof_stop.raise();
     }
@@ -31,7 +31,7 @@ pub(super) fn answer(task: &Task) -> Result<Option<Reply>, InternalError> {
 }
 
 /// A view of some scope that can still settle something.
-struct Candidate {
+struct OpenView {
     view: View,
     /// None is the whole model.
     scope: Option<Scope>,
@@ -39,28 +39,28 @@ struct Candidate {
     problem: Option<Problem>,
 }
 
-struct Search<'a> {
+struct BoundedSearch<'a> {
     task: &'a Task,
-    candidates: Vec<Candidate>,
+    candidates: Vec<OpenView>,
 }
 
 /// What came of one bound.
-enum Level {
+enum BoundResult {
     Cleared(View),
     Lasso(View, Lasso),
     Open,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BoundedSearch<'a> {
     fn new(task: &'a Task) -> Self {
         let mut partial_scopes = task.scopes();
         partial_scopes.pop();
         let candidates = views_to_search(task.settings.method).iter().flat_map(|&view| {
             // A trace needs the whole model.
             let partial = partial_scopes.iter().filter(move |_| view.covers()).cloned().map(Some);
-            partial.chain([None]).map(move |scope| Candidate { view, scope, problem: None })
+            partial.chain([None]).map(move |scope| OpenView { view, scope, problem: None })
         });
-        Search { task, candidates: candidates.collect() }
+        BoundedSearch { task, candidates: candidates.collect() }
     }
 
     fn deepen(mut self) -> Result<Reply, InternalError> {
@@ -73,17 +73,17 @@ impl<'a> Search<'a> {
             bound = next_bound(task, done, last);
             let could_clear = self.can_clear();
             match self.ask_all(bound) {
-                Ok(Level::Cleared(view)) => cleared = Some((bound, view)),
-                Ok(Level::Lasso(view, lasso)) => {
+                Ok(BoundResult::Cleared(view)) => cleared = Some((bound, view)),
+                Ok(BoundResult::Lasso(view, lasso)) => {
                     let run = decode(&task.system, task.theory(), &lasso, view)?;
                     let found = Answer::Found { run, bound: Some(bound) };
                     return Ok(found.by(Engine::Z3, format!("a lasso in {view}")));
                 }
-                Ok(Level::Open) if could_clear && !self.can_clear() => {
+                Ok(BoundResult::Open) if could_clear && !self.can_clear() => {
                     // No proof is possible any more; a real run may still lie a little deeper.
                     last = last.min(owed.max(2 * bound));
                 }
-                Ok(Level::Open) => {}
+                Ok(BoundResult::Open) => {}
                 Err(halt) if !could_clear && (halt != Halt::Stopped || done >= owed) => {
                     return Ok(having_cleared(undecided(task.goal, done), None));
                 }
@@ -103,23 +103,23 @@ impl<'a> Search<'a> {
         self.candidates.iter().any(|candidate| candidate.view.covers())
     }
 
-    fn ask_all(&mut self, bound: u32) -> Result<Level, Halt> {
+    fn ask_all(&mut self, bound: u32) -> Result<BoundResult, Halt> {
         let mut at = 0;
         while let Some(candidate) = self.candidates.get_mut(at) {
             let view = candidate.view;
             match (candidate.ask(self.task, bound)?, view.covers()) {
-                (None, true) => return Ok(Level::Cleared(view)),
+                (None, true) => return Ok(BoundResult::Cleared(view)),
                 (None, false) => at += 1,
                 // It has a lasso at every larger bound too.
                 (Some(_), true) => drop(self.candidates.remove(at)),
-                (Some(lasso), false) => return Ok(Level::Lasso(view, lasso)),
+                (Some(lasso), false) => return Ok(BoundResult::Lasso(view, lasso)),
             }
         }
-        Ok(Level::Open)
+        Ok(BoundResult::Open)
     }
 }
 
-impl Candidate {
+impl OpenView {
     /// A lasso within the bound. Only a covering view is sure to find one if there is one.
     fn ask(&mut self, task: &Task, bound: u32) -> Result<Option<Lasso>, Halt> {
         let view = self.view;

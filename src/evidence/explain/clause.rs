@@ -1,6 +1,6 @@
 //! Clauses on what holds at one instant, with the locations and values behind it.
 
-use super::reasons::{Part, reasons};
+use super::reasons::{Reason, reasons};
 use super::wording::list;
 use crate::evidence::replay::{Behaviour, Valuation, terms_in};
 use crate::evidence::trace::{Position, State};
@@ -22,7 +22,7 @@ pub(super) fn name(system: &System, formula: FormulaId) -> String {
 /// Such as `a and b hold, while n < 3 does not hold (n is 3)`.
 pub(super) fn clauses(
     behaviour: &Behaviour,
-    parts: &[Part],
+    parts: &[Reason],
     at: Position,
     is_momentary: impl Fn(FormulaId) -> bool,
 ) -> String {
@@ -60,7 +60,7 @@ pub(super) fn clauses(
 }
 
 /// The clause on a `rises`, a `falls` or a channel.
-fn event(system: &System, part: Part) -> Option<String> {
+fn event(system: &System, part: Reason) -> Option<String> {
     let (f, verb) = match system.formulas[part.formula].kind {
         FormulaKind::Rises(f) => (f, "rise"),
         FormulaKind::Falls(f) => (f, "fall"),

@@ -1,7 +1,7 @@
 //! The part of the source to underline.
 
 use super::reasons::deciding_operands;
-use super::temporal::Search;
+use super::temporal::WindowSearch;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{FormulaId, FormulaKind, Label};
@@ -31,7 +31,7 @@ pub(super) fn locate(
             (_, Some(&[only])) => Some(only),
             // Under an `always` that fails, another claim may fail.
             (Always(_, _, f), _) if is_claim(&formulas[*f].kind) => {
-                let search = Search::of(behaviour, formula, at);
+                let search = WindowSearch::of(behaviour, formula, at);
                 search.and_then(|search| search.nearest()).map(|(_, instant)| {
                     at = instant;
                     *f

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::clause::{clauses, name, unwritten};
 use super::origin::origins;
-use super::reasons::{Part, reasons};
-use super::temporal::Search;
+use super::reasons::{Reason, reasons};
+use super::temporal::WindowSearch;
 use super::wording::{list, moment};
 use crate::base::{Arena, Interval};
 use crate::evidence::replay::Behaviour;
@@ -83,26 +83,26 @@ pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Position, fail
 
 /// How far from an instant a formula looks.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
+enum LookAround {
     Now,
     /// At whether a condition rises or falls.
     Edge,
     Further,
 }
 
-fn reaches(system: &System) -> Arena<FormulaId, Reach> {
+fn reaches(system: &System) -> Arena<FormulaId, LookAround> {
     use FormulaKind::*;
     let mut reaches = Arena::default();
     for formula in system.formulas.values() {
         let below = formula.kind.operands().into_iter().map(|it| reaches[it]).max();
-        reaches.push(match (&formula.kind, below.unwrap_or(Reach::Now)) {
-            (Rises(_) | Falls(_), Reach::Now) => Reach::Edge,
+        reaches.push(match (&formula.kind, below.unwrap_or(LookAround::Now)) {
+            (Rises(_) | Falls(_), LookAround::Now) => LookAround::Edge,
             (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..), below) => below,
             (Constant(_) | Compare(..) | At(..) | Clock(..) | Timing(_) | Deadlock, _) => {
-                Reach::Now
+                LookAround::Now
             }
-            (Sent(_), _) => Reach::Now,
-            _ => Reach::Further,
+            (Sent(_), _) => LookAround::Now,
+            _ => LookAround::Further,
         });
     }
     reaches
@@ -111,7 +111,7 @@ fn reaches(system: &System) -> Arena<FormulaId, Reach> {
 pub(super) struct Narrator<'a> {
     pub behaviour: &'a Behaviour<'a>,
     pub system: &'a System,
-    reach: Arena<FormulaId, Reach>,
+    reach: Arena<FormulaId, LookAround>,
     /// The definitions that have been looked into.
     spelt_out: Vec<String>,
     pub story: Story,
@@ -139,7 +139,7 @@ impl Narrator<'_> {
         }
         self.story.instants.push(at);
         let reasons = reasons(self.behaviour, formula, at, false);
-        let (instant, lasting): (Vec<Part>, Vec<Part>) =
+        let (instant, lasting): (Vec<Reason>, Vec<Reason>) =
             reasons.parts.iter().partition(|part| self.is_told_in_a_clause(part.formula));
         // Of a single fault one can say what it should have been; of several, only what they are.
         let fault = match lasting.iter().filter(|part| !part.premise).collect::<Vec<_>>()[..] {
@@ -150,8 +150,8 @@ impl Narrator<'_> {
             ([], [only]) => Some(*only),
             _ => None,
         });
-        let is_other = |part: &Part| subject.is_none_or(|it| it.formula != part.formula);
-        let stated: Vec<Part> = reasons.parts.iter().copied().filter(is_other).collect();
+        let is_other = |part: &Reason| subject.is_none_or(|it| it.formula != part.formula);
+        let stated: Vec<Reason> = reasons.parts.iter().copied().filter(is_other).collect();
         self.story.formulas.extend(stated.iter().map(|part| part.formula));
 
         let mut opening = lead.words(self.moment(at), stated.is_empty() && fault.is_some());
@@ -199,7 +199,7 @@ impl Narrator<'_> {
     }
 
     /// `opening`, and then what holds or should hold of `part`.
-    fn claim(&mut self, part: Part, opening: &str, voice: Voice) -> String {
+    fn claim(&mut self, part: Reason, opening: &str, voice: Voice) -> String {
         let verdict = match (voice, part.holds) {
             (Voice::Fault, false) => "had to hold",
             (Voice::Fault, true) => "was not to hold",
@@ -212,7 +212,7 @@ impl Narrator<'_> {
     /// Names a definition in one voice, and spells it out in another.
     fn explain_definition(
         &mut self,
-        part: Part,
+        part: Reason,
         at: Position,
         opening: String,
         named: Voice,
@@ -230,7 +230,7 @@ impl Narrator<'_> {
     }
 
     /// Finishes the sentence that `opening` begins, with `part` as its subject.
-    fn explain_part(&mut self, part: Part, at: Position, opening: String, voice: Voice) {
+    fn explain_part(&mut self, part: Reason, at: Position, opening: String, voice: Voice) {
         use FormulaKind::*;
         let statement = self.claim(part, &opening, voice);
         let because =
@@ -241,7 +241,7 @@ impl Narrator<'_> {
             Becomes(f, g) => self.explain_edge((f, true), (g, true), at, because),
             Rises(f) => self.explain_edge((f, false), (f, true), at, because),
             Falls(f) => self.explain_edge((f, true), (f, false), at, because),
-            _ => match Search::of(self.behaviour, part.formula, at) {
+            _ => match WindowSearch::of(self.behaviour, part.formula, at) {
                 // A duty is put in plain words, in place of the operator.
                 Some(search) if voice == Voice::Fault && search.has_duty() => {
                     self.explain_search(&search, opening, voice);
@@ -258,7 +258,7 @@ impl Narrator<'_> {
 
     /// Whether the locations and values around one instant decide `formula`.
     pub fn is_momentary(&self, formula: FormulaId) -> bool {
-        self.reach[formula] < Reach::Further
+        self.reach[formula] < LookAround::Further
     }
 
     fn is_told_in_a_clause(&self, formula: FormulaId) -> bool {

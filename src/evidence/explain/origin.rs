@@ -32,14 +32,15 @@ pub(super) fn origins(
     for atom in atoms.take(MOST_LISTED) {
         if let FormulaKind::At(automaton, _) = system.formulas[atom.formula].kind {
             let moved = last_edge(&|edge| edge.automaton == automaton);
-            origins.extend(moved.map(|(time, edge)| (time, edge, Cause::Guard)));
+            origins.extend(moved.map(|(time, edge)| (time, edge, Mechanism::Guard)));
         }
         if matches!(system.formulas[atom.formula].kind, FormulaKind::Sent(_)) && atom.holds {
             let sent = last_edge(&|edge| {
                 system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Receive)
             });
             origins.extend(
-                sent.filter(|_| !system.has_delta()).map(|(time, edge)| (time, edge, Cause::Guard)),
+                sent.filter(|_| !system.has_delta())
+                    .map(|(time, edge)| (time, edge, Mechanism::Guard)),
             );
         }
         for variable in compared(system, atom.formula, state) {
@@ -52,7 +53,8 @@ pub(super) fn origins(
                     || !system.has_delta()
                         && before.values[variable] != behaviour.run().state(entry).values[variable]
             };
-            origins.extend(writer.filter(is_sure).map(|(time, edge)| (time, edge, Cause::Update)));
+            origins
+                .extend(writer.filter(is_sure).map(|(time, edge)| (time, edge, Mechanism::Update)));
         }
     }
     origins.sort();
@@ -81,12 +83,12 @@ pub(super) fn written(system: &System, edge: EdgeRef) -> Vec<&[VariableId]> {
 
 /// The part of an edge that a sentence is about.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Cause {
+enum Mechanism {
     Update,
     Guard,
 }
 
-fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Cause) -> String {
+fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Mechanism) -> String {
     let (system, run) = (behaviour.system(), behaviour.run());
     let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
     let (from, to) = (&automaton.locations[edge.from].name, &automaton.locations[edge.to].name);
@@ -97,7 +99,7 @@ fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Cause) -> 
     };
     let before = Position { state: entry.state - 1, ..entry };
     let mut valuation = Valuation::new(system, run.state(before));
-    if cause == Cause::Update {
+    if cause == Mechanism::Update {
         let updates =
             edge.updates.iter().map(|it| abbreviate(system.source.slice(it.span), NAME_BYTES));
         let effects = edge.effects.iter().map(|&it| system.show_term_within(it, NAME_BYTES));

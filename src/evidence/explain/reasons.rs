@@ -11,11 +11,11 @@ use crate::model::{FormulaId, FormulaKind, Label, System};
 pub(super) struct Reasons {
     /// Such as `i = 2`, for each quantifier that one case decides.
     pub cases: Vec<String>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<Reason>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Part {
+pub(super) struct Reason {
     /// An atom, a temporal operator or a definition.
     pub formula: FormulaId,
     pub holds: bool,
@@ -39,7 +39,7 @@ pub(super) fn reasons(
             continue;
         }
         let Some(operands) = deciding_operands(behaviour, formula, at, unfold) else {
-            reasons.parts.push(Part { formula, holds: behaviour.holds(formula, at), premise });
+            reasons.parts.push(Reason { formula, holds: behaviour.holds(formula, at), premise });
             continue;
         };
         if let [only] = operands[..]

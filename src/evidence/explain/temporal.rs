@@ -10,7 +10,7 @@ use crate::evidence::replay::{Behaviour, Stretch, pace};
 use crate::evidence::trace::{Position, Run};
 use crate::model::{FormulaId, FormulaKind};
 
-pub(super) struct Search<'a> {
+pub(super) struct WindowSearch<'a> {
     behaviour: &'a Behaviour<'a>,
     at: Position,
     way: Direction,
@@ -23,12 +23,12 @@ pub(super) struct Search<'a> {
     found: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> WindowSearch<'a> {
     pub fn of(
         behaviour: &'a Behaviour<'a>,
         formula: FormulaId,
         at: Position,
-    ) -> Option<Search<'a>> {
+    ) -> Option<WindowSearch<'a>> {
         let (way, distances, path, goal, sought) = match behaviour.system().formulas[formula].kind {
             FormulaKind::Eventually(way, distances, g) => (way, distances, None, g, true),
             FormulaKind::Always(way, distances, g) => (way, distances, None, g, false),
@@ -52,7 +52,7 @@ impl<'a> Search<'a> {
         let window = window
             .and_then(|times| positions(behaviour.run(), times).meet(ahead(behaviour, at, way)));
         let found = behaviour.holds(formula, at) == sought;
-        Some(Search { behaviour, at, way, window, path, goal, sought, found })
+        Some(WindowSearch { behaviour, at, way, window, path, goal, sought, found })
     }
 
     /// Whether a fault here is a duty that was not met. That a `release` was released is not.
@@ -118,7 +118,7 @@ fn times(stretch: Stretch) -> Interval {
 
 impl Narrator<'_> {
     /// Finishes the sentence that `opening` begins, on an operator with a window.
-    pub fn explain_search(&mut self, search: &Search, opening: String, voice: Voice) {
+    pub fn explain_search(&mut self, search: &WindowSearch, opening: String, voice: Voice) {
         let Some(window) = search.window else {
             return self.say(format!("{opening}its window lies before time 0."));
         };
@@ -140,7 +140,7 @@ impl Narrator<'_> {
 
     fn tell_found(
         &mut self,
-        search: &Search,
+        search: &WindowSearch,
         window: Stretch,
         instant: Position,
         opening: String,
@@ -176,7 +176,7 @@ impl Narrator<'_> {
 
     fn tell_blocked(
         &mut self,
-        search: &Search,
+        search: &WindowSearch,
         window: Stretch,
         (path, broken): (FormulaId, Stretch),
         opening: String,
@@ -226,7 +226,13 @@ impl Narrator<'_> {
         });
     }
 
-    fn tell_missing(&mut self, search: &Search, window: Stretch, opening: String, voice: Voice) {
+    fn tell_missing(
+        &mut self,
+        search: &WindowSearch,
+        window: Stretch,
+        opening: String,
+        voice: Voice,
+    ) {
         let (goal, truth) = self.plainly(search.goal, search.sought);
         let when = sometime(times(window), search.at.time);
         let claim = match (voice, truth, search.way) {
@@ -252,12 +258,12 @@ impl Narrator<'_> {
     /// Says when the goal does have its sought value.
     fn tell_nearest_outside(
         &mut self,
-        search: &Search,
+        search: &WindowSearch,
         window: Stretch,
         subject: &str,
         truth: bool,
     ) {
-        let Search { behaviour, goal, sought, way, .. } = *search;
+        let WindowSearch { behaviour, goal, sought, way, .. } = *search;
         let run = behaviour.run();
         let future = way == Direction::Future;
         let (beyond, back) = match way {

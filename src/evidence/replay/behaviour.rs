@@ -7,7 +7,7 @@ use super::defect::cite;
 use super::formula::{Holds, Truths, channels};
 use super::grid::{Grid, NEVER};
 use super::signal::Signal;
-use super::temporal::{Budget, OverBudget};
+use super::temporal::{FlipBudget, OverBudget};
 use super::timeline::Timeline;
 use super::walker::Walker;
 use super::{Defect, Rule, shape, walk};
@@ -98,7 +98,7 @@ impl<'a> Behaviour<'a> {
         }
         let behaviour = Behaviour { is_behaviour: true, ..Behaviour::replay_run(system, run)? };
         walk::check_live(system, run)?;
-        let mut budget = Budget(MAX_FLIPS);
+        let mut budget = FlipBudget(MAX_FLIPS);
         let mut evaluate =
             |formula| match behaviour.truths.signal(formula, Holds::Surely, &mut budget) {
                 Ok(_) => Ok(()),
@@ -148,7 +148,7 @@ impl<'a> Behaviour<'a> {
         };
         open.states.push(State { time, edges: Vec::new(), ..last });
         let truths = Truths::with_open_end(self.system(), Timeline::new(&open, self.grid()));
-        let perhaps = truths.signal(formula, Holds::Perhaps, &mut Budget(MAX_FLIPS)).ok()?;
+        let perhaps = truths.signal(formula, Holds::Perhaps, &mut FlipBudget(MAX_FLIPS)).ok()?;
         let stretch = truths.timeline.stretch(perhaps.stretches(false, 0..NEVER).next()?);
         Some(self.round_position(stretch))
     }

@@ -3,7 +3,7 @@
 use super::defect::{Defect, cite_edge, cite_formula};
 use super::fault::{Cause, Fault};
 use super::instant::Instant;
-use super::obstacle::{Obstacle, Part};
+use super::obstacle::{EdgePart, Obstacle};
 use super::reads::terms_in;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, Role, Urgency, Variable};
 
@@ -86,15 +86,15 @@ impl Instant<'_> {
         }
     }
 
-    fn describe_undefined(&self, edge: EdgeRef, part: Part, fault: Fault) -> String {
+    fn describe_undefined(&self, edge: EdgeRef, part: EdgePart, fault: Fault) -> String {
         let system = self.system;
         let (edge, why) = (cite_edge(system, edge), fault.describe(system));
         let part = match part {
-            Part::Guard(guard) => format!("guard `{}`", system.show(guard)),
-            Part::Channel => "channel".into(),
-            Part::Reset => "reset".into(),
-            Part::Update(span) => format!("update on line {}", system.source.line(span)),
-            Part::Effect => "update".into(),
+            EdgePart::Guard(guard) => format!("guard `{}`", system.show(guard)),
+            EdgePart::Channel => "channel".into(),
+            EdgePart::Reset => "reset".into(),
+            EdgePart::Update(span) => format!("update on line {}", system.source.line(span)),
+            EdgePart::Effect => "update".into(),
         };
         match fault.cause {
             _ if system.dialect.aborts() => format!("{edge} fails in its {part}: {why}"),

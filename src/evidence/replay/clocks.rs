@@ -11,17 +11,17 @@ use crate::model::{ClockId, System};
 /// For each clock, the states that set it, start it or stop it.
 pub(super) struct ClockLog {
     grid: Grid,
-    entries: Arena<ClockId, Vec<Entry>>,
+    entries: Arena<ClockId, Vec<LogEntry>>,
     orbit: Option<Orbit>,
 }
 
-struct Entry {
+struct LogEntry {
     state: u128,
     place: HalfTick,
     reading: Reading,
 }
 
-impl Entry {
+impl LogEntry {
     fn value_at(&self, place: HalfTick) -> HalfTick {
         self.reading.after(Reading::fixed(place - self.place)).value
     }
@@ -32,15 +32,15 @@ impl ClockLog {
     pub fn new(system: &System, run: &Run, grid: Grid) -> ClockLog {
         let start = Walker::new(system, grid, run.states[0].clone());
         let mut entries =
-            start.clocks.map(|_, &reading| vec![Entry { state: 0, place: 0, reading }]);
+            start.clocks.map(|_, &reading| vec![LogEntry { state: 0, place: 0, reading }]);
         let orbit = walk(system, run, grid, |stay| {
             let place = stay.walker.entered;
             for (clock, &reading) in stay.walker.clocks.iter() {
-                let follows = |it: &Entry| {
+                let follows = |it: &LogEntry| {
                     (it.value_at(place), it.reading.rate) == (reading.value, reading.rate)
                 };
                 if !entries[clock].last().is_some_and(follows) {
-                    entries[clock].push(Entry { state: stay.number, place, reading });
+                    entries[clock].push(LogEntry { state: stay.number, place, reading });
                 }
             }
         });

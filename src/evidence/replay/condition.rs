@@ -32,7 +32,7 @@ pub(crate) struct Valuation<'a> {
     pub(super) has_assigned: bool,
     visits: usize,
     /// Terms and formulas share operands, so that without this they could take exponential time.
-    known: FxHashMap<Node, Result<i64, Fault>>,
+    known: FxHashMap<Evaluated, Result<i64, Fault>>,
 }
 
 /// Most conditions are done within this many operators, and so need no table.
@@ -41,7 +41,7 @@ const VISITS_WITHOUT_MEMORY: usize = 32;
 const MOST_VISITS: usize = 30_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Node {
+enum Evaluated {
     Term(TermId),
     Condition(FormulaId, Undefined),
 }
@@ -93,14 +93,14 @@ impl<'a> Valuation<'a> {
     }
 
     pub(super) fn value(&mut self, term: TermId) -> Result<i64, Fault> {
-        self.visit(Node::Term(term))
+        self.visit(Evaluated::Term(term))
     }
 
     pub(super) fn condition(&mut self, id: FormulaId, mode: Undefined) -> Result<bool, Fault> {
-        self.visit(Node::Condition(id, mode)).map(|value| value != 0)
+        self.visit(Evaluated::Condition(id, mode)).map(|value| value != 0)
     }
 
-    fn visit(&mut self, node: Node) -> Result<i64, Fault> {
+    fn visit(&mut self, node: Evaluated) -> Result<i64, Fault> {
         self.visits += 1;
         if self.visits > MOST_VISITS {
             return Err(
@@ -115,8 +115,8 @@ impl<'a> Valuation<'a> {
             return known;
         }
         let value = match node {
-            Node::Term(term) => self.calculate(term),
-            Node::Condition(condition, mode) => self.decide(condition, mode).map(i64::from),
+            Evaluated::Term(term) => self.calculate(term),
+            Evaluated::Condition(condition, mode) => self.decide(condition, mode).map(i64::from),
         };
         if remember {
             self.known.insert(node, value);

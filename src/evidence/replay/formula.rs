@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::condition::{Undefined, Valuation};
 use super::grid::HalfTick;
 use super::signal::{Pen, Signal};
-use super::temporal::{Budget, OverBudget, combine, initially, just, reach};
+use super::temporal::{FlipBudget, OverBudget, combine, initially, just, reach};
 use super::timeline::Timeline;
 use crate::base::{Arena, Direction, Interval};
 use crate::evidence::trace::Run;
@@ -63,7 +63,7 @@ impl<'a> Truths<'a> {
         &self,
         formula: FormulaId,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<&Signal, OverBudget> {
         let cell =
             &self.signals[formula][usize::from(self.unknown.is_some() && how == Holds::Perhaps)];
@@ -82,7 +82,7 @@ impl<'a> Truths<'a> {
         &self,
         formula: FormulaId,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         use FormulaKind::*;
         let everywhere = Signal::constant(true, self.timeline.period);
@@ -143,7 +143,7 @@ impl<'a> Truths<'a> {
         })
     }
 
-    fn atom(&self, atom: FormulaId, budget: &mut Budget) -> Result<Signal, OverBudget> {
+    fn atom(&self, atom: FormulaId, budget: &mut FlipBudget) -> Result<Signal, OverBudget> {
         let run = self.timeline.run;
         let holds = run.states.iter().map(|state| {
             match Valuation::new(self.system, state).condition(atom, Undefined::IsFalse) {
@@ -158,7 +158,7 @@ impl<'a> Truths<'a> {
     fn sent(
         &self,
         channel: &Element<ChannelId>,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         let (system, Timeline { run, width, .. }) = (self.system, &self.timeline);
         self.write(budget, |pen, number, slot| {
@@ -174,7 +174,7 @@ impl<'a> Truths<'a> {
     /// Lets each state of the unrolled run write, given its number and its slot.
     fn write(
         &self,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
         write: impl Fn(&mut Pen, u128, HalfTick),
     ) -> Result<Signal, OverBudget> {
         let Timeline { run, ref entries, settled, period, .. } = self.timeline;
@@ -186,7 +186,12 @@ impl<'a> Truths<'a> {
         Ok(signal)
     }
 
-    fn copy(&self, f: FormulaId, how: Holds, budget: &mut Budget) -> Result<Signal, OverBudget> {
+    fn copy(
+        &self,
+        f: FormulaId,
+        how: Holds,
+        budget: &mut FlipBudget,
+    ) -> Result<Signal, OverBudget> {
         let signal = self.signal(f, how, budget)?;
         budget.spend(signal.count_flips(0..signal.settled() + signal.period()))?;
         Ok(signal.clone())
@@ -196,7 +201,7 @@ impl<'a> Truths<'a> {
         &self,
         f: FormulaId,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         Ok(self.copy(f, !how, budget)?.negated())
     }
@@ -206,7 +211,7 @@ impl<'a> Truths<'a> {
         f: FormulaId,
         g: FormulaId,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         combine(self.signal(f, !how, budget)?, self.signal(g, how, budget)?, |f, g| !f || g, budget)
     }
@@ -217,7 +222,7 @@ impl<'a> Truths<'a> {
         operands: &[FormulaId],
         decisive: bool,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         let mut result = Signal::constant(!decisive, self.timeline.period);
         for &operand in operands {
@@ -235,13 +240,18 @@ impl<'a> Truths<'a> {
         window: Interval,
         path: &Signal,
         goal: &Signal,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         let Timeline { grid, width, .. } = self.timeline;
         reach(way, window.map(|it| grid.place(it)), path, goal, width, budget)
     }
 
-    fn just(&self, way: Direction, f: &Signal, budget: &mut Budget) -> Result<Signal, OverBudget> {
+    fn just(
+        &self,
+        way: Direction,
+        f: &Signal,
+        budget: &mut FlipBudget,
+    ) -> Result<Signal, OverBudget> {
         just(way, f, &self.fleeting, self.timeline.width, budget)
     }
 
@@ -250,7 +260,7 @@ impl<'a> Truths<'a> {
         f: &Signal,
         g: &Signal,
         how: Holds,
-        budget: &mut Budget,
+        budget: &mut FlipBudget,
     ) -> Result<Signal, OverBudget> {
         let mut next = self.just(Direction::Future, g, budget)?;
         // Time may pass after the last position that is known, although the open end shares its time.

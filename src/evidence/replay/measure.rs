@@ -36,7 +36,7 @@ pub(crate) fn grows_for_ever(
     clock: &Element<ClockId>,
 ) -> bool {
     let Some(grid) = check_shape(system, pump) else { return false };
-    let (exit, lasso, mut grows) = (Exit { pump, condition, clock }, &pump.lasso, false);
+    let (exit, lasso, mut grows) = (PumpExit { pump, condition, clock }, &pump.lasso, false);
     // The walk visits rounds until no comparison changes any more, so its last answer stays true.
     let walked = walk(system, lasso, grid, |Stay { walker, number, .. }| {
         if lasso.repeated().is_empty() && number as usize == lasso.states.len() - 1 {
@@ -58,13 +58,13 @@ fn check_shape(system: &System, Pump { lasso, exit, end }: &Pump) -> Option<Grid
     Grid::new(system, times).ok().filter(|_| lasso.diverges())
 }
 
-struct Exit<'a> {
+struct PumpExit<'a> {
     pump: &'a Pump,
     condition: FormulaId,
     clock: &'a Element<ClockId>,
 }
 
-impl Exit<'_> {
+impl PumpExit<'_> {
     /// From the last state of a turn: whether the exit leads to the condition with a clock that
     /// gains in each round, and after how many rounds that answer may be another.
     fn follow(&self, mut walker: Walker) -> (bool, Option<i128>) {

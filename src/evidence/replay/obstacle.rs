@@ -11,7 +11,7 @@ use crate::source::Span;
 pub(crate) enum Obstacle {
     Elsewhere(EdgeRef),
     FalseGuard(EdgeRef, FormulaId),
-    Undefined(EdgeRef, Part, Fault),
+    Undefined(EdgeRef, EdgePart, Fault),
     /// The edge's message has too few partners or too many, as the words say.
     Unpaired(EdgeRef, Role, ChannelId, &'static str),
     /// A receiver misses a broadcast.
@@ -45,7 +45,7 @@ pub(crate) enum Obstacle {
 
 /// A part of an edge.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Part {
+pub(crate) enum EdgePart {
     Guard(FormulaId),
     Channel,
     Reset,

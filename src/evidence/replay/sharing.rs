@@ -9,7 +9,7 @@ use crate::model::{ChannelId, Edge, EdgeRef, Role, Update, VariableId};
 pub(super) struct Firing {
     pub edge: EdgeRef,
     pub message: Option<(Role, ChannelId)>,
-    pub footprint: Footprint,
+    pub footprint: EdgeAccesses,
 }
 
 impl Firing {
@@ -26,12 +26,12 @@ impl Firing {
 
 /// What an edge reads and writes when it fires.
 #[derive(Default)]
-pub(super) struct Footprint {
+pub(super) struct EdgeAccesses {
     reads: Vec<Shared>,
     writes: Vec<Shared>,
 }
 
-impl Footprint {
+impl EdgeAccesses {
     /// Adds an update; `valuation` has the values at its turn.
     pub fn add_update(&mut self, valuation: &mut Valuation, update: &Update, target: VariableId) {
         let terms = update.target.index().into_iter().chain([update.value]);
@@ -60,7 +60,7 @@ pub(super) fn check(mut before: Valuation, mut firings: Vec<Firing>) -> Result<(
     for writer in &firings {
         for other in firings.iter().filter(|it| it.edge != writer.edge && !it.is_joined_to(writer))
         {
-            let Footprint { reads, writes } = &other.footprint;
+            let EdgeAccesses { reads, writes } = &other.footprint;
             let touched = |&it: &&Shared| reads.contains(it) || writes.contains(it);
             if let Some(&shared) = writer.footprint.writes.iter().find(touched) {
                 let (writer, other, both_write) =

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::condition::{Valuation, Values};
 use super::instant::Instant;
-use super::obstacle::{Obstacle, Part, passes};
+use super::obstacle::{EdgePart, Obstacle, passes};
 use super::reading::Reading;
-use super::sharing::{self, Firing, Footprint};
+use super::sharing::{self, EdgeAccesses, Firing};
 use crate::base::Arena;
 use crate::model::{AutomatonId, ChannelId, ClockId, EdgeRef, LocationId, Role, Urgency};
 
@@ -26,8 +26,9 @@ impl<'a> Instant<'a> {
     /// Fires `edges`, which are in the order of their automata or else of their vector. It leaves
     /// out priorities, the invariants afterwards, and the gap since the last change.
     pub(super) fn fire(&self, edges: &[EdgeRef]) -> Result<Store<'a>, Obstacle> {
-        let open =
-            |&edge| Ok(Firing { edge, message: self.open(edge)?, footprint: Footprint::default() });
+        let open = |&edge| {
+            Ok(Firing { edge, message: self.open(edge)?, footprint: EdgeAccesses::default() })
+        };
         let mut firings = edges.iter().map(open).collect::<Result<Vec<_>, Obstacle>>()?;
         self.check_pairing(&firings)?;
         self.check_commitment(edges)?;
@@ -87,13 +88,16 @@ impl<'a> Instant<'a> {
         if let Some(guard) = edge.guard
             && !valuation
                 .guard(guard)
-                .map_err(|it| Obstacle::Undefined(id, Part::Guard(guard), it))?
+                .map_err(|it| Obstacle::Undefined(id, EdgePart::Guard(guard), it))?
         {
             return Err(Obstacle::FalseGuard(id, guard));
         }
         let Some(message) = &edge.message else { return Ok(None) };
         let channel = valuation.element(&message.channel);
-        Ok(Some((message.role, channel.map_err(|it| Obstacle::Undefined(id, Part::Channel, it))?)))
+        Ok(Some((
+            message.role,
+            channel.map_err(|it| Obstacle::Undefined(id, EdgePart::Channel, it))?,
+        )))
     }
 
     /// Runs an edge's resets, updates and effects.
@@ -101,7 +105,7 @@ impl<'a> Instant<'a> {
         &self,
         id: EdgeRef,
         store: Store<'a>,
-        mut footprint: Option<&mut Footprint>,
+        mut footprint: Option<&mut EdgeAccesses>,
     ) -> Result<Store<'a>, Obstacle> {
         let edge = self.system.edge(id);
         if edge.resets.is_empty() && edge.updates.is_empty() && edge.effects.is_empty() {
@@ -112,10 +116,12 @@ impl<'a> Instant<'a> {
         (now.values, now.clocks) = (store.values, store.clocks);
         for reset in &edge.resets {
             let value = reset.value.map_or(Ok(Reading::fixed(0)), |it| self.valuation().amount(it));
-            value.and_then(|it| now.set_clock(reset.clock, it)).map_err(undefined(Part::Reset))?;
+            value
+                .and_then(|it| now.set_clock(reset.clock, it))
+                .map_err(undefined(EdgePart::Reset))?;
         }
         for update in &edge.updates {
-            let undefined = undefined(Part::Update(update.span));
+            let undefined = undefined(EdgePart::Update(update.span));
             now.start_afresh();
             let target = now.element(&update.target).map_err(undefined)?;
             let value = now.value(update.value).map_err(undefined)?;
@@ -125,7 +131,7 @@ impl<'a> Instant<'a> {
             now.set_variable(target, value).map_err(undefined)?;
         }
         for &effect in &edge.effects {
-            now.value(effect).map_err(undefined(Part::Effect))?;
+            now.value(effect).map_err(undefined(EdgePart::Effect))?;
         }
         Ok(Store {
             values: Cow::Owned(now.values.into_owned()),

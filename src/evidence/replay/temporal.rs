@@ -7,16 +7,16 @@ use std::ops::Range;
 
 use super::grid::{HalfTick, NEVER, is_instant};
 use super::signal::{Pen, Signal};
-use super::timeline::Width;
+use super::timeline::SlotsPerTick;
 use crate::base::{Direction, Interval};
 
 /// How many more flips may be read. It bounds time and memory whatever the trace.
-pub(super) struct Budget(pub i128);
+pub(super) struct FlipBudget(pub i128);
 
 #[derive(Debug)]
 pub(super) struct OverBudget;
 
-impl Budget {
+impl FlipBudget {
     pub fn spend(&mut self, flips: i128) -> Result<(), OverBudget> {
         self.0 -= flips;
         if self.0 < 0 { Err(OverBudget) } else { Ok(()) }
@@ -28,7 +28,7 @@ pub(super) fn combine(
     f: &Signal,
     g: &Signal,
     operator: impl Fn(bool, bool) -> bool,
-    budget: &mut Budget,
+    budget: &mut FlipBudget,
 ) -> Result<Signal, OverBudget> {
     let mut pen = Pen::new(f.settled().max(g.settled()), f.period());
     let end = pen.end();
@@ -51,8 +51,8 @@ pub(super) fn just(
     direction: Direction,
     f: &Signal,
     fleeting: &Signal,
-    width: Width,
-    budget: &mut Budget,
+    width: SlotsPerTick,
+    budget: &mut FlipBudget,
 ) -> Result<Signal, OverBudget> {
     let mut pen = Pen::new(f.settled().max(fleeting.settled()) + 2 * width.0, f.period());
     let read = 0..pen.end() + 2 * width.0;
@@ -72,11 +72,11 @@ pub(super) fn just(
 }
 
 /// The first slot after the position that starts in `slot`, at an instant.
-fn next_position(slot: HalfTick, fleeting: &Signal, width: Width) -> HalfTick {
+fn next_position(slot: HalfTick, fleeting: &Signal, width: SlotsPerTick) -> HalfTick {
     if fleeting.at(slot) { slot + 1 } else { width.gap(slot) }
 }
 
-pub(super) fn initially(f: &Signal, fleeting: &Signal, width: Width) -> Signal {
+pub(super) fn initially(f: &Signal, fleeting: &Signal, width: SlotsPerTick) -> Signal {
     let mut pen = Pen::new(width.gap(0), f.period());
     pen.set_from(if f.at(0) { 0 } else { next_position(0, fleeting, width) }, true);
     pen.finish()
@@ -89,8 +89,8 @@ pub(super) fn reach(
     window: Interval<HalfTick>,
     path: &Signal,
     goal: &Signal,
-    width: Width,
-    budget: &mut Budget,
+    width: SlotsPerTick,
+    budget: &mut FlipBudget,
 ) -> Result<Signal, OverBudget> {
     let (period, in_slots) = (path.period(), window.map(|it| width.slot(it)));
     let settled = path.settled().max(goal.settled()) + width.0;
@@ -136,7 +136,11 @@ fn memory(window: Interval<HalfTick>, path: &Signal, goal: &Signal) -> HalfTick 
 }
 
 /// Where a goal may lie for a path in `stretch`: in it, or on the position that it stops short of.
-fn touched_by(stretch: &Range<HalfTick>, direction: Direction, width: Width) -> Range<HalfTick> {
+fn touched_by(
+    stretch: &Range<HalfTick>,
+    direction: Direction,
+    width: SlotsPerTick,
+) -> Range<HalfTick> {
     let Range { start, end } = *stretch;
     match direction {
         Direction::Future => start..end + HalfTick::from(!width.is_gap(end)),
@@ -149,7 +153,7 @@ fn seen_from(
     goal: Range<HalfTick>,
     direction: Direction,
     window: Interval<HalfTick>,
-    width: Width,
+    width: SlotsPerTick,
 ) -> Range<HalfTick> {
     let (first, last) = (width.place(goal.start), width.place(goal.end - 1));
     // An open end of the window loses the one instant that only that end would reach.

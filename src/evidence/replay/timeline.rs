@@ -15,9 +15,9 @@ pub(crate) type Stretch = Interval<Position>;
 
 /// The number of slots to a tick. Where no steps share an instant it is 2, and slots are places.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Width(pub i128);
+pub(super) struct SlotsPerTick(pub i128);
 
-impl Width {
+impl SlotsPerTick {
     pub fn is_gap(self, slot: HalfTick) -> bool {
         slot.rem_euclid(self.0) == self.0 - 1
     }
@@ -50,7 +50,7 @@ impl Width {
 pub(super) struct Timeline<'a> {
     pub run: &'a Run,
     pub grid: Grid,
-    pub width: Width,
+    pub width: SlotsPerTick,
     /// The slot in which each state of the unrolled run is entered, to a period past `settled`.
     pub entries: Vec<HalfTick>,
     /// From here on every state, and the step into it, returns after `period`.
@@ -75,7 +75,7 @@ impl<'a> Timeline<'a> {
             }
         }
         let instants = || places.chunk_by(|a, b| a == b);
-        let width = Width(instants().map(<[_]>::len).max().unwrap_or(1) as i128 + 1);
+        let width = SlotsPerTick(instants().map(<[_]>::len).max().unwrap_or(1) as i128 + 1);
         let entries = instants().flat_map(|all| (width.slot(all[0])..).take(all.len())).collect();
         let (settled, period) = (width.slot(settled), width.slot(period));
         Timeline { run, grid, width, entries, settled, period }
@@ -84,7 +84,7 @@ impl<'a> Timeline<'a> {
     /// The slot of `position`, and the first slot that has later positions.
     fn slot_and_next(&self, position: Position) -> (HalfTick, HalfTick) {
         let slot = self.width.slot(self.grid.place(position.time));
-        if self.width.is_gap(slot) || self.width == Width(2) {
+        if self.width.is_gap(slot) || self.width == SlotsPerTick(2) {
             return (slot, self.width.gap(slot));
         }
         let (first, last) = self.run.states_at(position.time).into_inner();

@@ -9,8 +9,8 @@ use super::behaviour::Behaviour;
 use super::formula::Holds;
 use super::grid::{HalfTick, NEVER, pace};
 use super::signal::{Pen, Signal};
-use super::temporal::Budget;
-use super::timeline::{Stretch, Width};
+use super::temporal::FlipBudget;
+use super::timeline::{SlotsPerTick, Stretch};
 use crate::base::{Arena, Direction, Interval};
 use crate::evidence::trace::Position;
 use crate::model::{FormulaId, FormulaKind};
@@ -103,7 +103,7 @@ impl Behaviour<'_> {
 
     fn signal(&self, formula: FormulaId) -> &Signal {
         // Only a term that never ends can use up this budget. It has no value, so it is false.
-        let signal = self.truths.signal(formula, Holds::Surely, &mut Budget(i128::MAX));
+        let signal = self.truths.signal(formula, Holds::Surely, &mut FlipBudget(i128::MAX));
         signal.unwrap_or_else(|_| {
             self.lasting[formula]
                 .get_or_init(|| Signal::constant(false, self.truths.timeline.period))
@@ -112,7 +112,7 @@ impl Behaviour<'_> {
 
     fn lasting(&self, formula: FormulaId) -> &Signal {
         let (signal, width) = (self.signal(formula), self.truths.timeline.width);
-        if width == Width(2) {
+        if width == SlotsPerTick(2) {
             return signal;
         }
         self.lasting[formula].get_or_init(|| {

@@ -1,7 +1,7 @@
 //! The attributes of locations and edges. Repeated conditions all hold, and repeated statements
 //! run in turn. Unknown keys are passed over.
 
-use super::network::{Network, Subject};
+use super::network::{NetworkReader, Subject};
 use super::syntax::{Piece, Rule};
 use crate::model::{AutomatonId, EdgeRef, FormulaKind, LocationId, Urgency, Warning};
 use crate::source::{Diagnostic, Diagnostics, abbreviate, grouped, listed, suggest};
@@ -12,7 +12,7 @@ const MAX_NODES: usize = 2_000_000;
 const LOCATION_KEYS: &[&str] = &["initial", "invariant", "labels", "urgent", "committed"];
 const EDGE_KEYS: &[&str] = &["provided", "do"];
 
-impl<'a> Network<'a> {
+impl<'a> NetworkReader<'a> {
     pub fn apply(
         &mut self,
         subject: Subject,

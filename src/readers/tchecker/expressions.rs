@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::scope::{Array, Budget, Scope};
+use super::scope::{ArrayOf, ElementBudget, Namespace};
 use super::syntax::{MAX_INTEGER, Node, Rule};
 use crate::model::{
     AutomatonId, ClockId, Comparison, Element, Formula, FormulaId, FormulaKind, Label, System,
@@ -34,12 +34,12 @@ pub(super) enum Value {
 
 pub(super) struct Translator<'a> {
     pub system: System,
-    pub data: Scope<'a, Array>,
-    pub budget: Budget,
+    pub data: Namespace<'a, ArrayOf>,
+    pub budget: ElementBudget,
     /// The process whose attribute this is.
     pub process: Option<AutomatonId>,
     /// For each name, the process that uses it, or none if several do.
-    pub users: FxHashMap<&'a str, (Array, Option<AutomatonId>)>,
+    pub users: FxHashMap<&'a str, (ArrayOf, Option<AutomatonId>)>,
 }
 
 impl<'a> Translator<'a> {
@@ -119,12 +119,12 @@ impl<'a> Translator<'a> {
         *user = user.filter(|_| *user == process);
         let index = parts.get(1).map(|index| self.number(&index.parts()[0])).transpose()?;
         Ok(match array {
-            Array::Variables(all) => {
+            ArrayOf::Variables(all) => {
                 let bounds = self.system.variables[all[0]].domain.bounds();
                 (Target::Variable(self.pick(all, index, node)?), bounds)
             }
-            Array::Clocks(all) => (Target::Clock(self.pick(all, index, node)?), (0, MAX_INTEGER)),
-            Array::Locals(all) => (Target::Local(self.pick(all, index, node)?), INT32),
+            ArrayOf::Clocks(all) => (Target::Clock(self.pick(all, index, node)?), (0, MAX_INTEGER)),
+            ArrayOf::Locals(all) => (Target::Local(self.pick(all, index, node)?), INT32),
         })
     }
 

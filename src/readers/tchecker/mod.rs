@@ -21,13 +21,13 @@ use super::foreign::{Foreign, Questions};
 use super::uppaal;
 use crate::model::{Formula, FormulaKind, Label, Property, PropertyKind, Query, QueryKind, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, abbreviate, listed, suggest};
-use network::{Labels, Network};
+use network::{Labels, NetworkReader};
 use syntax::Piece;
 
 /// The name of the query for labels.
 const LABELS: &str = "labels";
 
-struct Model {
+struct TCheckerFile {
     system: System,
     labels: Labels,
     questions: Questions,
@@ -41,7 +41,7 @@ pub(super) fn recognises(text: &str) -> bool {
 pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec<Diagnostic>> {
     let (text, offset) = (source.slice(span), span.range().start);
     let blanked = syntax::blank_comments(text);
-    let mut network = Network::new();
+    let mut network = NetworkReader::new();
     let lines = Piece { text: &blanked, offset }.declarations().enumerate();
     gather_mistakes(lines.map(|(at, line)| network.declare(line, at == 0)))?;
     network.join_edges();
@@ -54,7 +54,12 @@ pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec
     check_starts(&system)?;
     let questions =
         Questions { texts: Vec::new(), labels: find_default_labels(Piece { text, offset }) };
-    Ok(Box::new(Model { system, labels: network.labels, questions, query_names: Vec::new() }))
+    Ok(Box::new(TCheckerFile {
+        system,
+        labels: network.labels,
+        questions,
+        query_names: Vec::new(),
+    }))
 }
 
 fn gather_mistakes(
@@ -92,7 +97,7 @@ fn find_default_labels(file: Piece) -> Option<Span> {
     })
 }
 
-impl Foreign for Model {
+impl Foreign for TCheckerFile {
     fn constants(&self) -> Vec<&str> {
         Vec::new()
     }
@@ -122,7 +127,7 @@ impl Foreign for Model {
     }
 }
 
-impl Model {
+impl TCheckerFile {
     /// Adds the query whether the locations of one state together carry all these labels.
     fn ask_for_labels(&self, system: &mut System, asked: Piece) -> Result<(), Diagnostic> {
         let mut push = |kind, span| system.formulas.push(Formula { kind, span });

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expressions::Translator;
-use super::scope::{Array, Scope};
+use super::scope::{ArrayOf, Namespace};
 use super::syntax::{Node, Piece, Rule};
 use crate::model::{
     Automaton, AutomatonId, Channel, ChannelId, Clock, Dialect, Domain, Edge, EdgeRef, Element,
@@ -28,39 +28,39 @@ pub(super) enum Subject {
 /// The locations that carry each label.
 pub(super) type Labels = FxHashMap<String, Vec<(AutomatonId, LocationId)>>;
 
-pub(super) struct Network<'a> {
+pub(super) struct NetworkReader<'a> {
     pub translator: Translator<'a>,
     pub labels: Labels,
     /// The edges that a vector may leave out.
     pub weak: FxHashSet<EdgeRef>,
     /// Each key and value. They are read last, when every variable is known.
     pub attributes: VecDeque<(Subject, Piece<'a>, Piece<'a>)>,
-    processes: Scope<'a, AutomatonId>,
-    locations: FxHashMap<AutomatonId, Scope<'a, LocationId>>,
-    events: Scope<'a, ()>,
+    processes: Namespace<'a, AutomatonId>,
+    locations: FxHashMap<AutomatonId, Namespace<'a, LocationId>>,
+    events: Namespace<'a, ()>,
     /// Of the events that are in some vector.
     channels: FxHashMap<&'a str, ChannelId>,
     edges: Vec<(EdgeRef, &'a str)>,
 }
 
-impl<'a> Network<'a> {
-    pub fn new() -> Network<'a> {
+impl<'a> NetworkReader<'a> {
+    pub fn new() -> NetworkReader<'a> {
         let blank = Arc::new(Source::new(String::new(), String::new()));
         let translator = Translator {
             system: System::new(blank, Dialect::TChecker),
-            data: Scope::new("clock or integer"),
+            data: Namespace::new("clock or integer"),
             budget: Default::default(),
             process: None,
             users: Default::default(),
         };
-        Network {
+        NetworkReader {
             translator,
             labels: Labels::default(),
             weak: FxHashSet::default(),
             attributes: VecDeque::new(),
-            processes: Scope::new("process"),
+            processes: Namespace::new("process"),
             locations: FxHashMap::default(),
-            events: Scope::new("event"),
+            events: Namespace::new("event"),
             channels: FxHashMap::default(),
             edges: Vec::new(),
         }
@@ -104,7 +104,7 @@ impl<'a> Network<'a> {
         let Translator { system, data, budget, .. } = &mut self.translator;
         let names = budget.name_elements(name, size.integer()?)?;
         let clocks = names.into_iter().map(|name| system.clocks.push(Clock { name, owner: None }));
-        data.declare(name, Array::Clocks(clocks.collect()))
+        data.declare(name, ArrayOf::Clocks(clocks.collect()))
     }
 
     fn declare_integers(&mut self, parts: &[Node<'a>]) -> Result<(), Diagnostic> {
@@ -121,7 +121,7 @@ impl<'a> Network<'a> {
                 span,
             })
         });
-        data.declare(name, Array::Variables(variables.collect()))?;
+        data.declare(name, ArrayOf::Variables(variables.collect()))?;
         if (low..=high).contains(&initial) {
             return Ok(());
         }
@@ -133,9 +133,9 @@ impl<'a> Network<'a> {
     fn locations_of(
         &mut self,
         process: &Node,
-    ) -> Result<(AutomatonId, &mut Scope<'a, LocationId>), Diagnostic> {
+    ) -> Result<(AutomatonId, &mut Namespace<'a, LocationId>), Diagnostic> {
         let id = *self.processes.find(process)?;
-        Ok((id, self.locations.entry(id).or_insert_with(|| Scope::new("location"))))
+        Ok((id, self.locations.entry(id).or_insert_with(|| Namespace::new("location"))))
     }
 
     fn declare_location(&mut self, process: &Node, name: &Node<'a>) -> Result<Subject, Diagnostic> {
@@ -209,11 +209,11 @@ impl<'a> Network<'a> {
         let Translator { system, users, .. } = &mut self.translator;
         for (array, user) in users.values() {
             match array {
-                Array::Variables(all) => {
+                ArrayOf::Variables(all) => {
                     all.iter().for_each(|&it| system.variables[it].owner = *user)
                 }
-                Array::Clocks(all) => all.iter().for_each(|&it| system.clocks[it].owner = *user),
-                Array::Locals(_) => {}
+                ArrayOf::Clocks(all) => all.iter().for_each(|&it| system.clocks[it].owner = *user),
+                ArrayOf::Locals(_) => {}
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Span, abbreviate, grouped, suggest};
 const MAX_ELEMENTS: usize = 100_000;
 
 /// The names of one kind.
-pub(super) struct Scope<'a, T> {
+pub(super) struct Namespace<'a, T> {
     /// What messages call one of them.
     kind: &'static str,
     declared: FxHashMap<&'a str, (T, Span)>,
@@ -20,15 +20,15 @@ pub(super) struct Scope<'a, T> {
 
 /// The elements of an array. What has a size of 1 can be used without an index.
 #[derive(Clone)]
-pub(super) enum Array {
+pub(super) enum ArrayOf {
     Variables(Arc<[VariableId]>),
     Clocks(Arc<[ClockId]>),
     Locals(Arc<[LocalId]>),
 }
 
-impl<'a, T> Scope<'a, T> {
+impl<'a, T> Namespace<'a, T> {
     pub fn new(kind: &'static str) -> Self {
-        Scope { kind, declared: FxHashMap::default() }
+        Namespace { kind, declared: FxHashMap::default() }
     }
 
     pub fn declare(&mut self, name: &Node<'a>, meaning: T) -> Result<(), Diagnostic> {
@@ -57,9 +57,9 @@ impl<'a, T> Scope<'a, T> {
 
 /// Counts the elements of all arrays.
 #[derive(Default)]
-pub(super) struct Budget(usize);
+pub(super) struct ElementBudget(usize);
 
-impl Budget {
+impl ElementBudget {
     /// The names of the elements of an array, if there is room for them.
     pub fn name_elements(&mut self, name: &Node, size: i64) -> Result<Vec<String>, Diagnostic> {
         if size < 1 {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expressions::{INT32, Translator, Value, misplaced_clock, written};
-use super::scope::Array;
+use super::scope::ArrayOf;
 use super::syntax::{Node, Rule};
 use crate::model::{Element, Local, Target, TermId, TermKind};
 use crate::source::Diagnostic;
@@ -90,7 +90,7 @@ impl<'a> Translator<'a> {
         let locals =
             names.into_iter().map(|name| self.system.locals.push(Local { name, low, high }));
         let locals: Arc<[_]> = locals.collect();
-        self.data.declare(name, Array::Locals(locals.clone()))?;
+        self.data.declare(name, ArrayOf::Locals(locals.clone()))?;
         let effects =
             locals.iter().map(|&it| self.assign(Target::Local(Element::Fixed(it)), value));
         let effects = effects.collect();

@@ -18,9 +18,7 @@ use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
 use syntax::{Base, Declaration, Declarator, Item, Model, Piece};
 
-type Outcome<T> = Result<T, Diagnostic>;
-
-struct File {
+struct UppaalFile {
     model: Model,
     queries: Vec<Piece>,
 }
@@ -59,7 +57,7 @@ pub(super) fn parse(source: &Source, span: Span) -> Result<Box<dyn Foreign>, Vec
         errors = names::check_names(&model, lower::built_in_names());
     }
     if errors.is_empty() {
-        return Ok(Box::new(File { model, queries }));
+        return Ok(Box::new(UppaalFile { model, queries }));
     }
     Err(errors.into_iter().map(|error| placed(&model, error)).collect())
 }
@@ -99,7 +97,7 @@ fn placed(model: &Model, error: Diagnostic) -> Diagnostic {
     if note.is_empty() { error } else { error.note(&note) }
 }
 
-impl Foreign for File {
+impl Foreign for UppaalFile {
     fn constants(&self) -> Vec<&str> {
         let declarations = self.model.items.iter().filter_map(|item| match item {
             Item::Declaration(declaration) => Some(declaration),

@@ -14,7 +14,7 @@ pub(super) fn check_names(
     built_in: impl Iterator<Item = &'static str>,
 ) -> Vec<Diagnostic> {
     let frames = vec![built_in.map(|name| (name, Span::default())).collect(), FxHashMap::default()];
-    let mut checker = Checker { frames, function: None, errors: Vec::new() };
+    let mut checker = NameChecker { frames, function: None, errors: Vec::new() };
     model.items.iter().for_each(|item| checker.item(item));
     let mut lines = model.items.iter().filter_map(|item| match item {
         Item::System(listed) => Some(&listed[0].0),
@@ -56,14 +56,14 @@ pub(super) fn unknown_name<'a>(name: &Name, known: impl Iterator<Item = &'a str>
     }
 }
 
-struct Checker<'a> {
+struct NameChecker<'a> {
     frames: Vec<FxHashMap<&'a str, Span>>,
     /// The function whose body is being checked.
     function: Option<&'a str>,
     errors: Vec<Diagnostic>,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> NameChecker<'a> {
     fn item(&mut self, item: &'a Item) {
         match item {
             Item::Declaration(declaration) => self.declaration(declaration),

@@ -9,7 +9,7 @@ use crate::model::{AutomatonId, EdgeRef, Formula, FormulaKind, LocationId, Syste
 
 /// Something that rules behaviours out.
 #[derive(Clone, Copy)]
-enum Part {
+enum Restriction {
     Guard(EdgeRef),
     Invariant(AutomatonId, LocationId),
     Live(AutomatonId),
@@ -75,31 +75,35 @@ impl Adviser<'_> {
     }
 }
 
-fn list_parts(system: &System) -> Vec<Part> {
+fn list_parts(system: &System) -> Vec<Restriction> {
     let mut parts = Vec::new();
     for (automaton, data) in system.automata.iter() {
         let guarded = data.edges.iter().filter(|(_, edge)| edge.guard.is_some());
-        parts.extend(guarded.map(|(edge, _)| Part::Guard(EdgeRef { automaton, edge })));
+        parts.extend(guarded.map(|(edge, _)| Restriction::Guard(EdgeRef { automaton, edge })));
         let bound = data.locations.iter().filter(|(_, location)| !location.invariants.is_empty());
-        parts.extend(bound.map(|(location, _)| Part::Invariant(automaton, location)));
-        parts.extend(data.locations.values().any(|it| it.live).then_some(Part::Live(automaton)));
+        parts.extend(bound.map(|(location, _)| Restriction::Invariant(automaton, location)));
+        parts.extend(
+            data.locations.values().any(|it| it.live).then_some(Restriction::Live(automaton)),
+        );
     }
-    parts.extend((0..system.assumptions.len()).map(Part::Assumption));
+    parts.extend((0..system.assumptions.len()).map(Restriction::Assumption));
     parts
 }
 
-impl Part {
+impl Restriction {
     fn remove_from(self, system: &mut System) {
         match self {
-            Part::Guard(edge) => system.automata[edge.automaton].edges[edge.edge].guard = None,
-            Part::Invariant(id, location) => {
+            Restriction::Guard(edge) => {
+                system.automata[edge.automaton].edges[edge.edge].guard = None
+            }
+            Restriction::Invariant(id, location) => {
                 system.automata[id].locations[location].invariants.clear()
             }
-            Part::Live(id) => {
+            Restriction::Live(id) => {
                 let locations = &mut system.automata[id].locations;
                 locations.ids().for_each(|location| locations[location].live = false);
             }
-            Part::Assumption(at) => {
+            Restriction::Assumption(at) => {
                 let (kind, span) = (FormulaKind::Constant(true), Default::default());
                 system.assumptions[at].formula = system.formulas.push(Formula { kind, span });
             }
@@ -108,19 +112,19 @@ impl Part {
 
     fn blame(self, system: &System) -> Blame {
         let (what, span) = match self {
-            Part::Guard(edge) => {
+            Restriction::Guard(edge) => {
                 (format!("the guard of {}", system.show_edge(edge)), system.edge(edge).span)
             }
-            Part::Invariant(id, location) => {
+            Restriction::Invariant(id, location) => {
                 let (automaton, location) =
                     (&system.automata[id], &system.automata[id].locations[location]);
                 let span = system.formulas[location.invariants[0]].span;
                 (format!("the invariant of {}.{}", automaton.name, location.name), span)
             }
-            Part::Live(id) => {
+            Restriction::Live(id) => {
                 (format!("`live` in {}", system.automata[id].name), system.automata[id].span)
             }
-            Part::Assumption(at) => {
+            Restriction::Assumption(at) => {
                 let assumption = &system.assumptions[at];
                 (format!("the assumption {}", assumption.name), assumption.span)
             }

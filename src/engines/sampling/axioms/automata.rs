@@ -5,11 +5,11 @@
 
 use super::channels::{pair_messages, separate_parties};
 use super::clocks::Readers;
-use super::edges::{Firing, run_edges};
-use super::number::Number;
+use super::edges::{SymbolicFiring, run_edges};
+use super::number::SymbolicInt;
 use super::theory::Storage;
-use super::translate::{Reading, Store, Translator, Vocabulary};
-use super::{Axiom, Bit, Blame, Extent, Layout, Mtl, MtlGraph, MtlOp, Scope, Theory};
+use super::translate::{MtlTranslator, NewValues, ReadAt, Vocabulary};
+use super::{Axiom, Bit, BitLayout, Blame, Extent, Mtl, MtlGraph, MtlOp, Scope, Theory};
 use crate::base::{Arena, Id};
 use crate::engines::Goal;
 use crate::engines::deadlines::{Deadlines, Resetters, UpperBound};
@@ -42,7 +42,7 @@ pub(crate) fn axiomatise(system: &System, scope: &Scope, goal: Goal) -> Theory {
         }
     }
     let mut builder =
-        Builder { theory, vocabulary: &vocabulary, resetters: Resetters::new(system), scope };
+        Axiomatiser { theory, vocabulary: &vocabulary, resetters: Resetters::new(system), scope };
     for &automaton in &scope.automata {
         let start = firings.partition_point(|firing| firing.edge.automaton < automaton);
         let own = &firings[start..start + system.automata[automaton].edges.len()];
@@ -65,7 +65,7 @@ fn name_bits<'a>(
     scope: &Scope,
     bits: &mut Arena<Bit, String>,
 ) -> Vocabulary<'a> {
-    let mut layout = Layout::default();
+    let mut layout = BitLayout::default();
     for (id, automaton) in system.automata.iter() {
         let (name, locations) = (&automaton.name, &automaton.locations);
         if !scope.automata.contains(&id) {
@@ -93,22 +93,22 @@ fn name_bits<'a>(
     Vocabulary { system, layout, resets, sends: system.channels.map(|_, _| Vec::new()) }
 }
 
-struct Builder<'a> {
+struct Axiomatiser<'a> {
     theory: Theory,
     vocabulary: &'a Vocabulary<'a>,
     resetters: Resetters<'a>,
     scope: &'a Scope,
 }
 
-impl Builder<'_> {
+impl Axiomatiser<'_> {
     fn state(&mut self, extent: Extent, formula: Mtl, blame: Option<Blame>) {
         if formula != Mtl::TRUE {
             self.theory.axioms.push(Axiom { extent, formula, blame });
         }
     }
 
-    fn read(&mut self, reading: Reading, formula: FormulaId) -> Mtl {
-        Translator::new(&mut self.theory.graph, self.vocabulary, reading, &[]).holds(formula)
+    fn read(&mut self, reading: ReadAt, formula: FormulaId) -> Mtl {
+        MtlTranslator::new(&mut self.theory.graph, self.vocabulary, reading, &[]).holds(formula)
     }
 
     /// Whether the automaton is in the location now, and whether it was just before.
@@ -117,7 +117,7 @@ impl Builder<'_> {
         (self.theory.graph.op(MtlOp::Now(bit)), self.theory.graph.op(MtlOp::Before(bit)))
     }
 
-    fn move_automaton(&mut self, id: AutomatonId, firings: &[Firing]) {
+    fn move_automaton(&mut self, id: AutomatonId, firings: &[SymbolicFiring]) {
         let system = self.vocabulary.system;
         let (automaton, bits) = (&system.automata[id], &self.vocabulary.layout.locations[id]);
         let mut entries = automaton.locations.map(|_, _| Vec::new());
@@ -159,7 +159,12 @@ impl Builder<'_> {
     }
 
     /// A deadline forces an edge as `live` does. Saying so spares the prover counting the steps.
-    fn keep_moving(&mut self, id: AutomatonId, firings: &[Firing], deadlines: Option<&Deadlines>) {
+    fn keep_moving(
+        &mut self,
+        id: AutomatonId,
+        firings: &[SymbolicFiring],
+        deadlines: Option<&Deadlines>,
+    ) {
         let automaton = &self.vocabulary.system.automata[id];
         let is_due = |location| deadlines.is_some_and(|all| !all[location].is_empty());
         let urgent =
@@ -175,7 +180,7 @@ impl Builder<'_> {
     fn keep_invariants(
         &mut self,
         id: AutomatonId,
-        firings: &[Firing],
+        firings: &[SymbolicFiring],
         deadlines: Option<&Deadlines>,
     ) {
         let system = self.vocabulary.system;
@@ -194,8 +199,8 @@ impl Builder<'_> {
                     }
                     _ => {
                         let (now, before) = self.at(id, location);
-                        let inside = self.read(Reading::Now, conjunct);
-                        let leaving = self.read(Reading::Leaving, conjunct);
+                        let inside = self.read(ReadAt::Now, conjunct);
+                        let leaving = self.read(ReadAt::Leaving, conjunct);
                         let inside = self.theory.graph.implies(now, inside);
                         self.state(Extent::Always, inside, blame.clone());
                         if self.theory.graph.is_temporal(leaving) {
@@ -224,8 +229,8 @@ impl Builder<'_> {
         let (now, before) = self.at(automaton, location);
         let bound = self.vocabulary.steps(upper_bound.bound);
         for (extent, inside, reading, comparison) in [
-            (Extent::Marks, before, Reading::Leaving, upper_bound.comparison()),
-            (Extent::Implied, now, Reading::Now, Comparison::Less),
+            (Extent::Marks, before, ReadAt::Leaving, upper_bound.comparison()),
+            (Extent::Implied, now, ReadAt::Now, Comparison::Less),
         ] {
             let low =
                 self.vocabulary.clock(&mut self.theory.graph, reading, (clock, comparison, bound));
@@ -234,7 +239,7 @@ impl Builder<'_> {
         }
     }
 
-    fn reset_clocks(&mut self, firings: &[Firing]) {
+    fn reset_clocks(&mut self, firings: &[SymbolicFiring]) {
         let origin = self.theory.graph.origin();
         let mut causes = self.vocabulary.resets.map(|_, _| vec![origin]);
         for firing in firings {
@@ -252,7 +257,7 @@ impl Builder<'_> {
         }
     }
 
-    fn update_variables(&mut self, store: &Store) {
+    fn update_variables(&mut self, store: &NewValues) {
         for (id, variable) in self.vocabulary.system.variables.iter() {
             let (bits, domain) = (&self.vocabulary.layout.variables[id], &variable.domain);
             if Storage::of(domain) == Storage::OneHot {
@@ -260,7 +265,7 @@ impl Builder<'_> {
             }
             let graph = &mut self.theory.graph;
             let Some(initial) = variable.initial else {
-                let value = self.vocabulary.variable(graph, Reading::Now, id);
+                let value = self.vocabulary.variable(graph, ReadAt::Now, id);
                 let mut valid = graph.lies_in(&value, domain.bounds());
                 if Storage::of(domain) == Storage::OneHot {
                     let options = graph.store(domain, &value);
@@ -270,11 +275,11 @@ impl Builder<'_> {
                 self.state(Extent::Marks, valid, None);
                 continue;
             };
-            let kept = || self.vocabulary.variable(graph, Reading::Edge, id);
+            let kept = || self.vocabulary.variable(graph, ReadAt::Edge, id);
             let updated = store.get(&id).cloned().unwrap_or_else(kept);
             // Before time 0 all bits are false and no edge fires, so only ones need setting.
             let origin = graph.origin();
-            let first = graph.store(domain, &Number::constant(initial));
+            let first = graph.store(domain, &SymbolicInt::constant(initial));
             for ((&bit, later), first) in bits.iter().zip(graph.store(domain, &updated)).zip(first)
             {
                 self.theory.definitions.push((bit, graph.or_and(later, origin, first)));
@@ -282,7 +287,7 @@ impl Builder<'_> {
         }
     }
 
-    fn join_edges(&mut self, firings: &[Firing]) {
+    fn join_edges(&mut self, firings: &[SymbolicFiring]) {
         let mut axioms = pair_messages(&mut self.theory.graph, self.vocabulary.system, firings);
         axioms.extend(separate_parties(&mut self.theory.graph, firings));
         if self.scope.interleaves {
@@ -294,7 +299,7 @@ impl Builder<'_> {
     }
 
     /// A signal that nothing reads is held still: no verdict can depend on it.
-    fn define_change(&mut self, firings: &[Firing], goal: Goal) {
+    fn define_change(&mut self, firings: &[SymbolicFiring], goal: Goal) {
         let system = self.vocabulary.system;
         let read = self.scope.list_reads(system, goal);
         let origin = self.theory.graph.origin();
@@ -302,7 +307,8 @@ impl Builder<'_> {
             firings.iter().map(|firing| firing.fires).chain([origin]).collect();
         for (id, signal) in system.variables.iter().filter(|(_, v)| v.initial.is_none()) {
             let graph = &mut self.theory.graph;
-            let least = graph.store(&signal.domain, &Number::constant(signal.domain.bounds().0));
+            let least =
+                graph.store(&signal.domain, &SymbolicInt::constant(signal.domain.bounds().0));
             for (&bit, least) in self.vocabulary.layout.variables[id].iter().zip(least) {
                 if read.contains(&Cell::Variable(id)) {
                     let (now, before) = (graph.op(MtlOp::Now(bit)), graph.op(MtlOp::Before(bit)));
@@ -319,16 +325,16 @@ impl Builder<'_> {
         for &(at, conjunct) in &self.scope.assumed {
             let assumption = &self.vocabulary.system.assumptions[at];
             let what = format!("the assumption {}", assumption.name);
-            let formula = self.read(Reading::Now, conjunct);
+            let formula = self.read(ReadAt::Now, conjunct);
             self.state(Extent::Always, formula, Some(Blame { what, span: assumption.span }));
         }
     }
 
-    fn goal(&mut self, goal: Goal, firings: &[Firing]) -> Mtl {
+    fn goal(&mut self, goal: Goal, firings: &[SymbolicFiring]) -> Mtl {
         let of = |edge: EdgeRef| &firings[firings.partition_point(|firing| firing.edge < edge)];
         match goal {
             Goal::Behaviour => Mtl::TRUE,
-            Goal::Formula(formula, truth) => self.read(Reading::Now, formula).negated_if(!truth),
+            Goal::Formula(formula, truth) => self.read(ReadAt::Now, formula).negated_if(!truth),
             Goal::Location(automaton, location) => self.at(automaton, location).0,
             Goal::Edge(edge) => of(edge).fires,
             Goal::Query(_) => unreachable!("sampling refuses queries"),

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use super::edges::Firing;
-use super::translate::Resource;
+use super::edges::SymbolicFiring;
+use super::translate::Accessed;
 use super::{Mtl, MtlGraph};
 use crate::model::{AutomatonId, ChannelId, Role, System};
 
@@ -16,7 +16,11 @@ struct Port {
     enabled_receives: Vec<Mtl>,
 }
 
-pub(super) fn pair_messages(graph: &mut MtlGraph, system: &System, all: &[Firing]) -> Vec<Mtl> {
+pub(super) fn pair_messages(
+    graph: &mut MtlGraph,
+    system: &System,
+    all: &[SymbolicFiring],
+) -> Vec<Mtl> {
     let mut ports: BTreeMap<ChannelId, BTreeMap<AutomatonId, Port>> = BTreeMap::new();
     for firing in all {
         for &(channel, picked) in &firing.channels {
@@ -60,10 +64,10 @@ enum Party {
 }
 
 /// What is written at an instant is touched by one party alone.
-pub(super) fn separate_parties(graph: &mut MtlGraph, all: &[Firing]) -> Vec<Mtl> {
-    let mut touches: BTreeMap<Resource, BTreeMap<Party, Vec<Mtl>>> = BTreeMap::new();
-    let mut writes: BTreeMap<Resource, Vec<Mtl>> = BTreeMap::new();
-    let mut users: BTreeMap<Resource, Vec<AutomatonId>> = BTreeMap::new();
+pub(super) fn separate_parties(graph: &mut MtlGraph, all: &[SymbolicFiring]) -> Vec<Mtl> {
+    let mut touches: BTreeMap<Accessed, BTreeMap<Party, Vec<Mtl>>> = BTreeMap::new();
+    let mut writes: BTreeMap<Accessed, Vec<Mtl>> = BTreeMap::new();
+    let mut users: BTreeMap<Accessed, Vec<AutomatonId>> = BTreeMap::new();
     for firing in all {
         let parties: Vec<_> = match firing.role {
             None => vec![(Party::Alone(firing.edge.automaton), Mtl::TRUE)],

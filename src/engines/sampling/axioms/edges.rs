@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::number::Number;
-use super::translate::{Reading, Resource, Store, Translator, Vocabulary};
+use super::number::SymbolicInt;
+use super::translate::{Accessed, MtlTranslator, NewValues, ReadAt, Vocabulary};
 use super::{Mtl, MtlGraph, MtlOp};
 use crate::model::{AutomatonId, ChannelId, EdgeRef, Role, VariableId};
 
-pub(super) struct Firing {
+pub(super) struct SymbolicFiring {
     pub edge: EdgeRef,
     pub fires: Mtl,
     /// The automaton is in the source.
@@ -21,13 +21,13 @@ pub(super) struct Firing {
     pub role: Option<Role>,
     /// Each channel that it may use, and when.
     pub channels: Vec<(ChannelId, Mtl)>,
-    pub reads: Vec<(Resource, Mtl)>,
-    pub writes: Vec<(Resource, Mtl)>,
+    pub reads: Vec<(Accessed, Mtl)>,
+    pub writes: Vec<(Accessed, Mtl)>,
     /// The variables as its updates leave them.
-    results: Store,
+    results: NewValues,
 }
 
-impl Firing {
+impl SymbolicFiring {
     /// Whether its updates allow it to take part in a message on `channel`.
     pub fn in_range_on(&self, channel: ChannelId) -> Mtl {
         self.in_range_alone.get(&channel).copied().unwrap_or(self.in_range)
@@ -40,7 +40,7 @@ pub(super) fn run_edges(
     graph: &mut MtlGraph,
     vocabulary: &Vocabulary,
     automata: impl Iterator<Item = AutomatonId>,
-) -> (Vec<Firing>, Store) {
+) -> (Vec<SymbolicFiring>, NewValues) {
     let edges = automata.flat_map(|automaton| {
         vocabulary.system.automata[automaton]
             .edges
@@ -56,7 +56,8 @@ pub(super) fn run_edges(
         may_overflow.flat_map(|f| &f.channels).map(|end| end.0).collect();
     channels.retain(|&channel| vocabulary.system.channels[channel].broadcast);
     for channel in channels {
-        let on_it = |firing: &&mut Firing| firing.channels.iter().any(|end| end.0 == channel);
+        let on_it =
+            |firing: &&mut SymbolicFiring| firing.channels.iter().any(|end| end.0 == channel);
         let members: Vec<_> = all.iter_mut().filter(on_it).collect();
         let (alone, _) =
             take_turns(graph, vocabulary, members.iter().map(|f| f.edge), Some(channel));
@@ -73,7 +74,7 @@ fn take_turns(
     vocabulary: &Vocabulary,
     edges: impl Iterator<Item = EdgeRef>,
     only: Option<ChannelId>,
-) -> (Vec<Firing>, Store) {
+) -> (Vec<SymbolicFiring>, NewValues) {
     // Within a turn no edge sees another's updates. Receivers come last, a turn for each automaton.
     let mut turns: BTreeMap<Option<AutomatonId>, Vec<EdgeRef>> = BTreeMap::new();
     for edge in edges {
@@ -81,7 +82,7 @@ fn take_turns(
         let receives = message.as_ref().is_some_and(|message| message.role == Role::Receive);
         turns.entry(receives.then_some(edge.automaton)).or_default().push(edge);
     }
-    let (mut all, mut store) = (Vec::new(), Store::default());
+    let (mut all, mut store) = (Vec::new(), NewValues::default());
     for turn in turns.into_values() {
         let mut firings: Vec<_> =
             turn.into_iter().map(|e| run_edge(graph, vocabulary, &store, e)).collect();
@@ -97,20 +98,25 @@ fn take_turns(
     (all, store)
 }
 
-fn run_edge(graph: &mut MtlGraph, vocabulary: &Vocabulary, store: &Store, id: EdgeRef) -> Firing {
+fn run_edge(
+    graph: &mut MtlGraph,
+    vocabulary: &Vocabulary,
+    store: &NewValues,
+    id: EdgeRef,
+) -> SymbolicFiring {
     let edge = vocabulary.system.edge(id);
-    let mut before = Translator::new(graph, vocabulary, Reading::Edge, &[]);
+    let mut before = MtlTranslator::new(graph, vocabulary, ReadAt::Edge, &[]);
     let guard = edge.guard.map(|guard| before.formula(guard));
     let channels = edge.message.as_ref().map(|message| before.pick(&message.channel));
     let mut reads = before.reads;
     let mut in_range: Vec<_> = guard.iter().map(|guard| guard.defined).collect();
     in_range.extend(channels.iter().map(|channels| channels.defined));
 
-    let mut writes: Vec<_> = edge.reset_clocks().map(|c| (Resource::Clock(c), Mtl::TRUE)).collect();
-    let mut results = Store::default();
+    let mut writes: Vec<_> = edge.reset_clocks().map(|c| (Accessed::Clock(c), Mtl::TRUE)).collect();
+    let mut results = NewValues::default();
     for update in &edge.updates {
         let stores = [&results, store];
-        let mut now = Translator::new(graph, vocabulary, Reading::Edge, &stores);
+        let mut now = MtlTranslator::new(graph, vocabulary, ReadAt::Edge, &stores);
         let (targets, new) = (now.pick(&update.target), now.term(update.value));
         let old: Vec<_> = targets.value.iter().map(|&(target, _)| now.value(target)).collect();
         reads.append(&mut now.reads);
@@ -119,12 +125,12 @@ fn run_edge(graph: &mut MtlGraph, vocabulary: &Vocabulary, store: &Store, id: Ed
             let domain = &vocabulary.system.variables[target].domain;
             let fits = graph.lies_in(&new.value, domain.bounds());
             in_range.push(graph.implies(picked, fits));
-            let new = Number::stored(domain, graph.store(domain, &new.value));
+            let new = SymbolicInt::stored(domain, graph.store(domain, &new.value));
             results.insert(target, graph.select(&[(picked, new), (!picked, old)]));
-            writes.push((Resource::Variable(target), picked));
+            writes.push((Accessed::Variable(target), picked));
         }
     }
-    Firing {
+    SymbolicFiring {
         edge: id,
         fires: graph.op(MtlOp::Event(vocabulary.layout.edges[id.automaton][id.edge])),
         at_source: graph.op(MtlOp::Before(vocabulary.layout.locations[id.automaton][edge.from])),
@@ -142,14 +148,14 @@ fn run_edge(graph: &mut MtlGraph, vocabulary: &Vocabulary, store: &Store, id: Ed
 fn merge_results(
     graph: &mut MtlGraph,
     vocabulary: &Vocabulary,
-    turn: &[Firing],
-    store: &mut Store,
+    turn: &[SymbolicFiring],
+    store: &mut NewValues,
 ) {
-    let mut writers: BTreeMap<VariableId, Vec<(Mtl, Number)>> = BTreeMap::new();
+    let mut writers: BTreeMap<VariableId, Vec<(Mtl, SymbolicInt)>> = BTreeMap::new();
     for firing in turn {
         let mut written: BTreeMap<VariableId, Vec<Mtl>> = BTreeMap::new();
         for &(resource, when) in &firing.writes {
-            if let Resource::Variable(variable) = resource {
+            if let Accessed::Variable(variable) = resource {
                 written.entry(variable).or_default().push(when);
             }
         }
@@ -161,10 +167,10 @@ fn merge_results(
     }
     for (variable, mut options) in writers {
         let old = store.remove(&variable);
-        let old = old.unwrap_or_else(|| vocabulary.variable(graph, Reading::Edge, variable));
+        let old = old.unwrap_or_else(|| vocabulary.variable(graph, ReadAt::Edge, variable));
         options.push((!graph.any(options.iter().map(|option| option.0)), old));
         let domain = &vocabulary.system.variables[variable].domain;
         let new = graph.select(&options);
-        store.insert(variable, Number::stored(domain, graph.store(domain, &new)));
+        store.insert(variable, SymbolicInt::stored(domain, graph.store(domain, &new)));
     }
 }

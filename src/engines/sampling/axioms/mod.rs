@@ -18,4 +18,4 @@ mod word;
 pub(crate) use automata::axiomatise;
 pub(crate) use formula::{Bit, Mtl, MtlGraph, MtlOp};
 pub(crate) use scope::Scope;
-pub(crate) use theory::{Axiom, Blame, Extent, Layout, Theory};
+pub(crate) use theory::{Axiom, BitLayout, Blame, Extent, Theory};

@@ -8,7 +8,7 @@ use super::{Mtl, MtlGraph};
 use crate::model::{Arithmetic, Comparison, Domain};
 
 #[derive(Clone)]
-pub(super) enum Number {
+pub(super) enum SymbolicInt {
     /// Each value with when it is taken. Where the number is defined, exactly one is.
     Cases(Vec<(i64, Mtl)>),
     Binary(Word),
@@ -29,23 +29,23 @@ impl<T> Partial<T> {
 
 const MOST_CASE_PAIRS: usize = 400;
 
-impl Number {
-    pub fn constant(value: i64) -> Number {
-        Number::Cases(vec![(value, Mtl::TRUE)])
+impl SymbolicInt {
+    pub fn constant(value: i64) -> SymbolicInt {
+        SymbolicInt::Cases(vec![(value, Mtl::TRUE)])
     }
 
-    pub fn flag(f: Mtl) -> Number {
-        Number::Cases(vec![(0, !f), (1, f)])
+    pub fn flag(f: Mtl) -> SymbolicInt {
+        SymbolicInt::Cases(vec![(0, !f), (1, f)])
     }
 
     /// The value of a variable over `domain` that has these bits.
-    pub fn stored(domain: &Domain, mut bits: Vec<Mtl>) -> Number {
+    pub fn stored(domain: &Domain, mut bits: Vec<Mtl>) -> SymbolicInt {
         match Storage::of(domain) {
-            Storage::OneHot => Number::Cases((domain.bounds().0..).zip(bits).collect()),
-            Storage::Binary { signed: false, width: 1 } => Number::flag(bits[0]),
+            Storage::OneHot => SymbolicInt::Cases((domain.bounds().0..).zip(bits).collect()),
+            Storage::Binary { signed: false, width: 1 } => SymbolicInt::flag(bits[0]),
             Storage::Binary { signed, .. } => {
                 bits.extend((!signed).then_some(Mtl::FALSE));
-                Number::Binary(Word(bits))
+                SymbolicInt::Binary(Word(bits))
             }
         }
     }
@@ -53,7 +53,7 @@ impl Number {
 
 impl MtlGraph {
     /// The bits of a variable over `domain` that holds `number`, which must lie in it.
-    pub(super) fn store(&mut self, domain: &Domain, number: &Number) -> Vec<Mtl> {
+    pub(super) fn store(&mut self, domain: &Domain, number: &SymbolicInt) -> Vec<Mtl> {
         let (low, high) = domain.bounds();
         match Storage::of(domain) {
             Storage::OneHot => (low..=high).map(|value| self.is(number, value)).collect(),
@@ -64,23 +64,28 @@ impl MtlGraph {
         }
     }
 
-    pub(super) fn is(&mut self, number: &Number, value: i64) -> Mtl {
-        self.compare(Comparison::Equal, number, &Number::constant(value))
+    pub(super) fn is(&mut self, number: &SymbolicInt, value: i64) -> Mtl {
+        self.compare(Comparison::Equal, number, &SymbolicInt::constant(value))
     }
 
-    pub(super) fn lies_in(&mut self, number: &Number, (low, high): (i64, i64)) -> Mtl {
-        let below = self.compare(Comparison::Less, number, &Number::constant(low));
-        let above = self.compare(Comparison::Greater, number, &Number::constant(high));
+    pub(super) fn lies_in(&mut self, number: &SymbolicInt, (low, high): (i64, i64)) -> Mtl {
+        let below = self.compare(Comparison::Less, number, &SymbolicInt::constant(low));
+        let above = self.compare(Comparison::Greater, number, &SymbolicInt::constant(high));
         self.and(!below, !above)
     }
 
-    pub(super) fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Mtl {
+    pub(super) fn compare(
+        &mut self,
+        comparison: Comparison,
+        a: &SymbolicInt,
+        b: &SymbolicInt,
+    ) -> Mtl {
         match (comparison, a, b) {
             (Comparison::Unequal, ..) => !self.compare(Comparison::Equal, a, b),
             (Comparison::AtLeast, ..) => !self.compare(Comparison::Less, a, b),
             (Comparison::AtMost, ..) => !self.compare(Comparison::Less, b, a),
             (Comparison::Greater, ..) => self.compare(Comparison::Less, b, a),
-            (_, Number::Cases(a), Number::Cases(b)) => {
+            (_, SymbolicInt::Cases(a), SymbolicInt::Cases(b)) => {
                 let fits =
                     |x: i64, y: i64| if comparison == Comparison::Less { x < y } else { x == y };
                 let cases = a.iter().map(|&(x, when)| {
@@ -101,11 +106,11 @@ impl MtlGraph {
     pub(super) fn calculate(
         &mut self,
         operation: Arithmetic,
-        a: &Number,
-        b: &Number,
+        a: &SymbolicInt,
+        b: &SymbolicInt,
         bounds: (i64, i64),
-    ) -> Partial<Number> {
-        if let (Number::Cases(a), Number::Cases(b)) = (a, b)
+    ) -> Partial<SymbolicInt> {
+        if let (SymbolicInt::Cases(a), SymbolicInt::Cases(b)) = (a, b)
             && a.len() * b.len() <= MOST_CASE_PAIRS
         {
             let (mut cases, mut undefined) = (Vec::new(), Vec::new());
@@ -132,16 +137,16 @@ impl MtlGraph {
                 (quotient, self.and(exact, !by_zero))
             }
         };
-        Partial { value: Number::Binary(word.fit(bounds)), defined }
+        Partial { value: SymbolicInt::Binary(word.fit(bounds)), defined }
     }
 
     /// The number whose condition holds. No two conditions may hold together.
-    pub(super) fn select(&mut self, options: &[(Mtl, Number)]) -> Number {
+    pub(super) fn select(&mut self, options: &[(Mtl, SymbolicInt)]) -> SymbolicInt {
         let mut cases = Vec::new();
         for (chosen, number) in options {
-            let Number::Cases(own) = number else {
+            let SymbolicInt::Cases(own) = number else {
                 let words: Vec<_> = options.iter().map(|(f, n)| (*f, self.word(n))).collect();
-                return Number::Binary(self.select_word(&words));
+                return SymbolicInt::Binary(self.select_word(&words));
             };
             cases.extend(own.iter().map(|&(value, when)| (value, self.and(*chosen, when))));
         }
@@ -158,18 +163,18 @@ impl MtlGraph {
         Word(digits.collect())
     }
 
-    fn gather(&mut self, cases: Vec<(i64, Mtl)>) -> Number {
+    fn gather(&mut self, cases: Vec<(i64, Mtl)>) -> SymbolicInt {
         let mut ways: BTreeMap<i64, Vec<Mtl>> = BTreeMap::new();
         for (value, when) in cases.into_iter().filter(|case| case.1 != Mtl::FALSE) {
             ways.entry(value).or_default().push(when);
         }
-        Number::Cases(ways.into_iter().map(|(value, ways)| (value, self.any(ways))).collect())
+        SymbolicInt::Cases(ways.into_iter().map(|(value, ways)| (value, self.any(ways))).collect())
     }
 
-    fn word(&mut self, number: &Number) -> Word {
+    fn word(&mut self, number: &SymbolicInt) -> Word {
         match number {
-            Number::Binary(word) => word.clone(),
-            Number::Cases(cases) => {
+            SymbolicInt::Binary(word) => word.clone(),
+            SymbolicInt::Cases(cases) => {
                 let words: Vec<_> = cases.iter().map(|&(v, f)| (f, Word::constant(v))).collect();
                 self.select_word(&words)
             }

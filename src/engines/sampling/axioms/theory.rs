@@ -20,7 +20,7 @@ pub(crate) struct Theory {
     pub delta: Steps,
     /// What is sought at some instant: a violation, or the witness of a `reachable`.
     pub goal: Mtl,
-    pub layout: Layout,
+    pub layout: BitLayout,
 }
 
 #[derive(Clone)]
@@ -55,7 +55,7 @@ pub(crate) struct Blame {
 
 /// Which bits stand for the parts of a model. A part that is out of scope has none.
 #[derive(Clone, Default)]
-pub(crate) struct Layout {
+pub(crate) struct BitLayout {
     pub locations: Arena<AutomatonId, Arena<LocationId, Bit>>,
     pub edges: Arena<AutomatonId, Arena<EdgeId, Bit>>,
     pub variables: Arena<VariableId, Vec<Bit>>,
@@ -83,7 +83,7 @@ impl Storage {
     }
 }
 
-impl Layout {
+impl BitLayout {
     /// The value of a variable whose bits are as `holds` says, if they spell one.
     pub fn read(
         &self,

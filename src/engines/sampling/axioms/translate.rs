@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::number::{Number, Partial};
-use super::{Bit, Layout, Mtl, MtlGraph, MtlOp};
+use super::number::{Partial, SymbolicInt};
+use super::{Bit, BitLayout, Mtl, MtlGraph, MtlOp};
 use crate::base::{Arena, Direction, Interval, Steps, Time};
 use crate::model::{
     ChannelId, ClockId, Comparison, Element, FormulaId, FormulaKind, System, TermId, TermKind,
@@ -14,7 +14,7 @@ use crate::model::{
 
 /// What a formula is read against.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reading {
+pub(super) enum ReadAt {
     /// The instant itself. A comparison with an undefined side is false.
     Now,
     /// The same, just before the instant.
@@ -25,18 +25,18 @@ pub(super) enum Reading {
 
 /// Something that edges read and write.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Resource {
+pub(super) enum Accessed {
     Variable(VariableId),
     Clock(ClockId),
 }
 
 /// Variables that updates of this instant have given new values.
-pub(super) type Store = FxHashMap<VariableId, Number>;
+pub(super) type NewValues = FxHashMap<VariableId, SymbolicInt>;
 
 /// The bits that formulas are made of.
 pub(super) struct Vocabulary<'a> {
     pub system: &'a System,
-    pub layout: Layout,
+    pub layout: BitLayout,
     /// The event that sets each clock to 0.
     pub resets: Arena<ClockId, Bit>,
     /// The firing of each edge that may send on a channel, with when it picks that channel.
@@ -52,14 +52,14 @@ impl Vocabulary<'_> {
     pub fn clock(
         &self,
         graph: &mut MtlGraph,
-        reading: Reading,
+        reading: ReadAt,
         (clock, comparison, bound): (ClockId, Comparison, Steps),
     ) -> Mtl {
         let reset = graph.op(MtlOp::Event(self.resets[clock]));
         let [below, at_most] = [false, true].map(|closed| match (bound, closed) {
             (0, false) => Mtl::FALSE,
             _ => {
-                let recent = Interval::between(0, reading == Reading::Now, bound, closed);
+                let recent = Interval::between(0, reading == ReadAt::Now, bound, closed);
                 graph.eventually(Direction::Past, recent, reset)
             }
         });
@@ -73,38 +73,38 @@ impl Vocabulary<'_> {
         }
     }
 
-    pub fn variable(&self, graph: &mut MtlGraph, reading: Reading, id: VariableId) -> Number {
+    pub fn variable(&self, graph: &mut MtlGraph, reading: ReadAt, id: VariableId) -> SymbolicInt {
         let bits = self.layout.variables[id].iter().map(|&bit| graph.op(reading.of(bit)));
-        Number::stored(&self.system.variables[id].domain, bits.collect())
+        SymbolicInt::stored(&self.system.variables[id].domain, bits.collect())
     }
 }
 
-impl Reading {
+impl ReadAt {
     fn of(self, bit: Bit) -> MtlOp {
-        if self == Reading::Now { MtlOp::Now(bit) } else { MtlOp::Before(bit) }
+        if self == ReadAt::Now { MtlOp::Now(bit) } else { MtlOp::Before(bit) }
     }
 }
 
-pub(super) struct Translator<'a> {
+pub(super) struct MtlTranslator<'a> {
     pub graph: &'a mut MtlGraph,
     vocabulary: &'a Vocabulary<'a>,
-    reading: Reading,
+    reading: ReadAt,
     /// Innermost first.
-    stores: &'a [&'a Store],
+    stores: &'a [&'a NewValues],
     /// What has been read, and when.
-    pub reads: Vec<(Resource, Mtl)>,
+    pub reads: Vec<(Accessed, Mtl)>,
     formulas: FxHashMap<FormulaId, Partial<Mtl>>,
-    terms: FxHashMap<TermId, Partial<Number>>,
+    terms: FxHashMap<TermId, Partial<SymbolicInt>>,
 }
 
-impl<'a> Translator<'a> {
+impl<'a> MtlTranslator<'a> {
     pub fn new(
         graph: &'a mut MtlGraph,
         vocabulary: &'a Vocabulary<'a>,
-        reading: Reading,
-        stores: &'a [&'a Store],
+        reading: ReadAt,
+        stores: &'a [&'a NewValues],
     ) -> Self {
-        Translator {
+        MtlTranslator {
             graph,
             vocabulary,
             reading,
@@ -137,7 +137,7 @@ impl<'a> Translator<'a> {
                 let value = self.graph.compare(comparison, &a.value, &b.value);
                 let defined = self.graph.and(a.defined, b.defined);
                 match self.reading {
-                    Reading::Edge => Partial { value, defined },
+                    ReadAt::Edge => Partial { value, defined },
                     _ => Partial::total(self.graph.and(value, defined)),
                 }
             }
@@ -191,7 +191,7 @@ impl<'a> Translator<'a> {
                 graph.op(self.reading.of(vocabulary.layout.locations[automaton][location]))
             }
             (&FormulaKind::Clock(clock, comparison, bound), _) => {
-                self.reads.push((Resource::Clock(clock), Mtl::TRUE));
+                self.reads.push((Accessed::Clock(clock), Mtl::TRUE));
                 vocabulary.clock(graph, self.reading, (clock, comparison, vocabulary.steps(bound)))
             }
             (&FormulaKind::Until(direction, within, ..), &[f, g]) => {
@@ -219,16 +219,16 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub fn term(&mut self, id: TermId) -> Partial<Number> {
+    pub fn term(&mut self, id: TermId) -> Partial<SymbolicInt> {
         if let Some(known) = self.terms.get(&id) {
             return known.clone();
         }
         let term = &self.vocabulary.system.terms[id];
         let result = match &term.kind {
-            TermKind::Constant(value) => Partial::total(Number::constant(*value)),
+            TermKind::Constant(value) => Partial::total(SymbolicInt::constant(*value)),
             TermKind::Variable(element) => {
                 let Partial { value: picks, defined } = self.pick(element);
-                self.reads.extend(picks.iter().map(|&(id, when)| (Resource::Variable(id), when)));
+                self.reads.extend(picks.iter().map(|&(id, when)| (Accessed::Variable(id), when)));
                 let options: Vec<_> = picks.iter().map(|&(id, f)| (f, self.value(id))).collect();
                 Partial { value: self.graph.select(&options), defined }
             }
@@ -242,14 +242,14 @@ impl<'a> Translator<'a> {
             }
             TermKind::Condition(f) => {
                 let Partial { value, defined } = self.formula(*f);
-                Partial { value: Number::flag(value), defined }
+                Partial { value: SymbolicInt::flag(value), defined }
             }
             TermKind::Table { values, first, index, .. } => {
                 let entry =
                     Element::Picked { elements: values.clone(), first: *first, index: *index };
                 let Partial { value: picks, defined } = self.pick(&entry);
                 let options =
-                    picks.into_iter().map(|(value, when)| (when, Number::constant(value)));
+                    picks.into_iter().map(|(value, when)| (when, SymbolicInt::constant(value)));
                 Partial { value: self.graph.select(&options.collect::<Vec<_>>()), defined }
             }
             _ => unreachable!("`limits` lets no other term through"),
@@ -258,7 +258,7 @@ impl<'a> Translator<'a> {
         result
     }
 
-    pub fn value(&mut self, variable: VariableId) -> Number {
+    pub fn value(&mut self, variable: VariableId) -> SymbolicInt {
         let updated = self.stores.iter().find_map(|store| store.get(&variable)).cloned();
         updated.unwrap_or_else(|| self.vocabulary.variable(self.graph, self.reading, variable))
     }

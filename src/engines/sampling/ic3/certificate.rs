@@ -3,12 +3,16 @@
 use z3::ast::Bool;
 
 use super::circuit::{Circuit, Cube, Net};
-use super::reach::Invariant;
+use super::reach::InductiveInvariant;
 use crate::base::{Halt, Node, Stop};
 use crate::engines::solver::smt::{in_context, incremental_solver, solve};
 
 /// Whether the invariant holds at the start, is kept by every step, and rules out the bad state.
-pub(crate) fn certify(circuit: &Circuit, invariant: &Invariant, stop: &Stop) -> Result<bool, Halt> {
+pub(crate) fn certify(
+    circuit: &Circuit,
+    invariant: &InductiveInvariant,
+    stop: &Stop,
+) -> Result<bool, Halt> {
     let latches = || invariant.0.iter().flatten().copied();
     if !latches().all(|net| circuit.is_latch(net)) {
         return Ok(false);

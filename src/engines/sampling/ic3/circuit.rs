@@ -7,18 +7,18 @@ use crate::engines::sampling::axioms::Bit;
 
 id_type!(Latch);
 
-pub(super) type Net = Ref<Source>;
+pub(super) type Net = Ref<Terminal>;
 
 /// A set of states: latches or their negations, sorted.
 pub(super) type Cube = Vec<Net>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Source {
+pub(super) enum Terminal {
     Input(usize),
     Latch(Latch),
 }
 
-impl Operator for Source {
+impl Operator for Terminal {
     fn operands(self) -> Vec<Net> {
         Vec::new()
     }
@@ -40,7 +40,7 @@ pub(super) enum Origin {
 /// Can `bad` hold at a step, with the constraints holding at that step and all before it?
 #[derive(Clone)]
 pub(crate) struct Circuit {
-    pub(super) graph: Graph<Source>,
+    pub(super) graph: Graph<Terminal>,
     next: Arena<Latch, Net>,
     inputs: usize,
     pub(super) constraints: Vec<Net>,
@@ -80,13 +80,13 @@ impl Circuit {
 
     pub(super) fn input(&mut self) -> Net {
         self.inputs += 1;
-        self.graph.op(Source::Input(self.inputs))
+        self.graph.op(Terminal::Input(self.inputs))
     }
 
     /// A latch that stays false until it is given a next value.
     pub(super) fn latch(&mut self) -> Net {
         let latch = self.next.push(Net::FALSE);
-        self.graph.op(Source::Latch(latch))
+        self.graph.op(Terminal::Latch(latch))
     }
 
     pub(super) fn latch_for(&mut self, origin: Origin) -> Net {
@@ -96,19 +96,19 @@ impl Circuit {
     }
 
     pub(super) fn set_next(&mut self, latch: Net, next: Net) {
-        if let Node::Op(Source::Latch(id)) = *self.graph.node(latch) {
+        if let Node::Op(Terminal::Latch(id)) = *self.graph.node(latch) {
             self.next[id] = next;
         }
     }
 
     pub(super) fn is_latch(&self, net: Net) -> bool {
-        matches!(self.graph.node(net), Node::Op(Source::Latch(_)))
+        matches!(self.graph.node(net), Node::Op(Terminal::Latch(_)))
     }
 
     /// What a latch, or its negation, will be at the next step. Any other net has no such value.
     pub(super) fn next(&self, latch: Net) -> Net {
         match *self.graph.node(latch) {
-            Node::Op(Source::Latch(id)) => self.next[id].negated_if(latch.is_negated()),
+            Node::Op(Terminal::Latch(id)) => self.next[id].negated_if(latch.is_negated()),
             _ => Net::FALSE,
         }
     }
@@ -133,7 +133,7 @@ impl Circuit {
     }
 
     pub(super) fn inputs(&self, cone: &[Net]) -> Vec<Net> {
-        let is_input = |net: &Net| matches!(self.graph.node(*net), Node::Op(Source::Input(_)));
+        let is_input = |net: &Net| matches!(self.graph.node(*net), Node::Op(Terminal::Input(_)));
         cone.iter().copied().filter(is_input).collect()
     }
 

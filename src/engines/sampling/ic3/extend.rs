@@ -35,7 +35,7 @@ impl Row {
     }
 }
 
-struct Step {
+struct PathStep {
     bits: Row,
     fairness: Row,
     /// Whether the goal's windows have passed.
@@ -48,7 +48,7 @@ struct Runner<'a> {
     circuit: &'a Circuit,
     sat: Sat,
     latches: Vec<Net>,
-    steps: Vec<Step>,
+    steps: Vec<PathStep>,
 }
 
 /// A lasso of at most `most_steps` steps that starts much as `path` does. It changes only when it
@@ -128,13 +128,13 @@ impl Runner<'_> {
     }
 
     /// A step from the last state, under the first of these sets of assumptions that is satisfiable.
-    fn try_steps(&mut self, wishes: &[Vec<Lit>]) -> Result<Option<Step>, Halt> {
+    fn try_steps(&mut self, wishes: &[Vec<Lit>]) -> Result<Option<PathStep>, Halt> {
         let circuit = self.circuit;
         for wish in wishes {
             let assumed: Vec<_> = self.state().map(literal).chain(wish.iter().copied()).collect();
             if self.sat.solve(&assumed)? {
                 let next: Vec<_> = self.latches.iter().map(|&latch| circuit.next(latch)).collect();
-                return Ok(Some(Step {
+                return Ok(Some(PathStep {
                     bits: Row::read(&self.sat, circuit.bits.values().as_slice()),
                     fairness: Row::read(&self.sat, &circuit.fairness),
                     settled: self.sat.holds(literal(circuit.settled)),

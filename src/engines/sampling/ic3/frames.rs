@@ -5,7 +5,7 @@ use super::circuit::{Circuit, Cube, Net, includes_start};
 use super::lemma::{Lemma, Signed};
 use super::lift::Lifter;
 use super::step::{Branching, Switch, exclude, literal, load_step};
-use super::symmetry::{Swap, find_swaps, orbit};
+use super::symmetry::{LatchSwap, find_swaps, orbit};
 use crate::base::{Halt, Stop};
 use crate::engines::solver::sat::{Sat, variable};
 
@@ -24,7 +24,7 @@ pub(super) struct Frames<'a> {
     /// Clauses that the solver holds but no longer needs.
     stale_clauses: usize,
     lifter: Lifter,
-    swaps: Vec<Swap>,
+    swaps: Vec<LatchSwap>,
     /// Every lemma in the order in which it was placed, with its frame.
     history: Vec<(usize, Lemma)>,
 }

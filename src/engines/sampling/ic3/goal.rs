@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, Net};
 use super::monitors::Monitors;
 use crate::base::{Direction, Node, Steps};
-use crate::engines::sampling::views::{Discrete, DiscreteOp, Problem};
+use crate::engines::sampling::views::{Ltl, LtlOp, Problem};
 
 pub(crate) fn build_circuit(problem: &Problem, rounds: u32) -> Circuit {
     let mut monitors = Monitors::new(problem);
@@ -38,8 +38,8 @@ fn lookahead(problem: &Problem) -> Steps {
         let below = graph.operands(f).iter().map(|g| reach[g.index()]).max().unwrap_or(0);
         reach[f.index()] = match *graph.node(f) {
             Node::Op(
-                DiscreteOp::Shift(Direction::Future, steps, _)
-                | DiscreteOp::Within(Direction::Future, steps, _),
+                LtlOp::Shift(Direction::Future, steps, _)
+                | LtlOp::Within(Direction::Future, steps, _),
             ) => below + steps,
             _ => below,
         };
@@ -80,7 +80,7 @@ struct Anchor<'a> {
     monitors: Monitors<'a>,
     /// Whether the anchor lies at least 0, 1, 2... steps back.
     ages: Vec<Net>,
-    claims: FxHashMap<(Discrete, Steps), Net>,
+    claims: FxHashMap<(Ltl, Steps), Net>,
     /// How many more subformulas may be followed. A deep one occurs at very many ages.
     budget: usize,
 }
@@ -108,7 +108,7 @@ impl<'a> Anchor<'a> {
     }
 
     /// Makes `f` hold `age` steps after the anchor, if `wanted` holds from then on.
-    fn oblige(&mut self, wanted: Net, f: Discrete, age: Steps) {
+    fn oblige(&mut self, wanted: Net, f: Ltl, age: Steps) {
         let graph = &self.monitors.problem.graph;
         let (now, negated) = (self.aged(age, age), f.is_negated());
         self.budget = self.budget.saturating_sub(1);
@@ -118,10 +118,10 @@ impl<'a> Anchor<'a> {
                 self.require([wanted, now], net);
             }
             Node::And(ref all) if !negated => all.iter().for_each(|&g| self.oblige(wanted, g, age)),
-            Node::Op(DiscreteOp::Shift(Direction::Future, steps, g)) => {
+            Node::Op(LtlOp::Shift(Direction::Future, steps, g)) => {
                 self.oblige(wanted, g.negated_if(negated), age + steps);
             }
-            Node::Op(DiscreteOp::Within(Direction::Future, steps, g)) => {
+            Node::Op(LtlOp::Within(Direction::Future, steps, g)) => {
                 let inside = self.aged(age + 1, age + steps);
                 let net = self.monitors.net(g.negated_if(negated));
                 if negated {
@@ -132,7 +132,7 @@ impl<'a> Anchor<'a> {
                 let last = self.aged(end, end);
                 self.require([wanted, last], found);
             }
-            Node::Op(op @ DiscreteOp::Until { direction: Direction::Future, .. }) => {
+            Node::Op(op @ LtlOp::Until { direction: Direction::Future, .. }) => {
                 let claim = self.monitors.circuit.graph.and(wanted, now);
                 self.monitors.hold_to(claim, op, negated);
             }
@@ -144,7 +144,7 @@ impl<'a> Anchor<'a> {
     }
 
     /// A net that, `age` steps after the anchor, implies `f`.
-    fn claim(&mut self, f: Discrete, age: Steps) -> Net {
+    fn claim(&mut self, f: Ltl, age: Steps) -> Net {
         let graph = &self.monitors.problem.graph;
         if let Some(&known) = self.claims.get(&(f, age)) {
             return known;

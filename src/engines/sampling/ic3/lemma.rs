@@ -20,10 +20,10 @@ impl Signed {
 }
 
 #[derive(Clone)]
-pub(super) struct Lemma(Rc<[Signed]>, Rc<Cell<Option<Obstacle>>>);
+pub(super) struct Lemma(Rc<[Signed]>, Rc<Cell<Option<PushBlocker>>>);
 
 /// The nets in a step that keeps a lemma from moving up, and how many lemmas are known to allow it.
-type Obstacle = (Vec<bool>, usize);
+type PushBlocker = (Vec<bool>, usize);
 
 impl Lemma {
     /// There is at least one image.
@@ -31,7 +31,7 @@ impl Lemma {
         Lemma(images.into_iter().map(Signed::new).collect(), Rc::default())
     }
 
-    pub fn set_obstacle(&self, obstacle: Option<Obstacle>) {
+    pub fn set_obstacle(&self, obstacle: Option<PushBlocker>) {
         self.1.set(obstacle);
     }
 

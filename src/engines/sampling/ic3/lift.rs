@@ -2,7 +2,7 @@
 //!
 //! Guarantee: with the same inputs, every state of the cube makes the same nets true.
 
-use super::circuit::{Circuit, Cube, Net, Source};
+use super::circuit::{Circuit, Cube, Net, Terminal};
 use super::step::literal;
 use crate::base::Node;
 use crate::engines::solver::sat::Sat;
@@ -23,8 +23,8 @@ impl Lifter {
         for &net in cone {
             self.forced[net.index()] = false;
             self.cost[net.index()] = match circuit.graph.node(net) {
-                Node::Op(Source::Input(_)) => 0,
-                Node::Op(Source::Latch(_)) => 1,
+                Node::Op(Terminal::Input(_)) => 0,
+                Node::Op(Terminal::Latch(_)) => 1,
                 Node::And(all) if sat.holds(literal(net)) => {
                     all.iter().fold(0, |sum: u32, f| sum.saturating_add(self.cost[f.index()]))
                 }

@@ -24,4 +24,4 @@ pub(crate) use certificate::certify;
 pub(crate) use circuit::Circuit;
 pub(crate) use extend::extend;
 pub(crate) use goal::build_circuit;
-pub(crate) use reach::{Reach, reach};
+pub(crate) use reach::{Reachability, reach};

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, Net, Origin};
 use crate::base::{Direction, Node, Steps};
 use crate::engines::sampling::axioms::Bit;
-use crate::engines::sampling::views::{Discrete, DiscreteOp, Problem};
+use crate::engines::sampling::views::{Ltl, LtlOp, Problem};
 
 /// What a claim asks of a net in the steps to come.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,9 +25,9 @@ enum Duty {
 pub(super) struct Monitors<'a> {
     pub problem: &'a Problem,
     pub circuit: Circuit,
-    definitions: FxHashMap<Bit, Discrete>,
+    definitions: FxHashMap<Bit, Ltl>,
     inputs: FxHashMap<Bit, Net>,
-    nets: FxHashMap<Discrete, Net>,
+    nets: FxHashMap<Ltl, Net>,
     /// Latches that hold a bit's last value. They are wired last, since definitions use them.
     remembered: BTreeMap<Bit, Net>,
     delays: BTreeMap<Net, Vec<Net>>,
@@ -57,7 +57,7 @@ impl<'a> Monitors<'a> {
     }
 
     /// A net that implies `f`, and equals it if `f` does not look ahead.
-    pub fn net(&mut self, f: Discrete) -> Net {
+    pub fn net(&mut self, f: Ltl) -> Net {
         if f.is_negated() && !self.problem.graph.looks_ahead(f) {
             return !self.net(!f);
         }
@@ -67,33 +67,28 @@ impl<'a> Monitors<'a> {
         net
     }
 
-    fn build(&mut self, f: Discrete) -> Net {
+    fn build(&mut self, f: Ltl) -> Net {
         let negated = f.is_negated();
         // Under a negation the operand needs an over-approximation, not an under-approximation.
-        let operand =
-            |this: &mut Self, g: Discrete| this.net(g.negated_if(negated)).negated_if(negated);
+        let operand = |this: &mut Self, g: Ltl| this.net(g.negated_if(negated)).negated_if(negated);
         let plain = match *self.problem.graph.node(f) {
             Node::And(ref all) => {
                 let all: Vec<_> = all.iter().map(|&g| operand(self, g)).collect();
                 self.circuit.graph.all(all)
             }
-            Node::Op(DiscreteOp::Bit(bit)) => self.bit(bit),
-            Node::Op(DiscreteOp::Shift(Direction::Past, steps, g)) => {
-                match self.problem.graph.node(g) {
-                    &Node::Op(DiscreteOp::Bit(bit)) if steps == 1 && !g.is_negated() => {
-                        self.remember(bit)
-                    }
-                    _ => {
-                        let net = operand(self, g);
-                        self.delay(net, steps)
-                    }
+            Node::Op(LtlOp::Bit(bit)) => self.bit(bit),
+            Node::Op(LtlOp::Shift(Direction::Past, steps, g)) => match self.problem.graph.node(g) {
+                &Node::Op(LtlOp::Bit(bit)) if steps == 1 && !g.is_negated() => self.remember(bit),
+                _ => {
+                    let net = operand(self, g);
+                    self.delay(net, steps)
                 }
-            }
-            Node::Op(DiscreteOp::Within(Direction::Past, steps, g)) => {
+            },
+            Node::Op(LtlOp::Within(Direction::Past, steps, g)) => {
                 let net = operand(self, g);
                 self.window(net, steps)
             }
-            Node::Op(DiscreteOp::Until { direction: Direction::Past, hold, goal }) => {
+            Node::Op(LtlOp::Until { direction: Direction::Past, hold, goal }) => {
                 let (hold, goal) = (operand(self, hold), operand(self, goal));
                 self.since(hold, goal)
             }
@@ -159,21 +154,21 @@ impl<'a> Monitors<'a> {
     }
 
     /// Makes a future operator, or its negation, hold at each step at which `claim` does.
-    pub fn hold_to(&mut self, claim: Net, op: DiscreteOp, negated: bool) {
+    pub fn hold_to(&mut self, claim: Net, op: LtlOp, negated: bool) {
         let (duty, steps, f) = match op {
-            DiscreteOp::Shift(_, steps, f) => (Duty::AtTheEnd, steps, f),
-            DiscreteOp::Within(_, steps, f) if negated => (Duty::Throughout, steps, f),
-            DiscreteOp::Within(_, steps, f) => (Duty::AtLeastOnce, steps, f),
-            DiscreteOp::Until { hold, goal, .. } => {
+            LtlOp::Shift(_, steps, f) => (Duty::AtTheEnd, steps, f),
+            LtlOp::Within(_, steps, f) if negated => (Duty::Throughout, steps, f),
+            LtlOp::Within(_, steps, f) => (Duty::AtLeastOnce, steps, f),
+            LtlOp::Until { hold, goal, .. } => {
                 return self.await_goal(claim, hold, goal, negated);
             }
-            DiscreteOp::Bit(_) => return,
+            LtlOp::Bit(_) => return,
         };
         let net = self.net(f.negated_if(negated));
         self.claims.entry((duty, net)).or_default().push((steps, claim));
     }
 
-    fn await_goal(&mut self, claim: Net, hold: Discrete, goal: Discrete, negated: bool) {
+    fn await_goal(&mut self, claim: Net, hold: Ltl, goal: Ltl, negated: bool) {
         let (hold, goal) = (self.net(hold.negated_if(negated)), self.net(goal.negated_if(negated)));
         let carried = self.circuit.latch();
         let graph = &mut self.circuit.graph;

@@ -9,16 +9,16 @@ use super::generalise::Generaliser;
 use crate::base::{Halt, Steps, Stop};
 
 /// States that the circuit is said never to enter, the bad ones among them. Not yet checked.
-pub(crate) struct Invariant(pub(super) Vec<Cube>);
+pub(crate) struct InductiveInvariant(pub(super) Vec<Cube>);
 
-pub(crate) enum Reach {
-    Never(Invariant),
+pub(crate) enum Reachability {
+    Never(InductiveInvariant),
     /// A run into the bad state.
     Path(Path),
 }
 
 /// States from which these inputs lead into those of `next`, or are bad.
-struct Obligation {
+struct ProofObligation {
     cube: Cube,
     inputs: Vec<Net>,
     next: Option<usize>,
@@ -29,19 +29,19 @@ pub(crate) fn reach(
     circuit: &Circuit,
     stop: &Stop,
     progress: &dyn Fn(Steps),
-) -> Result<Reach, Halt> {
+) -> Result<Reachability, Halt> {
     let mut frames = Frames::new(circuit, stop)?;
     let mut generaliser = Generaliser::new(&frames);
     loop {
         while let Some(cube) = frames.bad_cube()? {
             if let Some(path) = block(&mut frames, &mut generaliser, cube)? {
-                return Ok(Reach::Path(path));
+                return Ok(Reachability::Path(path));
             }
         }
         progress(frames.top() as Steps);
         frames.open_frame();
         if let Some(invariant) = frames.propagate()? {
-            return Ok(Reach::Never(Invariant(invariant)));
+            return Ok(Reachability::Never(InductiveInvariant(invariant)));
         }
     }
 }
@@ -52,7 +52,7 @@ fn block(
     generaliser: &mut Generaliser,
     bad: Cube,
 ) -> Result<Option<Path>, Halt> {
-    let mut all = vec![Obligation { cube: bad, inputs: frames.raised_inputs(), next: None }];
+    let mut all = vec![ProofObligation { cube: bad, inputs: frames.raised_inputs(), next: None }];
     // The lowest frame first, and in it the obligation that is furthest from the bad state.
     let mut open = BinaryHeap::from([(Reverse(frames.top()), 0, 0)]);
     while let Some(entry @ (Reverse(level), distance, id)) = open.pop() {
@@ -68,7 +68,7 @@ fn block(
                 None => {
                     let (cube, inputs) = (frames.predecessor(cube), frames.raised_inputs());
                     open.extend([(Reverse(level - 1), distance + 1, all.len()), entry]);
-                    all.push(Obligation { cube, inputs, next: Some(id) });
+                    all.push(ProofObligation { cube, inputs, next: Some(id) });
                     continue;
                 }
             },

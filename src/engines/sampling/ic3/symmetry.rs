@@ -13,10 +13,14 @@ use crate::base::{Arena, Halt, Node, Stop};
 use crate::engines::sampling::axioms::Bit;
 
 /// The latches that a swap moves, with where it takes them.
-pub(super) type Swap = FxHashMap<Net, Net>;
+pub(super) type LatchSwap = FxHashMap<Net, Net>;
 
 /// The swaps of two neighbouring indices that change nothing.
-pub(super) fn find_swaps(circuit: &Circuit, cone: &[Net], stop: &Stop) -> Result<Vec<Swap>, Halt> {
+pub(super) fn find_swaps(
+    circuit: &Circuit,
+    cone: &[Net],
+    stop: &Stop,
+) -> Result<Vec<LatchSwap>, Halt> {
     let used = cone.iter().filter_map(|net| match circuit.origins.get(net) {
         Some(&Origin::Remembered(bit)) => Some(circuit.names[bit].as_str()),
         _ => None,
@@ -71,7 +75,7 @@ fn confirm(
     cone: &[Net],
     bits: &FxHashMap<Bit, Bit>,
     stop: &Stop,
-) -> Result<Option<Swap>, Halt> {
+) -> Result<Option<LatchSwap>, Halt> {
     let by_origin: FxHashMap<Origin, Net> =
         circuit.origins.iter().map(|(&net, &origin)| (origin, net)).collect();
     let mut mirror = circuit.clone();
@@ -117,7 +121,7 @@ fn confirm(
 }
 
 /// A sorted cube and all its images, unless they are more than `most`.
-pub(super) fn orbit(swaps: &[Swap], cube: Cube, most: usize) -> Option<Vec<Cube>> {
+pub(super) fn orbit(swaps: &[LatchSwap], cube: Cube, most: usize) -> Option<Vec<Cube>> {
     let mut seen = FxHashSet::default();
     let mut all = vec![cube];
     let mut done = 0;

@@ -5,10 +5,10 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-use super::circuit::{Circuit, Net, Source};
-use super::reach::Invariant;
+use super::circuit::{Circuit, Net, Terminal};
+use super::reach::InductiveInvariant;
 use super::symmetry::find_swaps;
-use super::{Reach, build_circuit, certify, reach, write_aiger};
+use super::{Reachability, build_circuit, certify, reach, write_aiger};
 use crate::base::{Id, Node, Stop};
 use crate::engines::Goal;
 use crate::engines::sampling::axioms::{Scope, axiomatise};
@@ -53,8 +53,8 @@ fn reaches_bad(circuit: &Circuit, latches: &[Net]) -> bool {
             for &net in &cone {
                 values[net.index()] = match circuit.graph.node(net) {
                     Node::And(all) => all.iter().all(|&f| holds(&values, f)),
-                    Node::Op(Source::Input(number)) => inputs >> (number - 1) & 1 == 1,
-                    Node::Op(Source::Latch(latch)) => state >> latch.index() & 1 == 1,
+                    Node::Op(Terminal::Input(number)) => inputs >> (number - 1) & 1 == 1,
+                    Node::Op(Terminal::Latch(latch)) => state >> latch.index() & 1 == 1,
                 };
             }
             if circuit.constraints.iter().all(|&net| holds(&values, net)) {
@@ -72,14 +72,14 @@ fn reaches_bad(circuit: &Circuit, latches: &[Net]) -> bool {
     false
 }
 
-fn invariant(circuit: &Circuit) -> Option<Invariant> {
+fn invariant(circuit: &Circuit) -> Option<InductiveInvariant> {
     match reach(circuit, &Stop::default(), &|_| {}).unwrap() {
-        Reach::Never(invariant) => Some(invariant),
-        Reach::Path(_) => None,
+        Reachability::Never(invariant) => Some(invariant),
+        Reachability::Path(_) => None,
     }
 }
 
-fn is_certified(circuit: &Circuit, invariant: &Invariant) -> bool {
+fn is_certified(circuit: &Circuit, invariant: &InductiveInvariant) -> bool {
     certify(circuit, invariant, &Stop::default()).unwrap()
 }
 
@@ -176,7 +176,7 @@ fn a_corrupted_invariant_is_rejected() {
     circuit.set_next(idle, idle);
     circuit.bad = second;
     let holds = |cubes: &[Net]| {
-        is_certified(&circuit, &Invariant(cubes.iter().map(|&net| vec![net]).collect()))
+        is_certified(&circuit, &InductiveInvariant(cubes.iter().map(|&net| vec![net]).collect()))
     };
     assert!(holds(&[first, second]));
     assert!(!holds(&[first, second, !idle]), "initiation");

@@ -6,7 +6,7 @@ use super::backend::Backend;
 use super::relevance::find_relevance;
 use crate::base::{Arena, Direction, Halt, Id, Node, Stop};
 use crate::engines::sampling::axioms::Bit;
-use crate::engines::sampling::views::{Constraint, Discrete, DiscreteOp, Problem};
+use crate::engines::sampling::views::{Ltl, LtlOp, Problem, Requirement};
 
 /// A clause for each pair of bits propagates best, but their number grows with the square.
 const MOST_PAIRWISE: usize = 12;
@@ -18,7 +18,7 @@ pub(super) struct Encoder<B: Backend> {
     pub in_loop: B::Word,
     /// True at the step before the loop's first, and at the first.
     loop_edge: (B::Word, B::Word),
-    values: FxHashMap<Discrete, B::Word>,
+    values: FxHashMap<Ltl, B::Word>,
 }
 
 impl<B: Backend> Encoder<B> {
@@ -54,7 +54,7 @@ impl<B: Backend> Encoder<B> {
     }
 
     /// States a constraint, or does so where a word of one position is true.
-    pub fn require(&self, constraint: &Constraint, when: Option<&B::Word>) {
+    pub fn require(&self, constraint: &Requirement, when: Option<&B::Word>) {
         let value = self.value(constraint.formula);
         self.backend.assert(&if constraint.recurrent { self.recurs(&value) } else { value }, when);
     }
@@ -88,12 +88,12 @@ impl<B: Backend> Encoder<B> {
         }
     }
 
-    fn value(&self, f: Discrete) -> B::Word {
+    fn value(&self, f: Ltl) -> B::Word {
         let word = &self.values[&f.plain()];
         if f.is_negated() { self.backend.not(word) } else { word.clone() }
     }
 
-    fn conjoin(&self, all: &[Discrete]) -> B::Word {
+    fn conjoin(&self, all: &[Ltl]) -> B::Word {
         match all {
             [] => self.backend.constant(true, self.steps),
             _ => self.backend.all(&all.iter().map(|&f| self.value(f)).collect::<Vec<_>>()),
@@ -104,28 +104,28 @@ impl<B: Backend> Encoder<B> {
         self.backend.any(&self.backend.and(word, &self.in_loop))
     }
 
-    fn encode(&self, f: Discrete, node: &Node<DiscreteOp>) -> B::Word {
+    fn encode(&self, f: Ltl, node: &Node<LtlOp>) -> B::Word {
         let (backend, steps) = (&self.backend, self.steps);
         match *node {
             Node::And(ref all) => self.conjoin(all),
-            Node::Op(DiscreteOp::Bit(bit)) => self.bits[bit].clone(),
-            Node::Op(DiscreteOp::Shift(Direction::Past, by, g)) => {
+            Node::Op(LtlOp::Bit(bit)) => self.bits[bit].clone(),
+            Node::Op(LtlOp::Shift(Direction::Past, by, g)) => {
                 self.slide(Direction::Past, &self.value(g), by as usize)
             }
-            Node::Op(DiscreteOp::Shift(Direction::Future, by, g)) => {
+            Node::Op(LtlOp::Shift(Direction::Future, by, g)) => {
                 self.advance(f, &self.value(g), by as usize)
             }
-            Node::Op(DiscreteOp::Within(Direction::Past, width, g)) => {
+            Node::Op(LtlOp::Within(Direction::Past, width, g)) => {
                 let spread = self.smear(Direction::Past, &self.value(g), width as usize);
                 self.slide(Direction::Past, &spread, 1)
             }
-            Node::Op(DiscreteOp::Within(Direction::Future, width, g)) => {
+            Node::Op(LtlOp::Within(Direction::Future, width, g)) => {
                 // One turn of the loop shows all that later turns would.
                 let (word, width) = (self.value(g), steps.min(width as usize));
                 let longer = backend.concat(&word, &backend.slice_at_loop(&word, width));
                 backend.slice(&self.smear(Direction::Future, &longer, width), 1, steps)
             }
-            Node::Op(DiscreteOp::Until { direction, hold, goal }) => {
+            Node::Op(LtlOp::Until { direction, hold, goal }) => {
                 let (hold, goal) = (self.value(hold), self.value(goal));
                 let until = backend.signal(&format!("until{}", f.index()), steps);
                 let next = match direction {
@@ -168,7 +168,7 @@ impl<B: Backend> Encoder<B> {
     }
 
     /// Each step reads the one `by` later, round the loop as often as that takes.
-    fn advance(&self, f: Discrete, word: &B::Word, by: usize) -> B::Word {
+    fn advance(&self, f: Ltl, word: &B::Word, by: usize) -> B::Word {
         let backend = &self.backend;
         let beyond = if by == 1 {
             backend.any(&backend.and(word, &self.loop_edge.1))
@@ -182,14 +182,12 @@ impl<B: Backend> Encoder<B> {
     }
 
     /// Has each past operator remember the same at the end as at the start of the loop.
-    fn close_loop(&self, problem: &Problem, cone: &[Discrete]) {
+    fn close_loop(&self, problem: &Problem, cone: &[Ltl]) {
         let relevance = find_relevance(problem);
-        let memory = |f: Discrete| match *problem.graph.node(f) {
-            Node::Op(DiscreteOp::Shift(Direction::Past, by, g)) => Some((f, (g, false), by)),
-            Node::Op(DiscreteOp::Within(Direction::Past, width, g)) => Some((f, (g, true), width)),
-            Node::Op(DiscreteOp::Until { direction: Direction::Past, .. }) => {
-                Some((f, (f, false), 1))
-            }
+        let memory = |f: Ltl| match *problem.graph.node(f) {
+            Node::Op(LtlOp::Shift(Direction::Past, by, g)) => Some((f, (g, false), by)),
+            Node::Op(LtlOp::Within(Direction::Past, width, g)) => Some((f, (g, true), width)),
+            Node::Op(LtlOp::Until { direction: Direction::Past, .. }) => Some((f, (f, false), 1)),
             _ => None,
         };
         let memories: Vec<_> = cone.iter().filter_map(|&f| memory(f)).collect();
@@ -215,7 +213,7 @@ impl<B: Backend> Encoder<B> {
 
     /// The last `depth` values of `f` before the end and before the loop. If `blurred`, these
     /// tell only how long ago it last held.
-    fn histories(&self, (f, blurred): (Discrete, bool), depth: usize) -> (B::Word, B::Word) {
+    fn histories(&self, (f, blurred): (Ltl, bool), depth: usize) -> (B::Word, B::Word) {
         let (backend, word) = (&self.backend, self.value(f));
         let last = backend.slice(&word, self.steps - depth, depth);
         let first = match depth {

@@ -9,7 +9,7 @@ use super::blasted::Blasted;
 use super::encode::Encoder;
 use crate::base::{Halt, Node, Stop};
 use crate::engines::sampling::axioms::{Bit, Blame};
-use crate::engines::sampling::views::{DiscreteOp, Lasso, Problem};
+use crate::engines::sampling::views::{Lasso, LtlOp, Problem};
 use crate::engines::solver::smt::{in_context, incremental_solver, solve};
 
 /// Values that some bits must have in the first steps.
@@ -138,8 +138,8 @@ fn count_gates(problem: &Problem, steps: usize) -> usize {
     let rounds = steps.max(1).ilog2() as usize + 1;
     let cone = problem.graph.cone(problem.roots());
     let gates = cone.into_iter().map(|f| match problem.graph.node(f) {
-        Node::Op(DiscreteOp::Within(..)) => steps * rounds,
-        Node::Op(DiscreteOp::Shift(_, by @ 2.., _)) => (steps + *by as usize) * rounds,
+        Node::Op(LtlOp::Within(..)) => steps * rounds,
+        Node::Op(LtlOp::Shift(_, by @ 2.., _)) => (steps + *by as usize) * rounds,
         _ => steps,
     });
     gates.sum()

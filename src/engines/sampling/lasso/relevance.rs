@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{Direction, Node, Operator};
-use crate::engines::sampling::views::{Discrete, DiscreteGraph, DiscreteOp, Problem};
+use crate::engines::sampling::views::{Ltl, LtlGraph, LtlOp, Problem};
 
 /// For the operators that matter only sometimes: alternatives, each a list of formulas that all
 /// hold at a step where it does. These formulas look at most one step back, at plain bits.
-pub(super) type Relevance = FxHashMap<Discrete, Vec<Vec<Discrete>>>;
+pub(super) type Relevance = FxHashMap<Ltl, Vec<Vec<Ltl>>>;
 
 pub(super) fn find_relevance(problem: &Problem) -> Relevance {
     let graph = &problem.graph;
@@ -19,9 +19,9 @@ pub(super) fn find_relevance(problem: &Problem) -> Relevance {
     for &f in &cone {
         plain[f.index()] = match *graph.node(f) {
             Node::And(ref all) => all.iter().all(|g| plain[g.index()]),
-            Node::Op(DiscreteOp::Bit(_)) => true,
-            Node::Op(DiscreteOp::Shift(Direction::Past, 1, g)) => {
-                g == Discrete::TRUE || matches!(graph.node(g), Node::Op(DiscreteOp::Bit(_)))
+            Node::Op(LtlOp::Bit(_)) => true,
+            Node::Op(LtlOp::Shift(Direction::Past, 1, g)) => {
+                g == Ltl::TRUE || matches!(graph.node(g), Node::Op(LtlOp::Bit(_)))
             }
             Node::Op(_) => false,
         };
@@ -53,7 +53,7 @@ pub(super) fn find_relevance(problem: &Problem) -> Relevance {
 
 /// The operators in some formulas, but not those inside one that looks ahead: a step of the prefix
 /// can read the loop through that.
-fn operators_in(graph: &DiscreteGraph, mut open: Vec<Discrete>) -> Vec<Discrete> {
+fn operators_in(graph: &LtlGraph, mut open: Vec<Ltl>) -> Vec<Ltl> {
     let mut seen = rustc_hash::FxHashSet::default();
     let mut found = Vec::new();
     while let Some(next) = open.pop() {

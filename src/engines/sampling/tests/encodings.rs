@@ -5,17 +5,15 @@ use fastrand::Rng;
 use super::evaluate::{Values, unroll};
 use crate::base::{Arena, Direction, Id, Stop};
 use crate::engines::sampling::axioms::{Bit, Scope, axiomatise};
-use crate::engines::sampling::ic3::{Reach, build_circuit, extend, reach};
+use crate::engines::sampling::ic3::{Reachability, build_circuit, extend, reach};
 use crate::engines::sampling::lasso::{Encoding, search, search_in_z3};
-use crate::engines::sampling::views::{
-    Constraint, Discrete, DiscreteGraph, Lasso, Problem, View, sample,
-};
+use crate::engines::sampling::views::{Lasso, Ltl, LtlGraph, Problem, Requirement, View, sample};
 use crate::testing::{Shape, cases, seeds};
 
 /// Steps enough for three nested past operators to repeat.
 const SETTLING: usize = 24;
 
-fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32, widest: u32) -> Discrete {
+fn formula(rng: &mut Rng, graph: &mut LtlGraph, depth: u32, widest: u32) -> Ltl {
     let direction = if rng.bool() { Direction::Past } else { Direction::Future };
     let f = if depth == 0 {
         // Bit 0 is true from the start, which lets formulas tell step 0 from the others.
@@ -34,10 +32,10 @@ fn formula(rng: &mut Rng, graph: &mut DiscreteGraph, depth: u32, widest: u32) ->
 }
 
 fn problem(seed: u64, widest: u32) -> Problem {
-    let (rng, mut graph) = (&mut Rng::with_seed(seed), DiscreteGraph::default());
+    let (rng, mut graph) = (&mut Rng::with_seed(seed), LtlGraph::default());
     let constraints = [false, true].map(|recurrent| {
         let (f, g) = (formula(rng, &mut graph, 1, widest), formula(rng, &mut graph, 2, widest));
-        Constraint { formula: graph.or(f, g), recurrent, blame: None }
+        Requirement { formula: graph.or(f, g), recurrent, blame: None }
     });
     let (first, second) =
         (formula(rng, &mut graph, 3, widest), formula(rng, &mut graph, 3, widest));
@@ -138,7 +136,7 @@ fn a_circuit_is_safe_just_when_there_is_no_lasso() {
         let is_safe = |rounds| {
             matches!(
                 reach(&build_circuit(&problem, rounds), stop, &|_| {}).unwrap(),
-                Reach::Never(_)
+                Reachability::Never(_)
             )
         };
         assert_eq!([0, 1, SETTLING as u32].into_iter().any(is_safe), !has_lasso, "seed {seed}");
@@ -153,7 +151,7 @@ fn a_path_that_is_run_on_into_a_loop_is_a_model() {
     for seed in seeds(200) {
         let (problem, stop) = (problem(seed, 5), &Stop::default());
         let circuit = build_circuit(&problem, seed as u32 % 3);
-        if let Reach::Path(path) = reach(&circuit, stop, &|_| {}).unwrap()
+        if let Reachability::Path(path) = reach(&circuit, stop, &|_| {}).unwrap()
             && let Some(lasso) = extend(&circuit, &path, Bit::new(1), 100, 1, stop).unwrap()
         {
             assert!(is_model(&problem, &lasso), "seed {seed}");
@@ -169,12 +167,12 @@ fn a_circuit_gives_each_formula_its_value_on_a_fixed_word() {
     for seed in seeds(600) {
         let (rng, mut problem) = (&mut Rng::with_seed(seed), problem(seed, 5));
         let graph = &mut problem.graph;
-        let from = |graph: &mut DiscreteGraph, step: usize| {
-            graph.shift(Direction::Past, step as u32, Discrete::TRUE)
+        let from = |graph: &mut LtlGraph, step: usize| {
+            graph.shift(Direction::Past, step as u32, Ltl::TRUE)
         };
-        let at = |graph: &mut DiscreteGraph, step: usize| {
+        let at = |graph: &mut LtlGraph, step: usize| {
             let (begun, over) = (from(graph, step), from(graph, step + 1));
-            graph.and(begun, if step + 1 < LENGTH { !over } else { Discrete::TRUE })
+            graph.and(begun, if step + 1 < LENGTH { !over } else { Ltl::TRUE })
         };
         let rows = [100, 25, 75]
             .map(|percent| (0..LENGTH).map(|_| rng.u32(..100) < percent).collect::<Vec<_>>());
@@ -190,13 +188,17 @@ fn a_circuit_gives_each_formula_its_value_on_a_fixed_word() {
             (formula(rng, graph, 1 + seed as u32 % 3, 3), at(graph, rng.usize(..LENGTH - 1)));
         let as_goal = rng.bool();
         rules.extend((!as_goal).then(|| graph.implies(now, f)));
-        problem.goal = if as_goal { graph.and(now, f) } else { Discrete::TRUE };
-        let always = |formula| Constraint { formula, recurrent: false, blame: None };
+        problem.goal = if as_goal { graph.and(now, f) } else { Ltl::TRUE };
+        let always = |formula| Requirement { formula, recurrent: false, blame: None };
         problem.constraints = rules.into_iter().map(always).collect();
         let word =
             Lasso { bits: rows.into_iter().collect(), loop_start: LENGTH - 1, steps: LENGTH };
         let reached =
             reach(&build_circuit(&problem, SETTLING as u32), &Stop::default(), &|_| {}).unwrap();
-        assert_eq!(matches!(reached, Reach::Path(_)), is_model(&problem, &word), "seed {seed}");
+        assert_eq!(
+            matches!(reached, Reachability::Path(_)),
+            is_model(&problem, &word),
+            "seed {seed}"
+        );
     }
 }

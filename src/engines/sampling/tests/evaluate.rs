@@ -2,7 +2,7 @@
 
 use crate::base::{Arena, Direction, Node};
 use crate::engines::sampling::axioms::Bit;
-use crate::engines::sampling::views::{Discrete, DiscreteOp, Lasso, Problem};
+use crate::engines::sampling::views::{Lasso, Ltl, LtlOp, Problem};
 
 pub(super) struct Values {
     rows: Vec<Vec<bool>>,
@@ -24,14 +24,14 @@ impl Values {
             let holds = |g, at: Option<usize>| at.is_some_and(|at| values.holds(g, at));
             let value = |at: usize| match *problem.graph.node(f) {
                 Node::And(ref all) => all.iter().all(|&g| values.holds(g, at)),
-                Node::Op(DiscreteOp::Bit(bit)) => lasso.bits[bit][at],
-                Node::Op(DiscreteOp::Shift(direction, by, g)) => {
+                Node::Op(LtlOp::Bit(bit)) => lasso.bits[bit][at],
+                Node::Op(LtlOp::Shift(direction, by, g)) => {
                     holds(g, away(direction, at, by as usize))
                 }
-                Node::Op(DiscreteOp::Within(direction, steps, g)) => {
+                Node::Op(LtlOp::Within(direction, steps, g)) => {
                     (1..=steps as usize).any(|by| holds(g, away(direction, at, by)))
                 }
-                Node::Op(DiscreteOp::Until { direction, hold, goal }) => {
+                Node::Op(LtlOp::Until { direction, hold, goal }) => {
                     let mut path = (0..=lasso.steps).map(|by| away(direction, at, by));
                     path.find(|&at| holds(goal, at) || !holds(hold, at))
                         .is_some_and(|at| holds(goal, at))
@@ -42,11 +42,11 @@ impl Values {
         values
     }
 
-    pub fn holds(&self, f: Discrete, at: usize) -> bool {
+    pub fn holds(&self, f: Ltl, at: usize) -> bool {
         self.rows[f.index()][at] != f.is_negated()
     }
 
-    pub fn ever(&self, f: Discrete, from: usize) -> bool {
+    pub fn ever(&self, f: Ltl, from: usize) -> bool {
         (from..self.rows[f.index()].len()).any(|at| self.holds(f, at))
     }
 
@@ -73,7 +73,7 @@ pub(super) fn unroll(lasso: &Lasso, least: usize) -> Lasso {
 pub(super) fn define_bits(problem: &Problem, bits: &mut Arena<Bit, Vec<bool>>, steps: usize) {
     let cone = problem.graph.cone(problem.definitions.iter().map(|definition| definition.1));
     let mut now = vec![false; problem.graph.len()];
-    let read = |row: &[bool], f: Discrete| row[f.index()] != f.is_negated();
+    let read = |row: &[bool], f: Ltl| row[f.index()] != f.is_negated();
     for at in 0..steps {
         let before = now.clone();
         let mut changed = true;
@@ -81,10 +81,8 @@ pub(super) fn define_bits(problem: &Problem, bits: &mut Arena<Bit, Vec<bool>>, s
             for &f in &cone {
                 now[f.index()] = match *problem.graph.node(f) {
                     Node::And(ref all) => all.iter().all(|&g| read(&now, g)),
-                    Node::Op(DiscreteOp::Bit(bit)) => bits[bit][at],
-                    Node::Op(DiscreteOp::Shift(Direction::Past, 1, g)) => {
-                        at > 0 && read(&before, g)
-                    }
+                    Node::Op(LtlOp::Bit(bit)) => bits[bit][at],
+                    Node::Op(LtlOp::Shift(Direction::Past, 1, g)) => at > 0 && read(&before, g),
                     Node::Op(op) => panic!("a definition uses {op:?}"),
                 };
             }

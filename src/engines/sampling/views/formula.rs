@@ -3,41 +3,41 @@
 use crate::base::{Direction, Graph, Node, Operator, Ref, Steps};
 use crate::engines::sampling::axioms::Bit;
 
-pub(crate) type Discrete = Ref<DiscreteOp>;
-pub(crate) type DiscreteGraph = Graph<DiscreteOp>;
+pub(crate) type Ltl = Ref<LtlOp>;
+pub(crate) type LtlGraph = Graph<LtlOp>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum DiscreteOp {
+pub(crate) enum LtlOp {
     Bit(Bit),
     /// The operand holds exactly this many steps away, at least 1.
-    Shift(Direction, Steps, Discrete),
+    Shift(Direction, Steps, Ltl),
     /// The operand holds from 1 to this many steps away, at least 2.
-    Within(Direction, Steps, Discrete),
+    Within(Direction, Steps, Ltl),
     /// `goal` holds at this step or a further one, and `hold` at each step short of it.
     Until {
         direction: Direction,
-        hold: Discrete,
-        goal: Discrete,
+        hold: Ltl,
+        goal: Ltl,
     },
 }
 
-impl DiscreteOp {
+impl LtlOp {
     pub fn direction(self) -> Option<Direction> {
         match self {
-            DiscreteOp::Bit(_) => None,
-            DiscreteOp::Shift(direction, ..)
-            | DiscreteOp::Within(direction, ..)
-            | DiscreteOp::Until { direction, .. } => Some(direction),
+            LtlOp::Bit(_) => None,
+            LtlOp::Shift(direction, ..)
+            | LtlOp::Within(direction, ..)
+            | LtlOp::Until { direction, .. } => Some(direction),
         }
     }
 }
 
-impl Operator for DiscreteOp {
-    fn operands(self) -> Vec<Discrete> {
+impl Operator for LtlOp {
+    fn operands(self) -> Vec<Ltl> {
         match self {
-            DiscreteOp::Bit(_) => Vec::new(),
-            DiscreteOp::Shift(_, _, f) | DiscreteOp::Within(_, _, f) => vec![f],
-            DiscreteOp::Until { hold, goal, .. } => vec![hold, goal],
+            LtlOp::Bit(_) => Vec::new(),
+            LtlOp::Shift(_, _, f) | LtlOp::Within(_, _, f) => vec![f],
+            LtlOp::Until { hold, goal, .. } => vec![hold, goal],
         }
     }
 
@@ -46,43 +46,43 @@ impl Operator for DiscreteOp {
     }
 }
 
-impl DiscreteGraph {
+impl LtlGraph {
     /// The other formulas follow from the steps so far.
-    pub fn looks_ahead(&self, f: Discrete) -> bool {
+    pub fn looks_ahead(&self, f: Ltl) -> bool {
         self.has_tracked(f)
     }
 
-    pub fn bit(&mut self, bit: Bit) -> Discrete {
-        if bit == Bit::STARTED { Discrete::TRUE } else { self.op(DiscreteOp::Bit(bit)) }
+    pub fn bit(&mut self, bit: Bit) -> Ltl {
+        if bit == Bit::STARTED { Ltl::TRUE } else { self.op(LtlOp::Bit(bit)) }
     }
 
-    pub fn previous(&mut self, f: Discrete) -> Discrete {
+    pub fn previous(&mut self, f: Ltl) -> Ltl {
         self.shift(Direction::Past, 1, f)
     }
 
-    pub fn shift(&mut self, direction: Direction, steps: Steps, f: Discrete) -> Discrete {
+    pub fn shift(&mut self, direction: Direction, steps: Steps, f: Ltl) -> Ltl {
         match *self.node(f) {
             _ if steps == 0 || is_fixed(direction, f) => f,
-            Node::Op(DiscreteOp::Shift(same, more, g)) if same == direction && !f.is_negated() => {
-                self.op(DiscreteOp::Shift(direction, steps + more, g))
+            Node::Op(LtlOp::Shift(same, more, g)) if same == direction && !f.is_negated() => {
+                self.op(LtlOp::Shift(direction, steps + more, g))
             }
-            _ => self.op(DiscreteOp::Shift(direction, steps, f)),
+            _ => self.op(LtlOp::Shift(direction, steps, f)),
         }
     }
 
-    pub fn within(&mut self, direction: Direction, steps: Steps, f: Discrete) -> Discrete {
+    pub fn within(&mut self, direction: Direction, steps: Steps, f: Ltl) -> Ltl {
         match steps {
-            0 => Discrete::FALSE,
-            _ if steps == 1 || f.plain() == Discrete::TRUE => self.shift(direction, 1, f),
-            _ => self.op(DiscreteOp::Within(direction, steps, f)),
+            0 => Ltl::FALSE,
+            _ if steps == 1 || f.plain() == Ltl::TRUE => self.shift(direction, 1, f),
+            _ => self.op(LtlOp::Within(direction, steps, f)),
         }
     }
 
-    pub fn until(&mut self, direction: Direction, hold: Discrete, goal: Discrete) -> Discrete {
-        if hold == Discrete::FALSE || hold == goal || goal.plain() == Discrete::TRUE {
+    pub fn until(&mut self, direction: Direction, hold: Ltl, goal: Ltl) -> Ltl {
+        if hold == Ltl::FALSE || hold == goal || goal.plain() == Ltl::TRUE {
             return goal;
         }
-        self.op(DiscreteOp::Until { direction, hold, goal })
+        self.op(LtlOp::Until { direction, hold, goal })
     }
 
     /// `goal` holds from `low` to `high` steps away, and `hold` at each step short of it.
@@ -90,15 +90,15 @@ impl DiscreteGraph {
         &mut self,
         direction: Direction,
         (low, high): (Steps, Option<Steps>),
-        hold: Discrete,
-        goal: Discrete,
-    ) -> Discrete {
+        hold: Ltl,
+        goal: Ltl,
+    ) -> Ltl {
         let mut there = self.until(direction, hold, goal);
         if let Some(high) = high {
-            let Some(width) = high.checked_sub(low) else { return Discrete::FALSE };
+            let Some(width) = high.checked_sub(low) else { return Ltl::FALSE };
             let further = self.within(direction, width, goal);
             let in_time = self.or(goal, further);
-            let held = hold == Discrete::TRUE || width == 0;
+            let held = hold == Ltl::TRUE || width == 0;
             there = if held { in_time } else { self.and(there, in_time) };
         }
         let Some(wait) = low.checked_sub(1) else { return there };
@@ -108,6 +108,6 @@ impl DiscreteGraph {
     }
 }
 
-fn is_fixed(direction: Direction, f: Discrete) -> bool {
-    f == Discrete::FALSE || (f == Discrete::TRUE && direction == Direction::Future)
+fn is_fixed(direction: Direction, f: Ltl) -> bool {
+    f == Ltl::FALSE || (f == Ltl::TRUE && direction == Direction::Future)
 }

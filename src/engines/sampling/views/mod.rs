@@ -12,9 +12,9 @@ mod problem;
 mod slots;
 mod window;
 
-pub(crate) use formula::{Discrete, DiscreteGraph, DiscreteOp};
+pub(crate) use formula::{Ltl, LtlGraph, LtlOp};
 pub(crate) use order::{FINEST_ON_LONG_RUNS, covering_views, views_to_prove, views_to_search};
-pub(crate) use problem::{Constraint, Lasso, Problem, View};
+pub(crate) use problem::{Lasso, Problem, Requirement, View};
 
 use crate::engines::sampling::axioms::Theory;
 

@@ -6,19 +6,19 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Discrete, DiscreteGraph, Problem};
+use super::{Ltl, LtlGraph, Problem};
 use crate::base::{Direction, Steps};
 
 /// How the mark some steps back compares with this step's; with neither, they are level.
 #[derive(Clone, Copy)]
-struct Order {
-    less: Discrete,
-    greater: Discrete,
+struct MarkOrder {
+    less: Ltl,
+    greater: Ltl,
 }
 
 #[derive(Default)]
 pub(super) struct Offsets {
-    by_distance: BTreeMap<Steps, Order>,
+    by_distance: BTreeMap<Steps, MarkOrder>,
 }
 
 /// Up to here every pair of marks is compared; beyond it, only those near a tie that is asked for.
@@ -28,23 +28,23 @@ const MOST_HISTORY: usize = 4_000;
 
 impl Offsets {
     /// Each way in which the mark `distance` steps back can compare with this step's.
-    pub fn orders(&mut self, problem: &mut Problem, distance: Steps) -> [(Ordering, Discrete); 3] {
-        let Order { less, greater } = self.order(problem, distance);
+    pub fn orders(&mut self, problem: &mut Problem, distance: Steps) -> [(Ordering, Ltl); 3] {
+        let MarkOrder { less, greater } = self.order(problem, distance);
         let level = problem.graph.and(!less, !greater);
         [(Ordering::Less, less), (Ordering::Equal, level), (Ordering::Greater, greater)]
     }
 
-    fn order(&mut self, problem: &mut Problem, distance: Steps) -> Order {
+    fn order(&mut self, problem: &mut Problem, distance: Steps) -> MarkOrder {
         *self.by_distance.entry(distance).or_insert_with(|| {
             let [less, greater] = ["later", "earlier"].map(|word| {
                 problem.graph.bit(problem.bits.push(format!("{word}_than({distance} back)")))
             });
-            Order { less, greater }
+            MarkOrder { less, greater }
         })
     }
 
     /// States that the bits asked for so far describe an order, with the samples at its top.
-    pub fn relate(mut self, problem: &mut Problem, on_sample: Discrete) {
+    pub fn relate(mut self, problem: &mut Problem, on_sample: Ltl) {
         let asked: Vec<Steps> = self.by_distance.keys().copied().collect();
         let Some(&longest) = asked.last() else { return };
         let chords =
@@ -59,7 +59,7 @@ impl Offsets {
             self.order(problem, distance);
         }
         problem.lag += longest;
-        for (&distance, &Order { less, greater }) in &self.by_distance {
+        for (&distance, &MarkOrder { less, greater }) in &self.by_distance {
             let graph = &mut problem.graph;
             let was_on = graph.shift(Direction::Past, distance, on_sample);
             let mut rules = vec![graph.or(!less, !greater)];
@@ -72,10 +72,11 @@ impl Offsets {
                 if let Some(first) = self.by_distance.get(&(distance - recent)) {
                     let [was_less, was_greater] = [first.less, first.greater]
                         .map(|f| graph.shift(Direction::Past, recent, f));
-                    let first = Order { less: was_less, greater: was_greater };
-                    let triangle = [first, second, Order { less, greater }];
+                    let first = MarkOrder { less: was_less, greater: was_greater };
+                    let triangle = [first, second, MarkOrder { less, greater }];
                     rules.extend(chain(graph, triangle));
-                    let mirror = |order: Order| Order { less: order.greater, greater: order.less };
+                    let mirror =
+                        |order: MarkOrder| MarkOrder { less: order.greater, greater: order.less };
                     rules.extend(chain(graph, triangle.map(mirror)));
                 }
             }
@@ -86,7 +87,7 @@ impl Offsets {
 }
 
 /// Transitivity: from a <= b and b <= c follows a <= c, and a < c if either is strict.
-fn chain(graph: &mut DiscreteGraph, [first, second, whole]: [Order; 3]) -> [Discrete; 3] {
+fn chain(graph: &mut LtlGraph, [first, second, whole]: [MarkOrder; 3]) -> [Ltl; 3] {
     [
         graph.any([first.greater, second.greater, !whole.greater]),
         graph.any([!first.less, second.greater, whole.less]),

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Discrete, Problem, View};
+use super::{Ltl, Problem, View};
 use crate::base::{Direction, Interval, Node, Steps};
 use crate::engines::sampling::axioms::{Extent, Mtl, MtlOp, Theory};
 
@@ -22,7 +22,7 @@ enum Locus {
 struct Paper<'a> {
     theory: &'a Theory,
     problem: Problem,
-    known: FxHashMap<(Mtl, Locus), Discrete>,
+    known: FxHashMap<(Mtl, Locus), Ltl>,
 }
 
 /// A temporal node of the dense graph.
@@ -53,7 +53,7 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
             (true, Extent::Implied) => paper.may(f),
             (true, Extent::Marks | Extent::Recurrent) => !paper.sure(!f, Locus::Mark),
             (false, Extent::Always) => paper.all(f),
-            (false, Extent::Implied) => Discrete::TRUE,
+            (false, Extent::Implied) => Ltl::TRUE,
             (false, Extent::Marks | Extent::Recurrent) => paper.sure(f, Locus::Mark),
         };
         paper.problem.state(axiom.extent, formula, &axiom.blame);
@@ -75,36 +75,36 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
 
 impl Paper<'_> {
     /// Necessary for `f` to hold at the sample.
-    fn may(&mut self, f: Mtl) -> Discrete {
+    fn may(&mut self, f: Mtl) -> Ltl {
         !self.sure(!f, Locus::Sample)
     }
 
     /// Sufficient for `f` to hold throughout the neighbourhood.
-    fn all(&mut self, f: Mtl) -> Discrete {
+    fn all(&mut self, f: Mtl) -> Ltl {
         let both = [Locus::Mark, Locus::Elsewhere].map(|place| self.sure(f, place));
         self.problem.graph.all(both)
     }
 
     /// Necessary for `f` to hold somewhere in the neighbourhood.
-    fn some(&mut self, f: Mtl) -> Discrete {
+    fn some(&mut self, f: Mtl) -> Ltl {
         !self.all(!f)
     }
 
-    fn sure(&mut self, f: Mtl, place: Locus) -> Discrete {
+    fn sure(&mut self, f: Mtl, place: Locus) -> Ltl {
         let known = self.known.get(&(f, place)).copied();
         let result = known.unwrap_or_else(|| self.derive(f, place));
         self.known.insert((f, place), result);
         result
     }
 
-    fn derive(&mut self, f: Mtl, place: Locus) -> Discrete {
+    fn derive(&mut self, f: Mtl, place: Locus) -> Ltl {
         let negated = f.is_negated();
         if place == Locus::Sample && !self.theory.graph.is_temporal(f) {
             // Only at time 0 is the change known to fall on the sample.
             let [mark, elsewhere] =
                 [Locus::Mark, Locus::Elsewhere].map(|place| self.sure(f, place));
             let graph = &mut self.problem.graph;
-            let later = graph.previous(Discrete::TRUE);
+            let later = graph.previous(Ltl::TRUE);
             let rest = graph.implies(later, elsewhere);
             return graph.and(mark, rest);
         }
@@ -122,7 +122,7 @@ impl Paper<'_> {
                 let now = self.problem.graph.bit(bit);
                 self.problem.graph.previous(now).negated_if(negated)
             }
-            Node::Op(MtlOp::Event(_)) if place == Locus::Elsewhere => Discrete::constant(negated),
+            Node::Op(MtlOp::Event(_)) if place == Locus::Elsewhere => Ltl::constant(negated),
             Node::Op(MtlOp::Now(bit) | MtlOp::Before(bit) | MtlOp::Event(bit)) => {
                 self.problem.graph.bit(bit).negated_if(negated)
             }
@@ -130,7 +130,7 @@ impl Paper<'_> {
     }
 
     /// The rules for `must` and `all`: a matching until over a window that has shrunk.
-    fn certain(&mut self, until: Until, place: Locus) -> Discrete {
+    fn certain(&mut self, until: Until, place: Locus) -> Ltl {
         let Interval { low, low_closed, high, high_closed } = until.within;
         let hold = self.all(until.hold);
         let (whole, instant) = (self.all(until.goal), self.sure(until.goal, Locus::Mark));
@@ -142,7 +142,7 @@ impl Paper<'_> {
             _ => ((1, 1), whole),
         }];
         // What holds at a change alone, as an edge does, lies up to a step before its sample.
-        let mut at_once = Discrete::FALSE;
+        let mut at_once = Ltl::FALSE;
         if instant != whole {
             let insets = match (place, until.direction) {
                 (Locus::Elsewhere, Direction::Future) => (2, 1),
@@ -167,7 +167,7 @@ impl Paper<'_> {
     }
 
     /// The rules for `may` and `some`: a non-matching until over a window that has grown.
-    fn possible(&mut self, until: Until, place: Locus) -> Discrete {
+    fn possible(&mut self, until: Until, place: Locus) -> Ltl {
         let Interval { low, high, .. } = until.within;
         let (hold, low, high) = match place {
             Locus::Sample => (self.may(until.hold), low, high),
@@ -182,12 +182,12 @@ impl Paper<'_> {
         // The left side is not asked of the instant itself, so it starts at the next step.
         let window = (low.saturating_sub(1), high.map(|high| high - 1));
         let further = match (hold, window) {
-            (Discrete::TRUE, (0, Some(last))) => graph.within(until.direction, last + 1, goal),
+            (Ltl::TRUE, (0, Some(last))) => graph.within(until.direction, last + 1, goal),
             _ => {
                 let from_next = graph.until_between(until.direction, window, hold, goal);
                 graph.shift(until.direction, 1, from_next)
             }
         };
-        graph.or_and(further, Discrete::constant(low == 0), goal)
+        graph.or_and(further, Ltl::constant(low == 0), goal)
     }
 }

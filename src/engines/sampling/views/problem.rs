@@ -1,6 +1,6 @@
 //! The question that a back end answers: is there an infinite sequence of steps like this?
 
-use super::{Discrete, DiscreteGraph, DiscreteOp};
+use super::{Ltl, LtlGraph, LtlOp};
 use crate::base::{Arena, Node, Steps};
 use crate::engines::sampling::axioms::{Bit, Blame, Extent, Theory};
 
@@ -52,16 +52,16 @@ impl std::fmt::Display for View {
 #[derive(Clone)]
 pub(crate) struct Problem {
     pub view: View,
-    pub graph: DiscreteGraph,
+    pub graph: LtlGraph,
     /// The theory's bits, and then the view's own.
     pub bits: Arena<Bit, String>,
     /// Bits with their value at each step. These look one step back at most, and never ahead.
-    pub definitions: Vec<(Bit, Discrete)>,
-    pub constraints: Vec<Constraint>,
+    pub definitions: Vec<(Bit, Ltl)>,
+    pub constraints: Vec<Requirement>,
     /// Groups of which exactly one bit holds at each step. The constraints imply this.
     pub choices: Vec<Vec<Bit>>,
     /// Must hold at some step.
-    pub goal: Discrete,
+    pub goal: Ltl,
     /// In the views that have it, the bit for a mark that falls on its sample.
     pub on_sample: Option<Bit>,
     /// How many steps after a behaviour repeats this view of it may start to.
@@ -69,8 +69,8 @@ pub(crate) struct Problem {
 }
 
 #[derive(Clone)]
-pub(crate) struct Constraint {
-    pub formula: Discrete,
+pub(crate) struct Requirement {
+    pub formula: Ltl,
     /// Whether it must hold at infinitely many steps only, and not at each.
     pub recurrent: bool,
     pub blame: Option<Blame>,
@@ -87,41 +87,39 @@ impl Problem {
     pub(super) fn new(theory: &Theory, view: View) -> Problem {
         Problem {
             view,
-            graph: DiscreteGraph::default(),
+            graph: LtlGraph::default(),
             bits: theory.bits.clone(),
             definitions: Vec::new(),
             constraints: Vec::new(),
             choices: theory.choices.clone(),
-            goal: Discrete::TRUE,
+            goal: Ltl::TRUE,
             on_sample: None,
             lag: 0,
         }
     }
 
-    pub(super) fn require(&mut self, formula: Discrete) {
+    pub(super) fn require(&mut self, formula: Ltl) {
         self.state(Extent::Always, formula, &None);
     }
 
-    pub(super) fn state(&mut self, extent: Extent, formula: Discrete, blame: &Option<Blame>) {
-        if formula != Discrete::TRUE {
+    pub(super) fn state(&mut self, extent: Extent, formula: Ltl, blame: &Option<Blame>) {
+        if formula != Ltl::TRUE {
             let recurrent = extent == Extent::Recurrent;
-            self.constraints.push(Constraint { formula, recurrent, blame: blame.clone() });
+            self.constraints.push(Requirement { formula, recurrent, blame: blame.clone() });
         }
     }
 
     /// How many steps its windows span in all. A circuit needs a latch for each.
     pub fn memory(&self) -> usize {
         let span = |f| match *self.graph.node(f) {
-            Node::Op(DiscreteOp::Shift(_, steps, _) | DiscreteOp::Within(_, steps, _)) => {
-                steps as usize
-            }
+            Node::Op(LtlOp::Shift(_, steps, _) | LtlOp::Within(_, steps, _)) => steps as usize,
             _ => 0,
         };
         self.graph.cone(self.roots()).into_iter().map(span).sum()
     }
 
     /// Every formula that the problem is made of.
-    pub fn roots(&self) -> impl Iterator<Item = Discrete> {
+    pub fn roots(&self) -> impl Iterator<Item = Ltl> {
         let definitions = self.definitions.iter().map(|definition| definition.1);
         definitions.chain(self.constraints.iter().map(|c| c.formula)).chain([self.goal])
     }

@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::offsets::Offsets;
-use super::{Discrete, Problem, View};
+use super::{Ltl, Problem, View};
 use crate::base::{Direction, Interval, Node};
 use crate::engines::sampling::axioms::{Extent, Mtl, MtlGraph, MtlOp, Theory};
 
@@ -36,14 +36,14 @@ pub(super) struct Sampler {
     pub mtl: MtlGraph,
     pub problem: Problem,
     /// Whether the step's mark is its sample.
-    pub on_sample: Discrete,
+    pub on_sample: Ltl,
     pub offsets: Offsets,
-    known: FxHashMap<(Mtl, Slot, Modality), Discrete>,
+    known: FxHashMap<(Mtl, Slot, Modality), Ltl>,
 }
 
 pub(super) fn sample(theory: &Theory, view: View) -> Problem {
     let mut problem = Problem::new(theory, view);
-    let mut on_sample = Discrete::TRUE;
+    let mut on_sample = Ltl::TRUE;
     if view.covers() {
         let bit = problem.bits.push("on_sample".to_owned());
         (on_sample, problem.on_sample) = (problem.graph.bit(bit), Some(bit));
@@ -82,11 +82,11 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
 
 impl Sampler {
     pub fn is_exact(&self) -> bool {
-        self.on_sample == Discrete::TRUE
+        self.on_sample == Ltl::TRUE
     }
 
     /// What each step satisfies if the axiom holds.
-    fn assert(&mut self, extent: Extent, f: Mtl) -> Discrete {
+    fn assert(&mut self, extent: Extent, f: Mtl) -> Ltl {
         let started = self.mtl.started();
         let early = self.mtl.implies(started, f);
         let checks = match extent {
@@ -110,7 +110,7 @@ impl Sampler {
         self.is_exact() || !self.mtl.is_temporal(f)
     }
 
-    pub fn value(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Discrete {
+    pub fn value(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Ltl {
         let modality = match modality {
             _ if self.is_known(f) => Modality::May,
             Modality::May if f.is_negated() => Modality::Must,
@@ -125,7 +125,7 @@ impl Sampler {
         value.negated_if(f.is_negated())
     }
 
-    fn derive(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Discrete {
+    fn derive(&mut self, f: Mtl, slot: Slot, modality: Modality) -> Ltl {
         if slot == Slot::Sample && !self.mtl.is_temporal(f) {
             let [mark, late] = [Slot::Mark, Slot::Late].map(|slot| self.value(f, slot, modality));
             return self.problem.graph.choose(self.on_sample, mark, late);
@@ -144,7 +144,7 @@ impl Sampler {
             (Node::Op(MtlOp::Until { direction, hold, goal, .. }), _) => {
                 self.until(direction, (hold, goal), slot, modality)
             }
-            (Node::Op(MtlOp::Event(_)), Slot::Early | Slot::Late) => Discrete::FALSE,
+            (Node::Op(MtlOp::Event(_)), Slot::Early | Slot::Late) => Ltl::FALSE,
             (Node::Op(MtlOp::Now(bit)), Slot::Early)
             | (Node::Op(MtlOp::Before(bit)), Slot::Early | Slot::Mark) => {
                 let now = self.problem.graph.bit(bit);
@@ -157,7 +157,7 @@ impl Sampler {
     }
 
     /// `f` at the instant that bounds the open slot on this side, or just inside it.
-    pub fn at_end(&mut self, f: Mtl, open: Slot, end: End, modality: Modality) -> Discrete {
+    pub fn at_end(&mut self, f: Mtl, open: Slot, end: SlotEnd, modality: Modality) -> Ltl {
         if end.inside && self.is_known(f) {
             return self.value(f, open, modality);
         }
@@ -183,9 +183,9 @@ impl Sampler {
         operands: (Mtl, Mtl),
         slot: Slot,
         modality: Modality,
-    ) -> Discrete {
+    ) -> Ltl {
         let early = self.cross(direction, operands, Slot::Early, modality);
-        let mut late = Crossing { met: Discrete::FALSE, passed: Discrete::TRUE };
+        let mut late = Crossing { met: Ltl::FALSE, passed: Ltl::TRUE };
         if !self.is_exact() {
             let Crossing { met, passed } = self.cross(direction, operands, Slot::Late, modality);
             late.met = self.problem.graph.and(!self.on_sample, met);
@@ -207,7 +207,7 @@ impl Sampler {
             (Slot::Late, Direction::Future) | (Slot::Early, Direction::Past) => from_next_step,
         };
         let (hold, goal) = operands;
-        let (inside, outside) = (End::inside(direction), End::outside(direction));
+        let (inside, outside) = (SlotEnd::inside(direction), SlotEnd::outside(direction));
         let [hold_at, goal_at] = [hold, goal].map(|f| self.at_end(f, slot, outside, modality));
         let onward = self.problem.graph.or_and(goal_at, hold_at, beyond);
         let held = self.value(hold, slot, modality);
@@ -236,7 +236,7 @@ impl Sampler {
     ) -> Crossing {
         let back = if direction == Direction::Future { Direction::Past } else { Direction::Future };
         let [[hold_first, goal_first], [hold_last, goal_last], [hold_at, goal_at]] =
-            [End::inside(back), End::inside(direction), End::outside(direction)]
+            [SlotEnd::inside(back), SlotEnd::inside(direction), SlotEnd::outside(direction)]
                 .map(|end| [hold, goal].map(|f| self.at_end(f, open, end, modality)));
         let [held, goal_in] = [hold, goal].map(|f| self.value(f, open, modality));
         let graph = &mut self.problem.graph;
@@ -253,23 +253,23 @@ impl Sampler {
 
 #[derive(Clone, Copy)]
 struct Crossing {
-    met: Discrete,
-    passed: Discrete,
+    met: Ltl,
+    passed: Ltl,
 }
 
 /// One end of an open slot.
 #[derive(Clone, Copy)]
-pub(super) struct End {
+pub(super) struct SlotEnd {
     side: Direction,
     inside: bool,
 }
 
-impl End {
-    pub fn inside(side: Direction) -> End {
-        End { side, inside: true }
+impl SlotEnd {
+    pub fn inside(side: Direction) -> SlotEnd {
+        SlotEnd { side, inside: true }
     }
 
-    fn outside(side: Direction) -> End {
-        End { side, inside: false }
+    fn outside(side: Direction) -> SlotEnd {
+        SlotEnd { side, inside: false }
     }
 }

@@ -6,14 +6,14 @@
 
 use std::cmp::Ordering;
 
-use super::slots::{End, Modality, Sampler, Slot};
-use super::{Discrete, View};
+use super::slots::{Modality, Sampler, Slot, SlotEnd};
+use super::{Ltl, View};
 use crate::base::{Direction, Interval, Steps};
 use crate::engines::sampling::axioms::Mtl;
 
 /// An offset within a step, which runs from just after `Start` to `Sample`.
 #[derive(Clone, Copy)]
-enum Base {
+enum Landmark {
     Start,
     /// The asking step's mark, short of its sample; how it compares with `Far`, if that is known.
     Near(Option<Ordering>),
@@ -23,33 +23,33 @@ enum Base {
 }
 
 /// An offset, or the instants just before or after it.
-type Offset = (Base, Ordering);
+type Offset = (Landmark, Ordering);
 
 /// The first and last offset of a slot.
 #[derive(Clone, Copy)]
-struct Stretch(Offset, Offset);
+struct OffsetRange(Offset, Offset);
 
-impl Stretch {
-    fn of(slot: Slot, mark: Base) -> Stretch {
+impl OffsetRange {
+    fn of(slot: Slot, mark: Landmark) -> OffsetRange {
         use Ordering::*;
         match slot {
-            Slot::Early => Stretch((Base::Start, Greater), (mark, Less)),
-            Slot::Mark => Stretch::at((mark, Equal)),
-            Slot::Late => Stretch((mark, Greater), (Base::Sample, Less)),
-            Slot::Sample => Stretch::at((Base::Sample, Equal)),
+            Slot::Early => OffsetRange((Landmark::Start, Greater), (mark, Less)),
+            Slot::Mark => OffsetRange::at((mark, Equal)),
+            Slot::Late => OffsetRange((mark, Greater), (Landmark::Sample, Less)),
+            Slot::Sample => OffsetRange::at((Landmark::Sample, Equal)),
         }
     }
 
-    fn at(offset: Offset) -> Stretch {
-        Stretch(offset, offset)
+    fn at(offset: Offset) -> OffsetRange {
+        OffsetRange(offset, offset)
     }
 }
 
 /// The asking slot, as seen from the step at one end of its window.
 #[derive(Clone, Copy)]
-struct Query {
-    stretch: Stretch,
-    far_on_sample: Discrete,
+struct AskingSlot {
+    stretch: OffsetRange,
+    far_on_sample: Ltl,
 }
 
 impl Sampler {
@@ -60,7 +60,7 @@ impl Sampler {
         goal: Mtl,
         slot: Slot,
         modality: Modality,
-    ) -> Discrete {
+    ) -> Ltl {
         let scale = self.problem.view.scale();
         let (low, high) = (within.low * scale, within.high.map(|high| high * scale));
         let shift = |this: &mut Self, f| this.problem.graph.shift(direction, low, f);
@@ -80,7 +80,7 @@ impl Sampler {
         let forward = direction == Direction::Future;
         let near = self.at_distance(direction, low, slot, part(forward, within.low_closed), shift);
         let Some(high) = high else {
-            let ever = self.problem.graph.until(direction, Discrete::TRUE, anywhere);
+            let ever = self.problem.graph.until(direction, Ltl::TRUE, anywhere);
             let further = self.problem.graph.shift(direction, low + 1, ever);
             return self.problem.graph.or(near, further);
         };
@@ -107,11 +107,11 @@ impl Sampler {
     }
 
     /// Where in a step `goal` may hold, or instants at which it must.
-    fn evidence(&mut self, goal: Mtl, modality: Modality) -> Vec<(Discrete, Stretch)> {
+    fn evidence(&mut self, goal: Mtl, modality: Modality) -> Vec<(Ltl, OffsetRange)> {
         if modality == Modality::May {
             let slots = self.slots().into_iter().map(|(slot, exists)| {
                 let value = self.value(goal, slot, modality);
-                (self.problem.graph.and(exists, value), Stretch::of(slot, Base::Far))
+                (self.problem.graph.and(exists, value), OffsetRange::of(slot, Landmark::Far))
             });
             return slots.collect();
         }
@@ -121,42 +121,42 @@ impl Sampler {
             (Slot::Late, Direction::Past),
             (Slot::Late, Direction::Future),
         ]
-        .map(|(open, side)| self.at_end(goal, open, End::inside(side), modality));
+        .map(|(open, side)| self.at_end(goal, open, SlotEnd::inside(side), modality));
         if self.is_known(goal) {
             end = self.problem.graph.choose(self.on_sample, early, late);
         }
         let probes = [
-            (start, (Base::Start, Ordering::Greater)),
-            (early, (Base::Far, Ordering::Less)),
-            (self.value(goal, Slot::Mark, modality), (Base::Far, Ordering::Equal)),
-            (late, (Base::Far, Ordering::Greater)),
-            (end, (Base::Sample, Ordering::Less)),
-            (self.value(goal, Slot::Sample, modality), (Base::Sample, Ordering::Equal)),
+            (start, (Landmark::Start, Ordering::Greater)),
+            (early, (Landmark::Far, Ordering::Less)),
+            (self.value(goal, Slot::Mark, modality), (Landmark::Far, Ordering::Equal)),
+            (late, (Landmark::Far, Ordering::Greater)),
+            (end, (Landmark::Sample, Ordering::Less)),
+            (self.value(goal, Slot::Sample, modality), (Landmark::Sample, Ordering::Equal)),
         ];
-        probes.into_iter().map(|(value, offset)| (value, Stretch::at(offset))).collect()
+        probes.into_iter().map(|(value, offset)| (value, OffsetRange::at(offset))).collect()
     }
 
     /// The slots, each with when it is not empty.
-    fn slots(&self) -> Vec<(Slot, Discrete)> {
+    fn slots(&self) -> Vec<(Slot, Ltl)> {
         let inside = !self.on_sample;
         let all = [
-            (Slot::Early, Discrete::TRUE),
-            (Slot::Mark, Discrete::TRUE),
+            (Slot::Early, Ltl::TRUE),
+            (Slot::Mark, Ltl::TRUE),
             (Slot::Late, inside),
             (Slot::Sample, inside),
         ];
-        all.into_iter().filter(|slot| slot.1 != Discrete::FALSE).collect()
+        all.into_iter().filter(|slot| slot.1 != Ltl::FALSE).collect()
     }
 
     /// Whether there is evidence `later` in the step than the query's offset, or else earlier.
     fn part(
         &mut self,
-        evidence: &[(Discrete, Stretch)],
-        query: Query,
+        evidence: &[(Ltl, OffsetRange)],
+        query: AskingSlot,
         modality: Modality,
         later: bool,
         closed: bool,
-    ) -> Discrete {
+    ) -> Ltl {
         let pieces = evidence.iter().map(|&(value, piece)| {
             let (first, second) =
                 if later { (query.stretch, piece) } else { (piece, query.stretch) };
@@ -171,10 +171,10 @@ impl Sampler {
     }
 
     /// `goal` in the slots that share an offset with the query.
-    fn landing(&mut self, goal: Mtl, query: Query, modality: Modality) -> Discrete {
+    fn landing(&mut self, goal: Mtl, query: AskingSlot, modality: Modality) -> Ltl {
         let must = modality == Modality::Must;
         let slots = self.slots().into_iter().map(|(slot, exists)| {
-            let there = Stretch::of(slot, Base::Far);
+            let there = OffsetRange::of(slot, Landmark::Far);
             let before = self.precedes(there.1, query.stretch.0, false, query);
             let after = self.precedes(query.stretch.1, there.0, false, query);
             let value = self.value(goal, slot, modality).negated_if(must);
@@ -191,31 +191,31 @@ impl Sampler {
         direction: Direction,
         distance: Steps,
         slot: Slot,
-        there: impl Fn(&mut Self, Query) -> Discrete,
-        fetch: impl Fn(&mut Self, Discrete) -> Discrete,
-    ) -> Discrete {
-        let ask = |this: &mut Self, mark: Base| {
+        there: impl Fn(&mut Self, AskingSlot) -> Ltl,
+        fetch: impl Fn(&mut Self, Ltl) -> Ltl,
+    ) -> Ltl {
+        let ask = |this: &mut Self, mark: Landmark| {
             let far_on_sample = match (distance, slot) {
                 (0, Slot::Early | Slot::Mark | Slot::Late) => {
-                    Discrete::constant(matches!(mark, Base::Sample))
+                    Ltl::constant(matches!(mark, Landmark::Sample))
                 }
                 _ => this.on_sample,
             };
-            there(this, Query { stretch: Stretch::of(slot, mark), far_on_sample })
+            there(this, AskingSlot { stretch: OffsetRange::of(slot, mark), far_on_sample })
         };
-        let on = ask(self, Base::Sample);
+        let on = ask(self, Landmark::Sample);
         if slot == Slot::Sample || self.is_exact() {
             return fetch(self, on);
         }
         let off = if distance == 0 || self.problem.view != View::Ordered {
-            let found = ask(self, Base::Near((distance == 0).then_some(Ordering::Equal)));
+            let found = ask(self, Landmark::Near((distance == 0).then_some(Ordering::Equal)));
             fetch(self, found)
         } else {
             // The order of two marks is a bit of the later one's step.
             let forward = direction == Direction::Future;
             let orders = self.offsets.orders(&mut self.problem, distance).map(|(order, holds)| {
                 let found =
-                    ask(self, Base::Near(Some(if forward { order } else { order.reverse() })));
+                    ask(self, Landmark::Near(Some(if forward { order } else { order.reverse() })));
                 let found = if forward { found } else { fetch(self, found) };
                 self.problem.graph.and(holds, found)
             });
@@ -231,21 +231,22 @@ impl Sampler {
 
     /// Sufficient for `first` to come before `second`, or to be the same instant if `or_equal`.
     /// Two offsets on the same side of one base each have instants that precede the other's.
-    fn precedes(&self, first: Offset, second: Offset, or_equal: bool, query: Query) -> Discrete {
+    fn precedes(&self, first: Offset, second: Offset, or_equal: bool, query: AskingSlot) -> Ltl {
         let tie_counts =
             first.1 < second.1 || (first.1 == second.1 && (or_equal || first.1.is_ne()));
-        let decide =
-            |order: Ordering| Discrete::constant(order.is_lt() || order.is_eq() && tie_counts);
+        let decide = |order: Ordering| Ltl::constant(order.is_lt() || order.is_eq() && tie_counts);
         match (first.0, second.0) {
-            (Base::Start, Base::Start) | (Base::Sample, Base::Sample) => decide(Ordering::Equal),
-            (Base::Start, _) | (Base::Near(_), Base::Sample) => Discrete::TRUE,
-            (Base::Far, Base::Sample) if tie_counts => Discrete::TRUE,
-            (Base::Far, Base::Sample) => !query.far_on_sample,
-            (Base::Sample, Base::Far) if tie_counts => query.far_on_sample,
-            (Base::Near(None), Base::Far) => query.far_on_sample,
-            (Base::Near(Some(order)), Base::Far) => decide(order),
-            (Base::Far, Base::Near(Some(order))) => decide(order.reverse()),
-            _ => Discrete::FALSE,
+            (Landmark::Start, Landmark::Start) | (Landmark::Sample, Landmark::Sample) => {
+                decide(Ordering::Equal)
+            }
+            (Landmark::Start, _) | (Landmark::Near(_), Landmark::Sample) => Ltl::TRUE,
+            (Landmark::Far, Landmark::Sample) if tie_counts => Ltl::TRUE,
+            (Landmark::Far, Landmark::Sample) => !query.far_on_sample,
+            (Landmark::Sample, Landmark::Far) if tie_counts => query.far_on_sample,
+            (Landmark::Near(None), Landmark::Far) => query.far_on_sample,
+            (Landmark::Near(Some(order)), Landmark::Far) => decide(order),
+            (Landmark::Far, Landmark::Near(Some(order))) => decide(order.reverse()),
+            _ => Ltl::FALSE,
         }
     }
 }

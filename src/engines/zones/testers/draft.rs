@@ -1,6 +1,6 @@
 //! One way for the testers to take a segment, while it is being worked out.
 
-use super::formula::NodeId;
+use super::formula::NnfId;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Id};
 use crate::network::{AcceptanceSet, Anywhere, Assignment, Clock, Constraint, Valuations};
@@ -23,9 +23,9 @@ pub(super) struct Draft<'a> {
     /// Boxed, since a draft is passed on far more often than it is copied.
     pub reaction: Box<Reaction>,
     /// For a determined node, its value. For any other, whether it is asked to hold.
-    pub holds: Arena<NodeId, bool>,
+    pub holds: Arena<NnfId, bool>,
     /// Whether each node may be asked on a later segment.
-    pub wanted: Arena<NodeId, Want>,
+    pub wanted: Arena<NnfId, Want>,
 }
 
 impl Draft<'_> {
@@ -34,34 +34,34 @@ impl Draft<'_> {
     }
 
     /// The first word of the discrete state that belongs to the node.
-    pub fn word(&mut self, node: NodeId) -> &mut i64 {
+    pub fn word(&mut self, node: NnfId) -> &mut i64 {
         &mut self.reaction.words[self.testers.homes[node].words.start]
     }
 
     /// The node's first clock.
-    pub fn clock(&self, node: NodeId) -> Clock {
+    pub fn clock(&self, node: NnfId) -> Clock {
         self.testers.homes[node].clock
     }
 
     /// The value of a node that is determined.
-    pub fn known(&self, node: NodeId) -> Option<bool> {
+    pub fn known(&self, node: NnfId) -> Option<bool> {
         self.testers.determined[node].then_some(self.holds[node])
     }
 
     /// Makes sure that `node` holds throughout the segment.
-    pub fn ask(mut self, node: NodeId) -> Option<Self> {
+    pub fn ask(mut self, node: NnfId) -> Option<Self> {
         self.request(node).then_some(self)
     }
 
     /// As [`Draft::ask`], without moving the draft. False if `node` is known not to hold.
-    pub fn request(&mut self, node: NodeId) -> bool {
+    pub fn request(&mut self, node: NnfId) -> bool {
         self.holds[node] = self.known(node).unwrap_or(true);
         self.holds[node]
     }
 
     /// Each guess of whether `node` holds. In negation normal form a guess of false is always
     /// sound, so it is the only one made if a guess of true would be `useless`.
-    pub fn guess(self, node: NodeId, useless: bool) -> Vec<(Self, bool)> {
+    pub fn guess(self, node: NnfId, useless: bool) -> Vec<(Self, bool)> {
         match self.known(node) {
             Some(value) => vec![(self, value)],
             None if self.holds[node] => vec![(self, true)],
@@ -105,7 +105,7 @@ impl Draft<'_> {
     }
 
     /// Leaves the transition out of the node's acceptance set, since its goal is still to come.
-    pub fn postpone(mut self, node: NodeId) -> Self {
+    pub fn postpone(mut self, node: NnfId) -> Self {
         self.reaction.unmet.push(AcceptanceSet::Fulfil(node.index() as u32));
         self
     }

@@ -14,7 +14,7 @@ const MOST_NODES: usize = 20_000;
 /// A formula without temporal operators is one atom, unless walking it would take more steps.
 const LARGEST_ATOM: u32 = 100_000;
 
-id_type!(NodeId);
+id_type!(NnfId);
 
 pub(super) type Window = Interval<Ticks>;
 
@@ -33,7 +33,7 @@ pub(crate) enum Atom {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Node {
+pub(super) enum NnfNode {
     Constant(bool),
     /// The atom with this number has this value.
     Atom(usize, bool),
@@ -41,28 +41,28 @@ pub(super) enum Node {
     First(bool),
     /// Whether the segment is open. Only under `After`, where it says that time passes next.
     Open(bool),
-    And(Vec<NodeId>),
-    Or(Vec<NodeId>),
-    After(NodeId),
-    Before(NodeId),
+    And(Vec<NnfId>),
+    Or(Vec<NnfId>),
+    After(NnfId),
+    Before(NnfId),
     /// An `until` or `since` that is asked once.
     Witness(Direction, Binary, Occasion),
     /// An `until` whose window starts at 0 or has no end.
     Until(Binary),
-    Windows(Role, Binary),
+    Windows(QueueRole, Binary),
 }
 
 /// The window and the operands of a binary operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Binary {
     pub window: Window,
-    pub left: NodeId,
-    pub right: NodeId,
+    pub left: NnfId,
+    pub right: NnfId,
 }
 
 /// What a queue of windows stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Role {
+pub(super) enum QueueRole {
     /// With `on_demand`, it looks back only as far as the requests of a `Delay` above it.
     Since {
         on_demand: bool,
@@ -75,13 +75,15 @@ pub(super) enum Role {
     },
 }
 
-impl Node {
-    pub fn operands(&self) -> Vec<NodeId> {
+impl NnfNode {
+    pub fn operands(&self) -> Vec<NnfId> {
         match self {
-            Node::Constant(_) | Node::Atom(..) | Node::First(_) | Node::Open(_) => Vec::new(),
-            Node::And(all) | Node::Or(all) => all.clone(),
-            Node::After(f) | Node::Before(f) => vec![*f],
-            Node::Witness(_, it, _) | Node::Until(it) | Node::Windows(_, it) => {
+            NnfNode::Constant(_) | NnfNode::Atom(..) | NnfNode::First(_) | NnfNode::Open(_) => {
+                Vec::new()
+            }
+            NnfNode::And(all) | NnfNode::Or(all) => all.clone(),
+            NnfNode::After(f) | NnfNode::Before(f) => vec![*f],
+            NnfNode::Witness(_, it, _) | NnfNode::Until(it) | NnfNode::Windows(_, it) => {
                 vec![it.left, it.right]
             }
         }
@@ -90,39 +92,39 @@ impl Node {
     pub fn looks_back(&self) -> bool {
         matches!(
             self,
-            Node::Before(_)
-                | Node::Witness(Direction::Past, ..)
-                | Node::Windows(Role::Since { .. } | Role::Trigger, _)
+            NnfNode::Before(_)
+                | NnfNode::Witness(Direction::Past, ..)
+                | NnfNode::Windows(QueueRole::Since { .. } | QueueRole::Trigger, _)
         )
     }
 }
 
 /// An operand that has yet to be translated, since that depends on how often it is asked.
 #[derive(Clone, Copy)]
-enum Operand {
+enum Untranslated {
     Constant(bool),
     Of(FormulaId, bool),
     /// That both hold, or that not both do.
     Both(FormulaId, FormulaId, bool),
 }
 
-pub(super) struct Builder<'a> {
+pub(super) struct NnfBuilder<'a> {
     network: &'a Network<'a>,
-    pub nodes: Arena<NodeId, Node>,
+    pub nodes: Arena<NnfId, NnfNode>,
     /// Whether a node's truth follows from the positions so far, so that it needs no guess.
-    pub determined: Arena<NodeId, bool>,
+    pub determined: Arena<NnfId, bool>,
     pub atoms: Vec<Atom>,
-    interned: FxHashMap<Node, NodeId>,
-    translated: FxHashMap<(FormulaId, bool, Option<Occasion>), NodeId>,
+    interned: FxHashMap<NnfNode, NnfId>,
+    translated: FxHashMap<(FormulaId, bool, Option<Occasion>), NnfId>,
     occasions: Occasion,
 }
 
 const THIS_INSTANT: Window =
     Interval { low: 0, low_closed: true, high: Some(0), high_closed: true };
 
-impl<'a> Builder<'a> {
-    pub fn new(network: &'a Network<'a>) -> Builder<'a> {
-        Builder {
+impl<'a> NnfBuilder<'a> {
+    pub fn new(network: &'a Network<'a>) -> NnfBuilder<'a> {
+        NnfBuilder {
             network,
             nodes: Arena::default(),
             determined: Arena::default(),
@@ -138,39 +140,43 @@ impl<'a> Builder<'a> {
         self.occasions
     }
 
-    pub fn add(&mut self, node: Node) -> NodeId {
+    pub fn add(&mut self, node: NnfNode) -> NnfId {
         *self.interned.entry(node).or_insert_with_key(|node| {
-            let guesses = matches!(node, Node::After(_) | Node::Witness(..) | Node::Until(_))
-                || matches!(node, Node::Windows(Role::Release(_) | Role::Delay { .. }, _));
+            let guesses =
+                matches!(node, NnfNode::After(_) | NnfNode::Witness(..) | NnfNode::Until(_))
+                    || matches!(
+                        node,
+                        NnfNode::Windows(QueueRole::Release(_) | QueueRole::Delay { .. }, _)
+                    );
             self.determined.push(!guesses && node.operands().iter().all(|&it| self.determined[it]));
             self.nodes.push(node.clone())
         })
     }
 
-    pub fn atom(&mut self, atom: Atom, truth: bool) -> NodeId {
+    pub fn atom(&mut self, atom: Atom, truth: bool) -> NnfId {
         let known = self.atoms.iter().position(|&it| it == atom);
         self.atoms.extend(known.is_none().then_some(atom));
-        self.add(Node::Atom(known.unwrap_or(self.atoms.len() - 1), truth))
+        self.add(NnfNode::Atom(known.unwrap_or(self.atoms.len() - 1), truth))
     }
 
     /// A conjunction if `all`, and else a disjunction.
-    pub fn join(&mut self, all: bool, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
+    pub fn join(&mut self, all: bool, operands: impl IntoIterator<Item = NnfId>) -> NnfId {
         let mut kept = Vec::new();
         for operand in operands {
             match &self.nodes[operand] {
-                Node::Constant(value) if *value == all => {}
-                Node::Constant(_) => return operand,
-                Node::And(inner) if all => kept.extend(inner),
-                Node::Or(inner) if !all => kept.extend(inner),
+                NnfNode::Constant(value) if *value == all => {}
+                NnfNode::Constant(_) => return operand,
+                NnfNode::And(inner) if all => kept.extend(inner),
+                NnfNode::Or(inner) if !all => kept.extend(inner),
                 _ => kept.push(operand),
             }
         }
         kept.sort();
         kept.dedup();
         match kept[..] {
-            [] => self.add(Node::Constant(all)),
+            [] => self.add(NnfNode::Constant(all)),
             [only] => only,
-            _ => self.add(if all { Node::And(kept) } else { Node::Or(kept) }),
+            _ => self.add(if all { NnfNode::And(kept) } else { NnfNode::Or(kept) }),
         }
     }
 
@@ -179,7 +185,7 @@ impl<'a> Builder<'a> {
         formula: FormulaId,
         truth: bool,
         once: Option<Occasion>,
-    ) -> Result<NodeId, Halt> {
+    ) -> Result<NnfId, Halt> {
         if let Some(&known) = self.translated.get(&(formula, truth, once)) {
             return Ok(known);
         }
@@ -196,12 +202,12 @@ impl<'a> Builder<'a> {
         formula: FormulaId,
         truth: bool,
         once: Option<Occasion>,
-    ) -> Result<NodeId, Halt> {
+    ) -> Result<NnfId, Halt> {
         use FormulaKind::*;
-        use Operand::{Both, Of};
-        let (yes, no) = (Operand::Constant(true), Operand::Constant(false));
+        use Untranslated::{Both, Of};
+        let (yes, no) = (Untranslated::Constant(true), Untranslated::Constant(false));
         match self.network.system.formulas[formula].kind {
-            Constant(value) => Ok(self.add(Node::Constant(value == truth))),
+            Constant(value) => Ok(self.add(NnfNode::Constant(value == truth))),
             Not(f) => self.translate(f, !truth, once),
             Labelled(_, f) => self.translate(f, truth, once),
             _ if self.network.analysis.sizes[formula] <= LARGEST_ATOM => {
@@ -233,14 +239,14 @@ impl<'a> Builder<'a> {
                 )
             }
             Just(Direction::Future, f) => {
-                self.translate(f, truth, None).map(|it| self.add(Node::After(it)))
+                self.translate(f, truth, None).map(|it| self.add(NnfNode::After(it)))
             }
             Just(Direction::Past, f) => self.just_before((f, true), truth),
             Becomes(f, g) => self.becomes([(f, true), (g, true)], truth, once),
             Rises(f) => self.becomes([(f, false), (f, true)], truth, once),
             Falls(f) => self.becomes([(f, true), (f, false)], truth, once),
             Initially(f) => {
-                let both = [self.add(Node::First(!truth)), self.translate(f, truth, once)?];
+                let both = [self.add(NnfNode::First(!truth)), self.translate(f, truth, once)?];
                 Ok(self.join(!truth, both))
             }
             Compare(..) | At(..) | Clock(..) | Timing(_) | Deadlock => {
@@ -254,17 +260,17 @@ impl<'a> Builder<'a> {
         all: bool,
         operands: impl IntoIterator<Item = (FormulaId, bool)>,
         once: Option<Occasion>,
-    ) -> Result<NodeId, Halt> {
+    ) -> Result<NnfId, Halt> {
         let operands = operands.into_iter().map(|(f, truth)| self.translate(f, truth, once));
         let operands: Vec<_> = operands.collect::<Result<_, _>>()?;
         Ok(self.join(all, operands))
     }
 
-    fn just_before(&mut self, (f, value): (FormulaId, bool), truth: bool) -> Result<NodeId, Halt> {
+    fn just_before(&mut self, (f, value): (FormulaId, bool), truth: bool) -> Result<NnfId, Halt> {
         let operand = self.translate(f, value == truth, None)?;
         let both = [
-            self.add(Node::Before(operand)),
-            self.add(if truth { Node::Constant(false) } else { Node::First(true) }),
+            self.add(NnfNode::Before(operand)),
+            self.add(if truth { NnfNode::Constant(false) } else { NnfNode::First(true) }),
         ];
         Ok(self.join(false, both))
     }
@@ -274,24 +280,24 @@ impl<'a> Builder<'a> {
         [from, (g, value)]: [(FormulaId, bool); 2],
         truth: bool,
         once: Option<Occasion>,
-    ) -> Result<NodeId, Halt> {
+    ) -> Result<NnfId, Halt> {
         let mut arrives = self.translate(g, value == truth, once)?;
         // A state formula cannot change just after an instant.
         if self.network.analysis.sizes[g] > LARGEST_ATOM {
-            let next = [self.add(Node::Open(truth)), self.translate(g, value == truth, None)?];
+            let next = [self.add(NnfNode::Open(truth)), self.translate(g, value == truth, None)?];
             let next = self.join(truth, next);
-            let soon = self.add(Node::After(next));
+            let soon = self.add(NnfNode::After(next));
             arrives = self.join(!truth, [arrives, soon]);
         }
         let leaves = self.just_before(from, truth)?;
         Ok(self.join(truth, [leaves, arrives]))
     }
 
-    fn operand(&mut self, operand: Operand, once: Option<Occasion>) -> Result<NodeId, Halt> {
+    fn operand(&mut self, operand: Untranslated, once: Option<Occasion>) -> Result<NnfId, Halt> {
         match operand {
-            Operand::Constant(value) => Ok(self.add(Node::Constant(value))),
-            Operand::Of(f, truth) => self.translate(f, truth, once),
-            Operand::Both(f, g, truth) => self.junction(truth, [(f, truth), (g, truth)], once),
+            Untranslated::Constant(value) => Ok(self.add(NnfNode::Constant(value))),
+            Untranslated::Of(f, truth) => self.translate(f, truth, once),
+            Untranslated::Both(f, g, truth) => self.junction(truth, [(f, truth), (g, truth)], once),
         }
     }
 
@@ -300,9 +306,9 @@ impl<'a> Builder<'a> {
         &mut self,
         exists: bool,
         (direction, within): (Direction, Interval),
-        [left, right]: [Operand; 2],
+        [left, right]: [Untranslated; 2],
         once: Option<Occasion>,
-    ) -> Result<NodeId, Halt> {
+    ) -> Result<NnfId, Halt> {
         let high = within.high.map(|it| self.network.ticks(it)).transpose()?;
         let Interval { low_closed, high_closed, .. } = within;
         let window =
@@ -312,68 +318,72 @@ impl<'a> Builder<'a> {
         let one_sided = window.low == 0 || high.is_none();
         let is_determined = self.determined[binary.left] && self.determined[binary.right];
         let node = match (exists, direction, once) {
-            _ if self.nodes[binary.right] == Node::Constant(!exists) => return Ok(binary.right),
+            _ if self.nodes[binary.right] == NnfNode::Constant(!exists) => return Ok(binary.right),
             (true, Direction::Past, _) if once.is_none() || one_sided && is_determined => {
-                Node::Windows(Role::Since { on_demand: false }, binary)
+                NnfNode::Windows(QueueRole::Since { on_demand: false }, binary)
             }
             (true, _, Some(occasion)) => {
                 let own = Some(self.occasion());
-                Node::Witness(
+                NnfNode::Witness(
                     direction,
                     Binary { right: self.operand(right, own)?, ..binary },
                     occasion,
                 )
             }
-            (true, _, None) if one_sided => Node::Until(binary),
+            (true, _, None) if one_sided => NnfNode::Until(binary),
             (true, _, None) => return Ok(self.two_sided_until(binary)),
-            (false, Direction::Future, _) => Node::Windows(Role::Release(once), binary),
+            (false, Direction::Future, _) => NnfNode::Windows(QueueRole::Release(once), binary),
             (false, Direction::Past, Some(occasion)) if !one_sided => {
                 return Ok(self.two_sided_trigger(binary, occasion));
             }
-            (false, Direction::Past, _) => Node::Windows(Role::Trigger, binary),
+            (false, Direction::Past, _) => NnfNode::Windows(QueueRole::Trigger, binary),
         };
         Ok(self.add(node))
     }
 
     /// The path holds up to some goal past the window's start; and at the window's end, a goal
     /// lies no further back than the window is wide, or comes at that very time if it may.
-    fn two_sided_until(&mut self, binary: Binary) -> NodeId {
+    fn two_sided_until(&mut self, binary: Binary) -> NnfId {
         let (end, seen_from_end) = turn_round(binary.window);
-        let (yes, no) = (self.add(Node::Constant(true)), self.add(Node::Constant(false)));
+        let (yes, no) = (self.add(NnfNode::Constant(true)), self.add(NnfNode::Constant(false)));
         let looking = Binary { window: seen_from_end, left: yes, ..binary };
-        let mut met = vec![self.add(Node::Windows(Role::Since { on_demand: true }, looking))];
+        let mut met =
+            vec![self.add(NnfNode::Windows(QueueRole::Since { on_demand: true }, looking))];
         if binary.window.high_closed {
-            met.push(self.add(Node::Until(Binary { window: THIS_INSTANT, ..looking })));
+            met.push(self.add(NnfNode::Until(Binary { window: THIS_INSTANT, ..looking })));
         }
         let delay = Binary { window: end, left: no, right: self.join(false, met) };
-        let mut all = vec![
-            self.add(Node::Windows(Role::Delay { slack: end.low - binary.window.low }, delay)),
-        ];
+        let mut all =
+            vec![self.add(NnfNode::Windows(
+                QueueRole::Delay { slack: end.low - binary.window.low },
+                delay,
+            ))];
         if binary.left != yes {
-            all.push(self.add(Node::Until(Binary { window: endless(binary.window), ..binary })));
+            all.push(self.add(NnfNode::Until(Binary { window: endless(binary.window), ..binary })));
         }
         self.join(true, all)
     }
 
     /// It holds without the window's far end; or else, at that end, a stretch of the goal began.
-    fn two_sided_trigger(&mut self, binary: Binary, occasion: Occasion) -> NodeId {
+    fn two_sided_trigger(&mut self, binary: Binary, occasion: Occasion) -> NnfId {
         let (end, seen_from_end) = turn_round(binary.window);
-        let (yes, no) = (self.add(Node::Constant(true)), self.add(Node::Constant(false)));
+        let (yes, no) = (self.add(NnfNode::Constant(true)), self.add(NnfNode::Constant(false)));
         let (holding, own) =
             (Binary { window: seen_from_end, left: no, ..binary }, self.occasion());
-        let mut began = vec![self.add(Node::Windows(Role::Release(Some(own)), holding))];
+        let mut began = vec![self.add(NnfNode::Windows(QueueRole::Release(Some(own)), holding))];
         if binary.window.high_closed {
-            began.push(
-                self.add(Node::Windows(Role::Trigger, Binary { window: THIS_INSTANT, ..holding })),
-            );
+            began.push(self.add(NnfNode::Windows(
+                QueueRole::Trigger,
+                Binary { window: THIS_INSTANT, ..holding },
+            )));
         }
         let start = Binary { window: end, left: yes, right: self.join(true, began) };
         let either = [
-            self.add(Node::Windows(
-                Role::Trigger,
+            self.add(NnfNode::Windows(
+                QueueRole::Trigger,
                 Binary { window: endless(binary.window), ..binary },
             )),
-            self.add(Node::Witness(Direction::Past, start, occasion)),
+            self.add(NnfNode::Witness(Direction::Past, start, occasion)),
         ];
         self.join(false, either)
     }

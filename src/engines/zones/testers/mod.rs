@@ -22,7 +22,7 @@ pub(super) use formula::Atom;
 use crate::base::{Arena, Direction, Halt, Stop};
 use crate::model::{FormulaId, FormulaKind};
 use crate::network::{AcceptanceSet, Assignment, Clock, Constraint, Network, Ticks};
-use formula::{Builder, Node, NodeId, Role};
+use formula::{NnfBuilder, NnfId, NnfNode, QueueRole};
 
 /// The table of reactions is emptied when it has this many, so that it takes little memory.
 const MOST_REMEMBERED: usize = 200_000;
@@ -94,7 +94,7 @@ enum Want {
 
 /// Where a node keeps its state, and whom it asks.
 struct Home {
-    operands: Vec<NodeId>,
+    operands: Vec<NnfId>,
     words: Range<usize>,
     /// The first of its clocks.
     clock: Clock,
@@ -103,16 +103,16 @@ struct Home {
 /// The testers of one question. Their first word in the discrete state is the index of the goal
 /// that they have yet to ask, or the number of goals once they have asked it.
 pub(super) struct Testers {
-    nodes: Arena<NodeId, Node>,
-    determined: Arena<NodeId, bool>,
-    homes: Arena<NodeId, Home>,
+    nodes: Arena<NnfId, NnfNode>,
+    determined: Arena<NnfId, bool>,
+    homes: Arena<NnfId, Home>,
     /// The nodes that have clocks.
-    timed: Vec<NodeId>,
+    timed: Vec<NnfId>,
     /// The disjuncts of the goal. One with a past operator stands alone, so that the runs which
     /// seek another need not track that operator.
-    goals: Vec<NodeId>,
-    assumed: Vec<NodeId>,
-    at_start: Vec<NodeId>,
+    goals: Vec<NnfId>,
+    assumed: Vec<NnfId>,
+    at_start: Vec<NnfId>,
     precision: Precision,
     pub atoms: Vec<Atom>,
     pub layout: Vec<(i64, i64)>,
@@ -133,7 +133,7 @@ impl Testers {
         precision: Precision,
         stop: &Stop,
     ) -> Result<Testers, Halt> {
-        let (system, mut builder) = (network.system, Builder::new(network));
+        let (system, mut builder) = (network.system, NnfBuilder::new(network));
         let (mut assumed, mut at_start) = (Vec::new(), Vec::new());
         let start = Some(builder.occasion());
         let assumptions = system.assumptions.iter().filter(|_| assumptions);
@@ -144,7 +144,7 @@ impl Testers {
             }
         }
         let goals = list_goals(&mut builder, sought)?;
-        let Builder { nodes, determined, atoms, .. } = builder;
+        let NnfBuilder { nodes, determined, atoms, .. } = builder;
 
         let (layout, clocks) = (vec![(0, goals.len() as i64)], network.count_clocks());
         let mut testers = Testers {
@@ -184,9 +184,9 @@ impl Testers {
         for (id, node) in self.nodes.iter() {
             let (words, largest, clocks) = match *node {
                 _ if !used[id] => (0, 0, 0),
-                Node::After(_) | Node::Before(_) => (1, 1, 0),
-                Node::Witness(..) | Node::Until(_) => (1, until::LARGEST_WORD, 1),
-                Node::Windows(role, it) => {
+                NnfNode::After(_) | NnfNode::Before(_) => (1, 1, 0),
+                NnfNode::Witness(..) | NnfNode::Until(_) => (1, until::LARGEST_WORD, 1),
+                NnfNode::Windows(role, it) => {
                     let capacity = if windows::is_single(role, it.window) {
                         1
                     } else {
@@ -205,7 +205,8 @@ impl Testers {
             self.layout.resize(first + words, (0, largest));
             self.clocks += clocks;
             self.timed.extend((clocks > 0).then_some(id));
-            self.is_watchful |= used[id] && (node.looks_back() || matches!(node, Node::First(_)));
+            self.is_watchful |=
+                used[id] && (node.looks_back() || matches!(node, NnfNode::First(_)));
         }
         self.is_watchful |=
             self.atoms.iter().any(|it| matches!(it, Atom::Sent(_) | Atom::Fired(_)));
@@ -218,13 +219,13 @@ impl Testers {
             .map(move |goal| [vec![goal], vec![0; count - 1]].concat())
     }
 
-    fn goal(&self, words: &[i64]) -> Option<NodeId> {
+    fn goal(&self, words: &[i64]) -> Option<NnfId> {
         self.goals.get(words[0] as usize).copied()
     }
 
-    fn needs_first(&self, goal: NodeId) -> bool {
-        let is_first = |&it: &NodeId| self.nodes[it] == Node::First(true);
-        matches!(&self.nodes[goal], Node::And(all) if all.iter().any(is_first))
+    fn needs_first(&self, goal: NnfId) -> bool {
+        let is_first = |&it: &NnfId| self.nodes[it] == NnfNode::First(true);
+        matches!(&self.nodes[goal], NnfNode::And(all) if all.iter().any(is_first))
     }
 
     pub fn has_asked(&self, words: &[i64]) -> bool {
@@ -247,10 +248,10 @@ impl Testers {
 
     /// Whether the goal was asked, and no eventuality or bounded window is still pending for it.
     pub fn is_settled(&self, words: &[i64]) -> bool {
-        let is_pending = |&id: &NodeId| {
+        let is_pending = |&id: &NnfId| {
             let ends = match self.nodes[id] {
-                Node::Witness(direction, ..) => direction == Direction::Future,
-                Node::Windows(Role::Release(Some(_)), it) => it.window.high.is_some(),
+                NnfNode::Witness(direction, ..) => direction == Direction::Future,
+                NnfNode::Windows(QueueRole::Release(Some(_)), it) => it.window.high.is_some(),
                 _ => false,
             };
             ends && words[self.homes[id].words.start] != until::IDLE
@@ -260,7 +261,7 @@ impl Testers {
 
     pub fn max_constant(&self) -> Ticks {
         let ends = self.timed.iter().filter_map(|&id| match self.nodes[id] {
-            Node::Witness(_, it, _) | Node::Until(it) | Node::Windows(_, it) => {
+            NnfNode::Witness(_, it, _) | NnfNode::Until(it) | NnfNode::Windows(_, it) => {
                 it.window.high.or(Some(it.window.low))
             }
             _ => None,
@@ -273,13 +274,13 @@ impl Testers {
             let (clock, words) = (self.homes[id].clock, &words[self.homes[id].words.clone()]);
             match self.nodes[id] {
                 _ if words[0] == 0 => {}
-                Node::Witness(_, it, _) => {
+                NnfNode::Witness(_, it, _) => {
                     until::timer(words[0], clock, it.window, true).into_iter().for_each(&mut visit)
                 }
-                Node::Until(it) => {
+                NnfNode::Until(it) => {
                     until::timer(words[0], clock, it.window, false).into_iter().for_each(&mut visit)
                 }
-                Node::Windows(role, it) => {
+                NnfNode::Windows(role, it) => {
                     windows::timers(words, clock, role, it.window).for_each(&mut visit)
                 }
                 _ => {}
@@ -311,20 +312,20 @@ impl Testers {
     }
 }
 
-fn list_goals(builder: &mut Builder, sought: Sought) -> Result<Vec<NodeId>, Halt> {
+fn list_goals(builder: &mut NnfBuilder, sought: Sought) -> Result<Vec<NnfId>, Halt> {
     let goal = match sought {
         Sought::Nothing => return Ok(Vec::new()),
-        Sought::Never => builder.add(Node::Constant(false)),
+        Sought::Never => builder.add(NnfNode::Constant(false)),
         Sought::Atom(atom) => builder.atom(atom, true),
         Sought::Formula(formula, truth) => {
             let once = Some(builder.occasion());
             builder.translate(formula, truth, once)?
         }
     };
-    let Node::Or(cases) = builder.nodes[goal].clone() else { return Ok(vec![goal]) };
-    let mut remembers = Arena::<NodeId, bool>::default();
+    let NnfNode::Or(cases) = builder.nodes[goal].clone() else { return Ok(vec![goal]) };
+    let mut remembers = Arena::<NnfId, bool>::default();
     for node in builder.nodes.values() {
-        let is_timed = node.looks_back() && !matches!(node, Node::Before(_));
+        let is_timed = node.looks_back() && !matches!(node, NnfNode::Before(_));
         remembers.push(is_timed || node.operands().iter().any(|&it| remembers[it]));
     }
     let (mut goals, others): (Vec<_>, Vec<_>) = cases.into_iter().partition(|&it| remembers[it]);

@@ -4,7 +4,7 @@
 //! the roots, and each tester asks of its operands what it needs.
 
 use super::draft::{Draft, Segment};
-use super::formula::{Node, NodeId, Role};
+use super::formula::{NnfId, NnfNode, QueueRole};
 use super::until::DONE;
 use super::windows::must_follow;
 use super::{Passage, Reaction, Testers, Want};
@@ -84,7 +84,7 @@ impl Testers {
                 |draft: &Draft| draft.holds[node] || self.is_busy(node, &draft.reaction.words);
             if self.determined[node] {
                 // Its value is known, and nothing is asked of it.
-            } else if let Node::And(all) = &self.nodes[node] {
+            } else if let NnfNode::And(all) = &self.nodes[node] {
                 drafts.retain_mut(|it| !it.holds[node] || all.iter().all(|&part| it.request(part)));
             } else if self.nodes[node].looks_back() || drafts.iter().any(has_work) {
                 drafts = self.branch(drafts, |draft| draft.serve(node))?;
@@ -122,7 +122,7 @@ impl Testers {
     }
 
     /// Which nodes may be asked on this segment or a later one.
-    fn list_wanted(&self, words: &[i64], segment: Segment) -> Arena<NodeId, Want> {
+    fn list_wanted(&self, words: &[i64], segment: Segment) -> Arena<NnfId, Want> {
         let mut wanted = self.nodes.map(|_, _| Want::Never);
         let first = self.at_start.iter().copied().filter(|_| segment == Segment::First);
         for root in self.assumed.iter().copied().chain(first).chain(self.goal(words)) {
@@ -132,24 +132,24 @@ impl Testers {
         wanted
     }
 
-    fn is_busy(&self, node: NodeId, words: &[i64]) -> bool {
+    fn is_busy(&self, node: NnfId, words: &[i64]) -> bool {
         words[self.homes[node].words.clone()].iter().any(|&word| word != 0)
     }
 
-    fn pass_on(&self, node: NodeId, words: &[i64], wanted: &mut Arena<NodeId, Want>) {
+    fn pass_on(&self, node: NnfId, words: &[i64], wanted: &mut Arena<NnfId, Want>) {
         let own = wanted[node];
         let want = match &self.nodes[node] {
-            Node::Or(_) => own,
+            NnfNode::Or(_) => own,
             it if self.is_busy(node, words) && !it.looks_back() => Want::Soon,
             _ if own == Want::Never => return,
             // It has asked for its one goal.
-            Node::Witness(_, it, _) if self.is_busy(node, words) => {
+            NnfNode::Witness(_, it, _) if self.is_busy(node, words) => {
                 if words[self.homes[node].words.start] != DONE {
                     wanted[it.left] = Want::Soon;
                 }
                 return;
             }
-            Node::Windows(Role::Delay { .. }, it) => {
+            NnfNode::Windows(QueueRole::Delay { .. }, it) => {
                 wanted[it.left] = Want::Soon;
                 wanted[it.right] = wanted[it.right].max(Want::Later);
                 return;
@@ -162,23 +162,23 @@ impl Testers {
 
 impl Draft<'_> {
     /// Evaluates a determined node that has no past operator of its own.
-    fn evaluate(&mut self, node: NodeId, atoms: &[bool]) {
+    fn evaluate(&mut self, node: NnfId, atoms: &[bool]) {
         self.holds[node] = match self.testers.nodes[node] {
-            Node::Constant(value) => value,
-            Node::Atom(atom, value) => atoms[atom] == value,
-            Node::First(value) => (self.segment == Segment::First) == value,
-            Node::Open(value) => self.is_open() == value,
-            Node::And(ref all) => all.iter().all(|&it| self.holds[it]),
-            Node::Or(ref all) => all.iter().any(|&it| self.holds[it]),
+            NnfNode::Constant(value) => value,
+            NnfNode::Atom(atom, value) => atoms[atom] == value,
+            NnfNode::First(value) => (self.segment == Segment::First) == value,
+            NnfNode::Open(value) => self.is_open() == value,
+            NnfNode::And(ref all) => all.iter().all(|&it| self.holds[it]),
+            NnfNode::Or(ref all) => all.iter().any(|&it| self.holds[it]),
             _ => unreachable!("every other determined node looks back"),
         };
     }
 
     /// Evaluates a determined past operator, whose value may depend on its clocks.
-    fn recall(self, node: NodeId, want: Want) -> Vec<Self> {
+    fn recall(self, node: NnfId, want: Want) -> Vec<Self> {
         let cases = match self.testers.nodes[node] {
-            Node::Before(operand) => self.remember(node, operand, true),
-            Node::Windows(role, it) if must_follow(role, want) => {
+            NnfNode::Before(operand) => self.remember(node, operand, true),
+            NnfNode::Windows(role, it) if must_follow(role, want) => {
                 self.watch_windows(node, role, it)
             }
             _ => return vec![self],
@@ -191,7 +191,7 @@ impl Draft<'_> {
     }
 
     /// `just_before`: each way to take the segment, with the value that it then has.
-    fn remember(self, node: NodeId, operand: NodeId, is_wanted: bool) -> Vec<(Self, bool)> {
+    fn remember(self, node: NnfId, operand: NnfId, is_wanted: bool) -> Vec<(Self, bool)> {
         let cases = self.guess(operand, !is_wanted).into_iter().map(|(mut draft, now)| {
             let earlier = std::mem::replace(draft.word(node), now.into()) != 0;
             let value = if draft.is_open() { now } else { earlier };
@@ -219,29 +219,29 @@ impl Draft<'_> {
     }
 
     /// Each way in which a node that is not determined can meet the requests made of it.
-    fn serve(mut self, node: NodeId) -> Vec<Self> {
+    fn serve(mut self, node: NnfId) -> Vec<Self> {
         let (asked, want) = (self.holds[node], self.wanted[node]);
         let cases = match self.testers.nodes[node] {
-            Node::Or(ref all) if asked && !all.iter().any(|&it| self.holds[it]) => {
+            NnfNode::Or(ref all) if asked && !all.iter().any(|&it| self.holds[it]) => {
                 return all.iter().filter_map(|&it| self.clone().ask(it)).collect();
             }
-            Node::After(operand) => {
+            NnfNode::After(operand) => {
                 let postponed = asked && !self.is_open();
                 let is_due = std::mem::replace(self.word(node), postponed.into()) != 0
                     || asked && !postponed;
                 return Vec::from_iter(if is_due { self.ask(operand) } else { Some(self) });
             }
-            Node::Witness(Direction::Future, it, _) => return self.await_witness(node, it),
-            Node::Witness(Direction::Past, it, _) => return self.recall_witness(node, it),
-            Node::Until(it) if it.window.low == 0 => return self.await_soon(node, it),
-            Node::Until(it) => return self.await_late(node, it),
-            Node::Windows(role @ (Role::Release(_) | Role::Delay { .. }), it) => {
+            NnfNode::Witness(Direction::Future, it, _) => return self.await_witness(node, it),
+            NnfNode::Witness(Direction::Past, it, _) => return self.recall_witness(node, it),
+            NnfNode::Until(it) if it.window.low == 0 => return self.await_soon(node, it),
+            NnfNode::Until(it) => return self.await_late(node, it),
+            NnfNode::Windows(role @ (QueueRole::Release(_) | QueueRole::Delay { .. }), it) => {
                 return self.keep_windows(node, role, it);
             }
-            Node::Windows(role, it) if asked || must_follow(role, want) => {
+            NnfNode::Windows(role, it) if asked || must_follow(role, want) => {
                 self.watch_windows(node, role, it)
             }
-            Node::Before(operand) => {
+            NnfNode::Before(operand) => {
                 let is_wanted = want != Want::Never || asked && self.is_open();
                 self.remember(node, operand, is_wanted)
             }
@@ -251,11 +251,11 @@ impl Draft<'_> {
     }
 
     /// Tells the node's operands whether they may be asked later, and lets it forget if it will not be.
-    fn look_ahead(&mut self, node: NodeId) {
+    fn look_ahead(&mut self, node: NnfId) {
         let (testers, want) = (self.testers, self.wanted[node]);
         let forgets = match testers.nodes[node] {
             ref it if !it.looks_back() => false,
-            Node::Windows(role, _) => !must_follow(role, want),
+            NnfNode::Windows(role, _) => !must_follow(role, want),
             _ => want == Want::Never,
         };
         if forgets {

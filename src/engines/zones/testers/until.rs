@@ -4,7 +4,7 @@
 //! asked; and wherever it holds it can be asked, on segments that are cut finely enough.
 
 use super::draft::Draft;
-use super::formula::{Binary, NodeId, Window};
+use super::formula::{Binary, NnfId, Window};
 use super::{Timer, Want};
 use crate::engines::zones::dbm::NO_BOUND;
 use crate::network::{Clock, Constraint};
@@ -28,7 +28,7 @@ fn reached(clock: Clock, window: Window) -> Constraint {
 }
 
 /// The clock of a tester in state `word`.
-/// That of a `Node::Until` is compared with only one end of its window.
+/// That of an `NnfNode::Until` is compared with only one end of its window.
 pub(super) fn timer(word: i64, clock: Clock, window: Window, once: bool) -> Option<Timer> {
     let has_start = window.low > 0 || once && !window.low_closed;
     let lower = if has_start { window.low } else { NO_BOUND };
@@ -39,25 +39,25 @@ pub(super) fn timer(word: i64, clock: Clock, window: Window, once: bool) -> Opti
 
 impl Draft<'_> {
     /// Goes on only if the node's clock lies in `window`.
-    fn within(self, node: NodeId, window: Window) -> Option<Self> {
+    fn within(self, node: NnfId, window: Window) -> Option<Self> {
         let clock = self.clock(node);
         let start = (window.low > 0 || !window.low_closed).then(|| reached(clock, window));
         let end = window.high.map(|high| Constraint::at_most(clock, high, window.high_closed));
         start.into_iter().chain(end).try_fold(self, Draft::require)
     }
 
-    fn with_word(mut self, node: NodeId, word: i64) -> Self {
+    fn with_word(mut self, node: NnfId, word: i64) -> Self {
         *self.word(node) = word;
         self
     }
 
-    fn started(mut self, node: NodeId, word: i64) -> Self {
+    fn started(mut self, node: NnfId, word: i64) -> Self {
         self.reset(self.clock(node));
         self.with_word(node, word)
     }
 
     /// An `until` that is asked once picks one position for its goal.
-    pub(super) fn await_witness(mut self, node: NodeId, it: Binary) -> Vec<Self> {
+    pub(super) fn await_witness(mut self, node: NnfId, it: Binary) -> Vec<Self> {
         if self.holds[node] {
             assert_eq!(*self.word(node), IDLE, "it is asked once");
             self = self.started(node, FROM_POINT);
@@ -79,7 +79,7 @@ impl Draft<'_> {
     }
 
     /// A `since` that is asked once guesses the position of its goal in advance.
-    pub(super) fn recall_witness(mut self, node: NodeId, it: Binary) -> Vec<Self> {
+    pub(super) fn recall_witness(mut self, node: NnfId, it: Binary) -> Vec<Self> {
         let asked = self.holds[node];
         if !asked && self.wanted[node] == Want::Never || *self.word(node) == DONE {
             return vec![self];
@@ -100,7 +100,7 @@ impl Draft<'_> {
 
     /// An `until` whose window starts at 0: one goal serves all requests, and the oldest has the
     /// deadline. The flag marks a request of this instant that needs a later goal.
-    pub(super) fn await_soon(mut self, node: NodeId, it: Binary) -> Vec<Self> {
+    pub(super) fn await_soon(mut self, node: NnfId, it: Binary) -> Vec<Self> {
         let (asked, open, word) = (self.holds[node], self.is_open(), *self.word(node));
         let is_fresh = word == IDLE;
         let since = match is_fresh {
@@ -135,7 +135,7 @@ impl Draft<'_> {
 
     /// An `until` whose window has no end: the latest request needs the latest goal. The flag says
     /// that goal and path hold throughout the open segment.
-    pub(super) fn await_late(mut self, node: NodeId, it: Binary) -> Vec<Self> {
+    pub(super) fn await_late(mut self, node: NnfId, it: Binary) -> Vec<Self> {
         let (word, clock) = (*self.word(node), self.clock(node));
         self = match word % FLAG {
             ASKING => self.started(node, FROM_OPEN),
@@ -150,7 +150,7 @@ impl Draft<'_> {
         drafts.flat_map(|draft| draft.seek_late(node, it, due(it.window.low_closed))).collect()
     }
 
-    fn seek_late(mut self, node: NodeId, it: Binary, due: Constraint) -> Vec<Self> {
+    fn seek_late(mut self, node: NnfId, it: Binary, due: Constraint) -> Vec<Self> {
         let (asked, open) = (self.holds[node], self.is_open());
         if asked {
             self = if open { self.with_word(node, ASKING) } else { self.started(node, FROM_POINT) };

@@ -8,14 +8,14 @@
 //! Guarantee: the queue is exact until it overflows. After that it errs as [`Precision`] says.
 
 use super::draft::Draft;
-use super::formula::{Binary, NodeId, Role, Window};
+use super::formula::{Binary, NnfId, QueueRole, Window};
 use super::{Overflow, Timer, Want};
 use crate::engines::zones::dbm::NO_BOUND;
 use crate::network::{Clock, Constraint};
 
 /// One end of a window, as far as it is known.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum End {
+enum WindowEnd {
     /// It has a running clock, and belongs to the window.
     Closed,
     Open,
@@ -23,30 +23,34 @@ enum End {
     Unclocked,
 }
 
-const ENDS: [End; 3] = [End::Closed, End::Open, End::Unclocked];
+const ENDS: [WindowEnd; 3] = [WindowEnd::Closed, WindowEnd::Open, WindowEnd::Unclocked];
 
 #[derive(Clone, Copy)]
-struct Stretch {
+struct QueuedStretch {
     /// Which pair of the node's clocks it has.
     pair: u32,
-    start: End,
-    end: End,
+    start: WindowEnd,
+    end: WindowEnd,
 }
 
-impl End {
-    fn new(closed: bool) -> End {
-        if closed { End::Closed } else { End::Open }
+impl WindowEnd {
+    fn new(closed: bool) -> WindowEnd {
+        if closed { WindowEnd::Closed } else { WindowEnd::Open }
     }
 }
 
-impl Stretch {
+impl QueuedStretch {
     fn encode(self) -> i64 {
         1 + 9 * i64::from(self.pair) + 3 * self.start as i64 + self.end as i64
     }
 
-    fn decode(word: i64) -> Option<Stretch> {
+    fn decode(word: i64) -> Option<QueuedStretch> {
         let code = usize::try_from(word - 1).ok()?;
-        Some(Stretch { pair: code as u32 / 9, start: ENDS[code / 3 % 3], end: ENDS[code % 3] })
+        Some(QueuedStretch {
+            pair: code as u32 / 9,
+            start: ENDS[code / 3 % 3],
+            end: ENDS[code % 3],
+        })
     }
 
     /// The clocks that run from its start and from its end.
@@ -60,33 +64,33 @@ pub(super) fn largest_word(capacity: usize) -> i64 {
 }
 
 /// Whether the queue never holds more than one window.
-pub(super) fn is_single(role: Role, window: Window) -> bool {
-    window.low == 0 || window.high.is_none() || matches!(role, Role::Release(Some(_)))
+pub(super) fn is_single(role: QueueRole, window: Window) -> bool {
+    window.low == 0 || window.high.is_none() || matches!(role, QueueRole::Release(Some(_)))
 }
 
 /// Whether a window may be kept past its end. That only asks more of the behaviour, and it lets a
 /// zone in which the clock is larger subsume one in which it is smaller.
-fn may_linger(role: Role, window: Window) -> bool {
-    matches!(role, Role::Release(once) if once.is_some() || window.low == 0 && window.low_closed)
+fn may_linger(role: QueueRole, window: Window) -> bool {
+    matches!(role, QueueRole::Release(once) if once.is_some() || window.low == 0 && window.low_closed)
 }
 
 pub(super) fn timers(
     words: &[i64],
     first: Clock,
-    role: Role,
+    role: QueueRole,
     window: Window,
 ) -> impl Iterator<Item = Timer> {
-    words.iter().map_while(|&word| Stretch::decode(word)).flat_map(move |stretch| {
+    words.iter().map_while(|&word| QueuedStretch::decode(word)).flat_map(move |stretch| {
         let timer = |clock, at| Timer { clock, lower: at, upper: at, deadline: Some(at) };
         let (start, end) = stretch.clocks(first);
-        let start = (stretch.start != End::Unclocked).then(|| timer(start, window.low));
+        let start = (stretch.start != WindowEnd::Unclocked).then(|| timer(start, window.low));
         let end =
-            window.high.filter(|_| stretch.end != End::Unclocked).map(|high| {
-                match may_linger(role, window) {
+            window.high.filter(|_| stretch.end != WindowEnd::Unclocked).map(
+                |high| match may_linger(role, window) {
                     true => Timer { upper: NO_BOUND, deadline: None, ..timer(end, high) },
                     false => timer(end, high),
-                }
-            });
+                },
+            );
         start.into_iter().chain(end)
     })
 }
@@ -95,17 +99,17 @@ pub(super) fn timers(
 #[derive(Clone)]
 struct Queue<'a> {
     draft: Draft<'a>,
-    node: NodeId,
-    role: Role,
+    node: NnfId,
+    role: QueueRole,
     window: Window,
     /// Oldest first.
-    stretches: Vec<Stretch>,
+    stretches: Vec<QueuedStretch>,
 }
 
 impl<'a> Queue<'a> {
-    fn of(draft: Draft<'a>, node: NodeId, role: Role, window: Window) -> Self {
+    fn of(draft: Draft<'a>, node: NnfId, role: QueueRole, window: Window) -> Self {
         let words = &draft.reaction.words[draft.testers.homes[node].words.clone()];
-        let stretches = words.iter().map_while(|&word| Stretch::decode(word)).collect();
+        let stretches = words.iter().map_while(|&word| QueuedStretch::decode(word)).collect();
         Queue { draft, node, role, window, stretches }
     }
 
@@ -123,7 +127,7 @@ impl<'a> Queue<'a> {
     }
 
     fn is_inside(&self) -> bool {
-        self.stretches.first().is_some_and(|it| it.start == End::Unclocked)
+        self.stretches.first().is_some_and(|it| it.start == WindowEnd::Unclocked)
     }
 
     fn clocks(&self, at: usize) -> (Clock, Clock) {
@@ -142,14 +146,14 @@ impl<'a> Queue<'a> {
 
     /// Takes the segment, on which the signal is `on` or not.
     fn advance(mut self, on: bool) -> impl Iterator<Item = Self> {
-        if self.stretches.last().is_some_and(|it| it.end == End::Unclocked) {
-            self.end_last(End::Open);
+        if self.stretches.last().is_some_and(|it| it.end == WindowEnd::Unclocked) {
+            self.end_last(WindowEnd::Open);
         }
         let feed = move |queue: Self| if on { queue.feed() } else { vec![queue] };
         self.expire().into_iter().flat_map(feed).flat_map(Queue::activate)
     }
 
-    fn end_last(&mut self, end: End) {
+    fn end_last(&mut self, end: WindowEnd) {
         let last = self.stretches.len() - 1;
         if self.window.high.is_some() {
             self.stretches[last].end = end;
@@ -159,7 +163,7 @@ impl<'a> Queue<'a> {
 
     fn expire(self) -> Vec<Self> {
         let Some(high) = self.window.high.filter(|_| self.is_inside()) else { return vec![self] };
-        let includes_now = self.stretches[0].end == End::Closed && !self.draft.is_open();
+        let includes_now = self.stretches[0].end == WindowEnd::Closed && !self.draft.is_open();
         let over = Constraint::at_least(self.clocks(0).1, high, !includes_now);
         let (over, lasting) = match may_linger(self.role, self.window) {
             true => (self.clone().require(over), Some(self)),
@@ -172,13 +176,13 @@ impl<'a> Queue<'a> {
 
     fn activate(self) -> Vec<Self> {
         match self.stretches.first().map(|it| it.start) {
-            Some(End::Closed) => {}
-            Some(End::Open) if self.draft.is_open() => {}
+            Some(WindowEnd::Closed) => {}
+            Some(WindowEnd::Open) if self.draft.is_open() => {}
             _ => return vec![self],
         }
         let due = Constraint::at_least(self.clocks(0).0, self.window.low, true);
         let (mut begun, waiting) = self.split(due);
-        begun.iter_mut().for_each(|it| it.stretches[0].start = End::Unclocked);
+        begun.iter_mut().for_each(|it| it.stretches[0].start = WindowEnd::Unclocked);
         begun.into_iter().chain(waiting).collect()
     }
 
@@ -189,7 +193,7 @@ impl<'a> Queue<'a> {
         };
         let (gap, touch) = (
             self.clocks(last).1,
-            self.stretches[last].end == End::Closed || self.new_start() == End::Closed,
+            self.stretches[last].end == WindowEnd::Closed || self.new_start() == WindowEnd::Closed,
         );
         let touching = Constraint::at_most(gap, high - self.window.low, touch);
         let (joined, apart) = self.split(touching);
@@ -206,7 +210,8 @@ impl<'a> Queue<'a> {
         let (mut bridged, mut apart) = (None, Some(self.clone()));
         // Requests that one stretch of the goal serves may be taken as one. Such stretches are at
         // least `slack` long, which bounds how many others lie close together.
-        if let (Role::Delay { slack: slack @ 1.. }, Overflow::Tighten) = (self.role, overflow) {
+        if let (QueueRole::Delay { slack: slack @ 1.. }, Overflow::Tighten) = (self.role, overflow)
+        {
             if let Some(earlier) = last.checked_sub(1) {
                 apart =
                     self.clone().require(Constraint::at_least(self.clocks(earlier).1, slack, true));
@@ -219,19 +224,23 @@ impl<'a> Queue<'a> {
                 return it.pushed();
             }
             it.draft.reaction.overflows = true;
-            let wider_is_easier = matches!(it.role, Role::Since { .. });
+            let wider_is_easier = matches!(it.role, QueueRole::Since { .. });
             if wider_is_easier == (overflow == Overflow::Loosen) { it.extended() } else { it }
         });
         bridged.into_iter().chain(apart).collect()
     }
 
-    fn new_start(&self) -> End {
-        End::new(self.window.low_closed && !self.draft.is_open())
+    fn new_start(&self) -> WindowEnd {
+        WindowEnd::new(self.window.low_closed && !self.draft.is_open())
     }
 
     fn pushed(mut self) -> Self {
         let pair = (0..).find(|&pair| self.stretches.iter().all(|it| it.pair != pair)).unwrap_or(0);
-        self.stretches.push(Stretch { pair, start: self.new_start(), end: End::Unclocked });
+        self.stretches.push(QueuedStretch {
+            pair,
+            start: self.new_start(),
+            end: WindowEnd::Unclocked,
+        });
         self.draft.reset(self.clocks(self.stretches.len() - 1).0);
         self.extended()
     }
@@ -239,9 +248,9 @@ impl<'a> Queue<'a> {
     /// Lets the last stretch take in the segment.
     fn extended(mut self) -> Self {
         self.end_last(if self.draft.is_open() {
-            End::Unclocked
+            WindowEnd::Unclocked
         } else {
-            End::new(self.window.high_closed)
+            WindowEnd::new(self.window.high_closed)
         });
         self
     }
@@ -249,7 +258,7 @@ impl<'a> Queue<'a> {
 
 impl<'a> Draft<'a> {
     /// `release`, which asks for its right side wherever a request's window is, until its left holds.
-    pub(super) fn keep_windows(mut self, node: NodeId, role: Role, it: Binary) -> Vec<Self> {
+    pub(super) fn keep_windows(mut self, node: NnfId, role: QueueRole, it: Binary) -> Vec<Self> {
         let (asked, open) = (self.holds[node], self.is_open());
         if !asked && *self.word(node) == 0 {
             return vec![self];
@@ -273,12 +282,12 @@ impl<'a> Draft<'a> {
     /// `since` or `trigger`: each way to take the segment, with the value that it then has.
     pub(super) fn watch_windows(
         mut self,
-        node: NodeId,
-        role: Role,
+        node: NnfId,
+        role: QueueRole,
         it: Binary,
     ) -> Vec<(Self, bool)> {
         let (is_trigger, open, is_empty) =
-            (role == Role::Trigger, self.is_open(), *self.word(node) == 0);
+            (role == QueueRole::Trigger, self.is_open(), *self.word(node) == 0);
         let mut drafts = Vec::new();
         for (draft, right) in self.guess(it.right, false) {
             let on = right != is_trigger;
@@ -301,6 +310,6 @@ impl<'a> Draft<'a> {
 }
 
 /// Whether the tester of a past operator must keep its queue up to date on this segment.
-pub(super) fn must_follow(role: Role, want: Want) -> bool {
-    want == Want::Soon || want == Want::Later && role != Role::Since { on_demand: true }
+pub(super) fn must_follow(role: QueueRole, want: Want) -> bool {
+    want == Want::Soon || want == Want::Later && role != QueueRole::Since { on_demand: true }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Draft, Minimiser, copy_inputs};
+use super::{EditableRun, Minimiser, copy_inputs};
 use crate::evidence::trace::State;
 use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 
@@ -10,7 +10,7 @@ use crate::model::{AutomatonId, Role, System, Urgency, VariableId};
 const MOST_TRIED: usize = 64;
 
 /// Makes the state at `last` the last: all stops there, or loops back, or stops as soon as it may.
-pub(super) fn end_early(minimiser: &Minimiser, last: usize) -> Vec<Draft> {
+pub(super) fn end_early(minimiser: &Minimiser, last: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
     let end = &run.states[last];
     // A run that ends well before the finding seldom keeps it. One that only idles might.
@@ -46,7 +46,7 @@ fn may_rest(system: &System, automaton: AutomatonId, state: &State) -> bool {
 }
 
 /// Holds all inputs, or one, at a single value throughout.
-pub(super) fn still_inputs(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+pub(super) fn still_inputs(minimiser: &Minimiser, index: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
     if index > 0 {
         return Vec::new();
@@ -55,7 +55,8 @@ pub(super) fn still_inputs(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
     let everywhere = 0..run.states.len();
     let is_idle = |input| run.states.iter().all(|state| state.values[input] == least(input));
     let busy: Vec<VariableId> = system.inputs().filter(|&input| !is_idle(input)).collect();
-    let idle = |run: Draft, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
+    let idle =
+        |run: EditableRun, &input: &VariableId| hold(run, input, least(input), everywhere.clone());
     let mut edits = vec![busy.iter().fold(run.clone(), idle)];
     let found = run.states.iter().rfind(|state| state.time <= minimiser.cost.at);
     for &input in busy.iter().take(MOST_TRIED) {
@@ -67,7 +68,7 @@ pub(super) fn still_inputs(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
     edits
 }
 
-fn hold(mut run: Draft, input: VariableId, value: i64, states: Range<usize>) -> Draft {
+fn hold(mut run: EditableRun, input: VariableId, value: i64, states: Range<usize>) -> EditableRun {
     for state in &mut run.states[states] {
         state.values[input] = value;
     }
@@ -75,7 +76,7 @@ fn hold(mut run: Draft, input: VariableId, value: i64, states: Range<usize>) -> 
 }
 
 /// Undoes the change of an input at `index`: the old value lasts on, or the new one held before.
-pub(super) fn drop_input_change(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+pub(super) fn drop_input_change(minimiser: &Minimiser, index: usize) -> Vec<EditableRun> {
     let run = &minimiser.best;
     let Some(before) = index.checked_sub(1) else { return Vec::new() };
     let value = |input, index: usize| run.states[index].values[input];
@@ -93,7 +94,7 @@ pub(super) fn drop_input_change(minimiser: &Minimiser, index: usize) -> Vec<Draf
 }
 
 /// Cuts out the time from `first` to a later state with the same locations.
-pub(super) fn drop_stretch(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+pub(super) fn drop_stretch(minimiser: &Minimiser, first: usize) -> Vec<EditableRun> {
     let run = &minimiser.best;
     let start = &run.states[first];
     let mut ends: Vec<usize> = (first + 1..run.states.len())
@@ -128,7 +129,7 @@ pub(super) fn drop_stretch(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: drops all its edges from there on, or those of a
 /// cycle. Where those have messages, it also tries to drop the partners' edges with them.
-pub(super) fn drop_edges(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+pub(super) fn drop_edges(minimiser: &Minimiser, first: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
     let mut edits = Vec::new();
     for &edge in run.states[first].edges.iter().take(MOST_TRIED) {
@@ -152,7 +153,7 @@ pub(super) fn drop_edges(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
 
 /// For each automaton that moves at `first`: lets it wait there, and go straight to where one of
 /// its later edges leads, at that edge's instant.
-pub(super) fn take_shortcut(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
+pub(super) fn take_shortcut(minimiser: &Minimiser, first: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
     let mut edits = Vec::new();
     for &fired in run.states[first].edges.iter().take(MOST_TRIED) {
@@ -175,11 +176,11 @@ pub(super) fn take_shortcut(minimiser: &Minimiser, first: usize) -> Vec<Draft> {
 
 fn without(
     system: &System,
-    run: &Draft,
+    run: &EditableRun,
     automaton: AutomatonId,
     states: Range<usize>,
     with_partners: bool,
-) -> Draft {
+) -> EditableRun {
     let mut edit = run.clone();
     for state in &mut edit.states[states] {
         if let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) {

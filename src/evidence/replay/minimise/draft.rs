@@ -6,7 +6,7 @@ use crate::evidence::trace::{Ending, Run, State};
 use crate::model::System;
 
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Draft {
+pub(super) struct EditableRun {
     pub states: Vec<State>,
     /// The index of the first state that repeats; the number of states if none does.
     pub first: usize,
@@ -16,10 +16,10 @@ pub(super) struct Draft {
     ending: Ending,
 }
 
-impl Draft {
-    pub fn new(run: Run) -> Draft {
+impl EditableRun {
+    pub fn new(run: Run) -> EditableRun {
         let end = run.repeated().first().map_or(run.loop_start(), |it| it.time + run.period());
-        Draft { first: run.loop_index(), end, states: run.states, ending: run.ending }
+        EditableRun { first: run.loop_index(), end, states: run.states, ending: run.ending }
     }
 
     pub fn finish(&self, system: &System) -> Run {
@@ -54,13 +54,18 @@ impl Draft {
     }
 
     /// Keeps the states up to `last`, and repeats those from `first` on.
-    pub fn cut(&self, last: usize, first: usize, end: Time) -> Draft {
-        Draft { states: self.states[..=last].to_vec(), first, end, ending: self.ending.clone() }
+    pub fn cut(&self, last: usize, first: usize, end: Time) -> EditableRun {
+        EditableRun {
+            states: self.states[..=last].to_vec(),
+            first,
+            end,
+            ending: self.ending.clone(),
+        }
     }
 
     /// The same run, in which every listed state is a change, and the loop is as short as it can be
     /// and starts as early as it can.
-    pub fn normalised(mut self, system: &System) -> Draft {
+    pub fn normalised(mut self, system: &System) -> EditableRun {
         let period = self.period();
         let repeats = self.first < self.states.len();
         // After one shift the loop's first state has the same predecessor on every turn.
@@ -80,7 +85,7 @@ impl Draft {
     }
 
     fn shorten_loop(&mut self, mut period: Time) {
-        let Draft { states, first, .. } = self;
+        let EditableRun { states, first, .. } = self;
         let repeated = &states[*first..];
         let turns = (2..=repeated.len()).rev().find(|&turns| {
             let (length, period) = (repeated.len() / turns, period / turns as i128);

@@ -7,7 +7,7 @@ mod activity;
 mod draft;
 mod timing;
 
-use self::draft::Draft;
+use self::draft::EditableRun;
 use super::grid::Grid;
 use super::walker::Walker;
 use super::{Behaviour, Defect};
@@ -24,7 +24,7 @@ const ZONE_BUDGET: usize = 400_000;
 const MOST_VALUES: usize = 100_000;
 
 /// Edits that begin at the state with this index, most promising first.
-type Pass = fn(&Minimiser, usize) -> Vec<Draft>;
+type Pass = fn(&Minimiser, usize) -> Vec<EditableRun>;
 
 /// Where a run shows what it is to show, if it passes replay.
 type Judge<'a> = &'a dyn Fn(&Run) -> Option<Position>;
@@ -71,7 +71,7 @@ pub(crate) fn minimise_for(system: &System, run: Run, asked: &Property, stop: &S
 
 /// The same run, written as shortly as it can be. It must be well formed.
 pub(super) fn normalise(system: &System, run: Run) -> Run {
-    Draft::new(run).normalised(system).finish(system)
+    EditableRun::new(run).normalised(system).finish(system)
 }
 
 fn improve(system: &System, run: Run, judge: Judge, stop: &Stop) -> Run {
@@ -117,7 +117,7 @@ struct Minimiser<'a> {
     grid: Grid,
     budget: usize,
     work_per_state: usize,
-    best: Draft,
+    best: EditableRun,
     cost: Cost,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Minimiser<'a> {
         stop: &'a Stop,
     ) -> Option<Minimiser<'a>> {
         judge(run)?;
-        let best = Draft::new(run.clone()).normalised(system);
+        let best = EditableRun::new(run.clone()).normalised(system);
         let times = best.states.iter().map(|state| state.time);
         let grid = Grid::new(system, times.chain([best.end, system.step / 2])).ok()?;
         let cost = measure(system, &best, judge(&best.finish(system))?.time);
@@ -159,7 +159,7 @@ impl<'a> Minimiser<'a> {
     }
 
     /// Keeps `edit` if it is better. Only its times, edges, inputs and first state count.
-    fn attempt(&mut self, edit: Draft) -> bool {
+    fn attempt(&mut self, edit: EditableRun) -> bool {
         let system = self.system;
         if self.is_spent() {
             return false;
@@ -186,7 +186,7 @@ impl<'a> Minimiser<'a> {
     }
 
     /// Gives `run` the locations and variables that its edges lead to.
-    fn recompute(&self, mut run: Draft) -> Result<Draft, Defect> {
+    fn recompute(&self, mut run: EditableRun) -> Result<EditableRun, Defect> {
         let mut walker = Walker::new(self.system, self.grid, run.states[0].clone());
         for state in &mut run.states[1..] {
             // A step that has lost all its edges is about to go, and need not be a legal one.
@@ -215,7 +215,7 @@ fn copy_inputs(system: &System, from: &State, to: &mut State) {
     }
 }
 
-fn measure(system: &System, run: &Draft, at: Time) -> Cost {
+fn measure(system: &System, run: &EditableRun, at: Time) -> Cost {
     let events = run.states.windows(2).map(|pair| {
         let changed = system.inputs().filter(|&id| pair[0].values[id] != pair[1].values[id]);
         pair[1].edges.len() + changed.count()

@@ -1,6 +1,6 @@
 //! Edits that move changes to earlier and rounder times.
 
-use super::{Draft, Minimiser};
+use super::{EditableRun, Minimiser};
 use crate::base::Time;
 use crate::evidence::replay::grid::{pace, time_constants};
 use crate::model::System;
@@ -31,7 +31,7 @@ pub(super) fn roughness(system: &System, time: Time) -> usize {
 }
 
 /// Moves the state at `index` to `time`, and all that follows along with it.
-fn shifted(run: &Draft, index: usize, time: Time) -> Draft {
+fn shifted(run: &EditableRun, index: usize, time: Time) -> EditableRun {
     let (mut edit, shift) = (run.clone(), time - run.time_of(index));
     for state in &mut edit.states[index..] {
         state.time = state.time + shift;
@@ -41,7 +41,7 @@ fn shifted(run: &Draft, index: usize, time: Time) -> Draft {
 }
 
 /// Moves the state at `index` to `time`, and nothing else.
-fn moved(run: &Draft, index: usize, time: Time) -> Option<Draft> {
+fn moved(run: &EditableRun, index: usize, time: Time) -> Option<EditableRun> {
     let mut edit = run.clone();
     edit.states.get_mut(index)?.time = time;
     if index == run.first {
@@ -50,12 +50,12 @@ fn moved(run: &Draft, index: usize, time: Time) -> Option<Draft> {
     Some(edit).filter(is_ordered)
 }
 
-fn is_ordered(run: &Draft) -> bool {
+fn is_ordered(run: &EditableRun) -> bool {
     (0..run.states.len()).all(|index| run.time_of(index) <= run.time_of(index + 1))
 }
 
 /// Rounds all times at once, or the one after `index`.
-pub(super) fn round(minimiser: &Minimiser, index: usize) -> Vec<Draft> {
+pub(super) fn round(minimiser: &Minimiser, index: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
     let mut units = vec![pace(system), one().min(pace(system)), system.step, system.step / 2];
     units.dedup();

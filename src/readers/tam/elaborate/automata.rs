@@ -6,7 +6,7 @@ use super::limits::Resource;
 use super::value::Value;
 use crate::model::{FormulaId, LocationId, Urgency};
 use crate::readers::tam::errors::{Failed, Fallible};
-use crate::readers::tam::resolve::Member;
+use crate::readers::tam::resolve::MemberName;
 use crate::readers::tam::syntax::{self, ExprId, Name};
 use crate::source::{Diagnostic, listed, suggest};
 
@@ -71,7 +71,7 @@ impl<'a> Expander<'a> {
     fn find_location(&mut self, template: usize, name: &Name) -> Fallible<LocationId> {
         let automaton = &self.file.automata[template];
         match self.names.members[template].get(&name.text) {
-            Some(Member::Location(location)) => return Ok(location),
+            Some(MemberName::Location(location)) => return Ok(location),
             _ if automaton.locations.is_empty() || self.errors.is_full() => return Err(Failed),
             _ => {}
         }

@@ -205,7 +205,7 @@ impl<'a> Expander<'a> {
     fn temporal(
         &mut self,
         operator: Temporal,
-        interval: Option<syntax::Interval>,
+        interval: Option<syntax::WrittenInterval>,
         operands: &[ExprId],
         span: Span,
     ) -> Fallible<Value<'a>> {
@@ -227,7 +227,7 @@ impl<'a> Expander<'a> {
         self.make(kind, span)
     }
 
-    fn interval(&mut self, written: syntax::Interval) -> Fallible<Interval> {
+    fn interval(&mut self, written: syntax::WrittenInterval) -> Fallible<Interval> {
         const ROLE: &str = "an end of an interval";
         let Interval { low: low_id, low_closed, high: high_id, high_closed } = written.bounds;
         let low = self.constant(low_id, ROLE)?;

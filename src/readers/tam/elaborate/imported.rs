@@ -8,7 +8,7 @@ use super::slots::Referent;
 use super::value::{Sort, Value};
 use crate::model::{Domain, Element, VariableId};
 use crate::readers::tam::errors::{Failed, Fallible};
-use crate::readers::tam::resolve::{Entity, FamilyId};
+use crate::readers::tam::resolve::{FamilyId, ImportedName};
 use crate::readers::tam::syntax::{ExprId, Reference};
 use crate::source::Diagnostic;
 
@@ -32,7 +32,7 @@ impl<'a> Expander<'a> {
         let in_row =
             |key: &[i64]| (0..key.len()).all(|at| at == position || key[at] == indices[at]);
         let row = members.iter().filter(|(key, _)| in_row(key));
-        let (values, row): (Vec<i64>, Vec<Entity>) =
+        let (values, row): (Vec<i64>, Vec<ImportedName>) =
             row.map(|(key, &it)| (key[position], it)).unzip();
         // Arrays of different instances may differ in size, which leaves gaps.
         if row.is_empty() || values.windows(2).any(|pair| pair[1] != pair[0] + 1) {
@@ -74,20 +74,22 @@ impl<'a> Expander<'a> {
         self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint))
     }
 
-    fn fixed_place(&self, entity: Entity) -> Referent {
+    fn fixed_place(&self, entity: ImportedName) -> Referent {
         match entity {
-            Entity::Constant(number) => Referent::Constant(number),
-            Entity::Variable(id) => Referent::Variable(Element::Fixed(id), self.sort_of(id)),
-            Entity::Clock(id) => Referent::Clock(id),
-            Entity::Channel(id) => Referent::Channel(Element::Fixed(id)),
-            Entity::Location(id, location) => Referent::Location(Element::Fixed(id), location),
+            ImportedName::Constant(number) => Referent::Constant(number),
+            ImportedName::Variable(id) => Referent::Variable(Element::Fixed(id), self.sort_of(id)),
+            ImportedName::Clock(id) => Referent::Clock(id),
+            ImportedName::Channel(id) => Referent::Channel(Element::Fixed(id)),
+            ImportedName::Location(id, location) => {
+                Referent::Location(Element::Fixed(id), location)
+            }
         }
     }
 
     /// The entities of a row are of one kind, and instances of a template share its locations.
     fn picked_place(
         &mut self,
-        row: &[Entity],
+        row: &[ImportedName],
         first: i64,
         index: (Value<'a>, ExprId),
         name: String,
@@ -95,8 +97,9 @@ impl<'a> Expander<'a> {
     ) -> Fallible<Referent> {
         macro_rules! pick {
             ($entity:pat => $element:expr) => {{
-                let element =
-                    |entity: &Entity| if let $entity = *entity { Some($element) } else { None };
+                let element = |entity: &ImportedName| {
+                    if let $entity = *entity { Some($element) } else { None }
+                };
                 self.pick_by_value(
                     row.iter().map_while(element).collect::<Arc<[_]>>(),
                     first,
@@ -105,15 +108,19 @@ impl<'a> Expander<'a> {
             }};
         }
         Ok(match row[0] {
-            Entity::Constant(_) => Referent::Entry(pick!(Entity::Constant(it) => it), name.into()),
-            Entity::Variable(one) => {
-                Referent::Variable(pick!(Entity::Variable(it) => it), self.sort_of(one))
+            ImportedName::Constant(_) => {
+                Referent::Entry(pick!(ImportedName::Constant(it) => it), name.into())
             }
-            Entity::Channel(_) => Referent::Channel(pick!(Entity::Channel(it) => it)),
-            Entity::Location(_, location) => {
-                Referent::Location(pick!(Entity::Location(it, _) => it), location)
+            ImportedName::Variable(one) => {
+                Referent::Variable(pick!(ImportedName::Variable(it) => it), self.sort_of(one))
             }
-            Entity::Clock(_) => return Err(self.needs_constant_index(id, "the index of a clock")),
+            ImportedName::Channel(_) => Referent::Channel(pick!(ImportedName::Channel(it) => it)),
+            ImportedName::Location(_, location) => {
+                Referent::Location(pick!(ImportedName::Location(it, _) => it), location)
+            }
+            ImportedName::Clock(_) => {
+                return Err(self.needs_constant_index(id, "the index of a clock"));
+            }
         })
     }
 

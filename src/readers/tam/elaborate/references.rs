@@ -14,8 +14,8 @@ use crate::model::{
     LocationId, TermId, TermKind, VariableId, Warning,
 };
 use crate::readers::tam::errors::{Failed, Fallible};
-use crate::readers::tam::resolve::{Global, Meaning, Member};
-use crate::readers::tam::syntax::{ExprId, Reference, Segment};
+use crate::readers::tam::resolve::{Global, Meaning, MemberName};
+use crate::readers::tam::syntax::{ExprId, PathSegment, Reference};
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Expander<'a> {
@@ -129,7 +129,7 @@ impl<'a> Expander<'a> {
         };
         let segment = reference.members.first().unwrap_or(head);
         let place = match (member, instance) {
-            (Member::Location(location), instance) => {
+            (MemberName::Location(location), instance) => {
                 let automata = &self.template(template)?.automata;
                 let automaton = match instance {
                     Element::Fixed(instance) => Element::Fixed(automata[instance]),
@@ -139,10 +139,10 @@ impl<'a> Expander<'a> {
                 };
                 Referent::Location(automaton, location)
             }
-            (Member::Local(local), Element::Fixed(instance)) => {
+            (MemberName::Local(local), Element::Fixed(instance)) => {
                 self.open(self.template(template)?.locals[instance][local].clone(), segment, id)?
             }
-            (Member::Local(local), Element::Picked { elements, first, index }) => {
+            (MemberName::Local(local), Element::Picked { elements, first, index }) => {
                 let (elements, sort) = self.gather(template, &elements, local, segment, id)?;
                 Referent::Variable(Element::Picked { elements, first, index }, sort)
             }
@@ -156,7 +156,7 @@ impl<'a> Expander<'a> {
         template: usize,
         instances: &[usize],
         local: usize,
-        segment: &Segment,
+        segment: &PathSegment,
         id: ExprId,
     ) -> Fallible<(Arc<[VariableId]>, Sort)> {
         let mut variables = Vec::new();
@@ -180,7 +180,7 @@ impl<'a> Expander<'a> {
         Ok((variables.into(), sort))
     }
 
-    fn open(&mut self, slot: NameSlot, segment: &Segment, id: ExprId) -> Fallible<Referent> {
+    fn open(&mut self, slot: NameSlot, segment: &PathSegment, id: ExprId) -> Fallible<Referent> {
         match slot {
             NameSlot::Pending => Err(self.too_early(id)),
             NameSlot::Failed => Err(Failed),
@@ -203,7 +203,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &Segment) -> Fallible<Element<I>> {
+    fn pick<I: Copy>(&mut self, array: &Array<I>, segment: &PathSegment) -> Fallible<Element<I>> {
         let (Some(first), Some(&id)) = (array.first, segment.indices.first()) else {
             return Ok(Element::Fixed(array.elements[0]));
         };

@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Span, abbreviate, listed, suggest};
 id_type!(FamilyId);
 
 #[derive(Clone, Copy)]
-pub(crate) enum Entity {
+pub(crate) enum ImportedName {
     Constant(Ratio<i128>),
     Variable(VariableId),
     Clock(ClockId),
@@ -25,7 +25,7 @@ pub(crate) enum Entity {
 pub(crate) struct Family {
     /// The name with its indices left out: `P[].queue[]`.
     pattern: String,
-    pub members: BTreeMap<Vec<i64>, Entity>,
+    pub members: BTreeMap<Vec<i64>, ImportedName>,
     /// Whether the model gives one name to two things, as TChecker's format allows.
     ambiguous: bool,
 }
@@ -41,25 +41,34 @@ pub(crate) struct Imported {
 impl Imported {
     pub fn of(system: &System) -> Imported {
         let mut names = Imported::default();
-        system.constants.iter().for_each(|it| names.add(&it.name, Entity::Constant(it.value)));
-        system.variables.iter().for_each(|(id, it)| names.add(&it.name, Entity::Variable(id)));
-        system.clocks.iter().for_each(|(id, it)| names.add(&it.name, Entity::Clock(id)));
+        system
+            .constants
+            .iter()
+            .for_each(|it| names.add(&it.name, ImportedName::Constant(it.value)));
+        system
+            .variables
+            .iter()
+            .for_each(|(id, it)| names.add(&it.name, ImportedName::Variable(id)));
+        system.clocks.iter().for_each(|(id, it)| names.add(&it.name, ImportedName::Clock(id)));
         for (id, automaton) in system.automata.iter() {
             for (at, location) in automaton.locations.iter() {
                 names.add(
                     &format!("{}.{}", automaton.name, location.name),
-                    Entity::Location(id, at),
+                    ImportedName::Location(id, at),
                 );
             }
         }
         // An event of TChecker's may share its name with a variable, and is never sent.
         if system.vectors.is_empty() {
-            system.channels.iter().for_each(|(id, it)| names.add(&it.name, Entity::Channel(id)));
+            system
+                .channels
+                .iter()
+                .for_each(|(id, it)| names.add(&it.name, ImportedName::Channel(id)));
         }
         names
     }
 
-    fn add(&mut self, name: &str, entity: Entity) {
+    fn add(&mut self, name: &str, entity: ImportedName) {
         let (pattern, indices) = split_indices(name);
         self.heads.insert(head(&pattern).to_owned());
         let id = *self.by_pattern.entry(pattern.clone()).or_insert_with(|| {

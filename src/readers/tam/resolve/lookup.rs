@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::meaning::Meaning;
-use super::names::{Global, Member, Names};
-use crate::readers::tam::syntax::{File, Name, ONE_INDEX, Reference, Segment};
+use super::names::{Global, MemberName, Names};
+use crate::readers::tam::syntax::{File, Name, ONE_INDEX, PathSegment, Reference};
 use crate::source::{Diagnostic, Span, listed, suggest};
 
 /// The names that can be seen from one place in the file.
@@ -71,7 +71,7 @@ impl Visible<'_, '_> {
             (Some(&position), ..) => {
                 check_index(head, false).map(|()| Meaning::Parameter(position))
             }
-            (_, Some((own, member @ Member::Local(_))), _) | (_, Some((own, member)), None) => {
+            (_, Some((own, member @ MemberName::Local(_))), _) | (_, Some((own, member)), None) => {
                 check_index(head, self.is_array(own, member)).map(|()| Meaning::Own(member))
             }
             // This name is both a channel and a named value. It is taken as the value, and as the
@@ -90,7 +90,7 @@ impl Visible<'_, '_> {
         meaning.or_else(|error| if is_literal { Ok(Meaning::Literal) } else { Err(error) })
     }
 
-    fn resolve_global(&self, head: &Segment, global: Global) -> Result<Meaning, Diagnostic> {
+    fn resolve_global(&self, head: &PathSegment, global: Global) -> Result<Meaning, Diagnostic> {
         let Name { text, span } = &head.name;
         match global {
             Global::Declared(position) => {
@@ -112,7 +112,11 @@ impl Visible<'_, '_> {
         }
     }
 
-    fn resolve_member(&self, head: &Segment, member: &Segment) -> Result<Meaning, Diagnostic> {
+    fn resolve_member(
+        &self,
+        head: &PathSegment,
+        member: &PathSegment,
+    ) -> Result<Meaning, Diagnostic> {
         let Name { text, span } = &head.name;
         let Some(Global::Automaton(position)) = self.names.globals.get(text) else {
             let automata = self.file.automata.iter().map(|a| a.name.text.as_str());
@@ -177,9 +181,9 @@ impl Visible<'_, '_> {
             .hint(hint))
     }
 
-    fn is_array(&self, automaton: usize, member: Member) -> bool {
+    fn is_array(&self, automaton: usize, member: MemberName) -> bool {
         let locals = &self.file.automata[automaton].locals;
-        matches!(member, Member::Local(local) if locals[local].indices.is_some())
+        matches!(member, MemberName::Local(local) if locals[local].indices.is_some())
     }
 
     fn unknown(&self, Name { text, span }: &Name) -> Diagnostic {
@@ -216,7 +220,7 @@ fn not_a_definition(Name { text, span }: &Name) -> Diagnostic {
         .hint("only definitions take arguments; an index goes in square brackets")
 }
 
-fn check_index(segment: &Segment, needed: bool) -> Result<(), Diagnostic> {
+fn check_index(segment: &PathSegment, needed: bool) -> Result<(), Diagnostic> {
     let Name { text, span } = &segment.name;
     match (needed, segment.indices.len()) {
         (true, 0) => Err(Diagnostic::at(*span, format!("`{text}` needs an index"))

@@ -1,7 +1,7 @@
 //! What a use of a name stands for.
 
 use super::imported::FamilyId;
-use super::names::Member;
+use super::names::MemberName;
 use crate::base::Arena;
 use crate::readers::tam::syntax::ExprId;
 
@@ -13,9 +13,9 @@ pub(crate) enum Meaning {
     Declared(usize),
     Definition(usize),
     /// A bare name of the automaton in which it stands.
-    Own(Member),
+    Own(MemberName),
     /// `Gate.down` or `P[i].x`, with the automaton's position in the file.
-    Member(usize, Member),
+    Member(usize, MemberName),
     Imported(FamilyId),
     /// A value of an enumeration.
     Literal,

@@ -7,8 +7,8 @@ mod names;
 mod order;
 mod walk;
 
-pub(super) use imported::{Entity, FamilyId, Imported};
+pub(super) use imported::{FamilyId, Imported, ImportedName};
 pub(super) use meaning::{Meaning, Meanings};
-pub(super) use names::{EnumerationId, Global, Member, Names};
+pub(super) use names::{EnumerationId, Global, MemberName, Names};
 pub(super) use order::Derived;
 pub(super) use walk::resolve;

@@ -24,7 +24,7 @@ pub(crate) enum Global {
 
 /// A name inside an automaton.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Member {
+pub(crate) enum MemberName {
     Local(usize),
     Location(LocationId),
 }
@@ -69,7 +69,7 @@ pub(crate) struct Enumeration<'a> {
 pub(crate) struct Names<'a> {
     pub globals: NameTable<'a, Global>,
     /// One for each automaton of the file.
-    pub members: Vec<NameTable<'a, Member>>,
+    pub members: Vec<NameTable<'a, MemberName>>,
     /// Equal lists of values are one enumeration.
     pub enumerations: Arena<EnumerationId, Enumeration<'a>>,
     /// The enumeration of each written list, by the place of the list's first value.
@@ -138,14 +138,14 @@ impl<'a> Names<'a> {
     }
 }
 
-fn collect_members<'a>(automaton: &'a Automaton, errors: &mut Errors) -> NameTable<'a, Member> {
-    let locals = automaton.locals.iter().zip(0..).map(|(d, i)| (&d.name, Member::Local(i)));
+fn collect_members<'a>(automaton: &'a Automaton, errors: &mut Errors) -> NameTable<'a, MemberName> {
+    let locals = automaton.locals.iter().zip(0..).map(|(d, i)| (&d.name, MemberName::Local(i)));
     if let Some(binder) = &automaton.binder {
         let hidden = locals.clone().filter(|(name, _)| name.text == binder.name.text).take(1);
         let both = hidden.map(|(name, _)| name).chain([&binder.name]);
         NameTable::of(both.map(|name| (name, ())), errors);
     }
     let locations = automaton.locations.iter().zip(0..);
-    let locations = locations.map(|(name, i)| (name, Member::Location(LocationId::new(i))));
+    let locations = locations.map(|(name, i)| (name, MemberName::Location(LocationId::new(i))));
     NameTable::of(locals.chain(locations), errors)
 }

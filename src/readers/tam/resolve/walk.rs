@@ -3,7 +3,7 @@
 
 use super::lookup::Visible;
 use super::meaning::{Meaning, Meanings};
-use super::names::{Member, Names};
+use super::names::{MemberName, Names};
 use super::order::{Dependencies, Derived};
 use crate::readers::tam::errors::Errors;
 use crate::readers::tam::syntax::{
@@ -162,7 +162,7 @@ impl<'a> Resolver<'a, '_> {
         let used = match (self.meanings[id], self.visible.automaton) {
             (Some(Meaning::Declared(position)), _) => Some(Derived::Constant(position)),
             (Some(Meaning::Definition(position)), _) => Some(Derived::Definition(position)),
-            (Some(Meaning::Own(Member::Local(local))), Some(own)) => {
+            (Some(Meaning::Own(MemberName::Local(local))), Some(own)) => {
                 Some(Derived::Local(own, local))
             }
             _ => None,

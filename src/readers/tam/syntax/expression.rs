@@ -4,8 +4,8 @@ use num_rational::Ratio;
 
 use super::grammar::{Node, Rule};
 use super::{
-    Binder, Expr, ExprId, ExprKind, Interval, MAX_DEPTH, Name, Range, Reference, Segment, Temporal,
-    too_deep,
+    Binder, Expr, ExprId, ExprKind, MAX_DEPTH, Name, PathSegment, Range, Reference, Temporal,
+    WrittenInterval, too_deep,
 };
 use crate::base::{self, Arena};
 use crate::source::{Diagnostic, Span};
@@ -50,7 +50,7 @@ impl Expressions {
     }
 
     fn read_reference(&mut self, node: &Node) -> Result<Reference, Diagnostic> {
-        let segment = |name: &Node| Segment { name: name.name(), indices: Vec::new() };
+        let segment = |name: &Node| PathSegment { name: name.name(), indices: Vec::new() };
         let mut reference = Reference { head: segment(&node.get(Rule::word)), members: Vec::new() };
         for part in node.children() {
             match part.rule() {
@@ -109,7 +109,10 @@ impl Expressions {
         Ok(Binder { name, range: self.read_range(&node.get(Rule::range))? })
     }
 
-    pub fn read_interval(&mut self, operator: &Node) -> Result<Option<Interval>, Diagnostic> {
+    pub fn read_interval(
+        &mut self,
+        operator: &Node,
+    ) -> Result<Option<WrittenInterval>, Diagnostic> {
         let Some(node) = operator.find(Rule::interval) else { return Ok(None) };
         let ends = self.read_all(&node, Rule::sum)?;
         let bounds = base::Interval {
@@ -122,7 +125,7 @@ impl Expressions {
             return Err(Diagnostic::at(node.span(), "an interval cannot include `inf`")
                 .hint("end it with a round bracket: `inf)`"));
         }
-        Ok(Some(Interval { bounds, span: node.span() }))
+        Ok(Some(WrittenInterval { bounds, span: node.span() }))
     }
 }
 

@@ -6,7 +6,7 @@ use super::expression::Expressions;
 use super::grammar::{Node, Rule};
 use super::{ExprId, ExprKind, Junction, MAX_DEPTH, Temporal, too_deep};
 use crate::base::Direction::{Future, Past};
-use crate::model::{Arithmetic, Comparison, Level};
+use crate::model::{Arithmetic, Comparison, Precedence};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,18 +67,18 @@ fn temporal_prefix(operator: &Node) -> Option<Temporal> {
 
 impl Infix {
     /// Its own level, and the loosest one that its right operand may have.
-    fn levels(self) -> (Level, Level) {
+    fn levels(self) -> (Precedence, Precedence) {
         match self {
-            Infix::Iff => (Level::Iff, Level::Implies),
-            Infix::Implies => (Level::Implies, Level::Implies),
-            Infix::Junction(Junction::Or) => (Level::Or, Level::And),
-            Infix::Junction(Junction::And) => (Level::And, Level::Until),
-            Infix::Temporal(_) => (Level::Until, Level::Until),
-            Infix::Compare(_) => (Level::Comparison, Level::Sum),
+            Infix::Iff => (Precedence::Iff, Precedence::Implies),
+            Infix::Implies => (Precedence::Implies, Precedence::Implies),
+            Infix::Junction(Junction::Or) => (Precedence::Or, Precedence::And),
+            Infix::Junction(Junction::And) => (Precedence::And, Precedence::Until),
+            Infix::Temporal(_) => (Precedence::Until, Precedence::Until),
+            Infix::Compare(_) => (Precedence::Comparison, Precedence::Sum),
             Infix::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
-                (Level::Sum, Level::Product)
+                (Precedence::Sum, Precedence::Product)
             }
-            Infix::Arithmetic(_) => (Level::Product, Level::Atom),
+            Infix::Arithmetic(_) => (Precedence::Product, Precedence::Atom),
         }
     }
 }
@@ -86,14 +86,14 @@ impl Infix {
 impl Expressions {
     /// Reads a formula or a sum.
     pub fn read(&mut self, node: &Node) -> Result<ExprId, Diagnostic> {
-        Ok(self.climb(&mut node.children().peekable(), Level::Whole)?.0)
+        Ok(self.climb(&mut node.children().peekable(), Precedence::Whole)?.0)
     }
 
     /// Reads an operand and all that operators of at least this level join to it.
     fn climb<'a>(
         &mut self,
         parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
-        loosest: Level,
+        loosest: Precedence,
     ) -> Result<Placed, Diagnostic> {
         let first = parts.next().expect("the grammar puts an operand after each operator");
         // Brackets nest at most `MAX_DEPTH` deep, so beyond twice that the operators alone are too
@@ -116,15 +116,15 @@ impl Expressions {
         parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
     ) -> Result<Placed, Diagnostic> {
         let level = match first.rule() {
-            Rule::minus => Level::Atom,
-            Rule::plain_prefix | Rule::timed_prefix => Level::Prefix,
-            Rule::quantifier => Level::Whole,
+            Rule::minus => Precedence::Atom,
+            Rule::plain_prefix | Rule::timed_prefix => Precedence::Prefix,
+            Rule::quantifier => Precedence::Whole,
             _ => return Ok((self.read_operand(first)?, first.span())),
         };
         let (operand, end) = self.climb(parts, level)?;
         let kind = match (level, temporal_prefix(first)) {
-            (Level::Atom, _) => ExprKind::Negate(operand),
-            (Level::Whole, _) => {
+            (Precedence::Atom, _) => ExprKind::Negate(operand),
+            (Precedence::Whole, _) => {
                 let every = first.find(Rule::FORALL).is_some();
                 let junction = if every { Junction::And } else { Junction::Or };
                 let binder = self.read_binder(&first.get(Rule::binder))?;

@@ -174,19 +174,19 @@ pub(crate) enum ExprKind {
     /// `forall` is a conjunction and `exists` a disjunction.
     Quantifier(Junction, Box<Binder>, ExprId),
     /// The operands are as many as the operator takes.
-    Temporal(Temporal, Option<Interval>, Vec<ExprId>),
+    Temporal(Temporal, Option<WrittenInterval>, Vec<ExprId>),
 }
 
 /// `x`, `req[i]`, `Gate.down`, `P[i].queue[0]`.
 #[derive(Debug)]
 pub(crate) struct Reference {
-    pub head: Segment,
+    pub head: PathSegment,
     /// Only an imported model's names have more than one.
-    pub members: Vec<Segment>,
+    pub members: Vec<PathSegment>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Segment {
+pub(crate) struct PathSegment {
     pub name: Name,
     /// Only an imported model's names have more than one.
     pub indices: Vec<ExprId>,
@@ -212,7 +212,7 @@ pub(crate) enum Temporal {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Interval {
+pub(crate) struct WrittenInterval {
     pub bounds: crate::base::Interval<ExprId>,
     pub span: Span,
 }
@@ -257,7 +257,7 @@ impl Claim {
 }
 
 impl Reference {
-    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
+    pub fn segments(&self) -> impl Iterator<Item = &PathSegment> {
         std::iter::once(&self.head).chain(&self.members)
     }
 

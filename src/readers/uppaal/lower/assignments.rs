@@ -8,21 +8,20 @@ use super::gaps::Gap;
 use super::initialisers::Leaf;
 use super::limits::Resource;
 use super::numbers::Number;
-use super::places::{Cell, Place, mismatch};
+use super::places::{LeafCell, Place, mismatch};
 use super::types::Type;
 use crate::model::{Element, Local, LocalId, Target, TermKind};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Operator};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 impl Lowerer<'_> {
     /// What an expression does, in the file's words.
-    pub(super) fn perform(&mut self, expr: &Expr) -> Outcome<Number> {
+    pub(super) fn perform(&mut self, expr: &Expr) -> Diagnosed<Number> {
         let value = match &expr.kind {
             ExprKind::Postfix(assignment, _) => self.value(assignment)?,
             ExprKind::Sequence(all) => {
                 let steps =
-                    all.iter().map(|part| self.perform(part)).collect::<Outcome<Vec<_>>>()?;
+                    all.iter().map(|part| self.perform(part)).collect::<Diagnosed<Vec<_>>>()?;
                 return Ok(self.in_turn(&steps));
             }
             _ => self.value(expr)?,
@@ -32,7 +31,7 @@ impl Lowerer<'_> {
     }
 
     /// What is performed to get a value.
-    pub(super) fn discard(&mut self, value: Value, span: Span) -> Outcome<Number> {
+    pub(super) fn discard(&mut self, value: Value, span: Span) -> Diagnosed<Number> {
         Ok(match value {
             Value::Number(step) | Value::Void(step) => step,
             Value::Real(real) => self.effects(&real),
@@ -53,13 +52,18 @@ impl Lowerer<'_> {
         target: &Expr,
         source: &Expr,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let place = self.target(target)?.into_place(target.span)?;
         self.assign_to(place, operator, [target, source], span)
     }
 
     /// `i++` or `i--` whose value is used: what the assignment gives, less what it has `added`.
-    pub(super) fn postfix(&mut self, assignment: &Expr, added: i64, span: Span) -> Outcome<Value> {
+    pub(super) fn postfix(
+        &mut self,
+        assignment: &Expr,
+        added: i64,
+        span: Span,
+    ) -> Diagnosed<Value> {
         let ExprKind::Assign(operator, target, source) = &assignment.kind else {
             unreachable!("the parser puts an assignment in each postfix operator")
         };
@@ -80,7 +84,7 @@ impl Lowerer<'_> {
         operator: Option<Operator>,
         [target, source]: [&Expr; 2],
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let mut steps = Vec::new();
         if place.read_only {
             return Err(Diagnostic::at(target.span, format!("`{}` is a constant", target.words()))
@@ -130,7 +134,7 @@ impl Lowerer<'_> {
         value: Value,
         span: Span,
         steps: &mut Vec<Number>,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let values = self.leaf_values(value, &place.of, span, steps)?;
         for (leaf, value) in place.leaves().iter().zip(values) {
             let value = self.number_of(&value);
@@ -146,7 +150,7 @@ impl Lowerer<'_> {
         of: &Type,
         span: Span,
         steps: &mut Vec<Number>,
-    ) -> Outcome<Vec<Leaf>> {
+    ) -> Diagnosed<Vec<Leaf>> {
         self.spend(Resource::Nodes, of.size(), span)?;
         match value {
             _ if of.is_real() => Ok(vec![Leaf::Real(self.as_real(value, span)?)]),
@@ -164,7 +168,7 @@ impl Lowerer<'_> {
     }
 
     /// A value that is given to a leaf of this type.
-    fn number_for(&mut self, value: Value, of: &Type, span: Span) -> Outcome<Number> {
+    fn number_for(&mut self, value: Value, of: &Type, span: Span) -> Diagnosed<Number> {
         match &value {
             Value::Real(real) if *of == Type::Clock && real.is_known_double() => {
                 let message = "it is not supported that a clock is set to a floating-point value";
@@ -176,7 +180,7 @@ impl Lowerer<'_> {
     }
 
     /// A value as a leaf of this type holds it: a truth value keeps only whether it is 0.
-    pub(super) fn converted(&mut self, number: Number, of: &Type, span: Span) -> Outcome<Number> {
+    pub(super) fn converted(&mut self, number: Number, of: &Type, span: Span) -> Diagnosed<Number> {
         if *of != Type::Boolean || is_within(self.bounds(number), (0, 1)) {
             return Ok(number);
         }
@@ -184,14 +188,14 @@ impl Lowerer<'_> {
         self.indicator(truth, span)
     }
 
-    pub(super) fn store(&mut self, leaf: &Place, number: Number, span: Span) -> Outcome<Number> {
+    pub(super) fn store(&mut self, leaf: &Place, number: Number, span: Span) -> Diagnosed<Number> {
         let number = self.converted(number, &leaf.of, span)?;
         let given = self.bounds(number);
         let target = match leaf.sample() {
-            Cell::Ignored => return Ok(number),
+            LeafCell::Ignored => return Ok(number),
             _ if leaf.is_mixed => return self.store_mixed(leaf, number, span),
-            Cell::Local(_) => Target::Local(self.local(leaf, span)?),
-            Cell::Clock(_) => {
+            LeafCell::Local(_) => Target::Local(self.local(leaf, span)?),
+            LeafCell::Clock(_) => {
                 self.permit_change(span)?;
                 Target::Clock(self.clock(leaf, span)?)
             }
@@ -213,7 +217,7 @@ impl Lowerer<'_> {
         Ok(self.term(kind, accepted.unwrap_or(given), false))
     }
 
-    fn permit_change(&self, span: Span) -> Outcome<()> {
+    fn permit_change(&self, span: Span) -> Diagnosed<()> {
         let Some(what) = self.read_only else { return Ok(()) };
         let span = self.calls.first().map_or(span, |call| call.span);
         Err(Diagnostic::at(span, format!("{what} must not change a variable or a clock"))
@@ -252,13 +256,15 @@ impl Lowerer<'_> {
         of: &Type,
         any_integer: bool,
         span: Span,
-    ) -> Outcome<Place> {
+    ) -> Diagnosed<Place> {
         let mut cells = Vec::new();
         for (position, leaf) in of.leaves().into_iter().enumerate() {
             let name = self.leaf_name(name, of, position, span)?;
             let range = leaf.bounds(false).map(|range| if any_integer { WORD } else { range });
             cells.push(
-                range.map_or(Cell::Ignored, |range| Cell::Local(self.new_local(name, range))),
+                range.map_or(LeafCell::Ignored, |range| {
+                    LeafCell::Local(self.new_local(name, range))
+                }),
             );
         }
         Ok(Place::new(name.into(), of.clone(), cells, false))
@@ -271,7 +277,7 @@ impl Lowerer<'_> {
         of: &Type,
         sides: [Value; 2],
         span: Span,
-    ) -> Outcome<Place> {
+    ) -> Diagnosed<Place> {
         let mut chosen = self.temporary("choice", of, true, span)?;
         let [then, otherwise] = sides.map(|side| {
             let mut steps = Vec::new();

@@ -8,13 +8,12 @@ use super::numbers::Number;
 use super::types::Type;
 use crate::base::Arena;
 use crate::model::{Automaton, Comparison, Location, Stopwatch};
-use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{Expr, ExprKind, Junction, State, Template};
-use crate::source::Diagnostic;
+use crate::readers::uppaal::syntax::{Expr, ExprKind, Junction, Template, Vertex};
+use crate::source::{Diagnosed, Diagnostic};
 
 impl<'a> Lowerer<'a> {
     /// Its parameters are bound in the present frame.
-    pub(super) fn automaton(&mut self, template: &'a Template, priority: i32) -> Outcome<()> {
+    pub(super) fn automaton(&mut self, template: &'a Template, priority: i32) -> Diagnosed<()> {
         template.declarations.iter().try_for_each(|declaration| self.declare(declaration))?;
         let (mut locations, mut ids) = (Arena::default(), Vec::new());
         for state in &template.states {
@@ -53,7 +52,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn location(&mut self, state: &State) -> Outcome<Location> {
+    fn location(&mut self, state: &Vertex) -> Diagnosed<Location> {
         let mut location = Location {
             name: state.name.text.to_string(),
             urgency: state.urgency,
@@ -91,7 +90,7 @@ impl<'a> Lowerer<'a> {
         expr: &Expr,
         premise: Truth,
         found: &mut Vec<Stopwatch>,
-    ) -> Outcome<Truth> {
+    ) -> Diagnosed<Truth> {
         let span = expr.span;
         self.nested(span, |this| match &expr.kind {
             _ if !has_rate(expr) => this.truth(expr),
@@ -135,7 +134,7 @@ impl<'a> Lowerer<'a> {
         rest: &Expr,
         premise: Truth,
         found: &mut Vec<Stopwatch>,
-    ) -> Outcome<Truth> {
+    ) -> Diagnosed<Truth> {
         let premise = self.join(Junction::And, &[premise, condition], rest.span);
         let conclusion = self.invariant(rest, premise, found)?;
         Ok(self.imply(condition, conclusion, rest.span))
@@ -146,7 +145,7 @@ impl<'a> Lowerer<'a> {
         clock: &Expr,
         rate: &Expr,
         premise: Truth,
-    ) -> Outcome<Option<Stopwatch>> {
+    ) -> Diagnosed<Option<Stopwatch>> {
         const HINT: &str = "only UPPAAL's statistical checker takes them; a `hybrid clock` may have any rate, and is ignored";
         let place = self.place(clock)?;
         if place.of.is_real() {

@@ -12,12 +12,11 @@ use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{Place, mismatch};
 use super::reals::Real;
-use super::scope::{Entity, Scope};
+use super::scope::{Entity, Visibility};
 use super::types::Type;
 use crate::model::{Machine, TermKind};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Function, Name, Operator, Parameter};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 /// A call that is being written out.
 pub(super) struct Call {
@@ -39,7 +38,7 @@ impl<'a> Lowerer<'a> {
         callee: &Expr,
         arguments: &[Expr],
         whole: &Expr,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let entity = match &callee.kind {
             ExprKind::Name(name) => Some(self.look_up(name)?),
             _ => self.member(callee)?,
@@ -64,7 +63,8 @@ impl<'a> Lowerer<'a> {
                 self.absolute(&arguments[0])
             }
             Some(Entity::Mathematical(name)) => {
-                let values = arguments.iter().map(|it| self.operand(it)).collect::<Outcome<_>>()?;
+                let values =
+                    arguments.iter().map(|it| self.operand(it)).collect::<Diagnosed<_>>()?;
                 self.compute(name, values, whole.span)
             }
             Some(Entity::Template(..) | Entity::Instance(..)) => Err(Diagnostic::at(
@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn absolute(&mut self, argument: &Expr) -> Outcome<Value> {
+    fn absolute(&mut self, argument: &Expr) -> Diagnosed<Value> {
         let value = self.operand(argument)?;
         if matches!(value, Value::Real(_)) {
             return self.unknown(Gap::Function("abs"), vec![value], argument.span);
@@ -98,10 +98,10 @@ impl<'a> Lowerer<'a> {
     fn inline(
         &mut self,
         function: &'a Function,
-        scope: Scope,
+        scope: Visibility,
         arguments: &[Expr],
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let values = self.arguments(&function.parameters, arguments)?;
         self.spend(Resource::Nodes, function.changes.len(), span)?;
         self.within(scope, |this| {
@@ -132,7 +132,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         parameters: &[Parameter],
         arguments: &[Expr],
-    ) -> Outcome<Vec<(Value, Span)>> {
+    ) -> Diagnosed<Vec<(Value, Span)>> {
         let pass = |(parameter, argument): (&Parameter, &Expr)| {
             let value = match parameter.by_reference {
                 true if parameter.of.constant => self.value(argument),
@@ -144,7 +144,7 @@ impl<'a> Lowerer<'a> {
         parameters.iter().zip(arguments).map(pass).collect()
     }
 
-    fn changed_by(&self, function: &Function, scope: Scope) -> FxHashSet<Arc<str>> {
+    fn changed_by(&self, function: &Function, scope: Visibility) -> FxHashSet<Arc<str>> {
         let may_write =
             |(callee, position): &(Arc<str>, usize)| match self.scopes.find_from(scope, callee) {
                 Some(Entity::Function(callee, its)) => callee
@@ -166,7 +166,7 @@ impl<'a> Lowerer<'a> {
         parameters: &[Parameter],
         values: Vec<(Value, Span)>,
         steps: &mut Vec<Number>,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         for (parameter, (value, span)) in parameters.iter().zip(values) {
             let (of, name) = (self.parameter_type(parameter)?, &parameter.declarator.name);
             let constant = self.is_constant(&parameter.of);
@@ -182,7 +182,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    pub(super) fn parameter_type(&mut self, parameter: &Parameter) -> Outcome<Type> {
+    pub(super) fn parameter_type(&mut self, parameter: &Parameter) -> Diagnosed<Type> {
         let base = self.resolve(&parameter.of)?;
         let of = self.dimensioned(&base, &parameter.declarator)?;
         let copied = if parameter.by_reference { 1 } else { of.size() };
@@ -196,7 +196,7 @@ impl<'a> Lowerer<'a> {
         given: Option<&Expr>,
         span: Span,
         steps: &mut Vec<Number>,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let call = self.calls.last().expect("statements stand in functions");
         let (result, room) = (call.result.clone(), call.room.clone());
         let number = match (given, room) {
@@ -279,7 +279,7 @@ pub(super) fn reference(
     of: &Type,
     value: &Value,
     span: Span,
-) -> Outcome<Option<Place>> {
+) -> Diagnosed<Option<Place>> {
     let holds_data =
         || of.leaves().iter().all(|leaf| !matches!(leaf, Type::Clock | Type::Channel { .. }));
     match value {
@@ -308,7 +308,7 @@ pub(super) fn reference(
     }
 }
 
-pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Outcome<()> {
+pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Diagnosed<()> {
     if wanted == given {
         return Ok(());
     }

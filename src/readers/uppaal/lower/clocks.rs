@@ -7,9 +7,8 @@ use super::gaps::Gap;
 use super::numbers::Number;
 use crate::base::Time;
 use crate::model::{Amount, ClockId, Comparison, Element, FormulaKind, Timing};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::Operator;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 /// `plus - minus + offset`, or `plus - minus - offset`.
 #[derive(Clone, Debug)]
@@ -38,7 +37,7 @@ impl Linear {
 }
 
 impl Lowerer<'_> {
-    fn linear(&mut self, value: Value, span: Span) -> Outcome<Linear> {
+    fn linear(&mut self, value: Value, span: Span) -> Diagnosed<Linear> {
         if let Value::Clocks(linear) = value {
             return Ok(linear);
         }
@@ -53,7 +52,7 @@ impl Lowerer<'_> {
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Option<Linear>> {
+    ) -> Diagnosed<Option<Linear>> {
         let (a, b) = (self.linear(a, span)?, self.linear(b, span)?);
         let b = match operator {
             Operator::ADD => b,
@@ -88,7 +87,7 @@ impl Lowerer<'_> {
         &mut self,
         linear: Linear,
         span: Span,
-    ) -> Outcome<(Element<ClockId>, Number)> {
+    ) -> Diagnosed<(Element<ClockId>, Number)> {
         let offset = self.signed_offset(&linear);
         match (linear.plus, linear.minus) {
             (Some(clock), None) => Ok((clock, offset)),
@@ -103,7 +102,7 @@ impl Lowerer<'_> {
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Truth> {
+    ) -> Diagnosed<Truth> {
         let difference = self.combine(Operator::SUBTRACT, a, b, span)?;
         let difference = difference.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let (left, comparison) = match difference.plus {

@@ -4,9 +4,8 @@ use super::Lowerer;
 use super::arithmetic::is_within;
 use super::numbers::Number;
 use crate::model::{Comparison, Formula, FormulaId, FormulaKind, Label, TermKind};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, Junction};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Truth {
@@ -104,7 +103,7 @@ impl Lowerer<'_> {
     }
 
     /// 1 or 0.
-    pub(super) fn indicator(&mut self, truth: Truth, span: Span) -> Outcome<Number> {
+    pub(super) fn indicator(&mut self, truth: Truth, span: Span) -> Diagnosed<Number> {
         Ok(match untimed(truth, span)? {
             Truth::Known(holds) => Number::Known(holds.into()),
             Truth::Formula { id, inert, .. } => self.term(TermKind::Condition(id), (0, 1), inert),
@@ -168,7 +167,7 @@ impl Lowerer<'_> {
     }
 }
 
-pub(super) fn untimed(truth: Truth, span: Span) -> Outcome<Truth> {
+pub(super) fn untimed(truth: Truth, span: Span) -> Diagnosed<Truth> {
     match truth.timed() {
         Timed::Not => Ok(truth),
         _ => Err(Diagnostic::at(span, "a condition on clocks cannot stand here")
@@ -177,7 +176,7 @@ pub(super) fn untimed(truth: Truth, span: Span) -> Outcome<Truth> {
 }
 
 /// What a guard or an invariant must be.
-pub(super) fn convex(truth: Truth, expr: &Expr) -> Outcome<Truth> {
+pub(super) fn convex(truth: Truth, expr: &Expr) -> Diagnosed<Truth> {
     match truth.timed() {
         Timed::Freely => Err(Diagnostic::at(
             expr.span,

@@ -8,9 +8,8 @@ use super::initialisers::{Initial, Leaf};
 use super::numbers::Number;
 use crate::base::Id;
 use crate::model::{Element, FormulaId, FormulaKind, LocalId, System, Target, TermId, TermKind};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, Operator};
-use crate::source::{Diagnostic, Span, grouped};
+use crate::source::{Diagnosed, Diagnostic, Span, grouped};
 
 /// The steps that all constants of a model may take together. It is about a second's work.
 const MOST_STEPS: usize = 20_000_000;
@@ -26,14 +25,14 @@ pub(super) struct Mark {
 }
 
 /// Why evaluation leaves a term early.
-enum Exit {
+enum EarlyExit {
     Return(i64),
     NotConstant,
     Undefined,
     OutOfSteps,
 }
 
-struct Evaluator<'a> {
+struct ConstantEvaluator<'a> {
     system: &'a System,
     /// Earlier locals belong to a caller, and are not constant.
     first_local: usize,
@@ -54,8 +53,8 @@ impl Lowerer<'_> {
         self.system.locals.truncate(mark.locals);
     }
 
-    fn evaluator(&self, mark: Mark, steps_left: usize) -> Evaluator<'_> {
-        Evaluator {
+    fn evaluator(&self, mark: Mark, steps_left: usize) -> ConstantEvaluator<'_> {
+        ConstantEvaluator {
             system: &self.system,
             first_local: mark.locals,
             locals: FxHashMap::default(),
@@ -77,8 +76,8 @@ impl Lowerer<'_> {
     /// Builds steps and values that must be constant, and gives the values as known ones.
     pub(super) fn fixed(
         &mut self,
-        build: impl FnOnce(&mut Self, &mut Vec<Number>) -> Outcome<Initial>,
-    ) -> Outcome<Initial> {
+        build: impl FnOnce(&mut Self, &mut Vec<Number>) -> Diagnosed<Initial>,
+    ) -> Diagnosed<Initial> {
         let (mark, mut steps) = (self.mark(), Vec::new());
         let earlier = self.too_wide.take();
         let built = build(self, &mut steps);
@@ -96,61 +95,62 @@ impl Lowerer<'_> {
         Ok(Some(values))
     }
 
-    pub(super) fn constant(&mut self, expr: &Expr) -> Outcome<i64> {
+    pub(super) fn constant(&mut self, expr: &Expr) -> Diagnosed<i64> {
         let values =
             self.fixed(|this, _| Ok(Some(vec![(Leaf::Number(this.number(expr)?), expr.span)])))?;
         Ok(values.and_then(|values| values[0].0.known()).expect("one value was made known"))
     }
 }
 
-impl Exit {
+impl EarlyExit {
     fn explain(self, span: Span) -> Diagnostic {
         match self {
-            Exit::Undefined => Diagnostic::at(span, "this has no value")
+            EarlyExit::Undefined => Diagnostic::at(span, "this has no value")
                 .hint("it divides by 0, or an index or a value in it leaves its range"),
-            Exit::OutOfSteps => {
+            EarlyExit::OutOfSteps => {
                 let message = format!(
                     "computing constants passes the limit of {} steps",
                     grouped(MOST_STEPS)
                 );
                 Diagnostic::at(span, message).hint("check that each loop in the functions ends")
             }
-            Exit::NotConstant | Exit::Return(_) => Diagnostic::at(span, "this must be a constant")
-                .hint(
+            EarlyExit::NotConstant | EarlyExit::Return(_) => {
+                Diagnostic::at(span, "this must be a constant").hint(
                     "it may use numbers, names that are declared `const`, and functions of those",
-                ),
+                )
+            }
         }
     }
 }
 
-impl Evaluator<'_> {
-    fn leaf(&mut self, leaf: &Leaf) -> Result<Leaf, Exit> {
+impl ConstantEvaluator<'_> {
+    fn leaf(&mut self, leaf: &Leaf) -> Result<Leaf, EarlyExit> {
         match leaf {
             Leaf::Number(number) => Ok(Leaf::Number(Number::Known(self.number(*number)?))),
             // A `double` may start at what a variable holds, and is then unknown.
             Leaf::Real(real) => Ok(Leaf::Real(real.settled(|input| match self.number(input) {
-                Err(Exit::NotConstant) if input.is_inert() => Ok(None),
+                Err(EarlyExit::NotConstant) if input.is_inert() => Ok(None),
                 value => value.map(Some),
             })?)),
         }
     }
 
-    fn number(&mut self, number: Number) -> Result<i64, Exit> {
+    fn number(&mut self, number: Number) -> Result<i64, EarlyExit> {
         match number {
             Number::Known(value) => Ok(value),
             Number::Term { id, .. } => self.term(id),
         }
     }
 
-    fn step(&mut self) -> Result<(), Exit> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Exit::OutOfSteps)?;
+    fn step(&mut self) -> Result<(), EarlyExit> {
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(EarlyExit::OutOfSteps)?;
         Ok(())
     }
 
-    fn term(&mut self, id: TermId) -> Result<i64, Exit> {
+    fn term(&mut self, id: TermId) -> Result<i64, EarlyExit> {
         self.step()?;
         let within = |value, low, high| {
-            Some(value).filter(|it| (low..=high).contains(it)).ok_or(Exit::Undefined)
+            Some(value).filter(|it| (low..=high).contains(it)).ok_or(EarlyExit::Undefined)
         };
         match &self.system.terms[id].kind {
             TermKind::Constant(value) => Ok(*value),
@@ -162,7 +162,7 @@ impl Evaluator<'_> {
             TermKind::Table { values, first, index, .. } => self.pick(values, *first, *index),
             TermKind::Local(element) => {
                 let local = self.local(element)?;
-                self.locals.get(&local).copied().ok_or(Exit::NotConstant)
+                self.locals.get(&local).copied().ok_or(EarlyExit::NotConstant)
             }
             &TermKind::Choice(test, then, otherwise) => {
                 let chosen = if self.formula(test)? { then } else { otherwise };
@@ -184,35 +184,35 @@ impl Evaluator<'_> {
                 Ok(0)
             }
             TermKind::Call(body) => match self.term(*body) {
-                Err(Exit::Return(value)) => Ok(value),
+                Err(EarlyExit::Return(value)) => Ok(value),
                 other => other,
             },
-            TermKind::Return(value) => Err(Exit::Return(self.term(*value)?)),
+            TermKind::Return(value) => Err(EarlyExit::Return(self.term(*value)?)),
             TermKind::Written(_, inner) => self.term(*inner),
             TermKind::Variable(_) | TermKind::Assign(..) | TermKind::CopyClock { .. } => {
-                Err(Exit::NotConstant)
+                Err(EarlyExit::NotConstant)
             }
         }
     }
 
-    fn operate(&mut self, operator: Operator, a: TermId, b: TermId) -> Result<i64, Exit> {
-        apply(operator, self.term(a)?, self.term(b)?).ok_or(Exit::Undefined)
+    fn operate(&mut self, operator: Operator, a: TermId, b: TermId) -> Result<i64, EarlyExit> {
+        apply(operator, self.term(a)?, self.term(b)?).ok_or(EarlyExit::Undefined)
     }
 
-    fn pick<T: Copy>(&mut self, all: &[T], first: i64, index: TermId) -> Result<T, Exit> {
+    fn pick<T: Copy>(&mut self, all: &[T], first: i64, index: TermId) -> Result<T, EarlyExit> {
         let position = usize::try_from(self.term(index)? - first).ok();
-        position.and_then(|position| all.get(position).copied()).ok_or(Exit::Undefined)
+        position.and_then(|position| all.get(position).copied()).ok_or(EarlyExit::Undefined)
     }
 
-    fn local(&mut self, element: &Element<LocalId>) -> Result<LocalId, Exit> {
+    fn local(&mut self, element: &Element<LocalId>) -> Result<LocalId, EarlyExit> {
         let local = match element {
             Element::Fixed(local) => *local,
             Element::Picked { elements, first, index } => self.pick(elements, *first, *index)?,
         };
-        if local.index() < self.first_local { Err(Exit::NotConstant) } else { Ok(local) }
+        if local.index() < self.first_local { Err(EarlyExit::NotConstant) } else { Ok(local) }
     }
 
-    fn formula(&mut self, id: FormulaId) -> Result<bool, Exit> {
+    fn formula(&mut self, id: FormulaId) -> Result<bool, EarlyExit> {
         self.step()?;
         Ok(match &self.system.formulas[id].kind {
             FormulaKind::Constant(holds) => *holds,
@@ -225,11 +225,11 @@ impl Evaluator<'_> {
             &FormulaKind::Implies(a, b) => !self.formula(a)? || self.formula(b)?,
             &FormulaKind::Iff(a, b) => self.formula(a)? == self.formula(b)?,
             FormulaKind::Labelled(_, inner) => self.formula(*inner)?,
-            _ => return Err(Exit::NotConstant),
+            _ => return Err(EarlyExit::NotConstant),
         })
     }
 
-    fn any_is(&mut self, wanted: bool, all: &[FormulaId]) -> Result<bool, Exit> {
+    fn any_is(&mut self, wanted: bool, all: &[FormulaId]) -> Result<bool, EarlyExit> {
         all.iter().try_fold(false, |found, &next| Ok(found || self.formula(next)? == wanted))
     }
 }

@@ -5,17 +5,16 @@ use super::arithmetic::{Bounds, is_within, meet};
 use super::initialisers::{Initial, Leaf};
 use super::limits::Resource;
 use super::numbers::Number;
-use super::places::{Cell, Place, mismatch};
+use super::places::{LeafCell, Place, mismatch};
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{Channel, Clock, Constant, Domain, Variable, Warning};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Declaration, Declarator, Name, TypeName};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 impl<'a> Lowerer<'a> {
     /// A declaration outside all functions.
-    pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Outcome<()> {
+    pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Diagnosed<()> {
         match declaration {
             Declaration::Variables(name, declarators) => {
                 let (base, constant) = (self.resolve(name)?, self.is_constant(name));
@@ -43,7 +42,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         name: &TypeName,
         declarators: &[Declarator],
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let (base, constant) = (self.resolve(name)?, self.is_constant(name));
         for declarator in declarators {
             let of = self.dimensioned(&base, declarator)?;
@@ -52,7 +51,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn overridden(&self, declarator: &Declarator, constant: bool) -> Outcome<Option<i64>> {
+    fn overridden(&self, declarator: &Declarator, constant: bool) -> Diagnosed<Option<i64>> {
         let name = &declarator.name;
         let given = self.overrides.iter().rfind(|(other, _)| **other == *name.text);
         let Some((_, value)) = given.filter(|_| constant && self.process.is_none()) else {
@@ -71,7 +70,7 @@ impl<'a> Lowerer<'a> {
         of: &Type,
         position: usize,
         span: Span,
-    ) -> Outcome<String> {
+    ) -> Diagnosed<String> {
         let name = format!("{name}{}", of.path(position));
         self.spend(Resource::Nodes, 1, span)?;
         self.spend(Resource::Names, name.len(), span)?;
@@ -85,7 +84,7 @@ impl<'a> Lowerer<'a> {
         of: Type,
         constant: bool,
         initial: Initial,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         if constant && initial.is_none() {
             let error =
                 Diagnostic::at(name.span, format!("the constant `{}` has no value", name.text));
@@ -114,7 +113,7 @@ impl<'a> Lowerer<'a> {
             };
             let value = self.converted(given, leaf, span)?.known().unwrap_or_default();
             if !is_listed && leaf.bounds(constant).is_some_and(|it| is_within((value, value), it)) {
-                cells.push(Cell::Constant(value));
+                cells.push(LeafCell::Constant(value));
                 continue;
             }
             let name = self.leaf_name(&whole, &of, position, name.span)?;
@@ -124,7 +123,7 @@ impl<'a> Lowerer<'a> {
                 }
                 (_, Some(_)) if constant => {
                     self.system.constants.push(Constant { name, value: i128::from(value).into() });
-                    Cell::Constant(value)
+                    LeafCell::Constant(value)
                 }
                 (_, Some((low, high))) => {
                     let domain = if *leaf == Type::Boolean {
@@ -134,9 +133,9 @@ impl<'a> Lowerer<'a> {
                     };
                     self.stored.push((value, value));
                     let variable = Variable { name, domain, owner, initial: Some(value), span };
-                    Cell::Variable(self.system.variables.push(variable))
+                    LeafCell::Variable(self.system.variables.push(variable))
                 }
-                (Type::Real(_), _) => Cell::Ignored,
+                (Type::Real(_), _) => LeafCell::Ignored,
                 _ if value != 0 => {
                     return Err(Diagnostic::at(
                         span,
@@ -147,14 +146,14 @@ impl<'a> Lowerer<'a> {
                     ));
                 }
                 (&Type::Channel { urgent, broadcast }, _) => {
-                    Cell::Channel(self.system.channels.push(Channel {
+                    LeafCell::Channel(self.system.channels.push(Channel {
                         name,
                         broadcast,
                         urgent,
                         priority: 0,
                     }))
                 }
-                _ => Cell::Clock(self.system.clocks.push(Clock { name, owner })),
+                _ => LeafCell::Clock(self.system.clocks.push(Clock { name, owner })),
             });
         }
         self.scopes
@@ -170,7 +169,7 @@ impl<'a> Lowerer<'a> {
         constant: bool,
         initial: Initial,
         steps: &mut Vec<Number>,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let is_steady = constant || self.is_never_changed(name);
         if !is_steady && of.size() > Resource::Elements.limit().0 {
             return Err(Resource::Elements.refusal(name.span));
@@ -203,18 +202,20 @@ impl<'a> Lowerer<'a> {
                     let real = self.saved(&real, true, steps);
                     self.real_cell(&real, leaf, !of.is_compound())
                 }
-                (Leaf::Number(Number::Known(value)), Some(_)) if is_known => Cell::Constant(value),
+                (Leaf::Number(Number::Known(value)), Some(_)) if is_known => {
+                    LeafCell::Constant(value)
+                }
                 (Leaf::Number(value), Some(range)) => {
                     let value = self.in_range(value, range);
                     let narrowed = meet(range, self.bounds(value)).filter(|_| is_steady);
                     let leaf = self.leaf_name(&name.text, &of, position, name.span)?;
                     let local = self.new_local(leaf, narrowed.unwrap_or(range));
                     steps.push(self.set_local(local, value));
-                    Cell::Local(local)
+                    LeafCell::Local(local)
                 }
                 (value, _) => {
                     steps.push(self.number_of(&value));
-                    Cell::Ignored
+                    LeafCell::Ignored
                 }
             });
         }

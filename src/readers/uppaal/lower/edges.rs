@@ -3,17 +3,16 @@
 use super::Lowerer;
 use super::conditions::{Timed, Truth, convex};
 use super::limits::Resource;
-use super::scope::Scope;
+use super::scope::Visibility;
 use crate::base::Arena;
 use crate::model::{Accesses, ChannelId, Edge, EdgeId, Element, LocationId, Message, Part, TermId};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Binder, Junction, Template, Transition};
-use crate::source::Diagnostic;
+use crate::source::{Diagnosed, Diagnostic};
 
 /// The edges of one process, while they are made.
 struct Drawing<'a> {
     template: &'a Template,
-    scope: Scope,
+    scope: Visibility,
     /// For each state, unless it is a branchpoint.
     locations: &'a [Option<LocationId>],
     /// For each branchpoint.
@@ -23,7 +22,7 @@ struct Drawing<'a> {
 
 /// An edge that has come as far as a branchpoint, or not yet left its source.
 #[derive(Clone)]
-struct Partial {
+struct PartialEdge {
     edge: Edge,
     guard: Truth,
     branchpoints: usize,
@@ -34,7 +33,7 @@ impl Lowerer<'_> {
         &mut self,
         template: &Template,
         locations: &[Option<LocationId>],
-    ) -> Outcome<Arena<EdgeId, Edge>> {
+    ) -> Diagnosed<Arena<EdgeId, Edge>> {
         let mut exits = vec![Vec::new(); locations.len()];
         template.transitions.iter().for_each(|transition| exits[transition.from].push(transition));
         let mut drawing = Drawing {
@@ -48,7 +47,7 @@ impl Lowerer<'_> {
             self.spend(Resource::Nodes, 1, transition.span)?;
             if let Some(from) = locations[transition.from] {
                 let edge = Edge::new(from, from, transition.span);
-                let start = Partial { edge, guard: Truth::Known(true), branchpoints: 0 };
+                let start = PartialEdge { edge, guard: Truth::Known(true), branchpoints: 0 };
                 self.select(&mut drawing, transition, &transition.select, start)?;
             }
         }
@@ -60,8 +59,8 @@ impl Lowerer<'_> {
         drawing: &mut Drawing,
         transition: &Transition,
         binders: &[Binder],
-        so_far: Partial,
-    ) -> Outcome<()> {
+        so_far: PartialEdge,
+    ) -> Diagnosed<()> {
         let Some((binder, later)) = binders.split_first() else {
             return self.follow(drawing, transition, so_far);
         };
@@ -77,7 +76,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn branch_off(&mut self, so_far: &Partial) -> Outcome<Partial> {
+    fn branch_off(&mut self, so_far: &PartialEdge) -> Diagnosed<PartialEdge> {
         let Edge { selected, effects, bends, span, .. } = &so_far.edge;
         self.spend(Resource::Candidates, effects.len() + bends.len(), *span)?;
         self.spend(
@@ -92,8 +91,8 @@ impl Lowerer<'_> {
         &mut self,
         drawing: &mut Drawing,
         transition: &Transition,
-        mut so_far: Partial,
-    ) -> Outcome<()> {
+        mut so_far: PartialEdge,
+    ) -> Diagnosed<()> {
         let mark = self.mark();
         if !self.add_labels(transition, &mut so_far)? {
             self.go_back(mark);
@@ -133,7 +132,7 @@ impl Lowerer<'_> {
     }
 
     /// Says whether the edge might ever be enabled.
-    fn add_labels(&mut self, transition: &Transition, so_far: &mut Partial) -> Outcome<bool> {
+    fn add_labels(&mut self, transition: &Transition, so_far: &mut PartialEdge) -> Diagnosed<bool> {
         let edge = &mut so_far.edge;
         let late = |span, what: &str| {
             Diagnostic::at(span, format!("this {what} after a branchpoint is not supported"))

@@ -11,9 +11,8 @@ use super::reals::Real;
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{FormulaKind, Label};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Binder, Expr, ExprKind, Junction};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -38,7 +37,7 @@ impl Value {
         }
     }
 
-    pub fn into_place(self, span: Span) -> Outcome<Place> {
+    pub fn into_place(self, span: Span) -> Diagnosed<Place> {
         match self {
             Value::Place(place) => Ok(place),
             other => Err(mismatch("a variable, a clock or a channel", &other.kind(), span)),
@@ -59,11 +58,11 @@ impl Value {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn value(&mut self, expr: &Expr) -> Outcome<Value> {
+    pub(super) fn value(&mut self, expr: &Expr) -> Diagnosed<Value> {
         self.nested(expr.span, |this| this.value_by_kind(expr))
     }
 
-    fn value_by_kind(&mut self, expr: &Expr) -> Outcome<Value> {
+    fn value_by_kind(&mut self, expr: &Expr) -> Diagnosed<Value> {
         let span = expr.span;
         if let Some(member) = self.member(expr)? {
             return member.into_value(expr);
@@ -104,7 +103,7 @@ impl Lowerer<'_> {
             ExprKind::Sequence(all) => {
                 let (last, earlier) = all.split_last().expect("a sequence is not empty");
                 let steps =
-                    earlier.iter().map(|it| self.perform(it)).collect::<Outcome<Vec<_>>>()?;
+                    earlier.iter().map(|it| self.perform(it)).collect::<Diagnosed<Vec<_>>>()?;
                 let result = self.number(last)?;
                 Value::Number(self.after(&steps, result))
             }
@@ -112,7 +111,7 @@ impl Lowerer<'_> {
         })
     }
 
-    fn logic(&mut self, expr: &Expr) -> Outcome<Truth> {
+    fn logic(&mut self, expr: &Expr) -> Diagnosed<Truth> {
         let span = expr.span;
         Ok(match &expr.kind {
             ExprKind::Not(operand) => {
@@ -147,8 +146,8 @@ impl Lowerer<'_> {
         junction: Junction,
         operands: impl IntoIterator<Item = T>,
         span: Span,
-        mut lower: impl FnMut(&mut Self, T) -> Outcome<Truth>,
-    ) -> Outcome<Truth> {
+        mut lower: impl FnMut(&mut Self, T) -> Diagnosed<Truth>,
+    ) -> Diagnosed<Truth> {
         let mut all = Vec::new();
         for operand in operands {
             all.push(lower(self, operand)?);
@@ -164,8 +163,8 @@ impl Lowerer<'_> {
         junction: Junction,
         binder: &Binder,
         span: Span,
-        mut body: impl FnMut(&mut Self) -> Outcome<Truth>,
-    ) -> Outcome<Truth> {
+        mut body: impl FnMut(&mut Self) -> Diagnosed<Truth>,
+    ) -> Diagnosed<Truth> {
         let values = self.cases(binder)?;
         self.junction(junction, values, span, |this, value| {
             let case = this.with_value(&binder.name, value, &mut body)?;
@@ -178,7 +177,7 @@ impl Lowerer<'_> {
     }
 
     /// The values that a binder goes through.
-    pub(super) fn cases(&mut self, binder: &Binder) -> Outcome<std::ops::RangeInclusive<i64>> {
+    pub(super) fn cases(&mut self, binder: &Binder) -> Diagnosed<std::ops::RangeInclusive<i64>> {
         let (low, high) = self.values_of(&binder.of)?;
         let count = (high - low + 1) as usize;
         self.spend(Resource::Nodes, count, binder.name.span)?;
@@ -190,29 +189,29 @@ impl Lowerer<'_> {
         Ok(low..=high)
     }
 
-    fn total(&mut self, binder: &Binder, body: &Expr) -> Outcome<Value> {
+    fn total(&mut self, binder: &Binder, body: &Expr) -> Diagnosed<Value> {
         let cases = self.cases(binder)?;
         let parts =
             cases.map(|value| self.with_value(&binder.name, value, |this| this.operand(body)));
-        let parts = parts.collect::<Outcome<Vec<Value>>>()?;
+        let parts = parts.collect::<Diagnosed<Vec<Value>>>()?;
         if parts.iter().any(|part| matches!(part, Value::Real(_))) {
             return self.unknown(Gap::Function("sum"), parts, body.span);
         } else if parts.iter().any(|part| matches!(part, Value::Clocks(_))) {
             return self.unknown(Gap::Clocks, parts, body.span);
         }
         let parts = parts.into_iter().map(|part| self.as_number(part, body.span));
-        let parts = parts.collect::<Outcome<Vec<Number>>>()?;
+        let parts = parts.collect::<Diagnosed<Vec<Number>>>()?;
         Ok(Value::Number(self.sum(&parts)))
     }
 
     /// The value of an expression, with a leaf read.
-    pub(super) fn operand(&mut self, expr: &Expr) -> Outcome<Value> {
+    pub(super) fn operand(&mut self, expr: &Expr) -> Diagnosed<Value> {
         let value = self.value(expr)?;
         self.as_operand(value, expr)
     }
 
     /// The same for a `value` that `expr` has already given.
-    pub(super) fn as_operand(&mut self, value: Value, expr: &Expr) -> Outcome<Value> {
+    pub(super) fn as_operand(&mut self, value: Value, expr: &Expr) -> Diagnosed<Value> {
         Ok(match self.load(value, expr.span)? {
             Value::Number(number) => Value::Number(self.written(number, expr)),
             other => other,
@@ -220,11 +219,11 @@ impl Lowerer<'_> {
     }
 
     /// The same where it is given to, or compared with, this type.
-    pub(super) fn operand_for(&mut self, expr: &Expr, other: &Type) -> Outcome<Value> {
+    pub(super) fn operand_for(&mut self, expr: &Expr, other: &Type) -> Diagnosed<Value> {
         Ok(self.operand(expr)?.suited_to(other))
     }
 
-    pub(super) fn load(&mut self, value: Value, span: Span) -> Outcome<Value> {
+    pub(super) fn load(&mut self, value: Value, span: Span) -> Diagnosed<Value> {
         let Value::Place(place) = &value else { return Ok(value) };
         Ok(match place.of {
             Type::Clock => {
@@ -239,7 +238,7 @@ impl Lowerer<'_> {
         })
     }
 
-    pub(super) fn as_number(&mut self, value: Value, span: Span) -> Outcome<Number> {
+    pub(super) fn as_number(&mut self, value: Value, span: Span) -> Diagnosed<Number> {
         match self.load(value, span)? {
             Value::Number(number) => Ok(number),
             Value::Truth(truth) => self.indicator(truth, span),
@@ -248,7 +247,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn as_truth(&mut self, value: Value, expr: &Expr) -> Outcome<Truth> {
+    pub(super) fn as_truth(&mut self, value: Value, expr: &Expr) -> Diagnosed<Truth> {
         let truth = match self.load(value, expr.span)? {
             // `P(2).cs` says more than the `P(i).cs` of the file.
             Value::Truth(truth) if matches!(expr.kind, ExprKind::Field(..)) => return Ok(truth),
@@ -263,28 +262,28 @@ impl Lowerer<'_> {
         Ok(self.labelled(truth, || Label::Written(expr.words().to_string()), expr.span))
     }
 
-    pub(super) fn number(&mut self, expr: &Expr) -> Outcome<Number> {
+    pub(super) fn number(&mut self, expr: &Expr) -> Diagnosed<Number> {
         let value = self.operand(expr)?;
         self.as_number(value, expr.span)
     }
 
-    pub(super) fn truth(&mut self, expr: &Expr) -> Outcome<Truth> {
+    pub(super) fn truth(&mut self, expr: &Expr) -> Diagnosed<Truth> {
         let value = self.operand(expr)?;
         self.as_truth(value, expr)
     }
 
     /// A condition that reads no clock.
-    pub(super) fn test(&mut self, expr: &Expr) -> Outcome<Truth> {
+    pub(super) fn test(&mut self, expr: &Expr) -> Diagnosed<Truth> {
         untimed(self.truth(expr)?, expr.span)
     }
 
-    pub(super) fn place(&mut self, expr: &Expr) -> Outcome<Place> {
+    pub(super) fn place(&mut self, expr: &Expr) -> Diagnosed<Place> {
         self.value(expr)?.into_place(expr.span)
     }
 }
 
 impl Entity<'_> {
-    fn into_value(self, expr: &Expr) -> Outcome<Value> {
+    fn into_value(self, expr: &Expr) -> Diagnosed<Value> {
         let (what, hint) = match self {
             Entity::Place(place) => return Ok(Value::Place(place)),
             Entity::Location(truth) => return Ok(Value::Truth(truth)),

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::doubles::Routine;
 use super::scope::Entity;
-use super::types::{Sort, Type};
+use super::types::{RealSort, Type};
 use crate::readers::uppaal::syntax::{Base, Expr, ExprKind};
 
 impl Lowerer<'_> {
@@ -23,7 +23,7 @@ impl Lowerer<'_> {
 
     /// The type of a name, an element, a field or a call, as far as declarations tell it.
     fn declared(&self, expr: &Expr) -> Option<Type> {
-        let double = Type::Real(Sort::Double);
+        let double = Type::Real(RealSort::Double);
         match &expr.kind {
             ExprKind::Name(name) => match self.scopes.find(&name.text)? {
                 Entity::Place(place) => Some(place.of.clone()),

@@ -6,9 +6,8 @@ use super::limits::Resource;
 use super::numbers::Number;
 use super::reals::Real;
 use super::types::{Record, Type};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Declarator, Initialiser};
-use crate::source::{Diagnostic, Span, listed, suggest};
+use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
 
 /// The value of one leaf.
 #[derive(Clone)]
@@ -54,7 +53,7 @@ impl Lowerer<'_> {
         declarator: &Declarator,
         of: &Type,
         steps: &mut Vec<Number>,
-    ) -> Outcome<Initial> {
+    ) -> Diagnosed<Initial> {
         let Some(initialiser) = &declarator.initialiser else { return Ok(None) };
         let mut values = Vec::with_capacity(of.size());
         self.flatten(initialiser, of, steps, &mut values)?;
@@ -67,7 +66,7 @@ impl Lowerer<'_> {
         of: &Type,
         steps: &mut Vec<Number>,
         values: &mut Vec<(Leaf, Span)>,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let (value, span) = match (initialiser, of) {
             (&Initialiser::Number(value, span), _) => (Value::Number(Number::Known(value)), span),
             (Initialiser::Value(expr), _) => (self.operand_for(expr, of)?, expr.span),
@@ -110,7 +109,7 @@ fn by_field<'a>(
     given: &'a [Initialiser],
     record: &Record,
     span: Span,
-) -> Outcome<Vec<&'a Initialiser>> {
+) -> Diagnosed<Vec<&'a Initialiser>> {
     let names = record.fields.iter().map(|(name, _)| &**name);
     let (mut values, mut next) = (vec![None; given.len()], 0);
     for mut value in given {

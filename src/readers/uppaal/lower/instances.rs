@@ -6,25 +6,24 @@ use super::expressions::Value;
 use super::initialisers::Leaf;
 use super::limits::Resource;
 use super::numbers::Number;
-use super::places::{Cell, Place, mismatch};
-use super::scope::{Entity, Scope};
+use super::places::{LeafCell, Place, mismatch};
+use super::scope::{Entity, Visibility};
 use super::types::Type;
 use crate::base::Id;
 use crate::model::{AutomatonId, Warning};
-use crate::readers::uppaal::Outcome;
-use crate::readers::uppaal::syntax::{Expr, Instance, Name, Parameter, Template};
-use crate::source::{Diagnostic, Span};
+use crate::readers::uppaal::syntax::{Expr, Instantiation, Name, Parameter, Template};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn define_template(&mut self, template: &'a Template) {
         self.scopes.define(&template.name.text, Entity::Template(template, self.scopes.here()));
     }
 
-    pub(super) fn define_instance(&mut self, instance: &'a Instance) {
+    pub(super) fn define_instance(&mut self, instance: &'a Instantiation) {
         self.scopes.define(&instance.name.text, Entity::Instance(instance, self.scopes.here()));
     }
 
-    pub(super) fn start_all(&mut self, listed: &[(Name, i32)]) -> Outcome<()> {
+    pub(super) fn start_all(&mut self, listed: &[(Name, i32)]) -> Diagnosed<()> {
         for (name, priority) in listed {
             let (entity, parameters, scope) = self.template_named(name)?;
             for values in self.within(scope, |this| this.combinations(name, parameters))? {
@@ -40,7 +39,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn template_named(&self, name: &Name) -> Outcome<(Entity<'a>, &'a [Parameter], Scope)> {
+    fn template_named(&self, name: &Name) -> Diagnosed<(Entity<'a>, &'a [Parameter], Visibility)> {
         match self.look_up(name)? {
             entity @ Entity::Template(template, scope) => Ok((entity, &template.parameters, scope)),
             entity @ Entity::Instance(instance, scope) => Ok((entity, &instance.parameters, scope)),
@@ -57,7 +56,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// All values of the free parameters. The last varies fastest.
-    fn combinations(&mut self, name: &Name, parameters: &[Parameter]) -> Outcome<Vec<Vec<i64>>> {
+    fn combinations(&mut self, name: &Name, parameters: &[Parameter]) -> Diagnosed<Vec<Vec<i64>>> {
         let mut all = vec![Vec::new()];
         self.spend(Resource::Processes, 1, name.span)?;
         for parameter in parameters {
@@ -95,7 +94,7 @@ impl<'a> Lowerer<'a> {
         entity: &Entity<'a>,
         arguments: Vec<(Value, Span)>,
         priority: i32,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         // The frames stay, for the queries to look into.
         let left = match *entity {
             Entity::Template(template, scope) => {
@@ -125,7 +124,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         parameters: &[Parameter],
         arguments: &[Expr],
-    ) -> Outcome<Vec<(Value, Span)>> {
+    ) -> Diagnosed<Vec<(Value, Span)>> {
         let mut settled = Vec::new();
         for (parameter, argument) in parameters.iter().zip(arguments) {
             let (mark, span) = (self.mark(), argument.span);
@@ -143,7 +142,7 @@ impl<'a> Lowerer<'a> {
                     .hint("a process keeps the same variable, clock or channel for ever"));
                 }
                 Value::Place(place)
-                    if matches!(place.sample(), Cell::Clock(_) | Cell::Channel(_)) =>
+                    if matches!(place.sample(), LeafCell::Clock(_) | LeafCell::Channel(_)) =>
                 {
                     place
                 }
@@ -156,7 +155,7 @@ impl<'a> Lowerer<'a> {
                     })?;
                     let cell = |((leaf, _), kind): ((Leaf, _), _)| match leaf {
                         Leaf::Real(real) => self.real_cell(&real, kind, !of.is_compound()),
-                        number => Cell::Constant(number.known().unwrap_or_default()),
+                        number => LeafCell::Constant(number.known().unwrap_or_default()),
                     };
                     let cells = leaves.into_iter().flatten().zip(of.leaves()).map(cell);
                     Place::new(
@@ -178,7 +177,7 @@ impl<'a> Lowerer<'a> {
         parameters: &[Parameter],
         arguments: Vec<(Value, Span)>,
         pass_on: bool,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         for (parameter, (value, span)) in parameters.iter().zip(arguments) {
             let (of, name) = (self.parameter_type(parameter)?, &parameter.declarator.name);
             let constant = self.is_constant(&parameter.of);
@@ -204,7 +203,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         ranked: &[(Option<Expr>, i32)],
         span: Span,
-    ) -> Outcome<()> {
+    ) -> Diagnosed<()> {
         let default = ranked.iter().find(|(channel, _)| channel.is_none()).map(|&(_, level)| level);
         if default.is_none() {
             self.system.warnings.push(Warning {
@@ -219,8 +218,8 @@ impl<'a> Lowerer<'a> {
             let Some(channel) = channel else { continue };
             let place = self.place(channel)?;
             self.spend(Resource::Candidates, place.of.size(), span)?;
-            for cell in place.fixed_cells().unwrap_or(&[Cell::Ignored]) {
-                let &Cell::Channel(id) = cell else {
+            for cell in place.fixed_cells().unwrap_or(&[LeafCell::Ignored]) {
+                let &LeafCell::Channel(id) = cell else {
                     return Err(mismatch(
                         "a channel with constant indices in range",
                         &place.of,

@@ -1,9 +1,8 @@
 //! How large a model may grow when it is written out.
 
 use super::Lowerer;
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{MAX_DEPTH, too_deep};
-use crate::source::{Diagnostic, Span, grouped};
+use crate::source::{Diagnosed, Diagnostic, Span, grouped};
 
 #[derive(Clone, Copy)]
 pub(super) enum Resource {
@@ -74,7 +73,7 @@ impl Budget {
 
 impl Lowerer<'_> {
     /// Takes from the budget before the work is done.
-    pub(super) fn spend(&mut self, resource: Resource, amount: usize, span: Span) -> Outcome<()> {
+    pub(super) fn spend(&mut self, resource: Resource, amount: usize, span: Span) -> Diagnosed<()> {
         let used = &mut self.budget.used[resource as usize];
         let total = Some(used.saturating_add(amount)).filter(|&total| total <= resource.limit().0);
         *used = total.ok_or_else(|| resource.refusal(span))?;
@@ -85,8 +84,8 @@ impl Lowerer<'_> {
     pub(super) fn nested<T>(
         &mut self,
         span: Span,
-        work: impl FnOnce(&mut Self) -> Outcome<T>,
-    ) -> Outcome<T> {
+        work: impl FnOnce(&mut Self) -> Diagnosed<T>,
+    ) -> Diagnosed<T> {
         self.spend(Resource::Nodes, 1, span)?;
         if self.budget.depth > 2 * MAX_DEPTH {
             return Err(too_deep(span, 2 * MAX_DEPTH));

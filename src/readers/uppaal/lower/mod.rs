@@ -40,11 +40,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use queries::add_queries;
 pub(super) use scope::built_in_names;
 
-use super::Outcome;
 use super::syntax::{Item, Model, Piece};
 use crate::base::Arena;
 use crate::model::{AutomatonId, System, VariableId};
-use crate::source::Diagnostic;
+use crate::source::{Diagnosed, Diagnostic};
 use arithmetic::Bounds;
 
 /// Each pass narrows the bounds of variables that are copied from others. Longer chains are rare.
@@ -56,7 +55,7 @@ pub(super) fn lower(
     model: &Model,
     queries: &[Piece],
     overrides: &[(String, Ratio<i128>)],
-) -> Outcome<System> {
+) -> Diagnosed<System> {
     let mut reachable = Arena::default();
     for pass in 1.. {
         let mut lowerer = Lowerer { overrides, reachable, ..Lowerer::new(empty.clone()) };
@@ -128,7 +127,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn model(&mut self, model: &'a Model) -> Outcome<()> {
+    fn model(&mut self, model: &'a Model) -> Diagnosed<()> {
         self.system.warnings.clone_from(&model.warnings);
         for item in &model.items {
             match item {

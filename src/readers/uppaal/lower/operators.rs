@@ -10,9 +10,8 @@ use super::initialisers::Leaf;
 use super::numbers::Number;
 use super::types::Type;
 use crate::model::Comparison;
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Junction, Operator};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 impl Lowerer<'_> {
     pub(super) fn binary(
@@ -21,7 +20,7 @@ impl Lowerer<'_> {
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let b = b.suited_to(&a.kind());
         let a = a.suited_to(&b.kind());
         match (&a, &b) {
@@ -42,7 +41,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn negated(&mut self, a: Value, span: Span) -> Outcome<Value> {
+    pub(super) fn negated(&mut self, a: Value, span: Span) -> Diagnosed<Value> {
         let (operator, left) = match a {
             // `0 - a` would give 0.0 the wrong sign.
             Value::Real(_) => (Operator::MULTIPLY, -1),
@@ -57,7 +56,7 @@ impl Lowerer<'_> {
         left: &Expr,
         right: &Expr,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let a = self.operand(left)?;
         let b = self.operand_for(right, &a.kind())?;
         let a = a.suited_to(&b.kind());
@@ -95,7 +94,7 @@ impl Lowerer<'_> {
     }
 
     /// What stands beside a condition on clocks. It is read as a condition, so it must be 0 or 1.
-    fn as_bit(&mut self, value: Value, expr: &Expr) -> Outcome<Truth> {
+    fn as_bit(&mut self, value: Value, expr: &Expr) -> Diagnosed<Truth> {
         match self.load(value, expr.span)? {
             Value::Number(number) if !is_within(self.bounds(number), (0, 1)) => {
                 Err(Diagnostic::at(expr.span, "an integer cannot depend on a condition on clocks")
@@ -106,7 +105,7 @@ impl Lowerer<'_> {
     }
 
     /// Whether two arrays or structs are equal in every leaf.
-    fn are_equal(&mut self, of: &Type, a: Value, b: Value, span: Span) -> Outcome<Truth> {
+    fn are_equal(&mut self, of: &Type, a: Value, b: Value, span: Span) -> Diagnosed<Truth> {
         let mut steps = Vec::new();
         let a = self.leaf_values(a, of, span, &mut steps)?;
         let b = self.leaf_values(b, of, span, &mut steps)?;
@@ -132,7 +131,7 @@ impl Lowerer<'_> {
         [then, otherwise]: [&Expr; 2],
         is_target: bool,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let test = self.operand(condition)?;
         if matches!(test, Value::Real(_))
             && self.dropping(|this| {

@@ -9,15 +9,14 @@ use super::Lowerer;
 use super::arithmetic::{Bounds, WORD, hull, is_within};
 use super::limits::Resource;
 use super::numbers::Number;
-use super::types::{Sort, Type};
+use super::types::{RealSort, Type};
 use crate::model::{ChannelId, ClockId, Element, LocalId, TermKind, VariableId};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Name, Operator};
-use crate::source::{Diagnostic, Span, listed, suggest};
+use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
 
 /// One leaf.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Cell {
+pub(super) enum LeafCell {
     Constant(i64),
     Variable(VariableId),
     Local(LocalId),
@@ -39,7 +38,7 @@ pub(super) struct Place {
     /// What must be performed before it is used.
     pub prelude: Vec<Number>,
     name: Arc<str>,
-    cells: Rc<[Cell]>,
+    cells: Rc<[LeafCell]>,
     offset: usize,
     indices: Vec<ComputedIndex>,
     /// Whether its indices choose between a function's own variables and those of the state.
@@ -48,14 +47,14 @@ pub(super) struct Place {
 
 /// The constants that computed indices can pick, so that all uses of a table share one copy.
 /// A key is the address of the cells, the first offset, and the count and stride of each index.
-pub(super) type Tables = FxHashMap<(usize, usize, Vec<(usize, usize)>), Table>;
+pub(super) type Tables = FxHashMap<(usize, usize, Vec<(usize, usize)>), ConstantTable>;
 
 #[derive(Clone)]
-pub(super) struct Table {
+pub(super) struct ConstantTable {
     values: Arc<[i64]>,
     range: Option<Bounds>,
     /// Keeps the key's address from being used again.
-    _cells: Rc<[Cell]>,
+    _cells: Rc<[LeafCell]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +67,7 @@ struct ComputedIndex {
 }
 
 impl Place {
-    pub fn new(name: Arc<str>, of: Type, cells: Vec<Cell>, read_only: bool) -> Place {
+    pub fn new(name: Arc<str>, of: Type, cells: Vec<LeafCell>, read_only: bool) -> Place {
         Place {
             of,
             read_only,
@@ -82,21 +81,26 @@ impl Place {
     }
 
     pub fn constant(value: i64) -> Place {
-        Place::new(Arc::default(), Type::Integer, vec![Cell::Constant(value)], true)
+        Place::new(Arc::default(), Type::Integer, vec![LeafCell::Constant(value)], true)
     }
 
     pub fn double(value: f64) -> Place {
-        Place::new(Arc::default(), Type::Real(Sort::Double), vec![Cell::Double(value)], true)
+        Place::new(
+            Arc::default(),
+            Type::Real(RealSort::Double),
+            vec![LeafCell::Double(value)],
+            true,
+        )
     }
 
     /// Its leaves, if no index is computed.
-    pub fn fixed_cells(&self) -> Option<&[Cell]> {
+    pub fn fixed_cells(&self) -> Option<&[LeafCell]> {
         let is_fixed = self.indices.is_empty() && self.prelude.is_empty();
         is_fixed.then(|| &self.cells[self.offset..][..self.of.size()])
     }
 
     /// Its first leaf, or one of the same kind.
-    pub fn sample(&self) -> Cell {
+    pub fn sample(&self) -> LeafCell {
         self.cells[self.offset]
     }
 
@@ -116,16 +120,16 @@ impl Place {
 
     /// One of several places like this one, whose leaves follow one another in `cells`.
     /// `choice` counts them from `first`.
-    pub fn among(&self, cells: Vec<Cell>, choice: Number, first: i64) -> Place {
+    pub fn among(&self, cells: Vec<LeafCell>, choice: Number, first: i64) -> Place {
         let stride = self.of.size();
         let index = ComputedIndex { value: choice, first, count: cells.len() / stride, stride };
-        let is_mixed = cells.iter().any(|cell| matches!(cell, Cell::Local(_)))
-            && cells.iter().any(|cell| matches!(cell, Cell::Variable(_)));
+        let is_mixed = cells.iter().any(|cell| matches!(cell, LeafCell::Local(_)))
+            && cells.iter().any(|cell| matches!(cell, LeafCell::Variable(_)));
         let place = Place::new(self.name.clone(), self.of.clone(), cells, false);
         Place { indices: vec![index], is_mixed, ..place }
     }
 
-    pub fn field(mut self, name: &Name) -> Outcome<Place> {
+    pub fn field(mut self, name: &Name) -> Diagnosed<Place> {
         let Type::Record(record) = self.of.clone() else {
             let error = Diagnostic::at(name.span, format!("{} has no fields", self.of.describe()));
             return Err(error.hint("only a struct has fields"));
@@ -143,7 +147,12 @@ impl Place {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn index(&mut self, mut place: Place, index: Number, span: Span) -> Outcome<Place> {
+    pub(super) fn index(
+        &mut self,
+        mut place: Place,
+        index: Number,
+        span: Span,
+    ) -> Diagnosed<Place> {
         let Type::Array(array) = place.of.clone() else {
             let error = Diagnostic::at(span, format!("{} cannot be indexed", place.of.describe()));
             return Err(error.hint("only an array has elements"));
@@ -151,7 +160,7 @@ impl Lowerer<'_> {
         let range = (array.first, array.first + array.length as i64 - 1);
         // A receiver whose index is bad aborts the run whichever of the channels is sent on.
         let may_be_any =
-            matches!(place.sample(), Cell::Channel(_)) && !is_within(self.bounds(index), range);
+            matches!(place.sample(), LeafCell::Channel(_)) && !is_within(self.bounds(index), range);
         let (value, stride) = (self.in_range(index, range), array.element.size());
         let (first, last) = if may_be_any { range } else { self.bounds(value) };
         place.of = array.element.clone();
@@ -181,8 +190,8 @@ impl Lowerer<'_> {
         &mut self,
         place: &Place,
         span: Span,
-        kind: impl Fn(Cell) -> Option<I>,
-    ) -> Outcome<Option<Element<I>>> {
+        kind: impl Fn(LeafCell) -> Option<I>,
+    ) -> Diagnosed<Option<Element<I>>> {
         if place.indices.is_empty() && place.prelude.is_empty() {
             return Ok(kind(place.sample()).map(Element::Fixed));
         }
@@ -194,7 +203,7 @@ impl Lowerer<'_> {
     }
 
     /// Where the first `leaves` leaves lie, for each value of the indices in turn.
-    fn offsets(&mut self, place: &Place, leaves: usize, span: Span) -> Outcome<Vec<usize>> {
+    fn offsets(&mut self, place: &Place, leaves: usize, span: Span) -> Diagnosed<Vec<usize>> {
         let steps = place.indices.iter().map(|it| (it.count, it.stride)).chain([(leaves, 1)]);
         self.spend(Resource::Candidates, steps.clone().map(|it| it.0).product(), span)?;
         Ok(steps.fold(vec![place.offset], |offsets, (count, stride)| {
@@ -203,7 +212,7 @@ impl Lowerer<'_> {
     }
 
     /// The leaves of all that the place might be.
-    pub(super) fn candidates(&mut self, place: &Place, span: Span) -> Outcome<Vec<Cell>> {
+    pub(super) fn candidates(&mut self, place: &Place, span: Span) -> Diagnosed<Vec<LeafCell>> {
         Ok(self.offsets(place, place.of.size(), span)?.iter().map(|&at| place.cells[at]).collect())
     }
 
@@ -214,7 +223,7 @@ impl Lowerer<'_> {
     }
 
     /// The cells that the place lies in, and what finds out where.
-    pub(super) fn address(&mut self, place: &Place) -> (Rc<[Cell]>, Number) {
+    pub(super) fn address(&mut self, place: &Place) -> (Rc<[LeafCell]>, Number) {
         let mut address = Number::Known(place.offset as i64);
         for index in &place.indices {
             let steps = self.operate(Operator::SUBTRACT, index.value, Number::Known(index.first));
@@ -224,20 +233,20 @@ impl Lowerer<'_> {
         (place.cells.clone(), self.after(&place.prelude, address))
     }
 
-    fn table(&mut self, place: &Place, span: Span) -> Outcome<Table> {
+    fn table(&mut self, place: &Place, span: Span) -> Diagnosed<ConstantTable> {
         let steps = place.indices.iter().map(|index| (index.count, index.stride)).collect();
         let key = (place.cells.as_ptr().addr(), place.offset, steps);
         if let Some(table) = self.tables.get(&key) {
             return Ok(table.clone());
         }
         let value = |&at: &usize| match place.cells[at] {
-            Cell::Constant(value) => Ok(value),
+            LeafCell::Constant(value) => Ok(value),
             _ => Err(mismatch("an integer", &place.of, span)),
         };
         let values: Arc<[i64]> =
-            self.offsets(place, 1, span)?.iter().map(value).collect::<Outcome<_>>()?;
+            self.offsets(place, 1, span)?.iter().map(value).collect::<Diagnosed<_>>()?;
         let range = hull(values.iter().map(|&value| (value, value)));
-        let table = Table { values, range, _cells: place.cells.clone() };
+        let table = ConstantTable { values, range, _cells: place.cells.clone() };
         self.tables.insert(key, table.clone());
         Ok(table)
     }
@@ -257,50 +266,50 @@ impl Lowerer<'_> {
         (position, 0)
     }
 
-    pub(super) fn variable(&mut self, place: &Place, span: Span) -> Outcome<Element<VariableId>> {
-        let kind = |cell| if let Cell::Variable(id) = cell { Some(id) } else { None };
+    pub(super) fn variable(&mut self, place: &Place, span: Span) -> Diagnosed<Element<VariableId>> {
+        let kind = |cell| if let LeafCell::Variable(id) = cell { Some(id) } else { None };
         self.element(place, span, kind)?.ok_or_else(|| mismatch("a variable", &place.of, span))
     }
 
-    pub(super) fn local(&mut self, place: &Place, span: Span) -> Outcome<Element<LocalId>> {
-        let kind = |cell| if let Cell::Local(id) = cell { Some(id) } else { None };
+    pub(super) fn local(&mut self, place: &Place, span: Span) -> Diagnosed<Element<LocalId>> {
+        let kind = |cell| if let LeafCell::Local(id) = cell { Some(id) } else { None };
         self.element(place, span, kind)?.ok_or_else(|| mismatch("a variable", &place.of, span))
     }
 
-    pub(super) fn clock(&mut self, place: &Place, span: Span) -> Outcome<Element<ClockId>> {
+    pub(super) fn clock(&mut self, place: &Place, span: Span) -> Diagnosed<Element<ClockId>> {
         let kind = |cell| {
-            if let (Cell::Clock(id), Type::Clock) = (cell, &place.of) { Some(id) } else { None }
+            if let (LeafCell::Clock(id), Type::Clock) = (cell, &place.of) { Some(id) } else { None }
         };
         self.element(place, span, kind)?.ok_or_else(|| mismatch("a clock", &place.of, span))
     }
 
-    pub(super) fn channel(&mut self, place: &Place, span: Span) -> Outcome<Element<ChannelId>> {
+    pub(super) fn channel(&mut self, place: &Place, span: Span) -> Diagnosed<Element<ChannelId>> {
         let kind = |cell| match (cell, &place.of) {
-            (Cell::Channel(id), Type::Channel { .. }) => Some(id),
+            (LeafCell::Channel(id), Type::Channel { .. }) => Some(id),
             _ => None,
         };
         self.element(place, span, kind)?.ok_or_else(|| mismatch("a channel", &place.of, span))
     }
 
     /// The value of a leaf that holds an integer.
-    pub(super) fn read(&mut self, place: &Place, span: Span) -> Outcome<Number> {
+    pub(super) fn read(&mut self, place: &Place, span: Span) -> Diagnosed<Number> {
         let (kind, range) = match place.sample() {
             _ if place.is_mixed => return self.read_mixed(place, span),
-            Cell::Variable(_) => {
+            LeafCell::Variable(_) => {
                 let element = self.variable(place, span)?;
                 let range = hull(element.candidates().iter().map(|&id| self.range(id)));
                 (TermKind::Variable(element), range)
             }
-            Cell::Local(_) => {
+            LeafCell::Local(_) => {
                 let element = self.local(place, span)?;
                 let range = self.local_range(&element);
                 (TermKind::Local(element), Some(range))
             }
-            Cell::Constant(value) if place.fixed_cells().is_some() => {
+            LeafCell::Constant(value) if place.fixed_cells().is_some() => {
                 return Ok(Number::Known(value));
             }
             _ => {
-                let Table { values, range, .. } = self.table(place, span)?;
+                let ConstantTable { values, range, .. } = self.table(place, span)?;
                 let (index, first) = self.choice_in(place);
                 let (name, index) = (place.name.clone(), self.term_id(index));
                 (TermKind::Table { name, values, first, index }, range)
@@ -322,7 +331,7 @@ impl Lowerer<'_> {
 pub(super) fn mismatch(wanted: &str, found: &Type, span: Span) -> Diagnostic {
     let error = Diagnostic::at(span, format!("expected {wanted}, found {}", found.describe()));
     error.hint(match found {
-        Type::Real(Sort::Text) => "a string can be passed on, and compared with `==` or `!=`",
+        Type::Real(RealSort::Text) => "a string can be passed on, and compared with `==` or `!=`",
         Type::Real(_) => "`fint(...)` gives the whole part of a floating-point value",
         Type::Clock => "a clock can be set, and compared with an integer or with another clock",
         Type::Array(_) => "pick an element with `[...]`, or check the sizes",

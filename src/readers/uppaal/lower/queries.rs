@@ -7,15 +7,15 @@ use super::conditions::{Timed, Truth};
 use super::expressions::Value;
 use super::instances::process_name;
 use super::numbers::Number;
-use super::places::{Cell, Place};
+use super::places::{LeafCell, Place};
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{
     Automaton, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query, QueryKind, System,
 };
-use crate::readers::uppaal::syntax::{Expr, ExprKind, Piece, Question, parse_query};
-use crate::readers::uppaal::{Outcome, query_name};
-use crate::source::{Diagnostic, Span, listed, printable, suggest};
+use crate::readers::uppaal::query_name;
+use crate::readers::uppaal::syntax::{Expr, ExprKind, ParsedQuery, Piece, parse_query};
+use crate::source::{Diagnosed, Diagnostic, Span, listed, printable, suggest};
 
 /// Adds queries over the names of a system that was read from any format.
 pub(crate) fn add_queries(system: System, queries: &[Piece]) -> System {
@@ -64,39 +64,43 @@ impl<'a> Lowerer<'a> {
         ))
     }
 
-    fn question(&mut self, question: &Question, span: Span) -> Outcome<(QueryKind, FormulaId)> {
+    fn question(
+        &mut self,
+        question: &ParsedQuery,
+        span: Span,
+    ) -> Diagnosed<(QueryKind, FormulaId)> {
         Ok(match question {
-            Question::Invariantly(condition) => {
+            ParsedQuery::Invariantly(condition) => {
                 (QueryKind::Invariantly, self.condition(condition)?)
             }
-            Question::Possibly(condition) => (QueryKind::Possibly, self.condition(condition)?),
-            Question::Inevitably(condition) => (QueryKind::Inevitably, self.lasting(condition)?),
-            Question::PotentiallyAlways(condition) => {
+            ParsedQuery::Possibly(condition) => (QueryKind::Possibly, self.condition(condition)?),
+            ParsedQuery::Inevitably(condition) => (QueryKind::Inevitably, self.lasting(condition)?),
+            ParsedQuery::PotentiallyAlways(condition) => {
                 (QueryKind::PotentiallyAlways, self.lasting(condition)?)
             }
-            Question::LeadsTo(trigger, response) => {
+            ParsedQuery::LeadsTo(trigger, response) => {
                 let trigger = self.lasting(trigger)?;
                 (QueryKind::LeadsTo(self.lasting(response)?), trigger)
             }
-            Question::Measure(extreme, condition, measured) => {
+            ParsedQuery::Measure(extreme, condition, measured) => {
                 let condition = match condition {
                     Some(condition) => self.condition(condition)?,
                     None => self.formula_id(Truth::Known(true), span),
                 };
                 let quantities =
-                    measured.iter().map(|it| self.quantity(it)).collect::<Outcome<_>>()?;
+                    measured.iter().map(|it| self.quantity(it)).collect::<Diagnosed<_>>()?;
                 (QueryKind::Measure(*extreme, quantities), condition)
             }
         })
     }
 
-    fn condition(&mut self, expr: &Expr) -> Outcome<FormulaId> {
+    fn condition(&mut self, expr: &Expr) -> Diagnosed<FormulaId> {
         let truth = self.truth(expr)?;
         Ok(self.formula_id(truth, expr.span))
     }
 
     /// A condition in a query about whole runs.
-    fn lasting(&mut self, expr: &Expr) -> Outcome<FormulaId> {
+    fn lasting(&mut self, expr: &Expr) -> Diagnosed<FormulaId> {
         match find_deadlock(expr) {
             Some(span) => {
                 Err(Diagnostic::at(span, "`deadlock` cannot stand in `A<>`, `E[]` or `-->`")
@@ -106,7 +110,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn quantity(&mut self, expr: &Expr) -> Outcome<Quantity> {
+    fn quantity(&mut self, expr: &Expr) -> Diagnosed<Quantity> {
         let number = match self.operand(expr)? {
             Value::Clocks(linear) => {
                 return match self.shifted_clock(linear, expr.span)? {
@@ -124,7 +128,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// What `P.name` or `P(1).name` stands for in a query. `None` if `expr` is no such thing.
-    pub(super) fn member(&mut self, expr: &Expr) -> Outcome<Option<Entity<'a>>> {
+    pub(super) fn member(&mut self, expr: &Expr) -> Diagnosed<Option<Entity<'a>>> {
         let ExprKind::Field(owner, name) = &expr.kind else { return Ok(None) };
         // A function's body sees its own names, wherever it is called from.
         if !self.in_query || !self.calls.is_empty() {
@@ -158,7 +162,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The name of the process that `expr` is meant to be, which may not exist.
-    fn process_named(&mut self, expr: &Expr) -> Outcome<Option<String>> {
+    fn process_named(&mut self, expr: &Expr) -> Diagnosed<Option<String>> {
         let (head, arguments) = match &expr.kind {
             ExprKind::Call(head, arguments) => (&**head, &arguments[..]),
             _ => (expr, &[][..]),
@@ -171,17 +175,20 @@ impl<'a> Lowerer<'a> {
         if !is_process {
             return Ok(None);
         }
-        let values = arguments.iter().map(|it| self.constant(it)).collect::<Outcome<Vec<_>>>()?;
+        let values = arguments.iter().map(|it| self.constant(it)).collect::<Diagnosed<Vec<_>>>()?;
         Ok(Some(process_name(&head, &values)))
     }
 
     /// Declares what the system has, under its whole names. `a[0]`, `a[1]` and so on make an array.
     fn adopt_names(&mut self) {
         let system = &self.system;
-        let variables =
-            system.variables.iter().map(|(id, it)| (&it.name, Type::Integer, Cell::Variable(id)));
-        let clocks = system.clocks.iter().map(|(id, it)| (&it.name, Type::Clock, Cell::Clock(id)));
-        let mut arrays: BTreeMap<&str, (i64, Type, Vec<Cell>)> = BTreeMap::new();
+        let variables = system
+            .variables
+            .iter()
+            .map(|(id, it)| (&it.name, Type::Integer, LeafCell::Variable(id)));
+        let clocks =
+            system.clocks.iter().map(|(id, it)| (&it.name, Type::Clock, LeafCell::Clock(id)));
+        let mut arrays: BTreeMap<&str, (i64, Type, Vec<LeafCell>)> = BTreeMap::new();
         for (name, of, cell) in variables.chain(clocks) {
             let element = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
             match element.and_then(|(array, index)| Some((array, index.parse().ok()?))) {

@@ -11,54 +11,53 @@ use super::doubles::Routine;
 use super::expressions::Value;
 use super::gaps::{Gap, MOST_STEPS};
 use super::numbers::Number;
-use super::places::{Cell, Place, mismatch};
-use super::types::{Sort, Type};
+use super::places::{LeafCell, Place, mismatch};
+use super::types::{RealSort, Type};
 use crate::model::{Element, TermKind};
-use crate::readers::uppaal::Outcome;
-use crate::source::Span;
+use crate::source::{Diagnosed, Span};
 
 /// How a value is computed, in postfix order. A string is its number among the model's strings.
 #[derive(Clone, Debug)]
 pub(super) struct Real {
-    pub sort: Sort,
-    pub steps: Rc<[Step]>,
+    pub sort: RealSort,
+    pub steps: Rc<[RealOp]>,
     /// With a gap, the steps say only what is performed.
     gap: Option<Gap>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Step {
+pub(super) enum RealOp {
     Constant(f64),
     Input(Number),
     Perform(Number),
     /// Replaces a position by the constant in that cell.
-    Pick(Rc<[Cell]>),
+    Pick(Rc<[LeafCell]>),
     Apply(&'static Routine),
 }
 
 impl Real {
     pub fn constant(value: f64) -> Real {
-        Real::of(Sort::Double, vec![Step::Constant(value)])
+        Real::of(RealSort::Double, vec![RealOp::Constant(value)])
     }
 
-    fn of(sort: Sort, steps: Vec<Step>) -> Real {
+    fn of(sort: RealSort, steps: Vec<RealOp>) -> Real {
         Real { sort, steps: steps.into(), gap: None }
     }
 
-    pub fn unknown(sort: Sort, gap: Gap, effects: Number) -> Real {
-        Real { sort, steps: [Step::Perform(effects)].into(), gap: Some(gap) }
+    pub fn unknown(sort: RealSort, gap: Gap, effects: Number) -> Real {
+        Real { sort, steps: [RealOp::Perform(effects)].into(), gap: Some(gap) }
     }
 
     pub fn is_known_double(&self) -> bool {
-        self.sort == Sort::Double && self.gap.is_none()
+        self.sort == RealSort::Double && self.gap.is_none()
     }
 
     /// The integer that it is, if it is a whole constant or a converted integer.
     pub fn whole(&self) -> Option<Number> {
         match *self.steps {
             _ if !self.is_known_double() => None,
-            [Step::Constant(it)] if f64::from(it as i32) == it => Some(Number::Known(it as i64)),
-            [Step::Input(input)] => Some(input),
+            [RealOp::Constant(it)] if f64::from(it as i32) == it => Some(Number::Known(it as i64)),
+            [RealOp::Input(input)] => Some(input),
             _ => None,
         }
     }
@@ -69,7 +68,7 @@ impl Real {
 
     /// The same value, once `effects` are performed.
     pub fn after(self, effects: Number) -> Real {
-        let first = (!effects.is_inert()).then_some(Step::Perform(effects));
+        let first = (!effects.is_inert()).then_some(RealOp::Perform(effects));
         Real { steps: first.into_iter().chain(self.steps.iter().cloned()).collect(), ..self }
     }
 
@@ -77,8 +76,8 @@ impl Real {
     pub fn stored_in(self, of: &Type) -> Real {
         let &Type::Real(sort) = of else { return self };
         let gap = match sort {
-            Sort::HybridClock => Some(Gap::HybridClock),
-            _ if (sort == Sort::Text) != (self.sort == Sort::Text) => Some(Gap::Text),
+            RealSort::HybridClock => Some(Gap::HybridClock),
+            _ if (sort == RealSort::Text) != (self.sort == RealSort::Text) => Some(Gap::Text),
             _ => None,
         };
         Real { sort, gap: self.gap.or(gap), ..self }
@@ -92,9 +91,9 @@ impl Real {
         let (mut steps, mut gap) = (Vec::new(), self.gap);
         for step in self.steps.iter() {
             match *step {
-                Step::Perform(effects) => value(effects).map(drop)?,
-                Step::Input(input) => match value(input)? {
-                    Some(value) => steps.push(Step::Constant(value as f64)),
+                RealOp::Perform(effects) => value(effects).map(drop)?,
+                RealOp::Input(input) => match value(input)? {
+                    Some(value) => steps.push(RealOp::Constant(value as f64)),
                     None => gap = gap.or(Some(Gap::Variable)),
                 },
                 _ => steps.push(step.clone()),
@@ -106,7 +105,7 @@ impl Real {
     /// The terms that it evaluates, in their order.
     pub fn terms(&self) -> impl Iterator<Item = Number> {
         self.steps.iter().filter_map(|step| match *step {
-            Step::Input(number) | Step::Perform(number) => Some(number),
+            RealOp::Input(number) | RealOp::Perform(number) => Some(number),
             _ => None,
         })
     }
@@ -116,7 +115,7 @@ impl Lowerer<'_> {
     pub(super) fn text(&mut self, text: &Arc<str>) -> Real {
         let next = self.texts.len();
         let number = *self.texts.entry(text.clone()).or_insert(next);
-        Real::of(Sort::Text, vec![Step::Constant(number as f64)])
+        Real::of(RealSort::Text, vec![RealOp::Constant(number as f64)])
     }
 
     /// What is performed to get it.
@@ -125,33 +124,40 @@ impl Lowerer<'_> {
     }
 
     /// An unknown value that is computed from these.
-    pub(super) fn unknown(&mut self, gap: Gap, parts: Vec<Value>, span: Span) -> Outcome<Value> {
+    pub(super) fn unknown(&mut self, gap: Gap, parts: Vec<Value>, span: Span) -> Diagnosed<Value> {
         let earlier =
             parts.iter().find_map(|it| if let Value::Real(it) = it { it.gap } else { None });
         let steps =
-            parts.into_iter().map(|it| self.discard(it, span)).collect::<Outcome<Vec<_>>>()?;
-        Ok(Value::Real(Real::unknown(Sort::Double, earlier.unwrap_or(gap), self.in_turn(&steps))))
+            parts.into_iter().map(|it| self.discard(it, span)).collect::<Diagnosed<Vec<_>>>()?;
+        Ok(Value::Real(Real::unknown(
+            RealSort::Double,
+            earlier.unwrap_or(gap),
+            self.in_turn(&steps),
+        )))
     }
 
     /// Does `work` on code that runs only if an unknown value says so, and so must do nothing.
-    pub(super) fn dropping<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub(super) fn dropping<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Diagnosed<T>,
+    ) -> Diagnosed<T> {
         let outer = std::mem::replace(&mut self.is_dropped, true);
         let outcome = work(self);
         self.is_dropped = outer;
         outcome
     }
 
-    pub(super) fn as_real(&mut self, value: Value, span: Span) -> Outcome<Real> {
+    pub(super) fn as_real(&mut self, value: Value, span: Span) -> Diagnosed<Real> {
         let value = self.load(value, span)?;
         let step = match value {
             Value::Real(real) => return Ok(real),
             Value::Number(_) | Value::Truth(_) if !value.is_timed() => {
                 let number = self.as_number(value, span)?;
-                number.known().map_or(Step::Input(number), |known| Step::Constant(known as f64))
+                number.known().map_or(RealOp::Input(number), |known| RealOp::Constant(known as f64))
             }
-            _ => return Ok(Real::unknown(Sort::Double, Gap::Time, self.discard(value, span)?)),
+            _ => return Ok(Real::unknown(RealSort::Double, Gap::Time, self.discard(value, span)?)),
         };
-        Ok(Real::of(Sort::Double, vec![step]))
+        Ok(Real::of(RealSort::Double, vec![step]))
     }
 
     /// Applies the operator or the built-in function of this name.
@@ -160,10 +166,10 @@ impl Lowerer<'_> {
         name: &'static str,
         operands: Vec<Value>,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let all =
-            operands.into_iter().map(|it| self.as_real(it, span)).collect::<Outcome<Vec<_>>>()?;
-        let texts = all.iter().filter(|it| it.sort == Sort::Text).count();
+            operands.into_iter().map(|it| self.as_real(it, span)).collect::<Diagnosed<Vec<_>>>()?;
+        let texts = all.iter().filter(|it| it.sort == RealSort::Text).count();
         let gap = match Routine::named(name, all.len()) {
             _ if texts > 0 && !(texts == 2 && matches!(name, "==" | "!=" | "?:")) => Gap::Text,
             None => Gap::Function(name),
@@ -171,8 +177,8 @@ impl Lowerer<'_> {
             _ if all.iter().map(|it| it.steps.len()).sum::<usize>() > MOST_STEPS => Gap::TooLong,
             Some(function) => {
                 let steps = all.iter().flat_map(|it| it.steps.iter().cloned());
-                let sort = if texts > 0 { Sort::Text } else { Sort::Double };
-                let real = Real::of(sort, steps.chain([Step::Apply(function)]).collect());
+                let sort = if texts > 0 { RealSort::Text } else { RealSort::Double };
+                let real = Real::of(sort, steps.chain([RealOp::Apply(function)]).collect());
                 if !function.gives_integer() {
                     return Ok(Value::Real(real.folded()));
                 }
@@ -191,7 +197,7 @@ impl Lowerer<'_> {
         test: Truth,
         sides: [Value; 2],
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Diagnosed<Value> {
         let [a, b] = sides.map(|side| self.as_real(side, span));
         let (a, b) = (a?, b?);
         let (then, otherwise) = (self.effects(&a), self.effects(&b));
@@ -206,34 +212,36 @@ impl Lowerer<'_> {
         Ok(Value::Real(Real::unknown(a.sort, gap, self.choose(test, then, otherwise, span))))
     }
 
-    pub(super) fn read_real(&mut self, place: &Place, sort: Sort) -> Real {
+    pub(super) fn read_real(&mut self, place: &Place, sort: RealSort) -> Real {
         let (cells, address) = self.address(place);
         let gap = match sort {
-            Sort::Double => Gap::Variable,
-            Sort::HybridClock => Gap::HybridClock,
-            Sort::Text => Gap::Text,
+            RealSort::Double => Gap::Variable,
+            RealSort::HybridClock => Gap::HybridClock,
+            RealSort::Text => Gap::Text,
         };
         match place.sample() {
-            Cell::Real(at) => self.reals[at].clone().after(address),
-            Cell::Double(value) if address.known().is_some() => {
-                Real::of(sort, vec![Step::Constant(value)])
+            LeafCell::Real(at) => self.reals[at].clone().after(address),
+            LeafCell::Double(value) if address.known().is_some() => {
+                Real::of(sort, vec![RealOp::Constant(value)])
             }
-            Cell::Double(_) => Real::of(sort, vec![Step::Input(address), Step::Pick(cells)]),
+            LeafCell::Double(_) => {
+                Real::of(sort, vec![RealOp::Input(address), RealOp::Pick(cells)])
+            }
             _ => Real::unknown(sort, gap, address),
         }
     }
 
     /// The cell for a leaf that keeps this value, whose steps perform nothing.
-    pub(super) fn real_cell(&mut self, real: &Real, leaf: &Type, stands_alone: bool) -> Cell {
+    pub(super) fn real_cell(&mut self, real: &Real, leaf: &Type, stands_alone: bool) -> LeafCell {
         let real = real.clone().stored_in(leaf);
         let real = if real.gap.is_none() { real.folded() } else { real };
         match (&*real.steps, real.gap) {
-            (&[Step::Constant(value)], None) => Cell::Double(value),
+            (&[RealOp::Constant(value)], None) => LeafCell::Double(value),
             _ if stands_alone => {
                 self.reals.push(real);
-                Cell::Real(self.reals.len() - 1)
+                LeafCell::Real(self.reals.len() - 1)
             }
-            _ => Cell::Ignored,
+            _ => LeafCell::Ignored,
         }
     }
 
@@ -248,11 +256,11 @@ impl Lowerer<'_> {
         let (mut kept, mut seen) = (Vec::new(), Vec::<(Number, Number)>::new());
         for step in real.steps.iter() {
             match *step {
-                Step::Perform(effects) => {
+                RealOp::Perform(effects) => {
                     steps.push(effects);
                     seen.clear();
                 }
-                Step::Input(input) => {
+                RealOp::Input(input) => {
                     if !input.is_inert() {
                         seen.clear();
                     }
@@ -263,7 +271,7 @@ impl Lowerer<'_> {
                         None => input,
                     };
                     seen.extend(input.is_inert().then_some((input, saved)));
-                    kept.push(Step::Input(saved));
+                    kept.push(RealOp::Input(saved));
                 }
                 _ => kept.push(step.clone()),
             }
@@ -292,7 +300,7 @@ impl Lowerer<'_> {
         real: &Real,
         wanted: &str,
         span: Span,
-    ) -> Outcome<Number> {
+    ) -> Diagnosed<Number> {
         let Some(gap) = real.gap else {
             return real.whole().ok_or_else(|| mismatch(wanted, &Type::Real(real.sort), span));
         };

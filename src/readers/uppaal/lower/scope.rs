@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::conditions::Truth;
 use super::places::Place;
-use super::types::{Sort, Type};
-use crate::readers::uppaal::Outcome;
+use super::types::{RealSort, Type};
 use crate::readers::uppaal::names::unknown_name;
-use crate::readers::uppaal::syntax::{Base, Function, Instance, Name, Template, TypeName};
+use crate::readers::uppaal::syntax::{Base, Function, Instantiation, Name, Template, TypeName};
+use crate::source::Diagnosed;
 
 #[derive(Clone)]
 pub(super) enum Entity<'a> {
@@ -20,9 +20,9 @@ pub(super) enum Entity<'a> {
     Type(Type, bool),
     /// That a process is there.
     Location(Truth),
-    Function(&'a Function, Scope),
-    Template(&'a Template, Scope),
-    Instance(&'a Instance, Scope),
+    Function(&'a Function, Visibility),
+    Template(&'a Template, Visibility),
+    Instance(&'a Instantiation, Visibility),
     Absolute,
     /// A function of floating-point numbers.
     Mathematical(&'static str),
@@ -32,19 +32,19 @@ pub(super) enum Entity<'a> {
 
 /// The first `visible` names of a frame, and all that the frame sees.
 #[derive(Clone, Copy)]
-pub(super) struct Scope {
+pub(super) struct Visibility {
     frame: usize,
     visible: usize,
 }
 
-struct Frame<'a> {
-    outer: Option<Scope>,
+struct NameFrame<'a> {
+    outer: Option<Visibility>,
     /// Each with the number of those declared before it.
     names: FxHashMap<Arc<str>, (usize, Entity<'a>)>,
 }
 
 pub(super) struct Scopes<'a> {
-    frames: Vec<Frame<'a>>,
+    frames: Vec<NameFrame<'a>>,
     pub current: usize,
 }
 
@@ -112,14 +112,16 @@ pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
 
 impl<'a> Scopes<'a> {
     pub fn new() -> Scopes<'a> {
-        let mut scopes =
-            Scopes { frames: vec![Frame { outer: None, names: FxHashMap::default() }], current: 0 };
+        let mut scopes = Scopes {
+            frames: vec![NameFrame { outer: None, names: FxHashMap::default() }],
+            current: 0,
+        };
         for (name, meaning) in built_in() {
             let entity = match meaning {
                 BuiltIn::Constant(value) => Entity::Place(Place::constant(value)),
                 BuiltIn::Integers(low, high) => Entity::Type(Type::Range(low, high), false),
                 BuiltIn::Double(value) => Entity::Place(Place::double(value)),
-                BuiltIn::Text => Entity::Type(Type::Real(Sort::Text), false),
+                BuiltIn::Text => Entity::Type(Type::Real(RealSort::Text), false),
                 BuiltIn::Absolute => Entity::Absolute,
                 BuiltIn::Mathematical => Entity::Mathematical(name),
             };
@@ -129,13 +131,13 @@ impl<'a> Scopes<'a> {
         scopes
     }
 
-    pub fn here(&self) -> Scope {
-        Scope { frame: self.current, visible: self.frames[self.current].names.len() }
+    pub fn here(&self) -> Visibility {
+        Visibility { frame: self.current, visible: self.frames[self.current].names.len() }
     }
 
     /// Enters a new frame, and gives the one that was left.
-    pub fn open(&mut self, outer: Scope) -> usize {
-        self.frames.push(Frame { outer: Some(outer), names: FxHashMap::default() });
+    pub fn open(&mut self, outer: Visibility) -> usize {
+        self.frames.push(NameFrame { outer: Some(outer), names: FxHashMap::default() });
         std::mem::replace(&mut self.current, self.frames.len() - 1)
     }
 
@@ -144,7 +146,7 @@ impl<'a> Scopes<'a> {
         names.insert(name.clone(), (names.len(), entity));
     }
 
-    pub fn find_from(&self, scope: Scope, name: &str) -> Option<&Entity<'a>> {
+    pub fn find_from(&self, scope: Visibility, name: &str) -> Option<&Entity<'a>> {
         self.outwards(scope).find_map(|scope| {
             let (earlier, entity) = self.frames[scope.frame].names.get(name)?;
             (*earlier < scope.visible).then_some(entity)
@@ -152,7 +154,7 @@ impl<'a> Scopes<'a> {
     }
 
     /// Whether a type is `const`, by itself or by its `typedef`.
-    pub fn is_constant(&self, scope: Scope, of: &TypeName) -> bool {
+    pub fn is_constant(&self, scope: Visibility, of: &TypeName) -> bool {
         of.constant
             || matches!(&of.base, Base::Named(name)
                 if matches!(self.find_from(scope, &name.text), Some(Entity::Type(_, true))))
@@ -171,13 +173,13 @@ impl<'a> Scopes<'a> {
         self.frames[frame].names.keys().map(|name| &**name)
     }
 
-    fn outwards(&self, scope: Scope) -> impl Iterator<Item = Scope> {
+    fn outwards(&self, scope: Visibility) -> impl Iterator<Item = Visibility> {
         std::iter::successors(Some(scope), |scope| self.frames[scope.frame].outer)
     }
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn look_up(&self, name: &Name) -> Outcome<Entity<'a>> {
+    pub(super) fn look_up(&self, name: &Name) -> Diagnosed<Entity<'a>> {
         self.scopes.find(&name.text).cloned().ok_or_else(|| {
             let scopes = self.scopes.outwards(self.scopes.here());
             unknown_name(name, scopes.flat_map(|scope| self.scopes.members(scope.frame)))
@@ -189,7 +191,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Does `work` in a frame of its own inside `outer`, which is forgotten afterwards.
-    pub(super) fn within<T>(&mut self, outer: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn within<T>(&mut self, outer: Visibility, work: impl FnOnce(&mut Self) -> T) -> T {
         let count = self.scopes.frames.len();
         let left = self.scopes.open(outer);
         let result = work(self);

@@ -4,13 +4,12 @@ use super::Lowerer;
 use super::conditions::{Truth, untimed};
 use super::expressions::Value;
 use super::numbers::Number;
-use super::places::{Cell, Place};
+use super::places::{LeafCell, Place};
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{Comparison, TermKind};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Binder, Declaration, Expr, Junction, Operator, Statement};
-use crate::source::Span;
+use crate::source::{Diagnosed, Span};
 
 /// Unrolling a loop makes its indices constant. Beyond this many copies of a statement, the size
 /// costs more than that saves.
@@ -21,7 +20,7 @@ impl Lowerer<'_> {
         &mut self,
         statements: &[Statement],
         steps: &mut Vec<Number>,
-    ) -> Outcome<bool> {
+    ) -> Diagnosed<bool> {
         let span = self.calls.last().map_or_else(Span::default, |call| call.span);
         self.within(self.scopes.here(), |this| {
             for statement in statements {
@@ -33,7 +32,7 @@ impl Lowerer<'_> {
         })
     }
 
-    fn statement(&mut self, statement: &Statement, steps: &mut Vec<Number>) -> Outcome<bool> {
+    fn statement(&mut self, statement: &Statement, steps: &mut Vec<Number>) -> Diagnosed<bool> {
         match statement {
             Statement::Block(all) => return self.block(all, steps),
             Statement::If(condition, then, otherwise) => {
@@ -84,7 +83,7 @@ impl Lowerer<'_> {
         condition: &Expr,
         sides: [&Statement; 2],
         steps: &mut Vec<Number>,
-    ) -> Outcome<bool> {
+    ) -> Diagnosed<bool> {
         let (value, span) = (self.operand(condition)?, condition.span);
         if let Value::Real(real) = &value {
             // It may decide between statements that are ignored too.
@@ -137,7 +136,7 @@ impl Lowerer<'_> {
         binder: &Binder,
         body: &Statement,
         steps: &mut Vec<Number>,
-    ) -> Outcome<bool> {
+    ) -> Diagnosed<bool> {
         let ((low, high), name) = (self.values_of(&binder.of)?, &binder.name);
         let outer = self.budget.further_copies;
         let copies = (outer + 1).saturating_mul((high - low + 1) as usize);
@@ -161,7 +160,7 @@ impl Lowerer<'_> {
             let place = Place::new(
                 name.text.clone(),
                 Type::Range(low, high),
-                vec![Cell::Local(variable)],
+                vec![LeafCell::Local(variable)],
                 false,
             );
             this.scopes.define(&name.text, Entity::Place(place));

@@ -5,8 +5,8 @@ use super::arithmetic::{WORD, bounds, hull, is_within};
 use super::doubles::{NEARBY, nearby, symbol};
 use super::gaps::Gap;
 use super::numbers::Number;
-use super::places::Cell;
-use super::reals::{Real, Step};
+use super::places::LeafCell;
+use super::reals::{Real, RealOp};
 use crate::model::{Machine, TermKind};
 use crate::readers::uppaal::syntax::Operator;
 
@@ -18,7 +18,7 @@ const MOST_INEXACT: u32 = 4;
 
 /// Evaluates steps for given values of their inputs.
 struct Calculator<'a> {
-    steps: &'a [Step],
+    steps: &'a [RealOp],
     /// One for each input, in their order.
     inputs: Vec<f64>,
     stack: Vec<f64>,
@@ -26,7 +26,7 @@ struct Calculator<'a> {
 }
 
 impl Calculator<'_> {
-    fn new(steps: &[Step]) -> Calculator<'_> {
+    fn new(steps: &[RealOp]) -> Calculator<'_> {
         Calculator { steps, inputs: Vec::new(), stack: Vec::new(), steps_taken: 0 }
     }
 
@@ -37,16 +37,16 @@ impl Calculator<'_> {
         self.steps_taken += self.steps.len();
         for step in self.steps {
             let value = match step {
-                Step::Perform(_) => continue,
-                Step::Constant(value) => *value,
-                Step::Input(_) => *inputs.next().ok_or(Gap::Variable)?,
-                Step::Pick(cells) => match stack.pop().and_then(|at| cells.get(at as usize)) {
-                    Some(Cell::Double(value)) => *value,
-                    Some(Cell::Ignored) => return Err(Gap::Variable),
+                RealOp::Perform(_) => continue,
+                RealOp::Constant(value) => *value,
+                RealOp::Input(_) => *inputs.next().ok_or(Gap::Variable)?,
+                RealOp::Pick(cells) => match stack.pop().and_then(|at| cells.get(at as usize)) {
+                    Some(LeafCell::Double(value)) => *value,
+                    Some(LeafCell::Ignored) => return Err(Gap::Variable),
                     // No value of the indices leads here.
                     _ => 0.0,
                 },
-                Step::Apply(function) => {
+                RealOp::Apply(function) => {
                     let first = stack.len() - function.arity;
                     let mut value = (function.compute)(&stack[first..]);
                     if !(function.is_exact)(&stack[first..], value) {
@@ -89,7 +89,7 @@ impl Real {
         if let Some(Ok((value, inexact))) = result
             && inexact.is_empty()
         {
-            self.steps = [Step::Constant(value)].into();
+            self.steps = [RealOp::Constant(value)].into();
         }
         self
     }
@@ -110,14 +110,16 @@ impl Lowerer<'_> {
 
     /// `fint(a / b)` for whole `a` and `b` of 32 bits, which needs no table: doubles have so many
     /// more bits that rounding never reaches the next integer.
-    fn quotient(&mut self, steps: &[Step]) -> Option<Number> {
-        let [operands @ .., Step::Apply(divide), Step::Apply(last)] = steps else { return None };
+    fn quotient(&mut self, steps: &[RealOp]) -> Option<Number> {
+        let [operands @ .., RealOp::Apply(divide), RealOp::Apply(last)] = steps else {
+            return None;
+        };
         let mut stack = ((divide.name, last.name) == ("/", "fint")).then(Vec::new)?;
         for step in operands {
             let number = match *step {
-                Step::Constant(it) if f64::from(it as i32) == it => Number::Known(it as i64),
-                Step::Input(input) => input,
-                Step::Apply(function) => {
+                RealOp::Constant(it) if f64::from(it as i32) == it => Number::Known(it as i64),
+                RealOp::Input(input) => input,
+                RealOp::Apply(function) => {
                     let plain = [Operator::ADD, Operator::SUBTRACT, Operator::MULTIPLY];
                     let operator = plain.into_iter().find(|&it| symbol(it) == function.name)?;
                     let (b, a) = (stack.pop()?, stack.pop()?);

@@ -7,15 +7,14 @@ use super::Lowerer;
 use super::conditions::{Timed, Truth};
 use super::expressions::Value;
 use super::numbers::Number;
-use super::places::{Cell, Place};
+use super::places::{LeafCell, Place};
 use crate::model::TermKind;
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Operator};
-use crate::source::Span;
+use crate::source::{Diagnosed, Span};
 
 impl Lowerer<'_> {
     /// The value of an expression, as a place if it can be one.
-    pub(super) fn target(&mut self, expr: &Expr) -> Outcome<Value> {
+    pub(super) fn target(&mut self, expr: &Expr) -> Diagnosed<Value> {
         if !is_derived(expr) {
             return self.value(expr);
         }
@@ -49,11 +48,11 @@ impl Lowerer<'_> {
         [then, otherwise]: [&Place; 2],
         is_target: bool,
         span: Span,
-    ) -> Outcome<Option<Place>> {
+    ) -> Diagnosed<Option<Place>> {
         let are_fixed = then.fixed_cells().is_some() && otherwise.fixed_cells().is_some();
         let is_cheap =
             are_fixed && discriminant(&then.sample()) == discriminant(&otherwise.sample());
-        let has_no_value = matches!(then.sample(), Cell::Clock(_) | Cell::Channel(_));
+        let has_no_value = matches!(then.sample(), LeafCell::Clock(_) | LeafCell::Channel(_));
         let can_be = then.of.is_used_like(&otherwise.of) && !then.read_only && !otherwise.read_only;
         if !can_be || test.timed() != Timed::Not || !(is_cheap || is_target || has_no_value) {
             return Ok(None);
@@ -73,7 +72,7 @@ impl Lowerer<'_> {
         Ok(Some(then.among(cells, choice, 0)))
     }
 
-    pub(super) fn read_mixed(&mut self, leaf: &Place, span: Span) -> Outcome<Number> {
+    pub(super) fn read_mixed(&mut self, leaf: &Place, span: Span) -> Diagnosed<Number> {
         let mut steps = Vec::new();
         let (is_local, [local, global]) = self.unmixed(leaf, span, &mut steps)?;
         let (local, global) = (self.read(&local, span)?, self.read(&global, span)?);
@@ -86,7 +85,7 @@ impl Lowerer<'_> {
         leaf: &Place,
         value: Number,
         span: Span,
-    ) -> Outcome<Number> {
+    ) -> Diagnosed<Number> {
         let mut steps = Vec::new();
         let (is_local, [local, global]) = self.unmixed(leaf, span, &mut steps)?;
         let value = self.save(value, "value", &mut steps);
@@ -101,14 +100,14 @@ impl Lowerer<'_> {
         leaf: &Place,
         span: Span,
         steps: &mut Vec<Number>,
-    ) -> Outcome<(Truth, [Place; 2])> {
-        let is_local = |cell: &Cell| matches!(cell, Cell::Local(_));
+    ) -> Diagnosed<(Truth, [Place; 2])> {
+        let is_local = |cell: &LeafCell| matches!(cell, LeafCell::Local(_));
         let (cells, (choice, first)) = (self.candidates(leaf, span)?, self.choice_in(leaf));
         let choice = self.save(choice, "index", steps);
         let sides = [true, false].map(|wanted| {
-            let fits = |cell: &&Cell| is_local(cell) == wanted;
+            let fits = |cell: &&LeafCell| is_local(cell) == wanted;
             // It fills the positions at which this side is not used.
-            let filler = cells.iter().find(fits).unwrap_or(&Cell::Ignored);
+            let filler = cells.iter().find(fits).unwrap_or(&LeafCell::Ignored);
             let own = cells.iter().map(|cell| *Some(cell).filter(fits).unwrap_or(filler));
             leaf.among(own.collect(), choice, first)
         });

@@ -7,11 +7,10 @@ use super::Lowerer;
 use super::arithmetic::{Bounds, WORD};
 use super::limits::Resource;
 use super::scope::Entity;
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::{
     Base, Declarator, Dimension, ExprKind, MAX_VALUES, TypeName, too_deep,
 };
-use crate::source::{Diagnostic, Span, grouped};
+use crate::source::{Diagnosed, Diagnostic, Span, grouped};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Type {
@@ -26,35 +25,35 @@ pub(super) enum Type {
         broadcast: bool,
     },
     /// It is no part of the state, so its value is known only if it never changes.
-    Real(Sort),
+    Real(RealSort),
     Void,
-    Array(Rc<Array>),
+    Array(Rc<ArrayType>),
     Record(Rc<Record>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sort {
+pub(super) enum RealSort {
     Double,
     HybridClock,
     Text,
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Array {
+pub(super) struct ArrayType {
     pub first: i64,
     pub length: usize,
     pub element: Type,
-    measure: Measure,
+    measure: TypeSize,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Record {
     pub fields: Vec<(Arc<str>, Type)>,
-    measure: Measure,
+    measure: TypeSize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Measure {
+struct TypeSize {
     leaves: usize,
     depth: usize,
 }
@@ -64,23 +63,23 @@ const MOST_DEPTH: usize = 32;
 
 impl Type {
     pub fn array(first: i64, length: usize, element: Type) -> Type {
-        let Measure { leaves, depth } = element.measure();
-        let measure = Measure { leaves: leaves.saturating_mul(length), depth: depth + 1 };
-        Type::Array(Rc::new(Array { first, length, element, measure }))
+        let TypeSize { leaves, depth } = element.measure();
+        let measure = TypeSize { leaves: leaves.saturating_mul(length), depth: depth + 1 };
+        Type::Array(Rc::new(ArrayType { first, length, element, measure }))
     }
 
     fn record(fields: Vec<(Arc<str>, Type)>) -> Type {
         let parts = fields.iter().map(|(_, field)| field.measure());
         let leaves = parts.clone().map(|part| part.leaves).sum();
         let depth = parts.map(|part| part.depth + 1).max().unwrap_or(0);
-        Type::Record(Rc::new(Record { fields, measure: Measure { leaves, depth } }))
+        Type::Record(Rc::new(Record { fields, measure: TypeSize { leaves, depth } }))
     }
 
-    fn measure(&self) -> Measure {
+    fn measure(&self) -> TypeSize {
         match self {
             Type::Array(array) => array.measure,
             Type::Record(record) => record.measure,
-            _ => Measure { leaves: 1, depth: 0 },
+            _ => TypeSize { leaves: 1, depth: 0 },
         }
     }
 
@@ -180,9 +179,9 @@ impl Type {
             Type::Boolean => "a truth value".to_owned(),
             Type::Clock => "a clock".to_owned(),
             Type::Channel { .. } => "a channel".to_owned(),
-            Type::Real(Sort::Double) => "a floating-point value".to_owned(),
-            Type::Real(Sort::HybridClock) => "a hybrid clock".to_owned(),
-            Type::Real(Sort::Text) => "a string".to_owned(),
+            Type::Real(RealSort::Double) => "a floating-point value".to_owned(),
+            Type::Real(RealSort::HybridClock) => "a hybrid clock".to_owned(),
+            Type::Real(RealSort::Text) => "a string".to_owned(),
             Type::Void => "no value".to_owned(),
             Type::Array(array) => {
                 format!("an array of {}, each {}", array.length, array.element.describe())
@@ -198,7 +197,7 @@ impl Type {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn resolve(&mut self, name: &TypeName) -> Outcome<Type> {
+    pub(super) fn resolve(&mut self, name: &TypeName) -> Diagnosed<Type> {
         let base = self.unqualified(name)?;
         if !name.urgent && !name.broadcast {
             return Ok(base);
@@ -209,7 +208,7 @@ impl Lowerer<'_> {
         })
     }
 
-    fn unqualified(&mut self, name: &TypeName) -> Outcome<Type> {
+    fn unqualified(&mut self, name: &TypeName) -> Diagnosed<Type> {
         Ok(match &name.base {
             Base::Integer(None) => Type::Integer,
             Base::Integer(Some(ends)) => {
@@ -219,8 +218,8 @@ impl Lowerer<'_> {
             Base::Boolean => Type::Boolean,
             Base::Clock => Type::Clock,
             Base::Channel => Type::Channel { urgent: false, broadcast: false },
-            Base::Double => Type::Real(Sort::Double),
-            Base::HybridClock => Type::Real(Sort::HybridClock),
+            Base::Double => Type::Real(RealSort::Double),
+            Base::HybridClock => Type::Real(RealSort::HybridClock),
             Base::Void => Type::Void,
             Base::Record(groups) => {
                 let mut fields = Vec::new();
@@ -245,7 +244,7 @@ impl Lowerer<'_> {
     }
 
     /// The type of one name in a declaration.
-    pub(super) fn dimensioned(&mut self, base: &Type, declarator: &Declarator) -> Outcome<Type> {
+    pub(super) fn dimensioned(&mut self, base: &Type, declarator: &Declarator) -> Diagnosed<Type> {
         let span = declarator.name.span;
         if *base == Type::Void {
             return Err(
@@ -277,18 +276,18 @@ impl Lowerer<'_> {
     }
 
     /// The least and greatest value of a type that is gone through.
-    pub(super) fn values_of(&mut self, name: &TypeName) -> Outcome<Bounds> {
+    pub(super) fn values_of(&mut self, name: &TypeName) -> Diagnosed<Bounds> {
         self.resolve(name)?.bounds(false).ok_or_else(|| {
             Diagnostic::at(name.span, "this type must be a range or a scalar set")
                 .hint("write one such as `int[0,3]`")
         })
     }
 
-    fn within_limits(&mut self, compound: Type, span: Span) -> Outcome<Type> {
+    fn within_limits(&mut self, compound: Type, span: Span) -> Diagnosed<Type> {
         self.spend(Resource::Nodes, 1, span)?;
         match compound.measure() {
-            Measure { depth, .. } if depth > MOST_DEPTH => Err(too_deep(span, MOST_DEPTH)),
-            Measure { leaves, .. } if leaves > MAX_VALUES => {
+            TypeSize { depth, .. } if depth > MOST_DEPTH => Err(too_deep(span, MOST_DEPTH)),
+            TypeSize { leaves, .. } if leaves > MAX_VALUES => {
                 let message = format!("this passes the limit of {} values", grouped(MAX_VALUES));
                 Err(Diagnostic::at(span, message).hint("make the array smaller"))
             }
@@ -309,7 +308,7 @@ fn qualified(base: &Type, name: &TypeName) -> Option<Type> {
     }
 }
 
-fn range(low: i64, high: i64, span: Span) -> Outcome<Type> {
+fn range(low: i64, high: i64, span: Span) -> Diagnosed<Type> {
     if low > high {
         let error = Diagnostic::at(span, format!("the range from {low} to {high} is empty"));
         return Err(error.hint("write the least value first"));

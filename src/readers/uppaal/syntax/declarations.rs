@@ -5,18 +5,17 @@ use std::sync::Arc;
 use super::grammar::{Node, Rule};
 use super::nesting::check_length;
 use super::{
-    Base, Binder, Builder, Declaration, Declarator, Dimension, Function, Initialiser, Parameter,
-    Statement, TypeName,
+    Base, Binder, Declaration, Declarator, Dimension, Function, Initialiser, Parameter, Statement,
+    TreeBuilder, TypeName,
 };
-use crate::readers::uppaal::Outcome;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
-impl Builder {
-    pub(super) fn declarations(&mut self, node: &Node) -> Outcome<Vec<Declaration>> {
+impl TreeBuilder {
+    pub(super) fn declarations(&mut self, node: &Node) -> Diagnosed<Vec<Declaration>> {
         node.all(Rule::declaration).map(|child| self.declaration(&child)).collect()
     }
 
-    pub(super) fn declaration(&mut self, node: &Node) -> Outcome<Declaration> {
+    pub(super) fn declaration(&mut self, node: &Node) -> Diagnosed<Declaration> {
         let first = node.first();
         match (first.rule(), node.find(Rule::function)) {
             (Rule::typedef, _) => {
@@ -29,7 +28,7 @@ impl Builder {
                 let names = first.all(Rule::old_constant).map(|name| self.declarator(&name));
                 Ok(Declaration::Variables(
                     old_constant(first.span()),
-                    names.collect::<Outcome<_>>()?,
+                    names.collect::<Diagnosed<_>>()?,
                 ))
             }
             (_, Some(function)) => Ok(Declaration::Function(self.function(&first, &function)?)),
@@ -39,24 +38,24 @@ impl Builder {
         }
     }
 
-    fn typed_names(&mut self, node: &Node) -> Outcome<(TypeName, Vec<Declarator>)> {
+    fn typed_names(&mut self, node: &Node) -> Diagnosed<(TypeName, Vec<Declarator>)> {
         let of = self.type_name(&node.get(Rule::type_name))?;
         let names = node.get(Rule::variables).all(Rule::variable).map(|it| self.declarator(&it));
-        Ok((of, names.collect::<Outcome<_>>()?))
+        Ok((of, names.collect::<Diagnosed<_>>()?))
     }
 
-    fn declarator(&mut self, node: &Node) -> Outcome<Declarator> {
+    fn declarator(&mut self, node: &Node) -> Diagnosed<Declarator> {
         let dimensions = node.all(Rule::dimension).map(|it| match it.find(Rule::type_name) {
             Some(indices) => self.type_name(&indices).map(Dimension::Indices),
             None => self.inner(&it).map(Dimension::Size),
         });
-        let dimensions = dimensions.collect::<Outcome<_>>()?;
+        let dimensions = dimensions.collect::<Diagnosed<_>>()?;
         let initialiser =
             node.find(Rule::initialiser).map(|it| self.initialiser(&it)).transpose()?;
         Ok(Declarator { name: node.get(Rule::name).name(), dimensions, initialiser })
     }
 
-    fn initialiser(&mut self, node: &Node) -> Outcome<Initialiser> {
+    fn initialiser(&mut self, node: &Node) -> Diagnosed<Initialiser> {
         if let Some(value) = node.find(Rule::expression) {
             return Ok(Initialiser::Value(self.expression(&value)?.into()));
         }
@@ -75,7 +74,7 @@ impl Builder {
         Ok(Initialiser::List(parts, node.span()))
     }
 
-    fn type_name(&mut self, node: &Node) -> Outcome<TypeName> {
+    fn type_name(&mut self, node: &Node) -> Diagnosed<TypeName> {
         let has = |word: &str| node.all(Rule::qualifier).any(|it| it.text() == word);
         let core = node.children().last().expect("the grammar requires a type");
         let base = match (core.rule(), core.text()) {
@@ -86,7 +85,7 @@ impl Builder {
             (Rule::scalars, _) => Base::Scalar(self.inner(&core)?.into()),
             (Rule::record, _) => {
                 let fields = core.all(Rule::fields).map(|fields| self.typed_names(&fields));
-                let fields: Arc<[_]> = fields.collect::<Outcome<_>>()?;
+                let fields: Arc<[_]> = fields.collect::<Diagnosed<_>>()?;
                 check_length(
                     fields.iter().map(|(_, names)| names.len()).sum(),
                     "fields",
@@ -109,14 +108,14 @@ impl Builder {
         Ok(TypeName { base, constant, urgent, broadcast, span: node.span() })
     }
 
-    pub(super) fn binder(&mut self, node: &Node) -> Outcome<Binder> {
+    pub(super) fn binder(&mut self, node: &Node) -> Diagnosed<Binder> {
         self.note_new(node.span());
         let of = self.type_name(&node.get(Rule::type_name))?;
         Ok(Binder { name: node.get(Rule::name).name(), of })
     }
 
     /// The parameters inside `node`, if it has any.
-    pub(super) fn parameters(&mut self, node: &Node) -> Outcome<Vec<Parameter>> {
+    pub(super) fn parameters(&mut self, node: &Node) -> Diagnosed<Vec<Parameter>> {
         const FORM: &str = "give each parameter a type, and put commas between them";
         let mut all: Vec<Parameter> = Vec::new();
         for child in node.all(Rule::parameters).flat_map(|list| list.children()) {
@@ -145,7 +144,7 @@ impl Builder {
         Ok(all)
     }
 
-    fn function(&mut self, result: &Node, node: &Node) -> Outcome<Function> {
+    fn function(&mut self, result: &Node, node: &Node) -> Diagnosed<Function> {
         let name = node.get(Rule::name).name();
         self.note_new(name.span);
         let result = self.type_name(result)?;
@@ -155,17 +154,17 @@ impl Builder {
         Ok(Function { name, result, parameters, body, changes: self.changes.split_off(earlier) })
     }
 
-    fn statements(&mut self, node: &Node) -> Outcome<Vec<Statement>> {
+    fn statements(&mut self, node: &Node) -> Diagnosed<Vec<Statement>> {
         node.all(Rule::statement).map(|child| self.statement(&child)).collect()
     }
 
     /// The statement at this position inside `node`, in a scope of its own.
-    fn body(&mut self, node: &Node, position: usize) -> Outcome<Box<Statement>> {
+    fn body(&mut self, node: &Node, position: usize) -> Diagnosed<Box<Statement>> {
         let inner = node.all(Rule::statement).nth(position).map(|it| self.statement(&it));
-        Ok(Box::new(Statement::Block(inner.into_iter().collect::<Outcome<_>>()?)))
+        Ok(Box::new(Statement::Block(inner.into_iter().collect::<Diagnosed<_>>()?)))
     }
 
-    fn statement(&mut self, outer: &Node) -> Outcome<Statement> {
+    fn statement(&mut self, outer: &Node) -> Diagnosed<Statement> {
         let node = outer.first();
         Ok(match node.rule() {
             Rule::block => Statement::Block(self.statements(&node)?),
@@ -192,7 +191,7 @@ impl Builder {
     }
 
     /// `for (start; condition; step)` as a `while`, since there is no `continue`.
-    fn counting_loop(&mut self, node: &Node) -> Outcome<Statement> {
+    fn counting_loop(&mut self, node: &Node) -> Diagnosed<Statement> {
         let mut clause = |position| {
             let updates = node.nth(Rule::clause, position).find(Rule::updates);
             updates.map(|updates| self.sequence(&updates)).transpose()

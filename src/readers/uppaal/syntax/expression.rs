@@ -4,18 +4,17 @@ use std::ops::Range;
 
 use super::grammar::{Node, Rule};
 use super::nesting::{MAX_DEPTH, too_deep};
-use super::precedence::{Shape, Symbol, comparison, group, is_chain, operator};
-use super::{Builder, Change, Expr, ExprKind, Junction, Operator, Piece};
+use super::precedence::{Grouping, Symbol, comparison, group, is_chain, operator};
+use super::{Expr, ExprKind, Junction, NotedChange, Operator, Piece, TreeBuilder};
 use crate::model::Warning;
-use crate::readers::uppaal::Outcome;
-use crate::source::Diagnostic;
+use crate::source::{Diagnosed, Diagnostic};
 
 /// An operator, or an operand with what is appended to it.
-type Entry<'a> = (Node<'a>, Vec<Node<'a>>);
+type RowItem<'a> = (Node<'a>, Vec<Node<'a>>);
 
-impl Builder {
-    pub(super) fn expression(&mut self, node: &Node) -> Outcome<Expr> {
-        let mut row: Vec<Entry> = Vec::new();
+impl TreeBuilder {
+    pub(super) fn expression(&mut self, node: &Node) -> Diagnosed<Expr> {
+        let mut row: Vec<RowItem> = Vec::new();
         for child in node.children() {
             match (child.rule(), row.last_mut()) {
                 (Rule::index | Rule::arguments | Rule::field | Rule::postfix, Some(last)) => {
@@ -35,56 +34,57 @@ impl Builder {
         Ok(expr)
     }
 
-    pub(super) fn expressions(&mut self, node: &Node) -> Outcome<Vec<Expr>> {
+    pub(super) fn expressions(&mut self, node: &Node) -> Diagnosed<Vec<Expr>> {
         node.all(Rule::expression).map(|child| self.expression(&child)).collect()
     }
 
     /// The one expression inside `node`.
-    pub(super) fn inner(&mut self, node: &Node) -> Outcome<Expr> {
+    pub(super) fn inner(&mut self, node: &Node) -> Diagnosed<Expr> {
         self.expression(&node.get(Rule::expression))
     }
 
     /// Expressions between commas, as one.
-    pub(super) fn sequence(&mut self, node: &Node) -> Outcome<Expr> {
+    pub(super) fn sequence(&mut self, node: &Node) -> Diagnosed<Expr> {
         joined(node.piece, self.expressions(node)?, ExprKind::Sequence)
     }
 
     /// A guard or an invariant.
-    pub(super) fn condition(&mut self, node: &Node) -> Outcome<Expr> {
+    pub(super) fn condition(&mut self, node: &Node) -> Diagnosed<Expr> {
         if let Some(comma) = node.find(Rule::old_and) {
             self.note_old(comma.span(), "write `&&` between conditions");
         }
         joined(node.piece, self.expressions(node)?, |all| ExprKind::Junction(Junction::And, all))
     }
 
-    fn shaped(&mut self, shape: &Shape, row: &[Entry]) -> Outcome<Expr> {
+    fn shaped(&mut self, shape: &Grouping, row: &[RowItem]) -> Diagnosed<Expr> {
         match shape {
-            Shape::Operand(at) => self.operand(&row[*at].0, &row[*at].1),
-            Shape::Prefix(at, operand) => {
+            Grouping::Operand(at) => self.operand(&row[*at].0, &row[*at].1),
+            Grouping::Prefix(at, operand) => {
                 let operand = self.shaped(operand, row)?;
                 self.prefixed(&row[*at].0, operand)
             }
-            Shape::Infix(at, left, right) => {
-                let continues = |shape: &Shape, at: usize| {
-                    matches!(shape, Shape::Infix(earlier, ..)
+            Grouping::Infix(at, left, right) => {
+                let continues = |shape: &Grouping, at: usize| {
+                    matches!(shape, Grouping::Infix(earlier, ..)
                         if is_chain(row[*earlier].0.text(), row[at].0.text()))
                 };
                 // A longer chain is warned of once, at its first two links.
                 let starts_chain = continues(left, *at)
-                    && !matches!(&**left, Shape::Infix(earlier, first, _) if continues(first, *earlier));
+                    && !matches!(&**left, Grouping::Infix(earlier, first, _) if continues(first, *earlier));
                 let (left, right) = (self.shaped(left, row)?, self.shaped(right, row)?);
                 let expr = self.infixed(&row[*at].0, left, right)?;
                 self.model.warnings.extend(starts_chain.then(|| chain_warning(&expr)).flatten());
                 Ok(expr)
             }
-            Shape::Junction(junction, all) => {
-                let all = all.iter().map(|part| self.shaped(part, row)).collect::<Outcome<_>>()?;
+            Grouping::Junction(junction, all) => {
+                let all =
+                    all.iter().map(|part| self.shaped(part, row)).collect::<Diagnosed<_>>()?;
                 joined(row[0].0.piece, all, |all| ExprKind::Junction(*junction, all))
             }
         }
     }
 
-    pub(super) fn operand(&mut self, primary: &Node, appended: &[Node]) -> Outcome<Expr> {
+    pub(super) fn operand(&mut self, primary: &Node, appended: &[Node]) -> Diagnosed<Expr> {
         let kind = match primary.rule() {
             Rule::real => ExprKind::Double(primary.text().parse().unwrap_or(f64::NAN)),
             Rule::text => ExprKind::Text(primary.text().into()),
@@ -112,7 +112,7 @@ impl Builder {
         Ok(expr)
     }
 
-    fn call(&mut self, callee: Expr, arguments: &Node) -> Outcome<ExprKind> {
+    fn call(&mut self, callee: Expr, arguments: &Node) -> Diagnosed<ExprKind> {
         let arguments = self.expressions(arguments)?;
         for (position, argument) in arguments.iter().enumerate() {
             self.note_change(argument, callee.root().map(|name| (name.text.clone(), position)));
@@ -130,7 +130,7 @@ impl Builder {
                 self.note_change(whole, passed)
             }
             ExprKind::Name(name) => {
-                self.changes.push(Change { variable: name.text.clone(), passed })
+                self.changes.push(NotedChange { variable: name.text.clone(), passed })
             }
             _ => {}
         }
@@ -142,12 +142,12 @@ impl Builder {
     }
 
     /// `++` or `--`.
-    fn step(&mut self, sign: &Node, target: Expr) -> Outcome<ExprKind> {
+    fn step(&mut self, sign: &Node, target: Expr) -> Diagnosed<ExprKind> {
         let one = make(sign.piece, sign.range(), ExprKind::Number(1))?;
         Ok(self.assignment(operator(&sign.text()[1..]), target, one))
     }
 
-    fn prefixed(&mut self, sign: &Node, operand: Expr) -> Outcome<Expr> {
+    fn prefixed(&mut self, sign: &Node, operand: Expr) -> Diagnosed<Expr> {
         let range = sign.range().start..operand.range.end;
         let kind = match sign.text() {
             "!" | "not" => ExprKind::Not(operand.into()),
@@ -167,7 +167,7 @@ impl Builder {
         make(sign.piece, range, kind)
     }
 
-    fn infixed(&mut self, node: &Node, left: Expr, right: Expr) -> Outcome<Expr> {
+    fn infixed(&mut self, node: &Node, left: Expr, right: Expr) -> Diagnosed<Expr> {
         let (sign, range) = (node.text(), left.range.start..right.range.end);
         if matches!(sign, "=<" | "=>") {
             self.note_old(node.span(), "write `<=` or `>=` to compare, and `imply` to imply");
@@ -196,7 +196,7 @@ fn symbol<'a>(node: &Node<'a>) -> Symbol<'a> {
     }
 }
 
-fn number(node: &Node) -> Outcome<ExprKind> {
+fn number(node: &Node) -> Diagnosed<ExprKind> {
     // The least integer is written with a `-` before one more than the greatest.
     let value = node.text().parse().ok().filter(|&value: &i64| value <= 1 << 31);
     value.map(ExprKind::Number).ok_or_else(|| {
@@ -205,7 +205,7 @@ fn number(node: &Node) -> Outcome<ExprKind> {
     })
 }
 
-fn make(piece: &Piece, range: Range<usize>, kind: ExprKind) -> Outcome<Expr> {
+fn make(piece: &Piece, range: Range<usize>, kind: ExprKind) -> Diagnosed<Expr> {
     let span = piece.span(range.clone());
     let depth = kind.operands().iter().map(|operand| operand.depth + 1).max().unwrap_or(0);
     if depth > MAX_DEPTH {
@@ -219,7 +219,7 @@ fn joined(
     piece: &Piece,
     all: Vec<Expr>,
     join: impl FnOnce(Vec<Expr>) -> ExprKind,
-) -> Outcome<Expr> {
+) -> Diagnosed<Expr> {
     match <[Expr; 1]>::try_from(all) {
         Ok([only]) => Ok(only),
         Err(all) => make(piece, all[0].range.start..all[all.len() - 1].range.end, join(all)),

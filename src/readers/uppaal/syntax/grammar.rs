@@ -6,8 +6,7 @@ use pest::iterators::Pair;
 
 use super::Piece;
 use super::nesting::{check_initialisers, check_nesting, tokens};
-use crate::readers::uppaal::Outcome;
-use crate::source::Diagnostic;
+use crate::source::{Diagnosed, Diagnostic};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/uppaal.pest"]
@@ -20,7 +19,7 @@ pub(super) struct Node<'a> {
     pub piece: &'a Piece,
 }
 
-pub(super) fn parse(rule: Rule, piece: &Piece) -> Outcome<Node<'_>> {
+pub(super) fn parse(rule: Rule, piece: &Piece) -> Diagnosed<Node<'_>> {
     check_nesting(piece)?;
     check_initialisers(piece)?;
     match Grammar::parse(rule, &piece.text) {

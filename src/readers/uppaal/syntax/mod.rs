@@ -16,13 +16,12 @@ pub(super) use piece::Piece;
 pub(super) use query::{parse_query, split_queries};
 pub(super) use tree::*;
 
-use super::Outcome;
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnosed, Diagnostic, Diagnostics, Span};
 
 /// Reads the model in `text`, which starts at `start`, and the queries inside it.
 /// The model is whole only if there are no mistakes.
 pub(super) fn parse_model(text: &str, start: usize) -> (Model, Vec<Piece>, Vec<Diagnostic>) {
-    let mut builder = Builder::read(text, start, false);
+    let mut builder = TreeBuilder::read(text, start, false);
     // No file says which syntax it has, so its spellings must.
     match (builder.old_mark, builder.new_mark) {
         (Some((old, hint)), Some(new)) => {
@@ -31,7 +30,7 @@ pub(super) fn parse_model(text: &str, start: usize) -> (Model, Vec<Piece>, Vec<D
                 .push(old_syntax(old).related(new, "this is in the present syntax").hint(hint));
         }
         (old, None) if old.is_some() || builder.looks_old || builder.copies_clocks() => {
-            builder = Builder::read(text, start, true);
+            builder = TreeBuilder::read(text, start, true);
         }
         _ => {}
     }
@@ -44,11 +43,11 @@ fn old_syntax(span: Span) -> Diagnostic {
 }
 
 #[derive(Default)]
-struct Builder {
+struct TreeBuilder {
     model: Model,
     queries: Vec<Piece>,
     errors: Vec<Diagnostic>,
-    changes: Vec<Change>,
+    changes: Vec<NotedChange>,
     /// The first spelling that only the old syntax has, and what replaces it.
     old_mark: Option<(Span, &'static str)>,
     new_mark: Option<Span>,
@@ -60,13 +59,13 @@ struct Builder {
     in_query: bool,
 }
 
-impl Builder {
-    fn new(old: bool) -> Builder {
-        Builder { model: Model { old, ..Model::default() }, ..Builder::default() }
+impl TreeBuilder {
+    fn new(old: bool) -> TreeBuilder {
+        TreeBuilder { model: Model { old, ..Model::default() }, ..TreeBuilder::default() }
     }
 
-    fn read(text: &str, start: usize, old: bool) -> Builder {
-        let mut builder = Builder::new(old);
+    fn read(text: &str, start: usize, old: bool) -> TreeBuilder {
+        let mut builder = TreeBuilder::new(old);
         if text.trim_start().starts_with('<') {
             let read = builder.document(text, start);
             builder.keep(read);
@@ -96,7 +95,7 @@ impl Builder {
     }
 
     /// Records a mistake, so that reading can go on.
-    fn keep<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+    fn keep<T>(&mut self, outcome: Diagnosed<T>) -> Option<T> {
         let has_room = self.errors.len() < Diagnostics::MOST;
         outcome.map_err(|error| self.errors.extend(has_room.then_some(error))).ok()
     }

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::Piece;
-use crate::readers::uppaal::Outcome;
-use crate::source::{Diagnostic, Span, grouped};
+use crate::source::{Diagnosed, Diagnostic, Span, grouped};
 
 /// How deep brackets, operators, statements and XML elements may nest.
 pub(crate) const MAX_DEPTH: usize = 1000;
@@ -18,7 +17,7 @@ pub(crate) fn too_deep(span: Span, limit: usize) -> Diagnostic {
 }
 
 /// Refuses a list that later stages go through once for each of its members.
-pub(crate) fn check_length(length: usize, what: &str, span: Span) -> Outcome<()> {
+pub(crate) fn check_length(length: usize, what: &str, span: Span) -> Diagnosed<()> {
     const MOST: usize = 2000;
     if length <= MOST {
         return Ok(());
@@ -58,7 +57,7 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-pub(super) fn check_nesting(piece: &Piece) -> Outcome<()> {
+pub(super) fn check_nesting(piece: &Piece) -> Diagnosed<()> {
     // The depths at which the open brackets stand. Statements and `?` nest with no bracket.
     let (mut open, mut depth, mut previous) = (Vec::new(), 0, "");
     for token in tokens(&piece.text) {
@@ -88,7 +87,7 @@ pub(super) fn check_nesting(piece: &Piece) -> Outcome<()> {
 }
 
 /// Refuses a list of initial values that nothing could hold, since parsing it takes seconds.
-pub(super) fn check_initialisers(piece: &Piece) -> Outcome<()> {
+pub(super) fn check_initialisers(piece: &Piece) -> Diagnosed<()> {
     let (mut start, mut depth, mut commas, mut previous) = (0..0, 0usize, 0, "");
     for token in tokens(&piece.text) {
         let word = &piece.text[token.clone()];
@@ -124,7 +123,7 @@ pub(super) fn measure_tag(text: &str) -> (usize, usize) {
 }
 
 /// Also refuses entities, which can name other files or grow without limit. `text` starts at `start`.
-pub(super) fn check_markup(text: &str, start: usize) -> Outcome<()> {
+pub(super) fn check_markup(text: &str, start: usize) -> Diagnosed<()> {
     // The parser compares each attribute of an element with all the others.
     const MOST_ATTRIBUTES: usize = 64;
     let span = |at: usize, length: usize| Span::new(start + at..start + at + length);

@@ -15,17 +15,17 @@ pub(super) enum Symbol<'a> {
 
 /// The numbers are positions in the row.
 #[derive(PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum Grouping {
     Operand(usize),
-    Prefix(usize, Box<Shape>),
-    Infix(usize, Box<Shape>, Box<Shape>),
+    Prefix(usize, Box<Grouping>),
+    Infix(usize, Box<Grouping>, Box<Grouping>),
     /// It is flat.
-    Junction(Junction, Vec<Shape>),
+    Junction(Junction, Vec<Grouping>),
 }
 
 /// From loosest to tightest. Only the old rules have levels for words.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+enum BindingLevel {
     Quantifier,
     WordOr,
     WordAnd,
@@ -48,8 +48,8 @@ enum Level {
 }
 
 /// `None` if the result would nest too deeply.
-pub(super) fn group(row: &[Symbol], old: bool) -> Option<Shape> {
-    Grouper { row, at: 0, old }.tighter_than(Level::Quantifier, 0)
+pub(super) fn group(row: &[Symbol], old: bool) -> Option<Grouping> {
+    Grouper { row, at: 0, old }.tighter_than(BindingLevel::Quantifier, 0)
 }
 
 struct Grouper<'a> {
@@ -59,20 +59,20 @@ struct Grouper<'a> {
 }
 
 impl Grouper<'_> {
-    fn tighter_than(&mut self, floor: Level, mut depth: usize) -> Option<Shape> {
+    fn tighter_than(&mut self, floor: BindingLevel, mut depth: usize) -> Option<Grouping> {
         let first = self.at;
         self.at += 1;
         let mut left = match self.row[first] {
             _ if depth > MAX_DEPTH => return None,
             Symbol::Prefix(sign) => {
                 let level = match sign {
-                    "forall" => Level::Quantifier,
-                    "not" if self.old => Level::WordNot,
-                    _ => Level::Prefix,
+                    "forall" => BindingLevel::Quantifier,
+                    "not" if self.old => BindingLevel::WordNot,
+                    _ => BindingLevel::Prefix,
                 };
-                Shape::Prefix(first, Box::new(self.tighter_than(level, depth + 1)?))
+                Grouping::Prefix(first, Box::new(self.tighter_than(level, depth + 1)?))
             }
-            _ => Shape::Operand(first),
+            _ => Grouping::Operand(first),
         };
         while let Some(&Symbol::Infix(sign)) = self.row.get(self.at)
             && self.level(sign) > floor
@@ -81,67 +81,68 @@ impl Grouper<'_> {
             self.at += 1;
             // Both group to the right, and an assignment may end a choice: `c ? a : (b = 2)`.
             let floor = match self.level(sign) {
-                Level::Assignment | Level::Choice => Level::WordNot,
+                BindingLevel::Assignment | BindingLevel::Choice => BindingLevel::WordNot,
                 level => level,
             };
             let right = self.tighter_than(floor, depth + 1)?;
             let own = junction(sign);
-            depth += usize::from(!matches!(left, Shape::Junction(it, _) if Some(it) == own));
+            depth += usize::from(!matches!(left, Grouping::Junction(it, _) if Some(it) == own));
             left = match own {
                 Some(own) => {
                     let mut all = left.parts(own);
                     all.extend(right.parts(own));
-                    Shape::Junction(own, all)
+                    Grouping::Junction(own, all)
                 }
-                None => Shape::Infix(position, Box::new(left), Box::new(right)),
+                None => Grouping::Infix(position, Box::new(left), Box::new(right)),
             };
         }
         Some(left)
     }
 
-    fn level(&self, sign: &str) -> Level {
+    fn level(&self, sign: &str) -> BindingLevel {
         match sign {
-            "or" | "xor" | "imply" if self.old => Level::WordOr,
-            "and" if self.old => Level::WordAnd,
-            "?" => Level::Choice,
-            "||" | "or" | "xor" | "imply" => Level::Or,
-            "&&" | "and" => Level::And,
-            "|" => Level::BitOr,
-            "^" => Level::BitXor,
-            "&" => Level::BitAnd,
-            "==" | "!=" => Level::Equality,
-            "<" | "<=" | "=<" | ">=" | "=>" | ">" => Level::Order,
-            "<?" | ">?" => Level::Extreme,
-            "<<" | ">>" => Level::Shift,
-            "+" | "-" => Level::Sum,
-            "*" | "/" | "%" => Level::Product,
-            "**" => Level::Power,
-            _ => Level::Assignment,
+            "or" | "xor" | "imply" if self.old => BindingLevel::WordOr,
+            "and" if self.old => BindingLevel::WordAnd,
+            "?" => BindingLevel::Choice,
+            "||" | "or" | "xor" | "imply" => BindingLevel::Or,
+            "&&" | "and" => BindingLevel::And,
+            "|" => BindingLevel::BitOr,
+            "^" => BindingLevel::BitXor,
+            "&" => BindingLevel::BitAnd,
+            "==" | "!=" => BindingLevel::Equality,
+            "<" | "<=" | "=<" | ">=" | "=>" | ">" => BindingLevel::Order,
+            "<?" | ">?" => BindingLevel::Extreme,
+            "<<" | ">>" => BindingLevel::Shift,
+            "+" | "-" => BindingLevel::Sum,
+            "*" | "/" | "%" => BindingLevel::Product,
+            "**" => BindingLevel::Power,
+            _ => BindingLevel::Assignment,
         }
     }
 }
 
-impl Shape {
+impl Grouping {
     /// With each `a imply b` as `not a or b`, so that groupings which mean the same are equal.
-    pub fn normalised(self, row: &[Symbol]) -> Shape {
-        let inner = |shape: Box<Shape>| Box::new(shape.normalised(row));
+    pub fn normalised(self, row: &[Symbol]) -> Grouping {
+        let inner = |shape: Box<Grouping>| Box::new(shape.normalised(row));
         match self {
-            Shape::Operand(_) => self,
-            Shape::Prefix(at, operand) => Shape::Prefix(at, inner(operand)),
-            Shape::Infix(at, left, right) if row[at] == Symbol::Infix("imply") => {
-                Shape::Junction(Junction::Or, vec![Shape::Prefix(at, left), *right]).normalised(row)
+            Grouping::Operand(_) => self,
+            Grouping::Prefix(at, operand) => Grouping::Prefix(at, inner(operand)),
+            Grouping::Infix(at, left, right) if row[at] == Symbol::Infix("imply") => {
+                Grouping::Junction(Junction::Or, vec![Grouping::Prefix(at, left), *right])
+                    .normalised(row)
             }
-            Shape::Infix(at, left, right) => Shape::Infix(at, inner(left), inner(right)),
-            Shape::Junction(own, all) => {
+            Grouping::Infix(at, left, right) => Grouping::Infix(at, inner(left), inner(right)),
+            Grouping::Junction(own, all) => {
                 let parts = all.into_iter().flat_map(|it| it.normalised(row).parts(own));
-                Shape::Junction(own, parts.collect())
+                Grouping::Junction(own, parts.collect())
             }
         }
     }
 
-    fn parts(self, junction: Junction) -> Vec<Shape> {
+    fn parts(self, junction: Junction) -> Vec<Grouping> {
         match self {
-            Shape::Junction(own, all) if own == junction => all,
+            Grouping::Junction(own, all) if own == junction => all,
             other => vec![other],
         }
     }

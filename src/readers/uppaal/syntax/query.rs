@@ -2,10 +2,9 @@
 
 use super::grammar::{Rule, parse};
 use super::nesting::tokens;
-use super::{Builder, Piece, Question};
+use super::{ParsedQuery, Piece, TreeBuilder};
 use crate::model::{Extreme, Warning};
-use crate::readers::uppaal::Outcome;
-use crate::source::Diagnostic;
+use crate::source::{Diagnosed, Diagnostic};
 
 /// The queries in the text of a `.q` file, which starts at `start`: one on each line that has
 /// more than comments. A final `\` joins two lines, and so does a comment across them.
@@ -36,19 +35,19 @@ fn breaks_line(mut gap: &str) -> bool {
 }
 
 /// Reads a query by the old rules or the present ones.
-pub(crate) fn parse_query(piece: &Piece, old: bool) -> Outcome<(Question, Vec<Warning>)> {
+pub(crate) fn parse_query(piece: &Piece, old: bool) -> Diagnosed<(ParsedQuery, Vec<Warning>)> {
     let node =
         parse(Rule::query_text, piece).map_err(|error| other_engine(piece).unwrap_or(error))?;
     let node = node.first();
-    let mut builder = Builder { in_query: true, ..Builder::new(old) };
+    let mut builder = TreeBuilder { in_query: true, ..TreeBuilder::new(old) };
     let question = match node.rule() {
         Rule::path_query => {
             let path = node.first().text();
             let kind = match (path.starts_with('A'), path.ends_with(']')) {
-                (true, true) => Question::Invariantly,
-                (true, false) => Question::Inevitably,
-                (false, true) => Question::PotentiallyAlways,
-                (false, false) => Question::Possibly,
+                (true, true) => ParsedQuery::Invariantly,
+                (true, false) => ParsedQuery::Inevitably,
+                (false, true) => ParsedQuery::PotentiallyAlways,
+                (false, false) => ParsedQuery::Possibly,
             };
             kind(builder.inner(&node)?)
         }
@@ -57,11 +56,11 @@ pub(crate) fn parse_query(piece: &Piece, old: bool) -> Outcome<(Question, Vec<Wa
             let extreme = if is_sup { Extreme::Supremum } else { Extreme::Infimum };
             let condition =
                 node.find(Rule::restriction).map(|it| builder.inner(&it)).transpose()?;
-            Question::Measure(extreme, condition, builder.expressions(&node)?)
+            ParsedQuery::Measure(extreme, condition, builder.expressions(&node)?)
         }
         _ => {
             let trigger = builder.inner(&node)?;
-            Question::LeadsTo(trigger, builder.expression(&node.nth(Rule::expression, 1))?)
+            ParsedQuery::LeadsTo(trigger, builder.expression(&node.nth(Rule::expression, 1))?)
         }
     };
     match builder.old_mark {

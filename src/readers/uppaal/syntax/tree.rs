@@ -20,7 +20,7 @@ pub(crate) struct Model {
 pub(crate) enum Item {
     Declaration(Declaration),
     Template(Template),
-    Instance(Instance),
+    Instance(Instantiation),
     /// A live sequence chart. Only its name is read.
     Chart(Name),
     /// Channels with their levels, counted from 0. `None` is `default`.
@@ -37,7 +37,7 @@ pub(crate) struct Name {
 
 /// `name(parameters) = template(arguments);`
 #[derive(Debug)]
-pub(crate) struct Instance {
+pub(crate) struct Instantiation {
     pub name: Name,
     pub parameters: Vec<Parameter>,
     pub template: Name,
@@ -49,7 +49,7 @@ pub(crate) struct Template {
     pub name: Name,
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
-    pub states: Vec<State>,
+    pub states: Vec<Vertex>,
     /// Only a template that never runs may lack it.
     pub initial: Option<usize>,
     pub transitions: Vec<Transition>,
@@ -57,7 +57,7 @@ pub(crate) struct Template {
 
 /// A location or a branchpoint.
 #[derive(Debug)]
-pub(crate) struct State {
+pub(crate) struct Vertex {
     pub name: Name,
     pub invariants: Vec<Expr>,
     pub urgency: Urgency,
@@ -153,11 +153,11 @@ pub(crate) struct Function {
     pub parameters: Vec<Parameter>,
     pub body: Vec<Statement>,
     /// Every use in the body that might change a variable.
-    pub changes: Vec<Change>,
+    pub changes: Vec<NotedChange>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Change {
+pub(crate) struct NotedChange {
     pub variable: Arc<str>,
     /// The function that it is passed to, and at which position. `None` is an assignment.
     pub passed: Option<(Arc<str>, usize)>,
@@ -241,7 +241,7 @@ pub(crate) enum Junction {
 }
 
 #[derive(Debug)]
-pub(crate) enum Question {
+pub(crate) enum ParsedQuery {
     Invariantly(Expr),
     Possibly(Expr),
     Inevitably(Expr),

@@ -6,25 +6,24 @@ use rustc_hash::FxHashMap;
 use super::grammar::{self, Rule, parse};
 use super::nesting::{check_markup, measure_tag};
 use super::xta::edge_words;
-use super::{Builder, Item, Name, Piece, State, Template, Transition};
+use super::{Item, Name, Piece, Template, Transition, TreeBuilder, Vertex};
 use crate::model::{Point, Urgency};
-use crate::readers::uppaal::Outcome;
-use crate::source::{Diagnostic, Span, abbreviate};
+use crate::source::{Diagnosed, Diagnostic, Span, abbreviate};
 
 /// An element of a document that starts at `start` in the file.
 #[derive(Clone, Copy)]
-struct Element<'a> {
+struct XmlElement<'a> {
     node: Node<'a, 'a>,
     start: usize,
 }
 
-impl<'a> Element<'a> {
-    fn all(self, tag: &'static str) -> impl Iterator<Item = Element<'a>> {
+impl<'a> XmlElement<'a> {
+    fn all(self, tag: &'static str) -> impl Iterator<Item = XmlElement<'a>> {
         let children = self.node.children().filter(move |child| child.tag_name().name() == tag);
-        children.map(move |node| Element { node, ..self })
+        children.map(move |node| XmlElement { node, ..self })
     }
 
-    fn find(self, tag: &'static str) -> Option<Element<'a>> {
+    fn find(self, tag: &'static str) -> Option<XmlElement<'a>> {
         self.all(tag).next()
     }
 
@@ -64,16 +63,16 @@ impl<'a> Element<'a> {
     }
 }
 
-impl Builder {
+impl TreeBuilder {
     /// Reads the document at `start` in the file.
-    pub(super) fn document(&mut self, whole: &str, start: usize) -> Outcome<()> {
+    pub(super) fn document(&mut self, whole: &str, start: usize) -> Diagnosed<()> {
         let text = whole.trim_start();
         let start = start + whole.len() - text.len();
         check_markup(text, start)?;
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
         let document = Document::parse_with_options(text, options)
             .map_err(|error| malformed(&error, text, start))?;
-        let root = Element { node: document.root_element(), start };
+        let root = XmlElement { node: document.root_element(), start };
         if root.node.tag_name().name() != "nta" {
             return Err(Diagnostic::at(root.tag(), "this XML file is not an UPPAAL model")
                 .hint("the outermost element of a model is `<nta>`"));
@@ -87,7 +86,7 @@ impl Builder {
             let item = self.keep(template).map(Item::Template);
             self.model.items.extend(item);
         }
-        self.model.items.extend(root.all("lsc").filter_map(Element::name).map(Item::Chart));
+        self.model.items.extend(root.all("lsc").filter_map(XmlElement::name).map(Item::Chart));
         for element in root.all("instantiation").chain(root.all("system")) {
             self.region(element, "in the system declarations".to_owned());
             self.items(&element.content());
@@ -98,23 +97,23 @@ impl Builder {
         Ok(())
     }
 
-    fn region(&mut self, element: Element, words: String) {
+    fn region(&mut self, element: XmlElement, words: String) {
         self.model.regions.push((element.span(element.markup().len()), words));
     }
 
     /// Parses an element's text. A mistake in it is kept, so that the others are still read.
     fn text<T: Default>(
         &mut self,
-        (element, words): (Element, String),
+        (element, words): (XmlElement, String),
         rule: Rule,
-        build: impl FnOnce(&mut Self, &grammar::Node) -> Outcome<T>,
+        build: impl FnOnce(&mut Self, &grammar::Node) -> Diagnosed<T>,
     ) -> T {
         self.region(element, words);
         let built = parse(rule, &element.content()).and_then(|node| build(self, &node));
         self.keep(built).unwrap_or_default()
     }
 
-    fn template(&mut self, element: Element) -> Outcome<Template> {
+    fn template(&mut self, element: XmlElement) -> Diagnosed<Template> {
         let name = element.name().ok_or_else(|| element.lacks("name"))?;
         let title = abbreviate(&name.text, 80);
         let (mut parameters, mut declarations) = (Vec::new(), Vec::new());
@@ -134,9 +133,9 @@ impl Builder {
 
     fn drawing(
         &mut self,
-        template: Element,
+        template: XmlElement,
         title: &str,
-    ) -> Outcome<(Vec<State>, Option<usize>, Vec<Transition>)> {
+    ) -> Diagnosed<(Vec<Vertex>, Option<usize>, Vec<Transition>)> {
         let (mut states, mut positions) = (Vec::new(), FxHashMap::default());
         for element in template.all("location").chain(template.all("branchpoint")) {
             let id = element.node.attribute("id").ok_or_else(|| element.lacks("`id`"))?.trim();
@@ -147,7 +146,7 @@ impl Builder {
             }
             states.push(self.state(element, id, title));
         }
-        let follow = |owner: Element, tag, part| {
+        let follow = |owner: XmlElement, tag, part| {
             let link = owner.find(tag).ok_or_else(|| owner.lacks(part))?;
             let id = link.node.attribute("ref").ok_or_else(|| link.lacks("`ref`"))?.trim();
             positions.get(id).copied().ok_or_else(|| {
@@ -161,7 +160,7 @@ impl Builder {
         for element in template.all("transition") {
             let from = follow(element, "source", "source")?;
             let to = follow(element, "target", "target")?;
-            let bends = element.all("nail").filter_map(Element::position).collect();
+            let bends = element.all("nail").filter_map(XmlElement::position).collect();
             let mut edge =
                 Transition { from, to, bends, span: element.tag(), ..Transition::default() };
             let words = edge_words(&states[from], &states[to], title);
@@ -182,12 +181,12 @@ impl Builder {
         Ok((states, initial, transitions))
     }
 
-    fn state(&mut self, element: Element, id: &str, title: &str) -> State {
+    fn state(&mut self, element: XmlElement, id: &str, title: &str) -> Vertex {
         let unnamed = || Name { text: format!("_{id}").into(), span: element.tag() };
         let name = element.name().unwrap_or_else(unnamed);
         let mut invariants = Vec::new();
         let is_invariant =
-            |label: &Element| label.node.attribute("kind").map(str::trim) == Some("invariant");
+            |label: &XmlElement| label.node.attribute("kind").map(str::trim) == Some("invariant");
         for label in element.all("label").filter(is_invariant) {
             let words = format!(
                 "in the invariant of `{}` in template `{title}`",
@@ -201,7 +200,7 @@ impl Builder {
             _ => Urgency::Lazy,
         };
         let is_branchpoint = element.node.tag_name().name() == "branchpoint";
-        State { name, invariants, urgency, is_branchpoint, position: element.position() }
+        Vertex { name, invariants, urgency, is_branchpoint, position: element.position() }
     }
 }
 

@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::grammar::{Node, Rule, parse};
-use super::{Binder, Builder, Expr, Instance, Item, Piece, State, Template, Transition};
+use super::{Binder, Expr, Instantiation, Item, Piece, Template, Transition, TreeBuilder, Vertex};
 use crate::model::{Role, Urgency};
-use crate::readers::uppaal::Outcome;
-use crate::source::{Diagnostic, abbreviate, suggest};
+use crate::source::{Diagnosed, Diagnostic, abbreviate, suggest};
 
-impl Builder {
+impl TreeBuilder {
     pub(super) fn items(&mut self, piece: &Piece) {
         let Some(file) = self.keep(parse(Rule::file, piece)) else { return };
         for node in file.children().filter(|it| !matches!(it.rule(), Rule::semicolon | Rule::EOI)) {
@@ -18,13 +17,13 @@ impl Builder {
         }
     }
 
-    fn item(&mut self, node: &Node) -> Outcome<Item> {
+    fn item(&mut self, node: &Node) -> Diagnosed<Item> {
         Ok(match node.rule() {
             Rule::declaration => Item::Declaration(self.declaration(node)?),
             Rule::process => Item::Template(self.process(node)?),
             Rule::instance => {
                 self.has_old_instance |= node.get(Rule::becomes).text() == ":=";
-                Item::Instance(Instance {
+                Item::Instance(Instantiation {
                     name: node.get(Rule::name).name(),
                     parameters: self.parameters(node)?,
                     template: node.nth(Rule::name, 1).name(),
@@ -44,12 +43,12 @@ impl Builder {
                     let channel = it.find(Rule::name).map(|name| self.operand(&name, &indices));
                     Ok((channel.transpose()?, level))
                 });
-                Item::Priorities(channels.collect::<Outcome<_>>()?, node.span())
+                Item::Priorities(channels.collect::<Diagnosed<_>>()?, node.span())
             }
         })
     }
 
-    fn process(&mut self, node: &Node) -> Outcome<Template> {
+    fn process(&mut self, node: &Node) -> Diagnosed<Template> {
         let name = node.get(Rule::name).name();
         let first_region = self.model.regions.len();
         self.model.regions.push((node.span(), format!("in template `{}`", name.text)));
@@ -113,29 +112,29 @@ impl Builder {
         Ok(Template { name, parameters, declarations, states, initial, transitions })
     }
 
-    fn states(&mut self, process: &Node) -> Outcome<Vec<State>> {
+    fn states(&mut self, process: &Node) -> Diagnosed<Vec<Vertex>> {
         let lists = process.all(Rule::marked).filter(|list| list.first().text() == "branchpoint");
         let branchpoints = lists.flat_map(|list| list.all(Rule::name));
         let states = process.all(Rule::state).chain(branchpoints).map(|node| {
             let is_branchpoint = node.rule() == Rule::name;
             let name = if is_branchpoint { node.name() } else { node.first().name() };
             let invariants = self.condition_in(&node)?.into_iter().collect();
-            Ok(State { name, invariants, urgency: Urgency::Lazy, is_branchpoint, position: None })
+            Ok(Vertex { name, invariants, urgency: Urgency::Lazy, is_branchpoint, position: None })
         });
         states.collect()
     }
 
-    pub(super) fn condition_in(&mut self, node: &Node) -> Outcome<Option<Expr>> {
+    pub(super) fn condition_in(&mut self, node: &Node) -> Diagnosed<Option<Expr>> {
         node.find(Rule::condition).map(|condition| self.condition(&condition)).transpose()
     }
 
     /// Adds the labels inside `node`.
-    pub(super) fn labels(&mut self, node: &Node, transition: &mut Transition) -> Outcome<()> {
+    pub(super) fn labels(&mut self, node: &Node, transition: &mut Transition) -> Diagnosed<()> {
         for label in node.children() {
             let repeated = match label.rule() {
                 Rule::select => {
                     let binders = label.all(Rule::binder).map(|binder| self.binder(&binder));
-                    transition.select.extend(binders.collect::<Outcome<Vec<Binder>>>()?);
+                    transition.select.extend(binders.collect::<Diagnosed<Vec<Binder>>>()?);
                     false
                 }
                 Rule::condition => transition.guard.replace(self.condition(&label)?).is_some(),
@@ -160,7 +159,7 @@ impl Builder {
     }
 }
 
-pub(super) fn edge_words(from: &State, to: &State, template: &str) -> String {
+pub(super) fn edge_words(from: &Vertex, to: &Vertex, template: &str) -> String {
     let [from, to, template] =
         [&from.name.text, &to.name.text, template].map(|it| abbreviate(it, 80));
     format!("`{from} -> {to}` in template `{template}`")
