@@ -21,8 +21,8 @@ pub(super) fn gather(
         behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
     fired.sort();
     fired.dedup();
-    let (automata, variables, seen) = Default::default();
-    let mut cast = Cast { behaviour, automata, variables, seen };
+    let mut cast =
+        Cast { behaviour, automata: Vec::new(), variables: Vec::new(), seen: FxHashSet::default() };
     culprits.iter().for_each(|&it| cast.add_automaton(it));
     cast.add_conditions(formulas.iter().copied());
     let writes: Vec<_> =
@@ -109,9 +109,7 @@ impl Cast<'_> {
             let Some(&own) = state.edges.iter().find(|it| it.automaton == automaton) else {
                 continue;
             };
-            let partners = state.edges.iter().filter(|&&it| {
-                !system.has_delta() || system.edge(own).may_share_a_channel(system.edge(it))
-            });
+            let partners = state.edges.iter().filter(|&&it| system.may_be_partners(own, it));
             partners.for_each(|partner| self.add_automaton(partner.automaton));
         }
     }

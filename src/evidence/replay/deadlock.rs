@@ -2,23 +2,24 @@
 
 use super::fault::{Cause, Fault};
 use super::grid::is_instant;
-use super::instant::{Instant, passes};
-use super::obstacle::Obstacle;
+use super::instant::Instant;
+use super::obstacle::{Obstacle, passes};
 use super::offers::{MOST_WAYS, TOO_MANY};
 use super::reading::Reading;
 use super::reads::{subterms, terms_in};
 use crate::model::{EdgeRef, TermKind, VariableId};
 
 impl Instant<'_> {
-    /// Whether no edge can fire, now or after any delay that is allowed. To abort the run is not
-    /// to be stuck.
+    /// Whether no edge can fire, now or after any delay that is allowed. A step that aborts the
+    /// run counts as one that can fire.
     pub(super) fn is_deadlock(&self) -> Result<bool, Fault> {
         let may_delay = passes(self.check_no_urgency())?;
         let mut later = None;
         loop {
             let now = later.as_ref().unwrap_or(self);
             let is_allowed = passes(now.check_invariants())?;
-            // With a `delta`, those who stay need their invariants only up to a step, and after it.
+            // With a `delta`, an invariant need not hold at the very instant of a step
+            // unless its automaton moves.
             let is_last_chance = self.system.has_delta() && is_instant(now.waited.value);
             if (is_allowed || is_last_chance) && now.can_act()? {
                 return Ok(false);
@@ -32,7 +33,7 @@ impl Instant<'_> {
 
     /// Whether no edge can fire any more, and time can get no further than the next tick.
     pub(super) fn is_stuck(&self) -> Result<bool, Fault> {
-        let next = Instant::new(self.walker, self.waited + Reading::fixed(1));
+        let next = self.moved_to(self.waited + Reading::fixed(1));
         let may_wait = passes(self.check_no_urgency())? && passes(next.check_invariants())?;
         Ok(!may_wait && self.is_deadlock()?)
     }
@@ -47,8 +48,8 @@ impl Instant<'_> {
                 other => other,
             };
         }
-        let gap = self.walker.since_change().after(self.waited);
-        if self.watch.sign(gap - Reading::fixed(self.grid().place(self.system.delta))).is_lt() {
+        let gap = self.since_change();
+        if self.watch.sign(gap - Reading::fixed(self.grid.place(self.system.delta))).is_lt() {
             return Ok(false);
         }
         // Steps that each break an invariant may keep it if they come together.

@@ -3,16 +3,18 @@
 use std::cell::Cell;
 
 use super::fault::{Cause, Fault};
-use super::instant::{Instant, passes};
-use super::obstacle::Obstacle;
+use super::instant::Instant;
+use super::obstacle::{Obstacle, passes};
 use super::step::Store;
-use crate::model::{AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector};
+use crate::model::{
+    AutomatonId, ChannelId, Dialect, EdgeRef, Role, SyncMember, SyncVector, Urgency,
+};
 
 /// Receivers, vectors, edges that fire together and signals each multiply the ways to take a step.
 pub(super) const MOST_WAYS: usize = 200_000;
 pub(super) const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
 
-/// Is told of one offer after another, and ends the search by saying `true`.
+/// A callback for each enabled step. It ends the enumeration by returning `true`.
 type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
 
 impl<'a> Instant<'a> {
@@ -168,6 +170,15 @@ impl<'a> Instant<'a> {
             (!edges.is_empty() && ordered.len() == edges.len()).then_some(ordered)
         };
         self.system.vectors.iter().filter_map(order).collect()
+    }
+
+    /// Checks that no location, edge or channel is urgent. Invariants play no part.
+    pub(super) fn check_no_urgency(&self) -> Result<(), Obstacle> {
+        let mut automata = self.system.automata.ids();
+        if let Some(automaton) = automata.find(|&it| self.urgency(it) != Urgency::Lazy) {
+            return Err(Obstacle::UrgentLocation(automaton));
+        }
+        self.urgent_step()?.map_or(Ok(()), |edge| Err(Obstacle::UrgentStep(edge)))
     }
 
     /// An enabled edge that is urgent, or the sender of an enabled step on an urgent channel.

@@ -1,34 +1,37 @@
 //! With a `delta`: the rule on which edges may share an instant.
 
 use super::condition::Valuation;
-use super::obstacle::Obstacle;
+use super::obstacle::{Obstacle, Shared};
 use super::reads::terms_in;
-use super::step::Firing;
-use crate::model::{ClockId, Edge, System, Update, VariableId};
+use crate::model::{ChannelId, Edge, EdgeRef, Role, Update, VariableId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shared {
-    Variable(VariableId),
-    Clock(ClockId),
+/// An edge that fires, with the channel that its index picks.
+pub(super) struct Firing {
+    pub edge: EdgeRef,
+    pub message: Option<(Role, ChannelId)>,
+    pub footprint: EdgeAccesses,
 }
 
-impl Shared {
-    pub fn name(self, system: &System) -> &str {
-        match self {
-            Shared::Variable(id) => &system.variables[id].name,
-            Shared::Clock(id) => &system.clocks[id].name,
-        }
+impl Firing {
+    pub fn has_role(&self, role: Role) -> bool {
+        self.message.is_some_and(|(own, _)| own == role)
+    }
+
+    pub fn is_joined_to(&self, other: &Firing) -> bool {
+        let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
+        self.has_role(Role::Join) && other.has_role(Role::Join)
+            || self.message.is_some() && channel(self) == channel(other)
     }
 }
 
 /// What an edge reads and writes when it fires.
 #[derive(Default)]
-pub(super) struct Footprint {
+pub(super) struct EdgeAccesses {
     reads: Vec<Shared>,
     writes: Vec<Shared>,
 }
 
-impl Footprint {
+impl EdgeAccesses {
     /// Adds an update; `valuation` has the values at its turn.
     pub fn add_update(&mut self, valuation: &mut Valuation, update: &Update, target: VariableId) {
         let terms = update.target.index().into_iter().chain([update.value]);
@@ -57,7 +60,7 @@ pub(super) fn check(mut before: Valuation, mut firings: Vec<Firing>) -> Result<(
     for writer in &firings {
         for other in firings.iter().filter(|it| it.edge != writer.edge && !it.is_joined_to(writer))
         {
-            let Footprint { reads, writes } = &other.footprint;
+            let EdgeAccesses { reads, writes } = &other.footprint;
             let touched = |&it: &&Shared| reads.contains(it) || writes.contains(it);
             if let Some(&shared) = writer.footprint.writes.iter().find(touched) {
                 let (writer, other, both_write) =

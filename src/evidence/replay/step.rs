@@ -3,31 +3,12 @@
 use std::borrow::Cow;
 
 use super::condition::{Valuation, Values};
-use super::instant::{Instant, passes};
-use super::obstacle::{Obstacle, Part};
+use super::instant::Instant;
+use super::obstacle::{EdgePart, Obstacle, passes};
 use super::reading::Reading;
-use super::sharing::{self, Footprint};
+use super::sharing::{self, EdgeAccesses, Firing};
 use crate::base::Arena;
 use crate::model::{AutomatonId, ChannelId, ClockId, EdgeRef, LocationId, Role, Urgency};
-
-/// An edge that fires, with the channel that its index picks.
-pub(super) struct Firing {
-    pub edge: EdgeRef,
-    pub message: Option<(Role, ChannelId)>,
-    pub footprint: Footprint,
-}
-
-impl Firing {
-    fn has_role(&self, role: Role) -> bool {
-        self.message.is_some_and(|(own, _)| own == role)
-    }
-
-    pub fn is_joined_to(&self, other: &Firing) -> bool {
-        let channel = |firing: &Firing| firing.message.map(|(_, channel)| channel);
-        self.has_role(Role::Join) && other.has_role(Role::Join)
-            || self.message.is_some() && channel(self) == channel(other)
-    }
-}
 
 /// Variables and clocks, part of the way through a step or at its end.
 #[derive(Clone)]
@@ -39,17 +20,15 @@ pub(super) struct Store<'a> {
 
 impl<'a> Instant<'a> {
     pub(super) fn store(&self) -> Store<'a> {
-        Store {
-            values: Cow::Borrowed(&self.state.values),
-            clocks: Cow::Borrowed(&self.walker.clocks),
-        }
+        Store { values: Cow::Borrowed(&self.state.values), clocks: Cow::Borrowed(self.clocks) }
     }
 
     /// Fires `edges`, which are in the order of their automata or else of their vector. It leaves
     /// out priorities, the invariants afterwards, and the gap since the last change.
     pub(super) fn fire(&self, edges: &[EdgeRef]) -> Result<Store<'a>, Obstacle> {
-        let open =
-            |&edge| Ok(Firing { edge, message: self.open(edge)?, footprint: Footprint::default() });
+        let open = |&edge| {
+            Ok(Firing { edge, message: self.open(edge)?, footprint: EdgeAccesses::default() })
+        };
         let mut firings = edges.iter().map(open).collect::<Result<Vec<_>, Obstacle>>()?;
         self.check_pairing(&firings)?;
         self.check_commitment(edges)?;
@@ -109,13 +88,16 @@ impl<'a> Instant<'a> {
         if let Some(guard) = edge.guard
             && !valuation
                 .guard(guard)
-                .map_err(|it| Obstacle::Undefined(id, Part::Guard(guard), it))?
+                .map_err(|it| Obstacle::Undefined(id, EdgePart::Guard(guard), it))?
         {
             return Err(Obstacle::FalseGuard(id, guard));
         }
         let Some(message) = &edge.message else { return Ok(None) };
         let channel = valuation.element(&message.channel);
-        Ok(Some((message.role, channel.map_err(|it| Obstacle::Undefined(id, Part::Channel, it))?)))
+        Ok(Some((
+            message.role,
+            channel.map_err(|it| Obstacle::Undefined(id, EdgePart::Channel, it))?,
+        )))
     }
 
     /// Runs an edge's resets, updates and effects.
@@ -123,7 +105,7 @@ impl<'a> Instant<'a> {
         &self,
         id: EdgeRef,
         store: Store<'a>,
-        mut footprint: Option<&mut Footprint>,
+        mut footprint: Option<&mut EdgeAccesses>,
     ) -> Result<Store<'a>, Obstacle> {
         let edge = self.system.edge(id);
         if edge.resets.is_empty() && edge.updates.is_empty() && edge.effects.is_empty() {
@@ -134,10 +116,12 @@ impl<'a> Instant<'a> {
         (now.values, now.clocks) = (store.values, store.clocks);
         for reset in &edge.resets {
             let value = reset.value.map_or(Ok(Reading::fixed(0)), |it| self.valuation().amount(it));
-            value.and_then(|it| now.set_clock(reset.clock, it)).map_err(undefined(Part::Reset))?;
+            value
+                .and_then(|it| now.set_clock(reset.clock, it))
+                .map_err(undefined(EdgePart::Reset))?;
         }
         for update in &edge.updates {
-            let undefined = undefined(Part::Update(update.span));
+            let undefined = undefined(EdgePart::Update(update.span));
             now.start_afresh();
             let target = now.element(&update.target).map_err(undefined)?;
             let value = now.value(update.value).map_err(undefined)?;
@@ -147,7 +131,7 @@ impl<'a> Instant<'a> {
             now.set_variable(target, value).map_err(undefined)?;
         }
         for &effect in &edge.effects {
-            now.value(effect).map_err(undefined(Part::Effect))?;
+            now.value(effect).map_err(undefined(EdgePart::Effect))?;
         }
         Ok(Store {
             values: Cow::Owned(now.values.into_owned()),

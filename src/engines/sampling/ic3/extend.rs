@@ -12,7 +12,7 @@ use crate::engines::sampling::axioms::Bit;
 use crate::engines::sampling::views::Lasso;
 use crate::engines::solver::sat::{Lit, Sat};
 
-/// Only setbacks count against the effort. These allow backing out of every counter a few times.
+/// Only backtracking counts against the effort. This allows undoing every counter a few times.
 const SETBACKS_PER_LATCH: usize = 4;
 const LEAST_SETBACKS: usize = 256;
 /// For each unit of effort. They are few, since there may be no fair loop at all.
@@ -35,7 +35,7 @@ impl Row {
     }
 }
 
-struct Step {
+struct PathStep {
     bits: Row,
     fairness: Row,
     /// Whether the goal's windows have passed.
@@ -48,7 +48,7 @@ struct Runner<'a> {
     circuit: &'a Circuit,
     sat: Sat,
     latches: Vec<Net>,
-    steps: Vec<Step>,
+    steps: Vec<PathStep>,
 }
 
 /// A lasso of at most `most_steps` steps that starts much as `path` does. It changes only when it
@@ -127,14 +127,14 @@ impl Runner<'_> {
         self.latches.iter().enumerate().map(move |(at, latch)| latch.negated_if(!holds(at)))
     }
 
-    /// A step from the last state that grants the first of these wishes that it can.
-    fn try_steps(&mut self, wishes: &[Vec<Lit>]) -> Result<Option<Step>, Halt> {
+    /// A step from the last state, under the first of these sets of assumptions that is satisfiable.
+    fn try_steps(&mut self, wishes: &[Vec<Lit>]) -> Result<Option<PathStep>, Halt> {
         let circuit = self.circuit;
         for wish in wishes {
             let assumed: Vec<_> = self.state().map(literal).chain(wish.iter().copied()).collect();
             if self.sat.solve(&assumed)? {
                 let next: Vec<_> = self.latches.iter().map(|&latch| circuit.next(latch)).collect();
-                return Ok(Some(Step {
+                return Ok(Some(PathStep {
                     bits: Row::read(&self.sat, circuit.bits.values().as_slice()),
                     fairness: Row::read(&self.sat, &circuit.fairness),
                     settled: self.sat.holds(literal(circuit.settled)),

@@ -5,7 +5,7 @@ use super::circuit::{Circuit, Cube, Net, includes_start};
 use super::lemma::{Lemma, Signed};
 use super::lift::Lifter;
 use super::step::{Branching, Switch, exclude, literal, load_step};
-use super::symmetry::{Swap, find_swaps, orbit};
+use super::symmetry::{LatchSwap, find_swaps, orbit};
 use crate::base::{Halt, Stop};
 use crate::engines::solver::sat::{Sat, variable};
 
@@ -24,16 +24,16 @@ pub(super) struct Frames<'a> {
     /// Clauses that the solver holds but no longer needs.
     stale_clauses: usize,
     lifter: Lifter,
-    swaps: Vec<Swap>,
+    swaps: Vec<LatchSwap>,
     /// Every lemma in the order in which it was placed, with its frame.
     history: Vec<(usize, Lemma)>,
 }
 
 /// A lemma that moves up leaves its old clauses behind, but those still prune, so few of them count.
 const CUBES_PER_STALE_CLAUSE: usize = 8;
-/// With more than this, loading a fresh solver is quicker than carrying them.
+/// With more stale clauses than this, loading a fresh solver is quicker than keeping them.
 const MOST_STALE_CLAUSES: usize = 1_000;
-/// Lemmas with more images than this cost more to carry than symmetry saves.
+/// A lemma with more symmetric images than this costs the solver more than symmetry saves.
 const MOST_IMAGES: usize = 4_000;
 
 impl<'a> Frames<'a> {
@@ -104,7 +104,7 @@ impl<'a> Frames<'a> {
         }
     }
 
-    /// A frame's switch turns on those of all frames above it.
+    /// A frame's activation literal implies those of all frames above it.
     fn add_switch(&mut self) -> Switch {
         let switch = self.sat.fresh(false);
         if let Some(&below) = self.switches.last() {

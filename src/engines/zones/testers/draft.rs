@@ -1,6 +1,6 @@
 //! One way for the testers to take a segment, while it is being worked out.
 
-use super::formula::NodeId;
+use super::formula::NnfId;
 use super::{Reaction, Testers, Want};
 use crate::base::{Arena, Id};
 use crate::network::{AcceptanceSet, Anywhere, Assignment, Clock, Constraint, Valuations};
@@ -23,9 +23,9 @@ pub(super) struct Draft<'a> {
     /// Boxed, since a draft is passed on far more often than it is copied.
     pub reaction: Box<Reaction>,
     /// For a determined node, its value. For any other, whether it is asked to hold.
-    pub holds: Arena<NodeId, bool>,
+    pub holds: Arena<NnfId, bool>,
     /// Whether each node may be asked on a later segment.
-    pub wanted: Arena<NodeId, Want>,
+    pub wanted: Arena<NnfId, Want>,
 }
 
 impl Draft<'_> {
@@ -33,35 +33,35 @@ impl Draft<'_> {
         self.segment == Segment::Open
     }
 
-    /// The node's first word.
-    pub fn word(&mut self, node: NodeId) -> &mut i64 {
+    /// The first word of the discrete state that belongs to the node.
+    pub fn word(&mut self, node: NnfId) -> &mut i64 {
         &mut self.reaction.words[self.testers.homes[node].words.start]
     }
 
     /// The node's first clock.
-    pub fn clock(&self, node: NodeId) -> Clock {
+    pub fn clock(&self, node: NnfId) -> Clock {
         self.testers.homes[node].clock
     }
 
     /// The value of a node that is determined.
-    pub fn known(&self, node: NodeId) -> Option<bool> {
+    pub fn known(&self, node: NnfId) -> Option<bool> {
         self.testers.determined[node].then_some(self.holds[node])
     }
 
     /// Makes sure that `node` holds throughout the segment.
-    pub fn ask(mut self, node: NodeId) -> Option<Self> {
+    pub fn ask(mut self, node: NnfId) -> Option<Self> {
         self.request(node).then_some(self)
     }
 
-    /// The same in discrete state. False if `node` is known not to hold.
-    pub fn request(&mut self, node: NodeId) -> bool {
+    /// As [`Draft::ask`], without moving the draft. False if `node` is known not to hold.
+    pub fn request(&mut self, node: NnfId) -> bool {
         self.holds[node] = self.known(node).unwrap_or(true);
         self.holds[node]
     }
 
-    /// Each way to say whether `node` holds. It is always safe to say no, and if it is `useless`
-    /// to say yes, nothing is asked for that.
-    pub fn guess(self, node: NodeId, useless: bool) -> Vec<(Self, bool)> {
+    /// Each guess of whether `node` holds. In negation normal form a guess of false is always
+    /// sound, so it is the only one made if a guess of true would be `useless`.
+    pub fn guess(self, node: NnfId, useless: bool) -> Vec<(Self, bool)> {
         match self.known(node) {
             Some(value) => vec![(self, value)],
             None if self.holds[node] => vec![(self, true)],
@@ -80,28 +80,38 @@ impl Draft<'_> {
     }
 
     /// Goes on only if the clocks, as they are now, meet `constraint`.
-    pub fn require(mut self, constraint: Constraint) -> Option<Self> {
-        if let Some(holds) = self.decide(constraint) {
-            return holds.then_some(self);
-        }
-        self.reaction.guard.push(constraint.before(&self.reaction.resets));
-        Anywhere.admits(&self.reaction.guard).then_some(self)
-    }
-
-    /// Whether `constraint` holds, if it is on a clock that has just been reset.
-    pub fn decide(&self, constraint: Constraint) -> Option<bool> {
+    pub fn require(self, constraint: Constraint) -> Option<Self> {
         let constraint = constraint.before(&self.reaction.resets);
-        (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
+        self.add_guard(constraint)
     }
 
     /// The cases in which `constraint` holds, and in which it does not.
     pub fn split(self, constraint: Constraint) -> (Option<Self>, Option<Self>) {
-        (self.clone().require(constraint), self.require(!constraint))
+        let constraint = constraint.before(&self.reaction.resets);
+        match decide(constraint) {
+            Some(true) => (Some(self), None),
+            Some(false) => (None, Some(self)),
+            None => (self.clone().add_guard(constraint), self.add_guard(!constraint)),
+        }
     }
 
-    /// Notes that the node still waits for what it needs.
-    pub fn postpone(mut self, node: NodeId) -> Self {
+    /// `constraint` speaks of the clocks as they were before the reaction's resets.
+    fn add_guard(mut self, constraint: Constraint) -> Option<Self> {
+        if let Some(holds) = decide(constraint) {
+            return holds.then_some(self);
+        }
+        self.reaction.guard.push(constraint);
+        Anywhere.admits(&self.reaction.guard).then_some(self)
+    }
+
+    /// Leaves the transition out of the node's acceptance set, since its goal is still to come.
+    pub fn postpone(mut self, node: NnfId) -> Self {
         self.reaction.unmet.push(AcceptanceSet::Fulfil(node.index() as u32));
         self
     }
+}
+
+/// The truth of a constraint that depends on no clock, as one on a clock that was just reset.
+fn decide(constraint: Constraint) -> Option<bool> {
+    (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
 }

@@ -3,12 +3,12 @@
 use super::Lowerer;
 use super::conditions::{Timed, Truth};
 use super::expressions::Value;
+use super::gaps::Gap;
 use super::numbers::Number;
 use crate::base::Time;
 use crate::model::{Amount, ClockId, Comparison, Element, FormulaKind, Timing};
-use crate::readers::uppaal::Outcome;
 use crate::readers::uppaal::syntax::Operator;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnosed, Diagnostic, Span};
 
 /// `plus - minus + offset`, or `plus - minus - offset`.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl Linear {
 }
 
 impl Lowerer<'_> {
-    fn linear(&mut self, value: Value, span: Span) -> Outcome<Linear> {
+    fn linear(&mut self, value: Value, span: Span) -> Diagnosed<Linear> {
         if let Value::Clocks(linear) = value {
             return Ok(linear);
         }
@@ -52,7 +52,7 @@ impl Lowerer<'_> {
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Option<Linear>> {
+    ) -> Diagnosed<Option<Linear>> {
         let (a, b) = (self.linear(a, span)?, self.linear(b, span)?);
         let b = match operator {
             Operator::ADD => b,
@@ -87,7 +87,7 @@ impl Lowerer<'_> {
         &mut self,
         linear: Linear,
         span: Span,
-    ) -> Outcome<(Element<ClockId>, Number)> {
+    ) -> Diagnosed<(Element<ClockId>, Number)> {
         let offset = self.signed_offset(&linear);
         match (linear.plus, linear.minus) {
             (Some(clock), None) => Ok((clock, offset)),
@@ -102,15 +102,15 @@ impl Lowerer<'_> {
         a: Value,
         b: Value,
         span: Span,
-    ) -> Outcome<Truth> {
+    ) -> Diagnosed<Truth> {
         let difference = self.combine(Operator::SUBTRACT, a, b, span)?;
-        let difference = difference.ok_or_else(|| unsupported(span))?;
+        let difference = difference.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let (left, comparison) = match difference.plus {
             Some(_) => (difference, comparison),
             None => (difference.negated(), comparison.mirrored()),
         };
         let bound = self.signed_offset(&left.clone().negated());
-        let clock = left.plus.ok_or_else(|| unsupported(span))?;
+        let clock = left.plus.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let kind = match (clock, left.minus, bound) {
             (Element::Fixed(clock), None, Number::Known(bound @ 0..)) => {
                 FormulaKind::Clock(clock, comparison, Time::new(i128::from(bound).into()))
@@ -126,9 +126,4 @@ impl Lowerer<'_> {
     pub(super) fn amount(&mut self, number: Number) -> Amount {
         Amount { term: self.term_id(number), unit: Time::new(1.into()) }
     }
-}
-
-pub(super) fn unsupported(span: Span) -> Diagnostic {
-    Diagnostic::at(span, "this arithmetic on clocks is not supported")
-        .hint("compare a clock, or the difference of two, with an integer")
 }
