@@ -15,29 +15,38 @@ const QUANTUM: Duration = Duration::from_millis(1);
 /// is the only way for others to get one.
 const OVERDUE: Duration = Duration::from_secs(1);
 
-/// While cores are short, a main thread gets this many times as much as one that is on its lead.
-const WEIGHT_OF_MAIN: u32 = 3;
-
 /// How much of the work on a question one thread may do.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
     /// It starts once the others have spent this much, or have all ended.
     pub delay: Duration,
-    /// It may then spend this much at full speed.
-    pub lead: Duration,
-    /// After that it gets one in so many parts of all the work. With 1 it is a *main* thread.
+    /// At first it gets one in so many parts of all the work. With 0 it goes before the others.
     pub parts: u32,
+    /// Each time that it has spent this much without an answer, the parts become one more. So its
+    /// share dwindles, and never ends. A *main* thread has none.
+    pub patience: Option<Duration>,
     /// When no main thread is left, it goes on until it has spent this much.
     pub alone: Duration,
 }
 
 impl Budget {
     pub const MAIN: Budget =
-        Budget { delay: Duration::ZERO, lead: Duration::ZERO, parts: 1, alone: Duration::MAX };
+        Budget { delay: Duration::ZERO, parts: 1, patience: None, alone: Duration::MAX };
+
+    fn is_main(&self) -> bool {
+        self.patience.is_none()
+    }
+
+    /// The work of all threads after which one that has spent this much may go on.
+    fn due(&self, spent: Duration) -> Duration {
+        let more = self.patience.map_or(0, |it| spent.as_nanos().pow(2) / it.as_nanos());
+        let more = Duration::from_nanos(more.try_into().unwrap_or(u64::MAX));
+        self.delay + spent * self.parts + more
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum ThreadState {
     Waiting,
     Running,
     /// It works without a core, or sleeps.
@@ -48,7 +57,7 @@ enum State {
 
 struct Account {
     budget: Budget,
-    state: State,
+    state: ThreadState,
     spent: Duration,
     /// When it was last charged, unless it waits.
     since: Option<Instant>,
@@ -74,51 +83,58 @@ impl Ledger {
         account.spent + if self.is_counted && running < OVERDUE { Duration::ZERO } else { running }
     }
 
-    /// The accounts that wait, each with the work after which its turn comes, and with its rank.
-    fn list_waiting(&self) -> impl Iterator<Item = (usize, Duration, Duration)> {
-        let has_main =
-            self.accounts.iter().any(|it| it.budget.parts == 1 && it.state != State::Dismissed);
+    fn has_main(&self, is_in: impl Fn(ThreadState) -> bool) -> bool {
+        self.accounts.iter().any(|it| it.budget.is_main() && is_in(it.state))
+    }
+
+    /// The accounts that wait and may yet run, each with the work after which its turn comes.
+    fn list_waiting(&self) -> impl Iterator<Item = (Duration, usize)> {
+        let is_helping = self.has_main(|it| it != ThreadState::Dismissed);
         self.accounts.iter().enumerate().filter_map(move |(at, account)| {
-            let (Budget { delay, lead, parts, alone }, spent) = (account.budget, account.spent);
-            let is_favoured = self.favoured == Some(at);
-            let may_run = is_favoured || self.favoured.is_none() && (has_main || spent < alone);
-            let due = delay.saturating_add(spent.saturating_sub(lead).saturating_mul(parts));
-            let due = if is_favoured { Duration::ZERO } else { due };
-            let weight = if parts == 1 { 1 } else { WEIGHT_OF_MAIN };
-            let rank = due.max(delay.saturating_add(spent.saturating_mul(weight)));
-            (account.state == State::Waiting && may_run).then_some((at, due, rank))
+            let Account { budget, spent, state, .. } = account;
+            let due = match self.favoured {
+                Some(favoured) => (favoured == at).then_some(Duration::ZERO),
+                None => (is_helping || *spent < budget.alone).then(|| budget.due(*spent)),
+            };
+            Some((due.filter(|_| *state == ThreadState::Waiting)?, at))
         })
     }
 
     fn is_busy(&self) -> bool {
-        self.accounts.iter().any(|it| matches!(it.state, State::Running | State::Away))
+        self.accounts.iter().any(|it| matches!(it.state, ThreadState::Running | ThreadState::Away))
     }
 
     /// Hands the free cores to those whose turn has come, the one that is furthest behind first.
     fn dispatch(&mut self) {
         let spent: Duration = self.accounts.iter().map(|it| self.spent(it)).sum();
         if !self.is_busy() {
-            let first = self.list_waiting().map(|(_, due, _)| due).min();
-            let Some(first) = first else { return self.owner.unpark() };
+            let Some((first, _)) = self.list_waiting().min() else { return self.owner.unpark() };
             self.skipped = self.skipped.max(first.saturating_sub(spent));
         }
         let done = spent.saturating_add(self.skipped);
         while self.free > 0 {
-            let due = self.list_waiting().filter(|&(_, due, _)| due <= done);
-            let Some((at, ..)) = due.min_by_key(|&(.., rank)| rank) else { return };
+            // Of several cores, helpers never take the last.
+            let is_reserved = self.free == 1
+                && !self.is_counted
+                && !self.has_main(|it| it == ThreadState::Running);
+            let due = self.list_waiting().filter(|&(due, _)| due <= done);
+            let rank = |&(due, at): &(Duration, usize)| {
+                (is_reserved && !self.accounts[at].budget.is_main(), due)
+            };
+            let Some((_, at)) = due.min_by_key(rank) else { return };
             let account = &mut self.accounts[at];
-            (account.state, account.since) = (State::Running, Some(Instant::now()));
+            (account.state, account.since) = (ThreadState::Running, Some(Instant::now()));
             account.thread.unpark();
             self.free -= 1;
         }
     }
 
     /// Charges an account, and takes its core if it has one.
-    fn settle(&mut self, at: usize, estimate: Duration, next: State) {
+    fn settle(&mut self, at: usize, estimate: Duration, next: ThreadState) {
         let spent = self.spent(&self.accounts[at]);
         let account = &mut self.accounts[at];
-        if account.state != State::Dismissed {
-            self.free += usize::from(account.state == State::Running);
+        if account.state != ThreadState::Dismissed {
+            self.free += usize::from(account.state == ThreadState::Running);
             account.spent = spent + if self.is_counted { estimate } else { Duration::ZERO };
             (account.state, account.since) = (next, None);
         }
@@ -135,7 +151,7 @@ impl Cores {
         let owner = std::thread::current();
         let open = |budget| Account {
             budget,
-            state: State::Waiting,
+            state: ThreadState::Waiting,
             spent: Duration::ZERO,
             since: None,
             thread: owner.clone(),
@@ -157,12 +173,12 @@ impl Cores {
     /// Hands out what is free. False if no thread is at work or will ever be.
     pub fn supervise(&self) -> bool {
         let mut ledger = self.ledger();
-        let running = || ledger.accounts.iter().filter(|it| it.state == State::Running);
+        let running = || ledger.accounts.iter().filter(|it| it.state == ThreadState::Running);
         let is_overdue = |it: &Account| it.since.is_some_and(|since| since.elapsed() > OVERDUE);
         if ledger.free == 0 && running().all(is_overdue) {
             let accounts = ledger.accounts.iter_mut();
-            let first = accounts.into_iter().find(|it| it.state == State::Running);
-            ledger.free += first.map(|it| it.state = State::Away).iter().len();
+            let first = accounts.into_iter().find(|it| it.state == ThreadState::Running);
+            ledger.free += first.map(|it| it.state = ThreadState::Away).iter().len();
         }
         ledger.dispatch();
         ledger.is_busy()
@@ -176,7 +192,7 @@ impl Cores {
     pub fn dismiss_all(&self) {
         let mut ledger = self.ledger();
         for at in 0..ledger.accounts.len() {
-            ledger.settle(at, Duration::ZERO, State::Dismissed);
+            ledger.settle(at, Duration::ZERO, ThreadState::Dismissed);
             ledger.accounts[at].thread.unpark();
         }
     }
@@ -203,7 +219,10 @@ impl Turn {
     }
 
     pub fn has_come(&self) -> bool {
-        matches!(self.cores.ledger().accounts[self.at].state, State::Running | State::Away)
+        matches!(
+            self.cores.ledger().accounts[self.at].state,
+            ThreadState::Running | ThreadState::Away
+        )
     }
 
     pub fn spent(&self) -> Duration {
@@ -222,20 +241,20 @@ impl Turn {
         self.wait();
         let ends_all = ends_all(work());
         let mut ledger = self.cores.ledger();
-        ledger.settle(self.at, UNCHARGED.get().0, State::Dismissed);
+        ledger.settle(self.at, UNCHARGED.get().0, ThreadState::Dismissed);
         ledger.favoured = ends_all.then_some(self.at).or(ledger.favoured);
         ledger.dispatch();
         ledger.owner.unpark();
     }
 
-    fn pass(&self, estimate: Duration, next: State) {
+    fn pass(&self, estimate: Duration, next: ThreadState) {
         let mut ledger = self.cores.ledger();
         ledger.settle(self.at, estimate, next);
         ledger.dispatch();
     }
 
     fn wait(&self) {
-        while self.cores.ledger().accounts[self.at].state == State::Waiting {
+        while self.cores.ledger().accounts[self.at].state == ThreadState::Waiting {
             std::thread::park();
         }
         UNCHARGED.set((Duration::ZERO, (!self.cores.ledger().is_counted).then(Instant::now)));
@@ -249,7 +268,9 @@ pub(crate) fn spend(estimate: Duration) {
     UNCHARGED.set((earlier + estimate, since));
     if since.map_or(earlier + estimate, |since| since.elapsed()) >= QUANTUM {
         let (estimate, _) = UNCHARGED.take();
-        Turn::current().inspect(|turn| turn.pass(estimate, State::Waiting)).inspect(Turn::wait);
+        Turn::current()
+            .inspect(|turn| turn.pass(estimate, ThreadState::Waiting))
+            .inspect(Turn::wait);
     }
 }
 
@@ -257,11 +278,11 @@ pub(crate) fn spend(estimate: Duration) {
 pub(crate) fn idle() {
     let Some(turn) = Turn::current() else { return std::thread::sleep(QUANTUM) };
     if UNCHARGED.get().1.is_some() {
-        turn.pass(Duration::ZERO, State::Away);
+        turn.pass(Duration::ZERO, ThreadState::Away);
         std::thread::sleep(QUANTUM);
     }
     turn.cores.ledger().accounts[turn.at].spent += QUANTUM;
-    turn.pass(Duration::ZERO, State::Waiting);
+    turn.pass(Duration::ZERO, ThreadState::Waiting);
     turn.wait();
 }
 
@@ -286,7 +307,7 @@ impl Loan {
         let turn = Turn::current();
         let count = turn.as_ref().map_or(0, |turn| {
             let mut ledger = turn.cores.ledger();
-            let is_running = ledger.accounts[turn.at].state == State::Running;
+            let is_running = ledger.accounts[turn.at].state == ThreadState::Running;
             let count = if is_running { ledger.free.min(most) } else { 0 };
             ledger.free -= count;
             count

@@ -1,7 +1,7 @@
 //! Ending work early: on request, at a limit of time or memory, or because the work above it ended.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::cores::Turn;
@@ -15,7 +15,9 @@ pub struct Stop(Arc<Flag>);
 struct Flag {
     raised: AtomicBool,
     limit: Option<Limit>,
-    is_deadline_lifted: AtomicBool,
+    /// How many pieces of work are under way whose time does not count, and the nanoseconds of past ones.
+    pauses: AtomicU32,
+    extension: AtomicU64,
     is_out_of_memory: AtomicBool,
     parent: Option<Stop>,
 }
@@ -50,7 +52,11 @@ impl Stop {
     fn has_reached(&self, limit: &Limit) -> bool {
         match limit {
             Limit::Deadline(deadline) => {
-                Instant::now() >= *deadline && !self.0.is_deadline_lifted.load(Ordering::Relaxed)
+                let late = Instant::now().checked_duration_since(*deadline);
+                late.is_some_and(|late| {
+                    self.0.pauses.load(Ordering::Acquire) == 0
+                        && late >= Duration::from_nanos(self.0.extension.load(Ordering::Relaxed))
+                })
             }
             Limit::Spending(turn, most) => turn.spent() >= *most && !turn.is_favoured(),
             Limit::Memory(bytes) => {
@@ -76,10 +82,17 @@ impl Stop {
         self.0.is_out_of_memory.load(Ordering::Relaxed)
     }
 
-    /// From now on, only a request ends this work and the work above it.
-    pub(crate) fn lift_deadlines(&self) {
-        self.0.is_deadline_lifted.store(true, Ordering::Relaxed);
-        self.0.parent.iter().for_each(Stop::lift_deadlines);
+    /// Does `work` while the deadlines of this handle and of those above it stand still.
+    pub(crate) fn without_deadlines<T>(&self, work: impl FnOnce() -> T) -> T {
+        let flags =
+            || std::iter::successors(Some(&self.0), |it| it.parent.as_ref().map(|it| &it.0));
+        flags().for_each(|it| _ = it.pauses.fetch_add(1, Ordering::Relaxed));
+        let (began, result) = (Instant::now(), work());
+        for flag in flags() {
+            flag.extension.fetch_add(began.elapsed().as_nanos() as u64, Ordering::Relaxed);
+            flag.pauses.fetch_sub(1, Ordering::Release);
+        }
+        result
     }
 
     /// A handle that is raised with this one, and that can be raised alone.

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::statistics::{Effort, Ending, Statistics, Tally};
+use super::statistics::{Departure, Effort, Statistics, Tally};
 use super::{Answer, InternalError, Question, Reply, Technique};
 use crate::base::cores::{Budget, Cores, Turn};
 use crate::base::{Halt, Stop, spawn_detached};
@@ -156,13 +156,13 @@ impl Race {
         let describe = |(at, entrant): (usize, &Entrant)| Effort {
             strategy: entrant.strategy,
             ending: match &self.replies[at] {
-                Some(Some(reply)) if settles(reply, entrant.bounded) => Ending::Answered,
+                Some(Some(reply)) if settles(reply, entrant.bounded) => Departure::Answered,
                 Some(Some(Reply {
                     answer: Answer::Unfinished { halt: Halt::Stopped, .. },
                     ..
                 }))
-                | None => Ending::Stopped,
-                Some(_) => Ending::GaveUp,
+                | None => Departure::Stopped,
+                Some(_) => Departure::GaveUp,
             },
             time: self.cores.turn(at).spent(),
             counts: entrant.tally.counts().clone(),
@@ -235,10 +235,14 @@ mod tests {
     }
 
     #[test]
-    fn on_one_core_a_helper_gets_its_lead_and_its_part_and_ends_soon_after_the_main_strategy() {
+    fn on_one_core_a_helper_gets_a_dwindling_share_and_ends_with_the_main_strategy() {
         let (step, stop) = (Duration::from_millis(1), Stop::default());
-        let helper = Budget { delay: 10 * step, lead: 20 * step, parts: 10, alone: Duration::ZERO };
-        let main = does(move || Ok((0..900).map(|_| spend(step)).last().and(None)));
+        let helper =
+            Budget { delay: 10 * step, parts: 2, patience: Some(10 * step), alone: Duration::ZERO };
+        let main = does(move || {
+            (0..900).for_each(|_| spend(step));
+            Ok(None)
+        });
         let watched = stop.clone();
         let endless = does(move || {
             while !watched.is_raised() {
@@ -248,8 +252,8 @@ mod tests {
         });
         let reply = race(vec![main, Entrant { budget: helper, ..endless }], 1, &stop).unwrap();
         let times: Vec<_> = reply.statistics.0.iter().map(|it| it.time.as_millis()).collect();
-        // The helper goes on for as long as 10 + 10 (t - 20) is behind the 900 of the main strategy.
-        assert_eq!(times, [900, 109]);
+        // The helper goes on for as long as 10 + 2 t + t * t / 10 is behind the main strategy.
+        assert_eq!(times, [900, 85]);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Settings that cannot work on a model. They are refused before any engine starts.
 
 use super::sampling::{obstacle, refuse_bound};
-use super::{Engine, Goal, Method, Settings};
+use super::{Engine, Goal, Method, Settings, Technique};
 use crate::model::{PropertyKind, System};
 
 /// Why these settings cannot work on this model, if they cannot.
@@ -39,6 +39,7 @@ fn flag_that_samples(settings: &Settings) -> Option<&'static str> {
         Method::Bounded => Some("--method bounded"),
         Method::Auto if settings.bound.is_some() => Some("--bound"),
         Method::Auto if settings.allows(Engine::Zones) => None,
+        Method::Auto if !settings.uses(Technique::Zones) => Some("--without zones"),
         Method::Auto if settings.allows(Engine::Z3) => Some("--engine z3"),
         Method::Auto => Some("--engine ic3"),
     }

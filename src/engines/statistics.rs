@@ -38,18 +38,18 @@ impl Tally {
 
 /// How a strategy's work ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Ending {
+pub(crate) enum Departure {
     Answered,
     GaveUp,
     Stopped,
 }
 
-impl Ending {
+impl Departure {
     pub fn name(self) -> &'static str {
         match self {
-            Ending::Answered => "answered",
-            Ending::GaveUp => "gave up",
-            Ending::Stopped => "stopped",
+            Departure::Answered => "answered",
+            Departure::GaveUp => "gave up",
+            Departure::Stopped => "stopped",
         }
     }
 }
@@ -57,7 +57,7 @@ impl Ending {
 #[derive(Clone, Debug)]
 pub(crate) struct Effort {
     pub strategy: Technique,
-    pub ending: Ending,
+    pub ending: Departure,
     /// The time for which it held cores, added up. With one core it is an estimate.
     pub time: Duration,
     pub counts: Counts,
@@ -70,7 +70,7 @@ pub(crate) struct Statistics(pub Vec<Effort>);
 impl Statistics {
     /// The strategy that answered, or else the first.
     pub fn main(&self) -> Option<&Effort> {
-        self.0.iter().find(|it| it.ending == Ending::Answered).or(self.0.first())
+        self.0.iter().find(|it| it.ending == Departure::Answered).or(self.0.first())
     }
 
     /// Adds the work on another part of the same question.

@@ -17,14 +17,26 @@ const fn ms(milliseconds: u64) -> Duration {
 const SOLVER: Budget = Budget { delay: ms(15), ..Budget::MAIN };
 /// IC3 is the slowest to warm up, and most of what it proves early, the others prove earlier.
 const DELAY_OF_IC3: Duration = ms(65);
-/// Most abstractions end within their lead, with a proof or with a run that disqualifies them.
-const ABSTRACTION: Budget = Budget { delay: ms(5), lead: ms(500), parts: 16, alone: ms(3_000) };
-/// A search for a trace pays off early or not at all.
-const LONG_SHOT: Budget = Budget { delay: ms(10), lead: ms(100), parts: 64, alone: ms(100) };
-/// Whoever asks `E<>` or `reachable` expects a trace, so the search for one is no long shot.
-const EXPECTED_TRACE: Budget = Budget { delay: ms(10), lead: ms(800), parts: 16, alone: ms(500) };
+/// Most abstractions end within its patience, with a proof or with a run that disqualifies them.
+const ABSTRACTION: Budget =
+    Budget { delay: ms(5), parts: 2, patience: Some(ms(150)), alone: ms(3_000) };
+/// With a `delta` the steps multiply with the automata, so a small abstraction is the best hope of zones.
+const ABSTRACTION_WITH_A_DELTA: Budget =
+    Budget { parts: 0, patience: Some(ms(400)), ..ABSTRACTION };
+/// A search for a trace that nobody expects pays off early or not at all.
+const LONG_SHOT: Budget = Budget { delay: ms(10), parts: 3, patience: Some(ms(5)), alone: ms(100) };
+/// Whoever asks `E<>` or `reachable` expects a trace.
+const EXPECTED_TRACE: Budget =
+    Budget { parts: 2, patience: Some(ms(120)), alone: ms(500), ..LONG_SHOT };
+/// Slices are small, and most end at once.
+const SLICE: Budget = Budget { patience: Some(ms(40)), alone: ABSTRACTION.alone, ..EXPECTED_TRACE };
+/// A guided search repeats much of the main one, so it gets less even then.
+const PATIENCE_OF_GUIDED: Duration = ms(15);
+/// With a `delta` the bounded search finds most traces, and the cores are taken.
+const DELAY_BESIDE_SOLVERS: Duration = ms(300);
 /// Encoding a model for a solver takes a while, and seldom brings a trace that zones miss.
-const SPACED_LASSO: Budget = Budget { delay: ms(400), lead: ms(200), parts: 32, alone: ms(3_000) };
+const SPACED_LASSO: Budget =
+    Budget { delay: ms(400), parts: 2, patience: Some(ms(30)), alone: ms(3_000) };
 /// With this many automata or clocks a single state costs milliseconds, so slices go first.
 const WIDE: usize = 200;
 const DELAY_ON_A_WIDE_MODEL: Duration = ms(200);
@@ -39,21 +51,20 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
     let mut entrants = Vec::new();
     if settings.allows(Engine::Zones) {
         let is_wide = system.automata.len().max(system.clocks.len()) > WIDE;
-        let later = |budget: Budget| match is_wide {
-            true => Budget { delay: budget.delay + DELAY_ON_A_WIDE_MODEL, ..budget },
-            false => budget,
+        let later = |budget: Budget, by| Budget { delay: budget.delay + by, ..budget };
+        let wait = if is_wide { DELAY_ON_A_WIDE_MODEL } else { Duration::ZERO };
+        let (abstraction, wait_to_trace) = match system.has_delta() {
+            true => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
+            false => (ABSTRACTION, wait),
         };
         let tracing = if expects_a_trace(system, *goal) { EXPECTED_TRACE } else { LONG_SHOT };
+        let guided = Budget { patience: tracing.patience.min(Some(PATIENCE_OF_GUIDED)), ..tracing };
         let searches = [
-            (Technique::Zones, proved, later(Budget::MAIN)),
-            (Technique::Abstraction, proved, ABSTRACTION),
-            (Technique::Slice, whole, Budget { alone: ABSTRACTION.alone, ..tracing }),
-            (
-                Technique::Guided,
-                whole,
-                later(Budget { parts: LONG_SHOT.parts, lead: tracing.lead / 2, ..tracing }),
-            ),
-            (Technique::RandomWalk, whole, later(tracing)),
+            (Technique::Zones, proved, later(Budget::MAIN, wait)),
+            (Technique::Abstraction, proved, abstraction),
+            (Technique::Slice, whole, SLICE),
+            (Technique::Guided, whole, later(guided, wait_to_trace)),
+            (Technique::RandomWalk, whole, later(tracing, wait_to_trace)),
         ];
         entrants.extend(searches.map(|(strategy, question, budget)| {
             Entrant::new(strategy, budget, question, move |it| zones::answer(strategy, it))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Break, Effects, Machine, Value};
+use super::code::{Break, Effects, Interpreter, Value};
 use super::constraint::{Clock, Ticks};
 use super::footprint::Footprint;
 use super::layout::{Layout, location_in};
@@ -16,7 +16,7 @@ use crate::model::{
 
 /// What one thread needs to evaluate, besides the discrete state.
 pub(crate) struct Scratch {
-    machine: Machine,
+    interpreter: Interpreter,
     pub(super) effects: Effects,
     /// Ticks in each unit of time met so far.
     units: FxHashMap<Time, i128>,
@@ -26,7 +26,7 @@ pub(crate) struct Scratch {
 impl Scratch {
     pub fn new(layout: &Layout, stop: &Stop) -> Scratch {
         Scratch {
-            machine: Machine::new(layout),
+            interpreter: Interpreter::new(layout),
             effects: Effects::new(stop),
             units: FxHashMap::default(),
             footprints: FxHashMap::default(),
@@ -55,8 +55,8 @@ pub(crate) struct Evaluator<'a> {
 impl Evaluator<'_> {
     #[inline]
     fn run(&mut self, part: Part) -> Value<i64> {
-        let Scratch { machine, effects, .. } = self.scratch;
-        machine.evaluate(part, (self.layout, self.discrete), effects)
+        let Scratch { interpreter, effects, .. } = self.scratch;
+        interpreter.evaluate(part, (self.layout, self.discrete), effects)
     }
 
     /// The truth of a formula that has no temporal operator and depends on the discrete state alone.

@@ -2,7 +2,7 @@
 
 use super::constraint::{Bound, Constraint};
 
-/// A conjunction.
+/// Clock constraints that all hold: a convex set of valuations.
 pub(crate) type Conjunction = Vec<Constraint>;
 /// A disjunction. Its conjunctions may overlap.
 pub(crate) type Federation = Vec<Conjunction>;

@@ -30,7 +30,7 @@ type Variables = BTreeSet<VariableId>;
 type LiveAt = Arena<LocationId, bool>;
 
 /// A variable that may be dead.
-struct Mortal {
+struct Forgettable {
     slot: usize,
     initial: i64,
     readers: Vec<(AutomatonId, LiveAt)>,
@@ -38,8 +38,8 @@ struct Mortal {
 
 #[derive(Default)]
 pub(super) struct Liveness {
-    mortals: Vec<Mortal>,
-    /// The positions of the mortals that each automaton reads or writes. It is empty if there are none.
+    variables: Vec<Forgettable>,
+    /// For each automaton, the positions of the variables that it reads or writes. It is empty if there are none.
     touched: Arena<AutomatonId, Vec<usize>>,
 }
 
@@ -62,7 +62,7 @@ impl Liveness {
         let observed = Accesses::of(system, observation.list_read()).reads;
         let influential = list_influential(layout, observation);
         let mut liveness =
-            Liveness { mortals: Vec::new(), touched: system.automata.map(|_, _| Vec::new()) };
+            Liveness { variables: Vec::new(), touched: system.automata.map(|_, _| Vec::new()) };
         for (id, variable) in system.variables.iter() {
             let mut readers = std::mem::take(&mut readers[id]);
             readers.retain(|_| influential.as_ref().is_none_or(|it| it[id]));
@@ -73,21 +73,23 @@ impl Liveness {
             let Some(initial) = variable.initial.filter(|_| may_die) else { continue };
             let touching: BTreeSet<_> =
                 readers.iter().map(|it| &it.0).chain(&writers[id]).collect();
-            touching.into_iter().for_each(|&it| liveness.touched[it].push(liveness.mortals.len()));
-            liveness.mortals.push(Mortal { slot: layout.slot(id), initial, readers });
+            touching
+                .into_iter()
+                .for_each(|&it| liveness.touched[it].push(liveness.variables.len()));
+            liveness.variables.push(Forgettable { slot: layout.slot(id), initial, readers });
         }
         Some(liveness)
     }
 
     /// How many variables it may forget.
     pub fn len(&self) -> usize {
-        self.mortals.len()
+        self.variables.len()
     }
 
     /// Resets the variables that are dead after a step.
     pub fn forget(&self, Transition { edges, target, .. }: &mut Transition) {
         for &at in edges.iter().flat_map(|edge| &self.touched[edge.automaton]) {
-            let Mortal { slot, initial, readers } = &self.mortals[at];
+            let Forgettable { slot, initial, readers } = &self.variables[at];
             if target[*slot] != *initial
                 && !readers.iter().any(|(id, at)| at[location_in(target, *id)])
             {

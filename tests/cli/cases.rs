@@ -26,6 +26,19 @@ fn no_verdict_is_wrong_and_no_pass_is_hollow_on_models_made_to_cause_that() {
     check_table("tests/cases/sound", "");
 }
 
+#[test]
+fn models_that_only_a_reduction_or_a_helper_can_finish_have_their_verdicts() {
+    let table = fs::read_to_string(project("tests/cases/speed/expected.tsv")).unwrap();
+    for row in table.lines().skip(1) {
+        let cells: Vec<_> = row.split('\t').collect();
+        let line =
+            format!("check {} -p {} {} --timeout 300 --format json", cells[0], cells[1], cells[2]);
+        let ran =
+            Scratch::with(&[]).command(&line).current_dir(project("tests/cases/speed")).output();
+        assert_eq!(Ran::from(ran.unwrap()).json()["results"][0]["verdict"], cells[3], "{row}");
+    }
+}
+
 fn check_table(folder: &str, flags: &str) {
     let table = fs::read_to_string(project(folder).join("expected.tsv")).unwrap();
     let mut wrong = Vec::new();

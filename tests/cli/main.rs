@@ -19,6 +19,7 @@ mod reading;
 mod sampling;
 mod study;
 mod support;
+mod techniques;
 mod terminal;
 mod uppaal;
 mod verdicts;

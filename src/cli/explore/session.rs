@@ -152,7 +152,7 @@ impl Session {
     /// Takes the place of the checks until the next [`Session::refresh`].
     pub fn tighten(&mut self, ranges: Vec<Tightening>) -> Result<()> {
         let file = self.file.clone().context("the file has a mistake")?;
-        self.worker.submit(Job::Tighten(file, self.setup(), ranges));
+        self.worker.submit(Job::Tighten(file, self.setup().into(), ranges));
         Ok(())
     }
 

@@ -37,7 +37,7 @@ pub(super) enum Wakeup {
 pub(super) enum Job {
     Check(Box<Instance>, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
-    Tighten(Arc<ModelFile>, Setup, Vec<Tightening>),
+    Tighten(Arc<ModelFile>, Box<Setup>, Vec<Tightening>),
 }
 
 pub(super) enum News {

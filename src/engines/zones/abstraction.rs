@@ -31,7 +31,7 @@ enum Loss {
     Signals,
 }
 
-pub(super) type Cone = BTreeSet<AutomatonId>;
+pub(super) type KeptAutomata = BTreeSet<AutomatonId>;
 
 /// Abstractions for a question that reads these formulas, the coarsest first.
 pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<System> {
@@ -40,7 +40,7 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Sys
     }
     let maker =
         Maker::new(system, Accesses::of(system, asked.iter().copied().map(Part::Formula)).reads);
-    let (cones, none) = (maker.list_cones(), [Cone::new()]);
+    let (cones, none) = (maker.list_cones(), [KeptAutomata::new()]);
     let all = [
         (Loss::Everything, &cones[..]),
         (Loss::Clocks, &cones),
@@ -58,7 +58,7 @@ pub(super) fn list_abstractions(system: &System, asked: &[FormulaId]) -> Vec<Sys
 }
 
 /// Ever wider sets of the automata that bear on these cells, short of all automata.
-pub(super) fn list_cones(system: &System, reads: BTreeSet<Cell>) -> Vec<Cone> {
+pub(super) fn list_cones(system: &System, reads: BTreeSet<Cell>) -> Vec<KeptAutomata> {
     Maker::new(system, reads).list_cones()
 }
 
@@ -98,7 +98,7 @@ impl<'a> Maker<'a> {
         Maker { system, analysis: Analysis::new(system), accesses, reads }
     }
 
-    fn list_cones(&self) -> Vec<Cone> {
+    fn list_cones(&self) -> Vec<KeptAutomata> {
         let (mut cone, mut cones) = (self.list_involved(&self.reads), Vec::new());
         while cones.len() < MOST_CONES
             && cone.len() < self.system.automata.len()
@@ -111,7 +111,7 @@ impl<'a> Maker<'a> {
     }
 
     /// The automata whose locations are among `reads`, or that write any of it.
-    fn list_involved(&self, reads: &BTreeSet<Cell>) -> Cone {
+    fn list_involved(&self, reads: &BTreeSet<Cell>) -> KeptAutomata {
         let is_involved = |&id: &AutomatonId| {
             reads.contains(&Cell::Location(id))
                 || !self.accesses[id.index()].writes.is_disjoint(reads)
@@ -119,7 +119,7 @@ impl<'a> Maker<'a> {
         self.system.automata.ids().filter(is_involved).collect()
     }
 
-    fn list_reads(&self, cone: &Cone) -> BTreeSet<Cell> {
+    fn list_reads(&self, cone: &KeptAutomata) -> BTreeSet<Cell> {
         cone.iter()
             .flat_map(|id| &self.accesses[id.index()].reads)
             .chain(&self.reads)
@@ -128,7 +128,7 @@ impl<'a> Maker<'a> {
     }
 
     /// The cone with its partners on channels, and with those that it reads.
-    fn widen(&self, cone: &Cone) -> Cone {
+    fn widen(&self, cone: &KeptAutomata) -> KeptAutomata {
         let system = self.system;
         let ends = |id: AutomatonId| {
             let messages = system.automata[id]
@@ -159,7 +159,7 @@ impl<'a> Maker<'a> {
     }
 
     /// Adds the automata that cannot be abstracted beside the cone.
-    fn close(&self, mut cone: Cone, loss: Loss) -> Cone {
+    fn close(&self, mut cone: KeptAutomata, loss: Loss) -> KeptAutomata {
         let system = self.system;
         let commits = |id: AutomatonId| {
             system.automata[id].locations.values().any(|it| it.urgency == Urgency::Committed)
@@ -224,7 +224,7 @@ impl<'a> Maker<'a> {
     }
 
     /// What keeps its exact value: what the cone reads, and what others read to write that.
-    fn list_tracked(&self, cone: &Cone) -> BTreeSet<Cell> {
+    fn list_tracked(&self, cone: &KeptAutomata) -> BTreeSet<Cell> {
         let (system, mut tracked, mut count) = (self.system, self.list_reads(cone), usize::MAX);
         let outside = system
             .automata
@@ -258,7 +258,7 @@ impl<'a> Maker<'a> {
     }
 
     /// There is none if it would be the system itself.
-    fn make(&self, cone: &Cone, loss: Loss) -> Option<System> {
+    fn make(&self, cone: &KeptAutomata, loss: Loss) -> Option<System> {
         let original = self.system;
         let outside = || original.automata.ids().filter(|id| !cone.contains(id));
         let tracked = match loss {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::certificate::rules_out;
 
 use super::product::{Objective, QueryGoal};
-use super::search::{Explorer, Graph};
+use super::search::{Explorer, ZoneGraph};
 use crate::base::Halt;
 use crate::engines::{Answer, Question, Technique};
 
@@ -17,7 +17,7 @@ use crate::engines::{Answer, Question, Technique};
 const SHARE_OF_MEMORY: u64 = 8;
 
 struct CachedGraph {
-    graph: Graph,
+    graph: ZoneGraph,
     /// What the search was for, which gave the zones their LU bounds.
     goal: QueryGoal,
     is_certified: bool,

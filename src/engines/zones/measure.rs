@@ -8,7 +8,7 @@
 //! ticks, so no other value lies between the two.
 
 use super::conclude::{Answered, conclude, doubt};
-use super::meter::{Meter, Rank};
+use super::meter::{Rank, WorkMeter};
 use super::product::{Objective, Optimisation, QueryGoal, Reductions, Runs};
 use super::pump::is_unbounded;
 use super::search::{Emptiness, EmptinessCheck, Explorer, Order, SymbolicState};
@@ -27,7 +27,7 @@ use crate::network::{Bound, Constraint, Transition, limit};
 const GROWTH: i128 = 4;
 
 /// One value, with whether its proof was checked and how it was found; or the whole query's answer.
-type Finding = Result<(Measure, bool, String), Answered>;
+type Extremum = Result<(Measure, bool, String), Answered>;
 
 pub(super) fn measure(
     question: &Question,
@@ -66,14 +66,14 @@ fn measure_within(
     question: &Question,
     condition: FormulaId,
     measured: &Optimisation,
-) -> Result<Option<Finding>, Setback> {
+) -> Result<Option<Extremum>, Setback> {
     let (system, stop, goal) =
         (&*question.system, &question.stop, QueryGoal::Exceed(condition, measured.clone()));
     let objective = Objective::Runs(goal.clone());
     let setup = set_up(question, &objective);
     let reductions = Reductions { partial_order: false, ..setup.reductions };
     let mut search = EmptinessCheck::new(setup, Order::SubsumersFirst)?;
-    let outcome = exhaust(&Meter::new(question, Rank::Main), &mut search)?;
+    let outcome = exhaust(&WorkMeter::new(question, Rank::Main), &mut search)?;
     let record = *measured.record();
     let (Some(record), Emptiness::Empty | Emptiness::Accepted(_)) = (record, &outcome) else {
         return Ok(Some(Err(conclude(system, Solution::new(question, &mut search, outcome)?))));

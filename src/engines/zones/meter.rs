@@ -10,26 +10,30 @@ use crate::engines::{Progress, Question, Technique};
 
 /// The work between two looks at the limits, in transitions: about a millisecond.
 pub(super) const WORK_BETWEEN_LOOKS: usize = 1_000;
-/// A helper waits while it holds more than this, and one in so many parts of what the main search holds.
-const HELPER_BYTES: u64 = 4 << 20;
-const HELPER_PARTS: u64 = 4;
+/// A helper waits while it holds more than one in so many parts of what the main search holds, and of
+/// this much.
+const BYTES_OF_A_SMALL_SEARCH: u64 = 16 << 20;
+const PARTS_FOR_A_PROOF: u64 = 4;
+const PARTS_FOR_A_TRACE: u64 = 10;
 /// A search that holds less than one in so many parts of the limit is not the one to end.
 const PARTS_TO_BLAME: u64 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rank {
     Main,
-    Helper,
+    /// A helper that seeks a proof, and one that mostly seeks a trace.
+    Prover,
+    Tracer,
 }
 
-pub(super) struct Meter<'a> {
+pub(super) struct WorkMeter<'a> {
     question: &'a Question,
     rank: Rank,
 }
 
-impl<'a> Meter<'a> {
-    pub fn new(question: &'a Question, rank: Rank) -> Meter<'a> {
-        Meter { question, rank }
+impl<'a> WorkMeter<'a> {
+    pub fn new(question: &'a Question, rank: Rank) -> WorkMeter<'a> {
+        WorkMeter { question, rank }
     }
 
     /// Adds new states and transitions to the statistics.
@@ -54,8 +58,9 @@ impl<'a> Meter<'a> {
             main_bytes.store(bytes, Ordering::Relaxed);
             self.question.report(Progress::Exploring { states: nodes as u64, bytes });
         }
-        let is_ahead = |main| main > 0 && bytes > HELPER_BYTES + main / HELPER_PARTS;
-        while self.rank == Rank::Helper
+        let parts = if self.rank == Rank::Prover { PARTS_FOR_A_PROOF } else { PARTS_FOR_A_TRACE };
+        let is_ahead = |main| main > 0 && bytes > (BYTES_OF_A_SMALL_SEARCH + main) / parts;
+        while self.rank != Rank::Main
             && is_ahead(main_bytes.load(Ordering::Relaxed))
             && !stop.is_raised()
         {
@@ -63,7 +68,7 @@ impl<'a> Meter<'a> {
         }
         let limit = settings.memory_limit();
         let is_too_large = bytes > limit
-            || bytes > (limit / PARTS_TO_BLAME).max(HELPER_BYTES)
+            || bytes > limit.max(BYTES_OF_A_SMALL_SEARCH) / PARTS_TO_BLAME
                 && holds_more_than(limit.saturating_add(settings.memory_of_host));
         match stop.is_raised() {
             true => Err(Halt::Stopped),
@@ -73,7 +78,7 @@ impl<'a> Meter<'a> {
     }
 }
 
-impl Drop for Meter<'_> {
+impl Drop for WorkMeter<'_> {
     fn drop(&mut self) {
         if self.rank == Rank::Main {
             self.question.main_bytes.store(0, Ordering::Relaxed);

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::certificate::{self, Failure};
-use super::meter::{Meter, WORK_BETWEEN_LOOKS};
+use super::meter::{WORK_BETWEEN_LOOKS, WorkMeter};
 use super::product::{Objective, Reductions};
-use super::search::{Emptiness, EmptinessCheck, Explorer, Setup};
+use super::search::{Emptiness, EmptinessCheck, Explorer, SearchSetup};
 use crate::base::Halt;
 use crate::base::cores::exclusively;
 use crate::engines::{InternalError, Question, Technique};
@@ -13,6 +13,9 @@ use crate::network::Forgetting;
 
 /// A proof is checked unasked if that takes no longer than this.
 const TIME_TO_CERTIFY: Duration = Duration::from_secs(1);
+
+/// The first of a helper's searches is the likeliest to end, and tries about this many transitions alone.
+const LEAD: usize = 20_000;
 
 pub(super) enum Setback {
     Halted(Halt),
@@ -59,15 +62,13 @@ impl Solution {
 /// Whether the proof of an empty search was checked.
 fn certify(question: &Question, explorer: &mut Explorer) -> Result<bool, Setback> {
     let is_asked = question.settings.certify;
-    if is_asked {
-        question.stop.lift_deadlines();
-    }
-    let limit = if is_asked { Duration::MAX } else { TIME_TO_CERTIFY };
-    match certificate::check(
-        (&explorer.graph, &mut *explorer.expander.space),
-        &explorer.setup,
-        limit,
-    ) {
+    let (graph, space) = (&explorer.graph, &mut *explorer.expander.space);
+    let mut check = |limit| certificate::check((graph, &mut *space), &explorer.setup, limit);
+    match if is_asked {
+        question.stop.without_deadlines(|| check(Duration::MAX))
+    } else {
+        check(TIME_TO_CERTIFY)
+    } {
         Ok(()) => Ok(true),
         Err(Failure::Halted(halt)) if is_asked => Err(halt.into()),
         Err(Failure::Halted(_)) => Ok(false),
@@ -78,14 +79,14 @@ fn certify(question: &Question, explorer: &mut Explorer) -> Result<bool, Setback
 }
 
 /// The search of the question's own system, with the reductions that keep both proofs and traces.
-pub(super) fn set_up<'a>(question: &'a Question, objective: &'a Objective) -> Setup<'a> {
+pub(super) fn set_up<'a>(question: &'a Question, objective: &'a Objective) -> SearchSetup<'a> {
     let is_reachability = objective.is_reachability();
     let most = if is_reachability { Forgetting::Irrelevant } else { Forgetting::Dead };
     let reductions = Reductions {
         serve_all_queries: is_reachability && question.settings.uses(Technique::CachedZones),
         ..allow(question, most)
     };
-    Setup { reductions, ..Setup::new(&question.system, objective, &question.stop) }
+    SearchSetup { reductions, ..SearchSetup::new(&question.system, objective, &question.stop) }
 }
 
 /// The reductions that the settings allow, for a search that serves this question alone.
@@ -103,7 +104,7 @@ pub(super) fn allow(Question { settings, .. }: &Question, most: Forgetting) -> R
 
 /// Gives a search a short turn.
 pub(super) fn advance(
-    meter: &Meter,
+    meter: &WorkMeter,
     search: &mut EmptinessCheck,
 ) -> Result<Option<Emptiness>, Halt> {
     // A search that has not had a turn yet has only its start to show for it.
@@ -116,7 +117,7 @@ pub(super) fn advance(
 
 /// Runs a search to its end, or until it has tried `work` transitions.
 pub(super) fn run_for(
-    meter: &Meter,
+    meter: &WorkMeter,
     search: &mut EmptinessCheck,
     work: usize,
 ) -> Result<Option<Emptiness>, Halt> {
@@ -129,19 +130,21 @@ pub(super) fn run_for(
     Ok(None)
 }
 
-pub(super) fn exhaust(meter: &Meter, search: &mut EmptinessCheck) -> Result<Emptiness, Halt> {
+pub(super) fn exhaust(meter: &WorkMeter, search: &mut EmptinessCheck) -> Result<Emptiness, Halt> {
     run_for(meter, search, usize::MAX)?.ok_or(Halt::Stopped)
 }
 
 /// Takes turns at a helper's searches until one ends in a way that `counts`. Earlier ones in the
 /// list are smaller, and get more turns.
 pub(super) fn run_until(
-    (question, meter): (&Question, &Meter),
+    (question, meter): (&Question, &WorkMeter),
     mut searches: Vec<EmptinessCheck>,
     counts: impl Fn(&Emptiness) -> bool,
 ) -> Result<Solution, Setback> {
     let mut has_overflowed = false;
-    while let Some(at) = (0..searches.len()).min_by_key(|&at| searches[at].work() * (1 + at)) {
+    while let Some(at) =
+        (0..searches.len()).min_by_key(|&at| (searches[at].work() + LEAD * at.min(1)) * (1 + at))
+    {
         if let Some(outcome) = advance(meter, &mut searches[at]).transpose() {
             let mut search = searches.remove(at);
             has_overflowed |= search.explorer.has_overflowed();

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::instruction::{Address, Break, Instruction, Operator, Register, TableId, Test};
-use super::interval::{self, Facts, Interval, hull};
+use super::instruction::{Address, Break, Instruction, Operator, Orderings, Register, TableId};
+use super::interval::{self, Facts, ValueRange, hull};
 use super::registers::Registers;
 use crate::base::Id;
 use crate::model::{
@@ -25,7 +25,7 @@ const MOST_TURNS_UNROLLED: usize = 64;
 #[derive(Clone, Copy)]
 struct Operand {
     register: Register,
-    interval: Interval,
+    interval: ValueRange,
 }
 
 impl Operand {
@@ -36,16 +36,16 @@ impl Operand {
 
 /// A point further on, with the jumps that go there and what is known on all of them.
 #[derive(Default)]
-struct Label {
+struct JumpTarget {
     jumps: Vec<usize>,
     facts: Option<Facts>,
 }
 
 /// Where several ways meet with a value: the end of a choice or of a call.
 struct Join {
-    label: Label,
+    label: JumpTarget,
     register: Register,
-    interval: Option<Interval>,
+    interval: Option<ValueRange>,
 }
 
 /// An element of an array: the entry of its table, or the register that will hold that.
@@ -94,7 +94,7 @@ pub(super) fn compile(
             compiler.end(Instruction::Exit(result.register));
         }
         Part::Formula(formula) => {
-            let mut otherwise = Label::default();
+            let mut otherwise = JumpTarget::default();
             let [no, yes] = [0, 1].map(|it| Instruction::Exit(compiler.constant(it).register));
             compiler.branch(formula, false, &mut otherwise);
             compiler.end(yes);
@@ -126,7 +126,7 @@ impl Compiler<'_> {
         self.constant(0)
     }
 
-    fn jump(&mut self, instruction: Instruction, label: &mut Label) {
+    fn jump(&mut self, instruction: Instruction, label: &mut JumpTarget) {
         if self.facts.is_some() {
             label.jumps.push(self.code.len());
             label.facts = Facts::join(label.facts.take(), self.facts.clone());
@@ -134,12 +134,12 @@ impl Compiler<'_> {
         }
     }
 
-    fn leave_for(&mut self, label: &mut Label) {
+    fn leave_for(&mut self, label: &mut JumpTarget) {
         self.jump(Instruction::Jump(0), label);
         self.facts = None;
     }
 
-    fn land(&mut self, Label { mut jumps, facts }: Label) {
+    fn land(&mut self, JumpTarget { mut jumps, facts }: JumpTarget) {
         if self.landing < self.code.len() && jumps.pop_if(|it| *it + 1 == self.code.len()).is_some()
         {
             self.code.pop();
@@ -165,7 +165,7 @@ impl Compiler<'_> {
     /// The result of an instruction that writes a new temporary.
     fn compute(
         &mut self,
-        interval: Interval,
+        interval: ValueRange,
         make: impl FnOnce(Register) -> Instruction,
     ) -> Operand {
         let register = self.temporary();
@@ -174,7 +174,7 @@ impl Compiler<'_> {
     }
 
     fn open_join(&mut self) -> Join {
-        Join { label: Label::default(), register: self.temporary(), interval: None }
+        Join { label: JumpTarget::default(), register: self.temporary(), interval: None }
     }
 
     fn arrive(&mut self, value: Operand, join: &mut Join) {
@@ -192,7 +192,7 @@ impl Compiler<'_> {
     }
 
     /// Jumps to `label` if the formula has this truth value, and else goes on.
-    fn branch(&mut self, formula: FormulaId, truth: bool, label: &mut Label) {
+    fn branch(&mut self, formula: FormulaId, truth: bool, label: &mut JumpTarget) {
         use FormulaKind::*;
         if !self.is_reached() {
             return;
@@ -205,11 +205,11 @@ impl Compiler<'_> {
                 let slot = automaton.index() as u32;
                 let at = self.compute((0, i64::MAX), |to| Instruction::Load { to, slot });
                 let sides = (at, self.constant(location.index() as i64));
-                self.compare(Test::new(Comparison::Equal, truth), sides, label);
+                self.compare(Orderings::new(Comparison::Equal, truth), sides, label);
             }
             Compare(comparison, a, b) => {
                 let sides = self.pair(a, b);
-                self.compare(Test::new(comparison, truth), sides, label);
+                self.compare(Orderings::new(comparison, truth), sides, label);
             }
             Not(f) => self.branch(f, !truth, label),
             Labelled(_, f) => self.branch(f, truth, label),
@@ -218,7 +218,7 @@ impl Compiler<'_> {
             Implies(f, g) => self.junction([(f, false), (g, true)].into_iter(), truth, label),
             Iff(f, g) => {
                 let sides = (self.truth_value(f), self.truth_value(g));
-                self.compare(Test::new(Comparison::Equal, truth), sides, label);
+                self.compare(Orderings::new(Comparison::Equal, truth), sides, label);
             }
             _ => unreachable!("clocks, channels and temporal operators are read elsewhere"),
         }
@@ -231,9 +231,9 @@ impl Compiler<'_> {
         &mut self,
         operands: impl ExactSizeIterator<Item = (FormulaId, bool)>,
         if_decided: bool,
-        label: &mut Label,
+        label: &mut JumpTarget,
     ) {
-        let (mut decided, count) = (Label::default(), operands.len());
+        let (mut decided, count) = (JumpTarget::default(), operands.len());
         for (at, (operand, decisive)) in operands.enumerate() {
             match (if_decided, at + 1 == count) {
                 (true, _) => self.branch(operand, decisive, label),
@@ -247,7 +247,7 @@ impl Compiler<'_> {
         self.land(decided);
     }
 
-    fn compare(&mut self, test: Test, (a, b): (Operand, Operand), label: &mut Label) {
+    fn compare(&mut self, test: Orderings, (a, b): (Operand, Operand), label: &mut JumpTarget) {
         match interval::decide(test, a.interval, b.interval) {
             Some(true) => self.leave_for(label),
             Some(false) => {}
@@ -266,7 +266,7 @@ impl Compiler<'_> {
         test: FormulaId,
         mut arm: impl FnMut(&mut Self, bool) -> Operand,
     ) -> Operand {
-        let (mut join, mut otherwise) = (self.open_join(), Label::default());
+        let (mut join, mut otherwise) = (self.open_join(), JumpTarget::default());
         let depth = self.depth;
         self.branch(test, false, &mut otherwise);
         let first = arm(self, true);
@@ -361,7 +361,7 @@ impl Compiler<'_> {
             TermKind::Written(_, inner) => self.statement(inner),
             TermKind::Sequence(ref all) => all.iter().for_each(|&it| self.statement(it)),
             TermKind::Choice(test, a, b) => {
-                let (mut otherwise, mut end) = (Label::default(), Label::default());
+                let (mut otherwise, mut end) = (JumpTarget::default(), JumpTarget::default());
                 self.branch(test, false, &mut otherwise);
                 self.statement(a);
                 match self.layout.system.terms[b].kind {
@@ -392,7 +392,7 @@ impl Compiler<'_> {
     /// Writes out the turns of a loop, if they are known to end soon.
     fn unroll(&mut self, test: FormulaId, body: TermId) -> bool {
         let (start, facts, landing) = (self.code.len(), self.facts.clone(), self.landing);
-        let mut end = Label::default();
+        let mut end = JumpTarget::default();
         for _ in 0..MOST_TURNS_UNROLLED {
             if !self.unrolls || self.visits > VISITS_FOR_UNROLLING {
                 break;
@@ -418,7 +418,7 @@ impl Compiler<'_> {
                 self.forget(target);
             }
         }
-        let (start, mut end) = (self.code.len(), Label::default());
+        let (start, mut end) = (self.code.len(), JumpTarget::default());
         self.landing = start;
         self.branch(test, false, &mut end);
         self.statement(body);
@@ -448,7 +448,7 @@ impl Compiler<'_> {
         })
     }
 
-    fn check(&mut self, value: Operand, (low, high): Interval) -> Operand {
+    fn check(&mut self, value: Operand, (low, high): ValueRange) -> Operand {
         let interval = (value.interval.0.max(low), value.interval.1.min(high));
         if interval.0 > interval.1 {
             return self.fail(Break::OutOfRange);
@@ -521,7 +521,7 @@ impl Compiler<'_> {
         value
     }
 
-    fn range_of_local(&self, register: i64) -> Interval {
+    fn range_of_local(&self, register: i64) -> ValueRange {
         let local = &self.layout.system.locals[LocalId::new(register as usize)];
         (local.low, local.high)
     }

@@ -92,7 +92,7 @@ pub(super) enum Instruction {
     },
     Jump(Address),
     Branch {
-        test: Test,
+        test: Orderings,
         a: Register,
         b: Register,
         to: Address,
@@ -143,12 +143,12 @@ fn operate(operator: Machine, a: i64, b: i64) -> Option<i64> {
 
 /// A comparison as the orderings that pass it, a bit for each, so that it needs no branch of its own.
 #[derive(Clone, Copy)]
-pub(super) struct Test(u8);
+pub(super) struct Orderings(u8);
 
-impl Test {
+impl Orderings {
     /// Passed where the comparison has this truth value.
-    pub fn new(comparison: Comparison, truth: bool) -> Test {
-        Test((0..3).map(|a| u8::from(comparison.holds(a, 1) == truth) << a).sum())
+    pub fn new(comparison: Comparison, truth: bool) -> Orderings {
+        Orderings((0..3).map(|a| u8::from(comparison.holds(a, 1) == truth) << a).sum())
     }
 
     #[inline(always)]

@@ -2,21 +2,21 @@
 
 use std::cmp::Ordering;
 
-use super::instruction::{Operator, Register, Test};
+use super::instruction::{Operator, Orderings, Register};
 use crate::model::{Arithmetic, Machine};
 
-pub(super) type Interval = (i64, i64);
+pub(super) type ValueRange = (i64, i64);
 
-const ANYTHING: Interval = (i64::MIN, i64::MAX);
+const ANYTHING: ValueRange = (i64::MIN, i64::MAX);
 /// Each branch copies what is known, so the oldest facts are dropped.
 const MOST_FACTS: usize = 48;
 
-pub(super) fn hull(a: Interval, b: Interval) -> Interval {
+pub(super) fn hull(a: ValueRange, b: ValueRange) -> ValueRange {
     (a.0.min(b.0), a.1.max(b.1))
 }
 
 /// The values of an operator, where it is defined.
-pub(super) fn apply(operator: Operator, a: Interval, b: Interval) -> Interval {
+pub(super) fn apply(operator: Operator, a: ValueRange, b: ValueRange) -> ValueRange {
     use {Arithmetic::*, Machine::*};
     let corners = || {
         let all = [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)];
@@ -37,7 +37,7 @@ pub(super) fn apply(operator: Operator, a: Interval, b: Interval) -> Interval {
 }
 
 /// Whether all pairs of values pass the test, or none does; if either is so.
-pub(super) fn decide(test: Test, a: Interval, b: Interval) -> Option<bool> {
+pub(super) fn decide(test: Orderings, a: ValueRange, b: ValueRange) -> Option<bool> {
     let possible = [
         (Ordering::Less, a.0 < b.1),
         (Ordering::Equal, a.0 <= b.1 && b.0 <= a.1),
@@ -50,14 +50,14 @@ pub(super) fn decide(test: Test, a: Interval, b: Interval) -> Option<bool> {
 
 /// The intervals of some locals at one point of a program.
 #[derive(Clone, Default)]
-pub(super) struct Facts(Vec<(Register, Interval)>);
+pub(super) struct Facts(Vec<(Register, ValueRange)>);
 
 impl Facts {
-    pub fn get(&self, local: Register) -> Option<Interval> {
+    pub fn get(&self, local: Register) -> Option<ValueRange> {
         self.0.iter().find(|it| it.0 == local).map(|it| it.1)
     }
 
-    pub fn set(&mut self, local: Register, interval: Interval) {
+    pub fn set(&mut self, local: Register, interval: ValueRange) {
         self.forget(|it| it == local);
         if self.0.len() == MOST_FACTS {
             self.0.remove(0);

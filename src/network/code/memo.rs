@@ -3,7 +3,7 @@
 //! Most steps change none of those words, so a search meets the same values again and again.
 
 use super::instruction::{Instruction, Slot};
-use super::registers::Table;
+use super::registers::LookupTable;
 
 /// A power of two. Each set of values has one row, which it takes over from the last that was there.
 const ROWS: usize = 64;
@@ -15,7 +15,7 @@ pub(super) struct Memo {
 }
 
 /// The words that a program may read.
-pub(super) fn list_reads(code: &[Instruction], tables: &[Table]) -> Vec<Slot> {
+pub(super) fn list_reads(code: &[Instruction], tables: &[LookupTable]) -> Vec<Slot> {
     let (mut reads, mut seen) = (Vec::new(), Vec::new());
     for instruction in code {
         match *instruction {

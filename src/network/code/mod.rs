@@ -8,11 +8,11 @@
 
 mod compiler;
 mod instruction;
+mod interpreter;
 mod interval;
-mod machine;
 mod memo;
 mod registers;
 
 pub(crate) use instruction::Break;
 pub(super) use instruction::Value;
-pub(super) use machine::{Effects, Machine};
+pub(super) use interpreter::{Effects, Interpreter};

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::instruction::{Break, Register, TableId, Value};
 
-pub(super) struct Table {
+pub(super) struct LookupTable {
     pub first: i64,
     pub entries: Arc<[i64]>,
 }
 
-impl Table {
+impl LookupTable {
     #[inline(always)]
     pub fn get(&self, index: i64) -> Value<i64> {
         let at = index.wrapping_sub(self.first) as usize;
@@ -23,7 +23,7 @@ impl Table {
 #[derive(Default)]
 pub(super) struct Registers {
     pub values: Vec<i64>,
-    pub tables: Vec<Table>,
+    pub tables: Vec<LookupTable>,
     constants: FxHashMap<i64, Register>,
     temporaries: Vec<Register>,
     /// By the address of the system's own array, and its first index.
@@ -58,7 +58,7 @@ impl Registers {
         entries: impl FnOnce() -> Arc<[i64]>,
     ) -> TableId {
         *self.table_ids.entry((array.as_ptr().addr(), first)).or_insert_with(|| {
-            self.tables.push(Table { first, entries: entries() });
+            self.tables.push(LookupTable { first, entries: entries() });
             self.tables.len() as TableId - 1
         })
     }

@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::dbm::{Dbm, LuBounds};
-use super::search::{Buffers, Graph, NodeId, Setup, SymbolicState};
+use super::search::{Buffers, NodeId, SearchSetup, SymbolicState, ZoneGraph};
 use super::space::Space;
 use super::symmetry::{Symmetry, Twins};
 use crate::base::cores::{Loan, spend};
@@ -62,8 +62,8 @@ fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Failure> {
 /// It gives up early if it is not going to end within `limit`. It takes its transitions from `space`,
 /// which is the search's and has worked them out before, and each further thread from a new one.
 pub(super) fn check<'a>(
-    (graph, space): (&Graph, &mut (dyn Space + 'a)),
-    setup: &Setup<'a>,
+    (graph, space): (&ZoneGraph, &mut (dyn Space + 'a)),
+    setup: &SearchSetup<'a>,
     limit: Duration,
 ) -> Result<(), Failure> {
     let (began, nodes): (_, Vec<NodeId>) = (Instant::now(), graph.list_nodes().collect());
@@ -75,7 +75,7 @@ pub(super) fn check<'a>(
     };
     let (shares, taken) = (nodes.chunks(NODES_IN_A_SHARE), AtomicUsize::new(0));
     let check_shares = |space: &mut dyn Space, until: Duration| {
-        let mut checker = Checker::new(graph, &hints, space, setup.symmetry);
+        let mut checker = CertificateChecker::new(graph, &hints, space, setup.symmetry);
         while began.elapsed() < until {
             let at = taken.fetch_add(1, Ordering::Relaxed);
             let Some(share) = shares.clone().nth(at) else { break };
@@ -86,7 +86,7 @@ pub(super) fn check<'a>(
         }
         Ok(checker.links)
     };
-    Checker::new(graph, &hints, space, setup.symmetry).check_start()?;
+    CertificateChecker::new(graph, &hints, space, setup.symmetry).check_start()?;
     let (mut links, mut spaces) = (check_shares(space, TIME_ALONE)?, Vec::new());
     while taken.load(Ordering::Relaxed) < shares.len() {
         spend(TIME_PER_ROUND);
@@ -107,20 +107,20 @@ pub(super) fn check<'a>(
 
 /// A node, as the checker sees it.
 #[derive(Default)]
-struct State {
+struct CheckedNode {
     discrete: Vec<i64>,
     lu_bounds: LuBounds,
     matrix: Matrix,
 }
 
-struct Checker<'a> {
-    graph: &'a Graph,
+struct CertificateChecker<'a> {
+    graph: &'a ZoneGraph,
     hints: &'a FxHashMap<(NodeId, u32), NodeId>,
     space: &'a mut dyn Space,
     symmetry: &'a Symmetry,
     links: Vec<Link>,
-    from: State,
-    to: State,
+    from: CheckedNode,
+    to: CheckedNode,
     reached: Matrix,
     transitions: Transitions,
     twins: Twins,
@@ -130,21 +130,21 @@ struct Checker<'a> {
     buffers: Buffers,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> CertificateChecker<'a> {
     fn new(
-        graph: &'a Graph,
+        graph: &'a ZoneGraph,
         hints: &'a FxHashMap<(NodeId, u32), NodeId>,
         space: &'a mut dyn Space,
         symmetry: &'a Symmetry,
     ) -> Self {
-        Checker {
+        CertificateChecker {
             graph,
             hints,
             space,
             symmetry,
             links: Vec::new(),
-            from: State::default(),
-            to: State::default(),
+            from: CheckedNode::default(),
+            to: CheckedNode::default(),
             reached: Matrix::default(),
             transitions: Transitions::default(),
             twins: Twins::default(),
@@ -163,7 +163,7 @@ impl<'a> Checker<'a> {
     }
 
     fn check_node(&mut self, node: NodeId) -> Result<(), Failure> {
-        let State { discrete, lu_bounds, matrix } = &mut self.from;
+        let CheckedNode { discrete, lu_bounds, matrix } = &mut self.from;
         self.graph.discrete_of(node, discrete);
         self.space.lu_bounds(discrete, lu_bounds);
         self.graph.zone_of(node, lu_bounds, &mut self.zone, &mut self.buffers);

@@ -10,7 +10,7 @@ use crate::base::cores::Loan;
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::zones::dbm::{Dbm, LuBounds};
 use crate::engines::zones::product::{QueryGoal, Runs};
-use crate::engines::zones::search::{Buffers, Graph, NodeId};
+use crate::engines::zones::search::{Buffers, NodeId, ZoneGraph};
 use crate::engines::zones::space::Space;
 use crate::model::System;
 
@@ -18,10 +18,10 @@ use crate::model::System;
 const NODES_FOR_A_THREAD: usize = 20_000;
 const NODES_IN_A_SHARE: usize = 512;
 
-/// `graph` is a whole one for the goal `cached`. False also if its discrete states lack what `asked` reads.
+/// `graph` is the whole zone graph for the goal `cached`. False also if its discrete states lack what `asked` reads.
 pub(crate) fn rules_out(
     system: &System,
-    (graph, cached): (&Graph, &QueryGoal),
+    (graph, cached): (&ZoneGraph, &QueryGoal),
     asked: &QueryGoal,
     stop: &Stop,
 ) -> Result<bool, Halt> {
@@ -57,7 +57,7 @@ pub(crate) fn rules_out(
 
 /// Whether the goal is defined, and is not met, in all these nodes of one discrete state.
 fn misses(
-    graph: &Graph,
+    graph: &ZoneGraph,
     mut nodes: impl Iterator<Item = NodeId> + Clone,
     cached: &Runs,
     asked: &mut Runs,

@@ -82,7 +82,7 @@ impl Dbm {
         )
     }
 
-    /// Keeps the valuations that meet `conjunction`. If there are none it says so, and is left unfit.
+    /// Keeps the valuations that meet `conjunction`. False if there are none; it must not be used then.
     #[must_use]
     pub fn constrain(&mut self, conjunction: &[Constraint], lu_bounds: &LuBounds) -> bool {
         simd_dispatch(

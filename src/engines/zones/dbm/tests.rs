@@ -7,7 +7,7 @@ use crate::network::{Bound, Clock, Conjunction, Constraint, subtract};
 use crate::testing::seeds;
 
 const CLOCKS: [Clock; 2] = [Clock(1), Clock(2)];
-/// Points lie on thirds of a tick, which is fine enough for every invariant of two clocks.
+/// Points lie on thirds of a tick, which is fine enough for every region of two clocks.
 const PARTS: i64 = 3;
 const LARGEST: i64 = 3;
 

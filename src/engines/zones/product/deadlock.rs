@@ -1,11 +1,20 @@
 //! The valuations from which something can still happen, now or after a delay.
 
 use super::delays::{Delays, Phase, just_after};
-use crate::model::Urgency;
+use crate::model::{FormulaId, FormulaKind, System, Urgency, atoms};
 use crate::network::{
     Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Status, Transition,
     Transitions, Valuations, conjoin, location_in, subtract,
 };
+
+pub(crate) fn asks_for_deadlock(
+    system: &System,
+    formulas: impl IntoIterator<Item = FormulaId>,
+) -> bool {
+    atoms(system, formulas)
+        .iter()
+        .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))
+}
 
 impl Delays<'_> {
     /// Whether each valuation of a zone can take one of these steps, which have entered their targets,

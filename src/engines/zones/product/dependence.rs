@@ -14,6 +14,7 @@ use crate::model::{
     Accesses, AutomatonId, Cell, ChannelId, EdgeId, EdgeRef, LocationId, Part, Role, System,
     Urgency,
 };
+use crate::network::Network;
 
 type Automata = BTreeSet<AutomatonId>;
 
@@ -32,6 +33,7 @@ pub(super) struct Index {
     writers: BTreeMap<Cell, Automata>,
     /// By channel, and by whether they send on it.
     ends: BTreeMap<(ChannelId, bool), Automata>,
+    may_abort_in_a_vector: bool,
     pub committing: Automata,
     pub leaving: Arena<AutomatonId, Arena<LocationId, Vec<EdgeId>>>,
     /// Each cycle of an automaton has one of these pairs of locations.
@@ -39,8 +41,8 @@ pub(super) struct Index {
 }
 
 impl Index {
-    pub fn new(system: &System) -> Index {
-        let mut index = Index::default();
+    pub fn new(network: &Network) -> Index {
+        let (system, mut index) = (network.system, Index::default());
         for (id, automaton) in system.automata.iter() {
             let mut accesses = Accesses::of_automaton(system, automaton);
             accesses.writes.insert(Cell::Location(id));
@@ -55,6 +57,9 @@ impl Index {
             let mut leaving = automaton.locations.map(|_, _| Vec::new());
             for (at, edge) in automaton.edges.iter() {
                 leaving[edge.from].push(at);
+                index.may_abort_in_a_vector |=
+                    edge.message.as_ref().is_some_and(|it| it.role == Role::Join)
+                        && edge.guard.is_some_and(|it| network.analysis.partial[it]);
                 let Some(message) = edge.message.as_ref().filter(|it| it.role != Role::Join) else {
                     continue;
                 };
@@ -113,8 +118,11 @@ impl Index {
         let (partners, is_optional) = self.list_partners(system, id);
         let guard = Accesses::of(system, edge.guard.map(Part::Formula));
         let mut if_disabled: Automata = self.list_writers(&guard.reads).collect();
-        // An offer of a committed automaton lets its partners' guards be tried, and so abort.
-        if is_optional || automaton.locations[edge.from].urgency == Urgency::Committed {
+        // An offer lets the guards of partners be tried, and so abort: in a vector, or if it is committed.
+        let lets_abort = automaton.locations[edge.from].urgency == Urgency::Committed
+            || self.may_abort_in_a_vector
+                && edge.message.as_ref().is_some_and(|it| it.role == Role::Join);
+        if is_optional || lets_abort {
             if_disabled.extend(&partners);
         }
         let mut own =

@@ -59,9 +59,9 @@ impl LuTable {
 }
 
 #[derive(Clone, Default)]
-struct Table(BTreeMap<Clock, (Ticks, Ticks)>);
+struct LuMap(BTreeMap<Clock, (Ticks, Ticks)>);
 
-impl Table {
+impl LuMap {
     /// Whether anything rose.
     fn raise(&mut self, (clock, lower, upper): (Clock, Ticks, Ticks)) -> bool {
         let entry = self.0.entry(clock).or_insert((NO_BOUND, NO_BOUND));
@@ -130,7 +130,7 @@ impl Table {
 
 fn list_local(network: &Network, automaton: &Automaton) -> Result<Arena<LocationId, LuList>, Halt> {
     let system = network.system;
-    let mut tables = automaton.locations.map(|_, _| Table::default());
+    let mut tables = automaton.locations.map(|_, _| LuMap::default());
     let mut arriving = automaton.locations.map(|_, _| BTreeSet::new());
     for (id, location) in automaton.locations.iter() {
         for &invariant in &location.invariants {
@@ -188,7 +188,7 @@ fn list_global(
     observation: &Observation,
     known: &LuTable,
 ) -> Result<LuList, Halt> {
-    let mut table = Table::default();
+    let mut table = LuMap::default();
     for &(formula, polarity) in &observation.formulas {
         table.read(network, formula, polarity)?;
     }

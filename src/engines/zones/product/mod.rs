@@ -6,27 +6,20 @@ mod delays;
 mod dependence;
 mod distance;
 mod lu;
+mod reductions;
 mod runs;
 mod stubborn;
 
 use behaviours::Behaviours;
 pub(super) use behaviours::Rules;
+pub(super) use deadlock::asks_for_deadlock;
+pub(super) use reductions::Reductions;
 pub(super) use runs::{Optimisation, QueryGoal, Runs};
 
 use super::space::Space;
 use super::testers::{Overflow, Sought};
 use crate::base::{Halt, Stop};
-use crate::model::{FormulaId, FormulaKind, System, atoms};
-use crate::network::Forgetting;
-
-/// What a space may leave out. The default is nothing.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Reductions {
-    pub forgetting: Forgetting,
-    pub partial_order: bool,
-    /// Whether they must keep what any `A[]` or `E<>` of the model reads, for the sake of later queries.
-    pub serve_all_queries: bool,
-}
+use crate::model::{FormulaId, System};
 
 /// A question, ready to be put to a system or to an abstraction of it.
 #[derive(Clone)]
@@ -98,13 +91,4 @@ impl Objective {
             _ => self.clone(),
         }
     }
-}
-
-pub(super) fn asks_for_deadlock(
-    system: &System,
-    formulas: impl IntoIterator<Item = FormulaId>,
-) -> bool {
-    atoms(system, formulas)
-        .iter()
-        .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))
 }

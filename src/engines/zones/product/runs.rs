@@ -4,8 +4,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Reductions;
+use super::deadlock::asks_for_deadlock;
 use super::delays::{Delays, Hold, Phase};
+use super::reductions::Reductions;
 use super::stubborn::StubbornSets;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::dbm::{LuBounds, NO_BOUND, Within};
@@ -121,7 +122,7 @@ impl<'a> Runs<'a> {
             }
         }
         let asks_for_deadlock =
-            super::asks_for_deadlock(system, observation.formulas.iter().map(|it| it.0));
+            asks_for_deadlock(system, observation.formulas.iter().map(|it| it.0));
         if asks_for_deadlock && matches!(goal, QueryGoal::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }

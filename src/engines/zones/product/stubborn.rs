@@ -5,7 +5,8 @@
 //! 1. One member lets no time pass until a member moves. If any automaton is committed, that one is.
 //! 2. No other automaton shares a step with an edge that a member can take, writes what the members'
 //!    edges and invariants read, or touches what those edges write. No member that moves starts to
-//!    listen to another's broadcast, or becomes committed while none is.
+//!    listen to another's broadcast, stops making an offer by which another's guard can abort, or
+//!    becomes committed while none is.
 //! 3. Every valuation can take one *key* step of the members, which changes nothing that the question
 //!    reads. It sets clocks only to 0, and either resets one that is above 0 or closes no cycle.
 //!
@@ -130,7 +131,7 @@ impl StubbornSets {
     ) -> bool {
         let StubbornSets { members, is_member, .. } = self;
         let system = delays.network.system;
-        let index = &*self.index.get_or_insert_with(|| Index::new(system));
+        let index = &*self.index.get_or_insert_with(|| Index::new(&delays.network));
         members.drain(..).for_each(|id| is_member[id.index()] = false);
         let mut enlist = |members: &mut Vec<_>, all: &mut dyn Iterator<Item = &AutomatonId>| {
             let count = members.len();

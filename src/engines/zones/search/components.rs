@@ -111,7 +111,7 @@ fn split(arcs: Vec<Arc>) -> Vec<Vec<Arc>> {
     inside.chunk_by(|a, b| a.0 == b.0).map(|all| all.iter().map(|it| it.1).collect()).collect()
 }
 
-/// A short closed walk through an accepting component that starts with `first` and owes nothing.
+/// A short closed walk through an accepting component that starts with `first` and discharges every obligation.
 pub(super) fn find_tour(component: &[Arc], first: Arc, obligations: &[Obligations]) -> Vec<Arc> {
     let mut leaving: FxHashMap<NodeId, Vec<Arc>> = FxHashMap::default();
     component.iter().for_each(|&arc| leaving.entry(arc.from).or_default().push(arc));

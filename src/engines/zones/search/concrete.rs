@@ -16,8 +16,8 @@ use crate::engines::zones::space::Space;
 use crate::network::{Clock, Constraint, Delay, Status, Transition, Transitions, Valuations};
 
 /// A time in these parts of a tick. A strict bound is missed by one part.
-type Parts = i128;
-const PARTS_IN_A_TICK: Parts = 1 << 10;
+type SubTicks = i128;
+const PARTS_IN_A_TICK: SubTicks = 1 << 10;
 /// How many delays in ten are the shortest, and how many the longest. Walks take these in turn.
 const POLICIES: [(u8, u8); 7] = [(10, 0), (0, 10), (6, 4), (9, 1), (1, 9), (4, 4), (3, 7)];
 /// The walks of the first round of the policies have at most this many steps. That doubles with each
@@ -33,9 +33,9 @@ const NOVELTY_BITS: u32 = 16;
 /// A valuation with the delays that may follow it.
 #[derive(Default)]
 struct Ray {
-    values: Vec<Parts>,
+    values: Vec<SubTicks>,
     stopped: Vec<Clock>,
-    delays: (Parts, Parts),
+    delays: (SubTicks, SubTicks),
 }
 
 impl Ray {
@@ -44,11 +44,14 @@ impl Ray {
     }
 
     /// The least and the greatest delay after which all these constraints hold.
-    fn window(&self, constraints: impl Iterator<Item = Constraint>) -> Option<(Parts, Parts)> {
+    fn window(
+        &self,
+        constraints: impl Iterator<Item = Constraint>,
+    ) -> Option<(SubTicks, SubTicks)> {
         let (mut low, mut high) = self.delays;
         for Constraint { left, right, bound } in constraints {
-            let limit =
-                Parts::from(bound.ticks()) * PARTS_IN_A_TICK - Parts::from(!bound.is_closed());
+            let limit = SubTicks::from(bound.ticks()) * PARTS_IN_A_TICK
+                - SubTicks::from(!bound.is_closed());
             let slack = limit - self.values[left.index()] + self.values[right.index()];
             match (self.runs(left), self.runs(right)) {
                 (true, false) => high = high.min(slack),
@@ -61,19 +64,19 @@ impl Ray {
     }
 
     /// False if the time that has to pass after the transition cannot.
-    fn take(&mut self, delay: Parts, taken: &Transition) -> bool {
+    fn take(&mut self, delay: SubTicks, taken: &Transition) -> bool {
         for clock in (0..self.values.len()).filter(|_| delay > 0) {
             self.values[clock] += if self.runs(Clock(clock as u32)) { delay } else { 0 };
         }
         let value = |source: Clock, offset| {
-            self.values[source.index()] + Parts::from(offset) * PARTS_IN_A_TICK
+            self.values[source.index()] + SubTicks::from(offset) * PARTS_IN_A_TICK
         };
         let assigned: Vec<_> =
             taken.assignments.iter().map(|it| (it.clock, value(it.source, it.offset))).collect();
         assigned.into_iter().for_each(|(clock, value)| self.values[clock.index()] = value);
         self.stopped.clone_from(&taken.stopped);
-        let most = if taken.delay == Delay::None { 0 } else { Parts::MAX };
-        self.delays = (Parts::from(taken.delay == Delay::Positive), most);
+        let most = if taken.delay == Delay::None { 0 } else { SubTicks::MAX };
+        self.delays = (SubTicks::from(taken.delay == Delay::Positive), most);
         self.window(taken.stay.iter().copied()).map(|delays| self.delays = delays).is_some()
     }
 }
@@ -89,7 +92,7 @@ impl Valuations for Ray {
 }
 
 #[derive(Default)]
-pub(crate) struct Walker {
+pub(crate) struct ConcreteWalker {
     /// How many states its walks have been in, and how many transitions they have listed.
     pub states: usize,
     pub work: usize,
@@ -100,10 +103,10 @@ pub(crate) struct Walker {
     met_in: Vec<u32>,
     walks: u32,
     /// The positions of the transitions that can be taken, with their delays.
-    open: Vec<(usize, (Parts, Parts))>,
+    open: Vec<(usize, (SubTicks, SubTicks))>,
 }
 
-impl Walker {
+impl ConcreteWalker {
     /// The path of the walk with this number, if that ends in a final or a recurrent transition.
     pub fn find_path(
         &mut self,
@@ -126,7 +129,7 @@ impl Walker {
         let (mut random, count) = (Rng::with_seed(number), POLICIES.len() as u64);
         let (policy, round) = (POLICIES[(number % count) as usize], number / count);
         let (is_guided, horizon) =
-            (random.bool(), Parts::from(space.max_constant() + 1) * PARTS_IN_A_TICK);
+            (random.bool(), SubTicks::from(space.max_constant() + 1) * PARTS_IN_A_TICK);
         space.start(&mut self.transitions)?;
         spend(Duration::from_micros(1));
         let clocks = self.transitions.first().map_or(0, |it| it.assignments.len()) + 1;
@@ -176,8 +179,8 @@ impl Walker {
         space: &mut dyn Space,
         is_guided: bool,
         random: &mut Rng,
-    ) -> Option<(usize, (Parts, Parts))> {
-        let Walker { ray, transitions, open, .. } = self;
+    ) -> Option<(usize, (SubTicks, SubTicks))> {
+        let ConcreteWalker { ray, transitions, open, .. } = self;
         let usable =
             transitions.iter().enumerate().filter(|it| !matches!(it.1.status, Status::Fault(_)));
         open.clear();

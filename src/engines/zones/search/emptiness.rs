@@ -9,7 +9,7 @@ use super::components::{find_tour, list_accepting};
 use super::expander::Subsumption;
 use super::explorer::{End, Event, Explorer};
 use super::ids::{Arc, NodeId};
-use super::setup::Setup;
+use super::setup::SearchSetup;
 use super::symbolic::SymbolicState;
 use super::waiting::Order;
 use super::walk::RandomWalk;
@@ -52,7 +52,7 @@ pub(crate) struct EmptinessCheck<'a> {
 }
 
 impl<'a> EmptinessCheck<'a> {
-    pub fn new(setup: Setup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
+    pub fn new(setup: SearchSetup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
         let explorer = Explorer::new(setup, order, Subsumption::Everywhere)?;
         Ok(EmptinessCheck {
             explorer,

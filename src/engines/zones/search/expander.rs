@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::components::Obligations;
-use super::graph::{Arrival, Buffers, Graph};
+use super::graph::{Arrival, Buffers, ZoneGraph};
 use super::ids::NodeId;
 use super::symbolic::SymbolicState;
 use crate::base::Halt;
@@ -32,7 +32,7 @@ impl Subsumption {
     }
 }
 
-pub(crate) struct Expander<'a> {
+pub(crate) struct NodeExpander<'a> {
     pub space: Box<dyn Space + 'a>,
     pub symmetry: &'a Symmetry,
     pub(super) state: SymbolicState,
@@ -45,10 +45,10 @@ pub(crate) struct Expander<'a> {
     tight_memory: Option<u64>,
 }
 
-impl<'a> Expander<'a> {
+impl<'a> NodeExpander<'a> {
     pub fn new(space: Box<dyn Space + 'a>, symmetry: &'a Symmetry, memory: u64) -> Self {
         let is_tight = !fits(space.network().count_clocks(), memory);
-        Expander {
+        NodeExpander {
             space,
             symmetry,
             state: SymbolicState::default(),
@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
     /// Lists the transitions from a node, or from before the start.
     pub(super) fn list_transitions(
         &mut self,
-        graph: &Graph,
+        graph: &ZoneGraph,
         node: Option<NodeId>,
     ) -> Result<(), Halt> {
         if let Some(node) = node {
@@ -94,7 +94,7 @@ impl<'a> Expander<'a> {
     /// the transition is an arc, which lies between two recurrent nodes.
     pub(super) fn follow(
         &mut self,
-        (graph, subsumption): (&Graph, &Subsumption),
+        (graph, subsumption): (&ZoneGraph, &Subsumption),
         (parent, choice): (Option<NodeId>, usize),
     ) -> Option<(Arrival, bool)> {
         let taken = &self.transitions[choice];

@@ -5,11 +5,11 @@
 
 use std::time::Duration;
 
-use super::expander::{Expander, Subsumption};
-use super::graph::{Arrival, Graph, Insertion, Unseen};
+use super::expander::{NodeExpander, Subsumption};
+use super::graph::{Arrival, Insertion, Unseen, ZoneGraph};
 use super::ids::{Arc, NodeId};
 use super::lookahead::{Expansion, Lookahead};
-use super::setup::Setup;
+use super::setup::SearchSetup;
 use super::waiting::{Order, Waiting};
 use crate::base::Halt;
 use crate::base::cores::{Loan, spend};
@@ -36,9 +36,9 @@ pub(crate) enum Event {
 }
 
 pub(crate) struct Explorer<'a> {
-    pub setup: Setup<'a>,
-    pub expander: Expander<'a>,
-    pub graph: Graph,
+    pub setup: SearchSetup<'a>,
+    pub expander: NodeExpander<'a>,
+    pub graph: ZoneGraph,
     pub subsumption: Subsumption,
     waiting: Waiting,
     lookahead: Lookahead<'a>,
@@ -58,10 +58,14 @@ pub(crate) struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(setup: Setup<'a>, order: Order, subsumption: Subsumption) -> Result<Self, Halt> {
+    pub fn new(
+        setup: SearchSetup<'a>,
+        order: Order,
+        subsumption: Subsumption,
+    ) -> Result<Self, Halt> {
         let expander = setup.expander()?;
         let mut explorer = Explorer {
-            graph: Graph::new(&*expander.space),
+            graph: ZoneGraph::new(&*expander.space),
             setup,
             expander,
             subsumption,
@@ -166,7 +170,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn take_final(&mut self, from: Option<NodeId>, choice: usize) -> bool {
-        let Expander { space, state, transitions, .. } = &mut self.expander;
+        let NodeExpander { space, state, transitions, .. } = &mut self.expander;
         let (discrete, taken) = (state.discrete.clone(), &transitions[choice]);
         let reception =
             state.guard(taken).map_or(Reception::Ignored, |it| space.finish(&discrete, it));
@@ -212,7 +216,7 @@ impl<'a> Explorer<'a> {
             Insertion::Known(node) => node,
             Insertion::New(node, overtakes) => {
                 // Only a guided search asks, and that one never looks ahead.
-                let Expander { space, transitions, .. } = &mut self.expander;
+                let NodeExpander { space, transitions, .. } = &mut self.expander;
                 self.waiting
                     .push(node, overtakes, || space.distance(&transitions[choice as usize].target));
                 self.entrances.extend((is_recurrent && obligations.is_none()).then_some(node));
@@ -225,8 +229,8 @@ impl<'a> Explorer<'a> {
     }
 
     /// Ends the search, which is left with an empty graph.
-    pub fn take_graph(&mut self) -> Graph {
-        std::mem::replace(&mut self.graph, Graph::new(&*self.expander.space))
+    pub fn take_graph(&mut self) -> ZoneGraph {
+        std::mem::replace(&mut self.graph, ZoneGraph::new(&*self.expander.space))
     }
 
     /// The transition of an arc.

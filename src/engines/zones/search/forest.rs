@@ -13,7 +13,7 @@ const OVERHEAD: usize = 48;
 
 pub(super) type Root = usize;
 
-enum Shape {
+enum Branching {
     Leaf(Vec<u8>),
     /// The forms whose entry is at most the threshold are in the first subtree.
     Fork {
@@ -27,7 +27,7 @@ struct Subtree {
     least: Box<[u8]>,
     most: Box<[u8]>,
     newest: usize,
-    shape: Shape,
+    shape: Branching,
 }
 
 pub(super) struct Forest {
@@ -51,7 +51,7 @@ impl Forest {
     pub fn plant<'r>(&mut self, mut records: impl Iterator<Item = &'r [u8]>) -> Root {
         let (root, first) = (self.subtrees.len(), records.next().expect("a tree has a record"));
         let [least, most] = [(); 2].map(|()| Box::from(&first[HEADER..]));
-        self.subtrees.push(Subtree { least, most, newest: 0, shape: Shape::Leaf(Vec::new()) });
+        self.subtrees.push(Subtree { least, most, newest: 0, shape: Branching::Leaf(Vec::new()) });
         self.bytes += size_of::<Subtree>() + OVERHEAD + 2 * first.len();
         [first]
             .into_iter()
@@ -81,11 +81,11 @@ impl Forest {
     ) -> Option<usize> {
         self.may_hold(at, first, encoded, relation).then_some(())?;
         match &self.subtrees[at].shape {
-            Shape::Leaf(records) => self
+            Branching::Leaf(records) => self
                 .width
                 .find(records, first, encoded, relation)
                 .map(|it| number_at(records, it.start)),
-            Shape::Fork { subtrees, .. } => {
+            Branching::Fork { subtrees, .. } => {
                 subtrees.iter().find_map(|&it| self.find(it, first, encoded, relation))
             }
         }
@@ -100,10 +100,10 @@ impl Forest {
     ) {
         if self.may_hold(at, first, encoded, Relation::IsSubsumed) {
             match &mut self.subtrees[at].shape {
-                Shape::Leaf(records) => {
+                Branching::Leaf(records) => {
                     self.width.remove_subsumed(records, first, encoded, removed)
                 }
-                &mut Shape::Fork { subtrees, .. } => subtrees
+                &mut Branching::Fork { subtrees, .. } => subtrees
                     .into_iter()
                     .for_each(|it| self.remove_subsumed(it, first, encoded, removed)),
             }
@@ -117,8 +117,8 @@ impl Forest {
             (self.width.widen)(least, most, encoded);
             *newest = node;
             match shape {
-                Shape::Leaf(records) => break records,
-                Shape::Fork { entry, threshold, subtrees } => {
+                Branching::Leaf(records) => break records,
+                Branching::Fork { entry, threshold, subtrees } => {
                     let lu_form = lu_form.get_or_insert_with(|| self.width.expand(encoded));
                     at = subtrees[usize::from(lu_form[*entry] > *threshold)];
                 }
@@ -134,8 +134,8 @@ impl Forest {
         }
     }
 
-    /// Parts the records at the mean of the entry in which they are spread most. They are all different.
-    fn split(&mut self, records: &[u8], length: usize) -> Shape {
+    /// Splits the records at the mean of the entry with the widest spread. They are all different.
+    fn split(&mut self, records: &[u8], length: usize) -> Branching {
         let forms: Vec<_> =
             records.chunks_exact(length).map(|it| self.width.expand(&it[HEADER..])).collect();
         let candidates = (0..forms[0].len()).map(|entry| {
@@ -151,11 +151,11 @@ impl Forest {
             let all = records.chunks_exact(length).zip(&forms);
             self.plant(all.filter(|it| (it.1[entry] > threshold) == is_above).map(|it| it.0))
         });
-        Shape::Fork { entry, threshold, subtrees }
+        Branching::Fork { entry, threshold, subtrees }
     }
 
     pub fn fetch(&self, node: usize, entries: usize, lu_form: &mut Vec<i64>) {
-        let Shape::Leaf(records) = &self.subtrees[self.leaves[node] as usize].shape else {
+        let Branching::Leaf(records) = &self.subtrees[self.leaves[node] as usize].shape else {
             unreachable!("a split tells each node its new leaf");
         };
         self.width.fetch(records, node, entries, lu_form);

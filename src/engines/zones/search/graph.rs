@@ -13,7 +13,7 @@ use crate::engines::zones::space::Space;
 use crate::network::Discrete;
 
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct ZoneNode {
     discrete: DiscreteId,
     /// The start's nodes are their own parents.
     parent: NodeId,
@@ -25,10 +25,10 @@ pub(super) struct Node {
     pub is_expanded: bool,
 }
 
-pub(crate) struct Graph {
+pub(crate) struct ZoneGraph {
     discretes: DiscreteTable,
     passed: PassedList,
-    pub(super) nodes: Arena<NodeId, Node>,
+    pub(super) nodes: Arena<NodeId, ZoneNode>,
     arcs: Vec<Arc>,
     pub obligations: Vec<Obligations>,
     obligation_numbers: FxHashMap<Obligations, u32>,
@@ -44,14 +44,14 @@ pub(crate) struct Buffers {
 }
 
 impl Buffers {
-    pub(super) fn key(&self) -> Key<'_> {
-        Key { packed: &self.packed, encoded: &self.encoded }
+    pub(super) fn key(&self) -> NodeKey<'_> {
+        NodeKey { packed: &self.packed, encoded: &self.encoded }
     }
 }
 
 /// A discrete state and an LU form, as the graph stores them.
 #[derive(Clone, Copy)]
-pub(super) struct Key<'a> {
+pub(super) struct NodeKey<'a> {
     pub packed: &'a [u64],
     pub encoded: &'a [u8],
 }
@@ -86,9 +86,9 @@ pub(super) enum Insertion {
     New(NodeId, bool),
 }
 
-impl Graph {
-    pub(super) fn new(space: &dyn Space) -> Graph {
-        Graph {
+impl ZoneGraph {
+    pub(super) fn new(space: &dyn Space) -> ZoneGraph {
+        ZoneGraph {
             discretes: DiscreteTable::new(&space.layout()),
             passed: PassedList::new(space.max_constant()),
             nodes: Arena::default(),
@@ -100,7 +100,7 @@ impl Graph {
 
     pub fn bytes(&self) -> usize {
         // Waiting nodes are listed once more, and the search for cycles makes a graph of the arcs.
-        let lists = (size_of::<Node>() + size_of::<NodeId>()) * self.nodes.len()
+        let lists = (size_of::<ZoneNode>() + size_of::<NodeId>()) * self.nodes.len()
             + 6 * size_of::<Arc>() * self.arcs.len();
         lists + self.discretes.bytes() + self.passed.bytes()
     }
@@ -119,7 +119,7 @@ impl Graph {
     /// A node that stands for a zone; or else what is left to do for it when more nodes have come.
     pub(super) fn find(
         &self,
-        Key { packed, encoded }: Key,
+        NodeKey { packed, encoded }: NodeKey,
         is_exact: bool,
     ) -> Result<NodeId, Unseen> {
         let (first, next) = (NodeId::new(0), NodeId::new(self.nodes.len()));
@@ -133,7 +133,7 @@ impl Graph {
 
     pub(super) fn insert(
         &mut self,
-        Key { packed, encoded }: Key,
+        NodeKey { packed, encoded }: NodeKey,
         arrival: Arrival,
         unseen: Unseen,
     ) -> Insertion {
@@ -152,7 +152,7 @@ impl Graph {
         }
         self.passed.add(discrete, node, encoded);
         let parent = parent.unwrap_or(node);
-        self.nodes.push(Node {
+        self.nodes.push(ZoneNode {
             discrete,
             parent,
             choice,

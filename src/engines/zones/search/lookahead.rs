@@ -11,8 +11,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use super::expander::{Expander, Subsumption};
-use super::graph::{Arrival, Graph, Key, Unseen};
+use super::expander::{NodeExpander, Subsumption};
+use super::graph::{Arrival, NodeKey, Unseen, ZoneGraph};
 use super::ids::NodeId;
 use crate::base::{Halt, side_by_side};
 
@@ -54,7 +54,7 @@ struct Output {
 #[derive(Default)]
 pub(super) struct Lookahead<'a> {
     /// For the threads other than the search's own.
-    pub helpers: Vec<Expander<'a>>,
+    pub helpers: Vec<NodeExpander<'a>>,
     outputs: Vec<Output>,
     ready: VecDeque<Expansion>,
 }
@@ -70,17 +70,20 @@ impl<'a> Lookahead<'a> {
         self.ready.pop_front()
     }
 
-    pub fn successor(&self, expansion: &Expansion, at: usize) -> Option<(&Candidate, Key<'_>)> {
+    pub fn successor(&self, expansion: &Expansion, at: usize) -> Option<(&Candidate, NodeKey<'_>)> {
         let Output { successors, cells, bytes, .. } = &self.outputs[expansion.worker];
         let it = successors[expansion.successors.clone()].get(at)?;
-        Some((it, Key { packed: &cells[it.packed.clone()], encoded: &bytes[it.encoded.clone()] }))
+        Some((
+            it,
+            NodeKey { packed: &cells[it.packed.clone()], encoded: &bytes[it.encoded.clone()] },
+        ))
     }
 
     /// Expands the first of the `waiting` nodes, with `own` and with this many helpers.
     pub fn fill(
         &mut self,
-        (own, helpers): (&mut Expander<'a>, usize),
-        search: (&Graph, &Subsumption),
+        (own, helpers): (&mut NodeExpander<'a>, usize),
+        search: (&ZoneGraph, &Subsumption),
         waiting: &VecDeque<NodeId>,
     ) -> Result<(), Halt> {
         self.outputs.resize_with(helpers + 1, Output::default);
@@ -111,8 +114,8 @@ impl Output {
     /// A node from which a run can end, or that has an arc of a new kind, is left to the search itself.
     fn expand(
         &mut self,
-        expander: &mut Expander,
-        search @ (graph, _): (&Graph, &Subsumption),
+        expander: &mut NodeExpander,
+        search @ (graph, _): (&ZoneGraph, &Subsumption),
         (worker, rank, node): (usize, usize, NodeId),
     ) -> Result<(), Halt> {
         if !graph.is_kept(node) {

@@ -21,13 +21,13 @@ mod waiting;
 mod walk;
 
 pub(super) use components::{Obligations, list_accepting};
-pub(super) use concrete::Walker;
+pub(super) use concrete::ConcreteWalker;
 pub(super) use emptiness::{Emptiness, EmptinessCheck};
 pub(super) use expander::Subsumption;
 pub(super) use explorer::{End, Event, Explorer};
-pub(super) use graph::{Buffers, Graph};
+pub(super) use graph::{Buffers, ZoneGraph};
 pub(super) use ids::{Arc, NodeId};
-pub(super) use setup::Setup;
+pub(super) use setup::SearchSetup;
 pub(super) use shorten::shorten;
 pub(super) use symbolic::SymbolicState;
 pub(super) use waiting::Order;

@@ -20,7 +20,7 @@ const TRAILER: usize = size_of::<u32>();
 
 /// What the bytes of a bucket are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum BucketKind {
     Records,
     /// Records with a compact code in place of the form.
     Codes,
@@ -30,7 +30,7 @@ enum Kind {
 
 pub(super) struct PassedList {
     buckets: Vec<Vec<u8>>,
-    kinds: Vec<Kind>,
+    kinds: Vec<BucketKind>,
     forest: Forest,
     width: Width,
     bytes: usize,
@@ -93,9 +93,9 @@ impl PassedList {
     ) -> Option<NodeId> {
         let (bucket, first) = (self.buckets.get(discrete.index())?, first.index());
         let record = match self.kinds[discrete.index()] {
-            Kind::Records => self.width.find(bucket, first, encoded, relation),
-            Kind::Codes => find_code(bucket, first, &self.width.expand(encoded), relation),
-            Kind::Tree => {
+            BucketKind::Records => self.width.find(bucket, first, encoded, relation),
+            BucketKind::Codes => find_code(bucket, first, &self.width.expand(encoded), relation),
+            BucketKind::Tree => {
                 return self
                     .forest
                     .find(number_at(bucket, 0), first, encoded, relation)
@@ -115,11 +115,11 @@ impl PassedList {
         let Some(bucket) = self.buckets.get_mut(discrete.index()) else { return };
         let (first, removed) = (first.index(), &mut |node| removed(NodeId::new(node)));
         match self.kinds[discrete.index()] {
-            Kind::Records => self.width.remove_subsumed(bucket, first, encoded, removed),
-            Kind::Tree => {
+            BucketKind::Records => self.width.remove_subsumed(bucket, first, encoded, removed),
+            BucketKind::Tree => {
                 self.forest.remove_subsumed(number_at(bucket, 0), first, encoded, removed)
             }
-            Kind::Codes => {
+            BucketKind::Codes => {
                 let (lu_form, mut end) = (self.width.expand(encoded), bucket.len());
                 while let Some(record) =
                     find_code(&bucket[..end], first, &lu_form, Relation::IsSubsumed)
@@ -135,25 +135,29 @@ impl PassedList {
     /// Nodes must come in their order, and discrete states for the first time in theirs.
     pub fn add(&mut self, discrete: DiscreteId, node: NodeId, encoded: &[u8]) {
         let (at, mut code) = (discrete.index(), Vec::new());
-        if self.kinds.get(at).map_or(encoded.len() >= LEAST_COMPRESSED, |&it| it == Kind::Codes) {
+        if self
+            .kinds
+            .get(at)
+            .map_or(encoded.len() >= LEAST_COMPRESSED, |&it| it == BucketKind::Codes)
+        {
             compress(&self.width.expand(encoded), &mut code);
             code.extend((code.len() as u32).to_ne_bytes());
         }
         if at == self.buckets.len() {
             let is_compact = !code.is_empty() && code.len() * LEAST_GAIN <= encoded.len();
             self.buckets.push(Vec::new());
-            self.kinds.push(if is_compact { Kind::Codes } else { Kind::Records });
+            self.kinds.push(if is_compact { BucketKind::Codes } else { BucketKind::Records });
         }
         let (bucket, record) = (&mut self.buckets[at], HEADER + encoded.len());
         match self.kinds[at] {
-            Kind::Tree => self.forest.add(number_at(bucket, 0), node.index(), encoded),
-            Kind::Codes => self.bytes += append(bucket, node.index(), &code),
-            Kind::Records => self.bytes += append(bucket, node.index(), encoded),
+            BucketKind::Tree => self.forest.add(number_at(bucket, 0), node.index(), encoded),
+            BucketKind::Codes => self.bytes += append(bucket, node.index(), &code),
+            BucketKind::Records => self.bytes += append(bucket, node.index(), encoded),
         }
-        if self.kinds[at] == Kind::Records && bucket.len() >= 2 * MOST_IN_A_LEAF * record {
+        if self.kinds[at] == BucketKind::Records && bucket.len() >= 2 * MOST_IN_A_LEAF * record {
             let root = self.forest.plant(bucket.chunks_exact(record)) as u32;
             self.bytes -= bucket.capacity();
-            (*bucket, self.kinds[at]) = (root.to_ne_bytes().into(), Kind::Tree);
+            (*bucket, self.kinds[at]) = (root.to_ne_bytes().into(), BucketKind::Tree);
         }
     }
 
@@ -166,9 +170,9 @@ impl PassedList {
     ) {
         let (bucket, node) = (&self.buckets[discrete.index()], node.index());
         match self.kinds[discrete.index()] {
-            Kind::Records => self.width.fetch(bucket, node, entries, lu_form),
-            Kind::Tree => self.forest.fetch(node, entries, lu_form),
-            Kind::Codes => {
+            BucketKind::Records => self.width.fetch(bucket, node, entries, lu_form),
+            BucketKind::Tree => self.forest.fetch(node, entries, lu_form),
+            BucketKind::Codes => {
                 let record = list_codes(bucket).find(|it| number_at(bucket, it.start) == node);
                 let start = record.expect("the node is not subsumed").start;
                 expand_while((&bucket[start + HEADER..], entries), lu_form, |_, _| true);
@@ -245,6 +249,10 @@ mod tests {
             }
             kinds.push(list.kinds[0]);
         }
-        assert!([Kind::Records, Kind::Tree, Kind::Codes].iter().all(|it| kinds.contains(it)));
+        assert!(
+            [BucketKind::Records, BucketKind::Tree, BucketKind::Codes]
+                .iter()
+                .all(|it| kinds.contains(it))
+        );
     }
 }

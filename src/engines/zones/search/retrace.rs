@@ -2,8 +2,11 @@
 
 use super::explorer::Explorer;
 use super::ids::NodeId;
+use super::setup::SearchSetup;
 use super::symbolic::SymbolicState;
 use crate::base::Halt;
+use crate::engines::zones::product::Reductions;
+use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::Permutation;
 use crate::network::{Transition, Transitions};
 
@@ -19,7 +22,7 @@ impl Explorer<'_> {
     ) -> Result<Vec<Transition>, Halt> {
         let (mut legs, mut transitions) = (Vec::<Leg>::new(), Transitions::default());
         for choice in self.graph.list_choices(node).into_iter().rev() {
-            self.list_next(state, legs.is_empty(), &mut transitions)?;
+            list_next(self.space(), state, legs.is_empty(), &mut transitions)?;
             let taken = transitions[choice as usize].clone();
             assert!(state.follow(&*self.expander.space, &taken), "the search took this transition");
             state.next.abstract_lu();
@@ -40,19 +43,6 @@ impl Explorer<'_> {
         }
     }
 
-    fn list_next(
-        &mut self,
-        state: &mut SymbolicState,
-        is_start: bool,
-        transitions: &mut Transitions,
-    ) -> Result<(), Halt> {
-        if is_start {
-            state.rewind();
-            return self.expander.space.start(transitions);
-        }
-        state.list_transitions(&mut *self.expander.space, transitions)
-    }
-
     /// The same path with no reordering on the way. Each state gets all later permutations in advance,
     /// so the path still ends at its node, and the start is a start in any order.
     fn unpermute(
@@ -69,9 +59,12 @@ impl Explorer<'_> {
             next.reorder(&*self.expander.space, self.expander.symmetry, &taken.target);
             (taken.target, *lu_form) = (next.discrete.clone(), next.lu_form.clone());
         }
+        // A stubborn set goes by the order of the automata, so it may lack the image of a step.
+        let reductions = Reductions { partial_order: false, ..self.setup.reductions };
+        let mut space = SearchSetup { reductions, ..self.setup.clone() }.space()?;
         let (mut path, mut transitions) = (Vec::new(), Transitions::default());
         for (image, lu_form, _) in legs {
-            self.list_next(state, path.is_empty(), &mut transitions)?;
+            list_next(&mut *space, state, path.is_empty(), &mut transitions)?;
             let mut alike = transitions.iter().filter(|it| {
                 (it.is_step, it.status, &it.target) == (image.is_step, image.status, &image.target)
             });
@@ -86,4 +79,17 @@ impl Explorer<'_> {
         }
         Ok(path)
     }
+}
+
+fn list_next(
+    space: &mut dyn Space,
+    state: &mut SymbolicState,
+    is_start: bool,
+    transitions: &mut Transitions,
+) -> Result<(), Halt> {
+    if is_start {
+        state.rewind();
+        return space.start(transitions);
+    }
+    state.list_transitions(space, transitions)
 }

@@ -44,12 +44,12 @@ pub(crate) struct RandomWalk {
     /// How many transitions it has tried.
     pub work: usize,
     pub state: SymbolicState,
-    /// The length of the path when the walk began, and what each transition since then owes.
+    /// The length of the path when the walk began, and the obligations of each transition since then.
     first: usize,
     obligations: Vec<Obligations>,
     /// The lengths of the path at which it was in each discrete state.
     visits: FxHashMap<Vec<i64>, Vec<usize>>,
-    /// What is owed now, and since when.
+    /// The obligations that are open now, and since when.
     pending: Vec<(Obligation, usize)>,
     random: fastrand::Rng,
     seed: u64,
@@ -98,8 +98,8 @@ impl RandomWalk {
         Ok(None)
     }
 
-    /// Takes a transition, and gives the lengths of the path from which the rest is a cycle that owes
-    /// nothing. There is no list if no transition can be taken, or if a walk with fixed priorities
+    /// Takes a transition, and gives the lengths of the path from which the rest is an accepting
+    /// cycle. There is no list if no transition can be taken, or if a walk with fixed priorities
     /// keeps coming back to one discrete state.
     pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
         self.state.list_transitions(space, &mut self.transitions)?;
@@ -132,7 +132,7 @@ impl RandomWalk {
         Ok(Some(starts))
     }
 
-    /// The transition that discharges the oldest obligation, or else suits its policy and owes least.
+    /// The transition that discharges the oldest obligation, or else suits its policy and leaves the fewest.
     fn choose(&mut self, space: &dyn Space) -> Option<(Transition, Obligations)> {
         let policy = self.policy();
         let at_random = policy == Policy::Noisy && self.random.u32(..NOISE) == 0;
@@ -141,7 +141,7 @@ impl RandomWalk {
         let mut ranked: Vec<_> = recurrent
             .map(|it| {
                 obligations.describe(it, space.needs_divergence());
-                let owes = obligations.unmet.len() + obligations.bounded.len();
+                let open = obligations.unmet.len() + obligations.bounded.len();
                 let discharged = self
                     .pending
                     .iter()
@@ -149,13 +149,13 @@ impl RandomWalk {
                     .map(|pending| pending.1)
                     .min();
                 let visits = self.visits.get(&it.target).map_or(0, Vec::len);
-                let is_idle = owes == 0 && it.target == self.state.discrete;
+                let is_idle = open == 0 && it.target == self.state.discrete;
                 let rank = (!is_idle || visits > VISITS_TRIED, discharged.unwrap_or(usize::MAX));
                 let preference = match policy {
                     Policy::FixedPriority => {
                         (obligations.unmet.len(), 0, 0, priority_of(it, self.seed))
                     }
-                    _ => (visits, owes, it.edges.len(), 0),
+                    _ => (visits, open, it.edges.len(), 0),
                 };
                 ((!at_random).then_some((rank, preference)), self.random.u32(..), it)
             })

@@ -2,9 +2,9 @@
 
 use crate::engines::conjuncts::{Parts, split};
 use crate::engines::zones::abstraction::{assume_once, list_abstractions};
-use crate::engines::zones::meter::{Meter, Rank};
+use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
-use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, Setup};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, allow, run_until, set_up};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::list_representatives;
@@ -52,7 +52,8 @@ fn prove(question: &Question, system: &System, objective: &Objective) -> Result<
     let weaker = weaker.map(|(system, formula)| (system, objective.seeking(formula)));
     let reductions = allow(question, Forgetting::Irrelevant);
     let start = |(system, objective)| {
-        let setup = Setup { reductions, ..Setup::new(system, objective, &question.stop) };
+        let setup =
+            SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
         EmptinessCheck::new(setup, Order::SubsumersFirst).ok()
     };
     let all =
@@ -60,12 +61,13 @@ fn prove(question: &Question, system: &System, objective: &Objective) -> Result<
     let mut searches: Vec<_> = all.filter_map(start).collect();
     // The system itself is an abstraction where the main search must keep values for others' sake.
     let forgotten = |space: &dyn Space| space.network().count_forgotten();
-    let by_main =
-        Setup { system, ..set_up(question, objective) }.space().map_or(0, |it| forgotten(&*it));
+    let by_main = SearchSetup { system, ..set_up(question, objective) }
+        .space()
+        .map_or(0, |it| forgotten(&*it));
     searches.extend(
         start((system, objective)).filter(|it| forgotten(&*it.explorer.expander.space) > by_main),
     );
-    let meter = Meter::new(question, Rank::Helper);
+    let meter = WorkMeter::new(question, Rank::Prover);
     let solution =
         run_until((question, &meter), searches, |outcome| matches!(outcome, Emptiness::Empty))?;
     Ok(Solution { detail: solution.detail + ", of an abstraction", ..solution })

@@ -1,9 +1,9 @@
 //! The searches of the whole model, which end with a trace or with a proof.
 
 use crate::engines::zones::cache;
-use crate::engines::zones::meter::{Meter, Rank};
+use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
-use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, Setup};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, exhaust, run_for, set_up};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::{Question, Technique};
@@ -19,7 +19,7 @@ pub(super) fn solve_guided(
     question: &Question,
     objective: &Objective,
 ) -> Result<Solution, Setback> {
-    search(question, objective, (Order::Guided, Rank::Helper))
+    search(question, objective, (Order::Guided, Rank::Tracer))
 }
 
 fn search(
@@ -27,7 +27,7 @@ fn search(
     objective: &Objective,
     (order, rank): (Order, Rank),
 ) -> Result<Solution, Setback> {
-    let (setup, meter) = (set_up(question, objective), Meter::new(question, rank));
+    let (mut setup, meter) = (set_up(question, objective), WorkMeter::new(question, rank));
     let mut plain = EmptinessCheck::new(setup.clone(), order)?;
     if let Some(outcome) = run_for(&meter, &mut plain, WORK_BEFORE_SYMMETRY)? {
         return conclude(question, &mut plain, outcome);
@@ -41,10 +41,12 @@ fn search(
         return conclude(question, &mut plain, outcome);
     }
     drop(plain);
+    // What other queries read need not be symmetric, and a sorted graph is of no use to them.
+    setup.reductions.serve_all_queries = false;
     symmetry.folds_cycles = !objective.is_reachability();
     loop {
         let mut reduced =
-            EmptinessCheck::new(Setup { symmetry: &symmetry, ..setup.clone() }, order)?;
+            EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..setup.clone() }, order)?;
         match exhaust(&meter, &mut reduced)? {
             Emptiness::Unrealised if symmetry.folds_cycles => drop(reduced),
             outcome => return conclude(question, &mut reduced, outcome),

@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::engines::zones::abstraction::{Cone, list_cones};
-use crate::engines::zones::meter::{Meter, Rank};
+use crate::engines::zones::abstraction::{KeptAutomata, list_cones};
+use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::{Objective, Reductions, asks_for_deadlock};
-use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, Setup};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, allow, run_until, set_up};
 use crate::engines::{Goal, Question};
 use crate::model::{
@@ -31,7 +31,8 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
     let most = if objective.is_reachability() { Forgetting::Unsafe } else { Forgetting::Dead };
     let reductions = Reductions { partial_order: false, ..allow(question, most) };
     let start = |system| {
-        let setup = Setup { reductions, ..Setup::new(system, objective, &question.stop) };
+        let setup =
+            SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
         EmptinessCheck::new(setup, Order::Guided).ok()
     };
     let mut searches: Vec<_> = slices.iter().filter_map(start).collect();
@@ -44,7 +45,8 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
         searches.extend(start(system).filter(forgets_more));
     }
     let is_real = |outcome: &Emptiness| matches!(outcome, Emptiness::Accepted(run) if question.is_met_by(run));
-    let solution = run_until((question, &Meter::new(question, Rank::Helper)), searches, is_real)?;
+    let solution =
+        run_until((question, &WorkMeter::new(question, Rank::Tracer)), searches, is_real)?;
     Ok(Solution { detail: solution.detail + ", of a slice", ..solution })
 }
 
@@ -59,7 +61,7 @@ fn list_restless(system: &System) -> impl Iterator<Item = AutomatonId> {
 }
 
 /// The system in which others move only on a channel of the `movers`. None if that leaves every edge.
-fn freeze(system: &System, movers: &Cone) -> Option<System> {
+fn freeze(system: &System, movers: &KeptAutomata) -> Option<System> {
     let messages =
         movers.iter().flat_map(|&id| system.automata[id].edges.values().flat_map(|it| &it.message));
     let channels: FxHashSet<_> = messages.flat_map(|it| it.channel.candidates()).collect();

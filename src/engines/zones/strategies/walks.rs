@@ -5,9 +5,11 @@ use std::time::Duration;
 use crate::base::cores::spend;
 use crate::base::{Halt, Stop};
 use crate::engines::Question;
-use crate::engines::zones::meter::{Meter, Rank};
+use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
-use crate::engines::zones::search::{Emptiness, RandomWalk, Setup, SymbolicState, Walker, shorten};
+use crate::engines::zones::search::{
+    ConcreteWalker, Emptiness, RandomWalk, SearchSetup, SymbolicState, shorten,
+};
 use crate::engines::zones::solve::{Setback, Solution};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::witness::realise_path;
@@ -22,11 +24,11 @@ const COST_OF_A_TRY: Duration = Duration::from_millis(2);
 const MOST_CLOCKS_IN_A_CYCLE: usize = 500;
 
 pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
-    let mut space = Setup::new(&question.system, objective, &question.stop).space()?;
+    let mut space = SearchSetup::new(&question.system, objective, &question.stop).space()?;
     if !objective.is_reachability() && space.network().count_clocks() > MOST_CLOCKS_IN_A_CYCLE {
         return Ok(Solution::unsettled(false));
     }
-    let (meter, mut walker) = (Meter::new(question, Rank::Helper), Walker::default());
+    let (meter, mut walker) = (WorkMeter::new(question, Rank::Tracer), ConcreteWalker::default());
     for number in 0.. {
         let path = walker.find_path(&mut *space, number)?;
         meter.count(std::mem::take(&mut walker.states), std::mem::take(&mut walker.work));

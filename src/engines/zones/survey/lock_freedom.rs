@@ -2,7 +2,7 @@
 //!
 //! A zone is *good* if some valuation in it starts a behaviour. So is any zone that simulates a
 //! good one, and any from which a transition leads to one. A walk that comes back to a zone at least as
-//! large, by a cycle that owes nothing, can go round for ever.
+//! large, by an accepting non-Zeno cycle, can go round for ever.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,7 +17,7 @@ use crate::engines::zones::space::Space;
 const LENGTHS: [usize; 12] = [8, 8, 16, 16, 32, 32, 64, 64, LONGEST, LONGEST, LONGEST, LONGEST];
 const LONGEST: usize = 200;
 
-type State = (Vec<i64>, Vec<i64>);
+type AbstractState = (Vec<i64>, Vec<i64>);
 
 struct LockFreedom<'a> {
     runs: &'a Explorer<'a>,
@@ -74,7 +74,7 @@ impl LockFreedom<'_> {
         self.runs.graph.zone_of(node, &state.lu_bounds, &mut state.zone, &mut buffers);
         self.space.lu_bounds(&state.discrete, &mut state.lu_bounds);
         abstract_lu(&state.zone, &state.lu_bounds, &mut buffers.lu_form);
-        let mut states: Vec<State> = vec![(state.discrete.clone(), buffers.lu_form)];
+        let mut states: Vec<AbstractState> = vec![(state.discrete.clone(), buffers.lu_form)];
         let mut walk = RandomWalk::new(Vec::new(), state, seed);
         while let Some(starts) = walk.advance(self.space)?.filter(|_| states.len() <= length) {
             let (discrete, lu_form) = (&walk.state.discrete, &walk.state.next.lu_form);
@@ -95,7 +95,7 @@ impl LockFreedom<'_> {
         Ok(())
     }
 
-    fn add(&mut self, (discrete, lu_form): State) {
+    fn add(&mut self, (discrete, lu_form): AbstractState) {
         self.sound.insert(discrete[..self.space.network().count_visible()].to_vec());
         let known = self.good.entry(discrete).or_default();
         if !known.iter().any(|it| is_below(it, &lu_form)) {

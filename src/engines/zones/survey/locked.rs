@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Harm, combination};
 use crate::base::Id;
-use crate::engines::zones::search::{Arc, Graph, NodeId, Obligations, list_accepting};
+use crate::engines::zones::search::{Arc, NodeId, Obligations, ZoneGraph, list_accepting};
 use crate::model::{AutomatonId, System};
 use crate::network::{AcceptanceSet, location_in};
 
-pub(super) fn list_locked(system: &System, graph: &Graph) -> FxHashMap<Vec<i64>, Harm> {
+pub(super) fn list_locked(system: &System, graph: &ZoneGraph) -> FxHashMap<Vec<i64>, Harm> {
     let arcs = graph.list_arcs();
     let mut arriving: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
     arcs.iter().for_each(|arc| arriving.entry(arc.to).or_default().push(arc.from));

@@ -9,10 +9,10 @@ mod locked;
 
 use rustc_hash::FxHashMap;
 
-use super::meter::{Meter, Rank, WORK_BETWEEN_LOOKS};
+use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
 use super::product::{Objective, Rules};
 use super::search::{
-    End, Event, Explorer, Graph, NodeId, Order, Setup, Subsumption, SymbolicState,
+    End, Event, Explorer, NodeId, Order, SearchSetup, Subsumption, SymbolicState, ZoneGraph,
 };
 
 use super::testers::{Overflow, Precision, Sought};
@@ -25,7 +25,7 @@ use crate::model::{AutomatonId, EdgeRef, LocationId, System, Urgency};
 use crate::network::{Analysis, Fault, Finish, Status, Transition};
 use crate::source::Span;
 
-/// Only so many ways into locked states are shown. More would mostly repeat them.
+/// Only so many paths into time-locked states are shown. More would mostly repeat them.
 const MOST_WAYS: usize = 8;
 /// Assumptions that overflow these testers rule out more runs, and so hide a warning at worst.
 const PRECISION: Precision = Precision { capacity: 2, overflow: Overflow::Tighten };
@@ -135,9 +135,9 @@ impl Surveyor<'_> {
         objective: &'s Objective,
         subsumption: Subsumption,
     ) -> Result<(Explorer<'s>, bool), Halt> {
-        let setup = Setup::new(&self.question.system, objective, &self.question.stop);
+        let setup = SearchSetup::new(&self.question.system, objective, &self.question.stop);
         let mut explorer = Explorer::new(setup, Order::Breadth, subsumption)?;
-        let meter = Meter::new(self.question, Rank::Main);
+        let meter = WorkMeter::new(self.question, Rank::Main);
         // A graph that is of use only if whole is given up as soon as it cannot become so.
         let ahead = |it: &Explorer| if self.has_faults { 0 } else { it.forecast() };
         while explorer.work + ahead(&explorer) < self.work
@@ -174,14 +174,14 @@ fn realise(explorer: &mut Explorer, (node, end): &End, harm: Harm) -> Result<Opt
     Ok(run.map(|run| Hazard { harm, run }))
 }
 
-fn combination(system: &System, graph: &Graph, node: NodeId) -> Vec<i64> {
+fn combination(system: &System, graph: &ZoneGraph, node: NodeId) -> Vec<i64> {
     let mut discrete = Vec::new();
     graph.discrete_of(node, &mut discrete);
     discrete.truncate(system.automata.len() + system.variables.len());
     discrete
 }
 
-/// Adds the shortest ways into locked combinations, unless a stall's run already takes their last step.
+/// Adds the shortest paths into time-locked combinations, unless a stall's run already takes their last step.
 fn add_ways_in(
     reachable: &mut Explorer,
     locked: &FxHashMap<Vec<i64>, Harm>,

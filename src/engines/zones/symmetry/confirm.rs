@@ -19,7 +19,7 @@ use crate::model::{
 use crate::network::Network;
 
 /// Two parts have the same number only if they have the same form.
-type Form = i64;
+type FormId = i64;
 
 /// Terms share operands, so a sum could have a vast number.
 const MOST_ADDENDS: usize = 100_000;
@@ -60,8 +60,8 @@ struct Forms<'a> {
     swap: &'a Swap,
     images: BTreeMap<Item, Item>,
     is_swapping: bool,
-    numbers: FxHashMap<(&'static str, Vec<i64>), Form>,
-    known: FxHashMap<(Part, bool), Option<Form>>,
+    numbers: FxHashMap<(&'static str, Vec<i64>), FormId>,
+    known: FxHashMap<(Part, bool), Option<FormId>>,
 }
 
 impl<'a> Forms<'a> {
@@ -89,7 +89,7 @@ impl<'a> Forms<'a> {
     }
 
     /// Whether what `write` gives under the swap is what it gives without.
-    fn maps(&mut self, write: impl Fn(&mut Self, bool) -> Option<Form>) -> bool {
+    fn maps(&mut self, write: impl Fn(&mut Self, bool) -> Option<FormId>) -> bool {
         let [swapped, plain] = [true, false].map(|is_swapping| {
             self.is_swapping = is_swapping;
             write(self, is_swapping)
@@ -97,17 +97,17 @@ impl<'a> Forms<'a> {
         swapped.is_some() && swapped == plain
     }
 
-    fn form(&mut self, kind: &'static str, fields: impl IntoIterator<Item = i64>) -> Form {
-        let fresh = self.numbers.len() as Form;
+    fn form(&mut self, kind: &'static str, fields: impl IntoIterator<Item = i64>) -> FormId {
+        let fresh = self.numbers.len() as FormId;
         *self.numbers.entry((kind, fields.into_iter().collect())).or_insert(fresh)
     }
 
-    fn set(&mut self, kind: &'static str, mut members: Vec<Form>) -> Form {
+    fn set(&mut self, kind: &'static str, mut members: Vec<FormId>) -> FormId {
         members.sort_unstable();
         self.form(kind, members)
     }
 
-    fn time(&mut self, time: Time) -> Form {
+    fn time(&mut self, time: Time) -> FormId {
         let halves = |it: i128| [(it >> 64) as i64, it as i64];
         self.form("time", [halves(time.numerator()), halves(time.denominator())].concat())
     }
@@ -172,7 +172,7 @@ impl<'a> Forms<'a> {
             })
     }
 
-    fn vectors(&mut self) -> Form {
+    fn vectors(&mut self) -> FormId {
         let all = self.network.system.vectors.iter().map(|vector| {
             let members = vector.members.iter();
             let fields = members.flat_map(|it| {
@@ -189,7 +189,7 @@ impl<'a> Forms<'a> {
         self.set("vectors", all)
     }
 
-    fn automaton(&mut self, automaton: &Automaton) -> Option<Form> {
+    fn automaton(&mut self, automaton: &Automaton) -> Option<FormId> {
         let mut fields = vec![
             automaton.priority.into(),
             self.set("initial", automaton.initial.iter().map(|it| it.index() as i64).collect()),
@@ -213,7 +213,7 @@ impl<'a> Forms<'a> {
         Some(self.form("automaton", fields))
     }
 
-    fn edge(&mut self, edge: &Edge) -> Option<Form> {
+    fn edge(&mut self, edge: &Edge) -> Option<FormId> {
         let guard = self.junction(true, edge.guard.as_slice())?;
         let mut fields =
             vec![edge.from.index() as i64, edge.to.index() as i64, edge.urgent.into(), guard];
@@ -247,7 +247,7 @@ impl<'a> Forms<'a> {
             .is_some_and(|it| self.holds_identifiers(it) != Some(false))
     }
 
-    fn assignment(&mut self, target: &Element<VariableId>, value: TermId) -> Option<Form> {
+    fn assignment(&mut self, target: &Element<VariableId>, value: TermId) -> Option<FormId> {
         let value = if self.holds_identifiers(target)? {
             self.identifier(value)?
         } else {
@@ -257,7 +257,7 @@ impl<'a> Forms<'a> {
         Some(self.form("assign", [target, value]))
     }
 
-    fn element<I: Copy>(&mut self, item: fn(I) -> Item, element: &Element<I>) -> Option<Form> {
+    fn element<I: Copy>(&mut self, item: fn(I) -> Item, element: &Element<I>) -> Option<FormId> {
         let Element::Picked { elements, first, index } = element else {
             return Some(self.form("fixed", [self.item(item(element.candidates()[0]))]));
         };
@@ -275,7 +275,7 @@ impl<'a> Forms<'a> {
     }
 
     /// A term whose value names an automaton.
-    fn identifier(&mut self, term: TermId) -> Option<Form> {
+    fn identifier(&mut self, term: TermId) -> Option<FormId> {
         match self.network.system.terms[term].kind {
             TermKind::Constant(value) => Some(self.form("name", [self.item(Item::Value(value))])),
             TermKind::Variable(ref element) if self.holds_identifiers(element)? => {
@@ -290,7 +290,7 @@ impl<'a> Forms<'a> {
     }
 
     /// A term whose value is not used.
-    fn statement(&mut self, term: TermId) -> Option<Form> {
+    fn statement(&mut self, term: TermId) -> Option<FormId> {
         match &self.network.system.terms[term].kind {
             TermKind::Assign(Target::Variable(target), value) => self.assignment(target, *value),
             TermKind::Written(_, inner) | TermKind::Call(inner) if !self.may_return(*inner) => {
@@ -325,20 +325,20 @@ impl<'a> Forms<'a> {
             .any(|part| matches!(part, Part::Term(it) if test(&system.terms[it].kind)))
     }
 
-    fn amount(&mut self, amount: Amount) -> Option<Form> {
+    fn amount(&mut self, amount: Amount) -> Option<FormId> {
         let fields = [self.term(amount.term)?, self.time(amount.unit)];
         Some(self.form("amount", fields))
     }
 
-    fn term(&mut self, term: TermId) -> Option<Form> {
+    fn term(&mut self, term: TermId) -> Option<FormId> {
         self.part(Part::Term(term))
     }
 
-    fn formula(&mut self, formula: FormulaId) -> Option<Form> {
+    fn formula(&mut self, formula: FormulaId) -> Option<FormId> {
         self.part(Part::Formula(formula))
     }
 
-    fn part(&mut self, part: Part) -> Option<Form> {
+    fn part(&mut self, part: Part) -> Option<FormId> {
         if let Some(&known) = self.known.get(&(part, self.is_swapping)) {
             return known;
         }
@@ -351,14 +351,14 @@ impl<'a> Forms<'a> {
     }
 
     /// The form of an operator that treats all values of its operands as numbers.
-    fn plain(&mut self, kind: &'static str, part: Part, mut fields: Vec<i64>) -> Option<Form> {
+    fn plain(&mut self, kind: &'static str, part: Part, mut fields: Vec<i64>) -> Option<FormId> {
         for operand in self.network.system.parts(part) {
             fields.push(self.part(operand)?);
         }
         Some(self.form(kind, fields))
     }
 
-    fn write_term(&mut self, term: TermId) -> Option<Form> {
+    fn write_term(&mut self, term: TermId) -> Option<FormId> {
         use {self::Arithmetic::Add as Sum, TermKind::*};
         let part = Part::Term(term);
         let (kind, fields) = match &self.network.system.terms[term].kind {
@@ -395,7 +395,7 @@ impl<'a> Forms<'a> {
         self.plain(kind, part, fields)
     }
 
-    fn sum(&mut self, term: TermId) -> Option<Form> {
+    fn sum(&mut self, term: TermId) -> Option<FormId> {
         let (mut open, mut addends) = (vec![term], Vec::new());
         while let Some(next) = open.pop().filter(|_| addends.len() < MOST_ADDENDS) {
             match self.network.system.terms[next].kind {
@@ -420,7 +420,7 @@ impl<'a> Forms<'a> {
         })
     }
 
-    fn write_formula(&mut self, formula: FormulaId) -> Option<Form> {
+    fn write_formula(&mut self, formula: FormulaId) -> Option<FormId> {
         use FormulaKind::*;
         let (kind, fields) = match &self.network.system.formulas[formula].kind {
             Labelled(_, inner) => return self.formula(*inner),
@@ -468,7 +468,7 @@ impl<'a> Forms<'a> {
     }
 
     /// The order of the operands matters only if one may assign, or may be undefined.
-    fn junction(&mut self, is_conjunction: bool, operands: &[FormulaId]) -> Option<Form> {
+    fn junction(&mut self, is_conjunction: bool, operands: &[FormulaId]) -> Option<FormId> {
         if self.may_assign(operands.iter().copied().map(Part::Formula)) {
             let forms: Vec<_> =
                 operands.iter().map(|&it| self.formula(it)).collect::<Option<_>>()?;
@@ -489,7 +489,7 @@ impl<'a> Forms<'a> {
                 _ => flat.push(next),
             }
         }
-        let forms: Vec<Form> = flat.iter().map(|&it| self.formula(it)).collect::<Option<_>>()?;
+        let forms: Vec<FormId> = flat.iter().map(|&it| self.formula(it)).collect::<Option<_>>()?;
         let kind = if is_conjunction { "and" } else { "or" };
         Some(match flat.iter().any(|&it| self.network.analysis.partial[it]) {
             true => self.form(if is_conjunction { "and then" } else { "or else" }, forms),

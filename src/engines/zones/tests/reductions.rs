@@ -11,7 +11,7 @@ use crate::engines::deadlines::with_deadlines;
 use crate::engines::zones::abstraction::list_abstractions;
 use crate::engines::zones::certificate;
 use crate::engines::zones::product::{Objective, QueryGoal, Rules};
-use crate::engines::zones::search::{Emptiness, EmptinessCheck, Explorer, Order, Setup};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Explorer, Order, SearchSetup};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
@@ -50,7 +50,7 @@ fn is_empty(
     text: &str,
 ) -> Option<bool> {
     let mut search = EmptinessCheck::new(
-        Setup { symmetry, ..Setup::new(system, objective, &Stop::default()) },
+        SearchSetup { symmetry, ..SearchSetup::new(system, objective, &Stop::default()) },
         order,
     )
     .ok()?;
@@ -276,14 +276,14 @@ fn the_checker_rejects_a_search_that_has_not_ended_or_that_belongs_to_another_mo
     };
     let (safe, unsafe_) = (model(3), model(4));
     let objective = objective_of(&safe).unwrap();
-    let setup = Setup::new(&safe, &objective, &Stop::default());
+    let setup = SearchSetup::new(&safe, &objective, &Stop::default());
     let mut search = EmptinessCheck::new(setup.clone(), Order::Breadth).unwrap();
-    let passes = |search: &EmptinessCheck, setup: &Setup| {
+    let passes = |search: &EmptinessCheck, setup: &SearchSetup| {
         let mut space = setup.space().unwrap();
         certificate::check((&search.explorer.graph, &mut *space), setup, Duration::MAX).is_ok()
     };
     assert!(!passes(&search, &setup));
     assert!(matches!(search.advance(MOST_WORK), Ok(Some(Emptiness::Empty))));
     assert!(passes(&search, &setup));
-    assert!(!passes(&search, &Setup { system: &unsafe_, ..setup.clone() }));
+    assert!(!passes(&search, &SearchSetup { system: &unsafe_, ..setup.clone() }));
 }

@@ -15,7 +15,7 @@ const CUTS: [i128; 8] = [1, 2, 4, 10, 12, 60, 600, 5040];
 
 /// The time of a transition, plus some periods and ticks.
 #[derive(Clone, Copy, Default)]
-struct Instant {
+struct TimePoint {
     of: usize,
     periods: i128,
     ticks: Ticks,
@@ -35,14 +35,14 @@ struct Gap {
 struct Gaps<'a> {
     all: Vec<Gap>,
     /// When each clock read 0. The zero clock always did so just now.
-    origins: Vec<Instant>,
+    origins: Vec<TimePoint>,
     previous: Option<&'a Transition>,
     /// Once a turn has gone by: the number of the stem's transitions, whose clocks then grow with each turn.
     stem: Option<usize>,
 }
 
 impl<'a> Gaps<'a> {
-    fn order(&mut self, earlier: Instant, later: Instant, ticks: Ticks, is_strict: bool) {
+    fn order(&mut self, earlier: TimePoint, later: TimePoint, ticks: Ticks, is_strict: bool) {
         let (periods, ticks) =
             (earlier.periods - later.periods, earlier.ticks - later.ticks + ticks);
         self.all.push(Gap { earlier: earlier.of, later: later.of, periods, ticks, is_strict });
@@ -55,12 +55,12 @@ impl<'a> Gaps<'a> {
             self.order(right, left, -constraint.bound.ticks(), !constraint.bound.is_closed());
             if self.stem.is_some_and(|stem| left.of < stem && right.of >= stem) {
                 // The bound holds on every turn only if turns take no time.
-                self.order(Instant { periods: 1, ..left }, left, 0, false);
+                self.order(TimePoint { periods: 1, ..left }, left, 0, false);
             }
         }
     }
 
-    fn take(&mut self, taken: &'a Transition, now: Instant) {
+    fn take(&mut self, taken: &'a Transition, now: TimePoint) {
         let before = std::mem::replace(&mut self.origins[Clock::ZERO.index()], now);
         if let Some(previous) = self.previous.replace(taken) {
             self.order(before, now, 0, previous.delay == Delay::Positive);
@@ -75,7 +75,7 @@ impl<'a> Gaps<'a> {
                 taken.assignments.iter().map(|it| self.origins[it.source.index()]).collect();
             for (it, origin) in taken.assignments.iter().zip(origins) {
                 self.origins[it.clock.index()] =
-                    Instant { ticks: origin.ticks - it.offset, ..origin };
+                    TimePoint { ticks: origin.ticks - it.offset, ..origin };
             }
             self.require(&taken.entry);
         }
@@ -85,9 +85,9 @@ impl<'a> Gaps<'a> {
 /// The first turn follows the stem, and each later one is like the second.
 fn list_gaps(path: SymbolicPath<'_>) -> Gaps<'_> {
     let clocks = path.stem[0].assignments.len() + 1;
-    let mut gaps = Gaps { origins: vec![Instant::default(); clocks], ..Gaps::default() };
+    let mut gaps = Gaps { origins: vec![TimePoint::default(); clocks], ..Gaps::default() };
     let (looped, ended) = (path.stem.len(), path.stem.len() + path.cycle.len());
-    let at = |of, periods| Instant { of, periods, ticks: 0 };
+    let at = |of, periods| TimePoint { of, periods, ticks: 0 };
     for (of, taken) in path.stem.iter().chain(path.cycle).enumerate() {
         gaps.take(taken, at(of, 0));
     }
@@ -130,7 +130,7 @@ pub(super) fn schedule(
     }
     Ok(best.map(|(cuts, (counts, period))| {
         let time = |count: i128| tick / (whole * cuts) * count;
-        let origin = |it: &Instant| time(counts[it.of]) + tick * it.ticks.into();
+        let origin = |it: &TimePoint| time(counts[it.of]) + tick * it.ticks.into();
         Schedule {
             readings: gaps.origins.iter().map(|it| origin(&gaps.origins[0]) - origin(it)).collect(),
             times: counts.iter().copied().map(time).collect(),

@@ -78,7 +78,7 @@ struct Program {
     memo: Option<Memo>,
 }
 
-pub(crate) struct Machine {
+pub(crate) struct Interpreter {
     registers: Registers,
     programs: Vec<Program>,
     /// One more than the position of each part's program, or 0.
@@ -87,10 +87,10 @@ pub(crate) struct Machine {
     words_in_memos: usize,
 }
 
-impl Machine {
-    pub fn new(layout: &Layout) -> Machine {
+impl Interpreter {
+    pub fn new(layout: &Layout) -> Interpreter {
         let system = layout.system;
-        Machine {
+        Interpreter {
             registers: Registers::new(system.locals.len()),
             programs: Vec::new(),
             of_terms: system.terms.map(|_, _| 0),

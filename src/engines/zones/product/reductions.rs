@@ -1,0 +1,12 @@
+//! The reductions that a space applies to its own states and steps.
+
+use crate::network::Forgetting;
+
+/// What a space may leave out. The default is nothing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reductions {
+    pub forgetting: Forgetting,
+    pub partial_order: bool,
+    /// Whether they must keep what any `A[]` or `E<>` of the model reads, for the sake of later queries.
+    pub serve_all_queries: bool,
+}
