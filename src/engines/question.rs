@@ -13,7 +13,7 @@ use crate::evidence::trace::Run;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, PropertyKind, System};
 
 /// The program and Z3 take about this much before any work, so no limit ends a check below it.
-const MEMORY_OF_THE_PROGRAM: u64 = 30 << 20;
+const MEMORY_OF_THE_PROGRAM: u64 = 45 << 20;
 
 /// What to seek at some instant of some behaviour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,7 @@ impl Question {
     /// Zones end before that by themselves, and leave the rest to the other engines.
     pub(super) fn within_memory(self) -> Question {
         let limit = self.settings.memory_limit();
-        let most = limit.saturating_add((limit / 16).max(MEMORY_OF_THE_PROGRAM));
+        let most = limit.saturating_add(limit / 16).max(MEMORY_OF_THE_PROGRAM);
         Question {
             stop: self.stop.within_memory(most.saturating_add(self.settings.memory_of_host)),
             ..self

@@ -41,7 +41,8 @@ const SPACED_LASSO: Budget =
 const WIDE: usize = 200;
 const DELAY_ON_A_WIDE_MODEL: Duration = ms(200);
 
-/// Encoding a model cannot be stopped, so a solver starts only if about this much fits for each edge.
+/// To copy or encode a model cannot be stopped, so only the main search of zones starts unless about
+/// this much fits for each edge.
 const BYTES_PER_ENCODED_EDGE: u64 = 8 << 10;
 const LEAST_ROOM: u64 = 20 << 20;
 
@@ -49,6 +50,8 @@ const LEAST_ROOM: u64 = 20 << 20;
 pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant> {
     let Question { system, goal, settings, .. } = whole;
     let mut entrants = Vec::new();
+    let edges: usize = system.automata.values().map(|it| it.edges.len()).sum();
+    let has_room = edges as u64 * BYTES_PER_ENCODED_EDGE <= settings.memory_limit().max(LEAST_ROOM);
     if settings.allows(Engine::Zones) {
         let is_wide = system.automata.len().max(system.clocks.len()) > WIDE;
         let later = |budget: Budget, by| Budget { delay: budget.delay + by, ..budget };
@@ -66,6 +69,7 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
             (Technique::Guided, whole, later(guided, wait_to_trace)),
             (Technique::RandomWalk, whole, later(tracing, wait_to_trace)),
         ];
+        let searches = searches.into_iter().filter(|it| has_room || it.0 == Technique::Zones);
         entrants.extend(searches.map(|(strategy, question, budget)| {
             Entrant::new(strategy, budget, question, move |it| zones::answer(strategy, it))
         }));
@@ -73,8 +77,6 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
     let may_be_spaced = system.dialect == Dialect::Tam
         && !matches!(goal, Goal::Query(_))
         && [Engine::Z3, Engine::Zones].into_iter().all(|it| settings.allows(it));
-    let edges: usize = system.automata.values().map(|it| it.edges.len()).sum();
-    let has_room = edges as u64 * BYTES_PER_ENCODED_EDGE <= settings.memory_limit().max(LEAST_ROOM);
     if !has_room {
         let halt = Halt::OutOfMemory { limit: settings.memory_limit() };
         let refusal =

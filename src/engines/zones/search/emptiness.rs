@@ -24,6 +24,8 @@ const LEAST_WORK: usize = 400;
 /// or one in so many parts of the search's, if that is more.
 const LONG_WALK: usize = 40_000;
 const SHARE_OF_WALKS: usize = 8;
+/// About how many steps an automaton takes to come back to a location, times the ways to take each.
+const STEPS_IN_A_ROUND: usize = 40;
 /// How many cycles one look tries to find times for; and the last look, which gives up after that.
 const CYCLES_TRIED: usize = 4;
 const CYCLES_TRIED_AT_LAST: usize = 64;
@@ -211,6 +213,11 @@ impl<'a> EmptinessCheck<'a> {
 
     /// Walks from entrances of the recurrent part for about this much work.
     fn walk(&mut self, mut work: usize) -> Result<Option<Run>, Halt> {
+        // In a cycle, each automaton that is `live` takes some steps, at each of which all are tried.
+        let automata = self.explorer.setup.system.automata.values();
+        let live = automata.filter(|it| it.locations.values().any(|it| it.live)).count();
+        let round = (STEPS_IN_A_ROUND * live.pow(2)).min(LONG_WALK);
+        work += round;
         while work > 0 {
             let (entrances, mut state) = (&self.explorer.entrances, SymbolicState::default());
             let entrance = entrances[fastrand::Rng::with_seed(self.walks).usize(..entrances.len())];
@@ -218,7 +225,9 @@ impl<'a> EmptinessCheck<'a> {
             let mut walk = RandomWalk::new(stem, state, self.walks);
             self.walks += 1;
             let Explorer { expander, setup, .. } = &mut self.explorer;
-            if let Some(run) = walk.seek_lasso(&mut *expander.space, work, &setup.stop)? {
+            if let Some(run) =
+                walk.seek_lasso(&mut *expander.space, work.max(round), &setup.stop)?
+            {
                 return Ok(Some(run));
             }
             work = work.saturating_sub(walk.work);

@@ -123,7 +123,7 @@ impl<'a> Explorer<'a> {
     fn look_ahead(&mut self) -> Result<(), Halt> {
         let next = self.waiting.list_next();
         let shares = self.last_cost.as_nanos() * next.len() as u128 / LEAST_SHARED.as_nanos();
-        if !self.lookahead.is_empty() || self.cost < TIME_ALONE || shares < 2 {
+        if !self.lookahead.is_used_up() || self.cost < TIME_ALONE || shares < 2 {
             return Ok(());
         }
         let loan = Loan::take((shares as usize).min(next.len()) - 1);

@@ -18,6 +18,8 @@ use crate::base::{Halt, side_by_side};
 
 /// Long enough to pay for starting the threads, and short enough for their results to stay in the cache.
 const TIME_PER_ROUND: Duration = Duration::from_millis(5);
+/// Nor does a thread keep more bytes of zones than this, however wide the model is.
+const MOST_BYTES: usize = 2 << 20;
 /// A thread takes this many nodes at a time.
 const NODES_IN_A_SHARE: usize = 4;
 
@@ -57,15 +59,18 @@ pub(super) struct Lookahead<'a> {
     pub helpers: Vec<NodeExpander<'a>>,
     outputs: Vec<Output>,
     ready: VecDeque<Expansion>,
+    /// How many more nodes the search takes by itself, after a round that left it nothing.
+    rest: usize,
 }
 
 impl<'a> Lookahead<'a> {
-    pub fn is_empty(&self) -> bool {
-        self.ready.is_empty()
+    pub fn is_used_up(&self) -> bool {
+        self.ready.is_empty() && self.rest == 0
     }
 
     /// The expansion of the node whose turn it is, if that was made.
     pub fn take(&mut self, node: NodeId) -> Option<Expansion> {
+        self.rest = self.rest.saturating_sub(1);
         self.ready.front().filter(|it| it.node == node)?;
         self.ready.pop_front()
     }
@@ -94,7 +99,10 @@ impl<'a> Lookahead<'a> {
             output.successors.clear();
             output.cells.clear();
             output.bytes.clear();
-            while output.halt.is_none() && began.elapsed() < TIME_PER_ROUND {
+            while output.halt.is_none()
+                && output.bytes.len() <= MOST_BYTES
+                && began.elapsed() < TIME_PER_ROUND
+            {
                 let first = next.fetch_add(NODES_IN_A_SHARE, Ordering::Relaxed);
                 if first >= waiting.len() {
                     break;
@@ -105,13 +113,15 @@ impl<'a> Lookahead<'a> {
             }
         });
         self.ready.extend(self.outputs.iter_mut().flat_map(|it| it.expansions.drain(..)));
+        self.rest = if self.ready.is_empty() { next.into_inner() } else { 0 };
         self.ready.make_contiguous().sort_by_key(|it| it.rank);
         self.outputs.iter_mut().find_map(|it| it.halt.take()).map_or(Ok(()), Err)
     }
 }
 
 impl Output {
-    /// A node from which a run can end, or that has an arc of a new kind, is left to the search itself.
+    /// A node from which a run can end, that has an arc of a new kind, or whose successors are too large,
+    /// is left to the search itself.
     fn expand(
         &mut self,
         expander: &mut NodeExpander,
@@ -127,7 +137,7 @@ impl Output {
             if expander.is_mirrored(choice) {
                 continue;
             }
-            if !expander.transitions[choice].has_target() {
+            if !expander.transitions[choice].has_target() || self.bytes.len() > MOST_BYTES {
                 return Ok(());
             }
             let Some((arrival, is_arc)) = expander.follow(search, (Some(node), choice)) else {

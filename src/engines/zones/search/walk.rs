@@ -2,19 +2,23 @@
 //! large their graphs are. It proves nothing if it finds none.
 
 use std::hash::BuildHasher;
+use std::time::Duration;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::components::Obligations;
 use super::symbolic::SymbolicState;
+use crate::base::cores::spend;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::witness::realise_lasso;
 use crate::evidence::trace::Run;
-use crate::network::{AcceptanceSet, Clock, Status, Transition, Transitions};
+use crate::model::EdgeRef;
+use crate::network::{AcceptanceSet, Clock, Status, Transition, Transitions, location_in};
 
 /// How many earlier visits to a discrete state are tried as the start of a cycle.
 const VISITS_TRIED: usize = 3;
+const COST_OF_A_TRANSITION: Duration = Duration::from_micros(1);
 /// To seek times for a transition takes about as long as to try this many.
 const COST_OF_TIMES: usize = 8;
 /// A noisy walk takes one transition in this many at random.
@@ -23,6 +27,9 @@ const NOISE: u32 = 6;
 /// How a walk chooses among the transitions that discharge equally old obligations.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Policy {
+    /// An automaton that has moved goes on until it is back where the walk found it. Automata then
+    /// seldom meet, and so set off few of the testers that tie them together.
+    OneAtATime,
     /// It ranks the edges, in the same way for each instance of a template. So many automata soon
     /// repeat themselves together, which by chance they would not.
     FixedPriority,
@@ -31,7 +38,8 @@ enum Policy {
     Noisy,
 }
 
-const POLICIES: [Policy; 3] = [Policy::FixedPriority, Policy::LeastVisited, Policy::Noisy];
+const POLICIES: [Policy; 4] =
+    [Policy::FixedPriority, Policy::OneAtATime, Policy::LeastVisited, Policy::Noisy];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Obligation {
@@ -53,6 +61,8 @@ pub(crate) struct RandomWalk {
     pending: Vec<(Obligation, usize)>,
     random: fastrand::Rng,
     seed: u64,
+    /// The discrete state in which it began.
+    home: Vec<i64>,
     transitions: Transitions,
 }
 
@@ -64,6 +74,7 @@ impl RandomWalk {
             first: path.len(),
             path,
             work: 0,
+            home: state.discrete.clone(),
             state,
             obligations: Vec::new(),
             visits,
@@ -104,6 +115,7 @@ impl RandomWalk {
     pub fn advance(&mut self, space: &mut dyn Space) -> Result<Option<Vec<usize>>, Halt> {
         self.state.list_transitions(space, &mut self.transitions)?;
         self.work += self.transitions.len() + 1;
+        spend(COST_OF_A_TRANSITION * (self.transitions.len() as u32 + 1));
         let Some((taken, obligations)) = self.choose(space) else { return Ok(None) };
         self.state.next.abstract_lu();
         self.state.enter(&taken.target);
@@ -150,7 +162,16 @@ impl RandomWalk {
                     .min();
                 let visits = self.visits.get(&it.target).map_or(0, Vec::len);
                 let is_idle = open == 0 && it.target == self.state.discrete;
-                let rank = (!is_idle || visits > VISITS_TRIED, discharged.unwrap_or(usize::MAX));
+                let is_away = |edge: &EdgeRef| {
+                    location_in(&self.state.discrete, edge.automaton)
+                        != location_in(&self.home, edge.automaton)
+                };
+                let interrupts = policy == Policy::OneAtATime && !it.edges.iter().any(is_away);
+                let rank = (
+                    interrupts,
+                    !is_idle || visits > VISITS_TRIED,
+                    discharged.unwrap_or(usize::MAX),
+                );
                 let preference = match policy {
                     Policy::FixedPriority => {
                         (obligations.unmet.len(), 0, 0, priority_of(it, self.seed))
