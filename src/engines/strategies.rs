@@ -19,15 +19,14 @@ const SOLVER: Budget = Budget { delay: ms(15), ..Budget::MAIN };
 const DELAY_OF_IC3: Duration = ms(65);
 /// Most abstractions end within its patience, with a proof or with a run that disqualifies them.
 const ABSTRACTION: Budget =
-    Budget { delay: ms(5), parts: 2, patience: Some(ms(150)), alone: ms(3_000) };
+    Budget { delay: ms(5), parts: 3, patience: Some(ms(150)), alone: ms(3_000) };
 /// With a `delta` the steps multiply with the automata, so a small abstraction is the best hope of zones.
 const ABSTRACTION_WITH_A_DELTA: Budget =
     Budget { parts: 0, patience: Some(ms(400)), ..ABSTRACTION };
 /// A search for a trace that nobody expects pays off early or not at all.
-const LONG_SHOT: Budget = Budget { delay: ms(10), parts: 3, patience: Some(ms(5)), alone: ms(100) };
+const LONG_SHOT: Budget = Budget { delay: ms(10), parts: 4, patience: Some(ms(5)), alone: ms(100) };
 /// Whoever asks `E<>` or `reachable` expects a trace.
-const EXPECTED_TRACE: Budget =
-    Budget { parts: 2, patience: Some(ms(120)), alone: ms(500), ..LONG_SHOT };
+const EXPECTED_TRACE: Budget = Budget { patience: Some(ms(120)), alone: ms(500), ..LONG_SHOT };
 /// Slices are small, and most end at once.
 const SLICE: Budget = Budget { patience: Some(ms(40)), alone: ABSTRACTION.alone, ..EXPECTED_TRACE };
 /// A guided search repeats much of the main one, so it gets less even then.

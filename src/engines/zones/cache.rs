@@ -1,56 +1,102 @@
 //! One exploration for several queries.
 //!
-//! A search for `A[]` or `E<>` that ends with a proof has met every state of the model, as far as
-//! any such query can tell. Its zones are
-//! kept, and a later query that none of them answers needs no search.
+//! A search for `A[]` or `E<>` that ends with a proof has met every state of the model, as far as any
+//! query can tell. Its zones are kept. A later such query that none of them answers needs no search,
+//! and one for `-->` need only follow the runs on from its trigger.
 
 use std::sync::Arc;
 
 use super::certificate::rules_out;
-
-use super::product::{Objective, QueryGoal};
-use super::search::{Explorer, ZoneGraph};
-use crate::base::Halt;
+use super::conclude::Answered;
+use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
+use super::product::{Objective, QueryGoal, Reductions, Runs};
+use super::search::{Event, Explorer, Order, SearchSetup, Subsumption, ZoneGraph, list_accepting};
+use super::solve::{Setback, certify};
 use crate::engines::{Answer, Question, Technique};
+use crate::model::FormulaId;
 
 /// Later searches need room too, so a graph is kept only if it takes at most this part of the memory.
 const SHARE_OF_MEMORY: u64 = 8;
+/// A search from the triggers looks for a cycle each time that its work has grown by this factor.
+const GROWTH_BETWEEN_LOOKS: usize = 8;
 
 struct CachedGraph {
     graph: ZoneGraph,
     /// What the search was for, which gave the zones their LU bounds.
     goal: QueryGoal,
+    reductions: Reductions,
     is_certified: bool,
 }
 
 /// Takes the graph of a search that has found nothing, if it has all states of the model.
 pub(super) fn keep(question: &Question, explorer: &mut Explorer, is_certified: bool) {
-    let Objective::Runs(goal @ QueryGoal::Reach(..)) = explorer.setup.objective else { return };
-    if explorer.setup.reductions.serve_all_queries
+    let SearchSetup { objective, reductions, .. } = explorer.setup;
+    let Objective::Runs(goal @ QueryGoal::Reach(..)) = objective else { return };
+    if reductions.serve_all_queries
         && explorer.setup.symmetry.is_trivial()
         && explorer.graph.bytes() as u64 <= question.settings.memory_limit() / SHARE_OF_MEMORY
     {
-        let graph = explorer.take_graph();
-        question.notes.keep(Arc::new(CachedGraph { graph, goal: goal.clone(), is_certified }));
+        let (graph, goal) = (explorer.take_graph(), goal.clone());
+        question.notes.keep(Arc::new(CachedGraph { graph, goal, reductions, is_certified }));
     }
 }
 
-/// A proof that no run meets `goal`, with how it was reached, if the zones that were kept give one.
-pub(super) fn consult(
-    question: &Question,
-    goal: &QueryGoal,
-) -> Result<Option<(Answer, String)>, Halt> {
-    let (Some(cache), QueryGoal::Reach(..)) = (question.notes.recall::<CachedGraph>(), goal) else {
-        return Ok(None);
+/// A proof that no run meets `goal`, if the zones that were kept give one.
+pub(super) fn consult(question: &Question, goal: &QueryGoal) -> Result<Option<Answered>, Setback> {
+    let Some(cache) = question.notes.recall::<CachedGraph>() else { return Ok(None) };
+    let certified = match *goal {
+        QueryGoal::Reach(..) if cache.is_certified || !question.settings.certify => {
+            let earlier = (&cache.graph, &cache.goal);
+            rules_out(&question.system, earlier, goal, &question.stop)?
+                .then_some(cache.is_certified)
+        }
+        QueryGoal::Sustain { trigger: Some(trigger), .. } => {
+            follow_triggers(question, &cache, (goal, trigger))?
+        }
+        _ => None,
     };
-    if question.settings.certify && !cache.is_certified {
+    Ok(certified.map(|certified| {
+        let count = cache.graph.list_nodes().count();
+        question.tally.counts().reduce(Technique::CachedZones, count);
+        (Answer::Impossible { certified }, format!("the {count} zones of an earlier query"))
+    }))
+}
+
+/// Whether the proof was checked, if there is one. The checker goes through the earlier zones too.
+fn follow_triggers(
+    question: &Question,
+    cache: &CachedGraph,
+    (goal, trigger): (&QueryGoal, FormulaId),
+) -> Result<Option<bool>, Setback> {
+    let Question { system, stop, .. } = question;
+    let runs = |goal: &QueryGoal| Runs::new(system, goal.clone(), stop);
+    if !runs(goal)?.has_zones_of(&runs(&cache.goal)?) {
         return Ok(None);
     }
-    if !rules_out(&question.system, (&cache.graph, &cache.goal), goal, &question.stop)? {
-        return Ok(None);
+    let (objective, mut triggers) =
+        (Objective::Runs(goal.clone()), runs(&QueryGoal::Reach(trigger, true))?);
+    let setup =
+        SearchSetup { reductions: cache.reductions, ..SearchSetup::new(system, &objective, stop) };
+    let mut explorer = Explorer::new(setup, Order::SubsumersFirst, Subsumption::Everywhere)?;
+    explorer
+        .resume(cache.graph.clone(), |discrete| Ok(!triggers.list_ends(discrete)?.is_empty()))?;
+    let (meter, mut next_look) = (WorkMeter::new(question, Rank::Main), WORK_BETWEEN_LOOKS);
+    loop {
+        let before = (explorer.graph.len(), explorer.work);
+        let event = explorer.advance(explorer.work + WORK_BETWEEN_LOOKS)?;
+        meter.count(explorer.graph.len() - before.0, explorer.work - before.1);
+        meter.check(explorer.graph.len(), explorer.graph.bytes())?;
+        if matches!(event, Event::Paused) && explorer.work < next_look {
+            continue;
+        }
+        next_look = GROWTH_BETWEEN_LOOKS * explorer.work;
+        let has_cycle =
+            || !list_accepting(explorer.graph.list_arcs(), &explorer.graph.obligations).is_empty();
+        match event {
+            Event::Finished => return Ok(None),
+            _ if !explorer.faults.is_empty() || has_cycle() => return Ok(None),
+            Event::Exhausted => return certify(question, &mut explorer).map(Some),
+            Event::Paused => {}
+        }
     }
-    let count = cache.graph.list_nodes().count();
-    question.tally.counts().reduce(Technique::CachedZones, count);
-    let detail = format!("the {count} zones of an earlier query");
-    Ok(Some((Answer::Impossible { certified: cache.is_certified }, detail)))
 }

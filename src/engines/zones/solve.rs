@@ -48,7 +48,7 @@ impl Solution {
             explorer.graph.list_nodes().count(),
             if explorer.setup.symmetry.is_trivial() { "" } else { ", up to symmetry" },
         );
-        let is_certified = is_proof && exclusively(|| certify(question, explorer))?;
+        let is_certified = is_proof && certify(question, explorer)?;
         Ok(Solution { outcome, is_certified, has_overflowed: explorer.has_overflowed(), detail })
     }
 
@@ -60,10 +60,11 @@ impl Solution {
 }
 
 /// Whether the proof of an empty search was checked.
-fn certify(question: &Question, explorer: &mut Explorer) -> Result<bool, Setback> {
+pub(super) fn certify(question: &Question, explorer: &mut Explorer) -> Result<bool, Setback> {
     let is_asked = question.settings.certify;
     let (graph, space) = (&explorer.graph, &mut *explorer.expander.space);
-    let mut check = |limit| certificate::check((graph, &mut *space), &explorer.setup, limit);
+    let mut check =
+        |limit| exclusively(|| certificate::check((graph, &mut *space), &explorer.setup, limit));
     match if is_asked {
         question.stop.without_deadlines(|| check(Duration::MAX))
     } else {

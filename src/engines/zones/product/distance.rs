@@ -40,6 +40,17 @@ impl Distances {
             _ if self.visits > MOST_VISITS => FAR,
             FormulaKind::Not(f) => self.visit(evaluator, f, !truth),
             FormulaKind::Labelled(_, f) => self.visit(evaluator, f, truth),
+            // One way to meet these is to meet the operand now.
+            FormulaKind::Eventually(_, _, f)
+            | FormulaKind::Until(_, _, _, f)
+            | FormulaKind::Rises(f)
+                if truth =>
+            {
+                self.visit(evaluator, f, truth)
+            }
+            FormulaKind::Always(_, _, f) | FormulaKind::Release(_, _, _, f) if !truth => {
+                self.visit(evaluator, f, truth)
+            }
             FormulaKind::Constant(value) => FAR * u32::from(value != truth),
             FormulaKind::At(id, location) if truth => {
                 let table = self

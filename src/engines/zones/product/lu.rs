@@ -21,6 +21,7 @@ use crate::network::{
 /// Clocks with their lower and upper bounds.
 pub(super) type LuList = Vec<(Clock, Ticks, Ticks)>;
 
+#[derive(PartialEq)]
 pub(crate) struct LuTable {
     local: Arena<AutomatonId, Arena<LocationId, LuList>>,
     /// Those that hold in every discrete state.

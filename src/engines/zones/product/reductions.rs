@@ -7,6 +7,6 @@ use crate::network::Forgetting;
 pub(crate) struct Reductions {
     pub forgetting: Forgetting,
     pub partial_order: bool,
-    /// Whether they must keep what any `A[]` or `E<>` of the model reads, for the sake of later queries.
+    /// Whether they must keep what any `A[]`, `E<>` or `-->` of the model reads, for the sake of later queries.
     pub serve_all_queries: bool,
 }

@@ -87,11 +87,7 @@ impl<'a> Runs<'a> {
         Reductions { forgetting, partial_order, serve_all_queries }: Reductions,
         stop: &Stop,
     ) -> Result<Self, Halt> {
-        let others = system.properties.iter().filter(|&(id, _)| {
-            let kind = system.query(id).filter(|_| serve_all_queries).map(|it| &it.kind);
-            matches!(kind, Some(QueryKind::Invariantly | QueryKind::Possibly))
-        });
-        let others = others.map(|(_, it)| it.formula).collect();
+        let others = if serve_all_queries { list_served(system) } else { Vec::new() };
         let mut observation = Observation { forgetting, others, ..Observation::default() };
         let mut horizons = Vec::new();
         match goal {
@@ -241,6 +237,20 @@ impl<'a> Runs<'a> {
             && self.delays.network.is_same_as(&other.delays.network)
     }
 
+    /// Whether the two make the same zones of the same discrete states, as long as neither sustains a condition.
+    pub fn has_zones_of(&self, other: &Runs) -> bool {
+        self.is_symmetric() == other.is_symmetric()
+            && self.delays.lu == other.delays.lu
+            && self.delays.network.is_same_as(&other.delays.network)
+    }
+
+    /// A valuation that simulates a stuck one may not be stuck, unless each simulates the other.
+    fn is_symmetric(&self) -> bool {
+        self.asks_for_deadlock
+            || matches!(self.goal, QueryGoal::Sustain { .. })
+            || self.delays.network.has_priorities
+    }
+
     /// The states of `discrete` that a [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
     pub fn list_ends(&mut self, discrete: &mut Discrete) -> Result<Federation, Halt> {
         let QueryGoal::Reach(condition, truth) = self.goal else {
@@ -340,6 +350,18 @@ impl<'a> Runs<'a> {
     }
 }
 
+/// The conditions of the queries that cached zones can answer.
+fn list_served(system: &System) -> Vec<FormulaId> {
+    let conditions = system.properties.iter().flat_map(|(id, property)| {
+        match system.query(id).map(|it| &it.kind) {
+            Some(QueryKind::Invariantly | QueryKind::Possibly) => vec![property.formula],
+            Some(&QueryKind::LeadsTo(response)) => vec![property.formula, response],
+            _ => Vec::new(),
+        }
+    });
+    conditions.collect()
+}
+
 /// Whether a condition has this truth value in all deadlocks, as far as its outermost operators tell.
 fn is_deadlock(system: &System, condition: FormulaId, truth: bool) -> bool {
     match system.formulas[condition].kind {
@@ -390,13 +412,10 @@ impl Space for Runs<'_> {
         self.delays.check()
     }
 
-    /// A valuation that simulates a stuck one may not be stuck, unless each simulates the other.
     fn lu_bounds(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
-        let network = &self.delays.network;
-        let may_stick = self.asks_for_deadlock || matches!(self.goal, QueryGoal::Sustain { .. });
-        lu_bounds.clear(network.count_clocks());
+        lu_bounds.clear(self.delays.network.count_clocks());
         self.delays.lu.raise(discrete, lu_bounds);
-        lu_bounds.settle(may_stick || network.has_priorities);
+        lu_bounds.settle(self.is_symmetric());
     }
 
     fn network(&self) -> &Network<'_> {

@@ -90,9 +90,15 @@ pub(crate) fn list_accepting(arcs: Vec<Arc>, obligations: &[Obligations]) -> Vec
 }
 
 /// The arcs inside each strongly connected component that has any.
-fn split(arcs: Vec<Arc>) -> Vec<Vec<Arc>> {
+fn split(mut arcs: Vec<Arc>) -> Vec<Vec<Arc>> {
     let (mut graph, mut numbers) =
         (DiGraph::<(), ()>::new(), FxHashMap::<NodeId, NodeIndex>::default());
+    // Each cycle has an arc that leads to no newer node, and lies within the span of such arcs.
+    let backward = || arcs.iter().filter(|arc| arc.to <= arc.from);
+    let span = backward().map(|arc| arc.to).min().zip(backward().map(|arc| arc.from).max());
+    let Some((first, last)) = span else { return Vec::new() };
+    arcs.retain(|arc| [arc.from, arc.to].iter().all(|it| (first..=last).contains(it)));
+    graph.reserve_edges(arcs.len());
     for arc in &arcs {
         let [from, to] =
             [arc.from, arc.to].map(|it| *numbers.entry(it).or_insert_with(|| graph.add_node(())));

@@ -18,6 +18,7 @@ struct Field {
     shift: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct DiscreteTable {
     fields: Vec<Field>,
     /// Cells for each discrete state.

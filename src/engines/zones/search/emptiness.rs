@@ -55,13 +55,15 @@ pub(crate) struct EmptinessCheck<'a> {
 
 impl<'a> EmptinessCheck<'a> {
     pub fn new(setup: SearchSetup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
+        // Where assumptions tie automata together, the first walk is one that keeps them apart.
+        let walks = u64::from(!setup.system.assumptions.is_empty());
         let explorer = Explorer::new(setup, order, Subsumption::Everywhere)?;
         Ok(EmptinessCheck {
             explorer,
             order,
             next_look: 0,
             earlier: (0, 0),
-            walks: 0,
+            walks,
             unreal_ends: 0,
             has_begun: false,
         })

@@ -14,7 +14,7 @@ use super::waiting::{Order, Waiting};
 use crate::base::Halt;
 use crate::base::cores::{Loan, spend};
 use crate::engines::zones::space::{Reception, Space};
-use crate::network::{Status, Transition};
+use crate::network::{Discrete, Status, Transition};
 
 /// Faults beyond this many add nothing to a report.
 const MOST_FAULTS: usize = 32;
@@ -83,6 +83,28 @@ impl<'a> Explorer<'a> {
         Ok(explorer)
     }
 
+    /// Goes on from the whole graph of another search, and expands again the nodes whose transitions
+    /// may differ: those that were reduced, and those of the discrete states that are `affected`.
+    /// Paths by parents then mean nothing, so it can only give a proof.
+    pub fn resume(
+        &mut self,
+        graph: ZoneGraph,
+        mut affected: impl FnMut(&mut Discrete) -> Result<bool, Halt>,
+    ) -> Result<(), Halt> {
+        let (mut discrete, mut last) = (Vec::new(), None);
+        (self.graph, self.waiting) = (graph, Waiting::new(Order::SubsumersFirst));
+        for (number, node) in self.graph.list_by_discrete() {
+            if last.is_none_or(|(known, _)| known != number) {
+                self.graph.discrete_of(node, &mut discrete);
+                last = Some((number, affected(&mut discrete)?));
+            }
+            if last == Some((number, true)) || self.graph.nodes[node].is_reduced {
+                self.waiting.push(node, false, || 0);
+            }
+        }
+        Ok(())
+    }
+
     pub fn space(&mut self) -> &mut (dyn Space + 'a) {
         &mut *self.expander.space
     }
@@ -141,19 +163,20 @@ impl<'a> Explorer<'a> {
     }
 
     /// Takes note of a node with this many transitions. The estimate goes by the sizes of a state.
-    fn count(&mut self, transitions: usize, is_reduced: bool) {
+    fn count(&mut self, node: Option<NodeId>, transitions: usize, is_reduced: bool) {
         let state = &self.expander.state;
         let nanoseconds = 300 + 4 * state.discrete.len() + 2 * state.lu_bounds.len().pow(2);
         self.last_cost = Duration::from_nanos(((transitions + 1) * nanoseconds) as u64);
         self.cost += self.last_cost;
         self.work += transitions + 1;
         self.reduced += usize::from(is_reduced);
+        node.into_iter().for_each(|it| self.graph.nodes[it].is_reduced = is_reduced);
     }
 
     /// Takes the transitions from a node, or from before the start. True if a final one is decisive.
     fn expand(&mut self, from: Option<NodeId>) -> Result<bool, Halt> {
         self.expander.list_transitions(&self.graph, from)?;
-        self.count(self.expander.transitions.len(), self.expander.transitions.is_reduced);
+        self.count(from, self.expander.transitions.len(), self.expander.transitions.is_reduced);
         // A single node of a wide model can outlast the time-out, or outgrow the memory.
         let is_slow = self.last_cost > TIME_ALONE;
         let mut is_over = false;
@@ -199,7 +222,7 @@ impl<'a> Explorer<'a> {
 
     /// Adds the successors that were worked out ahead.
     fn adopt(&mut self, expansion: &Expansion) {
-        self.count(expansion.transitions, expansion.is_reduced);
+        self.count(Some(expansion.node), expansion.transitions, expansion.is_reduced);
         for at in 0.. {
             let Some((found, key)) = self.lookahead.successor(expansion, at) else { break };
             let (arrival, obligations) = (found.arrival, found.obligations);

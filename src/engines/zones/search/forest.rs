@@ -13,6 +13,7 @@ const OVERHEAD: usize = 48;
 
 pub(super) type Root = usize;
 
+#[derive(Clone)]
 enum Branching {
     Leaf(Vec<u8>),
     /// The forms whose entry is at most the threshold are in the first subtree.
@@ -23,6 +24,7 @@ enum Branching {
     },
 }
 
+#[derive(Clone)]
 struct Subtree {
     least: Box<[u8]>,
     most: Box<[u8]>,
@@ -30,6 +32,7 @@ struct Subtree {
     shape: Branching,
 }
 
+#[derive(Clone)]
 pub(super) struct Forest {
     width: Width,
     subtrees: Vec<Subtree>,

@@ -23,8 +23,11 @@ pub(super) struct ZoneNode {
     subsumer: NodeId,
     pub is_recurrent: bool,
     pub is_expanded: bool,
+    /// Whether a partial-order reduction has left some of its transitions out.
+    pub is_reduced: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct ZoneGraph {
     discretes: DiscreteTable,
     passed: PassedList,
@@ -159,6 +162,7 @@ impl ZoneGraph {
             subsumer: node,
             is_recurrent,
             is_expanded: false,
+            is_reduced: false,
         });
         Insertion::New(node, overtakes)
     }

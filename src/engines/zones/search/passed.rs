@@ -28,6 +28,7 @@ enum BucketKind {
     Tree,
 }
 
+#[derive(Clone)]
 pub(super) struct PassedList {
     buckets: Vec<Vec<u8>>,
     kinds: Vec<BucketKind>,

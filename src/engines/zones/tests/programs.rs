@@ -115,10 +115,15 @@ fn to_forget_dead_and_irrelevant_values_changes_no_answer() {
 #[test]
 fn reduced_zones_answer_a_later_query_only_as_its_own_search_does() {
     let (mut reused, all) =
-        (0, [Technique::PartialOrder, Technique::LiveVariables, Technique::CachedZones]);
+        ([0; 4], [Technique::PartialOrder, Technique::LiveVariables, Technique::CachedZones]);
     for seed in seeds(250) {
         let (text, query) = urgent_network(&mut Rng::with_seed(seed));
-        let earlier = if seed % 2 == 0 { "A[] true" } else { "A[] not deadlock" };
+        let (earlier, query) = match seed % 4 {
+            0 => ("A[] not deadlock", query),
+            1 => ("A[] deadlock or not deadlock", "A.l1 --> A.l2 || B.l2"),
+            2 => ("A[] deadlock or not deadlock", "g == 1 && B.l1 --> C.v == 1"),
+            _ => ("A[] true", query),
+        };
         let (system, notes) = (Arc::new(foreign(&text, &[earlier, query])), Notes::default());
         search((&system, &text), (0, &notes), &all);
         if let Some((cached, true)) =
@@ -129,8 +134,8 @@ fn reduced_zones_answer_a_later_query_only_as_its_own_search_does() {
                 Some((cached, false)),
                 "{text}\n{query}"
             );
-            reused += 1;
+            reused[seed as usize % 4] += 1;
         }
     }
-    assert!(reused > 20, "{reused}");
+    assert!(reused[1..].iter().all(|&it| it > 5), "{reused:?}");
 }

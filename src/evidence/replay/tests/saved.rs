@@ -169,13 +169,27 @@ fn mistakes_say_where_they_are() {
     );
 }
 
-#[test]
-fn format_1_is_still_read_and_written() {
-    let system = system(include_str!("../../../../tests/traces/format-1.tam"));
-    let document: Value =
-        serde_json::from_str(include_str!("../../../../tests/traces/format-1.json")).unwrap();
+/// The first trace of a stored document opens, breaks the first property, and is written as it was.
+fn assert_comes_back(model: &str, document: &str) {
+    let (system, document) = (system(model), serde_json::from_str::<Value>(document).unwrap());
     let run = load(&system, &document).unwrap();
     let quick = system.properties.values().next().unwrap().formula;
     let at = Behaviour::replay(&system, &run).unwrap().find(quick, false);
     assert_eq!(to_json(&system, &run, at), document["results"][0]["trace"]);
+}
+
+#[test]
+fn format_1_is_still_read_and_written() {
+    assert_comes_back(
+        include_str!("../../../../tests/traces/format-1.tam"),
+        include_str!("../../../../tests/traces/format-1.json"),
+    );
+}
+
+#[test]
+fn format_2_is_still_read_and_written() {
+    assert_comes_back(
+        include_str!("../../../../tests/traces/format-2.tam"),
+        include_str!("../../../../tests/traces/format-2.json"),
+    );
 }
