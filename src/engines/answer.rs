@@ -65,6 +65,15 @@ impl Measure {
     }
 }
 
+/// What is known of a supremum or an infimum that was not settled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Between {
+    /// A replayed run has this value.
+    pub reached: Option<Time>,
+    /// No run goes beyond this.
+    pub limit: Option<Time>,
+}
+
 /// A fault of tamtl's own, such as a trace that fails replay. It is never a verdict.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("internal error: {0}")]

@@ -16,12 +16,12 @@ mod technique;
 pub(crate) mod zones;
 
 pub use answer::Measure;
-pub(crate) use answer::{Answer, InternalError, Reply};
+pub(crate) use answer::{Answer, Between, InternalError, Reply};
 pub(crate) use decide::decide;
 pub(crate) use question::{Goal, Notes, Question};
 pub(crate) use race::wait_for_losers;
 pub(crate) use refusal::refusal;
 pub use settings::{Engine, Method};
 pub(crate) use settings::{Progress, Settings};
-pub(crate) use statistics::{Effort, Statistics};
+pub(crate) use statistics::{Effort, Growth, Statistics};
 pub use technique::Technique;

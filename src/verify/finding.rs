@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
-use crate::engines::{Answer, Engine, Measure, Reply, Statistics};
-use crate::evidence::trace::{Ending, Position, Run};
-use crate::model::{Property, PropertyKind, QueryKind, System, Warning};
+use crate::base::Time;
+use crate::engines::{Answer, Between, Engine, Growth, Measure, Reply, Statistics};
+use crate::evidence::trace::{Ending, Position, Run, State};
+use crate::model::{
+    AutomatonId, EdgeRef, LocationId, Property, PropertyKind, QueryKind, System, Warning,
+};
 
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,6 +112,14 @@ pub(crate) struct Finding {
     pub witness: Option<Witness>,
     /// Of a `sup` or `inf`: one for each expression.
     pub values: Vec<Measure>,
+    /// Of a `sup` or `inf` that stays open: what is known of each expression.
+    pub between: Vec<Between>,
+    /// For each of `values` or of `between`: the run that comes up to it, if there is one.
+    pub value_traces: Vec<Option<ValueTrace>>,
+    /// Of `unreachable`: why, and what no run comes to.
+    pub blockage: Blockage,
+    /// Of a search of zones that ran out of time or memory: what took the most values, most first.
+    pub growth: Vec<Growth>,
     /// A sentence on why the verdict is not a better one.
     pub reason: Option<String>,
     /// Sentences on what to try, or on what conflicts.
@@ -131,6 +142,25 @@ pub(crate) struct Witness {
     pub at: Position,
 }
 
+/// The run behind a value of a `sup` or `inf`. It passed replay.
+#[derive(Clone, Debug)]
+pub(crate) struct ValueTrace {
+    /// It ends where the value is read. If there is no limit, it has the loop in which the value grows.
+    pub witness: Witness,
+    /// What the expression is at its end. None if there is no limit.
+    pub value: Option<Time>,
+    /// If there is no limit: the steps that lead out of the loop to the query's condition.
+    pub exit: Vec<State>,
+}
+
+/// Why something never happens. Each claim in it was proved.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Blockage {
+    pub sentences: Vec<String>,
+    pub unreached: Vec<(AutomatonId, LocationId)>,
+    pub unfired: Vec<EdgeRef>,
+}
+
 impl Finding {
     pub fn new(verdict: Verdict) -> Finding {
         Finding {
@@ -142,6 +172,10 @@ impl Finding {
             bound: None,
             witness: None,
             values: Vec::new(),
+            between: Vec::new(),
+            value_traces: Vec::new(),
+            blockage: Blockage::default(),
+            growth: Vec::new(),
             reason: None,
             advice: Vec::new(),
             warnings: Vec::new(),

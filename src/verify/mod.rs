@@ -21,5 +21,5 @@ pub use crate::engines::{Engine, Measure, Method, Technique};
 pub(crate) use allow::{AllowedCode, NOTHING_CHECKED};
 pub(crate) use checker::Checker;
 pub use finding::Verdict;
-pub(crate) use finding::{Finding, Witness};
+pub(crate) use finding::{Finding, ValueTrace, Witness};
 pub(crate) use lint::Lint;

@@ -33,7 +33,7 @@ fn statistics_name_each_strategy_and_reduction_and_without_leaves_them_out() {
     );
     assert!(plain["states"].as_u64() > reduced["states"].as_u64());
     assert!(plain["transitions"].as_u64() > plain["states"].as_u64());
-    run("check fischer.tam -p mutex --without all --verbose").prints("  zones: answered; ");
+    run("check fischer.tam -p mutex --without all --verbose").prints("zones: answered; ");
     run("check fischer.tam --without luck").refuses("partial-order");
     run("check fischer.tam --delta 0 --without zones").refuses("--without zones");
 }
@@ -80,6 +80,22 @@ fn a_variable_that_another_query_reads_does_not_spoil_a_symmetry() {
     );
     scratch.write("m.q", "E<> exists (j : int[1,2]) P(j).l2\nA[] P(1).v <= 1");
     scratch.run(&format!("check m.xta {NO_HELPERS} -v")).exits(0).prints("symmetry 2");
+}
+
+#[test]
+fn a_leads_to_query_reads_cached_states_as_they_were_laid_out() {
+    let scratch = Scratch::with(&[]);
+    let process =
+        "state a { y <= 4 }, b; init a; trans a -> b { guard y == 4; assign y = 0; }, b -> b { };";
+    scratch.write("m.xta", format!("clock x, y; process P() {{ {process} }} system P;"));
+    for (first, second) in [
+        ("x - y <= 5 && x - y <= 3", "P.b && x - y <= 5 --> x - y <= 3"),
+        ("x - y == 1 && x - y == 2", "P.b --> x - y == 1 || x - y == 2"),
+    ] {
+        scratch.write("m.q", format!("E<> deadlock && {first}\n{second}"));
+        let results = scratch.run("check m.xta --format json").exits(1).json()["results"].clone();
+        assert_eq!([&results[0]["verdict"], &results[1]["verdict"]], ["unreachable", "violated"]);
+    }
 }
 
 const VAST: &str = "var a : 0..1000 = 0; var b : 0..1000 = 0; var c : 0..1000 = 0;

@@ -13,7 +13,6 @@ use super::product::{Objective, QueryGoal, Reductions, Runs};
 use super::search::{Event, Explorer, Order, SearchSetup, Subsumption, ZoneGraph, list_accepting};
 use super::solve::{Setback, certify};
 use crate::engines::{Answer, Question, Technique};
-use crate::model::FormulaId;
 
 /// Later searches need room too, so a graph is kept only if it takes at most this part of the memory.
 const SHARE_OF_MEMORY: u64 = 8;
@@ -50,9 +49,7 @@ pub(super) fn consult(question: &Question, goal: &QueryGoal) -> Result<Option<An
             rules_out(&question.system, earlier, goal, &question.stop)?
                 .then_some(cache.is_certified)
         }
-        QueryGoal::Sustain { trigger: Some(trigger), .. } => {
-            follow_triggers(question, &cache, (goal, trigger))?
-        }
+        QueryGoal::Sustain { trigger: Some(_), .. } => follow_triggers(question, &cache, goal)?,
         _ => None,
     };
     Ok(certified.map(|certified| {
@@ -66,15 +63,16 @@ pub(super) fn consult(question: &Question, goal: &QueryGoal) -> Result<Option<An
 fn follow_triggers(
     question: &Question,
     cache: &CachedGraph,
-    (goal, trigger): (&QueryGoal, FormulaId),
+    goal: &QueryGoal,
 ) -> Result<Option<bool>, Setback> {
     let Question { system, stop, .. } = question;
     let runs = |goal: &QueryGoal| Runs::new(system, goal.clone(), stop);
-    if !runs(goal)?.has_zones_of(&runs(&cache.goal)?) {
+    // Only a space that has passed this test may read the cached states: another lays them out differently.
+    let mut triggers = runs(goal)?;
+    if !triggers.has_zones_of(&runs(&cache.goal)?) {
         return Ok(None);
     }
-    let (objective, mut triggers) =
-        (Objective::Runs(goal.clone()), runs(&QueryGoal::Reach(trigger, true))?);
+    let objective = Objective::Runs(goal.clone());
     let setup =
         SearchSetup { reductions: cache.reductions, ..SearchSetup::new(system, &objective, stop) };
     let mut explorer = Explorer::new(setup, Order::SubsumersFirst, Subsumption::Everywhere)?;

@@ -251,10 +251,12 @@ impl<'a> Runs<'a> {
             || self.delays.network.has_priorities
     }
 
-    /// The states of `discrete` that a [`QueryGoal::Reach`] seeks, or in which its condition is undefined.
+    /// The states of `discrete` that meet the condition or the trigger, or in which that is undefined.
     pub fn list_ends(&mut self, discrete: &mut Discrete) -> Result<Federation, Halt> {
-        let QueryGoal::Reach(condition, truth) = self.goal else {
-            return Ok(vec![Conjunction::new()]);
+        let (condition, truth) = match self.goal {
+            QueryGoal::Reach(condition, truth) => (condition, truth),
+            QueryGoal::Sustain { trigger: Some(trigger), .. } => (trigger, true),
+            _ => return Ok(vec![Conjunction::new()]),
         };
         let mut faults = Transitions::default();
         let mut ends = self.select((discrete, &Anywhere), (condition, truth), &mut faults);
