@@ -15,6 +15,7 @@ pub(crate) use graph::{Graph, Node, Operator, Ref};
 pub(crate) use print::print_formulas;
 pub(crate) use stack::{
     address_space_limit, on_large_stack, side_by_side, spawn_detached, spawn_scoped,
+    with_large_stack,
 };
 pub(crate) use stop::Halt;
 pub use stop::Stop;

@@ -20,7 +20,8 @@ pub(crate) fn address_space_limit() -> Option<usize> {
     usize::try_from(limit.rlim_cur).ok().filter(|_| limit.rlim_cur != libc::RLIM_INFINITY)
 }
 
-fn prepare<T>(work: impl FnOnce() -> T) -> (Builder, impl FnOnce() -> T) {
+/// How to start a thread with such a stack, and what it is to run.
+pub(crate) fn with_large_stack<T>(work: impl FnOnce() -> T) -> (Builder, impl FnOnce() -> T) {
     let share = address_space_limit().map_or(AMPLE_BYTES, |limit| limit / PARTS);
     let builder = Builder::new().stack_size(share.clamp(LEAST_BYTES, AMPLE_BYTES));
     (builder, || {
@@ -34,7 +35,7 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
-    let (builder, work) = prepare(work);
+    let (builder, work) = with_large_stack(work);
     builder.spawn_scoped(scope, work)
 }
 
@@ -42,7 +43,7 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
 pub(crate) fn spawn_detached(
     work: impl FnOnce() + Send + 'static,
 ) -> std::io::Result<JoinHandle<()>> {
-    let (builder, work) = prepare(work);
+    let (builder, work) = with_large_stack(work);
     builder.spawn(work)
 }
 

@@ -8,7 +8,7 @@ use z3::ast::Bool;
 use z3::{Config, Context, Model, Params, SatResult, Solver, Tactic};
 
 use crate::base::cores::spend;
-use crate::base::{Halt, Stop};
+use crate::base::{Halt, Stop, with_large_stack};
 
 /// What a small question takes. Z3 cannot be paused, so it keeps its core for the whole of a call.
 const COST_OF_A_CALL: Duration = Duration::from_millis(5);
@@ -24,19 +24,42 @@ thread_local! {
 }
 
 /// Runs `work` in a sound context. Making one takes milliseconds, so the thread's own is preferred.
-pub(crate) fn in_context<T: Send + Sync>(work: impl FnOnce() -> T + Send + Sync) -> T {
-    if INTERRUPTED.get() { z3::with_z3_config(&Config::new(), work) } else { work() }
+pub(crate) fn in_context<T: Send>(
+    work: impl FnOnce() -> Result<T, Halt> + Send,
+) -> Result<T, Halt> {
+    if !INTERRUPTED.get() {
+        return work();
+    }
+    let (thread, work) = with_large_stack(work);
+    z3::with_z3_config_on(thread, &Config::new(), work).map_err(no_thread)?
+}
+
+fn no_thread(error: std::io::Error) -> Halt {
+    Halt::GaveUp(format!("no thread could be started ({error})"))
+}
+
+/// Z3 would otherwise take Ctrl-C from the program for as long as it runs.
+fn leaving_ctrl_c(solver: Solver) -> Solver {
+    let mut params = Params::new();
+    params.set_bool("ctrl_c", false);
+    solver.set_params(&params).expect("every solver of every release has this parameter");
+    solver
+}
+
+/// A solver for any theory.
+pub(crate) fn general_solver() -> Solver {
+    leaving_ctrl_c(Solver::new())
 }
 
 /// A solver for Booleans and bit-vectors.
 pub(crate) fn finite_solver() -> Solver {
     let [simplify, blast, sat] = ["simplify", "bit-blast", "sat"].map(Tactic::new);
-    simplify.and_then(&blast).and_then(&sat).solver()
+    leaving_ctrl_c(simplify.and_then(&blast).and_then(&sat).solver())
 }
 
 /// The same for many questions in a row, or for one whose core is wanted.
 pub(crate) fn incremental_solver() -> Solver {
-    Solver::new_for_logic("QF_FD").unwrap_or_default()
+    leaving_ctrl_c(Solver::new_for_logic("QF_FD").unwrap_or_default())
 }
 
 /// Whether the solver's assertions and the `assumed` literals can hold together.
@@ -45,10 +68,6 @@ pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bo
     if stop.is_raised() {
         return Err(Halt::Stopped);
     }
-    let mut params = Params::new();
-    // Z3 would otherwise take Ctrl-C from the program for as long as it runs.
-    params.set_bool("ctrl_c", false);
-    solver.set_params(&params);
     let context = Context::thread_local();
     let handle = context.handle();
     let (finished, wait) = channel::<()>();
@@ -76,7 +95,7 @@ pub(crate) fn solve(solver: &Solver, assumed: &[Bool], stop: &Stop) -> Result<bo
             let why = solver.get_reason_unknown().unwrap_or_default();
             Err(Halt::GaveUp(format!("Z3 gave no answer ({why})")))
         }
-        Err(error) => Err(Halt::GaveUp(format!("no thread could be started ({error})"))),
+        Err(error) => Err(no_thread(error)),
     }
 }
 

@@ -8,7 +8,7 @@ use z3::{Solver, Sort};
 
 use super::backend::Backend;
 use crate::base::{Halt, Stop};
-use crate::engines::solver::smt::read_solution;
+use crate::engines::solver::smt::{general_solver, read_solution};
 
 pub(super) struct Arrays {
     pub solver: Solver,
@@ -31,7 +31,7 @@ fn join<T: Borrow<Bool>>(terms: &[T], operator: fn(&[T]) -> Bool) -> Bool {
 
 impl Arrays {
     pub fn new(steps: usize) -> Self {
-        let (solver, loop_start) = (Solver::new(), Int::new_const("loop_start"));
+        let (solver, loop_start) = (general_solver(), Int::new_const("loop_start"));
         // Listing the cases lets Z3 pick one without reasoning about arithmetic.
         let starts: Vec<_> = (1..steps).map(|start| loop_start.eq(int(start))).collect();
         solver.assert(join(&starts, Bool::or));

@@ -8,7 +8,7 @@ use z3::{Model, Solver};
 
 use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
-use crate::engines::solver::smt::{in_context, read_solution};
+use crate::engines::solver::smt::{general_solver, in_context, read_solution};
 use crate::network::{Clock, Constraint, Delay, Transition};
 
 /// Delays are first sought among whole ticks, and then among ever finer parts of one.
@@ -40,7 +40,7 @@ fn solve(
     in_context(|| {
         let transitions = path.stem.iter().chain(path.cycle).chain(path.tail);
         let delays: Vec<Real> = transitions.map(|_| Real::fresh_const("delay")).collect();
-        let (solver, clocks) = (Solver::new(), path.stem[0].assignments.len() + 1);
+        let (solver, clocks) = (general_solver(), path.stem[0].assignments.len() + 1);
         let readings = constrain(&solver, path, &delays, clocks);
         for cuts in cuts.into_iter().map(number) {
             delays.iter().for_each(|it| solver.assert((it * &cuts).is_int()));
