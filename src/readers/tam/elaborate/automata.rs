@@ -4,7 +4,7 @@ use super::expander::{Expander, Frame};
 use super::facts::NodeFacts;
 use super::limits::Resource;
 use super::value::Value;
-use crate::model::{FormulaId, LocationId, Urgency};
+use crate::model::{AutomatonId, FormulaId, LocationId, Urgency};
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::MemberName;
 use crate::readers::tam::syntax::{self, ExprId, Name};
@@ -16,7 +16,8 @@ struct Outline {
     live: Vec<LocationId>,
     urgent: Vec<(LocationId, Urgency)>,
     invariants: Vec<Vec<LocationId>>,
-    edges: Vec<Vec<LocationId>>,
+    /// The sources and the target of each edge.
+    edges: Vec<[Vec<LocationId>; 2]>,
 }
 
 impl<'a> Expander<'a> {
@@ -58,7 +59,7 @@ impl<'a> Expander<'a> {
             live: set(&automaton.live),
             invariants: automaton.invariants.iter().map(|one| set(&one.locations)).collect(),
             edges: (automaton.edges.iter())
-                .map(|edge| [&edge.from, &edge.to].into_iter().filter_map(&mut find).collect())
+                .map(|edge| [set(&edge.from), set(std::slice::from_ref(&edge.to))])
                 .collect(),
             urgent: automaton
                 .urgent
@@ -97,19 +98,43 @@ impl<'a> Expander<'a> {
             location.urgency = location.urgency.max(urgency);
         }
         for (invariant, locations) in automaton.invariants.iter().zip(&outline.invariants) {
-            match self.condition(invariant.condition, "an invariant", locations.len()) {
-                Ok(condition) => locations.iter().for_each(|&location| {
-                    self.system.automata[id].locations[location].invariants.extend(condition);
-                }),
-                Err(Failed) => outcome = Err(Failed),
-            }
+            outcome = outcome.and(self.expand_invariant(id, invariant, locations));
         }
         self.in_edge = true;
-        for (edge, ends) in automaton.edges.iter().zip(&outline.edges) {
-            outcome = outcome.and(self.expand_choices(id, edge, ends, &mut Vec::new()));
+        for (edge, [sources, target]) in automaton.edges.iter().zip(&outline.edges) {
+            // An edge with unknown ends is still searched for other mistakes.
+            for source in 0..sources.len().max(1) {
+                let ends = sources.get(source).zip(target.first()).map(|(&from, &to)| [from, to]);
+                outcome = outcome.and(self.expand_choices(id, edge, ends, &mut Vec::new()));
+            }
         }
         self.in_edge = false;
         outcome
+    }
+
+    fn expand_invariant(
+        &mut self,
+        automaton: AutomatonId,
+        invariant: &syntax::Invariant,
+        named: &[LocationId],
+    ) -> Fallible<()> {
+        let locations = match invariant.locations.is_empty() {
+            true => self.system.automata[automaton].locations.ids().collect(),
+            false => named.to_vec(),
+        };
+        let (id, uses) = (invariant.condition, locations.len());
+        self.spend(Resource::Nodes, uses, self.span(id))?;
+        let condition = self.condition(id, "an invariant", uses);
+        let (stopwatches, condition) = (std::mem::take(&mut self.stopwatches), condition?);
+        for stopwatch in &stopwatches {
+            self.check_rate(stopwatch.stopped, id, uses)?;
+        }
+        for location in locations {
+            let location = &mut self.system.automata[automaton].locations[location];
+            location.invariants.extend(condition);
+            location.stopwatches.extend_from_slice(&stopwatches);
+        }
+        Ok(())
     }
 
     /// A guard or an invariant that is used this many times. There is none if it is plainly true.

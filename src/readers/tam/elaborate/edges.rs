@@ -15,7 +15,7 @@ impl<'a> Expander<'a> {
         &mut self,
         automaton: AutomatonId,
         edge: &'a syntax::Edge,
-        ends: &[LocationId],
+        ends: Option<[LocationId; 2]>,
         selected: &mut Vec<(String, i64)>,
     ) -> Fallible<()> {
         let Some(binder) = edge.select.get(selected.len()) else {
@@ -42,7 +42,11 @@ impl<'a> Expander<'a> {
     }
 
     /// An edge whose guard the constants make false is left out.
-    fn expand_edge(&mut self, edge: &syntax::Edge, ends: &[LocationId]) -> Fallible<Option<Edge>> {
+    fn expand_edge(
+        &mut self,
+        edge: &syntax::Edge,
+        ends: Option<[LocationId; 2]>,
+    ) -> Fallible<Option<Edge>> {
         if edge.urgent {
             self.require_no_delta("an urgent edge", edge.span);
         }
@@ -57,7 +61,7 @@ impl<'a> Expander<'a> {
         let resets = self.resets(edge);
         let updates: Vec<_> = edge.updates.iter().map(|update| self.update(update)).collect();
         let (resets, updates) = (resets?, updates.into_iter().collect::<Fallible<_>>()?);
-        let &[from, to] = ends else { return Err(Failed) };
+        let [from, to] = ends.ok_or(Failed)?;
         let (message, urgent) = (message.transpose()?, edge.urgent);
         let expanded =
             Edge { guard, message, resets, updates, urgent, ..Edge::new(from, to, edge.span) };
@@ -117,7 +121,7 @@ impl<'a> Expander<'a> {
         Ok(Some(amount))
     }
 
-    fn place(&mut self, id: ExprId) -> Fallible<Option<Referent>> {
+    pub fn place(&mut self, id: ExprId) -> Fallible<Option<Referent>> {
         self.spend(Resource::Nodes, 1, self.span(id))?;
         match &self.file.expressions[id].kind {
             ExprKind::Reference(reference) => self.locate(reference, id),

@@ -41,6 +41,8 @@ impl<'a> Expander<'a> {
                 Diagnostic::at(span, "only an array takes values in braces")
                     .hint("give it a range of indices, as in `const COST[1..3] = {2, 5, 3};`"),
             )),
+            ExprKind::Rate(clock) => Err(self.misplaced_rate(*clock, span)),
+            ExprKind::Stopwatch(clock, rate) => self.add_stopwatch(*clock, *rate, span),
             ExprKind::Negate(a) => {
                 let sides = [(Value::Number(Number::zero()), id), (self.evaluate(*a)?, *a)];
                 self.arithmetic(Arithmetic::Subtract, sides, span)
@@ -185,7 +187,12 @@ impl<'a> Expander<'a> {
         if self.nodes.formulas[premise].known == Some(false) {
             return self.make(FormulaKind::Not(premise), span);
         }
-        let conclusion = self.formula(g)?;
+        let earlier = self.stopwatches.len();
+        let conclusion = self.evaluate(g)?;
+        if self.restrict_stopwatches(earlier, premise, span)? && conclusion == Value::Truth(true) {
+            return Ok(conclusion);
+        }
+        let conclusion = self.as_formula(conclusion, g)?;
         self.make(FormulaKind::Implies(premise, conclusion), span)
     }
 

@@ -9,7 +9,7 @@ use super::limits::{Budget, Resource};
 use super::numbers::Number;
 use super::slots::{NameSlot, Template};
 use super::value::Value;
-use crate::model::{System, Warning};
+use crate::model::{Stopwatch, System, Warning};
 use crate::readers::tam::errors::{Errors, Failed, Fallible};
 use crate::readers::tam::resolve::{Meanings, Names};
 use crate::readers::tam::syntax::{ExprId, File};
@@ -55,6 +55,8 @@ pub(super) struct Expander<'a> {
     pub times: Vec<(Number, ExprId)>,
     /// The greatest size of each time that varies.
     pub extents: Vec<(Number, ExprId)>,
+    /// Those of the invariant that is being expanded.
+    pub stopwatches: Vec<Stopwatch>,
     warned: FxHashSet<Option<Span>>,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Expander<'a> {
             expanded: FxHashMap::default(),
             times: Vec::new(),
             extents: Vec::new(),
+            stopwatches: Vec::new(),
             warned: FxHashSet::default(),
         }
     }

@@ -22,6 +22,7 @@ mod numbers;
 mod references;
 mod slots;
 mod step;
+mod stopwatches;
 mod templates;
 #[cfg(test)]
 mod tests;

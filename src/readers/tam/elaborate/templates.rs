@@ -35,7 +35,8 @@ impl Expander<'_> {
         let names = self.array(&automaton.name, "", range, Resource::Automata, |_, name| name)?;
         let count = names.elements.len();
         self.spend(Resource::Locations, count * automaton.locations.len(), span)?;
-        self.spend(Resource::Edges, count * automaton.edges.len(), span)?;
+        let edges: usize = automaton.edges.iter().map(|edge| edge.from.len()).sum();
+        self.spend(Resource::Edges, count * edges, span)?;
         self.spend(Resource::Nodes, count * automaton.locals.len(), span)?;
         let location = |name: &Name| Location {
             name: name.text.clone(),

@@ -1,16 +1,20 @@
-//! Reads the statements that consist of expressions: edges, properties and queries.
+//! Reads the statements that consist of expressions: edges, invariants, properties and queries.
 
 use super::expression::Expressions;
 use super::grammar::{Node, Rule};
-use super::{Claim, ClaimKind, Edge, ExprId, MAX_DEPTH, Name, QueryForm, Update, too_deep};
-use crate::model::{Extreme, Role};
+use super::{
+    Claim, ClaimKind, Edge, ExprId, ExprKind, Junction, MAX_DEPTH, Name, QueryForm, Update,
+    too_deep,
+};
+use crate::model::{Comparison, Extreme, Role};
 use crate::source::Diagnostic;
 
 pub(super) fn read_edge(expressions: &mut Expressions, node: &Node) -> Result<Edge, Diagnostic> {
-    let ends: Vec<Name> = node.all(Rule::name).map(|end| end.name()).collect();
+    let mut from: Vec<Name> = node.all(Rule::name).map(|end| end.name()).collect();
+    let to = from.pop().expect("the grammar requires a target");
     let mut edge = Edge {
-        from: ends[0].clone(),
-        to: ends[1].clone(),
+        from,
+        to,
         urgent: node.has(Rule::eager),
         select: Vec::new(),
         guard: None,
@@ -46,6 +50,32 @@ pub(super) fn read_edge(expressions: &mut Expressions, node: &Node) -> Result<Ed
         edge.updates.push(Update { target, value, span: update.span() });
     }
     Ok(edge)
+}
+
+/// The condition of an invariant. Each `e' == rate` that it demands becomes a stopwatch.
+pub(super) fn read_invariant(
+    expressions: &mut Expressions,
+    node: &Node,
+) -> Result<ExprId, Diagnostic> {
+    let whole = expressions.read(&node.get(Rule::formula))?;
+    let (arena, mut demanded) = (&mut expressions.arena, vec![whole]);
+    while let Some(id) = demanded.pop() {
+        match arena[id].kind {
+            ExprKind::Junction(Junction::And, ref all) => demanded.extend(all),
+            ExprKind::Quantifier(Junction::And, _, part) | ExprKind::Implies(_, part) => {
+                demanded.push(part)
+            }
+            ExprKind::Compare(Comparison::Equal, a, b) => {
+                if let (&ExprKind::Rate(clock), _, rate, _) | (_, &ExprKind::Rate(clock), _, rate) =
+                    (&arena[a].kind, &arena[b].kind, b, a)
+                {
+                    arena[id].kind = ExprKind::Stopwatch(clock, rate);
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(whole)
 }
 
 pub(super) fn read_claim(expressions: &mut Expressions, node: &Node) -> Result<Claim, Diagnostic> {

@@ -19,7 +19,7 @@ const STATEMENTS: [(&str, &str); 20] = [
     ("automaton", "automaton Gate { ... }` or `automaton P[i in 1..N] { ... }"),
     ("location", "location idle, busy;"),
     ("initial", "initial idle;"),
-    ("invariant", "invariant busy: x <= 10;"),
+    ("invariant", "invariant busy: x <= 10;` or, for every location, `invariant: x <= 10;"),
     ("live", "live;` or `live req, wait;"),
     ("assume", "assume fair: req implies eventually not req;"),
     ("property", "property fast: req implies eventually[0,5] ack;"),
@@ -76,7 +76,7 @@ fn starts_statement(text: &str, token: Token, anywhere: bool) -> bool {
     let start = token.span.range().start;
     let second = tokens(text, token.span.range().end).next();
     let keyword = STATEMENTS.iter().any(|(word, _)| *word == token.text);
-    let edge = token.is_word() && second.is_some_and(|second| second.text == "->");
+    let edge = starts_edge(tokens(text, start));
     if token.starts_line {
         let misspelt = || suggest(token.text, STATEMENTS.map(|(word, _)| word)).is_some();
         let followed = second.is_some_and(|second| second.is_word() && !is_reserved(second.text));
@@ -85,6 +85,15 @@ fn starts_statement(text: &str, token: Token, anywhere: bool) -> bool {
     } else {
         anywhere && parse_statement(text, start).is_ok_and(|next| next.rule() != Rule::semicolon)
     }
+}
+
+/// Whether the tokens start as `a -> ` or `a, b -> ` does.
+fn starts_edge<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> bool {
+    // Only so many are looked at, since this is asked on each line of a long list.
+    const MOST_SOURCES: usize = 20;
+    let gaps =
+        (0..MOST_SOURCES).map_while(|_| tokens.next().filter(Token::is_word).and(tokens.next()));
+    gaps.map(|gap| gap.text).find(|&gap| gap != ",") == Some("->")
 }
 
 fn skip_statement(text: &str, place: &MistakeSite, from: usize) -> usize {
@@ -132,7 +141,7 @@ fn unknown_statement(first: Token, place: &MistakeSite) -> Option<Diagnostic> {
 
 fn choose_hint(first: Token, place: &MistakeSite) -> String {
     let found = place.found.map_or("", |token| token.text);
-    let is_edge = place.before.iter().take(3).any(|token| token.text == "->");
+    let is_edge = place.before.iter().any(|token| token.text == "->");
     if is_edge && CLAUSES.contains(&found) {
         return "an edge has each clause at most once, in this order: `select`, `when`, `send` or \
                 `receive`, `reset`, `do`"

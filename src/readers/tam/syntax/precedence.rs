@@ -119,7 +119,14 @@ impl Expressions {
             Rule::minus => Precedence::Atom,
             Rule::plain_prefix | Rule::timed_prefix => Precedence::Prefix,
             Rule::quantifier => Precedence::Whole,
-            _ => return Ok((self.read_operand(first)?, first.span())),
+            _ => {
+                let operand = self.read_operand(first)?;
+                let Some(prime) = parts.next_if(|next| next.rule() == Rule::prime) else {
+                    return Ok((operand, first.span()));
+                };
+                let span = first.span().to(prime.span());
+                return Ok((self.push(ExprKind::Rate(operand), span)?, span));
+            }
         };
         let (operand, end) = self.climb(parts, level)?;
         let kind = match (level, temporal_prefix(first)) {

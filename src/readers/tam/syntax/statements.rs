@@ -232,7 +232,7 @@ impl StatementReader {
                 automaton.urgent.extend(names(node).into_iter().map(|name| (name, urgency)));
             }
             Rule::invariant => {
-                let condition = self.expressions.read(&node.get(Rule::formula))?;
+                let condition = clauses::read_invariant(&mut self.expressions, node)?;
                 automaton.invariants.push(Invariant { locations: names(node), condition });
             }
             _ => automaton.edges.push(clauses::read_edge(&mut self.expressions, node)?),

@@ -123,6 +123,7 @@ pub(crate) struct Automaton {
 
 #[derive(Debug)]
 pub(crate) struct Invariant {
+    /// If it names none, it holds in all.
     pub locations: Vec<Name>,
     pub condition: ExprId,
 }
@@ -130,7 +131,8 @@ pub(crate) struct Invariant {
 /// Its channel, its clocks and the targets of its updates are all [`ExprKind::Reference`]s.
 #[derive(Debug)]
 pub(crate) struct Edge {
-    pub from: Name,
+    /// It stands for one edge from each.
+    pub from: Vec<Name>,
     pub to: Name,
     pub urgent: bool,
     pub select: Vec<Binder>,
@@ -164,6 +166,10 @@ pub(crate) enum ExprKind {
     Call(Name, Vec<ExprId>),
     /// `{2, 5, 3}`. It is only ever the whole value of a declaration.
     Table(Vec<ExprId>),
+    /// `e'`, where that makes no stopwatch.
+    Rate(ExprId),
+    /// `e' == rate`, as a part of an invariant: the clock and its rate.
+    Stopwatch(ExprId, ExprId),
     Negate(ExprId),
     Arithmetic(Arithmetic, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId),
@@ -275,7 +281,8 @@ impl ExprKind {
             Number(_) | Truth(_) => Vec::new(),
             Reference(reference) => reference.indices().collect(),
             Call(_, all) | Table(all) | Junction(_, all) => all.clone(),
-            Negate(a) | Not(a) => vec![*a],
+            Rate(a) | Negate(a) | Not(a) => vec![*a],
+            Stopwatch(clock, rate) => vec![*clock, *rate],
             Arithmetic(_, a, b) | Compare(_, a, b) | Implies(a, b) | Iff(a, b) => vec![*a, *b],
             Quantifier(_, binder, body) => vec![binder.range.low, binder.range.high, *body],
             Temporal(_, interval, all) => {

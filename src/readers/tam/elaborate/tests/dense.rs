@@ -1,6 +1,6 @@
 //! Tables, urgency, `select`, sums of clocks, channels as atoms, and queries.
 
-use super::{automaton, system, with_prelude};
+use super::{automaton, mistakes, system, with_prelude};
 use crate::base::{Id, Time};
 use crate::model::{Edge, FormulaKind, PropertyId, PropertyKind, System, Urgency};
 
@@ -110,4 +110,71 @@ fn queries_keep_their_kind_condition_and_text() {
         assert_eq!(system.queries[query].text, text);
         assert_eq!(system.show(property.formula), condition);
     }
+}
+
+#[test]
+fn rates_become_stopwatches() {
+    let cases = [
+        ("y <= 3 and y' == 0", "A.y <= 3; A.y stops if true"),
+        ("y' == 1 and true == now'", ""),
+        ("y' == (n > 1)", "A.y stops if not (n > 1)"),
+        ("y' == on", "A.y stops if not (on == 1)"),
+        ("b implies y' == (n > 1)", "A.y stops if b and not (n > 1)"),
+        ("false implies y' == 0", ""),
+        (
+            "forall i in 1..2: e[i]' == (n == i)",
+            "e[1] stops if not (n == 1); e[2] stops if not (n == 2)",
+        ),
+    ];
+    for (written, expected) in cases {
+        let members = automaton(&format!("invariant z: {written};"));
+        let system =
+            system(&format!("clock now, e[1..2]; var n : 0..3, on : 0..1, b : bool; {members}"));
+        let location =
+            system.automata.values().flat_map(|it| it.locations.values()).last().unwrap();
+        let stopped = location.stopwatches.iter().map(|it| {
+            format!("{} stops if {}", system.show_clock(&it.clock), system.show(it.stopped))
+        });
+        let parts = location.invariants.iter().map(|&it| system.show(it)).chain(stopped);
+        assert_eq!(parts.collect::<Vec<_>>().join("; "), expected);
+    }
+}
+
+#[test]
+fn a_rate_is_refused_by_name_where_it_has_no_meaning() {
+    let cases = [
+        ("delta 1;", "invariant a: y' == 0;", "a stopwatch needs a model with no `delta`"),
+        ("", "invariant a: y' == 2;", "a clock's rate is 0, 1 or a condition"),
+        ("", "invariant a: y' == n;", "a clock's rate is 0, 1 or a condition"),
+        ("", "invariant a: y' == (y < 2);", "a clock's rate cannot depend on a clock"),
+        ("", "invariant a: y < 2 implies y' == 0;", "a clock's rate cannot depend on a clock"),
+        ("", "invariant a: y' == (once n > 0);", "a clock's rate cannot have a temporal operator"),
+        ("", "invariant a: n' == 0;", "only a clock has a rate, and `n` is not one"),
+        ("", "invariant a: not y' == 0;", "a rate can only be set, and only by an invariant"),
+        ("", "a -> z when y' == 0;", "a rate can only be set, and only by an invariant"),
+    ];
+    for (top, members, expected) in cases {
+        let found = mistakes(&format!("{top} var n : 0..3; {}", automaton(members)));
+        assert_eq!(Vec::from_iter(found.errors.iter().map(|it| &*it.message)), [expected]);
+    }
+}
+
+#[test]
+fn an_invariant_with_no_location_holds_in_all() {
+    let system = system(&automaton("invariant: y <= 5; invariant z: y <= 2;"));
+    let locations = system.automata.values().flat_map(|it| it.locations.values());
+    let shown = locations.map(|it| Vec::from_iter(it.invariants.iter().map(|&it| system.show(it))));
+    assert_eq!(Vec::from_iter(shown), [vec!["A.y <= 5"], vec!["A.y <= 5", "A.y <= 2"]]);
+}
+
+#[test]
+fn an_edge_leaves_from_each_of_its_sources() {
+    let text =
+        "location urgent; a, z, a -> z select i in 1..2; urgent, a -> a; urgent z, urgent -> a;";
+    let system = system(&automaton(text));
+    let ends =
+        last_edges(&system).into_iter().map(|it| (it.from.index(), it.to.index(), it.urgent));
+    let selected = [(0, 1, false), (0, 1, false), (1, 1, false), (1, 1, false)];
+    let others = [(0, 0, false), (2, 0, false), (1, 0, true), (2, 0, true)];
+    assert_eq!(Vec::from_iter(ends), [selected, others].concat());
 }
