@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Engine, Statistics};
+use super::{Details, Engine, Statistics};
 use crate::base::{Halt, Time};
 use crate::evidence::trace::Run;
 
@@ -32,6 +32,7 @@ pub(crate) struct Reply {
     /// How it was reached, in the engine's own terms: "IC3 on the anchored view".
     pub detail: Option<String>,
     pub statistics: Statistics,
+    pub details: Details,
 }
 
 impl Answer {
@@ -42,7 +43,8 @@ impl Answer {
 
 impl From<Answer> for Reply {
     fn from(answer: Answer) -> Reply {
-        Reply { answer, engine: None, detail: None, statistics: Statistics::default() }
+        let (statistics, details) = Default::default();
+        Reply { answer, engine: None, detail: None, statistics, details }
     }
 }
 
@@ -63,15 +65,6 @@ impl Measure {
     pub fn is_attained(self) -> bool {
         self.attained
     }
-}
-
-/// What is known of a supremum or an infimum that was not settled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Between {
-    /// A replayed run has this value.
-    pub reached: Option<Time>,
-    /// No run goes beyond this.
-    pub limit: Option<Time>,
 }
 
 /// A fault of tamtl's own, such as a trace that fails replay. It is never a verdict.

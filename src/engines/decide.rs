@@ -37,7 +37,8 @@ pub(crate) fn decide(question: Question) -> Result<Reply, InternalError> {
     {
         *halt = Halt::OutOfMemory { limit: settings.memory_limit() };
     }
-    Ok(reply)
+    let details = question.details.lock().clone();
+    Ok(Reply { details, ..reply })
 }
 
 fn race_for(whole: &Question, proved: &Question) -> Result<Reply, InternalError> {

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::deadlines::with_deadlines;
+use super::details::SharedDetails;
 use super::statistics::Tally;
 use super::{Progress, Settings, Technique};
 use crate::base::Stop;
@@ -51,6 +52,7 @@ pub(crate) struct Question {
     /// What the main search of zones holds now. Its helpers keep well below that.
     pub main_bytes: Arc<AtomicU64>,
     pub notes: Notes,
+    pub details: SharedDetails,
 }
 
 /// What the engines keep between the questions about one system.
@@ -81,6 +83,7 @@ impl Question {
             tally: Tally::default(),
             main_bytes: Arc::default(),
             notes: Notes::default(),
+            details: SharedDetails::default(),
         }
     }
 

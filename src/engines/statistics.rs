@@ -26,13 +26,6 @@ impl Counts {
     }
 }
 
-/// A variable or an automaton, and how many of its values or locations a search has met.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Growth {
-    pub name: String,
-    pub values: u64,
-}
-
 /// Counters that a strategy raises while it runs, since a loser is not waited for.
 #[derive(Clone, Default)]
 pub(crate) struct Tally(Arc<Mutex<Counts>>);

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use crate::base::Time;
-use crate::engines::{Answer, Between, Engine, Growth, Measure, Reply, Statistics};
+use crate::engines::{
+    Answer, Approach, Between, Engine, Evidence, Growth, Measure, Reply, Statistics,
+};
 use crate::evidence::trace::{Ending, Position, Run, State};
 use crate::model::{
     AutomatonId, EdgeRef, LocationId, Property, PropertyKind, QueryKind, System, Warning,
@@ -153,6 +155,17 @@ pub(crate) struct ValueTrace {
     pub exit: Vec<State>,
 }
 
+impl ValueTrace {
+    fn of(Approach { between, evidence }: &Approach) -> Option<ValueTrace> {
+        let (run, exit) = match evidence.clone()? {
+            Evidence::Reaches(run) => (run, Vec::new()),
+            Evidence::Grows(pump) => (pump.lasso, pump.exit),
+        };
+        let at = run.position(run.loop_start());
+        Some(ValueTrace { witness: Witness { run, at }, value: between.reached, exit })
+    }
+}
+
 /// Why something never happens. Each claim in it was proved.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Blockage {
@@ -213,6 +226,19 @@ impl Finding {
     /// The same, with the statistics of this reply.
     pub(super) fn after(self, reply: &Reply) -> Finding {
         Finding { statistics: reply.statistics.clone(), ..self }
+    }
+
+    /// The same, with how near this reply came to the values of a `sup` or `inf`.
+    pub(super) fn with_approaches(self, reply: &Reply) -> Finding {
+        let approaches = reply.details.approaches.iter();
+        let value_traces = approaches.clone().map(ValueTrace::of).collect();
+        match self.verdict {
+            Verdict::Measured => Finding { value_traces, ..self },
+            Verdict::Inconclusive | Verdict::Timeout => {
+                Finding { between: approaches.map(|it| it.between).collect(), value_traces, ..self }
+            }
+            _ => self,
+        }
     }
 
     pub(super) fn because(self, reason: impl Into<String>) -> Finding {

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::advice::advise;
+use super::advice::{advise, describe_growth};
 use super::checker::{Checker, excuse, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
 use super::lint::warn;
@@ -35,8 +35,10 @@ impl Checker {
                 (None, Some(query)) => self.judge_query(id, query, in_time)?,
                 (None, None) => self.judge(id, in_time)?,
             };
-            if finding.advice.is_empty() && !stop.is_raised() {
-                finding.advice = advise(self, Goal::of(&self.system, id), &finding, in_time)?;
+            // Where memory ran out, the rules have given the advice.
+            let is_advised = finding.verdict == Verdict::Inconclusive && !finding.advice.is_empty();
+            if !is_advised && !stop.is_raised() {
+                finding.advice.extend(advise(self, Goal::of(&self.system, id), &finding, in_time)?);
             }
             warn(self, id, &mut finding, if self.settings.deny_warnings { stop } else { in_time })?;
             Ok(Finding { elapsed: began.elapsed(), ..finding })
@@ -108,8 +110,10 @@ impl Checker {
         }
         let reachable = self.system.properties[id].kind == PropertyKind::Reachable;
         let asked = Asked { reachable, given, ample: ample_bound(&self.system) };
-        Ok(vacuous(&existence)
-            .unwrap_or_else(|| without_trace(&reply, &existence.answer, asked).after(&reply)))
+        Ok(vacuous(&existence).unwrap_or_else(|| {
+            let finding = without_trace(&reply, &existence.answer, asked).after(&reply);
+            self.add_growth(finding, &[&reply, &existence])
+        }))
     }
 
     /// A query speaks of runs, so it does not matter whether the model has a behaviour.
@@ -123,9 +127,27 @@ impl Checker {
             return Ok(Finding::new(Verdict::Unsupported).because(reason));
         }
         let reply = self.decide(&self.system, &self.settings, Goal::Query(id), stop)?;
-        Ok(self
-            .show_trace(id, &reply, stop)?
-            .unwrap_or_else(|| of_query(&query.kind, &reply).after(&reply)))
+        Ok(self.show_trace(id, &reply, stop)?.unwrap_or_else(|| {
+            let finding = of_query(&query.kind, &reply).after(&reply).with_approaches(&reply);
+            self.add_growth(finding, &[&reply])
+        }))
+    }
+
+    /// Says what grew, if the finding is open since one of these replies ran out of time or memory.
+    fn add_growth(&self, mut finding: Finding, replies: &[&Reply]) -> Finding {
+        let cut_short = replies.iter().find(|it| {
+            matches!(
+                it.answer,
+                Answer::Unfinished { halt: Halt::Stopped | Halt::OutOfMemory { .. }, .. }
+            )
+        });
+        if let Some(census) = cut_short.and_then(|it| it.details.census.as_ref())
+            && matches!(finding.verdict, Verdict::Timeout | Verdict::Inconclusive)
+        {
+            finding.growth.clone_from(&census.growth);
+            finding.advice.splice(..0, describe_growth(&self.system, census));
+        }
+        finding
     }
 
     /// The finding that the reply's run gives, if it has one.

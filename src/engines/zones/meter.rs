@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use super::census::take_census;
 use super::search::Explorer;
 use crate::base::Halt;
 use crate::base::cores::idle;
@@ -49,6 +50,14 @@ impl<'a> WorkMeter<'a> {
         counts
             .reduce(Technique::LiveVariables, explorer.expander.space.network().count_forgotten());
         counts.reduce(Technique::PartialOrder, explorer.reduced);
+    }
+
+    /// Notes what has grown in a search that cannot go on.
+    pub fn note_growth(&self, explorer: &Explorer) {
+        if self.rank == Rank::Main {
+            let census = take_census(&explorer.graph, explorer.expander.space.network());
+            self.question.details.lock().census = Some(census);
+        }
     }
 
     /// Takes note of what the strategy's searches hold, and says whether they may go on.

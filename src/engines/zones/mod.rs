@@ -9,6 +9,7 @@
 mod abstraction;
 mod ask;
 mod cache;
+mod census;
 mod certificate;
 mod conclude;
 mod dbm;
@@ -25,6 +26,7 @@ mod symmetry;
 mod testers;
 #[cfg(test)]
 mod tests;
+mod unfold;
 mod witness;
 
 pub(super) use ask::answer;

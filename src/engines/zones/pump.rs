@@ -1,6 +1,6 @@
 //! Showing that a clock has no upper limit, by pumping a delay or a cycle of a path that took it far.
 //!
-//! Guarantee: it says yes only if replay has shown runs on which the clock grows for ever. All else
+//! Guarantee: it gives runs only if replay has shown that the clock grows for ever on them. All else
 //! here merely proposes such runs.
 
 use std::ops::Range;
@@ -11,6 +11,7 @@ use super::space::Space;
 use super::witness::realise_pump;
 use crate::base::{Halt, Stop};
 use crate::evidence::replay::grows_for_ever;
+use crate::evidence::trace::Pump;
 use crate::model::{ClockId, Element, FormulaId};
 use crate::network::{Clock, Conjunction, Delay, Finish, Status, Transition};
 
@@ -22,17 +23,16 @@ const VISITS_TRIED: usize = 3;
 const ENDS_TRIED: usize = 3;
 
 /// `path` leads to a zone in which `condition` can hold, and where `asked` stands for `clock`.
-pub(super) fn is_unbounded(
+pub(super) fn find_pump(
     measuring: &Runs,
     (condition, asked): (FormulaId, &Element<ClockId>),
     (path, clock): (&[Transition], Clock),
-
     stop: &Stop,
-) -> Result<bool, Halt> {
+) -> Result<Option<Pump>, Halt> {
     // Here the clock is not measured, so its growth does not keep zones from repeating.
     let system = measuring.network().system;
     let mut runs = Runs::new(system, QueryGoal::Reach(condition, true), stop)?;
-    let Some((zones, mut state)) = list_zones(&runs, path) else { return Ok(false) };
+    let Some((zones, mut state)) = list_zones(&runs, path) else { return Ok(None) };
     // The search's own guard for the condition is exact only inside the zone that it had.
     let ends =
         runs.list_ends(&mut state.discrete.clone())?.into_iter().map(|guard: Conjunction| {
@@ -54,13 +54,13 @@ pub(super) fn is_unbounded(
         for end in &ends {
             transitions.push(end.clone());
             let pump = realise_pump(measuring.network(), &transitions, part.clone(), stop)?;
-            if pump.is_some_and(|it| grows_for_ever(system, &it, condition, asked)) {
-                return Ok(true);
+            if pump.as_ref().is_some_and(|it| grows_for_ever(system, it, condition, asked)) {
+                return Ok(pump);
             }
             transitions.pop();
         }
     }
-    Ok(false)
+    Ok(None)
 }
 
 /// The LU form after each transition, and the symbolic state after the last.

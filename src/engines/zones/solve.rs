@@ -123,10 +123,12 @@ pub(super) fn run_for(
     work: usize,
 ) -> Result<Option<Emptiness>, Halt> {
     while search.work() < work {
-        if let Some(outcome) = advance(meter, search)? {
+        let outcome = advance(meter, search);
+        if let Some(outcome) = outcome.inspect_err(|_| meter.note_growth(&search.explorer))? {
             return Ok(Some(outcome));
         }
-        meter.check(search.explorer.graph.len(), search.explorer.graph.bytes())?;
+        let goes_on = meter.check(search.explorer.graph.len(), search.explorer.graph.bytes());
+        goes_on.inspect_err(|_| meter.note_growth(&search.explorer))?;
     }
     Ok(None)
 }

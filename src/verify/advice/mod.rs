@@ -3,12 +3,14 @@
 //! Advice must help when it is followed. So where there is time, it is tried before it is given.
 
 mod conflict;
+mod growth;
 mod intervals;
 mod room;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(super) use self::growth::describe_growth;
 use super::checker::Checker;
 use super::finding::{Finding, Verdict};
 use crate::base::{Stop, Time};

@@ -46,6 +46,10 @@ impl DiscreteTable {
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
     pub fn bytes(&self) -> usize {
         8 * self.cells.len() + 5 * self.table.capacity()
     }

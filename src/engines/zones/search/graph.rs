@@ -230,6 +230,15 @@ impl ZoneGraph {
         self.discretes.unpack(self.nodes[node].discrete, discrete);
     }
 
+    pub fn count_discretes(&self) -> usize {
+        self.discretes.len()
+    }
+
+    /// The discrete state with this number, in the order in which they were met.
+    pub fn read_discrete(&self, number: usize, discrete: &mut Vec<i64>) {
+        self.discretes.unpack(DiscreteId::new(number), discrete);
+    }
+
     /// The zone of a node that is kept.
     pub fn zone_of(
         &self,

@@ -1,5 +1,7 @@
 //! A discrete state with a zone, and the successors of it.
 
+use super::graph::{Buffers, ZoneGraph};
+use super::ids::NodeId;
 use crate::base::Halt;
 use crate::engines::zones::dbm::{Dbm, LuBounds, Within, abstract_lu, extrapolate};
 use crate::engines::zones::space::Space;
@@ -36,6 +38,18 @@ impl SymbolicState {
         self.lu_bounds.clear(Clock::ZERO.index() + 1);
         self.lu_bounds.settle(false);
         self.zone = Dbm::origin();
+    }
+
+    /// Goes to a node that is kept.
+    pub fn load(
+        &mut self,
+        space: &dyn Space,
+        (graph, node): (&ZoneGraph, NodeId),
+        buffers: &mut Buffers,
+    ) {
+        graph.discrete_of(node, &mut self.discrete);
+        space.lu_bounds(&self.discrete, &mut self.lu_bounds);
+        graph.zone_of(node, &self.lu_bounds, &mut self.zone, buffers);
     }
 
     /// Lists the transitions that some of its valuations can take, and perhaps others.

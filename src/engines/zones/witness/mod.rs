@@ -6,7 +6,8 @@ mod stopwatches;
 
 use crate::base::Time;
 use crate::network::Transition;
-pub(super) use run::{realise_lasso, realise_path, realise_pump};
+pub(super) use run::{in_finer_ticks, realise_in_ticks, realise_lasso, realise_path, realise_pump};
+pub(super) use stopwatches::{require, step_back, unknown_clocks};
 
 /// Transitions in a row. The `cycle` is taken any number of times, always with the same delays. If there
 /// is a `tail`, it follows; and else the cycle goes on for ever.

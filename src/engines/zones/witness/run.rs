@@ -7,17 +7,17 @@ use crate::base::{Halt, Id, Interval, Stop, Time};
 use crate::engines::zones::space::Space;
 use crate::evidence::trace::{Ending, Pump, Run, State};
 use crate::model::LocationId;
-use crate::network::{Conjunction, Finish, Network, Status, Transition};
+use crate::network::{Bound, Conjunction, Finish, Network, Status, Ticks, Transition, limit};
 
 /// How many turns of a cycle go before the loop, and how many make it up, in the order of trying.
 /// The first turns may differ from all later ones, and the times may repeat only after several.
 const TURNS: [(usize, usize); 5] = [(0, 1), (1, 1), (3, 1), (2, 2), (3, 3)];
 
-fn schedule(network: &Network, path: SymbolicPath, stop: &Stop) -> Result<Option<Schedule>, Halt> {
+fn schedule(tick: Time, path: SymbolicPath, stop: &Stop) -> Result<Option<Schedule>, Halt> {
     let mut transitions = path.stem.iter().chain(path.cycle).chain(path.tail);
     match transitions.any(|it| !it.stopped.is_empty()) {
-        true => stopwatches::schedule(path, network.tick, stop),
-        false => differences::schedule(path, network.tick, stop),
+        true => stopwatches::schedule(path, tick, stop),
+        false => differences::schedule(path, tick, stop),
     }
 }
 
@@ -27,8 +27,36 @@ pub(crate) fn realise_path(
     path: &[Transition],
     stop: &Stop,
 ) -> Result<Option<Run>, Halt> {
+    let tick = space.network().tick;
+    realise_in_ticks(space, (path, tick), stop)
+}
+
+/// Cuts each tick of a path into this many parts, unless its times would grow too large. Gives its tick.
+pub(crate) fn in_finer_ticks(path: &mut [Transition], tick: Time, parts: i128) -> Time {
+    let finer = |ticks: Ticks| limit(i128::from(ticks).saturating_mul(parts)).ok();
+    let cut = |taken: &Transition| {
+        let mut taken = taken.clone();
+        for it in taken.guard.iter_mut().chain(&mut taken.entry).chain(&mut taken.stay) {
+            it.bound = Bound::new(finer(it.bound.ticks())?, it.bound.is_closed());
+        }
+        for it in &mut taken.assignments {
+            it.offset = finer(it.offset)?;
+        }
+        Some(taken)
+    };
+    let Some(finer) = path.iter().map(cut).collect::<Option<Vec<_>>>() else { return tick };
+    path.clone_from_slice(&finer);
+    tick / parts
+}
+
+/// As [`realise_path`]. Only a path that ends in no wait may have another tick than the network.
+pub(crate) fn realise_in_ticks(
+    space: &mut dyn Space,
+    (path, tick): (&[Transition], Time),
+    stop: &Stop,
+) -> Result<Option<Run>, Halt> {
     let symbolic = SymbolicPath { stem: path, cycle: &[], tail: &[], takes_time: false };
-    let Some(found) = schedule(space.network(), symbolic, stop)? else { return Ok(None) };
+    let Some(found) = schedule(tick, symbolic, stop)? else { return Ok(None) };
     let (end, time) = (&path[path.len() - 1], found.times[path.len() - 1]);
     // Only an undefined invariant at the start leaves no earlier transition.
     let before = &path[..(path.len() - 1).max(1)];
@@ -67,7 +95,7 @@ pub(crate) fn realise_lasso(
             (stem.iter().cloned().chain(turns(before)).collect(), turns(within).collect());
         for takes_time in [true, false].into_iter().filter(|&it| it || !space.needs_divergence()) {
             let symbolic = SymbolicPath { stem: &stem, cycle: &cycle, tail: &[], takes_time };
-            if let Some(found) = schedule(network, symbolic, stop)? {
+            if let Some(found) = schedule(network.tick, symbolic, stop)? {
                 match write_lasso(network, symbolic, &found, stop) {
                     Some((run, _)) => return Ok(Some(run)),
                     None => break,
@@ -88,7 +116,7 @@ pub(crate) fn realise_pump(
 ) -> Result<Option<Pump>, Halt> {
     let (stem, tail) = (&path[..cycle.start], &path[cycle.end..]);
     let symbolic = SymbolicPath { stem, cycle: &path[cycle.clone()], tail, takes_time: true };
-    Ok(schedule(network, symbolic, stop)?.and_then(|found| {
+    Ok(schedule(network.tick, symbolic, stop)?.and_then(|found| {
         let (lasso, exit) = write_lasso(network, symbolic, &found, stop)?;
         Some(Pump { lasso, exit, end: found.times[path.len() - 1] })
     }))

@@ -86,19 +86,37 @@ fn constrain(solver: &Solver, path: SymbolicPath, delays: &[Real], clocks: usize
     readings
 }
 
+/// Values that clocks may have.
+pub(crate) fn unknown_clocks(solver: &Solver, count: usize) -> Vec<Real> {
+    let mut values = vec![number(0)];
+    values.resize_with(count, || Real::fresh_const("clock"));
+    values.iter().for_each(|it| solver.assert(it.ge(number(0))));
+    values
+}
+
+/// Values from which a transition and its delay lead to `after`.
+pub(crate) fn step_back(solver: &Solver, taken: &Transition, after: &[Real]) -> Vec<Real> {
+    let before = unknown_clocks(solver, after.len());
+    let mut values = before.clone();
+    take(solver, taken, &Real::fresh_const("delay"), &mut values);
+    values.iter().zip(after).for_each(|(value, after)| solver.assert(value.eq(after)));
+    before
+}
+
+pub(crate) fn require(solver: &Solver, conjunction: &[Constraint], values: &[Real]) {
+    for it in conjunction {
+        let (difference, bound) =
+            (&values[it.left.index()] - &values[it.right.index()], number(it.bound.ticks()));
+        solver.assert(if it.bound.is_closed() {
+            difference.le(bound)
+        } else {
+            difference.lt(bound)
+        });
+    }
+}
+
 fn take(solver: &Solver, taken: &Transition, delay: &Real, values: &mut [Real]) {
-    let require = |conjunction: &[Constraint], values: &[Real]| {
-        for it in conjunction {
-            let (difference, bound) =
-                (&values[it.left.index()] - &values[it.right.index()], number(it.bound.ticks()));
-            solver.assert(if it.bound.is_closed() {
-                difference.le(bound)
-            } else {
-                difference.lt(bound)
-            });
-        }
-    };
-    require(&taken.guard, values);
+    require(solver, &taken.guard, values);
     solver.assert(match taken.delay {
         Delay::None => delay.eq(number(0)),
         Delay::Any => delay.ge(number(0)),
@@ -112,13 +130,13 @@ fn take(solver: &Solver, taken: &Transition, delay: &Real, values: &mut [Real]) 
         .assignments
         .iter()
         .for_each(|it| values[it.clock.index()] = &before[it.source.index()] + number(it.offset));
-    require(&taken.entry, values);
+    require(solver, &taken.entry, values);
     for (clock, value) in values.iter_mut().enumerate().skip(1) {
         if taken.delay != Delay::None && !taken.stopped.contains(&Clock(clock as u32)) {
             *value = &*value + delay;
         }
     }
-    require(&taken.stay, values);
+    require(solver, &taken.stay, values);
 }
 
 fn read_schedule(
