@@ -40,6 +40,8 @@ impl UpperBound {
 pub(super) struct Resetters<'a> {
     system: &'a System,
     by_clock: Arena<ClockId, BTreeSet<AutomatonId>>,
+    /// A bound on one of these need never be reached, so it does not end a stay.
+    stopwatches: BTreeSet<ClockId>,
 }
 
 impl<'a> Resetters<'a> {
@@ -50,7 +52,10 @@ impl<'a> Resetters<'a> {
                 by_clock[clock].insert(id);
             }
         }
-        Resetters { system, by_clock }
+        let locations = system.automata.values().flat_map(|it| it.locations.values());
+        let stopwatches = locations.flat_map(|it| &it.stopwatches);
+        let stopwatches = stopwatches.flat_map(|it| it.clock.candidates()).copied().collect();
+        Resetters { system, by_clock, stopwatches }
     }
 
     /// Whether no other automaton resets the clock.
@@ -98,6 +103,7 @@ impl<'a> Resetters<'a> {
                 }
                 _ => UpperBound::stated_by(self.system, conjunct),
             };
+            let found = found.filter(|(clock, _)| !self.stopwatches.contains(clock));
             tighten(&mut all, found.filter(|&(clock, _)| self.is_private(clock, automaton)));
         }
         all

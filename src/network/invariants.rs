@@ -127,7 +127,8 @@ impl Network<'_> {
         scratch: &mut Scratch,
         stopped: &mut Vec<Clock>,
     ) -> bool {
-        let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient: false };
+        let lenient = !self.system.dialect.aborts();
+        let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient };
         for (id, automaton) in self.system.automata.iter().take_while(|_| self.has_stopwatches) {
             for stopwatch in &automaton.locations[location_in(evaluator.discrete, id)].stopwatches {
                 match evaluator

@@ -97,6 +97,11 @@ impl Ring {
             let bound = scope.data.amount(rng);
             ring.declarations.push(format!("invariant l{}: x <= {bound}", rng.usize(1..size)));
         }
+        for at in (0..size).filter(|_| scope.data.stopwatches) {
+            let rate = scope.untimed(rng).filter(|_| chance(rng, 70)).unwrap_or("0".into());
+            let stopwatch = format!("invariant l{at}: {}' == ({rate})", pick(rng, &scope.clocks));
+            ring.declarations.extend(rng.bool().then_some(stopwatch));
+        }
         ring
     }
 

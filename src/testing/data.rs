@@ -21,6 +21,8 @@ pub(super) struct Data {
     pub extras: bool,
     /// Whether locations, edges and channels may be urgent.
     pub urgency: bool,
+    pub stopwatches: bool,
+    choices: bool,
     channels: Vec<Channel>,
 }
 
@@ -35,8 +37,9 @@ pub(super) struct Channel {
 
 impl Data {
     pub fn random(rng: &mut Rng, shape: &Shape, automata: usize) -> Data {
+        let Shape { extras, dense, stopwatches, choices, .. } = *shape;
         let mut data =
-            Data { extras: shape.extras, urgency: shape.extras && shape.dense, ..Data::default() };
+            Data { extras, urgency: extras && dense, stopwatches, choices, ..Data::default() };
         let signals =
             if automata == 0 { shape.signals.max(1) } else { rng.usize(..=shape.signals) };
         for name in ["p", "q", "r", "s"].into_iter().take(signals) {
@@ -114,6 +117,9 @@ impl Data {
 
     /// An integer that is not a constant. An index or a divisor may make it undefined.
     fn term(&self, rng: &mut Rng, depth: u32) -> String {
+        if self.choices && depth > 0 && chance(rng, 60) {
+            return self.choice(rng, depth - 1);
+        }
         if depth > 0 && chance(rng, 45) {
             let left = self.term(rng, depth - 1);
             let right =
@@ -124,6 +130,20 @@ impl Data {
             0..4 if self.array => format!("slot[{}]", self.index(rng)),
             4 | 5 if self.level => "level".into(),
             _ => pick(rng, &self.integers).0.into(),
+        }
+    }
+
+    fn choice(&self, rng: &mut Rng, depth: u32) -> String {
+        let [a, b, tested] = [(); 3].map(|_| self.term(rng, depth));
+        let test = match rng.u32(..4) {
+            0 => format!("A.l{}", rng.u32(..2)),
+            1 if !self.inputs.is_empty() => pick(rng, &self.inputs).clone(),
+            _ => format!("not 2 / {tested} {} 1", pick(rng, &COMPARISONS)),
+        };
+        match rng.u32(..5) {
+            0 => format!("{}({a}, {b}, 1)", pick(rng, &["min", "max"])),
+            1 => format!("(sum k in 0..1: if {test} then {a} else k)"),
+            _ => format!("(if {test} then {a} else {b})"),
         }
     }
 
@@ -186,6 +206,9 @@ impl Data {
     /// A time that depends on the variables. It may be negative or undefined.
     pub fn amount(&self, rng: &mut Rng) -> String {
         let &(name, low, high) = pick(rng, &self.integers);
+        if self.choices && high - low <= 10 && rng.bool() {
+            return self.choice(rng, 0);
+        }
         match rng.u32(..4) {
             0 | 1 => format!("COST[{}]", self.index(rng)),
             _ if high - low > 10 => format!("{name} % 4"),

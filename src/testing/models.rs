@@ -36,6 +36,10 @@ pub(crate) struct Shape {
     /// Differences of clocks, bounds and resets that are expressions, tables, `select`, and
     /// channels as atoms.
     pub extras: bool,
+    /// With `dense`: clocks that stand still.
+    pub stopwatches: bool,
+    /// With `data`: `if`, `min`, `max` and `sum`.
+    pub choices: bool,
 }
 
 impl Shape {
@@ -54,6 +58,8 @@ impl Shape {
         query: false,
         dense: false,
         extras: false,
+        stopwatches: false,
+        choices: false,
     };
     /// Automata that see each other's locations, and no more.
     pub const AUTOMATA: Shape = Shape { automata: 2, signals: 1, ..Shape::LOGIC };

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use super::{QUICK, ask_engine};
-use crate::engines::{Answer, Engine};
+use super::{QUICK, ask, ask_engine};
+use crate::engines::{Answer, Engine, Goal};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Run;
+use crate::readers::tam::elaborate::system;
 use crate::testing::{Case, Shape, all_runs, cases, random_run};
 
 fn violates(case: &Case, run: &Run) -> bool {
@@ -54,6 +55,24 @@ const DENSE: [Shape; 4] = [
 fn no_random_behaviour_contradicts_a_proof() {
     let [proved, violated, undecided] = count(cases(80, &DENSE), QUICK);
     assert!(proved > 15 && violated > 15, "{proved} {violated} {undecided}");
+}
+
+#[test]
+fn no_behaviour_with_stopwatches_contradicts_a_proof() {
+    let shapes = [DENSE[0], Shape { extras: false, ..Shape::DENSE }];
+    let shapes = shapes.map(|shape| Shape { stopwatches: true, ..shape });
+    let [proved, violated, undecided] = count(cases(60, &shapes), QUICK / 3);
+    assert!(proved > 10 && violated > 10, "{proved} {violated} {undecided}");
+}
+
+#[test]
+fn a_bound_on_a_clock_that_stands_still_is_no_deadline() {
+    let text =
+        "automaton A { clock e, t; location a, b; initial a; invariant a: e <= 1 and e' == 0;
+        a -> b when t <= 2; } property leaves: eventually A.b;";
+    let system = system(text);
+    let goal = Goal::Formula(system.properties.values().next().unwrap().formula, false);
+    assert!(matches!(ask(&system, goal, text), Answer::Found { .. }));
 }
 
 #[test]

@@ -41,12 +41,10 @@ fn challenge_measures(case: &mut Case, measures: Option<&[Measure]>) {
     }
 }
 
-#[test]
-fn each_trace_shows_its_query_and_no_run_contradicts_a_proof() {
+/// Challenges each answer, and says how many are undecided, and of how many.
+fn challenge(cases: impl Iterator<Item = Case>) -> (usize, usize) {
     let (mut all, mut undecided, id) = (0, 0, PropertyId::new(0));
-    for mut case in
-        cases(150, &[Shape::QUERIES, Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }])
-    {
+    for mut case in cases {
         let shows = |case: &Case, run: &Run| {
             let replayed = Behaviour::replay_run(&case.system, run)
                 .unwrap_or_else(|defect| panic!("{defect}\n{}\n{run:?}", case.text));
@@ -67,7 +65,21 @@ fn each_trace_shows_its_query_and_no_run_contradicts_a_proof() {
         }
         all += 1;
     }
+    (undecided, all)
+}
+
+#[test]
+fn each_trace_shows_its_query_and_no_run_contradicts_a_proof() {
+    let shapes = [Shape::QUERIES, Shape::QUERIES, Shape { dense: false, ..Shape::QUERIES }];
+    let (undecided, all) = challenge(cases(150, &shapes));
     assert!(50 * undecided < all, "{undecided} of {all}");
+}
+
+#[test]
+fn no_run_with_stopwatches_contradicts_a_proof() {
+    let shape = Shape { stopwatches: true, extras: false, ..Shape::QUERIES };
+    let (undecided, all) = challenge(cases(50, &[shape]));
+    assert!(4 * undecided < all, "{undecided} of {all}");
 }
 
 #[test]
