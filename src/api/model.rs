@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::error::{Error, ErrorCause};
-use crate::readers::{ModelFile, Overrides, Request, read_limited, read_number};
+use crate::readers::{ModelFile, Overrides, Request, read_constant, read_limited, read_number};
 use crate::source::{MAX_BYTES, Source};
 use crate::study::normalise_name;
 
@@ -44,8 +44,8 @@ impl Model {
         Ok(Model { file, overrides: Overrides::default() })
     }
 
-    /// Asks an UPPAAL or TChecker model a query in UPPAAL's syntax. The queries that are given
-    /// replace the model's own, and are named `q1`, `q2` and so on.
+    /// Asks a query, in UPPAAL's syntax unless the model is a `.tam` file. The queries that are given
+    /// replace the model's own questions, and are named `q1`, `q2` and so on.
     ///
     /// ```
     /// let text = "system:s\nprocess:P\nlocation:P:on{initial: : labels: lit}";
@@ -76,10 +76,11 @@ impl Model {
         Ok(self)
     }
 
-    /// Overrides a constant with an exact number: `5`, `"0.25"` or `"1/3"`. Constants that are
-    /// derived from it follow.
+    /// Overrides a constant with an exact number, such as `5`, `"0.25"` or `"1/3"`, or with `true` or
+    /// `false`. Constants that are derived from it follow. The name may also be that of a table's
+    /// entry, `COST[2]`, or of an automaton's constant, `P[1].D` or `P.D`.
     pub fn set(&mut self, name: &str, value: impl fmt::Display) -> Result<&mut Model, Error> {
-        let value = read_number(&value.to_string()).map_err(Error::new)?;
+        let value = read_constant(&value.to_string()).map_err(Error::new)?;
         let name = normalise_name(name);
         self.overrides.delta = self.overrides.delta.filter(|_| name != "delta");
         self.overrides.constants.retain(|(earlier, _)| *earlier != name);
@@ -93,7 +94,7 @@ impl Model {
         Ok(self)
     }
 
-    /// The names that [`Model::set`] takes, in order of declaration.
+    /// The plain constants of the top level, in order of declaration.
     pub fn constants(&self) -> impl Iterator<Item = &str> {
         self.file.constants()
     }

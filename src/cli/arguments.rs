@@ -202,7 +202,7 @@ pub(super) struct Emit {
 
 #[derive(Args)]
 pub(super) struct ValueFlags {
-    /// Override a constant; what is derived from it follows; may be repeated
+    /// Override a constant, such as `N`, `COST[2]` or `P.D`; what is derived from it follows; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = read_assignment)]
     pub set: Vec<(String, Number)>,
     /// Override the least distance between two changes; with 0 there is none
@@ -211,7 +211,7 @@ pub(super) struct ValueFlags {
     /// Ask an UPPAAL or TChecker model the queries of this file, and not its own
     #[arg(long, value_name = "FILE.q")]
     pub queries: Option<PathBuf>,
-    /// Ask an UPPAAL or TChecker model this query, in UPPAAL's syntax; may be repeated
+    /// Ask this query instead of the model's own; in UPPAAL's syntax, but for a .tam file; may be repeated
     #[arg(long, value_name = "TEXT")]
     pub query: Vec<String>,
     /// Ask a TChecker model whether one state carries all these labels

@@ -81,7 +81,7 @@ fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<R
         let applies = |has: &dyn Fn(&Model) -> bool| has(&model) || !readable.iter().any(has);
         let mut setup = setup.clone();
         (setup.overrides.constants)
-            .retain(|(name, _)| applies(&|model| model.constants().any(|it| it == name)));
+            .retain(|(name, _)| applies(&|model| model.file.settable.has(name)));
         let mut names: Vec<_> = arguments.properties.iter().map(|it| normalise_name(it)).collect();
         names.retain(|name| applies(&|model| model.properties().any(|it| it == name)));
         let instance = Instance::new(&model.file, &setup)?;

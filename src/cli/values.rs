@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::readers::read_number;
+use crate::readers::{read_constant, read_number};
 use crate::source::{abbreviate, listed, suggest};
 use crate::study::{Axis, Number, normalise_name};
 use crate::verify::{Technique, Verdict};
@@ -20,7 +20,7 @@ fn split_name<'a>(text: &'a str, example: &str) -> Result<(String, &'a str), Str
 
 pub(super) fn read_assignment(text: &str) -> Result<(String, Number), String> {
     let (name, value) = split_name(text, "N=5")?;
-    Ok((name, read_number(value)?))
+    Ok((name, read_constant(value)?))
 }
 
 pub(super) fn read_variation(text: &str) -> Result<(String, Axis), String> {

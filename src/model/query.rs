@@ -2,6 +2,9 @@
 
 use super::{Amount, ClockId, Element, FormulaId};
 
+/// The clock that is never reset. A system has it only if a query reads it, and a model's own name hides it.
+pub(crate) const ELAPSED: &str = "elapsed";
+
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub kind: QueryKind,

@@ -1,8 +1,8 @@
 //! Formulas, terms and edges in the words of the language, with constants filled in.
 
 use super::{
-    Amount, Arithmetic, ChannelId, ClockId, Comparison, Domain, EdgeRef, Element, FormulaId,
-    FormulaKind, Label, System, TermId, TermKind, Timing,
+    Amount, Arithmetic, ChannelId, ClockId, Comparison, Domain, EdgeRef, Element, Extreme,
+    FormulaId, FormulaKind, Label, System, TermId, TermKind, Timing,
 };
 use crate::base::{Direction, Interval, Time};
 use crate::source::abbreviate;
@@ -298,13 +298,13 @@ impl<'a> Writer<'a> {
             TermKind::InRange { term, .. } => self.term(*term, needed),
             // Their readers give these the file's own words.
             TermKind::Machine(..)
-            | TermKind::Choice(..)
             | TermKind::Assign(..)
             | TermKind::CopyClock { .. }
             | TermKind::Sequence(_)
             | TermKind::While(..)
             | TermKind::Call(_)
             | TermKind::Return(_) => self.put("..."),
+            &TermKind::Choice(test, a, b) => self.choice(test, a, b, needed),
             TermKind::Condition(formula) => self.formula(*formula, needed),
             TermKind::Arithmetic(operator, a, b) => {
                 let (symbol, own, right) = match operator {
@@ -321,6 +321,30 @@ impl<'a> Writer<'a> {
                 })
             }
         }
+    }
+
+    fn choice(
+        &mut self,
+        test: FormulaId,
+        a: TermId,
+        b: TermId,
+        needed: Precedence,
+    ) -> Result<(), Full> {
+        let Some(extreme) = self.system.find_extreme(test, a, b) else {
+            return self.nest(Precedence::Whole, needed, |writer| {
+                writer.put("if ")?;
+                writer.formula(test, Precedence::Iff)?;
+                writer.put(" then ")?;
+                writer.term(a, Precedence::Iff)?;
+                writer.put(" else ")?;
+                writer.term(b, Precedence::Whole)
+            });
+        };
+        self.nest(Precedence::Atom, needed, |writer| {
+            writer.put(if extreme == Extreme::Infimum { "min(" } else { "max(" })?;
+            writer.term(a, Precedence::Whole)?;
+            writer.indexed(", ", b, ")")
+        })
     }
 
     fn timing(&mut self, timing: &Timing) -> Result<(), Full> {

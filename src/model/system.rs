@@ -5,9 +5,9 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::{
-    Automaton, AutomatonId, ChannelId, ClockId, Dialect, Edge, EdgeRef, Element, Formula,
-    FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role, SyncVector, Term, TermId,
-    VariableId,
+    Automaton, AutomatonId, ChannelId, ClockId, Comparison, Dialect, Edge, EdgeRef, Element,
+    Extreme, Formula, FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role,
+    SyncVector, Term, TermId, VariableId,
 };
 use crate::base::{Arena, Time};
 use crate::source::{Source, Span};
@@ -129,6 +129,19 @@ impl System {
         self.variables.iter().filter(|(_, variable)| variable.initial.is_none()).map(|(id, _)| id)
     }
 
+    /// Whether the choice between `a` and `b` by `test` is `min(a, b)` or `max(a, b)`.
+    pub fn find_extreme(&self, test: FormulaId, a: TermId, b: TermId) -> Option<Extreme> {
+        match self.formulas[test].kind {
+            FormulaKind::Compare(Comparison::AtMost, x, y) if (x, y) == (a, b) => {
+                Some(Extreme::Infimum)
+            }
+            FormulaKind::Compare(Comparison::AtLeast, x, y) if (x, y) == (a, b) => {
+                Some(Extreme::Supremum)
+            }
+            _ => None,
+        }
+    }
+
     /// Formulas whose conjunction is `formula`, seen through definitions and quantifiers.
     pub fn conjuncts(&self, formula: FormulaId) -> Vec<FormulaId> {
         let mut seen = rustc_hash::FxHashSet::default();
@@ -150,6 +163,19 @@ impl System {
 pub(crate) struct Constant {
     pub name: String,
     pub value: Ratio<i128>,
+    /// Whether it is `false` or `true`, which are held as 0 and 1.
+    pub is_boolean: bool,
+}
+
+impl Constant {
+    /// Its value as the source writes it.
+    pub fn show(&self) -> String {
+        if self.is_boolean {
+            Domain::Boolean.show(self.value.to_integer() as i64)
+        } else {
+            self.value.to_string()
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use num_rational::Ratio;
 use num_traits::Zero;
 
-use super::Overrides;
+use super::overrides::{Overrides, Settable};
 use crate::model::System;
 use crate::source::{Diagnostic, Source, Span};
 
 /// Another tool's model, parsed. It keeps spans, since the source grows after it is parsed.
 pub(super) trait Foreign: Send + Sync {
-    /// The constants that can be set, in order of declaration.
-    fn constants(&self) -> Vec<&str>;
+    fn settable(&self) -> Settable;
 
     /// The names of its queries, in order.
     fn properties(&self) -> Vec<String>;
@@ -20,7 +19,7 @@ pub(super) trait Foreign: Send + Sync {
     /// Replaces the file's own queries.
     fn ask(&mut self, source: &Source, questions: &Questions) -> Result<(), Vec<Diagnostic>>;
 
-    /// Each override names one of its constants. Of two for one name, the last counts.
+    /// Each override is settable. Of two for one name, the last counts.
     fn build(
         &self,
         source: &Arc<Source>,
@@ -50,10 +49,10 @@ pub(super) fn build(
     source: &Arc<Source>,
     overrides: &Overrides,
 ) -> Result<(System, Overrides), Vec<Diagnostic>> {
-    let known = model.constants();
+    let known = model.settable();
     // A constant named `delta` is an ordinary one here.
     let (own, constants): (Vec<_>, _) =
-        overrides.constants.iter().cloned().partition(|(name, _)| known.contains(&name.as_str()));
+        overrides.constants.iter().cloned().partition(|(name, _)| known.has(name));
     let others = Overrides { constants, delta: overrides.delta };
     if others.get("delta").is_some_and(|delta| !delta.is_zero()) {
         return Err(vec![

@@ -18,13 +18,15 @@ use std::sync::Arc;
 
 pub(crate) use overrides::Overrides;
 pub(crate) use request::{Request, read_limited};
-pub(crate) use tam::elaborate::read_number;
+pub(crate) use tam::elaborate::{read_constant, read_number};
 
 use crate::base::on_large_stack;
 use crate::model::{Dialect, System};
-use crate::source::{Diagnostic, Diagnostics, Source, Span};
+use crate::source::{Diagnostic, Diagnostics, Source, Span, abbreviate};
 use foreign::Foreign;
 use formats::Format;
+use overrides::Settable;
+use request::query_name;
 
 /// A parsed model with its questions. Only mistakes of syntax have been looked for.
 pub(crate) struct ModelFile {
@@ -32,7 +34,7 @@ pub(crate) struct ModelFile {
     /// What it was read from.
     pub request: Request,
     trees: Trees,
-    constants: Vec<String>,
+    pub settable: Settable,
     properties: Vec<String>,
 }
 
@@ -51,17 +53,19 @@ impl ModelFile {
         let source = Arc::new(source);
         let trees = trees.map_err(|errors| Diagnostics::new(source.clone(), errors))?;
         let (foreign, tam) = (trees.foreign.iter(), trees.tam.iter());
-        let constants = foreign.clone().flat_map(|model| model.constants());
-        let constants = constants.chain(tam.clone().flat_map(|file| file.constant_names()));
-        let constants = constants.map(str::to_owned).collect();
+        let mut settable = trees.foreign.as_ref().map(|model| model.settable()).unwrap_or_default();
+        if let Some(file) = &trees.tam {
+            settable.constants.extend(file.constant_names().into_iter().map(str::to_owned));
+            settable.holders.extend(file.list_holders().map(str::to_owned));
+        }
         let properties = foreign.flat_map(|model| model.properties());
         let properties = properties.chain(tam.flat_map(|file| file.property_names())).collect();
-        Ok(ModelFile { source, request, trees, constants, properties })
+        Ok(ModelFile { source, request, trees, settable, properties })
     }
 
-    /// The constants that can be set, but for `delta`, in order of declaration.
+    /// The plain constants of the top level, but for `delta`, in order of declaration.
     pub fn constants(&self) -> impl Iterator<Item = &str> + Clone {
-        self.constants.iter().map(String::as_str)
+        self.settable.constants.iter().map(String::as_str)
     }
 
     /// The properties and queries, in order of declaration.
@@ -71,7 +75,7 @@ impl ModelFile {
 
     /// Expands the model with these values, or lists its mistakes.
     pub fn system(&self, overrides: &Overrides) -> Result<System, Diagnostics> {
-        let mut errors = overrides.find_unknown(&self.constants().collect::<Vec<_>>());
+        let mut errors = overrides.find_unknown(&self.settable);
         match on_large_stack(|| self.build(overrides)) {
             Ok(system) if errors.is_empty() => return Ok(system),
             built => errors.extend(built.err().into_iter().flatten()),
@@ -112,18 +116,40 @@ fn parse(request: &Request, source: &mut Source) -> Result<Trees, Vec<Diagnostic
         });
         return Ok(Trees { foreign, tam: added.transpose()? });
     }
-    if request.has_questions() {
+    if request.query_file.is_some() || request.labels.is_some() {
         return Err(vec![
-            Diagnostic::new("queries and labels can be given only for UPPAAL and TChecker files")
-                .hint("in a `.tam` file, write `query NAME: A[] CONDITION;`"),
+            Diagnostic::new(
+                "a file of queries, or labels, can be given only for UPPAAL and TChecker files",
+            )
+            .hint("ask one query at a time, as in `--query 'A[] not deadlock'`"),
         ]);
     }
     if let Some(added) = &request.added {
         *source =
             Source::new(source.name.clone(), format!("{}\n{}", source.text.trim_end(), added.text));
     }
-    let file = tam::syntax::parse(&source.text, 0)?;
+    for (position, query) in request.queries.iter().enumerate() {
+        source.append(&declare_query(position, query).map_err(|error| vec![error])?);
+    }
+    let mut file = tam::syntax::parse(&source.text, 0)?;
+    if request.has_questions() {
+        file.claims.retain(|claim| claim.is_assumption() || claim.span.start >= whole.end);
+    }
     let foreign =
         file.import.as_ref().map(|path| formats::import(request, source, &path.text, path.span));
     Ok(Trees { foreign: foreign.transpose()?, tam: Some(file) })
+}
+
+/// A query from outside a `.tam` file, as the file would declare it.
+fn declare_query(position: usize, query: &str) -> Result<Source, Diagnostic> {
+    const NAME: &str = "<query>";
+    let query = request::decode_part(NAME, query.as_bytes())?.text;
+    let query = abbreviate(&query, query.len());
+    let query = query.trim_matches([' ', ';']);
+    if query.contains(';') {
+        return Err(
+            Diagnostic::new("a query has no `;` inside it").hint("give each query on its own")
+        );
+    }
+    Ok(Source::new(NAME.to_owned(), format!("query {}: {query};", query_name(position))))
 }

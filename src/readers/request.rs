@@ -12,7 +12,7 @@ pub(crate) struct Request {
     pub path: Option<PathBuf>,
     /// A `.q` file of UPPAAL's.
     pub query_file: Option<Source>,
-    /// Queries in UPPAAL's syntax. They come after those of the file above.
+    /// Queries, in UPPAAL's syntax unless the model is a `.tam` file. They come after those of the file above.
     pub queries: Vec<String>,
     /// TChecker's labels, with commas between them.
     pub labels: Option<String>,
@@ -70,4 +70,9 @@ pub(crate) fn read_limited(input: impl Read, limit: usize) -> io::Result<Vec<u8>
     let mut bytes = Vec::new();
     input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// What a query is called that has no name of its own.
+pub(super) fn query_name(position: usize) -> String {
+    format!("q{}", position + 1)
 }

@@ -1,7 +1,7 @@
 //! Models of several files: imports, and questions that come from outside.
 
 use super::{ModelFile, Overrides, Request};
-use crate::model::{Part, System, atoms};
+use crate::model::{Part, QueryKind, System, atoms};
 use crate::source::{Diagnostics, Source};
 
 const LAMP: &str = "#labels=lit
@@ -153,4 +153,81 @@ fn queries_that_are_given_come_before_those_beside_the_model() {
     assert_eq!(places(CELLS, &["E<> turn == 1"]), "line 1 of <query>");
     assert_eq!(places(LAMP, &[]), "line 1");
     assert_eq!(places(LAMP, &["E<> Lamp.on and q.level[0] > x[1]"]), "line 1 of <query>");
+}
+
+fn asking(model: &str, queries: &[&str]) -> Result<System, Diagnostics> {
+    let request = Request::new(Source::new("model".into(), model.into()), None);
+    let queries = queries.iter().map(|&it| it.to_owned()).collect();
+    ModelFile::read(Request { queries, ..request })?.system(&Overrides::default())
+}
+
+#[test]
+fn queries_that_are_given_replace_the_questions_of_a_tam_file() {
+    let model = "signal p; assume a: p; property own: p; // no line break";
+    let system = asking(model, &["E<> not p; // why", "p --> p"]).unwrap();
+    assert_eq!(shown_properties(&system), ["q1: not p", "q2: p"]);
+    assert_eq!(system.assumptions.len(), 1);
+    let cases = [
+        ("E<> q", "<query>:1"),
+        ("A[] p imply p", "write `implies`"),
+        ("A[] p --> p", "it has no `A[]` before it"),
+        ("E<> P(1).cs", "square brackets"),
+        ("E<> p; signal q", "no `;` inside"),
+    ];
+    for (query, words) in cases {
+        let refusal = asking(model, &[query]).unwrap_err().to_string();
+        assert!(refusal.contains(words), "{refusal}");
+    }
+}
+
+#[test]
+fn other_formats_have_elapsed_only_if_a_query_reads_it() {
+    for model in [LAMP, CELLS] {
+        let count = |model: &str, queries: &[&str]| {
+            let system = asking(model, queries).unwrap();
+            assert!(
+                !system.queries.values().any(|it| matches!(it.kind, QueryKind::Unsupported(_)))
+            );
+            system.clocks.values().filter(|it| it.name == "elapsed").count()
+        };
+        assert_eq!(count(model, &["E<> true"]), 0);
+        assert_eq!(count(model, &["E<> elapsed > 1", "sup: elapsed"]), 1);
+        let own = model.replace("turn", "elapsed").replace(":n\n", ":elapsed\n");
+        assert_eq!(count(&own, &["sup: elapsed"]), 0);
+    }
+}
+
+#[test]
+fn overrides_reach_the_parts_of_uppaal_s_constants() {
+    let model = "typedef struct { int period; } task_t; const task_t TASK[2] = {{1}, {2}};
+        const int COST[2][2] = {{1, 2}, {3, 4}}; const int SUM = COST[1][0] + TASK[1].period;
+        process P(const int[0,1] a, const int[0,1] b) { const int D = 5, E = D + a; state l; init l; }
+        process T(const int wcet) { state l; init l; } First = T(7); Second = T(8);
+        system P, First, Second;";
+    let file = ModelFile::read(Request::new(Source::new("m".into(), model.into()), None)).unwrap();
+    let set = |name: &str| {
+        let system =
+            file.system(&Overrides { constants: vec![(name.into(), 20.into())], delta: None });
+        let system = system.map_err(|errors| errors.to_string())?;
+        let changed =
+            system.constants.iter().filter(|it| it.value >= 20.into() && !it.name.ends_with('D'));
+        Ok::<_, String>(
+            Vec::from_iter(changed.map(|it| format!("{}={}", it.name, it.value))).join(" "),
+        )
+    };
+    let cases = [
+        ("COST[1][0]", "COST[1][0]=20 SUM=22"),
+        ("TASK[1].period", "TASK[1].period=20 SUM=23"),
+        ("P(1,0).D", "P(1,0).E=21"),
+        ("P[1][0].D", "P(1,0).E=21"),
+        ("P.D", "P(0,0).E=20 P(0,1).E=20 P(1,0).E=21 P(1,1).E=21"),
+        ("First.wcet", "First.wcet=20"),
+        ("T.wcet", "First.wcet=20 Second.wcet=20"),
+    ];
+    for (name, expected) in cases {
+        assert_eq!(set(name).as_deref(), Ok(expected));
+    }
+    for name in ["COST[2][0]", "COST[1]", "COST", "P.l", "D"] {
+        assert!(set(name).unwrap_err().contains("cannot set"), "{name}");
+    }
 }

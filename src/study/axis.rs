@@ -4,7 +4,7 @@ use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
 use super::Number;
-use crate::readers::read_number;
+use crate::readers::read_constant;
 
 /// At least one value, each once.
 #[derive(Clone, Debug)]
@@ -94,7 +94,7 @@ impl Axis {
 fn read_value(text: &str) -> Result<Number, String> {
     match text.trim() {
         "" => Err("a number is missing; write A..B, A..B:STEP or A,B,C".to_string()),
-        number => read_number(number),
+        value => read_constant(value),
     }
 }
 

@@ -7,13 +7,13 @@ use crate::source::{Diagnostic, Diagnostics, abbreviate, decode, listed, suggest
 
 /// Spells a name as the reader of files does, so that names which look equal are equal.
 pub(crate) fn normalise_name(name: &str) -> String {
-    decode(name.as_bytes()).unwrap_or_else(|_| name.to_string())
+    decode(name.as_bytes()).unwrap_or_else(|_| name.to_string()).replace(' ', "")
 }
 
 /// A constant that is itself named `bound` hides the bound.
 pub(crate) fn find_parameter(file: &ModelFile, name: &str) -> Result<Parameter, Diagnostics> {
     match normalise_name(name) {
-        name if file.constants().any(|known| known == name) => Ok(Parameter::Constant(name)),
+        name if file.settable.has(&name) => Ok(Parameter::Constant(name)),
         name if name == "delta" => Ok(Parameter::Delta),
         name if name == "bound" => Ok(Parameter::Bound),
         name => {
@@ -22,7 +22,9 @@ pub(crate) fn find_parameter(file: &ModelFile, name: &str) -> Result<Parameter, 
                 Diagnostic::new(format!("there is no constant `{}`", abbreviate(&name, 60)))
                     .suggest(
                         suggest(&name, known.clone()),
-                        format!("you can vary {}", listed(known)),
+                        file.settable
+                            .hint(&name)
+                            .unwrap_or_else(|| format!("you can vary {}", listed(known))),
                     );
             Err(Diagnostics::new(file.source.clone(), vec![error]))
         }

@@ -164,10 +164,7 @@ impl Session {
 
     fn narrow_setup(&self, file: &ModelFile) -> Setup {
         let mut setup = self.setup.clone();
-        setup
-            .overrides
-            .constants
-            .retain(|(set, _)| file.constants().chain(["delta"]).any(|name| name == set));
+        setup.overrides.constants.retain(|(set, _)| set == "delta" || file.settable.has(set));
         setup
     }
 

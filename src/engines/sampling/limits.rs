@@ -141,7 +141,13 @@ impl<'a> LimitCheck<'a> {
         match &self.system.terms[id].kind {
             TermKind::Constant(_) => Ok(()),
             TermKind::Variable(element) => self.element(element, span),
-            TermKind::Table { index, .. } => self.term(*index, span),
+            TermKind::Table { index: inner, .. } | TermKind::Written(_, inner) => {
+                self.term(*inner, span)
+            }
+            TermKind::Choice(test, a, b) => {
+                self.formula(*test)?;
+                [a, b].into_iter().try_for_each(|&t| self.term(t, span))
+            }
             TermKind::Arithmetic(_, a, b) => {
                 [a, b].into_iter().try_for_each(|&t| self.term(t, span))
             }

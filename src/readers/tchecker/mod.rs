@@ -18,6 +18,7 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::foreign::{Foreign, Questions};
+use super::overrides::Settable;
 use super::uppaal;
 use crate::model::{Formula, FormulaKind, Label, Property, PropertyKind, Query, QueryKind, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, abbreviate, listed, suggest};
@@ -98,8 +99,8 @@ fn find_default_labels(file: Piece) -> Option<Span> {
 }
 
 impl Foreign for TCheckerFile {
-    fn constants(&self) -> Vec<&str> {
-        Vec::new()
+    fn settable(&self) -> Settable {
+        Settable::default()
     }
 
     fn properties(&self) -> Vec<String> {

@@ -14,6 +14,8 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::foreign::{Foreign, QueryText, Questions};
+use super::overrides::Settable;
+use super::request::query_name;
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
 use syntax::{Base, Declaration, Declarator, Item, Model, Piece};
@@ -82,10 +84,6 @@ pub(super) fn query_names(source: &Source, texts: &[QueryText]) -> Vec<String> {
     (0..pieces(source, texts).len()).map(query_name).collect()
 }
 
-fn query_name(position: usize) -> String {
-    format!("q{}", position + 1)
-}
-
 /// Says in which template and label a mistake is, since the editor shows no lines of XML.
 fn placed(model: &Model, error: Diagnostic) -> Diagnostic {
     let start = error.span.map(|span| span.start as usize);
@@ -98,14 +96,19 @@ fn placed(model: &Model, error: Diagnostic) -> Diagnostic {
 }
 
 impl Foreign for UppaalFile {
-    fn constants(&self) -> Vec<&str> {
+    fn settable(&self) -> Settable {
         let declarations = self.model.items.iter().filter_map(|item| match item {
             Item::Declaration(declaration) => Some(declaration),
             _ => None,
         });
         // For each type that the model names, whether it is a number, and whether it is constant.
         let mut types = rustc_hash::FxHashMap::from_iter([("string", (false, false))]);
-        let mut names = Vec::new();
+        let processes = self.model.items.iter().filter_map(|item| match item {
+            Item::Template(template) => Some(template.name.text.to_string()),
+            Item::Instance(instance) => Some(instance.name.text.to_string()),
+            _ => None,
+        });
+        let mut names = Settable { constants: Vec::new(), holders: processes.collect() };
         for declaration in declarations {
             let (Declaration::Variables(of, all) | Declaration::Types(of, all)) = declaration
             else {
@@ -119,7 +122,8 @@ impl Foreign for UppaalFile {
                 let kind = (is_number && dimensions.is_empty(), constant || of.constant);
                 match declaration {
                     Declaration::Types(..) => types.extend([(&*name.text, kind)]),
-                    _ if kind == (true, true) => names.push(&*name.text),
+                    _ if kind == (true, true) => names.constants.push(name.text.to_string()),
+                    _ if kind.1 => names.holders.push(name.text.to_string()),
                     _ => {}
                 }
             }

@@ -181,7 +181,7 @@ fn describe_model(system: &System) -> String {
         .iter()
         .filter(|constant| constant.name != "delta" && !constant.name.contains(['.', '[']));
     let mut values: Vec<_> =
-        constants.map(|it| format!("{}\u{a0}=\u{a0}{}", it.name, it.value)).collect();
+        constants.map(|it| format!("{}\u{a0}=\u{a0}{}", it.name, it.show())).collect();
     if values.len() > MOST_CONSTANTS {
         values.splice(MOST_CONSTANTS.., ["…".to_string()]);
     }

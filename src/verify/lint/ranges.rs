@@ -139,6 +139,7 @@ impl<'a> GuardedRanges<'a> {
         let below = self.system.parts_below([Part::Term(term)]);
         below.into_iter().filter_map(Part::term).any(|term| match &self.system.terms[term].kind {
             TermKind::Constant(_) | TermKind::Condition(_) => false,
+            TermKind::Choice(..) | TermKind::Written(..) => false,
             TermKind::Variable(element) => index_of(element).is_some_and(is_outside),
             TermKind::Table { values, first, index, .. } => {
                 is_outside((*index, (*first, first + values.len() as i64 - 1)))

@@ -93,7 +93,9 @@ pub(super) struct MtlTranslator<'a> {
     stores: &'a [&'a NewValues],
     /// What has been read, and when.
     pub reads: Vec<(Accessed, Mtl)>,
-    formulas: FxHashMap<FormulaId, Partial<Mtl>>,
+    /// Whether an undefined side makes a comparison undefined, and not false.
+    spreads: bool,
+    formulas: FxHashMap<(FormulaId, bool), Partial<Mtl>>,
     terms: FxHashMap<TermId, Partial<SymbolicInt>>,
 }
 
@@ -110,6 +112,7 @@ impl<'a> MtlTranslator<'a> {
             reading,
             stores,
             reads: Vec::new(),
+            spreads: reading == ReadAt::Edge,
             formulas: FxHashMap::default(),
             terms: FxHashMap::default(),
         }
@@ -122,10 +125,10 @@ impl<'a> MtlTranslator<'a> {
     }
 
     pub fn formula(&mut self, id: FormulaId) -> Partial<Mtl> {
-        let known = self.formulas.get(&id).copied();
+        let known = self.formulas.get(&(id, self.spreads)).copied();
         let result =
             known.unwrap_or_else(|| self.condition(&self.vocabulary.system.formulas[id].kind));
-        self.formulas.insert(id, result);
+        self.formulas.insert((id, self.spreads), result);
         result
     }
 
@@ -136,9 +139,9 @@ impl<'a> MtlTranslator<'a> {
                 let (a, b) = (self.term(a), self.term(b));
                 let value = self.graph.compare(comparison, &a.value, &b.value);
                 let defined = self.graph.and(a.defined, b.defined);
-                match self.reading {
-                    ReadAt::Edge => Partial { value, defined },
-                    _ => Partial::total(self.graph.and(value, defined)),
+                match self.spreads {
+                    true => Partial { value, defined },
+                    false => Partial::total(self.graph.and(value, defined)),
                 }
             }
             FormulaKind::Sent(ref channel) => Partial::total(self.sent(channel)),
@@ -244,6 +247,8 @@ impl<'a> MtlTranslator<'a> {
                 let Partial { value, defined } = self.formula(*f);
                 Partial { value: SymbolicInt::flag(value), defined }
             }
+            TermKind::Choice(test, a, b) => self.choice(*test, *a, *b),
+            TermKind::Written(_, inner) => self.term(*inner),
             TermKind::Table { values, first, index, .. } => {
                 let entry =
                     Element::Picked { elements: values.clone(), first: *first, index: *index };
@@ -256,6 +261,20 @@ impl<'a> MtlTranslator<'a> {
         };
         self.terms.insert(id, result.clone());
         result
+    }
+
+    /// The test is read like a guard, wherever the choice stands.
+    fn choice(&mut self, test: FormulaId, a: TermId, b: TermId) -> Partial<SymbolicInt> {
+        let outside = std::mem::replace(&mut self.spreads, true);
+        let test = self.formula(test);
+        self.spreads = outside;
+        let (a, b) = (self.term(a), self.term(b));
+        let first = self.graph.implies(test.value, a.defined);
+        let second = self.graph.implies(!test.value, b.defined);
+        Partial {
+            value: self.graph.select(&[(test.value, a.value), (!test.value, b.value)]),
+            defined: self.graph.all([test.defined, first, second]),
+        }
     }
 
     pub fn value(&mut self, variable: VariableId) -> SymbolicInt {

@@ -89,10 +89,10 @@ fn no_short_behaviour_of_a_small_network_contradicts_a_proof() {
     }
 }
 
-#[test]
-fn each_sampled_engine_agrees_on_its_own() {
+/// How many answers of the sampled engines could be held against those of zones.
+fn compare_engines(cases: impl Iterator<Item = Case>) -> usize {
     let mut compared = 0;
-    for mut case in cases(60, &[Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING]) {
+    for mut case in cases {
         // Only a trace can contradict a proof, and only a proof a trace.
         let Some(is_proved) = decide(&mut case, QUICK) else { continue };
         for engine in [Engine::Ic3].into_iter().chain(is_proved.then_some(Engine::Z3)) {
@@ -106,7 +106,44 @@ fn each_sampled_engine_agrees_on_its_own() {
             compared += 1;
         }
     }
-    assert!(compared > 20);
+    compared
+}
+
+#[test]
+fn each_sampled_engine_agrees_on_its_own() {
+    let shapes = [Shape::AUTOMATA, Shape::LOGIC, Shape::NETWORK, Shape::EVERYTHING];
+    assert!(compare_engines(cases(60, &shapes)) > 20);
+}
+
+#[test]
+fn all_engines_agree_on_choices() {
+    assert!(compare_engines(cases(20, &[Shape { choices: true, ..Shape::NETWORK }])) > 5);
+    let [proved, violated, _] = count(cases(40, &[Shape { choices: true, ..Shape::DENSE }]), QUICK);
+    assert!(proved > 5 && violated > 5, "{proved} {violated}");
+}
+
+#[test]
+fn a_choice_is_undefined_only_by_its_test_and_its_chosen_side() {
+    let cases = [
+        ("(if n > 0 then 2 / n else 1) > 0", true),
+        ("(if 2 / n > 5 then 1 else 1) == 1", false),
+        ("(if not T[n] > 5 then 1 else 1) == 1 iff n > 0", true),
+        ("min(T[n], 0) == 0 iff n > 0", true),
+        ("max(n, 1) + min(n, 1) == sum i in 0..1: if i == 0 then n else 1", true),
+    ];
+    for (formula, holds) in cases {
+        let text =
+            format!("delta 1; const T[1..2] = {{1, 2}}; signal n : 0..2; property p: {formula};");
+        let system = system(&text);
+        let goal = Goal::Formula(system.properties.values().next().unwrap().formula, false);
+        for engine in [Engine::Zones, Engine::Ic3] {
+            match ask_engine(engine, 20 * QUICK, &system, goal, &text) {
+                Answer::Impossible { .. } if holds => {}
+                Answer::Found { .. } if !holds => {}
+                other => panic!("{other:?} from {engine:?}: {text}"),
+            }
+        }
+    }
 }
 
 #[test]

@@ -4,14 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::expander::Expander;
 use super::facts::NodeFacts;
-use super::value::Value;
+use super::value::{ClockSum, Value};
 use crate::model::{
-    Assumption, Element, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query,
-    QueryKind, System,
+    Assumption, Clock, ELAPSED, Element, FormulaId, FormulaKind, Property, PropertyKind, Quantity,
+    Query, QueryKind, System,
 };
 use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::syntax::{Claim, ClaimKind, ExprId, QueryForm};
-use crate::source::{Diagnostic, abbreviate};
+use crate::source::{Diagnostic, Span, abbreviate};
 
 /// A longer query is cut off in reports.
 const MOST_QUERY_CHARACTERS: usize = 2000;
@@ -66,6 +66,15 @@ impl Expander<'_> {
                     .hint("for the time between two events, reset a clock at the first"),
             )
         })
+    }
+
+    pub fn read_elapsed(&mut self, span: Span) -> Fallible<Value<'static>> {
+        if !self.in_claims {
+            let error = Diagnostic::at(span, format!("only a query can read `{ELAPSED}`"));
+            return Err(self.fail(error.hint("declare a clock that no edge resets: `clock now;`")));
+        }
+        let add = || self.system.clocks.push(Clock { name: ELAPSED.to_owned(), owner: None });
+        Ok(Value::Clocks(ClockSum::of(*self.elapsed.get_or_insert_with(add))))
     }
 
     fn claimed_formula(&mut self, kind: &ClaimKind, id: ExprId) -> Fallible<FormulaId> {

@@ -8,7 +8,7 @@ use crate::model::{Arithmetic, FormulaId, FormulaKind, Label, TermId, TermKind};
 use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::resolve::Meaning;
-use crate::readers::tam::syntax::ExprId;
+use crate::readers::tam::syntax::{ExprId, ExprKind};
 use crate::source::{Diagnostic, Span, suggest};
 
 type Comparand<'a> = (Value<'a>, ExprId);
@@ -100,7 +100,14 @@ impl<'a> Expander<'a> {
     }
 
     /// Beside an enumerated variable, one of its values wins over anything else of that name.
-    fn evaluate_among(&mut self, id: ExprId, enumeration: EnumerationId) -> Fallible<Value<'a>> {
+    pub fn evaluate_among(
+        &mut self,
+        id: ExprId,
+        enumeration: EnumerationId,
+    ) -> Fallible<Value<'a>> {
+        if let ExprKind::Choice(parts) = self.file.expressions[id].kind {
+            return self.descend(id, |this| this.choose(parts, Some(enumeration), this.span(id)));
+        }
         let positions = &self.names.enumerations[enumeration].positions;
         match self.possible_literal(id).filter(|name| positions.get(name).is_some()) {
             Some(name) => Ok(Value::Literal(name)),
@@ -183,7 +190,7 @@ impl<'a> Expander<'a> {
         self.push_formula(FormulaKind::Compare(comparison, term, value), span)
     }
 
-    fn named_term(
+    pub fn named_term(
         &mut self,
         enumeration: EnumerationId,
         (value, id): Comparand<'a>,

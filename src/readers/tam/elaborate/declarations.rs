@@ -1,10 +1,9 @@
-//! Computes the constants, and lays out every signal, variable, clock and channel.
+//! Lays out every constant, signal, variable, clock and channel.
 
 use std::sync::Arc;
 
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
-use super::numbers::{Number, admit};
 use super::slots::{Array, Declared, NameSlot};
 use super::value::Sort;
 use crate::model::{AutomatonId, Channel, Clock, Constant, Domain, Variable};
@@ -14,22 +13,19 @@ use crate::readers::tam::resolve::Derived;
 use crate::readers::tam::syntax::{
     self, Declaration, DeclarationKind, ExprId, ExprKind, Name, Range,
 };
-use crate::source::{Diagnostic, abbreviate};
+use crate::source::Diagnostic;
 
 impl<'a> Expander<'a> {
     pub fn declare_all(&mut self, order: &[Derived], overrides: &Overrides) {
         let file = self.file;
-        let given = |name: &str| overrides.get(name).filter(|&value| admit(value).is_ok());
-        self.check_overrides(overrides);
-        self.delta = NameSlot::Ready(Declared::Constant(given("delta").unwrap_or_default()));
+        self.admit_overrides(overrides);
+        let delta = self.given.take(&["delta"], "");
+        self.delta = NameSlot::Ready(Declared::Constant(delta.unwrap_or_default()));
         let mut local_constants = vec![Vec::new(); file.automata.len()];
         for &derived in order {
             match derived {
                 Derived::Constant(position) => {
-                    let declaration = &file.globals[position];
-                    let given = given(&declaration.name.text).map(Declared::Constant);
-                    self.globals[position] =
-                        given.map_or_else(|| self.declare(declaration, None), Ok).into();
+                    self.globals[position] = self.declare(&file.globals[position], None).into();
                 }
                 Derived::Local(automaton, local) => local_constants[automaton].push(local),
                 Derived::Definition(_) => {}
@@ -43,7 +39,11 @@ impl<'a> Expander<'a> {
                 }
                 _ if name == "delta" => self.delta = self.globals[position].clone(),
                 NameSlot::Ready(Declared::Constant(value)) => {
-                    self.system.constants.push(Constant { name, value });
+                    self.system.constants.push(Constant { name, value, is_boolean: false });
+                }
+                NameSlot::Ready(Declared::Truth(truth)) => {
+                    let value = i128::from(truth).into();
+                    self.system.constants.push(Constant { name, value, is_boolean: true });
                 }
                 _ => {}
             }
@@ -57,15 +57,8 @@ impl<'a> Expander<'a> {
             self.frame = Frame::default();
         }
         self.declared = true;
-    }
-
-    fn check_overrides(&mut self, overrides: &Overrides) {
-        let given = overrides.constants.iter().map(|(name, value)| (name.as_str(), *value));
-        for (name, value) in given.chain(overrides.delta.map(|delta| ("delta", delta))) {
-            if let Err(reason) = admit(value) {
-                let name = abbreviate(name, 60);
-                self.errors.report(Diagnostic::new(format!("cannot set `{name}`: {reason}")));
-            }
+        if self.errors.list.is_empty() {
+            self.errors.list.extend(self.given.find_unused());
         }
     }
 
@@ -80,10 +73,7 @@ impl<'a> Expander<'a> {
         let elements = Resource::Elements;
         let (domain, sort, initial) = match kind {
             &DeclarationKind::Constant(value) => {
-                return match indices {
-                    Some(_) => self.declare_table(declaration, prefix, value),
-                    None => self.constant(value, "a constant").map(Declared::Constant),
-                };
+                return self.declare_constant(declaration, owner, value);
             }
             DeclarationKind::Clock => {
                 let push = |this: &mut Self, name| this.system.clocks.push(Clock { name, owner });
@@ -119,30 +109,8 @@ impl<'a> Expander<'a> {
         Ok(Declared::Variables(array?, sort))
     }
 
-    fn declare_table(
-        &mut self,
-        table: &Declaration,
-        prefix: &str,
-        id: ExprId,
-    ) -> Fallible<Declared> {
-        let Some(entries) = self.entries(table, id)? else {
-            return Err(self.fail(
-                Diagnostic::at(self.span(id), "a table needs a value for each index")
-                    .hint("list them in braces, as in `const COST[1..3] = {2, 5, 3};`"),
-            ));
-        };
-        let values = entries.iter().map(|&entry| self.constant(entry, "an entry of a table"));
-        let elements = values.collect::<Fallible<Arc<[Number]>>>()?;
-        let first =
-            self.array(&table.name, "", table.indices, Resource::Elements, |_, _| ())?.first;
-        Ok(Declared::Table(
-            Array { first, elements },
-            format!("{prefix}{}", table.name.text).into(),
-        ))
-    }
-
     /// The values in braces that an array is given, if it is given such: one for each index.
-    fn entries(&mut self, array: &Declaration, id: ExprId) -> Fallible<Option<&'a [ExprId]>> {
+    pub fn entries(&mut self, array: &Declaration, id: ExprId) -> Fallible<Option<&'a [ExprId]>> {
         let (ExprKind::Table(entries), Some(indices)) =
             (&self.file.expressions[id].kind, array.indices)
         else {

@@ -54,7 +54,7 @@ impl<'a> Expander<'a> {
                 "a clock, or the difference of two, can only be compared, as in `x - y <= n + 1`"
             }
             Value::Literal(_) | Value::Named(..) => "named values have no order and no arithmetic",
-            _ => "conditions are not 0 and 1; to count, keep a variable such as `var n : 0..9`",
+            _ => "conditions are not 0 and 1; write `if c then 1 else 0`",
         };
         Err(self.mismatch(value, id, "a number", hint))
     }

@@ -180,7 +180,7 @@ impl<'a> Expander<'a> {
             Some(Referent::Location(..)) => {
                 ("a location", "an edge changes location by `->`".into())
             }
-            Some(Referent::Constant(_) | Referent::Entry(..)) => {
+            Some(Referent::Constant(_) | Referent::Truth(_) | Referent::Entry(..)) => {
                 ("a constant", "declare it with `var` instead".into())
             }
             _ => ("not a variable", "only what is declared with `var` can be assigned".into()),

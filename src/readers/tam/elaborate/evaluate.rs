@@ -20,12 +20,21 @@ use crate::source::{Diagnostic, Span};
 
 impl<'a> Expander<'a> {
     pub fn evaluate(&mut self, id: ExprId) -> Fallible<Value<'a>> {
+        self.descend(id, |this| this.evaluate_operator(id))
+    }
+
+    /// Evaluates one level further down, within the limits.
+    pub fn descend(
+        &mut self,
+        id: ExprId,
+        evaluate: impl FnOnce(&mut Self) -> Fallible<Value<'a>>,
+    ) -> Fallible<Value<'a>> {
         self.spend(Resource::Nodes, 1, self.span(id))?;
         if self.depth > MAX_DEPTH {
             return Err(self.fail(too_deep(self.span(id))));
         }
         self.depth += 1;
-        let value = self.evaluate_operator(id);
+        let value = evaluate(self);
         self.depth -= 1;
         value
     }
@@ -36,7 +45,12 @@ impl<'a> Expander<'a> {
             ExprKind::Number(number) => Ok(Value::Number(*number)),
             ExprKind::Truth(truth) => Ok(Value::Truth(*truth)),
             ExprKind::Reference(reference) => self.read_reference(reference, id),
-            ExprKind::Call(_, arguments) => self.use_definition(id, arguments),
+            ExprKind::Call(_, arguments) => match self.meanings[id] {
+                Some(Meaning::Extreme(extreme)) => self.take_extreme(extreme, arguments, span),
+                _ => self.use_definition(id, arguments),
+            },
+            ExprKind::Choice(parts) => self.choose(*parts, None, span),
+            ExprKind::Sum(binder, body) => self.add_up(binder, *body, span),
             ExprKind::Table(_) => Err(self.fail(
                 Diagnostic::at(span, "only an array takes values in braces")
                     .hint("give it a range of indices, as in `const COST[1..3] = {2, 5, 3};`"),

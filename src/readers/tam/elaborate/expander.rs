@@ -9,7 +9,8 @@ use super::limits::{Budget, Resource};
 use super::numbers::Number;
 use super::slots::{NameSlot, Template};
 use super::value::Value;
-use crate::model::{Stopwatch, System, Warning};
+use crate::model::{ClockId, Stopwatch, System, Warning};
+use crate::readers::overrides::GivenValues;
 use crate::readers::tam::errors::{Errors, Failed, Fallible};
 use crate::readers::tam::resolve::{Meanings, Names};
 use crate::readers::tam::syntax::{ExprId, File};
@@ -48,6 +49,11 @@ pub(super) struct Expander<'a> {
     /// Whether unused definitions are being checked. Constants may have ruled them out, so an index
     /// or a divisor in them is no mistake.
     pub speculative: bool,
+    /// Whether all automata are expanded, so that `elapsed` may be read.
+    pub in_claims: bool,
+    /// The clock `elapsed`, once it has been read.
+    pub elapsed: Option<ClockId>,
+    pub given: GivenValues,
     pub depth: usize,
     /// The value of each use of a definition, by its arguments and by `in_edge`.
     pub expanded: FxHashMap<(usize, Vec<Value<'a>>, bool), Value<'a>>,
@@ -84,6 +90,9 @@ impl<'a> Expander<'a> {
             frame: Frame::default(),
             in_edge: false,
             speculative: false,
+            in_claims: false,
+            elapsed: None,
+            given: GivenValues::default(),
             depth: 0,
             expanded: FxHashMap::default(),
             times: Vec::new(),

@@ -49,6 +49,8 @@ pub(super) enum TermKey {
     Variable(VariableId, VariableId, Option<(i64, TermId)>),
     Arithmetic(u8, TermId, TermId),
     Condition(FormulaId),
+    Choice(FormulaId, TermId, TermId),
+    Written(Arc<str>, TermId),
     /// A table's name, values and first index, and the index.
     Entry(Arc<str>, Arc<[i64]>, i64, TermId),
 }

@@ -97,7 +97,7 @@ impl Expander<'_> {
     }
 
     /// The two tops over one bottom, which is not negative.
-    fn align(
+    pub fn align(
         &mut self,
         a: Fraction,
         b: Fraction,

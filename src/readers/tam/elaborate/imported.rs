@@ -109,7 +109,7 @@ impl<'a> Expander<'a> {
         }
         Ok(match row[0] {
             ImportedName::Constant(_) => {
-                Referent::Entry(pick!(ImportedName::Constant(it) => it), name.into())
+                Referent::Entry(pick!(ImportedName::Constant(it) => it), name.into(), Sort::Integer)
             }
             ImportedName::Variable(one) => {
                 Referent::Variable(pick!(ImportedName::Variable(it) => it), self.sort_of(one))

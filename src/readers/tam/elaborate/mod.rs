@@ -5,9 +5,11 @@
 //! otherwise every mistake found is returned.
 
 mod automata;
+mod choices;
 mod claims;
 mod clocks;
 mod comparisons;
+mod constants;
 mod declarations;
 mod demands;
 mod edges;
@@ -28,7 +30,7 @@ mod templates;
 mod tests;
 mod value;
 
-pub(crate) use numbers::read_number;
+pub(crate) use numbers::{read_constant, read_number};
 
 use super::errors::Errors;
 use super::resolve::{Imported, Names, resolve};
@@ -53,6 +55,7 @@ pub(crate) fn expand(
     let mut expander = Expander::new(file, &names, meanings, errors, system);
     expander.declare_all(&order, overrides);
     expander.expand_automata();
+    expander.in_claims = true;
     for claim in &file.claims {
         expander.expand_claim(claim).ok();
     }

@@ -4,7 +4,7 @@ use super::expander::Expander;
 use super::facts::{NodeFacts, TermKey};
 use super::limits::{MAX_INTEGER, Resource};
 use crate::model::{
-    Arithmetic, Element, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind,
+    Arithmetic, Element, Extreme, Formula, FormulaId, FormulaKind, Label, Term, TermId, TermKind,
 };
 use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::syntax::{MAX_DEPTH, too_deep};
@@ -76,6 +76,11 @@ impl Expander<'_> {
             TermKind::Condition(formula) => {
                 (TermKey::Condition(*formula), NodeFacts::above([self.nodes.formulas[*formula]]))
             }
+            &TermKind::Choice(test, a, b) => (
+                TermKey::Choice(test, a, b),
+                NodeFacts::above([self.nodes.formulas[test], terms[a], terms[b]]),
+            ),
+            TermKind::Written(name, term) => (TermKey::Written(name.clone(), *term), terms[*term]),
             TermKind::Table { name, values, first, index } => (
                 TermKey::Entry(name.clone(), values.clone(), *first, *index),
                 NodeFacts::above([terms[*index]]),
@@ -131,6 +136,15 @@ impl Expander<'_> {
         let (operator, a, b) = match kind {
             TermKind::Constant(value) => return widen((*value, *value)),
             TermKind::Condition(_) => return (0, 1),
+            TermKind::Written(_, term) => return widen(self.system.terms[*term].bounds),
+            &TermKind::Choice(test, a, b) => {
+                let [p, q] = [a, b].map(|side| widen(self.system.terms[side].bounds));
+                return match self.system.find_extreme(test, a, b) {
+                    Some(Extreme::Infimum) => (p.0.min(q.0), p.1.min(q.1)),
+                    Some(Extreme::Supremum) => (p.0.max(q.0), p.1.max(q.1)),
+                    None => hull(p, q),
+                };
+            }
             TermKind::Table { values, .. } => {
                 return values.iter().map(|&value| widen((value, value))).fold(none, hull);
             }

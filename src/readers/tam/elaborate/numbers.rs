@@ -43,6 +43,13 @@ pub(super) fn calculate(operator: Arithmetic, a: Number, b: Number) -> Result<Nu
     admit(result.ok_or(NumberError::TooLarge)?)
 }
 
+/// Reads the value of a constant: a number, or `false` or `true`, which are 0 and 1.
+pub(crate) fn read_constant(text: &str) -> Result<Ratio<i128>, String> {
+    text.trim()
+        .parse()
+        .map_or_else(|_| read_number(text), |truth: bool| Ok(i128::from(truth).into()))
+}
+
 /// Reads a number as a model would write it, with arithmetic but without names.
 pub(crate) fn read_number(text: &str) -> Result<Ratio<i128>, String> {
     let shown = abbreviate(text, 40);

@@ -26,16 +26,24 @@ impl<'a> Expander<'a> {
             Meaning::Literal => return Ok(Value::Literal(&reference.head.name.text)),
             Meaning::Definition(_) => return self.use_definition(id, &[]),
             Meaning::Deadlock => return self.make(FormulaKind::Deadlock, span),
+            Meaning::Elapsed => return self.read_elapsed(span),
             _ => self.locate(reference, id)?,
         };
         match place {
-            Some(Referent::Constant(number) | Referent::Entry(Element::Fixed(number), _)) => {
+            Some(Referent::Truth(truth)) => Ok(Value::Truth(truth)),
+            Some(Referent::Entry(Element::Fixed(number), _, Sort::Boolean)) => {
+                Ok(Value::Truth(number == Number::ONE))
+            }
+            Some(Referent::Constant(number) | Referent::Entry(Element::Fixed(number), ..)) => {
                 Ok(Value::Number(number))
             }
-            Some(Referent::Entry(Element::Picked { elements, first, index }, name)) => {
+            Some(Referent::Entry(Element::Picked { elements, first, index }, name, sort)) => {
                 let (values, bottom) = self.common_denominator(&elements, span)?;
                 let top = self.push_term(TermKind::Table { name, values, first, index }, span)?;
-                Ok(Value::Fraction(Fraction { top, bottom }))
+                Ok(match sort {
+                    Sort::Boolean => Value::Flag(top),
+                    _ => Value::Fraction(Fraction { top, bottom }),
+                })
             }
             Some(Referent::Clock(clock)) => Ok(Value::Clocks(ClockSum::of(clock))),
             Some(Referent::Channel(channel)) => self.make(FormulaKind::Sent(channel), span),
@@ -109,7 +117,9 @@ impl<'a> Expander<'a> {
             Meaning::Parameter(_)
             | Meaning::Literal
             | Meaning::Definition(_)
-            | Meaning::Deadlock => return Ok(None),
+            | Meaning::Deadlock
+            | Meaning::Elapsed
+            | Meaning::Extreme(_) => return Ok(None),
             Meaning::Imported(family) => {
                 return self.locate_imported(family, reference, id).map(Some);
             }
@@ -185,8 +195,9 @@ impl<'a> Expander<'a> {
             NameSlot::Pending => Err(self.too_early(id)),
             NameSlot::Failed => Err(Failed),
             NameSlot::Ready(Declared::Constant(number)) => Ok(Referent::Constant(number)),
-            NameSlot::Ready(Declared::Table(array, name)) => {
-                Ok(Referent::Entry(self.pick(&array, segment)?, name))
+            NameSlot::Ready(Declared::Truth(truth)) => Ok(Referent::Truth(truth)),
+            NameSlot::Ready(Declared::Table(array, name, sort)) => {
+                Ok(Referent::Entry(self.pick(&array, segment)?, name, sort))
             }
             NameSlot::Ready(Declared::Variables(array, sort)) => {
                 Ok(Referent::Variable(self.pick(&array, segment)?, sort))

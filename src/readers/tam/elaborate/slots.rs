@@ -18,8 +18,9 @@ pub(super) enum NameSlot {
 #[derive(Clone)]
 pub(super) enum Declared {
     Constant(Number),
-    /// A table of constants, with its name, as in `P[1].COST`.
-    Table(Array<Number>, Arc<str>),
+    Truth(bool),
+    /// A table of constants, with its name, as in `P[1].COST`. A Boolean one holds 0 and 1.
+    Table(Array<Number>, Arc<str>, Sort),
     Variables(Array<VariableId>, Sort),
     Clocks(Array<ClockId>),
     Channels(Array<ChannelId>),
@@ -50,8 +51,9 @@ impl From<Fallible<Declared>> for NameSlot {
 /// What a reference picks, before it is read or written.
 pub(super) enum Referent {
     Constant(Number),
+    Truth(bool),
     /// An entry of the table with this name.
-    Entry(Element<Number>, Arc<str>),
+    Entry(Element<Number>, Arc<str>, Sort),
     Variable(Element<VariableId>, Sort),
     Clock(ClockId),
     Channel(Element<ChannelId>),

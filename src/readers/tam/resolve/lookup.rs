@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::meaning::Meaning;
 use super::names::{Global, MemberName, Names};
+use crate::model::{ELAPSED, Extreme};
 use crate::readers::tam::syntax::{File, Name, ONE_INDEX, PathSegment, Reference};
 use crate::source::{Diagnostic, Span, listed, suggest};
 
@@ -85,6 +86,7 @@ impl Visible<'_, '_> {
             _ if text == "delta" => check_index(head, false).map(|()| Meaning::Delta),
             _ if is_literal => Ok(Meaning::Literal),
             _ if text == "deadlock" => check_index(head, false).map(|()| Meaning::Deadlock),
+            _ if text == ELAPSED => check_index(head, false).map(|()| Meaning::Elapsed),
             _ => Err(self.unknown(&head.name)),
         };
         meaning.or_else(|error| if is_literal { Ok(Meaning::Literal) } else { Err(error) })
@@ -151,12 +153,25 @@ impl Visible<'_, '_> {
         let Name { text, span } = name;
         let position = match self.names.globals.get(text) {
             Some(Global::Definition(position)) => position,
+            _ if matches!(&**text, "min" | "max") && given > 0 => {
+                let extreme = if text == "min" { Extreme::Infimum } else { Extreme::Supremum };
+                return Ok(Meaning::Extreme(extreme));
+            }
             Some(_) => return Err(not_a_definition(name)),
             None if self.names.imported.declares(text) => return Err(not_a_definition(name)),
             None => {
                 let defined = self.file.definitions.iter().map(|d| d.name.text.as_str());
-                let operators =
-                    ["rises", "falls", "becomes", "eventually", "always", "once", "not"];
+                let operators = [
+                    "rises",
+                    "falls",
+                    "becomes",
+                    "eventually",
+                    "always",
+                    "once",
+                    "not",
+                    "min",
+                    "max",
+                ];
                 return Err(Diagnostic::at(*span, format!("unknown definition `{text}`")).suggest(
                     suggest(text, operators.into_iter().chain(defined)),
                     format!("declare it as `define {text}(...) = ...;`"),
@@ -204,7 +219,7 @@ impl Visible<'_, '_> {
         let own = self.automaton.iter().flat_map(|&own| self.names.members[own].names());
         let candidates = parameters
             .chain(own)
-            .chain(["true", "false", "inf", "deadlock"])
+            .chain(["true", "false", "inf", "deadlock", ELAPSED])
             .chain(self.names.imported.heads())
             .chain(self.names.globals.names())
             .chain(self.names.literals.iter().copied());

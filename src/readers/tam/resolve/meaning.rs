@@ -3,6 +3,7 @@
 use super::imported::FamilyId;
 use super::names::MemberName;
 use crate::base::Arena;
+use crate::model::Extreme;
 use crate::readers::tam::syntax::ExprId;
 
 #[derive(Clone, Copy)]
@@ -23,6 +24,10 @@ pub(crate) enum Meaning {
     Delta,
     /// `deadlock`, in a file that does not declare it.
     Deadlock,
+    /// `elapsed`, in a file that does not declare it.
+    Elapsed,
+    /// A call of `min` or `max`, in a file that does not define it.
+    Extreme(Extreme),
 }
 
 /// Only references and calls have a meaning, and only if they are free of mistakes.

@@ -151,7 +151,7 @@ impl<'a> Resolver<'a, '_> {
             ExprKind::Call(name, arguments) => {
                 Some(self.visible.resolve_call(name, arguments.len()))
             }
-            ExprKind::Quantifier(_, binder, body) => {
+            ExprKind::Quantifier(_, binder, body) | ExprKind::Sum(binder, body) => {
                 self.visit_range(Some(binder.range));
                 let name = std::slice::from_ref(&binder.name);
                 return self.with_parameters(name, |resolver| resolver.visit(*body));

@@ -65,6 +65,7 @@ pub(super) fn read_invariant(
             ExprKind::Quantifier(Junction::And, _, part) | ExprKind::Implies(_, part) => {
                 demanded.push(part)
             }
+            ExprKind::Choice([_, a, b]) => demanded.extend([a, b]),
             ExprKind::Compare(Comparison::Equal, a, b) => {
                 if let (&ExprKind::Rate(clock), _, rate, _) | (_, &ExprKind::Rate(clock), _, rate) =
                     (&arena[a].kind, &arena[b].kind, b, a)

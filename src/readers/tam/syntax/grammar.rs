@@ -27,7 +27,14 @@ pub(super) struct ParseFailure {
 
 /// Parses the statement that starts at `offset`.
 pub(super) fn parse_statement(text: &str, offset: usize) -> Result<Node<'_>, ParseFailure> {
-    match Grammar::parse(Rule::statement, &text[offset..]) {
+    parse_by(Rule::statement, text, offset).or_else(|plain| {
+        let further = |other: ParseFailure| if other.at > plain.at { other } else { plain };
+        parse_by(Rule::choosing, text, offset).map_err(further)
+    })
+}
+
+fn parse_by(rule: Rule, text: &str, offset: usize) -> Result<Node<'_>, ParseFailure> {
+    match Grammar::parse(rule, &text[offset..]) {
         Ok(mut pairs) => Ok(Node { pair: pairs.next().expect("one rule matched"), offset }),
         Err(error) => {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;

@@ -115,6 +115,9 @@ pub(super) fn foreign_symbol(place: &MistakeSite) -> Option<&'static str> {
         {
             "write `send go` for `go!`, and `receive go` for `go?`"
         }
+        "imply" if in_formula => "write `implies`",
+        "?" if in_formula => "write `if c then a else b` for `c ? a : b`",
+        "." if last == ")" => "the index of an automaton goes in square brackets: `P[1].cs`",
         "U" if in_formula => "write `until`",
         "leadsto" | "leads" if in_formula => "write `f implies eventually g`",
         "[" if matches!(last, "just_after" | "just_before" | "initially" | "not") => {

@@ -19,6 +19,8 @@ enum Infix {
     Arithmetic(Arithmetic),
 }
 
+const CHOICE: &str = "the form is `if CONDITION then VALUE else VALUE`";
+
 /// An expression, and its place with any brackets around it.
 type Placed = (ExprId, Span);
 
@@ -26,8 +28,10 @@ fn first_word<'a>(operator: &Node<'a>) -> &'a str {
     operator.children().next().map_or(operator.text(), |word| word.text())
 }
 
-fn infix(operator: &Node) -> Infix {
-    match first_word(operator) {
+/// `then` and `else` are none: they end an operand, as a bracket does.
+fn infix(operator: &Node) -> Option<Infix> {
+    Some(match first_word(operator) {
+        "then" | "else" => return None,
         "iff" | "<=>" => Infix::Iff,
         "implies" | "=>" => Infix::Implies,
         "or" | "||" => Infix::Junction(Junction::Or),
@@ -48,7 +52,7 @@ fn infix(operator: &Node) -> Infix {
         "/" => Infix::Arithmetic(Arithmetic::Divide),
         "%" => Infix::Arithmetic(Arithmetic::Remainder),
         other => unreachable!("the grammar has no infix operator `{other}`"),
-    }
+    })
 }
 
 /// The temporal operator that a prefix stands for. `not` is none.
@@ -86,7 +90,11 @@ impl Infix {
 impl Expressions {
     /// Reads a formula or a sum.
     pub fn read(&mut self, node: &Node) -> Result<ExprId, Diagnostic> {
-        Ok(self.climb(&mut node.children().peekable(), Precedence::Whole)?.0)
+        let mut parts = node.children().peekable();
+        let (whole, _) = self.climb(&mut parts, Precedence::Whole)?;
+        let Some(stray) = parts.next() else { return Ok(whole) };
+        Err(Diagnostic::at(stray.span(), format!("this `{}` has no `if`", stray.text()))
+            .hint(CHOICE))
     }
 
     /// Reads an operand and all that operators of at least this level join to it.
@@ -102,12 +110,38 @@ impl Expressions {
             return Err(too_deep(first.span()));
         }
         self.open += 1;
-        let mut left = self.read_prefixed(&first, parts)?;
-        while let Some(operator) = parts.next_if(|next| infix(next).levels().0 >= loosest) {
-            left = self.read_infix(left, &operator, parts)?;
+        let mut left = match first.rule() {
+            Rule::choice => self.read_choice(first.span(), parts, loosest)?,
+            _ => self.read_prefixed(&first, parts)?,
+        };
+        while let Some(operator) =
+            parts.peek().and_then(infix).filter(|it| it.levels().0 >= loosest)
+            && let Some(node) = parts.next()
+        {
+            left = self.read_infix(left, (operator, &node), parts)?;
         }
         self.open -= 1;
         Ok(left)
+    }
+
+    /// Reads what follows an `if`. Where a number is expected, it ends with the arithmetic.
+    fn read_choice<'a>(
+        &mut self,
+        start: Span,
+        parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
+        loosest: Precedence,
+    ) -> Result<Placed, Diagnostic> {
+        let mut read_up_to = |word: &str| {
+            let (part, _) = self.climb(parts, Precedence::Whole)?;
+            parts.next_if(|next| next.text() == word).map(|_| part).ok_or_else(|| {
+                Diagnostic::at(start, format!("this `if` has no `{word}`")).hint(CHOICE)
+            })
+        };
+        let (test, first) = (read_up_to("then")?, read_up_to("else")?);
+        let level = if loosest >= Precedence::Sum { Precedence::Sum } else { Precedence::Whole };
+        let (second, end) = self.climb(parts, level)?;
+        let span = start.to(end);
+        Ok((self.push(ExprKind::Choice([test, first, second]), span)?, span))
     }
 
     fn read_prefixed<'a>(
@@ -119,6 +153,7 @@ impl Expressions {
             Rule::minus => Precedence::Atom,
             Rule::plain_prefix | Rule::timed_prefix => Precedence::Prefix,
             Rule::quantifier => Precedence::Whole,
+            Rule::summation => Precedence::Sum,
             _ => {
                 let operand = self.read_operand(first)?;
                 let Some(prime) = parts.next_if(|next| next.rule() == Rule::prime) else {
@@ -131,6 +166,9 @@ impl Expressions {
         let (operand, end) = self.climb(parts, level)?;
         let kind = match (level, temporal_prefix(first)) {
             (Precedence::Atom, _) => ExprKind::Negate(operand),
+            (Precedence::Sum, _) => {
+                ExprKind::Sum(Box::new(self.read_binder(&first.get(Rule::binder))?), operand)
+            }
             (Precedence::Whole, _) => {
                 let every = first.find(Rule::FORALL).is_some();
                 let junction = if every { Junction::And } else { Junction::Or };
@@ -149,10 +187,9 @@ impl Expressions {
     fn read_infix<'a>(
         &mut self,
         (left, start): Placed,
-        node: &Node<'a>,
+        (operator, node): (Infix, &Node<'a>),
         parts: &mut Peekable<impl Iterator<Item = Node<'a>>>,
     ) -> Result<Placed, Diagnostic> {
-        let operator = infix(node);
         let level = operator.levels().1;
         let (right, mut end) = self.climb(parts, level)?;
         let kind = match operator {
@@ -171,7 +208,7 @@ impl Expressions {
             }
             Infix::Junction(junction) => {
                 let mut operands = vec![left, right];
-                while parts.next_if(|next| infix(next) == operator).is_some() {
+                while parts.next_if(|next| infix(next) == Some(operator)).is_some() {
                     let (next, place) = self.climb(parts, level)?;
                     operands.push(next);
                     end = place;

@@ -87,18 +87,21 @@ fn skip_blanks(mut text: &str) -> &str {
 
 /// Refuses what would cost the parser too much stack, memory or time.
 pub(super) fn check_limits(text: &str, offset: usize) -> Result<(), Diagnostic> {
-    let (mut depth, mut length) = (0, 0);
+    // The range of a `sum` or a quantifier nests from its `in` to its `:`, with no brackets.
+    let (mut depth, mut ranges, mut length) = (0, 0, 0);
     for token in tokens(text, offset) {
         length += 1;
         match token.text {
             "(" | "[" => depth += 1,
             ")" | "]" => depth = usize::saturating_sub(depth, 1),
-            ";" => (depth, length) = (0, 0),
+            "in" => ranges += 1,
+            ":" => ranges = usize::saturating_sub(ranges, 1),
+            ";" => (depth, ranges, length) = (0, 0, 0),
             _ => {}
         }
         let (message, hint) = if token.text == "/*" {
             ("this comment is never closed".to_owned(), "end it with `*/`")
-        } else if depth > MAX_DEPTH {
+        } else if depth.max(ranges) > MAX_DEPTH {
             return Err(too_deep(token.span));
         } else if length > MAX_STATEMENT_TOKENS {
             let limit = grouped(MAX_STATEMENT_TOKENS);

@@ -179,6 +179,10 @@ pub(crate) enum ExprKind {
     Iff(ExprId, ExprId),
     /// `forall` is a conjunction and `exists` a disjunction.
     Quantifier(Junction, Box<Binder>, ExprId),
+    /// `sum i in 1..N: share[i]`.
+    Sum(Box<Binder>, ExprId),
+    /// `if`, `then` and `else`, with what follows each.
+    Choice([ExprId; 3]),
     /// The operands are as many as the operator takes.
     Temporal(Temporal, Option<WrittenInterval>, Vec<ExprId>),
 }
@@ -228,6 +232,14 @@ impl File {
     pub fn constant_names(&self) -> Vec<&str> {
         let constants = self.globals.iter().filter(|it| it.is_constant() && it.indices.is_none());
         constants.map(|it| it.name.text.as_str()).filter(|&name| name != "delta").collect()
+    }
+
+    /// The tables, and the automata that have constants: what a name such as `T[1]` or `P.D` starts with.
+    pub fn list_holders(&self) -> impl Iterator<Item = &str> {
+        let tables = self.globals.iter().filter(|it| it.is_constant() && it.indices.is_some());
+        let automata =
+            self.automata.iter().filter(|it| it.locals.iter().any(Declaration::is_constant));
+        tables.map(|it| &*it.name.text).chain(automata.map(|it| &*it.name.text))
     }
 
     pub fn property_names(&self) -> Vec<String> {
@@ -284,7 +296,10 @@ impl ExprKind {
             Rate(a) | Negate(a) | Not(a) => vec![*a],
             Stopwatch(clock, rate) => vec![*clock, *rate],
             Arithmetic(_, a, b) | Compare(_, a, b) | Implies(a, b) | Iff(a, b) => vec![*a, *b],
-            Quantifier(_, binder, body) => vec![binder.range.low, binder.range.high, *body],
+            Quantifier(_, binder, body) | Sum(binder, body) => {
+                vec![binder.range.low, binder.range.high, *body]
+            }
+            Choice(parts) => parts.to_vec(),
             Temporal(_, interval, all) => {
                 let ends = interval.iter().flat_map(|i| [Some(i.bounds.low), i.bounds.high]);
                 ends.flatten().chain(all.iter().copied()).collect()

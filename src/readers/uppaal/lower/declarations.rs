@@ -20,7 +20,10 @@ impl<'a> Lowerer<'a> {
                 let (base, constant) = (self.resolve(name)?, self.is_constant(name));
                 for declarator in declarators {
                     let of = self.dimensioned(&base, declarator)?;
-                    let initial = match self.overridden(declarator, constant)? {
+                    let is_plain = constant && self.process.is_none() && !of.is_compound();
+                    let given =
+                        if is_plain { self.overridden(&declarator.name, "")? } else { None };
+                    let initial = match given {
                         Some(value) => {
                             Some(vec![(Leaf::Number(Number::Known(value)), declarator.name.span)])
                         }
@@ -51,15 +54,16 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn overridden(&self, declarator: &Declarator, constant: bool) -> Diagnosed<Option<i64>> {
-        let name = &declarator.name;
-        let given = self.overrides.iter().rfind(|(other, _)| **other == *name.text);
-        let Some((_, value)) = given.filter(|_| constant && self.process.is_none()) else {
-            return Ok(None);
-        };
+    /// The value that is given from outside for a constant, or for the leaf of it at `path`.
+    fn overridden(&mut self, name: &Name, path: &str) -> Diagnosed<Option<i64>> {
+        let owners =
+            self.process.iter().map(|(_, process)| &**process).chain(self.origins.iter().copied());
+        let mut names: Vec<String> = owners.map(|owner| format!("{owner}.{}", name.text)).collect();
+        names.extend(self.process.is_none().then(|| name.text.to_string()));
+        let Some(value) = self.given.take(&names, path) else { return Ok(None) };
         let whole = i32::try_from(value.to_integer()).ok().filter(|_| value.is_integer());
         whole.map(|whole| Some(whole.into())).ok_or_else(|| {
-            Diagnostic::at(name.span, format!("`{}` cannot be set to {value}", name.text))
+            Diagnostic::at(name.span, format!("`{}{path}` cannot be set to {value}", name.text))
                 .hint("UPPAAL's constants are whole numbers of 32 bits")
         })
     }
@@ -111,6 +115,10 @@ impl<'a> Lowerer<'a> {
                 Some(&(Leaf::Number(number), span)) => (number, span),
                 _ => (default(leaf), name.span),
             };
+            let given = match constant && self.given.has_parts() {
+                true => self.overridden(name, &of.path(position))?.map_or(given, Number::Known),
+                false => given,
+            };
             let value = self.converted(given, leaf, span)?.known().unwrap_or_default();
             if !is_listed && leaf.bounds(constant).is_some_and(|it| is_within((value, value), it)) {
                 cells.push(LeafCell::Constant(value));
@@ -122,7 +130,12 @@ impl<'a> Lowerer<'a> {
                     return Err(out_of_range(&name, value, range, span));
                 }
                 (_, Some(_)) if constant => {
-                    self.system.constants.push(Constant { name, value: i128::from(value).into() });
+                    let is_boolean = *leaf == Type::Boolean;
+                    self.system.constants.push(Constant {
+                        name,
+                        value: i128::from(value).into(),
+                        is_boolean,
+                    });
                     LeafCell::Constant(value)
                 }
                 (_, Some((low, high))) => {

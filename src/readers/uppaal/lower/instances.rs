@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a> {
                     values.iter().map(|&it| (Value::Number(Number::Known(it)), name.span));
                 self.start(&entity, arguments.collect(), *priority)?;
                 self.process = None;
+                self.origins.clear();
             }
         }
         Ok(())
@@ -99,12 +100,14 @@ impl<'a> Lowerer<'a> {
         let left = match *entity {
             Entity::Template(template, scope) => {
                 let left = self.scopes.open(scope);
+                self.origins.push(&template.name.text);
                 self.bind_parameters(&template.parameters, arguments, false)?;
                 self.automaton(template, priority)?;
                 left
             }
             Entity::Instance(instance, scope) => {
                 let left = self.scopes.open(scope);
+                self.origins.push(&instance.name.text);
                 self.bind_parameters(&instance.parameters, arguments, true)?;
                 let Name { text, span } = &instance.template;
                 let (inner, parameters, _) = self.template_named(&instance.template)?;

@@ -43,6 +43,7 @@ pub(super) use scope::built_in_names;
 use super::syntax::{Item, Model, Piece};
 use crate::base::Arena;
 use crate::model::{AutomatonId, System, VariableId};
+use crate::readers::overrides::GivenValues;
 use crate::source::{Diagnosed, Diagnostic};
 use arithmetic::Bounds;
 
@@ -58,8 +59,10 @@ pub(super) fn lower(
 ) -> Diagnosed<System> {
     let mut reachable = Arena::default();
     for pass in 1.. {
-        let mut lowerer = Lowerer { overrides, reachable, ..Lowerer::new(empty.clone()) };
+        let given = GivenValues::new(overrides.iter().map(|(name, value)| (&**name, *value)));
+        let mut lowerer = Lowerer { given, reachable, ..Lowerer::new(empty.clone()) };
         lowerer.model(model).map_err(|error| lowerer.in_process(error, model))?;
+        lowerer.given.find_unused().next().map_or(Ok(()), Err)?;
         if !lowerer.is_worth_another_pass() || pass == MOST_PASSES {
             lowerer.too_wide.take().map_or(Ok(()), Err)?;
             lowerer.queries(queries, model.old);
@@ -75,12 +78,14 @@ pub(super) fn lower(
 
 struct Lowerer<'a> {
     system: System,
-    overrides: &'a [(String, Ratio<i128>)],
+    given: GivenValues,
     scopes: scope::Scopes<'a>,
     /// By name, each with the frame of its own names.
     processes: FxHashMap<String, (AutomatonId, usize)>,
     /// The process that is being made.
     process: Option<(AutomatonId, String)>,
+    /// The instances and the template that it is made from, the outermost first.
+    origins: Vec<&'a str>,
     /// What the text is, if it may not change the state: "a guard".
     read_only: Option<&'static str>,
     in_query: bool,
@@ -108,10 +113,11 @@ impl<'a> Lowerer<'a> {
     fn new(system: System) -> Lowerer<'a> {
         Lowerer {
             system,
-            overrides: &[],
+            given: GivenValues::default(),
             scopes: scope::Scopes::new(),
             processes: FxHashMap::default(),
             process: None,
+            origins: Vec::new(),
             read_only: None,
             in_query: false,
             calls: Vec::new(),

@@ -11,10 +11,11 @@ use super::places::{LeafCell, Place};
 use super::scope::Entity;
 use super::types::Type;
 use crate::model::{
-    Automaton, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query, QueryKind, System,
+    Automaton, Clock, ELAPSED, FormulaId, FormulaKind, Property, PropertyKind, Quantity, Query,
+    QueryKind, System,
 };
-use crate::readers::uppaal::query_name;
-use crate::readers::uppaal::syntax::{Expr, ExprKind, ParsedQuery, Piece, parse_query};
+use crate::readers::request::query_name;
+use crate::readers::uppaal::syntax::{Expr, ExprKind, ParsedQuery, Piece, parse_query, tokens};
 use crate::source::{Diagnosed, Diagnostic, Span, listed, printable, suggest};
 
 /// Adds queries over the names of a system that was read from any format.
@@ -32,6 +33,7 @@ impl<'a> Lowerer<'a> {
             let (mark, span, aside) = (self.mark(), piece.whole(), self.budget.set_aside());
             let read = parse_query(piece, old).and_then(|(question, warnings)| {
                 self.system.warnings.extend(warnings);
+                self.offer_elapsed(piece);
                 self.question(&question, span)
             });
             self.budget.take_back(aside);
@@ -51,6 +53,32 @@ impl<'a> Lowerer<'a> {
                 span,
             });
         }
+    }
+
+    /// Declares the clock `elapsed`, if the query names it and the model does not.
+    fn offer_elapsed(&mut self, query: &Piece) {
+        let text = query.words();
+        let words: Vec<&str> = tokens(&text).map(|token| &text[token]).collect();
+        let is_named = |at: usize| words[at] == ELAPSED && (at == 0 || words[at - 1] != ".");
+        if (0..words.len()).any(is_named)
+            && self.scopes.find(ELAPSED).is_none()
+            && !self.processes.contains_key(ELAPSED)
+        {
+            let clock = self.system.clocks.push(Clock { name: ELAPSED.to_owned(), owner: None });
+            let place = Place::new(ELAPSED.into(), Type::Clock, vec![LeafCell::Clock(clock)], true);
+            self.scopes.define(&ELAPSED.into(), Entity::Place(place));
+        }
+    }
+
+    /// How a query names a location or variable of some process, if one has this name.
+    pub(super) fn qualify(&self, name: &str) -> Option<String> {
+        let has = |it: &&Automaton| {
+            let frame = self.processes.get(&it.name).map(|&(_, frame)| frame);
+            it.locations.values().any(|location| location.name == name)
+                || frame.is_some_and(|frame| self.scopes.member(frame, name).is_some())
+        };
+        let owner = self.system.automata.values().filter(|_| self.in_query).find(has)?;
+        Some(format!("{}.{name}", owner.name))
     }
 
     fn reason(&self, error: &Diagnostic) -> String {

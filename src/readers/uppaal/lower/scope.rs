@@ -9,6 +9,7 @@ use super::Lowerer;
 use super::conditions::Truth;
 use super::places::Place;
 use super::types::{RealSort, Type};
+use crate::model::ELAPSED;
 use crate::readers::uppaal::names::unknown_name;
 use crate::readers::uppaal::syntax::{Base, Function, Instantiation, Name, Template, TypeName};
 use crate::source::Diagnosed;
@@ -181,8 +182,16 @@ impl<'a> Scopes<'a> {
 impl<'a> Lowerer<'a> {
     pub(super) fn look_up(&self, name: &Name) -> Diagnosed<Entity<'a>> {
         self.scopes.find(&name.text).cloned().ok_or_else(|| {
-            let scopes = self.scopes.outwards(self.scopes.here());
-            unknown_name(name, scopes.flat_map(|scope| self.scopes.members(scope.frame)))
+            // The first frame has the built-in names, which are so short that most slips are near one.
+            let scopes = self.scopes.outwards(self.scopes.here()).filter(|scope| scope.frame > 0);
+            let declared = scopes.flat_map(|scope| self.scopes.members(scope.frame));
+            let processes = self.system.automata.values().map(|it| &*it.name);
+            let asked = processes.chain([ELAPSED, "deadlock"]).filter(|_| self.in_query);
+            let error = unknown_name(name, declared.chain(asked));
+            match self.qualify(&name.text) {
+                Some(whole) => error.hint(format!("did you mean `{whole}`?")),
+                None => error,
+            }
         })
     }
 

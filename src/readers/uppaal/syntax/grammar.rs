@@ -1,5 +1,7 @@
 //! The generated parser, and what to say where it fails.
 
+use std::ops::Range;
+
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
@@ -90,6 +92,11 @@ fn mistake(rule: Rule, piece: &Piece, at: usize, expected: &[Rule]) -> Diagnosti
     let text = &*piece.text;
     let next = tokens(text).find(|token| token.end > at);
     let last = tokens(text).take_while(|token| token.end <= at).last();
+    let slip = next.clone().and_then(|token| explain_slip(rule, text, token));
+    if let Some((range, hint)) = slip {
+        let message = format!("`{}` cannot stand here", &text[range.clone()]);
+        return Diagnostic::at(piece.span(range), message).hint(hint);
+    }
     let found = next.clone().map_or("the end".to_owned(), |token| {
         format!("`{}`", crate::source::abbreviate(&text[token], 40))
     });
@@ -102,6 +109,24 @@ fn mistake(rule: Rule, piece: &Piece, at: usize, expected: &[Rule]) -> Diagnosti
     // A missing `;` belongs to the line before the one on which it is missed.
     let place = if missing == "`;`" { last.or(next) } else { next.or(last) };
     Diagnostic::at(piece.span(place.unwrap_or(0..0)), message).hint(form(rule))
+}
+
+/// Where the token is a word or sign that people bring along from elsewhere: its whole place, and what to write.
+fn explain_slip(
+    rule: Rule,
+    text: &str,
+    token: Range<usize>,
+) -> Option<(Range<usize>, &'static str)> {
+    let arrow = token.start..token.start + "-->".len();
+    Some(match &text[token.clone()] {
+        "implies" => (token, "write `imply`"),
+        "iff" => (token, "compare the two conditions with `==`"),
+        _ if rule == Rule::query_text && text.get(arrow.clone()) == Some("-->") => (
+            arrow,
+            "`p --> q` stands alone: it has no `A[]` before it, no brackets around it, and no second `-->`",
+        ),
+        _ => return None,
+    })
 }
 
 fn form(rule: Rule) -> &'static str {
@@ -132,7 +157,7 @@ impl<'a> Node<'a> {
     }
 
     /// Its place in the piece.
-    pub fn range(&self) -> std::ops::Range<usize> {
+    pub fn range(&self) -> Range<usize> {
         let start = self.pair.as_span().start();
         start..start + self.text().trim_end().len()
     }

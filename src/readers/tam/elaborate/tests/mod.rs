@@ -1,4 +1,5 @@
 mod arithmetic;
+mod choices;
 mod dense;
 mod limits;
 mod meaning;
