@@ -2,10 +2,11 @@
 //! replayed here.
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use super::allow::AllowedCode;
 use crate::base::{Halt, Stop};
-use crate::engines::zones::Survey;
+use crate::engines::zones::{Coverage, Survey};
 use crate::engines::{
     self, Answer, Engine, Goal, InternalError, Method, Notes, Question, Reply, Settings,
 };
@@ -32,6 +33,8 @@ pub(super) struct Learnt {
     pub traces: Mutex<Vec<(Run, Option<Engine>)>>,
     /// The runs that cannot go on and the edges that a range blocks, once they have been looked for.
     pub survey: Mutex<Option<Survey>>,
+    /// The edges that fire, and the time that there was to find them.
+    pub coverage: Mutex<Option<(Arc<Coverage>, Duration)>>,
     /// Why the model cannot start, if it cannot, once that is settled.
     pub barred_start: OnceLock<Option<String>>,
     notes: Notes,

@@ -1,14 +1,16 @@
 //! Decides which questions are put, and what their answers prove.
 //!
 //! `property` leads a check. It asks through `checker`, has `rules` turn the answers into a
-//! `finding`, and then adds `advice` and the warnings of `lint`. Imports point that way only.
+//! `finding`, and then adds `advice`, `reasons` and the warnings of `lint`. Imports point that way only.
 
 mod advice;
 mod allow;
 mod checker;
 mod finding;
 mod lint;
+mod probe;
 mod property;
+mod reasons;
 mod rules;
 #[cfg(test)]
 mod tests;

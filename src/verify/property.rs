@@ -6,6 +6,7 @@ use super::advice::{advise, describe_growth};
 use super::checker::{Checker, excuse, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
 use super::lint::warn;
+use super::reasons::Allowance;
 use super::rules::{Asked, halted, of_query, vacuous, without_trace};
 use crate::base::{Halt, Stop};
 use crate::engines::sampling::{Form, NotEmitted, ample_bound, emit};
@@ -40,7 +41,11 @@ impl Checker {
             if !is_advised && !stop.is_raised() {
                 finding.advice.extend(advise(self, Goal::of(&self.system, id), &finding, in_time)?);
             }
-            warn(self, id, &mut finding, if self.settings.deny_warnings { stop } else { in_time })?;
+            let for_warnings = if self.settings.deny_warnings { stop } else { in_time };
+            warn(self, (id, &mut finding), Allowance::for_check(began.elapsed()), for_warnings)?;
+            if finding.verdict == Verdict::Unreachable {
+                finding.blockage = Allowance::for_check(began.elapsed()).explain(self, id, in_time);
+            }
             Ok(Finding { elapsed: began.elapsed(), ..finding })
         })
     }

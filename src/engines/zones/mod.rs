@@ -12,6 +12,7 @@ mod cache;
 mod census;
 mod certificate;
 mod conclude;
+mod coverage;
 mod dbm;
 mod measure;
 mod meter;
@@ -30,5 +31,6 @@ mod unfold;
 mod witness;
 
 pub(super) use ask::answer;
+pub(crate) use coverage::{Coverage, cover};
 pub(crate) use survey::{Harm, Hazard, Survey, survey};
 pub(super) use symmetry::list_representatives;

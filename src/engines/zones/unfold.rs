@@ -185,7 +185,7 @@ impl<'a> Unfolding<'a> {
             None => Excess::Along(Vec::new()),
             Some(node) => self.extend_all((runs, solver), node, &before, room - 1)?,
         };
-        solver.pop(1);
+        pop(solver)?;
         if let Excess::Along(path) = &mut excess {
             path.push(taken);
         }
@@ -225,7 +225,11 @@ impl<'a> Unfolding<'a> {
         solver.push();
         require(solver, &entries.filter(|it| it.bound != Bound::NONE).collect::<Vec<_>>(), clocks);
         let fits = solve(solver, &[], self.stop)?;
-        solver.pop(1);
+        pop(solver)?;
         Ok(fits)
     }
+}
+
+fn pop(solver: &Solver) -> Result<(), Halt> {
+    solver.pop(1).map_err(|error| Halt::GaveUp(format!("Z3 could not go back ({error})")))
 }

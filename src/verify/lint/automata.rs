@@ -10,6 +10,7 @@ use crate::engines::{Goal, InternalError};
 use crate::evidence::trace::Run;
 use crate::model::{Automaton, EdgeRef};
 use crate::source::{Span, listed};
+use crate::verify::reasons::Absence;
 
 const UNUSED_LOCATION: &str = "location-in-no-behaviour";
 const UNUSED_EDGE: &str = "edge-in-no-behaviour";
@@ -22,6 +23,8 @@ struct Unused<'a> {
     index: usize,
     span: Span,
     message: String,
+    absence: Absence,
+    extent: String,
 }
 
 impl<'a> Linter<'a> {
@@ -44,11 +47,12 @@ impl<'a> Linter<'a> {
             }
         }
         let hint = "check the guards, invariants and assumptions on the way to it, or remove it";
-        for (Unused { code, span, mut message, .. }, others) in groups {
+        for (Unused { code, span, mut message, absence, extent, .. }, others) in groups {
             if !others.is_empty() {
                 message += &format!("; the same goes for {}", listed(others));
             }
-            self.warn(code, span, message, hint);
+            let why = self.explain((code, Some(span)), (self.system, absence), &extent);
+            self.warn(code, span, message, why.as_deref().unwrap_or(hint));
         }
         Ok(())
     }
@@ -56,8 +60,8 @@ impl<'a> Linter<'a> {
     fn list_unused_parts(&mut self) -> Result<Vec<Unused<'a>>, InternalError> {
         let (system, mut found) = (self.system, Vec::new());
         for (id, automaton) in system.automata.iter() {
-            let mut note = |code, index, span, message| {
-                found.push(Unused { code, automaton, index, span, message })
+            let mut note = |code, index, span, (message, extent), absence| {
+                found.push(Unused { code, automaton, index, span, message, absence, extent })
             };
             let mut unused = Vec::new();
             for (location, place) in automaton.locations.iter() {
@@ -71,7 +75,13 @@ impl<'a> Linter<'a> {
                         "no behaviour{extent} is ever in {}.{}",
                         automaton.name, place.name
                     );
-                    note(UNUSED_LOCATION, location.index(), place.span, message);
+                    note(
+                        UNUSED_LOCATION,
+                        location.index(),
+                        place.span,
+                        (message, extent),
+                        Absence::Location(id, location),
+                    );
                     unused.push(location);
                 }
             }
@@ -84,7 +94,13 @@ impl<'a> Linter<'a> {
                 {
                     let message =
                         format!("no behaviour{extent} ever takes {}", system.show_edge(edge));
-                    note(UNUSED_EDGE, edge.edge.index(), data.span, message);
+                    note(
+                        UNUSED_EDGE,
+                        edge.edge.index(),
+                        data.span,
+                        (message, extent),
+                        Absence::Edge(edge),
+                    );
                 }
             }
         }

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::linter::{Linter, Occurrence, add_formula};
+use super::linter::{Linter, Occurrence};
 use crate::base::{Direction, Interval, Time};
 use crate::engines::InternalError;
 use crate::model::{FormulaId, FormulaKind, Part, Property, PropertyKind, System};
 use crate::verify::checker::Semantics;
+use crate::verify::probe::add_formula;
 
 const CODE: &str = "initially-in-reachable";
 

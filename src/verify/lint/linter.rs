@@ -6,12 +6,12 @@ use crate::base::Stop;
 use crate::engines::{Answer, Goal, InternalError, Settings};
 use crate::evidence::replay::{Behaviour, unless_stopped};
 use crate::evidence::trace::Run;
-use crate::model::{
-    Formula, FormulaId, FormulaKind, Property, PropertyKind, Query, QueryKind, System, Warning,
-};
+use crate::model::{FormulaId, System, Warning};
 use crate::source::Span;
 use crate::verify::allow::is_allowed;
 use crate::verify::checker::{Checker, Semantics};
+use crate::verify::probe::pose;
+use crate::verify::reasons::{Absence, Allowance};
 
 #[derive(Clone, Default)]
 pub(crate) struct Lint {
@@ -40,17 +40,20 @@ pub(super) struct Linter<'a> {
     pub settings: Settings,
     pub stop: Stop,
     pub found: Lint,
-}
-
-/// Adds a formula to a probe, which is a copy of the model that has more formulas or queries.
-pub(super) fn add_formula(probe: &mut System, kind: FormulaKind, span: Span) -> FormulaId {
-    probe.formulas.push(Formula { kind, span })
+    pub allowance: Allowance,
 }
 
 impl<'a> Linter<'a> {
     pub fn new(checker: &'a Checker, stop: Stop) -> Self {
         let (system, settings) = (&checker.system, checker.sharp_settings());
-        Linter { checker, system, settings, stop, found: Lint::default() }
+        Linter {
+            checker,
+            system,
+            settings,
+            stop,
+            found: Lint::default(),
+            allowance: Allowance::for_lint(),
+        }
     }
 
     pub fn add(&mut self, warning: Warning) {
@@ -71,6 +74,18 @@ impl<'a> Linter<'a> {
         hint: impl Into<String>,
     ) {
         self.add(Warning { code, message, hint: hint.into(), span: Some(span) });
+    }
+
+    /// Why something never happens in the model, of which `system` may be a probe. That is not sought for
+    /// a warning that is allowed, nor for one that holds only within a bound, whose `extent` says so.
+    pub fn explain(
+        &mut self,
+        topic: Topic,
+        (system, absence): (&System, Absence),
+        extent: &str,
+    ) -> Option<String> {
+        let is_wanted = extent.is_empty() && !self.is_allowed(topic);
+        is_wanted.then(|| self.allowance.hint((self.checker, system), absence, &self.stop))?
     }
 
     pub fn leave_unchecked(&mut self, topic @ (code, _): Topic) {
@@ -137,17 +152,10 @@ impl<'a> Linter<'a> {
             self.leave_unchecked((code, Some(span)));
             return Ok(Occurrence::Unknown);
         }
-        let mut probe = probe.clone();
-        let kind = match scope {
-            Semantics::Behaviours => PropertyKind::Reachable,
-            Semantics::Runs => PropertyKind::Query(
-                probe.queries.push(Query { kind: QueryKind::Possibly, text: String::new() }),
-            ),
-        };
-        let asked = Property { name: code.to_owned(), kind, formula, span };
-        let (id, probe) = (probe.properties.push(asked.clone()), Arc::new(probe));
+        let (probe, id) = pose(probe.clone(), scope, formula);
+        let asked = &probe.properties[id];
         self.seek((code, Some(span)), &probe, Goal::of(&probe, id), |run| {
-            Behaviour::replay_as(&probe, run, &asked).is_ok_and(|it| it.shows(&asked).is_some())
+            Behaviour::replay_as(&probe, run, asked).is_ok_and(|it| it.shows(asked).is_some())
         })
     }
 }

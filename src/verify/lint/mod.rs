@@ -18,6 +18,7 @@ pub(crate) use self::linter::Lint;
 use self::linter::Linter;
 use super::checker::{Checker, guarded};
 use super::finding::{Finding, Verdict};
+use super::reasons::Allowance;
 use crate::base::Stop;
 use crate::engines::sampling::longest_time;
 use crate::engines::{Goal, InternalError, Method};
@@ -31,14 +32,15 @@ const TIME_FOR_SURVEY: Duration = Duration::from_millis(250);
 /// Adds to a finding the warnings that bear on it. Their search is brief, unless warnings are denied.
 pub(super) fn warn(
     checker: &Checker,
-    id: PropertyId,
-    finding: &mut Finding,
+    (id, finding): (PropertyId, &mut Finding),
+    allowance: Allowance,
     stop: &Stop,
 ) -> Result<(), InternalError> {
     let system = &*checker.system;
     let within =
         |time| if checker.settings.deny_warnings { stop.clone() } else { stop.within(time) };
     let mut linter = Linter::new(checker, within(TIME_FOR_FORMULA));
+    linter.allowance = allowance;
     let (property, verdict) = (&system.properties[id], finding.verdict);
     for warning in &system.warnings {
         if system.property_of(warning).is_none_or(|about| about == id) {

@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::linter::{Linter, Occurrence, add_formula};
+use super::linter::{Linter, Occurrence};
 use crate::engines::InternalError;
 use crate::model::{FormulaId, FormulaKind, Property, PropertyKind, QueryKind, System};
 use crate::verify::checker::Semantics;
+use crate::verify::probe::{add_formula, without_labels};
+use crate::verify::reasons::Absence;
 
 const CODE: &str = "trigger-never-occurs";
 
@@ -52,13 +54,6 @@ fn split_negated(system: &System, formulas: &[FormulaId]) -> (Vec<FormulaId>, Ve
         }
     }
     (negated, others)
-}
-
-fn without_labels(system: &System, formula: FormulaId) -> FormulaId {
-    match system.formulas[formula].kind {
-        FormulaKind::Labelled(_, inner) => without_labels(system, inner),
-        _ => formula,
-    }
 }
 
 fn is_constant(system: &System, formula: FormulaId, truth: bool) -> bool {
@@ -138,12 +133,16 @@ impl Linter<'_> {
             false => self.seek_formula(CODE, scope, &system, trigger)?,
         };
         let Occurrence::Never(extent) = occurrence else { return Ok(false) };
-        let shown = system.show(trigger);
+        let (shown, span) = (system.show(trigger), system.formulas[trigger].span);
+        let why =
+            self.explain((CODE, Some(span)), (&system, Absence::Formula(trigger, scope)), &extent);
         self.warn(
             CODE,
-            system.formulas[trigger].span,
+            span,
             format!("`{shown}` never holds{extent}, so what it implies is never put to the test"),
-            "check the trigger, and the guards and assumptions that keep it from occurring",
+            why.as_deref().unwrap_or(
+                "check the trigger, and the guards and assumptions that keep it from occurring",
+            ),
         );
         Ok(true)
     }

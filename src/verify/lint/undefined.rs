@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::linter::{Linter, Occurrence, add_formula};
+use super::linter::{Linter, Occurrence};
 use super::ranges::{ValueRange, demands, doubtful_atoms, goes_on_if, is_doubtful};
 use crate::base::{Direction, Interval, Time};
 use crate::engines::InternalError;
@@ -12,6 +12,7 @@ use crate::model::{
 };
 use crate::source::{Span, abbreviate};
 use crate::verify::checker::Semantics;
+use crate::verify::probe::add_formula;
 
 const CODE: &str = "undefined-atom";
 

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::linter::{Linter, Occurrence, add_formula};
+use super::linter::{Linter, Occurrence};
 use crate::base::Direction;
 use crate::engines::InternalError;
 use crate::model::{Formula, FormulaId, FormulaKind};
 use crate::verify::checker::Semantics;
+use crate::verify::probe::add_formula;
 
 const CODE: &str = "until-never-matches";
 

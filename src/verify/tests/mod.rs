@@ -3,6 +3,7 @@
 mod advice;
 mod foreign;
 mod hollow;
+mod reasons;
 mod share;
 mod verdicts;
 mod warnings;

@@ -1,0 +1,79 @@
+//! Which edges of a model ever fire.
+//!
+//! Guarantee: if the coverage is whole, no run fires another edge.
+
+use rustc_hash::FxHashSet;
+
+use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
+use super::product::{Objective, QueryGoal, Reductions};
+use super::search::{Buffers, Event, Explorer, Order, SearchSetup, Subsumption, SymbolicState};
+use super::solve::allow;
+use crate::base::{Halt, Stop};
+use crate::engines::Question;
+use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, System};
+use crate::network::{Forgetting, Transitions};
+
+/// A tenth of the usual turn, since all of the search may have only milliseconds.
+const WORK_IN_A_TURN: usize = WORK_BETWEEN_LOOKS / 10;
+
+#[derive(Default)]
+pub(crate) struct Coverage {
+    /// With stopwatches, no run may fire some of these.
+    pub fired: FxHashSet<EdgeRef>,
+    pub is_whole: bool,
+}
+
+impl Coverage {
+    pub fn visits(
+        &self,
+        system: &System,
+        (automaton, location): (AutomatonId, LocationId),
+    ) -> bool {
+        let own = &system.automata[automaton];
+        let mut entries = own.edges.iter().filter(|(_, it)| it.to == location);
+        own.initial.contains(&location)
+            || entries.any(|(edge, _)| self.fired.contains(&EdgeRef { automaton, edge }))
+    }
+}
+
+/// `never` is the formula `false`. The search ends at `pause`, which leaves time to go through its zones.
+pub(crate) fn cover(question: &Question, never: FormulaId, pause: &Stop) -> Coverage {
+    let mut coverage = Coverage::default();
+    // What was found before a halt stands.
+    coverage.is_whole = fill(question, never, pause, &mut coverage.fired) == Ok(true);
+    coverage
+}
+
+fn fill(
+    question: &Question,
+    never: FormulaId,
+    pause: &Stop,
+    fired: &mut FxHashSet<EdgeRef>,
+) -> Result<bool, Halt> {
+    let (system, objective) = (&*question.system, Objective::Runs(QueryGoal::Reach(never, true)));
+    let reductions = Reductions { partial_order: false, ..allow(question, Forgetting::Irrelevant) };
+    let setup = SearchSetup { reductions, ..SearchSetup::new(system, &objective, &question.stop) };
+    let mut explorer = Explorer::new(setup, Order::SubsumersFirst, Subsumption::Everywhere)?;
+    let (meter, mut is_whole) = (WorkMeter::new(question, Rank::Main), false);
+    while !is_whole && !pause.is_raised() {
+        is_whole = matches!(explorer.advance(explorer.work + WORK_IN_A_TURN)?, Event::Exhausted);
+        meter.check(explorer.graph.len(), explorer.graph.bytes())?;
+    }
+    let (graph, space) = (&explorer.graph, &mut *explorer.expander.space);
+    let (mut state, mut buffers) = (SymbolicState::default(), Buffers::default());
+    let mut transitions = Transitions::default();
+    for node in graph.list_nodes() {
+        if question.stop.is_raised() {
+            return Err(Halt::Stopped);
+        }
+        state.load(space, (graph, node), &mut buffers);
+        state.list_transitions(space, &mut transitions)?;
+        for taken in transitions.iter().filter(|it| it.has_target()) {
+            if taken.edges.iter().any(|it| !fired.contains(it)) && state.follow(space, taken) {
+                fired.extend(&taken.edges);
+            }
+        }
+    }
+    // What lies behind an abort is not known to be out of reach.
+    Ok(is_whole && (explorer.faults.is_empty() || !system.dialect.aborts()))
+}

@@ -1,0 +1,171 @@
+//! What keeps a condition from holding in some locations: an invariant, or a value that stays short of it.
+
+use super::Place;
+use super::inquiry::Inquiry;
+use crate::base::{Interval, Time};
+use crate::engines::{Answer, Goal};
+use crate::model::{
+    Amount, Comparison, Domain, Element, Extreme, FormulaId, FormulaKind, Quantity, QueryKind,
+    TermKind,
+};
+use crate::verify::probe::{contains, pose_query};
+
+/// Some conditions that never hold where they are needed.
+pub(super) struct Obstacle {
+    pub needs: Vec<FormulaId>,
+    /// What follows them in a sentence: "but `P.a` must be left by `x <= 4` (line 3)".
+    pub clause: String,
+}
+
+fn is_timing(kind: &FormulaKind) -> bool {
+    matches!(kind, FormulaKind::Clock(..) | FormulaKind::Timing(_))
+}
+
+impl Inquiry<'_> {
+    /// Those of `needs` that never hold with all of `given`, which starts with a location.
+    pub(super) fn find_obstacle(
+        &mut self,
+        given: &[FormulaId],
+        needs: &[FormulaId],
+    ) -> Option<Obstacle> {
+        let place = self.place_of(given[0])?;
+        for invariant in self.list_deadlines(place) {
+            if let Some(&need) = needs.iter().find(|&&it| self.contradict(it, invariant)) {
+                let clause = format!("but {}", self.cite_deadlines(place, &[invariant]));
+                return Some(Obstacle { needs: vec![need], clause });
+            }
+        }
+        if needs.is_empty() || !self.never(&[given, needs].concat()) {
+            return None;
+        }
+        let needs = self.shrink(given, needs.to_vec());
+        let because = self.find_cause(given, &needs).map_or(String::new(), |it| format!(": {it}"));
+        let word = if given.len() == 1 { "in" } else { "together with" };
+        Some(Obstacle {
+            clause: format!("which never holds {word} {}{because}", self.quote(given)),
+            needs,
+        })
+    }
+
+    /// A clause on why `needs` never hold with `given`.
+    pub(super) fn find_cause(
+        &mut self,
+        given: &[FormulaId],
+        needs: &[FormulaId],
+    ) -> Option<String> {
+        let is_timed = needs.iter().any(|&it| contains(&self.probe, it, is_timing));
+        let places: Vec<Place> = given.iter().filter_map(|&it| self.place_of(it)).collect();
+        for place @ (automaton, location) in places.into_iter().filter(|_| is_timed) {
+            let deadlines = self.list_deadlines(place);
+            let is_to_blame = !deadlines.is_empty()
+                && self.occurs_in(&[given, needs].concat(), |freer| {
+                    freer.automata[automaton].locations[location].invariants.clear()
+                }) == Some(true);
+            if is_to_blame {
+                return Some(self.cite_deadlines(place, &deadlines));
+            }
+        }
+        let &[need] = needs else { return None };
+        self.describe_shortfall(given, need)
+    }
+
+    /// The parts of a location's invariants that bound a clock from above.
+    fn list_deadlines(&mut self, (automaton, location): Place) -> Vec<FormulaId> {
+        let invariants = self.probe.automata[automaton].locations[location].invariants.clone();
+        let mut parts: Vec<_> =
+            invariants.into_iter().flat_map(|it| self.split(it, true)).collect();
+        parts.retain(|&it| {
+            let comparison = match self.kind(it) {
+                FormulaKind::Clock(_, comparison, _) => *comparison,
+                FormulaKind::Timing(it) if it.minus.is_none() => it.comparison,
+                _ => return false,
+            };
+            matches!(comparison, Comparison::Less | Comparison::AtMost)
+        });
+        parts
+    }
+
+    fn cite_deadlines(&mut self, place: Place, deadlines: &[FormulaId]) -> String {
+        let line = self.probe.source.cite(self.probe.formulas[deadlines[0]].span);
+        let location = self.at(place);
+        format!("{} must be left by {} ({line})", self.quote(&[location]), self.quote(deadlines))
+    }
+
+    /// Whether two bounds on one clock leave it no value.
+    fn contradict(&self, a: FormulaId, b: FormulaId) -> bool {
+        let allowed = |formula| match self.read_bound(formula)? {
+            (Quantity::Clock(Element::Fixed(clock)), comparison, time) => {
+                let closed = comparison.holds(time, time);
+                let values = match comparison {
+                    Comparison::Less | Comparison::AtMost => {
+                        Interval { high_closed: closed, ..Interval::closed(Time::ZERO, time) }
+                    }
+                    Comparison::Equal => Interval::closed(time, time),
+                    Comparison::Unequal => return None,
+                    _ => Interval { low_closed: closed, ..Interval::onwards(time) },
+                };
+                Some((clock, values))
+            }
+            _ => None,
+        };
+        allowed(a).zip(allowed(b)).is_some_and(|(a, b)| a.0 == b.0 && a.1.meet(b.1).is_none())
+    }
+
+    /// A comparison of a clock or a number with a constant.
+    fn read_bound(&self, formula: FormulaId) -> Option<(Quantity, Comparison, Time)> {
+        let (terms, one) = (&self.probe.terms, Time::new(1.into()));
+        let read = |Amount { term, unit }| match terms[term].bounds {
+            (least, most) if least == most && matches!(terms[term].kind, TermKind::Constant(_)) => {
+                Some(unit * least.into())
+            }
+            _ => None,
+        };
+        match *self.kind(formula) {
+            FormulaKind::Clock(clock, comparison, time) => {
+                Some((Quantity::Clock(Element::Fixed(clock)), comparison, time))
+            }
+            FormulaKind::Timing(ref it) if it.minus.is_none() => {
+                Some((Quantity::Clock(it.clock.clone()), it.comparison, read(it.bound)?))
+            }
+            FormulaKind::Compare(comparison, term, limit) => {
+                let is_named =
+                    |&id: &_| !matches!(self.probe.variables[id].domain, Domain::Range { .. });
+                let is_named = matches!(&terms[term].kind, TermKind::Variable(it) if it.candidates().iter().any(is_named));
+                let limit = read(Amount { term: limit, unit: one }).filter(|_| !is_named)?;
+                Some((Quantity::Number(Amount { term, unit: one }), comparison, limit))
+            }
+            _ => None,
+        }
+    }
+
+    /// How far a clock or a number gets, if that is short of what `need` asks.
+    fn describe_shortfall(&mut self, given: &[FormulaId], need: FormulaId) -> Option<String> {
+        let (quantity, comparison, asked) = self.read_bound(need)?;
+        let extremes: &[Extreme] = match comparison {
+            Comparison::Greater | Comparison::AtLeast => &[Extreme::Supremum],
+            Comparison::Less | Comparison::AtMost => &[Extreme::Infimum],
+            Comparison::Equal => &[Extreme::Supremum, Extreme::Infimum],
+            Comparison::Unequal => &[],
+        };
+        let condition = self.all_of(given);
+        let (words, value) = extremes.iter().find_map(|&extreme| {
+            let answer = self.ask(|probe| {
+                let kind = QueryKind::Measure(extreme, vec![quantity.clone()]);
+                let (probe, id) = pose_query(probe, kind, condition);
+                (probe, Goal::Query(id))
+            });
+            let Some(Answer::Measured { values, .. }) = answer else { return None };
+            let (value, is_attained) = (values[0].value()?, values[0].is_attained());
+            let (is_short, words) = match extreme {
+                Extreme::Supremum => (value <= asked, ["stays below", "is at most"]),
+                Extreme::Infimum => (value >= asked, ["stays above", "is at least"]),
+            };
+            is_short.then_some((words[usize::from(is_attained)], value))
+        })?;
+        let name = match &quantity {
+            Quantity::Number(amount) => self.probe.show_amount(*amount),
+            Quantity::Clock(clock) => self.probe.show_clock(clock),
+        };
+        Some(format!("`{name}` {words} {value}{}", if given.is_empty() { "" } else { " there" }))
+    }
+}
