@@ -58,4 +58,4 @@ pub use base::{Stop, Time};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use verify::{Encoding, Engine, Form, Measure, Method, Technique, Verdict};
+pub use verify::{Encoding, Engine, Form, Measure, Method, Technique, TraceChoice, Verdict};

@@ -5,7 +5,7 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use crate::base::Stop;
-use crate::verify::{Encoding, Engine, Method, Settings, Technique};
+use crate::verify::{Encoding, Engine, Method, Settings, Technique, TraceChoice};
 
 /// How to check. The default is that of the command line.
 ///
@@ -68,6 +68,12 @@ impl Options {
     /// Leaves a strategy or a reduction out.
     pub fn without(mut self, technique: Technique) -> Options {
         self.settings.without.push(technique);
+        self
+    }
+
+    /// Which trace to show. The search for a least one shares the property's time-out.
+    pub fn trace(mut self, choice: TraceChoice) -> Options {
+        self.settings.trace = choice;
         self
     }
 

@@ -78,6 +78,9 @@ pub(super) struct Check {
     /// How many cores to use; with 1, each run gives the same trace [default: all]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
+    /// Which trace to show for `A[]`, `E<>` and formulas with no temporal operator
+    #[arg(long, value_enum, value_name = "WHICH", default_value_t)]
+    pub trace: TraceChoice,
     #[command(flatten)]
     pub reports: Reports,
     /// Write the verdicts as JUnit XML, for CI systems
@@ -328,6 +331,17 @@ pub(super) enum Method {
     Bounded,
     /// One under- and one over-approximation within the bound, and no more
     Approximation,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum TraceChoice {
+    /// The first that is found, made small
+    #[default]
+    Any,
+    /// One with the fewest steps
+    Shortest,
+    /// One that takes the least time
+    Fastest,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::arguments::{Check, OutputFormat};
+use super::arguments::{Check, OutputFormat, TraceChoice};
 use super::background::Background;
 use super::console::{Console, complain, render_error, report_error};
 use super::destination::Claims;
@@ -20,7 +20,7 @@ use crate::model::PropertyId;
 use crate::report::text::{self, Line, Tone, paint};
 use crate::report::{FileError, FileReport, Status, json, junit, render_latest, render_summary};
 use crate::study::{Instance, Setup, find_property, normalise_name, select_properties};
-use crate::verify::{Finding, Verdict};
+use crate::verify::{self, Finding, Verdict};
 
 /// A model, and which of its properties to check.
 type Selection = (Arc<Instance>, Vec<PropertyId>);
@@ -40,6 +40,11 @@ pub(super) fn run(arguments: Check, console: &Console) -> Result<Status> {
         (Meter::new(console.verbose), gather_setup(&arguments.values, &arguments.search));
     (setup.settings.progress, setup.settings.jobs) = (Some(meter.listener()), arguments.jobs);
     setup.settings.deny_warnings = arguments.strictness.deny_warnings;
+    setup.settings.trace = match arguments.trace {
+        TraceChoice::Any => verify::TraceChoice::Any,
+        TraceChoice::Shortest => verify::TraceChoice::Shortest,
+        TraceChoice::Fastest => verify::TraceChoice::Fastest,
+    };
     setup.allowances.clone_from(&arguments.strictness.allowances.allow);
     let mut claims = Claims::default();
     let subjects = load_subjects(&arguments, &setup, &mut claims);

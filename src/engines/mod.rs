@@ -23,7 +23,7 @@ pub(crate) use details::{Approach, Between, Census, Details, Evidence, Growth};
 pub(crate) use question::{Goal, Notes, Question};
 pub(crate) use race::wait_for_losers;
 pub(crate) use refusal::refusal;
-pub use settings::{Engine, Method};
+pub use settings::{Engine, Method, TraceChoice};
 pub(crate) use settings::{Progress, Settings};
 pub(crate) use statistics::{Effort, Statistics};
 pub use technique::Technique;

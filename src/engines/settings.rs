@@ -24,6 +24,19 @@ pub enum Method {
     Approximation,
 }
 
+/// Which trace to show, for `A[]`, `E<>` and formulas with no temporal operator.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TraceChoice {
+    /// The first that is found, made small.
+    #[default]
+    Any,
+    /// One with the fewest steps up to where it shows its claim.
+    Shortest,
+    /// One that takes the least time up to there, or is within one unit of time if none is least.
+    Fastest,
+}
+
 /// A way to answer questions. By default, all that apply to a model race.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -73,6 +86,9 @@ pub(crate) struct Settings {
     /// The cores that one question may use. With none, all.
     pub jobs: Option<NonZero<usize>>,
     pub without: Vec<Technique>,
+    pub trace: TraceChoice,
+    /// Only behaviours that meet a goal within so many steps count. Only the main search of zones heeds it.
+    pub most_steps: Option<u32>,
     /// Whether a warning, or one that was not ruled out, spoils a pass. The checks for warnings
     /// then get the full time-out.
     pub deny_warnings: bool,
@@ -93,6 +109,8 @@ impl Default for Settings {
             memory_of_host: 0,
             jobs: None,
             without: Vec::new(),
+            trace: TraceChoice::default(),
+            most_steps: None,
             deny_warnings: false,
             progress: None,
         }

@@ -57,6 +57,15 @@ impl Technique {
     /// All but the engines. Without these, the plain search is left.
     pub const OPTIONAL: &[Technique] = Technique::ALL.split_at(3).1;
 
+    /// The strategies that work beside the engines.
+    pub(crate) const HELPERS: [Technique; 5] = [
+        Technique::Abstraction,
+        Technique::Slice,
+        Technique::Guided,
+        Technique::RandomWalk,
+        Technique::SpacedLasso,
+    ];
+
     /// The word used by `--without` and in JSON.
     pub fn name(self) -> &'static str {
         match self {

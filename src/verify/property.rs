@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::advice::{advise, describe_growth};
 use super::checker::{Checker, excuse, guarded, lock};
 use super::finding::{Finding, Verdict, Witness};
+use super::least::seek_least;
 use super::lint::warn;
 use super::reasons::Allowance;
 use super::rules::{Asked, halted, of_query, vacuous, without_trace};
@@ -36,6 +37,7 @@ impl Checker {
                 (None, Some(query)) => self.judge_query(id, query, in_time)?,
                 (None, None) => self.judge(id, in_time)?,
             };
+            seek_least(self, (id, &mut finding), in_time)?;
             // Where memory ran out, the rules have given the advice.
             let is_advised = finding.verdict == Verdict::Inconclusive && !finding.advice.is_empty();
             if !is_advised && !stop.is_raised() {

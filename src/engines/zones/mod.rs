@@ -19,6 +19,7 @@ mod meter;
 mod product;
 mod pump;
 mod search;
+mod shortest;
 mod solve;
 mod space;
 mod strategies;
@@ -32,5 +33,6 @@ mod witness;
 
 pub(super) use ask::answer;
 pub(crate) use coverage::{Coverage, cover};
+pub(crate) use shortest::find_shortest;
 pub(crate) use survey::{Harm, Hazard, Survey, survey};
 pub(super) use symmetry::list_representatives;

@@ -100,6 +100,7 @@ pub(super) fn allow(Question { settings, .. }: &Question, most: Forgetting) -> R
         },
         partial_order: settings.uses(Technique::PartialOrder),
         serve_all_queries: false,
+        most_steps: settings.most_steps,
     }
 }
 

@@ -3,6 +3,7 @@
 mod advice;
 mod foreign;
 mod hollow;
+mod least;
 mod reasons;
 mod share;
 mod verdicts;

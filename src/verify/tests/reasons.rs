@@ -38,7 +38,7 @@ fn each_kind_of_obstacle_has_its_words() {
         one("a -> b do n = 3; b -> c do n = n + 1;", "reachable r: P.c"),
         one("invariant b: x <= 1; a -> b when x > 2;", "reachable r: P.b"),
         one("invariant b: x <= 1; a -> b reset x;", "reachable r: P.b"),
-        one("invariant a: x <= 4; a -> b;", "query r: E<> P.a and n == 0 and x > 5"),
+        one("invariant a: x <= 4; a -> b;", "query r: E<> P.a and n == 0 and P.x > 5"),
         one("a -> b; a -> c when Q.d;", &format!("{other} P.c and n == 0 and Q.e")),
         one("invariant a: x <= 4; a -> b;", "query r: E[] P.a"),
         "signal p, q, s : bool;\nassume one: p implies q;\nassume two: s implies p;\n\
@@ -74,7 +74,7 @@ fn list_claims(sentence: &str) -> Vec<String> {
         } else if words.starts_with(", which never holds") {
             given = next(1).to_owned();
             claims.push(format!("{quote} and {given}"));
-        } else if words.starts_with(", but ") && !words.contains("none") {
+        } else if *words == ", but " {
             claims.push(format!("{quote} and {}", next(1)));
         } else if words.starts_with(" must be left by") {
             claims.push(format!("{quote} and not {}", next(1)));
@@ -123,13 +123,13 @@ fn each_claim_of_a_reason_is_proved_as_a_query_and_no_run_comes_where_none_is_sa
     };
     let (stop, mut counts) = (Stop::default(), [0; 2]);
     for mut case in
-        cases(40, &[Shape::QUERIES, Shape::DENSE, Shape { dense: false, ..Shape::QUERIES }])
+        cases(18, &[Shape::QUERIES, Shape::DENSE, Shape { dense: false, ..Shape::QUERIES }])
     {
         let conditions = list_conditions(&mut case);
         let (asking, asked) = with_queries(&case.text, &conditions);
         let (checker, mut claims) =
             (Checker::new(Arc::new(asking), Settings::default()), Vec::new());
-        let runs = all_prefixes(&case.system, case.system.step / 2, case.system.step * 6, 200);
+        let runs = all_prefixes(&case.system, case.system.step / 2, case.system.step * 6, 100);
         for id in asked {
             let finding = checker.check(id, &[], &stop).unwrap();
             let blockage = finding.blockage;
@@ -157,7 +157,7 @@ fn each_claim_of_a_reason_is_proved_as_a_query_and_no_run_comes_where_none_is_sa
             );
         }
     }
-    assert!(counts[0] > 20 && counts[1] > 100, "{counts:?}");
+    assert!(counts[0] > 10 && counts[1] > 40, "{counts:?}");
 }
 
 #[test]

@@ -75,6 +75,10 @@ impl<'a> Behaviours<'a> {
         &discrete[self.delays.phase_slot + 1..]
     }
 
+    pub fn has_asked(&self, discrete: &Discrete) -> bool {
+        self.testers.has_asked(self.words(discrete))
+    }
+
     fn read_atoms(&mut self, position: &mut Transition) {
         let Delays { network, scratch, .. } = &mut self.delays;
         let mut evaluator =

@@ -8,6 +8,7 @@ mod distance;
 mod lu;
 mod reductions;
 mod runs;
+mod step_limit;
 mod stubborn;
 
 use behaviours::Behaviours;
@@ -15,6 +16,7 @@ pub(super) use behaviours::Rules;
 pub(super) use deadlock::asks_for_deadlock;
 pub(super) use reductions::Reductions;
 pub(super) use runs::{Optimisation, QueryGoal, Runs};
+use step_limit::StepLimit;
 
 use super::space::Space;
 use super::testers::{Overflow, Sought};
@@ -41,7 +43,12 @@ impl Objective {
     ) -> Result<Box<dyn Space + 'a>, Halt> {
         Ok(match self {
             Objective::Behaviours(sought, rules) => {
-                Box::new(Behaviours::new(system, (*sought, *rules), reductions.forgetting, stop)?)
+                let inner =
+                    Behaviours::new(system, (*sought, *rules), reductions.forgetting, stop)?;
+                match reductions.most_steps {
+                    Some(most) => Box::new(StepLimit { inner, most: most.into() }),
+                    None => Box::new(inner),
+                }
             }
             Objective::Runs(goal) => {
                 Box::new(Runs::reduced(system, goal.clone(), reductions, stop)?)

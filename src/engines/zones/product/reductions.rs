@@ -9,4 +9,6 @@ pub(crate) struct Reductions {
     pub partial_order: bool,
     /// Whether they must keep what any `A[]`, `E<>` or `-->` of the model reads, for the sake of later queries.
     pub serve_all_queries: bool,
+    /// Behaviours that take more steps before the goal are left out.
+    pub most_steps: Option<u32>,
 }

@@ -84,7 +84,7 @@ impl<'a> Runs<'a> {
     pub fn reduced(
         system: &'a System,
         goal: QueryGoal,
-        Reductions { forgetting, partial_order, serve_all_queries }: Reductions,
+        Reductions { forgetting, partial_order, serve_all_queries, .. }: Reductions,
         stop: &Stop,
     ) -> Result<Self, Halt> {
         let others = if serve_all_queries { list_served(system) } else { Vec::new() };

@@ -78,6 +78,11 @@ pub(super) struct Unseen {
 }
 
 impl Unseen {
+    /// Any node may subsume the zone, but the zone subsumes none that is older than `first`.
+    pub fn sparing_before(first: NodeId) -> Unseen {
+        Unseen { subsumed: first, ..Unseen::all() }
+    }
+
     pub fn all() -> Unseen {
         Unseen { subsumers: NodeId::new(0), subsumed: NodeId::new(0) }
     }

@@ -10,6 +10,7 @@ mod explorer;
 mod forest;
 mod graph;
 mod ids;
+mod layers;
 mod lookahead;
 mod passed;
 mod records;
