@@ -9,7 +9,9 @@
 
 use std::sync::Arc;
 
-use super::{AutomatonId, ChannelId, ClockId, FormulaId, LocalId, LocationId, TermId, VariableId};
+use super::{
+    AutomatonId, ChannelId, ClockId, FormulaId, LocalId, LocationId, TermId, VariableId, Words,
+};
 use crate::base::{Direction, Interval, Time};
 use crate::source::Span;
 
@@ -87,7 +89,7 @@ pub(crate) enum TermKind {
     Call(TermId),
     Return(TermId),
     /// The same as its operand, with the words in which the file writes it.
-    Written(Arc<str>, TermId),
+    Written(Words, TermId),
 }
 
 #[derive(Clone, Debug)]

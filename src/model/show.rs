@@ -2,7 +2,7 @@
 
 use super::{
     Amount, Arithmetic, ChannelId, ClockId, Comparison, Domain, EdgeRef, Element, Extreme,
-    FormulaId, FormulaKind, Label, System, TermId, TermKind, Timing,
+    FormulaId, FormulaKind, Label, Quantity, System, TermId, TermKind, Timing,
 };
 use crate::base::{Direction, Interval, Time};
 use crate::source::abbreviate;
@@ -35,6 +35,13 @@ impl System {
 
     pub fn show_clock(&self, clock: &Element<ClockId>) -> String {
         Writer::run(self, MOST_BYTES, |writer| writer.element(clock, |id| &self.clocks[id].name))
+    }
+
+    pub fn show_quantity(&self, quantity: &Quantity) -> String {
+        match quantity {
+            Quantity::Number(amount) => self.show_amount(*amount),
+            Quantity::Clock(clock) => self.show_clock(clock),
+        }
     }
 
     pub fn show_channel(&self, channel: &Element<ChannelId>) -> String {
@@ -294,7 +301,7 @@ impl<'a> Writer<'a> {
             TermKind::Variable(element) => self.element(element, |id| &system.variables[id].name),
             TermKind::Local(element) => self.element(element, |id| &system.locals[id].name),
             TermKind::Table { name, index, .. } => self.indexed(&format!("{name}["), *index, "]"),
-            TermKind::Written(text, _) => self.put(&abbreviate(text, self.room)),
+            TermKind::Written(words, _) => self.put(&abbreviate(&words.text, self.room)),
             TermKind::InRange { term, .. } => self.term(*term, needed),
             // Their readers give these the file's own words.
             TermKind::Machine(..)

@@ -6,7 +6,7 @@ use num_rational::Ratio;
 
 use super::{
     Automaton, AutomatonId, ChannelId, ClockId, Comparison, Dialect, Edge, EdgeRef, Element,
-    Extreme, Formula, FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role,
+    Extreme, Formula, FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role, Subscript,
     SyncVector, Term, TermId, VariableId,
 };
 use crate::base::{Arena, Time};
@@ -39,6 +39,8 @@ pub(crate) struct System {
     pub terms: Arena<TermId, Term>,
     /// The automaton that an atom such as `P[i].cs` picks. Its formula only lists the cases.
     pub picked_automata: rustc_hash::FxHashMap<FormulaId, Element<AutomatonId>>,
+    /// In the order of their terms.
+    pub subscripts: Vec<Subscript>,
     /// The warnings from reading the model.
     pub warnings: Vec<Warning>,
 }
@@ -64,6 +66,7 @@ impl System {
             formulas: Arena::default(),
             terms: Arena::default(),
             picked_automata: Default::default(),
+            subscripts: Vec::new(),
             warnings: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::expressions::{INT32, Translator, Value, misplaced_clock, written};
 use super::scope::ArrayOf;
 use super::syntax::{Node, Rule};
-use crate::model::{Element, Local, Target, TermId, TermKind};
+use crate::model::{Element, Local, Target, TermId, TermKind, Words};
 use crate::source::Diagnostic;
 
 impl<'a> Translator<'a> {
@@ -19,7 +19,9 @@ impl<'a> Translator<'a> {
                 declared.push(statement.parts()[1].text());
             }
             let bounds = self.system.terms[effect].bounds;
-            Ok(self.term(TermKind::Written(written(statement).into(), effect), bounds))
+            let words =
+                Words { text: written(statement).into(), span: statement.span(), call: None };
+            Ok(self.term(TermKind::Written(words, effect), bounds))
         });
         let effects = effects.collect();
         declared.into_iter().for_each(|name| self.data.forget(name));

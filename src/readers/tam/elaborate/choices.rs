@@ -6,7 +6,9 @@
 use super::expander::Expander;
 use super::limits::Resource;
 use super::value::{Fraction, Value};
-use crate::model::{Arithmetic, Comparison, Extreme, FormulaId, FormulaKind, TermId, TermKind};
+use crate::model::{
+    Arithmetic, Comparison, Extreme, FormulaId, FormulaKind, TermId, TermKind, Words,
+};
 use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::{Binder, ExprId};
@@ -132,7 +134,8 @@ impl<'a> Expander<'a> {
     fn named_side(&mut self, enumeration: EnumerationId, side: Side<'a>) -> Fallible<TermId> {
         let term = self.named_term(enumeration, side)?;
         let Value::Literal(name) = side.0 else { return Ok(term) };
-        self.push_term(TermKind::Written(name.into(), term), self.span(side.1))
+        let span = self.span(side.1);
+        self.push_term(TermKind::Written(Words { text: name.into(), span, call: None }, term), span)
     }
 
     pub fn take_extreme(

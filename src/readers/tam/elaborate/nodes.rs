@@ -80,7 +80,9 @@ impl Expander<'_> {
                 TermKey::Choice(test, a, b),
                 NodeFacts::above([self.nodes.formulas[test], terms[a], terms[b]]),
             ),
-            TermKind::Written(name, term) => (TermKey::Written(name.clone(), *term), terms[*term]),
+            TermKind::Written(words, term) => {
+                (TermKey::Written(words.text.clone(), *term), terms[*term])
+            }
             TermKind::Table { name, values, first, index } => (
                 TermKey::Entry(name.clone(), values.clone(), *first, *index),
                 NodeFacts::above([terms[*index]]),

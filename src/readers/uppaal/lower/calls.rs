@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
-use super::arithmetic::{Bounds, hull};
+use super::arithmetic::{Bounds, hull, is_within};
 use super::expressions::Value;
 use super::gaps::Gap;
 use super::limits::Resource;
@@ -14,13 +14,14 @@ use super::places::{Place, mismatch};
 use super::reals::Real;
 use super::scope::{Entity, Visibility};
 use super::types::Type;
-use crate::model::{Machine, TermKind};
+use crate::model::{CallSite, Machine, TermKind, Words};
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Function, Name, Operator, Parameter};
 use crate::source::{Diagnosed, Diagnostic, Span};
 
 /// A call that is being written out.
 pub(super) struct Call {
     pub span: Span,
+    pub site: Arc<CallSite>,
     /// The names that the body might assign.
     changed: FxHashSet<Arc<str>>,
     result: Type,
@@ -52,7 +53,7 @@ impl<'a> Lowerer<'a> {
                     whole.span,
                 )?;
                 let mark = self.mark();
-                let value = self.inline(function, scope, arguments, whole.span)?;
+                let value = self.inline(function, scope, arguments, whole)?;
                 Ok(match value {
                     Value::Number(number) => Value::Number(self.fold(number, mark)),
                     other => other,
@@ -100,8 +101,10 @@ impl<'a> Lowerer<'a> {
         function: &'a Function,
         scope: Visibility,
         arguments: &[Expr],
-        span: Span,
+        whole: &Expr,
     ) -> Diagnosed<Value> {
+        let site = CallSite { function: function.name.text.clone(), words: self.words(whole) };
+        let span = whole.span;
         let values = self.arguments(&function.parameters, arguments)?;
         self.spend(Resource::Nodes, function.changes.len(), span)?;
         self.within(scope, |this| {
@@ -112,6 +115,7 @@ impl<'a> Lowerer<'a> {
             let changed = this.changed_by(function, scope);
             this.calls.push(Call {
                 span,
+                site: site.into(),
                 changed,
                 result,
                 room: room.transpose()?,
@@ -213,7 +217,13 @@ impl<'a> Lowerer<'a> {
                 Some(range) => {
                     let number = self.number(given)?;
                     let number = self.converted(number, &result, span)?;
-                    self.in_range(number, range)
+                    match is_within(self.bounds(number), range) {
+                        true => number,
+                        false => {
+                            let checked = self.in_range(number, range);
+                            self.written(checked, given)
+                        }
+                    }
                 }
                 None if result.is_real() => {
                     let value = self.operand(given)?;
@@ -243,10 +253,9 @@ impl<'a> Lowerer<'a> {
             Some(last) => self.after(&steps[..steps.len() - 1], last),
             None if has_result && !always_returns => {
                 let never = self.in_range(Number::Known(range.0 - 1), range);
-                let kind = TermKind::Written(
-                    "the end of a function with no `return`".into(),
-                    self.term_id(never),
-                );
+                let text = "the end of a function with no `return`".into();
+                let words = Words { text, ..call.site.words.clone() };
+                let kind = TermKind::Written(words, self.term_id(never));
                 steps.push(self.term(kind, range, false));
                 self.in_turn(&steps)
             }

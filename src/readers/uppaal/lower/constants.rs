@@ -49,6 +49,7 @@ impl Lowerer<'_> {
     /// Forgets what was built since. Nothing may refer to it.
     pub(super) fn go_back(&mut self, mark: Mark) {
         self.system.terms.truncate(mark.terms);
+        while self.system.subscripts.pop_if(|it| it.check.index() >= mark.terms).is_some() {}
         self.system.formulas.truncate(mark.formulas);
         self.system.locals.truncate(mark.locals);
     }

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::arithmetic::{Bounds, WORD, apply, bounds, hull, is_within, meet};
 use super::conditions::Truth;
-use crate::model::{Element, Term, TermId, TermKind};
+use crate::model::{Element, Term, TermId, TermKind, Words};
 use crate::readers::uppaal::syntax::{Expr, Operator};
 use crate::source::Span;
 
@@ -150,7 +150,12 @@ impl Lowerer<'_> {
         let Number::Term { id, inert } = number else { return number };
         match self.system.terms[id].kind {
             TermKind::Variable(Element::Fixed(_)) | TermKind::Local(Element::Fixed(_)) => number,
-            _ => self.term(TermKind::Written(expr.words().clone(), id), self.bounds(number), inert),
+            _ => self.term(TermKind::Written(self.words(expr), id), self.bounds(number), inert),
         }
+    }
+
+    pub(super) fn words(&self, expr: &Expr) -> Words {
+        let call = self.calls.last().map(|call| call.site.clone());
+        Words { text: expr.words().clone(), span: expr.span, call }
     }
 }

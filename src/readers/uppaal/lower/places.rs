@@ -10,7 +10,7 @@ use super::arithmetic::{Bounds, WORD, hull, is_within};
 use super::limits::Resource;
 use super::numbers::Number;
 use super::types::{RealSort, Type};
-use crate::model::{ChannelId, ClockId, Element, LocalId, TermKind, VariableId};
+use crate::model::{ChannelId, ClockId, Element, LocalId, Subscript, TermKind, VariableId};
 use crate::readers::uppaal::syntax::{Name, Operator};
 use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
 
@@ -38,6 +38,8 @@ pub(super) struct Place {
     /// What must be performed before it is used.
     pub prelude: Vec<Number>,
     name: Arc<str>,
+    /// The way to it, as [`Subscript::array`] writes that.
+    path: Arc<str>,
     cells: Rc<[LeafCell]>,
     offset: usize,
     indices: Vec<ComputedIndex>,
@@ -72,6 +74,7 @@ impl Place {
             of,
             read_only,
             prelude: Vec::new(),
+            path: name.clone(),
             name,
             cells: cells.into(),
             offset: 0,
@@ -136,7 +139,8 @@ impl Place {
         };
         for (field, of) in &record.fields {
             if *field == name.text {
-                return Ok(Place { of: of.clone(), ..self });
+                let path = format!("{}.{field}", self.path).into();
+                return Ok(Place { of: of.clone(), path, ..self });
             }
             self.offset += of.size();
         }
@@ -163,9 +167,15 @@ impl Lowerer<'_> {
             matches!(place.sample(), LeafCell::Channel(_)) && !is_within(self.bounds(index), range);
         let (value, stride) = (self.in_range(index, range), array.element.size());
         let (first, last) = if may_be_any { range } else { self.bounds(value) };
+        if !is_within(self.bounds(index), range) {
+            self.note_subscript(&place, value);
+        }
         place.of = array.element.clone();
         place.offset += (first - array.first) as usize * stride;
-        if first < last || !value.is_inert() {
+        let is_computed = first < last || !value.is_inert();
+        let shown = if is_computed { "?".to_owned() } else { first.to_string() };
+        place.path = format!("{}[{shown}]", place.path).into();
+        if is_computed {
             place.indices.push(ComputedIndex {
                 value,
                 first,
@@ -174,6 +184,14 @@ impl Lowerer<'_> {
             });
         }
         Ok(place)
+    }
+
+    /// Keeps what a message needs to name the array whose index `check` refuses.
+    fn note_subscript(&mut self, array: &Place, check: Number) {
+        let unnamed = array.indices.len().saturating_sub(array.path.matches('?').count());
+        let outer = array.indices[unnamed..].iter().map(|it| self.term_id(it.value)).collect();
+        let (check, array) = (self.term_id(check), array.path.clone());
+        self.system.subscripts.push(Subscript { check, array, outer });
     }
 
     /// Adds to `steps` what finds the place, so that it stays the same one and can be used freely.

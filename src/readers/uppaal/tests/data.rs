@@ -141,7 +141,7 @@ fn a_clocks_bound_is_as_tight_as_what_is_assigned() {
     assert_eq!(system.show(atoms[1]), "x < 7");
     assert_eq!(system.show(edge.guard.unwrap()), "x <= wait + 1 && limit > x");
     let TermKind::Written(words, reset) = &system.terms[edge.effects[1]].kind else { panic!() };
-    assert_eq!(&**words, "x = 0");
+    assert_eq!(&*words.text, "x = 0");
     assert!(matches!(
         system.terms[*reset].kind,
         TermKind::Assign(Target::Clock(Element::Fixed(_)), _)
