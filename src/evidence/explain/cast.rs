@@ -2,7 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::clause::distinct;
+use super::narrator::Story;
 use super::origin::written;
+use super::suppliers::Suppliers;
 use crate::evidence::replay::{Behaviour, Valuation, subterms, terms_in};
 use crate::model::{
     AutomatonId, ChannelId, EdgeRef, FormulaId, FormulaKind, TermId, TermKind, VariableId, atoms,
@@ -11,11 +14,12 @@ use crate::model::{
 /// Influences are followed back from this many automata.
 const MOST_FOLLOWED: usize = 16;
 
-/// The `culprits` and what `formulas` read, and then whatever acted on that in this behaviour, nearest first.
+/// The culprits of `story` and those whose steps it tells, what it reads, and then whatever acted on
+/// that in this behaviour or failed to, nearest first.
 pub(super) fn gather(
     behaviour: &Behaviour,
-    formulas: &[FormulaId],
-    culprits: &[AutomatonId],
+    suppliers: &Suppliers,
+    story: &Story,
 ) -> (Vec<AutomatonId>, Vec<VariableId>) {
     let mut fired: Vec<EdgeRef> =
         behaviour.run().states.iter().flat_map(|state| state.edges.clone()).collect();
@@ -23,14 +27,24 @@ pub(super) fn gather(
     fired.dedup();
     let mut cast =
         Cast { behaviour, automata: Vec::new(), variables: Vec::new(), seen: FxHashSet::default() };
-    culprits.iter().for_each(|&it| cast.add_automaton(it));
-    cast.add_conditions(formulas.iter().copied());
+    story.culprits.iter().for_each(|&it| cast.add_automaton(it));
+    cast.add_terms(story.terms.clone());
+    cast.add_conditions(story.formulas.iter().copied());
+    story.steps.iter().for_each(|(_, edge)| cast.add_automaton(edge.automaton));
+    cast.automata.sort_by_key(|id| {
+        !story.culprits.contains(id) && story.steps.iter().all(|(_, edge)| edge.automaton != *id)
+    });
+    if cast.automata.is_empty() && cast.variables.is_empty() {
+        cast.automata.extend(behaviour.system().automata.ids().take(MOST_FOLLOWED));
+    }
+    let named = cast.variables.len();
     let writes: Vec<_> =
         fired.iter().map(|&it| (it.automaton, written(behaviour.system(), it))).collect();
     cast.add_writers(&writes);
     let mut next = 0;
     while let Some(&automaton) = cast.automata.get(next).filter(|_| next < MOST_FOLLOWED) {
         cast.add_partners(automaton);
+        cast.add_stays(automaton);
         for &edge in fired.iter().filter(|edge| edge.automaton == automaton) {
             let edge = behaviour.system().edge(edge);
             cast.add_conditions(edge.guard);
@@ -42,6 +56,11 @@ pub(super) fn gather(
         next += 1;
     }
     cast.add_assumed();
+    cast.add_awaited(suppliers, &fired);
+    let states = &behaviour.run().states;
+    let is_constant =
+        |&id: &VariableId| states.iter().all(|it| it.values[id] == states[0].values[id]);
+    cast.variables[named..].sort_by_cached_key(is_constant);
     (cast.automata, cast.variables)
 }
 
@@ -103,6 +122,16 @@ impl Cast<'_> {
         }
     }
 
+    /// Adds what has limited the automaton's stays, or stopped its clocks.
+    fn add_stays(&mut self, automaton: AutomatonId) {
+        let locations = &self.behaviour.system().automata[automaton].locations;
+        let visited = self.behaviour.run().states.iter().map(|it| it.locations[automaton]);
+        for location in distinct(visited.collect()).into_iter().map(|it| &locations[it]) {
+            let stopped = location.stopwatches.iter().map(|it| it.stopped);
+            self.add_conditions(stopped.chain(location.invariants.iter().copied()));
+        }
+    }
+
     fn add_partners(&mut self, automaton: AutomatonId) {
         let system = self.behaviour.system();
         for state in &self.behaviour.run().states {
@@ -112,6 +141,24 @@ impl Cast<'_> {
             let partners = state.edges.iter().filter(|&&it| system.may_be_partners(own, it));
             partners.for_each(|partner| self.add_automaton(partner.automaton));
         }
+    }
+
+    /// Adds those that have moved and on which the cast may have waited, directly or through others.
+    fn add_awaited(&mut self, suppliers: &Suppliers, fired: &[EdgeRef]) {
+        let (mut reached, mut next) = (self.automata.clone(), 0);
+        while let Some(&automaton) = reached.get(next).filter(|_| next < MOST_FOLLOWED) {
+            let mut visited = FxHashSet::default();
+            let states = self.behaviour.run().states.iter();
+            let states = states.filter(|it| visited.insert(it.locations[automaton]));
+            for other in states.flat_map(|state| suppliers.awaited_by(automaton, state)) {
+                if !reached.contains(&other) {
+                    reached.push(other);
+                }
+            }
+            next += 1;
+        }
+        reached.retain(|&it| fired.iter().any(|edge| edge.automaton == it));
+        reached.into_iter().for_each(|it| self.add_automaton(it));
     }
 
     /// Adds what the assumptions tie to the cast. Each case of a quantifier counts by itself.

@@ -1,6 +1,6 @@
 //! Puts the sentences together, from the property down to its atoms.
 
-use rustc_hash::FxHashSet;
+use std::ops::Range;
 
 use super::clause::{clauses, name, unwritten};
 use super::origin::origins;
@@ -10,22 +10,34 @@ use super::wording::{list, moment};
 use crate::base::{Arena, Interval};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
-use crate::model::{AutomatonId, FormulaId, FormulaKind, Label, System};
+use crate::model::{AutomatonId, ClockId, EdgeRef, FormulaId, FormulaKind, Label, System, TermId};
 
 /// Past this many, the narrator goes no deeper.
 const MOST_SENTENCES: usize = 14;
 /// Of the temporal parts that decide one formula, this many are explained.
 const MOST_BRANCHES: usize = 3;
-const MOST_FORMULAS: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Story {
     pub sentences: Vec<String>,
+    /// The sentences that are the items of a list.
+    pub listed: Range<usize>,
     pub formulas: Vec<FormulaId>,
-    /// The automata that the sentences speak of, apart from those in `formulas`.
+    /// What the sentences speak of, apart from what `formulas` read.
     pub culprits: Vec<AutomatonId>,
+    pub terms: Vec<TermId>,
+    pub clocks: Vec<ClockId>,
+    pub steps: Vec<(Position, EdgeRef)>,
     pub window: Option<Interval>,
     pub instants: Vec<Position>,
+}
+
+impl Story {
+    pub fn add_step(&mut self, entry: Position, edge: EdgeRef, sentence: String) {
+        self.steps.push((entry, edge));
+        self.instants.push(entry);
+        self.sentences.push(sentence);
+    }
 }
 
 /// Whether a truth value is told as a duty that was not met, or as a mere fact.
@@ -70,14 +82,10 @@ pub(super) fn tell(behaviour: &Behaviour, formula: FormulaId, at: Position, fail
     let is_momentary = narrator.is_momentary(formula);
     let mut story = narrator.story;
     if is_momentary {
-        for (time, sentence) in origins(behaviour, formula, at) {
-            story.instants.push(time);
-            story.sentences.push(sentence);
+        for (entry, edge, sentence) in origins(behaviour, formula, at) {
+            story.add_step(entry, edge, sentence);
         }
     }
-    // Each use of a definition is a formula of its own.
-    let mut seen = FxHashSet::default();
-    story.formulas.retain(|&it| seen.len() < MOST_FORMULAS && seen.insert(system.show(it)));
     story
 }
 

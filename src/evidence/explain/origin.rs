@@ -5,22 +5,22 @@ use super::reasons::reasons;
 use super::wording::{list, localised, moment};
 use crate::evidence::replay::{Behaviour, Valuation, subterms};
 use crate::evidence::trace::Position;
-use crate::model::{EdgeRef, FormulaId, FormulaKind, Role, System, Target, TermKind, VariableId};
+use crate::model::{
+    AutomatonId, EdgeRef, FormulaId, FormulaKind, Role, System, Target, TermKind, VariableId,
+};
 use crate::source::abbreviate;
 
+/// The steps behind this many atoms are looked for.
+const MOST_ATOMS: usize = 200;
+
 /// For the automata and variables that decide `condition`, a sentence on the edge that last moved
-/// or wrote them, earliest first.
+/// or wrote them, earliest first. Of many atoms, those that came about last are told of.
 pub(super) fn origins(
     behaviour: &Behaviour,
     condition: FormulaId,
     at: Position,
-) -> Vec<(Position, String)> {
+) -> Vec<(Position, EdgeRef, String)> {
     let (system, state) = (behaviour.system(), behaviour.run().state(at));
-    let last_edge = |wanted: &dyn Fn(EdgeRef) -> bool| {
-        behaviour.past(at).find_map(|entry| {
-            Some((entry, *behaviour.run().state(entry).edges.iter().rfind(|&&it| wanted(it))?))
-        })
-    };
     let mut origins = Vec::new();
     let parts = reasons(behaviour, condition, at, true).parts.into_iter();
     let atoms = parts.flat_map(|part| match system.formulas[part.formula].kind {
@@ -29,40 +29,65 @@ pub(super) fn origins(
         }
         _ => vec![part],
     });
-    for atom in atoms.take(MOST_LISTED) {
-        if let FormulaKind::At(automaton, _) = system.formulas[atom.formula].kind {
-            let moved = last_edge(&|edge| edge.automaton == automaton);
-            origins.extend(moved.map(|(time, edge)| (time, edge, Mechanism::Guard)));
-        }
-        if matches!(system.formulas[atom.formula].kind, FormulaKind::Sent(_)) && atom.holds {
-            let sent = last_edge(&|edge| {
-                system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Receive)
-            });
-            origins.extend(
-                sent.filter(|_| !system.has_delta())
-                    .map(|(time, edge)| (time, edge, Mechanism::Guard)),
-            );
-        }
-        for variable in compared(system, atom.formula, state) {
-            let writer =
-                last_edge(&|edge| written(system, edge).iter().any(|it| it.contains(&variable)));
-            // An index may have picked another element, and a statement may have been skipped.
-            let is_sure = |&(entry, edge): &(Position, EdgeRef)| {
-                let before = &behaviour.run().states[behaviour.run().listed(entry.state - 1)];
-                system.edge(edge).updates.iter().any(|it| it.target.candidates() == [variable])
-                    || !system.has_delta()
-                        && before.values[variable] != behaviour.run().state(entry).values[variable]
-            };
-            origins
-                .extend(writer.filter(is_sure).map(|(time, edge)| (time, edge, Mechanism::Update)));
-        }
+    let atoms = Vec::from_iter(atoms.take(MOST_ATOMS));
+    for atom in &atoms {
+        let moved = match system.formulas[atom.formula].kind {
+            FormulaKind::At(automaton, _) => last_move(behaviour, automaton, at),
+            FormulaKind::Sent(_) if atom.holds && !system.has_delta() => {
+                last_edge(behaviour, at, |edge| {
+                    system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Receive)
+                })
+            }
+            _ => None,
+        };
+        origins.extend(moved.map(|(time, edge)| (time, edge, Mechanism::Guard)));
+        let read = compared(system, atom.formula, state).into_iter();
+        let writes = read.filter_map(|variable| last_write(behaviour, variable, at));
+        origins.extend(writes.map(|(time, edge)| (time, edge, Mechanism::Update)));
     }
     origins.sort();
     origins.dedup_by_key(|&mut (time, edge, _)| (time, edge));
+    if atoms.len() > MOST_LISTED {
+        origins.drain(..origins.len().saturating_sub(MOST_LISTED));
+    }
     origins
         .into_iter()
-        .map(|(time, edge, cause)| (time, origin(behaviour, edge, time, cause)))
+        .map(|(time, edge, cause)| (time, edge, origin(behaviour, edge, time, cause)))
         .collect()
+}
+
+fn last_edge(
+    behaviour: &Behaviour,
+    at: Position,
+    is_wanted: impl Fn(EdgeRef) -> bool,
+) -> Option<(Position, EdgeRef)> {
+    behaviour.past(at).find_map(|entry| {
+        Some((entry, *behaviour.run().state(entry).edges.iter().rfind(|&&it| is_wanted(it))?))
+    })
+}
+
+pub(super) fn last_move(
+    behaviour: &Behaviour,
+    automaton: AutomatonId,
+    at: Position,
+) -> Option<(Position, EdgeRef)> {
+    last_edge(behaviour, at, |edge| edge.automaton == automaton)
+}
+
+/// The last step up to `at` that may write `variable`, if it surely does.
+pub(super) fn last_write(
+    behaviour: &Behaviour,
+    variable: VariableId,
+    at: Position,
+) -> Option<(Position, EdgeRef)> {
+    let (system, run) = (behaviour.system(), behaviour.run());
+    let may_write = |edge| written(system, edge).iter().any(|it| it.contains(&variable));
+    // An index may have picked another element, and a statement may have been skipped.
+    last_edge(behaviour, at, may_write).filter(|&(entry, edge)| {
+        let before = &run.states[run.listed(entry.state - 1)];
+        system.edge(edge).updates.iter().any(|it| it.target.candidates() == [variable])
+            || !system.has_delta() && before.values[variable] != run.state(entry).values[variable]
+    })
 }
 
 /// For each assignment of an edge, the variables that it may write.
@@ -83,12 +108,17 @@ pub(super) fn written(system: &System, edge: EdgeRef) -> Vec<&[VariableId]> {
 
 /// The part of an edge that a sentence is about.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Mechanism {
+pub(super) enum Mechanism {
     Update,
     Guard,
 }
 
-fn origin(behaviour: &Behaviour, id: EdgeRef, entry: Position, cause: Mechanism) -> String {
+pub(super) fn origin(
+    behaviour: &Behaviour,
+    id: EdgeRef,
+    entry: Position,
+    cause: Mechanism,
+) -> String {
     let (system, run) = (behaviour.system(), behaviour.run());
     let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
     let (from, to) = (&automaton.locations[edge.from].name, &automaton.locations[edge.to].name);

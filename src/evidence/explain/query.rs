@@ -1,15 +1,13 @@
-//! Sentences on the runs that answer queries, on deadlocks, and on aborts.
+//! Sentences on the runs that answer queries, and on deadlocks.
 
 use super::clause::{MOST_LISTED, distinct, name};
 use super::narrator::{self, Story};
 use super::reasons::reasons;
+use super::standstill;
 use super::wording::{list, moment};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{Ending, Position};
-use crate::model::{EdgeRef, FormulaId, FormulaKind, Property, QueryId, QueryKind};
-
-/// Of the automata in a deadlock, this many get a sentence.
-const MOST_WAITING: usize = 12;
+use crate::model::{FormulaId, FormulaKind, Property, QueryId, QueryKind};
 
 pub(super) fn tell(behaviour: &Behaviour, asked: &Property, query: QueryId, at: Position) -> Story {
     let (system, condition) = (behaviour.system(), asked.formula);
@@ -48,7 +46,7 @@ fn tell_state(behaviour: &Behaviour, condition: FormulaId, at: Position) -> Stor
             _ => "No".into(),
         };
         story.sentences.push(format!("{opening} edge can fire, now or after any delay."));
-        tell_waiting(behaviour, at, &mut story);
+        standstill::tell(behaviour, at, &mut story);
     }
     story
 }
@@ -82,29 +80,6 @@ fn tell_ending(behaviour: &Behaviour, story: &mut Story) {
     story.culprits.extend(movers);
     story.instants.push(behaviour.end().unwrap_or(last));
     if let Some(end) = behaviour.end() {
-        tell_waiting(behaviour, end, story);
+        standstill::tell(behaviour, end, story);
     }
-}
-
-fn tell_waiting(behaviour: &Behaviour, at: Position, story: &mut Story) {
-    let waiting = behaviour.waiting(at, MOST_WAITING);
-    let others = behaviour.system().automata.len() - waiting.len();
-    for (automaton, sentence) in waiting {
-        story.culprits.push(automaton);
-        story.sentences.push(sentence);
-    }
-    story.sentences.extend((others > 0).then(|| format!("{others} more cannot move either.")));
-    story.sentences.extend(behaviour.deadline(at));
-}
-
-pub(super) fn tell_abort(behaviour: &Behaviour, asked: &Property, edges: &[EdgeRef]) -> Story {
-    let mut story =
-        Story { culprits: edges.iter().map(|it| it.automaton).collect(), ..Story::default() };
-    story.formulas.extend(edges.is_empty().then_some(asked.formula));
-    if let Some((position, words)) = behaviour.abort(Some(asked)) {
-        story.instants.push(position);
-        story.sentences.push(format!("At {}, {words}.", position.time));
-    }
-    story.sentences.push("The model's own tool stops with an error there.".into());
-    story
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cases::is_quantifier;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{FormulaId, FormulaKind, Label, System};
@@ -76,7 +77,14 @@ pub(super) fn deciding_operands(
         Implies(f, g) | Iff(f, g) => vec![f, g],
         Not(f) | Labelled(Label::Case { .. }, f) => vec![f],
         Labelled(Label::Definition(_), f) if unfold => vec![f],
-        Labelled(Label::Written(_), f) if unfold || is_compound(behaviour.system(), f) => vec![f],
+        Labelled(Label::Written(_), f) if unfold => vec![f],
+        // The cases of a quantifier all read alike, so only one that decides alone is named.
+        Labelled(Label::Written(_), f) if is_quantifier(behaviour.system(), f) => {
+            deciding_operands(behaviour, f, at, false)
+                .filter(|it| it.len() == 1)
+                .map(|_| vec![f])?
+        }
+        Labelled(Label::Written(_), f) if is_compound(behaviour.system(), f) => vec![f],
         Initially(f) if at == behaviour.run().entry(0) => vec![f],
         _ => return None,
     })

@@ -1,8 +1,8 @@
 //! What is said, and what is pointed at.
 
-use super::{Explanation, explain};
+use super::{Explanation, explain, explain_value};
 use crate::evidence::replay::Behaviour;
-use crate::model::{PropertyKind, System};
+use crate::model::{PropertyKind, QueryKind, System};
 use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, foreign, model, random_run, scripted_run};
 
@@ -180,4 +180,128 @@ fn every_position_of_a_random_behaviour_can_be_explained() {
         }
     }
     assert!(explained > 400, "{explained}");
+}
+
+/// The explanation of the model's first question, and the names of the automata that matter.
+fn cast(system: &System, script: &str) -> (Vec<String>, String) {
+    let run = scripted_run(system, script);
+    let (id, asked) = system.properties.iter().next().unwrap();
+    let replayed = Behaviour::replay_as(system, &run, asked).unwrap();
+    let explanation = explain(&replayed, id, replayed.shows(asked).unwrap());
+    let names = explanation.automata.iter().map(|&it| &*system.automata[it].name);
+    (explanation.sentences, Vec::from_iter(names).join(" "))
+}
+
+const WATCHED: &str = "chan ping, echo;
+automaton Dog { clock x; location calm, barks; initial calm;
+  calm -> calm receive echo reset x; calm -> barks when x >= 5; }
+automaton Wire { location idle, busy; initial idle; idle -> busy receive ping; busy -> idle send echo; }
+automaton Other { location a, b; initial a; a -> b; }
+automaton Host { location up, hung, done; initial up;
+  up -> hung; hung -> hung; up -> done send ping; }";
+
+#[test]
+fn a_sender_that_gave_up_is_the_cause_of_a_time_out() {
+    let system = system(&format!("{WATCHED} reachable r: Dog.barks;"));
+    let (sentences, names) = cast(&system, "1 Other>b; 2 Host>hung; 3 Host>hung; 5 Dog>barks");
+    assert_eq!(
+        sentences[2..],
+        [
+            "In calm, Dog listens for echo from Wire, which listens for ping from Host.",
+            "Host took up -> hung at 2 (line 7).",
+            "From 2 on, Host can never send ping.",
+        ]
+    );
+    assert_eq!(names, "Dog Host");
+    for blameless in ["5 Dog>barks; 6 Host>hung", "1 Host>done Wire>busy; 5 Dog>barks"] {
+        assert_eq!(cast(&system, blameless).0.len(), 2, "{blameless}");
+    }
+}
+
+#[test]
+fn a_deadlock_lists_first_those_that_hold_the_others_up() {
+    let model = WATCHED.replace("hung -> hung; ", "") + "query q: A[] not deadlock;";
+    let (sentences, names) = cast(&system(&model), "1 Host>hung; 2 Other>b; 5 Dog>barks; stop 5");
+    assert_eq!(names, "Host Dog Other Wire");
+    assert_eq!(
+        sentences[1],
+        "Host is in hung, which no edge leaves. It took up -> hung at 1 (line 7)."
+    );
+    let stuck = model.replace("initial idle;", "initial idle; invariant idle: y <= 6; clock y;");
+    assert!(
+        cast(&system(&stuck), "1 Host>hung; 2 Other>b; 5 Dog>barks; stop 5")
+            .1
+            .starts_with("Wire Host")
+    );
+}
+
+#[test]
+fn the_case_of_a_quantifier_that_comes_true_last_is_told() {
+    let model = "process P(const int[0,7] i) { state a, b; init a; trans a -> b { }; } system P;";
+    let system = foreign(model, &["E<> forall (i : int[0,7]) i >= 0 imply P(i).b"]);
+    let steps = String::from_iter((0..8).map(|it| format!("{it} P({it})>b; ")));
+    let (sentences, names) = cast(&system, &format!("{steps} stop 7"));
+    assert!(sentences[0].starts_with("At 7, `forall (i : int[0,7]) i >= 0 imply P(i).b` holds"));
+    assert_eq!(sentences.last().unwrap(), "P(7) took a -> b at 7 (line 1).");
+    assert!(names.starts_with("P(4) P(5) P(6) P(7)"), "{names}");
+}
+
+#[test]
+fn an_abort_names_its_statement_its_calls_and_its_element() {
+    let model = "struct { int[0,9] item[2]; } q[2]; int[0,3] n = 2; int[0,1] w = 1; int m[2][2];
+int[0,1] half(int v) {
+  return v / 1; }
+void put(int[0,9] &cell) { cell = 1; }
+void fill(int k) {
+  if (k == 0) w = q[w].item[n] + 1;
+  if (k == 1) put(q[w].item[n]);
+  if (k == 2) m[w--][n] += 1;
+  if (k == 3) w = half(n); }
+process P() { state a; init a; trans a -> a { select k : int[0,3]; assign fill(k); }; }
+system P;";
+    let system = foreign(model, &["A[] n > 0"]);
+    insta::assert_snapshot!(
+        [1, 2, 3, 4].map(|it| told(&system, &format!("abort 1 P>a#{it}"))).concat()
+    );
+}
+
+#[test]
+fn a_value_is_traced_to_its_last_reset_or_write_or_to_its_loop() {
+    let system = system(
+        "var n : 0..9 = 0; automaton A { clock x, y; location a, b, c; initial a;
+  a -> b reset x do n = 4;
+  b -> b when y >= 1 reset y;
+  b -> c; } query q: sup{A.c}: A.x, n;",
+    );
+    let id = system.properties.ids().next().unwrap();
+    let QueryKind::Measure(_, quantities) = &system.query(id).unwrap().kind else { panic!() };
+    let exit = &scripted_run(&system, "1 A>b n=4; 3 A>c").states[2..];
+    let ends = "1 A>b n=4; 3 A>c; stop 5";
+    let cases = [(0, ends), (1, ends), (0, "1 A>b n=4; 2 A>b; loop 2 1"), (0, "1 A>b n=4")];
+    let told = cases.map(|(index, script)| {
+        let run = scripted_run(&system, script);
+        let (replayed, at) =
+            (Behaviour::replay_run(&system, &run).unwrap(), run.position(run.loop_start()));
+        let it = explain_value(&replayed, id, at, &quantities[index], exit);
+        format!(
+            "{script}: {:?}\n  {}\n",
+            it.window.map(|it| it.to_string()),
+            it.sentences.join("\n  ")
+        )
+    });
+    insta::assert_snapshot!(told.concat());
+}
+
+#[test]
+fn whoever_stops_a_clock_matters_to_its_automaton() {
+    let system = system(
+        "var held : bool = false;
+         automaton Low { clock e; location a, b; initial a; invariant a: e' == (not held); a -> b when e == 2; }
+         automaton High { location a; initial a; a -> a do held = not held; }
+         query q: E<> Low.b;",
+    );
+    assert_eq!(
+        cast(&system, "1 High>a held=true; 4 High>a held=false; 5 Low>b; stop 5").1,
+        "Low High"
+    );
 }

@@ -88,7 +88,12 @@ impl Instant<'_> {
 
     fn describe_undefined(&self, edge: EdgeRef, part: EdgePart, fault: Fault) -> String {
         let system = self.system;
-        let (edge, why) = (cite_edge(system, edge), fault.describe(system));
+        let selected = system.edge(edge).selected.iter();
+        let selected = Vec::from_iter(selected.map(|(name, value)| format!("{name} = {value}")));
+        let (mut edge, why) = (cite_edge(system, edge), fault.describe(system));
+        if !selected.is_empty() {
+            edge += &format!(" with {}", selected.join(", "));
+        }
         let part = match part {
             EdgePart::Guard(guard) => format!("guard `{}`", system.show(guard)),
             EdgePart::Channel => "channel".into(),

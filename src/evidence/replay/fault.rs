@@ -1,12 +1,16 @@
 //! Why a term has no value.
 
-use crate::model::{LocalId, System, TermId, VariableId};
+use std::sync::Arc;
+
+use crate::model::{LocalId, Subscript, System, TermId, TermKind, VariableId, Words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
     pub cause: Cause,
     /// The innermost term around the cause that has words of its own.
     pub term: Option<TermId>,
+    /// Of another tool's terms around that one, the outermost in the same function.
+    pub statement: Option<TermId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +19,12 @@ pub(crate) enum Cause {
         value: i64,
         low: i64,
         high: i64,
+    },
+    /// The index that [`System::subscripts`] has at `rank`, with the first of its outer ones.
+    Subscript {
+        rank: u32,
+        value: i64,
+        outer: [Option<i32>; 2],
     },
     Range {
         value: i64,
@@ -40,13 +50,33 @@ pub(crate) enum Cause {
 
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Fault {
-        Fault { cause, term: None }
+        Fault { cause, term: None, statement: None }
     }
 }
 
 impl Fault {
     pub fn is_limit(self) -> bool {
         matches!(self.cause, Cause::Limit(_))
+    }
+
+    /// The fault as it leaves `term`.
+    pub(super) fn within(self, system: &System, term: TermId) -> Fault {
+        // In other tools' files, only the terms that keep the file's words can be shown.
+        let Some(words) = words_of(system, term) else {
+            return Fault {
+                term: self.term.or((!system.dialect.aborts()).then_some(term)),
+                ..self
+            };
+        };
+        let call = |words: &Words| words.call.as_ref().map(Arc::as_ptr);
+        let is_beside = self.words(system).is_none_or(|inner| call(inner) == call(words));
+        let statement = if is_beside { Some(term) } else { self.statement };
+        Fault { term: self.term.or(Some(term)), statement, ..self }
+    }
+
+    /// The statement of another tool's file in which it lies.
+    pub fn words(self, system: &System) -> Option<&Words> {
+        words_of(system, self.statement?)
     }
 
     /// Such as ``in `q[n]`, the index 3 is outside 0..2``.
@@ -57,6 +87,9 @@ impl Fault {
         let cause = match self.cause {
             Cause::Index { value, low, high } => {
                 format!("the index {value} is outside {low}..{high}")
+            }
+            Cause::Subscript { rank, value, outer } => {
+                describe_subscript(system, &system.subscripts[rank as usize], value, outer)
             }
             Cause::Range { value, low, high } => {
                 format!("the value {value} is outside {low}..{high}")
@@ -82,4 +115,27 @@ impl Fault {
             None => cause,
         }
     }
+}
+
+fn words_of(system: &System, term: TermId) -> Option<&Words> {
+    match &system.terms[term].kind {
+        TermKind::Written(words, _) => Some(words),
+        _ => None,
+    }
+}
+
+fn describe_subscript(
+    system: &System,
+    subscript: &Subscript,
+    value: i64,
+    outer: [Option<i32>; 2],
+) -> String {
+    let fill = |name: String, index: Option<i32>| {
+        name.replacen('?', &index.map_or("...".to_owned(), |it| it.to_string()), 1)
+    };
+    let array = outer.into_iter().fold(subscript.array.to_string(), fill).replace('?', "...");
+    let TermKind::InRange { low, high, .. } = system.terms[subscript.check].kind else {
+        unreachable!("a subscript is the check of a range")
+    };
+    format!("the index {value} of {array} is outside {low}..{high}")
 }

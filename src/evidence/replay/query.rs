@@ -10,9 +10,16 @@ use super::walk::{Orbit, last_delay, walk};
 use super::walker::Walker;
 use super::{Defect, Rule};
 use crate::evidence::trace::{Ending, Position};
-use crate::model::{EdgeRef, FormulaId, Property, PropertyKind, Quantity, QueryKind};
+use crate::model::{EdgeRef, FormulaId, Property, PropertyKind, Quantity, QueryKind, Words};
 
-impl Behaviour<'_> {
+/// What goes wrong where a run aborts.
+pub(crate) struct Abort<'a> {
+    /// A sentence without its full stop.
+    pub clause: String,
+    pub statement: Option<&'a Words>,
+}
+
+impl<'a> Behaviour<'a> {
     /// Where the run violates `property`, or witnesses it, if it does. A run that is not known to
     /// be a behaviour shows only queries, and one that aborts shows nothing.
     pub fn shows(&self, property: &Property) -> Option<Position> {
@@ -129,18 +136,20 @@ impl Behaviour<'_> {
         self.at_end(|_, position| position)
     }
 
-    /// Where a run that ends in an abort does so, and what goes wrong, as a sentence without its
-    /// full stop. If the run names no edges, the fault may lie in the conditions of `asked`.
-    pub fn abort(&self, asked: Option<&Property>) -> Option<(Position, String)> {
+    /// How a run that ends in an abort does so. If the run names no edges, the fault may lie in
+    /// the conditions of `asked`.
+    pub fn abort(&self, asked: Option<&Property>) -> Option<(Position, Abort<'a>)> {
         let Ending::Abort { edges, .. } = &self.run().ending else { return None };
+        let system = self.system();
         self.at_end(|now, position| {
-            let own = now.abort(edges).map(|obstacle| now.describe(obstacle));
+            let own = now.abort(edges).and_then(|it| Some((now.describe(it), it.fault()?)));
             let in_query = || {
                 let fault = now.evaluate_query(asked.filter(|_| edges.is_empty())?).err()?;
-                let words = format!("the query has no value: {}", fault.describe(self.system()));
-                (!fault.is_limit()).then_some(words)
+                let clause = format!("the query has no value: {}", fault.describe(system));
+                (!fault.is_limit()).then_some((clause, fault))
             };
-            Some((position, own.or_else(in_query)?))
+            let (clause, fault) = own.or_else(in_query)?;
+            Some((position, Abort { clause, statement: fault.words(system) }))
         })?
     }
 }

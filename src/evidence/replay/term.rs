@@ -3,6 +3,7 @@
 use super::condition::Valuation;
 use super::fault::{Cause, Fault};
 use super::reading::{LARGEST, Reading};
+use super::reads::subterms;
 use crate::base::Time;
 use crate::model::{
     Amount, Arithmetic, ClockId, Comparison, Element, Machine, Target, TermId, TermKind, VariableId,
@@ -46,15 +47,27 @@ impl Valuation<'_> {
     }
 
     pub(super) fn calculate(&mut self, term: TermId) -> Result<i64, Fault> {
-        let kind = &self.system.terms[term].kind;
-        self.evaluate(kind).map_err(|fault| {
-            // In other tools' files, only the terms that keep the file's words can be shown.
-            let has_words = matches!(kind, TermKind::Written(..)) || !self.system.dialect.aborts();
-            Fault { term: fault.term.or(has_words.then_some(term)), ..fault }
-        })
+        self.evaluate(term).map_err(|fault| fault.within(self.system, term))
     }
 
-    fn evaluate(&mut self, kind: &TermKind) -> Result<i64, Fault> {
+    /// Why `value` is refused by `check`, which may be that of an index.
+    fn out_of_range(&mut self, check: TermId, value: i64, (low, high): (i64, i64)) -> Cause {
+        let system = self.system;
+        let Ok(rank) = system.subscripts.binary_search_by_key(&check, |it| it.check) else {
+            return Cause::Range { value, low, high };
+        };
+        let assigns = |term: TermId| matches!(system.terms[term].kind, TermKind::Assign(..));
+        let outer = [0, 1].map(|at| {
+            // An index that assigns might have another value the second time.
+            let index = system.subscripts[rank].outer.get(at);
+            let index = index.filter(|&&it| !subterms(system, [it]).into_iter().any(assigns))?;
+            self.term(*index)?.try_into().ok()
+        });
+        Cause::Subscript { rank: rank as u32, value, outer }
+    }
+
+    fn evaluate(&mut self, id: TermId) -> Result<i64, Fault> {
+        let kind = &self.system.terms[id].kind;
         Ok(match *kind {
             TermKind::Constant(value) => value,
             TermKind::Variable(ref element) => {
@@ -77,7 +90,7 @@ impl Valuation<'_> {
             }
             TermKind::InRange { term, low, high } => match self.value(term)? {
                 value if (low..=high).contains(&value) => value,
-                value => return Err(Cause::Range { value, low, high }.into()),
+                value => return Err(self.out_of_range(id, value, (low, high)).into()),
             },
             TermKind::Assign(ref target, value) => self.assign(target, value)?,
             TermKind::CopyClock { ref target, ref source, offset } => {

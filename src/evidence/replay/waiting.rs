@@ -11,33 +11,35 @@ const MOST_EDGES: usize = 64;
 const MOST_REASONS: usize = 4;
 
 impl Behaviour<'_> {
-    /// A sentence on each of the first `most` automata. Those with no edge to take come last.
-    pub fn waiting(&self, position: Position, most: usize) -> Vec<(AutomatonId, String)> {
+    /// A sentence on each of `automata`.
+    pub fn waiting(&self, position: Position, automata: &[AutomatonId]) -> Vec<String> {
         let walker = self.walker(position.state);
         let now = walker.at(position.time);
         let offers = now.offers().unwrap_or_default();
-        let mut automata: Vec<_> = self.system().automata.ids().collect();
-        automata.sort_by_key(|&it| now.leaving(it).next().is_none());
-        automata.into_iter().take(most).map(|it| (it, now.wait_of(it, &offers))).collect()
+        automata.iter().map(|&it| now.wait_of(it, &offers)).collect()
     }
 
-    /// A sentence on what limits the delay from `position`, if anything does.
-    pub fn deadline(&self, position: Position) -> Option<String> {
+    /// A sentence on what limits the delay from `position`, if anything does, and whose it is.
+    pub fn deadline(&self, position: Position) -> Option<(Option<AutomatonId>, String)> {
         let walker = self.walker(position.state);
         let mut now = walker.at(position.time);
         if let Err(obstacle) = now.check_no_urgency() {
-            return Some(format!("Meanwhile, {}.", now.describe(obstacle)));
+            let owner = match obstacle {
+                Obstacle::UrgentLocation(automaton) => Some(automaton),
+                Obstacle::UrgentStep(edge) => Some(edge.automaton),
+                _ => None,
+            };
+            return Some((owner, format!("Meanwhile, {}.", now.describe(obstacle))));
         }
         loop {
-            if let Err(obstacle @ Obstacle::Invariant { .. }) = now.check_invariants() {
+            if let Err(obstacle @ Obstacle::Invariant { automaton, .. }) = now.check_invariants() {
                 let (word, time) = match now.waited.value % 2 {
                     0 => ("reach", now.time()),
                     _ => ("pass", now.time() - now.grid.time(1)),
                 };
-                return Some(format!(
-                    "Time cannot {word} {time}, because of {}.",
-                    now.cite_invariant(obstacle)?
-                ));
+                let invariant = now.cite_invariant(obstacle)?;
+                let sentence = format!("Time cannot {word} {time}, because of {invariant}.");
+                return Some((Some(automaton), sentence));
             }
             now = now.later(None)?;
         }

@@ -186,11 +186,14 @@ fn an_undefined_term_aborts_another_tools_run() {
         &["abort 1 A>a ! do not fail", &format!("{twice} 1 A>b ! outside 0..1")],
     );
     let query = system.properties.values().next();
-    for (ending, words) in
-        [("A>a", "set n to 3, outside 0..2"), ("A>b", "2 is outside 0..1"), ("A>c", "divides by 0")]
-    {
+    for (ending, words) in [
+        ("A>a", "set n to 3, outside 0..2"),
+        ("A>b", "index 2 of q is outside 0..1"),
+        ("A>c", "divides by 0"),
+    ] {
         let run = scripted_run(&system, &format!("{twice} abort 4 {ending}"));
-        let (at, sentence) = Behaviour::replay_run(&system, &run).unwrap().abort(None).unwrap();
+        let (at, abort) = Behaviour::replay_run(&system, &run).unwrap().abort(None).unwrap();
+        let sentence = abort.clause;
         assert!(at.time == time("4") && sentence.contains(words), "{sentence}");
     }
     for (script, aborts) in [("abort 0", true), ("1 A>a n=1; abort 1", false)] {

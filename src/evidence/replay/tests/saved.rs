@@ -155,7 +155,7 @@ fn mistakes_say_where_they_are() {
         ("/states/1", json!(7), "expected an object"),
         ("/states", json!([]), "no states"),
         ("/loop", json!({"start": "1"}), "loop: \"period\" is missing"),
-        ("", json!({"format": 3, "results": []}), "not format 3"),
+        ("", json!({"format": 4, "results": []}), "not format 4"),
         ("", json!({"results": [{"name": "a"}]}), "no result has a trace"),
         ("", json!([]), "expected a trace"),
     ] {
