@@ -52,7 +52,8 @@ mod verify;
 struct Manual;
 
 pub use api::{
-    Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier, Warning,
+    Between, Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier,
+    Warning,
 };
 pub use base::{Stop, Time};
 #[cfg(feature = "cli")]

@@ -11,6 +11,6 @@ pub(crate) use error::ErrorCause;
 pub use error::{Error, ErrorKind};
 pub use model::Model;
 pub use options::Options;
-pub use outcome::{Outcome, Warning};
+pub use outcome::{Between, Outcome, Warning};
 pub use trace::{Edge, State, Trace, Value};
 pub use verifier::Verifier;

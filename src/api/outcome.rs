@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Trace;
+use crate::base::Time;
 use crate::model::{self, PropertyId, System};
 use crate::study::Answer;
 use crate::verify::{Engine, Finding, Measure, Verdict};
@@ -58,6 +59,11 @@ impl Outcome {
         &self.finding.values
     }
 
+    /// Of a `sup` or an `inf` that stays open: what is known of each expression.
+    pub fn between(&self) -> impl Iterator<Item = Between> {
+        self.finding.between.iter().map(|it| Between { reached: it.reached, limit: it.limit })
+    }
+
     /// Why the verdict is not a better one.
     pub fn reason(&self) -> Option<&str> {
         self.finding.reason.as_deref()
@@ -81,8 +87,24 @@ impl Outcome {
 
     /// The behaviour behind [`Verdict::Violated`] or [`Verdict::Witnessed`].
     pub fn trace(&self) -> Option<Trace<'_>> {
-        let witness = self.finding.witness.as_ref()?;
-        Some(Trace { system: &self.system, property: self.property, witness })
+        Trace::of(&self.system, self.property, &self.finding)
+    }
+
+    /// The run behind the entry of [`Outcome::values`] or [`Outcome::between`] with this index.
+    pub fn value_trace(&self, index: usize) -> Option<Trace<'_>> {
+        Trace::of_value(&self.system, self.property, &self.finding, index)
+    }
+
+    /// Sentences on why the verdict is what it is: those of its trace, or for
+    /// [`Verdict::Unreachable`], on what stands in the way.
+    pub fn explanation(&self) -> Vec<String> {
+        self.trace().map_or_else(|| self.finding.blockage.sentences.clone(), Trace::explanation)
+    }
+
+    /// Of a search that ran out of time or memory: the variables and automata that took the most
+    /// different values, with how many, most first.
+    pub fn growth(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.finding.growth.iter().map(|it| (it.name.as_str(), it.values))
     }
 
     /// How long the check took.
@@ -96,6 +118,25 @@ impl fmt::Debug for Outcome {
         (f.debug_struct("Outcome").field("name", &self.name()))
             .field("verdict", &self.verdict())
             .finish_non_exhaustive()
+    }
+}
+
+/// The two sides of a supremum or an infimum that was not settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Between {
+    reached: Option<Time>,
+    limit: Option<Time>,
+}
+
+impl Between {
+    /// The best value of a run that passed replay, if there is one.
+    pub fn reached(self) -> Option<Time> {
+        self.reached
+    }
+
+    /// A value that no run goes beyond, if one is known.
+    pub fn limit(self) -> Option<Time> {
+        self.limit
     }
 }
 

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use crate::base::{Time, on_large_stack};
-use crate::evidence::explain::explain;
+use crate::evidence::explain::{Explanation, explain, explain_value};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{self, Ending};
-use crate::model::{Domain, PropertyId, System};
-use crate::verify::{Measure, Witness};
+use crate::model::{Domain, PropertyId, Quantity, QueryKind, System};
+use crate::verify::{Finding, InternalError, Measure, ValueTrace, Witness};
 
 /// A run that passed replay: a list of changes, of which the last ones repeat for ever. With no
 /// `delta`, changes may share an instant, and a query's run may [end](Trace::end).
@@ -29,13 +29,61 @@ use crate::verify::{Measure, Witness};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Trace<'a> {
-    pub(crate) system: &'a System,
-    pub(crate) property: PropertyId,
-    pub(crate) witness: &'a Witness,
+    system: &'a System,
+    property: PropertyId,
+    witness: &'a Witness,
+    /// Of the run behind a value: what is measured, and the steps that leave the loop.
+    value: Option<(&'a Quantity, &'a [trace::State])>,
 }
 
 impl<'a> Trace<'a> {
-    /// An instant at which the property is false, or the `reachable` true.
+    /// The run behind a verdict.
+    pub(crate) fn of(
+        system: &'a System,
+        property: PropertyId,
+        finding: &'a Finding,
+    ) -> Option<Self> {
+        Some(Trace { system, property, witness: finding.witness.as_ref()?, value: None })
+    }
+
+    /// The run behind the value of the expression with this index, in a `sup` or an `inf`.
+    pub(crate) fn of_value(
+        system: &'a System,
+        property: PropertyId,
+        finding: &'a Finding,
+        index: usize,
+    ) -> Option<Self> {
+        let QueryKind::Measure(_, quantities) = &system.query(property)?.kind else { return None };
+        let ValueTrace { witness, exit, .. } = finding.value_traces.get(index)?.as_ref()?;
+        Some(Trace { system, property, witness, value: Some((quantities.get(index)?, exit)) })
+    }
+
+    /// Every run of a finding.
+    #[cfg(feature = "cli")]
+    pub(crate) fn all(system: &'a System, property: PropertyId, finding: &'a Finding) -> Vec<Self> {
+        let indices = 0..finding.value_traces.len();
+        let values = indices.filter_map(|index| Trace::of_value(system, property, finding, index));
+        Trace::of(system, property, finding).into_iter().chain(values).collect()
+    }
+
+    /// The expression whose value it shows, if it shows one.
+    pub fn expression(self) -> Option<String> {
+        self.value.map(|(quantity, _)| self.system.show_quantity(quantity))
+    }
+
+    /// It has passed replay before, so a failure is tamtl's fault.
+    pub(crate) fn replay(self) -> Result<(Behaviour<'a>, Explanation), InternalError> {
+        let Trace { system, property, witness: Witness { run, at }, value } = self;
+        let behaviour = Behaviour::replay_as(system, run, &system.properties[property])
+            .map_err(|defect| InternalError(format!("a trace failed replay: {defect}")))?;
+        let explanation = match value {
+            Some((quantity, exit)) => explain_value(&behaviour, property, *at, quantity, exit),
+            None => explain(&behaviour, property, *at),
+        };
+        Ok((behaviour, explanation))
+    }
+
+    /// An instant at which the property is false, the `reachable` true, or the value read.
     pub fn at(self) -> Time {
         self.witness.at.time
     }
@@ -75,22 +123,31 @@ impl<'a> Trace<'a> {
         self.witness.run.states.iter().map(move |state| State { system: self.system, state })
     }
 
-    /// Sentences that say why the property is false, or the `reachable` true.
+    /// Of a value with no limit: the steps that lead from the loop, in which it grows, to the
+    /// query's condition. Their times are those after one turn.
+    pub fn exit(self) -> impl Iterator<Item = State<'a>> {
+        let exit = self.value.into_iter().flat_map(|(_, exit)| exit);
+        exit.map(move |state| State { system: self.system, state })
+    }
+
+    /// Sentences that say why the property is false or the `reachable` true, or how the value
+    /// comes about.
     pub fn explanation(self) -> Vec<String> {
-        on_large_stack(|| {
-            let behaviour = Behaviour::replay_as(
-                self.system,
-                &self.witness.run,
-                &self.system.properties[self.property],
-            )
-            .expect("a witness has passed replay");
-            explain(&behaviour, self.property, self.witness.at).sentences
-        })
+        on_large_stack(|| self.replay().expect("a witness has passed replay").1.sentences)
     }
 
     /// The `trace` object of the command line's JSON, which `replay` reads.
     pub fn to_json(self) -> String {
-        trace::to_json(self.system, &self.witness.run, Some(self.witness.at)).to_string()
+        self.describe().to_string()
+    }
+
+    pub(crate) fn describe(self) -> serde_json::Value {
+        let Witness { run, at } = self.witness;
+        let mut object = trace::to_json(self.system, run, Some(*at));
+        if let Some((_, exit @ [_, ..])) = self.value {
+            object["exit"] = trace::exit_to_json(self.system, run, exit);
+        }
+        object
     }
 }
 

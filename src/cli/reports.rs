@@ -7,9 +7,10 @@ use anyhow::Result;
 
 use super::arguments::Reports;
 use super::destination::{Claims, Destination, Folder};
+use crate::api::Trace;
+use crate::evidence::explain::explain;
 use crate::evidence::replay::Behaviour;
 use crate::model::System;
-use crate::report::replay_witness;
 use crate::report::{FileReport, html, vcd};
 use crate::study::Judgement;
 use crate::verify::InternalError;
@@ -32,7 +33,8 @@ impl Outputs {
         self.page.is_some() || self.waves.is_some()
     }
 
-    /// A waveform is named after its property, and with several files after its file too.
+    /// A waveform is named after its property, and after its file and its expression where there
+    /// are several.
     pub fn write(mut self, files: &[FileReport]) -> Result<()> {
         if let Some(page) = &self.page {
             page.write(&html::page(files)?)?;
@@ -42,11 +44,14 @@ impl Outputs {
             let stem = Path::new(&file.name).file_stem().unwrap_or_default().to_string_lossy();
             let prefix = if files.len() > 1 { format!("{stem}-") } else { String::new() };
             for (property, finding) in &file.answers {
-                let Some(witness) = &finding.witness else { continue };
-                let dump =
-                    vcd::dump(&replay_witness(system, *property, witness)?, *property, witness.at);
-                let name = format!("{prefix}{}", system.properties[*property].name);
-                self.claims.claim_file(&folder.choose_path(&name, "vcd"))?.write(&dump)?;
+                for found in Trace::all(system, *property, finding) {
+                    let (behaviour, explanation) = found.replay()?;
+                    let value = found.expression().filter(|_| finding.value_traces.len() > 1);
+                    let suffix = value.map(|it| format!("-{it}")).unwrap_or_default();
+                    let name = format!("{prefix}{}{suffix}", system.properties[*property].name);
+                    let destination = self.claims.claim_file(&folder.choose_path(&name, "vcd"))?;
+                    destination.write(&vcd::dump(&behaviour, &explanation))?;
+                }
             }
         }
         Ok(())
@@ -68,7 +73,8 @@ impl Outputs {
             if let (Some(folder), [], [first, ..]) = (&mut self.waves, &answers[..], &untouched[..])
             {
                 let destination = self.claims.claim_file(&folder.choose_path("trace", "vcd"))?;
-                destination.write(&vcd::dump(&behaviour, *first, run.entry(0)))?;
+                destination
+                    .write(&vcd::dump(&behaviour, &explain(&behaviour, *first, run.entry(0))))?;
             }
         }
         self.write(&[FileReport::new(system, answers.clone())])

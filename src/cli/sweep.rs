@@ -106,7 +106,9 @@ fn plan_sweep(arguments: &arguments::Sweep, claims: &mut Claims) -> Result<(Swee
 fn lighten(mut point: Point, names: &Arc<System>) -> Point {
     if let Ok((system, answers)) = &mut point.outcome {
         *system = names.clone();
-        answers.iter_mut().for_each(|(_, finding)| finding.witness = None);
+        for (_, finding) in answers {
+            (finding.witness, finding.value_traces, finding.blockage) = Default::default();
+        }
     }
     point
 }

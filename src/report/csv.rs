@@ -5,6 +5,7 @@ use crate::base::Time;
 use crate::model::{QueryKind, System};
 use crate::source::printable;
 use crate::study::{Point, Sweep};
+use crate::verify::Between;
 
 /// The columns that follow the varied parameters. `within` is the bound that limits the verdict, if
 /// one does, and `apart` the `delta` that it assumes: either of those names may be taken by a
@@ -12,8 +13,8 @@ use crate::study::{Point, Sweep};
 const COLUMNS: [&str; 6] = ["property", "verdict", "within", "apart", "warnings", "reason"];
 
 /// The columns that follow the decimals, if any property is a `sup` or an `inf`. Each cell lists
-/// its expressions' values.
-const MEASURES: [&str; 3] = ["value", "value (decimal)", "attained"];
+/// its expressions' values. The last two are for those that stay open.
+const MEASURES: [&str; 5] = ["value", "value (decimal)", "attained", "reached", "limit"];
 
 /// `system` is the system at any valid point.
 pub(crate) fn render_header(sweep: &Sweep, system: &System) -> String {
@@ -50,7 +51,8 @@ pub(crate) fn render_point(sweep: &Sweep, names: &System, point: &Point) -> Stri
         let measured =
             measured.flat_map(|(it, answers)| list_measured(it, property, &answers[column].1));
         let measured = write_measured(&measured.collect::<Vec<_>>()).into_iter();
-        let measured = measured.filter(|_| measures(sweep, names));
+        let open = point.outcome.as_ref().map_or(&[][..], |(_, all)| &all[column].1.between);
+        let measured = measured.chain(write_open(open)).filter(|_| measures(sweep, names));
         render_row(numbers.chain(texts.map(|text| guard(text))).chain(decimals).chain(measured))
     });
     rows.collect()
@@ -68,6 +70,14 @@ fn write_measured(all: &[MeasuredValue]) -> [String; 3] {
         |it| it.measure.is_attained().to_string(),
     ];
     cells.map(|cell| all.iter().map(cell).collect::<Vec<_>>().join("; "))
+}
+
+fn write_open(all: &[Between]) -> [String; 2] {
+    let sides: [fn(&Between) -> Option<Time>; 2] = [|it| it.reached, |it| it.limit];
+    let write = |it: Time| write_decimal(it).unwrap_or_else(|| it.to_string());
+    sides.map(|side| {
+        Vec::from_iter(all.iter().map(|it| side(it).map(write).unwrap_or_default())).join("; ")
+    })
 }
 
 /// The number as a decimal, if it has one that ends. A spreadsheet takes `1/2` for a date.

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::measure::list_measured;
 use super::{FileReport, Separation};
 use crate::api::Trace;
-use crate::evidence::trace;
+use crate::base::Time;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
 use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
@@ -177,17 +177,32 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     if let Some(query) = system.query(property) {
         result["text"] = query.text.clone().into();
     }
+    let with_run = |(index, it)| add_trace(it, Trace::of_value(system, property, finding, index));
     if finding.verdict == Verdict::Measured {
         let values = list_measured(system, property, finding).into_iter();
         let values =
             values.map(|it| json!({"value": it.value(), "attained": it.measure.is_attained()}));
-        result["values"] = values.collect();
+        result["values"] = values.enumerate().map(with_run).collect();
     }
-    if let Some(witness) = &finding.witness {
-        result["explanation"] = Trace { system, property, witness }.explanation().into();
-        result["trace"] = trace::to_json(system, &witness.run, Some(witness.at));
+    if !finding.between.is_empty() {
+        let spell = |side: Option<Time>| side.map(|it| it.to_string());
+        let sides = finding.between.iter();
+        let sides = sides.map(|it| json!({"reached": spell(it.reached), "limit": spell(it.limit)}));
+        result["between"] = sides.enumerate().map(with_run).collect();
     }
-    result
+    if !finding.growth.is_empty() {
+        let growth = finding.growth.iter().map(|it| json!({"name": it.name, "values": it.values}));
+        result["growth"] = growth.collect();
+    }
+    if finding.verdict == Verdict::Unreachable {
+        result["explanation"] = json!(finding.blockage.sentences);
+    }
+    add_trace(result, Trace::of(system, property, finding))
+}
+
+fn add_trace(object: Value, trace: Option<Trace>) -> Value {
+    let more = trace.map(|it| json!({"explanation": it.explanation(), "trace": it.describe()}));
+    merge(object, more.unwrap_or_default())
 }
 
 fn describe_effort(Effort { strategy, ending, time, counts }: &Effort) -> Value {

@@ -1,16 +1,23 @@
 //! What every view of a trace points out: the explained position, its window, and how the run goes on.
 
+use std::ops::RangeInclusive;
+
+use super::timeline::sorted;
 use crate::base::{Interval, Time};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{Ending, Position, Run};
-use crate::model::{FormulaId, QueryKind};
+use crate::model::{FormulaId, FormulaKind, QueryKind};
 use crate::verify::Verdict;
+
+const NEAR_STEPS: u128 = 3;
 
 pub(super) struct Marks {
     /// What the trace shows of its property, and where.
     pub verdict: Verdict,
     pub at: Position,
+    /// What is written at that position: as a rule the verdict.
+    pub word: &'static str,
     pub window: Option<MarkedStretch>,
     /// One turn of the loop, all that follows the last change, or the end of the run.
     pub tail: MarkedStretch,
@@ -21,6 +28,8 @@ pub(super) struct Marks {
     pub tail_sentence: String,
     /// The instants that the explanation speaks of.
     pub told: Vec<Position>,
+    /// The explained position and its window, with those instants that follow soon after.
+    pub focus: RangeInclusive<Position>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,16 +44,40 @@ impl Marks {
         let (run, at) = (behaviour.run(), explanation.position);
         let (tail_caption, tail_sentence) = describe_tail(behaviour);
         let locate = |&time: &Time| if time == at.time { at } else { run.position(time) };
+        let is_stepless = |&&time: &&Time| explanation.steps.iter().all(|it| it.time != time);
+        let instants = explanation.instants.iter().filter(is_stepless).map(locate);
+        let told = sorted(instants.chain(explanation.steps.iter().copied()));
+        let window = explanation.window.map(|window| locate_window(run, window, at));
+        let focus = window.map_or(at..=at, |MarkedStretch { from, to }| {
+            let is_near = |it: &Position| to.is_none_or(|to| it.state <= to.state + NEAR_STEPS);
+            from.min(at)..=told.iter().copied().filter(is_near).chain(to).fold(at, Position::max)
+        });
+        let verdict = find_verdict(behaviour, explanation);
         Marks {
-            verdict: find_verdict(behaviour, explanation),
+            verdict,
+            word: if verdict == Verdict::Measured && run.diverges() {
+                "grows"
+            } else {
+                verdict.name()
+            },
             at,
-            window: explanation.window.map(|window| locate_window(run, window, at)),
+            window,
             tail: locate_tail(run),
             repeats: !run.repeated().is_empty(),
             tail_caption,
             tail_sentence,
-            told: explanation.instants.iter().map(locate).collect(),
+            told,
+            focus,
         }
+    }
+
+    /// Whether the step into the listed state with this index is taken within the focus, in any
+    /// turn of the loop.
+    pub fn has_in_focus(&self, run: &Run, index: u128) -> bool {
+        let (first, turn) = (self.focus.start().state, run.repeated().len() as u128);
+        let repeats = index >= run.loop_index() as u128;
+        let later = if repeats { first.saturating_sub(index).next_multiple_of(turn) } else { 0 };
+        (first..=self.focus.end().state).contains(&(index + later))
     }
 
     /// All that is marked, the most important first.
@@ -56,8 +89,12 @@ impl Marks {
 }
 
 pub(super) fn find_verdict(behaviour: &Behaviour, explanation: &Explanation) -> Verdict {
-    let system = behaviour.system();
-    Verdict::shown_by(system, &system.properties[explanation.property], behaviour.run())
+    let (system, property) = (behaviour.system(), explanation.property);
+    let shown = Verdict::shown_by(system, &system.properties[property], behaviour.run());
+    match system.query(property).map(|query| &query.kind) {
+        Some(QueryKind::Measure(..)) if shown != Verdict::Aborted => Verdict::Measured,
+        _ => shown,
+    }
 }
 
 /// The formulas that stand for the property in a diagram, with their names: its own, or a query's
@@ -69,9 +106,11 @@ pub(super) fn list_asked(
     let system = behaviour.system();
     let property = &system.properties[explanation.property];
     let show = |formula| (formula, system.show(formula));
+    let is_constant = matches!(system.formulas[property.formula].kind, FormulaKind::Constant(_));
     let mut asked = match system.query(explanation.property).map(|query| &query.kind) {
         None => vec![(property.formula, property.name.clone())],
         Some(QueryKind::LeadsTo(response)) => vec![show(property.formula), show(*response)],
+        Some(QueryKind::Measure(..)) if is_constant => Vec::new(),
         Some(_) => vec![show(property.formula)],
     };
     asked.retain(|&(formula, _)| can_draw(behaviour, formula));

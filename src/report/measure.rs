@@ -1,7 +1,7 @@
 //! The values that a `sup` or an `inf` came to, in words.
 
 use crate::model::{Extreme, PropertyId, Quantity, QueryKind, System};
-use crate::verify::{Finding, Measure};
+use crate::verify::{Between, Finding, Measure};
 
 /// One expression of the query, and its value.
 pub(crate) struct MeasuredValue {
@@ -20,21 +20,33 @@ pub(crate) fn list_measured(
     else {
         return Vec::new();
     };
-    let describe = |(quantity, &measure): (&Quantity, &Measure)| {
-        let expression = match quantity {
-            Quantity::Number(amount) => system.show_amount(*amount),
-            Quantity::Clock(clock) => system.show_clock(clock),
-        };
-        MeasuredValue { expression, extreme: *extreme, measure }
+    let describe = |(quantity, &measure): (&Quantity, &Measure)| MeasuredValue {
+        expression: system.show_quantity(quantity),
+        extreme: *extreme,
+        measure,
     };
     quantities.iter().zip(&finding.values).map(describe).collect()
 }
 
 /// The verdict's word and any values, for a cell of a table: `measured 8, <3, inf`.
 pub(crate) fn name_outcome(system: &System, property: PropertyId, finding: &Finding) -> String {
-    let all = list_measured(system, property, finding);
-    let values: Vec<_> = all.iter().map(MeasuredValue::abridge).collect();
-    format!("{} {}", finding.verdict.name(), values.join(", ")).trim_end().to_string()
+    let values = abridge_values(system, property, finding).join(", ");
+    format!("{} {values}", finding.verdict.name()).trim_end().to_string()
+}
+
+/// Each value in a word. One that stays open is a range, such as `17..18` or `17..`.
+pub(super) fn abridge_values(system: &System, id: PropertyId, finding: &Finding) -> Vec<String> {
+    let kind = system.query(id).map(|it| &it.kind);
+    let range = |&Between { reached, limit }: &Between| {
+        let mut ends = [reached, limit].map(|end| end.map(|it| it.to_string()).unwrap_or_default());
+        if matches!(kind, Some(QueryKind::Measure(Extreme::Infimum, _))) {
+            ends.reverse();
+        }
+        ends.join("..")
+    };
+    let is_known = finding.between.iter().any(|it| it.reached.or(it.limit).is_some());
+    let open = finding.between.iter().filter(|_| is_known).map(range);
+    list_measured(system, id, finding).iter().map(MeasuredValue::abridge).chain(open).collect()
 }
 
 impl MeasuredValue {

@@ -21,11 +21,9 @@ pub(crate) mod text;
 pub(crate) mod tightening;
 mod timeline;
 pub(crate) mod vcd;
-mod witness;
 
 pub(crate) use file::{FileError, FileReport, render_all, render_latest, render_summary};
 pub(crate) use horizon::find_last_time;
 pub(crate) use measure::name_outcome;
 pub(crate) use separation::Separation;
 pub(crate) use status::{Status, Strictness};
-pub(crate) use witness::replay_witness;

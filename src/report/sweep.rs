@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::Separation;
-use super::name_outcome;
+use super::measure::{abridge_values, name_outcome};
 use super::text::{self, Line, Look, Tone, paragraph};
 use crate::model::System;
 use crate::study::{Point, Sweep};
-use crate::verify::Verdict;
+use crate::verify::{Finding, Verdict};
 
 const GAP: usize = 2;
 
@@ -52,7 +52,7 @@ impl<'a> SweepTable<'a> {
             Ok((system, answers)) => cells.extend(answers.iter().map(|(id, finding)| {
                 let bound = finding.bound.filter(|_| finding.verdict == Verdict::Bounded);
                 let bound = bound.map(|bound| format!(" ({bound})")).unwrap_or_default();
-                let warned = if finding.warnings.is_empty() { "" } else { "*" };
+                let warned = mark_warnings(finding);
                 let outcome = name_outcome(system, *id, finding);
                 (Tone::of(finding.verdict), format!("{outcome}{bound}{warned}"))
             })),
@@ -90,25 +90,35 @@ pub(crate) fn render_maps(
     let label = |axis: usize, place: u64| axes[axis].1.value(place).to_string();
     let corner = format!("{} \\ {}", axes[down].0, axes[across].0);
     let margin = rows.keys().map(|&row| label(down, row).len()).fold(corner.width(), usize::max);
-    let cell = columns.iter().map(|&column| label(across, column).len()).fold(1, usize::max) + 1;
+    let heading = columns.iter().map(|&column| label(across, column).len()).fold(1, usize::max);
     let columns: Vec<u64> = columns.into_iter().collect();
     let (mut lines, mut legend) = (Vec::new(), BTreeSet::new());
     for (index, &property) in sweep.properties.iter().enumerate() {
         lines.push(Line::of(Tone::Strong, &names.properties[property].name));
-        for block in columns.chunks((look.width.saturating_sub(margin + 3) / cell).max(1)) {
+        let symbols = points.iter().map(|point| MapSymbol::of(point, index));
+        let cell = symbols.clone().map(|it| it.text.width()).fold(heading, usize::max) + 1;
+        // The marks have a column of their own, so that digits stay aligned.
+        let marks = symbols.map(|it| it.mark.len()).max().unwrap_or(0);
+        let fitting = look.width.saturating_sub(margin + 3) / (cell + marks);
+        for block in columns.chunks(fitting.max(1)) {
             let begin = |text: &str| {
                 let indent = " ".repeat(GAP + margin - text.width());
                 Line::of(Tone::Plain, &format!("{indent}{text} "))
             };
-            let heads = block.iter().map(|&column| format!("{:>cell$}", label(across, column)));
+            let heads = block
+                .iter()
+                .map(|&column| format!("{:>cell$}{:marks$}", label(across, column), ""));
             lines.push(begin(&corner).and(Tone::Plain, &heads.collect::<String>()));
             for (&row, points) in &rows {
                 let mut line = begin(&label(down, row));
                 for column in block {
-                    let symbol = points.get(column).map(|point| MapSymbol::of(point, index));
-                    let (tone, sign) = symbol.map_or((Tone::Plain, ' '), |it| (it.tone, it.sign));
-                    line.push(tone, &format!("{sign:>cell$}"));
-                    legend.extend(symbol.map(|symbol| format!("{} {}", symbol.sign, symbol.word)));
+                    let Some(symbol) = points.get(column).map(|it| MapSymbol::of(it, index)) else {
+                        line.pad_to(line.width() + cell + marks);
+                        continue;
+                    };
+                    line.push(symbol.tone, &format!("{:>cell$}", symbol.text));
+                    line.push(Tone::Doubtful, &format!("{:marks$}", symbol.mark));
+                    legend.insert(format!("{} {}", symbol.sign, symbol.word));
                 }
                 lines.push(line);
             }
@@ -119,30 +129,44 @@ pub(crate) fn render_maps(
     lines
 }
 
+fn mark_warnings(finding: &Finding) -> &'static str {
+    if finding.warnings.is_empty() { "" } else { "*" }
+}
+
 /// How a map shows one verdict. The sign is for those who cannot tell the colours apart.
-#[derive(Clone, Copy)]
 pub(crate) struct MapSymbol {
     pub word: &'static str,
-    pub sign: char,
+    /// What stands for the verdict in a legend.
+    pub sign: &'static str,
+    /// The sign, or the values if there are any.
+    pub text: String,
+    /// What follows that, if the result comes with a warning.
+    pub mark: &'static str,
     tone: Tone,
 }
 
 impl MapSymbol {
     /// `property` counts within the sweep's properties.
     pub fn of(point: &Point, property: usize) -> MapSymbol {
-        let Ok((_, answers)) = &point.outcome else {
-            return MapSymbol { word: "invalid", sign: '–', tone: Tone::Faint };
+        let Ok((system, answers)) = &point.outcome else {
+            let (sign, tone) = ("–", Tone::Faint);
+            return MapSymbol { word: "invalid", sign, text: sign.into(), mark: "", tone };
         };
-        let verdict = answers[property].1.verdict;
+        let (id, finding @ Finding { verdict, .. }) = &answers[property];
+        let values = abridge_values(system, *id, finding);
         let sign = match verdict {
-            Verdict::Proved | Verdict::Witnessed | Verdict::Measured => '✓',
-            Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => '✗',
-            Verdict::Bounded => '~',
-            Verdict::Inconclusive | Verdict::Unsupported => '?',
-            Verdict::Timeout => 'T',
-            Verdict::Vacuous => '∅',
+            Verdict::Measured => "n",
+            _ if !values.is_empty() => "m..n",
+            Verdict::Proved | Verdict::Witnessed => "✓",
+            Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => "✗",
+            Verdict::Bounded => "~",
+            Verdict::Inconclusive | Verdict::Unsupported => "?",
+            Verdict::Timeout => "T",
+            Verdict::Vacuous => "∅",
         };
-        MapSymbol { word: verdict.name(), sign, tone: Tone::of(verdict) }
+        let text = if values.is_empty() { sign.into() } else { values.join(",") };
+        let (word, mark) = (verdict.name(), mark_warnings(finding));
+        MapSymbol { word, sign, text, mark, tone: Tone::of(*verdict) }
     }
 }
 

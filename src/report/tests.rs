@@ -14,10 +14,10 @@ use crate::base::Time;
 use crate::evidence::explain::explain;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
-use crate::model::{PropertyId, System};
+use crate::model::{EdgeRef, PropertyId, System};
 use crate::readers::tam::elaborate::system;
 use crate::testing::{Shape, foreign, model, random_endings, scripted_run, time};
-use crate::verify::{Finding, Measure, Verdict, Witness};
+use crate::verify::{Between, Blockage, Finding, Measure, ValueTrace, Verdict, Witness};
 
 /// Visits random runs that show their model's property or query, with where they do.
 fn visit_runs(visit: impl Fn(&mut Rng, &Behaviour, PropertyId, Position)) {
@@ -68,15 +68,16 @@ fn every_report_takes_every_kind_of_run() {
         let look = Look { full: rng.bool(), ..Look::of_width(rng.usize(40..170)) };
         let from = time("1/3") * rng.i128(0..30);
         let view = Some((from, from + time("1/7") * rng.i128(0..99)));
-        let mut lines = text::trace(behaviour, id, at, look);
-        lines.extend(text::diagram(behaviour, &explain(behaviour, id, at), view, look));
+        let explanation = explain(behaviour, id, at);
+        let mut lines = text::trace(behaviour, &explanation, look);
+        lines.extend(text::diagram(behaviour, &explanation, view, look));
         let shown = paint(&lines, false);
         assert!(shown.lines().all(|line| line.width() <= look.width), "{look:?}\n{shown}");
 
         let page = html::replay_page(behaviour, &[(id, Some(at))]);
         assert_eq!(page.matches(" data-time=").count(), behaviour.run().states.len());
         assert!(!page.contains(r#""axis":[]"#) && !page.contains(r#""end":"0""#));
-        let dump = vcd::dump(behaviour, id, at);
+        let dump = vcd::dump(behaviour, &explanation);
         let mut parser = ::vcd::Parser::new(dump.as_bytes());
         assert!(parser.parse_header().is_ok() && parser.all(|command| command.is_ok()), "{dump}");
     });
@@ -137,6 +138,58 @@ fn measured_values_say_whether_they_are_reached() {
         {"value": "inf", "attained": false},
     ]);
     assert_eq!(result["values"], wanted);
+}
+
+#[test]
+fn an_open_value_has_its_two_sides_and_its_run() {
+    let system =
+        system("automaton A { clock x, y; location a; initial a; } query q: inf: A.x, A.y;");
+    let run = scripted_run(&system, "stop 3");
+    let witness = Witness { at: run.position(time("3")), run };
+    let finding = Finding {
+        between: vec![
+            Between { reached: Some(time("3")), limit: Some(time("1")) },
+            Between::default(),
+        ],
+        value_traces: vec![
+            Some(ValueTrace { witness, value: Some(time("3")), exit: Vec::new() }),
+            None,
+        ],
+        ..Finding::new(Verdict::Inconclusive)
+    };
+    let file = report_first(system, finding);
+    let (id, finding) = &file.answers[0];
+    assert_eq!(name_outcome(file.system.as_ref().unwrap(), *id, finding), "inconclusive 1..3, ..");
+    assert!(print(&file).contains("On this run, A.x is 3 at time 3."), "{}", print(&file));
+    let between = &json::describe_check(&[file])["results"][0]["between"];
+    assert_eq!([&between[0]["reached"], &between[0]["limit"]], ["3", "1"]);
+    assert_eq!(between[0]["trace"]["end"]["value"], "3");
+    assert_eq!(between[1], json!({"reached": null, "limit": null}));
+}
+
+#[test]
+fn what_is_never_reached_is_explained_and_drawn_in_grey() {
+    let system = system(
+        "automaton A { location a, b, c; initial a; a -> b; c -> a; }
+         automaton B { location a; initial a; } reachable r: A.c;",
+    );
+    let (automaton, own) = system.automata.iter().next().unwrap();
+    let blockage = Blockage {
+        sentences: vec!["No edge enters <c>.".into()],
+        unreached: vec![(automaton, own.locations.ids().last().unwrap())],
+        unfired: vec![EdgeRef { automaton, edge: own.edges.ids().last().unwrap() }],
+    };
+    let files = [report_first(system, Finding { blockage, ..Finding::new(Verdict::Unreachable) })];
+    assert!(print(&files[0]).contains("No edge enters <c>."));
+    assert_eq!(
+        json::describe_check(&files)["results"][0]["explanation"],
+        json!(["No edge enters <c>."])
+    );
+    let page = html::page(&files).unwrap();
+    for part in ["enters &lt;c&gt;.", r#"never" data-location="2""#, r#"never" data-edge="1""#] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert_eq!([" never\"", "<figure>"].map(|it| page.matches(it).count()), [2, 1]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::Answer;
 use crate::evidence::replay::{Behaviour, Defect, Standard, restore};
 use crate::evidence::trace::{self, Ending, Run, SavedTrace};
-use crate::model::{Property, PropertyId, PropertyKind, System};
+use crate::model::{Property, PropertyId, PropertyKind, QueryKind, System};
 use crate::source::printable;
 use crate::verify::{Finding, Verdict, Witness};
 
@@ -18,7 +18,8 @@ pub(crate) struct Judgement {
     pub runs: Vec<Run>,
     /// How many of them are behaviours. The others answer queries, or abort.
     pub behaviours: usize,
-    /// Sentences on what was filled in or matched anew, because the model has changed.
+    /// Sentences on what was filled in or matched anew, because the model has changed, and on
+    /// the values that the runs come to.
     pub notes: Vec<String>,
     /// The properties that a trace violates or witnesses, or on which it aborts.
     pub answers: Vec<Answer>,
@@ -40,7 +41,7 @@ pub(crate) fn judge(
     let mut witnesses: Vec<Option<Witness>> = vec![None; properties.len()];
     for saved in trace::read(system, json).map_err(|error| error.to_string())? {
         let owner = system.properties.values().find(|it| saved.name.as_ref() == Some(&it.name));
-        let (run, notes) = admit(system, &saved, owner)?;
+        let (run, mut notes) = admit(system, &saved, owner)?;
         let replayed =
             Behaviour::replay(system, &run).or_else(|_| Behaviour::replay_run(system, &run));
         let replayed = replayed.map_err(|defect| refusal(&saved, Standard::Run, &defect))?;
@@ -56,6 +57,9 @@ pub(crate) fn judge(
                 *witness = at.map(|at| Witness { run: run.clone(), at }).or(witness.take());
             }
         }
+        let measured = properties.iter().map(|&it| &system.properties[it]);
+        let measured = measured.filter(|it| owner.is_none_or(|owner| owner.name == it.name));
+        notes.extend(measured.flat_map(|it| describe_values(&replayed, it)));
         judgement.behaviours += usize::from(replayed.is_behaviour());
         drop(replayed);
         judgement.runs.push(run);
@@ -74,6 +78,22 @@ pub(crate) fn judge(
         judgement.answers.push((property, finding));
     }
     Ok(judgement)
+}
+
+/// A sentence on each value that the expressions of a `sup` or an `inf` have at the end of the run.
+fn describe_values(replayed: &Behaviour, asked: &Property) -> Vec<String> {
+    let system = replayed.system();
+    let PropertyKind::Query(query) = asked.kind else { return Vec::new() };
+    let QueryKind::Measure(_, quantities) = &system.queries[query].kind else { return Vec::new() };
+    let describe = |quantity| {
+        let value = replayed.read_end(asked.formula, quantity)?;
+        Some(format!(
+            "For {}, a trace takes {} to {value}.",
+            asked.name,
+            system.show_quantity(quantity)
+        ))
+    };
+    quantities.iter().filter_map(describe).collect()
 }
 
 /// The run that `saved` stands for. It need not be a behaviour if it aborts or was saved for a

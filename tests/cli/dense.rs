@@ -40,7 +40,9 @@ fn a_sweep_shows_measured_values() {
         prepare().run(&format!("sweep relay.tam -p wait --vary T=1/2,3 -j 1 --format {format}"))
     };
     sweep("table").exits(0).prints("1/2 measured 1/2 3 measured 3");
-    sweep("csv").prints("value,value (decimal),attained 1/2,wait,measured,,0,,,0.5,0,1/2,0.5,true");
+    sweep("csv").prints(
+        "value,value (decimal),attained,reached,limit 1/2,wait,measured,,0,,,0.5,0,1/2,0.5,true,,",
+    );
 }
 
 #[test]

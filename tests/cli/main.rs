@@ -22,5 +22,6 @@ mod support;
 mod techniques;
 mod terminal;
 mod uppaal;
+mod values;
 mod verdicts;
 mod waves;

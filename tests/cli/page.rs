@@ -157,3 +157,30 @@ fn a_sweep_is_drawn_as_regions() {
     assert_eq!(browser.texts("tbody td"), ["✗", "", "✓", "", "–"]);
     browser.assert_quiet();
 }
+
+#[test]
+fn a_long_trace_opens_at_its_window() {
+    let Some(browser) = &mut Browser::start() else { return };
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "count.tam",
+        "var n : 0..200 = 0; chan tick;
+         automaton A { clock x; location a; initial a; invariant a: x <= 1;
+           a -> a when x == 1 send tick reset x do n = (n + 1) % 200; }
+         automaton B { location b; initial b; b -> b receive tick; }
+         property soon: rises(n == 100) implies eventually[0,30] n == 131;",
+    );
+    scratch.run("check count.tam --html report.html").exits(1);
+    browser.open(&scratch.path("report.html"));
+    let (from, to) = read_axis(browser);
+    assert!((90.0..=100.0).contains(&from) && (131.0..140.0).contains(&to), "{from}..{to}");
+    let in_view = "[...document.querySelectorAll('.scroll .lit')].map((step) => {
+        const [inner, outer] = [step, step.closest('.scroll')].map((it) => it.getBoundingClientRect());
+        return outer.top < inner.top && inner.bottom < (outer.top + outer.bottom) / 2; })";
+    assert_eq!(browser.evaluate(in_view), json!([true, true]));
+    assert_eq!(
+        browser.texts(".details h3"),
+        ["Changes", "Sequence chart", "Automata at the cursor"]
+    );
+    browser.assert_quiet();
+}

@@ -1,10 +1,9 @@
 //! The lower pane: the selected property's explanation and diagram, scrolled and zoomed.
 
+use crate::api::Trace;
 use crate::base::Time;
-use crate::evidence::explain::explain;
 use crate::model::{PropertyId, System};
 use crate::report::find_last_time;
-use crate::report::replay_witness;
 use crate::report::text::{self, Line, Look, Tone, paragraph};
 use crate::verify::{Finding, InternalError};
 
@@ -93,7 +92,8 @@ impl Details {
         finding: &Finding,
         look: Look,
     ) -> Result<Vec<Line>, InternalError> {
-        let Some(witness) = &finding.witness else {
+        let traces = Trace::all(system, property, finding);
+        let Some((first, others)) = traces.split_first() else {
             let mut lines = text::result(system, property, finding, look)?;
             // A query's text is already on the line of its verdict.
             if system.query(property).is_none() {
@@ -102,12 +102,11 @@ impl Details {
             }
             return Ok(lines);
         };
-        let behaviour = replay_witness(system, property, witness)?;
-        let explanation = explain(&behaviour, property, witness.at);
-        let view = self.choose_view(find_last_time(&behaviour, &explanation), witness.at.time);
+        let (behaviour, explanation) = first.replay()?;
+        let view = self.choose_view(find_last_time(&behaviour, &explanation), explanation.at);
         let story = text::story(&behaviour, &explanation, look);
         let mut story = story.split(|line| line.width() == 0).map(<[Line]>::to_vec);
-        let parts = [
+        let mut parts = vec![
             [story.next().unwrap_or_default(), text::diagram(&behaviour, &explanation, view, look)]
                 .concat(),
             text::table(&behaviour, &explanation, look),
@@ -115,9 +114,14 @@ impl Details {
             [
                 text::headline(system, property, finding, look),
                 text::remarks(system, property, finding, look),
+                text::own_warnings(system, finding, look),
             ]
             .concat(),
         ];
+        for other in others {
+            let (behaviour, explanation) = other.replay()?;
+            parts.push(text::trace(&behaviour, &explanation, look));
+        }
         Ok(parts.join(&Line::default()))
     }
 

@@ -8,4 +8,4 @@ mod write;
 
 pub(crate) use read::{SavedTrace, read};
 pub(crate) use run::{Ending, Position, Pump, Run, State};
-pub(crate) use write::to_json;
+pub(crate) use write::{exit_to_json, to_json};

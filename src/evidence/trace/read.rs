@@ -49,15 +49,17 @@ pub(crate) fn read(system: &System, bytes: &[u8]) -> Result<Vec<SavedTrace>> {
     let document: Value = serde_json::from_str(&text)
         .map_err(|error| TraceError(format!("this is not valid JSON: {error}")))?;
     if let Some(format) =
-        document.get("format").filter(|format| !matches!(read_whole(format), Some(1 | 2)))
+        document.get("format").filter(|format| !matches!(read_whole(format), Some(1..=3)))
     {
-        return refuse(format!("this version reads formats 1 and 2, not format {}", quote(format)));
+        return refuse(format!("this version reads formats 1 to 3, not format {}", quote(format)));
     }
     let reader = Reader::new(system);
     let results = match &document["results"] {
         _ if document.get("states").is_some() => return Ok(vec![reader.trace(&document)?]),
         Value::Array(results) => results,
-        _ if document.get("trace").is_some() => std::slice::from_ref(&document),
+        _ if ["trace", "values", "between"].iter().any(|it| document.get(it).is_some()) => {
+            std::slice::from_ref(&document)
+        }
         _ => {
             return refuse(
                 "expected a trace with \"states\", or the output of `check --format json`",
@@ -65,13 +67,19 @@ pub(crate) fn read(system: &System, bytes: &[u8]) -> Result<Vec<SavedTrace>> {
         }
     };
     let mut traces = Vec::new();
-    for result in results.iter().filter(|result| !result["trace"].is_null()) {
-        let place = format!("the trace of {}", quote(&result["name"]));
-        let trace = reader.trace(&result["trace"]).map_err(|error| error.within(&place))?;
-        traces.push(SavedTrace { name: result["name"].as_str().map(String::from), ..trace });
+    for result in results {
+        let values = ["values", "between"].into_iter().filter_map(|list| result[list].as_array());
+        let parts = values.flatten().chain([result]).map(|part| &part["trace"]);
+        for trace in parts.filter(|trace| !trace.is_null()) {
+            let place = format!("the trace of {}", quote(&result["name"]));
+            let trace = reader.trace(trace).map_err(|error| error.within(&place))?;
+            traces.push(SavedTrace { name: result["name"].as_str().map(String::from), ..trace });
+        }
     }
     if traces.is_empty() {
-        return refuse("no result has a trace: only `violated`, `witnessed` and `aborted` ones do");
+        return refuse(
+            "no result has a trace: only `violated`, `witnessed`, `aborted` and `measured` ones do",
+        );
     }
     Ok(traces)
 }

@@ -48,6 +48,15 @@ pub(crate) fn to_json(system: &System, run: &Run, at: Option<Position>) -> Value
     trace.into()
 }
 
+/// The steps that follow the last state of `run`, written like its own.
+pub(crate) fn exit_to_json(system: &System, run: &Run, exit: &[State]) -> Value {
+    let steps = run.states.last().into_iter().chain(exit).zip(exit).map(|(before, state)| {
+        let edges = state.edges.iter().map(|&edge| edge_to_json(system, edge, Some(before)));
+        state_to_json(system, state, edges.collect())
+    });
+    steps.collect()
+}
+
 fn state_to_json(system: &System, state: &State, edges: Value) -> Value {
     let locations = system.automata.iter().map(|(id, automaton)| {
         (automaton.name.clone(), json!(automaton.locations[state.locations[id]].name))

@@ -11,6 +11,9 @@ use crate::evidence::trace::Position;
 /// A stretch this many times as long as a typical one is shortened, to that many times.
 const SHORTENED: (i128, i128) = (50, 6);
 
+/// About this many positions share a view with the last.
+const LEAD: usize = 24;
+
 pub(super) struct TimeAxis {
     /// The positions in rising order, each with its place on the axis.
     places: Vec<(Position, Time)>,
@@ -48,7 +51,11 @@ impl TimeAxis {
                 axis.pieces.push(AxisSection { place, time, runs });
             }
             axis.end = if !runs {
-                place + grain * (typical.in_units_of(grain) / 2).max(1)
+                // How a run ends must be readable beside what led there, however long that took.
+                let lead = place - axis.places[axis.places.len().saturating_sub(LEAD)].1;
+                let least =
+                    if axis.places.len() == positions.len() { lead / 10 } else { Time::ZERO };
+                place + grain * (typical / 2).max(least).in_units_of(grain).max(1)
             } else if length > typical * SHORTENED.0 {
                 let half = typical * (SHORTENED.1 / 2);
                 axis.pieces.push(AxisSection {

@@ -54,7 +54,20 @@ class Diagram {
     [this.from, this.to] = this.data.view.map((time) => Number(this.timeline.read(time)));
     this.cursor = this.timeline.at;
     this.draw();
+    this.revealStep();
     new ResizeObserver(() => this.marks.clientWidth !== this.view.width && this.draw()).observe(this.box);
+  }
+
+  // The table and the chart open with the cursor's step low enough to show what led to it, or high
+  // enough to show the window that follows.
+  revealStep() {
+    const { window, at } = this.timeline;
+    const share = window && (window.to === null || window.to > at) ? 0.2 : 0.7;
+    for (const step of this.section.querySelectorAll(".scroll .lit")) {
+      const frame = step.closest(".scroll");
+      const offset = step.getBoundingClientRect().top - frame.getBoundingClientRect().top;
+      frame.scrollTop += offset - frame.clientHeight * share;
+    }
   }
 
   find(selector) {
@@ -209,8 +222,8 @@ class Diagram {
     const { view, timeline } = this;
     const { at, end, loop, window } = timeline;
     const mark = (kind, from, to, text) => {
-      const [left, right] = [view.x(from), view.x(to)];
-      const element = make(this.marks, "div", { class: kind, style: `left:${left}px;width:${right - left}px` });
+      const [left, right] = [view.x(from), Math.min(view.x(to), view.width + 1)];
+      const element = make(this.marks, "div", { class: kind, style: `left:${left}px;width:${Math.max(right - left, 0)}px` });
       if (!text || !view.shows(from, to)) return element;
       const label = make(element, "span", left < 0 ? { style: `left:${-left}px` } : {}, text);
       element.classList.toggle("flipped", left + label.offsetWidth > view.width);

@@ -18,13 +18,16 @@ const dot = (x, y) => `M${x - 3} ${y}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`;
 
 // Where numbers would overlap, those of the explanation win.
 function drawAxis(svg, view, timeline) {
-  const told = [timeline.at, ...timeline.told].filter((time) => view.shows(time, time));
+  const { at, window } = timeline;
+  const told = [at, ...timeline.told, window?.from ?? at, window?.to ?? at].filter((time) => view.shows(time, time));
   const placed = [];
   let ticks = "";
   for (const time of [...told, ...view.ticks]) {
     const [x, text] = [view.x(time), timeline.show(time)];
     const reach = (text.length * CHARACTER_WIDTH) / 2 + 3;
     ticks += `M${x} 35v5`;
+    // A number that the border cuts would read as another.
+    if (x < reach - 3 || x > view.width - reach + 3) continue;
     if (placed.some((other) => other.text === text || Math.abs(other.x - x) < other.reach + reach)) continue;
     placed.push({ x, reach, text });
     make(svg, "text", { x, y: 32, class: told.includes(time) ? "told" : "" }, text);

@@ -3,6 +3,7 @@
 //! All text is written here. The scripts add the timing diagrams, from exact data in the page.
 
 mod axis;
+mod blockage;
 mod drawing;
 mod markup;
 mod regions;

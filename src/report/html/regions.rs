@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{escape, frame_page, put};
+use crate::base::Time;
 use crate::model::System;
 use crate::report::Separation;
 use crate::report::sweep::MapSymbol;
 use crate::report::text::list_remarks;
-use crate::study::{Point, Sweep};
+use crate::study::{Answer, Point, Sweep};
 use crate::verify::Verdict;
 
 /// The page for the points that were checked. `names` is the system at any valid point.
@@ -66,6 +67,9 @@ impl<'a> Map<'a> {
     }
 
     fn render(&self, out: &mut String, property: usize) {
+        let points = self.rows.values().flat_map(BTreeMap::values);
+        let shades = BTreeSet::from_iter(points.filter_map(|it| read_value(it, property)));
+        let shades = Vec::from_iter(shades);
         let mut down: Vec<_> = self.sweep.grid.axes.iter().collect();
         let (parameter, axis) = down.remove(self.across);
         out.push_str(r#"<div class="scroll" tabindex="0"><table class="map"><thead><tr>"#);
@@ -92,29 +96,46 @@ impl<'a> Map<'a> {
                     put!(out, r#"<td colspan="{}"></td>"#, (place - start).min(1000));
                 }
                 next = place + 1;
-                self.render_cell(out, point, property);
+                self.render_cell(out, point, property, &shades);
             }
             out.push_str("</tr>\n");
         }
         out.push_str("</tbody></table></div>\n");
     }
 
-    fn render_cell(&self, out: &mut String, point: &Point, property: usize) {
+    fn render_cell(&self, out: &mut String, point: &Point, property: usize, shades: &[Time]) {
         let values = self.sweep.grid.values(point.index);
         let values: Vec<_> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let MapSymbol { word, sign, .. } = MapSymbol::of(point, property);
+        let MapSymbol { word, text, mark, .. } = MapSymbol::of(point, property);
         let note = match &point.outcome {
-            Ok((system, answers)) => match &answers[property].1 {
-                finding if finding.verdict == Verdict::Bounded => {
-                    finding.bound.map(|bound| format!("No violation within the bound {bound}."))
-                }
-                finding => Some(list_remarks(system, answers[property].0, finding).join(" ")),
-            },
-            Err(refusal) => Some(refusal.headline()),
+            Ok((system, answers)) => describe_answer(system, &answers[property]),
+            Err(refusal) => refusal.headline(),
         };
-        let title = format!("{}: {word}. {}", values.join(" "), note.unwrap_or_default());
-        put!(out, r#"<td class="{word}" title="{}">{sign}</td>"#, escape(title.trim_end()));
+        let title = format!("{}: {word}. {note}", values.join(" "));
+        // The greater a value is among those of its map, the darker its cell.
+        let rank = read_value(point, property).and_then(|it| shades.binary_search(&it).ok());
+        let shade = rank.map(|rank| 8 + 44 * (rank + 1) / shades.len());
+        let style = shade.map(|it| format!(r#" style="--shade:{it}%""#)).unwrap_or_default();
+        let mark = if mark.is_empty() { String::new() } else { format!("<sup>{mark}</sup>") };
+        put!(out, r#"<td class="{word}" title="{}"{style}>"#, escape(title.trim_end()));
+        put!(out, "{}{mark}</td>", escape(&text));
     }
+}
+
+/// The first value that was measured at `point`, if it has a limit.
+fn read_value(point: &Point, property: usize) -> Option<Time> {
+    point.outcome.as_ref().ok()?.1[property].1.values.first()?.value()
+}
+
+fn describe_answer(system: &System, (id, finding): &Answer) -> String {
+    let bound = finding.bound.filter(|_| finding.verdict == Verdict::Bounded);
+    let remarks = match bound {
+        Some(bound) => vec![format!("No violation within the bound {bound}.")],
+        None => list_remarks(system, *id, finding),
+    };
+    let warnings =
+        finding.warnings.iter().map(|it| format!("warning[{}]: {}.", it.code, it.message));
+    Vec::from_iter(remarks.into_iter().chain(warnings)).join(" ")
 }
 
 fn render_legend(out: &mut String, points: &[Point], property: usize) {
@@ -127,6 +148,12 @@ fn render_legend(out: &mut String, points: &[Point], property: usize) {
     for ((word, sign), count) in counts {
         let gloss = if word == Verdict::Bounded.name() { ", which is not a proof" } else { "" };
         put!(out, r#"<span><b class="sign {word}">{sign}</b>{count} {word}{gloss}</span> "#);
+    }
+    let answers = points.iter().flat_map(|point| &point.outcome).map(|(_, all)| &all[property].1);
+    let codes = BTreeSet::from_iter(answers.flat_map(|it| &it.warnings).map(|it| it.code));
+    if !codes.is_empty() {
+        let codes = Vec::from_iter(codes).join(", ");
+        put!(out, r#"<span><b class="sign warned">*</b>comes with a warning ({codes})</span>"#);
     }
     out.push_str("</p>\n");
 }

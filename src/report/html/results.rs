@@ -2,11 +2,12 @@
 
 use super::drawing::Gallery;
 use super::markup::{escape, escape_prose, frame_page, put};
-use super::{source, trace};
+use super::{blockage, source, trace};
+use crate::api::Trace;
+use crate::evidence::explain::explain;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
-use crate::report::replay_witness;
 use crate::report::text::{describe_check, list_notes, list_remarks};
 use crate::report::{FileError, FileReport, Separation};
 use crate::verify::{Finding, InternalError, Verdict};
@@ -61,7 +62,10 @@ pub(crate) fn replay_page(
         let word = Verdict::shown_by(system, property, behaviour.run()).name();
         // A trace that shows nothing is still drawn once.
         let body = match at.is_some() || index == 0 {
-            true => trace::render(behaviour, id, at.map(|at| (word, at)), &mut gallery),
+            true => {
+                let explanation = explain(behaviour, id, at.unwrap_or(behaviour.run().entry(0)));
+                trace::render(behaviour, &explanation, at.is_some(), &mut gallery)
+            }
             false => source::render(&system.source, property.span, None),
         };
         let not_word = format!("not {word}");
@@ -91,16 +95,7 @@ impl Page {
         let mut answers: Vec<_> = answers.iter().collect();
         answers.sort_by_key(|(_, finding)| rank(finding));
         for (id, finding) in &answers {
-            let (property, word) = (&system.properties[*id], finding.verdict.name());
-            let mut body = match &finding.witness {
-                Some(witness) => {
-                    let behaviour = replay_witness(system, *id, witness)?;
-                    trace::render(&behaviour, *id, Some((word, witness.at)), &mut gallery)
-                }
-                None => source::render(&system.source, property.span, None),
-            };
-            render_remarks(&mut body, system, *id, finding);
-            self.add_section(&property.name, (word, word), &describe_check(finding, false), &body);
+            self.add_answer(system, *id, finding, &mut gallery)?;
         }
         let is_general = |it: &&Warning| {
             system.property_of(it).is_none()
@@ -110,6 +105,39 @@ impl Page {
         };
         self.add_warnings(system, system.warnings.iter().filter(is_general).chain(&lint.warnings));
         self.sections += &gallery.markup;
+        Ok(())
+    }
+
+    /// A section has one trace, so each further value of a `sup` or an `inf` gets one of its own.
+    fn add_answer(
+        &mut self,
+        system: &System,
+        id: PropertyId,
+        finding: &Finding,
+        gallery: &mut Gallery,
+    ) -> Result<(), InternalError> {
+        let (property, word) = (&system.properties[id], finding.verdict.name());
+        let mut traces = Vec::new();
+        for found in Trace::all(system, id, finding) {
+            let (behaviour, explanation) = found.replay()?;
+            traces.push((found, trace::render(&behaviour, &explanation, true, gallery)));
+        }
+        let (mut traces, remarks) = (traces.into_iter(), render_remarks(system, id, finding));
+        let mut body = match traces.next() {
+            Some((_, shown)) if finding.witness.is_some() => shown + &remarks,
+            Some((_, shown)) => format!("<div class=\"answer\">{remarks}</div>\n{shown}"),
+            None => {
+                let text = source::render(&system.source, property.span, None);
+                let [story, drawings] = blockage::render(system, id, &finding.blockage, gallery);
+                story + &text + &remarks + &drawings
+            }
+        };
+        body.extend(finding.warnings.iter().map(|warning| render_warning(system, warning)));
+        self.add_section(&property.name, (word, word), &describe_check(finding, false), &body);
+        for (found, shown) in traces {
+            let name = format!("{}: {}", property.name, found.expression().unwrap_or_default());
+            self.add_section(&name, (word, word), "", &shown);
+        }
         Ok(())
     }
 
@@ -192,10 +220,9 @@ fn describe_model(system: &System) -> String {
     }
 }
 
-fn render_remarks(out: &mut String, system: &System, id: PropertyId, finding: &Finding) {
-    out.extend(
-        list_notes([finding].into_iter()).map(|it| format!("<p class=\"faint\">{it}</p>\n")),
-    );
+fn render_remarks(system: &System, id: PropertyId, finding: &Finding) -> String {
+    let notes = list_notes([finding].into_iter());
+    let mut out = String::from_iter(notes.map(|it| format!("<p class=\"faint\">{it}</p>\n")));
     for remark in list_remarks(system, id, finding) {
         put!(out, "<p>{}</p>\n", escape_prose(&remark));
     }
@@ -203,7 +230,7 @@ fn render_remarks(out: &mut String, system: &System, id: PropertyId, finding: &F
         let items = finding.advice.iter().map(|it| format!("<li>{}</li>", escape_prose(it)));
         put!(out, "<ul class=\"advice\">{}</ul>\n", items.collect::<String>());
     }
-    out.extend(finding.warnings.iter().map(|warning| render_warning(system, warning)));
+    out
 }
 
 fn render_warning(system: &System, warning: &Warning) -> String {

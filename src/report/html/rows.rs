@@ -1,5 +1,7 @@
 //! The data from which `timeline.js` reads a trace. Places and times are exact, as strings.
 
+use std::ops::RangeInclusive;
+
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
@@ -22,8 +24,9 @@ use crate::report::timeline::{Change, RunWindow, sorted};
 const MOST_SHOWN: usize = 6;
 /// At most this many automata are drawn. The others have only a row.
 const MOST_DRAWN: usize = 32;
-/// The first view has at most this many changes, so that their values can be read.
-const MOST_IN_VIEW: usize = 24;
+/// The first view has few changes, so that their values can be read: more only for a busy window.
+const IN_VIEW: RangeInclusive<usize> = 24..=60;
+const AROUND_FOCUS: usize = 2;
 
 pub(super) struct Rows<'a> {
     behaviour: &'a Behaviour<'a>,
@@ -72,8 +75,12 @@ impl<'a> Rows<'a> {
         let asked =
             list_clocks(system, [system.properties[explanation.property].formula], list_candidates);
         let leading = automata.iter().filter(|(_, matters)| *matters);
-        let clocks =
-            asked.into_iter().chain(leading.flat_map(|&(id, _)| list_own_clocks(system, id)));
+        let clocks = explanation
+            .clocks
+            .iter()
+            .copied()
+            .chain(asked)
+            .chain(leading.flat_map(|&(id, _)| list_own_clocks(system, id)));
         let clocks = rank(&Vec::from_iter(clocks), system.clocks.ids());
         let settings = self.list_settings();
 
@@ -128,14 +135,19 @@ impl<'a> Rows<'a> {
         json!({"start": self.axis.spell(tail.from), "end": end.to_string(), "text": text})
     }
 
-    /// The explained position with what led to it, and the rest as far as it stays readable.
+    /// The focus with what led to it, and the rest as far as it stays readable.
     fn choose_view(&self) -> [Time; 2] {
-        let (axis, entries) = (&self.axis, &self.timeline.entries);
-        let here = entries.partition_point(|&entry| entry < self.marks.at);
-        let first = here.saturating_sub(MOST_IN_VIEW * 2 / 3);
-        let first = first.min(entries.len().saturating_sub(MOST_IN_VIEW));
+        let (axis, entries, focus) = (&self.axis, &self.timeline.entries, &self.marks.focus);
+        let count_before = |position| entries.partition_point(|entry| entry < position);
+        let (start, here) = (count_before(focus.start()), count_before(&self.marks.at));
+        let busy = count_before(focus.end()) + 1 - start;
+        let room = (busy + 2 * AROUND_FOCUS).clamp(*IN_VIEW.start(), *IN_VIEW.end());
+        // Of a window that has too much, the end that is explained stays in view.
+        let lead = (room.saturating_sub(busy) * 2 / 3).max(AROUND_FOCUS);
+        let first = start.saturating_sub(lead).max((here + AROUND_FOCUS).saturating_sub(room));
+        let first = first.min(entries.len().saturating_sub(room));
         let from = axis.place(entries[first]);
-        let until = entries.get(first + MOST_IN_VIEW).map_or(axis.end, |&entry| axis.place(entry));
+        let until = entries.get(first + room).map_or(axis.end, |&entry| axis.place(entry));
         // The first view ends at the last mark. The loop's second turn is seen by scrolling.
         let last = self.marks.positions().map(|it| axis.place(it)).fold(from, Time::max);
         [from, until.min(last + axis.typical * (last.in_units_of(axis.typical) / 5 + 1))]

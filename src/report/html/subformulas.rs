@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::Id;
-use crate::evidence::explain::Explanation;
+use crate::evidence::explain::{Explanation, is_quantifier};
 use crate::evidence::replay::Behaviour;
 use crate::model::{FormulaId, FormulaKind, Label, System};
 use crate::report::marks::list_asked;
@@ -34,8 +34,8 @@ fn divide(
     whole: FormulaId,
     name: String,
 ) -> Vec<Subformula> {
-    let told: FxHashSet<_> =
-        explanation.formulas.iter().map(|&it| system.show_within(it, NAME_BYTES)).collect();
+    let label = |formula| explanation.cases.label(system, formula, NAME_BYTES);
+    let told: FxHashSet<_> = explanation.formulas.iter().map(|&it| label(it)).collect();
     // Operands have smaller ids, so one pass finds all that contain a part of the explanation.
     let mut leads: FxHashSet<_> = explanation.formulas.iter().copied().collect();
     for (id, formula) in system.formulas.iter().take(whole.index() + 1) {
@@ -51,6 +51,10 @@ fn divide(
     if let FormulaKind::Labelled(Label::Written(_), inner) = system.formulas[whole].kind {
         written.insert(inner);
     }
+    let mut nested = FxHashSet::default();
+    if is_quantifier(system, whole) {
+        nested.extend(system.formulas[whole].kind.operands());
+    }
     let mut others = 0;
     let below = |formula: FormulaId, depths: [usize; 2], is_due: bool| {
         let operands = system.formulas[formula].kind.operands();
@@ -63,7 +67,7 @@ fn divide(
             continue;
         }
         let kind = &system.formulas[formula].kind;
-        let name = system.show_within(formula, NAME_BYTES);
+        let name = label(formula);
         // A quantifier's case gets no row, as it has no text of its own. Nor does a negation, which
         // would only mirror the row below it.
         let is_wrapper =
@@ -74,7 +78,12 @@ fn divide(
         if let FormulaKind::Labelled(Label::Written(_), inner) = kind {
             written.insert(*inner);
         }
-        let matters = is_due || told.contains(&name);
+        // Without the row of a quantifier, one of its cases would seem to be all of it.
+        let is_outermost = is_quantifier(system, formula) && !nested.contains(&formula);
+        if is_quantifier(system, formula) || nested.contains(&formula) {
+            nested.extend(kind.operands());
+        }
+        let matters = is_due || told.contains(&name) || is_outermost && leads.contains(&formula);
         if !is_wrapper {
             // Formulas that print alike share a row, unless a quantifier or a shortened text may
             // hide a difference.

@@ -10,7 +10,7 @@ use crate::model::Warning;
 use crate::readers::tam::elaborate::system;
 use crate::report::samples::{RELAY, RELAY_RUN};
 use crate::report::{FileReport, Status};
-use crate::testing::{Shape, model, random_run, scripted_run, time};
+use crate::testing::{Shape, foreign, model, random_run, scripted_run, time};
 use crate::verify::{Finding, Verdict};
 
 fn replay_script(text: &str, script: &str) -> String {
@@ -49,6 +49,20 @@ fn the_first_rows_are_those_that_matter() {
     assert_eq!(
         first_rows(&replay_script(&text, script)),
         ["mutex", "P[1].cs", "P[3].cs", "P[1]", "P[3]", "id", "P[1].x", "P[3].x"]
+    );
+}
+
+#[test]
+fn a_case_of_a_quantifier_stands_below_the_whole_of_it() {
+    let model = "process P(const int[0,2] i) { state a, b; init a; trans a -> b { }; } system P;";
+    let system = foreign(model, &["A[] P(0).a and forall (i : int[1,2]) i > 0 imply P(i).a"]);
+    let run = scripted_run(&system, "1 P(2)>b; stop 1");
+    let behaviour = Behaviour::replay_run(&system, &run).unwrap();
+    let page =
+        replay_page(&behaviour, &[(system.properties.ids().next().unwrap(), behaviour.end())]);
+    assert_eq!(
+        first_rows(&page)[1..4],
+        ["forall (i : int[1,2]) i > 0 imply P(i).a", "i = 2: i > 0 imply P(i).a", "P(2)"]
     );
 }
 

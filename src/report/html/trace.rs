@@ -4,58 +4,75 @@ use super::drawing::Gallery;
 use super::markup::{embed_json, escape, escape_prose, put};
 use super::rows::Rows;
 use super::{sequence, source};
-use crate::evidence::explain::{Explanation, explain};
+use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
-use crate::model::PropertyId;
 use crate::report::find_last_time;
 use crate::report::marks::Marks;
-use crate::report::text::{Scribe, by_nearness};
+use crate::report::text::{Scribe, by_importance};
 use crate::report::timeline::label_step;
+use crate::source::{Source, Span};
 
 /// Of a longer trace, the table and the chart keep the steps nearest to what is explained.
 const MOST_STEPS: usize = 1500;
 /// A cell with more clauses is folded.
 const MOST_CLAUSES: usize = 24;
 
-/// With a `finding`, which is a verdict's word and its position, the trace is explained too.
+/// Unless the trace `is_explained`, it is only drawn: it shows nothing of the property.
 pub(super) fn render(
     behaviour: &Behaviour,
-    property: PropertyId,
-    finding: Option<(&str, Position)>,
+    explanation: &Explanation,
+    is_explained: bool,
     gallery: &mut Gallery,
 ) -> String {
     let (system, run) = (behaviour.system(), behaviour.run());
-    let at = finding.map(|(_, at)| at);
-    let explanation = explain(behaviour, property, at.unwrap_or(run.entry(0)));
-    let marks = Marks::new(behaviour, &explanation);
-    let mut out = String::new();
-    let whole = system.properties[property].span;
-    if finding.is_some() {
-        put!(out, "<p class=\"story\">{}</p>\n", escape_prose(&explanation.sentences.join(" ")));
-        let first_use = explanation.uses.first().copied();
-        out += &source::render(&system.source, whole, first_use.or(Some(explanation.span)));
-        out.extend(first_use.map(|_| source::render_marked(&system.source, explanation.span)));
-    } else {
-        out += &source::render(&system.source, whole, None);
-    }
+    let marks = Marks::new(behaviour, explanation);
+    let at = is_explained.then_some(marks.at);
+    let whole = system.properties[explanation.property].span;
+    let mut out = match is_explained {
+        true => render_story(explanation.parts()) + &quote(&system.source, whole, explanation),
+        false => source::render(&system.source, whole, None),
+    };
 
-    let rows = Rows::new(behaviour, &explanation, &marks);
-    let notes = write_legend(behaviour, &explanation, &rows, finding.is_some());
+    let rows = Rows::new(behaviour, explanation, &marks);
+    let notes = write_legend(behaviour, explanation, &rows, is_explained);
     let jump = at.map_or("Start".to_string(), |at| format!("Go to {}", at.time));
     put!(out, include_str!("timing.html"), jump = jump, notes = notes);
-    let label = finding.map(|(word, at)| format!("{word} at {}", at.time));
+    let label = at.map(|at| format!("{} at {}", marks.word, at.time));
     out += &embed_json(&rows.to_json(label.as_deref(), gallery));
 
     let entries = Vec::from_iter((0..run.states.len()).map(|index| run.entry(index as u128)));
-    let mut kept = by_nearness(&entries, &Vec::from_iter(marks.positions().chain([entries[0]])));
+    let in_focus = |entry: Position| marks.has_in_focus(run, entry.state);
+    let mut kept = by_importance(&entries, &Vec::from_iter(marks.positions()), in_focus);
     kept.truncate(MOST_STEPS);
     kept.sort();
-    out += r#"<div class="details"><div class="automata" hidden><h3>Automata at the cursor</h3>"#;
-    out += "<div class=\"drawings\"></div></div>\n";
+    out += r#"<div class="details">"#;
+    out += &render_changes(behaviour, explanation, &marks, at, &kept);
     out.extend(sequence::render(behaviour, &marks, &explanation.automata, &kept));
-    out += &render_changes(behaviour, &explanation, &marks, at, &kept);
-    out + "</div>\n"
+    out += r#"<div class="automata" hidden><h3>Automata at the cursor</h3>"#;
+    out + "<div class=\"drawings\"></div></div></div>\n"
+}
+
+/// A paragraph, a list and another paragraph, each only if it has a sentence.
+pub(super) fn render_story([before, items, after]: [&[String]; 3]) -> String {
+    let paragraph = |sentences: &[String]| {
+        (!sentences.is_empty()).then(|| format!("<p>{}</p>", escape_prose(&sentences.join(" "))))
+    };
+    let items = String::from_iter(items.iter().map(|it| format!("<li>{}</li>", escape_prose(it))));
+    let list = (!items.is_empty()).then(|| format!("<ul>{items}</ul>"));
+    let parts = [paragraph(before), list, paragraph(after)].into_iter().flatten();
+    format!("<div class=\"story\">{}</div>\n", String::from_iter(parts))
+}
+
+/// The property's text, and that of the part which is explained.
+fn quote(text: &Source, whole: Span, explanation: &Explanation) -> String {
+    match explanation.uses.first() {
+        Some(&first) => {
+            source::render(text, whole, Some(first))
+                + &source::render_marked(text, explanation.span)
+        }
+        None => source::render(text, whole, Some(explanation.span).filter(|&it| it != whole)),
+    }
 }
 
 fn write_legend(

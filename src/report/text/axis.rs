@@ -5,7 +5,6 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::focus::by_nearness;
 use crate::base::Time;
 use crate::evidence::trace::Position;
 use crate::report::timeline::sorted;
@@ -59,15 +58,14 @@ fn select(demands: &[Demand], positions: &[Position]) -> Vec<Demand> {
 }
 
 /// Lays out `positions`, which rise, in `room` columns. If there are too many, it leaves out those
-/// farthest from `keys`. A typical stretch gets at most `typical` columns.
+/// whose indices come last in `order`. A typical stretch gets at most `typical` columns.
 pub(super) fn lay_out(
     positions: &[Position],
-    keys: &[Position],
+    order: &[usize],
     demands: &[Demand],
     room: usize,
     typical: usize,
 ) -> Vec<Tick> {
-    let order = by_nearness(positions, keys);
     let mut count = positions.len().min(room / 2);
     let demands = &select(demands, &sorted(order[..count].iter().map(|&index| positions[index])));
     loop {

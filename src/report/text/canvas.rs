@@ -120,7 +120,7 @@ impl Canvas {
     pub fn marks(&self, marks: &Marks, window: Option<Interval>) -> Vec<Line> {
         let mut lines = Vec::new();
         if let Some(column) = self.column(marks.at) {
-            let caption = format!("{} at {}", marks.verdict.name(), marks.at.time);
+            let caption = format!("{} at {}", marks.word, marks.at.time);
             lines.push(self.captioned("", Tone::of(marks.verdict), column, "^", &caption));
         }
         if let Some((window, extent)) = window.zip(marks.window) {

@@ -31,8 +31,10 @@ pub(crate) struct Scribe<'a> {
     automata: Vec<AutomatonId>,
     variables: Vec<VariableId>,
     instants: &'a [Time],
+    /// The indices of the steps that are explained. They are shown whoever takes them.
+    told: Vec<usize>,
     full: bool,
-    /// The index of the state that each edge first leads to.
+    /// The index of the state that each edge first leads to, among those that are listed.
     first_uses: FxHashMap<EdgeRef, usize>,
 }
 
@@ -51,17 +53,30 @@ impl<'a> Scribe<'a> {
         explanation: &'a Explanation,
         full: bool,
     ) -> Scribe<'a> {
-        let (automata, variables) = cast(behaviour.system(), explanation, full);
-        let states = behaviour.run().states.iter().enumerate().rev();
-        let uses = states.flat_map(|(index, state)| state.edges.iter().map(move |&it| (it, index)));
-        let (instants, first_uses) = (&explanation.instants, uses.collect());
-        Scribe { behaviour, automata, variables, instants, full, first_uses }
+        let (run, (automata, variables)) =
+            (behaviour.run(), cast(behaviour.system(), explanation, full));
+        let here = Some(explanation.position).filter(|it| run.entry(it.state) == *it);
+        let told = explanation.steps.iter().chain(&here).map(|it| run.listed(it.state)).collect();
+        let (instants, first_uses) = (&explanation.instants, FxHashMap::default());
+        Scribe { behaviour, automata, variables, instants, told, full, first_uses }
+    }
+
+    /// Of the steps into the states with these indices, which rise, the first to fire an edge
+    /// spells out its guard.
+    pub fn will_list(&mut self, indices: impl Iterator<Item = usize>) {
+        for index in indices {
+            for &edge in &self.behaviour.run().states[index].edges {
+                self.first_uses.entry(edge).or_insert(index);
+            }
+        }
     }
 
     /// Whether anything that is shown happens at the state with this index.
     pub fn has_entries(&self, index: usize) -> bool {
         let mut edges = self.behaviour.run().states[index].edges.iter();
-        index == 0 || edges.any(|&edge| self.shows(edge)) || self.inputs(index).next().is_some()
+        index == 0
+            || edges.any(|&edge| self.shows(edge, index))
+            || self.inputs(index).next().is_some()
     }
 
     /// What happens at the state with this index.
@@ -75,7 +90,7 @@ impl<'a> Scribe<'a> {
         edges.sort_by_key(|&edge| {
             system.edge(edge).message.as_ref().is_some_and(|it| it.role == Role::Receive)
         });
-        let shown = edges.iter().enumerate().filter(|&(_, &edge)| self.shows(edge));
+        let shown = edges.iter().enumerate().filter(|&(_, &edge)| self.shows(edge, index));
         let mut entries =
             Vec::from_iter(shown.map(|(at, &it)| self.edge(it, &edges[at + 1..], &step)));
         let inputs = separated(self.inputs(index).map(|id| self.assignment(id, after)).collect());
@@ -84,8 +99,12 @@ impl<'a> Scribe<'a> {
         entries
     }
 
-    fn shows(&self, edge: EdgeRef) -> bool {
-        self.full || self.automata.contains(&edge.automaton)
+    /// Of a step that is explained, the sender is shown too, but not each who hears a broadcast.
+    fn shows(&self, edge: EdgeRef, index: usize) -> bool {
+        let system = self.behaviour.system();
+        self.full
+            || self.automata.contains(&edge.automaton)
+            || self.told.contains(&index) && !system.hears_broadcast(system.edge(edge))
     }
 
     fn start(&self) -> TableEntry {
@@ -151,7 +170,7 @@ impl<'a> Scribe<'a> {
         // A guard is spelt out once, and again where the explanation speaks of it.
         let is_due = self.full
             || self.instants.contains(&step.after.time)
-            || self.first_uses[&id] == step.index;
+            || self.first_uses.get(&id) == Some(&step.index);
         let guard = edge.guard.filter(|_| is_due).map(|it| system.show_within(it, GUARD_BYTES));
         let message = find_channel(system, id, step.before)
             .map(|(role, channel)| describe_message(system, role, &system.channels[channel].name));
@@ -213,8 +232,8 @@ impl<'a> Scribe<'a> {
         let system = self.behaviour.system();
         let hidden: Vec<_> =
             system.inputs().filter(|id| !self.full && !self.variables.contains(id)).collect();
-        self.behaviour.run().states.windows(2).any(|pair| {
-            pair[1].edges.iter().any(|&edge| !self.shows(edge))
+        self.behaviour.run().states.windows(2).enumerate().any(|(before, pair)| {
+            pair[1].edges.iter().any(|&edge| !self.shows(edge, before + 1))
                 || hidden.iter().any(|&id| pair[0].values[id] != pair[1].values[id])
         })
     }

@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::axis::{Demand, Spacing, count_fitting, lay_out};
 use super::canvas::Canvas;
+use super::focus::by_importance;
 use super::line::{Line, Tone, paragraph};
 use super::rows::{DiagramRow, RowValue, rows};
 use super::{INDENT, Look};
@@ -18,8 +19,9 @@ use crate::report::timeline::{RunWindow, sorted};
 /// A loop is unrolled no further than this on either side of the instant in question.
 const MOST_TURNS: i128 = 60;
 const TYPICAL_COLUMNS: usize = 10;
-/// A full diagram goes on in further bands, up to this many, rather than leave instants out.
+/// The most bands of a full diagram, and of one that has only the focus.
 const MOST_BANDS: usize = 30;
+const FOCUS_BANDS: usize = 2;
 
 /// The diagram from one time to another, stretched to the width; with no `view`, of all that matters.
 pub(crate) fn diagram(
@@ -30,6 +32,37 @@ pub(crate) fn diagram(
 ) -> Vec<Line> {
     let (from, until) = choose_times(behaviour, explanation, view);
     let marks = Marks::new(behaviour, explanation);
+    let draw = |times, fit| draw(behaviour, explanation, &marks, times, fit, look);
+    let fit = match view {
+        Some(_) => Fit::Stretched,
+        None => Fit::Bands(if look.full { MOST_BANDS } else { 1 }),
+    };
+    let (whole, keeps_focus) = draw((from, until), fit);
+    let focus = [marks.focus.start(), marks.focus.end()].map(|it| it.time.clamp(from, until));
+    if keeps_focus || view.is_some() || look.full || focus[0] == focus[1] {
+        return whole;
+    }
+    // What happens in the window matters more than the way there.
+    draw(focus.into(), Fit::Bands(FOCUS_BANDS)).0
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fit {
+    /// One band, which fills the width.
+    Stretched,
+    /// It goes on in up to this many bands, rather than leave instants out.
+    Bands(usize),
+}
+
+/// The lines, and whether they have every change in the focus.
+fn draw(
+    behaviour: &Behaviour,
+    explanation: &Explanation,
+    marks: &Marks,
+    (from, until): (Time, Time),
+    fit: Fit,
+    look: Look,
+) -> (Vec<Line>, bool) {
     let timeline = RunWindow::new(behaviour, from, until, marks.at);
     let rows = rows(behaviour, explanation, &timeline, look.full);
 
@@ -38,7 +71,6 @@ pub(crate) fn diagram(
     keys.extend(rows.iter().take(2).flat_map(|row| {
         row.changes.iter().map(|it| it.position).filter(|&it| it < marks.at).rev().take(2)
     }));
-    keys.push(timeline.entries[0]);
     keys.extend(keys.iter().all(|key| key.time != until).then(|| behaviour.run().position(until)));
     keys.retain(|key| (from..=until).contains(&key.time));
     let changes = rows.iter().flat_map(|row| &row.changes).map(|change| change.position);
@@ -49,32 +81,34 @@ pub(crate) fn diagram(
     let margin =
         margin(&rows, look, |room| count_fitting(&positions, &demands, room) == positions.len());
     let room = look.columns() - margin;
-    let typical = if view.is_some() { room } else { TYPICAL_COLUMNS };
-    let mut bands = Vec::new();
+    let typical = if fit == Fit::Stretched { room } else { TYPICAL_COLUMNS };
+    let (mut bands, mut keeps_focus) = (Vec::new(), true);
     let mut rest = &positions[..];
     loop {
-        let may_go_on = look.full && view.is_none() && bands.len() + 1 < MOST_BANDS;
+        let may_go_on = matches!(fit, Fit::Bands(most) if bands.len() + 1 < most);
         let count = if may_go_on {
             count_fitting(rest, &demands, room).max(2).min(rest.len())
         } else {
             rest.len()
         };
-        let canvas =
-            Canvas { margin, room, ticks: lay_out(&rest[..count], &keys, &demands, room, typical) };
+        let (band, in_focus) = (&rest[..count], |it: Position| marks.focus.contains(&it));
+        let order = by_importance(band, &keys, in_focus);
+        let canvas = Canvas { margin, room, ticks: lay_out(band, &order, &demands, room, typical) };
+        keeps_focus &= order[canvas.ticks.len()..].iter().all(|&index| !in_focus(band[index]));
         let mut lines = canvas.axis(marks.at);
         lines.extend(rows.iter().map(|row| canvas.row(row)));
-        lines.extend(canvas.marks(&marks, explanation.window));
+        lines.extend(canvas.marks(marks, explanation.window));
         if bands.is_empty() && canvas.ticks.iter().any(|it| it.stretch == Spacing::Instantaneous) {
             let note = "Along ═ no time passes: the steps of one instant are drawn in order.";
             lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
         }
-        if canvas.ticks.len() < count && view.is_none() {
+        if canvas.ticks.len() < count && fit != Fit::Stretched {
             let note = "At ·· changes are left out for lack of room.";
             lines.extend(paragraph(Tone::Faint, INDENT, note, look.columns()));
         }
         bands.push(lines);
         if count == rest.len() {
-            return bands.join(&Line::default());
+            return (bands.join(&Line::default()), keeps_focus);
         }
         rest = &rest[count - 1..];
     }

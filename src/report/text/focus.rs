@@ -26,9 +26,15 @@ pub(super) fn cast(
     )
 }
 
-/// The indices of `positions`, which rise, from the nearest to a key to the farthest. Nearness counts
-/// entries and not time; earlier keys win ties, and so does what comes before a key.
-pub(crate) fn by_nearness(positions: &[Position], keys: &[Position]) -> Vec<usize> {
+/// The indices of `positions`, which rise, in the order in which to keep them: the first and those
+/// at `keys`, then those that are `in_focus`, and then the rest, each from the nearest to a key to
+/// the farthest. Nearness counts entries and not time; earlier keys win ties, and so does what
+/// comes before a key.
+pub(crate) fn by_importance(
+    positions: &[Position],
+    keys: &[Position],
+    in_focus: impl Fn(Position) -> bool,
+) -> Vec<usize> {
     let anchors: Vec<usize> = keys
         .iter()
         .map(|&key| positions.partition_point(|&it| it <= key).saturating_sub(1))
@@ -36,7 +42,9 @@ pub(crate) fn by_nearness(positions: &[Position], keys: &[Position]) -> Vec<usiz
     let mut order: Vec<usize> = (0..positions.len()).collect();
     order.sort_by_cached_key(|&index| {
         let ranks = anchors.iter().enumerate();
-        ranks.map(|(rank, &anchor)| (index.abs_diff(anchor), rank, index > anchor)).min()
+        let nearest = ranks.map(|(rank, &it)| (index.abs_diff(it), rank, index > it)).min();
+        let is_key = index == 0 || anchors.contains(&index);
+        (!is_key, !is_key && !in_focus(positions[index]), nearest)
     });
     order
 }

@@ -15,19 +15,18 @@ mod verdict;
 
 pub(super) use changes::Scribe;
 pub(crate) use diagram::diagram;
-pub(super) use focus::by_nearness;
+pub(super) use focus::by_importance;
 pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
-pub(crate) use verdict::{assumption, headline, remarks, summary, warnings};
+pub(crate) use verdict::{assumption, headline, own_warnings, remarks, summary, warnings};
 pub(super) use verdict::{describe_check, list_notes, list_remarks};
 
 use self::line::hanging;
 use super::marks::find_verdict;
-use crate::evidence::explain::{Explanation, explain};
+use crate::api::Trace;
+use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
-use crate::evidence::trace::Position;
 use crate::model::{PropertyId, System};
-use crate::report::replay_witness;
 use crate::verify::{Finding, InternalError};
 
 /// How much room there is, and how much is wanted.
@@ -72,12 +71,19 @@ pub(crate) fn result(
     look: Look,
 ) -> Result<Vec<Line>, InternalError> {
     let mut lines = headline(system, property, finding, look);
-    let mut body = Vec::new();
-    if let Some(witness) = &finding.witness {
-        let behaviour = replay_witness(system, property, witness)?;
-        body.extend(trace(&behaviour, property, witness.at, look));
+    let mut traces = Vec::new();
+    for found in Trace::all(system, property, finding) {
+        let (behaviour, explanation) = found.replay()?;
+        traces.push(trace(&behaviour, &explanation, look));
     }
-    body.extend(remarks(system, property, finding, look));
+    let (traces, remarks) =
+        (traces.join(&Line::default()), remarks(system, property, finding, look));
+    // A value is the answer, and comes before the run that shows it.
+    let mut body = match finding.witness.is_some() || traces.is_empty() {
+        true => [traces, remarks].concat(),
+        false => [remarks, traces].join(&Line::default()),
+    };
+    body.extend(own_warnings(system, finding, look));
     if !body.is_empty() {
         lines.extend(body.into_iter().chain([Line::default()]));
     }
@@ -85,27 +91,27 @@ pub(crate) fn result(
 }
 
 /// The explanation, the diagram and the table of changes.
-pub(crate) fn trace(
-    behaviour: &Behaviour,
-    property: PropertyId,
-    at: Position,
-    look: Look,
-) -> Vec<Line> {
-    let explanation = explain(behaviour, property, at);
+pub(crate) fn trace(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
     let parts = [
-        story(behaviour, &explanation, look),
-        diagram(behaviour, &explanation, None, look),
-        table(behaviour, &explanation, look),
+        story(behaviour, explanation, look),
+        diagram(behaviour, explanation, None, look),
+        table(behaviour, explanation, look),
     ];
     parts.join(&Line::default())
 }
 
 /// The sentences of an explanation, and the source that they are about.
 pub(crate) fn story(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
-    let indent = Line::of(Tone::Plain, INDENT);
-    let mut lines = hanging(indent, Tone::Strong, &explanation.sentences, look.prose_columns());
+    let ([before, items, after], width) = (explanation.parts(), look.prose_columns());
+    let prose = |sentences: &[String]| match sentences {
+        [] => Vec::new(),
+        _ => hanging(Line::of(Tone::Plain, INDENT), Tone::Strong, sentences, width),
+    };
+    let items =
+        items.iter().flat_map(|it| paragraph(Tone::Plain, &format!("{INDENT}- "), it, width));
+    let mut lines = [prose(before), items.collect(), prose(after)].concat();
     lines.push(Line::default());
-    // If definitions use each other, only the outermost use and the innermost formula are quoted.
+    // Of definitions or functions that use each other, only the outermost and innermost are quoted.
     let spans: Vec<_> =
         explanation.uses.iter().take(1).copied().chain([explanation.span]).collect();
     let tone = Tone::of(find_verdict(behaviour, explanation));

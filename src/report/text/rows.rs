@@ -11,6 +11,7 @@ use crate::report::timeline::{Change, RunWindow};
 use crate::verify::Verdict;
 
 const MOST_FORMULAS: usize = 4;
+const LABEL_BYTES: usize = 600;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum RowValue {
@@ -90,10 +91,11 @@ pub(super) fn rows(
     };
     let formulas = explanation.formulas.iter().copied().filter(is_news);
     for formula in formulas.take(if full { usize::MAX } else { MOST_FORMULAS }) {
-        rows.push(DiagramRow::of_formula(timeline, formula, &system.show(formula)));
+        let label = explanation.cases.label(system, formula, LABEL_BYTES);
+        rows.push(DiagramRow::of_formula(timeline, formula, &label));
     }
     let tones = match find_verdict(behaviour, explanation) {
-        Verdict::Witnessed => (Tone::Good, Tone::Faint),
+        Verdict::Witnessed | Verdict::Measured => (Tone::Good, Tone::Faint),
         _ => (Tone::Accent, Tone::Bad),
     };
     let asked =

@@ -1,23 +1,28 @@
 //! The table of changes.
 
+use std::ops::RangeInclusive;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::changes::{Scribe, TableEntry};
-use super::focus::by_nearness;
+use super::focus::by_importance;
 use super::line::{Line, Tone, paragraph, wrap};
 use super::{INDENT, Look};
 use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
+use crate::evidence::trace::Position;
 use crate::report::marks::Marks;
 use crate::report::timeline::label_step;
 
-/// Unless all are asked for, this many steps are listed.
-const MOST_STEPS: usize = 12;
+/// Unless all are asked for, this many steps are listed: more than the least for a busy window.
+const STEPS: RangeInclusive<usize> = 12..=60;
+/// The room for the start, and for steps just outside the window.
+const AROUND_FOCUS: usize = 3;
 
 /// The changes of the prefix and of one turn of the loop.
 pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look) -> Vec<Line> {
     let (run, marks) = (behaviour.run(), Marks::new(behaviour, explanation));
-    let scribe = Scribe::new(behaviour, explanation, look.full);
+    let mut scribe = Scribe::new(behaviour, explanation, look.full);
     let shown = (0..run.states.len()).filter(|&index| scribe.has_entries(index));
     let mut listed = Vec::from_iter(shown.map(|index| run.entry(index as u128)));
     let mut is_between_steps = false;
@@ -27,16 +32,23 @@ pub(crate) fn table(behaviour: &Behaviour, explanation: &Explanation, look: Look
         listed.insert(index, marks.at);
         is_between_steps = true;
     }
-    let mut kept = by_nearness(&listed, &[&[marks.at, listed[0]][..], &marks.told].concat());
+    let in_focus = |position: Position| marks.has_in_focus(run, position.state);
+    let mut kept = by_importance(&listed, &[&[marks.at][..], &marks.told].concat(), in_focus);
+    let wanted = listed.iter().filter(|&&it| in_focus(it) || marks.told.contains(&it)).count();
+    let most = (wanted + AROUND_FOCUS).clamp(*STEPS.start(), *STEPS.end());
     // A note on one or two missing steps would take as much room as they do.
-    if !look.full && kept.len() > MOST_STEPS + 2 {
-        kept.truncate(MOST_STEPS);
+    if !look.full && kept.len() > most + 2 {
+        kept.truncate(most);
     }
     kept.sort();
+    let entries = kept.iter().map(|&index| listed[index]);
+    scribe.will_list(
+        entries.filter(|&it| it != marks.at || !is_between_steps).map(|it| it.state as usize),
+    );
     let steps = Vec::from_iter(kept.iter().map(|&index| match listed[index] {
         at if at == marks.at && is_between_steps => {
             vec![TableEntry {
-                change: vec![format!("({} here)", marks.verdict.name())],
+                change: vec![format!("({} here)", marks.word)],
                 ..TableEntry::default()
             }]
         }

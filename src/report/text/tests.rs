@@ -206,9 +206,29 @@ fn random_traces_fit_every_width_and_view() {
         let look = Look { width: rng.usize(40..170), full: rng.bool(), ..NARROW };
         let from = time("1/3") * rng.i128(0..200);
         let view = Some((from, from + time("1/7") * rng.i128(0..9999)));
-        let mut lines = trace(&behaviour, goal, at, look);
-        lines.extend(diagram(&behaviour, &explain(&behaviour, goal, at), view, look));
+        let explanation = explain(&behaviour, goal, at);
+        let mut lines = trace(&behaviour, &explanation, look);
+        lines.extend(diagram(&behaviour, &explanation, view, look));
         let shown = paint(&lines, false);
         assert!(shown.lines().all(|line| line.width() <= look.width), "{look:?}\n{text}\n{shown}");
     }
+}
+
+#[test]
+fn no_step_within_the_window_is_left_out() {
+    let model =
+        "var n : 0..99 = 0; automaton A { location a; initial a; a -> a do n = (n + 1) % 60; }
+        property p: rises(n == 20) implies eventually[0,18] n == 5;
+        property later: once[60,60] rises(n == 20) implies eventually[0,18] n == 5;";
+    let steps = String::from_iter((1..=60).map(|it| format!("{it} A>a n={}; ", it % 60)));
+    let script = format!("{steps} loop 1 60");
+    for name in ["p", "later"] {
+        let text = report(model, name, &script, NARROW);
+        for value in 20..=38 {
+            assert!(text.contains(&format!("do n = {value}\n")), "{value}\n{text}");
+        }
+        assert!(!text.contains("do n = 50"), "{text}");
+    }
+    let text = report(model, "p", &script, NARROW);
+    assert!((21..=38).all(|value| text.contains(&format!("│{value}"))), "{text}");
 }

@@ -108,7 +108,7 @@ pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -
         .collect()
 }
 
-/// A finding's remarks, advice and warnings.
+/// Why a finding's condition is unreachable, its remarks, and its advice.
 pub(crate) fn remarks(system: &System, id: PropertyId, finding: &Finding, look: Look) -> Vec<Line> {
     let sentences = list_remarks(system, id, finding);
     let efforts = finding.statistics.0.iter().filter(|_| look.verbose).map(describe_effort);
@@ -116,8 +116,15 @@ pub(crate) fn remarks(system: &System, id: PropertyId, finding: &Finding, look: 
     let sentences = sentences.iter().chain(&finding.advice);
     let sentences =
         sentences.flat_map(|it| paragraph(Tone::Plain, INDENT, it, look.prose_columns()));
-    let warnings = finding.warnings.iter().flat_map(|it| warning(system, it, INDENT, look));
-    efforts.chain(sentences).chain(warnings).collect()
+    let blockage = finding.blockage.sentences.iter();
+    let blockage =
+        blockage.flat_map(|it| paragraph(Tone::Strong, INDENT, it, look.prose_columns()));
+    efforts.chain(blockage).chain(sentences).collect()
+}
+
+/// The warnings that came with a finding.
+pub(crate) fn own_warnings(system: &System, finding: &Finding, look: Look) -> Vec<Line> {
+    finding.warnings.iter().flat_map(|it| warning(system, it, INDENT, look)).collect()
 }
 
 /// What one strategy did and cost: "zones: answered; 0.31 s; 1,204 states; ...".

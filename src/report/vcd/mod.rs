@@ -16,19 +16,18 @@ use super::horizon::{choose_end, find_grain};
 use super::marks::{MarkedStretch, Marks, list_asked};
 use super::timeline::{Change, RunWindow};
 use crate::base::Time;
-use crate::evidence::explain::{Explanation, explain};
+use crate::evidence::explain::Explanation;
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{Position, State};
-use crate::model::{AutomatonId, Domain, PropertyId, VariableId};
+use crate::model::{AutomatonId, Domain, VariableId};
 
-/// The behaviour with the truth of `property`, and a mark at the position `at`.
-pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Position) -> String {
-    let explanation = explain(behaviour, property, at);
-    let (marks, asked) = (Marks::new(behaviour, &explanation), list_asked(behaviour, &explanation));
-    let end = choose_end(behaviour, &explanation, asked.iter().map(|it| it.0));
-    let timeline = RunWindow::new(behaviour, Time::ZERO, end, at);
+/// The behaviour with the truth of the property, and a mark at the position that is explained.
+pub(crate) fn dump(behaviour: &Behaviour, explanation: &Explanation) -> String {
+    let (marks, asked) = (Marks::new(behaviour, explanation), list_asked(behaviour, explanation));
+    let end = choose_end(behaviour, explanation, asked.iter().map(|it| it.0));
+    let timeline = RunWindow::new(behaviour, Time::ZERO, end, explanation.position);
     let steps = timeline.crowded.chunk_by(|a, b| a.time == b.time).map(<[_]>::len).max();
-    let scale = Timescale::choose(find_grain(behaviour, &explanation), steps.unwrap_or(1), end);
+    let scale = Timescale::choose(find_grain(behaviour, explanation), steps.unwrap_or(1), end);
     let (end, header, changes) = (scale.limit(end), String::new(), BTreeMap::new());
     let mut dump = Dump { behaviour, timeline, scale, end, header, waves: 0, changes };
     dump.add_scope("model", Dump::add_model);
@@ -36,9 +35,9 @@ pub(crate) fn dump(behaviour: &Behaviour, property: PropertyId, at: Position) ->
         for (formula, name) in &asked {
             dump.add_truth(name, dump.timeline.truth(*formula));
         }
-        dump.add_marks(&marks, &explanation);
+        dump.add_marks(&marks, explanation);
     });
-    let comments = dump.describe(&explanation, &marks);
+    let comments = dump.describe(explanation, &marks);
     dump.finish(&comments)
 }
 

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use vcd::{Command, Parser, ScopeItem};
 
 use super::*;
+use crate::evidence::explain::explain;
 use crate::readers::tam::elaborate::system;
 use crate::report::samples::{RELAY, RELAY_RUN};
 use crate::testing::{Shape, model, random_run, scripted_run, time};
@@ -87,7 +88,8 @@ fn dump_script(model: &str, script: &str) -> Waves {
     let run = scripted_run(&system, script);
     let behaviour = Behaviour::replay(&system, &run).unwrap();
     let (id, property) = system.properties.iter().next().unwrap();
-    Waves::read(&dump(&behaviour, id, behaviour.find(property.formula, false).unwrap()))
+    let at = behaviour.find(property.formula, false).unwrap();
+    Waves::read(&dump(&behaviour, &explain(&behaviour, id, at)))
 }
 
 #[test]
@@ -142,7 +144,7 @@ fn random_behaviours_read_back_the_same() {
         let Some(run) = random_run(rng, &system, unit, 20) else { continue };
         let behaviour = Behaviour::replay(&system, &run).unwrap();
         let (id, property) = system.properties.iter().next().unwrap();
-        let waves = Waves::read(&dump(&behaviour, id, run.entry(0)));
+        let waves = Waves::read(&dump(&behaviour, &explain(&behaviour, id, run.entry(0))));
 
         let end = Time::new((waves.last, waves.ticks_per_unit).into());
         assert!(run.states.iter().all(|state| state.time < end));

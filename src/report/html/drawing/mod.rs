@@ -10,10 +10,11 @@ mod sketch;
 use rustc_hash::FxHashSet;
 
 use self::graph::{BoxGraph, Picture};
-use self::sketch::Sketch;
+use self::sketch::{Never, Sketch};
 use super::markup::{escape, put};
 use crate::base::Id;
 use crate::model::{Automaton, AutomatonId, System};
+use crate::verify::Blockage;
 
 /// The layout work that one system may take: see [`Picture::effort`].
 const MOST_EFFORT: usize = 4000;
@@ -46,14 +47,27 @@ impl<'a> Gallery<'a> {
         if !self.drawn.insert(id) {
             return name;
         }
-        let automaton = &self.system.automata[id];
-        let sketch = Sketch::new(self.system, automaton);
-        let drawing = match self.lay_out(sketch.to_graph()) {
-            Some(picture) => sketch.render(picture),
-            None => list_locations(automaton),
-        };
+        let drawing = self.draw_blocked(id, &Blockage::default());
         put!(self.markup, "<template id=\"{name}\">{drawing}</template>\n");
         name
+    }
+
+    /// The drawing itself, with what `blockage` says is never reached in grey.
+    pub fn draw_blocked(&mut self, id: AutomatonId, blockage: &Blockage) -> String {
+        let automaton = &self.system.automata[id];
+        let (mut locations, mut edges) =
+            (automaton.locations.map(|_, _| false), automaton.edges.map(|_, _| false));
+        blockage.unreached.iter().filter(|it| it.0 == id).for_each(|it| locations[it.1] = true);
+        blockage
+            .unfired
+            .iter()
+            .filter(|it| it.automaton == id)
+            .for_each(|it| edges[it.edge] = true);
+        let (sketch, never) = (Sketch::new(self.system, automaton), Never { locations, edges });
+        match self.lay_out(sketch.to_graph()) {
+            Some(picture) => sketch.render(picture, &never),
+            None => list_locations(automaton, &never),
+        }
     }
 
     fn lay_out(&mut self, graph: BoxGraph) -> Option<&Picture> {
@@ -69,10 +83,16 @@ impl<'a> Gallery<'a> {
 }
 
 /// A plain list of the locations, for an automaton that is too large to draw.
-fn list_locations(automaton: &Automaton) -> String {
+fn list_locations(automaton: &Automaton, never: &Never) -> String {
     let mut out = String::from("<div class=\"chips\">");
     for (id, location) in automaton.locations.iter() {
-        put!(out, "<span data-location=\"{}\">{}</span>", id.index(), escape(&location.name));
+        let class = if never.locations[id] { " class=\"never\"" } else { "" };
+        put!(
+            out,
+            "<span data-location=\"{}\"{class}>{}</span>",
+            id.index(),
+            escape(&location.name)
+        );
     }
     out + "</div>"
 }

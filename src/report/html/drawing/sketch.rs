@@ -2,9 +2,9 @@
 
 use super::graph::{BoxGraph, GraphLink, Picture, Point};
 use super::label::{Caption, MOST_LINES};
-use crate::base::Id;
+use crate::base::{Arena, Id};
 use crate::evidence::explain::localised;
-use crate::model::{self, Automaton, Edge, EdgeId, Location, System, Urgency};
+use crate::model::{self, Automaton, Edge, EdgeId, Location, LocationId, System, Urgency};
 use crate::report::clauses::{describe_effects, describe_message, describe_resets};
 use crate::report::html::markup::{escape, put};
 use crate::source::abbreviate;
@@ -14,6 +14,12 @@ pub(super) struct Sketch<'a> {
     locations: Vec<Caption>,
     /// The edges that one `select` has made share an arrow.
     arrows: Vec<(Vec<EdgeId>, Caption)>,
+}
+
+/// Which locations no run reaches, and which edges none takes.
+pub(super) struct Never {
+    pub locations: Arena<LocationId, bool>,
+    pub edges: Arena<EdgeId, bool>,
 }
 
 impl<'a> Sketch<'a> {
@@ -65,7 +71,7 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    pub fn render(&self, picture: &Picture) -> String {
+    pub fn render(&self, picture: &Picture, never: &Never) -> String {
         let (Point { x, y }, Point { x: width, y: height }) = (picture.origin, picture.size);
         let mut out = format!(r#"<svg width="{width:.0}" height="{height:.0}" role="img" "#);
         put!(out, r#"viewBox="{x:.0} {y:.0} {width:.0} {height:.0}" "#);
@@ -73,15 +79,21 @@ impl<'a> Sketch<'a> {
         put!(out, r#"style="--least:{:.0}px" "#, width * 0.75);
         put!(out, r#"aria-label="{}">"#, escape(&self.automaton.name));
         for ((ids, label), (arrow, centre)) in self.arrows.iter().zip(&picture.arrows) {
+            let grey = if ids.iter().all(|&id| never.edges[id]) { " never" } else { "" };
             let ids: Vec<_> = ids.iter().map(|id| id.index().to_string()).collect();
-            put!(out, r#"<g class="arrow" data-edge="{}">{arrow}"#, ids.join(" "));
+            put!(out, r#"<g class="arrow{grey}" data-edge="{}">{arrow}"#, ids.join(" "));
             label.render(&mut out, *centre, 3);
             out.push_str("</g>");
         }
         for ((id, location), label) in self.automaton.locations.iter().zip(&self.locations) {
             let initial = if self.automaton.initial.contains(&id) { " initial" } else { "" };
             let urgency = name_urgency(location).map(|it| format!(" {it}")).unwrap_or_default();
-            put!(out, r#"<g class="location{initial}{urgency}" data-location="{}">"#, id.index());
+            let grey = if never.locations[id] { " never" } else { "" };
+            put!(
+                out,
+                r#"<g class="location{initial}{urgency}{grey}" data-location="{}">"#,
+                id.index()
+            );
             label.render(&mut out, picture.nodes[id.index()], 11);
             out.push_str("</g>");
         }
