@@ -25,6 +25,7 @@ const EXAMPLES: &[(&str, &str)] = include_examples![
     "watchdog",
     "csma",
     "pacemaker",
+    "scheduling",
     "requirements",
     "crossing";
     "crossing.xml"

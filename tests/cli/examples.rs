@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{Ran, Scratch, project};
 
 /// Each example, and the verdicts of all its properties in their order.
-const VERDICTS: [(&str, &str); 11] = [
+const VERDICTS: [(&str, &str); 12] = [
     ("concurrent", "p6:proved p7:proved same_attempt:violated"),
     ("crossing", "cleared:proved short_wait:violated"),
     ("crossing.xml", "q1:proved q2:proved q3:proved q4:witnessed"),
@@ -19,6 +19,7 @@ const VERDICTS: [(&str, &str); 11] = [
     ),
     ("railroad", "counted:proved reopens:proved safe:violated"),
     ("requirements", "safe_in_auto:proved warned:proved never_overflows:violated fills:witnessed"),
+    ("scheduling", "schedulable:proved response:measured"),
     ("watchdog", "no_false_alarm:proved recovers:proved as_promised:violated"),
 ];
 
@@ -55,6 +56,9 @@ fn the_settings_in_the_comments_flip_a_verdict() {
         ("fischer", "--set WAIT=9", "mutex", "violated"),
         ("pacemaker", "--set PVARP=350", "no_racing", "proved"),
         ("railroad", "--set APPROACH=8", "safe", "proved"),
+        ("scheduling", "--set PREEMPTIVE=false", "schedulable", "violated"),
+        ("scheduling", "--set LOCKED[3]=4", "schedulable", "violated"),
+        ("scheduling", "--set JITTER[1]=4", "schedulable", "violated"),
         ("watchdog", "--set PERIOD=7", "no_false_alarm", "violated"),
     ];
     for (example, options, property, verdict) in cases {
