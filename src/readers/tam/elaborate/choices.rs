@@ -131,7 +131,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A value keeps its name, since no variable stands beside it to tell what its number means.
-    fn named_side(&mut self, enumeration: EnumerationId, side: Side<'a>) -> Fallible<TermId> {
+    pub fn named_side(&mut self, enumeration: EnumerationId, side: Side<'a>) -> Fallible<TermId> {
         let term = self.named_term(enumeration, side)?;
         let Value::Literal(name) = side.0 else { return Ok(term) };
         let span = self.span(side.1);

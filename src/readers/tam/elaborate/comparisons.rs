@@ -166,7 +166,10 @@ impl<'a> Expander<'a> {
             }
             [(Value::Named(a, enumeration), _), other]
             | [other, (Value::Named(a, enumeration), _)] => {
-                let b = self.named_term(enumeration, other)?;
+                let b = match self.system.terms[a].kind {
+                    TermKind::Variable(_) => self.named_term(enumeration, other)?,
+                    _ => self.named_side(enumeration, other)?,
+                };
                 self.make(FormulaKind::Compare(comparison, a, b), span)
             }
             [(Value::Literal(a), _), (Value::Literal(b), _)] => {

@@ -4,7 +4,7 @@ use super::expander::Expander;
 use super::limits::MAX_INTEGER;
 use super::numbers::Number;
 use super::value::{ClockSum, Fraction, Value};
-use crate::model::{Comparison, Element, FormulaId, FormulaKind};
+use crate::model::{Comparison, Element, FormulaId, FormulaKind, Label, TermKind};
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::ExprId;
@@ -27,7 +27,15 @@ impl<'a> Expander<'a> {
             Value::Formula(formula) => return Ok(formula),
             Value::Truth(truth) => FormulaKind::Constant(truth),
             Value::Flag(term) => {
-                FormulaKind::Compare(Comparison::Equal, term, self.whole(1, span)?)
+                let is_set = FormulaKind::Compare(Comparison::Equal, term, self.whole(1, span)?);
+                // Nothing else tells that the entries of a table are truth values.
+                match self.system.terms[term].kind {
+                    TermKind::Table { .. } => {
+                        let label = Label::Definition(self.system.show_term(term));
+                        FormulaKind::Labelled(label, self.push_formula(is_set, span)?)
+                    }
+                    _ => is_set,
+                }
             }
             Value::Literal("deadlock") => FormulaKind::Deadlock,
             _ => {

@@ -198,7 +198,15 @@ impl<'a> Lowerer<'a> {
         let Some(head) = dotted(head) else { return Ok(None) };
         let is_process = match self.scopes.find(&head) {
             Some(Entity::Template(..) | Entity::Instance(..)) => true,
-            _ => self.processes.contains_key(&head),
+            Some(_) => self.processes.contains_key(&head),
+            None if self.processes.contains_key(&head) => true,
+            None => {
+                let words =
+                    self.system.automata.values().filter_map(|it| it.name.split('(').next());
+                let Some(meant) = suggest(&head, words) else { return Ok(None) };
+                return Err(Diagnostic::at(expr.span, format!("no process is called `{head}`"))
+                    .hint(format!("did you mean `{meant}`?")));
+            }
         };
         if !is_process {
             return Ok(None);

@@ -28,7 +28,7 @@ pub(crate) fn check_length(length: usize, what: &str, span: Span) -> Diagnosed<(
 
 /// The words, strings and single signs outside comments. A comment that never ends is its `/*`.
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_letter = |character: char| character.is_alphanumeric() || character == '_';
+    let is_letter = |character: char| character.is_alphanumeric() || "_$#".contains(character);
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {

@@ -62,3 +62,11 @@ fn the_content_tells_the_format() {
         assert!(!recognises(text), "{text}");
     }
 }
+
+#[test]
+fn a_name_may_have_the_signs_that_uppaal_allows() {
+    for name in ["a$", "a#b"] {
+        let system = system(&format!("process {name}() {{ state l; init l; }} system {name};"));
+        assert_eq!(system.automata.values().next().unwrap().name, name);
+    }
+}

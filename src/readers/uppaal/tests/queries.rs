@@ -51,6 +51,7 @@ fn a_bad_query_gives_its_reason_and_spares_the_next() {
         ("E<> P(1).idel", "did you mean `idle`?"),
         ("E<> cs", "did you mean `P(1).cs`?"),
         ("E<> x > 1", "did you mean `P(1).x`?"),
+        ("E<> p(1).idle", "did you mean `P`?"),
         ("E<> Tan.idle", "declare it before"),
         ("A[] n > 0 implies n > 1", "write `imply`"),
         ("A[] n > 0 --> n > 1", "`p --> q` stands alone"),

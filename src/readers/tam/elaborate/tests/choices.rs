@@ -18,6 +18,8 @@ fn choices_are_grouped_folded_and_shown() {
         ("eventually[0,if N == 3 then 5 else 6] p", "eventually[0,5] p"),
         ("n < (if p then 1/2 else 1/3)", "n * 6 < (if p then 3 else 2)"),
         ("mode == if p then off else eco", "mode == (if p then off else eco)"),
+        ("(if p then mode else off) != eco", "(if p then mode else off) != eco"),
+        ("HARD[n] and not HARD[1]", "HARD[n]"),
         ("min(n, id) <= max(id, 1, 2)", "min(n, id) <= max(max(id, 1), 2)"),
         ("n == min(4, 1/2 + 1/2, N) + max(-1, -2)", "n == 0"),
         ("sum i in 1..N: P[i].count <= n", "P[1].count + P[2].count + P[3].count <= n"),
@@ -28,7 +30,12 @@ fn choices_are_grouped_folded_and_shown() {
         ("n == (sum i in 1..5000: i) - 12502499 + sum i in 1..0: n", "n == 1"),
     ];
     for (written, expected) in cases {
-        assert_eq!(shown(&with_prelude(&format!("property it: {written};"))), expected);
+        assert_eq!(
+            shown(&with_prelude(&format!(
+                "const HARD[0..1] = {{true, false}}; property it: {written};"
+            ))),
+            expected
+        );
     }
 }
 
