@@ -33,6 +33,8 @@ pub enum Technique {
     Deadlines,
     /// The zones of an earlier query answer a later one.
     CachedZones,
+    /// Deadlocks and stuck runs are first ruled out on the fewer zones that suffice for reachability.
+    CoarseZones,
 }
 
 impl Technique {
@@ -52,6 +54,7 @@ impl Technique {
         Technique::PartialOrder,
         Technique::Deadlines,
         Technique::CachedZones,
+        Technique::CoarseZones,
     ];
 
     /// All but the engines. Without these, the plain search is left.
@@ -83,6 +86,7 @@ impl Technique {
             Technique::PartialOrder => "partial-order",
             Technique::Deadlines => "deadlines",
             Technique::CachedZones => "cached-zones",
+            Technique::CoarseZones => "coarse-zones",
         }
     }
 }

@@ -2,44 +2,82 @@
 
 use std::ops::Deref;
 
+use super::by_location::ByLocation;
 use super::convex::Condition;
-use super::layout::{Layout, location_in};
+use super::layout::Layout;
 use super::liveness::Liveness;
 use super::observation::Observation;
 use crate::base::{Arena, Halt};
-use crate::model::{Automaton, AutomatonId, ChannelId, EdgeId, LocationId, Role, System, Urgency};
+use crate::model::{
+    AutomatonId, ChannelId, Edge, EdgeId, LocationId, Role, Stopwatch, System, Urgency,
+};
 
 pub(crate) struct Network<'a> {
     layout: Layout<'a>,
     /// Whether steps shut each other out, so that guards are read negated too.
     pub has_priorities: bool,
     pub has_stopwatches: bool,
-    pub(super) has_urgent_edges: bool,
     /// Whether steps that meet an undefined term are listed, as faults.
     pub(super) lists_faults: bool,
-    pub(super) automata: Arena<AutomatonId, CompiledAutomaton>,
+    pub(super) guards: Arena<AutomatonId, Arena<EdgeId, Condition>>,
+    pub(super) invariants: ByLocation<Condition>,
+    pub(super) stopwatches: ByLocation<&'a Stopwatch>,
+    /// Nothing, where time may pass.
+    urgencies: ByLocation<Urgency>,
+    pub(super) leaders: ByLocation<Leader>,
+    /// The edges that are urgent, or may send on an urgent channel.
+    pub(super) urgent_leaders: ByLocation<Leader>,
+    /// The edges that receive or join, once for each channel that they may have. Sorted.
+    pub(super) followers: ByLocation<(ChannelId, EdgeId)>,
     /// The automata that may receive on each channel.
     pub(super) listeners: Arena<ChannelId, Vec<AutomatonId>>,
     pub(super) liveness: Liveness,
-    /// The automata that have an urgent or committed location.
-    urgent_automata: Vec<AutomatonId>,
 }
+
+/// What starts a step.
+#[derive(Clone, Copy)]
+pub(super) enum Leader {
+    /// One that sends, or has no channel.
+    Edge(EdgeId),
+    /// The position of a vector whose first member that must join is this automaton.
+    Vector(usize),
+}
+
+type Leaving = Arena<AutomatonId, Arena<LocationId, Vec<EdgeId>>>;
 
 impl<'a> Network<'a> {
     pub fn new(system: &'a System, observation: &Observation) -> Result<Network<'a>, Halt> {
-        let layout = Layout::new(system, observation)?;
-        let may_be_urgent =
-            |it: &Automaton| it.locations.values().any(|it| it.urgency != Urgency::Lazy);
+        let (layout, leaving) = (Layout::new(system, observation)?, list_leaving(system));
+        let location = |id, at| &system.automata[id].locations[at];
+        let is_urgent = |edge: &Edge| {
+            let mut channels = edge.message.iter().flat_map(|it| it.channel.candidates());
+            edge.urgent || channels.any(|&it| system.channels[it].urgent)
+        };
+        let guards = system.automata.values().map(|automaton| {
+            automaton
+                .edges
+                .values()
+                .map(|it| Condition::new(&layout, it.guard.as_slice()))
+                .collect()
+        });
         Ok(Network {
             has_priorities: system.has_priorities(),
             has_stopwatches: system.has_stopwatches(),
-            has_urgent_edges: system.has_urgent_edges(),
             lists_faults: observation.faults || system.dialect.aborts(),
-            automata: compile(&layout)?,
+            guards: guards.collect::<Result<_, _>>()?,
+            invariants: compile_invariants(&layout)?,
+            stopwatches: ByLocation::new(system, |id, at| &location(id, at).stopwatches),
+            urgencies: ByLocation::new(system, |id, at| {
+                Some(location(id, at).urgency).filter(|&it| it != Urgency::Lazy)
+            }),
+            leaders: list_leaders(system, &leaving),
+            urgent_leaders: ByLocation::new(system, |id, at| {
+                let edges = &system.automata[id].edges;
+                let all = leaving[id][at].iter().copied();
+                all.filter(|&it| leads(&edges[it]) && is_urgent(&edges[it])).map(Leader::Edge)
+            }),
+            followers: ByLocation::new(system, |id, at| list_offers(system, id, &leaving[id][at])),
             listeners: list_listeners(system),
-            urgent_automata: Vec::from_iter(
-                system.automata.iter().filter(|it| may_be_urgent(it.1)).map(|it| it.0),
-            ),
             liveness: Liveness::new(&layout, observation),
             layout,
         })
@@ -47,12 +85,17 @@ impl<'a> Network<'a> {
 
     #[inline]
     pub fn urgency(&self, discrete: &[i64], id: AutomatonId) -> Urgency {
-        self.automata[id].locations[location_in(discrete, id)].urgency
+        self.urgencies.get(id, discrete).first().copied().unwrap_or_default()
     }
 
     /// The greatest urgency of a discrete state's locations.
     pub fn most_urgent(&self, discrete: &[i64]) -> Urgency {
-        self.urgent_automata.iter().map(|&id| self.urgency(discrete, id)).max().unwrap_or_default()
+        self.urgencies.list(discrete).fold(Urgency::Lazy, |most, &it| most.max(it))
+    }
+
+    /// The automata that have an invariant in some location.
+    pub fn list_bounded(&self) -> impl Iterator<Item = AutomatonId> {
+        self.invariants.owners()
     }
 
     /// How many variables its steps may reset because their values cannot matter.
@@ -69,66 +112,56 @@ impl<'a> Deref for Network<'a> {
     }
 }
 
-pub(super) struct CompiledAutomaton {
-    pub locations: Arena<LocationId, CompiledLocation>,
-    pub guards: Arena<EdgeId, Condition>,
+fn list_leaving(system: &System) -> Leaving {
+    system.automata.map(|_, automaton| {
+        let mut leaving = automaton.locations.map(|_, _| Vec::new());
+        automaton.edges.iter().for_each(|(id, edge)| leaving[edge.from].push(id));
+        leaving
+    })
 }
 
-pub(super) struct CompiledLocation {
-    pub invariant: Condition,
-    pub urgency: Urgency,
-    /// The edges from here that start a step: those that send, or have no channel.
-    pub leading: Vec<EdgeId>,
-    /// The edges from here that receive or join, once for each channel that they may have. Sorted.
-    pub following: Vec<(ChannelId, EdgeId)>,
-    /// The positions of the vectors that this automaton leads and can join from here.
-    pub vectors: Vec<usize>,
+fn leads(edge: &Edge) -> bool {
+    edge.message.as_ref().is_none_or(|it| it.role == Role::Send)
 }
 
-fn compile(layout: &Layout) -> Result<Arena<AutomatonId, CompiledAutomaton>, Halt> {
-    let system = layout.system;
+fn compile_invariants(layout: &Layout) -> Result<ByLocation<Condition>, Halt> {
+    let (system, mut failure) = (layout.system, None);
+    let invariants = ByLocation::new(system, |id, at| {
+        let formulas = &system.automata[id].locations[at].invariants;
+        let compiled = (!formulas.is_empty()).then(|| Condition::new(layout, formulas));
+        compiled.and_then(|it| it.map_err(|halt| failure = Some(halt)).ok())
+    });
+    failure.map_or(Ok(invariants), Err)
+}
+
+fn list_offers(system: &System, id: AutomatonId, edges: &[EdgeId]) -> Vec<(ChannelId, EdgeId)> {
+    let mut offers = Vec::new();
+    for &edge in edges {
+        let message = system.automata[id].edges[edge].message.iter();
+        let channels =
+            message.filter(|it| it.role != Role::Send).flat_map(|it| it.channel.candidates());
+        offers.extend(channels.map(|&channel| (channel, edge)));
+    }
+    offers.sort();
+    offers.dedup();
+    offers
+}
+
+fn list_leaders(system: &System, leaving: &Leaving) -> ByLocation<Leader> {
+    // The vectors that each automaton leads, with the channel that it must join on, if any.
     let mut led = system.automata.map(|_, _| Vec::new());
     for (at, vector) in system.vectors.iter().enumerate() {
         if let Some(leader) = vector.members.iter().min_by_key(|member| member.weak) {
             led[leader.automaton].push((at, (!leader.weak).then_some(leader.channel)));
         }
     }
-    system.automata.iter().map(|(id, it)| compile_automaton(layout, it, &led[id])).collect()
-}
-
-/// `led` has the vectors that it leads, each with the channel that it must join on, if any.
-fn compile_automaton(
-    layout: &Layout,
-    automaton: &Automaton,
-    led: &[(usize, Option<ChannelId>)],
-) -> Result<CompiledAutomaton, Halt> {
-    let mut leaving = automaton.locations.map(|_, _| (Vec::new(), Vec::new()));
-    for (id, edge) in automaton.edges.iter() {
-        let (leading, following) = &mut leaving[edge.from];
-        match edge.message.as_ref().filter(|it| it.role != Role::Send) {
-            Some(message) => {
-                following.extend(message.channel.candidates().iter().map(|&it| (it, id)))
-            }
-            None => leading.push(id),
-        }
-    }
-    let locations = automaton.locations.iter().map(|(id, location)| {
-        let (leading, mut following) = std::mem::take(&mut leaving[id]);
-        following.sort();
-        following.dedup();
-        let joins = |channel| following.iter().any(|it| it.0 == channel);
-        Ok(CompiledLocation {
-            invariant: Condition::new(layout, &location.invariants)?,
-            urgency: location.urgency,
-            vectors: led.iter().filter(|it| it.1.is_none_or(joins)).map(|it| it.0).collect(),
-            leading,
-            following,
-        })
-    });
-    let guards = automaton.edges.values().map(|it| Condition::new(layout, it.guard.as_slice()));
-    Ok(CompiledAutomaton {
-        locations: locations.collect::<Result<_, Halt>>()?,
-        guards: guards.collect::<Result<_, _>>()?,
+    ByLocation::new(system, |id, at| {
+        let (edges, leaving) = (&system.automata[id].edges, &leaving[id][at]);
+        let offers = if led[id].is_empty() { Vec::new() } else { list_offers(system, id, leaving) };
+        let joins = move |channel| offers.iter().any(|it| it.0 == channel);
+        let vectors = led[id].iter().filter(move |it| it.1.is_none_or(&joins));
+        let own = leaving.iter().copied().filter(|&it| leads(&edges[it]));
+        own.map(Leader::Edge).chain(vectors.map(|it| Leader::Vector(it.0)))
     })
 }
 

@@ -2,13 +2,13 @@
 
 use super::code::Value;
 use super::conditions::list_operands;
-use super::constraint::{Clock, Constraint};
+use super::constraint::{Clock, Constraint, Ticks};
 use super::evaluate::Evaluator;
 use super::federation::{Conjunction, Valuations};
 use super::layout::Layout;
 use super::ticks::clock_of;
 use crate::base::Halt;
-use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind};
+use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind, Timing};
 
 /// Formulas share operands, so a small one may have a vast number of tests below its disjunctions.
 const MOST_NESTED_TESTS: usize = 10_000;
@@ -25,7 +25,9 @@ pub(super) enum Test {
     Word(usize, Comparison, i64),
     Data(FormulaId),
     Clock(Constraint),
-    /// One clock, compared by anything but `!=` with a bound that must be evaluated.
+    /// One clock, compared by anything but `!=` with so many ticks times a term.
+    Bound(Clock, Comparison, Ticks, TermId),
+    /// The same where the clock is picked from an array, or the bound may be too large.
     Timing(FormulaId),
     /// If the formula has this truth value, so many tests are skipped: `busy imply x <= 5`.
     Skip(FormulaId, bool, usize),
@@ -58,7 +60,7 @@ fn add_tests(layout: &Layout, formula: FormulaId, tests: &mut Vec<Test>) -> Resu
                 tests.extend(all.map(Test::Clock));
             }
             FormulaKind::Timing(ref timing) if timing.comparison != Comparison::Unequal => {
-                tests.push(Test::Timing(conjunct));
+                tests.push(compare_clock(layout, timing).unwrap_or(Test::Timing(conjunct)));
             }
             ref junction @ (FormulaKind::Or(_) | FormulaKind::Implies(..)) => {
                 let (mut premises, first) =
@@ -79,6 +81,14 @@ fn add_tests(layout: &Layout, formula: FormulaId, tests: &mut Vec<Test>) -> Resu
         }
     }
     Ok(true)
+}
+
+fn compare_clock(layout: &Layout, timing: &Timing) -> Option<Test> {
+    let &Timing { clock: Element::Fixed(clock), minus: None, comparison, bound } = timing else {
+        return None;
+    };
+    layout.timebase().range(bound).ok()?;
+    Some(Test::Bound(clock_of(clock), comparison, layout.ticks(bound.unit).ok()?, bound.term))
 }
 
 fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -> Option<Test> {
@@ -127,6 +137,15 @@ impl Evaluator<'_> {
                     conjunction.push(constraint);
                     true
                 }
+                Test::Bound(clock, comparison, unit, term) => match self.term(term) {
+                    Ok(count) => {
+                        let clocks = (clock, Clock::ZERO);
+                        Constraint::comparing(clocks, comparison, unit * count)
+                            .for_each(|it| conjunction.push(it));
+                        true
+                    }
+                    Err(cause) => self.forgive(Err(cause))?,
+                },
                 Test::Timing(formula) => {
                     let added = self.constraints(formula).map(|(all, _)| conjunction.extend(all));
                     self.forgive(added.map(|()| true))?

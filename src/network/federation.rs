@@ -1,6 +1,6 @@
 //! Sets of valuations that need not be convex, as federations of conjunctions.
 
-use super::constraint::{Bound, Constraint};
+use super::constraint::{Bound, Clock, Constraint};
 
 /// Clock constraints that all hold: a convex set of valuations.
 pub(crate) type Conjunction = Vec<Constraint>;
@@ -12,9 +12,14 @@ pub(crate) trait Valuations {
     /// False only if none of the valuations meets all of `conjunction`.
     fn admits(&self, conjunction: &[Constraint]) -> bool;
 
-    /// True only if all of the valuations meet `constraint`, which may be about any clocks.
-    fn implies(&self, _constraint: Constraint) -> bool {
-        false
+    /// A bound that all of the valuations keep on the difference of any two clocks.
+    fn bound(&self, _left: Clock, _right: Clock) -> Bound {
+        Bound::NONE
+    }
+
+    /// True only if all of the valuations meet `constraint`.
+    fn implies(&self, constraint: Constraint) -> bool {
+        self.bound(constraint.left, constraint.right) <= constraint.bound
     }
 }
 

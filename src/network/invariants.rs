@@ -2,11 +2,10 @@
 
 use super::compile::Network;
 use super::conditions::Conditions;
-use super::constraint::Clock;
+use super::constraint::{Clock, Constraint};
 use super::convex::Condition;
 use super::evaluate::{Evaluator, Scratch};
 use super::federation::{Anywhere, Conjunction, Federation, Valuations, conjoin};
-use super::layout::location_in;
 use super::synchronise::Synchroniser;
 use super::ticks::clock_of;
 use crate::model::{AutomatonId, EdgeRef, Urgency};
@@ -35,6 +34,13 @@ impl Invariant {
         self.cases.as_ref().is_some_and(Vec::is_empty)
     }
 
+    /// True only if each of its valuations meets the constraint.
+    pub fn implies(&self, it: Constraint) -> bool {
+        self.common
+            .iter()
+            .any(|own| (own.left, own.right) == (it.left, it.right) && own.bound <= it.bound)
+    }
+
     pub fn restrict(&mut self, federation: Federation) {
         match (&federation[..], &self.cases) {
             ([only], _) => self.common.extend(only),
@@ -57,7 +63,7 @@ impl Network<'_> {
         (discrete, scratch): (&mut [i64], &mut Scratch),
         among: &dyn Valuations,
     ) -> bool {
-        let Condition::Convex(tests) = &self.automata[edge.automaton].guards[edge.edge] else {
+        let Condition::Convex(tests) = &self.guards[edge.automaton][edge.edge] else {
             return false;
         };
         let (mut evaluator, mut guard) =
@@ -75,7 +81,8 @@ impl Network<'_> {
         let lenient = !self.system.dialect.aborts();
         let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient };
         for id in automata {
-            match &self.automata[id].locations[location_in(evaluator.discrete, id)].invariant {
+            let [condition] = self.invariants.get(id, evaluator.discrete) else { continue };
+            match condition {
                 Condition::Convex(tests) => {
                     match evaluator.pass(tests, &mut invariant.common, None) {
                         Ok(true) => {
@@ -117,7 +124,7 @@ impl Network<'_> {
 
     pub fn may_delay(&self, discrete: &mut [i64], scratch: &mut Scratch) -> bool {
         self.most_urgent(discrete) == Urgency::Lazy
-            && !(self.has_urgent_edges && Synchroniser::is_urgent(self, (discrete, scratch)))
+            && !Synchroniser::is_urgent(self, (discrete, scratch))
     }
 
     /// Lists the clocks that stand still. False if that is undefined.
@@ -129,8 +136,8 @@ impl Network<'_> {
     ) -> bool {
         let lenient = !self.system.dialect.aborts();
         let mut evaluator = Evaluator { layout: self, discrete, scratch, lenient };
-        for (id, automaton) in self.system.automata.iter().take_while(|_| self.has_stopwatches) {
-            for stopwatch in &automaton.locations[location_in(evaluator.discrete, id)].stopwatches {
+        for id in self.stopwatches.owners() {
+            for stopwatch in self.stopwatches.get(id, evaluator.discrete) {
                 match evaluator
                     .pick(&stopwatch.clock)
                     .and_then(|it| Ok((it, evaluator.truth(stopwatch.stopped)?)))

@@ -10,6 +10,7 @@
 //! The other files are its methods, which `steps` puts together.
 
 mod analysis;
+mod by_location;
 mod code;
 mod compile;
 mod conditions;
@@ -32,6 +33,7 @@ mod ticks;
 mod transition;
 
 pub(crate) use analysis::Analysis;
+pub(crate) use by_location::ByLocation;
 pub(crate) use compile::Network;
 pub(crate) use conditions::{Conditions, list_operands};
 pub(crate) use constraint::{Assignment, Bound, Clock, Constraint, Delay, Ticks};

@@ -106,7 +106,7 @@ impl Network<'_> {
     /// Where a step can be taken, its target's invariants considered; and where one of those aborts.
     pub fn enabling(&self, step: &Transition, scratch: &mut Scratch) -> [Federation; 2] {
         let (mut invariant, mut target) = (Invariant::default(), step.target.clone());
-        self.add_invariants((&mut target, scratch), self.system.automata.ids(), &mut invariant);
+        self.add_invariants((&mut target, scratch), self.list_bounded(), &mut invariant);
         [invariant.conjunctions(), invariant.undefined].map(|mut conjunctions| {
             conjunctions.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
             conjoin(std::slice::from_ref(&step.guard), &conjunctions, &Anywhere)

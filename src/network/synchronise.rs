@@ -1,13 +1,12 @@
 //! Which edges fire together, under which guard, and to what effect.
 
 use super::code::Break;
-use super::compile::Network;
+use super::compile::{Leader, Network};
 use super::conditions::Conditions;
 use super::constraint::Assignment;
 use super::convex::Condition;
 use super::evaluate::{Evaluator, Scratch};
 use super::federation::{Anywhere, Conjunction, Federation, Valuations, exclude};
-use super::layout::location_in;
 use super::ticks::clock_of;
 use super::transition::{Fault, Status, Transitions};
 use crate::base::Id;
@@ -48,7 +47,8 @@ impl<'a> Synchroniser<'a> {
 
     /// Whether an urgent edge, or a step on an urgent channel, is enabled.
     pub fn is_urgent(network: &'a Network, at: At<'a>) -> bool {
-        Synchroniser::run(network, at, &Anywhere, None).is_urgent
+        network.urgent_leaders.list(at.0).next().is_some()
+            && Synchroniser::run(network, at, &Anywhere, None).is_urgent
     }
 
     fn run(
@@ -71,24 +71,26 @@ impl<'a> Synchroniser<'a> {
             guard: Conjunction::new(),
         };
         this.is_committed = network.most_urgent(this.discrete) == Urgency::Committed;
-        for (automaton, compiled) in network.automata.iter() {
-            let location = &compiled.locations[location_in(this.discrete, automaton)];
-            for &edge in &location.leading {
-                this.lead(EdgeRef { automaton, edge });
-            }
-            for &vector in &location.vectors {
-                let members = &network.system.vectors[vector].members;
-                let can_join = |it: &SyncMember| {
-                    it.weak || this.offers(it.automaton, it.channel).next().is_some()
-                };
-                let may_fire = !this.is_committed
-                    || members.iter().any(|it| this.commits_on(it.automaton, it.channel));
-                if may_fire && members.iter().all(can_join) && this.steps.is_some() {
-                    this.join(members);
+        let leaders = if this.steps.is_some() { &network.leaders } else { &network.urgent_leaders };
+        for automaton in leaders.owners() {
+            for &leader in leaders.get(automaton, this.discrete) {
+                match leader {
+                    Leader::Edge(edge) => this.lead(EdgeRef { automaton, edge }),
+                    Leader::Vector(at) => this.lead_vector(&network.system.vectors[at].members),
                 }
             }
         }
         this
+    }
+
+    fn lead_vector(&mut self, members: &[SyncMember]) {
+        let can_join =
+            |it: &SyncMember| it.weak || self.offers(it.automaton, it.channel).next().is_some();
+        let may_fire = !self.is_committed
+            || members.iter().any(|it| self.commits_on(it.automaton, it.channel));
+        if may_fire && members.iter().all(can_join) {
+            self.join(members);
+        }
     }
 
     fn commits(&self, id: AutomatonId) -> bool {
@@ -102,30 +104,23 @@ impl<'a> Synchroniser<'a> {
     /// Whether commitment lets an edge be tried: its automaton is committed, or one that may receive.
     fn is_tried(&self, id: EdgeRef) -> bool {
         let (system, listeners) = (self.network.system, &self.network.listeners);
-        let mut channels = system.edge(id).message.iter().flat_map(|it| it.channel.candidates());
+        let is_heard = |&on: &ChannelId| listeners[on].iter().any(|&it| self.commits_on(it, on));
         !self.is_committed
             || self.commits(id.automaton)
-            || channels.any(|&on| listeners[on].iter().any(|&it| self.commits_on(it, on)))
+            || system
+                .edge(id)
+                .message
+                .as_ref()
+                .is_some_and(|it| it.channel.candidates().iter().any(is_heard))
     }
 
     fn lead(&mut self, id: EdgeRef) {
         let (network, system) = (self.network, self.network.system);
         let edge = system.edge(id);
-        if !self.is_tried(id) {
+        if self.is_urgent || !self.is_tried(id) {
             return;
         }
-        let Some(message) = &edge.message else {
-            if self.steps.is_some() || edge.urgent {
-                self.with_edge(id, &mut Self::fire);
-            }
-            return;
-        };
-        let mut channels = message.channel.candidates().iter();
-        if self.steps.is_none()
-            && (self.is_urgent || !channels.any(|&it| system.channels[it].urgent))
-        {
-            return;
-        }
+        let Some(message) = &edge.message else { return self.with_edge(id, &mut Self::fire) };
         self.with_edge(id, &mut |this| {
             let Some(channel) = this.pick_channel(id, &message.channel) else { return };
             this.sent = Some(channel);
@@ -143,6 +138,9 @@ impl<'a> Synchroniser<'a> {
     }
 
     fn pick_channel(&mut self, id: EdgeRef, channel: &Element<ChannelId>) -> Option<ChannelId> {
+        if let Element::Fixed(channel) = channel {
+            return Some(*channel);
+        }
         let Synchroniser { network, discrete, scratch, .. } = self;
         let picked = Evaluator { layout: network, discrete, scratch, lenient: false }.pick(channel);
         picked.inspect_err(|&cause| self.fail(cause, id, self.network.system.edge(id).span)).ok()
@@ -154,9 +152,8 @@ impl<'a> Synchroniser<'a> {
         automaton: AutomatonId,
         channel: ChannelId,
     ) -> impl Iterator<Item = EdgeRef> + use<'a> {
-        let location =
-            &self.network.automata[automaton].locations[location_in(self.discrete, automaton)];
-        let later = &location.following[location.following.partition_point(|it| it.0 < channel)..];
+        let all = self.network.followers.get(automaton, self.discrete);
+        let later = &all[all.partition_point(|it| it.0 < channel)..];
         later
             .iter()
             .take_while(move |it| it.0 == channel)
@@ -180,14 +177,17 @@ impl<'a> Synchroniser<'a> {
 
     fn broadcast(&mut self, channel: ChannelId, listeners: &[AutomatonId]) {
         for (at, &listener) in listeners.iter().enumerate() {
-            let (mut heard, given) = (Federation::new(), self.guard.len());
+            let (mut heard, mut is_sure, given) = (Federation::new(), false, self.guard.len());
             let listed = self.steps.as_ref().map_or(0, |steps| steps.len());
             // Going on without the listener needs its guard false, also where it is not met yet.
             let among = std::mem::replace(&mut self.among, &Anywhere);
             self.receive(listener, channel, &mut |this| {
                 this.among = among;
                 if this.is_enabled() && this.scratch.goes_on(0) {
-                    heard.push(this.guard[given..].to_vec());
+                    match &this.guard[given..] {
+                        [] => is_sure = true,
+                        own => heard.push(own.to_vec()),
+                    }
                     if this.guard.len() == given || among.admits(&this.guard) {
                         this.broadcast(channel, &listeners[at + 1..]);
                     }
@@ -195,6 +195,9 @@ impl<'a> Synchroniser<'a> {
                 this.among = &Anywhere;
             });
             self.among = among;
+            if is_sure {
+                return;
+            }
             // Where the listener's guard aborts the run, the broadcast does not go on without it.
             let added = self.steps.iter().flat_map(|steps| &steps[listed..]);
             let aborted =
@@ -245,7 +248,7 @@ impl<'a> Synchroniser<'a> {
             lenient: false,
         };
         self.edges.push(id);
-        match &network.automata[id.automaton].guards[id.edge] {
+        match &network.guards[id.automaton][id.edge] {
             Condition::Convex(tests) => {
                 match evaluator.pass(tests, &mut self.guard, Some(self.among)) {
                     Ok(true) if self.guard.len() == given || self.among.admits(&self.guard) => {

@@ -128,7 +128,17 @@ impl Transitions {
 
     /// Adds a transition that does nothing and leads to `target`.
     pub fn add(&mut self, target: &Discrete) -> &mut Transition {
-        let added = self.add_copy(&Transition::default());
+        let added = self.next_free();
+        (added.status, added.is_step, added.delay) = Default::default();
+        added.edges.clear();
+        added.sent.clear();
+        added.guard.clear();
+        added.assignments.clear();
+        added.entry.clear();
+        added.stay.clear();
+        added.stopped.clear();
+        added.unmet.clear();
+        added.target.clear();
         added.target.extend_from_slice(target);
         added
     }
@@ -141,12 +151,16 @@ impl Transitions {
         &mut self.all[self.len - 1]
     }
 
-    pub fn add_copy(&mut self, original: &Transition) -> &mut Transition {
+    fn next_free(&mut self) -> &mut Transition {
         if self.len == self.all.len() {
             self.all.push(Transition::default());
         }
         self.len += 1;
-        let copy = &mut self.all[self.len - 1];
+        &mut self.all[self.len - 1]
+    }
+
+    pub fn add_copy(&mut self, original: &Transition) -> &mut Transition {
+        let copy = self.next_free();
         (copy.status, copy.is_step, copy.delay) =
             (original.status, original.is_step, original.delay);
         copy.edges.clone_from(&original.edges);

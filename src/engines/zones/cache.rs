@@ -45,7 +45,7 @@ pub(super) fn consult(question: &Question, goal: &QueryGoal) -> Result<Option<An
     let Some(cache) = question.notes.recall::<CachedGraph>() else { return Ok(None) };
     let certified = match *goal {
         QueryGoal::Reach(..) if cache.is_certified || !question.settings.certify => {
-            let earlier = (&cache.graph, &cache.goal);
+            let earlier = (&cache.graph, &cache.goal, cache.reductions.coarse);
             rules_out(&question.system, earlier, goal, &question.stop)?
                 .then_some(cache.is_certified)
         }
@@ -66,7 +66,8 @@ fn follow_triggers(
     goal: &QueryGoal,
 ) -> Result<Option<bool>, Setback> {
     let Question { system, stop, .. } = question;
-    let runs = |goal: &QueryGoal| Runs::new(system, goal.clone(), stop);
+    let reductions = Reductions { coarse: cache.reductions.coarse, ..Reductions::default() };
+    let runs = |goal: &QueryGoal| Runs::reduced(system, goal.clone(), reductions, stop);
     // Only a space that has passed this test may read the cached states: another lays them out differently.
     let mut triggers = runs(goal)?;
     if !triggers.has_zones_of(&runs(&cache.goal)?) {

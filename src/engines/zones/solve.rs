@@ -99,8 +99,8 @@ pub(super) fn allow(Question { settings, .. }: &Question, most: Forgetting) -> R
             Forgetting::Nothing
         },
         partial_order: settings.uses(Technique::PartialOrder),
-        serve_all_queries: false,
         most_steps: settings.most_steps,
+        ..Reductions::default()
     }
 }
 

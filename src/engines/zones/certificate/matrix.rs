@@ -182,10 +182,9 @@ fn is_decisive(lu_bounds: &LuBounds, constraint: &Constraint) -> bool {
 
 /// A constraint beyond the LU bounds counts as met, so that LU bounds which are too low hide no transition.
 impl Valuations for (&Matrix, &LuBounds) {
-    fn implies(&self, constraint: Constraint) -> bool {
-        self.1
-            .find_rows(constraint)
-            .is_some_and(|(left, right)| self.0.at(left, right) <= constraint.bound.0)
+    fn bound(&self, left: Clock, right: Clock) -> Bound {
+        let rows = self.1.find(left).zip(self.1.find(right));
+        Bound(rows.map_or(NONE, |(left, right)| self.0.at(left, right)))
     }
 
     fn admits(&self, conjunction: &[Constraint]) -> bool {

@@ -9,7 +9,7 @@ use super::matrix::{Matrix, respects};
 use crate::base::cores::Loan;
 use crate::base::{Halt, Stop, side_by_side};
 use crate::engines::zones::dbm::{Dbm, LuBounds};
-use crate::engines::zones::product::{QueryGoal, Runs};
+use crate::engines::zones::product::{QueryGoal, Reductions, Runs};
 use crate::engines::zones::search::{Buffers, NodeId, ZoneGraph};
 use crate::engines::zones::space::Space;
 use crate::model::System;
@@ -18,16 +18,22 @@ use crate::model::System;
 const NODES_FOR_A_THREAD: usize = 20_000;
 const NODES_IN_A_SHARE: usize = 512;
 
-/// `graph` is the whole zone graph for the goal `cached`. False also if its discrete states lack what `asked` reads.
+/// `graph` is the whole zone graph for the goal `cached`, with zones that are `coarse` or not.
+/// False also if its discrete states lack what `asked` reads.
 pub(crate) fn rules_out(
     system: &System,
-    (graph, cached): (&ZoneGraph, &QueryGoal),
+    (graph, cached, coarse): (&ZoneGraph, &QueryGoal, bool),
     asked: &QueryGoal,
     stop: &Stop,
 ) -> Result<bool, Halt> {
     let make = || {
-        let (cached, mut asked) =
-            (Runs::new(system, cached.clone(), stop)?, Runs::new(system, asked.clone(), stop)?);
+        let cached = Runs::reduced(
+            system,
+            cached.clone(),
+            Reductions { coarse, ..Reductions::default() },
+            stop,
+        )?;
+        let mut asked = Runs::new(system, asked.clone(), stop)?;
         Ok::<_, Halt>(asked.learn_from(&cached).then_some(((cached, asked), Ok(true))))
     };
     let Some(own) = make()? else { return Ok(false) };

@@ -91,3 +91,24 @@ pub(crate) fn extrapolate(lu_form: &[i64], lu_bounds: &LuBounds, zone: &mut Dbm)
     }
     zone.close_partly(rows.iter().copied(), &cells);
 }
+
+impl Dbm {
+    /// Widens it so that it holds each valuation that one of its own simulates.
+    pub fn widen_to_simulated(&mut self, lu_bounds: &LuBounds) {
+        let most: Vec<Bound> = (0..self.size).map(|row| self.get(row, 0)).collect();
+        for (row, entries) in self.entries.chunks_exact_mut(self.size).enumerate() {
+            // A clock may be larger in the simulated valuation once it has passed its lower bound.
+            let may_grow = most[row] > Bound::new(lu_bounds.lower[row], true);
+            for (column, entry) in entries.iter_mut().enumerate().filter(|it| it.0 != row) {
+                let upper = lu_bounds.upper[column];
+                if may_grow {
+                    *entry = Bound::NONE;
+                } else if most[column] > Bound::new(upper, true) {
+                    // This one may be smaller there, but stays above its upper bound.
+                    *entry = (*entry).max(most[row] + Bound::new(-upper, false).min(Bound::ZERO));
+                }
+            }
+        }
+        self.close();
+    }
+}

@@ -66,10 +66,18 @@ impl LuBounds {
         Some(self.rows[clock.index()]).filter(|&row| row != DEAD).map(|row| row as usize)
     }
 
-    /// The rows of both clocks of a constraint, if they are live.
-    #[inline]
-    pub fn find_rows(&self, constraint: Constraint) -> Option<(usize, usize)> {
-        self.find(constraint.left).zip(self.find(constraint.right))
+    /// Whether a valuation meets the constraint whenever one that it simulates does.
+    pub fn covers(&self, Constraint { left, right, bound }: Constraint) -> bool {
+        match (left, right) {
+            (Clock::ZERO, Clock::ZERO) => true,
+            (clock, Clock::ZERO) => {
+                self.find(clock).is_some_and(|row| bound.ticks() <= self.upper[row])
+            }
+            (Clock::ZERO, clock) => {
+                self.find(clock).is_some_and(|row| -bound.ticks() <= self.lower[row])
+            }
+            _ => false,
+        }
     }
 
     /// The row of a clock that is read, and so must be live.

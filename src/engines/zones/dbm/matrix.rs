@@ -208,10 +208,9 @@ impl Dbm {
 pub(crate) struct Within<'a>(pub &'a Dbm, pub &'a LuBounds);
 
 impl Valuations for Within<'_> {
-    fn implies(&self, constraint: Constraint) -> bool {
-        self.1
-            .find_rows(constraint)
-            .is_some_and(|(left, right)| self.0.get(left, right) <= constraint.bound)
+    fn bound(&self, left: Clock, right: Clock) -> Bound {
+        let rows = self.1.find(left).zip(self.1.find(right));
+        rows.map_or(Bound::NONE, |(left, right)| self.0.get(left, right))
     }
 
     /// It is exact.

@@ -1,10 +1,12 @@
 //! The valuations from which something can still happen, now or after a delay.
 
+use rustc_hash::FxHashSet;
+
 use super::delays::{Delays, Phase, just_after};
 use crate::model::{FormulaId, FormulaKind, System, Urgency, atoms};
 use crate::network::{
-    Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Status, Transition,
-    Transitions, Valuations, conjoin, location_in, subtract,
+    Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Network, Status,
+    Transition, Transitions, Valuations, conjoin, list_operands, location_in, subtract,
 };
 
 pub(crate) fn asks_for_deadlock(
@@ -16,22 +18,56 @@ pub(crate) fn asks_for_deadlock(
         .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))
 }
 
+/// Whether a state that meets the goal still does if it turns out to be a deadlock.
+pub(super) fn only_welcomes_deadlock(network: &Network, goal: (FormulaId, bool)) -> bool {
+    let (mut open, mut seen) = (vec![goal], FxHashSet::default());
+    while let Some((formula, truth)) = open.pop() {
+        match network.system.formulas[formula].kind {
+            _ if !network.analysis.timed[formula] || !seen.insert((formula, truth)) => {}
+            FormulaKind::Deadlock if !truth => return false,
+            FormulaKind::Deadlock | FormulaKind::Clock(..) | FormulaKind::Timing(_) => {}
+            FormulaKind::Labelled(_, f) => open.push((f, truth)),
+            FormulaKind::Not(f) => open.push((f, !truth)),
+            FormulaKind::Iff(..) => return false,
+            ref junction => {
+                let (operands, decided) = list_operands(junction);
+                open.extend(operands.map(|(f, it)| (f, truth == (it == decided))));
+            }
+        }
+    }
+    !network.analysis.partial[goal.0]
+}
+
 impl Delays<'_> {
-    /// Whether each valuation of a zone can take one of these steps, which have entered their targets,
-    /// now or after a delay. That is mostly so, and far cheaper to see than all escapes are to list.
+    /// Whether all states of a zone can take one and the same of these steps, which have entered their
+    /// targets. That is mostly so.
+    pub fn has_sure_step(
+        &mut self,
+        (discrete, among): (&mut [i64], &dyn Valuations),
+        listed: &[Transition],
+    ) -> bool {
+        if !self.is_plain(discrete) {
+            return false;
+        }
+        list_firing(listed).any(|step| step.list_conditions().all(|it| among.implies(it))) || {
+            self.read_invariant(discrete, None);
+            let is_met = |it| self.invariant.implies(it) || among.implies(it);
+            list_firing(listed).any(|step| step.list_conditions().all(is_met))
+        }
+    }
+
+    /// Whether each valuation of a zone can take one of them, now or after a delay. That is far cheaper
+    /// to see than all escapes are to list.
     pub fn leaves_no_deadlock(
         &mut self,
         (discrete, among): (&mut [i64], &dyn Valuations),
         listed: &[Transition],
     ) -> bool {
-        if self.phase(discrete) != Phase::Whole || self.network.gap.is_some() {
+        if !self.is_plain(discrete) {
             return false;
         }
-        let steps = || listed.iter().filter(|it| it.has_target() && !it.edges.is_empty());
-        if steps().any(|step| step.list_conditions().all(|it| among.implies(it))) {
-            return true;
-        }
-        let mut escapes: Federation = steps().map(|it| it.list_conditions().collect()).collect();
+        let mut escapes: Federation =
+            list_firing(listed).map(|it| it.list_conditions().collect()).collect();
         if self.network.may_delay(discrete, &mut self.scratch) {
             self.read_invariant(discrete, None);
             let stopped = self.list_stopped(discrete);
@@ -47,7 +83,8 @@ impl Delays<'_> {
     }
 
     /// The valuations from which some delay that is allowed leads to an edge that can fire, or
-    /// into `exits`. Only zones with symmetric LU bounds are exact enough to be compared with it.
+    /// into `exits`. A zone can be compared with it only if its LU bounds are equal, or if it holds all
+    /// that it simulates.
     pub fn list_escapes(
         &mut self,
         discrete: &mut [i64],
@@ -163,6 +200,10 @@ impl Delays<'_> {
         }
         deadlines
     }
+}
+
+fn list_firing(listed: &[Transition]) -> impl Iterator<Item = &Transition> {
+    listed.iter().filter(|it| it.has_target() && !it.edges.is_empty())
 }
 
 /// Keeps the tightest bound on each difference.

@@ -64,6 +64,11 @@ impl<'a> Delays<'a> {
         [Phase::Whole, Phase::Point, Phase::Open][discrete[self.phase_slot] as usize]
     }
 
+    /// Whether the states in its zones are all those within one convex invariant.
+    pub fn is_plain(&self, discrete: &[i64]) -> bool {
+        self.phase(discrete) == Phase::Whole && self.network.gap.is_none()
+    }
+
     pub fn check(&mut self) -> Result<(), Halt> {
         self.scratch.check()
     }
@@ -98,7 +103,7 @@ impl<'a> Delays<'a> {
     /// Works out the valuations that `discrete` allows.
     pub fn read_invariant(&mut self, discrete: &mut [i64], hold: Hold) {
         self.invariant.clear();
-        let automata = self.network.system.automata.ids();
+        let automata = self.network.list_bounded();
         self.network.add_invariants((discrete, &mut self.scratch), automata, &mut self.invariant);
         self.add_hold(discrete, hold);
     }
@@ -123,7 +128,7 @@ impl<'a> Delays<'a> {
 
     /// The valuations of the zone at `discrete` that belong to states of a run.
     pub fn list_states(&mut self, discrete: &mut [i64], hold: Hold) -> Federation {
-        if self.phase(discrete) == Phase::Whole && self.network.gap.is_none() {
+        if self.is_plain(discrete) {
             return vec![Conjunction::new()];
         }
         self.read_invariant(discrete, hold);

@@ -15,7 +15,7 @@ use crate::model::{
     System, Target, TermId, TermKind,
 };
 use crate::network::{
-    Clock, Discrete, Network, Observation, Polarity, Ticks, clock_of, list_operands, location_in,
+    ByLocation, Clock, Discrete, Network, Observation, Polarity, Ticks, clock_of, list_operands,
 };
 
 /// Clocks with their lower and upper bounds.
@@ -23,7 +23,7 @@ pub(super) type LuList = Vec<(Clock, Ticks, Ticks)>;
 
 #[derive(PartialEq)]
 pub(crate) struct LuTable {
-    local: Arena<AutomatonId, Arena<LocationId, LuList>>,
+    local: ByLocation<(Clock, Ticks, Ticks)>,
     /// Those that hold in every discrete state.
     global: LuList,
 }
@@ -36,13 +36,15 @@ impl LuTable {
         more: LuList,
     ) -> Result<LuTable, Halt> {
         let local = network.system.automata.values().map(|it| list_local(network, it));
-        let mut table = LuTable { local: local.collect::<Result<_, _>>()?, global: more };
+        let mut local: Arena<AutomatonId, _> = local.collect::<Result<_, _>>()?;
+        let local = ByLocation::new(network.system, |id, at| std::mem::take(&mut local[id][at]));
+        let mut table = LuTable { local, global: more };
         table.global = list_global(network, observation, &table)?;
         Ok(table)
     }
 
     fn list_all(&self) -> impl Iterator<Item = &(Clock, Ticks, Ticks)> {
-        self.local.values().flat_map(Arena::values).flatten().chain(&self.global)
+        self.local.all().iter().chain(&self.global)
     }
 
     pub fn max_constant(&self) -> Ticks {
@@ -50,12 +52,8 @@ impl LuTable {
     }
 
     pub fn raise(&self, discrete: &Discrete, lu_bounds: &mut LuBounds) {
-        for (id, locations) in self.local.iter() {
-            for &(clock, lower, upper) in &locations[location_in(discrete, id)] {
-                lu_bounds.raise(clock, lower, upper);
-            }
-        }
-        self.global.iter().for_each(|&(clock, lower, upper)| lu_bounds.raise(clock, lower, upper));
+        let all = self.local.list(discrete).chain(&self.global);
+        all.for_each(|&(clock, lower, upper)| lu_bounds.raise(clock, lower, upper));
     }
 }
 

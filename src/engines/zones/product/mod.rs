@@ -8,6 +8,7 @@ mod distance;
 mod lu;
 mod reductions;
 mod runs;
+mod simulated;
 mod step_limit;
 mod stubborn;
 
@@ -59,6 +60,15 @@ impl Objective {
     /// Whether every accepted run ends, so that no cycle need be written down.
     pub fn is_reachability(&self) -> bool {
         matches!(self, Objective::Runs(QueryGoal::Reach(..)))
+    }
+
+    /// Whether its answer depends on which states are stuck.
+    pub fn minds_stuck(&self, system: &System) -> bool {
+        match self {
+            Objective::Behaviours(..) => false,
+            Objective::Runs(QueryGoal::Sustain { .. }) => true,
+            Objective::Runs(goal) => asks_for_deadlock(system, goal.list_formulas()),
+        }
     }
 
     /// The formulas of its goal.

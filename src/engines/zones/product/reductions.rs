@@ -9,6 +9,9 @@ pub(crate) struct Reductions {
     pub partial_order: bool,
     /// Whether they must keep what any `A[]`, `E<>` or `-->` of the model reads, for the sake of later queries.
     pub serve_all_queries: bool,
+    /// Whether a query about stuck states does without equal LU bounds. A run is then accepted too if
+    /// it only may be stuck.
+    pub coarse: bool,
     /// Behaviours that take more steps before the goal are left out.
     pub most_steps: Option<u32>,
 }

@@ -1,15 +1,17 @@
 //! The network with a query, which speaks of runs: time may stop, and `live` and `assume` do not apply.
 //!
-//! Guarantee: the accepted runs are exactly those that the [`QueryGoal`] describes.
+//! Guarantee: the accepted runs are exactly those that the [`QueryGoal`] describes. If its zones are
+//! coarse, it also accepts those that end where a valuation may be stuck.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::deadlock::asks_for_deadlock;
+use super::deadlock::{asks_for_deadlock, only_welcomes_deadlock};
 use super::delays::{Delays, Hold, Phase};
 use super::reductions::Reductions;
+use super::simulated::Simulated;
 use super::stubborn::StubbornSets;
 use crate::base::{Halt, Stop};
-use crate::engines::zones::dbm::{LuBounds, NO_BOUND, Within};
+use crate::engines::zones::dbm::{Dbm, LuBounds, NO_BOUND, Within};
 use crate::engines::zones::space::{Reception, Space};
 use crate::model::{Extreme, FormulaId, FormulaKind, Part, Quantity, QueryKind, System};
 use crate::network::{
@@ -73,6 +75,11 @@ pub(crate) struct Runs<'a> {
     /// Whether an earlier search has shown that no state is a deadlock.
     is_deadlock_free: bool,
     stubborn: Option<StubbornSets>,
+    /// Whether it asks about stuck states without equal LU bounds.
+    is_coarse: bool,
+    /// If so, those of the discrete state at hand, and room for a hull.
+    lu_bounds: LuBounds,
+    hull: Dbm,
     spare: Transitions,
 }
 
@@ -84,7 +91,7 @@ impl<'a> Runs<'a> {
     pub fn reduced(
         system: &'a System,
         goal: QueryGoal,
-        Reductions { forgetting, partial_order, serve_all_queries, .. }: Reductions,
+        Reductions { forgetting, partial_order, serve_all_queries, coarse, .. }: Reductions,
         stop: &Stop,
     ) -> Result<Self, Halt> {
         let others = if serve_all_queries { list_served(system) } else { Vec::new() };
@@ -130,7 +137,20 @@ impl<'a> Runs<'a> {
             }
             _ => None,
         };
+        let is_coarse = coarse
+            && !system.has_delta()
+            && !delays.network.has_priorities
+            && match goal {
+                QueryGoal::Reach(condition, truth) => {
+                    asks_for_deadlock && only_welcomes_deadlock(&delays.network, (condition, truth))
+                }
+                QueryGoal::Sustain { .. } => true,
+                QueryGoal::Exceed(..) => false,
+            };
         Ok(Runs {
+            is_coarse,
+            lu_bounds: LuBounds::default(),
+            hull: Dbm::default(),
             delays,
             goal,
             asks_for_deadlock,
@@ -168,24 +188,68 @@ impl<'a> Runs<'a> {
         }
     }
 
+    /// What `find` makes of a zone in which a state may be stuck, given the steps that are `listed`.
+    /// With coarse zones it gets the hull, and all of the zone stands for what it finds there.
+    fn find_stuck(
+        &mut self,
+        (discrete, among): At,
+        listed: &mut Transitions,
+        find: impl FnOnce(&mut Self, At, &mut Transitions) -> Federation,
+    ) -> Option<Federation> {
+        if !self.is_coarse {
+            let is_free = self.delays.has_sure_step((discrete, among), listed)
+                || self.delays.leaves_no_deadlock((discrete, among), listed);
+            return (!is_free).then(|| find(self, (discrete, among), listed));
+        }
+        let simulated = Simulated { zone: among, lu_bounds: &self.lu_bounds };
+        if self.delays.has_sure_step((discrete, &simulated), listed) {
+            return None;
+        }
+        self.delays.read_invariant(discrete, None);
+        let invariant =
+            if self.delays.is_plain(discrete) { &self.delays.invariant.common[..] } else { &[] };
+        if !simulated.enclose(invariant, &mut self.hull)
+            || self
+                .delays
+                .leaves_no_deadlock((discrete, &Within(&self.hull, &self.lu_bounds)), listed)
+        {
+            return None;
+        }
+        let (hull, lu_bounds) = (self.hull.clone(), self.lu_bounds.clone());
+        let found = find(self, (discrete, &Within(&hull, &lu_bounds)), listed);
+        Some(found.iter().take(1).map(|_| Conjunction::new()).collect())
+    }
+
     /// The states of the zone in which the condition has this value. Those in which it is
     /// undefined are added as faults.
     fn select(
         &mut self,
         (discrete, among): At,
-        (condition, truth): (FormulaId, bool),
+        sought: (FormulaId, bool),
         transitions: &mut Transitions,
     ) -> Federation {
-        let escapes = match self.asks_for_deadlock {
-            true if self.is_deadlock_free
-                || self.delays.leaves_no_deadlock((discrete, among), transitions) =>
-            {
-                vec![Conjunction::new()]
-            }
-            true => self.delays.list_escapes(discrete, &[], &mut self.spare),
-            false => Federation::new(),
+        let among_stuck = |this: &mut Self, at: At, transitions: &mut Transitions| {
+            let escapes = this.delays.list_escapes(at.0, &[], &mut this.spare);
+            this.select_given(at, sought, &escapes, transitions)
         };
-        let (undefined, found) = self.delays.read((discrete, among), &escapes, |it| {
+        let may_stick = self.asks_for_deadlock && !self.is_deadlock_free;
+        may_stick
+            .then(|| self.find_stuck((discrete, among), transitions, among_stuck))
+            .flatten()
+            .unwrap_or_else(|| {
+                self.select_given((discrete, among), sought, &[Conjunction::new()], transitions)
+            })
+    }
+
+    /// The same, where the states outside `escapes` are deadlocks.
+    fn select_given(
+        &mut self,
+        (discrete, among): At,
+        (condition, truth): (FormulaId, bool),
+        escapes: &[Conjunction],
+        transitions: &mut Transitions,
+    ) -> Federation {
+        let (undefined, found) = self.delays.read((discrete, among), escapes, |it| {
             (it.when_undefined(&[condition]), it.when(condition, truth))
         });
         if undefined.is_empty() && found.is_empty() {
@@ -202,7 +266,7 @@ impl<'a> Runs<'a> {
         &mut self,
         (discrete, among): At,
         (condition, truth): (FormulaId, bool),
-        listed: &Transitions,
+        listed: &mut Transitions,
     ) -> Federation {
         let (waits, states) = (
             self.delays.waiting(discrete),
@@ -212,17 +276,23 @@ impl<'a> Runs<'a> {
         let is_endless = |conjunction: &Conjunction| {
             conjunction.iter().all(|it| !it.is_upper() || stopped.contains(&it.left))
         };
-        let [lasting, exits] = [truth, !truth].map(|truth| {
-            self.delays.read((discrete, &Anywhere), &[], |it| it.when(condition, truth))
-        });
-        let endless: Federation =
-            conjoin(&waits, &lasting, among).into_iter().filter(is_endless).collect();
-        let mut endings = conjoin(&endless, &states, among);
-        let may_stick = waits.is_empty() || !waits.iter().all(is_endless);
-        if may_stick && !self.delays.leaves_no_deadlock((discrete, among), listed) {
-            let escapes = self.delays.list_escapes(discrete, &exits, &mut self.spare);
+        let when = |this: &mut Self, discrete: &mut Discrete, truth| {
+            this.delays.read((discrete, &Anywhere), &[], |it| it.when(condition, truth))
+        };
+        let mut endings = Federation::new();
+        if waits.iter().any(is_endless) {
+            let mut endless = conjoin(&waits, &when(self, discrete, truth), among);
+            endless.retain(is_endless);
+            endings = conjoin(&endless, &states, among);
+        }
+        let list_stuck = |this: &mut Self, (discrete, among): At, _: &mut Transitions| {
+            let exits = when(this, discrete, !truth);
+            let escapes = this.delays.list_escapes(discrete, &exits, &mut this.spare);
+            states.into_iter().flat_map(|it| subtract(it, &escapes, among)).collect()
+        };
+        if waits.is_empty() || !waits.iter().all(is_endless) {
             endings.extend(
-                states.into_iter().flat_map(|conjunction| subtract(conjunction, &escapes, among)),
+                self.find_stuck((discrete, among), listed, list_stuck).into_iter().flatten(),
             );
         }
         endings
@@ -246,8 +316,8 @@ impl<'a> Runs<'a> {
 
     /// A valuation that simulates a stuck one may not be stuck, unless each simulates the other.
     fn is_symmetric(&self) -> bool {
-        self.asks_for_deadlock
-            || matches!(self.goal, QueryGoal::Sustain { .. })
+        (self.asks_for_deadlock || matches!(self.goal, QueryGoal::Sustain { .. }))
+            && !self.is_coarse
             || self.delays.network.has_priorities
     }
 
@@ -296,7 +366,15 @@ impl<'a> Runs<'a> {
     ) {
         let hold = self.hold(discrete);
         self.delays.leave(discrete, hold, among, transitions);
+        if self.is_coarse && (hold.is_some() || self.asks_for_deadlock) {
+            let mut lu_bounds = std::mem::take(&mut self.lu_bounds);
+            self.lu_bounds(discrete, &mut lu_bounds);
+            self.lu_bounds = lu_bounds;
+        }
         if let Some(stubborn) = &mut self.stubborn {
+            // The stuck run that a stubborn set must not lose is one of a simulated valuation.
+            let simulated = Simulated { zone: among, lu_bounds: &self.lu_bounds };
+            let among = if self.is_coarse { &simulated } else { among };
             stubborn.reduce(&mut self.delays, (discrete, among), transitions);
         }
         let first_passing = transitions.len();

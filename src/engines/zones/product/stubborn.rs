@@ -19,6 +19,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::deadlock::only_welcomes_deadlock;
 use super::delays::{Delays, Phase};
 use super::dependence::{Dependence, Index};
 use crate::base::Id;
@@ -26,7 +27,7 @@ use crate::model::{
     Accesses, AutomatonId, Cell, EdgeRef, FormulaId, FormulaKind, LocationId, Urgency,
 };
 use crate::network::{
-    Clock, Constraint, Network, Observation, Transition, Transitions, Valuations, list_operands,
+    Clock, Constraint, Invariant, Network, Observation, Transition, Transitions, Valuations,
     location_in,
 };
 
@@ -198,16 +199,18 @@ impl StubbornSets {
         if !is_fit {
             return false;
         }
-        let [possible, undefined] = delays.network.enabling(step, &mut delays.scratch);
-        // A zone may have been widened past its invariant, but stands for no state there.
-        delays.read_invariant(discrete, None);
-        let is_met = |it: &Constraint| {
-            let is_stronger = |own: &Constraint| {
-                (own.left, own.right) == (it.left, it.right) && own.bound <= it.bound
-            };
-            among.implies(*it) || delays.invariant.common.iter().any(is_stronger)
-        };
-        undefined.is_empty() && possible.iter().any(|conjunction| conjunction.iter().all(is_met))
+        delays.read_invariant(&mut step.target.clone(), None);
+        let Invariant { common, undefined, .. } = &delays.invariant;
+        let entry = common.iter().map(|it| it.before(&step.assignments));
+        let open: Vec<_> =
+            step.guard.iter().copied().chain(entry).filter(|&it| !among.implies(it)).collect();
+        delays.invariant.is_convex()
+            && undefined.is_empty()
+            && (open.is_empty() || {
+                // A zone may have been widened past its invariant, but stands for no state there.
+                delays.read_invariant(discrete, None);
+                open.iter().all(|&it| delays.invariant.implies(it))
+            })
     }
 }
 
@@ -218,24 +221,4 @@ fn has_run_out(delays: &mut Delays, (discrete, among): At, id: AutomatonId) -> b
     network.add_invariants((discrete, scratch), std::iter::once(id), invariant);
     let mut limits = invariant.common.iter().filter(|it| it.is_upper());
     limits.any(|it| among.implies(Constraint::at_least(it.left, it.bound.ticks(), true)))
-}
-
-/// Whether a state that meets the goal still does if it turns out to be a deadlock.
-fn only_welcomes_deadlock(network: &Network, goal: (FormulaId, bool)) -> bool {
-    let (mut open, mut seen) = (vec![goal], FxHashSet::default());
-    while let Some((formula, truth)) = open.pop() {
-        match network.system.formulas[formula].kind {
-            _ if !network.analysis.timed[formula] || !seen.insert((formula, truth)) => {}
-            FormulaKind::Deadlock if !truth => return false,
-            FormulaKind::Deadlock | FormulaKind::Clock(..) | FormulaKind::Timing(_) => {}
-            FormulaKind::Labelled(_, f) => open.push((f, truth)),
-            FormulaKind::Not(f) => open.push((f, !truth)),
-            FormulaKind::Iff(..) => return false,
-            ref junction => {
-                let (operands, decided) = list_operands(junction);
-                open.extend(operands.map(|(f, it)| (f, truth == (it == decided))));
-            }
-        }
-    }
-    !network.analysis.partial[goal.0]
 }

@@ -9,41 +9,52 @@ use super::ids::DiscreteId;
 use crate::base::Id;
 use crate::network::Discrete;
 
-/// Where one word of a discrete state lies. None lies across two cells.
+/// Where one word of a discrete state lies in its cell. None lies across two.
 #[derive(Clone, Copy)]
 struct Field {
     least: i64,
     mask: u64,
-    cell: u32,
     shift: u32,
+}
+
+/// A discrete state's number beside its hash, so that the table grows without reading the states.
+#[derive(Clone, Copy)]
+struct Entry {
+    hash: u32,
+    id: u32,
 }
 
 #[derive(Clone)]
 pub(super) struct DiscreteTable {
-    fields: Vec<Field>,
-    /// Cells for each discrete state.
-    stride: usize,
+    /// For each cell of a discrete state: the fields of as many words as fit.
+    fields: Vec<Vec<Field>>,
     cells: Vec<u64>,
-    table: HashTable<u32>,
+    table: HashTable<Entry>,
+}
+
+fn hash(packed: &[u64]) -> u32 {
+    FxBuildHasher.hash_one(packed) as u32
+}
+
+/// The table takes its position from the low bits, and a tag from the high ones.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 impl DiscreteTable {
     pub fn new(layout: &[(i64, i64)]) -> DiscreteTable {
-        let (mut cell, mut shift) = (0, 0);
-        let fields = layout.iter().map(|&(least, most)| {
+        let (mut fields, mut last, mut shift) = (Vec::new(), Vec::new(), 0);
+        for &(least, most) in layout {
             let bits = u64::BITS - most.abs_diff(least).leading_zeros();
             if shift + bits >= u64::BITS {
-                (cell, shift) = (cell + 1, 0);
+                fields.push(std::mem::take(&mut last));
+                shift = 0;
             }
+            last.push(Field { least, mask: (1 << bits) - 1, shift });
             shift += bits;
-            Field { least, mask: (1 << bits) - 1, cell, shift: shift - bits }
-        });
-        DiscreteTable {
-            fields: fields.collect(),
-            stride: cell as usize + 1,
-            cells: Vec::new(),
-            table: HashTable::new(),
         }
+        fields.push(last);
+        DiscreteTable { fields, cells: Vec::new(), table: HashTable::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -51,58 +62,46 @@ impl DiscreteTable {
     }
 
     pub fn bytes(&self) -> usize {
-        8 * self.cells.len() + 5 * self.table.capacity()
+        8 * self.cells.len() + (size_of::<Entry>() + 1) * self.table.capacity()
     }
 
-    pub fn pack(&self, discrete: &Discrete, packed: &mut Vec<u64>) {
+    pub fn pack(&self, mut discrete: &Discrete, packed: &mut Vec<u64>) {
+        let mut spilt = 0;
         packed.clear();
-        let (mut cell, mut spilt) = (0, 0);
-        for (field, &word) in self.fields.iter().zip(discrete) {
-            if field.cell as usize > packed.len() {
-                packed.push(std::mem::take(&mut cell));
-            }
-            let bits = word.wrapping_sub(field.least) as u64;
-            spilt |= bits & !field.mask;
-            cell |= bits << field.shift;
-        }
-        packed.push(cell);
+        packed.extend(self.fields.iter().map(|fields| {
+            let words = discrete.split_off(..fields.len()).unwrap_or_default();
+            fields.iter().zip(words).fold(0, |cell, (field, word)| {
+                let bits = word.wrapping_sub(field.least) as u64;
+                spilt |= bits & !field.mask;
+                cell | bits << field.shift
+            })
+        }));
         assert_eq!(spilt, 0, "a discrete state lies within its layout");
     }
 
-    fn cells_of(cells: &[u64], stride: usize, id: u32) -> &[u64] {
-        &cells[id as usize * stride..][..stride]
+    fn cells_of(&self, id: u32) -> &[u64] {
+        &self.cells[id as usize * self.fields.len()..][..self.fields.len()]
     }
 
     pub fn find(&self, packed: &[u64]) -> Option<DiscreteId> {
-        let hash = FxBuildHasher.hash_one(packed);
-        let found =
-            self.table.find(hash, |&id| Self::cells_of(&self.cells, self.stride, id) == packed);
-        found.map(|&id| DiscreteId::new(id as usize))
+        let hash = hash(packed);
+        let is_it = |it: &Entry| it.hash == hash && self.cells_of(it.id).iter().eq(packed);
+        self.table.find(spread(hash), is_it).map(|it| DiscreteId::new(it.id as usize))
     }
 
     pub fn intern(&mut self, packed: &[u64]) -> DiscreteId {
-        let hash = FxBuildHasher.hash_one(packed);
-        let DiscreteTable { stride, cells, table, .. } = self;
-        let fresh = table.len() as u32;
-        let entry = table.entry(
-            hash,
-            |&id| Self::cells_of(cells, *stride, id) == packed,
-            |&id| FxBuildHasher.hash_one(Self::cells_of(cells, *stride, id)),
-        );
-        let id = *entry.or_insert(fresh).get();
-        if id == fresh {
-            cells.extend(packed);
-        }
-        DiscreteId::new(id as usize)
+        self.find(packed).unwrap_or_else(|| {
+            let entry = Entry { hash: hash(packed), id: self.table.len() as u32 };
+            self.table.insert_unique(spread(entry.hash), entry, |it| spread(it.hash));
+            self.cells.extend(packed);
+            DiscreteId::new(entry.id as usize)
+        })
     }
 
     pub fn unpack(&self, id: DiscreteId, discrete: &mut Vec<i64>) {
-        let cells = Self::cells_of(&self.cells, self.stride, id.index() as u32);
         discrete.clear();
-        discrete.extend(
-            self.fields
-                .iter()
-                .map(|it| it.least + (cells[it.cell as usize] >> it.shift & it.mask) as i64),
-        );
+        for (fields, cell) in self.fields.iter().zip(self.cells_of(id.index() as u32)) {
+            discrete.extend(fields.iter().map(|it| it.least + (cell >> it.shift & it.mask) as i64));
+        }
     }
 }

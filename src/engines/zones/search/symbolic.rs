@@ -6,7 +6,7 @@ use crate::base::Halt;
 use crate::engines::zones::dbm::{Dbm, LuBounds, Within, abstract_lu, extrapolate};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Permutation, Symmetry};
-use crate::network::{Clock, Discrete, Transition, Transitions};
+use crate::network::{Clock, Delay, Discrete, Transition, Transitions};
 
 #[derive(Default)]
 pub(crate) struct SymbolicState {
@@ -97,7 +97,9 @@ impl SymbolicState {
                 &mut self.sources,
             );
         }
-        zone.constrain(&taken.entry, lu_bounds)
+        // Upper bounds that hold after a delay held before it.
+        let is_implied = taken.delay == Delay::Any && taken.entry == taken.stay;
+        (is_implied || zone.constrain(&taken.entry, lu_bounds))
             && zone.delay(taken.delay, (&taken.stay, &taken.stopped), lu_bounds)
     }
 

@@ -11,23 +11,37 @@ use crate::engines::{Question, Technique};
 /// Most searches end within this many transitions, which is sooner than a symmetry is found.
 const WORK_BEFORE_SYMMETRY: usize = 5_000;
 
+/// Coarse zones are tried first. They are fewer, and mostly leave no doubt that nothing is stuck.
 pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
-    search(question, objective, (Order::SubsumersFirst, Rank::Main))
+    let (exact, how) = (set_up(question, objective), (Order::SubsumersFirst, Rank::Main));
+    let mut coarse = exact.clone();
+    coarse.reductions.coarse = question.settings.uses(Technique::CoarseZones);
+    let may_doubt = coarse.reductions.coarse && objective.minds_stuck(&question.system);
+    let solution = search(question, coarse, how)?;
+    match &solution.outcome {
+        _ if !may_doubt => Ok(solution),
+        Emptiness::Accepted(run) if question.is_met_by(run) => Ok(solution),
+        Emptiness::Accepted(_) | Emptiness::Unrealised => search(question, exact, how),
+        Emptiness::Empty | Emptiness::Aborted(_) => {
+            question.tally.counts().reduce(Technique::CoarseZones, 1);
+            Ok(solution)
+        }
+    }
 }
 
 pub(super) fn solve_guided(
     question: &Question,
     objective: &Objective,
 ) -> Result<Solution, Setback> {
-    search(question, objective, (Order::Guided, Rank::Tracer))
+    search(question, set_up(question, objective), (Order::Guided, Rank::Tracer))
 }
 
 fn search(
     question: &Question,
-    objective: &Objective,
+    mut setup: SearchSetup,
     (order, rank): (Order, Rank),
 ) -> Result<Solution, Setback> {
-    let (mut setup, meter) = (set_up(question, objective), WorkMeter::new(question, rank));
+    let meter = WorkMeter::new(question, rank);
     let mut plain = EmptinessCheck::new(setup.clone(), order)?;
     if let Some(outcome) = run_for(&meter, &mut plain, WORK_BEFORE_SYMMETRY)? {
         return conclude(question, &mut plain, outcome);
@@ -43,7 +57,7 @@ fn search(
     drop(plain);
     // What other queries read need not be symmetric, and a sorted graph is of no use to them.
     setup.reductions.serve_all_queries = false;
-    symmetry.folds_cycles = !objective.is_reachability();
+    symmetry.folds_cycles = !setup.objective.is_reachability();
     loop {
         let mut reduced =
             EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..setup.clone() }, order)?;

@@ -98,7 +98,7 @@ fn a_partial_order_loses_no_goal_deadlock_or_abort() {
 
 #[test]
 fn to_forget_dead_and_irrelevant_values_changes_no_answer() {
-    let counts = compare(list_networks(250), Technique::LiveVariables);
+    let counts = compare(list_networks(350), Technique::LiveVariables);
     assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
     let lean = Shape { assumptions: false, depth: 1, ..Shape::DENSE };
     let shapes = [
