@@ -35,6 +35,8 @@ pub enum Technique {
     CachedZones,
     /// Deadlocks and stuck runs are first ruled out on the fewer zones that suffice for reachability.
     CoarseZones,
+    /// A committed state that has only one way on is not stored.
+    MergedSteps,
 }
 
 impl Technique {
@@ -55,6 +57,7 @@ impl Technique {
         Technique::Deadlines,
         Technique::CachedZones,
         Technique::CoarseZones,
+        Technique::MergedSteps,
     ];
 
     /// All but the engines. Without these, the plain search is left.
@@ -87,6 +90,7 @@ impl Technique {
             Technique::Deadlines => "deadlines",
             Technique::CachedZones => "cached-zones",
             Technique::CoarseZones => "coarse-zones",
+            Technique::MergedSteps => "merged-steps",
         }
     }
 }

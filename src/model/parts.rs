@@ -1,6 +1,7 @@
 //! Formulas and terms as one graph, for walks that cross between them.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{
     Automaton, Edge, Element, FormulaId, FormulaKind, Location, System, Target, TermId, TermKind,
@@ -39,21 +40,20 @@ impl<I> Element<I> {
 
 impl System {
     /// The operands and indices directly below `part`.
-    pub fn parts(&self, part: Part) -> Vec<Part> {
-        let (condition, terms): (Option<FormulaId>, Vec<Option<TermId>>) = match part {
-            Part::Formula(formula) => match &self.formulas[formula].kind {
-                FormulaKind::Compare(_, a, b) => (None, vec![Some(*a), Some(*b)]),
-                FormulaKind::Sent(channel) => (None, vec![channel.index()]),
-                FormulaKind::Timing(it) => {
-                    let minus = it.minus.as_ref().and_then(Element::index);
-                    (None, vec![it.clock.index(), minus, Some(it.bound.term)])
-                }
-                other => return other.operands().into_iter().map(Part::Formula).collect(),
-            },
-            Part::Term(term) => operands(&self.terms[term].kind),
+    pub fn parts(&self, part: Part) -> Parts {
+        let formula = match part {
+            Part::Formula(formula) => &self.formulas[formula].kind,
+            Part::Term(term) => return operands(&self.terms[term].kind),
         };
-        let terms = terms.into_iter().flatten().map(Part::Term);
-        condition.map(Part::Formula).into_iter().chain(terms).collect()
+        match formula {
+            FormulaKind::Compare(_, a, b) => list(None, [Some(*a), Some(*b)]),
+            FormulaKind::Sent(channel) => list(None, [channel.index()]),
+            FormulaKind::Timing(it) => {
+                let minus = it.minus.as_ref().and_then(Element::index);
+                list(None, [it.clock.index(), minus, Some(it.bound.term)])
+            }
+            other => other.operands().into_iter().map(Part::Formula).collect(),
+        }
     }
 
     /// `roots` and all that lies below them, each once.
@@ -69,25 +69,35 @@ impl System {
     }
 }
 
-fn operands(term: &TermKind) -> (Option<FormulaId>, Vec<Option<TermId>>) {
+/// Analyses go through millions of parts, and few have more operands than fit here with no allocation.
+type Parts = SmallVec<Part, 3>;
+
+fn list(condition: Option<FormulaId>, terms: impl IntoIterator<Item = Option<TermId>>) -> Parts {
+    let mut parts = Parts::new();
+    condition.into_iter().for_each(|it| parts.push(Part::Formula(it)));
+    terms.into_iter().flatten().for_each(|it| parts.push(Part::Term(it)));
+    parts
+}
+
+fn operands(term: &TermKind) -> Parts {
     use TermKind::*;
     match term {
-        Constant(_) => (None, Vec::new()),
-        Variable(element) => (None, vec![element.index()]),
-        Local(element) => (None, vec![element.index()]),
-        Arithmetic(_, a, b) | Machine(_, a, b) => (None, vec![Some(*a), Some(*b)]),
-        Condition(test) => (Some(*test), Vec::new()),
-        Choice(test, a, b) => (Some(*test), vec![Some(*a), Some(*b)]),
-        While(test, body) => (Some(*test), vec![Some(*body)]),
-        Table { index: term, .. } | InRange { term, .. } => (None, vec![Some(*term)]),
-        Call(term) | Return(term) | Written(_, term) => (None, vec![Some(*term)]),
-        Assign(Target::Variable(target), value) => (None, vec![target.index(), Some(*value)]),
-        Assign(Target::Local(target), value) => (None, vec![target.index(), Some(*value)]),
-        Assign(Target::Clock(target), value) => (None, vec![target.index(), Some(*value)]),
+        Constant(_) => Parts::new(),
+        Variable(element) => list(None, [element.index()]),
+        Local(element) => list(None, [element.index()]),
+        Arithmetic(_, a, b) | Machine(_, a, b) => list(None, [Some(*a), Some(*b)]),
+        Condition(test) => list(Some(*test), []),
+        Choice(test, a, b) => list(Some(*test), [Some(*a), Some(*b)]),
+        While(test, body) => list(Some(*test), [Some(*body)]),
+        Table { index: term, .. } | InRange { term, .. } => list(None, [Some(*term)]),
+        Call(term) | Return(term) | Written(_, term) => list(None, [Some(*term)]),
+        Assign(Target::Variable(target), value) => list(None, [target.index(), Some(*value)]),
+        Assign(Target::Local(target), value) => list(None, [target.index(), Some(*value)]),
+        Assign(Target::Clock(target), value) => list(None, [target.index(), Some(*value)]),
         CopyClock { target, source, offset } => {
-            (None, vec![target.index(), source.index(), Some(*offset)])
+            list(None, [target.index(), source.index(), Some(*offset)])
         }
-        Sequence(all) => (None, all.iter().copied().map(Some).collect()),
+        Sequence(all) => list(None, all.iter().copied().map(Some)),
     }
 }
 

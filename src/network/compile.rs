@@ -93,6 +93,14 @@ impl<'a> Network<'a> {
         self.urgencies.list(discrete).fold(Urgency::Lazy, |most, &it| most.max(it))
     }
 
+    pub fn may_commit(&self) -> bool {
+        self.urgencies.all().contains(&Urgency::Committed)
+    }
+
+    pub fn count_committed(&self, discrete: &[i64]) -> usize {
+        self.urgencies.list(discrete).filter(|&&it| it == Urgency::Committed).count()
+    }
+
     /// The automata that have an invariant in some location.
     pub fn list_bounded(&self) -> impl Iterator<Item = AutomatonId> {
         self.invariants.owners()

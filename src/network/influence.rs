@@ -4,11 +4,11 @@
 //! outside it, ends, and cannot fail. So those variables decide nothing, not even an abort. With
 //! [`Forgetting::Unsafe`] a statement may fail, and a search may then miss that or invent it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::mem::replace;
 
 use super::layout::Layout;
 use super::observation::{Forgetting, Observation};
-use crate::base::Arena;
+use crate::base::{Arena, Id};
 use crate::model::{LocalId, Location, Part, Target, TermId, TermKind, VariableId};
 
 /// Each round follows one more assignment backwards, and chains of those are short.
@@ -29,9 +29,8 @@ pub(super) fn list_influential(
         minds_failure: observation.forgetting == Forgetting::Irrelevant,
         variables: system.variables.map(|_, _| false),
         locals: system.locals.map(|_, _| false),
-        needed: FxHashSet::default(),
-        mattering: FxHashMap::default(),
-        followed: FxHashSet::default(),
+        marks: vec![Marks::default(); system.terms.len() + system.formulas.len()],
+        has_grown: false,
     };
     let edges = || system.automata.values().flat_map(|it| it.edges.values());
     let locations = system.automata.values().flat_map(|it| it.locations.values());
@@ -43,9 +42,10 @@ pub(super) fn list_influential(
         terms.chain(edge.guard.map(Part::Formula)).for_each(|it| cone.need(it));
     }
     for _ in 0..MOST_ROUNDS {
-        let before = cone.needed.len();
-        cone.mattering.clear();
-        cone.followed.clear();
+        cone.has_grown = false;
+        cone.marks
+            .iter_mut()
+            .for_each(|it| *it = Marks { is_needed: it.is_needed, ..Marks::default() });
         for update in edges().flat_map(|it| &it.updates) {
             let mut operands =
                 update.target.index().into_iter().chain([update.value]).map(Part::Term);
@@ -58,7 +58,7 @@ pub(super) fn list_influential(
             }
         }
         edges().flat_map(|it| &it.effects).for_each(|&it| cone.follow(it));
-        if cone.needed.len() == before {
+        if !cone.has_grown {
             return Some(cone.variables);
         }
     }
@@ -70,27 +70,44 @@ struct Cone<'a> {
     minds_failure: bool,
     variables: Arena<VariableId, bool>,
     locals: Arena<LocalId, bool>,
-    /// The parts of which everything must be evaluated exactly.
-    needed: FxHashSet<Part>,
-    /// What this round has found out, and the statements that it has been through.
-    mattering: FxHashMap<Part, bool>,
-    followed: FxHashSet<TermId>,
+    /// For each term, and then for each formula.
+    marks: Vec<Marks>,
+    /// Whether this round has added a variable or a local.
+    has_grown: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    /// Whether everything in it must be evaluated exactly.
+    is_needed: bool,
+    /// What this round has found out, and whether it has been through the statement.
+    matters: Option<bool>,
+    is_followed: bool,
 }
 
 impl Cone<'_> {
+    fn marks(&mut self, part: Part) -> &mut Marks {
+        &mut self.marks[match part {
+            Part::Term(term) => term.index(),
+            Part::Formula(formula) => self.layout.system.terms.len() + formula.index(),
+        }]
+    }
+
     fn need(&mut self, part: Part) {
         let (system, mut open) = (self.layout.system, vec![part]);
         while let Some(part) = open.pop() {
-            if !self.needed.insert(part) {
+            if replace(&mut self.marks(part).is_needed, true) {
                 continue;
             }
             match part.term().map(|it| &system.terms[it].kind) {
-                Some(TermKind::Variable(it)) => {
-                    it.candidates().iter().for_each(|&it| self.variables[it] = true)
-                }
-                Some(TermKind::Local(it)) => {
-                    it.candidates().iter().for_each(|&it| self.locals[it] = true)
-                }
+                Some(TermKind::Variable(it)) => it
+                    .candidates()
+                    .iter()
+                    .for_each(|&it| self.has_grown |= !replace(&mut self.variables[it], true)),
+                Some(TermKind::Local(it)) => it
+                    .candidates()
+                    .iter()
+                    .for_each(|&it| self.has_grown |= !replace(&mut self.locals[it], true)),
                 _ => {}
             }
             open.extend(system.parts(part));
@@ -99,7 +116,7 @@ impl Cone<'_> {
 
     /// Whether evaluating a part does anything that counts, its value aside.
     fn matters(&mut self, part: Part) -> bool {
-        if let Some(&known) = self.mattering.get(&part) {
+        if let Some(known) = self.marks(part).matters {
             return known;
         }
         let Layout { system, analysis, .. } = self.layout;
@@ -117,13 +134,14 @@ impl Cone<'_> {
         let matters = acts
             || self.minds_failure && analysis.may_fail(system, part)
             || system.parts(part).into_iter().any(|it| self.matters(it));
-        self.mattering.insert(part, matters);
+        self.marks(part).matters = Some(matters);
         matters
     }
 
     /// Adds what a statement needs, whose value is not used.
     fn follow(&mut self, statement: TermId) {
-        if !self.followed.insert(statement) || !self.matters(Part::Term(statement)) {
+        let Marks { is_needed, is_followed, .. } = self.marks(Part::Term(statement));
+        if replace(is_followed, true) || *is_needed || !self.matters(Part::Term(statement)) {
             return;
         }
         match self.layout.system.terms[statement].kind {

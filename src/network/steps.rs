@@ -51,6 +51,27 @@ impl Network<'_> {
         among: &dyn Valuations,
         steps: &mut Transitions,
     ) {
+        self.list_steps((discrete, scratch), among, (steps, usize::MAX));
+    }
+
+    /// Whether there is exactly one step from `discrete`, which is then in `steps`. It may be a fault.
+    pub fn find_sole_step(
+        &self,
+        discrete: &mut [i64],
+        scratch: &mut Scratch,
+        steps: &mut Transitions,
+    ) -> bool {
+        self.list_steps((discrete, scratch), &Anywhere, (steps, 1));
+        steps.len() == 1
+    }
+
+    /// Once there are more than `most`, it leaves the list as it is.
+    fn list_steps(
+        &self,
+        (discrete, scratch): (&mut [i64], &mut Scratch),
+        among: &dyn Valuations,
+        (steps, most): (&mut Transitions, usize),
+    ) {
         steps.clear();
         let gap = self.gap.map(|(clock, delta)| (clock, Constraint::at_least(clock, delta, true)));
         if gap.is_some_and(|(_, waited)| !among.admits(&[waited])) {
@@ -58,7 +79,10 @@ impl Network<'_> {
         }
         // A step that is not yet possible will outrank others later.
         let wanted = if self.has_priorities { &Anywhere } else { among };
-        let is_committed = Synchroniser::list(self, (discrete, scratch), wanted, steps);
+        let is_committed = Synchroniser::list(self, (discrete, scratch), wanted, (steps, most));
+        if steps.len() > most {
+            return;
+        }
         if gap.is_some() {
             self.share_instants(discrete, scratch, among, steps);
         }
@@ -89,16 +113,19 @@ impl Network<'_> {
         stop: &Stop,
     ) -> Option<Vec<Vec<i64>>> {
         let (mut scratch, mut states) = (None, Vec::<Vec<i64>>::new());
-        for step in path.filter(|it| it.is_step) {
-            let mut state = step.target[..self.count_visible()].to_vec();
-            if let Some(before) = states.last_mut().filter(|_| self.count_forgotten() > 0) {
-                let (scratch, mut after) =
-                    (scratch.get_or_insert_with(|| Scratch::new(self, stop)), before.clone());
-                self.execute(&step.edges, (before, scratch), &mut after).ok()?;
-                self.signals.iter().for_each(|&(slot, ..)| after[slot] = state[slot]);
-                state = after;
+        for taken in path {
+            let is_whole = self.count_forgotten() == 0 && taken.merged.is_empty();
+            for edges in taken.list_steps() {
+                let mut state = taken.target[..self.count_visible()].to_vec();
+                if let Some(before) = states.last_mut().filter(|_| !is_whole) {
+                    let (scratch, mut after) =
+                        (scratch.get_or_insert_with(|| Scratch::new(self, stop)), before.clone());
+                    self.execute(&edges, (before, scratch), &mut after).ok()?;
+                    self.signals.iter().for_each(|&(slot, ..)| after[slot] = state[slot]);
+                    state = after;
+                }
+                states.push(state);
             }
-            states.push(state);
         }
         Some(states)
     }

@@ -21,6 +21,8 @@ pub(super) struct Synchroniser<'a> {
     among: &'a dyn Valuations,
     /// With none, it only finds out whether an urgent step is enabled.
     steps: Option<&'a mut Transitions>,
+    /// It may end once it has listed more steps than this.
+    most: usize,
     is_urgent: bool,
     /// Whether a step must move an automaton that is in a committed location.
     is_committed: bool,
@@ -40,22 +42,22 @@ impl<'a> Synchroniser<'a> {
         network: &'a Network,
         at: At<'a>,
         among: &'a dyn Valuations,
-        steps: &'a mut Transitions,
+        (steps, most): (&'a mut Transitions, usize),
     ) -> bool {
-        Synchroniser::run(network, at, among, Some(steps)).is_committed
+        Synchroniser::run(network, at, among, (Some(steps), most)).is_committed
     }
 
     /// Whether an urgent edge, or a step on an urgent channel, is enabled.
     pub fn is_urgent(network: &'a Network, at: At<'a>) -> bool {
         network.urgent_leaders.list(at.0).next().is_some()
-            && Synchroniser::run(network, at, &Anywhere, None).is_urgent
+            && Synchroniser::run(network, at, &Anywhere, (None, 0)).is_urgent
     }
 
     fn run(
         network: &'a Network,
         (discrete, scratch): At<'a>,
         among: &'a dyn Valuations,
-        steps: Option<&'a mut Transitions>,
+        (steps, most): (Option<&'a mut Transitions>, usize),
     ) -> Self {
         let mut this = Synchroniser {
             network,
@@ -63,6 +65,7 @@ impl<'a> Synchroniser<'a> {
             scratch,
             among,
             steps,
+            most,
             is_urgent: false,
             is_committed: false,
             edges: Vec::new(),
@@ -93,6 +96,10 @@ impl<'a> Synchroniser<'a> {
         }
     }
 
+    fn is_done(&self) -> bool {
+        self.steps.as_ref().map_or(self.is_urgent, |steps| steps.len() > self.most)
+    }
+
     fn commits(&self, id: AutomatonId) -> bool {
         self.network.urgency(self.discrete, id) == Urgency::Committed
     }
@@ -117,7 +124,7 @@ impl<'a> Synchroniser<'a> {
     fn lead(&mut self, id: EdgeRef) {
         let (network, system) = (self.network, self.network.system);
         let edge = system.edge(id);
-        if self.is_urgent || !self.is_tried(id) {
+        if self.is_done() || !self.is_tried(id) {
             return;
         }
         let Some(message) = &edge.message else { return self.with_edge(id, &mut Self::fire) };
@@ -183,7 +190,7 @@ impl<'a> Synchroniser<'a> {
             let among = std::mem::replace(&mut self.among, &Anywhere);
             self.receive(listener, channel, &mut |this| {
                 this.among = among;
-                if this.is_enabled() && this.scratch.goes_on(0) {
+                if !this.is_done() && this.is_enabled() && this.scratch.goes_on(0) {
                     match &this.guard[given..] {
                         [] => is_sure = true,
                         own => heard.push(own.to_vec()),
@@ -195,7 +202,7 @@ impl<'a> Synchroniser<'a> {
                 this.among = &Anywhere;
             });
             self.among = among;
-            if is_sure {
+            if is_sure || self.is_done() {
                 return;
             }
             // Where the listener's guard aborts the run, the broadcast does not go on without it.

@@ -61,6 +61,8 @@ pub(crate) struct Transition {
     /// In the order of their updates.
     pub edges: Vec<EdgeRef>,
     pub sent: Vec<ChannelId>,
+    /// The edges of further steps at the same instant, each with the number of its step.
+    pub merged: Vec<(u32, EdgeRef)>,
     pub guard: Vec<Constraint>,
     /// At most one for each clock.
     pub assignments: Vec<Assignment>,
@@ -77,6 +79,13 @@ pub(crate) struct Transition {
 impl Transition {
     pub fn has_target(&self) -> bool {
         matches!(self.status, Status::Transient | Status::Recurrent)
+    }
+
+    /// The edges of each step of the model that it takes.
+    pub fn list_steps(&self) -> impl Iterator<Item = Vec<EdgeRef>> {
+        let later = self.merged.chunk_by(|a, b| a.0 == b.0);
+        let later = later.map(|step| step.iter().map(|it| it.1).collect());
+        self.is_step.then(|| self.edges.clone()).into_iter().chain(later)
     }
 
     /// What the clocks must meet just before it.
@@ -132,6 +141,7 @@ impl Transitions {
         (added.status, added.is_step, added.delay) = Default::default();
         added.edges.clear();
         added.sent.clear();
+        added.merged.clear();
         added.guard.clear();
         added.assignments.clear();
         added.entry.clear();
@@ -165,6 +175,7 @@ impl Transitions {
             (original.status, original.is_step, original.delay);
         copy.edges.clone_from(&original.edges);
         copy.sent.clone_from(&original.sent);
+        copy.merged.clone_from(&original.merged);
         copy.guard.clone_from(&original.guard);
         copy.assignments.clone_from(&original.assignments);
         copy.target.clone_from(&original.target);

@@ -41,7 +41,7 @@ fn statistics_name_each_strategy_and_reduction_and_without_leaves_them_out() {
 #[test]
 fn with_one_job_each_run_does_the_same_work_and_gives_the_same_trace() {
     let check = || {
-        let line = "check fischer.tam -p mutex --set N=9 --set WAIT=2 --delta 0 --jobs 1 --timeout 300 --format json";
+        let line = "check fischer.tam -p mutex --set N=12 --set WAIT=2 --delta 0 --jobs 1 --without symmetry --timeout 300 --format json";
         let result = run(line).exits(1).json()["results"][0].clone();
         (result["statistics"].clone(), result["trace"].clone())
     };

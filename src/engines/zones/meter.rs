@@ -49,6 +49,7 @@ impl<'a> WorkMeter<'a> {
         counts.reduce(Technique::Symmetry, explorer.setup.symmetry.count_members());
         counts
             .reduce(Technique::LiveVariables, explorer.expander.space.network().count_forgotten());
+        counts.reduce(Technique::MergedSteps, explorer.count_merged());
         counts.reduce(Technique::PartialOrder, explorer.reduced);
     }
 

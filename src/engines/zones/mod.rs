@@ -24,6 +24,7 @@ mod solve;
 mod space;
 mod strategies;
 mod survey;
+mod symmetrise;
 mod symmetry;
 mod testers;
 #[cfg(test)]

@@ -6,6 +6,8 @@ use super::certificate::{self, Failure};
 use super::meter::{WORK_BETWEEN_LOOKS, WorkMeter};
 use super::product::{Objective, Reductions};
 use super::search::{Emptiness, EmptinessCheck, Explorer, SearchSetup};
+use super::space::Space;
+use super::symmetry::Symmetry;
 use crate::base::Halt;
 use crate::base::cores::exclusively;
 use crate::engines::{InternalError, Question, Technique};
@@ -102,6 +104,14 @@ pub(super) fn allow(Question { settings, .. }: &Question, most: Forgetting) -> R
         most_steps: settings.most_steps,
         ..Reductions::default()
     }
+}
+
+/// The symmetry of a setup's space. It sorts the states on cycles too.
+pub(super) fn find_symmetry(setup: &SearchSetup, space: &dyn Space) -> Symmetry {
+    let found = space.list_observed().map(|it| Symmetry::find(space.network(), &it, &setup.stop));
+    let mut symmetry = found.unwrap_or_default();
+    symmetry.folds_cycles = !setup.objective.is_reachability();
+    symmetry
 }
 
 /// Gives a search a short turn.

@@ -9,6 +9,7 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{DfsEvent, depth_first_search};
 use rustc_hash::FxHashSet;
 
+use super::observed::Observed;
 use crate::base::Arena;
 use crate::model::{
     Accesses, AutomatonId, Cell, ChannelId, EdgeId, EdgeRef, LocationId, Part, Role, System,
@@ -108,12 +109,7 @@ impl Index {
         (partners, is_optional)
     }
 
-    pub fn find_dependence(
-        &self,
-        system: &System,
-        id: EdgeRef,
-        (observed, observed_locations): (&BTreeSet<Cell>, &FxHashSet<(AutomatonId, LocationId)>),
-    ) -> Dependence {
+    pub fn find_dependence(&self, system: &System, id: EdgeRef, observed: &Observed) -> Dependence {
         let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
         let (partners, is_optional) = self.list_partners(system, id);
         let guard = Accesses::of(system, edge.guard.map(Part::Formula));
@@ -128,9 +124,7 @@ impl Index {
         let mut own =
             Accesses::of(system, edge.parts().chain(automaton.locations[edge.to].parts()));
         own.add_effects(system, edge);
-        let ends = [edge.from, edge.to].map(|it| (id.automaton, it));
-        let is_visible = !own.writes.is_disjoint(observed)
-            || edge.from != edge.to && ends.iter().any(|it| observed_locations.contains(it));
+        let is_visible = !own.writes.is_disjoint(&observed.cells) || observed.sees_move(system, id);
         own.writes.insert(Cell::Location(id.automaton));
         let mut if_enabled = partners;
         if_enabled.extend(self.list_writers(&own.reads));

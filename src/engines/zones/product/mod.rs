@@ -6,6 +6,8 @@ mod delays;
 mod dependence;
 mod distance;
 mod lu;
+mod merging;
+mod observed;
 mod reductions;
 mod runs;
 mod simulated;

@@ -7,6 +7,7 @@ use crate::network::Forgetting;
 pub(crate) struct Reductions {
     pub forgetting: Forgetting,
     pub partial_order: bool,
+    pub merging: bool,
     /// Whether they must keep what any `A[]`, `E<>` or `-->` of the model reads, for the sake of later queries.
     pub serve_all_queries: bool,
     /// Whether a query about stuck states does without equal LU bounds. A run is then accepted too if

@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::deadlock::{asks_for_deadlock, only_welcomes_deadlock};
 use super::delays::{Delays, Hold, Phase};
+use super::merging::Merger;
+use super::observed::Observed;
 use super::reductions::Reductions;
 use super::simulated::Simulated;
 use super::stubborn::StubbornSets;
@@ -75,6 +77,7 @@ pub(crate) struct Runs<'a> {
     /// Whether an earlier search has shown that no state is a deadlock.
     is_deadlock_free: bool,
     stubborn: Option<StubbornSets>,
+    merger: Option<Merger>,
     /// Whether it asks about stuck states without equal LU bounds.
     is_coarse: bool,
     /// If so, those of the discrete state at hand, and room for a hull.
@@ -91,7 +94,7 @@ impl<'a> Runs<'a> {
     pub fn reduced(
         system: &'a System,
         goal: QueryGoal,
-        Reductions { forgetting, partial_order, serve_all_queries, coarse, .. }: Reductions,
+        Reductions { forgetting, partial_order, serve_all_queries, coarse, merging, .. }: Reductions,
         stop: &Stop,
     ) -> Result<Self, Halt> {
         let others = if serve_all_queries { list_served(system) } else { Vec::new() };
@@ -131,22 +134,25 @@ impl<'a> Runs<'a> {
         }
         observation.stuck = asks_for_deadlock || matches!(goal, QueryGoal::Sustain { .. });
         let delays = Delays::new(system, &observation, horizons, stop)?;
-        let stubborn = match goal {
-            QueryGoal::Reach(condition, truth) if partial_order => {
-                StubbornSets::new(&delays.network, &observation, (condition, truth))
+        let network = &delays.network;
+        // These reductions keep each run that gets stuck, but not each that does not.
+        let is_reducible = match goal {
+            QueryGoal::Reach(condition, truth) => {
+                !asks_for_deadlock || only_welcomes_deadlock(network, (condition, truth))
             }
-            _ => None,
+            QueryGoal::Sustain { .. } => true,
+            QueryGoal::Exceed(..) => false,
         };
+        let observe =
+            |is_used: bool| (is_used && is_reducible).then(|| Observed::new(system, &observation));
+        let stubborn = observe(partial_order && matches!(goal, QueryGoal::Reach(..)))
+            .and_then(|it| StubbornSets::new(network, it, asks_for_deadlock));
+        let merger = observe(merging).and_then(|it| Merger::new(network, it));
         let is_coarse = coarse
+            && is_reducible
+            && observation.stuck
             && !system.has_delta()
-            && !delays.network.has_priorities
-            && match goal {
-                QueryGoal::Reach(condition, truth) => {
-                    asks_for_deadlock && only_welcomes_deadlock(&delays.network, (condition, truth))
-                }
-                QueryGoal::Sustain { .. } => true,
-                QueryGoal::Exceed(..) => false,
-            };
+            && !network.has_priorities;
         Ok(Runs {
             is_coarse,
             lu_bounds: LuBounds::default(),
@@ -156,6 +162,7 @@ impl<'a> Runs<'a> {
             asks_for_deadlock,
             is_deadlock_free: false,
             stubborn,
+            merger,
             spare: Transitions::default(),
         })
     }
@@ -376,6 +383,11 @@ impl<'a> Runs<'a> {
             let simulated = Simulated { zone: among, lu_bounds: &self.lu_bounds };
             let among = if self.is_coarse { &simulated } else { among };
             stubborn.reduce(&mut self.delays, (discrete, among), transitions);
+        }
+        if let Some(merger) = &mut self.merger {
+            let firing =
+                transitions.iter_mut().filter(|it| it.has_target() && !it.edges.is_empty());
+            firing.for_each(|step| merger.extend(&mut self.delays, step, hold));
         }
         let first_passing = transitions.len();
         if self.delays.phase(discrete) != Phase::Whole {

@@ -15,28 +15,22 @@
 //! none does, the key step may go first and the same steps follow it, to a state that is as good. The
 //! way then gets no shorter, but by 3 there is no endless row of key steps.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::deadlock::only_welcomes_deadlock;
 use super::delays::{Delays, Phase};
 use super::dependence::{Dependence, Index};
+use super::observed::Observed;
 use crate::base::Id;
-use crate::model::{
-    Accesses, AutomatonId, Cell, EdgeRef, FormulaId, FormulaKind, LocationId, Urgency,
-};
+use crate::model::{Accesses, AutomatonId, EdgeRef, LocationId, Urgency};
 use crate::network::{
-    Clock, Constraint, Invariant, Network, Observation, Transition, Transitions, Valuations,
-    location_in,
+    Clock, Constraint, Invariant, Network, Transition, Transitions, Valuations, location_in,
 };
 
 /// How many automata that stop time are tried as the first member. The rest are mostly like those.
 const SEEDS_TRIED: usize = 8;
 
 pub(super) struct StubbornSets {
-    observed: BTreeSet<Cell>,
-    observed_locations: FxHashSet<(AutomatonId, LocationId)>,
+    observed: Observed,
     seeks_deadlock: bool,
     /// These are filled in when they are first needed, for in many models time never stands still.
     index: Option<Index>,
@@ -50,32 +44,15 @@ type At<'a> = (&'a mut [i64], &'a dyn Valuations);
 
 impl StubbornSets {
     /// There are none where any step may bear on any other.
-    pub fn new(
-        network: &Network,
-        observation: &Observation,
-        goal: (FormulaId, bool),
-    ) -> Option<Self> {
+    pub fn new(network: &Network, observed: Observed, seeks_deadlock: bool) -> Option<Self> {
         let system = network.system;
         let is_tangled = network.gap.is_some()
             || network.has_priorities
             || network.has_stopwatches
             || network.has_signals()
             || network.has_differences();
-        let seeks_deadlock = observation.stuck;
-        if is_tangled || seeks_deadlock && !only_welcomes_deadlock(network, goal) {
-            return None;
-        }
-        let places =
-            system.parts_below(observation.list_read()).into_iter().filter_map(|part| match system
-                .formulas[part.formula()?]
-            .kind
-            {
-                FormulaKind::At(automaton, location) => Some((automaton, location)),
-                _ => None,
-            });
-        Some(StubbornSets {
-            observed: Accesses::of(system, observation.list_read()).reads,
-            observed_locations: places.collect(),
+        (!is_tangled).then(|| StubbornSets {
+            observed,
             seeks_deadlock,
             index: None,
             dependences: FxHashMap::default(),
@@ -161,9 +138,10 @@ impl StubbornSets {
             }
             for &edge in &index.leaving[automaton][location] {
                 let id = EdgeRef { automaton, edge };
-                let dependence = self.dependences.entry(id).or_insert_with(|| {
-                    index.find_dependence(system, id, (&self.observed, &self.observed_locations))
-                });
+                let dependence = self
+                    .dependences
+                    .entry(id)
+                    .or_insert_with(|| index.find_dependence(system, id, &self.observed));
                 let is_disabled =
                     delays.network.is_disabled(id, (discrete, &mut delays.scratch), among);
                 let others =

@@ -114,6 +114,10 @@ impl<'a> Explorer<'a> {
         self.lookahead.helpers.iter().chain([&self.expander]).any(|it| it.space.has_overflowed())
     }
 
+    pub fn count_merged(&self) -> usize {
+        self.lookahead.helpers.iter().chain([&self.expander]).map(|it| it.merged).sum()
+    }
+
     /// Expands nodes until it has tried `until` transitions in all.
     pub fn advance(&mut self, until: usize) -> Result<Event, Halt> {
         let had_entrance = !self.entrances.is_empty();

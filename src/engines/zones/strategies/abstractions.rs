@@ -5,8 +5,9 @@ use crate::engines::zones::abstraction::{assume_once, list_abstractions};
 use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
-use crate::engines::zones::solve::{Setback, Solution, allow, run_until, set_up};
+use crate::engines::zones::solve::{Setback, Solution, allow, find_symmetry, run_until, set_up};
 use crate::engines::zones::space::Space;
+use crate::engines::zones::symmetrise::symmetrise;
 use crate::engines::zones::symmetry::list_representatives;
 use crate::engines::{Question, Technique};
 use crate::model::System;
@@ -51,14 +52,25 @@ fn prove(question: &Question, system: &System, objective: &Objective) -> Result<
         goal.filter(|_| !objective.is_reachability()).and_then(|it| assume_once(system, it));
     let weaker = weaker.map(|(system, formula)| (system, objective.seeking(formula)));
     let reductions = allow(question, Forgetting::Irrelevant);
-    let start = |(system, objective)| {
-        let setup =
-            SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
-        EmptinessCheck::new(setup, Order::SubsumersFirst).ok()
+    let set_up_on = |(system, objective)| SearchSetup {
+        reductions,
+        ..SearchSetup::new(system, objective, &question.stop)
     };
+    let start = |it| EmptinessCheck::new(set_up_on(it), Order::SubsumersFirst).ok();
+    let even = goal
+        .filter(|_| question.settings.uses(Technique::Symmetry))
+        .and_then(|_| symmetrise(system));
+    let even = even.as_ref().map(|it| set_up_on((it, objective)));
+    let symmetry = even
+        .as_ref()
+        .and_then(|it| Some(find_symmetry(it, &*it.space().ok()?)))
+        .unwrap_or_default();
+    let even = even.filter(|_| !symmetry.is_trivial()).and_then(|it| {
+        EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..it }, Order::SubsumersFirst).ok()
+    });
     let all =
         smaller.iter().map(|it| (it, objective)).chain(weaker.iter().map(|it| (&it.0, &it.1)));
-    let mut searches: Vec<_> = all.filter_map(start).collect();
+    let mut searches: Vec<_> = even.into_iter().chain(all.filter_map(start)).collect();
     // The system itself is an abstraction where the main search must keep values for others' sake.
     let forgotten = |space: &dyn Space| space.network().count_forgotten();
     let by_main = SearchSetup { system, ..set_up(question, objective) }

@@ -4,7 +4,7 @@ use crate::engines::zones::cache;
 use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
-use crate::engines::zones::solve::{Setback, Solution, exhaust, run_for, set_up};
+use crate::engines::zones::solve::{Setback, Solution, exhaust, find_symmetry, run_for, set_up};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::{Question, Technique};
 
@@ -42,14 +42,15 @@ fn search(
     (order, rank): (Order, Rank),
 ) -> Result<Solution, Setback> {
     let meter = WorkMeter::new(question, rank);
+    setup.reductions.merging = question.settings.uses(Technique::MergedSteps);
     let mut plain = EmptinessCheck::new(setup.clone(), order)?;
     if let Some(outcome) = run_for(&meter, &mut plain, WORK_BEFORE_SYMMETRY)? {
         return conclude(question, &mut plain, outcome);
     }
-    let space = &plain.explorer.expander.space;
-    let observed = space.list_observed().filter(|_| question.settings.uses(Technique::Symmetry));
-    let mut symmetry =
-        observed.map(|it| Symmetry::find(space.network(), &it, &setup.stop)).unwrap_or_default();
+    let mut symmetry = match question.settings.uses(Technique::Symmetry) {
+        true => find_symmetry(&setup, &*plain.explorer.expander.space),
+        false => Symmetry::default(),
+    };
     if symmetry.is_trivial() {
         let outcome = exhaust(&meter, &mut plain)?;
         return conclude(question, &mut plain, outcome);
@@ -57,7 +58,6 @@ fn search(
     drop(plain);
     // What other queries read need not be symmetric, and a sorted graph is of no use to them.
     setup.reductions.serve_all_queries = false;
-    symmetry.folds_cycles = !setup.objective.is_reachability();
     loop {
         let mut reduced =
             EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..setup.clone() }, order)?;

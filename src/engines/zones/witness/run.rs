@@ -6,7 +6,7 @@ use super::{Schedule, SymbolicPath, differences, stopwatches};
 use crate::base::{Halt, Id, Interval, Stop, Time};
 use crate::engines::zones::space::Space;
 use crate::evidence::trace::{Ending, Pump, Run, State};
-use crate::model::LocationId;
+use crate::model::{EdgeRef, LocationId};
 use crate::network::{Bound, Conjunction, Finish, Network, Status, Ticks, Transition, limit};
 
 /// How many turns of a cycle go before the loop, and how many make it up, in the order of trying.
@@ -129,7 +129,7 @@ fn write_lasso(
     found: &Schedule,
     stop: &Stop,
 ) -> Option<(Run, Vec<State>)> {
-    let count = |part: &[Transition]| part.iter().filter(|it| it.is_step).count();
+    let count = |part: &[Transition]| part.iter().flat_map(Transition::list_steps).count();
     let all = path.stem.iter().chain(path.cycle).chain(path.tail);
     let (mut states, index) = (list_states(network, all, &found.times, stop)?, count(path.stem));
     let exit = states.split_off(index + count(path.cycle));
@@ -152,14 +152,16 @@ fn list_states<'t>(
     times: &[Time],
     stop: &Stop,
 ) -> Option<Vec<State>> {
-    let state = |((step, &time), words): ((&Transition, &Time), Vec<i64>)| {
+    let state = |((mut edges, time), words): ((Vec<EdgeRef>, Time), Vec<i64>)| {
         let (locations, values) = words.split_at(network.system.automata.len());
-        let mut edges = step.edges.clone();
         edges.sort();
         let locations = locations.iter().map(|&it| LocationId::new(it as usize)).collect();
         State { time, edges, locations, values: values.iter().copied().collect() }
     };
-    let steps = path.clone().zip(times).filter(|(it, _)| it.is_step);
+    let steps = path
+        .clone()
+        .zip(times)
+        .flat_map(|(it, &time)| it.list_steps().map(move |edges| (edges, time)));
     Some(steps.zip(network.recall(path, stop)?).map(state).collect())
 }
 
