@@ -89,6 +89,7 @@ fn load_subjects(arguments: &Check, setup: &Setup, claims: &mut Claims) -> Vec<R
             .retain(|(name, _)| applies(&|model| model.file.settable.has(name)));
         let mut names: Vec<_> = arguments.properties.iter().map(|it| normalise_name(it)).collect();
         names.retain(|name| applies(&|model| model.properties().any(|it| it == name)));
+        setup.settings.selected.clone_from(&names);
         let instance = Instance::new(&model.file, &setup)?;
         for (name, _) in &arguments.expect {
             if applies(&|model| model.properties().any(|it| it == name)) {

@@ -1,7 +1,7 @@
 //! One question stands behind every verdict and warning: does some behaviour meet this goal?
 
 use std::any::Any;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::deadlines::with_deadlines;
@@ -61,6 +61,8 @@ pub(crate) struct Notes {
     /// Only the latest stays.
     graph: Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>,
     with_deadlines: Arc<OnceLock<Option<Arc<System>>>>,
+    /// Whether a search for another goal has failed to rule out deadlocks on its way.
+    pub(super) may_deadlock: Arc<AtomicBool>,
 }
 
 impl Notes {

@@ -86,6 +86,8 @@ pub(crate) struct Settings {
     /// The cores that one question may use. With none, all.
     pub jobs: Option<NonZero<usize>>,
     pub without: Vec<Technique>,
+    /// The names of the properties that will be checked, which one search may serve. With none, any may be.
+    pub selected: Vec<String>,
     pub trace: TraceChoice,
     /// Only behaviours that meet a goal within so many steps count. Only the main search of zones heeds it.
     pub most_steps: Option<u32>,
@@ -109,6 +111,7 @@ impl Default for Settings {
             memory_of_host: 0,
             jobs: None,
             without: Vec::new(),
+            selected: Vec::new(),
             trace: TraceChoice::default(),
             most_steps: None,
             deny_warnings: false,

@@ -39,6 +39,8 @@ const SPACED_LASSO: Budget =
 /// With this many automata or clocks a single state costs milliseconds, so slices go first.
 const WIDE: usize = 200;
 const DELAY_ON_A_WIDE_MODEL: Duration = ms(200);
+/// The making of one zone cannot be stopped, so they also get as long as that takes, for each entry.
+const DELAY_PER_ENTRY: Duration = Duration::from_nanos(20);
 
 /// To copy or encode a model cannot be stopped, so only the main search of zones starts unless about
 /// this much fits for each edge.
@@ -54,7 +56,12 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
     if settings.allows(Engine::Zones) {
         let is_wide = system.automata.len().max(system.clocks.len()) > WIDE;
         let later = |budget: Budget, by| Budget { delay: budget.delay + by, ..budget };
-        let wait = if is_wide { DELAY_ON_A_WIDE_MODEL } else { Duration::ZERO };
+        let entries = u32::try_from(system.clocks.len().pow(2)).unwrap_or(u32::MAX);
+        let wait = if is_wide {
+            DELAY_ON_A_WIDE_MODEL + DELAY_PER_ENTRY * entries
+        } else {
+            Duration::ZERO
+        };
         let (abstraction, wait_to_trace) = match system.has_delta() {
             true => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
             false => (ABSTRACTION, wait),

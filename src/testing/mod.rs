@@ -22,7 +22,7 @@ pub(crate) use enumerate::{all_prefixes, all_runs, successors};
 pub(crate) use formats::in_all_formats;
 pub(crate) use formulas::formula;
 pub(crate) use models::{Shape, model};
-pub(crate) use programs::{program, urgent_network};
+pub(crate) use programs::{delicate_network, program, urgent_network};
 pub(crate) use script::{scripted_run, time};
 pub(crate) use simulate::{random_endings, random_run};
 

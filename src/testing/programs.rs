@@ -202,3 +202,55 @@ pub(crate) fn urgent_network(rng: &mut Rng) -> (String, &'static str) {
     });
     (lines.collect::<Vec<_>>().join("\n"), *pick(rng, &queries))
 }
+
+/// An XTA network with chains of committed locations, in which a single bound decides whether a state is
+/// stuck; and a query for it.
+pub(crate) fn delicate_network(rng: &mut Rng) -> (String, &'static str) {
+    let processes = ["A", "B"].map(|name| delicate_process(rng, name)).concat();
+    let queries = [
+        "A[] not deadlock",
+        "A[] not deadlock",
+        "A[] not deadlock",
+        "A[] deadlock imply A.l3",
+        "A.l1 --> A.l0",
+        "A.l1 && B.x > 1 --> g == 1 || A.l3",
+        "A<> A.l3",
+        "E<> A.l2 && B.x > 2",
+        "E<> g == 1 && y > 1 && B.l0",
+        "A[] g == 0 || A.x <= 2",
+    ];
+    (format!("clock y; int[0,2] g; chan c;\n{processes}system A, B;"), *pick(rng, &queries))
+}
+
+fn delicate_process(rng: &mut Rng, name: &str) -> String {
+    let invariants = ["", "", "", "{ x <= 2 }", "{ x <= 3 }", "{ x <= 3 }", "{ y <= 4 }"];
+    let states: Vec<_> = (0..4).map(|at| format!("l{at} {}", pick(rng, &invariants))).collect();
+    let urgency = *pick(rng, &["", "", "commit l2;", "commit l2;", "commit l1, l2;", "urgent l2;"]);
+    let mut pairs = vec![(0, 1), (1, 2), (2, 3), (3, 0)];
+    pairs.extend(rng.bool().then(|| (rng.usize(..4), rng.usize(..4))));
+    let edges = pairs.into_iter().map(|(from, to)| {
+        let guard = match chance(rng, if urgency.contains(&format!("l{from}")) { 15 } else { 55 }) {
+            true => {
+                *pick(rng, &["x >= 1", "x >= 2", "x >= 2", "x <= 3", "x <= 2", "y >= 2", "y <= 4"])
+            }
+            false => "true",
+        };
+        let sync = if chance(rng, 5) { *pick(rng, &["sync c!;", "sync c?;"]) } else { "" };
+        let updates = [
+            "x = 0",
+            "x = 0",
+            "x = 0, y = 0",
+            "x = 0, y = 0",
+            "y = 0",
+            "g = 1 - g",
+            "g = g",
+            "x = 1",
+        ];
+        format!("l{from} -> l{to} {{ guard {guard}; {sync} assign {}; }}", pick(rng, &updates))
+    });
+    let edges = edges.collect::<Vec<_>>().join(",\n  ");
+    format!(
+        "process {name}() {{ clock x; state {}; {urgency} init l0; trans\n  {edges}; }}\n",
+        states.join(", ")
+    )
+}

@@ -2,17 +2,20 @@
 //!
 //! A search for `A[]` or `E<>` that ends with a proof has met every state of the model, as far as any
 //! query can tell. Its zones are kept. A later such query that none of them answers needs no search,
-//! and one for `-->` need only follow the runs on from its trigger.
+//! and one for `-->` need only follow the runs on from its trigger. If a query about deadlocks is to come,
+//! the search rules those out on its way.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::certificate::rules_out;
 use super::conclude::Answered;
 use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
-use super::product::{Objective, QueryGoal, Reductions, Runs};
+use super::product::{Objective, QueryGoal, Reductions, Runs, asks_for_deadlock};
 use super::search::{Event, Explorer, Order, SearchSetup, Subsumption, ZoneGraph, list_accepting};
 use super::solve::{Setback, certify};
-use crate::engines::{Answer, Question, Technique};
+use crate::engines::{Answer, Goal, Question, Technique};
+use crate::model::{Property, PropertyId};
 
 /// Later searches need room too, so a graph is kept only if it takes at most this part of the memory.
 const SHARE_OF_MEMORY: u64 = 8;
@@ -40,12 +43,22 @@ pub(super) fn keep(question: &Question, explorer: &mut Explorer, is_certified: b
     }
 }
 
+/// Whether a query about deadlocks is yet to be asked, and no search has found that there may be one.
+pub(super) fn awaits_deadlock(Question { system, goal, settings, notes, .. }: &Question) -> bool {
+    let is_awaited = |(id, property): (PropertyId, &Property)| {
+        matches!(*goal, Goal::Query(own) if own < id)
+            && (settings.selected.is_empty() || settings.selected.contains(&property.name))
+            && asks_for_deadlock(system, [property.formula])
+    };
+    !notes.may_deadlock.load(Ordering::Relaxed) && system.properties.iter().any(is_awaited)
+}
+
 /// A proof that no run meets `goal`, if the zones that were kept give one.
 pub(super) fn consult(question: &Question, goal: &QueryGoal) -> Result<Option<Answered>, Setback> {
     let Some(cache) = question.notes.recall::<CachedGraph>() else { return Ok(None) };
     let certified = match *goal {
         QueryGoal::Reach(..) if cache.is_certified || !question.settings.certify => {
-            let earlier = (&cache.graph, &cache.goal, cache.reductions.coarse);
+            let earlier = (&cache.graph, &cache.goal, cache.reductions);
             rules_out(&question.system, earlier, goal, &question.stop)?
                 .then_some(cache.is_certified)
         }
@@ -66,16 +79,21 @@ fn follow_triggers(
     goal: &QueryGoal,
 ) -> Result<Option<bool>, Setback> {
     let Question { system, stop, .. } = question;
-    let reductions = Reductions { coarse: cache.reductions.coarse, ..Reductions::default() };
-    let runs = |goal: &QueryGoal| Runs::reduced(system, goal.clone(), reductions, stop);
+    let runs = |goal: &QueryGoal, with: Reductions| {
+        Runs::reduced(system, goal.clone(), with.for_reading(), stop)
+    };
+    let cached = runs(&cache.goal, cache.reductions)?;
+    let reductions = Reductions {
+        coarse: cache.reductions.coarse && !cached.is_symmetric(),
+        ..cache.reductions
+    };
     // Only a space that has passed this test may read the cached states: another lays them out differently.
-    let mut triggers = runs(goal)?;
-    if !triggers.has_zones_of(&runs(&cache.goal)?) {
+    let mut triggers = runs(goal, reductions)?;
+    if !triggers.has_zones_of(&cached) {
         return Ok(None);
     }
     let objective = Objective::Runs(goal.clone());
-    let setup =
-        SearchSetup { reductions: cache.reductions, ..SearchSetup::new(system, &objective, stop) };
+    let setup = SearchSetup { reductions, ..SearchSetup::new(system, &objective, stop) };
     let mut explorer = Explorer::new(setup, Order::SubsumersFirst, Subsumption::Everywhere)?;
     explorer
         .resume(cache.graph.clone(), |discrete| Ok(!triggers.list_ends(discrete)?.is_empty()))?;

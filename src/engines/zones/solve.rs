@@ -106,6 +106,13 @@ pub(super) fn allow(Question { settings, .. }: &Question, most: Forgetting) -> R
     }
 }
 
+/// Whether a helper's search does without more variables than the main one would on its system.
+pub(super) fn forgets_more(question: &Question, setup: &SearchSetup) -> bool {
+    let count = |setup: &SearchSetup| setup.space().map_or(0, |it| it.network().count_forgotten());
+    let main = SearchSetup { system: setup.system, ..set_up(question, setup.objective) };
+    setup.system.variables.len() > 0 && count(setup) > count(&main)
+}
+
 /// The symmetry of a setup's space. It sorts the states on cycles too.
 pub(super) fn find_symmetry(setup: &SearchSetup, space: &dyn Space) -> Symmetry {
     let found = space.list_observed().map(|it| Symmetry::find(space.network(), &it, &setup.stop));

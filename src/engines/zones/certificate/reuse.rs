@@ -18,21 +18,16 @@ use crate::model::System;
 const NODES_FOR_A_THREAD: usize = 20_000;
 const NODES_IN_A_SHARE: usize = 512;
 
-/// `graph` is the whole zone graph for the goal `cached`, with zones that are `coarse` or not.
+/// `graph` is the whole zone graph for the goal `cached` under these reductions.
 /// False also if its discrete states lack what `asked` reads.
 pub(crate) fn rules_out(
     system: &System,
-    (graph, cached, coarse): (&ZoneGraph, &QueryGoal, bool),
+    (graph, cached, reductions): (&ZoneGraph, &QueryGoal, Reductions),
     asked: &QueryGoal,
     stop: &Stop,
 ) -> Result<bool, Halt> {
     let make = || {
-        let cached = Runs::reduced(
-            system,
-            cached.clone(),
-            Reductions { coarse, ..Reductions::default() },
-            stop,
-        )?;
+        let cached = Runs::reduced(system, cached.clone(), reductions.for_reading(), stop)?;
         let mut asked = Runs::new(system, asked.clone(), stop)?;
         Ok::<_, Halt>(asked.learn_from(&cached).then_some(((cached, asked), Ok(true))))
     };

@@ -9,9 +9,10 @@ use crate::testing::seeds;
 const CLOCKS: [Clock; 2] = [Clock(1), Clock(2)];
 /// Points lie on thirds of a tick, which is fine enough for every region of two clocks.
 const PARTS: i64 = 3;
+const FINE: i64 = PARTS * PARTS;
 const LARGEST: i64 = 3;
 
-fn random_ceilings(rng: &mut Rng) -> LuBounds {
+fn random_lu_bounds(rng: &mut Rng) -> LuBounds {
     let mut lu_bounds = LuBounds::default();
     lu_bounds.clear(3);
     for clock in CLOCKS {
@@ -57,15 +58,16 @@ fn points(zone: &Dbm, parts: i64, most: i64) -> Vec<[i64; 3]> {
 
 /// Whether each point of `small` is simulated by one of `large`, which is looked at more closely.
 fn is_simulated(small: &Dbm, large: &Dbm, lu_bounds: &LuBounds) -> bool {
-    let (fine, larger) = (PARTS * PARTS, points(large, PARTS * PARTS, 5 * LARGEST));
-    points(small, PARTS, 2 * LARGEST + 1).iter().all(|point| {
-        larger.iter().any(|other| {
-            (1..3).all(|row| {
-                let (own, others) = (point[row] * PARTS, other[row]);
-                (others >= own || others > lu_bounds.lower[row] * fine)
-                    && (others <= own || own > lu_bounds.upper[row] * fine)
-            })
-        })
+    let larger = points(large, FINE, 5 * LARGEST);
+    let mut smaller = points(small, PARTS, 2 * LARGEST + 1).into_iter();
+    smaller.all(|point| larger.iter().any(|&other| simulates(other, point, lu_bounds)))
+}
+
+fn simulates(finer: [i64; 3], point: [i64; 3], lu_bounds: &LuBounds) -> bool {
+    (1..3).all(|row| {
+        let (own, others) = (point[row] * PARTS, finer[row]);
+        (others >= own || others > lu_bounds.lower[row] * FINE)
+            && (others <= own || own > lu_bounds.upper[row] * FINE)
     })
 }
 
@@ -76,10 +78,10 @@ fn lu_form(zone: &Dbm, lu_bounds: &LuBounds) -> Vec<i64> {
 }
 
 #[test]
-fn signatures_are_ordered_as_simulation_orders_their_zones() {
+fn lu_forms_are_ordered_as_simulation_orders_their_zones() {
     let mut subsumed = 0;
     for mut rng in seeds(150).map(Rng::with_seed) {
-        let lu_bounds = random_ceilings(&mut rng);
+        let lu_bounds = random_lu_bounds(&mut rng);
         let [small, large] = [(); 2].map(|()| random_zone(&mut rng, &lu_bounds));
         let is_below = lu_form(&small, &lu_bounds)
             .iter()
@@ -96,9 +98,9 @@ fn signatures_are_ordered_as_simulation_orders_their_zones() {
 }
 
 #[test]
-fn an_expanded_signature_holds_its_zone_and_nothing_that_can_do_more() {
+fn an_extrapolated_lu_form_holds_its_zone_and_nothing_that_can_do_more() {
     for mut rng in seeds(100).map(Rng::with_seed) {
-        let lu_bounds = random_ceilings(&mut rng);
+        let lu_bounds = random_lu_bounds(&mut rng);
         let (zone, mut wider) = (random_zone(&mut rng, &lu_bounds), Dbm::default());
         extrapolate(&lu_form(&zone, &lu_bounds), &lu_bounds, &mut wider);
         assert!(zone.entries().iter().zip(wider.entries()).all(|(a, b)| a <= b));
@@ -107,9 +109,36 @@ fn an_expanded_signature_holds_its_zone_and_nothing_that_can_do_more() {
 }
 
 #[test]
+fn a_widened_zone_holds_each_point_that_one_of_its_own_simulates() {
+    let mut outside = 0;
+    for mut rng in seeds(150).map(Rng::with_seed) {
+        let lu_bounds = random_lu_bounds(&mut rng);
+        let mut zone = random_zone(&mut rng, &lu_bounds);
+        if !zone
+            .constrain(&CLOCKS.map(|it| Constraint::at_most(it, rng.i64(0..4), true)), &lu_bounds)
+        {
+            continue;
+        }
+        let own = points(&zone, FINE, LARGEST);
+        zone.widen_to_simulated(&lu_bounds);
+        let held = points(&zone, PARTS, LARGEST + 1);
+        for point in
+            points(&everything(), PARTS, LARGEST + 1).into_iter().filter(|it| !held.contains(it))
+        {
+            assert!(
+                !own.iter().any(|&it| simulates(it, point, &lu_bounds)),
+                "{zone:?} {lu_bounds:?}"
+            );
+            outside += 1;
+        }
+    }
+    assert!(outside > 1_000, "{outside}");
+}
+
+#[test]
 fn subtraction_leaves_each_point_outside_the_holes_once() {
     for mut rng in seeds(200).map(Rng::with_seed) {
-        let lu_bounds = random_ceilings(&mut rng);
+        let lu_bounds = random_lu_bounds(&mut rng);
         let (zone, holes) =
             (random_zone(&mut rng, &lu_bounds), [(); 3].map(|()| random_piece(&mut rng)));
         let rest = subtract(Conjunction::new(), &holes, &Within(&zone, &lu_bounds));

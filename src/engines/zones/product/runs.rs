@@ -74,6 +74,8 @@ pub(crate) struct Runs<'a> {
     delays: Delays<'a>,
     pub goal: QueryGoal,
     asks_for_deadlock: bool,
+    /// Whether it accepts a run to a deadlock although its goal does not ask for one.
+    also_deadlock: bool,
     /// Whether an earlier search has shown that no state is a deadlock.
     is_deadlock_free: bool,
     stubborn: Option<StubbornSets>,
@@ -94,7 +96,15 @@ impl<'a> Runs<'a> {
     pub fn reduced(
         system: &'a System,
         goal: QueryGoal,
-        Reductions { forgetting, partial_order, serve_all_queries, coarse, merging, .. }: Reductions,
+        Reductions {
+            forgetting,
+            partial_order,
+            serve_all_queries,
+            coarse,
+            merging,
+            also_deadlock,
+            ..
+        }: Reductions,
         stop: &Stop,
     ) -> Result<Self, Halt> {
         let others = if serve_all_queries { list_served(system) } else { Vec::new() };
@@ -132,7 +142,11 @@ impl<'a> Runs<'a> {
         if asks_for_deadlock && matches!(goal, QueryGoal::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
-        observation.stuck = asks_for_deadlock || matches!(goal, QueryGoal::Sustain { .. });
+        let coarse = coarse && !system.has_delta() && !system.has_priorities();
+        let also_deadlock =
+            also_deadlock && coarse && !asks_for_deadlock && matches!(goal, QueryGoal::Reach(..));
+        observation.stuck =
+            asks_for_deadlock || also_deadlock || matches!(goal, QueryGoal::Sustain { .. });
         let delays = Delays::new(system, &observation, horizons, stop)?;
         let network = &delays.network;
         // These reductions keep each run that gets stuck, but not each that does not.
@@ -146,13 +160,9 @@ impl<'a> Runs<'a> {
         let observe =
             |is_used: bool| (is_used && is_reducible).then(|| Observed::new(system, &observation));
         let stubborn = observe(partial_order && matches!(goal, QueryGoal::Reach(..)))
-            .and_then(|it| StubbornSets::new(network, it, asks_for_deadlock));
+            .and_then(|it| StubbornSets::new(network, it, observation.stuck));
         let merger = observe(merging).and_then(|it| Merger::new(network, it));
-        let is_coarse = coarse
-            && is_reducible
-            && observation.stuck
-            && !system.has_delta()
-            && !network.has_priorities;
+        let is_coarse = coarse && is_reducible && observation.stuck;
         Ok(Runs {
             is_coarse,
             lu_bounds: LuBounds::default(),
@@ -160,6 +170,7 @@ impl<'a> Runs<'a> {
             delays,
             goal,
             asks_for_deadlock,
+            also_deadlock,
             is_deadlock_free: false,
             stubborn,
             merger,
@@ -227,6 +238,13 @@ impl<'a> Runs<'a> {
         Some(found.iter().take(1).map(|_| Conjunction::new()).collect())
     }
 
+    /// The states of the zone from which no delay leads to a step, or into `exits`.
+    fn list_stuck(&mut self, (discrete, among): At, exits: &[Conjunction]) -> Federation {
+        let states = self.delays.list_states(discrete, self.hold(discrete));
+        let escapes = self.delays.list_escapes(discrete, exits, &mut self.spare);
+        states.into_iter().flat_map(|it| subtract(it, &escapes, among)).collect()
+    }
+
     /// The states of the zone in which the condition has this value. Those in which it is
     /// undefined are added as faults.
     fn select(
@@ -275,10 +293,7 @@ impl<'a> Runs<'a> {
         (condition, truth): (FormulaId, bool),
         listed: &mut Transitions,
     ) -> Federation {
-        let (waits, states) = (
-            self.delays.waiting(discrete),
-            self.delays.list_states(discrete, Some((condition, truth))),
-        );
+        let waits = self.delays.waiting(discrete);
         let stopped = self.delays.list_stopped(discrete);
         let is_endless = |conjunction: &Conjunction| {
             conjunction.iter().all(|it| !it.is_upper() || stopped.contains(&it.left))
@@ -290,12 +305,12 @@ impl<'a> Runs<'a> {
         if waits.iter().any(is_endless) {
             let mut endless = conjoin(&waits, &when(self, discrete, truth), among);
             endless.retain(is_endless);
+            let states = self.delays.list_states(discrete, Some((condition, truth)));
             endings = conjoin(&endless, &states, among);
         }
         let list_stuck = |this: &mut Self, (discrete, among): At, _: &mut Transitions| {
             let exits = when(this, discrete, !truth);
-            let escapes = this.delays.list_escapes(discrete, &exits, &mut this.spare);
-            states.into_iter().flat_map(|it| subtract(it, &escapes, among)).collect()
+            this.list_stuck((discrete, among), &exits)
         };
         if waits.is_empty() || !waits.iter().all(is_endless) {
             endings.extend(
@@ -309,7 +324,8 @@ impl<'a> Runs<'a> {
     /// search then say all that this goal reads of a state, but for the clocks.
     pub fn learn_from(&mut self, other: &Runs) -> bool {
         let system = self.delays.network.system;
-        self.is_deadlock_free = matches!(other.goal, QueryGoal::Reach(condition, truth) if is_deadlock(system, condition, truth));
+        self.is_deadlock_free = other.also_deadlock
+            || matches!(other.goal, QueryGoal::Reach(condition, truth) if is_deadlock(system, condition, truth));
         (self.is_deadlock_free || !self.asks_for_deadlock)
             && self.delays.network.is_same_as(&other.delays.network)
     }
@@ -322,7 +338,7 @@ impl<'a> Runs<'a> {
     }
 
     /// A valuation that simulates a stuck one may not be stuck, unless each simulates the other.
-    fn is_symmetric(&self) -> bool {
+    pub fn is_symmetric(&self) -> bool {
         (self.asks_for_deadlock || matches!(self.goal, QueryGoal::Sustain { .. }))
             && !self.is_coarse
             || self.delays.network.has_priorities
@@ -373,7 +389,7 @@ impl<'a> Runs<'a> {
     ) {
         let hold = self.hold(discrete);
         self.delays.leave(discrete, hold, among, transitions);
-        if self.is_coarse && (hold.is_some() || self.asks_for_deadlock) {
+        if self.is_coarse && (hold.is_some() || matches!(self.goal, QueryGoal::Reach(..))) {
             let mut lu_bounds = std::mem::take(&mut self.lu_bounds);
             self.lu_bounds(discrete, &mut lu_bounds);
             self.lu_bounds = lu_bounds;
@@ -404,7 +420,19 @@ impl<'a> Runs<'a> {
         self.arrive(transitions, passing);
         let (finish, ends) = match (self.goal.clone(), hold) {
             (QueryGoal::Reach(condition, truth), _) => {
-                (Finish::Here, self.select((discrete, among), (condition, truth), transitions))
+                let mut ends = self.select((discrete, among), (condition, truth), transitions);
+                if self.also_deadlock {
+                    let list_stuck =
+                        |this: &mut Self, (discrete, among): At, _: &mut Transitions| {
+                            this.list_stuck((discrete, among), &[])
+                        };
+                    ends.extend(
+                        self.find_stuck((discrete, among), transitions, list_stuck)
+                            .into_iter()
+                            .flatten(),
+                    );
+                }
+                (Finish::Here, ends)
             }
             (QueryGoal::Sustain { .. }, None) => return,
             (QueryGoal::Sustain { .. }, Some(held)) => {

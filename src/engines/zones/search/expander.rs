@@ -9,7 +9,8 @@ use super::symbolic::SymbolicState;
 use crate::base::Halt;
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Symmetry, Twins};
-use crate::network::{Discrete, Status, Transitions};
+use crate::model::AutomatonId;
+use crate::network::{Discrete, Status, Transition, Transitions};
 
 /// A search has about this many matrices at hand, of eight bytes an entry.
 const BYTES_PER_ENTRY: u64 = 8 * 8;
@@ -35,6 +36,7 @@ impl Subsumption {
 pub(crate) struct NodeExpander<'a> {
     pub space: Box<dyn Space + 'a>,
     pub symmetry: &'a Symmetry,
+    focus: &'a [AutomatonId],
     pub(super) state: SymbolicState,
     pub(super) transitions: Transitions,
     /// They hold the key of the last successor, and `obligations` those of its arc, if it has one.
@@ -48,11 +50,16 @@ pub(crate) struct NodeExpander<'a> {
 }
 
 impl<'a> NodeExpander<'a> {
-    pub fn new(space: Box<dyn Space + 'a>, symmetry: &'a Symmetry, memory: u64) -> Self {
+    pub fn new(
+        space: Box<dyn Space + 'a>,
+        (symmetry, focus): (&'a Symmetry, &'a [AutomatonId]),
+        memory: u64,
+    ) -> Self {
         let is_tight = !fits(space.network().count_clocks(), memory);
         NodeExpander {
             space,
             symmetry,
+            focus,
             state: SymbolicState::default(),
             transitions: Transitions::default(),
             buffers: Buffers::default(),
@@ -89,8 +96,14 @@ impl<'a> NodeExpander<'a> {
         })
     }
 
-    pub(super) fn is_mirrored(&self, choice: usize) -> bool {
+    /// Whether a listed transition is the image of another, or lies outside the focus.
+    pub(super) fn is_skipped(&self, choice: usize) -> bool {
+        let Transition { status, edges, .. } = &self.transitions[choice];
         self.twins.is_mirrored(self.symmetry, &self.transitions, choice)
+            || !self.focus.is_empty()
+                && *status == Status::Transient
+                && !edges.is_empty()
+                && edges.iter().all(|it| !self.focus.contains(&it.automaton))
     }
 
     /// Follows a listed transition that has a target, unless no valuation can. It also says whether

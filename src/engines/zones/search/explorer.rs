@@ -187,7 +187,7 @@ impl<'a> Explorer<'a> {
         for choice in 0..self.expander.transitions.len() {
             match self.expander.transitions[choice].status {
                 _ if is_slow && self.setup.stop.is_raised() => return Err(Halt::Stopped),
-                _ if self.expander.is_mirrored(choice) => {}
+                _ if self.expander.is_skipped(choice) => {}
                 Status::Final(_) => is_over = is_over || self.take_final(from, choice),
                 Status::Fault(_) => self.take_fault(from, choice),
                 Status::Transient | Status::Recurrent => self.take(from, choice),

@@ -134,7 +134,7 @@ impl Output {
         expander.list_transitions(graph, Some(node))?;
         let (first, transitions) = (self.successors.len(), expander.transitions.len());
         for choice in 0..transitions {
-            if expander.is_mirrored(choice) {
+            if expander.is_skipped(choice) {
                 continue;
             }
             if !expander.transitions[choice].has_target() || self.bytes.len() > MOST_BYTES {

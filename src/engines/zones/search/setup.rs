@@ -5,7 +5,7 @@ use crate::base::{Halt, Stop};
 use crate::engines::zones::product::{Objective, Reductions};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::Symmetry;
-use crate::model::System;
+use crate::model::{AutomatonId, System};
 
 #[derive(Clone)]
 pub(crate) struct SearchSetup<'a> {
@@ -13,6 +13,9 @@ pub(crate) struct SearchSetup<'a> {
     pub objective: &'a Objective,
     pub symmetry: &'a Symmetry,
     pub reductions: Reductions,
+    /// If there are any, only steps in which one of these takes part lead to the recurrent transitions.
+    /// Such a search proves nothing.
+    pub focus: &'a [AutomatonId],
     pub stop: Stop,
 }
 
@@ -20,7 +23,7 @@ impl<'a> SearchSetup<'a> {
     /// With no reduction.
     pub fn new(system: &'a System, objective: &'a Objective, stop: &Stop) -> SearchSetup<'a> {
         let (symmetry, reductions) = (Symmetry::TRIVIAL, Reductions::default());
-        SearchSetup { system, objective, symmetry, reductions, stop: stop.clone() }
+        SearchSetup { system, objective, symmetry, reductions, focus: &[], stop: stop.clone() }
     }
 
     pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
@@ -28,6 +31,6 @@ impl<'a> SearchSetup<'a> {
     }
 
     pub(super) fn expander(&self) -> Result<NodeExpander<'a>, Halt> {
-        Ok(NodeExpander::new(self.space()?, self.symmetry, self.stop.memory_limit()))
+        Ok(NodeExpander::new(self.space()?, (self.symmetry, self.focus), self.stop.memory_limit()))
     }
 }

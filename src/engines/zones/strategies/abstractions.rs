@@ -5,8 +5,9 @@ use crate::engines::zones::abstraction::{assume_once, list_abstractions};
 use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
-use crate::engines::zones::solve::{Setback, Solution, allow, find_symmetry, run_until, set_up};
-use crate::engines::zones::space::Space;
+use crate::engines::zones::solve::{
+    Setback, Solution, allow, find_symmetry, forgets_more, run_until,
+};
 use crate::engines::zones::symmetrise::symmetrise;
 use crate::engines::zones::symmetry::list_representatives;
 use crate::engines::{Question, Technique};
@@ -52,33 +53,23 @@ fn prove(question: &Question, system: &System, objective: &Objective) -> Result<
         goal.filter(|_| !objective.is_reachability()).and_then(|it| assume_once(system, it));
     let weaker = weaker.map(|(system, formula)| (system, objective.seeking(formula)));
     let reductions = allow(question, Forgetting::Irrelevant);
-    let set_up_on = |(system, objective)| SearchSetup {
+    let set_up_on = |system, objective| SearchSetup {
         reductions,
         ..SearchSetup::new(system, objective, &question.stop)
     };
-    let start = |it| EmptinessCheck::new(set_up_on(it), Order::SubsumersFirst).ok();
-    let even = goal
-        .filter(|_| question.settings.uses(Technique::Symmetry))
-        .and_then(|_| symmetrise(system));
-    let even = even.as_ref().map(|it| set_up_on((it, objective)));
-    let symmetry = even
-        .as_ref()
-        .and_then(|it| Some(find_symmetry(it, &*it.space().ok()?)))
-        .unwrap_or_default();
-    let even = even.filter(|_| !symmetry.is_trivial()).and_then(|it| {
-        EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..it }, Order::SubsumersFirst).ok()
+    let uses_symmetry = goal.is_some() && question.settings.uses(Technique::Symmetry);
+    let even = uses_symmetry.then(|| symmetrise(system)).flatten();
+    let even = even.as_ref().map(|it| set_up_on(it, objective)).and_then(|setup| {
+        let symmetry = find_symmetry(&setup, &*setup.space().ok()?);
+        (!symmetry.is_trivial()).then_some((setup, symmetry))
     });
-    let all =
-        smaller.iter().map(|it| (it, objective)).chain(weaker.iter().map(|it| (&it.0, &it.1)));
-    let mut searches: Vec<_> = even.into_iter().chain(all.filter_map(start)).collect();
-    // The system itself is an abstraction where the main search must keep values for others' sake.
-    let forgotten = |space: &dyn Space| space.network().count_forgotten();
-    let by_main = SearchSetup { system, ..set_up(question, objective) }
-        .space()
-        .map_or(0, |it| forgotten(&*it));
-    searches.extend(
-        start((system, objective)).filter(|it| forgotten(&*it.explorer.expander.space) > by_main),
-    );
+    let setups = (even.iter().map(|(setup, symmetry)| SearchSetup { symmetry, ..setup.clone() }))
+        .chain(smaller.iter().map(|it| set_up_on(it, objective)))
+        .chain(weaker.iter().map(|it| set_up_on(&it.0, &it.1)))
+        // The system itself is an abstraction where the main search must keep values for others' sake.
+        .chain(Some(set_up_on(system, objective)).filter(|it| forgets_more(question, it)));
+    let searches =
+        setups.filter_map(|it| EmptinessCheck::new(it, Order::SubsumersFirst).ok()).collect();
     let meter = WorkMeter::new(question, Rank::Prover);
     let solution =
         run_until((question, &meter), searches, |outcome| matches!(outcome, Emptiness::Empty))?;

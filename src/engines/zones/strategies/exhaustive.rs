@@ -1,8 +1,10 @@
 //! The searches of the whole model, which end with a trace or with a proof.
 
+use std::sync::atomic::Ordering;
+
 use crate::engines::zones::cache;
 use crate::engines::zones::meter::{Rank, WorkMeter};
-use crate::engines::zones::product::Objective;
+use crate::engines::zones::product::{Objective, Reductions};
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, exhaust, find_symmetry, run_for, set_up};
 use crate::engines::zones::symmetry::Symmetry;
@@ -13,20 +15,26 @@ const WORK_BEFORE_SYMMETRY: usize = 5_000;
 
 /// Coarse zones are tried first. They are fewer, and mostly leave no doubt that nothing is stuck.
 pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
-    let (exact, how) = (set_up(question, objective), (Order::SubsumersFirst, Rank::Main));
-    let mut coarse = exact.clone();
-    coarse.reductions.coarse = question.settings.uses(Technique::CoarseZones);
-    let may_doubt = coarse.reductions.coarse && objective.minds_stuck(&question.system);
-    let solution = search(question, coarse, how)?;
-    match &solution.outcome {
-        _ if !may_doubt => Ok(solution),
-        Emptiness::Accepted(run) if question.is_met_by(run) => Ok(solution),
-        Emptiness::Accepted(_) | Emptiness::Unrealised => search(question, exact, how),
-        Emptiness::Empty | Emptiness::Aborted(_) => {
-            question.tally.counts().reduce(Technique::CoarseZones, 1);
-            Ok(solution)
+    let (mut setup, how) = (set_up(question, objective), (Order::SubsumersFirst, Rank::Main));
+    let minds_stuck = objective.minds_stuck(&question.system);
+    let Reductions { coarse, also_deadlock, serve_all_queries, .. } = &mut setup.reductions;
+    *coarse = question.settings.uses(Technique::CoarseZones);
+    *also_deadlock =
+        *coarse && *serve_all_queries && !minds_stuck && cache::awaits_deadlock(question);
+    if *also_deadlock || *coarse && minds_stuck {
+        let solution = search(question, setup.clone(), how)?;
+        match &solution.outcome {
+            Emptiness::Accepted(run) if question.is_met_by(run) => return Ok(solution),
+            Emptiness::Empty | Emptiness::Aborted(_) => {
+                question.tally.counts().reduce(Technique::CoarseZones, 1);
+                return Ok(solution);
+            }
+            Emptiness::Accepted(_) | Emptiness::Unrealised => {}
         }
+        question.notes.may_deadlock.store(true, Ordering::Relaxed);
+        (setup.reductions.coarse, setup.reductions.also_deadlock) = (!minds_stuck, false);
     }
+    search(question, setup, how)
 }
 
 pub(super) fn solve_guided(
@@ -57,7 +65,7 @@ fn search(
     }
     drop(plain);
     // What other queries read need not be symmetric, and a sorted graph is of no use to them.
-    setup.reductions.serve_all_queries = false;
+    (setup.reductions.serve_all_queries, setup.reductions.also_deadlock) = (false, false);
     loop {
         let mut reduced =
             EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..setup.clone() }, order)?;

@@ -2,6 +2,7 @@
 //!
 //! A slice may have runs that the model lacks, since an automaton that keeps still is not urged on.
 //! So replay on the model itself judges each run, and a slice with none proves nothing.
+//! An automaton that starts in a `live` location cannot keep still for ever, but may until the goal is met.
 
 use rustc_hash::FxHashSet;
 
@@ -9,10 +10,11 @@ use crate::engines::zones::abstraction::{KeptAutomata, list_cones};
 use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::{Objective, Reductions, asks_for_deadlock};
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
-use crate::engines::zones::solve::{Setback, Solution, allow, run_until, set_up};
+use crate::engines::zones::solve::{Setback, Solution, allow, forgets_more, run_until};
 use crate::engines::{Goal, Question};
 use crate::model::{
-    Accesses, AutomatonId, Cell, Edge, EdgeRef, Formula, FormulaKind, Part, Role, System, Urgency,
+    Accesses, AutomatonId, Cell, Edge, EdgeRef, Formula, FormulaKind, Location, Part, Role, System,
+    Urgency,
 };
 use crate::network::Forgetting;
 use crate::source::Span;
@@ -25,38 +27,44 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
     }
     let mut cones =
         if asks_for_deadlock(system, formulas) { Vec::new() } else { list_cones(system, reads) };
-    cones.iter_mut().for_each(|cone| cone.extend(list_restless(system)));
+    cones.iter_mut().for_each(|cone| cone.extend(list_starting(system, is_pressed)));
+    let lively: Vec<_> = list_starting(system, |it| it.live).collect();
+    let focus = cones.first().filter(|cone| {
+        matches!(objective, Objective::Behaviours(..)) && lively.iter().any(|it| !cone.contains(it))
+    });
+    let focus: Option<Vec<_>> = focus.map(|it| it.iter().copied().collect());
+    cones.iter_mut().for_each(|cone| cone.extend(&lively));
     cones.dedup();
     let slices: Vec<_> = cones.iter().filter_map(|cone| freeze(system, cone)).collect();
     let most = if objective.is_reachability() { Forgetting::Unsafe } else { Forgetting::Dead };
     let reductions = Reductions { partial_order: false, ..allow(question, most) };
-    let start = |system| {
-        let setup =
-            SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
-        EmptinessCheck::new(setup, Order::Guided).ok()
-    };
-    let mut searches: Vec<_> = slices.iter().filter_map(start).collect();
+    let set_up_on =
+        |system| SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
+    let mut setups: Vec<_> = slices.iter().map(set_up_on).collect();
+    setups.extend(focus.iter().map(|focus| SearchSetup { focus, ..set_up_on(system) }));
     // The whole model is a slice too, without the values that only a proof has to follow.
-    if reductions.forgetting == Forgetting::Unsafe {
-        let by_main =
-            set_up(question, objective).space().map_or(0, |it| it.network().count_forgotten());
-        let forgets_more =
-            |it: &EmptinessCheck| it.explorer.expander.space.network().count_forgotten() > by_main;
-        searches.extend(start(system).filter(forgets_more));
-    }
+    let whole = Some(set_up_on(system)).filter(|_| reductions.forgetting == Forgetting::Unsafe);
+    setups.extend(whole.filter(|it| forgets_more(question, it)));
+    let searches =
+        setups.into_iter().filter_map(|it| EmptinessCheck::new(it, Order::Guided).ok()).collect();
     let is_real = |outcome: &Emptiness| matches!(outcome, Emptiness::Accepted(run) if question.is_met_by(run));
     let solution =
         run_until((question, &WorkMeter::new(question, Rank::Tracer)), searches, is_real)?;
     Ok(Solution { detail: solution.detail + ", of a slice", ..solution })
 }
 
-/// The automata that may be unable to stay where they start.
-fn list_restless(system: &System) -> impl Iterator<Item = AutomatonId> {
-    system.automata.iter().filter_map(|(id, automaton)| {
-        let mut starts = automaton.initial.iter().map(|&it| &automaton.locations[it]);
-        starts
-            .any(|it| it.live || it.urgency != Urgency::Lazy || !it.invariants.is_empty())
-            .then_some(id)
+/// Whether time may run out in a location.
+fn is_pressed(location: &Location) -> bool {
+    location.urgency != Urgency::Lazy || !location.invariants.is_empty()
+}
+
+/// The automata that may start in a location of some kind.
+fn list_starting(
+    system: &System,
+    is_such: fn(&Location) -> bool,
+) -> impl Iterator<Item = AutomatonId> {
+    system.automata.iter().filter_map(move |(id, automaton)| {
+        automaton.initial.iter().any(|&it| is_such(&automaton.locations[it])).then_some(id)
     })
 }
 

@@ -12,6 +12,7 @@ use crate::engines::zones::abstraction::list_abstractions;
 use crate::engines::zones::certificate;
 use crate::engines::zones::product::{Objective, QueryGoal, Rules};
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Explorer, Order, SearchSetup};
+use crate::engines::zones::symmetrise::symmetrise;
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::{Overflow, Precision, Sought};
 use crate::engines::{Answer, Goal, Notes, Question, Settings, decide};
@@ -213,6 +214,31 @@ fn an_abstraction_has_a_run_if_its_system_has_and_no_order_changes_the_answer() 
         }
     }
     assert!(challenged > 20 && proofs > 10, "{challenged} {proofs}");
+}
+
+#[test]
+fn the_loosest_bounds_of_a_family_take_no_run_away() {
+    let (plain, mut counts) = (Symmetry::default(), [0; 2]);
+    for mut rng in seeds(120).map(Rng::with_seed) {
+        let mut text = write_family(&mut rng);
+        for (bound, uneven) in [("x > 2", ["x > i", "x == i"]), ("x <= 2", ["x <= i", "x < 4 - i"])]
+        {
+            text = text.replace(bound, *pick(&mut rng, &uneven));
+        }
+        let system = system(&text);
+        let objective = objective_of(&system).filter(|it| it.abstractable(&system).is_some());
+        let Some((objective, even)) = objective.zip(symmetrise(&system)) else { continue };
+        for run in (0..3).filter_map(|_| random_run(&mut rng, &system, system.step / 2, 8)) {
+            Behaviour::replay(&even, &run).unwrap_or_else(|defect| panic!("{defect}\n{text}"));
+        }
+        let [whole, proves] = [&system, &even]
+            .map(|it| is_empty(it, &objective, &plain, Order::SubsumersFirst, &text));
+        if let Some((whole, proves)) = whole.zip(proves) {
+            assert!(whole || !proves, "a wrong proof:\n{text}");
+            counts[usize::from(proves)] += 1;
+        }
+    }
+    assert!(counts[0] > 8 && counts[1] > 8, "{counts:?}");
 }
 
 #[test]
