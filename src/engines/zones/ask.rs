@@ -4,6 +4,7 @@ use super::cache;
 use super::conclude::{Answered, conclude, doubt, is_exact};
 use super::measure::measure;
 use super::product::{Objective, QueryGoal, Rules};
+use super::refine::refine;
 use super::search::Emptiness;
 use super::solve::Setback;
 use super::strategies::solve;
@@ -78,12 +79,19 @@ fn ask_query(
     {
         return Ok(answered);
     }
-    let solution = solve(strategy, question, &Objective::Runs(goal))?;
-    match &solution.outcome {
-        Emptiness::Accepted(run) if !is_exact(system) && !question.is_met_by(run) => {
-            Ok(doubt(system, &solution))
+    let solution = solve(strategy, question, &Objective::Runs(goal.clone()))?;
+    let is_in_doubt = match &solution.outcome {
+        Emptiness::Accepted(run) => !is_exact(system) && !question.is_met_by(run),
+        outcome => matches!(outcome, Emptiness::Unrealised),
+    };
+    match goal {
+        _ if !is_in_doubt => Ok(conclude(system, solution)),
+        QueryGoal::Reach(condition, truth)
+            if strategy == Technique::Zones && system.has_stopwatches() =>
+        {
+            refine(question, (condition, truth))
         }
-        _ => Ok(conclude(system, solution)),
+        _ => Ok(doubt(system, &solution)),
     }
 }
 

@@ -4,7 +4,8 @@
 //! which `search` looks for an accepted run. `witness` gives such a run its times, and `certificate`
 //! checks a search that found none. `symmetry` and `abstraction` make searches smaller. `solve` runs a
 //! search for one of the `strategies`. `ask`, `measure` and `survey` put the questions, and `cache`
-//! keeps one search for later ones.
+//! keeps one search for later ones. `unfold` and `refine` make up for what stopwatches blur. `census`,
+//! `coverage` and `shortest` look into an answer.
 
 mod abstraction;
 mod ask;
@@ -18,6 +19,7 @@ mod measure;
 mod meter;
 mod product;
 mod pump;
+mod refine;
 mod search;
 mod shortest;
 mod solve;

@@ -116,3 +116,77 @@ fn each_value_agrees_with_the_queries_on_both_sides_of_it() {
     }
     assert!(finite > 20 && infinite > 5, "{finite} {infinite}");
 }
+
+/// A periodic task: its period, its cost and its jitter.
+type Task = (u32, u32, u32);
+
+/// Earlier tasks pre-empt later ones. The queries are about the last one's response time.
+fn write_tasks(tasks: [Task; 3], deadline: u32) -> String {
+    let table = |field: fn(Task) -> u32| tasks.map(|it| field(it).to_string()).join(", ");
+    let model = include_str!("../../../../tests/cases/reasons/preempted.tam");
+    let model = &model[model.find("var ready").unwrap()..];
+    format!(
+        "const PERIOD[1..3] = {{{}}}; const WCET[1..3] = {{{}}}; const JIT[1..3] = {{{}}}; {model}
+         query meets: A[] Task[3].active implies Task[3].t < {deadline};",
+        table(|it| it.0),
+        table(|it| it.1),
+        table(|it| it.2),
+    )
+}
+
+/// The last task's first response time, with each job released after a random whole jitter.
+fn simulate_response(rng: &mut Rng, tasks: [Task; 3]) -> u32 {
+    let (mut releases, mut left) = ([0; 3], [0; 3]);
+    let mut is_done_after = |now: u32| {
+        for (at, (period, cost, jitter)) in tasks.into_iter().enumerate() {
+            if now % period == 0 {
+                releases[at] = now + rng.u32(..=jitter);
+            }
+            left[at] += if now == releases[at] { cost } else { 0 };
+        }
+        let running = left.iter().position(|&it| it > 0);
+        running.into_iter().for_each(|at| left[at] -= 1);
+        running == Some(2) && left[2] == 0
+    };
+    (0..).find(|&now| is_done_after(now)).unwrap() + 1
+}
+
+#[test]
+fn no_schedule_of_pre_empted_tasks_takes_longer_than_is_measured_or_proved() {
+    let mut refined = 0;
+    for seed in seeds(6) {
+        let rng = &mut Rng::with_seed(seed);
+        let tasks =
+            [(10, 1), (20, 3), (40, 6)].map(|it| (it.0, it.1 + rng.u32(..3), rng.u32(1..3)));
+        let worst = (0..200).map(|_| simulate_response(rng, tasks)).max().unwrap();
+        let text = write_tasks(tasks, worst);
+        let system = crate::readers::tam::elaborate::system(&text);
+        let [measure, meets] = [0, 1].map(|it| {
+            ask_engine(
+                Engine::Zones,
+                Duration::MAX,
+                &system,
+                Goal::Query(PropertyId::new(it)),
+                &text,
+            )
+        });
+        assert!(!matches!(meets, Answer::Impossible { .. }), "{text}");
+        if let Answer::Measured { values, certified } = measure {
+            assert!(
+                values[0].value >= Some(Time::new(i128::from(worst).into())),
+                "{worst}\n{text}"
+            );
+            refined += usize::from(!certified);
+        }
+    }
+    assert!(refined > 1, "{refined}");
+}
+
+#[test]
+fn a_deadline_that_only_blurred_zones_miss_is_proved_but_not_certified() {
+    let text = write_tasks([(10, 2, 1), (20, 4, 2), (40, 8, 1)], 18);
+    let (system, goal) =
+        (crate::readers::tam::elaborate::system(&text), Goal::Query(PropertyId::new(1)));
+    let answer = ask_engine(Engine::Zones, Duration::MAX, &system, goal, &text);
+    assert!(matches!(answer, Answer::Impossible { certified: false }), "{answer:?}");
+}
