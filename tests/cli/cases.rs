@@ -27,6 +27,25 @@ fn no_verdict_is_wrong_and_no_pass_is_hollow_on_models_made_to_cause_that() {
 }
 
 #[test]
+fn the_models_whose_answers_need_reasons_have_their_verdicts() {
+    check_table("tests/cases/reasons", "");
+}
+
+#[test]
+fn a_least_trace_is_shown_when_it_is_asked_for() {
+    for (options, times) in [
+        ("shortest.xta --trace shortest", ["0", "5", "5", "5"]),
+        ("fastest.xta -p q1 --trace fastest", ["0", "1", "4", "6"]),
+    ] {
+        let line = format!("check {options} --timeout 300 --format json");
+        let ran =
+            Scratch::with(&[]).command(&line).current_dir(project("tests/cases/reasons")).output();
+        let document = Ran::from(ran.unwrap()).json();
+        assert_eq!(list(&document["results"][0]["trace"], "states", "time"), times);
+    }
+}
+
+#[test]
 fn models_that_only_a_reduction_or_a_helper_can_finish_have_their_verdicts() {
     let table = fs::read_to_string(project("tests/cases/speed/expected.tsv")).unwrap();
     for row in table.lines().skip(1) {
@@ -55,6 +74,8 @@ fn check_table(folder: &str, flags: &str) {
             Scratch::with(&[]).command(&line).current_dir(project(home)).output().unwrap(),
         );
         let result = &ran.json()["results"][0];
+        // Of the verdicts that a row allows, the first is the best, and is the one to keep.
+        let verdict = verdict.split('|').next().unwrap();
         let status = match verdict {
             "violated" | "unreachable" | "aborted" => 1,
             "measured" => 0,

@@ -10,7 +10,7 @@ use crate::base::Stop;
 use crate::engines::zones::{Coverage, cover};
 use crate::engines::{Answer, Engine, Goal, InternalError, Method, Question, Settings};
 use crate::evidence::trace::Ending;
-use crate::model::{EdgeRef, FormulaId, FormulaKind, System};
+use crate::model::{EdgeRef, FormulaId, FormulaKind, System, VariableId};
 use crate::source::Span;
 use crate::verify::checker::{Checker, Semantics, lock};
 use crate::verify::finding::Blockage;
@@ -37,6 +37,8 @@ pub(super) struct Inquiry<'a> {
     pub told: (FxHashSet<FormulaId>, FxHashSet<EdgeRef>),
     /// The locations that the sentences call never reached.
     pub unreached: FxHashSet<Place>,
+    /// The formulas that say that an update keeps a variable in range.
+    pub ranges: FxHashMap<FormulaId, VariableId>,
     settings: Settings,
     stop: Stop,
     time_per_question: Duration,
@@ -62,6 +64,7 @@ impl<'a> Inquiry<'a> {
             is_unassuming: system.assumptions.is_empty(),
             coverage: Arc::default(),
             told: Default::default(),
+            ranges: FxHashMap::default(),
             unreached: FxHashSet::default(),
             // Only zones answer queries, and they are the quickest to stop.
             settings: Settings {

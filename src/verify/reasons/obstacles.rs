@@ -40,7 +40,7 @@ impl Inquiry<'_> {
         }
         let needs = self.shrink(given, needs.to_vec());
         let because = self.find_cause(given, &needs).map_or(String::new(), |it| format!(": {it}"));
-        let word = if given.len() == 1 { "in" } else { "together with" };
+        let word = if given.len() == 1 { "in" } else { "while" };
         Some(Obstacle {
             clause: format!("which never holds {word} {}{because}", self.quote(given)),
             needs,
@@ -53,6 +53,16 @@ impl Inquiry<'_> {
         given: &[FormulaId],
         needs: &[FormulaId],
     ) -> Option<String> {
+        let shortfall =
+            if let &[need] = needs { self.describe_shortfall(given, need) } else { None };
+        match (shortfall, self.blame_deadlines(given, needs)) {
+            (Some(shortfall), Some(deadlines)) => Some(format!("{shortfall}, as {deadlines}")),
+            (shortfall, deadlines) => shortfall.or(deadlines),
+        }
+    }
+
+    /// The invariant of a location in `given` without which `needs` would hold there.
+    fn blame_deadlines(&mut self, given: &[FormulaId], needs: &[FormulaId]) -> Option<String> {
         let is_timed = needs.iter().any(|&it| contains(&self.probe, it, is_timing));
         let places: Vec<Place> = given.iter().filter_map(|&it| self.place_of(it)).collect();
         for place @ (automaton, location) in places.into_iter().filter(|_| is_timed) {
@@ -65,8 +75,7 @@ impl Inquiry<'_> {
                 return Some(self.cite_deadlines(place, &deadlines));
             }
         }
-        let &[need] = needs else { return None };
-        self.describe_shortfall(given, need)
+        None
     }
 
     /// The parts of a location's invariants that bound a clock from above.
@@ -114,10 +123,8 @@ impl Inquiry<'_> {
     /// A comparison of a clock or a number with a constant.
     fn read_bound(&self, formula: FormulaId) -> Option<(Quantity, Comparison, Time)> {
         let (terms, one) = (&self.probe.terms, Time::new(1.into()));
-        let read = |Amount { term, unit }| match terms[term].bounds {
-            (least, most) if least == most && matches!(terms[term].kind, TermKind::Constant(_)) => {
-                Some(unit * least.into())
-            }
+        let read = |Amount { term, unit }| match terms[term].kind {
+            TermKind::Constant(count) => Some(unit * count.into()),
             _ => None,
         };
         match *self.kind(formula) {

@@ -5,7 +5,7 @@ use super::obstacles::Obstacle;
 use super::{Place, join};
 use crate::model::{
     Accesses, Cell, ChannelId, Comparison, Dialect, EdgeRef, Element, FormulaId, FormulaKind, Part,
-    Role, Term, TermId, TermKind,
+    Role, Term, TermId, TermKind, Variable,
 };
 use crate::verify::checker::Semantics;
 
@@ -57,7 +57,7 @@ impl Inquiry<'_> {
         let is_initial = |(_, it)| self.probe.automata[automaton].initial.contains(&it);
         if first.is_empty() && !unreached.iter().filter_map(|&it| self.place_of(it)).any(is_initial)
         {
-            self.say(format!("No path of edges leads to {} from the start.", named[0]));
+            self.say(format!("No edges lead from the start to {}: they are missing, or the constants make their guards false.", named[0]));
         }
         first.iter().take(MOST_NAMED).for_each(|&edge| self.explain_unfired(edge));
     }
@@ -120,8 +120,15 @@ impl Inquiry<'_> {
     }
 
     fn tell(&mut self, subject: String, Obstacle { needs, clause }: &Obstacle) {
-        let needs = self.quote(needs);
-        self.say(format!("{subject} needs {needs}, {clause}."));
+        let shown = self.quote(needs);
+        self.say(format!("{subject} needs {shown}, {clause}."));
+        if let Some(&variable) = needs.iter().find_map(|it| self.ranges.get(it)) {
+            let Variable { name, span, .. } = &self.probe.variables[variable];
+            self.say(format!(
+                "That is to keep `{name}` within its range ({}).",
+                self.probe.source.cite(*span)
+            ));
+        }
     }
 
     /// The parts of its guard, and that its first update stays in range.
@@ -136,12 +143,13 @@ impl Inquiry<'_> {
         {
             let (low, high) = self.probe.variables[variable].domain.bounds();
             let (least, most) = self.probe.terms[update.value].bounds;
-            needs.extend(
-                (least < low).then(|| self.compare(update.value, Comparison::AtLeast, low)),
-            );
-            needs.extend(
-                (most > high).then(|| self.compare(update.value, Comparison::AtMost, high)),
-            );
+            let ends =
+                [(least < low, Comparison::AtLeast, low), (most > high, Comparison::AtMost, high)];
+            for (_, comparison, end) in ends.into_iter().filter(|it| it.0) {
+                let need = self.compare(update.value, comparison, end);
+                self.ranges.insert(need, variable);
+                needs.push(need);
+            }
         }
         needs
     }

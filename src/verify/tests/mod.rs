@@ -6,6 +6,7 @@ mod hollow;
 mod least;
 mod reasons;
 mod share;
+mod values;
 mod verdicts;
 mod warnings;
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::check;
 use crate::base::{Id, Stop};
+use crate::engines::{Answer, Goal};
 use crate::model::{PropertyId, System};
 use crate::readers::tam::elaborate::system;
 use crate::testing::{Case, Shape, all_prefixes, cases, foreign, pick};
@@ -67,7 +68,7 @@ fn list_claims(sentence: &str) -> Vec<String> {
         ];
         let limit = limit.iter().find_map(|(it, beyond)| Some((words.strip_prefix(it)?, beyond)));
         if let Some((rest, beyond)) = limit {
-            let value = rest.trim_end_matches('.').trim_end_matches(" there");
+            let value = rest.split(' ').next().unwrap().trim_end_matches(['.', ',']);
             claims.push(format!("{given} and {} {beyond} {value}", pieces[2 * at + 1]));
         } else if words.starts_with(" never holds") || sentence.contains(" is never reached") {
             claims.push(quote.clone());
@@ -148,13 +149,9 @@ fn each_claim_of_a_reason_is_proved_as_a_query_and_no_run_comes_where_none_is_sa
         let (claiming, asked) = with_queries(&case.text, &claims);
         let checker = Checker::new(Arc::new(claiming), plain.clone());
         for (id, claim) in asked.into_iter().zip(&claims) {
-            let goal = crate::engines::Goal::Query(id);
+            let goal = Goal::Query(id);
             let answer = checker.decide(&checker.system, &plain, goal, &stop).unwrap().answer;
-            assert!(
-                matches!(answer, crate::engines::Answer::Impossible { .. }),
-                "{claim}\n{}",
-                case.text
-            );
+            assert!(matches!(answer, Answer::Impossible { .. }), "{claim}\n{}", case.text);
         }
     }
     assert!(counts[0] > 10 && counts[1] > 40, "{counts:?}");
