@@ -32,8 +32,8 @@ pub struct Trace<'a> {
     system: &'a System,
     property: PropertyId,
     witness: &'a Witness,
-    /// Of the run behind a value: what is measured, and the steps that leave the loop.
-    value: Option<(&'a Quantity, &'a [trace::State])>,
+    /// Of the run behind a value: what is measured, and what it comes to.
+    value: Option<(&'a Quantity, &'a ValueTrace)>,
 }
 
 impl<'a> Trace<'a> {
@@ -54,8 +54,8 @@ impl<'a> Trace<'a> {
         index: usize,
     ) -> Option<Self> {
         let QueryKind::Measure(_, quantities) = &system.query(property)?.kind else { return None };
-        let ValueTrace { witness, exit, .. } = finding.value_traces.get(index)?.as_ref()?;
-        Some(Trace { system, property, witness, value: Some((quantities.get(index)?, exit)) })
+        let own @ ValueTrace { witness, .. } = finding.value_traces.get(index)?.as_ref()?;
+        Some(Trace { system, property, witness, value: Some((quantities.get(index)?, own)) })
     }
 
     /// Every run of a finding.
@@ -71,13 +71,18 @@ impl<'a> Trace<'a> {
         self.value.map(|(quantity, _)| self.system.show_quantity(quantity))
     }
 
+    /// What that expression is at the end of the run, unless it grows without limit.
+    pub fn value(self) -> Option<Time> {
+        self.value?.1.value
+    }
+
     /// It has passed replay before, so a failure is tamtl's fault.
     pub(crate) fn replay(self) -> Result<(Behaviour<'a>, Explanation), InternalError> {
         let Trace { system, property, witness: Witness { run, at }, value } = self;
         let behaviour = Behaviour::replay_as(system, run, &system.properties[property])
             .map_err(|defect| InternalError(format!("a trace failed replay: {defect}")))?;
         let explanation = match value {
-            Some((quantity, exit)) => explain_value(&behaviour, property, *at, quantity, exit),
+            Some((quantity, it)) => explain_value(&behaviour, property, *at, quantity, &it.exit),
             None => explain(&behaviour, property, *at),
         };
         Ok((behaviour, explanation))
@@ -126,7 +131,7 @@ impl<'a> Trace<'a> {
     /// Of a value with no limit: the steps that lead from the loop, in which it grows, to the
     /// query's condition. Their times are those after one turn.
     pub fn exit(self) -> impl Iterator<Item = State<'a>> {
-        let exit = self.value.into_iter().flat_map(|(_, exit)| exit);
+        let exit = self.value.into_iter().flat_map(|(_, it)| &it.exit);
         exit.map(move |state| State { system: self.system, state })
     }
 
@@ -144,7 +149,7 @@ impl<'a> Trace<'a> {
     pub(crate) fn describe(self) -> serde_json::Value {
         let Witness { run, at } = self.witness;
         let mut object = trace::to_json(self.system, run, Some(*at));
-        if let Some((_, exit @ [_, ..])) = self.value {
+        if let Some((_, ValueTrace { exit, .. })) = self.value.filter(|it| !it.1.exit.is_empty()) {
             object["exit"] = trace::exit_to_json(self.system, run, exit);
         }
         object

@@ -49,6 +49,27 @@ pub(super) fn abridge_values(system: &System, id: PropertyId, finding: &Finding)
     list_measured(system, id, finding).iter().map(MeasuredValue::abridge).chain(open).collect()
 }
 
+/// A sentence on each expression of which something is known, settled or not.
+pub(super) fn describe_values(system: &System, id: PropertyId, finding: &Finding) -> Vec<String> {
+    let Some(QueryKind::Measure(extreme, quantities)) = system.query(id).map(|it| &it.kind) else {
+        return Vec::new();
+    };
+    let (most, near, far) = match extreme {
+        Extreme::Supremum => ("greatest", "at least", "at most"),
+        Extreme::Infimum => ("least", "at most", "at least"),
+    };
+    let open = quantities.iter().zip(&finding.between).filter_map(|(quantity, between)| {
+        let reached = between.reached.map(|it| format!("{near} {it}"));
+        let sides = Vec::from_iter(
+            reached.into_iter().chain(between.limit.map(|it| format!("{far} {it}"))),
+        );
+        let name = system.show_quantity(quantity);
+        (!sides.is_empty())
+            .then(|| format!("The {most} value of {name} is {}.", sides.join(" and ")))
+    });
+    list_measured(system, id, finding).iter().map(MeasuredValue::to_sentence).chain(open).collect()
+}
+
 impl MeasuredValue {
     /// The exact value, or `inf` if there is no limit.
     pub fn value(&self) -> String {
@@ -65,7 +86,7 @@ impl MeasuredValue {
         format!("{side}{}", self.value())
     }
 
-    pub fn to_sentence(&self) -> String {
+    fn to_sentence(&self) -> String {
         let (most, side, limit) = match self.extreme {
             Extreme::Supremum => ("greatest", "below", "upper"),
             Extreme::Infimum => ("least", "above", "lower"),

@@ -136,7 +136,7 @@ fn mark_warnings(finding: &Finding) -> &'static str {
 /// How a map shows one verdict. The sign is for those who cannot tell the colours apart.
 pub(crate) struct MapSymbol {
     pub word: &'static str,
-    /// What stands for the verdict in a legend.
+    /// What stands for the verdict in a legend: its sign, or a word for its values.
     pub sign: &'static str,
     /// The sign, or the values if there are any.
     pub text: String,
@@ -155,8 +155,8 @@ impl MapSymbol {
         let (id, finding @ Finding { verdict, .. }) = &answers[property];
         let values = abridge_values(system, *id, finding);
         let sign = match verdict {
-            Verdict::Measured => "n",
-            _ if !values.is_empty() => "m..n",
+            Verdict::Measured => "number:",
+            _ if !values.is_empty() => "range:",
             Verdict::Proved | Verdict::Witnessed => "✓",
             Verdict::Violated | Verdict::Unreachable | Verdict::Aborted => "✗",
             Verdict::Bounded => "~",

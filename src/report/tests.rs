@@ -160,6 +160,7 @@ fn an_open_value_has_its_two_sides_and_its_run() {
     let file = report_first(system, finding);
     let (id, finding) = &file.answers[0];
     assert_eq!(name_outcome(file.system.as_ref().unwrap(), *id, finding), "inconclusive 1..3, ..");
+    assert!(print(&file).contains("The least value of A.x is at most 3 and at least 1.\n\n"));
     assert!(print(&file).contains("On this run, A.x is 3 at time 3."), "{}", print(&file));
     let between = &json::describe_check(&[file])["results"][0]["between"];
     assert_eq!([&between[0]["reached"], &between[0]["limit"]], ["3", "1"]);

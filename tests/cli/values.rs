@@ -1,6 +1,9 @@
 //! The values of a `sup` or an `inf`, and the runs behind them, in each report.
 
-use crate::support::Scratch;
+use tamtl::{Model, Options, Verifier};
+
+use crate::support::{Scratch, unwrap_lines};
+use crate::terminal::Terminal;
 
 /// `Job.x` comes to `A + B`, and `now` has no limit. While `B` is above 2, `n` can leave its range.
 const JOB: &str = "const A = 2, B = 1; clock now; var n : 0..2 = 0;
@@ -31,7 +34,7 @@ fn each_value_has_a_run_in_every_report() {
         .prints("now grows with each turn.");
     assert_eq!(scratch.list("waves"), ["both-Job_x.vcd", "both-now.vcd"]);
     for file in ["page.html", "junit.xml"] {
-        let text = crate::support::unwrap_lines(&scratch.read(file));
+        let text = unwrap_lines(&scratch.read(file));
         assert!(text.contains("Job.x is 3 at") && text.contains("grows with each turn"), "{file}");
     }
 
@@ -57,4 +60,26 @@ fn a_sweep_maps_the_values_and_marks_the_warnings() {
     for part in [">10</td>", ">23<sup>*</sup></td>", "comes with a warning (out-of-range)"] {
         assert!(page.contains(part), "{part}");
     }
+}
+
+#[test]
+fn the_library_gives_each_value_its_run() -> Result<(), tamtl::Error> {
+    let model = Model::from_text("job.tam", JOB)?;
+    let outcome = Verifier::new(&model, &Options::default())?.check("both")?;
+    let [limited, endless] = [0, 1].map(|index| outcome.value_trace(index).unwrap());
+    assert_eq!([limited, endless].map(|it| it.expression().unwrap()), ["Job.x", "now"]);
+    assert_eq!([limited.value(), endless.value()], [outcome.values()[0].value(), None]);
+    assert!(limited.end().is_some() && endless.end().is_none());
+    assert!(limited.explanation()[0].starts_with("On this run, Job.x is 3"));
+    assert!(outcome.value_trace(2).is_none() && outcome.trace().is_none());
+    Ok(())
+}
+
+#[test]
+fn explore_shows_a_value_with_its_run() {
+    let scratch = with_job();
+    let mut terminal = Terminal::start(&scratch, "explore job.tam", &[]);
+    terminal.sees("worst measured 3").sees("On this run, Job.x is 3");
+    terminal.press("\x1b[C").sees("worst measured 4").sees("On this run, Job.x is 4");
+    terminal.press("q").exits(0);
 }

@@ -147,6 +147,7 @@ fn render_legend(out: &mut String, points: &[Point], property: usize) {
     out.push_str(r#"<p class="legend faint">"#);
     for ((word, sign), count) in counts {
         let gloss = if word == Verdict::Bounded.name() { ", which is not a proof" } else { "" };
+        let sign = sign.trim_end_matches(':');
         put!(out, r#"<span><b class="sign {word}">{sign}</b>{count} {word}{gloss}</span> "#);
     }
     let answers = points.iter().flat_map(|point| &point.outcome).map(|(_, all)| &all[property].1);

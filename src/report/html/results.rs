@@ -221,8 +221,7 @@ fn describe_model(system: &System) -> String {
 }
 
 fn render_remarks(system: &System, id: PropertyId, finding: &Finding) -> String {
-    let notes = list_notes([finding].into_iter());
-    let mut out = String::from_iter(notes.map(|it| format!("<p class=\"faint\">{it}</p>\n")));
+    let mut out = String::new();
     for remark in list_remarks(system, id, finding) {
         put!(out, "<p>{}</p>\n", escape_prose(&remark));
     }
@@ -230,6 +229,9 @@ fn render_remarks(system: &System, id: PropertyId, finding: &Finding) -> String 
         let items = finding.advice.iter().map(|it| format!("<li>{}</li>", escape_prose(it)));
         put!(out, "<ul class=\"advice\">{}</ul>\n", items.collect::<String>());
     }
+    out.extend(
+        list_notes([finding].into_iter()).map(|it| format!("<p class=\"faint\">{it}</p>\n")),
+    );
     out
 }
 

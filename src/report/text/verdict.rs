@@ -7,7 +7,7 @@ use super::line::{Line, Tone, hanging, paragraph};
 use super::{INDENT, Look};
 use crate::model::{PropertyId, System, Warning};
 use crate::report::Separation;
-use crate::report::measure::{MeasuredValue, list_measured};
+use crate::report::measure::describe_values;
 use crate::source::{abbreviate, grouped};
 use crate::verify::{Effort, Finding, Verdict};
 
@@ -93,19 +93,14 @@ pub(crate) fn describe_check(finding: &Finding, verbose: bool) -> String {
 
 /// Sentences on what was measured, why the verdict is no better, and what was not ruled out.
 pub(crate) fn list_remarks(system: &System, id: PropertyId, finding: &Finding) -> Vec<String> {
-    let values = list_measured(system, id, finding);
+    let values = describe_values(system, id, finding);
     let unchecked = (!finding.unchecked_warnings.is_empty()).then(|| {
         format!(
             "Time ran out in the check for these warnings, so they are not ruled out: {}.",
             finding.unchecked_warnings.join(", ")
         )
     });
-    values
-        .iter()
-        .map(MeasuredValue::to_sentence)
-        .chain(finding.reason.clone())
-        .chain(unchecked)
-        .collect()
+    values.into_iter().chain(finding.reason.clone()).chain(unchecked).collect()
 }
 
 /// Why a finding's condition is unreachable, its remarks, and its advice.
