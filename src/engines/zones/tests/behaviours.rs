@@ -76,6 +76,16 @@ fn a_bound_on_a_clock_that_stands_still_is_no_deadline() {
 }
 
 #[test]
+fn a_clock_whose_rate_is_undefined_stands_still() {
+    let text =
+        "var n : 0..1, on[1..1] : bool = true; automaton A { clock e, t; location a, b; initial a;
+        invariant a: e' == on[n]; a -> b when t > 1 and e == 0; } property stays: A.a;";
+    let system = system(text);
+    let goal = Goal::Formula(system.properties.values().next().unwrap().formula, false);
+    assert!(matches!(ask(&system, goal, text), Answer::Found { .. }));
+}
+
+#[test]
 fn no_short_behaviour_of_a_small_network_contradicts_a_proof() {
     let small =
         Shape { automata: 2, signals: 0, assumptions: false, max_constant: 2, ..Shape::DENSE };
