@@ -72,7 +72,11 @@ pub(super) fn measure(
 }
 
 /// The limit that needs no search.
-fn limit_by_ranges(system: &System, extreme: Extreme, quantity: &Quantity) -> Option<Time> {
+pub(crate) fn limit_by_ranges(
+    system: &System,
+    extreme: Extreme,
+    quantity: &Quantity,
+) -> Option<Time> {
     let Quantity::Number(amount) = quantity else {
         return (extreme == Extreme::Infimum).then_some(Time::ZERO);
     };

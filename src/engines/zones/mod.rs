@@ -36,6 +36,7 @@ mod witness;
 
 pub(super) use ask::answer;
 pub(crate) use coverage::{Coverage, cover};
+pub(crate) use measure::limit_by_ranges;
 pub(crate) use shortest::find_shortest;
 pub(crate) use survey::{Harm, Hazard, Survey, survey};
 pub(super) use symmetry::list_representatives;

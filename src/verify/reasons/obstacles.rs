@@ -3,6 +3,7 @@
 use super::Place;
 use super::inquiry::Inquiry;
 use crate::base::{Interval, Time};
+use crate::engines::zones::limit_by_ranges;
 use crate::engines::{Answer, Goal};
 use crate::model::{
     Amount, Comparison, Domain, Element, Extreme, FormulaId, FormulaKind, Quantity, QueryKind,
@@ -156,23 +157,38 @@ impl Inquiry<'_> {
         };
         let condition = self.all_of(given);
         let (words, value) = extremes.iter().find_map(|&extreme| {
-            let answer = self.ask(|probe| {
-                let kind = QueryKind::Measure(extreme, vec![quantity.clone()]);
-                let (probe, id) = pose_query(probe, kind, condition);
-                (probe, Goal::Query(id))
-            });
-            let Some(Answer::Measured { values, .. }) = answer else { return None };
-            let (value, is_attained) = (values[0].value()?, values[0].is_attained());
+            let (value, is_attained) = self.find_limit(condition, extreme, &quantity)?;
             let (is_short, words) = match extreme {
                 Extreme::Supremum => (value <= asked, ["stays below", "is at most"]),
                 Extreme::Infimum => (value >= asked, ["stays above", "is at least"]),
             };
-            is_short.then_some((words[usize::from(is_attained)], value))
+            let meets = is_attained && comparison.holds(value, asked);
+            (is_short && !meets).then_some((words[usize::from(is_attained)], value))
         })?;
         let name = match &quantity {
             Quantity::Number(amount) => self.probe.show_amount(*amount),
             Quantity::Clock(clock) => self.probe.show_clock(clock),
         };
         Some(format!("`{name}` {words} {value}{}", if given.is_empty() { "" } else { " there" }))
+    }
+
+    /// A value that is not passed where `condition` holds, and whether it may be attained.
+    fn find_limit(
+        &mut self,
+        condition: FormulaId,
+        extreme: Extreme,
+        quantity: &Quantity,
+    ) -> Option<(Time, bool)> {
+        let answer = self.ask(|probe| {
+            let (probe, id) =
+                pose_query(probe, QueryKind::Measure(extreme, vec![quantity.clone()]), condition);
+            (probe, Goal::Query(id))
+        });
+        match answer {
+            Some(Answer::Measured { values, .. }) => {
+                Some((values[0].value()?, values[0].is_attained()))
+            }
+            _ => Some((limit_by_ranges(&self.probe, extreme, quantity)?, true)),
+        }
     }
 }

@@ -89,7 +89,7 @@ fn no_behaviour_comes_to_the_state_of_a_property_in_fewer_steps_or_sooner() {
 fn a_short_way_counts_although_a_longer_one_subsumes_it_but_not_if_time_then_stops() {
     let model = "automaton P { clock x; location a, b, c, m, e, bad; initial a;
         invariant bad: x <= 100 or not jammed;
-        a -> m when x >= 50; a -> b; b -> m when x > 20; m -> e; e -> bad when x <= 90;
+        a -> b; a -> m when x >= 50; b -> m when x > 20; m -> e; e -> bad when x <= 90;
         a -> bad when x >= 10 do jammed = true; } var jammed : bool = false;";
     let least = |question: &str, trace| {
         let finding =

@@ -139,7 +139,7 @@ fn simulate_response(rng: &mut Rng, tasks: [Task; 3]) -> u32 {
     let (mut releases, mut left) = ([0; 3], [0; 3]);
     let mut is_done_after = |now: u32| {
         for (at, (period, cost, jitter)) in tasks.into_iter().enumerate() {
-            if now % period == 0 {
+            if now.is_multiple_of(period) {
                 releases[at] = now + rng.u32(..=jitter);
             }
             left[at] += if now == releases[at] { cost } else { 0 };
