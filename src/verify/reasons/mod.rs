@@ -22,8 +22,8 @@ use crate::engines::Goal;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, PropertyId, QueryKind, System};
 
 /// Reasons may take this long, or this part of the check's time. An unoptimised build is far slower.
-const LEAST_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 5_000 } else { 70 });
-const SHARE_OF_THE_CHECK: u32 = 6;
+const LEAST_TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 5_000 } else { 50 });
+const SHARE_OF_THE_CHECK: u32 = 8;
 /// `lint` has so many times the least time for one warning, and for all.
 const TIMES_FOR_LINT: (u32, u32) = (4, 60);
 
