@@ -30,7 +30,7 @@ const EXPECTED_TRACE: Budget = Budget { patience: Some(ms(120)), alone: ms(500),
 /// Slices are small, and most end at once.
 const SLICE: Budget = Budget { patience: Some(ms(40)), alone: ABSTRACTION.alone, ..EXPECTED_TRACE };
 /// A guided search repeats much of the main one, so it gets less even then.
-const PATIENCE_OF_GUIDED: Duration = ms(15);
+const PATIENCE_OF_GUIDED: Duration = ms(60);
 /// With a `delta` the bounded search finds most traces, and the cores are taken.
 const DELAY_BESIDE_SOLVERS: Duration = ms(300);
 /// Encoding a model for a solver takes a while, and seldom brings a trace that zones miss.

@@ -1,5 +1,7 @@
 //! The steps from a discrete state, and the ways to start.
 
+use std::cmp::Reverse;
+
 use super::compile::Network;
 use super::constraint::{Assignment, Clock, Constraint};
 use super::evaluate::Scratch;
@@ -154,14 +156,25 @@ impl Network<'_> {
         let Some(lowest) = steps.iter().filter(|it| among.admits(&it.guard)).map(rank).min() else {
             return steps.clear();
         };
-        let blocking = steps.iter().filter(|it| it.has_target() && rank(it) > lowest);
-        let blocking = blocking.map(|step| {
+        let mut blocking: Vec<_> =
+            steps.iter().filter(|it| it.has_target() && rank(it) > lowest).collect();
+        blocking.sort_by_key(|&it| Reverse(rank(it)));
+        // A step that all valuations can take leaves nothing of those below it.
+        let (mut floor, mut holes) = (lowest, Vec::new());
+        for step in blocking {
+            if rank(step) <= floor {
+                break;
+            }
             let [possible, _] = self.enabling(step, scratch);
-            (rank(step), possible)
-        });
-        let blocking: Vec<_> = blocking.collect();
-        if blocking.is_empty() {
-            return steps.retain(|it| among.admits(&it.guard));
+            match possible.iter().any(|all| all.iter().all(|&it| among.implies(it))) {
+                true => floor = rank(step),
+                false => holes.push((rank(step), possible)),
+            }
+        }
+        let blocking = holes;
+        steps.retain(|it| rank(it) >= floor && among.admits(&it.guard));
+        if blocking.iter().all(|it| it.0 <= floor) {
+            return;
         }
         for step in steps.drain() {
             let higher = blocking.iter().filter(|it| it.0 > rank(&step));

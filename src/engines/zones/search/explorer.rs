@@ -99,7 +99,7 @@ impl<'a> Explorer<'a> {
                 last = Some((number, affected(&mut discrete)?));
             }
             if last == Some((number, true)) || self.graph.nodes[node].is_reduced {
-                self.waiting.push(node, false, || 0);
+                self.waiting.push(node, false);
             }
         }
         Ok(())
@@ -242,10 +242,15 @@ impl<'a> Explorer<'a> {
         let to = match insertion {
             Insertion::Known(node) => node,
             Insertion::New(node, overtakes) => {
-                // Only a guided search asks, and that one never looks ahead.
-                let NodeExpander { space, transitions, .. } = &mut self.expander;
-                self.waiting
-                    .push(node, overtakes, || space.distance(&transitions[choice as usize].target));
+                let NodeExpander { space, state, transitions, .. } = &mut self.expander;
+                match &mut self.waiting.guide {
+                    // A guided search never looks ahead, so the transition is still listed.
+                    Some(guide) => {
+                        let target = &transitions[choice as usize].target;
+                        guide.push(node, (&state.discrete, target), space.distance(target));
+                    }
+                    None => self.waiting.push(node, overtakes),
+                }
                 self.entrances.extend((is_recurrent && obligations.is_none()).then_some(node));
                 node
             }

@@ -9,6 +9,7 @@ mod expander;
 mod explorer;
 mod forest;
 mod graph;
+mod guide;
 mod ids;
 mod layers;
 mod lookahead;

@@ -1,8 +1,8 @@
 //! The nodes whose successors have yet to be made.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
+use super::guide::Guide;
 use super::ids::NodeId;
 
 /// Which waiting node is taken next.
@@ -12,26 +12,30 @@ pub(crate) enum Order {
     Breadth,
     /// The same, but first one that has subsumed a node whose successors were already made.
     SubsumersFirst,
-    /// The one that seems nearest to the goal, and of those the newest.
+    /// One that seems near to the goal, or to something new.
     Guided,
 }
 
 pub(super) struct Waiting {
     order: Order,
     queue: VecDeque<NodeId>,
-    heap: BinaryHeap<(Reverse<u32>, NodeId)>,
+    /// It has the nodes in place of the queue, if the search is guided.
+    pub guide: Option<Guide>,
 }
 
 impl Waiting {
     pub fn new(order: Order) -> Waiting {
-        Waiting { order, queue: VecDeque::new(), heap: BinaryHeap::new() }
+        Waiting {
+            order,
+            queue: VecDeque::new(),
+            guide: (order == Order::Guided).then(Guide::default),
+        }
     }
 
-    pub fn push(&mut self, node: NodeId, overtakes: bool, distance: impl FnOnce() -> u32) {
-        match self.order {
-            Order::Guided => self.heap.push((Reverse(distance()), node)),
-            Order::SubsumersFirst if overtakes => self.queue.push_front(node),
-            Order::SubsumersFirst | Order::Breadth => self.queue.push_back(node),
+    pub fn push(&mut self, node: NodeId, overtakes: bool) {
+        match self.order == Order::SubsumersFirst && overtakes {
+            true => self.queue.push_front(node),
+            false => self.queue.push_back(node),
         }
     }
 
@@ -41,10 +45,10 @@ impl Waiting {
     }
 
     pub fn len(&self) -> usize {
-        self.queue.len() + self.heap.len()
+        self.queue.len() + self.guide.as_ref().map_or(0, Guide::len)
     }
 
     pub fn pop(&mut self) -> Option<NodeId> {
-        self.queue.pop_front().or_else(|| Some(self.heap.pop()?.1))
+        self.queue.pop_front().or_else(|| self.guide.as_mut()?.pop())
     }
 }
