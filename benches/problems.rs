@@ -3,7 +3,7 @@
 //!     cargo bench --bench problems -- [--table FILE]... [--rate MODEL]
 //!
 //! A table has tab-separated columns `file`, `options` and `seconds`, and may have `known`, such as
-//! `q1=proved`. Each file lies beside its table. `--rate` counts the states of a plain search.
+//! `q1=proved`. Rows whose `kind` is `statistical` are left out. Each file lies beside its table. `--rate` counts the states of a plain search.
 
 #[expect(dead_code, reason = "the benchmarks share it, and each uses a part")]
 mod process;
@@ -28,12 +28,12 @@ fn list_rows(text: &str) -> Vec<HashMap<&str, &str>> {
     lines.map(|cells| head.clone().zip(cells).collect()).collect()
 }
 
-/// The results of a check that may take this long. A file that is refused has none.
+/// The results of a check whose process is ended after this long. A file that is refused has none.
 fn attempt(file: &Path, options: &str, seconds: &str) -> (Cost, Vec<Value>) {
     let options = shell_words::split(options).unwrap();
-    let fixed = ["check", file.to_str().unwrap(), "--format", "json", "--timeout", seconds];
+    let fixed = ["-s", "KILL", seconds, TAMTL, "check", file.to_str().unwrap(), "--format", "json"];
     let arguments: Vec<_> = fixed.into_iter().chain(options.iter().map(String::as_str)).collect();
-    let (cost, output) = run(TAMTL, &arguments);
+    let (cost, output) = run("timeout", &arguments);
     let document: Value = serde_json::from_slice(&output).unwrap_or_default();
     (cost, document["results"].as_array().cloned().unwrap_or_default())
 }
@@ -41,7 +41,8 @@ fn attempt(file: &Path, options: &str, seconds: &str) -> (Cost, Vec<Value>) {
 /// A row is answered if all its results are, within its time for the whole process.
 fn try_problems(table: &Path) {
     let text = std::fs::read_to_string(table).unwrap();
-    let (rows, mut answered) = (list_rows(&text), 0);
+    let (mut rows, mut answered) = (list_rows(&text), 0);
+    rows.retain(|row| row.get("kind") != Some(&"statistical"));
     println!("| problem | time | memory | outcome |\n| --- | --- | --- | --- |");
     for row in &rows {
         let file = table.with_file_name(row["file"]);
@@ -53,12 +54,12 @@ fn try_problems(table: &Path) {
         });
         let outcome = if differs {
             "differs from what is known"
-        } else if results.is_empty() {
-            "refused"
         } else if results.iter().any(is_open)
             || cost.time.as_secs_f64() > row["seconds"].parse().unwrap()
         {
             "no answer in time"
+        } else if results.is_empty() {
+            "refused"
         } else {
             answered += 1;
             "answered"
@@ -80,15 +81,15 @@ fn time_cases() -> String {
 
 fn compare_jobs() -> String {
     let [one, two] = [1, 2].map(|jobs| {
-        let flags = format!("--set N=10 --engine zones --jobs {jobs}");
+        let flags = format!("--set N=10 --without all --jobs {jobs}");
         check("benches/models/uneven.tam", &flags, "proved")
     });
     format!("{:.2} times as fast", one.times(two))
 }
 
 fn count_states(model: &str) -> String {
-    let options = "--query 'A[] not deadlock' --without all";
-    let (cost, results) = attempt(model.as_ref(), options, "10");
+    let options = "--query 'A[] not deadlock' --without all --timeout 10";
+    let (cost, results) = attempt(model.as_ref(), options, "20");
     let strategies = results[0]["statistics"]["strategies"].as_array().unwrap();
     let states: f64 = strategies.iter().filter_map(|it| it["states"].as_f64()).sum();
     format!("{:.0}", states / cost.time.as_secs_f64())

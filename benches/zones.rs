@@ -111,10 +111,10 @@ fn summarise(pairs: &[(Cost, Cost)]) {
     );
 }
 
-/// The cost of a search that nothing reduces, and how many zones it stored.
+/// The cost of the plain search, and how many zones it stored.
 fn search_uneven(flags: &str, is_certified: Option<bool>) -> (Cost, f64) {
     let (cost, results) =
-        check_with(TAMTL, "benches/models/uneven.tam", &format!("{flags} --engine zones"));
+        check_with(TAMTL, "benches/models/uneven.tam", &format!("{flags} --without all"));
     assert_eq!(list_verdicts(&results), "proved");
     assert!(is_certified.is_none_or(|it| results[0]["certified"] == it));
     let zones =

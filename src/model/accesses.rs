@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Automaton, AutomatonId, ClockId, Edge, Element, FormulaKind, Part, System, Target, TermKind,
     VariableId,
@@ -45,7 +47,22 @@ impl Accesses {
     }
 
     pub fn add(&mut self, system: &System, parts: impl IntoIterator<Item = Part>) {
-        system.parts_below(parts).into_iter().for_each(|part| self.add_own(system, part));
+        // Calls are written out, so one large array may be picked from in thousands of places.
+        let mut arrays = FxHashSet::default();
+        for part in system.parts_below(parts) {
+            let is_new = match part.term().map(|it| &system.terms[it].kind) {
+                Some(TermKind::Variable(it)) => {
+                    it.array().is_none_or(|it| arrays.insert((it, false)))
+                }
+                Some(TermKind::Assign(Target::Variable(it), _)) => {
+                    it.array().is_none_or(|it| arrays.insert((it, true)))
+                }
+                _ => true,
+            };
+            if is_new {
+                self.add_own(system, part);
+            }
+        }
     }
 
     /// Adds what a part itself accesses, without those below it.

@@ -30,6 +30,11 @@ impl Part {
 }
 
 impl<I> Element<I> {
+    /// The address of the array that it is picked from. Elements with the same one have the same candidates.
+    pub fn array(&self) -> Option<usize> {
+        self.index().map(|_| self.candidates().as_ptr().addr())
+    }
+
     pub fn index(&self) -> Option<TermId> {
         match self {
             Element::Fixed(_) => None,

@@ -11,6 +11,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
 use super::influence::list_influential;
 use super::layout::{Layout, location_in};
 use super::observation::{Forgetting, Observation};
@@ -151,12 +153,22 @@ struct Flow<'a> {
     written: Variables,
     /// What was surely written at each return from the innermost call.
     at_returns: Option<Variables>,
+    /// The arrays that are all in `exposed`, and those that are all in `written`.
+    arrays: [FxHashSet<usize>; 2],
 }
 
 impl<'a> Flow<'a> {
     fn new(system: &'a System, work: &'a mut usize) -> Flow<'a> {
         let [exposed, killed, written] = [(); 3].map(|()| Variables::new());
-        Flow { system, work, exposed, killed, written, at_returns: None }
+        Flow {
+            system,
+            work,
+            exposed,
+            killed,
+            written,
+            at_returns: None,
+            arrays: Default::default(),
+        }
     }
 
     fn visit_edge(&mut self, edge: &Edge) {
@@ -176,7 +188,25 @@ impl<'a> Flow<'a> {
         edge.effects.iter().for_each(|&it| self.visit(Part::Term(it)));
     }
 
+    fn read(&mut self, element: &Element<VariableId>) {
+        if element.array().is_some_and(|it| self.arrays[0].contains(&it)) {
+            return;
+        }
+        *self.work += element.candidates().len();
+        let mut is_whole = true;
+        for &variable in element.candidates() {
+            match self.killed.contains(&variable) {
+                true => is_whole = false,
+                false => _ = self.exposed.insert(variable),
+            }
+        }
+        self.arrays[0].extend(element.array().filter(|_| is_whole));
+    }
+
     fn write(&mut self, target: &Element<VariableId>) {
+        if target.array().is_some_and(|it| !self.arrays[1].insert(it)) {
+            return;
+        }
         *self.work += target.candidates().len();
         self.written.extend(target.candidates());
         if let Element::Fixed(variable) = target {
@@ -225,11 +255,7 @@ impl<'a> Flow<'a> {
             _ => operands.iter().for_each(|&it| self.visit(it)),
         }
         match kind {
-            Some(TermKind::Variable(element)) => {
-                *self.work += element.candidates().len();
-                self.exposed
-                    .extend(element.candidates().iter().filter(|it| !self.killed.contains(it)));
-            }
+            Some(TermKind::Variable(element)) => self.read(element),
             Some(TermKind::Assign(Target::Variable(target), _)) => self.write(target),
             Some(TermKind::Return(_)) => {
                 let earlier = self.at_returns.as_ref().unwrap_or(&self.killed);

@@ -42,6 +42,17 @@ fn shift(entry: i64, by: i64) -> i64 {
     if entry == IRRELEVANT { entry } else { entry + by }
 }
 
+/// The sums of the first row and of the first column, which rise with each of their entries. Zones that
+/// lie apart in time mostly differ in them both ways, so that their codes need not be read.
+pub(super) fn summarise(lu_form: &[i64]) -> [i64; 2] {
+    let size = lu_form.len().isqrt();
+    [1, size].map(|stride| {
+        let entries = lu_form.iter().step_by(stride).take(size);
+        let sum: i128 = entries.map(|&it| i128::from(it.max(-1 << 52))).sum();
+        sum.clamp(i64::MIN.into(), i64::MAX.into()) as i64
+    })
+}
+
 pub(super) fn compress(lu_form: &[i64], code: &mut Vec<u8>) {
     let (size, mut references) = (lu_form.len().isqrt(), Vec::<&[i64]>::new());
     for row in lu_form.chunks_exact(size) {

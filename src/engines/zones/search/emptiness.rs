@@ -139,6 +139,11 @@ impl<'a> EmptinessCheck<'a> {
     }
 
     fn conclude(&mut self) -> Result<Option<Emptiness>, Halt> {
+        if !self.explorer.setup.focus.is_empty() {
+            let found =
+                if self.explorer.entrances.is_empty() { None } else { self.walk(LONG_WALK)? };
+            return Ok(Some(found.map_or(Emptiness::Unrealised, Emptiness::Accepted)));
+        }
         let components = self.list_components();
         if self.folds_cycles() && !components.is_empty() {
             return self.look();

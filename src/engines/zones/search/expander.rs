@@ -10,7 +10,7 @@ use crate::base::Halt;
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Symmetry, Twins};
 use crate::model::AutomatonId;
-use crate::network::{Discrete, Status, Transition, Transitions};
+use crate::network::{Discrete, Status, Transitions};
 
 /// A search has about this many matrices at hand, of eight bytes an entry.
 const BYTES_PER_ENTRY: u64 = 8 * 8;
@@ -98,10 +98,9 @@ impl<'a> NodeExpander<'a> {
 
     /// Whether a listed transition is the image of another, or lies outside the focus.
     pub(super) fn is_skipped(&self, choice: usize) -> bool {
-        let Transition { status, edges, .. } = &self.transitions[choice];
+        let edges = &self.transitions[choice].edges;
         self.twins.is_mirrored(self.symmetry, &self.transitions, choice)
             || !self.focus.is_empty()
-                && *status == Status::Transient
                 && !edges.is_empty()
                 && edges.iter().all(|it| !self.focus.contains(&it.automaton))
     }

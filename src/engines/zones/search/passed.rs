@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::compact::{compress, expand_while};
+use super::compact::{compress, expand_while, summarise};
 use super::forest::{Forest, MOST_IN_A_LEAF};
 use super::ids::{DiscreteId, NodeId};
 use super::records::{HEADER, Relation, Width, append, number_at};
@@ -15,6 +15,8 @@ const OVERHEAD: usize = 40;
 /// Codes are slower to compare.
 const LEAST_COMPRESSED: usize = 2_048;
 const LEAST_GAIN: usize = 5;
+/// A code comes after the node's number and the form's summary.
+const CODE_START: usize = HEADER + size_of::<[i64; 2]>();
 /// A code is followed by its length, so that a bucket can be read from its end.
 const TRAILER: usize = size_of::<u32>();
 
@@ -52,17 +54,23 @@ fn find_code(
     lu_form: &[i64],
     relation: Relation,
 ) -> Option<Range<usize>> {
-    let fits = |start: usize, row: &[i64]| {
-        let mut pairs = row.iter().zip(&lu_form[start..]);
+    let fits = |stored: &[i64], given: &[i64]| {
+        let mut pairs = stored.iter().zip(given);
         match relation {
             Relation::Subsumes => pairs.all(|(stored, given)| stored >= given),
             Relation::Equals => pairs.all(|(stored, given)| stored == given),
             Relation::IsSubsumed => pairs.all(|(stored, given)| stored <= given),
         }
     };
-    let (mut recent, mut spare) =
-        (list_codes(codes).take_while(|it| number_at(codes, it.start) >= first), Vec::new());
-    recent.find(|it| expand_while((&codes[it.start + HEADER..], lu_form.len()), &mut spare, fits))
+    let (summary, mut spare) = (summarise(lu_form), Vec::new());
+    list_codes(codes).take_while(|it| number_at(codes, it.start) >= first).find(|it| {
+        let (sums, code) =
+            (codes[it.start + HEADER..].as_chunks().0, &codes[it.start + CODE_START..]);
+        fits(&[sums[0], sums[1]].map(i64::from_ne_bytes), &summary)
+            && expand_while((code, lu_form.len()), &mut spare, |start, row| {
+                fits(row, &lu_form[start..])
+            })
+    })
 }
 
 impl PassedList {
@@ -141,7 +149,9 @@ impl PassedList {
             .get(at)
             .map_or(encoded.len() >= LEAST_COMPRESSED, |&it| it == BucketKind::Codes)
         {
-            compress(&self.width.expand(encoded), &mut code);
+            let lu_form = self.width.expand(encoded);
+            code.extend(summarise(&lu_form).map(i64::to_ne_bytes).as_flattened());
+            compress(&lu_form, &mut code);
             code.extend((code.len() as u32).to_ne_bytes());
         }
         if at == self.buckets.len() {
@@ -176,7 +186,7 @@ impl PassedList {
             BucketKind::Codes => {
                 let record = list_codes(bucket).find(|it| number_at(bucket, it.start) == node);
                 let start = record.expect("the node is not subsumed").start;
-                expand_while((&bucket[start + HEADER..], entries), lu_form, |_, _| true);
+                expand_while((&bucket[start + CODE_START..], entries), lu_form, |_, _| true);
             }
         }
     }

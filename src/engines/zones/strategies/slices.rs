@@ -40,13 +40,14 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
     let reductions = Reductions { partial_order: false, ..allow(question, most) };
     let set_up_on =
         |system| SearchSetup { reductions, ..SearchSetup::new(system, objective, &question.stop) };
-    let mut setups: Vec<_> = slices.iter().map(set_up_on).collect();
-    setups.extend(focus.iter().map(|focus| SearchSetup { focus, ..set_up_on(system) }));
+    let focused = focus.iter().map(|focus| SearchSetup { focus, ..set_up_on(system) });
+    let guided = slices.iter().map(set_up_on).chain(focused).map(|it| (it, Order::Guided));
     // The whole model is a slice too, without the values that only a proof has to follow.
-    let whole = Some(set_up_on(system)).filter(|_| reductions.forgetting == Forgetting::Unsafe);
-    setups.extend(whole.filter(|it| forgets_more(question, it)));
+    let whole = Some(set_up_on(system))
+        .filter(|it| reductions.forgetting == Forgetting::Unsafe && forgets_more(question, it));
+    let all = guided.chain(whole.map(|it| (it, Order::SubsumersFirst)));
     let searches =
-        setups.into_iter().filter_map(|it| EmptinessCheck::new(it, Order::Guided).ok()).collect();
+        all.filter_map(|(setup, order)| EmptinessCheck::new(setup, order).ok()).collect();
     let is_real = |outcome: &Emptiness| matches!(outcome, Emptiness::Accepted(run) if question.is_met_by(run));
     let solution =
         run_until((question, &WorkMeter::new(question, Rank::Tracer)), searches, is_real)?;
