@@ -13,14 +13,14 @@ use crate::model::{Comparison, Element, FormulaId, FormulaKind, TermId, TermKind
 /// Formulas share operands, so a small one may have a vast number of tests below its disjunctions.
 const MOST_NESTED_TESTS: usize = 10_000;
 
-/// A guard, or the invariants of a location.
-pub(super) enum Condition {
+/// A guard, the invariants of a location, or a query's condition.
+pub(crate) enum Condition {
     Convex(Vec<Test>),
     /// Formulas of which some have clocks on both sides of a disjunction, or under a negation.
     General(Vec<FormulaId>),
 }
 
-pub(super) enum Test {
+pub(crate) enum Test {
     /// A word of the discrete state, compared with a number.
     Word(usize, Comparison, i64),
     Data(FormulaId),
@@ -107,6 +107,18 @@ fn compare_word(layout: &Layout, comparison: Comparison, a: TermId, b: TermId) -
 }
 
 impl Evaluator<'_> {
+    /// True only if a condition is defined and holds in all of `among`. `spare` is room for its constraints.
+    pub fn holds_throughout(
+        &mut self,
+        condition: &Condition,
+        among: &dyn Valuations,
+        spare: &mut Conjunction,
+    ) -> bool {
+        let Condition::Convex(tests) = condition else { return false };
+        spare.clear();
+        self.pass(tests, spare, None) == Ok(true) && spare.iter().all(|&it| among.implies(it))
+    }
+
     /// Adds the tests' constraints to `conjunction`, up to the first test that fails or is undefined.
     /// It fails early, before a program is run, if none of `among` meets the constraints so far.
     #[inline(always)]

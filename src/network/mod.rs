@@ -37,6 +37,7 @@ pub(crate) use by_location::ByLocation;
 pub(crate) use compile::Network;
 pub(crate) use conditions::{Conditions, list_operands};
 pub(crate) use constraint::{Assignment, Bound, Clock, Constraint, Delay, Ticks};
+pub(crate) use convex::Condition;
 pub(crate) use evaluate::{Evaluator, Scratch};
 pub(crate) use federation::{Anywhere, Conjunction, Federation, Valuations, conjoin, subtract};
 pub(crate) use invariants::Invariant;

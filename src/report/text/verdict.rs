@@ -16,8 +16,7 @@ const NAME_COLUMNS: usize = 24;
 const QUERY_CHARACTERS: usize = 160;
 
 const BOUND_NOTE: &str = "Bound K covers the behaviours that repeat after at most K times delta.";
-const UNCHECKED_NOTE: &str =
-    "An unchecked proof was not gone through by a second program; --certify takes the time for it.";
+const UNCHECKED_NOTE: &str = "An unchecked proof was not gone through by a second program. --certify has that done, unless Z3 helped with stopwatches.";
 
 impl Tone {
     pub fn of(verdict: Verdict) -> Tone {

@@ -15,13 +15,14 @@ use crate::base::Id;
 use crate::network::Discrete;
 
 /// What each queue takes the least of, from the distance and the age. Of equals it takes the newest.
-const KEYS: [fn(u32, u32) -> (u32, u32); 3] = [
+const KEYS: [fn(u32, u32) -> Key; 3] = [
     |distance, _| (distance, 0),
     |distance, age| (distance, age),
     |distance, age| (distance.saturating_add(age / 4), 0),
 ];
 
-type Queue = BinaryHeap<(Reverse<(u32, u32)>, NodeId)>;
+type Key = (u32, u32);
+type Queue = BinaryHeap<(Reverse<Key>, NodeId)>;
 
 #[derive(Default)]
 pub(super) struct Guide {

@@ -30,6 +30,8 @@ enum Policy {
     /// An automaton that has moved goes on until it is back where the walk found it. Automata then
     /// seldom meet, and so set off few of the testers that tie them together.
     OneAtATime,
+    /// The same, but each goes on until it is in an initial location, where it is likely to be idle.
+    BackToTheStart,
     /// It ranks the edges, in the same way for each instance of a template. So many automata soon
     /// repeat themselves together, which by chance they would not.
     FixedPriority,
@@ -38,8 +40,13 @@ enum Policy {
     Noisy,
 }
 
-const POLICIES: [Policy; 4] =
-    [Policy::FixedPriority, Policy::OneAtATime, Policy::LeastVisited, Policy::Noisy];
+const POLICIES: [Policy; 5] = [
+    Policy::FixedPriority,
+    Policy::BackToTheStart,
+    Policy::OneAtATime,
+    Policy::LeastVisited,
+    Policy::Noisy,
+];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Obligation {
@@ -146,7 +153,7 @@ impl RandomWalk {
 
     /// The transition that discharges the oldest obligation, or else suits its policy and leaves the fewest.
     fn choose(&mut self, space: &dyn Space) -> Option<(Transition, Obligations)> {
-        let policy = self.policy();
+        let (policy, automata) = (self.policy(), &space.network().system.automata);
         let at_random = policy == Policy::Noisy && self.random.u32(..NOISE) == 0;
         let recurrent = self.transitions.iter().filter(|it| it.status == Status::Recurrent);
         let mut obligations = Obligations::default();
@@ -162,11 +169,15 @@ impl RandomWalk {
                     .min();
                 let visits = self.visits.get(&it.target).map_or(0, Vec::len);
                 let is_idle = open == 0 && it.target == self.state.discrete;
-                let is_away = |edge: &EdgeRef| {
-                    location_in(&self.state.discrete, edge.automaton)
-                        != location_in(&self.home, edge.automaton)
+                let is_away = |&EdgeRef { automaton, .. }: &EdgeRef| {
+                    let location = location_in(&self.state.discrete, automaton);
+                    match policy {
+                        Policy::BackToTheStart => !automata[automaton].initial.contains(&location),
+                        _ => location != location_in(&self.home, automaton),
+                    }
                 };
-                let interrupts = policy == Policy::OneAtATime && !it.edges.iter().any(is_away);
+                let interrupts = matches!(policy, Policy::OneAtATime | Policy::BackToTheStart)
+                    && !it.edges.iter().any(is_away);
                 let rank = (
                     interrupts,
                     !is_idle || visits > VISITS_TRIED,

@@ -223,7 +223,7 @@ fn the_loosest_bounds_of_a_family_take_no_run_away() {
         let mut text = write_family(&mut rng);
         for (bound, uneven) in [("x > 2", ["x > i", "x == i"]), ("x <= 2", ["x <= i", "x < 4 - i"])]
         {
-            text = text.replace(bound, *pick(&mut rng, &uneven));
+            text = text.replace(bound, uneven[rng.usize(..2)]);
         }
         let system = system(&text);
         let objective = objective_of(&system).filter(|it| it.abstractable(&system).is_some());

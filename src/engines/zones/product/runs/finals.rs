@@ -25,7 +25,15 @@ impl Runs<'_> {
     pub(super) fn add_finals(&mut self, (discrete, among): At, transitions: &mut Transitions) {
         let (finish, ends) = match (self.goal.clone(), self.hold(discrete)) {
             (QueryGoal::Reach(condition, truth), _) => {
-                let mut ends = self.select((discrete, among), (condition, truth), transitions);
+                let is_safe = self.invariant.as_mut().is_some_and(|(invariant, spare)| {
+                    self.delays.read((discrete, among), &[], |it| {
+                        it.evaluator.holds_throughout(invariant, among, spare)
+                    })
+                });
+                let mut ends = match is_safe {
+                    true => Federation::new(),
+                    false => self.select((discrete, among), (condition, truth), transitions),
+                };
                 if self.also_deadlock {
                     let stuck = self.find_stuck((discrete, among), transitions, |this, at, _| {
                         this.list_stuck(at, &[])

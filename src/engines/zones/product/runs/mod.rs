@@ -21,8 +21,8 @@ use crate::engines::zones::dbm::{Dbm, LuBounds, Within};
 use crate::engines::zones::space::{Reception, Space};
 use crate::model::{Extreme, FormulaId, System};
 use crate::network::{
-    AcceptanceSet, Discrete, Federation, Network, Observation, Status, Ticks, Transitions,
-    Valuations,
+    AcceptanceSet, Condition, Conjunction, Discrete, Federation, Network, Observation, Status,
+    Ticks, Transitions, Valuations,
 };
 
 pub(crate) struct Runs<'a> {
@@ -33,6 +33,8 @@ pub(crate) struct Runs<'a> {
     also_deadlock: bool,
     /// Whether an earlier search has shown that no state is a deadlock.
     is_deadlock_free: bool,
+    /// The condition of an `A[]` that reads clocks, with room for its constraints. It mostly holds.
+    invariant: Option<(Condition, Conjunction)>,
     stubborn: Option<StubbornSets>,
     merger: Option<Merger>,
     /// Whether it asks about stuck states without equal LU bounds.
@@ -85,7 +87,16 @@ impl<'a> Runs<'a> {
             .and_then(|it| StubbornSets::new(network, it, observation.stuck));
         let merger = observe(merging).and_then(|it| Merger::new(network, it));
         let is_coarse = coarse && is_reducible && observation.stuck;
+        let invariant = match goal {
+            QueryGoal::Reach(condition, false)
+                if network.analysis.timed[condition] && !asks_for_deadlock =>
+            {
+                Some((Condition::new(network, &[condition])?, Conjunction::new()))
+            }
+            _ => None,
+        };
         Ok(Runs {
+            invariant,
             is_coarse,
             lu_bounds: LuBounds::default(),
             hull: Dbm::default(),
