@@ -20,7 +20,7 @@ pub(crate) fn decide(question: Question) -> Result<Reply, InternalError> {
     let question = question.within_memory();
     let Question { system, settings, .. } = &question;
     // With a `delta` the solvers take a conjunction whole, at little more than the cost of one part.
-    let may_split = !system.has_delta()
+    let may_split = !system.has_sampling_unit()
         && settings.allows(Engine::Zones)
         && settings.uses(Technique::Conjuncts);
     let mut reply = match question.goal {

@@ -25,7 +25,7 @@ pub(crate) fn refusal(system: &System, settings: &Settings) -> Option<String> {
 /// Why `what`, which samples time, cannot work on this goal.
 pub(super) fn refuse_sampling(system: &System, goal: Goal, what: &str) -> Option<String> {
     let obstacle = obstacle(system, goal)?;
-    Some(match system.has_delta() {
+    Some(match system.has_sampling_unit() {
         true => format!("{what} samples time, and sampling cannot express {obstacle}"),
         false => {
             format!("{what} samples time, so it needs a `delta` above 0, and this model has none")

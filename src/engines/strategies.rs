@@ -62,7 +62,7 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
         } else {
             Duration::ZERO
         };
-        let (abstraction, wait_to_trace) = match system.has_delta() {
+        let (abstraction, wait_to_trace) = match system.has_sampling_unit() {
             true => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
             false => (ABSTRACTION, wait),
         };
@@ -89,7 +89,7 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
             move |_: &Question| Ok(Some(Answer::Unfinished { cleared: None, halt }.into()));
         let is_alone = entrants.is_empty();
         entrants.extend(is_alone.then(|| Entrant::new(Technique::Z3, SOLVER, whole, refusal)));
-    } else if !system.has_delta() && may_be_spaced {
+    } else if !system.has_sampling_unit() && may_be_spaced {
         entrants.push(Entrant::new(Technique::SpacedLasso, SPACED_LASSO, whole, sampling::spaced));
     } else if let Some([search, prove]) = sampling::share_task(whole) {
         // The bounded methods use IC3 too: that a view has no lasso of any length is often far

@@ -11,6 +11,7 @@ mod parts;
 mod provenance;
 mod query;
 mod show;
+mod spacing;
 mod system;
 
 pub(crate) use accesses::{Accesses, Cell};

@@ -45,7 +45,7 @@ impl<I> Element<I> {
 
 impl System {
     /// The operands and indices directly below `part`.
-    pub fn parts(&self, part: Part) -> Parts {
+    pub fn parts(&self, part: Part) -> OperandList {
         let formula = match part {
             Part::Formula(formula) => &self.formulas[formula].kind,
             Part::Term(term) => return operands(&self.terms[term].kind),
@@ -75,19 +75,22 @@ impl System {
 }
 
 /// Analyses go through millions of parts, and few have more operands than fit here with no allocation.
-type Parts = SmallVec<Part, 3>;
+type OperandList = SmallVec<Part, 3>;
 
-fn list(condition: Option<FormulaId>, terms: impl IntoIterator<Item = Option<TermId>>) -> Parts {
-    let mut parts = Parts::new();
+fn list(
+    condition: Option<FormulaId>,
+    terms: impl IntoIterator<Item = Option<TermId>>,
+) -> OperandList {
+    let mut parts = OperandList::new();
     condition.into_iter().for_each(|it| parts.push(Part::Formula(it)));
     terms.into_iter().flatten().for_each(|it| parts.push(Part::Term(it)));
     parts
 }
 
-fn operands(term: &TermKind) -> Parts {
+fn operands(term: &TermKind) -> OperandList {
     use TermKind::*;
     match term {
-        Constant(_) => Parts::new(),
+        Constant(_) => OperandList::new(),
         Variable(element) => list(None, [element.index()]),
         Local(element) => list(None, [element.index()]),
         Arithmetic(_, a, b) | Machine(_, a, b) => list(None, [Some(*a), Some(*b)]),

@@ -71,16 +71,6 @@ impl System {
         }
     }
 
-    pub fn has_delta(&self) -> bool {
-        self.delta > Time::ZERO
-    }
-
-    /// Whether two edges that fire together may belong to one step. With a `delta`, edges that no
-    /// channel joins can share an instant by chance.
-    pub fn may_be_partners(&self, a: EdgeRef, b: EdgeRef) -> bool {
-        !self.has_delta() || self.edge(a).may_share_a_channel(self.edge(b))
-    }
-
     pub fn has_live(&self) -> bool {
         self.automata.values().flat_map(|it| it.locations.values()).any(|it| it.live)
     }

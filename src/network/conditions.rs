@@ -39,7 +39,7 @@ pub(crate) struct Conditions<'a, 'b> {
 }
 
 /// An operand, with the value at which it decides its conjunction or disjunction.
-type Operand = (FormulaId, bool);
+type Junct = (FormulaId, bool);
 
 impl Conditions<'_, '_> {
     /// Where `formula` is defined and has this truth value.
@@ -81,7 +81,7 @@ impl Conditions<'_, '_> {
     }
 
     /// Where no operand decides. Most operands read no clock, and cost no federation.
-    fn when_undecided(&mut self, operands: impl Iterator<Item = Operand>) -> Federation {
+    fn when_undecided(&mut self, operands: impl Iterator<Item = Junct>) -> Federation {
         let mut all: Option<Federation> = None;
         for (operand, decisive) in operands {
             if self.evaluator.layout.analysis.timed[operand] {
@@ -100,7 +100,7 @@ impl Conditions<'_, '_> {
         all.unwrap_or_else(|| everything_if(true))
     }
 
-    fn when_decided(&mut self, operands: impl Iterator<Item = Operand>) -> Federation {
+    fn when_decided(&mut self, operands: impl Iterator<Item = Junct>) -> Federation {
         let (mut found, mut reached) = (Federation::new(), everything_if(true));
         for (operand, decisive) in operands {
             let deciding = self.when(operand, decisive);
@@ -129,7 +129,7 @@ impl Conditions<'_, '_> {
         }
     }
 
-    fn find_undefined(&mut self, operands: &[Operand]) -> Vec<(Conjunction, Break)> {
+    fn find_undefined(&mut self, operands: &[Junct]) -> Vec<(Conjunction, Break)> {
         let (mut found, mut reached) = (Vec::new(), everything_if(true));
         let Some(last) = operands.iter().rposition(|it| self.is_partial(it.0)) else {
             return found;
@@ -178,7 +178,7 @@ fn everything_if(truth: bool) -> Federation {
 }
 
 /// The operands of `and`, `or` or `implies`, and the value that it has if one of them decides.
-pub(crate) fn list_operands(junction: &FormulaKind) -> (impl Iterator<Item = Operand>, bool) {
+pub(crate) fn list_operands(junction: &FormulaKind) -> (impl Iterator<Item = Junct>, bool) {
     let (premise, rest, decided) = match junction {
         FormulaKind::And(all) => (None, &all[..], false),
         FormulaKind::Or(all) => (None, &all[..], true),

@@ -20,8 +20,8 @@ pub(super) fn list_influential(
     observation: &Observation,
 ) -> Option<Arena<VariableId, bool>> {
     let system = layout.system;
-    // With a `delta`, any index decides which edges may share an instant.
-    if observation.forgetting < Forgetting::Irrelevant || system.has_delta() {
+    // Any index decides which edges may share an instant.
+    if observation.forgetting < Forgetting::Irrelevant || system.edges_may_coincide() {
         return None;
     }
     let mut cone = Cone {
@@ -29,7 +29,7 @@ pub(super) fn list_influential(
         minds_failure: observation.forgetting == Forgetting::Irrelevant,
         variables: system.variables.map(|_, _| false),
         locals: system.locals.map(|_, _| false),
-        marks: vec![Marks::default(); system.terms.len() + system.formulas.len()],
+        marks: vec![PartStatus::default(); system.terms.len() + system.formulas.len()],
         has_grown: false,
     };
     let edges = || system.automata.values().flat_map(|it| it.edges.values());
@@ -45,7 +45,7 @@ pub(super) fn list_influential(
         cone.has_grown = false;
         cone.marks
             .iter_mut()
-            .for_each(|it| *it = Marks { is_needed: it.is_needed, ..Marks::default() });
+            .for_each(|it| *it = PartStatus { is_needed: it.is_needed, ..PartStatus::default() });
         for update in edges().flat_map(|it| &it.updates) {
             let mut operands =
                 update.target.index().into_iter().chain([update.value]).map(Part::Term);
@@ -71,13 +71,13 @@ struct Cone<'a> {
     variables: Arena<VariableId, bool>,
     locals: Arena<LocalId, bool>,
     /// For each term, and then for each formula.
-    marks: Vec<Marks>,
+    marks: Vec<PartStatus>,
     /// Whether this round has added a variable or a local.
     has_grown: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Marks {
+struct PartStatus {
     /// Whether everything in it must be evaluated exactly.
     is_needed: bool,
     /// What this round has found out, and whether it has been through the statement.
@@ -86,7 +86,7 @@ struct Marks {
 }
 
 impl Cone<'_> {
-    fn marks(&mut self, part: Part) -> &mut Marks {
+    fn marks(&mut self, part: Part) -> &mut PartStatus {
         &mut self.marks[match part {
             Part::Term(term) => term.index(),
             Part::Formula(formula) => self.layout.system.terms.len() + formula.index(),
@@ -140,7 +140,7 @@ impl Cone<'_> {
 
     /// Adds what a statement needs, whose value is not used.
     fn follow(&mut self, statement: TermId) {
-        let Marks { is_needed, is_followed, .. } = self.marks(Part::Term(statement));
+        let PartStatus { is_needed, is_followed, .. } = self.marks(Part::Term(statement));
         if replace(is_followed, true) || *is_needed || !self.matters(Part::Term(statement)) {
             return;
         }

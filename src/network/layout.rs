@@ -166,7 +166,7 @@ fn list_signals(
             read.extend(element.candidates().iter().copied());
         }
     }
-    let (mut signals, mut needs_spare) = (Vec::new(), !system.has_delta() || observation.stuck);
+    let (mut signals, mut needs_spare) = (Vec::new(), system.steps_may_tie() || observation.stuck);
     for input in system.inputs() {
         let (slot, (low, high)) =
             (system.automata.len() + input.index(), system.variables[input].domain.bounds());

@@ -3,7 +3,6 @@
 use num_rational::Ratio;
 
 use crate::base::Time;
-use crate::evidence::replay::pace;
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{EdgeRef, System};
 
@@ -63,8 +62,8 @@ pub(crate) fn scripted_run(system: &System, script: &str) -> Run {
             }
         }
     }
-    let start = states[states.len() - 1].time + pace(system);
-    Run::looping(states, start, pace(system))
+    let start = states[states.len() - 1].time + system.pace();
+    Run::looping(states, start, system.pace())
 }
 
 fn apply(system: &System, state: &mut State, change: &str) {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{chance, pick};
 use crate::base::Time;
-use crate::evidence::replay::{Behaviour, Grid, HalfTick, Walker, pace, time_constants};
+use crate::evidence::replay::{Behaviour, Grid, HalfTick, Walker, time_constants};
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{AutomatonId, EdgeRef, System};
 
@@ -72,7 +72,7 @@ struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     fn new(system: &'a System, grid: Time) -> Option<Simulator<'a>> {
         let ticks = Grid::new(system, std::iter::once(grid)).ok()?;
-        let constants = time_constants(system).chain([pace(system)]);
+        let constants = time_constants(system).chain([system.pace()]);
         let constants = constants.map(|constant| ticks.place(constant)).collect();
         Some(Simulator { system, ticks, unit: ticks.place(grid), constants })
     }

@@ -39,7 +39,8 @@ impl Session {
     /// A bound needs a `delta`, and another tool's model cannot have one.
     pub fn parameters(&self) -> Vec<Parameter> {
         let system = self.system.as_ref().ok();
-        let has_bound = system.is_none_or(|it| it.has_delta()) || self.is_set(&Parameter::Bound);
+        let has_bound =
+            system.is_none_or(|it| it.has_sampling_unit()) || self.is_set(&Parameter::Bound);
         let has_delta = system.is_none_or(|it| it.dialect == Dialect::Tam);
         let own = [has_bound.then_some(Parameter::Bound), has_delta.then_some(Parameter::Delta)];
         let constants = self.file.iter().flat_map(|file| file.constants());

@@ -56,7 +56,7 @@ pub(crate) fn lasso_steps(system: &System, problem: &Problem, bound: u32) -> usi
 /// Where deepening ends when no proof can end it: room for the longest window before the goal, at
 /// it and in the loop, and for a tour of the largest automaton. With no `delta` it is 0.
 pub(crate) fn ample_bound(system: &System) -> u32 {
-    if !system.has_delta() {
+    if !system.has_sampling_unit() {
         return 0;
     }
     let longest = time_constants(system).max().unwrap_or(Time::ZERO).in_units_of(system.delta);

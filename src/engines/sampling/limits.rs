@@ -32,7 +32,7 @@ struct LimitCheck<'a> {
 
 impl<'a> LimitCheck<'a> {
     fn of(system: &'a System, goal: Goal) -> Result<Self, Inexpressible> {
-        if !system.has_delta() || system.dialect != Dialect::Tam {
+        if !system.has_sampling_unit() || system.dialect != Dialect::Tam {
             return Err("a model with no `delta`".to_owned());
         }
         if let Some(channel) = system.channels.values().find(|channel| channel.urgent) {

@@ -186,7 +186,8 @@ impl<'a> Maker<'a> {
         };
         // With a `delta`, one that misses a broadcast is free to fire another edge at that instant.
         let listens = |automaton: &Automaton| {
-            system.has_delta() && automaton.edges.values().any(|it| system.hears_broadcast(it))
+            system.edges_may_coincide()
+                && automaton.edges.values().any(|it| system.hears_broadcast(it))
         };
         cone.extend(
             system
@@ -304,7 +305,7 @@ impl<'a> Maker<'a> {
                 .flat_map(|edge| self.loosen(&mut system, edge, loss, (&tracked, &is_exact)));
             automaton.edges = edges.collect();
             system.automata[id] = if loss == Loss::Everything {
-                collapse(automaton, original.has_delta())
+                collapse(automaton, !original.steps_may_tie())
             } else {
                 automaton
             };
@@ -367,7 +368,7 @@ impl<'a> Maker<'a> {
 
 /// The automaton with one location, and each bare edge once. With no `delta`, a formula can see a
 /// step that does nothing, for it starts a new state at the same instant.
-fn collapse(automaton: Automaton, has_delta: bool) -> Automaton {
+fn collapse(automaton: Automaton, hides_idle_steps: bool) -> Automaton {
     let (only, mut seen) = (LocationId::new(0), FxHashSet::default());
     let is_new = |edge: &&Edge| {
         let message = edge
@@ -376,7 +377,7 @@ fn collapse(automaton: Automaton, has_delta: bool) -> Automaton {
             .map(|it| (it.role as u8, it.channel.candidates().to_vec(), it.channel.index()));
         let writes =
             !(edge.resets.is_empty() && edge.updates.is_empty() && edge.effects.is_empty());
-        let is_idle = has_delta && message.is_none();
+        let is_idle = hides_idle_steps && message.is_none();
         writes || !is_idle && (edge.guard.is_some() || seen.insert(message))
     };
     let edges = automaton

@@ -36,11 +36,11 @@ pub(super) enum Excess {
 }
 
 /// One of the transitions from a node, or from before the start.
-type Choice = (Option<NodeId>, usize);
+type Departing = (Option<NodeId>, usize);
 
 /// A final transition that the zone of its node can take.
-struct End {
-    choice: Choice,
+struct Extremal {
+    choice: Departing,
     depth: usize,
     /// What the zone allows: the measured difference of clocks, and its bound less `number`.
     most: Constraint,
@@ -51,8 +51,8 @@ pub(super) struct Unfolding<'a> {
     graph: &'a ZoneGraph,
     stop: &'a Stop,
     /// By the node that subsumes their successor, those nearest to the start first.
-    arcs: FxHashMap<NodeId, Vec<Choice>>,
-    ends: Vec<End>,
+    arcs: FxHashMap<NodeId, Vec<Departing>>,
+    ends: Vec<Extremal>,
     is_whole: bool,
     paths_left: usize,
     state: SymbolicState,
@@ -116,7 +116,7 @@ impl<'a> Unfolding<'a> {
                 };
                 let bound = within.0.get(within.1.row(left), within.1.row(right));
                 let most = Constraint { left, right, bound };
-                ends.push(End { choice: (from, at), depth, most, number });
+                ends.push(Extremal { choice: (from, at), depth, most, number });
             } else if taken.has_target() && state.follow(runs, taken) {
                 state.next.abstract_lu();
                 let Some(to) = graph.find_subsumer(&taken.target, &state.next.lu_form, buffers)
@@ -143,7 +143,7 @@ impl<'a> Unfolding<'a> {
             let (solver, mut excess) = (general_solver(), Excess::Refuted);
             let clocks = unknown_clocks(&solver, runs.network().count_clocks());
             for at in 0..self.ends.len() {
-                let End { choice, depth, most, number } = self.ends[at];
+                let Extremal { choice, depth, most, number } = self.ends[at];
                 let bound = bound.map(|it| it.plus(-number));
                 if Some(most.bound) <= bound {
                     continue;
@@ -167,7 +167,7 @@ impl<'a> Unfolding<'a> {
     fn extend(
         &mut self,
         (runs, solver): (&mut Runs, &Solver),
-        ((from, at), also): (Choice, Option<Constraint>),
+        ((from, at), also): (Departing, Option<Constraint>),
         after: &[Real],
         room: usize,
     ) -> Result<Excess, Halt> {

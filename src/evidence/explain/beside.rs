@@ -2,7 +2,7 @@
 
 use super::narrator::{Lead, Narrator, Voice};
 use crate::base::{Direction, Time};
-use crate::evidence::replay::{Stretch, pace};
+use crate::evidence::replay::Stretch;
 use crate::evidence::trace::Position;
 use crate::model::FormulaId;
 
@@ -62,7 +62,7 @@ impl Narrator<'_> {
     }
 
     fn start(&self) -> &'static str {
-        if self.system.has_delta() { "time 0" } else { "the start" }
+        if !self.system.steps_may_tie() { "time 0" } else { "the start" }
     }
 
     /// A position at which `f` is as it is just after or just before `at`.
@@ -73,7 +73,7 @@ impl Narrator<'_> {
                 (at.state + 1, Stretch { low_closed: false, ..Stretch::onwards(at) })
             }
             Direction::Past => {
-                let earlier = run.position((at.time - pace(self.system)).max(Time::ZERO));
+                let earlier = run.position((at.time - self.system.pace()).max(Time::ZERO));
                 (
                     at.state.wrapping_sub(1),
                     Stretch { high_closed: false, ..Stretch::closed(earlier, at) },

@@ -33,7 +33,7 @@ pub(super) fn origins(
     for atom in &atoms {
         let moved = match system.formulas[atom.formula].kind {
             FormulaKind::At(automaton, _) => last_move(behaviour, automaton, at),
-            FormulaKind::Sent(_) if atom.holds && !system.has_delta() => {
+            FormulaKind::Sent(_) if atom.holds && !system.edges_may_coincide() => {
                 last_edge(behaviour, at, |edge| {
                     system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Receive)
                 })
@@ -86,7 +86,8 @@ pub(super) fn last_write(
     last_edge(behaviour, at, may_write).filter(|&(entry, edge)| {
         let before = &run.states[run.listed(entry.state - 1)];
         system.edge(edge).updates.iter().any(|it| it.target.candidates() == [variable])
-            || !system.has_delta() && before.values[variable] != run.state(entry).values[variable]
+            || !system.edges_may_coincide()
+                && before.values[variable] != run.state(entry).values[variable]
     })
 }
 

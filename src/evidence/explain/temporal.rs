@@ -6,7 +6,7 @@
 use super::narrator::{Lead, Narrator, Voice};
 use super::wording::{beginning, ending, is, nowhere, sometime, throughout, was};
 use crate::base::{Direction, Interval, Time};
-use crate::evidence::replay::{Behaviour, Stretch, pace};
+use crate::evidence::replay::{Behaviour, Stretch};
 use crate::evidence::trace::{Position, Run};
 use crate::model::{FormulaId, FormulaKind};
 
@@ -73,7 +73,7 @@ impl<'a> WindowSearch<'a> {
                 let last = Interval::onwards(
                     self.behaviour
                         .run()
-                        .position((high.time - pace(self.behaviour.system())).max(Time::ZERO)),
+                        .position((high.time - self.behaviour.system().pace()).max(Time::ZERO)),
                 );
                 self.behaviour.round_position(stretch.meet(last).unwrap_or(stretch))
             }

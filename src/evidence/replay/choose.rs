@@ -101,7 +101,7 @@ fn complete(
     standard: Standard,
 ) -> Result<Run, Defect> {
     let mut run = run.clone();
-    if saved.is_by_time && !system.has_delta() && run.loop_index() > 0 && run.diverges() {
+    if saved.is_by_time && system.steps_may_tie() && run.loop_index() > 0 && run.diverges() {
         if let (Some(first), Ending::Loop { start, .. }) =
             (run.repeated().first().map(|it| it.time), &mut run.ending)
         {

@@ -18,9 +18,8 @@ impl Instant<'_> {
         loop {
             let now = later.as_ref().unwrap_or(self);
             let is_allowed = passes(now.check_invariants())?;
-            // With a `delta`, an invariant need not hold at the very instant of a step
-            // unless its automaton moves.
-            let is_last_chance = self.system.has_delta() && is_instant(now.waited.value);
+            let is_last_chance =
+                self.system.steps_may_mend_invariants() && is_instant(now.waited.value);
             if (is_allowed || is_last_chance) && now.can_act()? {
                 return Ok(false);
             }
@@ -42,7 +41,7 @@ impl Instant<'_> {
     fn can_act(&self) -> Result<bool, Fault> {
         let fault = |obstacle: Obstacle| obstacle.fault().unwrap_or(Cause::Misplaced.into());
         let can_fire = |edges: &[EdgeRef]| Ok(self.unless_blocked(self.complete(edges))?.is_some());
-        if !self.system.has_delta() {
+        if !self.system.edges_may_coincide() {
             return match self.any_offer(&mut { can_fire }).map_err(fault) {
                 Err(fault) if !fault.is_limit() && self.system.dialect.aborts() => Ok(true),
                 other => other,

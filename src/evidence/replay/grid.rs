@@ -119,8 +119,3 @@ pub(crate) fn time_constants(system: &System) -> impl Iterator<Item = Time> {
     });
     constants.flatten()
 }
-
-/// A short but round time, by which to space out the events of a trace.
-pub(crate) fn pace(system: &System) -> Time {
-    if system.has_delta() { system.delta } else { system.step.min(Time::new(1.into())) }
-}

@@ -46,7 +46,7 @@ pub(crate) use cancellation::unless_stopped;
 pub(crate) use choose::{Standard, restore};
 pub(crate) use condition::Valuation;
 pub(crate) use defect::{Defect, Rule};
-pub(crate) use grid::{pace, time_constants};
+pub(crate) use grid::time_constants;
 pub(crate) use measure::grows_for_ever;
 pub(crate) use minimise::minimise_for;
 pub(crate) use reads::{subterms, terms_in};

@@ -110,8 +110,7 @@ impl<'a> Behaviour<'a> {
         let walked = walk(system, self.run(), self.grid(), |stay| {
             let mut next = Some(stay.walker.after(Reading::default()));
             while let Some(now) = next {
-                // With a `delta`, a step may rescue an invariant at the instant at which it fails.
-                if !system.has_delta() || now.check_invariants().is_ok() {
+                if !system.steps_may_mend_invariants() || now.check_invariants().is_ok() {
                     visit(&now, &|| Position { time: now.time(), state: stay.number });
                 }
                 next = now.later(stay.delay);

@@ -14,8 +14,8 @@ pub(super) fn check(system: &System, run: &Run) -> Result<Grid, Defect> {
     if first.time != Time::ZERO {
         return Err(malformed(&format!("the first state must have time 0, not {}", first.time)));
     }
-    let (may_tie, rule) =
-        if system.has_delta() { (false, "must rise") } else { (true, "must not fall") };
+    let may_tie = system.steps_may_tie();
+    let rule = if may_tie { "must not fall" } else { "must rise" };
     let falls =
         |pair: &&[State]| pair[0].time > pair[1].time || pair[0].time == pair[1].time && !may_tie;
     if let Some([before, after]) = run.states.windows(2).find(falls) {
@@ -64,27 +64,27 @@ fn check_loop(
     start: Time,
     period: Time,
 ) -> Result<(), String> {
-    let (states, has_delta) = (&run.states, system.has_delta());
+    let (states, is_spaced) = (&run.states, !system.steps_may_tie());
     let (last, end) = (states[states.len() - 1].time, start + period);
-    if has_delta && start <= Time::ZERO {
+    if is_spaced && start <= Time::ZERO {
         return Err("the loop must start after time 0".into());
     }
     if !(1..=states.len()).contains(&index) {
         return Err(format!("the loop's index must lie in 1..{}, not at {index}", states.len()));
     }
-    let may_take_no_time = !has_delta && index < states.len();
+    let may_take_no_time = !is_spaced && index < states.len();
     if period < Time::ZERO || period == Time::ZERO && !may_take_no_time {
         return Err("the loop's period must be above 0".into());
     }
     let is_in_place = match states.get(index) {
-        _ if has_delta => index == states.partition_point(|state| state.time < start),
+        _ if is_spaced => index == states.partition_point(|state| state.time < start),
         Some(first) => first.time == start,
         None => last <= start,
     };
     if !is_in_place {
         return Err(format!("the loop starts at {start}, which does not fit its index {index}"));
     }
-    if last > end || last == end && has_delta {
+    if last > end || last == end && is_spaced {
         return Err(format!(
             "at {last}, a state is listed, but the loop's first turn ends at {end}"
         ));
@@ -137,7 +137,7 @@ fn check_initial(system: &System, state: &State) -> Result<(), Defect> {
             return Err(Defect::new(Rule::Initial, message));
         }
     }
-    match (state.edges.is_empty(), system.has_delta()) {
+    match (state.edges.is_empty(), !system.steps_may_tie()) {
         (true, _) => Ok(()),
         (false, true) => {
             let message =

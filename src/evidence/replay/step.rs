@@ -40,7 +40,7 @@ impl<'a> Instant<'a> {
             }
         }
         // Only edges that are not alone at their instant can get in each other's way.
-        let is_shared = self.system.has_delta() && firings.len() > 1;
+        let is_shared = self.system.edges_may_coincide() && firings.len() > 1;
         firings.sort_by_key(|firing| firing.has_role(Role::Receive));
         let mut store = self.store();
         for firing in &mut firings {
@@ -49,7 +49,7 @@ impl<'a> Instant<'a> {
         if is_shared {
             sharing::check(self.valuation(), firings)?;
         }
-        if self.system.has_delta() {
+        if self.system.steps_may_mend_invariants() {
             self.valuation().check_invariants(edges.iter().map(|edge| edge.automaton))?;
         }
         Ok(store)
@@ -203,7 +203,7 @@ impl<'a> Instant<'a> {
             return Err(Obstacle::Unpaired(firing.edge, role, channel, fault));
         }
         let [first, rest @ ..] = firings else { return Ok(()) };
-        if !self.system.has_delta()
+        if !self.system.edges_may_coincide()
             && let Some(other) = rest.iter().find(|other| !other.is_joined_to(first))
         {
             return Err(Obstacle::Separate(first.edge, other.edge));

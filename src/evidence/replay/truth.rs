@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::behaviour::Behaviour;
 use super::formula::Holds;
-use super::grid::{HalfTick, NEVER, pace};
+use super::grid::{HalfTick, NEVER};
 use super::signal::{Pen, Signal};
 use super::temporal::FlipBudget;
 use super::timeline::{SlotsPerTick, Stretch};
@@ -27,7 +27,7 @@ impl Behaviour<'_> {
         let (system, run, low) = (self.system(), self.run(), stretch.low);
         let first = |time| Position { time, state: *run.states_at(time).start() };
         let next = run.positions(low.time).find(|&it| it > low);
-        let units = [pace(system), system.step, system.step / 2, pace(system) / 2].into_iter();
+        let units = [system.pace(), system.step, system.step / 2, system.pace() / 2].into_iter();
         let soon = units.map(|unit| first(unit * (low.time.in_units_of(unit) + 1)));
         (std::iter::once(low).chain(next).chain(soon))
             .find(|&position| stretch.contains(position))

@@ -155,7 +155,7 @@ pub(super) fn step<'a>(
     let next = walker.advance(time, &after.edges, &after.values)?;
     check_effect(walker.system, &walker.state, after, &next.state.values)
         .map_err(|defect| defect.at(time))?;
-    if !walker.system.has_delta() && !after.differs_from(&walker.state) {
+    if walker.system.steps_may_tie() && !after.differs_from(&walker.state) {
         let message = "a step fires no edge and changes no signal";
         return Err(Defect::new(Rule::Shape, message).at(time));
     }

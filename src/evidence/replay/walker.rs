@@ -82,7 +82,7 @@ impl<'a> Walker<'a> {
     /// The same for a delay of this length, or else for ever.
     pub(super) fn stay(&self, delay: Option<HalfTick>) -> Result<(), Defect> {
         let start = self.after(Reading::default());
-        if delay != Some(0) && !self.system.has_delta() {
+        if delay != Some(0) {
             start.check_no_urgency().map_err(|obstacle| start.blame(obstacle))?;
         }
         let mut next = Some(start);
@@ -107,9 +107,7 @@ impl<'a> Walker<'a> {
         if is_change {
             self.check_gap(&now)?;
         }
-        // With a `delta`, an invariant need not hold at the very instant of a step
-        // unless its automaton moves.
-        self.stay(Some(now.waited.value - HalfTick::from(system.has_delta())))?;
+        self.stay(Some(now.waited.value - HalfTick::from(system.steps_may_mend_invariants())))?;
         let store = now.take(edges, wanted).map_err(|obstacle| now.blame(obstacle))?;
         let mut values = store.values.into_owned();
         system.inputs().for_each(|input| values[input] = wanted[input]);

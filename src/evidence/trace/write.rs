@@ -10,7 +10,7 @@ use crate::model::{Domain, EdgeRef, System};
 /// The `trace` object of the JSON format. `at` is the position that the trace is about. A loop of a
 /// model with a `delta` has the keys of format 1, and all else those of format 2.
 pub(crate) fn to_json(system: &System, run: &Run, at: Option<Position>) -> Value {
-    let is_format_2 = !system.has_delta() || !run.diverges();
+    let is_format_2 = system.steps_may_tie() || !run.diverges();
     let mut trace = Map::new();
     if let Some(at) = at {
         trace.insert("at".into(), at.time.to_string().into());

@@ -118,7 +118,10 @@ impl Adviser<'_> {
         }
         let tie = "If two constants tie, moving one of them a little often settles it.";
         let advice = self.find_looser_interval(goal)?.or_else(|| coarser_delta(self.system));
-        Ok(advice.or_else(|| self.system.has_delta().then(|| tie.to_owned())).into_iter().collect())
+        Ok(advice
+            .or_else(|| self.system.has_sampling_unit().then(|| tie.to_owned()))
+            .into_iter()
+            .collect())
     }
 }
 
@@ -127,7 +130,7 @@ fn coarser_delta(system: &System) -> Option<String> {
     let times: Vec<_> = time_constants(system).filter(|&time| time > Time::ZERO).collect();
     let (&shortest, &longest) = times.iter().min().zip(times.iter().max())?;
     let steps = longest.in_units_of(system.step);
-    if !system.has_delta() || steps <= MANY_STEPS {
+    if !system.has_sampling_unit() || steps <= MANY_STEPS {
         return None;
     }
     let unit = times.iter().copied().fold(shortest, Time::gcd);

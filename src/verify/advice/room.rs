@@ -11,7 +11,7 @@ use crate::model::System;
 impl Adviser<'_> {
     /// `bound` is that within which the model has no behaviour, if that is all that is known.
     pub(super) fn find_room(&self, bound: Option<u32>) -> Result<Vec<String>, InternalError> {
-        if !self.system.has_delta() {
+        if !self.system.has_sampling_unit() {
             return Ok(Vec::new());
         }
         let beyond = bound.map(|_| self.ask(self.system, Goal::Behaviour)).transpose()?;

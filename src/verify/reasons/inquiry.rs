@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Place;
+use super::Site;
 use crate::base::Stop;
 use crate::engines::zones::{Coverage, cover};
 use crate::engines::{Answer, Engine, Goal, InternalError, Method, Question, Settings};
@@ -36,13 +36,13 @@ pub(super) struct Inquiry<'a> {
     /// The formulas and the edges that have had their turn.
     pub told: (FxHashSet<FormulaId>, FxHashSet<EdgeRef>),
     /// The locations that the sentences call never reached.
-    pub unreached: FxHashSet<Place>,
+    pub unreached: FxHashSet<Site>,
     /// The formulas that say that an update keeps a variable in range.
     pub ranges: FxHashMap<FormulaId, VariableId>,
     settings: Settings,
     stop: Stop,
     time_per_question: Duration,
-    places: FxHashMap<Place, FormulaId>,
+    places: FxHashMap<Site, FormulaId>,
     answers: FxHashMap<(Vec<FormulaId>, bool), Option<bool>>,
 }
 
@@ -117,13 +117,13 @@ impl<'a> Inquiry<'a> {
         &self.probe.formulas[without_labels(&self.probe, formula)].kind
     }
 
-    pub fn at(&mut self, place @ (automaton, location): Place) -> FormulaId {
+    pub fn at(&mut self, place @ (automaton, location): Site) -> FormulaId {
         let add =
             || add_formula(&mut self.probe, FormulaKind::At(automaton, location), Span::default());
         *self.places.entry(place).or_insert_with(add)
     }
 
-    pub fn place_of(&self, formula: FormulaId) -> Option<Place> {
+    pub fn place_of(&self, formula: FormulaId) -> Option<Site> {
         let &FormulaKind::At(automaton, location) = self.kind(formula) else { return None };
         Some((automaton, location))
     }
@@ -211,7 +211,7 @@ impl<'a> Inquiry<'a> {
         parts
     }
 
-    fn is_unreached(&self, place: Place) -> bool {
+    fn is_unreached(&self, place: Site) -> bool {
         self.coverage.is_whole && !self.coverage.visits(&self.probe, place)
     }
 

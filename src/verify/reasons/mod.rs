@@ -27,7 +27,7 @@ const SHARE_OF_THE_CHECK: u32 = 8;
 /// `lint` has so many times the least time for one warning, and for all.
 const TIMES_FOR_LINT: (u32, u32) = (4, 60);
 
-type Place = (AutomatonId, LocationId);
+type Site = (AutomatonId, LocationId);
 
 /// What was proved never to happen.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! What keeps a condition from holding in some locations: an invariant, or a value that stays short of it.
 
-use super::Place;
+use super::Site;
 use super::inquiry::Inquiry;
 use crate::base::{Interval, Time};
 use crate::engines::zones::limit_by_ranges;
@@ -12,7 +12,7 @@ use crate::model::{
 use crate::verify::probe::{contains, pose_query};
 
 /// Some conditions that never hold where they are needed.
-pub(super) struct Obstacle {
+pub(super) struct Hindrance {
     pub needs: Vec<FormulaId>,
     /// What follows them in a sentence: "but `P.a` must be left by `x <= 4` (line 3)".
     pub clause: String,
@@ -28,12 +28,12 @@ impl Inquiry<'_> {
         &mut self,
         given: &[FormulaId],
         needs: &[FormulaId],
-    ) -> Option<Obstacle> {
+    ) -> Option<Hindrance> {
         let place = self.place_of(given[0])?;
         for invariant in self.list_deadlines(place) {
             if let Some(&need) = needs.iter().find(|&&it| self.contradict(it, invariant)) {
                 let clause = format!("but {}", self.cite_deadlines(place, &[invariant]));
-                return Some(Obstacle { needs: vec![need], clause });
+                return Some(Hindrance { needs: vec![need], clause });
             }
         }
         if needs.is_empty() || !self.never(&[given, needs].concat()) {
@@ -42,7 +42,7 @@ impl Inquiry<'_> {
         let needs = self.shrink(given, needs.to_vec());
         let because = self.find_cause(given, &needs).map_or(String::new(), |it| format!(": {it}"));
         let word = if given.len() == 1 { "in" } else { "while" };
-        Some(Obstacle {
+        Some(Hindrance {
             clause: format!("which never holds {word} {}{because}", self.quote(given)),
             needs,
         })
@@ -65,7 +65,7 @@ impl Inquiry<'_> {
     /// The invariant of a location in `given` without which `needs` would hold there.
     fn blame_deadlines(&mut self, given: &[FormulaId], needs: &[FormulaId]) -> Option<String> {
         let is_timed = needs.iter().any(|&it| contains(&self.probe, it, is_timing));
-        let places: Vec<Place> = given.iter().filter_map(|&it| self.place_of(it)).collect();
+        let places: Vec<Site> = given.iter().filter_map(|&it| self.place_of(it)).collect();
         for place @ (automaton, location) in places.into_iter().filter(|_| is_timed) {
             let deadlines = self.list_deadlines(place);
             let is_to_blame = !deadlines.is_empty()
@@ -80,7 +80,7 @@ impl Inquiry<'_> {
     }
 
     /// The parts of a location's invariants that bound a clock from above.
-    fn list_deadlines(&mut self, (automaton, location): Place) -> Vec<FormulaId> {
+    fn list_deadlines(&mut self, (automaton, location): Site) -> Vec<FormulaId> {
         let invariants = self.probe.automata[automaton].locations[location].invariants.clone();
         let mut parts: Vec<_> =
             invariants.into_iter().flat_map(|it| self.split(it, true)).collect();
@@ -95,7 +95,7 @@ impl Inquiry<'_> {
         parts
     }
 
-    fn cite_deadlines(&mut self, place: Place, deadlines: &[FormulaId]) -> String {
+    fn cite_deadlines(&mut self, place: Site, deadlines: &[FormulaId]) -> String {
         let line = self.probe.source.cite(self.probe.formulas[deadlines[0]].span);
         let location = self.at(place);
         format!("{} must be left by {} ({line})", self.quote(&[location]), self.quote(deadlines))

@@ -1,8 +1,8 @@
 //! The first edges on the way to something that never happens, and what each of them lacks.
 
 use super::inquiry::Inquiry;
-use super::obstacles::Obstacle;
-use super::{Place, join};
+use super::obstacles::Hindrance;
+use super::{Site, join};
 use crate::model::{
     Accesses, Cell, ChannelId, Comparison, Dialect, EdgeRef, Element, FormulaId, FormulaKind, Part,
     Role, Term, TermId, TermKind, Variable,
@@ -24,14 +24,14 @@ impl Inquiry<'_> {
         self.at((edge.automaton, self.probe.edge(edge).from))
     }
 
-    fn list_entries(&self, (automaton, location): Place) -> Vec<EdgeRef> {
+    fn list_entries(&self, (automaton, location): Site) -> Vec<EdgeRef> {
         let edges = self.probe.automata[automaton].edges.iter();
         let entries = edges.filter(|(_, it)| it.to == location && it.from != location);
         entries.map(|(edge, _)| EdgeRef { automaton, edge }).collect()
     }
 
     /// The location is never reached.
-    pub(super) fn explain_location(&mut self, place @ (automaton, _): Place) {
+    pub(super) fn explain_location(&mut self, place @ (automaton, _): Site) {
         let (mut unreached, mut first, mut at) = (vec![self.at(place)], Vec::new(), 0);
         while let Some(target) = unreached.get(at).and_then(|&it| self.place_of(it)) {
             self.unreached.insert(target);
@@ -119,7 +119,7 @@ impl Inquiry<'_> {
         true
     }
 
-    fn tell(&mut self, subject: String, Obstacle { needs, clause }: &Obstacle) {
+    fn tell(&mut self, subject: String, Hindrance { needs, clause }: &Hindrance) {
         let shown = self.quote(needs);
         self.say(format!("{subject} needs {shown}, {clause}."));
         if let Some(&variable) = needs.iter().find_map(|it| self.ranges.get(it)) {

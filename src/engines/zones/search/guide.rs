@@ -15,18 +15,18 @@ use crate::base::Id;
 use crate::network::Discrete;
 
 /// What each queue takes the least of, from the distance and the age. Of equals it takes the newest.
-const KEYS: [fn(u32, u32) -> Key; 3] = [
+const PRIORITIES: [fn(u32, u32) -> Priority; 3] = [
     |distance, _| (distance, 0),
     |distance, age| (distance, age),
     |distance, age| (distance.saturating_add(age / 4), 0),
 ];
 
-type Key = (u32, u32);
-type Queue = BinaryHeap<(Reverse<Key>, NodeId)>;
+type Priority = (u32, u32);
+type PriorityQueue = BinaryHeap<(Reverse<Priority>, NodeId)>;
 
 #[derive(Default)]
 pub(super) struct Guide {
-    queues: [Queue; KEYS.len()],
+    queues: [PriorityQueue; PRIORITIES.len()],
     turn: usize,
     /// By node, while it waits.
     ages: Vec<Option<u32>>,
@@ -44,7 +44,7 @@ impl Guide {
         let is_novel =
             changed.fold(false, |any, (slot, (_, &new))| self.met.insert((slot, new)) | any);
         let age = if is_novel { 0 } else { self.age + 1 };
-        for (queue, key) in self.queues.iter_mut().zip(KEYS) {
+        for (queue, key) in self.queues.iter_mut().zip(PRIORITIES) {
             queue.push((Reverse(key(distance, age)), node));
         }
         self.ages.resize(node.index(), None);
@@ -57,7 +57,7 @@ impl Guide {
     }
 
     pub fn pop(&mut self) -> Option<NodeId> {
-        self.turn = (self.turn + 1) % KEYS.len();
+        self.turn = (self.turn + 1) % PRIORITIES.len();
         loop {
             let (_, node) = self.queues[self.turn].pop()?;
             if let Some(age) = self.ages[node.index()].take() {

@@ -1,7 +1,6 @@
 //! A run in the form in which it is easiest to edit, and the shortest way to write it down.
 
 use crate::base::Time;
-use crate::evidence::replay::grid::pace;
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::System;
 
@@ -30,8 +29,8 @@ impl EditableRun {
             }
             (Ending::Loop { .. }, None) => Ending::Loop {
                 index,
-                start: states[index - 1].time + pace(system),
-                period: pace(system),
+                start: states[index - 1].time + system.pace(),
+                period: system.pace(),
             },
             (Ending::Stop { attained, .. }, _) => Ending::Stop { time: end, attained },
             (Ending::Abort { edges, .. }, _) => Ending::Abort { time: end, edges },
@@ -79,7 +78,7 @@ impl EditableRun {
         if self.first < self.states.len() {
             self.shorten_loop(period);
         } else if self.loops() {
-            self.end = self.states[self.first - 1].time + pace(system);
+            self.end = self.states[self.first - 1].time + system.pace();
         }
         self
     }

@@ -135,7 +135,7 @@ impl<'a> Minimiser<'a> {
         let cost = measure(system, &best, judge(&best.finish(system))?.time);
         let budget = match best.states.len() * size_of_state(system) {
             values if values > MOST_VALUES => 0,
-            _ if system.has_delta() && run.diverges() => BUDGET,
+            _ if system.has_sampling_unit() && run.diverges() => BUDGET,
             _ => ZONE_BUDGET,
         };
         // Urgency and broadcasts make a step look through the edges.

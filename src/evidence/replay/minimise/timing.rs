@@ -2,7 +2,7 @@
 
 use super::{EditableRun, Minimiser};
 use crate::base::Time;
-use crate::evidence::replay::grid::{pace, time_constants};
+use crate::evidence::replay::grid::time_constants;
 use crate::model::System;
 
 /// A change is tried at each time constant's distance from this many earlier changes.
@@ -26,7 +26,7 @@ pub(super) fn roughness(system: &System, time: Time) -> usize {
     if time.denominator() == 1 {
         return 0;
     }
-    let units = [pace(system), system.step, system.step / 2];
+    let units = [system.pace(), system.step, system.step / 2];
     units.into_iter().take_while(|&unit| floor(time, unit) != time).count()
 }
 
@@ -57,7 +57,7 @@ fn is_ordered(run: &EditableRun) -> bool {
 /// Rounds all times at once, or the one after `index`.
 pub(super) fn round(minimiser: &Minimiser, index: usize) -> Vec<EditableRun> {
     let (system, run) = (minimiser.system, &minimiser.best);
-    let mut units = vec![pace(system), one().min(pace(system)), system.step, system.step / 2];
+    let mut units = vec![system.pace(), one().min(system.pace()), system.step, system.step / 2];
     units.dedup();
     let mut edits = Vec::new();
     let time = run.time_of(index + 1);
@@ -111,7 +111,7 @@ fn targets(minimiser: &Minimiser, index: usize, constants: &[Time]) -> Vec<Time>
     let (system, run) = (minimiser.system, &minimiser.best);
     let Some(earlier) = run.states.get(..index) else { return Vec::new() };
     let (earliest, now) = (earlier[index - 1].time + system.delta, run.time_of(index));
-    let unit = pace(system);
+    let unit = system.pace();
     let anchors = earlier.iter().rev().take(ANCHORS).chain(&earlier[..1]).map(|state| state.time);
     let ties = anchors.flat_map(|anchor| constants.iter().map(move |&it| anchor + it));
     let halfway = floor((earliest + now) / 2, unit);

@@ -14,7 +14,7 @@ use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::{Binder, ExprId};
 use crate::source::{Diagnostic, Span};
 
-type Side<'a> = (Value<'a>, ExprId);
+type Arm<'a> = (Value<'a>, ExprId);
 
 impl<'a> Expander<'a> {
     /// `among` is the enumeration whose values are expected here, if one is.
@@ -61,7 +61,7 @@ impl<'a> Expander<'a> {
     fn choose_condition(
         &mut self,
         premises: [FormulaId; 2],
-        sides: [Side<'a>; 2],
+        sides: [Arm<'a>; 2],
         span: Span,
     ) -> Fallible<Value<'a>> {
         let cases = premises.into_iter().zip(sides).map(|(premise, (value, id))| {
@@ -107,7 +107,7 @@ impl<'a> Expander<'a> {
     fn choose_named(
         &mut self,
         test: FormulaId,
-        sides: [Side<'a>; 2],
+        sides: [Arm<'a>; 2],
         among: Option<EnumerationId>,
         span: Span,
     ) -> Fallible<Value<'a>> {
@@ -131,7 +131,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A value keeps its name, since no variable stands beside it to tell what its number means.
-    pub fn named_side(&mut self, enumeration: EnumerationId, side: Side<'a>) -> Fallible<TermId> {
+    pub fn named_side(&mut self, enumeration: EnumerationId, side: Arm<'a>) -> Fallible<TermId> {
         let term = self.named_term(enumeration, side)?;
         let Value::Literal(name) = side.0 else { return Ok(term) };
         let span = self.span(side.1);
@@ -173,7 +173,7 @@ impl<'a> Expander<'a> {
         self.reduce(summands, IN_A_ROW, |this, sides| this.arithmetic(Arithmetic::Add, sides, span))
     }
 
-    fn number(&mut self, id: ExprId) -> Fallible<Side<'a>> {
+    fn number(&mut self, id: ExprId) -> Fallible<Arm<'a>> {
         let value = self.evaluate(id)?;
         Ok((self.as_numeric(value, id)?.into(), id))
     }
@@ -181,9 +181,9 @@ impl<'a> Expander<'a> {
     /// Joins `width` neighbours at a time, until one value is left. With no operand, that is 0.
     fn reduce(
         &mut self,
-        mut all: Vec<Side<'a>>,
+        mut all: Vec<Arm<'a>>,
         width: usize,
-        join: impl Fn(&mut Self, [Side<'a>; 2]) -> Fallible<Value<'a>>,
+        join: impl Fn(&mut Self, [Arm<'a>; 2]) -> Fallible<Value<'a>>,
     ) -> Fallible<Value<'a>> {
         while all.len() > 1 {
             let joined = all.chunks(width).map(|row| {

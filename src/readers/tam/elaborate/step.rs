@@ -57,7 +57,7 @@ impl Expander<'_> {
             return Err(self.fail(error));
         };
         (self.system.delta, self.system.step) = (delta, step);
-        if let Some(finest) = finest.filter(|_| self.system.has_delta()) {
+        if let Some(finest) = finest.filter(|_| self.system.has_sampling_unit()) {
             self.warn_of_tiny_step(&times, finest);
         }
         Ok(())

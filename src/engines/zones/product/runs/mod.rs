@@ -66,7 +66,7 @@ impl<'a> Runs<'a> {
         if asks_for_deadlock && matches!(goal, QueryGoal::Sustain { .. }) {
             return Err(Halt::GaveUp("`deadlock` may stand in `A[]` and `E<>` only".to_owned()));
         }
-        let coarse = coarse && !system.has_delta() && !system.has_priorities();
+        let coarse = coarse && !system.steps_may_mend_invariants() && !system.has_priorities();
         let also_deadlock =
             also_deadlock && coarse && !asks_for_deadlock && matches!(goal, QueryGoal::Reach(..));
         observation.stuck =
