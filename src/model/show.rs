@@ -367,13 +367,31 @@ impl<'a> Writer<'a> {
 
     fn amount(&mut self, Amount { term, unit }: Amount) -> Result<(), Full> {
         match self.system.terms[term].kind {
-            TermKind::Constant(count) => self.put(&(unit * count.into()).to_string()),
             _ if unit == Time::new(1.into()) => self.term(term, Precedence::Sum),
-            _ => {
-                self.term(term, Precedence::Product)?;
-                self.put(&format!(" * {unit}"))
+            // A quotient was scaled up so that it is whole, and its unit takes that back.
+            TermKind::Arithmetic(Arithmetic::Divide, top, bottom) => {
+                let takes_back = |factor: TermId| matches!(self.system.terms[factor].kind, TermKind::Constant(it) if unit * it.into() == Time::new(1.into()));
+                match self.system.terms[top].kind {
+                    TermKind::Arithmetic(Arithmetic::Multiply, own, factor)
+                        if takes_back(factor) =>
+                    {
+                        self.term(own, Precedence::Product)?
+                    }
+                    _ => self.scaled(top, unit)?,
+                }
+                self.put(" / ")?;
+                self.term(bottom, Precedence::Atom)
             }
+            _ => self.scaled(term, unit),
         }
+    }
+
+    fn scaled(&mut self, term: TermId, unit: Time) -> Result<(), Full> {
+        if let TermKind::Constant(count) = self.system.terms[term].kind {
+            return self.put(&(unit * count.into()).to_string());
+        }
+        self.term(term, Precedence::Product)?;
+        self.put(&format!(" * {unit}"))
     }
 
     fn element<I: Copy>(

@@ -41,6 +41,8 @@ pub(crate) struct System {
     pub picked_automata: rustc_hash::FxHashMap<FormulaId, Element<AutomatonId>>,
     /// In the order of their terms.
     pub subscripts: Vec<Subscript>,
+    /// Whether the reader has left out edges whose guards the constants make false.
+    pub has_dropped_edges: bool,
     /// The warnings from reading the model.
     pub warnings: Vec<Warning>,
 }
@@ -67,6 +69,7 @@ impl System {
             terms: Arena::default(),
             picked_automata: Default::default(),
             subscripts: Vec::new(),
+            has_dropped_edges: false,
             warnings: Vec::new(),
         }
     }

@@ -119,11 +119,13 @@ impl LeastSearch<'_> {
             |it: &Witness| it.at.time.in_units_of(unit) - (it.at.time * -1).in_units_of(unit);
         // Most traces are the fastest already, which one proof shows.
         let first = cost(self.best) - 1;
-        self.bisect((0, first), &cost, |search, cost| {
+        let is_least = self.bisect((0, first), &cost, |search, cost| {
             let (probe, id) = search.pose_deadline(unit, (unit * ((cost + 1) / 2), cost % 2 == 0));
             let settings = search.checker.sharp_settings();
             Ok(search.checker.decide(&probe, &settings, Goal::of(&probe, id), search.stop)?.answer)
-        })
+        })?;
+        // With stopwatches some time between two units may be least.
+        Ok(is_least && (cost(self.best) % 2 == 0 || !self.checker.system.has_stopwatches()))
     }
 
     /// The question whether the goal can be met by a deadline, or before it.

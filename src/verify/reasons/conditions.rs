@@ -23,13 +23,18 @@ impl Inquiry<'_> {
         if !contains(&self.probe, formula, needs_a_behaviour) {
             self.scope = Semantics::Runs;
         }
-        if self.scope != scope && self.occurs(&[formula]) == Some(true) {
-            self.explain_no_behaviour(formula);
-        } else {
-            match self.split(formula, true)[..] {
+        match if self.scope == scope { Some(false) } else { self.occurs(&[formula]) } {
+            Some(true) => self.explain_no_behaviour(formula),
+            Some(false) => match self.split(formula, true)[..] {
                 [] => self.explain_atom(formula),
                 [only] => self.explain_atom(only),
                 ref parts => self.explain_conjunction(parts),
+            },
+            // Some run that is no behaviour may still come there.
+            None => {
+                let shown = self.quote(&[formula]);
+                self.say(format!("No behaviour comes to {shown}."));
+                self.explain_entries(formula, &[]);
             }
         }
         self.scope = scope;

@@ -6,8 +6,8 @@ use crate::base::{Interval, Time};
 use crate::engines::zones::limit_by_ranges;
 use crate::engines::{Answer, Goal};
 use crate::model::{
-    Amount, Comparison, Domain, Element, Extreme, FormulaId, FormulaKind, Quantity, QueryKind,
-    TermKind,
+    Amount, Comparison, Domain, EdgeRef, Element, Extreme, FormulaId, FormulaKind, Quantity,
+    QueryKind, TermKind,
 };
 use crate::verify::probe::{contains, pose_query};
 
@@ -23,11 +23,12 @@ fn is_timing(kind: &FormulaKind) -> bool {
 }
 
 impl Inquiry<'_> {
-    /// Those of `needs` that never hold with all of `given`, which starts with a location.
+    /// Those of an edge's `needs` that never hold with all of `given`, which starts with a location.
     pub(super) fn find_obstacle(
         &mut self,
         given: &[FormulaId],
         needs: &[FormulaId],
+        edge: EdgeRef,
     ) -> Option<Hindrance> {
         let place = self.place_of(given[0])?;
         for invariant in self.list_deadlines(place) {
@@ -36,7 +37,13 @@ impl Inquiry<'_> {
                 return Some(Hindrance { needs: vec![need], clause });
             }
         }
-        if needs.is_empty() || !self.never(&[given, needs].concat()) {
+        // Such a step is taken at an instant that is no state, and of which a query says nothing.
+        let may_mend = self.probe.steps_may_mend_invariants()
+            && needs.iter().any(|&it| contains(&self.probe, it, is_timing));
+        if needs.is_empty()
+            || may_mend && !self.is_unfired(edge)
+            || !self.never(&[given, needs].concat())
+        {
             return None;
         }
         let needs = self.shrink(given, needs.to_vec());
@@ -68,9 +75,11 @@ impl Inquiry<'_> {
         let places: Vec<Site> = given.iter().filter_map(|&it| self.place_of(it)).collect();
         for place @ (automaton, location) in places.into_iter().filter(|_| is_timed) {
             let deadlines = self.list_deadlines(place);
+            let mut others = self.split_invariants(place);
+            others.retain(|it| !deadlines.contains(it));
             let is_to_blame = !deadlines.is_empty()
                 && self.occurs_in(&[given, needs].concat(), |freer| {
-                    freer.automata[automaton].locations[location].invariants.clear()
+                    freer.automata[automaton].locations[location].invariants = others
                 }) == Some(true);
             if is_to_blame {
                 return Some(self.cite_deadlines(place, &deadlines));
@@ -79,11 +88,14 @@ impl Inquiry<'_> {
         None
     }
 
-    /// The parts of a location's invariants that bound a clock from above.
-    fn list_deadlines(&mut self, (automaton, location): Site) -> Vec<FormulaId> {
+    fn split_invariants(&mut self, (automaton, location): Site) -> Vec<FormulaId> {
         let invariants = self.probe.automata[automaton].locations[location].invariants.clone();
-        let mut parts: Vec<_> =
-            invariants.into_iter().flat_map(|it| self.split(it, true)).collect();
+        invariants.into_iter().flat_map(|it| self.split(it, true)).collect()
+    }
+
+    /// The parts of a location's invariants that bound a clock from above.
+    fn list_deadlines(&mut self, place: Site) -> Vec<FormulaId> {
+        let mut parts = self.split_invariants(place);
         parts.retain(|&it| {
             let comparison = match self.kind(it) {
                 FormulaKind::Clock(_, comparison, _) => *comparison,

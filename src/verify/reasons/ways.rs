@@ -20,6 +20,13 @@ impl Inquiry<'_> {
         format!("`{}` ({line}{})", self.probe.show_edge(edge), chosen.collect::<String>())
     }
 
+    /// To follow a sentence which says that some edge is missing.
+    fn excuse_dropped_edges(&mut self) {
+        if self.probe.has_dropped_edges {
+            self.say("Edges whose guards the constants make false do not count.".to_owned());
+        }
+    }
+
     fn source_of(&mut self, edge: EdgeRef) -> FormulaId {
         self.at((edge.automaton, self.probe.edge(edge).from))
     }
@@ -66,10 +73,11 @@ impl Inquiry<'_> {
     pub(super) fn explain_entries(&mut self, location: FormulaId, context: &[FormulaId]) {
         let entries = self.place_of(location).map(|it| self.list_entries(it)).unwrap_or_default();
         for edge in entries.into_iter().take(MOST_NAMED) {
-            let (given, needs) =
-                ([&[self.source_of(edge)], context].concat(), self.list_needs(edge));
+            let (source, needs) = (self.source_of(edge), self.list_needs(edge));
+            let others = context.iter().filter(|&&it| self.place_of(it) != self.place_of(source));
+            let given: Vec<_> = [source].iter().chain(others).copied().collect();
             if !self.never(&given)
-                && let Some(obstacle) = self.find_obstacle(&given, &needs)
+                && let Some(obstacle) = self.find_obstacle(&given, &needs, edge)
             {
                 self.tell(self.name_edge(edge), &obstacle);
             }
@@ -113,7 +121,7 @@ impl Inquiry<'_> {
             self.explain_condition(source);
             return true;
         }
-        let Some(obstacle) = self.find_obstacle(&[source], &needs) else { return false };
+        let Some(obstacle) = self.find_obstacle(&[source], &needs, edge) else { return false };
         self.tell(self.name_edge(edge), &obstacle);
         self.explain_values(&obstacle.needs);
         true
@@ -201,6 +209,7 @@ impl Inquiry<'_> {
             let opening = format!("{} needs a partner on `{channel}`", self.name_edge(edge));
             if partners.is_empty() {
                 self.say(format!("{opening}, and no other automaton has an edge for that."));
+                self.excuse_dropped_edges();
                 return true;
             }
             let before = self.sentences.len();
@@ -230,7 +239,7 @@ impl Inquiry<'_> {
         let theirs = self.list_needs(partner);
         let same_channel = Vec::from_iter(self.match_channels(edge, partner));
         let needs = [theirs.clone(), self.list_needs(edge), same_channel].concat();
-        let Some(obstacle) = self.find_obstacle(&given, &needs) else { return false };
+        let Some(obstacle) = self.find_obstacle(&given, &needs, edge) else { return false };
         let is_theirs = obstacle.needs.iter().all(|it| theirs.contains(it));
         self.tell(if is_theirs { name } else { format!("A step with {name}") }, &obstacle);
         true
@@ -259,6 +268,7 @@ impl Inquiry<'_> {
         let senders: Vec<_> = self.list_edges().filter(sends).take(MOST_NAMED).collect();
         if senders.is_empty() {
             self.say(format!("No edge sends on `{}`.", self.probe.show_channel(channel)));
+            self.excuse_dropped_edges();
         }
         senders.into_iter().for_each(|it| self.explain_unfired(it));
     }
@@ -277,6 +287,7 @@ impl Inquiry<'_> {
         let (name, writers) = (variable.name, Vec::from_iter(self.list_edges().filter(writes)));
         if writers.is_empty() {
             self.say(format!("No edge changes `{name}`, which starts as {initial}."));
+            self.excuse_dropped_edges();
         }
         let is_new = |it: &EdgeRef| self.is_unfired(*it) && !self.told.1.contains(it);
         if let Some(writer) = writers.into_iter().find(is_new) {

@@ -105,3 +105,18 @@ fn a_short_way_counts_although_a_longer_one_subsumes_it_but_not_if_time_then_sto
         assert!(time("20") < soonest && soonest < time("21"), "{soonest}");
     }
 }
+
+#[test]
+fn with_stopwatches_a_time_between_two_units_is_not_called_the_fastest() {
+    let text = "automaton P { clock x, y, w, u; location a, b, c, e, d; initial a;
+        invariant a: w <= 1 and u' == 0; invariant b: w <= 1 and x' == 0 and y' == 0;
+        invariant c: x <= 1 and y' == 0; invariant e: y <= 1;
+        a -> b; b -> c when w == 1; c -> e when x == 1; e -> d when y == 1 and u >= 1; }
+        query q: E<> P.d;";
+    let finding = check(text, Settings { trace: TraceChoice::Fastest, ..Settings::default() });
+    assert!(
+        finding.advice[0].starts_with("This trace may not be the fastest"),
+        "{:?}",
+        finding.advice
+    );
+}

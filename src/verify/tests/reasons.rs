@@ -52,6 +52,27 @@ fn each_kind_of_obstacle_has_its_words() {
     insta::assert_snapshot!(told.collect::<Vec<_>>().join("\n\n"));
 }
 
+#[test]
+fn a_reason_blames_nothing_that_is_not_to_blame() {
+    let other_bound = explain(
+        "var busy : bool = true;
+         automaton P { clock x, y; location a, b, c; initial a; invariant a: y <= 100 and (busy implies x <= 3);
+           a -> b when x >= 5; a -> c do busy = false; } reachable r: P.b;",
+    );
+    assert!(other_bound.ends_with("`P.x` is at most 3 there."), "{other_bound}");
+    let switched_off = explain(
+        "const ON = false; chan go; automaton P { location a, b; initial a; a -> b send go; }
+         automaton Q { location a; initial a; a -> a when ON receive go; } reachable r: P.b;",
+    );
+    assert!(switched_off.ends_with("the constants make false do not count."), "{switched_off}");
+    let on_a_border = explain(
+        "delta 1; clock g; automaton P { location a; initial a; invariant a: g < 3; }
+         automaton Q { location a, b; initial a; a -> b when g >= 3 reset g; b -> b when g >= 1 reset g; }
+         reachable r: Q.b and Q.a;",
+    );
+    assert_eq!(on_a_border, "`Q.b` and `Q.a` never hold together.");
+}
+
 /// The conditions that a sentence says never hold.
 fn list_claims(sentence: &str) -> Vec<String> {
     let pieces: Vec<&str> = sentence.split('`').collect();

@@ -269,3 +269,28 @@ fn a_stop_ends_the_replay_of_an_endless_loop_but_not_of_a_short_one() {
         assert_eq!(checker.confirm(Id::new(0), run, &stop).unwrap().verdict, verdict);
     }
 }
+
+#[test]
+fn a_time_or_a_value_that_is_divided_by_a_variable_is_exact() {
+    let ask = |bound: &str, question: &str| {
+        let text = format!(
+            "const SPEED[0..1] = {{30, 77}}; var n : -2..3 = 3; var m : 0..1 = 1;
+             automaton P {{ clock x; location run, done; initial run; invariant run: x <= {bound};
+               run -> done when x >= {bound}; }} {question};"
+        );
+        let system = crate::readers::tam::elaborate::system(&text);
+        let guard =
+            system.automata.values().flat_map(|it| it.edges.values()).find_map(|it| it.guard);
+        assert_eq!(system.show(guard.unwrap()), format!("P.x >= {bound}"));
+        check(&text, Settings::default())
+    };
+    for (bound, value) in
+        [("10 / n", "10/3"), ("(n + 1) / SPEED[m]", "4/77"), ("1 / (n * n)", "1/9")]
+    {
+        assert_eq!(ask(bound, "property p: not P.done").verdict, Verdict::Violated);
+        for quantity in ["P.x", bound] {
+            let found = ask(bound, &format!("query q: sup{{P.run}}: {quantity}")).values[0].value();
+            assert_eq!(found.unwrap().to_string(), value, "{quantity}");
+        }
+    }
+}

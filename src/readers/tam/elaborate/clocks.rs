@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 use super::expander::Expander;
 use super::numbers::Number;
 use super::slots::{Declared, NameSlot};
-use super::value::{ClockSum, Fraction, Numeric, Value};
+use super::value::{ClockSum, Numeric, Value};
 use crate::base::Time;
 use crate::model::{Amount, Arithmetic, ClockId, Comparison, Element, FormulaKind, Timing};
 use crate::readers::tam::errors::Fallible;
@@ -80,12 +80,8 @@ impl<'a> Expander<'a> {
             }
             Numeric::Fixed(time) => (self.whole(time.numer().signum(), span)?, time.abs()),
             Numeric::Varying(fraction) => {
-                let fraction @ Fraction { top, bottom } =
-                    self.with_positive_bottom(fraction, span)?;
-                match self.value_of(bottom) {
-                    Some(parts @ 1..) => (top, Number::new(1, parts)),
-                    _ => (self.whole_term(fraction, span)?, one),
-                }
+                let (term, parts) = self.in_equal_parts(fraction, span)?;
+                (term, Number::new(1, parts))
             }
         };
         let (low, high) = self.system.terms[term].bounds;

@@ -52,6 +52,7 @@ impl<'a> Expander<'a> {
         }
         let guard = edge.guard.map_or(Ok(None), |guard| self.condition(guard, "a guard", 1))?;
         if guard.is_some_and(|guard| self.nodes.formulas[guard].known == Some(false)) {
+            self.system.has_dropped_edges = true;
             return Ok(None);
         }
         let message = edge.message.map(|(role, channel)| match self.place(channel)? {

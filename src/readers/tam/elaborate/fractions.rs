@@ -9,9 +9,14 @@ use super::expander::Expander;
 use super::numbers::Number;
 use super::value::Fraction;
 use crate::model::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
-use crate::model::{TermId, TermKind, Warning};
+use crate::model::{Term, TermId, TermKind, Warning};
 use crate::readers::tam::errors::Fallible;
 use crate::source::Span;
+
+/// A time that is divided by a variable is counted in at most so many parts of a unit.
+const MOST_PARTS: i128 = 10_i128.pow(9);
+/// Terms share operands, so only so many levels of a divisor are looked into.
+const DEPTH_OF_DIVISORS: u32 = 8;
 
 impl Expander<'_> {
     pub fn constant_fraction(&mut self, number: Number, span: Span) -> Fallible<Fraction> {
@@ -70,6 +75,41 @@ impl Expander<'_> {
             });
         }
         self.push_term(TermKind::Arithmetic(Divide, top, bottom), span)
+    }
+
+    /// The fraction as a whole number of equal parts of 1, and how many of those make 1. Only if its bottom
+    /// takes too many values for that is it undefined unless it is whole.
+    pub fn in_equal_parts(&mut self, fraction: Fraction, span: Span) -> Fallible<(TermId, i128)> {
+        let Fraction { top, bottom } = fraction;
+        if let Some(parts) = self.value_of(bottom).filter(|&it| it != 0) {
+            return Ok((self.with_positive_bottom(fraction, span)?.top, parts.abs()));
+        }
+        let parts = self.find_multiple(bottom, DEPTH_OF_DIVISORS);
+        let Some(parts) = parts.filter(|_| !self.always_divides(bottom, top)) else {
+            return Ok((self.whole_term(fraction, span)?, 1));
+        };
+        let factor = self.whole(parts, span)?;
+        let top = self.apply(Multiply, top, factor, span)?;
+        Ok((self.push_term(TermKind::Arithmetic(Divide, top, bottom), span)?, parts))
+    }
+
+    /// A number that each value of a term divides, 0 aside, unless that is too large.
+    fn find_multiple(&self, term: TermId, depth: u32) -> Option<i128> {
+        let of = |term| self.find_multiple(term, depth.checked_sub(1)?);
+        let fitting = |multiple: i128| (multiple <= MOST_PARTS).then_some(multiple);
+        let join =
+            |all: i128, value: i64| fitting(if value == 0 { all } else { all.lcm(&value.into()) });
+        let Term { kind, bounds: (low, high) } = &self.system.terms[term];
+        let by_shape = match *kind {
+            TermKind::Table { ref values, .. } => values.iter().copied().try_fold(1, join),
+            TermKind::Arithmetic(Multiply, a, b) => {
+                of(a).zip(of(b)).and_then(|(a, b)| fitting(a * b))
+            }
+            TermKind::Choice(_, a, b) => of(a).zip(of(b)).and_then(|(a, b)| fitting(a.lcm(&b))),
+            TermKind::Written(_, inner) => of(inner),
+            _ => None,
+        };
+        by_shape.or_else(|| (*low..=*high).try_fold(1, join))
     }
 
     /// Recognises `(a - a % b) / b`, and multiples of a constant divisor.
