@@ -43,7 +43,7 @@ fn try_problems(table: &Path) {
     let text = std::fs::read_to_string(table).unwrap();
     let (mut rows, mut answered) = (list_rows(&text), 0);
     rows.retain(|row| row.get("kind") != Some(&"statistical"));
-    println!("| problem | time | memory | outcome |\n| --- | --- | --- | --- |");
+    println!("| problem | time | outcome |\n| --- | --- | --- |");
     for row in &rows {
         let file = table.with_file_name(row["file"]);
         let (cost, results) = attempt(&file, row["options"], row["seconds"]);
@@ -64,7 +64,8 @@ fn try_problems(table: &Path) {
             answered += 1;
             "answered"
         };
-        println!("| {} | {cost} | {outcome} |", file.file_name().unwrap().display());
+        let (name, seconds) = (file.file_name().unwrap().display(), cost.time.as_secs_f64());
+        println!("| {name} | {seconds:.2} s | {outcome} |");
     }
     println!("\n{answered} of {} answered\n", rows.len());
 }
@@ -87,12 +88,11 @@ fn compare_jobs() -> String {
     format!("{:.2} times as fast", one.times(two))
 }
 
-fn count_states(model: &str) -> String {
-    let options = "--query 'A[] not deadlock' --without all --timeout 10";
-    let (cost, results) = attempt(model.as_ref(), options, "20");
-    let strategies = results[0]["statistics"]["strategies"].as_array().unwrap();
-    let states: f64 = strategies.iter().filter_map(|it| it["states"].as_f64()).sum();
-    format!("{:.0}", states / cost.time.as_secs_f64())
+/// States a second.
+fn measure_rate(model: &str, jobs: usize) -> f64 {
+    let options = format!("--query 'A[] not deadlock' --without all --timeout 10 --jobs {jobs}");
+    let (cost, results) = attempt(model.as_ref(), &options, "20");
+    results[0]["statistics"]["states"].as_f64().unwrap() / cost.time.as_secs_f64()
 }
 
 fn time_concurrent() -> String {
@@ -110,6 +110,11 @@ fn main() {
     println!("| one long search, `--jobs 2` against `--jobs 1` | {} | 1.7 |", compare_jobs());
     println!("| `concurrent.tam`, N = 10, no `delta` | {} | 10 s |", time_concurrent());
     for model in list_options("--rate") {
-        println!("| states a second on `{model}` | {} | |", count_states(&model));
+        let [one, two] = [1, 2].map(|jobs| measure_rate(&model, jobs));
+        println!("| states a second on `{model}` | {two:.0} | |");
+        println!(
+            "| the same, `--jobs 2` against `--jobs 1` | {:.2} times as many | 1.7 |",
+            two / one
+        );
     }
 }

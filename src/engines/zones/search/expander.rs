@@ -43,7 +43,7 @@ pub(crate) struct NodeExpander<'a> {
     pub(super) buffers: Buffers,
     pub(super) obligations: Obligations,
     twins: Twins,
-    /// How many of the transitions that it has followed had steps merged into them.
+    /// How many steps were merged into the transitions that it has followed.
     pub merged: usize,
     /// The bytes that the process may hold, if a single zone could outgrow those.
     tight_memory: Option<u64>,
@@ -115,7 +115,7 @@ impl<'a> NodeExpander<'a> {
         let taken = &self.transitions[choice];
         self.state.follow(&*self.space, taken).then_some(())?;
         graph.encode(self.state.next.settle(&*self.space, self.symmetry, taken), &mut self.buffers);
-        self.merged += usize::from(!taken.merged.is_empty());
+        self.merged += taken.merged.last().map_or(0, |it| it.0 as usize + 1);
         let is_recurrent = taken.status == Status::Recurrent;
         let is_arc = is_recurrent && parent.is_some_and(|it| graph.nodes[it].is_recurrent);
         if is_arc {

@@ -5,13 +5,15 @@ use std::sync::atomic::Ordering;
 use crate::engines::zones::cache;
 use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::{Objective, Reductions};
-use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
+use crate::engines::zones::search::{Emptiness, EmptinessCheck, Explorer, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, exhaust, find_symmetry, run_for, set_up};
 use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::{Question, Technique};
 
 /// Most searches end within this many transitions, which is sooner than a symmetry is found.
 const WORK_BEFORE_SYMMETRY: usize = 5_000;
+/// Merging goes on after those only if it has passed through a state for every so many transitions.
+const TRANSITIONS_PER_MERGED_STEP: usize = 6;
 
 /// Coarse zones are tried first. They are fewer, and mostly leave no doubt that nothing is stuck.
 pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
@@ -59,13 +61,19 @@ fn search(
         true => find_symmetry(&setup, &*plain.explorer.expander.space),
         false => Symmetry::default(),
     };
-    if symmetry.is_trivial() {
+    let drops_merging = setup.reductions.merging && !pays_to_merge(&plain.explorer);
+    if symmetry.is_trivial() && !drops_merging {
         let outcome = exhaust(&meter, &mut plain)?;
         return conclude(question, &mut plain, outcome);
     }
     drop(plain);
-    // What other queries read need not be symmetric, and a sorted graph is of no use to them.
-    (setup.reductions.serve_all_queries, setup.reductions.also_deadlock) = (false, false);
+    setup.reductions.merging &= !drops_merging;
+    if symmetry.is_trivial() {
+        symmetry.folds_cycles = false;
+    } else {
+        // What other queries read need not be symmetric, and a sorted graph is of no use to them.
+        (setup.reductions.serve_all_queries, setup.reductions.also_deadlock) = (false, false);
+    }
     loop {
         let mut reduced =
             EmptinessCheck::new(SearchSetup { symmetry: &symmetry, ..setup.clone() }, order)?;
@@ -75,6 +83,12 @@ fn search(
         }
         symmetry.folds_cycles = false;
     }
+}
+
+/// Steps are merged anew on each way into their state, and each try that fails costs a step too.
+fn pays_to_merge(explorer: &Explorer) -> bool {
+    !explorer.expander.space.network().may_commit()
+        || explorer.count_merged() * TRANSITIONS_PER_MERGED_STEP >= explorer.work
 }
 
 fn conclude(
