@@ -10,7 +10,7 @@ use crate::base::Halt;
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::{Symmetry, Twins};
 use crate::model::AutomatonId;
-use crate::network::{Discrete, Status, Transitions};
+use crate::network::{Discrete, Status, Transition, Transitions};
 
 /// A search has about this many matrices at hand, of eight bytes an entry.
 const BYTES_PER_ENTRY: u64 = 8 * 8;
@@ -98,11 +98,14 @@ impl<'a> NodeExpander<'a> {
 
     /// Whether a listed transition is the image of another, or lies outside the focus.
     pub(super) fn is_skipped(&self, choice: usize) -> bool {
-        let edges = &self.transitions[choice].edges;
         self.twins.is_mirrored(self.symmetry, &self.transitions, choice)
-            || !self.focus.is_empty()
-                && !edges.is_empty()
-                && edges.iter().all(|it| !self.focus.contains(&it.automaton))
+            || !self.focus.is_empty() && !self.is_in_focus(&self.transitions[choice])
+    }
+
+    /// Others take part only on a channel. To fire at the same instant is no reason.
+    fn is_in_focus(&self, Transition { edges, sent, .. }: &Transition) -> bool {
+        let mut inside = edges.iter().map(|it| self.focus.contains(&it.automaton));
+        if sent.is_empty() { inside.all(|it| it) } else { inside.any(|it| it) }
     }
 
     /// Follows a listed transition that has a target, unless no valuation can. It also says whether

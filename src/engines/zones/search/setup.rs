@@ -13,8 +13,8 @@ pub(crate) struct SearchSetup<'a> {
     pub objective: &'a Objective,
     pub symmetry: &'a Symmetry,
     pub reductions: Reductions,
-    /// If there are any, the graph has only the steps in which one of these takes part, and cycles are left
-    /// to random walks. Such a search proves nothing.
+    /// If there are any, the graph has only the steps of these and of their partners on channels, and cycles
+    /// are left to random walks. Such a search proves nothing.
     pub focus: &'a [AutomatonId],
     pub stop: Stop,
 }

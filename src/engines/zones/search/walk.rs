@@ -40,12 +40,13 @@ enum Policy {
     Noisy,
 }
 
+/// Each walk may cost twice as much as the last, so those that are least alike come first.
 const POLICIES: [Policy; 5] = [
     Policy::FixedPriority,
     Policy::BackToTheStart,
+    Policy::Noisy,
     Policy::OneAtATime,
     Policy::LeastVisited,
-    Policy::Noisy,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -102,6 +102,20 @@ fn each_helper_on_its_own_agrees_with_the_plain_search() {
 }
 
 #[test]
+fn a_slice_leaves_out_automata_that_could_merely_fire_at_the_same_instant() {
+    let text = include_str!("../../../../examples/concurrent.tam").replace("N = 2", "N = 4");
+    let text = text + "reachable both: Run[1].ok2 and once(0,T1) Run[2].ko2;";
+    let system = Arc::new(system(&text));
+    let goal = Goal::of(&system, system.properties.ids().last().unwrap());
+    let question =
+        Question { stop: Stop::default().within(QUICK * 20), ..put(&system, goal, &[], 1) };
+    let reply = answer(Technique::Slice, &question).unwrap().unwrap();
+    assert_eq!(has_run(&question, &reply, &text), Some(true));
+    let states = question.tally.counts().states;
+    assert!(states < 5_000, "{states}");
+}
+
+#[test]
 fn a_conjunction_fails_exactly_if_one_of_each_orbit_of_its_parts_does() {
     let properties = [
         "forall i in 1..N: P[i].l1 implies eventually[0,2] not P[i].l1",
