@@ -4,6 +4,7 @@ mod arena;
 pub(crate) mod cores;
 mod graph;
 mod interval;
+mod linear;
 pub(crate) mod memory;
 mod print;
 mod stack;
@@ -12,6 +13,7 @@ mod time;
 
 pub(crate) use arena::{Arena, Id, id_type};
 pub(crate) use graph::{Graph, Node, Operator, Ref};
+pub(crate) use linear::{Inequality, Linear, MOST_PARAMETERS, Point, Polyhedron};
 pub(crate) use print::print_formulas;
 pub(crate) use stack::{
     address_space_limit, on_large_stack, side_by_side, spawn_detached, spawn_scoped,

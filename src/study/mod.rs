@@ -7,6 +7,7 @@ mod instance;
 mod judge;
 mod memory;
 mod names;
+pub(crate) mod region;
 mod sweep;
 mod tighten;
 
