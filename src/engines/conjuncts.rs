@@ -53,16 +53,12 @@ pub(super) fn split(
 }
 
 pub(super) fn is_temporal(system: &System, formula: FormulaId) -> bool {
-    use FormulaKind::*;
     let (mut open, mut seen) = (vec![formula], FxHashSet::default());
     while let Some(next) = open.pop() {
         match &system.formulas[next].kind {
             _ if !seen.insert(next) => {}
-            kind @ (Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..)) => {
-                open.extend(kind.operands())
-            }
-            kind if kind.operands().is_empty() => {}
-            _ => return true,
+            kind if kind.is_temporal() => return true,
+            kind => open.extend(kind.operands()),
         }
     }
     false

@@ -236,6 +236,19 @@ impl Comparison {
 }
 
 impl FormulaKind {
+    /// Whether its value depends on more than the present position.
+    pub fn is_temporal(&self) -> bool {
+        use FormulaKind::*;
+        match self {
+            Constant(_) | Compare(..) | At(..) | Clock(..) | Timing(_) | Sent(_) | Deadlock => {
+                false
+            }
+            Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Labelled(..) => false,
+            Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) => true,
+            Becomes(..) | Rises(_) | Falls(_) | Initially(_) => true,
+        }
+    }
+
     /// The formulas directly below this one, from left to right.
     pub fn operands(&self) -> Vec<FormulaId> {
         use FormulaKind::*;

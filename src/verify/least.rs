@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::checker::{Checker, Semantics};
 use super::finding::{Finding, Verdict, Witness};
-use super::probe::{add_formula, contains, is_temporal, pose};
+use super::probe::{add_formula, contains, pose};
 use crate::base::{Direction, Interval, Stop, Time};
 use crate::engines::zones::find_shortest;
 use crate::engines::{
@@ -59,7 +59,8 @@ fn find_state_goal(system: &System, id: PropertyId) -> Option<(FormulaId, bool)>
         Some(_) => return None,
         None => property.kind == PropertyKind::Reachable,
     };
-    (!contains(system, property.formula, is_temporal)).then_some((property.formula, truth))
+    (!contains(system, property.formula, FormulaKind::is_temporal))
+        .then_some((property.formula, truth))
 }
 
 struct LeastSearch<'a> {

@@ -61,9 +61,3 @@ pub(super) fn contains(
         system.parts_below([Part::Formula(formula)]).into_iter().filter_map(Part::formula);
     below.any(|it| test(&system.formulas[it].kind))
 }
-
-pub(super) fn is_temporal(kind: &FormulaKind) -> bool {
-    use FormulaKind::*;
-    matches!(kind, Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..))
-        || matches!(kind, Becomes(..) | Rises(_) | Falls(_) | Initially(_))
-}

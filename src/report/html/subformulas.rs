@@ -60,7 +60,7 @@ fn divide(
         let operands = system.formulas[formula].kind.operands();
         operands.into_iter().rev().map(move |operand| (operand, depths, is_due))
     };
-    let mut waiting: Vec<_> = below(whole, [1, 1], is_temporal(system, whole)).collect();
+    let mut waiting: Vec<_> = below(whole, [1, 1], is_shown_by_operands(system, whole)).collect();
     while let Some((formula, mut depths, is_due)) = waiting.pop() {
         if !(is_due || leads.contains(&formula) || others < MOST_OTHERS) || !visited.insert(formula)
         {
@@ -94,8 +94,7 @@ fn divide(
                 depths = [depths[0] + usize::from(matters), depths[1] + 1];
             }
         }
-        // The operands of a temporal operator show why it has its value.
-        let explains = leads.contains(&formula) && is_temporal(system, formula);
+        let explains = leads.contains(&formula) && is_shown_by_operands(system, formula);
         waiting.extend(below(formula, depths, matters && (is_wrapper || explains)));
     }
     // An explanation that speaks of the property as a whole still leaves room for its first parts.
@@ -107,9 +106,8 @@ fn divide(
     parts
 }
 
-fn is_temporal(system: &System, formula: FormulaId) -> bool {
-    use FormulaKind::*;
+/// The operands of a temporal operator show why it has its value. That of `initially` counts only at the start.
+fn is_shown_by_operands(system: &System, formula: FormulaId) -> bool {
     let kind = &system.formulas[formula].kind;
-    matches!(kind, Until(..) | Release(..) | Eventually(..) | Always(..) | Just(..) | Becomes(..))
-        || matches!(kind, Rises(_) | Falls(_))
+    kind.is_temporal() && !matches!(kind, FormulaKind::Initially(_))
 }

@@ -6,7 +6,7 @@ use super::inquiry::Inquiry;
 use super::join;
 use crate::model::{FormulaId, FormulaKind, Part, TermKind};
 use crate::verify::checker::Semantics;
-use crate::verify::probe::{contains, is_temporal};
+use crate::verify::probe::contains;
 
 /// Of the cases of a disjunction, and of the locations in a conjunction, so many are gone into.
 const MOST_CASES: usize = 3;
@@ -18,8 +18,9 @@ impl Inquiry<'_> {
         if self.is_full() || !self.told.0.insert(formula) {
             return;
         }
-        let (scope, needs_a_behaviour) =
-            (self.scope, |it: &_| is_temporal(it) || matches!(it, FormulaKind::Sent(_)));
+        let scope = self.scope;
+        let needs_a_behaviour =
+            |it: &FormulaKind| it.is_temporal() || matches!(it, FormulaKind::Sent(_));
         if !contains(&self.probe, formula, needs_a_behaviour) {
             self.scope = Semantics::Runs;
         }
@@ -136,7 +137,7 @@ impl Inquiry<'_> {
                 cases.into_iter().take(MOST_CASES).for_each(|it| self.explain_condition(it))
             }
             FormulaKind::Sent(channel) => self.explain_silence(&channel),
-            kind if is_temporal(&kind) => {
+            kind if kind.is_temporal() => {
                 let mut operands = kind.operands();
                 if let FormulaKind::Rises(operand) | FormulaKind::Falls(operand) = kind {
                     operands.insert(0, self.negate(operand));
