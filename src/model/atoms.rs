@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{FormulaId, System};
+use super::{FormulaId, FormulaKind, System};
 
 /// The atoms below `formulas`, from left to right.
 pub(crate) fn atoms(
@@ -22,4 +22,13 @@ pub(crate) fn atoms(
         }
     }
     found
+}
+
+pub(crate) fn asks_for_deadlock(
+    system: &System,
+    formulas: impl IntoIterator<Item = FormulaId>,
+) -> bool {
+    atoms(system, formulas)
+        .iter()
+        .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))
 }

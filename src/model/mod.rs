@@ -16,7 +16,7 @@ mod spacing;
 mod system;
 
 pub(crate) use accesses::{Accesses, Cell};
-pub(crate) use atoms::atoms;
+pub(crate) use atoms::{asks_for_deadlock, atoms};
 pub(crate) use automaton::*;
 pub(crate) use dialect::Dialect;
 pub(crate) use expression::*;

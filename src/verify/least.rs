@@ -17,6 +17,7 @@ use crate::evidence::replay::{Behaviour, minimise_for, unless_stopped};
 use crate::evidence::trace::{Ending, Run};
 use crate::model::{
     Clock, Comparison, FormulaId, FormulaKind, PropertyId, PropertyKind, QueryKind, System,
+    asks_for_deadlock,
 };
 
 /// Puts the least trace into a finding that has one, if the settings ask for that.
@@ -149,7 +150,7 @@ impl LeastSearch<'_> {
         } else {
             let clock = probe.clocks.push(Clock { name: "elapsed".to_owned(), owner: None });
             // An invariant spares the search all that comes later, but it would make deadlocks.
-            if !contains(&probe, formula, |it| matches!(it, FormulaKind::Deadlock)) {
+            if !asks_for_deadlock(&probe, [formula]) {
                 let limit =
                     add(&mut probe, FormulaKind::Clock(clock, Comparison::AtMost, deadline));
                 for automaton in probe.automata.ids() {

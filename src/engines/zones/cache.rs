@@ -11,11 +11,11 @@ use std::sync::atomic::Ordering;
 use super::certificate::rules_out;
 use super::conclude::Answered;
 use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
-use super::product::{Objective, QueryGoal, Reductions, Runs, asks_for_deadlock};
+use super::product::{Objective, QueryGoal, Reductions, Runs};
 use super::search::{Event, Explorer, Order, SearchSetup, Subsumption, ZoneGraph, list_accepting};
 use super::solve::{Setback, certify};
 use crate::engines::{Answer, Goal, Question, Technique};
-use crate::model::{Property, PropertyId};
+use crate::model::{Property, PropertyId, asks_for_deadlock};
 
 /// Later searches need room too, so a graph is kept only if it takes at most this part of the memory.
 const SHARE_OF_MEMORY: u64 = 8;

@@ -3,20 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::delays::{Delays, Phase, just_after};
-use crate::model::{FormulaId, FormulaKind, System, Urgency, atoms};
+use crate::model::{FormulaId, FormulaKind, Urgency};
 use crate::network::{
     Anywhere, Bound, Clock, Conjunction, Constraint, Fault, Federation, Network, Status,
     Transition, Transitions, Valuations, conjoin, list_operands, location_in, subtract,
 };
-
-pub(crate) fn asks_for_deadlock(
-    system: &System,
-    formulas: impl IntoIterator<Item = FormulaId>,
-) -> bool {
-    atoms(system, formulas)
-        .iter()
-        .any(|&it| matches!(system.formulas[it].kind, FormulaKind::Deadlock))
-}
 
 /// Whether a state that meets the goal still does if it turns out to be a deadlock.
 pub(super) fn only_welcomes_deadlock(network: &Network, goal: (FormulaId, bool)) -> bool {

@@ -16,7 +16,6 @@ mod stubborn;
 
 use behaviours::Behaviours;
 pub(super) use behaviours::Rules;
-pub(super) use deadlock::asks_for_deadlock;
 pub(super) use reductions::Reductions;
 pub(super) use runs::{Optimisation, QueryGoal, Runs};
 use step_limit::StepLimit;
@@ -24,7 +23,7 @@ use step_limit::StepLimit;
 use super::space::Space;
 use super::testers::{Overflow, Sought};
 use crate::base::{Halt, Stop};
-use crate::model::{FormulaId, System};
+use crate::model::{FormulaId, System, asks_for_deadlock};
 
 /// A question, ready to be put to a system or to an abstraction of it.
 #[derive(Clone)]

@@ -8,13 +8,13 @@ use rustc_hash::FxHashSet;
 
 use crate::engines::zones::abstraction::{KeptAutomata, list_cones};
 use crate::engines::zones::meter::{Rank, WorkMeter};
-use crate::engines::zones::product::{Objective, Reductions, asks_for_deadlock};
+use crate::engines::zones::product::{Objective, Reductions};
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{Setback, Solution, allow, forgets_more, run_until};
 use crate::engines::{Goal, Question};
 use crate::model::{
     Accesses, AutomatonId, Cell, Edge, EdgeRef, Formula, FormulaKind, Location, Part, Role, System,
-    Urgency,
+    Urgency, asks_for_deadlock,
 };
 use crate::network::Forgetting;
 use crate::source::Span;

@@ -9,7 +9,7 @@ mod goal;
 use goal::list_served;
 pub(crate) use goal::{Optimisation, QueryGoal};
 
-use super::deadlock::{asks_for_deadlock, only_welcomes_deadlock};
+use super::deadlock::only_welcomes_deadlock;
 use super::delays::{Delays, Hold, Phase};
 use super::merging::Merger;
 use super::observed::Observed;
@@ -19,7 +19,7 @@ use super::stubborn::StubbornSets;
 use crate::base::{Halt, Stop};
 use crate::engines::zones::dbm::{Dbm, LuBounds, Within};
 use crate::engines::zones::space::{Reception, Space};
-use crate::model::{Extreme, FormulaId, System};
+use crate::model::{Extreme, FormulaId, System, asks_for_deadlock};
 use crate::network::{
     AcceptanceSet, Condition, Conjunction, Discrete, Federation, Network, Observation, Status,
     Ticks, Transitions, Valuations,
