@@ -52,10 +52,7 @@ impl<'a> Resetters<'a> {
                 by_clock[clock].insert(id);
             }
         }
-        let locations = system.automata.values().flat_map(|it| it.locations.values());
-        let stopwatches = locations.flat_map(|it| &it.stopwatches);
-        let stopwatches = stopwatches.flat_map(|it| it.clock.candidates()).copied().collect();
-        Resetters { system, by_clock, stopwatches }
+        Resetters { system, by_clock, stopwatches: system.list_stopwatches().collect() }
     }
 
     /// Whether no other automaton resets the clock.

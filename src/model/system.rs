@@ -88,6 +88,12 @@ impl System {
         locations.any(|it| !it.stopwatches.is_empty())
     }
 
+    /// The clocks that some location may stop, with repeats.
+    pub fn list_stopwatches(&self) -> impl Iterator<Item = ClockId> {
+        let locations = self.automata.values().flat_map(|it| it.locations.values());
+        locations.flat_map(|it| &it.stopwatches).flat_map(|it| it.clock.candidates()).copied()
+    }
+
     /// Whether an edge or a channel is urgent.
     pub fn has_urgent_edges(&self) -> bool {
         self.automata.values().flat_map(|it| it.edges.values()).any(|it| it.urgent)

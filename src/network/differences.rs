@@ -64,10 +64,8 @@ impl Differences {
         if pairs.is_empty() {
             return Ok(Differences::default());
         }
-        let stopped = system.automata.values().flat_map(|it| it.locations.values());
-        let stopped = stopped.flat_map(|it| &it.stopwatches).flat_map(|it| it.clock.candidates());
         let mut unsteady = timebase.list_copied()?;
-        unsteady.extend(stopped.map(|&it| clock_of(it)));
+        unsteady.extend(system.list_stopwatches().map(clock_of));
         if pairs.keys().any(|(a, b)| unsteady.contains(a) || unsteady.contains(b)) {
             let reason =
                 "a stopwatch, or a clock that is set from a clock, is compared with a clock";
