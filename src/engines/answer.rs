@@ -43,8 +43,13 @@ impl Answer {
 
 impl From<Answer> for Reply {
     fn from(answer: Answer) -> Reply {
-        let (statistics, details) = Default::default();
-        Reply { answer, engine: None, detail: None, statistics, details }
+        Reply {
+            answer,
+            engine: None,
+            detail: None,
+            statistics: Statistics::default(),
+            details: Details::default(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::checker::{Checker, Semantics};
 use super::finding::{Finding, Verdict, Witness};
-use super::probe::{add_formula, contains, pose};
+use super::probe::{add_formula, contains, pose, without_questions};
 use crate::base::{Direction, Interval, Stop, Time};
 use crate::engines::zones::find_shortest;
 use crate::engines::{
@@ -136,8 +136,8 @@ impl LeastSearch<'_> {
         step: Time,
         (deadline, is_closed): (Time, bool),
     ) -> (Arc<System>, PropertyId) {
-        let ((formula, truth), (properties, queries)) = (self.sought, Default::default());
-        let mut probe = System { step, properties, queries, ..(*self.checker.system).clone() };
+        let (formula, truth) = self.sought;
+        let mut probe = System { step, ..without_questions(&self.checker.system) };
         let span = probe.formulas[formula].span;
         let add = |probe: &mut System, kind| add_formula(probe, kind, span);
         let in_time = if self.scope() == Semantics::Behaviours {

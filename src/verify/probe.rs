@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::checker::Semantics;
+use crate::base::Arena;
 use crate::model::{
     Formula, FormulaId, FormulaKind, Part, Property, PropertyId, PropertyKind, Query, QueryKind,
     System,
@@ -11,6 +12,11 @@ use crate::source::Span;
 
 pub(super) fn add_formula(probe: &mut System, kind: FormulaKind, span: Span) -> FormulaId {
     probe.formulas.push(Formula { kind, span })
+}
+
+/// A copy of the model with none of its own questions.
+pub(super) fn without_questions(system: &System) -> System {
+    System { properties: Arena::default(), queries: Arena::default(), ..system.clone() }
 }
 
 /// The probe with one more question: whether `formula` ever holds.

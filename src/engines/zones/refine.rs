@@ -22,8 +22,12 @@ pub(super) fn refine(
     }
     let term = system.terms.push(Term { kind: TermKind::Constant(0), bounds: (0, 0) });
     let zero = Quantity::Number(Amount { term, unit: system.step });
-    let (system, notes, details) = (Arc::new(system), Notes::default(), Default::default());
-    let question = Question { system, notes, details, ..question.clone() };
+    let question = Question {
+        system: Arc::new(system),
+        notes: Notes::default(),
+        details: Default::default(),
+        ..question.clone()
+    };
     let measured = measure(&question, condition, Extreme::Supremum, &[zero]);
     let evidence = question.details.lock().approaches.pop().and_then(|it| it.evidence);
     let Some(Evidence::Reaches(run)) = evidence else { return measured };

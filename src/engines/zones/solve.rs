@@ -56,8 +56,12 @@ impl Solution {
 
     /// That of a helper which has nothing to say, unless testers with more room would change that.
     pub fn unsettled(has_overflowed: bool) -> Solution {
-        let (outcome, detail) = (Emptiness::Unrealised, String::new());
-        Solution { outcome, is_certified: false, has_overflowed, detail }
+        Solution {
+            outcome: Emptiness::Unrealised,
+            is_certified: false,
+            has_overflowed,
+            detail: String::new(),
+        }
     }
 }
 

@@ -45,8 +45,8 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        let (entered, rounds) = (grid.place(state.time), Rounds::default());
-        Walker { system, grid, state, entered, clocks, rounds }
+        let entered = grid.place(state.time);
+        Walker { system, grid, state, entered, clocks, rounds: Rounds::default() }
     }
 
     /// The point `waited` after the state was entered.

@@ -76,13 +76,12 @@ pub(super) fn compile(
     part: Part,
     unrolls: bool,
 ) -> Option<Box<[Instruction]>> {
-    let (code, facts, calls) = (Vec::new(), Some(Facts::default()), Vec::new());
     let mut compiler = Compiler {
         layout,
         registers,
-        code,
-        facts,
-        calls,
+        code: Vec::new(),
+        facts: Some(Facts::default()),
+        calls: Vec::new(),
         depth: 0,
         landing: 0,
         visits: 0,

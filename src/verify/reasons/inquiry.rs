@@ -14,7 +14,7 @@ use crate::model::{EdgeRef, FormulaId, FormulaKind, System, VariableId};
 use crate::source::Span;
 use crate::verify::checker::{Checker, Semantics, lock};
 use crate::verify::finding::Blockage;
-use crate::verify::probe::{add_formula, pose, without_labels};
+use crate::verify::probe::{add_formula, pose, without_labels, without_questions};
 
 const MOST_SENTENCES: usize = 10;
 /// One question may take this part of the time, so that a hard one leaves some for the others.
@@ -54,10 +54,9 @@ impl<'a> Inquiry<'a> {
         {
             stop.raise();
         }
-        let (properties, queries) = Default::default();
         let mut inquiry = Inquiry {
             checker,
-            probe: System { properties, queries, ..system.clone() },
+            probe: without_questions(system),
             scope: Semantics::Runs,
             sentences: Vec::new(),
             is_cut_short: false,

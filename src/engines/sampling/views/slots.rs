@@ -52,8 +52,13 @@ pub(super) fn sample(theory: &Theory, view: View) -> Problem {
         problem.require(marked);
         problem.lag = 1;
     }
-    let (mtl, (offsets, known)) = (theory.graph.clone(), Default::default());
-    let mut sampler = Sampler { mtl, problem, on_sample, offsets, known };
+    let mut sampler = Sampler {
+        mtl: theory.graph.clone(),
+        problem,
+        on_sample,
+        offsets: Default::default(),
+        known: Default::default(),
+    };
     for &(bit, formula) in &theory.definitions {
         let value = sampler.value(formula, Slot::Mark, Modality::May);
         sampler.problem.definitions.push((bit, value));

@@ -22,8 +22,14 @@ pub(crate) struct SearchSetup<'a> {
 impl<'a> SearchSetup<'a> {
     /// With no reduction.
     pub fn new(system: &'a System, objective: &'a Objective, stop: &Stop) -> SearchSetup<'a> {
-        let (symmetry, reductions) = (Symmetry::TRIVIAL, Reductions::default());
-        SearchSetup { system, objective, symmetry, reductions, focus: &[], stop: stop.clone() }
+        SearchSetup {
+            system,
+            objective,
+            symmetry: Symmetry::TRIVIAL,
+            reductions: Reductions::default(),
+            focus: &[],
+            stop: stop.clone(),
+        }
     }
 
     pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
