@@ -128,9 +128,8 @@ impl Inquiry<'_> {
         }
         let cause =
             (self.scope == Semantics::Runs).then(|| self.find_cause(&[], &[formula])).flatten();
-        let (shown, because) =
-            (self.quote(&[formula]), cause.map_or(String::new(), |it| format!(": {it}")));
-        self.say(format!("{shown} never holds{because}."));
+        let shown = self.quote(&[formula]);
+        self.say_absent(format!("{shown} never holds"), cause);
         let cases = self.split(formula, false);
         match self.kind(formula).clone() {
             _ if cases.len() > 1 => {

@@ -22,13 +22,20 @@ const SHARE_OF_A_QUESTION: u32 = 3;
 /// Copying and compiling a model cannot be stopped, and takes about this long for each of its parts.
 const TIME_PER_PART: Duration = Duration::from_micros(2);
 
+#[derive(PartialEq)]
+pub(super) enum Sentence {
+    /// It only says that one thing never happens.
+    Absence(String),
+    Reason(String),
+}
+
 pub(super) struct Inquiry<'a> {
     checker: &'a Checker,
     /// The model with none of its own questions.
     pub probe: System,
     /// What [`Inquiry::never`] ranges over. No assumption applies, so its proofs hold with them too.
     pub scope: Semantics,
-    pub sentences: Vec<String>,
+    pub sentences: Vec<Sentence>,
     pub is_cut_short: bool,
     /// Whether the assumptions are known to play no part.
     pub is_unassuming: bool,
@@ -98,7 +105,19 @@ impl<'a> Inquiry<'a> {
         self.coverage = known.as_ref().map(|it| it.0.clone()).unwrap_or_default();
     }
 
-    pub fn say(&mut self, sentence: String) {
+    pub fn say(&mut self, text: String) {
+        self.add_sentence(Sentence::Reason(text));
+    }
+
+    /// Says that one thing never happens, and why if that is known.
+    pub fn say_absent(&mut self, claim: String, cause: Option<String>) {
+        self.add_sentence(match cause {
+            Some(cause) => Sentence::Reason(format!("{claim}: {cause}.")),
+            None => Sentence::Absence(format!("{claim}.")),
+        });
+    }
+
+    fn add_sentence(&mut self, sentence: Sentence) {
         if !self.is_full() && !self.sentences.contains(&sentence) {
             self.sentences.push(sentence);
         }
@@ -234,7 +253,12 @@ impl<'a> Inquiry<'a> {
             let ends = [self.probe.edge(it).from, self.probe.edge(it).to];
             self.is_unfired(it) || ends.iter().any(|&end| refuted.contains(&(it.automaton, end)))
         });
-        Blockage { unreached, unfired: unfired.collect(), sentences: self.sentences }
+        let unfired = unfired.collect();
+        let sentences = self
+            .sentences
+            .into_iter()
+            .map(|(Sentence::Absence(text) | Sentence::Reason(text))| text);
+        Blockage { unreached, unfired, sentences: sentences.collect() }
     }
 }
 

@@ -14,7 +14,7 @@ mod ways;
 
 use std::time::{Duration, Instant};
 
-use self::inquiry::Inquiry;
+use self::inquiry::{Inquiry, Sentence};
 use super::checker::{Checker, Semantics};
 use super::finding::Blockage;
 use crate::base::Stop;
@@ -82,7 +82,8 @@ impl Allowance {
                 Some(_) => inquiry.say(format!("No run keeps `{shown}` true from start to end.")),
             }
             if inquiry.is_cut_short {
-                inquiry.sentences.push("There was no time to look for more reasons.".to_owned());
+                let text = "There was no time to look for more reasons.".to_owned();
+                inquiry.sentences.push(Sentence::Reason(text));
             }
         })
     }
@@ -98,13 +99,13 @@ impl Allowance {
         if self.left.is_zero() {
             return None;
         }
-        let mut sentences =
-            self.inquire((checker, system), stop, |it| it.explain(absence)).sentences;
-        let plain = ["` never holds.", "` is never reached.", ") never fires."];
-        if sentences.first().is_some_and(|first| plain.iter().any(|it| first.ends_with(it))) {
-            sentences.remove(0);
-        }
-        let mut hint = sentences.join(" ");
+        let blockage = self.inquire((checker, system), stop, |inquiry| {
+            inquiry.explain(absence);
+            if let Some(Sentence::Absence(_)) = inquiry.sentences.first() {
+                inquiry.sentences.remove(0);
+            }
+        });
+        let mut hint = blockage.sentences.join(" ");
         hint.pop()?;
         hint.get_mut(..1)?.make_ascii_lowercase();
         Some(hint)

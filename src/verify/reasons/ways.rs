@@ -54,13 +54,12 @@ impl Inquiry<'_> {
         self.told.0.extend(&unreached);
         let named: Vec<_> =
             unreached.iter().take(MOST_NAMED).map(|&it| self.quote(&[it])).collect();
-        self.say(match &named[1..] {
-            [] => format!("{} is never reached.", named[0]),
-            [only] => format!("{} is never reached, nor is {only} on the way to it.", named[0]),
-            others => {
-                format!("{} is never reached, nor are {} on the way to it.", named[0], join(others))
-            }
-        });
+        let claim = format!("{} is never reached", named[0]);
+        match &named[1..] {
+            [] => self.say_absent(claim, None),
+            [only] => self.say(format!("{claim}, nor is {only} on the way to it.")),
+            others => self.say(format!("{claim}, nor are {} on the way to it.", join(others))),
+        }
         let is_initial = |(_, it)| self.probe.automata[automaton].initial.contains(&it);
         if first.is_empty() && !unreached.iter().filter_map(|&it| self.place_of(it)).any(is_initial)
         {
@@ -99,15 +98,11 @@ impl Inquiry<'_> {
                 && self.occurs_in(&[entered], |freer| {
                     freer.automata[automaton].locations[target].invariants.clear()
                 }) == Some(true);
-            let because = match is_barred {
-                true => format!(
-                    ": no step into {} meets its invariant {}",
-                    self.quote(&[entered]),
-                    self.quote(&invariants)
-                ),
-                false => String::new(),
-            };
-            self.say(format!("{} never fires{because}.", self.name_edge(edge)));
+            let cause = is_barred.then(|| {
+                let (target, invariant) = (self.quote(&[entered]), self.quote(&invariants));
+                format!("no step into {target} meets its invariant {invariant}")
+            });
+            self.say_absent(format!("{} never fires", self.name_edge(edge)), cause);
         }
         self.scope = scope;
     }
