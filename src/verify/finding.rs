@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::base::Time;
+use crate::base::{Halt, Time};
 use crate::engines::{
     Answer, Approach, Between, Engine, Evidence, Growth, Measure, Reply, Statistics,
 };
@@ -122,6 +122,8 @@ pub(crate) struct Finding {
     pub blockage: Blockage,
     /// Of a search of zones that ran out of time or memory: what took the most values, most first.
     pub growth: Vec<Growth>,
+    /// What ended the search early, if that is why it has no answer.
+    pub halt: Option<Halt>,
     /// A sentence on why the verdict is not a better one.
     pub reason: Option<String>,
     /// Sentences on what to try, or on what conflicts.
@@ -189,6 +191,7 @@ impl Finding {
             value_traces: Vec::new(),
             blockage: Blockage::default(),
             growth: Vec::new(),
+            halt: None,
             reason: None,
             advice: Vec::new(),
             warnings: Vec::new(),

@@ -39,8 +39,7 @@ impl Checker {
             };
             seek_least(self, (id, &mut finding), in_time)?;
             // Where memory ran out, the rules have given the advice.
-            let is_advised = finding.verdict == Verdict::Inconclusive && !finding.advice.is_empty();
-            if !is_advised && !stop.is_raised() {
+            if !matches!(finding.halt, Some(Halt::OutOfMemory { .. })) && !stop.is_raised() {
                 finding.advice.extend(advise(self, Goal::of(&self.system, id), &finding, in_time)?);
             }
             let for_warnings = if self.settings.deny_warnings { stop } else { in_time };

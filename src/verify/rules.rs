@@ -86,7 +86,7 @@ pub(super) fn of_query(kind: &QueryKind, reply: &Reply) -> Finding {
 
 /// The verdict on work that ended before `what`.
 pub(super) fn halted(halt: &Halt, what: &str) -> Finding {
-    match halt {
+    let finding = match halt {
         Halt::Stopped => {
             Finding::new(Verdict::Timeout).because(format!("The check ended before {what}."))
         }
@@ -96,7 +96,8 @@ pub(super) fn halted(halt: &Halt, what: &str) -> Finding {
             Finding { advice: advice.into_iter().collect(), ..Finding::new(Verdict::Inconclusive) }
                 .because(format!("The check ended before {what}: {halt}."))
         }
-    }
+    };
+    Finding { halt: Some(halt.clone()), ..finding }
 }
 
 /// The verdict on a cleared bound, after which the work may have been cut short.
@@ -104,7 +105,7 @@ fn within(bound: u32, halt: Option<&Halt>, reply: &Reply, asked: Asked) -> Findi
     if asked.reachable {
         let verdict =
             if halt == Some(&Halt::Stopped) { Verdict::Timeout } else { Verdict::Inconclusive };
-        return Finding::of(verdict, reply).because(format!(
+        return Finding { halt: halt.cloned(), ..Finding::of(verdict, reply) }.because(format!(
             "It does not occur within the bound of {bound}, and was not ruled out beyond it."
         ));
     }
