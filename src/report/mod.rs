@@ -10,6 +10,7 @@ pub(crate) mod junit;
 mod marks;
 mod markup;
 mod measure;
+pub(crate) mod region;
 #[cfg(test)]
 mod samples;
 mod separation;

@@ -2,8 +2,12 @@
 
 mod cover;
 mod domain;
+mod formula;
 mod geometry;
 mod piece;
+mod slack;
 
 pub(crate) use domain::{Domain, Range};
+pub(crate) use formula::{Constraint, join_alternatives};
 pub(crate) use piece::{Class, Cover, Piece, Region};
+pub(crate) use slack::{Change, Slack};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Domain;
-use crate::base::{Point, Polyhedron};
+use crate::base::{Point, Polyhedron, Time};
 use crate::model::{PropertyId, System};
 use crate::study::Number;
 use crate::verify::Finding;
@@ -54,4 +54,50 @@ pub(crate) struct Region {
     /// Why some pieces are unknown.
     pub gaps: Vec<String>,
     pub elapsed: Duration,
+    /// The least distance between two changes, unless it is varied.
+    pub delta: Option<Time>,
+    /// `Holds` if a run witnesses the property, and `Fails` if one violates it.
+    pub shown_by_run: Class,
+}
+
+impl Class {
+    pub const ALL: [Class; 6] = [
+        Class::Holds,
+        Class::Fails,
+        Class::Invalid,
+        Class::Vacuous,
+        Class::Aborted,
+        Class::Unknown,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Class::Holds => "holds",
+            Class::Fails => "fails",
+            Class::Invalid => "invalid",
+            Class::Vacuous => "vacuous",
+            Class::Aborted => "aborted",
+            Class::Unknown => "unknown",
+        }
+    }
+}
+
+impl Region {
+    pub fn pieces_of(&self, class: Class) -> impl Iterator<Item = &Piece> {
+        self.pieces.iter().filter(move |it| it.class == class)
+    }
+
+    pub fn has(&self, class: Class) -> bool {
+        self.pieces_of(class).next().is_some()
+    }
+
+    /// None outside the box.
+    pub fn classify(&self, point: &Point) -> Option<Class> {
+        let piece = self.pieces.iter().find(|it| point.lies_in(&it.constraints))?;
+        self.domain.contains(point).then_some(piece.class)
+    }
+
+    pub fn rests_on_run(&self, class: Class) -> bool {
+        class == self.shown_by_run || class == Class::Aborted
+    }
 }
