@@ -6,6 +6,7 @@ use num_rational::Ratio;
 use num_traits::Zero;
 
 use super::overrides::{Overrides, Settable};
+use super::variation::Variation;
 use crate::model::System;
 use crate::source::{Diagnostic, Source, Span};
 
@@ -48,13 +49,19 @@ pub(super) fn build(
     model: &dyn Foreign,
     source: &Arc<Source>,
     overrides: &Overrides,
+    variation: &mut Variation,
 ) -> Result<(System, Overrides), Vec<Diagnostic>> {
     let known = model.settable();
     // A constant named `delta` is an ordinary one here.
     let (own, constants): (Vec<_>, _) =
         overrides.constants.iter().cloned().partition(|(name, _)| known.has(name));
     let others = Overrides { constants, delta: overrides.delta };
-    if others.get("delta").is_some_and(|delta| !delta.is_zero()) {
+    if variation.names(true).next().is_some() {
+        return Err(vec![Diagnostic::new("the constants of UPPAAL's models cannot vary yet")]);
+    }
+    if others.get("delta").is_some_and(|delta| !delta.is_zero())
+        || variation.names(false).any(|(_, name)| name == "delta")
+    {
         return Err(vec![
             Diagnostic::new("a model of UPPAAL's or TChecker's has no `delta`")
                 .hint("leave it out: the verdicts hold for all of dense time"),

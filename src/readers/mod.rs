@@ -12,6 +12,7 @@ mod tchecker;
 #[cfg(test)]
 mod tests;
 mod uppaal;
+mod variation;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -21,12 +22,13 @@ pub(crate) use request::{Request, read_limited};
 pub(crate) use tam::elaborate::{read_constant, read_number};
 
 use crate::base::on_large_stack;
-use crate::model::{Dialect, System};
+use crate::model::{Dialect, Parametric, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, abbreviate};
 use foreign::Foreign;
 use formats::Format;
 use overrides::Settable;
 use request::query_name;
+use variation::Variation;
 
 /// A parsed model with its questions. Only mistakes of syntax have been looked for.
 pub(crate) struct ModelFile {
@@ -75,21 +77,49 @@ impl ModelFile {
 
     /// Expands the model with these values, or lists its mistakes.
     pub fn system(&self, overrides: &Overrides) -> Result<System, Diagnostics> {
-        let mut errors = overrides.find_unknown(&self.settable);
-        match on_large_stack(|| self.build(overrides)) {
+        let names = overrides.constants.iter().map(|(name, _)| name.as_str());
+        let mut errors = self.settable.find_unknown(names, "set");
+        match on_large_stack(|| self.build(overrides, &mut Variation::default())) {
             Ok(system) if errors.is_empty() => return Ok(system),
             built => errors.extend(built.err().into_iter().flatten()),
         }
         Err(Diagnostics::new(self.source.clone(), errors))
     }
 
-    fn build(&self, overrides: &Overrides) -> Result<System, Vec<Diagnostic>> {
+    /// Expands the model once for all values of the constants `names`, or says which use of one
+    /// forbids that. Another tool's queries are left unsupported for such a use, but for `asked`.
+    pub fn parametric(
+        &self,
+        overrides: &Overrides,
+        names: &[String],
+        asked: &str,
+    ) -> Result<Parametric, Diagnostics> {
+        self.system(overrides)?;
+        let expand = || {
+            let unknown = self.settable.find_unknown(names.iter().map(String::as_str), "vary");
+            if !unknown.is_empty() {
+                return Err(unknown);
+            }
+            let foreign = self.trees.foreign.as_ref().map(|it| it.settable()).unwrap_or_default();
+            let mut variation =
+                Variation::new(names, asked, overrides, &foreign).map_err(|error| vec![error])?;
+            let system = self.build(overrides, &mut variation)?;
+            Ok(variation.finish(system))
+        };
+        on_large_stack(expand).map_err(|errors| Diagnostics::new(self.source.clone(), errors))
+    }
+
+    fn build(
+        &self,
+        overrides: &Overrides,
+        variation: &mut Variation,
+    ) -> Result<System, Vec<Diagnostic>> {
         let (system, overrides) = match &self.trees.foreign {
-            Some(model) => foreign::build(&**model, &self.source, overrides)?,
+            Some(model) => foreign::build(&**model, &self.source, overrides, variation)?,
             None => (System::new(self.source.clone(), Dialect::Tam), overrides.clone()),
         };
         match &self.trees.tam {
-            Some(file) => tam::elaborate::expand(file, system, &overrides),
+            Some(file) => tam::elaborate::expand(file, system, &overrides, variation),
             None => Ok(system),
         }
     }

@@ -12,6 +12,7 @@ use crate::model::{
 use crate::readers::tam::errors::Fallible;
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::{Binder, ExprId};
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnostic, Span};
 
 type Arm<'a> = (Value<'a>, ExprId);
@@ -54,8 +55,15 @@ impl<'a> Expander<'a> {
         if values.iter().any(|it| matches!(it, Value::Literal(_) | Value::Named(..))) {
             return self.choose_named(condition, sides, among, span);
         }
-        let (a, b) = (self.as_fraction(values[0], a)?, self.as_fraction(values[1], b)?);
-        self.choose_number(condition, a, b, span)
+        let choose = |this: &mut Self, then, otherwise| {
+            let (a, b) = (this.as_fraction(then, a)?, this.as_fraction(otherwise, b)?);
+            this.choose_number(condition, a, b, span)
+        };
+        if !values.iter().any(|it| matches!(it, Value::Sloped(_))) {
+            return choose(self, values[0], values[1]);
+        }
+        let numbers = [self.as_numeric(values[0], a)?, self.as_numeric(values[1], b)?];
+        self.map_linearly(&numbers, test, |this, it| choose(this, it[0].into(), it[1].into()))
     }
 
     fn choose_condition(
@@ -149,6 +157,9 @@ impl<'a> Expander<'a> {
         let all = operands.iter().map(|&id| self.number(id)).collect::<Fallible<_>>()?;
         // Each operand is named twice on each level, so the levels are kept few.
         self.reduce(all, 2, |this, [(a, first), (b, second)]| {
+            if let (Value::Sloped(sloped), _) | (_, Value::Sloped(sloped)) = (a, b) {
+                return Err(this.refuse(sloped, Misuse::NotLinear, span));
+            }
             match this.compare_numbers(wins, [(a, first), (b, second)], span)? {
                 Value::Formula(test) => {
                     let (a, b) = (this.as_fraction(a, first)?, this.as_fraction(b, second)?);

@@ -136,7 +136,8 @@ impl Expander<'_> {
             .filter(|(position, d)| d.parameters.is_empty() && !used.contains(position))
             .map(|(_, definition)| definition.body)
             .collect();
-        if unused.is_empty() || !self.errors.list.is_empty() {
+        // With parameters, an ordinary expansion has already looked at them.
+        if unused.is_empty() || !self.errors.list.is_empty() || !self.variation.is_empty() {
             return None;
         }
         let system = self.system.clone();

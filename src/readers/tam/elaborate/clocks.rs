@@ -69,8 +69,18 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// The number as a whole multiple of a unit, which the step will divide.
+    /// A time, whose unit the step will divide.
     pub fn amount(&mut self, number: Numeric, id: ExprId) -> Fallible<Amount> {
+        let amount = self.in_units(number, id)?;
+        let unit = Number::new(amount.unit.numerator(), amount.unit.denominator());
+        let (low, high) = self.system.terms[amount.term].bounds;
+        self.times.push((unit, id));
+        self.extents.push((unit * i128::from(low.abs().max(high.abs())), id));
+        Ok(amount)
+    }
+
+    /// The number as a whole multiple of a unit.
+    pub fn in_units(&mut self, number: Numeric, id: ExprId) -> Fallible<Amount> {
         let span = self.span(id);
         let one = Number::from(1);
         let (term, unit) = match number {
@@ -83,22 +93,26 @@ impl<'a> Expander<'a> {
                 let (term, parts) = self.in_equal_parts(fraction, span)?;
                 (term, Number::new(1, parts))
             }
+            Numeric::Sloped(sloped) => return self.sloped_amount(sloped, id),
         };
-        let (low, high) = self.system.terms[term].bounds;
-        self.times.push((unit, id));
-        self.extents.push((unit * i128::from(low.abs().max(high.abs())), id));
         Ok(Amount { term, unit: Time::new(unit) })
     }
 
     pub fn as_numeric(&mut self, value: Value<'a>, id: ExprId) -> Fallible<Numeric> {
         match value {
             Value::Number(number) => Ok(Numeric::Fixed(number)),
+            Value::Sloped(sloped) => Ok(Numeric::Sloped(sloped)),
             _ => self.as_fraction(value, id).map(Numeric::Varying),
         }
     }
 
     /// Reports `what` as a mistake if the model has a `delta`.
     pub fn require_no_delta(&mut self, what: &str, span: Span) {
+        if let NameSlot::Ready(Declared::Constant(Numeric::Sloped(sloped))) = self.delta {
+            let name = self.variation.name(self.slopes.parameter(sloped));
+            let message = format!("cannot vary `{name}`: {what} needs a model with no `delta`");
+            self.errors.report(Diagnostic::at(span, message).hint("keep `delta` at 0"));
+        }
         let Some(delta) = self.positive_delta() else { return };
         self.errors.report(
             Diagnostic::at(span, format!("{what} needs a model with no `delta`"))
@@ -111,7 +125,7 @@ impl<'a> Expander<'a> {
 
     fn positive_delta(&self) -> Option<Number> {
         match self.delta {
-            NameSlot::Ready(Declared::Constant(delta)) => Some(delta).filter(Number::is_positive),
+            NameSlot::Ready(Declared::Constant(delta)) => delta.fixed().filter(Number::is_positive),
             _ => None,
         }
     }
@@ -146,7 +160,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn add_offsets(
+    pub fn add_offsets(
         &mut self,
         operator: Arithmetic,
         a: Numeric,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
 use super::slots::{Array, Declared, NameSlot};
-use super::value::Sort;
+use super::value::{Numeric, Sort};
 use crate::model::{AutomatonId, Channel, Clock, Constant, Domain, Variable};
 use crate::readers::Overrides;
 use crate::readers::tam::errors::{Failed, Fallible};
-use crate::readers::tam::resolve::Derived;
+use crate::readers::tam::resolve::{Derived, Global};
 use crate::readers::tam::syntax::{
     self, Declaration, DeclarationKind, ExprId, ExprKind, Name, Range,
 };
@@ -20,7 +20,11 @@ impl<'a> Expander<'a> {
         let file = self.file;
         self.admit_overrides(overrides);
         let delta = self.given.take(&["delta"], "");
-        self.delta = NameSlot::Ready(Declared::Constant(delta.unwrap_or_default()));
+        let value = delta.value.unwrap_or_default();
+        // A declared `delta` has its base value from its declaration.
+        let parameter = delta.parameter.filter(|_| self.names.globals.get("delta").is_none());
+        let delta = parameter.map_or(Numeric::Fixed(value), |it| self.vary(it, value));
+        self.delta = NameSlot::Ready(Declared::Constant(delta));
         let mut local_constants = vec![Vec::new(); file.automata.len()];
         for &derived in order {
             match derived {
@@ -31,14 +35,21 @@ impl<'a> Expander<'a> {
                 Derived::Definition(_) => {}
             }
         }
+        // An urgent channel asks for `delta`, and may be declared before it.
+        if let Some(Global::Declared(position)) = self.names.globals.get("delta")
+            && !matches!(self.globals[position], NameSlot::Pending)
+        {
+            self.delta = self.globals[position].clone();
+        }
         for (position, declaration) in file.globals.iter().enumerate() {
             let name = declaration.name.text.clone();
             match self.globals[position] {
                 NameSlot::Pending => {
                     self.globals[position] = self.declare(declaration, None).into()
                 }
-                _ if name == "delta" => self.delta = self.globals[position].clone(),
+                _ if name == "delta" => {}
                 NameSlot::Ready(Declared::Constant(value)) => {
+                    let value = self.slopes.split(value).base.fixed().unwrap_or_default();
                     self.system.constants.push(Constant { name, value, is_boolean: false });
                 }
                 NameSlot::Ready(Declared::Truth(truth)) => {

@@ -8,6 +8,7 @@ use crate::model::{Comparison, Element, FormulaId, FormulaKind, Label, TermKind}
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::EnumerationId;
 use crate::readers::tam::syntax::ExprId;
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnostic, listed};
 
 impl<'a> Expander<'a> {
@@ -69,7 +70,12 @@ impl<'a> Expander<'a> {
 
     /// `role` says what the constant is for: "an end of a range".
     pub fn constant(&mut self, id: ExprId, role: &str) -> Fallible<Number> {
-        match self.evaluate(id)? {
+        let value = self.evaluate(id)?;
+        self.as_constant(value, id, role)
+    }
+
+    pub fn as_constant(&mut self, value: Value, id: ExprId, role: &str) -> Fallible<Number> {
+        match value {
             Value::Number(number) => Ok(number),
             value @ (Value::Fraction(_) | Value::Clocks(_)) => {
                 let hint = format!("{role} is made of numbers and of names declared with `const`");
@@ -104,6 +110,7 @@ impl<'a> Expander<'a> {
         hint: impl Into<String>,
     ) -> Failed {
         let found = match value {
+            Value::Sloped(sloped) => return self.refuse(sloped, Misuse::NotTime, self.span(id)),
             Value::Number(_) => "a number".to_owned(),
             Value::Fraction(_) => "a number that changes over time".to_owned(),
             Value::Truth(_) | Value::Flag(_) | Value::Formula(_) => "true or false".to_owned(),
@@ -132,6 +139,7 @@ impl<'a> Expander<'a> {
             Value::Fraction(Fraction { top, bottom }) => {
                 format!("({}) / ({})", term(top), term(bottom))
             }
+            Value::Sloped(id) => self.show_sloped(id),
             Value::Truth(truth) => truth.to_string(),
             Value::Flag(variable) | Value::Named(variable, _) => term(variable),
             Value::Formula(formula) => {

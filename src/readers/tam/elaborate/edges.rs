@@ -95,7 +95,10 @@ impl<'a> Expander<'a> {
         let resets: Vec<Fallible<Reset>> = edge.resets.iter().map(&mut reset).collect();
         let mut resets = resets.into_iter().collect::<Fallible<Vec<_>>>()?;
         resets.sort_by_key(|reset| reset.clock);
-        resets.dedup();
+        resets.dedup_by(|a, b| {
+            let values = a.value.zip(b.value).filter(|_| a.clock == b.clock);
+            a == b || values.is_some_and(|(a, b)| self.slopes.are_same(a, b))
+        });
         let Some(twice) = resets.windows(2).find(|pair| pair[0].clock == pair[1].clock) else {
             return Ok(resets);
         };

@@ -3,7 +3,7 @@
 //! `and`, `or`, `implies` and the quantifiers stop at an operand that constants decide. What comes
 //! after it is not evaluated, so `i < N implies P[i + 1].idle` has no index out of range.
 
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 
 use super::expander::{Expander, Frame};
 use super::limits::Resource;
@@ -111,6 +111,9 @@ impl<'a> Expander<'a> {
                 return self.add_clocks(operator, sides, span);
             }
             (_, Value::Number(b)) if divides && b.is_zero() => Err(NumberError::DivisionByZero),
+            (_, Value::Sloped(sloped)) | (Value::Sloped(sloped), _) => {
+                return self.calculate_sloped(operator, sides, sloped, span);
+            }
             _ => {
                 let (a, b) = (self.as_fraction(left, a)?, self.as_fraction(right, b)?);
                 return self.combine(operator, a, b, span).map(Value::Fraction);
@@ -230,8 +233,9 @@ impl<'a> Expander<'a> {
         operands: &[ExprId],
         span: Span,
     ) -> Fallible<Value<'a>> {
-        let unbounded = Interval::onwards(Time::ZERO);
-        let interval = interval.map_or(Ok(unbounded), |interval| self.interval(interval))?;
+        let unbounded = (Interval::onwards(Time::ZERO), None);
+        let (interval, ends) =
+            interval.map_or(Ok(unbounded), |interval| self.interval(interval))?;
         let all = operands.iter().map(|&f| self.formula(f)).collect::<Fallible<Vec<_>>>()?;
         let (f, g) = (all[0], all[all.len() - 1]);
         let kind = match operator {
@@ -245,34 +249,9 @@ impl<'a> Expander<'a> {
             Temporal::Falls => FormulaKind::Falls(f),
             Temporal::Initially => FormulaKind::Initially(f),
         };
-        self.make(kind, span)
-    }
-
-    fn interval(&mut self, written: syntax::WrittenInterval) -> Fallible<Interval> {
-        const ROLE: &str = "an end of an interval";
-        let Interval { low: low_id, low_closed, high: high_id, high_closed } = written.bounds;
-        let low = self.constant(low_id, ROLE)?;
-        let high = high_id.map(|high| self.constant(high, ROLE)).transpose()?;
-        let interval =
-            Interval { low: Time::new(low), low_closed, high: high.map(Time::new), high_closed };
-        let (fault, hint) = match high {
-            _ if low.is_negative() => (
-                "starts below 0",
-                "distances are not negative; `once`, `historically` and `since` look back"
-                    .to_owned(),
-            ),
-            Some(high) if high < low => ("is reversed", "the smaller end comes first".to_owned()),
-            Some(high) if high == low && !(low_closed && high_closed) => {
-                ("is empty", format!("for the distance {low} alone, write `[{low},{low}]`"))
-            }
-            _ => {
-                self.times.push((low, low_id));
-                self.times.extend(high.zip(high_id));
-                return Ok(interval);
-            }
-        };
-        let message = format!("the interval {interval} {fault}");
-        Err(self.fail_in_case(Diagnostic::at(written.span, message).hint(hint)))
+        let formula = self.push_formula(kind, span)?;
+        self.variation.intervals.extend(ends.map(|ends| (formula, ends)));
+        Ok(Value::Formula(formula))
     }
 
     pub fn use_definition(&mut self, id: ExprId, arguments: &[ExprId]) -> Fallible<Value<'a>> {
@@ -280,7 +259,7 @@ impl<'a> Expander<'a> {
         let definition = &self.file.definitions[position];
         let span = self.span(id);
         let values = arguments.iter().map(|&a| self.evaluate(a)).collect::<Fallible<Vec<_>>>()?;
-        let key = (position, values, self.in_edge);
+        let key = (position, values, [self.in_edge, self.slopes.are_ignored]);
         let value = match self.expanded.get(&key) {
             Some(&value) => value,
             None => {

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::facts::Nodes;
 use super::limits::{Budget, Resource};
 use super::numbers::Number;
+use super::slopes::Slopes;
 use super::slots::{NameSlot, Template};
 use super::value::Value;
 use crate::model::{ClockId, Stopwatch, System, Warning};
@@ -14,6 +15,7 @@ use crate::readers::overrides::GivenValues;
 use crate::readers::tam::errors::{Errors, Failed, Fallible};
 use crate::readers::tam::resolve::{Meanings, Names};
 use crate::readers::tam::syntax::{ExprId, File};
+use crate::readers::variation::Variation;
 use crate::source::{Diagnostic, Span, abbreviate};
 
 /// What the names that differ from use to use stand for.
@@ -54,9 +56,12 @@ pub(super) struct Expander<'a> {
     /// The clock `elapsed`, once it has been read.
     pub elapsed: Option<ClockId>,
     pub given: GivenValues,
+    pub variation: &'a mut Variation,
+    pub slopes: Slopes,
     pub depth: usize,
-    /// The value of each use of a definition, by its arguments and by `in_edge`.
-    pub expanded: FxHashMap<(usize, Vec<Value<'a>>, bool), Value<'a>>,
+    /// The value of each use of a definition, by its arguments, by `in_edge`, and by whether slopes
+    /// are ignored.
+    pub expanded: FxHashMap<(usize, Vec<Value<'a>>, [bool; 2]), Value<'a>>,
     /// What the step must divide: constant times, and the units of those that vary.
     pub times: Vec<(Number, ExprId)>,
     /// The greatest size of each time that varies.
@@ -74,6 +79,7 @@ impl<'a> Expander<'a> {
         meanings: Meanings,
         errors: Errors,
         system: System,
+        variation: &'a mut Variation,
     ) -> Expander<'a> {
         Expander {
             file,
@@ -93,6 +99,8 @@ impl<'a> Expander<'a> {
             in_claims: false,
             elapsed: None,
             given: GivenValues::default(),
+            variation,
+            slopes: Slopes::default(),
             depth: 0,
             expanded: FxHashMap::default(),
             times: Vec::new(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::expander::Expander;
 use super::limits::Resource;
 use super::slots::Referent;
-use super::value::{Sort, Value};
+use super::value::{Numeric, Sort, Value};
 use crate::model::{Domain, Element, VariableId};
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::{FamilyId, ImportedName};
@@ -74,9 +74,15 @@ impl<'a> Expander<'a> {
         self.fail_in_case(Diagnostic::at(self.span(id), message).hint(hint))
     }
 
-    fn fixed_place(&self, entity: ImportedName) -> Referent {
+    fn imported_constant(&mut self, position: usize) -> Numeric {
+        let value = self.system.constants[position].value;
+        let factors = self.variation.constants.get(&position);
+        factors.map_or(Numeric::Fixed(value), |&factors| self.slopes.constant(value, factors))
+    }
+
+    fn fixed_place(&mut self, entity: ImportedName) -> Referent {
         match entity {
-            ImportedName::Constant(number) => Referent::Constant(number),
+            ImportedName::Constant(at) => Referent::Constant(self.imported_constant(at)),
             ImportedName::Variable(id) => Referent::Variable(Element::Fixed(id), self.sort_of(id)),
             ImportedName::Clock(id) => Referent::Clock(id),
             ImportedName::Channel(id) => Referent::Channel(Element::Fixed(id)),
@@ -100,16 +106,14 @@ impl<'a> Expander<'a> {
                 let element = |entity: &ImportedName| {
                     if let $entity = *entity { Some($element) } else { None }
                 };
-                self.pick_by_value(
-                    row.iter().map_while(element).collect::<Arc<[_]>>(),
-                    first,
-                    index,
-                )?
+                let elements = row.iter().map_while(element).collect::<Arc<[_]>>();
+                self.pick_by_value(elements, first, index)?
             }};
         }
         Ok(match row[0] {
             ImportedName::Constant(_) => {
-                Referent::Entry(pick!(ImportedName::Constant(it) => it), name.into(), Sort::Integer)
+                let entry = pick!(ImportedName::Constant(at) => self.imported_constant(at));
+                Referent::Entry(entry, name.into(), Sort::Integer)
             }
             ImportedName::Variable(one) => {
                 Referent::Variable(pick!(ImportedName::Variable(it) => it), self.sort_of(one))

@@ -18,10 +18,12 @@ mod expander;
 mod facts;
 mod fractions;
 mod imported;
+mod intervals;
 mod limits;
 mod nodes;
 mod numbers;
 mod references;
+mod slopes;
 mod slots;
 mod step;
 mod stopwatches;
@@ -37,6 +39,7 @@ use super::resolve::{Imported, Names, resolve};
 use super::syntax::File;
 use crate::model::System;
 use crate::readers::Overrides;
+use crate::readers::variation::Variation;
 use crate::source::Diagnostic;
 #[cfg(test)]
 use crate::source::Diagnostics;
@@ -44,15 +47,16 @@ use expander::Expander;
 
 /// Adds what the file declares to `system`, which is empty or the model that the file imports.
 /// Overrides of names that the file does not declare are passed over.
-pub(crate) fn expand(
+pub(in crate::readers) fn expand(
     file: &File,
     system: System,
     overrides: &Overrides,
+    variation: &mut Variation,
 ) -> Result<System, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let names = Names::collect(file, Imported::of(&system), &mut errors);
     let (meanings, order) = resolve(file, &names, &mut errors);
-    let mut expander = Expander::new(file, &names, meanings, errors, system);
+    let mut expander = Expander::new(file, &names, meanings, errors, system, variation);
     expander.declare_all(&order, overrides);
     expander.expand_automata();
     expander.in_claims = true;

@@ -8,7 +8,7 @@ use super::expander::Expander;
 use super::limits::Resource;
 use super::numbers::{Number, calculate};
 use super::slots::{Array, Declared, NameSlot, Referent};
-use super::value::{ClockSum, Fraction, Sort, Value};
+use super::value::{ClockSum, Fraction, Numeric, Sort, Value};
 use crate::model::{
     Arithmetic, AutomatonId, ChannelId, Comparison, Element, FormulaId, FormulaKind, Label,
     LocationId, TermId, TermKind, VariableId, Warning,
@@ -32,19 +32,24 @@ impl<'a> Expander<'a> {
         match place {
             Some(Referent::Truth(truth)) => Ok(Value::Truth(truth)),
             Some(Referent::Entry(Element::Fixed(number), _, Sort::Boolean)) => {
-                Ok(Value::Truth(number == Number::ONE))
+                Ok(Value::Truth(number == Numeric::Fixed(Number::ONE)))
             }
             Some(Referent::Constant(number) | Referent::Entry(Element::Fixed(number), ..)) => {
-                Ok(Value::Number(number))
+                Ok(if self.slopes.are_ignored { self.slopes.split(number).base } else { number }
+                    .into())
             }
-            Some(Referent::Entry(Element::Picked { elements, first, index }, name, sort)) => {
-                let (values, bottom) = self.common_denominator(&elements, span)?;
-                let top = self.push_term(TermKind::Table { name, values, first, index }, span)?;
-                Ok(match sort {
-                    Sort::Boolean => Value::Flag(top),
-                    _ => Value::Fraction(Fraction { top, bottom }),
-                })
-            }
+            Some(Referent::Entry(Element::Picked { elements, first, index }, name, sort)) => self
+                .map_linearly(&elements, id, |this, entries| {
+                    let entries: Option<Vec<_>> = entries.iter().map(|it| it.fixed()).collect();
+                    let (values, bottom) =
+                        this.common_denominator(&entries.ok_or(Failed)?, span)?;
+                    let table = TermKind::Table { name: name.clone(), values, first, index };
+                    let top = this.push_term(table, span)?;
+                    Ok(match sort {
+                        Sort::Boolean => Value::Flag(top),
+                        _ => Value::Fraction(Fraction { top, bottom }),
+                    })
+                }),
             Some(Referent::Clock(clock)) => Ok(Value::Clocks(ClockSum::of(clock))),
             Some(Referent::Channel(channel)) => self.make(FormulaKind::Sent(channel), span),
             Some(Referent::Variable(element, sort)) => {

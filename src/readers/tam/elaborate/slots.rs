@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::numbers::Number;
-use super::value::Sort;
+use super::value::{Numeric, Sort};
 use crate::model::{AutomatonId, ChannelId, ClockId, Element, LocationId, VariableId};
 use crate::readers::tam::errors::Fallible;
 
@@ -17,10 +16,11 @@ pub(super) enum NameSlot {
 
 #[derive(Clone)]
 pub(super) enum Declared {
-    Constant(Number),
+    /// It reads no variable, and nor does an entry of a table.
+    Constant(Numeric),
     Truth(bool),
     /// A table of constants, with its name, as in `P[1].COST`. A Boolean one holds 0 and 1.
-    Table(Array<Number>, Arc<str>, Sort),
+    Table(Array<Numeric>, Arc<str>, Sort),
     Variables(Array<VariableId>, Sort),
     Clocks(Array<ClockId>),
     Channels(Array<ChannelId>),
@@ -50,10 +50,10 @@ impl From<Fallible<Declared>> for NameSlot {
 
 /// What a reference picks, before it is read or written.
 pub(super) enum Referent {
-    Constant(Number),
+    Constant(Numeric),
     Truth(bool),
     /// An entry of the table with this name.
-    Entry(Element<Number>, Arc<str>, Sort),
+    Entry(Element<Numeric>, Arc<str>, Sort),
     Variable(Element<VariableId>, Sort),
     Clock(ClockId),
     Channel(Element<ChannelId>),

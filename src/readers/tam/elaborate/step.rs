@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 use super::expander::Expander;
 use super::numbers::Number;
 use super::slots::{Declared, NameSlot};
-use crate::base::Time;
+use crate::base::{Linear, Time};
 use crate::model::{Dialect, Warning};
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::resolve::Global;
@@ -82,11 +82,19 @@ impl Expander<'_> {
             },
             _ => None,
         };
-        let NameSlot::Ready(Declared::Constant(delta)) = self.delta else { return Err(Failed) };
+        let NameSlot::Ready(Declared::Constant(number)) = self.delta else { return Err(Failed) };
+        let (delta, _) = self.slopes.as_constant(number).ok_or(Failed)?;
+        let is_varied = number.sloped().is_some();
+        if is_varied {
+            let span = written.unwrap_or_default();
+            let linear = self.linear(number, span)?;
+            self.require([&Linear::default(), &linear], true, span)?;
+            self.variation.delta = Some(linear);
+        }
         let error = if delta.is_negative() {
             Diagnostic::new(format!("`delta` cannot be negative, but is {delta}"))
                 .hint("it is the least time between two changes; leave it out to assume none")
-        } else if delta.is_positive() && self.system.dialect != Dialect::Tam {
+        } else if (delta.is_positive() || is_varied) && self.system.dialect != Dialect::Tam {
             Diagnostic::new("a file that imports a model has no `delta`")
                 .hint("leave it out: the verdicts hold for all of dense time")
         } else if is_plain(Time::new(delta)) {

@@ -11,6 +11,7 @@ use super::value::{Fraction, Value};
 use crate::model::{Comparison, Element, FormulaId, FormulaKind, Stopwatch};
 use crate::readers::tam::errors::{Failed, Fallible};
 use crate::readers::tam::syntax::ExprId;
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Expander<'a> {
@@ -46,6 +47,7 @@ impl<'a> Expander<'a> {
             {
                 self.compare_with(Comparison::Equal, top, 1, span)?
             }
+            Value::Sloped(sloped) => return Err(self.refuse(sloped, Misuse::NotTime, span)),
             _ => {
                 let error = Diagnostic::at(span, "a clock's rate is 0, 1 or a condition");
                 return Err(self.fail_in_case(error.hint(

@@ -1,14 +1,19 @@
 //! What an expression evaluates to.
 
 use super::numbers::Number;
+use crate::base::id_type;
 use crate::model::{ClockId, FormulaId, TermId};
 use crate::readers::tam::resolve::EnumerationId;
+
+id_type!(SlopedId);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value<'a> {
     Number(Number),
     /// A number that depends on variables.
     Fraction(Fraction),
+    /// A number that depends on the parameters of a region, and maybe on variables.
+    Sloped(SlopedId),
     Truth(bool),
     /// A Boolean signal or variable.
     Flag(TermId),
@@ -47,6 +52,7 @@ pub(super) struct ClockSum {
 pub(super) enum Numeric {
     Fixed(Number),
     Varying(Fraction),
+    Sloped(SlopedId),
 }
 
 impl ClockSum {
@@ -64,6 +70,14 @@ impl Numeric {
     pub fn is_zero(self) -> bool {
         self == Numeric::Fixed(Number::default())
     }
+
+    pub fn fixed(self) -> Option<Number> {
+        if let Numeric::Fixed(number) = self { Some(number) } else { None }
+    }
+
+    pub fn sloped(self) -> Option<SlopedId> {
+        if let Numeric::Sloped(id) = self { Some(id) } else { None }
+    }
 }
 
 impl From<Numeric> for Value<'_> {
@@ -71,6 +85,7 @@ impl From<Numeric> for Value<'_> {
         match numeric {
             Numeric::Fixed(number) => Value::Number(number),
             Numeric::Varying(fraction) => Value::Fraction(fraction),
+            Numeric::Sloped(id) => Value::Sloped(id),
         }
     }
 }

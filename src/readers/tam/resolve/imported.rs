@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use num_rational::Ratio;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Arena, id_type};
@@ -14,7 +13,8 @@ id_type!(FamilyId);
 
 #[derive(Clone, Copy)]
 pub(crate) enum ImportedName {
-    Constant(Ratio<i128>),
+    /// By its position among the system's.
+    Constant(usize),
     Variable(VariableId),
     Clock(ClockId),
     Channel(ChannelId),
@@ -44,7 +44,8 @@ impl Imported {
         system
             .constants
             .iter()
-            .for_each(|it| names.add(&it.name, ImportedName::Constant(it.value)));
+            .enumerate()
+            .for_each(|(at, it)| names.add(&it.name, ImportedName::Constant(at)));
         system
             .variables
             .iter()

@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
             self.process.iter().map(|(_, process)| &**process).chain(self.origins.iter().copied());
         let mut names: Vec<String> = owners.map(|owner| format!("{owner}.{}", name.text)).collect();
         names.extend(self.process.is_none().then(|| name.text.to_string()));
-        let Some(value) = self.given.take(&names, path) else { return Ok(None) };
+        let Some(value) = self.given.take(&names, path).value else { return Ok(None) };
         let whole = i32::try_from(value.to_integer()).ok().filter(|_| value.is_integer());
         whole.map(|whole| Some(whole.into())).ok_or_else(|| {
             Diagnostic::at(name.span, format!("`{}{path}` cannot be set to {value}", name.text))

@@ -59,7 +59,10 @@ pub(super) fn lower(
 ) -> Diagnosed<System> {
     let mut reachable = Arena::default();
     for pass in 1.. {
-        let given = GivenValues::new(overrides.iter().map(|(name, value)| (&**name, *value)));
+        let given = GivenValues::new(
+            overrides.iter().map(|(name, value)| (&**name, *value)),
+            std::iter::empty(),
+        );
         let mut lowerer = Lowerer { given, reachable, ..Lowerer::new(empty.clone()) };
         lowerer.model(model).map_err(|error| lowerer.in_process(error, model))?;
         lowerer.given.find_unused().next().map_or(Ok(()), Err)?;
