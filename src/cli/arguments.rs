@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REPLAY, SWEEP, TIGHTEN};
+use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REGION, REPLAY, SWEEP, TIGHTEN};
 use super::values::{
-    read_assignment, read_bound, read_delta, read_expectation, read_size, read_techniques,
-    read_timeout, read_variation,
+    read_assignment, read_bound, read_delta, read_expectation, read_range, read_size,
+    read_techniques, read_timeout, read_variation,
 };
 use crate::report;
+use crate::study::region::Extent;
 use crate::study::{Axis, Number, Shard};
 use crate::verify::{AllowedCode, Settings, Technique, Verdict};
 
@@ -39,6 +40,9 @@ pub(super) enum Command {
     /// Find the value at which a property starts to hold
     #[command(after_help = TIGHTEN)]
     Tighten(Tighten),
+    /// Find for exactly which values of some constants a property holds
+    #[command(after_help = REGION)]
+    Region(Region),
     /// Look for time-locks, dead locations and edges, and other signs of a mistake
     #[command(after_help = LINT)]
     Lint(Lint),
@@ -152,6 +156,44 @@ pub(super) struct Tighten {
     pub allowances: AllowFlags,
     #[command(flatten)]
     pub display: Display,
+}
+
+#[derive(Args)]
+pub(super) struct Region {
+    /// The model; `-` is standard input
+    pub file: PathBuf,
+    /// The property; may be left out if the model has only one
+    #[arg(short, long, value_name = "NAME")]
+    pub property: Option<String>,
+    /// A constant or `delta`, with A..B, or A.. for no upper end; may be repeated, up to 8 times
+    #[arg(long, required = true, value_name = "NAME=RANGE", value_parser = read_range)]
+    pub vary: Vec<(String, Extent)>,
+    /// Cut the box by a linear constraint, such as 'A <= 2*B'; may be repeated
+    #[arg(long = "where", value_name = "CONSTRAINT", allow_hyphen_values = true)]
+    pub cuts: Vec<String>,
+    /// Let the constants take whole numbers only
+    #[arg(long)]
+    pub whole: bool,
+    /// Exit with 0 only if the property holds in all of the box
+    #[arg(long)]
+    pub everywhere: bool,
+    #[command(flatten)]
+    pub values: ValueFlags,
+    /// The time allowed for the whole command; what is known by then is given
+    #[arg(long, value_name = "SECONDS", value_parser = read_timeout, allow_negative_numbers = true)]
+    #[arg(default_value = "60")]
+    pub timeout: Duration,
+    /// How many cores to use [default: all]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+    /// The most memory for the process, such as 500M or 2G [default: below what the machine has]
+    #[arg(long, value_name = "SIZE", value_parser = read_size)]
+    pub memory: Option<u64>,
+    #[command(flatten)]
+    pub display: Display,
+    /// Write a page that draws the region, with the trace of each piece
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -16,6 +16,7 @@ pub(super) struct Background<T> {
     news: Receiver<T>,
     stop: Stop,
     stopped: Option<Instant>,
+    grace: Duration,
     meter: Meter,
 }
 
@@ -46,7 +47,18 @@ impl<T: Send + 'static> Background<T> {
         let ((sender, news), theirs) = (channel(), stop.clone());
         spawn_detached(move || work(&Outbox(sender), &theirs))
             .map_err(|error| InternalError(format!("cannot start a thread: {error}")))?;
-        Ok(Background { news, stop: stop.clone(), stopped: None, meter: meter.clone() })
+        Ok(Background {
+            news,
+            stop: stop.clone(),
+            stopped: None,
+            grace: GRACE,
+            meter: meter.clone(),
+        })
+    }
+
+    /// For work that has more to do once it is stopped.
+    pub fn with_grace(self, grace: Duration) -> Background<T> {
+        Background { grace, ..self }
     }
 
     /// Waits for a moment, showing progress.
@@ -65,7 +77,8 @@ impl<T: Send + 'static> Background<T> {
     }
 
     fn is_overdue(&mut self) -> bool {
-        self.stop.is_raised() && self.stopped.get_or_insert_with(Instant::now).elapsed() > GRACE
+        self.stop.is_raised()
+            && self.stopped.get_or_insert_with(Instant::now).elapsed() > self.grace
     }
 }
 

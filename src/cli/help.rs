@@ -53,6 +53,15 @@ Example:
 Exit status: 0 if there is a border or the property holds at both ends, 1 if it fails at both,
 3 if undecided values are in the way.";
 
+pub(super) const REGION: &str = "\
+Examples:
+  tamtl region fischer.tam --property mutex --vary K=1..20 --vary WAIT=1..
+  tamtl region model.tam --vary A=1..100 --vary B=1/2..8 --where 'A <= 2*B' --html region.html
+
+Exit status: 0 if all of the box is decided and the property holds somewhere, 1 if it then holds
+nowhere, and else 3. With --everywhere: 0 if it holds in all of the box, 1 if it fails at some point,
+and else 3.";
+
 pub(super) const COMPLETIONS: &str = "\
 Examples:
   source <(tamtl completions bash)

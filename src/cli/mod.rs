@@ -13,6 +13,7 @@ mod input;
 mod interrupt;
 mod lint;
 mod progress;
+mod region;
 mod replay;
 mod reports;
 mod sweep;
@@ -69,6 +70,7 @@ fn run() -> Result<Status> {
         Command::Explore(arguments) => explore::run(arguments, console),
         Command::Sweep(arguments) => sweep::run(arguments, console),
         Command::Tighten(arguments) => tighten::run(arguments, console),
+        Command::Region(arguments) => region::run(arguments, console),
         Command::Lint(arguments) => lint::run(arguments, console),
         Command::Replay(arguments) => replay::run(arguments, console),
         Command::Emit(arguments) => emit::run(arguments, console),

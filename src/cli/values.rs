@@ -6,6 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::readers::{read_constant, read_number};
 use crate::source::{abbreviate, listed, suggest};
+use crate::study::region::Extent;
 use crate::study::{Axis, Number, normalise_name};
 use crate::verify::{Technique, Verdict};
 
@@ -26,6 +27,11 @@ pub(super) fn read_assignment(text: &str) -> Result<(String, Number), String> {
 pub(super) fn read_variation(text: &str) -> Result<(String, Axis), String> {
     let (name, values) = split_name(text, "T=1..20")?;
     Ok((name, Axis::read(values)?))
+}
+
+pub(super) fn read_range(text: &str) -> Result<(String, Extent), String> {
+    let (name, range) = split_name(text, "T=1..20")?;
+    Ok((name, Extent::read(range)?))
 }
 
 pub(super) fn read_expectation(text: &str) -> Result<(String, Verdict), String> {

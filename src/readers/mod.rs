@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 pub(crate) use overrides::Overrides;
 pub(crate) use request::{Request, read_limited};
+pub(crate) use tam::constraint::read_constraint;
 pub(crate) use tam::elaborate::{read_constant, read_number};
 
 use crate::base::on_large_stack;

@@ -200,7 +200,7 @@ fn describe_result(system: &System, property: PropertyId, finding: &Finding) -> 
     add_trace(result, Trace::of(system, property, finding))
 }
 
-fn add_trace(object: Value, trace: Option<Trace>) -> Value {
+pub(super) fn add_trace(object: Value, trace: Option<Trace>) -> Value {
     let more = trace.map(|it| json!({"explanation": it.explanation(), "trace": it.describe()}));
     merge(object, more.unwrap_or_default())
 }
@@ -226,7 +226,9 @@ fn describe_warnings(system: &System, warnings: &[Warning], allowed: &[Warning])
     warnings.iter().map(describe).chain(allowed).collect()
 }
 
-fn describe_values<'a>(values: impl IntoIterator<Item = (&'a Parameter, Number)>) -> Value {
+pub(super) fn describe_values<'a>(
+    values: impl IntoIterator<Item = (&'a Parameter, Number)>,
+) -> Value {
     let pairs =
         values.into_iter().map(|(name, value)| (name.to_string(), value.to_string().into()));
     Value::Object(Map::from_iter(pairs))

@@ -99,7 +99,7 @@ pub(crate) fn paragraph(tone: Tone, opening: &str, text: &str, width: usize) -> 
 }
 
 /// The same for phrases, each of which is kept on one line if it can be.
-pub(super) fn hanging(
+pub(crate) fn hanging(
     mut opening: Line,
     tone: Tone,
     phrases: &[impl AsRef<str>],

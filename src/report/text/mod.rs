@@ -16,12 +16,12 @@ mod verdict;
 pub(super) use changes::Scribe;
 pub(crate) use diagram::diagram;
 pub(super) use focus::by_importance;
+pub(super) use line::hanging;
 pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
 pub(crate) use verdict::{assumption, headline, own_warnings, remarks, summary, warnings};
 pub(super) use verdict::{describe_check, list_notes, list_remarks};
 
-use self::line::hanging;
 use super::marks::find_verdict;
 use crate::api::Trace;
 use crate::evidence::explain::Explanation;
@@ -49,12 +49,12 @@ impl Look {
         Look { width, full: false, verbose: false }
     }
 
-    fn columns(self) -> usize {
+    pub(super) fn columns(self) -> usize {
         self.width.clamp(40, 1000)
     }
 
     /// Prose is hard to read in very long lines.
-    fn prose_columns(self) -> usize {
+    pub(super) fn prose_columns(self) -> usize {
         self.columns().min(100)
     }
 }

@@ -44,6 +44,29 @@ impl Geometry {
         self.solver.assert(self.inside(polyhedron).not());
     }
 
+    /// Takes all but the union of some polyhedra out of the box for good.
+    pub fn confine<'p>(&self, union: impl IntoIterator<Item = &'p [Inequality]>) {
+        self.solver.assert(Bool::or(&Vec::from_iter(union.into_iter().map(|it| self.inside(it)))));
+    }
+
+    /// Like [`Geometry::find`], among the points that have this common denominator.
+    pub fn find_on_grid<'p>(
+        &self,
+        within: &[Inequality],
+        outside: impl IntoIterator<Item = &'p [Inequality]>,
+        denominator: i64,
+        stop: &Stop,
+    ) -> Result<Option<Point>, Halt> {
+        self.solver.push();
+        for unknown in &self.unknowns {
+            let whole = Real::from_int(&Int::fresh_const("numerator"));
+            self.solver.assert((unknown * number(denominator)).eq(whole));
+        }
+        let found = self.find(within, outside, stop);
+        self.solver.pop(1);
+        found
+    }
+
     /// A point of the box that lies in `within` and in none of `outside`, if there is one.
     pub fn find<'p>(
         &self,

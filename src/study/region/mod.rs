@@ -1,13 +1,18 @@
 //! Regions: for which values of some constants a property holds, as linear inequalities.
 
 mod cover;
+mod divide;
 mod domain;
 mod formula;
 mod geometry;
 mod piece;
+mod plan;
+mod simplify;
 mod slack;
 
+pub(crate) use divide::divide;
 pub(crate) use domain::{Domain, Range};
 pub(crate) use formula::{Constraint, join_alternatives};
 pub(crate) use piece::{Class, Cover, Piece, Region};
+pub(crate) use plan::{Extent, Outline, Plan, expand};
 pub(crate) use slack::{Change, Slack};

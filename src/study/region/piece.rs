@@ -82,6 +82,12 @@ impl Class {
     }
 }
 
+impl Piece {
+    pub fn new(class: Class, constraints: Polyhedron, example: Point) -> Piece {
+        Piece { class, constraints, example, trace: None, mistake: None }
+    }
+}
+
 impl Region {
     pub fn pieces_of(&self, class: Class) -> impl Iterator<Item = &Piece> {
         self.pieces.iter().filter(move |it| it.class == class)

@@ -1,0 +1,143 @@
+//! The normal form: no piece within the others, one piece for a convex union, and plain constraints.
+
+use super::complexity;
+use super::grow::trim;
+use super::oracle::Oracle;
+use crate::base::{Halt, Inequality, Point, Polyhedron};
+use crate::study::region::{Class, Piece};
+
+/// How many faces may be cut off an envelope.
+const MOST_FACES: usize = 8;
+
+pub(super) fn normalise(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<(), Halt> {
+    loop {
+        drop_covered(oracle, pieces)?;
+        if !merge_pairs(oracle, pieces)? && !make_plainer(oracle, pieces)? {
+            return Ok(());
+        }
+    }
+}
+
+/// The constraints of the other pieces of this one's class.
+pub(super) fn list_others(pieces: &[Piece], index: usize) -> Vec<&[Inequality]> {
+    let others = pieces.iter().enumerate();
+    let others = others.filter(|&(at, it)| at != index && it.class == pieces[index].class);
+    others.map(|(_, it)| &it.constraints[..]).collect()
+}
+
+/// The plainest pieces are the last to go.
+fn drop_covered(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<(), Halt> {
+    pieces.sort_by_cached_key(|it| {
+        (it.constraints.len(), it.constraints.iter().map(complexity).max())
+    });
+    for at in (0..pieces.len()).rev() {
+        if oracle.find(&pieces[at].constraints, &list_others(pieces, at))?.is_none() {
+            pieces.remove(at);
+        }
+    }
+    Ok(())
+}
+
+fn list_members(oracle: &Oracle, piece: &Piece) -> Vec<Point> {
+    oracle.samples.within(&piece.constraints).map(|it| it.0).collect()
+}
+
+/// Whether any two became one.
+fn merge_pairs(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<bool, Halt> {
+    let mut members = Vec::from_iter(pieces.iter().map(|it| list_members(oracle, it)));
+    let count = pieces.len();
+    for second in (0..count).rev() {
+        for first in 0..second {
+            let pair @ [Piece { class, .. }, other] = [&pieces[first], &pieces[second]];
+            if *class != other.class {
+                continue;
+            }
+            let inside = [&members[first][..], &members[second]].concat();
+            if let Some(envelope) = find_envelope(oracle, pair, inside)? {
+                pieces[first].constraints = trim(oracle, *class, envelope)?;
+                members[first] = list_members(oracle, &pieces[first]);
+                pieces.remove(second);
+                break;
+            }
+        }
+    }
+    Ok(pieces.len() < count)
+}
+
+/// A piece of their class that holds both, made of the constraints of each that the other meets too.
+/// If their union is convex, it is one. `inside` are some of their points.
+fn find_envelope(
+    oracle: &mut Oracle,
+    pair: [&Piece; 2],
+    mut inside: Vec<Point>,
+) -> Result<Option<Polyhedron>, Halt> {
+    loop {
+        let is_met = |it: &Inequality| inside.iter().all(|point| it.holds_at(point));
+        let constraints = pair.iter().flat_map(|it| &it.constraints);
+        let envelope = constraints.filter_map(|&it| [it, it.closed()].into_iter().find(is_met));
+        let Some(envelope) = cut_faces(oracle, pair[0].class, envelope.collect(), is_met)? else {
+            return Ok(None);
+        };
+        let mut find_missed = |piece: &Piece| oracle.find(&piece.constraints, &[&envelope]);
+        match find_missed(pair[0])?.map_or_else(|| find_missed(pair[1]), |it| Ok(Some(it)))? {
+            Some(missed) => inside.push(missed),
+            None => return Ok(Some(envelope)),
+        }
+    }
+}
+
+/// A convex union may lack a corner or an edge of its envelope, as `A > 0 or B > 0` does where neither
+/// is negative. The sum of the constraints that meet there cuts off just that: `A + B > 0`.
+fn cut_faces(
+    oracle: &mut Oracle,
+    class: Class,
+    mut envelope: Polyhedron,
+    is_met: impl Fn(&Inequality) -> bool,
+) -> Result<Option<Polyhedron>, Halt> {
+    let domain = oracle.samples.domain;
+    let sides = envelope.iter().copied().chain(domain.list_inequalities());
+    let sides = Vec::from_iter(sides.map(|it| domain.tighten(it)));
+    for _ in 0..=MOST_FACES {
+        let Some((foreign, _)) = oracle.find_foreign(class, &envelope)? else {
+            return Ok(Some(envelope));
+        };
+        let meeting = sides.iter().filter(|it| it.excess(&foreign) == 0);
+        let factors =
+            std::array::from_fn(|at| meeting.clone().map(|it| i128::from(it.factors[at])).sum());
+        let sum = Inequality::new(factors, meeting.map(|it| i128::from(it.constant)).sum(), true);
+        let Some(cut) = sum.filter(&is_met) else { break };
+        envelope.push(domain.tighten(cut));
+    }
+    Ok(None)
+}
+
+/// Puts a plainer constraint in the place of one, wherever the piece then keeps its points and its
+/// class. Says whether there was one.
+fn make_plainer(oracle: &mut Oracle, pieces: &mut [Piece]) -> Result<bool, Halt> {
+    let mut has_changed = false;
+    for piece in pieces {
+        while let Some(plainer) = find_plainer(oracle, piece)? {
+            (piece.constraints, has_changed) = (trim(oracle, piece.class, plainer)?, true);
+        }
+    }
+    Ok(has_changed)
+}
+
+fn find_plainer(oracle: &mut Oracle, piece: &Piece) -> Result<Option<Polyhedron>, Halt> {
+    let (members, own) = (list_members(oracle, piece), &piece.constraints);
+    let most = own.iter().map(complexity).max();
+    let candidates = oracle.samples.candidates.iter().take_while(|it| Some(complexity(it)) < most);
+    let candidates = candidates.filter(|it| members.iter().all(|point| it.holds_at(point)));
+    for candidate in Vec::from_iter(candidates.copied()) {
+        for at in (0..own.len()).filter(|&at| complexity(&candidate) < complexity(&own[at])) {
+            let mut changed = own.clone();
+            changed[at] = candidate;
+            if oracle.find_foreign(piece.class, &changed)?.is_none()
+                && oracle.find(own, &[&[candidate]])?.is_none()
+            {
+                return Ok(Some(changed));
+            }
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,118 @@
+//! From the pieces that a search found to few and plain ones, with the rest of the box as `Unknown`.
+//!
+//! Each piece that comes out lies within its class, as Z3 decides it, and together they are the box.
+//! Given time, no constraint is needless, no piece lies within the others, and two whose union is
+//! convex are one. Samples only guide the choices, and spare questions whose answer they show.
+
+mod example;
+mod grow;
+mod merge;
+mod oracle;
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use self::oracle::Oracle;
+use self::samples::Samples;
+use super::{Class, Domain, Piece};
+use crate::base::{Halt, Inequality, Point, Polyhedron, Stop};
+use crate::engines::solver::smt::in_context;
+use crate::study::Number;
+use crate::verify::InternalError;
+
+/// What a stage may take once the work has been stopped: one that decides what is known, and one that tidies.
+const EXTRA_TO_COVER: Duration = Duration::from_millis(400);
+const EXTRA_TO_TIDY: Duration = Duration::from_millis(120);
+/// If the rest of the box cannot be described in time, only so many pieces are kept, and then none.
+const FEW_PIECES: usize = 6;
+
+struct Simplifier<'a> {
+    samples: Samples<'a>,
+    pieces: Vec<Piece>,
+    stop: &'a Stop,
+}
+
+/// The pieces in the order of their classes, and whether they keep all that was decided. Their
+/// examples lie near `own`, and `start` is any point of the box.
+pub(super) fn simplify(
+    domain: &Domain,
+    found: Vec<(Class, Polyhedron)>,
+    (own, start): (&[Number], Point),
+    stop: &Stop,
+) -> Result<(Vec<Piece>, bool), InternalError> {
+    let mut work = Simplifier { samples: Samples::new(domain, found), pieces: Vec::new(), stop };
+    let covers_box = work.attempt(EXTRA_TO_COVER, grow::cover_decided);
+    work.samples.rebase(&work.pieces);
+    let overlap = work.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
+    if let Some(point) = overlap.flatten() {
+        return Err(InternalError(format!(
+            "there are two verdicts at {}",
+            domain.show_point(&point)
+        )));
+    }
+    work.attempt(EXTRA_TO_TIDY, merge::normalise);
+    let keeps_all = covers_box == Some(true) || work.add_unknown(start);
+    work.attempt(EXTRA_TO_TIDY, |oracle, pieces| example::choose_all(oracle, pieces, own));
+    let Simplifier { mut pieces, .. } = work;
+    for piece in &mut pieces {
+        piece.constraints = spell_naturally(domain, &piece.constraints);
+    }
+    pieces.sort_by_cached_key(|piece| {
+        let sides = piece.list_constraints().into_iter().map(|it| (it.left, it.right, it.value));
+        (piece.class, piece.constraints.len(), Vec::from_iter(sides))
+    });
+    Ok((pieces, keeps_all && covers_box.is_some()))
+}
+
+impl Simplifier<'_> {
+    /// A stage must leave true pieces wherever it is stopped. It then goes on for `extra`.
+    fn attempt<T: Send>(
+        &mut self,
+        extra: Duration,
+        stage: impl Fn(&mut Oracle, &mut Vec<Piece>) -> Result<T, Halt> + Sync,
+    ) -> Option<T> {
+        let Simplifier { samples, pieces, stop } = self;
+        let mut run = |stop: &Stop| in_context(|| stage(&mut Oracle::new(samples, stop), pieces));
+        match if stop.is_raised() { Err(Halt::Stopped) } else { run(stop) } {
+            Err(Halt::Stopped) => run(&Stop::default().within(extra)).ok(),
+            outcome => outcome.ok(),
+        }
+    }
+
+    /// Covers the rest of the box, and says whether all the decided pieces could be kept for that.
+    fn add_unknown(&mut self, start: Point) -> bool {
+        let count = self.pieces.len();
+        self.pieces.sort_by_cached_key(|it| Reverse(self.samples.within(&it.constraints).count()));
+        for (kept, extra) in [(count, EXTRA_TO_COVER), (FEW_PIECES.min(count), EXTRA_TO_TIDY)] {
+            self.pieces.truncate(kept);
+            self.samples.rebase(&self.pieces);
+            if self.attempt(extra, grow::cover_rest).is_some() {
+                self.attempt(EXTRA_TO_TIDY, merge::normalise);
+                return kept == count;
+            }
+        }
+        self.samples.rebase(&[]);
+        self.pieces = vec![Piece::new(Class::Unknown, Vec::new(), start)];
+        count == 0
+    }
+}
+
+/// Over whole numbers `A < B` reads better than `A + 1 <= B`, but for half of an equation.
+fn spell_naturally(domain: &Domain, polyhedron: &[Inequality]) -> Polyhedron {
+    let spell = |&it: &Inequality| {
+        let is_alone = !polyhedron.contains(&(!it).closed());
+        domain.make_strict(it).filter(|it| it.constant == 0 && is_alone).unwrap_or(it)
+    };
+    polyhedron.iter().map(spell).collect()
+}
+
+/// Less is plainer.
+fn complexity(it: &Inequality) -> (usize, u128, bool, u64) {
+    let divisor = it.factors.iter().fold(0, |all, it| num_integer::gcd(all, *it)).max(1);
+    let factors = it.factors.iter().filter(|&&it| it != 0).map(|it| (it / divisor).unsigned_abs());
+    let sum = factors.clone().map(u128::from).sum();
+    (factors.count(), sum, divisor > 1, it.constant.unsigned_abs())
+}
