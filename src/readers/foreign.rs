@@ -25,6 +25,7 @@ pub(super) trait Foreign: Send + Sync {
         &self,
         source: &Arc<Source>,
         overrides: &[(String, Ratio<i128>)],
+        variation: &mut Variation,
     ) -> Result<System, Vec<Diagnostic>>;
 }
 
@@ -56,9 +57,6 @@ pub(super) fn build(
     let (own, constants): (Vec<_>, _) =
         overrides.constants.iter().cloned().partition(|(name, _)| known.has(name));
     let others = Overrides { constants, delta: overrides.delta };
-    if variation.names(true).next().is_some() {
-        return Err(vec![Diagnostic::new("the constants of UPPAAL's models cannot vary yet")]);
-    }
     if others.get("delta").is_some_and(|delta| !delta.is_zero())
         || variation.names(false).any(|(_, name)| name == "delta")
     {
@@ -67,5 +65,5 @@ pub(super) fn build(
                 .hint("leave it out: the verdicts hold for all of dense time"),
         ]);
     }
-    Ok((model.build(source, &own)?, others))
+    Ok((model.build(source, &own, variation)?, others))
 }

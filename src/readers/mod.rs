@@ -103,7 +103,7 @@ impl ModelFile {
             }
             let foreign = self.trees.foreign.as_ref().map(|it| it.settable()).unwrap_or_default();
             let mut variation =
-                Variation::new(names, asked, overrides, &foreign).map_err(|error| vec![error])?;
+                Variation::new(names, asked, &foreign).map_err(|error| vec![error])?;
             let system = self.build(overrides, &mut variation)?;
             Ok(variation.finish(system))
         };

@@ -20,6 +20,7 @@ use num_rational::Ratio;
 use super::foreign::{Foreign, Questions};
 use super::overrides::Settable;
 use super::uppaal;
+use super::variation::Variation;
 use crate::model::{Formula, FormulaKind, Label, Property, PropertyKind, Query, QueryKind, System};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, abbreviate, listed, suggest};
 use network::{Labels, NetworkReader};
@@ -118,6 +119,7 @@ impl Foreign for TCheckerFile {
         &self,
         source: &Arc<Source>,
         _: &[(String, Ratio<i128>)],
+        _: &mut Variation,
     ) -> Result<System, Vec<Diagnostic>> {
         let mut system = System { source: source.clone(), ..self.system.clone() };
         if let Some(span) = self.questions.labels {

@@ -16,6 +16,7 @@ use num_rational::Ratio;
 use super::foreign::{Foreign, QueryText, Questions};
 use super::overrides::Settable;
 use super::request::query_name;
+use super::variation::Variation;
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
 use syntax::{Base, Declaration, Declarator, Item, Model, Piece};
@@ -144,13 +145,14 @@ impl Foreign for UppaalFile {
         &self,
         source: &Arc<Source>,
         overrides: &[(String, Ratio<i128>)],
+        variation: &mut Variation,
     ) -> Result<System, Vec<Diagnostic>> {
         if let Some(last) = self.queries.last() {
             syntax::check_length(self.queries.len(), "queries", last.whole())
                 .map_err(|error| vec![error])?;
         }
         let empty = System::new(source.clone(), Dialect::Uppaal);
-        lower::lower(&empty, &self.model, &self.queries, overrides)
+        lower::lower(&empty, &self.model, &self.queries, overrides, variation)
             .map_err(|error| vec![placed(&self.model, error)])
     }
 }

@@ -10,7 +10,7 @@ use num_rational::Ratio;
 use num_traits::{CheckedMul, CheckedSub, Zero};
 use rustc_hash::FxHashMap;
 
-use super::overrides::{Overrides, Settable, spell};
+use super::overrides::{Settable, spell};
 use crate::base::{Inequality, Linear, MOST_PARAMETERS};
 use crate::model::{Amount, Base, FormulaId, Parametric, System, TermId};
 use crate::source::{Diagnosed, Diagnostic, Span, abbreviate};
@@ -46,15 +46,15 @@ pub(super) enum Misuse {
     NotLinear,
     NotTime,
     Truth,
+    /// It is the first value of a variable.
+    Stored,
+    InFunction,
+    /// It shares an expression with an assignment.
+    WithEffect,
 }
 
 impl Variation {
-    pub fn new(
-        names: &[String],
-        asked: &str,
-        overrides: &Overrides,
-        foreign: &Settable,
-    ) -> Diagnosed<Variation> {
+    pub fn new(names: &[String], asked: &str, foreign: &Settable) -> Diagnosed<Variation> {
         if names.len() > MOST_PARAMETERS {
             let message = format!("at most {MOST_PARAMETERS} constants can vary at once");
             return Err(Diagnostic::new(message).hint("fix the others with `--set`"));
@@ -65,10 +65,11 @@ impl Variation {
                 let message = format!("`{}` is varied twice", abbreviate(name, 60));
                 return Err(Diagnostic::new(message).hint("give it one range"));
             }
-            let is_foreign = foreign.has(name);
-            // `--delta` does not reach another tool's constant of that name.
-            let base = if is_foreign { None } else { overrides.get(name) };
-            parameters.push(Parameter { name: name.clone(), is_foreign, base });
+            parameters.push(Parameter {
+                name: name.clone(),
+                is_foreign: foreign.has(name),
+                base: None,
+            });
         }
         Ok(Variation { parameters, asked: asked.to_owned(), ..Variation::default() })
     }
@@ -130,6 +131,9 @@ impl Variation {
             Misuse::NotLinear => "this is not linear in it",
             Misuse::NotTime => "this depends on it, and is not a time",
             Misuse::Truth => "it is `true` or `false`, and not a time",
+            Misuse::Stored => "this depends on it, and starts a variable rather than a `const`",
+            Misuse::InFunction => "this depends on it, and is in a function or given to one",
+            Misuse::WithEffect => "this time depends on it, and also assigns something",
         };
         let name = abbreviate(self.name(parameter), 60);
         Diagnostic::at(span, format!("cannot vary `{name}`: {reason}"))

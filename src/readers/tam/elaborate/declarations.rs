@@ -35,9 +35,9 @@ impl<'a> Expander<'a> {
                 Derived::Definition(_) => {}
             }
         }
-        // An urgent channel asks for `delta`, and may be declared before it.
+        // An urgent channel must know that `delta` varies, and may be declared before it.
         if let Some(Global::Declared(position)) = self.names.globals.get("delta")
-            && !matches!(self.globals[position], NameSlot::Pending)
+            && let NameSlot::Ready(Declared::Constant(Numeric::Sloped(_))) = self.globals[position]
         {
             self.delta = self.globals[position].clone();
         }
@@ -47,7 +47,7 @@ impl<'a> Expander<'a> {
                 NameSlot::Pending => {
                     self.globals[position] = self.declare(declaration, None).into()
                 }
-                _ if name == "delta" => {}
+                _ if name == "delta" => self.delta = self.globals[position].clone(),
                 NameSlot::Ready(Declared::Constant(value)) => {
                     let value = self.slopes.split(value).base.fixed().unwrap_or_default();
                     self.system.constants.push(Constant { name, value, is_boolean: false });

@@ -9,6 +9,7 @@ use super::initialisers::Leaf;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{LeafCell, Place, mismatch};
+use super::slopes::Sloped;
 use super::types::Type;
 use crate::model::{Element, Local, LocalId, Target, TermKind};
 use crate::readers::uppaal::syntax::{Expr, ExprKind, Operator};
@@ -41,7 +42,8 @@ impl Lowerer<'_> {
                 self.pin(place, &mut steps);
                 self.in_turn(&steps)
             }
-            Value::Clocks(linear) => linear.offset(),
+            Value::Clocks(linear) => linear.effects(),
+            Value::Sloped(sloped) => sloped.base,
             _ => Number::Known(0),
         })
     }
@@ -119,8 +121,14 @@ impl Lowerer<'_> {
                 ));
                 return Ok(Value::Void(self.in_turn(&steps)));
             }
+            (Type::Clock, Value::Sloped(sloped)) => {
+                let time = self.time(&sloped, source.span)?;
+                let stored = self.store(&place, time, span)?;
+                return Ok(Value::Sloped(Sloped { base: self.after(&steps, stored), ..sloped }));
+            }
             (of, value) => {
                 let number = self.number_for(value, of, source.span)?;
+                let number = self.without_slopes(number, source.span)?;
                 self.store(&place, number, span)?
             }
         };
@@ -137,7 +145,7 @@ impl Lowerer<'_> {
     ) -> Diagnosed<()> {
         let values = self.leaf_values(value, &place.of, span, steps)?;
         for (leaf, value) in place.leaves().iter().zip(values) {
-            let value = self.number_of(&value);
+            let value = self.number_of(value, span)?;
             steps.push(self.store(leaf, value, span)?);
         }
         Ok(())
@@ -154,12 +162,12 @@ impl Lowerer<'_> {
         self.spend(Resource::Nodes, of.size(), span)?;
         match value {
             _ if of.is_real() => Ok(vec![Leaf::Real(self.as_real(value, span)?)]),
-            _ if !of.is_compound() => Ok(vec![Leaf::Number(self.number_for(value, of, span)?)]),
+            _ if !of.is_compound() => Ok(vec![self.number_for(value, of, span)?.into()]),
             Value::Place(place) if place.of.is_like(of) => {
                 let leaves = self.pin(place, steps).leaves();
                 let read = |leaf: &Place| match leaf.of {
                     Type::Real(sort) => Ok(Leaf::Real(self.read_real(leaf, sort))),
-                    _ => self.read(leaf, span).map(Leaf::Number),
+                    _ => self.read_sloped(leaf, span).map(Leaf::from),
                 };
                 leaves.iter().map(read).collect()
             }
@@ -168,14 +176,14 @@ impl Lowerer<'_> {
     }
 
     /// A value that is given to a leaf of this type.
-    fn number_for(&mut self, value: Value, of: &Type, span: Span) -> Diagnosed<Number> {
+    fn number_for(&mut self, value: Value, of: &Type, span: Span) -> Diagnosed<Sloped> {
         match &value {
             Value::Real(real) if *of == Type::Clock && real.is_known_double() => {
                 let message = "it is not supported that a clock is set to a floating-point value";
                 Err(Diagnostic::at(span, message)
                     .hint("use integers, in a smaller unit if need be"))
             }
-            _ => self.as_number(value, span),
+            _ => self.as_sloped(value, span),
         }
     }
 

@@ -5,6 +5,7 @@ use super::conditions::{Timed, Truth};
 use super::expressions::Value;
 use super::gaps::Gap;
 use super::numbers::Number;
+use super::slopes::Sloped;
 use crate::base::Time;
 use crate::model::{Amount, ClockId, Comparison, Element, FormulaKind, Timing};
 use crate::readers::uppaal::syntax::Operator;
@@ -16,7 +17,7 @@ pub(super) struct Linear {
     plus: Option<Element<ClockId>>,
     minus: Option<Element<ClockId>>,
     /// Its sign is kept apart, so that `x <= e` gets `e` itself as its bound.
-    offset: Number,
+    offset: Sloped,
     subtracts: bool,
     /// Whether the clocks' indices are.
     inert: bool,
@@ -24,15 +25,22 @@ pub(super) struct Linear {
 
 impl Linear {
     pub fn of(clock: Element<ClockId>, inert: bool) -> Linear {
-        Linear { plus: Some(clock), minus: None, offset: Number::Known(0), subtracts: false, inert }
+        Linear {
+            plus: Some(clock),
+            minus: None,
+            offset: Number::Known(0).into(),
+            subtracts: false,
+            inert,
+        }
     }
 
     fn negated(self) -> Linear {
         Linear { plus: self.minus, minus: self.plus, subtracts: !self.subtracts, ..self }
     }
 
-    pub fn offset(&self) -> Number {
-        self.offset
+    /// What is performed to get it.
+    pub fn effects(&self) -> Number {
+        self.offset.base
     }
 }
 
@@ -41,7 +49,7 @@ impl Lowerer<'_> {
         if let Value::Clocks(linear) = value {
             return Ok(linear);
         }
-        let offset = self.as_number(value, span)?;
+        let offset = self.as_sloped(value, span)?;
         Ok(Linear { plus: None, minus: None, offset, subtracts: false, inert: true })
     }
 
@@ -62,12 +70,12 @@ impl Lowerer<'_> {
         if a.plus.is_some() && b.plus.is_some() || a.minus.is_some() && b.minus.is_some() {
             return Ok(None);
         }
-        let (offset, subtracts) = match a.offset {
-            Number::Known(0) => (b.offset, b.subtracts),
+        let (offset, subtracts) = match a.offset.known() {
+            Some(0) => (b.offset, b.subtracts),
             _ => {
                 let operator =
                     if a.subtracts == b.subtracts { Operator::ADD } else { Operator::SUBTRACT };
-                (self.operate(operator, a.offset, b.offset), a.subtracts)
+                (self.calculate(operator, [a.offset, b.offset], span)?, a.subtracts)
             }
         };
         let (plus, minus) = (a.plus.or(b.plus), a.minus.or(b.minus));
@@ -75,10 +83,11 @@ impl Lowerer<'_> {
     }
 
     /// What is added to the clocks.
-    fn signed_offset(&mut self, linear: &Linear) -> Number {
+    fn signed_offset(&mut self, linear: &Linear, span: Span) -> Diagnosed<Sloped> {
+        let offset = linear.offset.clone();
         match linear.subtracts {
-            true => self.operate(Operator::SUBTRACT, Number::Known(0), linear.offset),
-            false => linear.offset,
+            true => self.calculate(Operator::SUBTRACT, [Number::Known(0).into(), offset], span),
+            false => Ok(offset),
         }
     }
 
@@ -88,7 +97,8 @@ impl Lowerer<'_> {
         linear: Linear,
         span: Span,
     ) -> Diagnosed<(Element<ClockId>, Number)> {
-        let offset = self.signed_offset(&linear);
+        let offset = self.signed_offset(&linear, span)?;
+        let offset = self.without_slopes(offset, span)?;
         match (linear.plus, linear.minus) {
             (Some(clock), None) => Ok((clock, offset)),
             _ => Err(Diagnostic::at(span, "a difference of clocks is not supported here")
@@ -109,7 +119,8 @@ impl Lowerer<'_> {
             Some(_) => (difference, comparison),
             None => (difference.negated(), comparison.mirrored()),
         };
-        let bound = self.signed_offset(&left.clone().negated());
+        let bound = self.signed_offset(&left.clone().negated(), span)?;
+        let bound = self.time(&bound, span)?;
         let clock = left.plus.ok_or_else(|| Gap::Clocks.refusal(span))?;
         let kind = match (clock, left.minus, bound) {
             (Element::Fixed(clock), None, Number::Known(bound @ 0..)) => {

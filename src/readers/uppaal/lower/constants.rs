@@ -48,6 +48,11 @@ impl Lowerer<'_> {
 
     /// Forgets what was built since. Nothing may refer to it.
     pub(super) fn go_back(&mut self, mark: Mark) {
+        if !self.variation.slopes.is_empty() {
+            for id in (mark.terms..self.system.terms.len()).map(TermId::new) {
+                self.variation.slopes.remove(&id);
+            }
+        }
         self.system.terms.truncate(mark.terms);
         while self.system.subscripts.pop_if(|it| it.check.index() >= mark.terms).is_some() {}
         self.system.formulas.truncate(mark.formulas);
@@ -128,6 +133,14 @@ impl ConstantEvaluator<'_> {
     fn leaf(&mut self, leaf: &Leaf) -> Result<Leaf, EarlyExit> {
         match leaf {
             Leaf::Number(number) => Ok(Leaf::Number(Number::Known(self.number(*number)?))),
+            Leaf::Sloped(sloped) => {
+                let mut known = sloped.clone();
+                for part in known.slopes.iter_mut().map(|it| &mut it.1).chain([&mut known.base]) {
+                    *part = Number::Known(self.number(*part)?);
+                }
+                known.slopes.retain(|it| it.1.known() != Some(0));
+                Ok(known.into())
+            }
             // A `double` may start at what a variable holds, and is then unknown.
             Leaf::Real(real) => Ok(Leaf::Real(real.settled(|input| match self.number(input) {
                 Err(EarlyExit::NotConstant) if input.is_inert() => Ok(None),

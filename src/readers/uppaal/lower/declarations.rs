@@ -7,9 +7,11 @@ use super::limits::Resource;
 use super::numbers::Number;
 use super::places::{LeafCell, Place, mismatch};
 use super::scope::Entity;
+use super::slopes::Sloped;
 use super::types::Type;
 use crate::model::{Channel, Clock, Constant, Domain, Variable, Warning};
 use crate::readers::uppaal::syntax::{Declaration, Declarator, Name, TypeName};
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnosed, Diagnostic, Span};
 
 impl<'a> Lowerer<'a> {
@@ -20,15 +22,7 @@ impl<'a> Lowerer<'a> {
                 let (base, constant) = (self.resolve(name)?, self.is_constant(name));
                 for declarator in declarators {
                     let of = self.dimensioned(&base, declarator)?;
-                    let is_plain = constant && self.process.is_none() && !of.is_compound();
-                    let given =
-                        if is_plain { self.overridden(&declarator.name, "")? } else { None };
-                    let initial = match given {
-                        Some(value) => {
-                            Some(vec![(Leaf::Number(Number::Known(value)), declarator.name.span)])
-                        }
-                        None => self.fixed(|this, steps| this.initial(declarator, &of, steps))?,
-                    };
+                    let initial = self.first_values(declarator, &of, constant)?;
                     self.allocate(&declarator.name, of, constant, initial)?;
                 }
             }
@@ -39,6 +33,27 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The file's value of a plain constant that is set from outside is not computed.
+    fn first_values(
+        &mut self,
+        declarator: &Declarator,
+        of: &Type,
+        constant: bool,
+    ) -> Diagnosed<Initial> {
+        let (name, is_global) = (&declarator.name, self.process.is_none());
+        let (value, parameter) = match constant && !of.is_compound() {
+            true if is_global || !self.variation.is_empty() => self.overridden(name, "")?,
+            _ => (None, None),
+        };
+        if let Some(value) = value.filter(|_| is_global) {
+            return Ok(Some(vec![(Leaf::Number(Number::Known(value)), name.span)]));
+        }
+        self.ignores_slopes = value.is_some() || parameter.is_some();
+        let initial = self.fixed(|this, steps| this.initial(declarator, of, steps));
+        self.ignores_slopes = false;
+        initial
     }
 
     pub(super) fn define_types(
@@ -54,15 +69,30 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    /// The value that is given from outside for a constant, or for the leaf of it at `path`.
-    fn overridden(&mut self, name: &Name, path: &str) -> Diagnosed<Option<i64>> {
+    /// What the leaf of a constant at `path` holds, if the file gives it the value `own`.
+    fn settle(&mut self, name: &Name, path: &str, leaf: &Type, own: Sloped) -> Diagnosed<Sloped> {
+        let (value, parameter) = self.overridden(name, path)?;
+        let value = value.map_or(own, |it| Number::Known(it).into());
+        match parameter.zip(value.base.known()) {
+            Some((parameter, _)) if *leaf == Type::Boolean => {
+                Err(self.variation.refusal(parameter, Misuse::Truth, name.span))
+            }
+            Some((parameter, base)) => Ok(self.vary(parameter, base)),
+            None => Ok(value),
+        }
+    }
+
+    /// The value that is given from outside for a constant, or for the leaf of it at `path`, and the
+    /// parameter that it is.
+    fn overridden(&mut self, name: &Name, path: &str) -> Diagnosed<(Option<i64>, Option<usize>)> {
         let owners =
             self.process.iter().map(|(_, process)| &**process).chain(self.origins.iter().copied());
         let mut names: Vec<String> = owners.map(|owner| format!("{owner}.{}", name.text)).collect();
         names.extend(self.process.is_none().then(|| name.text.to_string()));
-        let Some(value) = self.given.take(&names, path).value else { return Ok(None) };
+        let given = self.given.take(&names, path);
+        let Some(value) = given.value else { return Ok((None, given.parameter)) };
         let whole = i32::try_from(value.to_integer()).ok().filter(|_| value.is_integer());
-        whole.map(|whole| Some(whole.into())).ok_or_else(|| {
+        whole.map(|whole| (Some(whole.into()), given.parameter)).ok_or_else(|| {
             Diagnostic::at(name.span, format!("`{}{path}` cannot be set to {value}", name.text))
                 .hint("UPPAAL's constants are whole numbers of 32 bits")
         })
@@ -112,16 +142,19 @@ impl<'a> Lowerer<'a> {
                     cells.push(self.real_cell(real, leaf, !of.is_compound()));
                     continue;
                 }
-                Some(&(Leaf::Number(number), span)) => (number, span),
-                _ => (default(leaf), name.span),
+                Some(&(Leaf::Number(number), span)) => (number.into(), span),
+                Some((Leaf::Sloped(sloped), span)) => (sloped.clone(), *span),
+                Some((Leaf::Real(_), _)) | None => (default(leaf).into(), name.span),
             };
-            let given = match constant && self.given.has_parts() {
-                true => self.overridden(name, &of.path(position))?.map_or(given, Number::Known),
+            let given = match constant && (self.given.has_parts() || !self.variation.is_empty()) {
+                true => self.settle(name, &of.path(position), leaf, given)?,
                 false => given,
             };
-            let value = self.converted(given, leaf, span)?.known().unwrap_or_default();
+            self.admit_slopes(&given, leaf, constant, span)?;
+            let value = self.converted(given.base, leaf, span)?.known().unwrap_or_default();
+            let given = Sloped { base: Number::Known(value), ..given };
             if !is_listed && leaf.bounds(constant).is_some_and(|it| is_within((value, value), it)) {
-                cells.push(LeafCell::Constant(value));
+                cells.push(self.constant_cell(given));
                 continue;
             }
             let name = self.leaf_name(&whole, &of, position, name.span)?;
@@ -130,13 +163,17 @@ impl<'a> Lowerer<'a> {
                     return Err(out_of_range(&name, value, range, span));
                 }
                 (_, Some(_)) if constant => {
+                    if !given.slopes.is_empty() {
+                        let position = self.system.constants.len();
+                        self.variation.constants.insert(position, given.factors());
+                    }
                     let is_boolean = *leaf == Type::Boolean;
                     self.system.constants.push(Constant {
                         name,
                         value: i128::from(value).into(),
                         is_boolean,
                     });
-                    LeafCell::Constant(value)
+                    self.constant_cell(given)
                 }
                 (_, Some((low, high))) => {
                     let domain = if *leaf == Type::Boolean {
@@ -195,11 +232,14 @@ impl<'a> Lowerer<'a> {
                     "declare clocks and channels outside functions, and pass them with `&`",
                 ));
             }
-            let given = match initial.as_ref().map(|all| all[position].0.clone()) {
-                Some(Leaf::Number(number)) => {
+            let given = match initial.as_ref().map(|all| all[position].clone()) {
+                Some((Leaf::Number(number), _)) => {
                     Leaf::Number(self.converted(number, leaf, name.span)?)
                 }
-                given => given.unwrap_or_else(|| Leaf::zero(leaf, default(leaf))),
+                Some((Leaf::Sloped(it), span)) => {
+                    return Err(self.refuse(&it, Misuse::InFunction, span));
+                }
+                given => given.map_or_else(|| Leaf::zero(leaf, default(leaf)), |it| it.0),
             };
             leaves.push((given, leaf, range));
         }
@@ -227,7 +267,7 @@ impl<'a> Lowerer<'a> {
                     LeafCell::Local(local)
                 }
                 (value, _) => {
-                    steps.push(self.number_of(&value));
+                    steps.push(self.number_of(value, name.span)?);
                     LeafCell::Ignored
                 }
             });

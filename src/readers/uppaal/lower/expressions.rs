@@ -9,14 +9,18 @@ use super::numbers::Number;
 use super::places::{Place, mismatch};
 use super::reals::Real;
 use super::scope::Entity;
+use super::slopes::Sloped;
 use super::types::Type;
 use crate::model::{FormulaKind, Label};
 use crate::readers::uppaal::syntax::{Binder, Expr, ExprKind, Junction};
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnosed, Diagnostic, Span};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     Number(Number),
+    /// An integer that depends on the parameters of a region.
+    Sloped(Sloped),
     Truth(Truth),
     Place(Place),
     Clocks(Linear),
@@ -28,7 +32,7 @@ pub(super) enum Value {
 impl Value {
     pub fn kind(&self) -> Type {
         match self {
-            Value::Number(_) => Type::Integer,
+            Value::Number(_) | Value::Sloped(_) => Type::Integer,
             Value::Truth(_) => Type::Boolean,
             Value::Place(place) => place.of.clone(),
             Value::Clocks(_) => Type::Clock,
@@ -199,9 +203,9 @@ impl Lowerer<'_> {
         } else if parts.iter().any(|part| matches!(part, Value::Clocks(_))) {
             return self.unknown(Gap::Clocks, parts, body.span);
         }
-        let parts = parts.into_iter().map(|part| self.as_number(part, body.span));
-        let parts = parts.collect::<Diagnosed<Vec<Number>>>()?;
-        Ok(Value::Number(self.sum(&parts)))
+        let parts = parts.into_iter().map(|part| self.as_sloped(part, body.span));
+        let parts = parts.collect::<Diagnosed<Vec<Sloped>>>()?;
+        self.map_linearly(&parts, |this, parts| Ok(this.sum(parts))).map(Value::from)
     }
 
     /// The value of an expression, with a leaf read.
@@ -214,6 +218,7 @@ impl Lowerer<'_> {
     pub(super) fn as_operand(&mut self, value: Value, expr: &Expr) -> Diagnosed<Value> {
         Ok(match self.load(value, expr.span)? {
             Value::Number(number) => Value::Number(self.written(number, expr)),
+            Value::Sloped(it) => Value::Sloped(Sloped { base: self.written(it.base, expr), ..it }),
             other => other,
         })
     }
@@ -232,17 +237,23 @@ impl Lowerer<'_> {
             }
             Type::Real(sort) => Value::Real(self.read_real(place, sort)),
             Type::Integer | Type::Range(..) | Type::Boolean => {
-                Value::Number(self.read(place, span)?)
+                self.read_sloped(place, span)?.into()
             }
             _ => value,
         })
     }
 
     pub(super) fn as_number(&mut self, value: Value, span: Span) -> Diagnosed<Number> {
+        let number = self.as_sloped(value, span)?;
+        self.without_slopes(number, span)
+    }
+
+    pub(super) fn as_sloped(&mut self, value: Value, span: Span) -> Diagnosed<Sloped> {
         match self.load(value, span)? {
-            Value::Number(number) => Ok(number),
-            Value::Truth(truth) => self.indicator(truth, span),
-            Value::Real(real) => self.real_as_number(&real, "an integer", span),
+            Value::Number(number) => Ok(number.into()),
+            Value::Sloped(sloped) => Ok(sloped),
+            Value::Truth(truth) => self.indicator(truth, span).map(Sloped::from),
+            Value::Real(real) => self.real_as_number(&real, "an integer", span).map(Sloped::from),
             other => Err(mismatch("an integer", &other.kind(), span)),
         }
     }
@@ -257,6 +268,7 @@ impl Lowerer<'_> {
                 let number = self.real_as_number(&real, "a condition", expr.span)?;
                 self.is_nonzero(number, expr.span)
             }
+            Value::Sloped(it) => return Err(self.refuse(&it, Misuse::NotTime, expr.span)),
             other => return Err(mismatch("a condition", &other.kind(), expr.span)),
         };
         Ok(self.labelled(truth, || Label::Written(expr.words().to_string()), expr.span))

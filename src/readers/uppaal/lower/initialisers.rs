@@ -5,6 +5,7 @@ use super::expressions::Value;
 use super::limits::Resource;
 use super::numbers::Number;
 use super::reals::Real;
+use super::slopes::Sloped;
 use super::types::{Record, Type};
 use crate::readers::uppaal::syntax::{Declarator, Initialiser};
 use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
@@ -13,6 +14,7 @@ use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
 #[derive(Clone)]
 pub(super) enum Leaf {
     Number(Number),
+    Sloped(Sloped),
     Real(Real),
 }
 
@@ -30,10 +32,17 @@ impl Leaf {
     }
 }
 
+impl From<Sloped> for Leaf {
+    fn from(it: Sloped) -> Leaf {
+        if it.slopes.is_empty() { Leaf::Number(it.base) } else { Leaf::Sloped(it) }
+    }
+}
+
 impl From<Leaf> for Value {
     fn from(leaf: Leaf) -> Value {
         match leaf {
             Leaf::Number(number) => Value::Number(number),
+            Leaf::Sloped(sloped) => Value::Sloped(sloped),
             Leaf::Real(real) => Value::Real(real),
         }
     }
@@ -41,10 +50,11 @@ impl From<Leaf> for Value {
 
 impl Lowerer<'_> {
     /// The integer, or what is performed to get a value that is none.
-    pub(super) fn number_of(&mut self, leaf: &Leaf) -> Number {
+    pub(super) fn number_of(&mut self, leaf: Leaf, span: Span) -> Diagnosed<Number> {
         match leaf {
-            Leaf::Number(number) => *number,
-            Leaf::Real(real) => self.effects(real),
+            Leaf::Number(number) => Ok(number),
+            Leaf::Sloped(sloped) => self.without_slopes(sloped, span),
+            Leaf::Real(real) => Ok(self.effects(&real)),
         }
     }
 

@@ -158,7 +158,8 @@ impl<'a> Lowerer<'a> {
                     })?;
                     let cell = |((leaf, _), kind): ((Leaf, _), _)| match leaf {
                         Leaf::Real(real) => self.real_cell(&real, kind, !of.is_compound()),
-                        number => LeafCell::Constant(number.known().unwrap_or_default()),
+                        Leaf::Sloped(sloped) => self.constant_cell(sloped),
+                        Leaf::Number(number) => self.constant_cell(number.into()),
                     };
                     let cells = leaves.into_iter().flatten().zip(of.leaves()).map(cell);
                     Place::new(
@@ -195,6 +196,9 @@ impl<'a> Lowerer<'a> {
             let listed = self.system.constants.len();
             self.allocate(name, of, constant || pass_on, initial)?;
             if pass_on {
+                for position in listed..self.system.constants.len() {
+                    self.variation.constants.remove(&position);
+                }
                 self.system.constants.truncate(listed);
             }
         }

@@ -27,6 +27,7 @@ mod places;
 mod queries;
 mod reals;
 mod scope;
+mod slopes;
 mod statements;
 mod tabulation;
 mod targets;
@@ -44,6 +45,7 @@ use super::syntax::{Item, Model, Piece};
 use crate::base::Arena;
 use crate::model::{AutomatonId, System, VariableId};
 use crate::readers::overrides::GivenValues;
+use crate::readers::variation::Variation;
 use crate::source::{Diagnosed, Diagnostic};
 use arithmetic::Bounds;
 
@@ -56,22 +58,27 @@ pub(super) fn lower(
     model: &Model,
     queries: &[Piece],
     overrides: &[(String, Ratio<i128>)],
+    variation: &mut Variation,
 ) -> Diagnosed<System> {
     let mut reachable = Arena::default();
     for pass in 1.. {
-        let given = GivenValues::new(
-            overrides.iter().map(|(name, value)| (&**name, *value)),
-            std::iter::empty(),
-        );
-        let mut lowerer = Lowerer { given, reachable, ..Lowerer::new(empty.clone()) };
+        let values = overrides.iter().map(|(name, value)| (&**name, *value));
+        let given = GivenValues::new(values, variation.names(true));
+        let mut lowerer = Lowerer {
+            given,
+            reachable,
+            variation: variation.clone(),
+            ..Lowerer::new(empty.clone())
+        };
         lowerer.model(model).map_err(|error| lowerer.in_process(error, model))?;
         lowerer.given.find_unused().next().map_or(Ok(()), Err)?;
         if !lowerer.is_worth_another_pass() || pass == MOST_PASSES {
             lowerer.too_wide.take().map_or(Ok(()), Err)?;
-            lowerer.queries(queries, model.old);
+            lowerer.queries(queries, model.old).map_or(Ok(()), Err)?;
             // Each process of a template repeats its warnings.
             let mut seen = FxHashSet::default();
             lowerer.system.warnings.retain(|warning| seen.insert((warning.code, warning.span)));
+            *variation = lowerer.variation;
             return Ok(lowerer.system);
         }
         reachable = lowerer.stored;
@@ -82,6 +89,13 @@ pub(super) fn lower(
 struct Lowerer<'a> {
     system: System,
     given: GivenValues,
+    variation: Variation,
+    /// The constants that depend on a parameter.
+    sloped: Vec<slopes::Sloped>,
+    /// Whether those read as their base values, since the constant being computed is a parameter.
+    ignores_slopes: bool,
+    /// Whether the last mistake was a use of a parameter.
+    has_refused: bool,
     scopes: scope::Scopes<'a>,
     /// By name, each with the frame of its own names.
     processes: FxHashMap<String, (AutomatonId, usize)>,
@@ -117,6 +131,10 @@ impl<'a> Lowerer<'a> {
         Lowerer {
             system,
             given: GivenValues::default(),
+            variation: Variation::default(),
+            sloped: Vec::new(),
+            ignores_slopes: false,
+            has_refused: false,
             scopes: scope::Scopes::new(),
             processes: FxHashMap::default(),
             process: None,

@@ -35,8 +35,8 @@ impl Lowerer<'_> {
                 }
             }
             _ => {
-                let (a, b) = (self.as_number(a, span)?, self.as_number(b, span)?);
-                Ok(Value::Number(self.operate(operator, a, b)))
+                let sides = [self.as_sloped(a, span)?, self.as_sloped(b, span)?];
+                self.calculate(operator, sides, span).map(Value::from)
             }
         }
     }
@@ -179,7 +179,8 @@ impl Lowerer<'_> {
             let (a, b) = (self.discard(a, span)?, self.discard(b, span)?);
             return Ok(Value::Void(self.choose(test, a, b, span)));
         }
-        let (a, b) = (self.as_number(a, then.span)?, self.as_number(b, otherwise.span)?);
-        Ok(Value::Number(self.choose(test, a, b, span)))
+        let sides = [self.as_sloped(a, then.span)?, self.as_sloped(b, otherwise.span)?];
+        self.map_linearly(&sides, |this, it| Ok(this.choose(test, it[0], it[1], span)))
+            .map(Value::from)
     }
 }

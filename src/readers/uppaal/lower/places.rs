@@ -18,6 +18,8 @@ use crate::source::{Diagnosed, Diagnostic, Span, listed, suggest};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum LeafCell {
     Constant(i64),
+    /// One of the lowerer's `sloped` constants.
+    Sloped(usize),
     Variable(VariableId),
     Local(LocalId),
     Clock(ClockId),
@@ -45,6 +47,8 @@ pub(super) struct Place {
     indices: Vec<ComputedIndex>,
     /// Whether its indices choose between a function's own variables and those of the state.
     pub is_mixed: bool,
+    /// Whether what it is a part of has a constant that depends on a parameter.
+    pub has_slopes: bool,
 }
 
 /// The constants that computed indices can pick, so that all uses of a table share one copy.
@@ -76,6 +80,7 @@ impl Place {
             prelude: Vec::new(),
             path: name.clone(),
             name,
+            has_slopes: cells.iter().any(|cell| matches!(cell, LeafCell::Sloped(_))),
             cells: cells.into(),
             offset: 0,
             indices: Vec::new(),

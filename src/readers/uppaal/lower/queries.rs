@@ -27,7 +27,8 @@ pub(crate) fn add_queries(system: System, queries: &[Piece]) -> System {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn queries(&mut self, queries: &[Piece], old: bool) {
+    /// Gives the refusal of a parameter in the query whose region is wanted, if there is one.
+    pub(super) fn queries(&mut self, queries: &[Piece], old: bool) -> Option<Diagnostic> {
         (self.in_query, self.read_only) = (true, Some("a query"));
         for (position, piece) in queries.iter().enumerate() {
             let (mark, span, aside) = (self.mark(), piece.whole(), self.budget.set_aside());
@@ -37,6 +38,10 @@ impl<'a> Lowerer<'a> {
                 self.question(&question, span)
             });
             self.budget.take_back(aside);
+            if std::mem::take(&mut self.has_refused) && self.variation.asked == query_name(position)
+            {
+                return read.err();
+            }
             let (kind, formula) = read.unwrap_or_else(|error| {
                 self.go_back(mark);
                 (
@@ -53,6 +58,7 @@ impl<'a> Lowerer<'a> {
                 span,
             });
         }
+        None
     }
 
     /// Declares the clock `elapsed`, if the query names it and the model does not.

@@ -14,6 +14,7 @@ use super::numbers::Number;
 use super::places::{LeafCell, Place, mismatch};
 use super::types::{RealSort, Type};
 use crate::model::{Element, TermKind};
+use crate::readers::variation::Misuse;
 use crate::source::{Diagnosed, Span};
 
 /// How a value is computed, in postfix order. A string is its number among the model's strings.
@@ -151,6 +152,7 @@ impl Lowerer<'_> {
         let value = self.load(value, span)?;
         let step = match value {
             Value::Real(real) => return Ok(real),
+            Value::Sloped(it) => return Err(self.refuse(&it, Misuse::NotTime, span)),
             Value::Number(_) | Value::Truth(_) if !value.is_timed() => {
                 let number = self.as_number(value, span)?;
                 number.known().map_or(RealOp::Input(number), |known| RealOp::Constant(known as f64))

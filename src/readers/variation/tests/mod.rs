@@ -1,4 +1,6 @@
+mod points;
 mod tam;
+mod uppaal;
 
 use num_rational::Ratio;
 use num_traits::Zero;
@@ -107,9 +109,6 @@ const NOT_TIME: &str = "this depends on it, and is not a time";
 fn the_models_with_known_regions_are_read() {
     for row in std::fs::read_to_string("tests/regions/expected.tsv").unwrap().lines().skip(1) {
         let cells: Vec<&str> = row.split('\t').collect();
-        if !cells[0].ends_with(".tam") {
-            continue;
-        }
         let file =
             read(&std::fs::read_to_string(format!("tests/regions/{}", cells[0])).unwrap(), &[]);
         let names: Vec<&str> =

@@ -108,11 +108,6 @@ fn what_cannot_vary_is_named() {
             ("urgent chan go;", "delta", no_delta),
             ("urgent chan go; delta 0;", "delta", no_delta),
             (
-                "urgent chan go; delta 1;",
-                "P",
-                "an urgent channel needs a model with no `delta` at `go`",
-            ),
-            (
                 "| a -> a reset x = P, x = Q;",
                 "P Q",
                 "this edge resets `A.x` to two values at `a -> a reset x = P, x = Q;`",
