@@ -5,9 +5,9 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::{
-    Automaton, AutomatonId, ChannelId, ClockId, Comparison, Dialect, Edge, EdgeRef, Element,
-    Extreme, Formula, FormulaId, FormulaKind, LocalId, PropertyId, Query, QueryId, Role, Subscript,
-    SyncVector, Term, TermId, VariableId,
+    Amount, Automaton, AutomatonId, ChannelId, ClockId, Comparison, Dialect, Edge, EdgeRef,
+    Element, Extreme, Formula, FormulaId, FormulaKind, LocalId, Perturbation, PropertyId, Query,
+    QueryId, Role, Subscript, SyncVector, Term, TermId, VariableId,
 };
 use crate::base::{Arena, Time};
 use crate::source::{Source, Span};
@@ -43,6 +43,8 @@ pub(crate) struct System {
     pub subscripts: Vec<Subscript>,
     /// Whether the reader has left out edges whose guards the constants make false.
     pub has_dropped_edges: bool,
+    /// If its times stand for linear terms.
+    pub perturbation: Option<Arc<Perturbation>>,
     /// The warnings from reading the model.
     pub warnings: Vec<Warning>,
 }
@@ -70,6 +72,7 @@ impl System {
             picked_automata: Default::default(),
             subscripts: Vec::new(),
             has_dropped_edges: false,
+            perturbation: None,
             warnings: Vec::new(),
         }
     }
@@ -98,6 +101,12 @@ impl System {
     pub fn has_urgent_edges(&self) -> bool {
         self.automata.values().flat_map(|it| it.edges.values()).any(|it| it.urgent)
             || self.channels.values().any(|it| it.urgent)
+    }
+
+    /// The time that a statement gives a clock by assigning this term.
+    pub fn assigned_time(&self, term: TermId) -> Amount {
+        let is_code = self.perturbation.as_ref().is_some_and(|it| it.is_code(term));
+        Amount { term, unit: if is_code { self.step } else { Time::new(1.into()) } }
     }
 
     pub fn edge(&self, edge: EdgeRef) -> &Edge {

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Not};
 
-use crate::model::Comparison;
+use crate::model::{Comparison, Perturbation};
 
 /// A time as a whole number of the system's steps.
 pub(crate) type Ticks = i64;
@@ -47,6 +47,11 @@ impl Bound {
 
     pub fn open(self) -> Bound {
         Bound(self.0 & !1)
+    }
+
+    /// What the bound of a perturbed system comes to at its point.
+    pub fn at_point(self, perturbation: &Perturbation) -> Bound {
+        Bound::new(perturbation.value(self.ticks()), self.is_closed())
     }
 
     /// The bound moved by `ticks`.

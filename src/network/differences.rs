@@ -12,8 +12,8 @@ use super::federation::Valuations;
 use super::observation::Observation;
 use super::ticks::{Timebase, clock_of};
 use super::transition::Transitions;
-use crate::base::{Halt, Time};
-use crate::model::{Amount, Comparison, FormulaKind, Target, TermKind, Timing, atoms};
+use crate::base::Halt;
+use crate::model::{Comparison, FormulaKind, System, Target, TermKind, Timing, atoms};
 
 /// A step splits into a case for each of a pair's bounds.
 const MOST_BOUNDS: i64 = 20_000;
@@ -31,14 +31,18 @@ pub(crate) struct Differences {
 #[derive(PartialEq)]
 struct Pair {
     clocks: (Clock, Clock),
-    /// Rising.
-    bounds: Vec<Bound>,
+    /// Rising, as they are at the point of a perturbed system, and then as they are written.
+    bounds: Vec<(Bound, Bound)>,
 }
 
 impl Pair {
     fn constraint(&self, at: usize) -> Constraint {
-        Constraint { left: self.clocks.0, right: self.clocks.1, bound: self.bounds[at] }
+        Constraint { left: self.clocks.0, right: self.clocks.1, bound: self.bounds[at].1 }
     }
+}
+
+fn rank(system: &System, bound: Bound) -> (Bound, Bound) {
+    (system.perturbation.as_ref().map_or(bound, |it| bound.at_point(it)), bound)
 }
 
 /// The same comparison with the lower-numbered clock first, and whether that had to negate it.
@@ -86,13 +90,26 @@ impl Differences {
 
     /// The words while all clocks are equal.
     pub fn initial(&self) -> impl Iterator<Item = i64> {
-        self.pairs.iter().map(|pair| pair.bounds.partition_point(|&it| it < Bound::ZERO) as i64)
+        self.pairs.iter().map(|pair| pair.bounds.partition_point(|it| it.0 < Bound::ZERO) as i64)
+    }
+
+    /// Pairs of bounds of which the words take the first to be at most the second.
+    pub fn list_orders(&self) -> impl Iterator<Item = (Bound, Bound)> {
+        self.pairs.iter().flat_map(|pair| {
+            let rising = pair.bounds.windows(2).map(|it| (it[0].1, it[1].1));
+            rising.chain(pair.bounds.iter().map(|&(at_point, bound)| {
+                match at_point < Bound::ZERO {
+                    true => (bound, Bound::ZERO.open()),
+                    false => (Bound::ZERO, bound),
+                }
+            }))
+        })
     }
 
     /// The largest constant that the splits compare each clock with.
     pub fn list_constants(&self) -> impl Iterator<Item = (Clock, Ticks)> {
         self.pairs.iter().flat_map(|pair| {
-            let widest = pair.bounds.iter().map(|it| it.ticks().abs()).max().unwrap_or(0);
+            let widest = pair.bounds.iter().map(|it| it.1.ticks().abs()).max().unwrap_or(0);
             let most = widest + self.highest_reset;
             [(pair.clocks.0, most), (pair.clocks.1, most)]
         })
@@ -100,7 +117,7 @@ impl Differences {
 
     pub fn holds(
         &self,
-        discrete: &[i64],
+        (system, discrete): (&System, &[i64]),
         clocks: (Clock, Clock),
         comparison: Comparison,
         ticks: Ticks,
@@ -112,7 +129,7 @@ impl Differences {
             let (constraint, negated) = normalise(constraint);
             let at =
                 self.pairs.partition_point(|it| it.clocks < (constraint.left, constraint.right));
-            let bound = self.pairs[at].bounds.binary_search(&constraint.bound);
+            let bound = self.pairs[at].bounds.binary_search(&rank(system, constraint.bound));
             let bound = bound.expect("every bound in the term's range is listed") as i64;
             (discrete[self.first_slot + at] <= bound) != negated
         });
@@ -149,7 +166,7 @@ impl Differences {
 fn add_bounds(
     timebase: Timebase,
     timing: &Timing,
-    pairs: &mut BTreeMap<(Clock, Clock), BTreeSet<Bound>>,
+    pairs: &mut BTreeMap<(Clock, Clock), BTreeSet<(Bound, Bound)>>,
 ) -> Result<(), Halt> {
     let Some(minus) = &timing.minus else { return Ok(()) };
     let (low, high) = timebase.range(timing.bound)?;
@@ -159,11 +176,20 @@ fn add_bounds(
         let reason = "the difference of two clocks is compared with too many values";
         return Err(Halt::GaveUp(reason.to_owned()));
     }
+    let is_varied =
+        timebase.system.perturbation.as_ref().is_some_and(|it| it.is_code(timing.bound.term));
+    if is_varied && (low < high || lefts.iter().any(|it| minus.candidates().contains(it))) {
+        let reason = "a difference of clocks is compared with a varied constant, and depends on variables too";
+        return Err(Halt::GaveUp(reason.to_owned()));
+    }
     let all = lefts.iter().flat_map(|&a| minus.candidates().iter().map(move |&b| (a, b)));
     for clocks in all.filter(|(a, b)| a != b).map(|(a, b)| (clock_of(a), clock_of(b))) {
         for ticks in (low..=high).step_by(unit as usize) {
             for (it, _) in Constraint::comparing(clocks, timing.comparison, ticks).map(normalise) {
-                pairs.entry((it.left, it.right)).or_default().insert(it.bound);
+                pairs
+                    .entry((it.left, it.right))
+                    .or_default()
+                    .insert(rank(timebase.system, it.bound));
             }
         }
     }
@@ -175,9 +201,7 @@ fn find_highest_reset(timebase: Timebase) -> Result<Ticks, Halt> {
     let resets =
         system.automata.values().flat_map(|it| it.edges.values()).flat_map(|it| &it.resets);
     let effects = system.terms.values().filter_map(|term| match term.kind {
-        TermKind::Assign(Target::Clock(_), term) => {
-            Some(Amount { term, unit: Time::new(1.into()) })
-        }
+        TermKind::Assign(Target::Clock(_), term) => Some(system.assigned_time(term)),
         _ => None,
     });
     let mut values = resets.filter_map(|it| it.value).chain(effects);

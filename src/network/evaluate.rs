@@ -75,7 +75,12 @@ impl Evaluator<'_> {
             }
             Timing(ref timing) => {
                 let truth = self.timing(timing).map(|(clocks, ticks)| {
-                    self.layout.differences.holds(self.discrete, clocks, timing.comparison, ticks)
+                    self.layout.differences.holds(
+                        (self.layout.system, self.discrete),
+                        clocks,
+                        timing.comparison,
+                        ticks,
+                    )
                 });
                 self.forgive(truth)
             }

@@ -1,6 +1,7 @@
 //! Sets of valuations that need not be convex, as federations of conjunctions.
 
-use super::constraint::{Bound, Clock, Constraint};
+use super::constraint::{Bound, Clock, Constraint, Ticks};
+use crate::model::System;
 
 /// Clock constraints that all hold: a convex set of valuations.
 pub(crate) type Conjunction = Vec<Constraint>;
@@ -23,17 +24,46 @@ pub(crate) trait Valuations {
     }
 }
 
-/// All valuations. It sees a contradiction only within one constraint or between two.
-pub(crate) struct Anywhere;
+/// All valuations. It sees a contradiction only within one constraint or between two. In a perturbed system
+/// it sees none that depends on a parameter, so that the steps made with it are right at every point.
+#[derive(Clone, Copy)]
+pub(crate) struct Anywhere {
+    /// The bits of a time that depend on the parameters.
+    mask: Ticks,
+}
+
+impl Anywhere {
+    /// For constraints whose bounds are in the same order at every point.
+    pub const EXACT: Anywhere = Anywhere { mask: 0 };
+
+    pub(super) fn of(system: &System) -> Anywhere {
+        Anywhere { mask: system.perturbation.as_ref().map_or(0, |it| it.mask()) }
+    }
+
+    /// Whether the order of two bounds is the same at every point.
+    #[inline]
+    pub fn can_compare(self, a: Bound, b: Bound) -> bool {
+        (a.ticks() - b.ticks()) & self.mask == 0
+    }
+
+    /// Whether `a` bounds the same difference as `b`, at least as tightly.
+    #[inline]
+    pub fn is_tighter(self, a: Constraint, b: Constraint) -> bool {
+        (a.left, a.right) == (b.left, b.right)
+            && a.bound <= b.bound
+            && self.can_compare(a.bound, b.bound)
+    }
+}
 
 impl Valuations for Anywhere {
     fn admits(&self, conjunction: &[Constraint]) -> bool {
+        let is_negative = |it: Bound| it < Bound::ZERO && self.can_compare(it, Bound::ZERO);
         conjunction.iter().all(|one| {
             let opposes = |other: &Constraint| {
                 (other.left, other.right) == (one.right, one.left)
-                    && one.bound + other.bound < Bound::ZERO
+                    && is_negative(one.bound + other.bound)
             };
-            let is_absurd = (one.left == one.right || one.is_upper()) && one.bound < Bound::ZERO;
+            let is_absurd = (one.left == one.right || one.is_upper()) && is_negative(one.bound);
             // Of two that oppose each other, one is no upper bound. Those are the fewer.
             !is_absurd && (one.is_upper() || !conjunction.iter().any(opposes))
         })
@@ -70,10 +100,10 @@ pub(crate) fn subtract(
 pub(crate) fn exclude(
     conjunction: Conjunction,
     holes: &[Conjunction],
-    among: &dyn Valuations,
+    (among, anywhere): (&dyn Valuations, Anywhere),
 ) -> Federation {
     cut_all(conjunction, holes, among, |mut conjunction, hole| {
-        if Anywhere.admits(&[&conjunction, hole].concat()) {
+        if anywhere.admits(&[&conjunction, hole].concat()) {
             match hole.iter().find(|&&it| !among.admits(&[&conjunction[..], &[it]].concat())) {
                 Some(&unmet) => conjunction.push(!unmet),
                 None => return cut(conjunction, hole, among),

@@ -11,8 +11,8 @@ use super::ticks::clock_of;
 use crate::model::{AutomatonId, EdgeRef, Urgency};
 
 /// The valuations that meet `common` and, if there are any `cases`, one of them.
-#[derive(Default)]
 pub(crate) struct Invariant {
+    anywhere: Anywhere,
     pub common: Conjunction,
     cases: Option<Federation>,
     /// Where an invariant is undefined, in a dialect in which that aborts.
@@ -20,6 +20,10 @@ pub(crate) struct Invariant {
 }
 
 impl Invariant {
+    pub fn new(anywhere: Anywhere) -> Invariant {
+        Invariant { anywhere, common: Vec::new(), cases: None, undefined: Vec::new() }
+    }
+
     pub fn clear(&mut self) {
         self.common.clear();
         self.cases = None;
@@ -36,22 +40,20 @@ impl Invariant {
 
     /// True only if each of its valuations meets the constraint.
     pub fn implies(&self, it: Constraint) -> bool {
-        self.common
-            .iter()
-            .any(|own| (own.left, own.right) == (it.left, it.right) && own.bound <= it.bound)
+        self.common.iter().any(|&own| self.anywhere.is_tighter(own, it))
     }
 
     pub fn restrict(&mut self, federation: Federation) {
         match (&federation[..], &self.cases) {
             ([only], _) => self.common.extend(only),
-            (_, Some(cases)) => self.cases = Some(conjoin(cases, &federation, &Anywhere)),
+            (_, Some(cases)) => self.cases = Some(conjoin(cases, &federation, &self.anywhere)),
             (_, None) => self.cases = Some(federation),
         }
     }
 
     pub fn conjunctions(&self) -> Federation {
         let common = std::slice::from_ref(&self.common);
-        conjoin(common, self.cases.as_deref().unwrap_or(&[Conjunction::new()]), &Anywhere)
+        conjoin(common, self.cases.as_deref().unwrap_or(&[Conjunction::new()]), &self.anywhere)
     }
 }
 
@@ -89,6 +91,7 @@ impl Network<'_> {
                             // Many automata may bound one clock, and each later stage goes through the list.
                             if let [.., earlier, last] = &mut invariant.common[..]
                                 && (earlier.left, earlier.right) == (last.left, last.right)
+                                && self.anywhere.can_compare(earlier.bound, last.bound)
                             {
                                 earlier.bound = earlier.bound.min(last.bound);
                                 invariant.common.pop();
@@ -104,13 +107,16 @@ impl Network<'_> {
                     }
                 }
                 Condition::General(formulas) => {
-                    let mut conditions =
-                        Conditions { evaluator: &mut evaluator, among: &Anywhere, escapes: &[] };
+                    let mut conditions = Conditions {
+                        evaluator: &mut evaluator,
+                        among: &self.anywhere,
+                        escapes: &[],
+                    };
                     for (conjunction, _) in conditions.when_undefined(formulas) {
                         invariant.undefined.extend(conjoin(
                             &invariant.conjunctions(),
                             &[conjunction],
-                            &Anywhere,
+                            &self.anywhere,
                         ));
                     }
                     invariant.restrict(conditions.when_all(formulas));

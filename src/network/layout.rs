@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::analysis::Analysis;
 use super::constraint::{Clock, Ticks};
 use super::differences::Differences;
+use super::federation::Anywhere;
 use super::observation::Observation;
 use super::ticks::{Timebase, limit};
 use crate::base::{Halt, Id, Time};
@@ -25,6 +26,7 @@ pub(crate) struct Layout<'a> {
     /// With a `delta`: the clock that measures the time since the last change, and `delta` itself.
     pub gap: Option<(Clock, Ticks)>,
     pub differences: Differences,
+    pub anywhere: Anywhere,
     /// The slots of the signals that may change, with their least and greatest values.
     pub(super) signals: Vec<(usize, i64, i64)>,
     shares_locals: OnceLock<bool>,
@@ -46,6 +48,7 @@ impl<'a> Layout<'a> {
             ticks_in_unit: if tick.gcd(whole) == tick { whole.in_units_of(tick) } else { 0 },
             gap: (gap.1 > 0).then_some(gap),
             differences,
+            anywhere: Anywhere::of(system),
             signals,
             shares_locals: OnceLock::new(),
         })

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::compile::Network;
 use super::constraint::{Assignment, Clock, Constraint};
 use super::evaluate::Scratch;
-use super::federation::{Anywhere, Federation, Valuations, conjoin, exclude};
+use super::federation::{Federation, Valuations, conjoin, exclude};
 use super::invariants::Invariant;
 use super::synchronise::Synchroniser;
 use super::transition::{Transition, Transitions};
@@ -63,7 +63,7 @@ impl Network<'_> {
         scratch: &mut Scratch,
         steps: &mut Transitions,
     ) -> bool {
-        self.list_steps((discrete, scratch), &Anywhere, (steps, 1));
+        self.list_steps((discrete, scratch), &self.anywhere, (steps, 1));
         steps.len() == 1
     }
 
@@ -80,7 +80,7 @@ impl Network<'_> {
             return;
         }
         // A step that is not yet possible will outrank others later.
-        let wanted = if self.has_priorities { &Anywhere } else { among };
+        let wanted = if self.has_priorities { &self.anywhere } else { among };
         let is_committed = Synchroniser::list(self, (discrete, scratch), wanted, (steps, most));
         if steps.len() > most {
             return;
@@ -134,11 +134,11 @@ impl Network<'_> {
 
     /// Where a step can be taken, its target's invariants considered; and where one of those aborts.
     pub fn enabling(&self, step: &Transition, scratch: &mut Scratch) -> [Federation; 2] {
-        let (mut invariant, mut target) = (Invariant::default(), step.target.clone());
+        let (mut invariant, mut target) = (Invariant::new(self.anywhere), step.target.clone());
         self.add_invariants((&mut target, scratch), self.list_bounded(), &mut invariant);
         [invariant.conjunctions(), invariant.undefined].map(|mut conjunctions| {
             conjunctions.iter_mut().flatten().for_each(|it| *it = it.before(&step.assignments));
-            conjoin(std::slice::from_ref(&step.guard), &conjunctions, &Anywhere)
+            conjoin(std::slice::from_ref(&step.guard), &conjunctions, &self.anywhere)
         })
     }
 
@@ -179,7 +179,7 @@ impl Network<'_> {
         for step in steps.drain() {
             let higher = blocking.iter().filter(|it| it.0 > rank(&step));
             let holes: Federation = higher.flat_map(|it| it.1.iter().cloned()).collect();
-            for guard in exclude(step.guard.clone(), &holes, among) {
+            for guard in exclude(step.guard.clone(), &holes, (among, self.anywhere)) {
                 steps.add_copy(&step).guard = guard;
             }
         }

@@ -6,7 +6,7 @@ use super::conditions::Conditions;
 use super::constraint::Assignment;
 use super::convex::Condition;
 use super::evaluate::{Evaluator, Scratch};
-use super::federation::{Anywhere, Conjunction, Federation, Valuations, exclude};
+use super::federation::{Conjunction, Federation, Valuations, exclude};
 use super::ticks::clock_of;
 use super::transition::{Fault, Status, Transitions};
 use crate::base::Id;
@@ -50,7 +50,7 @@ impl<'a> Synchroniser<'a> {
     /// Whether an urgent edge, or a step on an urgent channel, is enabled.
     pub fn is_urgent(network: &'a Network, at: At<'a>) -> bool {
         network.urgent_leaders.list(at.0).next().is_some()
-            && Synchroniser::run(network, at, &Anywhere, (None, 0)).is_urgent
+            && Synchroniser::run(network, at, &network.anywhere, (None, 0)).is_urgent
     }
 
     fn run(
@@ -187,7 +187,7 @@ impl<'a> Synchroniser<'a> {
             let (mut heard, mut is_sure, given) = (Federation::new(), false, self.guard.len());
             let listed = self.steps.as_ref().map_or(0, |steps| steps.len());
             // Going on without the listener needs its guard false, also where it is not met yet.
-            let among = std::mem::replace(&mut self.among, &Anywhere);
+            let among = std::mem::replace(&mut self.among, &self.network.anywhere);
             self.receive(listener, channel, &mut |this| {
                 this.among = among;
                 if !this.is_done() && this.is_enabled() && this.scratch.goes_on(0) {
@@ -199,7 +199,7 @@ impl<'a> Synchroniser<'a> {
                         this.broadcast(channel, &listeners[at + 1..]);
                     }
                 }
-                this.among = &Anywhere;
+                this.among = &this.network.anywhere;
             });
             self.among = among;
             if is_sure || self.is_done() {
@@ -211,7 +211,8 @@ impl<'a> Synchroniser<'a> {
                 added.filter(|it| !it.has_target() && self.network.system.dialect.aborts());
             heard.extend(aborted.map(|it| it.guard.clone()));
             if !heard.is_empty() {
-                for deaf in exclude(self.guard.clone(), &heard, self.among) {
+                for deaf in exclude(self.guard.clone(), &heard, (self.among, self.network.anywhere))
+                {
                     let guard = std::mem::replace(&mut self.guard, deaf);
                     self.broadcast(channel, &listeners[at + 1..]);
                     self.guard = guard;

@@ -74,6 +74,8 @@ pub(crate) struct Transition {
     pub stopped: Vec<Clock>,
     /// The acceptance sets that it is not in, sorted.
     pub unmet: Vec<AcceptanceSet>,
+    /// In a space that rewrites the transitions of another: which of those it stands for.
+    pub original: u32,
 }
 
 impl Transition {
@@ -171,8 +173,8 @@ impl Transitions {
 
     pub fn add_copy(&mut self, original: &Transition) -> &mut Transition {
         let copy = self.next_free();
-        (copy.status, copy.is_step, copy.delay) =
-            (original.status, original.is_step, original.delay);
+        (copy.status, copy.is_step, copy.delay, copy.original) =
+            (original.status, original.is_step, original.delay, original.original);
         copy.edges.clone_from(&original.edges);
         copy.sent.clone_from(&original.sent);
         copy.merged.clone_from(&original.merged);

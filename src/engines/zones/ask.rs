@@ -13,7 +13,7 @@ use crate::base::Halt;
 use crate::engines::{Answer, Engine, Goal, InternalError, Question, Reply, Technique};
 use crate::evidence::replay::unless_stopped;
 use crate::evidence::trace::Run;
-use crate::model::{PropertyId, QueryKind};
+use crate::model::{PropertyId, QueryKind, System};
 
 /// How many windows a tester may hold, in the order of trying.
 const CAPACITIES: [usize; 6] = [1, 2, 4, 8, 16, 32];
@@ -53,27 +53,44 @@ fn ask(strategy: Technique, question: &Question) -> Result<Answered, Setback> {
     ask_behaviours(strategy, &question.with_deadlines(), sought)
 }
 
+/// What a query seeks, unless it measures.
+pub(super) fn pose_query(system: &System, property: PropertyId) -> Result<QueryGoal, Halt> {
+    let condition = system.properties[property].formula;
+    let sustain = |condition, truth, trigger| QueryGoal::Sustain { condition, truth, trigger };
+    Ok(match system.query(property).map(|query| &query.kind) {
+        Some(QueryKind::Invariantly) => QueryGoal::Reach(condition, false),
+        Some(QueryKind::Possibly) => QueryGoal::Reach(condition, true),
+        Some(QueryKind::Inevitably) => sustain(condition, false, None),
+        Some(QueryKind::PotentiallyAlways) => sustain(condition, true, None),
+        Some(QueryKind::LeadsTo(response)) => sustain(*response, false, Some(condition)),
+        _ => return Err(Halt::GaveUp("it is no query for this strategy".to_owned())),
+    })
+}
+
+pub(super) fn pose_behaviours(sought: Sought, precision: Precision) -> Objective {
+    Objective::Behaviours(sought, Rules { assumptions: true, faults: false, precision })
+}
+
+/// In the order of trying.
+pub(super) fn list_precisions() -> impl Iterator<Item = Precision> {
+    let both = |capacity| {
+        [Overflow::Loosen, Overflow::Tighten].map(|overflow| Precision { capacity, overflow })
+    };
+    CAPACITIES.into_iter().flat_map(both)
+}
+
 fn ask_query(
     strategy: Technique,
     question: &Question,
     property: PropertyId,
 ) -> Result<Answered, Setback> {
     let system = &*question.system;
-    let condition = system.properties[property].formula;
-    let sustain = |condition, truth, trigger| QueryGoal::Sustain { condition, truth, trigger };
-    let goal = match system.query(property).map(|query| &query.kind) {
-        Some(QueryKind::Invariantly) => QueryGoal::Reach(condition, false),
-        Some(QueryKind::Possibly) => QueryGoal::Reach(condition, true),
-        Some(QueryKind::Inevitably) => sustain(condition, false, None),
-        Some(QueryKind::PotentiallyAlways) => sustain(condition, true, None),
-        Some(QueryKind::LeadsTo(response)) => sustain(*response, false, Some(condition)),
-        Some(QueryKind::Measure(extreme, quantities)) if strategy == Technique::Zones => {
-            return measure(question, condition, *extreme, quantities);
-        }
-        _ => {
-            return Err(Halt::GaveUp("it is no query for this strategy".to_owned()).into());
-        }
-    };
+    if let Some(QueryKind::Measure(extreme, quantities)) = system.query(property).map(|it| &it.kind)
+        && strategy == Technique::Zones
+    {
+        return measure(question, system.properties[property].formula, *extreme, quantities);
+    }
+    let goal = pose_query(system, property)?;
     if strategy == Technique::Zones
         && let Some(answered) = cache::consult(question, &goal)?
     {
@@ -102,25 +119,18 @@ fn ask_behaviours(
     sought: Sought,
 ) -> Result<Answered, Setback> {
     let system = &*question.system;
-    for capacity in CAPACITIES {
-        for overflow in [Overflow::Loosen, Overflow::Tighten] {
-            let rules = Rules {
-                assumptions: true,
-                faults: false,
-                precision: Precision { capacity, overflow },
-            };
-            let solution = solve(strategy, question, &Objective::Behaviours(sought, rules))?;
-            let has_overflowed = solution.has_overflowed;
-            match &solution.outcome {
-                Emptiness::Accepted(run)
-                    if (has_overflowed || !is_exact(system)) && !question.is_met_by(run) => {}
-                Emptiness::Empty if has_overflowed && overflow == Overflow::Tighten => {}
-                Emptiness::Unrealised => {}
-                _ => return Ok(conclude(system, solution)),
-            }
-            if !has_overflowed {
-                return Ok(doubt(system, &solution));
-            }
+    for precision in list_precisions() {
+        let solution = solve(strategy, question, &pose_behaviours(sought, precision))?;
+        let has_overflowed = solution.has_overflowed;
+        match &solution.outcome {
+            Emptiness::Accepted(run)
+                if (has_overflowed || !is_exact(system)) && !question.is_met_by(run) => {}
+            Emptiness::Empty if has_overflowed && precision.overflow == Overflow::Tighten => {}
+            Emptiness::Unrealised => {}
+            _ => return Ok(conclude(system, solution)),
+        }
+        if !has_overflowed {
+            return Ok(doubt(system, &solution));
         }
     }
     let reason = format!(

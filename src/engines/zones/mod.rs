@@ -5,7 +5,7 @@
 //! checks a search that found none. `symmetry` and `abstraction` make searches smaller. `solve` runs a
 //! search for one of the `strategies`. `ask`, `measure` and `survey` put the questions, and `cache`
 //! keeps one search for later ones. `unfold` and `refine` make up for what stopwatches blur. `census`,
-//! `coverage` and `shortest` look into an answer.
+//! `coverage` and `shortest` look into an answer, and `parametric` carries one to other values of the constants.
 
 mod abstraction;
 mod ask;
@@ -17,6 +17,7 @@ mod coverage;
 mod dbm;
 mod measure;
 mod meter;
+mod parametric;
 mod product;
 mod pump;
 mod refine;
@@ -37,6 +38,7 @@ mod witness;
 pub(super) use ask::answer;
 pub(crate) use coverage::{Coverage, cover};
 pub(crate) use measure::limit_by_ranges;
+pub(crate) use parametric::{Aborts, generalise_proof, generalise_run};
 pub(crate) use shortest::find_shortest;
 pub(crate) use survey::{Harm, Hazard, Survey, survey};
 pub(super) use symmetry::list_representatives;

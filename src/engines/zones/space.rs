@@ -2,9 +2,9 @@
 //! whole question.
 
 use super::dbm::{LuBounds, Within};
-use crate::base::Halt;
+use crate::base::{Halt, Time};
 use crate::model::FormulaId;
-use crate::network::{Discrete, Federation, Network, Ticks, Transitions, Valuations};
+use crate::network::{Discrete, Federation, Network, Ticks, Transition, Transitions, Valuations};
 
 /// An *accepted* run ends in a `Final` transition, or else is infinite, has only
 /// `Recurrent` transitions from some point on, and meets each acceptance set again and again.
@@ -53,6 +53,20 @@ pub(super) trait Space: Send {
     fn has_overflowed(&self) -> bool {
         false
     }
+
+    /// Hears of each path for which a run was written.
+    fn note_path(&self, _path: &dyn Fn() -> TimedPath) {}
+}
+
+/// Transitions, of which those from `cycle_start` on repeat for ever.
+pub(crate) struct TimedPath {
+    pub transitions: Vec<Transition>,
+    pub cycle_start: usize,
+    /// Whether a turn of the cycle must take time.
+    pub takes_time: bool,
+    /// One for each transition, and then the period.
+    pub times: Vec<Time>,
+    pub tick: Time,
 }
 
 /// What a space makes of a final transition that can be taken.

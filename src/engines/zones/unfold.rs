@@ -95,7 +95,7 @@ impl<'a> Unfolding<'a> {
             return runs.start(&mut self.transitions);
         };
         self.state.load(runs, (self.graph, node), &mut self.buffers);
-        runs.transitions(&mut self.state.discrete, &Anywhere, &mut self.transitions)
+        runs.transitions(&mut self.state.discrete, &Anywhere::EXACT, &mut self.transitions)
     }
 
     /// Notes the arcs and the ends of a node, and gives the nodes that had no arc before.

@@ -565,7 +565,8 @@ impl Compiler<'_> {
             self.entry(picked).register
         });
         let value = self.term(offset);
-        self.emit(Instruction::SetClock { clock, source, offset: value.register });
+        let is_in_ticks = self.layout.system.assigned_time(offset).unit == self.layout.tick;
+        self.emit(Instruction::SetClock { is_in_ticks, clock, source, offset: value.register });
         value
     }
 }

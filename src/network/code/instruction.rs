@@ -84,8 +84,9 @@ pub(super) enum Instruction {
         low: Register,
         high: Register,
     },
-    /// The offset is in whole units of time.
+    /// The offset is in whole units of time, or else in ticks.
     SetClock {
+        is_in_ticks: bool,
         clock: Register,
         source: Register,
         offset: Register,

@@ -212,9 +212,10 @@ fn run(
             Check { value, low, high } => {
                 _ = within(r[value as usize], (r[low as usize], r[high as usize]))?
             }
-            SetClock { clock, source, offset } => {
+            SetClock { is_in_ticks, clock, source, offset } => {
                 let [clock, source] = [clock, source].map(|it| Clock(r[it as usize] as u32));
-                let offset = limit(layout.ticks_in_unit.saturating_mul(r[offset as usize].into()));
+                let unit = if is_in_ticks { 1 } else { layout.ticks_in_unit };
+                let offset = limit(unit.saturating_mul(r[offset as usize].into()));
                 let offset = offset.map_err(|halt| effects.give_up(halt))?;
                 effects.set_clock(Assignment { clock, source, offset })?;
             }

@@ -7,6 +7,7 @@ mod formula;
 mod geometry;
 mod piece;
 mod plan;
+mod points;
 mod simplify;
 mod slack;
 

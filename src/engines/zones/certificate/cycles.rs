@@ -10,7 +10,7 @@ use crate::engines::zones::search::NodeId;
 use crate::engines::zones::symmetry::Symmetry;
 use crate::network::{AcceptanceSet, Clock, Transition};
 
-pub(super) struct Link {
+pub(crate) struct Link {
     ends: (NodeId, NodeId),
     unmet: Box<[AcceptanceSet]>,
     /// Only if time must go on.
@@ -37,7 +37,7 @@ impl Link {
 
 /// The links that an infinite run takes again and again are strongly connected. If time goes on,
 /// none of them bounds a clock that all of them let run on.
-pub(super) fn may_accept(links: Vec<Link>) -> bool {
+pub(crate) fn may_accept(links: Vec<Link>) -> bool {
     let mut open = vec![links];
     while let Some(links) = open.pop() {
         let graph = DiGraphMap::<NodeId, ()>::from_edges(links.iter().map(|it| it.ends));

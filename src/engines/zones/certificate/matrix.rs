@@ -192,7 +192,7 @@ impl Valuations for (&Matrix, &LuBounds) {
         if !conjunction.iter().all(|it| is_decisive(lu_bounds, it)) {
             let decisive: Vec<_> =
                 conjunction.iter().copied().filter(|it| is_decisive(lu_bounds, it)).collect();
-            return Anywhere.admits(conjunction) && self.admits(&decisive);
+            return Anywhere::EXACT.admits(conjunction) && self.admits(&decisive);
         }
         if let [only] = conjunction {
             return add(

@@ -29,7 +29,7 @@ use super::symmetry::{Symmetry, Twins};
 use crate::base::cores::{Loan, spend};
 use crate::base::{Halt, side_by_side};
 use crate::network::{Clock, Fault, Status, Transition, Transitions, Valuations};
-use cycles::Link;
+pub(super) use cycles::{Link, may_accept};
 use matrix::{Matrix, look_up, respects};
 pub(super) use reuse::rules_out;
 
@@ -102,7 +102,7 @@ pub(super) fn check<'a>(
         workers.sort_by_key(|it| !matches!(it.1, Err(Failure::Rejected(_))));
         workers.into_iter().try_for_each(|(_, result)| result.map(|more| links.extend(more)))?;
     }
-    ensure(!cycles::may_accept(links), "a cycle of its zones may be accepted")
+    ensure(!may_accept(links), "a cycle of its zones may be accepted")
 }
 
 /// A node, as the checker sees it.

@@ -9,9 +9,8 @@ use crate::engines::zones::space::Space;
 use crate::engines::zones::testers::{Atom, Passage, Precision, Reaction, Sought, Testers};
 use crate::model::{AutomatonId, FormulaId, FormulaKind, System};
 use crate::network::{
-    AcceptanceSet, Anywhere, Constraint, Delay, Discrete, Evaluator, Federation, Forgetting,
-    Network, Observation, Polarity, Status, Ticks, Transition, Transitions, Valuations,
-    location_in,
+    AcceptanceSet, Constraint, Delay, Discrete, Evaluator, Federation, Forgetting, Network,
+    Observation, Polarity, Status, Ticks, Transition, Transitions, Valuations, location_in,
 };
 
 /// Which runs count.
@@ -229,10 +228,11 @@ impl Space for Behaviours<'_> {
 
     fn start(&mut self, transitions: &mut Transitions) -> Result<(), Halt> {
         transitions.clear();
+        let anywhere = self.delays.network.anywhere;
         for words in self.testers.starts() {
             let rest = [vec![0], words].concat();
             self.delays.network.starts(&rest, self.testers.clocks, &mut self.plain)?;
-            self.add_reactions(Passage::Start, &Anywhere, |_, _| true, transitions)?;
+            self.add_reactions(Passage::Start, &anywhere, |_, _| true, transitions)?;
         }
         self.delays.check()
     }

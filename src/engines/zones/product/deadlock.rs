@@ -64,8 +64,8 @@ impl Delays<'_> {
             let stopped = self.list_stopped(discrete);
             for escape in &mut escapes {
                 escape.extend(self.limits(&self.invariant.common));
-                tighten(escape);
-                *escape = rewind(escape, &stopped);
+                tighten(escape, self.network.anywhere);
+                *escape = rewind(escape, &stopped, self.network.anywhere);
             }
         }
         escapes.iter_mut().for_each(|escape| escape.retain(|&it| !among.implies(it)));
@@ -82,9 +82,10 @@ impl Delays<'_> {
         exits: &[Conjunction],
         steps: &mut Transitions,
     ) -> Federation {
+        let anywhere = self.network.anywhere;
         // As the end of an open phase, each step gets the invariants that it must leave.
         let phase = std::mem::replace(&mut discrete[self.phase_slot], Phase::Open as i64);
-        self.leave(discrete, None, &Anywhere, steps);
+        self.leave(discrete, None, &anywhere, steps);
         discrete[self.phase_slot] = phase;
         let mut goals = Federation::new();
         for step in steps.iter().filter(|it| !it.edges.is_empty()) {
@@ -97,28 +98,29 @@ impl Delays<'_> {
         }
         self.read_invariant(discrete, None);
         let conjunctions = self.invariant.conjunctions();
-        goals.extend(conjoin(exits, &conjunctions, &Anywhere));
+        goals.extend(conjoin(exits, &conjunctions, &anywhere));
         if !self.network.may_delay(discrete, &mut self.scratch) {
             return goals;
         }
         let stopped = self.list_stopped(discrete);
         if self.invariant.is_convex() {
             let stay = self.limits(&self.invariant.common).collect();
-            return conjoin(&goals, &[stay], &Anywhere)
+            return conjoin(&goals, &[stay], &anywhere)
                 .iter()
-                .map(|it| rewind(it, &stopped))
+                .map(|it| rewind(it, &stopped, anywhere))
                 .collect();
         }
         // A delay passes through each conjunction at most once.
         let mut latest = goals.clone();
         for _ in 0..conjunctions.len() {
             let earlier = conjunctions.iter().flat_map(|conjunction| {
-                let ends = conjoin(&latest, &[self.limits(conjunction).collect()], &Anywhere);
-                let starts: Federation = ends.iter().map(|it| rewind(it, &stopped)).collect();
-                conjoin(&starts, &[just_after(conjunction, &stopped).collect()], &Anywhere)
+                let ends = conjoin(&latest, &[self.limits(conjunction).collect()], &anywhere);
+                let starts: Federation =
+                    ends.iter().map(|it| rewind(it, &stopped, anywhere)).collect();
+                conjoin(&starts, &[just_after(conjunction, &stopped).collect()], &anywhere)
             });
-            latest = conjoin(&earlier.collect::<Federation>(), &conjunctions, &Anywhere);
-            latest.iter_mut().for_each(tighten);
+            latest = conjoin(&earlier.collect::<Federation>(), &conjunctions, &anywhere);
+            latest.iter_mut().for_each(|it| tighten(it, anywhere));
             latest.sort();
             latest.dedup();
             latest.retain(|it| !goals.contains(it));
@@ -198,13 +200,13 @@ fn list_firing(listed: &[Transition]) -> impl Iterator<Item = &Transition> {
 }
 
 /// Keeps the tightest bound on each difference.
-fn tighten(conjunction: &mut Conjunction) {
+fn tighten(conjunction: &mut Conjunction, anywhere: Anywhere) {
     conjunction.sort();
-    conjunction.dedup_by_key(|it| (it.left, it.right));
+    conjunction.dedup_by(|later, earlier| anywhere.is_tighter(*earlier, *later));
 }
 
 /// The valuations from which some delay leads into `conjunction`.
-fn rewind(conjunction: &[Constraint], stopped: &[Clock]) -> Conjunction {
+fn rewind(conjunction: &[Constraint], stopped: &[Clock], anywhere: Anywhere) -> Conjunction {
     let runs = |clock| clock != Clock::ZERO && !stopped.contains(&clock);
     let (lowers, mut kept): (Conjunction, Conjunction) =
         conjunction.iter().partition(|it| runs(it.right) && it.is_lower());
@@ -219,6 +221,6 @@ fn rewind(conjunction: &[Constraint], stopped: &[Clock]) -> Conjunction {
             bound: upper.bound + lower.bound,
         });
     }
-    tighten(&mut kept);
+    tighten(&mut kept, anywhere);
     kept
 }

@@ -9,9 +9,9 @@ use super::lu::{LuList, LuTable};
 use crate::base::{Halt, Stop};
 use crate::model::{FormulaId, System};
 use crate::network::{
-    Anywhere, Bound, Clock, Conditions, Conjunction, Constraint, Delay, Evaluator, Fault,
-    Federation, Invariant, Network, Observation, Scratch, Status, Transition, Transitions,
-    Valuations, subtract,
+    Bound, Clock, Conditions, Conjunction, Constraint, Delay, Evaluator, Fault, Federation,
+    Invariant, Network, Observation, Scratch, Status, Transition, Transitions, Valuations,
+    subtract,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl<'a> Delays<'a> {
         Ok(Delays {
             lu: LuTable::new(&network, observation, more)?,
             scratch: Scratch::new(&network, stop),
-            invariant: Invariant::default(),
+            invariant: Invariant::new(network.anywhere),
             phase_slot: network.ranges().len(),
             distances: Distances::default(),
             network,
@@ -112,7 +112,8 @@ impl<'a> Delays<'a> {
     fn add_hold(&mut self, discrete: &mut [i64], hold: Hold) {
         let Some((condition, truth)) = hold.filter(|_| !self.invariant.is_empty()) else { return };
 
-        let allowed = self.read((discrete, &Anywhere), &[], |it| {
+        let anywhere = self.network.anywhere;
+        let allowed = self.read((discrete, &anywhere), &[], |it| {
             let undefined =
                 it.when_undefined(&[condition]).into_iter().map(|(conjunction, _)| conjunction);
             undefined.chain(it.when(condition, truth)).collect()
@@ -198,7 +199,8 @@ impl<'a> Delays<'a> {
     /// no state, so nothing need hold there.
     fn list_exits(&mut self, discrete: &mut [i64], hold: Hold) -> Federation {
         self.read_invariant(discrete, None);
-        let mut exits = subtract(Conjunction::new(), &self.invariant.conjunctions(), &Anywhere);
+        let mut exits =
+            subtract(Conjunction::new(), &self.invariant.conjunctions(), &self.network.anywhere);
         self.add_hold(discrete, hold);
         exits.extend(self.invariant.conjunctions());
         exits

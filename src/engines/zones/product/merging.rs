@@ -39,7 +39,7 @@ impl Merger {
             clocks: observed.cells.iter().filter_map(|it| it.clock()).map(clock_of).collect(),
             observed,
             next: Transitions::default(),
-            invariant: Invariant::default(),
+            invariant: Invariant::new(network.anywhere),
         })
     }
 
@@ -99,7 +99,7 @@ impl Merger {
         let mut entry = entered.common.iter().map(|it| it.before(assignments));
         [left, entered].iter().all(|it| it.is_convex() && it.undefined.is_empty())
             && (assignments.is_empty() && entered.common == left.common
-                || entry.all(|it| left.implies(it) || !Anywhere.admits(&[!it])))
+                || entry.all(|it| left.implies(it) || !Anywhere::EXACT.admits(&[!it])))
             && network.list_stopped(target, scratch, &mut Vec::new())
     }
 }

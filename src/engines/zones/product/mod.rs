@@ -5,6 +5,7 @@ mod deadlock;
 mod delays;
 mod dependence;
 mod distance;
+mod itinerary;
 mod lu;
 mod merging;
 mod observed;
@@ -16,6 +17,7 @@ mod stubborn;
 
 use behaviours::Behaviours;
 pub(super) use behaviours::Rules;
+pub(super) use itinerary::{Guided, Itinerary};
 pub(super) use reductions::Reductions;
 pub(super) use runs::{Optimisation, QueryGoal, Runs};
 use step_limit::StepLimit;

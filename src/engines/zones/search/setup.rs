@@ -2,7 +2,7 @@
 
 use super::expander::NodeExpander;
 use crate::base::{Halt, Stop};
-use crate::engines::zones::product::{Objective, Reductions};
+use crate::engines::zones::product::{Guided, Itinerary, Objective, Reductions};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::symmetry::Symmetry;
 use crate::model::{AutomatonId, System};
@@ -16,6 +16,8 @@ pub(crate) struct SearchSetup<'a> {
     /// If there are any, the graph has only the steps of these and of their partners on channels, and cycles
     /// are left to random walks. Such a search proves nothing.
     pub focus: &'a [AutomatonId],
+    /// For a perturbed system: the moves to keep to.
+    pub itinerary: Option<&'a Itinerary>,
     pub stop: Stop,
 }
 
@@ -28,12 +30,17 @@ impl<'a> SearchSetup<'a> {
             symmetry: Symmetry::TRIVIAL,
             reductions: Reductions::default(),
             focus: &[],
+            itinerary: None,
             stop: stop.clone(),
         }
     }
 
     pub fn space(&self) -> Result<Box<dyn Space + 'a>, Halt> {
-        self.objective.reduced_space(self.system, self.reductions, &self.stop)
+        let inner = self.objective.reduced_space(self.system, self.reductions, &self.stop)?;
+        Ok(match self.itinerary.zip(self.system.perturbation.as_deref()) {
+            Some((itinerary, perturbation)) => Box::new(Guided { inner, itinerary, perturbation }),
+            None => inner,
+        })
     }
 
     pub(super) fn expander(&self) -> Result<NodeExpander<'a>, Halt> {

@@ -101,7 +101,7 @@ impl Draft<'_> {
             return holds.then_some(self);
         }
         self.reaction.guard.push(constraint);
-        Anywhere.admits(&self.reaction.guard).then_some(self)
+        Anywhere::EXACT.admits(&self.reaction.guard).then_some(self)
     }
 
     /// Leaves the transition out of the node's acceptance set, since its goal is still to come.
@@ -113,5 +113,5 @@ impl Draft<'_> {
 
 /// The truth of a constraint that depends on no clock, as one on a clock that was just reset.
 fn decide(constraint: Constraint) -> Option<bool> {
-    (constraint.left == constraint.right).then(|| Anywhere.admits(&[constraint]))
+    (constraint.left == constraint.right).then(|| Anywhere::EXACT.admits(&[constraint]))
 }

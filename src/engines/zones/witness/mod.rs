@@ -4,6 +4,7 @@ mod differences;
 mod run;
 mod stopwatches;
 
+use super::space::TimedPath;
 use crate::base::Time;
 use crate::network::Transition;
 pub(super) use run::{in_finer_ticks, realise_in_ticks, realise_lasso, realise_path, realise_pump};
@@ -18,6 +19,20 @@ struct SymbolicPath<'a> {
     tail: &'a [Transition],
     /// Whether a turn of the cycle must take time.
     takes_time: bool,
+}
+
+impl SymbolicPath<'_> {
+    fn with_times(self, found: &Schedule, tick: Time) -> TimedPath {
+        let transitions = [self.stem, self.cycle].concat();
+        let times = [&found.times[..transitions.len()], &[found.period]].concat();
+        TimedPath {
+            transitions,
+            cycle_start: self.stem.len(),
+            takes_time: self.takes_time,
+            times,
+            tick,
+        }
+    }
 }
 
 struct Schedule {

@@ -63,6 +63,7 @@ pub(crate) fn realise_in_ticks(
     let Some(states) = list_states(space.network(), before.iter(), &found.times, stop) else {
         return Ok(None);
     };
+    space.note_path(&|| symbolic.with_times(&found, tick));
     let ending = match end.status {
         Status::Final(Finish::Wait) => {
             let conjunctions = space.waiting(&before[before.len() - 1].target);
@@ -96,10 +97,9 @@ pub(crate) fn realise_lasso(
         for takes_time in [true, false].into_iter().filter(|&it| it || !space.needs_divergence()) {
             let symbolic = SymbolicPath { stem: &stem, cycle: &cycle, tail: &[], takes_time };
             if let Some(found) = schedule(network.tick, symbolic, stop)? {
-                match write_lasso(network, symbolic, &found, stop) {
-                    Some((run, _)) => return Ok(Some(run)),
-                    None => break,
-                }
+                let Some((run, _)) = write_lasso(network, symbolic, &found, stop) else { break };
+                space.note_path(&|| symbolic.with_times(&found, network.tick));
+                return Ok(Some(run));
             }
         }
     }

@@ -7,8 +7,8 @@ use crate::engines::zones::dbm::Within;
 use crate::engines::zones::product::simulated::Simulated;
 use crate::model::{Extreme, FormulaId, Quantity};
 use crate::network::{
-    Anywhere, Clock, Conjunction, Constraint, Discrete, Fault, Federation, Finish, Status,
-    Transitions, Valuations, clock_of, conjoin, subtract,
+    Clock, Conjunction, Constraint, Discrete, Fault, Federation, Finish, Status, Transitions,
+    Valuations, clock_of, conjoin, subtract,
 };
 
 type At<'p> = (&'p mut Discrete, &'p dyn Valuations);
@@ -170,8 +170,9 @@ impl Runs<'_> {
         let is_endless = |conjunction: &Conjunction| {
             conjunction.iter().all(|it| !it.is_upper() || stopped.contains(&it.left))
         };
+        let anywhere = self.delays.network.anywhere;
         let when = |this: &mut Self, discrete: &mut Discrete, truth| {
-            this.delays.read((discrete, &Anywhere), &[], |it| it.when(condition, truth))
+            this.delays.read((discrete, &anywhere), &[], |it| it.when(condition, truth))
         };
         let mut endings = Federation::new();
         if waits.iter().any(is_endless) {
@@ -198,8 +199,8 @@ impl Runs<'_> {
             QueryGoal::Sustain { trigger: Some(trigger), .. } => (trigger, true),
             _ => return Ok(vec![Conjunction::new()]),
         };
-        let mut faults = Transitions::default();
-        let mut ends = self.select((discrete, &Anywhere), (condition, truth), &mut faults);
+        let (mut faults, anywhere) = (Transitions::default(), self.delays.network.anywhere);
+        let mut ends = self.select((discrete, &anywhere), (condition, truth), &mut faults);
         ends.extend(faults.iter().map(|it| it.guard.clone()));
         self.delays.check().map(|()| ends)
     }
@@ -210,9 +211,10 @@ impl Runs<'_> {
         discrete: &mut Discrete,
         measured: &Optimisation,
     ) -> Option<(Clock, Clock, i64)> {
+        let anywhere = self.delays.network.anywhere;
         let (clock, number) = self
             .delays
-            .read((discrete, &Anywhere), &[], |it| match &measured.quantity {
+            .read((discrete, &anywhere), &[], |it| match &measured.quantity {
                 Quantity::Number(amount) => {
                     it.evaluator.term(amount.term).map(|value| (Clock::ZERO, value))
                 }

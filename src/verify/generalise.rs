@@ -1,0 +1,140 @@
+//! From the verdict at one point to a polyhedron around it, on all of which the verdict is the same.
+
+use std::sync::{Arc, Mutex};
+
+use super::checker::{Checker, guarded, lock};
+use super::finding::Verdict;
+use crate::base::{Halt, Point, Polyhedron, Stop};
+use crate::engines::zones::{Aborts, generalise_proof, generalise_run};
+use crate::engines::{Answer, Goal, InternalError, Question};
+use crate::evidence::replay::{minimise_for, unless_stopped};
+use crate::evidence::trace::Ending;
+use crate::model::{PropertyId, PropertyKind, QueryKind, System};
+
+/// What earlier points have shown. A pass needs one of each, and they seldom have the same borders.
+#[derive(Default)]
+pub(crate) struct Lemmas {
+    proofs: Mutex<Vec<Polyhedron>>,
+    behaviours: Mutex<Vec<Polyhedron>>,
+}
+
+pub(crate) struct Generalisation<'a> {
+    /// For the system at the point.
+    pub checker: &'a Checker,
+    pub perturbed: Arc<System>,
+    pub point: Point,
+    pub property: PropertyId,
+    pub lemmas: &'a Lemmas,
+    pub stop: &'a Stop,
+}
+
+enum Setback {
+    Halted(Halt),
+    Broken(InternalError),
+}
+
+impl From<Halt> for Setback {
+    fn from(halt: Halt) -> Setback {
+        Setback::Halted(halt)
+    }
+}
+
+impl Generalisation<'_> {
+    pub fn run(&self) -> Result<Result<(Verdict, Polyhedron), Halt>, InternalError> {
+        guarded(|| match self.judge() {
+            Ok((verdict, piece)) if self.point.lies_in(&piece) => Ok(Ok((verdict, piece))),
+            Ok(_) => Err(InternalError("a piece of a region lacks its own point".to_owned())),
+            Err(Setback::Halted(halt)) => Ok(Err(halt)),
+            Err(Setback::Broken(error)) => Err(error),
+        })
+    }
+
+    fn judge(&self) -> Result<(Verdict, Polyhedron), Setback> {
+        let system = &*self.checker.system;
+        let (property, goal) = (&system.properties[self.property], Goal::of(system, self.property));
+        // The perturbed system has formulas of its own.
+        let question = self.pose(Goal::of(&self.perturbed, self.property));
+        let known = self.recall(&self.lemmas.proofs);
+        if known.is_none()
+            && let Some(run) = self.seek(goal)?
+        {
+            // The fewer steps a run has, the fewer conditions it needs.
+            let minimise = || minimise_for(system, run.clone(), property, self.stop);
+            let run = unless_stopped(self.stop, minimise).ok_or(Halt::Stopped)?;
+            let mut piece = generalise_run(&question, &run)?;
+            if matches!(run.ending, Ending::Abort { .. }) {
+                piece.extend(generalise_proof(&question, Aborts::Allowed)?);
+            }
+            return Ok((Verdict::shown_by(system, property, &run), piece));
+        }
+        let query = system.query(self.property).map(|it| &it.kind);
+        let mut piece =
+            match query.map_or_else(|| self.find_behaviour(), |_| Ok(Some(Vec::new())))? {
+                Some(piece) => piece,
+                None => {
+                    return Ok((
+                        Verdict::Vacuous,
+                        generalise_proof(&self.pose(Goal::Behaviour), Aborts::RuledOut)?,
+                    ));
+                }
+            };
+        piece.extend(match known {
+            Some(proof) => proof,
+            None => note(&self.lemmas.proofs, generalise_proof(&question, Aborts::RuledOut)?),
+        });
+        let is_existential = property.kind == PropertyKind::Reachable
+            || matches!(query, Some(QueryKind::Possibly | QueryKind::PotentiallyAlways));
+        Ok((if is_existential { Verdict::Unreachable } else { Verdict::Proved }, piece))
+    }
+
+    /// Where the model has a behaviour, unless it has none at the point.
+    fn find_behaviour(&self) -> Result<Option<Polyhedron>, Setback> {
+        if let Some(known) = self.recall(&self.lemmas.behaviours) {
+            return Ok(Some(known));
+        }
+        let Some(run) = self.seek(Goal::Behaviour)? else { return Ok(None) };
+        if !run.diverges() {
+            return Err(Setback::Broken(InternalError(
+                "a run aborts that a proof ruled out".to_owned(),
+            )));
+        }
+        Ok(Some(note(&self.lemmas.behaviours, generalise_run(&self.pose(Goal::Behaviour), &run)?)))
+    }
+
+    /// A replayed run that meets the goal at the point or aborts, or else none is proved to.
+    fn seek(&self, goal: Goal) -> Result<Option<crate::evidence::trace::Run>, Setback> {
+        let Checker { system, settings, .. } = self.checker;
+        match self
+            .checker
+            .decide(system, settings, goal, self.stop)
+            .map_err(Setback::Broken)?
+            .answer
+        {
+            Answer::Found { run, .. } => Ok(Some(run)),
+            Answer::Impossible { .. } => Ok(None),
+            Answer::Unfinished { halt, .. } => Err(halt.into()),
+            Answer::Undecided { reason, .. } => Err(Halt::GaveUp(reason).into()),
+            Answer::NoneWithin { .. } | Answer::Measured { .. } => {
+                Err(Halt::GaveUp("its check gave neither a proof nor a run".to_owned()).into())
+            }
+        }
+    }
+
+    fn pose(&self, goal: Goal) -> Question {
+        Question::new(
+            self.perturbed.clone(),
+            goal,
+            self.checker.settings.clone(),
+            self.stop.clone(),
+        )
+    }
+
+    fn recall(&self, lemmas: &Mutex<Vec<Polyhedron>>) -> Option<Polyhedron> {
+        lock(lemmas).iter().find(|it| self.point.lies_in(it)).cloned()
+    }
+}
+
+fn note(lemmas: &Mutex<Vec<Polyhedron>>, piece: Polyhedron) -> Polyhedron {
+    lock(lemmas).push(piece.clone());
+    piece
+}
