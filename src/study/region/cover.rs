@@ -229,7 +229,7 @@ impl Cover {
 }
 
 impl Class {
-    fn of(verdict: Verdict) -> Class {
+    pub(super) fn of(verdict: Verdict) -> Class {
         match verdict {
             Verdict::Proved | Verdict::Witnessed => Class::Holds,
             Verdict::Violated | Verdict::Unreachable => Class::Fails,

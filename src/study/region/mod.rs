@@ -1,6 +1,8 @@
 //! Regions: for which values of some constants a property holds, as linear inequalities.
 
 mod cover;
+#[cfg(test)]
+mod cover_tests;
 mod divide;
 mod domain;
 mod formula;

@@ -13,7 +13,7 @@ use crate::engines::zones::product::Objective;
 use crate::engines::zones::product::Reductions;
 use crate::engines::zones::search::SearchSetup;
 use crate::engines::zones::solve::{allow, find_symmetry};
-use crate::engines::zones::symmetry::list_representatives;
+use crate::engines::zones::symmetry::{Symmetry, list_representatives};
 use crate::engines::zones::testers::Overflow;
 use crate::engines::{Goal, Question, Technique};
 use crate::model::System;
@@ -88,7 +88,7 @@ fn prove(
     let begin = |system| {
         let reductions = Reductions { forgetting, ..Reductions::default() };
         let setup = SearchSetup { reductions, ..SearchSetup::new(system, objective, stop) };
-        let search = Search::new(Successors::new(&setup, aborts)?, false);
+        let search = Search::new(Successors::new(&setup, Symmetry::default(), aborts)?, false);
         Ok::<_, Halt>(Attempt {
             search,
             setup,
@@ -120,10 +120,7 @@ fn prove(
             if search.work > WORK_BEFORE_SYMMETRY && std::mem::take(may_seek_symmetry) {
                 let symmetry = find_symmetry(setup, &*search.successors.space);
                 if !symmetry.is_trivial() {
-                    *search = Search::new(
-                        Successors { symmetry, ..Successors::new(setup, aborts)? },
-                        false,
-                    );
+                    *search = Search::new(Successors::new(setup, symmetry, aborts)?, false);
                 }
             }
             continue;
@@ -143,10 +140,7 @@ fn prove(
             let mut symmetry = std::mem::take(&mut search.successors.symmetry);
             let keeps_cycles = !std::mem::take(&mut symmetry.folds_cycles);
             *may_seek_symmetry = false;
-            *search = Search::new(
-                Successors { symmetry, ..Successors::new(setup, aborts)? },
-                keeps_cycles,
-            );
+            *search = Search::new(Successors::new(setup, symmetry, aborts)?, keeps_cycles);
         }
     }
 }

@@ -90,9 +90,9 @@ impl<'a> Search<'a> {
             return;
         }
         let mut overtakes = false;
-        for subsumed in
-            alike.extract_if(.., |it| !*keeps_cycles && includes(&node.zone, &nodes[*it].zone))
-        {
+        let is_subsumed =
+            |it: &mut NodeId| !*keeps_cycles && includes(&node.zone, &nodes[*it].zone);
+        for subsumed in Vec::from_iter(alike.extract_if(.., is_subsumed)) {
             overtakes |= std::mem::replace(&mut self.is_expanded[subsumed], true);
             self.bytes -= size_of_val(&std::mem::take(&mut nodes[subsumed].zone)[..]);
         }

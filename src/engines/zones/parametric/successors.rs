@@ -45,11 +45,15 @@ pub(super) struct Successors<'a> {
 }
 
 impl<'a> Successors<'a> {
-    pub fn new(setup: &SearchSetup<'a>, aborts: Aborts) -> Result<Successors<'a>, Halt> {
+    pub fn new(
+        setup: &SearchSetup<'a>,
+        symmetry: Symmetry,
+        aborts: Aborts,
+    ) -> Result<Successors<'a>, Halt> {
         Ok(Successors {
             space: setup.space()?,
             perturbation: perturbation_of(setup.system),
-            symmetry: Symmetry::default(),
+            symmetry,
             seeks_aborts: aborts == Aborts::RuledOut && setup.system.dialect.aborts(),
             transitions: Transitions::default(),
             twins: Twins::default(),
