@@ -116,6 +116,9 @@ fn measure_within(
         let Some(closer) = gauge.close_in(&search.explorer.graph, record)? else {
             return Ok(Some(Err((Answer::Impossible { certified: false }, refuted(solution)))));
         };
+        if gauge.reached() != Some(closer) && Some(closer) == measured.floor() {
+            return Ok(None);
+        }
         extreme = closer;
     }
     // With stopwatches an extreme need not be a whole tick, so to come near one shows nothing.
@@ -248,13 +251,14 @@ impl Gauge<'_> {
     }
 
     /// Brings the best run and the limit together by bisection, and gives that limit. There is none if
-    /// no run meets the condition.
+    /// no run meets the condition. It stops at the horizon, beyond which zones have lost runs to subsumption.
     fn close_in(&mut self, graph: &ZoneGraph, mut limit: Bound) -> Result<Option<Bound>, Halt> {
         let stop = &self.question.stop;
         let mut unfolding = Unfolding::new(graph, &mut self.runs, self.measured, stop)?;
         let mut low = self.reached();
-        while low < Some(limit) {
-            let asked = low.map(|low| Bound(low.0.midpoint(limit.0 - 1)));
+        let floor = self.measured.floor();
+        while low.max(floor) < Some(limit) || low.is_none() {
+            let asked = low.and_then(|low| Some(Bound(low.0.midpoint(limit.0 - 1))).max(floor));
             let next = asked.map(|it| Bound(it.0 + 1));
             match (unfolding.exceed(&mut self.runs, asked)?, asked) {
                 (Excess::Refuted, None) => return Ok(None),

@@ -82,14 +82,22 @@ impl Optimisation {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// For the infimum of a clock: the worst record that is exact.
+    pub fn floor(&self) -> Option<Bound> {
+        let is_limited =
+            self.extreme == Extreme::Infimum && matches!(self.quantity, Quantity::Clock(_));
+        is_limited.then(|| Bound::new(-self.horizon, true))
+    }
+
     /// Whether the record is too far out to be exact.
     pub fn is_beyond(&self) -> bool {
-        let limit = match (&self.quantity, self.extreme) {
-            (Quantity::Number(_), _) => return false,
-            (_, Extreme::Supremum) => return *self.record() > Some(Bound::new(self.horizon, true)),
-            (_, Extreme::Infimum) => Bound::new(-self.horizon, true),
-        };
-        self.record().is_some_and(|record| record < limit)
+        let record = *self.record();
+        match (&self.quantity, self.extreme) {
+            (Quantity::Clock(_), Extreme::Supremum) => {
+                record > Some(Bound::new(self.horizon, true))
+            }
+            _ => record.is_some() && record < self.floor(),
+        }
     }
 }
 
