@@ -198,9 +198,13 @@ impl Analysis {
                 self.may_leave(system, *index, (*first, first + values.len() as i64 - 1))
             }
             TermKind::InRange { term, low, high } => self.may_leave(system, *term, (*low, *high)),
-            TermKind::Arithmetic(Arithmetic::Remainder, _, by)
-            | TermKind::Machine(Machine::Quotient | Machine::Modulo, _, by) => {
+            TermKind::Arithmetic(Arithmetic::Remainder, _, by) => {
                 self.may_leave(system, *by, (1, i64::MAX))
+            }
+            // A result beyond 32 bits is undefined, and a TChecker model may have wider variables.
+            TermKind::Machine(Machine::Quotient | Machine::Modulo, dividend, by) => {
+                self.may_leave(system, *by, (1, i64::MAX))
+                    || self.may_leave(system, *dividend, (i32::MIN.into(), i32::MAX.into()))
             }
             TermKind::Assign(Target::Variable(target), value) => {
                 self.may_overflow(system, target, *value)
