@@ -52,11 +52,12 @@ mod verify;
 struct Manual;
 
 pub use api::{
-    Between, Edge, Error, ErrorKind, Model, Options, Outcome, State, Trace, Value, Verifier,
-    Warning,
+    Between, Edge, Error, ErrorKind, Model, Options, Outcome, Piece, Ranges, Region, State, Trace,
+    Value, Verifier, Warning,
 };
 pub use base::{Stop, Time};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use study::region::Class;
 pub use verify::{Encoding, Engine, Form, Measure, Method, Technique, TraceChoice, Verdict};

@@ -4,6 +4,7 @@ mod error;
 mod model;
 mod options;
 mod outcome;
+mod region;
 mod trace;
 mod verifier;
 
@@ -12,5 +13,6 @@ pub use error::{Error, ErrorKind};
 pub use model::Model;
 pub use options::Options;
 pub use outcome::{Between, Outcome, Warning};
+pub use region::{Piece, Ranges, Region};
 pub use trace::{Edge, State, Trace, Value};
 pub use verifier::Verifier;

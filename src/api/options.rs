@@ -4,7 +4,9 @@ use std::fmt;
 use std::num::NonZero;
 use std::time::Duration;
 
-use crate::base::Stop;
+use super::Model;
+use crate::base::{Stop, memory};
+use crate::study::Setup;
 use crate::verify::{Encoding, Engine, Method, Settings, Technique, TraceChoice};
 
 /// How to check. The default is that of the command line.
@@ -41,7 +43,7 @@ impl Options {
         self
     }
 
-    /// The time allowed for each property.
+    /// The time allowed for each property, or for a whole [`Region`](crate::Region).
     pub fn timeout(mut self, timeout: Duration) -> Options {
         self.settings.timeout = timeout;
         self
@@ -106,6 +108,12 @@ impl Options {
     pub fn stop(mut self, stop: Stop) -> Options {
         self.stop = stop;
         self
+    }
+
+    pub(super) fn set_up(&self, model: &Model) -> Setup {
+        let (overrides, mut settings) = (model.overrides.clone(), self.settings.clone());
+        settings.memory_of_host = settings.memory.map_or(0, |_| memory::resident());
+        Setup { overrides, settings, allowances: Vec::new() }
     }
 }
 

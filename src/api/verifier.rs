@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Error, Model, Options, Outcome, Warning};
-use crate::base::{Stop, Time, memory, on_large_stack};
-use crate::study::{Instance, Setup, find_property, judge};
+use crate::base::{Stop, Time, on_large_stack};
+use crate::study::{Instance, find_property, judge};
 use crate::verify::{Form, Lint};
 
 /// A model with its values fixed, ready to be checked. Its properties share work, and threads may
@@ -17,10 +17,7 @@ pub struct Verifier {
 impl Verifier {
     /// Expands the model, and reports every mistake in it. No solver starts yet.
     pub fn new(model: &Model, options: &Options) -> Result<Verifier, Error> {
-        let (overrides, mut settings) = (model.overrides.clone(), options.settings.clone());
-        settings.memory_of_host = settings.memory.map_or(0, |_| memory::resident());
-        let setup = Setup { overrides, settings, allowances: Vec::new() };
-        let instance = Instance::new(&model.file, &setup).map_err(Error::new)?;
+        let instance = Instance::new(&model.file, &options.set_up(model)).map_err(Error::new)?;
         Ok(Verifier { instance, stop: options.stop.clone() })
     }
 

@@ -31,8 +31,8 @@ pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Sta
         names.properties[choose_property(&names, arguments.property.as_deref())?].name.clone();
     let outline =
         Outline { ranges: arguments.vary, cuts: arguments.cuts, is_whole: arguments.whole };
+    let plan = Plan::new(&file, &setup, &name, &outline)?;
     let stop = interrupt::defer();
-    let plan = Plan::new(&file, &setup, &name, &outline, &stop)?;
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
 
     let meter = Meter::new(console.verbose);
@@ -67,7 +67,7 @@ pub(super) fn describe_progress(property: &str, share: u32) -> String {
 }
 
 fn judge(region: &Region, everywhere: bool) -> Status {
-    if everywhere && (region.has(Class::Fails) || region.has(Class::Aborted)) {
+    if everywhere && region.has(Class::Fails) {
         Status::Failed
     } else if everywhere && region.pieces.iter().any(|it| it.class != Class::Holds)
         || region.has(Class::Unknown)

@@ -86,7 +86,7 @@ impl Domain {
     }
 
     /// Two bounds on one sum make a chain if `may_chain`.
-    fn show_constraints(&self, constraints: &[Constraint], may_chain: bool) -> Vec<String> {
+    pub fn show_constraints(&self, constraints: &[Constraint], may_chain: bool) -> Vec<String> {
         let is_chain = |low: &Constraint, high: &Constraint| {
             may_chain
                 && low.left == high.left

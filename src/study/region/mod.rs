@@ -16,6 +16,7 @@ mod slack;
 pub(crate) use divide::divide;
 pub(crate) use domain::{Domain, Range};
 pub(crate) use formula::{Constraint, join_alternatives};
-pub(crate) use piece::{Class, Cover, Piece, Region};
+pub use piece::Class;
+pub(crate) use piece::{Cover, Piece, Region};
 pub(crate) use plan::{Extent, Outline, Plan, expand};
 pub(crate) use slack::{Change, Slack};

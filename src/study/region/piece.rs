@@ -11,15 +11,19 @@ use crate::verify::Finding;
 
 /// What is known of the property at all points of a piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Class {
+#[non_exhaustive]
+pub enum Class {
     /// It is proved, or witnessed.
     Holds,
     /// It is violated, or unreachable.
     Fails,
     /// The file has a mistake with these values.
     Invalid,
+    /// The model has no behaviour.
     Vacuous,
+    /// Another tool would stop on an error.
     Aborted,
+    /// Nothing was proved or replayed.
     Unknown,
 }
 
@@ -61,7 +65,7 @@ pub(crate) struct Region {
 }
 
 impl Class {
-    pub const ALL: [Class; 6] = [
+    pub(crate) const ALL: [Class; 6] = [
         Class::Holds,
         Class::Fails,
         Class::Invalid,
@@ -70,6 +74,7 @@ impl Class {
         Class::Unknown,
     ];
 
+    /// The word used in reports and in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Class::Holds => "holds",

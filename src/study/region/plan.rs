@@ -1,5 +1,7 @@
 //! From what a user asks to a box and a model that is linear in its constants.
 
+use std::time::Duration;
+
 use super::geometry::Geometry;
 use super::{Domain, Range};
 use crate::base::{Halt, Point, Stop};
@@ -12,6 +14,9 @@ use crate::verify;
 
 /// For the numerator and the denominator of a range's end. Points must have room beside it.
 const LARGEST_PART: i128 = 1_000_000_000_000;
+
+/// Z3 needs milliseconds, but for cuts that pose a hard problem in whole numbers.
+const TIME_FOR_A_POINT: Duration = Duration::from_secs(2);
 
 /// `1..100`, or `1/2..` with no upper end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +67,6 @@ impl Plan {
         setup: &Setup,
         property: &str,
         outline: &Outline,
-        stop: &Stop,
     ) -> Result<Plan, Refusal> {
         let names = Vec::from_iter(outline.ranges.iter().map(|it| normalise_name(&it.0)));
         if names.is_empty() {
@@ -84,7 +88,7 @@ impl Plan {
         for cut in &outline.cuts {
             domain.cuts.extend(read_constraint(cut, &names)?);
         }
-        let start = find_start(&domain, &stop.within(setup.settings.timeout));
+        let start = find_start(&domain, &Stop::default().within(TIME_FOR_A_POINT));
         Ok(Plan { parametric, property, start: start.map_err(Refusal::Settings)?, domain })
     }
 }
