@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::arguments::{self, OutputFormat};
 use super::background::Background;
@@ -11,9 +11,11 @@ use super::destination::Claims;
 use super::input::{choose_property, gather_overrides, read_and_protect};
 use super::interrupt;
 use super::progress::Meter;
+use crate::readers::ModelFile;
+use crate::report::text::{Line, Look, Tone, paragraph};
 use crate::report::{self, Status};
-use crate::study::Setup;
 use crate::study::region::{Class, Outline, Plan, Region, divide};
+use crate::study::{Axis, Parameter, Setup, normalise_name};
 use crate::verify::Settings;
 
 /// How long a stopped search may take to hand in what it knows.
@@ -29,6 +31,9 @@ pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Sta
     let names = file.system(&setup.overrides)?;
     let name =
         names.properties[choose_property(&names, arguments.property.as_deref())?].name.clone();
+    for name in arguments.vary.iter().map(|it| normalise_name(&it.0)) {
+        ensure!(setup.overrides.get(&name).is_none(), "{name} is both given a value and varied");
+    }
     let outline =
         Outline { ranges: arguments.vary, cuts: arguments.cuts, is_whole: arguments.whole };
     let plan = Plan::new(&file, &setup, &name, &outline)?;
@@ -64,6 +69,27 @@ pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Sta
 /// `share` is in thousandths.
 pub(super) fn describe_progress(property: &str, share: u32) -> String {
     format!("{property}, {}.{}% of the box decided", share / 10, share % 10)
+}
+
+/// What `sweep` and `tighten` say of `region`, if it can answer for one of their properties.
+pub(super) fn recommend<'a>(
+    (file, setup): (&ModelFile, &Setup),
+    properties: impl IntoIterator<Item = &'a str>,
+    axes: &[(Parameter, Axis)],
+    look: Look,
+) -> Vec<Line> {
+    /// Each costs a reading of the model, and mostly all fare alike.
+    const MOST_TRIED: usize = 3;
+    let Some(outline) = Outline::around(axes) else { return Vec::new() };
+    let mut properties = properties.into_iter().take(MOST_TRIED);
+    let Some(name) = properties.find(|it| Plan::new(file, setup, it, &outline).is_ok()) else {
+        return Vec::new();
+    };
+    let ranges = outline.ranges.iter().map(|(name, extent)| format!(" --vary {name}={extent}"));
+    let ranges = String::from_iter(ranges);
+    let advice =
+        format!("`tamtl region` gives the exact condition, with --property {name}{ranges}.");
+    paragraph(Tone::Faint, "", &advice, look.width.clamp(40, 100))
 }
 
 fn judge(region: &Region, everywhere: bool) -> Status {

@@ -14,6 +14,7 @@ use super::destination::Claims;
 use super::input::{describe_no_property, gather_axes, gather_setup, read_and_protect};
 use super::interrupt;
 use super::progress::Meter;
+use super::region::recommend;
 use crate::model::System;
 use crate::report::sweep::{SweepTable, render_maps, render_summary};
 use crate::report::text::Line;
@@ -191,6 +192,13 @@ impl Printer<'_> {
         if has_map {
             console.print_lines(&render_maps(sweep, names, points, look))?;
         }
-        console.print_lines(&render_summary(sweep, separation, points, look))
+        console.print_lines(&render_summary(sweep, separation, points, look))?;
+        let properties = sweep.properties.iter().map(|&it| &*names.properties[it].name);
+        console.print_lines(&recommend(
+            (&sweep.file, &sweep.base),
+            properties,
+            &sweep.grid.axes,
+            look,
+        ))
     }
 }

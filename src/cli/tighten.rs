@@ -8,6 +8,7 @@ use super::console::{Console, complain};
 use super::input::{choose_property, gather_axes, gather_setup, read_model};
 use super::interrupt;
 use super::progress::Meter;
+use super::region::recommend;
 use crate::report::{Status, Strictness, json, tightening};
 use crate::study::{Conclusion, Memory, Tightening, find_valid_system, tighten};
 
@@ -21,11 +22,13 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
     let mut axes = gather_axes(&file, &base, vec![arguments.vary])?;
     let names = find_valid_system(&file, &base, &axes)?;
     let property = choose_property(&names, arguments.property.as_deref())?;
+    let (name, look) =
+        (names.properties[property].name.clone(), console.look(arguments.display.full_trace));
+    let advice = recommend((&file, &base), [&*name], &axes, look);
     let (parameter, axis) = axes.remove(0);
     let mut search = Tightening::new(property, parameter, axis, arguments.require_proof);
 
     let (stop, start, watcher) = (interrupt::defer(), search.clone(), meter.clone());
-    let name = names.properties[property].name.clone();
     let states = Background::start(&stop, &meter, move |outbox, stop| {
         let watch = |so_far: &Tightening, value| {
             watcher.begin(format!("{name} at {} = {value}", so_far.parameter));
@@ -42,8 +45,7 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
     match arguments.display.format {
         OutputFormat::Json => console.print_json(&json::describe_tightening(&names, &search))?,
         OutputFormat::Text => {
-            let look = console.look(arguments.display.full_trace);
-            console.print_lines(&tightening::render(&names, &search, look)?)?;
+            console.print_lines(&[tightening::render(&names, &search, look)?, advice].concat())?;
         }
     }
     let strictness = Strictness { deny_warnings: arguments.deny_warnings, ..Default::default() };

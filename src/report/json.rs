@@ -8,7 +8,7 @@ use crate::api::Trace;
 use crate::base::Time;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
 use crate::study::{Answer, Conclusion};
-use crate::study::{Judgement, Number, Parameter, Point, Probe, Sweep, Tightening};
+use crate::study::{Judgement, Number, Parameter, Point, Probe, Replayed, Sweep, Tightening};
 use crate::verify::{Effort, Engine, Finding, Lint, Verdict};
 
 /// With several files, their results stand in one list, and each names its file.
@@ -48,7 +48,26 @@ pub(crate) fn describe_check(files: &[FileReport]) -> Value {
     state_format(merge(whole, json!({"files": heads})))
 }
 
-pub(crate) fn describe_replay(system: &System, judgement: &Judgement) -> Value {
+/// The results of a region's traces stand in one list, each with its values. The rest is the first's.
+pub(crate) fn describe_replay(cases: &[Replayed]) -> Value {
+    let describe = |Replayed { values, system, judgement }: &Replayed| {
+        let mut document = describe_judgement(system, judgement);
+        let set =
+            Map::from_iter(values.iter().map(|(name, it)| (name.clone(), it.to_string().into())));
+        for result in
+            document["results"].as_array_mut().into_iter().flatten().filter(|_| !set.is_empty())
+        {
+            result["set"] = set.clone().into();
+        }
+        document
+    };
+    let mut documents = Vec::from_iter(cases.iter().map(describe));
+    let results = documents.iter().flat_map(|it| it["results"].as_array()).flatten();
+    let results = json!({"results": results.cloned().collect::<Value>()});
+    state_format(merge(documents.swap_remove(0), results))
+}
+
+fn describe_judgement(system: &System, judgement: &Judgement) -> Value {
     let names: Vec<_> = judgement.untouched.iter().map(|&id| &system.properties[id].name).collect();
     let mut rest = json!({"untouched": names});
     if !judgement.notes.is_empty() {

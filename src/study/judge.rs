@@ -1,8 +1,9 @@
 //! What the traces of a saved file say about a system's properties.
 
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::Answer;
+use super::{Answer, Number};
 use crate::evidence::replay::{Behaviour, Defect, Standard, restore};
 use crate::evidence::trace::{self, Ending, Run, SavedTrace};
 use crate::model::{Property, PropertyId, PropertyKind, QueryKind, System};
@@ -25,6 +26,14 @@ pub(crate) struct Judgement {
     pub answers: Vec<Answer>,
     /// The others, of which a few behaviours show nothing.
     pub untouched: Vec<PropertyId>,
+}
+
+/// A judgement with the system that it is about.
+pub(crate) struct Replayed {
+    /// Those that came with a region's trace.
+    pub values: Vec<(String, Number)>,
+    pub system: Arc<System>,
+    pub judgement: Judgement,
 }
 
 /// Fails unless each trace in `json` is a behaviour, or a run where a run will do.

@@ -28,6 +28,14 @@ fn a_step_flips_the_verdict_and_quitting_leaves_the_command() {
 }
 
 #[test]
+fn a_region_is_shown_until_a_value_changes() {
+    let (_scratch, mut terminal) = start();
+    terminal.press("g").sees("Region over: D=1..15").press("RUN=4..1\r").sees("the box is empty");
+    terminal.press("\x7f8\r").sees("by_deadline holds exactly when D >= RUN + 3");
+    terminal.press(LEFT).sees("was due by").press("q").exits(0);
+}
+
+#[test]
 fn a_typed_value_is_checked_and_a_derived_constant_follows() {
     let (_scratch, mut terminal) = start();
     terminal.press("15/x\r").sees("is not a number");

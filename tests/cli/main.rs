@@ -16,6 +16,7 @@ mod passes;
 mod process;
 mod programs;
 mod reading;
+mod regions;
 mod sampling;
 mod study;
 mod support;

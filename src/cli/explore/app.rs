@@ -11,8 +11,10 @@ use super::worker::News;
 use super::{export, steps};
 use crate::cli::console::summarise_error;
 use crate::cli::progress::Meter;
+use crate::cli::values::read_range;
 use crate::readers::read_number;
 use crate::report::tightening;
+use crate::study::region::{Outline, Region};
 use crate::study::{Conclusion, Number, Parameter, Tightening, find_property};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,8 +41,10 @@ pub(super) struct App {
     pub details: Details,
     pub prompt: Option<Prompt>,
     pub message: Option<StatusLine>,
-    /// Whether a search for a border has taken the place of the checks.
-    pub tightening: bool,
+    /// Whether a search for a border or a region has taken the place of the checks.
+    pub searching: bool,
+    /// It takes the place of the trace, until a value or the property changes.
+    pub region: Option<Box<Region>>,
     pub help: bool,
     pub quit: bool,
 }
@@ -57,7 +61,8 @@ impl App {
             details: Details::default(),
             prompt: None,
             message: None,
-            tightening: false,
+            searching: false,
+            region: None,
             help: false,
             quit: false,
         };
@@ -86,7 +91,7 @@ impl App {
             let next = neighbour(&self.session.parameters(), &self.parameter, by);
             self.parameter = next.unwrap_or(Parameter::Delta);
         } else if let Some(next) = neighbour(&self.session.properties(), &self.property(), by) {
-            self.property = next.to_string();
+            (self.property, self.region) = (next.to_string(), None);
             self.details.reset();
         }
     }
@@ -117,6 +122,13 @@ impl App {
                 self.property = self.session.try_property(text)?;
                 self.refresh();
             }
+            (Purpose::Region, text) => {
+                let ranges = text.split_whitespace().map(read_range).collect::<Result<_, _>>();
+                let outline =
+                    Outline { ranges: ranges.map_err(anyhow::Error::msg)?, ..Outline::default() };
+                self.session.divide(&self.property, &outline)?;
+                self.searching = true;
+            }
             (Purpose::Report, text) => {
                 self.say(export::save_report(&self.session, Path::new(text))?)
             }
@@ -142,14 +154,29 @@ impl App {
         ensure!(!ranges.is_empty(), "there is no range to search around this {}", self.parameter);
         let begin = |axis| Tightening::new(property, self.parameter.clone(), axis, false);
         self.session.tighten(ranges.into_iter().map(begin).collect())?;
-        self.tightening = true;
+        self.searching = true;
         Ok(())
+    }
+
+    /// Offers a range around the selected value, to which others can be added.
+    pub fn ask_for_region(&mut self) {
+        let ranges = steps::choose_ranges(&self.parameter, self.session.value(&self.parameter));
+        let outline =
+            ranges.get(1).and_then(|it| Outline::around(&[(self.parameter.clone(), it.clone())]));
+        let offer =
+            outline.iter().flat_map(|it| &it.ranges).map(|(name, it)| format!("{name}={it} "));
+        self.prompt = Some(Prompt::new(Purpose::Region, offer.collect()));
     }
 
     pub fn hear(&mut self, news: News) {
         match news {
             News::Checked(checked) => self.session.record(checked.0, checked.1),
-            News::Tightened(stop, _) if stop.is_raised() => {}
+            News::Tightened(stop, _) | News::Divided(stop, _) if stop.is_raised() => {}
+            News::Divided(_, outcome) => {
+                self.refresh();
+                let outcome = outcome.map(|region| self.region = Some(region));
+                self.show_error(outcome.map_err(Into::into));
+            }
             News::Tightened(_, outcome) => {
                 let outcome = outcome.map_err(Into::into).and_then(|search| self.adopt(&search));
                 self.refresh();
@@ -173,7 +200,7 @@ impl App {
 
     /// Starts the checks for the current file and values, in place of any other work.
     pub fn refresh(&mut self) {
-        self.tightening = false;
+        (self.searching, self.region) = (false, None);
         self.session.refresh(&self.property);
         let properties = self.session.properties();
         if !properties.contains(&self.property()) {

@@ -3,8 +3,9 @@
 use crate::api::Trace;
 use crate::base::Time;
 use crate::model::{PropertyId, System};
-use crate::report::find_last_time;
 use crate::report::text::{self, Line, Look, Tone, paragraph};
+use crate::report::{find_last_time, region};
+use crate::study::region::Region;
 use crate::verify::{Finding, InternalError};
 
 /// Each level halves the time in view.
@@ -71,15 +72,24 @@ impl Details {
         finding: &Finding,
         width: usize,
     ) -> Vec<Line> {
+        self.keep(width, |details, look| details.compose(system, property, finding, look))
+    }
+
+    pub fn render_region(&mut self, region: &Region, width: usize) -> Vec<Line> {
+        self.keep(width, |_, look| region::render(region, look))
+    }
+
+    /// The lines that were made for this width, or else new ones.
+    fn keep(
+        &mut self,
+        width: usize,
+        make: impl FnOnce(&mut Details, Look) -> Result<Vec<Line>, InternalError>,
+    ) -> Vec<Line> {
+        let look = Look { full: self.full, ..Look::of_width(width) };
         let lines = match self.cache.take() {
             Some((made_for, lines)) if made_for == width => lines,
-            _ => (self.compose(
-                system,
-                property,
-                finding,
-                Look { full: self.full, ..Look::of_width(width) },
-            ))
-            .unwrap_or_else(|error| paragraph(Tone::Bad, "", &error.to_string(), width)),
+            _ => make(self, look)
+                .unwrap_or_else(|error| paragraph(Tone::Bad, "", &error.to_string(), width)),
         };
         self.cache.insert((width, lines)).1.clone()
     }

@@ -18,6 +18,7 @@ pub(super) const HELP: Legend = &[
     ("0-9  Enter", "type the selected value, such as 12, 0.5 or 1/3"),
     ("r", "reset it to the file's value (a * marks one that you set)"),
     ("t", "tighten it: find where the selected property starts to hold"),
+    ("g", "find the exact region in which it holds, for some constants"),
     ("[ ]", "select a property, from any pane"),
     ("n", "try a new property: FORMULA, reachable FORMULA, or a query"),
     ("d", "drop the selected tried property"),
@@ -43,19 +44,21 @@ pub(super) fn list_keys(app: &App) -> [Legend; 2] {
     let now: Legend = match app.focus {
         _ if app.prompt.is_some() => return [&[("Enter", "accept"), ("Esc", "cancel")], &[]],
         _ if app.help => return [&[("Any key", "back")], &[]],
-        _ if app.tightening => &[("Esc", "cancel the search")],
+        _ if app.searching => &[("Esc", "cancel the search")],
         Pane::Values => &[
             ("↑↓", "select"),
             ("←→", "step"),
             ("0-9", "type"),
             ("r", "reset"),
             ("t", "tighten"),
+            ("g", "region"),
             ("[]", "property"),
         ],
         Pane::Properties => &[
             ("↑↓", "select"),
             ("←→", "step value"),
             ("t", "tighten"),
+            ("g", "region"),
             ("Enter", "trace"),
             ("d", "drop"),
         ],
@@ -129,6 +132,7 @@ fn command(app: &mut App, code: KeyCode) -> Result<()> {
         KeyCode::Char(digit @ '0'..='9') => app.prompt = Some(Prompt::new(value, digit.into())),
         KeyCode::Char('r') => app.set(&app.parameter.clone(), None)?,
         KeyCode::Char('t') => app.tighten()?,
+        KeyCode::Char('g') => app.ask_for_region(),
         KeyCode::Char('n') => app.prompt = Some(Prompt::new(Purpose::Property, String::new())),
         KeyCode::Char('d') | KeyCode::Delete => app.drop_property()?,
         KeyCode::Char('f') => app.details.toggle_full(),
@@ -139,7 +143,7 @@ fn command(app: &mut App, code: KeyCode) -> Result<()> {
         }
         KeyCode::Char('c') => app.say(export::write_command(&app.session)),
         KeyCode::Char('?') | KeyCode::F(1) => app.help = true,
-        KeyCode::Esc if app.tightening => app.refresh(),
+        KeyCode::Esc if app.searching || app.region.is_some() => app.refresh(),
         KeyCode::Esc => app.focus = Pane::Values,
         KeyCode::Char('q') => app.quit = true,
         _ => {}

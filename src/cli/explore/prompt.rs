@@ -9,6 +9,7 @@ use crate::study::Parameter;
 pub(super) enum Purpose {
     Value(Parameter),
     Property,
+    Region,
     Report,
 }
 
@@ -32,6 +33,7 @@ impl Prompt {
         match &self.purpose {
             Purpose::Value(parameter) => format!("{parameter} = "),
             Purpose::Property => "Try: ".to_string(),
+            Purpose::Region => "Region over: ".to_string(),
             Purpose::Report => "Save as: ".to_string(),
         }
     }

@@ -13,8 +13,9 @@ use super::worker::{Job, Key, Worker};
 use crate::cli::console::render_error;
 use crate::model::{Dialect, System};
 use crate::readers::ModelFile;
+use crate::study::region::{Outline, Plan};
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
-use crate::verify::{Finding, InternalError};
+use crate::verify::{Finding, InternalError, Settings};
 
 pub(super) struct Session {
     pub document: Document,
@@ -154,6 +155,22 @@ impl Session {
     pub fn tighten(&mut self, ranges: Vec<Tightening>) -> Result<()> {
         let file = self.file.clone().context("the file has a mistake")?;
         self.worker.submit(Job::Tighten(file, self.setup().into(), ranges));
+        Ok(())
+    }
+
+    /// Likewise.
+    pub fn divide(&mut self, property: &str, outline: &Outline) -> Result<()> {
+        let file =
+            self.file.clone().filter(|_| self.system.is_ok()).context("mend the mistake first")?;
+        let Setup { overrides, settings: Settings { timeout, memory, .. }, allowances } =
+            self.setup();
+        let setup = Setup {
+            overrides,
+            settings: Settings { timeout, memory, ..Settings::default() },
+            allowances,
+        };
+        let plan = Plan::new(&file, &setup, property, outline)?;
+        self.worker.submit(Job::Divide(file, Box::new((setup, plan))));
         Ok(())
     }
 

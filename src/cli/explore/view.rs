@@ -84,7 +84,7 @@ fn list_properties(app: &App) -> Vec<Line> {
             return line.and(Tone::Faint, "not checked");
         };
         match app.session.finding(name) {
-            None if app.tightening => line.and(Tone::Faint, "waiting"),
+            None if app.searching => line.and(Tone::Faint, "waiting"),
             None => line.and(Tone::Faint, "checking..."),
             Some(Err(_)) => line.and(Tone::Bad, "internal error"),
             Some(Ok(finding)) => {
@@ -143,6 +143,7 @@ fn draw_details(frame: &mut Frame, area: Rect, app: &mut App) {
     let note = |text: &str| paragraph(Tone::Faint, "  ", text, width);
     let (title, lines) = match (&app.session.system, app.session.finding(&name)) {
         (Err(mistakes), _) => ("Mistake", wrap_mistakes(mistakes, width)),
+        _ if let Some(region) = &app.region => ("Region", app.details.render_region(region, width)),
         (Ok(system), finding) => match (find_property(system, &name), finding) {
             (Err(_), _) => ("No property", note("Press n to try one, or add one to the file.")),
             (Ok(_), None) => (&*name, note("No verdict for these values yet.")),
@@ -173,8 +174,7 @@ fn wrap_mistakes(report: &str, width: usize) -> Vec<Line> {
 /// The last line is where a prompt goes.
 fn write_status(app: &App, width: usize) -> Vec<Line> {
     let session = &app.session;
-    let busy =
-        app.tightening || session.properties().iter().any(|it| session.finding(it).is_none());
+    let busy = app.searching || session.properties().iter().any(|it| session.finding(it).is_none());
     let mut lines = match (&app.message, &session.system) {
         (Some(message), _) => {
             let tone = if message.is_error { Tone::Bad } else { Tone::Strong };

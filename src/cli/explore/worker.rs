@@ -8,8 +8,10 @@ use ratatui::crossterm::event;
 
 use crate::base::{Stop, Time, spawn_detached};
 use crate::cli::progress::Meter;
+use crate::cli::region::describe_progress;
 use crate::model::PropertyId;
 use crate::readers::ModelFile;
+use crate::study::region::{Plan, Region, divide};
 use crate::study::{Conclusion, Instance, Memory, Number, Setup, Tightening, tighten};
 use crate::verify::{Finding, InternalError};
 
@@ -38,6 +40,7 @@ pub(super) enum Job {
     Check(Box<Instance>, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<ModelFile>, Box<Setup>, Vec<Tightening>),
+    Divide(Arc<ModelFile>, Box<(Setup, Plan)>),
 }
 
 pub(super) enum News {
@@ -46,6 +49,8 @@ pub(super) enum News {
     /// The result of a search for a border, with its `Stop`, which is raised if it is no longer
     /// wanted.
     Tightened(Stop, Result<Tightening, InternalError>),
+    /// The same for a region.
+    Divided(Stop, Result<Box<Region>, InternalError>),
 }
 
 pub(super) struct Worker {
@@ -68,6 +73,7 @@ impl Worker {
                 match job {
                     Job::Check(instance, wanted) => desk.check(&instance, wanted, &stop),
                     Job::Tighten(file, setup, ranges) => desk.tighten(&file, &setup, ranges, stop),
+                    Job::Divide(file, task) => desk.divide(&file, &task.0, &task.1, stop),
                 }
             }
         })?;
@@ -127,6 +133,14 @@ impl Desk {
         if let Some(outcome) = last {
             self.tell(News::Tightened(stop, outcome));
         }
+    }
+
+    fn divide(&self, file: &ModelFile, setup: &Setup, plan: &Plan, stop: Stop) {
+        let meter = &self.meter;
+        meter.begin(describe_progress("region", 0));
+        let progress = |share| meter.rename(describe_progress("region", share));
+        let outcome = divide(file, setup, plan, &progress, &stop);
+        self.tell(News::Divided(stop, outcome.map(Box::new)));
     }
 
     fn tell(&self, news: News) {

@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use super::{Class, Domain, Piece, Region};
+use super::{Class, Domain, Extent, Piece, Region};
 use crate::base::{Inequality, Point};
 use crate::study::Number;
 
@@ -111,10 +111,9 @@ impl Domain {
 
     /// Each range, and then each cut.
     pub fn show(&self) -> Vec<String> {
-        let ranges = self.ranges.iter().map(|it| {
-            let high = it.high.map(|it| it.to_string()).unwrap_or_default();
-            format!("{} in {}..{high}", it.parameter, it.low)
-        });
+        let ranges = self.ranges.iter();
+        let ranges = ranges
+            .map(|it| format!("{} in {}", it.parameter, Extent { low: it.low, high: it.high }));
         ranges.chain(self.show_constraints(&list_constraints(&self.cuts, false), true)).collect()
     }
 

@@ -14,6 +14,9 @@ pub(crate) struct Geometry {
     unknowns: Vec<Real>,
 }
 
+/// A part of the box, which the solver is told of once for many questions.
+pub(crate) struct Area(Bool);
+
 fn number(value: i64) -> Real {
     Real::from_int(&Int::from_i64(value))
 }
@@ -44,9 +47,41 @@ impl Geometry {
         self.solver.assert(self.inside(polyhedron).not());
     }
 
-    /// Takes all but the union of some polyhedra out of the box for good.
-    pub fn confine<'p>(&self, union: impl IntoIterator<Item = &'p [Inequality]>) {
-        self.solver.assert(Bool::or(&Vec::from_iter(union.into_iter().map(|it| self.inside(it)))));
+    /// Does `work`, and forgets what that has excluded or defined. A new solver would take milliseconds.
+    pub fn for_a_while<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.solver.push();
+        let outcome = work();
+        // This fails only if Z3 was interrupted, and the solver is then used no more.
+        self.solver.pop(1).ok();
+        outcome
+    }
+
+    /// At first it is the whole box.
+    pub fn define_area(&self) -> Area {
+        Area(Bool::fresh_const("area"))
+    }
+
+    pub fn exclude_from(&self, area: &Area, polyhedron: &[Inequality]) {
+        self.solver.assert(area.0.implies(self.inside(polyhedron).not()));
+    }
+
+    /// Takes all but the union of some polyhedra out of an area.
+    pub fn confine<'p>(&self, area: &Area, union: impl IntoIterator<Item = &'p [Inequality]>) {
+        let union = Vec::from_iter(union.into_iter().map(|it| self.inside(it)));
+        self.solver.assert(area.0.implies(Bool::or(&union)));
+    }
+
+    /// A point of an area that lies in `within`, if there is one.
+    pub fn find_in(
+        &self,
+        area: &Area,
+        within: &[Inequality],
+        stop: &Stop,
+    ) -> Result<Option<Point>, Halt> {
+        self.for_a_while(|| {
+            self.solver.assert(&area.0);
+            self.find(within, [], stop)
+        })
     }
 
     /// Like [`Geometry::find`], among the points that have this common denominator.
@@ -57,14 +92,13 @@ impl Geometry {
         denominator: i64,
         stop: &Stop,
     ) -> Result<Option<Point>, Halt> {
-        self.solver.push();
-        for unknown in &self.unknowns {
-            let whole = Real::from_int(&Int::fresh_const("numerator"));
-            self.solver.assert((unknown * number(denominator)).eq(whole));
-        }
-        let found = self.find(within, outside, stop);
-        self.solver.pop(1);
-        found
+        self.for_a_while(|| {
+            for unknown in &self.unknowns {
+                let whole = Real::from_int(&Int::fresh_const("numerator"));
+                self.solver.assert((unknown * number(denominator)).eq(whole));
+            }
+            self.find(within, outside, stop)
+        })
     }
 
     /// A point of the box that lies in `within` and in none of `outside`, if there is one.

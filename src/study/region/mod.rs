@@ -10,6 +10,7 @@ mod geometry;
 mod piece;
 mod plan;
 mod points;
+mod saved;
 mod simplify;
 mod slack;
 
@@ -18,5 +19,6 @@ pub(crate) use domain::{Domain, Range};
 pub(crate) use formula::{Constraint, join_alternatives};
 pub use piece::Class;
 pub(crate) use piece::{Cover, Piece, Region};
-pub(crate) use plan::{Extent, Outline, Plan, expand};
+pub(crate) use plan::{Extent, Outline, Plan};
+pub(crate) use saved::{SavedPiece, list_saved_pieces};
 pub(crate) use slack::{Change, Slack};

@@ -1,5 +1,6 @@
 //! From what a user asks to a box and a model that is linear in its constants.
 
+use std::fmt;
 use std::time::Duration;
 
 use super::geometry::Geometry;
@@ -9,7 +10,7 @@ use crate::engines::solver::smt::in_context;
 use crate::model::{Parametric, PropertyId, QueryKind, System};
 use crate::readers::{ModelFile, read_constraint, read_number};
 use crate::source::{Diagnostic, Diagnostics};
-use crate::study::{Number, Parameter, Refusal, Setup, find_property, normalise_name};
+use crate::study::{Axis, Number, Parameter, Refusal, Setup, find_property, normalise_name};
 use crate::verify;
 
 /// For the numerator and the denominator of a range's end. Points must have room beside it.
@@ -44,12 +45,34 @@ impl Extent {
     }
 }
 
+impl fmt::Display for Extent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.low, self.high.map(|it| it.to_string()).unwrap_or_default())
+    }
+}
+
 /// The box as it was written.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
     pub ranges: Vec<(String, Extent)>,
     pub cuts: Vec<String>,
     pub is_whole: bool,
+}
+
+impl Outline {
+    /// The least box around the values of a sweep. The bound has none.
+    pub fn around(axes: &[(Parameter, Axis)]) -> Option<Outline> {
+        let enclose = |(parameter, axis): &(Parameter, Axis)| {
+            let axis = axis.clone().sorted();
+            let extent =
+                Extent::read(&format!("{}..{}", axis.value(0), axis.value(axis.len() - 1)));
+            Some((parameter.to_string(), extent.ok().filter(|_| *parameter != Parameter::Bound)?))
+        };
+        Some(Outline {
+            ranges: axes.iter().map(enclose).collect::<Option<_>>()?,
+            ..Outline::default()
+        })
+    }
 }
 
 /// A question that has a region.
@@ -62,6 +85,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// A value that `setup` gives to a varied constant takes the place of the file's own.
     pub fn new(
         file: &ModelFile,
         setup: &Setup,
@@ -71,8 +95,6 @@ impl Plan {
         let names = Vec::from_iter(outline.ranges.iter().map(|it| normalise_name(&it.0)));
         if names.is_empty() {
             return Err(Refusal::Settings("a region needs a constant to vary".to_owned()));
-        } else if let Some(name) = names.iter().find(|it| setup.overrides.get(it).is_some()) {
-            return Err(Refusal::Settings(format!("{name} is both given a value and varied")));
         }
         let (parametric, property) = expand(file, setup, property, &names)?;
         let mut domain = Domain { ranges: Vec::new(), cuts: Vec::new() };
@@ -94,7 +116,7 @@ impl Plan {
 }
 
 /// The model for all values of the constants `names`, if the property has a region over them.
-pub(crate) fn expand(
+fn expand(
     file: &ModelFile,
     setup: &Setup,
     property: &str,

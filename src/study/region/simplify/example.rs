@@ -34,7 +34,7 @@ pub(super) fn choose_all(
             let mut starts = Vec::from_iter(samples.take(STARTS));
             if starts.is_empty() {
                 let others = others.iter().copied();
-                starts.extend(oracle.whole_box.find_on_grid(
+                starts.extend(oracle.geometry.find_on_grid(
                     constraints,
                     others,
                     denominator,

@@ -7,7 +7,7 @@ use super::complexity;
 use super::oracle::Oracle;
 use super::samples::Sample;
 use crate::base::{Halt, Inequality, Polyhedron};
-use crate::study::region::geometry::Geometry;
+use crate::study::region::geometry::Area;
 use crate::study::region::{Class, Piece};
 
 /// Covers all that is known, and says whether that is the whole box.
@@ -32,13 +32,13 @@ pub(super) fn cover_rest(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result
 struct Grower<'a, 'o, 'd> {
     oracle: &'a mut Oracle<'o, 'd>,
     pieces: &'a mut Vec<Piece>,
-    uncovered: Geometry,
+    uncovered: Area,
 }
 
 impl<'a, 'o, 'd> Grower<'a, 'o, 'd> {
     fn new(oracle: &'a mut Oracle<'o, 'd>, pieces: &'a mut Vec<Piece>) -> Self {
-        let uncovered = Geometry::new(oracle.samples.domain);
-        pieces.iter().for_each(|it| uncovered.exclude(&it.constraints));
+        let uncovered = oracle.geometry.define_area();
+        pieces.iter().for_each(|it| oracle.geometry.exclude_from(&uncovered, &it.constraints));
         Grower { oracle, pieces, uncovered }
     }
 
@@ -60,7 +60,9 @@ impl<'a, 'o, 'd> Grower<'a, 'o, 'd> {
         within: &[Inequality],
         is_wanted: impl Fn(Class) -> bool,
     ) -> Result<bool, Halt> {
-        while let Some(point) = self.uncovered.find(within, [], self.oracle.stop)? {
+        while let Some(point) =
+            self.oracle.geometry.find_in(&self.uncovered, within, self.oracle.stop)?
+        {
             match self.oracle.samples.add(point) {
                 sample if is_wanted(sample.1) => self.grow(sample)?,
                 _ => return Ok(false),
@@ -75,7 +77,7 @@ impl<'a, 'o, 'd> Grower<'a, 'o, 'd> {
             constraints.push(self.oracle.samples.separate(seed, foreign));
         }
         let constraints = trim(self.oracle, class, constraints)?;
-        self.uncovered.exclude(&constraints);
+        self.oracle.geometry.exclude_from(&self.uncovered, &constraints);
         self.pieces.push(Piece::new(class, constraints, point));
         Ok(())
     }

@@ -17,6 +17,7 @@ use std::time::Duration;
 
 use self::oracle::Oracle;
 use self::samples::Samples;
+use super::geometry::Geometry;
 use super::{Class, Domain, Piece};
 use crate::base::{Halt, Inequality, Point, Polyhedron, Stop};
 use crate::engines::solver::smt::in_context;
@@ -32,6 +33,8 @@ const FEW_PIECES: usize = 6;
 struct Simplifier<'a> {
     samples: Samples<'a>,
     pieces: Vec<Piece>,
+    /// For the work before the stop.
+    geometry: Geometry,
     stop: &'a Stop,
 }
 
@@ -43,20 +46,12 @@ pub(super) fn simplify(
     (own, start): (&[Number], Point),
     stop: &Stop,
 ) -> Result<(Vec<Piece>, bool), InternalError> {
-    let mut work = Simplifier { samples: Samples::new(domain, found), pieces: Vec::new(), stop };
-    let covers_box = work.attempt(EXTRA_TO_COVER, grow::cover_decided);
-    work.samples.rebase(&work.pieces);
-    let overlap = work.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
-    if let Some(point) = overlap.flatten() {
-        return Err(InternalError(format!(
-            "there are two verdicts at {}",
-            domain.show_point(&point)
-        )));
-    }
-    work.attempt(EXTRA_TO_TIDY, merge::normalise);
-    let keeps_all = covers_box == Some(true) || work.add_unknown(start);
-    work.attempt(EXTRA_TO_TIDY, |oracle, pieces| example::choose_all(oracle, pieces, own));
-    let Simplifier { mut pieces, .. } = work;
+    let work = || {
+        let (samples, geometry) = (Samples::new(domain, found), Geometry::new(domain));
+        Ok(Simplifier { samples, pieces: Vec::new(), geometry, stop }.run(own, start))
+    };
+    let (mut pieces, keeps_all) =
+        in_context(work).map_err(|halt| InternalError(halt.to_string()))??;
     for piece in &mut pieces {
         piece.constraints = spell_naturally(domain, &piece.constraints);
     }
@@ -64,22 +59,43 @@ pub(super) fn simplify(
         let sides = piece.list_constraints().into_iter().map(|it| (it.left, it.right, it.value));
         (piece.class, piece.constraints.len(), Vec::from_iter(sides))
     });
-    Ok((pieces, keeps_all && covers_box.is_some()))
+    Ok((pieces, keeps_all))
 }
 
 impl Simplifier<'_> {
+    fn run(mut self, own: &[Number], start: Point) -> Result<(Vec<Piece>, bool), InternalError> {
+        let covers_box = self.attempt(EXTRA_TO_COVER, grow::cover_decided);
+        self.samples.rebase(&self.pieces);
+        let overlap = self.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
+        if let Some(point) = overlap.flatten() {
+            let point = self.samples.domain.show_point(&point);
+            return Err(InternalError(format!("there are two verdicts at {point}")));
+        }
+        self.attempt(EXTRA_TO_TIDY, merge::normalise);
+        let keeps_all = covers_box == Some(true) || self.add_unknown(start);
+        self.attempt(EXTRA_TO_TIDY, |oracle, pieces| example::choose_all(oracle, pieces, own));
+        Ok((self.pieces, keeps_all && covers_box.is_some()))
+    }
+
     /// A stage must leave true pieces wherever it is stopped. It then goes on for `extra`.
     fn attempt<T: Send>(
         &mut self,
         extra: Duration,
         stage: impl Fn(&mut Oracle, &mut Vec<Piece>) -> Result<T, Halt> + Sync,
     ) -> Option<T> {
-        let Simplifier { samples, pieces, stop } = self;
-        let mut run = |stop: &Stop| in_context(|| stage(&mut Oracle::new(samples, stop), pieces));
-        match if stop.is_raised() { Err(Halt::Stopped) } else { run(stop) } {
-            Err(Halt::Stopped) => run(&Stop::default().within(extra)).ok(),
-            outcome => outcome.ok(),
+        let Simplifier { samples, pieces, geometry, stop } = self;
+        if !stop.is_raised() {
+            match geometry.for_a_while(|| stage(&mut Oracle::new(samples, geometry, stop), pieces))
+            {
+                Err(Halt::Stopped) => {}
+                outcome => return outcome.ok(),
+            }
         }
+        let go_on = || {
+            let geometry = Geometry::new(samples.domain);
+            stage(&mut Oracle::new(samples, &geometry, &Stop::default().within(extra)), pieces)
+        };
+        in_context(go_on).ok()
     }
 
     /// Covers the rest of the box, and says whether all the decided pieces could be kept for that.

@@ -1,24 +1,25 @@
 //! Questions about the classes. A sample answers if one can, and each point of Z3's becomes a sample.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashMap;
 
 use super::samples::{Sample, Samples};
 use crate::base::{Halt, Inequality, Point, Stop};
-use crate::study::region::geometry::Geometry;
+use crate::study::region::geometry::{Area, Geometry};
 use crate::study::region::{Class, Piece};
 
 pub(super) struct Oracle<'a, 'd> {
     pub samples: &'a mut Samples<'d>,
     pub stop: &'a Stop,
-    pub whole_box: Geometry,
+    pub geometry: &'a Geometry,
     /// For a class, the rest of the box.
-    complements: FxHashMap<Class, Geometry>,
+    complements: FxHashMap<Class, Area>,
 }
 
 impl<'a, 'd> Oracle<'a, 'd> {
-    pub fn new(samples: &'a mut Samples<'d>, stop: &'a Stop) -> Self {
-        let whole_box = Geometry::new(samples.domain);
-        Oracle { samples, stop, whole_box, complements: FxHashMap::default() }
+    pub fn new(samples: &'a mut Samples<'d>, geometry: &'a Geometry, stop: &'a Stop) -> Self {
+        Oracle { samples, stop, geometry, complements: FxHashMap::default() }
     }
 
     /// Work that samples answer asks Z3 nothing, and must end all the same.
@@ -33,19 +34,19 @@ impl<'a, 'd> Oracle<'a, 'd> {
         within: &[Inequality],
     ) -> Result<Option<Sample>, Halt> {
         self.go_on()?;
-        let Samples { domain, known, points, .. } = &*self.samples;
+        let (Samples { known, points, .. }, geometry) = (&*self.samples, self.geometry);
         if let Some(&sample) = points.iter().find(|it| it.1 != class && it.0.lies_in(within)) {
             return Ok(Some(sample));
         }
         let complement = self.complements.entry(class).or_insert_with(|| {
-            let geometry = Geometry::new(domain);
+            let (area, own) = (geometry.define_area(), known.iter().filter(|it| it.0 == class));
             match class {
-                Class::Unknown => geometry.confine(known.iter().map(|it| &it.1[..])),
-                _ => known.iter().filter(|it| it.0 == class).for_each(|it| geometry.exclude(&it.1)),
+                Class::Unknown => geometry.confine(&area, known.iter().map(|it| &it.1[..])),
+                _ => own.for_each(|it| geometry.exclude_from(&area, &it.1)),
             }
-            geometry
+            area
         });
-        Ok(complement.find(within, [], self.stop)?.map(|it| self.samples.add(it)))
+        Ok(geometry.find_in(complement, within, self.stop)?.map(|it| self.samples.add(it)))
     }
 
     /// A point in `within` and in none of `outside`.
@@ -59,26 +60,22 @@ impl<'a, 'd> Oracle<'a, 'd> {
         if let Some((point, _)) = self.samples.within(within).find(is_free) {
             return Ok(Some(point));
         }
-        let found = self.whole_box.find(within, outside.iter().copied(), self.stop)?;
+        let found = self.geometry.find(within, outside.iter().copied(), self.stop)?;
         Ok(found.map(|it| self.samples.add(it).0))
     }
 
     /// A point in pieces of two classes.
     pub fn find_overlap(&self, pieces: &[Piece]) -> Result<Option<Point>, Halt> {
-        for class in Class::ALL {
-            let those = |order| {
-                let those = pieces.iter().filter(move |it| it.class.cmp(&class) == order);
-                those.map(|it| &it.constraints[..])
-            };
-            let (own, later) =
-                (those(std::cmp::Ordering::Equal), those(std::cmp::Ordering::Greater));
-            if own.clone().next().is_some() && later.clone().next().is_some() {
-                let both = Geometry::new(self.samples.domain);
-                both.confine(own);
-                both.confine(later);
-                if let Some(point) = both.find(&[], [], self.stop)? {
-                    return Ok(Some(point));
-                }
+        for class in
+            Class::ALL.into_iter().filter(|&class| pieces.iter().any(|it| it.class == class))
+        {
+            let both = self.geometry.define_area();
+            for order in [Ordering::Equal, Ordering::Greater] {
+                let those = pieces.iter().filter(|it| it.class.cmp(&class) == order);
+                self.geometry.confine(&both, those.map(|it| &it.constraints[..]));
+            }
+            if let Some(point) = self.geometry.find_in(&both, &[], self.stop)? {
+                return Ok(Some(point));
             }
         }
         Ok(None)
