@@ -15,6 +15,7 @@ pub(crate) mod region;
 mod samples;
 mod separation;
 mod status;
+pub(crate) mod stepping;
 pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;

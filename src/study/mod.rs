@@ -8,6 +8,7 @@ mod judge;
 mod memory;
 mod names;
 pub(crate) mod region;
+pub(crate) mod stepper;
 mod sweep;
 mod tighten;
 

@@ -13,6 +13,7 @@ mod lint;
 mod probe;
 mod property;
 mod reasons;
+mod resume;
 mod rules;
 #[cfg(test)]
 mod tests;
@@ -28,3 +29,4 @@ pub use finding::Verdict;
 pub(crate) use finding::{Blockage, Finding, ValueTrace, Witness};
 pub(crate) use generalise::{Generalisation, Lemmas};
 pub(crate) use lint::Lint;
+pub(crate) use resume::{Way, find_way};

@@ -123,7 +123,7 @@ impl Checker {
     }
 
     /// A query speaks of runs, so it does not matter whether the model has a behaviour.
-    fn judge_query(
+    pub(super) fn judge_query(
         &self,
         id: PropertyId,
         query: &Query,

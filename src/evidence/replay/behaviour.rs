@@ -9,6 +9,7 @@ use super::grid::{Grid, NEVER};
 use super::signal::Signal;
 use super::temporal::{FlipBudget, OverBudget};
 use super::timeline::Timeline;
+use super::truth::round_position;
 use super::walker::Walker;
 use super::{Defect, Rule, shape, walk};
 use crate::base::{Arena, Time};
@@ -139,18 +140,13 @@ impl<'a> Behaviour<'a> {
     /// On a run that ends: a position at which `formula` is false whatever may follow. It need not
     /// find one where there is one.
     pub fn already_false(&self, formula: FormulaId) -> Option<Position> {
-        let mut open = self.run().clone();
-        let last = open.states.last()?.clone();
-        let time = match open.ending {
+        let states = &self.run().states;
+        let time = match self.run().ending {
             Ending::Loop { .. } => return None,
-            Ending::Stop { attained: false, .. } => last.time,
+            Ending::Stop { attained: false, .. } => states.last()?.time,
             Ending::Stop { time, .. } | Ending::Abort { time, .. } => time,
         };
-        open.states.push(State { time, edges: Vec::new(), ..last });
-        let truths = Truths::with_open_end(self.system(), Timeline::new(&open, self.grid()));
-        let perhaps = truths.signal(formula, Holds::Perhaps, &mut FlipBudget(MAX_FLIPS)).ok()?;
-        let stretch = truths.timeline.stretch(perhaps.stretches(false, 0..NEVER).next()?);
-        Some(self.round_position(stretch))
+        find_already_false(self.system(), self.grid(), (states.clone(), 0), time, &[formula])[0]
     }
 
     /// The states that have begun by `position`, each listed one only once, latest first.
@@ -192,4 +188,24 @@ impl<'a> Behaviour<'a> {
     fn log(&self) -> &ClockLog {
         self.clocks.get_or_init(|| ClockLog::new(self.system(), self.run(), self.grid()))
     }
+}
+
+/// For each of `formulas`, a position at which it is false whatever follows `states` from `time` on.
+/// Nothing is taken for granted about the states before number `first` either.
+pub(super) fn find_already_false(
+    system: &System,
+    grid: Grid,
+    (mut states, first): (Vec<State>, usize),
+    time: Time,
+    formulas: &[FormulaId],
+) -> Vec<Option<Position>> {
+    states.push(State { time, edges: Vec::new(), ..states[states.len() - 1].clone() });
+    let open = Run { states, ending: Ending::Stop { time, attained: true } };
+    let truths = Truths::with_open_ends(system, Timeline::new(&open, grid), first);
+    let find = |&formula: &FormulaId| {
+        let perhaps = truths.signal(formula, Holds::Perhaps, &mut FlipBudget(MAX_FLIPS)).ok()?;
+        let stretch = truths.timeline.stretch(perhaps.stretches(false, 0..NEVER).next()?);
+        Some(round_position(system, &open, stretch))
+    };
+    formulas.iter().map(find).collect()
 }

@@ -7,6 +7,7 @@ use super::obstacle::{Obstacle, passes};
 use super::offers::{MOST_WAYS, TOO_MANY};
 use super::reading::Reading;
 use super::reads::{subterms, terms_in};
+use super::step::Store;
 use crate::model::{EdgeRef, TermKind, VariableId};
 
 impl Instant<'_> {
@@ -75,8 +76,16 @@ impl Instant<'_> {
 
     /// Checks that `edges` can fire, with some values of the signals that keep the invariants.
     pub(super) fn complete(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
-        let mut store = self.fire(edges)?;
-        let unchanged = self.check_arrival(edges, &store, self.system.automata.ids());
+        self.choose_signals(edges, &mut self.fire(edges)?)
+    }
+
+    /// Changes the signals in `store`, which `edges` have left, if the invariants then ask for that.
+    pub(super) fn choose_signals(
+        &self,
+        edges: &[EdgeRef],
+        store: &mut Store,
+    ) -> Result<(), Obstacle> {
+        let unchanged = self.check_arrival(edges, store, self.system.automata.ids());
         if !matches!(unchanged, Err(Obstacle::Invariant { fault: None, .. })) {
             return unchanged;
         }
@@ -85,7 +94,7 @@ impl Instant<'_> {
         signals.iter().for_each(|&it| store.values.to_mut()[it] = bounds(it).0);
         for _ in 0..MOST_WAYS {
             if !signals.is_empty()
-                && passes(self.check_arrival(edges, &store, self.system.automata.ids()))?
+                && passes(self.check_arrival(edges, store, self.system.automata.ids()))?
             {
                 return Ok(());
             }

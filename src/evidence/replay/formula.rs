@@ -53,8 +53,10 @@ impl<'a> Truths<'a> {
     }
 
     /// The same, where the run's last state stands for whatever may follow from its time on.
-    pub fn with_open_end(system: &'a System, timeline: Timeline<'a>) -> Truths<'a> {
+    /// The states before number `first` stand for whatever went before it.
+    pub fn with_open_ends(system: &'a System, timeline: Timeline<'a>, first: usize) -> Truths<'a> {
         let mut unknown = Pen::new(timeline.settled, timeline.period);
+        unknown.fill(0..timeline.entries[first]);
         unknown.set_from(timeline.entries[timeline.entries.len() - 1], true);
         Truths { unknown: Some(unknown.finish()), ..Truths::new(system, timeline) }
     }

@@ -57,6 +57,16 @@ impl Grid {
         grid.check_width(2).map(|()| grid)
     }
 
+    /// The grid on which `time` lies too, and how many of its ticks make one of these. None unless
+    /// a trace with that time could be read and replayed, however many steps share an instant.
+    pub(super) fn refine(self, time: Time) -> Option<(Grid, i128)> {
+        let factor = time.denominator() / self.ticks_per_unit.gcd(&time.denominator());
+        let ticks_per_unit = self.ticks_per_unit.checked_mul(factor)?;
+        let grid = Grid { ticks_per_unit, latest: self.latest.max(time) };
+        let fits = ticks_per_unit.max(time.numerator()) <= MAX_TICKS_PER_UNIT;
+        (fits && grid.check_width(1 << 20).is_ok()).then_some((grid, factor))
+    }
+
     /// Checks that there is room for `width` numbers to each tick.
     pub(super) fn check_width(self, width: i128) -> Result<(), Defect> {
         let Grid { ticks_per_unit, latest } = self;

@@ -5,7 +5,8 @@
 //! - `obstacle` says why a step or a delay is refused, and `blame` puts that into words;
 //! - `walker` waits and takes one step, and `walk` follows a whole run;
 //! - `timeline` numbers a run's positions, and `formula` says at which of them formulas hold;
-//! - `behaviour` is a run that has passed, and `truth`, `query`, `measure` and `waiting` answer for it.
+//! - `behaviour` is a run that has passed, and `truth`, `query`, `measure` and `waiting` answer for it;
+//! - `configuration` is the end of a run that is still being made, and `windows` lists its next steps.
 
 mod behaviour;
 mod blame;
@@ -13,6 +14,7 @@ mod cancellation;
 mod choose;
 mod clocks;
 mod condition;
+mod configuration;
 mod deadlock;
 mod defect;
 mod fault;
@@ -40,17 +42,20 @@ mod truth;
 mod waiting;
 mod walk;
 mod walker;
+mod windows;
 
 pub(crate) use behaviour::Behaviour;
 pub(crate) use cancellation::unless_stopped;
 pub(crate) use choose::{Standard, restore};
 pub(crate) use condition::Valuation;
+pub(crate) use configuration::Configuration;
 pub(crate) use defect::{Defect, Rule};
 pub(crate) use grid::time_constants;
 pub(crate) use measure::grows_for_ever;
 pub(crate) use minimise::minimise_for;
 pub(crate) use reads::{subterms, terms_in};
 pub(crate) use timeline::Stretch;
+pub(crate) use windows::{Step, Steps};
 #[cfg(test)]
 pub(crate) use {
     grid::{Grid, HalfTick},

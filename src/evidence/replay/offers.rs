@@ -15,7 +15,7 @@ pub(super) const MOST_WAYS: usize = 200_000;
 pub(super) const TOO_MANY: Cause = Cause::Limit("there are too many ways to take a step");
 
 /// A callback for each enabled step. It ends the enumeration by returning `true`.
-type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
+pub(super) type Taker<'t> = &'t mut dyn FnMut(&[EdgeRef]) -> Result<bool, Obstacle>;
 
 impl<'a> Instant<'a> {
     /// Every step whose edges are enabled, in the order of its updates or of its automata.
@@ -53,9 +53,7 @@ impl<'a> Instant<'a> {
             }
         }
         for vector in &self.system.vectors {
-            let edges =
-                || vector.members.iter().flat_map(|&it| self.joining(it)).collect::<Vec<_>>();
-            let is_tried = || self.check_commitment(&edges()).is_ok();
+            let is_tried = || self.is_vector_tried(vector);
             if note(self.offer_vector(&vector.members, &mut Vec::new(), take), &is_tried)? {
                 return Ok(true);
             }
@@ -63,7 +61,12 @@ impl<'a> Instant<'a> {
         abort.get().map_or(Ok(false), Err)
     }
 
-    fn is_tried(&self, leader: EdgeRef) -> bool {
+    pub(super) fn is_vector_tried(&self, vector: &SyncVector) -> bool {
+        let edges = vector.members.iter().flat_map(|&it| self.joining(it));
+        self.check_commitment(&edges.collect::<Vec<_>>()).is_ok()
+    }
+
+    pub(super) fn is_tried(&self, leader: EdgeRef) -> bool {
         let (system, own) = (self.system, self.system.edge(leader));
         let may_receive = |&id: &EdgeRef| {
             let edge = system.edge(id);
@@ -75,7 +78,7 @@ impl<'a> Instant<'a> {
     }
 
     /// The steps that `edge` takes alone, or by sending.
-    fn offer_edge(&self, edge: EdgeRef, take: Taker) -> Result<bool, Obstacle> {
+    pub(super) fn offer_edge(&self, edge: EdgeRef, take: Taker) -> Result<bool, Obstacle> {
         if self.system.edge(edge).message.as_ref().is_some_and(|it| it.role != Role::Send) {
             return Ok(false);
         }
@@ -121,7 +124,7 @@ impl<'a> Instant<'a> {
         take(edges)
     }
 
-    fn offer_vector(
+    pub(super) fn offer_vector(
         &self,
         members: &[SyncMember],
         edges: &mut Vec<EdgeRef>,
@@ -201,19 +204,24 @@ impl<'a> Instant<'a> {
         Ok(None)
     }
 
+    /// The priority of a step's channel, and the highest of its automata.
+    pub(super) fn rank(&self, edges: &[EdgeRef]) -> (i32, Option<i32>) {
+        let system = self.system;
+        let message = system.edge(edges[0]).message.as_ref();
+        let channel = message.and_then(|it| self.valuation().pick(&it.channel));
+        let automata = edges.iter().map(|it| system.automata[it.automaton].priority);
+        (channel.map_or(0, |it| system.channels[it].priority), automata.max())
+    }
+
     /// Checks that no step of a higher rank than `edges` can be taken.
     pub(super) fn check_priority(&self, edges: &[EdgeRef]) -> Result<(), Obstacle> {
         let system = self.system;
         if system.dialect != Dialect::Uppaal || edges.is_empty() || !system.has_priorities() {
             return Ok(());
         }
-        let rank = |edges: &[EdgeRef]| -> Result<_, Obstacle> {
-            let channel = self.open(edges[0])?.map_or(0, |(_, it)| system.channels[it].priority);
-            Ok((channel, edges.iter().map(|it| system.automata[it.automaton].priority).max()))
-        };
-        let (own, mut rival) = (rank(edges)?, None);
+        let (own, mut rival) = (self.rank(edges), None);
         passes(self.any_offer(&mut |other| {
-            if rank(other)? > own && passes(self.complete(other))? {
+            if self.rank(other) > own && passes(self.complete(other))? {
                 rival = Some(other[0]);
             }
             Ok(rival.is_some())

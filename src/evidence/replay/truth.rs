@@ -12,8 +12,8 @@ use super::signal::{Pen, Signal};
 use super::temporal::FlipBudget;
 use super::timeline::{SlotsPerTick, Stretch};
 use crate::base::{Arena, Direction, Interval};
-use crate::evidence::trace::Position;
-use crate::model::{FormulaId, FormulaKind};
+use crate::evidence::trace::{Position, Run};
+use crate::model::{FormulaId, FormulaKind, System};
 
 impl Behaviour<'_> {
     /// An early, round position at which `formula` has this truth value, if there is any.
@@ -24,14 +24,7 @@ impl Behaviour<'_> {
 
     /// The start of `stretch` if that belongs to it, and otherwise a round position soon after.
     pub fn round_position(&self, stretch: Stretch) -> Position {
-        let (system, run, low) = (self.system(), self.run(), stretch.low);
-        let first = |time| Position { time, state: *run.states_at(time).start() };
-        let next = run.positions(low.time).find(|&it| it > low);
-        let units = [system.pace(), system.step, system.step / 2, system.pace() / 2].into_iter();
-        let soon = units.map(|unit| first(unit * (low.time.in_units_of(unit) + 1)));
-        (std::iter::once(low).chain(next).chain(soon))
-            .find(|&position| stretch.contains(position))
-            .unwrap_or_else(|| first((low.time + stretch.high.unwrap_or(low).time) / 2))
+        round_position(self.system(), self.run(), stretch)
     }
 
     /// `position` may also lie at the time at which its state is left. A temporal formula then has
@@ -123,6 +116,17 @@ impl Behaviour<'_> {
             pen.finish()
         })
     }
+}
+
+pub(super) fn round_position(system: &System, run: &Run, stretch: Stretch) -> Position {
+    let low = stretch.low;
+    let first = |time| Position { time, state: *run.states_at(time).start() };
+    let next = run.positions(low.time).find(|&it| it > low);
+    let units = [system.pace(), system.step, system.step / 2, system.pace() / 2].into_iter();
+    let soon = units.map(|unit| first(unit * (low.time.in_units_of(unit) + 1)));
+    (std::iter::once(low).chain(next).chain(soon))
+        .find(|&position| stretch.contains(position))
+        .unwrap_or_else(|| first((low.time + stretch.high.unwrap_or(low).time) / 2))
 }
 
 fn nearest(

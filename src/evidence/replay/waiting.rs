@@ -4,7 +4,7 @@ use super::behaviour::Behaviour;
 use super::instant::Instant;
 use super::obstacle::Obstacle;
 use crate::evidence::trace::Position;
-use crate::model::{AutomatonId, EdgeRef, Role};
+use crate::model::{AutomatonId, EdgeRef, FormulaId, Role};
 
 /// Of an automaton's edges, this many are looked at, and this many reasons are given.
 const MOST_EDGES: usize = 64;
@@ -21,8 +21,13 @@ impl Behaviour<'_> {
 
     /// A sentence on what limits the delay from `position`, if anything does, and whose it is.
     pub fn deadline(&self, position: Position) -> Option<(Option<AutomatonId>, String)> {
-        let walker = self.walker(position.state);
-        let mut now = walker.at(position.time);
+        self.walker(position.state).at(position.time).deadline()
+    }
+}
+
+impl<'a> Instant<'a> {
+    pub(super) fn deadline(self) -> Option<(Option<AutomatonId>, String)> {
+        let mut now = self;
         if let Err(obstacle) = now.check_no_urgency() {
             let owner = match obstacle {
                 Obstacle::UrgentLocation(automaton) => Some(automaton),
@@ -44,10 +49,8 @@ impl Behaviour<'_> {
             now = now.later(None)?;
         }
     }
-}
 
-impl<'a> Instant<'a> {
-    fn wait_of(&self, id: AutomatonId, offers: &[Vec<EdgeRef>]) -> String {
+    pub(super) fn wait_of(&self, id: AutomatonId, offers: &[Vec<EdgeRef>]) -> String {
         let automaton = &self.system.automata[id];
         let (name, at) = (&automaton.name, &automaton.locations[self.state.locations[id]].name);
         let mut needs: Vec<String> = Vec::new();
@@ -79,8 +82,12 @@ impl<'a> Instant<'a> {
         None
     }
 
+    pub(super) fn need_guard(&self, guard: FormulaId) -> String {
+        format!("for `{}`{}", self.system.show(guard), self.facts(guard))
+    }
+
     /// What keeps `id` from firing, to follow the word "waits".
-    fn need(&self, id: EdgeRef, offers: &[Vec<EdgeRef>]) -> String {
+    pub(super) fn need(&self, id: EdgeRef, offers: &[Vec<EdgeRef>]) -> String {
         let system = self.system;
         let to = &system.automata[id.automaton].locations[system.edge(id).to].name;
         let message = match self.open(id) {
@@ -88,14 +95,14 @@ impl<'a> Instant<'a> {
             Err(Obstacle::FalseGuard(_, guard)) => {
                 return match self.opening(id) {
                     Some(later) => later.need(id, &later.offers().unwrap_or_default()),
-                    None => format!("for `{}`{}", system.show(guard), self.facts(guard)),
+                    None => self.need_guard(guard),
                 };
             }
             Err(obstacle) => return format!("to go to {to}, but {}", self.describe(obstacle)),
         };
         let step = offers.iter().find(|offer| offer.contains(&id));
         let obstacle = match (step, message) {
-            (Some(step), _) => self.complete(step).err(),
+            (Some(step), _) => self.complete(step).and_then(|()| self.check_priority(step)).err(),
             (None, None) => self.complete(&[id]).err(),
             (None, Some((Role::Send, _))) => self.update(id, self.store(), None).err(),
             (None, Some(_)) => None,

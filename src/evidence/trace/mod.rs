@@ -6,6 +6,7 @@ mod read;
 mod run;
 mod write;
 
+pub(crate) use number::read_time;
 pub(crate) use read::{SavedTrace, read};
 pub(crate) use run::{Ending, Position, Pump, Run, State};
-pub(crate) use write::{exit_to_json, to_json};
+pub(crate) use write::{edge_to_json, exit_to_json, to_json, values_to_json};

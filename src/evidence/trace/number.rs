@@ -9,7 +9,7 @@ use crate::base::Time;
 const LIMIT: i128 = 10i128.pow(18);
 
 /// Reads `3`, `7/2`, `3.5` or `1e3`. It refuses anything negative, huge or very fine.
-pub(super) fn read_time(text: &str) -> Option<Time> {
+pub(crate) fn read_time(text: &str) -> Option<Time> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let (above, below) = (read_decimal(above.trim())?, read_decimal(below.trim())?);
     (*below.numer() != 0).then(|| above / below).filter(is_small).map(Time::new)

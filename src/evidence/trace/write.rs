@@ -58,6 +58,11 @@ pub(crate) fn exit_to_json(system: &System, run: &Run, exit: &[State]) -> Value 
 }
 
 fn state_to_json(system: &System, state: &State, edges: Value) -> Value {
+    json!({"time": state.time.to_string(), "edges": edges, "values": values_to_json(system, state)})
+}
+
+/// Each automaton's location, and each signal and variable.
+pub(crate) fn values_to_json(system: &System, state: &State) -> Value {
     let locations = system.automata.iter().map(|(id, automaton)| {
         (automaton.name.clone(), json!(automaton.locations[state.locations[id]].name))
     });
@@ -69,16 +74,12 @@ fn state_to_json(system: &System, state: &State, edges: Value) -> Value {
         };
         (variable.name.clone(), value)
     });
-    json!({
-        "time": state.time.to_string(),
-        "edges": edges,
-        "values": locations.chain(variables).collect::<Map<_, _>>(),
-    })
+    locations.chain(variables).collect::<Map<_, _>>().into()
 }
 
 /// `index` counts the automaton's edges from 0, and tells apart parallel ones on one line.
 /// The channel is named if the state `before` the step is given.
-fn edge_to_json(system: &System, id: EdgeRef, before: Option<&State>) -> Value {
+pub(crate) fn edge_to_json(system: &System, id: EdgeRef, before: Option<&State>) -> Value {
     let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
     let mut entry = json!({
         "automaton": automaton.name,
