@@ -55,7 +55,13 @@ impl<'a> Expander<'a> {
         let id = sides[1].1;
         match (minus, self.add_offsets(Arithmetic::Subtract, b.offset, a.offset, id, span)?) {
             (None, Numeric::Fixed(bound)) if bound.is_negative() => {
-                Ok(Value::Truth(comparison.holds(Number::zero(), bound)))
+                let truth = comparison.holds(Number::zero(), bound);
+                if !self.in_edge || self.positive_delta().is_none() {
+                    return Ok(Value::Truth(truth));
+                }
+                // The edge still reads the clock, and so cannot share an instant with a reset of it.
+                let comparison = if truth { Comparison::AtLeast } else { Comparison::Less };
+                self.make(FormulaKind::Clock(clock, comparison, Time::ZERO), span)
             }
             (None, Numeric::Fixed(bound)) => {
                 self.times.push((bound, id));
