@@ -18,7 +18,7 @@ pub(crate) struct Parametric {
     pub slopes: FxHashMap<TermId, Vec<(usize, Amount)>>,
     /// The ends of the intervals that depend on a parameter, by their operator.
     pub intervals: FxHashMap<FormulaId, (Linear, Option<Linear>)>,
-    /// If it depends on a parameter. The requirements then keep it above 0.
+    /// If it depends on a parameter.
     pub delta: Option<Linear>,
     /// Where one of these fails, the file has a mistake.
     pub requirements: Vec<Inequality>,

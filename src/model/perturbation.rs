@@ -238,7 +238,7 @@ impl<'a> Coder<'a> {
         let step = self.step;
         let time = |code: i64| Time::new(step * i128::from(code));
         if let Some(delta) = &self.parametric.delta {
-            self.system.delta = time(self.code_linear(delta)?);
+            self.system.delta = time(self.fix_sign(self.code_linear(delta)?)?);
         }
         for (&id, (low, high)) in &self.parametric.intervals {
             let low = self.fix_sign(self.code_linear(low)?)?;

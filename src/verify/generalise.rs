@@ -8,8 +8,8 @@ use crate::base::{Halt, Point, Polyhedron, Stop};
 use crate::engines::zones::{Aborts, generalise_proof, generalise_run};
 use crate::engines::{Answer, Goal, InternalError, Question};
 use crate::evidence::replay::{minimise_for, unless_stopped};
-use crate::evidence::trace::Ending;
-use crate::model::{PropertyId, PropertyKind, QueryKind, System};
+use crate::evidence::trace::{Ending, Run};
+use crate::model::{Property, PropertyId, PropertyKind, QueryKind, System};
 
 /// What earlier points have shown. A pass needs one of each, and they seldom have the same borders.
 #[derive(Default)]
@@ -58,9 +58,7 @@ impl Generalisation<'_> {
         if known.is_none()
             && let Some(run) = self.seek(goal)?
         {
-            // The fewer steps a run has, the fewer conditions it needs.
-            let minimise = || minimise_for(system, run.clone(), property, self.stop);
-            let run = unless_stopped(self.stop, minimise).ok_or(Halt::Stopped)?;
+            let run = self.minimise(run, property)?;
             let mut piece = generalise_run(&question, &run)?;
             if matches!(run.ending, Ending::Abort { .. }) {
                 piece.extend(generalise_proof(&question, Aborts::Allowed)?);
@@ -98,11 +96,19 @@ impl Generalisation<'_> {
                 "a run aborts that a proof ruled out".to_owned(),
             )));
         }
+        // Each behaviour shows the opposite of what was just ruled out.
+        let property = &self.checker.system.properties[self.property];
+        let kind = if property.kind == PropertyKind::Always {
+            PropertyKind::Reachable
+        } else {
+            PropertyKind::Always
+        };
+        let run = self.minimise(run, &Property { kind, ..property.clone() })?;
         Ok(Some(note(&self.lemmas.behaviours, generalise_run(&self.pose(Goal::Behaviour), &run)?)))
     }
 
     /// A replayed run that meets the goal at the point or aborts, or else none is proved to.
-    fn seek(&self, goal: Goal) -> Result<Option<crate::evidence::trace::Run>, Setback> {
+    fn seek(&self, goal: Goal) -> Result<Option<Run>, Setback> {
         let Checker { system, settings, .. } = self.checker;
         match self
             .checker
@@ -118,6 +124,12 @@ impl Generalisation<'_> {
                 Err(Halt::GaveUp("its check gave neither a proof nor a run".to_owned()).into())
             }
         }
+    }
+
+    /// The fewer steps a run has, the fewer conditions it needs.
+    fn minimise(&self, run: Run, shown: &Property) -> Result<Run, Halt> {
+        let minimise = || minimise_for(&self.checker.system, run.clone(), shown, self.stop);
+        unless_stopped(self.stop, minimise).ok_or(Halt::Stopped)
     }
 
     fn pose(&self, goal: Goal) -> Question {

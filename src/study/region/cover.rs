@@ -5,9 +5,9 @@
 
 use std::num::NonZero;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::geometry::Geometry;
+use super::gaps::Gaps;
 use super::points::Sampler;
 use super::{Class, Cover, Domain};
 use crate::base::{Halt, Point, Polyhedron, Stop, on_large_stack, side_by_side};
@@ -21,6 +21,9 @@ use crate::verify::{Generalisation, InternalError, Lemmas, Verdict};
 const PARTS_FOR_A_POINT: u32 = 16;
 /// After so many points in a row that gave no piece, the rest is left unknown.
 const MOST_FAILURES: usize = 40;
+/// Z3 is slow to start on a thread, so for this long only the first worker asks it.
+const TIME_FOR_ONE_SOLVER: Duration = Duration::from_millis(400);
+const PAUSE: Duration = Duration::from_millis(1);
 
 /// What is to be divided.
 pub(crate) struct Task<'a> {
@@ -42,7 +45,6 @@ struct Ledger {
     busy: Vec<(Point, Stop)>,
     patience: Duration,
     failures: usize,
-    is_complete: bool,
     error: Option<InternalError>,
 }
 
@@ -73,7 +75,6 @@ pub(crate) fn cover(
         busy: Vec::new(),
         patience: settings.timeout / PARTS_FOR_A_POINT,
         failures: 0,
-        is_complete: false,
         error: None,
     };
     let (samples, ledger) = (ledger.open.len(), Mutex::new(ledger));
@@ -82,12 +83,12 @@ pub(crate) fn cover(
     for &requirement in &task.parametric.requirements {
         work.add(Class::Invalid, vec![!requirement]);
     }
-    on_large_stack(|| side_by_side(&mut vec![(); settings.cores()], |()| work.run()));
-    let Ledger { mut cover, is_complete, error, .. } =
+    on_large_stack(|| {
+        side_by_side(&mut Vec::from_iter(0..settings.cores()), |&mut at| work.run(at == 0))
+    });
+    let Ledger { mut cover, error, .. } =
         work.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
-    if is_complete {
-        cover.gaps.clear();
-    } else if stop.is_raised() {
+    if stop.is_raised() {
         cover.gaps.push("The search ended before all of the box was decided.".to_owned());
     }
     error.map_or(Ok(cover), Err)
@@ -98,16 +99,29 @@ impl Work<'_> {
         self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn run(&self) {
+    fn run(&self, is_first: bool) {
+        let began = Instant::now();
         let outcome = in_context(|| {
             let mut gaps = None;
-            while let Some(point) = self.pick(&mut gaps)? {
-                if let Err(error) = self.try_point(point) {
-                    self.lock().error = Some(error);
-                    return Ok(());
+            while !self.stop.is_raised() && self.lock().failures <= MOST_FAILURES {
+                let sample = self.lock().take_sample();
+                let point = match sample {
+                    Some(point) => point,
+                    None if !is_first && began.elapsed() < TIME_FOR_ONE_SOLVER => {
+                        std::thread::sleep(PAUSE);
+                        continue;
+                    }
+                    None => match self
+                        .find_gap(gaps.get_or_insert_with(|| Gaps::new(self.task.domain)))?
+                    {
+                        Some(point) => point,
+                        None => break,
+                    },
+                };
+                if !self.try_point(point) {
+                    gaps.iter().for_each(|it| it.skip(&point));
                 }
             }
-            self.lock().is_complete = true;
             Ok(())
         });
         if let Err(halt) = outcome {
@@ -116,56 +130,51 @@ impl Work<'_> {
         self.stop.raise();
     }
 
-    /// `gaps` is this worker's view of the box, without so many of the pieces.
-    fn pick(&self, gaps: &mut Option<(Geometry, usize)>) -> Result<Option<Point>, Halt> {
-        let mut ledger = self.lock();
-        if self.stop.is_raised() || ledger.failures > MOST_FAILURES {
-            return Err(Halt::Stopped);
-        }
-        if let Some(&point) = ledger.open.get(ledger.taken) {
-            ledger.taken += 1;
-            return Ok(Some(point));
-        }
-        let known = gaps.as_ref().map_or(0, |it| it.1);
-        let fresh = ledger.cover.pieces[known..].to_vec();
-        drop(ledger);
-        let (geometry, known) = gaps.get_or_insert_with(|| (Geometry::new(self.task.domain), 0));
-        fresh.iter().for_each(|(_, piece)| geometry.exclude(piece));
-        *known += fresh.len();
-        let Some(point) = geometry.find(&[], [], &self.stop)? else { return Ok(None) };
+    fn find_gap(&self, gaps: &mut Gaps) -> Result<Option<Point>, Halt> {
+        let fresh = self.lock().cover.pieces[gaps.count_pieces()..].to_vec();
+        fresh.iter().for_each(|it| gaps.add(it));
+        let found = gaps.find(&self.stop)?;
         let Ledger { sampler, cover, .. } = &mut *self.lock();
-        Ok(Some(sampler.find_neighbour(point, |it| !cover.contains(it))))
+        Ok(found.map(|(point, may_move)| {
+            if may_move { sampler.find_neighbour(point, |it| !cover.contains(it)) } else { point }
+        }))
     }
 
-    fn try_point(&self, point: Point) -> Result<(), InternalError> {
+    /// False if the point is not worth another try.
+    fn try_point(&self, point: Point) -> bool {
         let mut ledger = self.lock();
         if ledger.cover.contains(&point) {
-            return Ok(());
+            return true;
         }
         let (patience, stop) = (ledger.patience, self.stop.within(ledger.patience));
         ledger.busy.push((point, stop.clone()));
         drop(ledger);
-        let outcome = self.classify(point, &stop)?;
+        let outcome = self.classify(point, &stop);
         let mut ledger = self.lock();
         if let Some(at) = ledger.busy.iter().position(|it| it.0 == point) {
             ledger.busy.swap_remove(at);
         }
         match outcome {
-            Ok((class, piece)) => {
+            Ok(Ok((class, piece))) => {
                 drop(ledger);
                 self.add(class, piece);
             }
-            Err(_) if ledger.cover.contains(&point) => {}
-            Err(Halt::Stopped) => {
+            Ok(Err(_)) if ledger.cover.contains(&point) => {}
+            Ok(Err(Halt::Stopped)) => {
                 ledger.patience = ledger.patience.max(patience.saturating_mul(2));
                 ledger.open.push(point);
             }
-            Err(halt) => {
+            Ok(Err(halt)) => {
                 ledger.failures += 1;
                 ledger.note(&halt);
+                return false;
+            }
+            Err(error) => {
+                ledger.error = Some(error);
+                self.stop.raise();
             }
         }
-        Ok(())
+        true
     }
 
     fn classify(
@@ -175,8 +184,10 @@ impl Work<'_> {
     ) -> Result<Result<(Class, Polyhedron), Halt>, InternalError> {
         let Task { file, parametric, domain, property, .. } = *self.task;
         let mut setup = self.task.setup.clone();
-        let workers = setup.settings.cores() as u64;
-        setup.settings.memory = Some(setup.settings.memory_limit() / workers);
+        let limit = setup.settings.memory_limit();
+        let share = limit / setup.settings.cores() as u64;
+        setup.settings.memory = Some(share);
+        setup.settings.memory_of_host = setup.settings.memory_of_host.saturating_add(limit - share);
         (setup.settings.jobs, setup.settings.progress) = (NonZero::new(1), None);
         let set = domain
             .ranges
@@ -214,6 +225,10 @@ impl Work<'_> {
 }
 
 impl Ledger {
+    fn take_sample(&mut self) -> Option<Point> {
+        self.open.get(self.taken).copied().inspect(|_| self.taken += 1)
+    }
+
     fn note(&mut self, halt: &Halt) {
         let gap = format!("Some values were left: {}.", halt.to_string().trim_end_matches('.'));
         if *halt != Halt::Stopped && !self.cover.gaps.contains(&gap) {

@@ -6,6 +6,7 @@ mod cover_tests;
 mod divide;
 mod domain;
 mod formula;
+mod gaps;
 mod geometry;
 mod piece;
 mod plan;

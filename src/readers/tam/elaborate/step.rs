@@ -88,7 +88,7 @@ impl Expander<'_> {
         if is_varied {
             let span = written.unwrap_or_default();
             let linear = self.linear(number, span)?;
-            self.require([&Linear::default(), &linear], true, span)?;
+            self.require([&Linear::default(), &linear], false, span)?;
             self.variation.delta = Some(linear);
         }
         let error = if delta.is_negative() {
