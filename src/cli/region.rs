@@ -62,7 +62,9 @@ pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Sta
             console.print_lines(&report::region::render(&region, look)?)?;
         }
     }
-    let _ = page;
+    if let Some(page) = page {
+        page.write(&report::html::region_page(&region, &names.source.name)?)?;
+    }
     Ok(judge(&region, arguments.everywhere))
 }
 

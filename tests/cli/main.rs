@@ -16,6 +16,7 @@ mod passes;
 mod process;
 mod programs;
 mod reading;
+mod region_page;
 mod regions;
 mod sampling;
 mod study;

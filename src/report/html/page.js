@@ -2,9 +2,13 @@
 
 const sections = [...document.querySelectorAll("main > section")];
 const diagrams = new Map();
-for (const section of sections) {
-  if (section.querySelector(".diagram")) diagrams.set(section, new Diagram(section));
+
+// A diagram takes its measures from the page, so it starts when its section is first shown.
+function startDiagram(section) {
+  const isDue = section.querySelector(".diagram") && section.checkVisibility() && !diagrams.has(section);
+  if (isDue) diagrams.set(section, new Diagram(section));
 }
+sections.forEach(startDiagram);
 
 function isInView(section) {
   const { top, bottom } = section.getBoundingClientRect();

@@ -12,7 +12,7 @@ use crate::report::text::{describe_check, list_notes, list_remarks};
 use crate::report::{FileError, FileReport, Separation};
 use crate::verify::{Finding, InternalError, Verdict};
 
-const SCRIPTS: &[&str] = &[
+pub(super) const SCRIPTS: &[&str] = &[
     include_str!("timeline.js"),
     include_str!("lanes.js"),
     include_str!("diagram.js"),
