@@ -127,8 +127,7 @@ fn describe_map(region: &Region) -> Value {
 fn describe_cut(region: &Region, cut: &Inequality) -> Value {
     let domain = &region.domain;
     let terms = (0..domain.ranges.len()).map(|at| (domain.name(at), cut.factors[at].to_string()));
-    let kept =
-        region.pieces.first().map(|it| Piece::new(Class::Fails, vec![*cut], it.example.clone()));
+    let kept = region.pieces.first().map(|it| Piece::new(Class::Fails, vec![*cut], it.example));
     json!({
         "terms": terms.collect::<Value>(),
         "relation": if cut.is_strict { ">" } else { ">=" },
