@@ -12,7 +12,7 @@ use super::ids::{Arc, NodeId};
 use super::setup::SearchSetup;
 use super::symbolic::SymbolicState;
 use super::waiting::Order;
-use super::walk::RandomWalk;
+use super::walk::{POLICY_COUNT, RandomWalk};
 use crate::base::Halt;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
@@ -55,15 +55,13 @@ pub(crate) struct EmptinessCheck<'a> {
 
 impl<'a> EmptinessCheck<'a> {
     pub fn new(setup: SearchSetup<'a>, order: Order) -> Result<EmptinessCheck<'a>, Halt> {
-        // Where assumptions tie automata together, the first walk is one that keeps them apart.
-        let walks = u64::from(!setup.system.assumptions.is_empty());
         let explorer = Explorer::new(setup, order, Subsumption::Everywhere)?;
         Ok(EmptinessCheck {
             explorer,
             order,
             next_look: 0,
             earlier: (0, 0),
-            walks,
+            walks: 0,
             unreal_ends: 0,
             has_begun: false,
         })
@@ -119,11 +117,16 @@ impl<'a> EmptinessCheck<'a> {
     fn look(&mut self) -> Result<Option<Emptiness>, Halt> {
         let (work, components) = (self.explorer.work.max(LEAST_WORK), self.list_components());
         self.next_look = 2 * work;
-        let found =
-            match self.tour(&components, if self.folds_cycles() { 0 } else { CYCLES_TRIED })? {
-                None => self.walk((work / SHARE_OF_WALKS).max(work.min(LONG_WALK) / 2))?,
-                found => found,
-            };
+        let mut found =
+            self.tour(&components, if self.folds_cycles() { 0 } else { CYCLES_TRIED })?;
+        // A search with a focus has met its goal, and only a walk can add the cycle. So each policy
+        // gets a turn now, where other searches give one a turn each time that they have doubled.
+        let turns = if self.explorer.setup.focus.is_empty() { 1 } else { POLICY_COUNT };
+        for _ in 0..turns {
+            if found.is_none() {
+                found = self.walk((work / SHARE_OF_WALKS).max(work.min(LONG_WALK) / 2))?;
+            }
+        }
         let is_in_vain = self.folds_cycles() && !components.is_empty();
         Ok(found.map(Emptiness::Accepted).or(is_in_vain.then_some(Emptiness::Unrealised)))
     }
@@ -227,9 +230,10 @@ impl<'a> EmptinessCheck<'a> {
         work += round;
         while work > 0 {
             let (entrances, mut state) = (&self.explorer.entrances, SymbolicState::default());
-            let entrance = entrances[fastrand::Rng::with_seed(self.walks).usize(..entrances.len())];
+            let seed = RandomWalk::choose_seed(self.explorer.setup.system, self.walks);
+            let entrance = entrances[fastrand::Rng::with_seed(seed).usize(..entrances.len())];
             let stem = self.explorer.trace(Some(entrance), &mut state)?;
-            let mut walk = RandomWalk::new(stem, state, self.walks);
+            let mut walk = RandomWalk::new(stem, state, seed);
             self.walks += 1;
             let Explorer { expander, setup, .. } = &mut self.explorer;
             if let Some(run) =

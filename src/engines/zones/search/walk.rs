@@ -13,7 +13,7 @@ use crate::base::{Halt, Stop};
 use crate::engines::zones::space::Space;
 use crate::engines::zones::witness::realise_lasso;
 use crate::evidence::trace::Run;
-use crate::model::EdgeRef;
+use crate::model::{EdgeRef, System};
 use crate::network::{AcceptanceSet, Clock, Status, Transition, Transitions, location_in};
 
 /// How many earlier visits to a discrete state are tried as the start of a cycle.
@@ -48,6 +48,8 @@ const POLICIES: [Policy; 5] = [
     Policy::OneAtATime,
     Policy::LeastVisited,
 ];
+
+pub(super) const POLICY_COUNT: usize = POLICIES.len();
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Obligation {
@@ -91,6 +93,12 @@ impl RandomWalk {
             seed,
             transitions: Transitions::default(),
         }
+    }
+
+    /// The seed for a search's walk with this number. Where assumptions tie automata together, the
+    /// first two policies change places, so that the first walk keeps the automata apart.
+    pub(super) fn choose_seed(system: &System, number: u64) -> u64 {
+        if number < 2 && !system.assumptions.is_empty() { 1 - number } else { number }
     }
 
     fn policy(&self) -> Policy {

@@ -111,8 +111,9 @@ fn a_slice_leaves_out_automata_that_could_merely_fire_at_the_same_instant() {
         Question { stop: Stop::default().within(QUICK * 20), ..put(&system, goal, &[], 1) };
     let reply = answer(Technique::Slice, &question).unwrap().unwrap();
     assert_eq!(has_run(&question, &reply, &text), Some(true));
+    // It ends at its first look for a cycle, in which each policy of walks has a turn.
     let states = question.tally.counts().states;
-    assert!(states < 5_000, "{states}");
+    assert!(states < 2_000, "{states}");
 }
 
 #[test]
