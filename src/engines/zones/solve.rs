@@ -160,16 +160,27 @@ pub(super) fn exhaust(meter: &WorkMeter, search: &mut EmptinessCheck) -> Result<
 }
 
 /// Takes turns at a helper's searches until one ends in a way that `counts`. Earlier ones in the
-/// list are smaller, and get more turns.
-pub(super) fn run_until(
+/// list are smaller, and get more turns. Each is made at its first turn, which most never get.
+pub(super) fn run_until<'a>(
     (question, meter): (&Question, &WorkMeter),
-    mut searches: Vec<EmptinessCheck>,
+    unmade: impl Iterator<Item = EmptinessCheck<'a>>,
     counts: impl Fn(&Emptiness) -> bool,
 ) -> Result<Solution, Setback> {
-    let mut has_overflowed = false;
-    while let Some(at) =
-        (0..searches.len()).min_by_key(|&at| (searches[at].work() + LEAD * at.min(1)) * (1 + at))
-    {
+    let (mut unmade, mut has_overflowed) = (unmade.fuse(), false);
+    let mut searches: Vec<EmptinessCheck> = Vec::new();
+    loop {
+        let due = |&at: &usize| {
+            (searches.get(at).map_or(0, EmptinessCheck::work) + LEAD * at.min(1)) * (1 + at)
+        };
+        let count = searches.len();
+        let next = (0..count).min_by_key(due);
+        if next.is_none_or(|at| due(&count) < due(&at))
+            && let Some(search) = unmade.next()
+        {
+            searches.push(search);
+            continue;
+        }
+        let Some(at) = next else { return Ok(Solution::unsettled(has_overflowed)) };
         if let Some(outcome) = advance(meter, &mut searches[at]).transpose() {
             let mut search = searches.remove(at);
             has_overflowed |= search.explorer.has_overflowed();
@@ -179,5 +190,4 @@ pub(super) fn run_until(
         }
         meter.check(0, searches.iter().map(|it| it.explorer.graph.bytes()).sum())?;
     }
-    Ok(Solution::unsettled(has_overflowed))
 }

@@ -1,5 +1,7 @@
 //! Proofs on abstractions: of the whole goal, or else of one conjunct after another.
 
+use std::iter::once;
+
 use crate::engines::conjuncts::{Parts, split};
 use crate::engines::zones::abstraction::{assume_once, list_abstractions};
 use crate::engines::zones::meter::{Rank, WorkMeter};
@@ -67,9 +69,8 @@ fn prove(question: &Question, system: &System, objective: &Objective) -> Result<
         .chain(smaller.iter().map(|it| set_up_on(it, objective)))
         .chain(weaker.iter().map(|it| set_up_on(&it.0, &it.1)))
         // The system itself is an abstraction where the main search must keep values for others' sake.
-        .chain(Some(set_up_on(system, objective)).filter(|it| forgets_more(question, it)));
-    let searches =
-        setups.filter_map(|it| EmptinessCheck::new(it, Order::SubsumersFirst).ok()).collect();
+        .chain(once(set_up_on(system, objective)).filter(|it| forgets_more(question, it)));
+    let searches = setups.filter_map(|it| EmptinessCheck::new(it, Order::SubsumersFirst).ok());
     let meter = WorkMeter::new(question, Rank::Prover);
     let solution =
         run_until((question, &meter), searches, |outcome| matches!(outcome, Emptiness::Empty))?;

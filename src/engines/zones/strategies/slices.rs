@@ -4,6 +4,8 @@
 //! So replay on the model itself judges each run, and a slice with none proves nothing.
 //! An automaton that starts in a `live` location cannot keep still for ever, but may until the goal is met.
 
+use std::iter::once;
+
 use rustc_hash::FxHashSet;
 
 use crate::engines::zones::abstraction::{KeptAutomata, list_cones};
@@ -43,11 +45,10 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
     let focused = focus.iter().map(|focus| SearchSetup { focus, ..set_up_on(system) });
     let guided = slices.iter().map(set_up_on).chain(focused).map(|it| (it, Order::Guided));
     // The whole model is a slice too, without the values that only a proof has to follow.
-    let whole = Some(set_up_on(system))
+    let whole = once(set_up_on(system))
         .filter(|it| reductions.forgetting == Forgetting::Unsafe && forgets_more(question, it));
     let all = guided.chain(whole.map(|it| (it, Order::SubsumersFirst)));
-    let searches =
-        all.filter_map(|(setup, order)| EmptinessCheck::new(setup, order).ok()).collect();
+    let searches = all.filter_map(|(setup, order)| EmptinessCheck::new(setup, order).ok());
     let is_real = |outcome: &Emptiness| matches!(outcome, Emptiness::Accepted(run) if question.is_met_by(run));
     let solution =
         run_until((question, &WorkMeter::new(question, Rank::Tracer)), searches, is_real)?;
