@@ -54,14 +54,17 @@ fn search(
     let meter = WorkMeter::new(question, rank);
     setup.reductions.merging = question.settings.uses(Technique::MergedSteps);
     let mut plain = EmptinessCheck::new(setup.clone(), order)?;
-    if let Some(outcome) = run_for(&meter, &mut plain, WORK_BEFORE_SYMMETRY)? {
-        return conclude(question, &mut plain, outcome);
+    while is_on_trial(&plain, order) {
+        let work = plain.work() + 1;
+        if let Some(outcome) = run_for(&meter, &mut plain, work)? {
+            return conclude(question, &mut plain, outcome);
+        }
     }
     let mut symmetry = match question.settings.uses(Technique::Symmetry) {
         true => find_symmetry(&setup, &*plain.explorer.expander.space),
         false => Symmetry::default(),
     };
-    let drops_merging = setup.reductions.merging && !pays_to_merge(&plain.explorer);
+    let drops_merging = may_merge(&plain.explorer) && !pays_to_merge(&plain.explorer);
     if symmetry.is_trivial() && !drops_merging {
         let outcome = exhaust(&meter, &mut plain)?;
         return conclude(question, &mut plain, outcome);
@@ -85,10 +88,23 @@ fn search(
     }
 }
 
+/// Whether it is too soon to choose the reductions. The work so far is lost if they change, so a search
+/// that is plainly going to be long does not wait, unless it has yet to see whether merging pays.
+fn is_on_trial(search: &EmptinessCheck, order: Order) -> bool {
+    let explorer = &search.explorer;
+    let may_end_soon = || {
+        !search.has_begun() || order == Order::Guided || explorer.forecast() < WORK_BEFORE_SYMMETRY
+    };
+    search.work() < WORK_BEFORE_SYMMETRY && (may_merge(explorer) || may_end_soon())
+}
+
+fn may_merge(explorer: &Explorer) -> bool {
+    explorer.setup.reductions.merging && explorer.expander.space.network().may_commit()
+}
+
 /// Steps are merged anew on each way into their state, and each try that fails costs a step too.
 fn pays_to_merge(explorer: &Explorer) -> bool {
-    !explorer.expander.space.network().may_commit()
-        || explorer.count_merged() * TRANSITIONS_PER_MERGED_STEP >= explorer.work
+    explorer.count_merged() * TRANSITIONS_PER_MERGED_STEP >= explorer.work
 }
 
 fn conclude(
