@@ -6,9 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::meter::{Rank, WORK_BETWEEN_LOOKS, WorkMeter};
 use super::product::{Objective, QueryGoal, Reductions};
-use super::search::{Buffers, Event, Explorer, Order, SearchSetup, Subsumption, SymbolicState};
+use super::search::{
+    Buffers, Event, Explorer, NodeId, Order, SearchSetup, Subsumption, SymbolicState,
+};
 use super::solve::allow;
-use crate::base::{Halt, Stop};
+use crate::base::{Halt, Id};
 use crate::engines::Question;
 use crate::model::{AutomatonId, EdgeRef, FormulaId, LocationId, System};
 use crate::network::{Forgetting, Transitions};
@@ -36,34 +38,51 @@ impl Coverage {
     }
 }
 
-/// `never` is the formula `false`. The search ends at `pause`, which leaves time to go through its zones.
-pub(crate) fn cover(question: &Question, never: FormulaId, pause: &Stop) -> Coverage {
+/// `never` is the formula `false`. The search ends early if all edges have fired.
+pub(crate) fn cover(question: &Question, never: FormulaId) -> Coverage {
     let mut coverage = Coverage::default();
     // What was found before a halt stands.
-    coverage.is_whole = fill(question, never, pause, &mut coverage.fired) == Ok(true);
+    coverage.is_whole = fill(question, never, &mut coverage.fired) == Ok(true);
     coverage
 }
 
 fn fill(
     question: &Question,
     never: FormulaId,
-    pause: &Stop,
     fired: &mut FxHashSet<EdgeRef>,
 ) -> Result<bool, Halt> {
     let (system, objective) = (&*question.system, Objective::Runs(QueryGoal::Reach(never, true)));
     let reductions = Reductions { partial_order: false, ..allow(question, Forgetting::Irrelevant) };
     let setup = SearchSetup { reductions, ..SearchSetup::new(system, &objective, &question.stop) };
     let mut explorer = Explorer::new(setup, Order::SubsumersFirst, Subsumption::Everywhere)?;
-    let (meter, mut is_whole) = (WorkMeter::new(question, Rank::Main), false);
-    while !is_whole && !pause.is_raised() {
-        is_whole = matches!(explorer.advance(explorer.work + WORK_IN_A_TURN)?, Event::Exhausted);
-        meter.check(explorer.graph.len(), explorer.graph.bytes())?;
+    let meter = WorkMeter::new(question, Rank::Main);
+    let edges: usize = system.automata.values().map(|it| it.edges.len()).sum();
+    let mut seen = 0;
+    while fired.len() < edges {
+        let event = explorer.advance(explorer.work + WORK_IN_A_TURN)?;
+        add_fired(&mut explorer, seen, fired)?;
+        seen = explorer.graph.len();
+        if matches!(event, Event::Exhausted) {
+            // What lies behind an abort is not known to be out of reach.
+            return Ok(explorer.faults.is_empty() || !system.dialect.aborts());
+        }
+        meter.check(seen, explorer.graph.bytes())?;
     }
+    Ok(true)
+}
+
+/// Adds the edges that fire from the nodes with this number or a higher one. A node that is no longer
+/// kept has given way to a later one.
+fn add_fired(
+    explorer: &mut Explorer,
+    first: usize,
+    fired: &mut FxHashSet<EdgeRef>,
+) -> Result<(), Halt> {
     let (graph, space) = (&explorer.graph, &mut *explorer.expander.space);
     let (mut state, mut buffers) = (SymbolicState::default(), Buffers::default());
     let mut transitions = Transitions::default();
-    for node in graph.list_nodes() {
-        if question.stop.is_raised() {
+    for node in (first..graph.len()).map(NodeId::new).filter(|&it| graph.is_kept(it)) {
+        if explorer.setup.stop.is_raised() {
             return Err(Halt::Stopped);
         }
         state.load(space, (graph, node), &mut buffers);
@@ -74,6 +93,5 @@ fn fill(
             }
         }
     }
-    // What lies behind an abort is not known to be out of reach.
-    Ok(is_whole && (explorer.faults.is_empty() || !system.dialect.aborts()))
+    Ok(())
 }

@@ -96,10 +96,10 @@ impl<'a> Inquiry<'a> {
             && !self.stop.is_raised()
         {
             let never = self.add(FormulaKind::Constant(false));
-            let (stop, pause) = (self.stop.within(time), self.stop.within(time / 2));
+            let stop = self.stop.within(time);
             let (system, settings) = (Arc::new(self.probe.clone()), self.settings.clone());
             let question = Question::new(system, Goal::Behaviour, settings, stop);
-            let coverage = excuse(InternalError::catch(|| Ok(cover(&question, never, &pause))));
+            let coverage = excuse(InternalError::catch(|| Ok(cover(&question, never))));
             *known = Some((Arc::new(coverage.unwrap_or_default()), time));
         }
         self.coverage = known.as_ref().map(|it| it.0.clone()).unwrap_or_default();
