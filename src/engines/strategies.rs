@@ -29,6 +29,9 @@ const LONG_SHOT: Budget = Budget { delay: ms(10), parts: 4, patience: Some(ms(5)
 const EXPECTED_TRACE: Budget = Budget { patience: Some(ms(120)), alone: ms(500), ..LONG_SHOT };
 /// Slices are small, and most end at once.
 const SLICE: Budget = Budget { patience: Some(ms(40)), alone: ABSTRACTION.alone, ..EXPECTED_TRACE };
+/// With a `delta` the solvers and the abstractions take the cores, and slices are the best hope of zones
+/// for a trace. So they go first for a while, if a trace to some goal is expected.
+const LEADING_SLICE: Budget = Budget { parts: 0, patience: Some(ms(60)), ..SLICE };
 /// A guided search repeats much of the main one, so it gets less even then.
 const PATIENCE_OF_GUIDED: Duration = ms(60);
 /// With a `delta` the bounded search finds most traces, and the cores are taken.
@@ -66,12 +69,14 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
             true => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
             false => (ABSTRACTION, wait),
         };
-        let tracing = if expects_a_trace(system, *goal) { EXPECTED_TRACE } else { LONG_SHOT };
+        let is_expected = expects_a_trace(system, *goal);
+        let tracing = if is_expected { EXPECTED_TRACE } else { LONG_SHOT };
+        let slices_lead = is_expected && system.has_sampling_unit() && *goal != Goal::Behaviour;
         let guided = Budget { patience: tracing.patience.min(Some(PATIENCE_OF_GUIDED)), ..tracing };
         let searches = [
             (Technique::Zones, proved, later(Budget::MAIN, wait)),
             (Technique::Abstraction, proved, abstraction),
-            (Technique::Slice, whole, SLICE),
+            (Technique::Slice, whole, if slices_lead { LEADING_SLICE } else { SLICE }),
             (Technique::Guided, whole, later(guided, wait_to_trace)),
             (Technique::RandomWalk, whole, later(tracing, wait_to_trace)),
         ];
