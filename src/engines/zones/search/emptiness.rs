@@ -14,6 +14,8 @@ use super::symbolic::SymbolicState;
 use super::waiting::Order;
 use super::walk::{POLICY_COUNT, RandomWalk};
 use crate::base::Halt;
+use crate::engines::zones::product::Objective;
+use crate::engines::zones::testers::Sought;
 use crate::engines::zones::witness::{realise_lasso, realise_path};
 use crate::evidence::trace::Run;
 use crate::network::Transition;
@@ -24,6 +26,8 @@ const LEAST_WORK: usize = 400;
 /// or one in so many parts of the search's, if that is more.
 const LONG_WALK: usize = 40_000;
 const SHARE_OF_WALKS: usize = 8;
+/// The first look has at least this many walks. One of them has fixed priorities, and so ends soon.
+const FIRST_WALKS: u64 = 2;
 /// About how many steps an automaton takes to come back to a location, times the ways to take each.
 const STEPS_IN_A_ROUND: usize = 40;
 /// How many cycles one look tries to find times for; and the last look, which gives up after that.
@@ -93,8 +97,15 @@ impl<'a> EmptinessCheck<'a> {
 
     /// Tries about `work` more transitions.
     pub fn advance(&mut self, work: usize) -> Result<Option<Emptiness>, Halt> {
-        self.has_begun = true;
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
         let had_entrance = !self.explorer.entrances.is_empty();
+        // If any behaviour will do, a walk from the start is mostly enough.
+        if is_first
+            && had_entrance
+            && matches!(self.explorer.setup.objective, Objective::Behaviours(Sought::Nothing, _))
+        {
+            return self.look();
+        }
         match self.explorer.advance(self.explorer.work + work)? {
             Event::Exhausted => self.conclude(),
             Event::Finished => {
@@ -228,7 +239,7 @@ impl<'a> EmptinessCheck<'a> {
         let live = automata.filter(|it| it.locations.values().any(|it| it.live)).count();
         let round = (STEPS_IN_A_ROUND * live.pow(2)).min(LONG_WALK);
         work += round;
-        while work > 0 {
+        while work > 0 || self.walks < FIRST_WALKS {
             let (entrances, mut state) = (&self.explorer.entrances, SymbolicState::default());
             let seed = RandomWalk::choose_seed(self.explorer.setup.system, self.walks);
             let entrance = entrances[fastrand::Rng::with_seed(seed).usize(..entrances.len())];

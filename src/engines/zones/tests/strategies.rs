@@ -117,6 +117,15 @@ fn a_slice_leaves_out_automata_that_could_merely_fire_at_the_same_instant() {
 }
 
 #[test]
+fn walks_from_the_start_find_a_behaviour_of_automata_that_assumptions_tie_together() {
+    let text = include_str!("../../../../examples/concurrent.tam").replace("N = 2", "N = 4");
+    let question = put(&Arc::new(system(&text)), Goal::Behaviour, &[], 1);
+    let reply = answer(Technique::Zones, &question).unwrap().unwrap();
+    assert_eq!(has_run(&question, &reply, &text), Some(true));
+    assert_eq!(question.tally.counts().states, 1);
+}
+
+#[test]
 fn a_conjunction_fails_exactly_if_one_of_each_orbit_of_its_parts_does() {
     let properties = [
         "forall i in 1..N: P[i].l1 implies eventually[0,2] not P[i].l1",
