@@ -10,7 +10,7 @@ use super::QUICK;
 use super::reductions::write_family;
 use crate::base::{Id, Stop};
 use crate::engines::conjuncts::{Parts, split};
-use crate::engines::zones::{answer, list_representatives};
+use crate::engines::zones::{answer, cover, list_representatives};
 use crate::engines::{Answer, Goal, Question, Reply, Settings, Technique, decide};
 use crate::evidence::trace::Ending;
 use crate::model::{PropertyId, System};
@@ -123,6 +123,17 @@ fn walks_from_the_start_find_a_behaviour_of_automata_that_assumptions_tie_togeth
     let reply = answer(Technique::Zones, &question).unwrap().unwrap();
     assert_eq!(has_run(&question, &reply, &text), Some(true));
     assert_eq!(question.tally.counts().states, 1);
+}
+
+#[test]
+fn a_coverage_is_whole_once_all_edges_have_fired_however_many_states_are_left() {
+    let text = "var n: 0..1000000000 = 0;
+        automaton A { location a, b, c; initial a; a -> b do n = n + 1; b -> a; }
+        reachable never: false;";
+    let system = Arc::new(system(text));
+    let never = system.properties[PropertyId::new(0)].formula;
+    let coverage = cover(&put(&system, Goal::Behaviour, &[], 1), never);
+    assert_eq!((coverage.is_whole, coverage.fired.len()), (true, 2));
 }
 
 #[test]
