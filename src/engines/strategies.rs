@@ -23,6 +23,9 @@ const ABSTRACTION: Budget =
 /// With a `delta` the steps multiply with the automata, so a small abstraction is the best hope of zones.
 const ABSTRACTION_WITH_A_DELTA: Budget =
     Budget { parts: 0, patience: Some(ms(400)), ..ABSTRACTION };
+/// If a proof is expected, it has more patience. Beside three engines it keeps a core for a third of that.
+const LEADING_ABSTRACTION: Budget =
+    Budget { patience: Some(ms(1_000)), ..ABSTRACTION_WITH_A_DELTA };
 /// A search for a trace that nobody expects pays off early or not at all.
 const LONG_SHOT: Budget = Budget { delay: ms(10), parts: 4, patience: Some(ms(5)), alone: ms(100) };
 /// Whoever asks `E<>` or `reachable` expects a trace.
@@ -65,11 +68,12 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
         } else {
             Duration::ZERO
         };
+        let is_expected = expects_a_trace(system, *goal);
         let (abstraction, wait_to_trace) = match system.has_sampling_unit() {
-            true => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
+            true if is_expected => (ABSTRACTION_WITH_A_DELTA, DELAY_BESIDE_SOLVERS),
+            true => (LEADING_ABSTRACTION, DELAY_BESIDE_SOLVERS),
             false => (ABSTRACTION, wait),
         };
-        let is_expected = expects_a_trace(system, *goal);
         let tracing = if is_expected { EXPECTED_TRACE } else { LONG_SHOT };
         let slices_lead = is_expected && system.has_sampling_unit() && *goal != Goal::Behaviour;
         let guided = Budget { patience: tracing.patience.min(Some(PATIENCE_OF_GUIDED)), ..tracing };
