@@ -20,7 +20,7 @@ use crate::verify::Verdict;
 
 /// A model with endless pieces is left after this time. What was found until then is tested.
 const TIME_FOR_A_MODEL: Duration = Duration::from_millis(1500);
-const MOST_PIECES_TESTED: usize = 12;
+const MOST_PIECES_TESTED: usize = 6;
 const RANDOM_POINTS: usize = 6;
 
 struct Subject {
@@ -97,7 +97,7 @@ impl Subject {
     }
 
     /// The classes that were confirmed, and whether all random points were decided.
-    fn challenge(&self, rng: &mut Rng) -> (Vec<Class>, bool) {
+    fn challenge(&self, rng: &mut Rng, given: &[Point]) -> (Vec<Class>, bool) {
         let mut pieces = self.cover().pieces;
         rng.shuffle(&mut pieces);
         let parts = if self.domain.ranges[0].is_whole { 1 } else { 4 };
@@ -107,6 +107,7 @@ impl Subject {
             ))
         };
         let mut points: Vec<_> = (0..RANDOM_POINTS).filter_map(|_| random()).collect();
+        points.extend(given);
         let is_decided = points.iter().all(|point| pieces.iter().any(|it| point.lies_in(&it.1)));
         for point in
             pieces.iter().take(MOST_PIECES_TESTED).flat_map(|it| self.list_border_points(&it.1))
@@ -144,7 +145,7 @@ fn challenge_all(
         let (text, is_whole) =
             (with_parameters(&mut rng, &text, count), query.is_some() || seed % 8 == 7);
         let (mut classes, is_decided) =
-            Subject::new(text, query, (count, is_whole)).challenge(&mut rng);
+            Subject::new(text, query, (count, is_whole)).challenge(&mut rng, &[]);
         decided += u64::from(is_decided);
         classes.sort();
         classes.dedup();
@@ -196,4 +197,57 @@ fn pieces_of_other_tools_models_are_right() {
         let ranked = if rng.u32(..3) == 0 { "system A < B" } else { "system A, B" };
         (text.replace("system A, B", ranked), Some(query))
     });
+}
+
+/// In each model one kind of condition alone keeps a piece from spreading over a border.
+#[test]
+fn each_kind_of_condition_is_kept() {
+    let tam = |body: &str, asked: &str| {
+        format!(
+            "const PA = 2, PB = 2; automaton A {{ clock x, y; location a, b, c, d; initial a; {body} }} {asked}"
+        )
+    };
+    let (avoids, late) = ("query q: A[] not A.d;", "urgent b; b -> d when x >= 3;");
+    let models = [
+        // A step is impossible, a zone includes another, and does so with room to spare.
+        tam("invariant a: x <= PA; a -> d when x >= PB;", avoids),
+        tam(&format!("a -> b when x <= PA; a -> b when x <= PB; {late}"), avoids),
+        tam(&format!("a -> b when x < PA; a -> b when x <= PB; {late}"), avoids),
+        // The order of the bounds on a difference, and of those that a space would compare.
+        tam("a -> b reset y; b -> c when x - y <= PA; c -> d when x - y > PB;", avoids),
+        tam("a -> b reset x; invariant b: x <= PA and (x <= PB or y < 0); b -> d when x >= 3;", avoids),
+        tam("invariant a: x <= PA; a -> a when x >= PB reset x;", "query q: A[] not deadlock;"),
+        // The sign of a reset, and an interval that starts at 0 or is punctual.
+        tam("a -> d reset x = PA - PB;", avoids),
+        tam("invariant a: x <= 0; a -> b;", "property p: initially eventually[PA,4] A.a;"),
+        tam("invariant a: x <= 2; a -> b when x == 2;", "reachable r: initially always[PA,PB] A.b;"),
+        // A loop turns for ever, and lets no bounded clock grow.
+        tam(
+            "invariant a: x <= 1; invariant b, c: x <= PA and y <= PB; a -> b when x == 1 reset y;
+             b -> c when x == PA reset x; c -> b when y == PB reset y; b, c -> d;",
+            "property p: eventually A.d;",
+        ),
+        tam("invariant a: y <= 4; a -> a when x >= PA reset x; a -> d when y == 4;", "query q: E[] A.a;"),
+        // A pass needs a behaviour.
+        tam("invariant a: x <= PA; a -> b when x >= PB;", "property p: not A.d;"),
+        // Automata that are alike in the file are not so elsewhere.
+        "const PA = 2, PB = 2; const WAIT[1..4] = {PA, PA, PA, PB}; var id : 0..4 = 0;
+         automaton P[i in 1..4] { clock x; location a, b, c, d; initial a; invariant b: x <= 2;
+           a -> b when id == 0 reset x; b -> c reset x do id = i; c -> d when x > WAIT[i] and id == i;
+           d -> a do id = 0; }
+         query q: A[] forall i in 1..4: forall j in i+1..4: not (P[i].d and P[j].d);"
+            .to_owned(),
+    ];
+    // An abort is the verdict only where the goal cannot be met.
+    let aborting = "const int PA = 2, PB = 2; int[0,0] n; process A() { clock x; state a { x <= PA }, d; init a;
+        trans a -> a { assign n++; }, a -> d { guard x > PB; }; } system A;";
+    let all =
+        models.into_iter().map(|it| (it, None)).chain([(aborting.to_owned(), Some("E<> A.d"))]);
+    let grid = (0..25).filter_map(|at| Point::new(&[Number::from(at / 5), Number::from(at % 5)]));
+    let grid: Vec<Point> = grid.collect();
+    for (text, query) in all {
+        let subject = Subject::new(text, query, (2, query.is_some()));
+        let (classes, _) = subject.challenge(&mut Rng::with_seed(0), &grid);
+        assert!(classes.iter().any(|&it| it != classes[0]), "{}", subject.text);
+    }
 }

@@ -16,7 +16,8 @@ use crate::model::Perturbation;
 use crate::network::{Bound, Clock, Constraint, Delay, Transition};
 
 /// With more pairs of a lower and an upper bound, a time is put at one of its lower bounds.
-const MOST_PAIRS: usize = 400;
+/// The limit is lower in tests, whose runs are short.
+const MOST_PAIRS: usize = if cfg!(test) { 8 } else { 400 };
 
 /// A sum of unknown times with their factors, and of a time that depends on the parameters. As a row, it says
 /// that this is at least 0, or above 0 if its bound is open.
