@@ -1,5 +1,7 @@
 //! The box of two constants, drawn with a sign for the class at each point of a grid.
 
+use std::ops::RangeInclusive;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::text::choose_tone;
@@ -11,6 +13,8 @@ use crate::study::region::{Class, Region};
 const MOST_COLUMNS: usize = 40;
 const MOST_ROWS: usize = 20;
 const NAME_COLUMNS: usize = 24;
+/// A step is 1, 2 or 5 times ten to such a power.
+const POWERS: RangeInclusive<i32> = -12..=20;
 const OWN: &str = "@";
 
 fn choose_sign(class: Class) -> &'static str {
@@ -32,7 +36,7 @@ fn choose_values(region: &Region, axis: usize, most: usize) -> (Vec<Number>, Num
     let own = region.classify_own().map(|_| region.own[axis]);
     let furthest = examples.chain(own).fold(range.low + 5, Number::max).ceil();
     let high = range.high.unwrap_or(furthest * 2 - range.low.floor());
-    let powers = if range.is_whole { 0 } else { -12 }..=20;
+    let powers = POWERS.filter(|&it| it >= 0 || !range.is_whole);
     let steps = powers.flat_map(|power| [1, 2, 5].map(|it| Number::from(10).pow(power) * it));
     // Whole steps keep the products within 128 bits.
     let count = |step: Number, end: Number| {
@@ -91,11 +95,13 @@ pub(super) fn draw(region: &Region, look: Look) -> Vec<Line> {
     lines
 }
 
-/// The first value and every fifth, as far as they have room. Each begins in its column.
+/// The first value and the round ones, as far as they have room. Each begins in its column.
 fn label_columns(values: &[Number], step: Number, first_column: usize) -> Line {
-    let mut line = Line::default();
+    // Five halves are not round, and neither are five fifties.
+    let is_half = |power| step * 2 == Number::from(10).pow(power);
+    let (mut line, every) = (Line::default(), if POWERS.into_iter().any(is_half) { 4 } else { 5 });
     for (at, value) in values.iter().enumerate() {
-        let is_round = at == 0 || values.len() < 10 || (value / step / 5).is_integer();
+        let is_round = at == 0 || values.len() < 10 || (value / step / every).is_integer();
         if is_round && line.width() < first_column + 2 * at {
             line.pad_to(first_column + 2 * at);
             line.push(Tone::Plain, &value.to_string());

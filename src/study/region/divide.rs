@@ -9,7 +9,7 @@ use crate::base::{Stop, on_large_stack};
 use crate::model::{PropertyKind, QueryKind};
 use crate::readers::ModelFile;
 use crate::study::{Instance, Parameter, Setup};
-use crate::verify::{InternalError, Verdict};
+use crate::verify::InternalError;
 
 /// The search leaves this part of the time-out to what follows it, but no more than [`MOST_RESERVED`].
 const RESERVED_SHARE: u32 = 12;
@@ -109,13 +109,10 @@ fn check_example(task: &Task, piece: &mut Piece, stop: &Stop) -> Result<(), Inte
         }
     };
     let finding = instance.check(task.property, &[], stop)?;
-    let found = match finding.verdict {
-        Verdict::Proved | Verdict::Witnessed => Class::Holds,
-        Verdict::Violated | Verdict::Unreachable => Class::Fails,
-        Verdict::Vacuous if finding.bound.is_none() => Class::Vacuous,
-        Verdict::Aborted => Class::Aborted,
-        _ => return Ok(()),
-    };
+    let found = Class::of(finding.verdict);
+    if found == Class::Unknown || found == Class::Vacuous && finding.bound.is_some() {
+        return Ok(());
+    }
     if found != class {
         return Err(disagree(&format!("`{}`", finding.verdict.name())));
     }

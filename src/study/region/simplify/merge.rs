@@ -111,20 +111,32 @@ fn cut_faces(
     Ok(None)
 }
 
-/// Puts a plainer constraint in the place of one, wherever the piece then keeps its points and its
-/// class. Says whether there was one.
+/// Puts a plainer constraint in the place of one, wherever the piece then stays within its class and
+/// loses only points that others have. Says whether there was one.
 fn make_plainer(oracle: &mut Oracle, pieces: &mut [Piece]) -> Result<bool, Halt> {
     let mut has_changed = false;
-    for piece in pieces {
-        while let Some(plainer) = find_plainer(oracle, piece)? {
-            (piece.constraints, has_changed) = (trim(oracle, piece.class, plainer)?, true);
+    for at in 0..pieces.len() {
+        while let Some((plainer, example)) =
+            find_plainer(oracle, &pieces[at], &list_others(pieces, at))?
+        {
+            let class = pieces[at].class;
+            (pieces[at], has_changed) =
+                (Piece::new(class, trim(oracle, class, plainer)?, example), true);
         }
     }
     Ok(has_changed)
 }
 
-fn find_plainer(oracle: &mut Oracle, piece: &Piece) -> Result<Option<Polyhedron>, Halt> {
-    let (members, own) = (list_members(oracle, piece), &piece.constraints);
+/// With one of its points.
+fn find_plainer(
+    oracle: &mut Oracle,
+    piece: &Piece,
+    others: &[&[Inequality]],
+) -> Result<Option<(Polyhedron, Point)>, Halt> {
+    let own = &piece.constraints;
+    let Some(example) = oracle.find(own, others)? else { return Ok(None) };
+    let mut members = list_members(oracle, piece);
+    members.retain(|it| !others.iter().any(|other| it.lies_in(other)));
     let most = own.iter().map(complexity).max();
     let candidates = oracle.samples.candidates.iter().take_while(|it| Some(complexity(it)) < most);
     let candidates = candidates.filter(|it| members.iter().all(|point| it.holds_at(point)));
@@ -133,9 +145,9 @@ fn find_plainer(oracle: &mut Oracle, piece: &Piece) -> Result<Option<Polyhedron>
             let mut changed = own.clone();
             changed[at] = candidate;
             if oracle.find_foreign(piece.class, &changed)?.is_none()
-                && oracle.find(own, &[&[candidate]])?.is_none()
+                && oracle.find(own, &[others, &[&changed]].concat())?.is_none()
             {
-                return Ok(Some(changed));
+                return Ok(Some((changed, example)));
             }
         }
     }

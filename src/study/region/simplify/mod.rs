@@ -47,7 +47,7 @@ pub(super) fn simplify(
     stop: &Stop,
 ) -> Result<(Vec<Piece>, bool), InternalError> {
     let work = || {
-        let (samples, geometry) = (Samples::new(domain, found), Geometry::new(domain));
+        let (samples, geometry) = (Samples::new(domain, own, found), Geometry::new(domain));
         Ok(Simplifier { samples, pieces: Vec::new(), geometry, stop }.run(own, start))
     };
     let (mut pieces, keeps_all) =

@@ -5,13 +5,12 @@ use std::cmp::Reverse;
 use super::complexity;
 use crate::base::{Inequality, MOST_PARAMETERS, Point, Polyhedron};
 use crate::study::Number;
+use crate::study::region::points::Sampler;
 use crate::study::region::{Class, Domain, Piece, Range};
 
 const RANDOM_POINTS: usize = 256;
 const FIRST_CROSSINGS: usize = 48;
 const HALVINGS: usize = 14;
-/// A prime, so that few samples fall on a border.
-const STEPS: i128 = 1021;
 
 pub(super) type Sample = (Point, Class);
 
@@ -26,15 +25,6 @@ pub(super) struct Samples<'a> {
     crossings: Vec<[Sample; 2]>,
 }
 
-fn draw_value(range: &Range, random: &mut fastrand::Rng) -> Number {
-    let width = range.high.map_or_else(|| (4 << random.u32(..8)).into(), |high| high - range.low);
-    range.low
-        + match range.is_whole {
-            true => random.i128(0..=width.to_integer()).into(),
-            false => width * Number::new(random.i128(1..STEPS), STEPS),
-        }
-}
-
 /// `A >= B` for each two parameters. Over whole numbers it may describe what others come close to.
 fn list_comparisons(count: usize) -> impl Iterator<Item = Inequality> {
     let pairs = (0..count).flat_map(move |a| (0..count).map(move |b| (a, b)));
@@ -46,15 +36,19 @@ fn list_comparisons(count: usize) -> impl Iterator<Item = Inequality> {
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(domain: &'a Domain, mut known: Vec<(Class, Polyhedron)>) -> Samples<'a> {
+    pub fn new(
+        domain: &'a Domain,
+        own: &[Number],
+        mut known: Vec<(Class, Polyhedron)>,
+    ) -> Samples<'a> {
         known.iter_mut().flat_map(|it| &mut it.1).for_each(|it| *it = domain.tighten(*it));
         let (candidates, points, crossings) = Default::default();
         let mut samples = Samples { domain, known, candidates, points, crossings };
         samples.gather_candidates();
-        let random = &mut fastrand::Rng::with_seed(0);
-        for _ in 0..RANDOM_POINTS {
-            let values = Vec::from_iter(domain.ranges.iter().map(|it| draw_value(it, random)));
-            Point::new(&values).filter(|it| domain.contains(it)).map(|it| samples.add(it));
+        for point in
+            Sampler::new(domain, own.iter().copied()).spread().into_iter().take(RANDOM_POINTS)
+        {
+            samples.add(point);
         }
         let changes = samples.points.array_windows().filter(|[a, b]| a.1 != b.1);
         samples.crossings = changes.take(FIRST_CROSSINGS).map(|&it| samples.narrow(it)).collect();
