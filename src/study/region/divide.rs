@@ -12,10 +12,10 @@ use crate::study::{Instance, Parameter, Setup};
 use crate::verify::InternalError;
 
 /// The search leaves this part of the time-out to what follows it, but no more than [`MOST_RESERVED`].
-const RESERVED_SHARE: u32 = 12;
-const MOST_RESERVED: Duration = Duration::from_secs(3);
+const RESERVED_SHARE: u32 = 8;
+const MOST_RESERVED: Duration = Duration::from_secs(4);
 /// What all traces together may take once the work has been stopped.
-const EXTRA_FOR_TRACES: Duration = Duration::from_millis(600);
+const EXTRA_FOR_TRACES: Duration = Duration::from_millis(500);
 
 const CUT_SHORT: &str =
     "Time ran out in simplifying the pieces, so some that were decided are given as unknown.";

@@ -11,6 +11,7 @@ mod oracle;
 mod samples;
 #[cfg(test)]
 mod tests;
+mod thin;
 
 use std::cmp::Reverse;
 use std::time::Duration;
@@ -25,8 +26,8 @@ use crate::study::Number;
 use crate::verify::InternalError;
 
 /// What a stage may take once the work has been stopped: one that decides what is known, and one that tidies.
-const EXTRA_TO_COVER: Duration = Duration::from_millis(400);
-const EXTRA_TO_TIDY: Duration = Duration::from_millis(120);
+const EXTRA_TO_COVER: Duration = Duration::from_millis(300);
+const EXTRA_TO_TIDY: Duration = Duration::from_millis(100);
 /// If the rest of the box cannot be described in time, only so many pieces are kept, and then none.
 const FEW_PIECES: usize = 6;
 
@@ -64,7 +65,12 @@ pub(super) fn simplify(
 
 impl Simplifier<'_> {
     fn run(mut self, own: &[Number], start: Point) -> Result<(Vec<Piece>, bool), InternalError> {
+        self.attempt(EXTRA_TO_TIDY, thin::thin_all);
+        self.samples.gather_candidates();
         let covers_box = self.attempt(EXTRA_TO_COVER, grow::cover_decided);
+        if covers_box.is_none() {
+            self.add_as_found();
+        }
         self.samples.rebase(&self.pieces);
         let overlap = self.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
         if let Some(point) = overlap.flatten() {
@@ -98,14 +104,26 @@ impl Simplifier<'_> {
         in_context(go_on).ok()
     }
 
+    /// Where there was no time to grow pieces, the largest of those that were found will do.
+    fn add_as_found(&mut self) {
+        for (point, _) in &self.samples.points {
+            let found = self.samples.known.iter().find(|it| point.lies_in(&it.1));
+            if let Some((class, piece)) = found
+                && !self.pieces.iter().any(|it| point.lies_in(&it.constraints))
+            {
+                self.pieces.push(Piece::new(*class, piece.clone(), *point));
+            }
+        }
+    }
+
     /// Covers the rest of the box, and says whether all the decided pieces could be kept for that.
     fn add_unknown(&mut self, start: Point) -> bool {
         let count = self.pieces.len();
-        self.pieces.sort_by_cached_key(|it| Reverse(self.samples.within(&it.constraints).count()));
-        for (kept, extra) in [(count, EXTRA_TO_COVER), (FEW_PIECES.min(count), EXTRA_TO_TIDY)] {
+        self.pieces.sort_by_cached_key(|it| Reverse(self.samples.measure(&it.constraints)));
+        for kept in [count, FEW_PIECES.min(count)] {
             self.pieces.truncate(kept);
             self.samples.rebase(&self.pieces);
-            if self.attempt(extra, grow::cover_rest).is_some() {
+            if self.attempt(EXTRA_TO_COVER, grow::cover_rest).is_some() {
                 self.attempt(EXTRA_TO_TIDY, merge::normalise);
                 return kept == count;
             }

@@ -16,7 +16,7 @@ pub(super) type Sample = (Point, Class);
 
 pub(super) struct Samples<'a> {
     pub domain: &'a Domain,
-    /// What defines the classes. A point in none of them is unknown.
+    /// What defines the classes, the largest first. A point in none of them is unknown.
     pub known: Vec<(Class, Polyhedron)>,
     /// Both sides of each of their constraints, the plainest first.
     pub candidates: Vec<Inequality>,
@@ -44,18 +44,20 @@ impl<'a> Samples<'a> {
         known.iter_mut().flat_map(|it| &mut it.1).for_each(|it| *it = domain.tighten(*it));
         let (candidates, points, crossings) = Default::default();
         let mut samples = Samples { domain, known, candidates, points, crossings };
-        samples.gather_candidates();
         for point in
             Sampler::new(domain, own.iter().copied()).spread().into_iter().take(RANDOM_POINTS)
         {
             samples.add(point);
         }
+        let mut known = std::mem::take(&mut samples.known);
+        known.sort_by_cached_key(|it| Reverse(samples.measure(&it.1)));
+        samples.known = known;
         let changes = samples.points.array_windows().filter(|[a, b]| a.1 != b.1);
         samples.crossings = changes.take(FIRST_CROSSINGS).map(|&it| samples.narrow(it)).collect();
         samples
     }
 
-    fn gather_candidates(&mut self) {
+    pub fn gather_candidates(&mut self) {
         let own = self.known.iter().flat_map(|it| &it.1).copied();
         let all = own.chain(list_comparisons(self.domain.ranges.len()));
         self.candidates.extend(all.flat_map(|it| [it, self.domain.tighten(!it)]));
@@ -87,6 +89,11 @@ impl<'a> Samples<'a> {
 
     pub fn within(&self, polyhedron: &[Inequality]) -> impl Iterator<Item = Sample> {
         self.points.iter().filter(|it| it.0.lies_in(polyhedron)).copied()
+    }
+
+    /// How many of the random points it holds.
+    pub fn measure(&self, polyhedron: &[Inequality]) -> usize {
+        self.points.iter().take(RANDOM_POINTS).filter(|it| it.0.lies_in(polyhedron)).count()
     }
 
     /// Brings the two together by halving. The first keeps its class, and the second has another.
