@@ -56,7 +56,7 @@ pub struct Region(region::Region);
 
 impl Region {
     /// Divides the box. The time-out of `options` is for all of it: what is not decided by then, or
-    /// when their `Stop` is raised, is [`Class::Unknown`].
+    /// when their `Stop` is raised, is [`Class::Unknown`]. Of their other choices, only `jobs` and `memory` count.
     pub fn new(
         model: &Model,
         property: &str,
@@ -74,7 +74,7 @@ impl Region {
         };
         let (file, setup, stop) = (&*model.file, options.set_up(model), &options.stop);
         let plan = Plan::new(file, &setup, property, &outline).map_err(Error::new)?;
-        let region = divide(file, &setup, &plan, &|_| {}, stop);
+        let region = divide(file, &plan, &|_| {}, stop);
         crate::engines::wait_for_losers();
         region.map(Region).map_err(Error::new)
     }

@@ -1,6 +1,6 @@
 //! `tamtl region`.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
@@ -22,11 +22,11 @@ use crate::verify::Settings;
 const GRACE: Duration = Duration::from_millis(2700);
 
 pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Status> {
-    let (began, mut claims) = (Instant::now(), Claims::default());
+    let mut claims = Claims::default();
     let file = read_and_protect(&arguments.file, &arguments.values, &mut claims)?.file;
     let arguments::Region { jobs, memory, timeout, .. } = arguments;
     let settings = Settings { jobs, memory, timeout, ..Settings::default() };
-    let mut setup =
+    let setup =
         Setup { overrides: gather_overrides(&arguments.values), settings, allowances: Vec::new() };
     let names = file.system(&setup.overrides)?;
     let name =
@@ -41,12 +41,11 @@ pub(super) fn run(arguments: arguments::Region, console: &Console) -> Result<Sta
     let page = arguments.html.as_deref().map(|path| claims.claim_file(path)).transpose()?;
 
     let meter = Meter::new(console.verbose);
-    let (watcher, shared) = (meter.clone(), file.clone());
-    setup.settings.timeout = timeout.saturating_sub(began.elapsed());
+    let watcher = meter.clone();
     let work = Background::start(&stop, &meter, move |outbox, stop| {
         let progress = |share| watcher.rename(describe_progress(&name, share));
         progress(0);
-        outbox.send(divide(&shared, &setup, &plan, &progress, stop));
+        outbox.send(divide(&file, &plan, &progress, stop));
     })?;
     let Some(region) = work.with_grace(GRACE).next().transpose()? else {
         complain("tamtl: interrupted\n");

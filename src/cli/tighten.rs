@@ -24,7 +24,10 @@ pub(super) fn run(arguments: Tighten, console: &Console) -> Result<Status> {
     let property = choose_property(&names, arguments.property.as_deref())?;
     let (name, look) =
         (names.properties[property].name.clone(), console.look(arguments.display.full_trace));
-    let advice = recommend((&file, &base), [&*name], &axes, look);
+    let advice = match arguments.display.format {
+        OutputFormat::Text => recommend((&file, &base), [&*name], &axes, look),
+        OutputFormat::Json => Vec::new(),
+    };
     let (parameter, axis) = axes.remove(0);
     let mut search = Tightening::new(property, parameter, axis, arguments.require_proof);
 

@@ -15,7 +15,7 @@ use crate::model::{Dialect, System};
 use crate::readers::ModelFile;
 use crate::study::region::{Outline, Plan};
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
-use crate::verify::{Finding, InternalError, Settings};
+use crate::verify::{Finding, InternalError};
 
 pub(super) struct Session {
     pub document: Document,
@@ -162,15 +162,8 @@ impl Session {
     pub fn divide(&mut self, property: &str, outline: &Outline) -> Result<()> {
         let file =
             self.file.clone().filter(|_| self.system.is_ok()).context("mend the mistake first")?;
-        let Setup { overrides, settings: Settings { timeout, memory, .. }, allowances } =
-            self.setup();
-        let setup = Setup {
-            overrides,
-            settings: Settings { timeout, memory, ..Settings::default() },
-            allowances,
-        };
-        let plan = Plan::new(&file, &setup, property, outline)?;
-        self.worker.submit(Job::Divide(file, Box::new((setup, plan))));
+        let plan = Plan::new(&file, &self.setup(), property, outline)?;
+        self.worker.submit(Job::Divide(file, plan.into()));
         Ok(())
     }
 

@@ -40,7 +40,7 @@ pub(super) enum Job {
     Check(Box<Instance>, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<ModelFile>, Box<Setup>, Vec<Tightening>),
-    Divide(Arc<ModelFile>, Box<(Setup, Plan)>),
+    Divide(Arc<ModelFile>, Box<Plan>),
 }
 
 pub(super) enum News {
@@ -73,7 +73,7 @@ impl Worker {
                 match job {
                     Job::Check(instance, wanted) => desk.check(&instance, wanted, &stop),
                     Job::Tighten(file, setup, ranges) => desk.tighten(&file, &setup, ranges, stop),
-                    Job::Divide(file, task) => desk.divide(&file, &task.0, &task.1, stop),
+                    Job::Divide(file, plan) => desk.divide(&file, &plan, stop),
                 }
             }
         })?;
@@ -135,11 +135,11 @@ impl Desk {
         }
     }
 
-    fn divide(&self, file: &ModelFile, setup: &Setup, plan: &Plan, stop: Stop) {
+    fn divide(&self, file: &ModelFile, plan: &Plan, stop: Stop) {
         let meter = &self.meter;
         meter.begin(describe_progress("region", 0));
         let progress = |share| meter.rename(describe_progress("region", share));
-        let outcome = divide(file, setup, plan, &progress, &stop);
+        let outcome = divide(file, plan, &progress, &stop);
         self.tell(News::Divided(stop, outcome.map(Box::new)));
     }
 

@@ -1,6 +1,6 @@
 //! The way from a plan to its region: cover the box, simplify the pieces, and give each its evidence.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::cover::{Task, cover};
 use super::simplify::simplify;
@@ -8,7 +8,7 @@ use super::{Class, Piece, Plan, Region};
 use crate::base::{Stop, on_large_stack};
 use crate::model::{PropertyKind, QueryKind};
 use crate::readers::ModelFile;
-use crate::study::{Instance, Parameter, Setup};
+use crate::study::{Instance, Parameter};
 use crate::verify::InternalError;
 
 /// The search leaves this part of the time-out to what follows it, but no more than [`MOST_RESERVED`].
@@ -20,20 +20,19 @@ const EXTRA_FOR_TRACES: Duration = Duration::from_millis(500);
 const CUT_SHORT: &str =
     "Time ran out in simplifying the pieces, so some that were decided are given as unknown.";
 
-/// The time-out of `setup` is for all of it. After that, or once `stop` is raised, what is known
+/// The plan's time-out is for all of it. After that, or once `stop` is raised, what is known
 /// comes within about two seconds. `progress` hears of the share that is decided, in thousandths.
 pub(crate) fn divide(
     file: &ModelFile,
-    setup: &Setup,
     plan: &Plan,
     progress: &(dyn Fn(u32) + Sync),
     stop: &Stop,
 ) -> Result<Region, InternalError> {
-    let (began, timeout) = (Instant::now(), setup.settings.timeout);
+    let Plan { setup, began, parametric, property, domain, start } = plan;
+    let timeout = setup.settings.timeout.saturating_sub(began.elapsed());
     let stop = &stop.within(timeout);
     let for_search = stop.within(timeout - MOST_RESERVED.min(timeout / RESERVED_SHARE));
     let work = || {
-        let Plan { parametric, property, domain, start } = plan;
         let task = Task { file, setup, parametric, property: *property, domain };
         let found = cover(&task, progress, &for_search)?;
         let mut region = Region { gaps: found.gaps, ..begin_region(plan) };
@@ -102,15 +101,15 @@ fn check_example(task: &Task, piece: &mut Piece, stop: &Stop) -> Result<(), Inte
     let instance = match Instance::new(task.file, &setup) {
         Ok(_) if class == Class::Invalid => return Err(disagree("that the model is valid")),
         Ok(instance) => instance,
-        Err(refusal) => {
-            // A valid model may still be refused where its numbers pass a limit of the reader.
+        Err(refusal) if class == Class::Invalid => {
             piece.mistake = Some(refusal.headline());
             return Ok(());
         }
+        Err(refusal) => return Err(disagree(&refusal.headline())),
     };
     let finding = instance.check(task.property, &[], stop)?;
     let found = Class::of(finding.verdict);
-    if found == Class::Unknown || found == Class::Vacuous && finding.bound.is_some() {
+    if found == Class::Unknown {
         return Ok(());
     }
     if found != class {

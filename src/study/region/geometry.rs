@@ -118,7 +118,7 @@ impl Geometry {
             };
             Point::new(&self.unknowns.iter().map(read).collect::<Option<Vec<_>>>()?)
         });
-        self.solver.pop(1);
+        self.solver.pop(1).ok();
         found
     }
 }

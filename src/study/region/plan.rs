@@ -1,7 +1,7 @@
 //! From what a user asks to a box and a model that is linear in its constants.
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::geometry::Geometry;
 use super::{Domain, Range};
@@ -11,7 +11,7 @@ use crate::model::{Parametric, PropertyId, QueryKind, System};
 use crate::readers::{ModelFile, read_constraint, read_number};
 use crate::source::{Diagnostic, Diagnostics};
 use crate::study::{Axis, Number, Parameter, Refusal, Setup, find_property, normalise_name};
-use crate::verify;
+use crate::verify::Settings;
 
 /// For the numerator and the denominator of a range's end. Points must have room beside it.
 const LARGEST_PART: i128 = 1_000_000_000_000;
@@ -77,6 +77,9 @@ impl Outline {
 
 /// A question that has a region.
 pub(crate) struct Plan {
+    pub(super) setup: Setup,
+    /// The time-out counts from here.
+    pub(super) began: Instant,
     pub(super) parametric: Parametric,
     pub(super) property: PropertyId,
     pub(super) domain: Domain,
@@ -92,11 +95,12 @@ impl Plan {
         property: &str,
         outline: &Outline,
     ) -> Result<Plan, Refusal> {
+        let (began, setup) = (Instant::now(), keep_limits(setup));
         let names = Vec::from_iter(outline.ranges.iter().map(|it| normalise_name(&it.0)));
         if names.is_empty() {
             return Err(Refusal::Settings("a region needs a constant to vary".to_owned()));
         }
-        let (parametric, property) = expand(file, setup, property, &names)?;
+        let (parametric, property) = expand(file, &setup, property, &names)?;
         let mut domain = Domain { ranges: Vec::new(), cuts: Vec::new() };
         for (at, (name, (_, extent))) in names.iter().zip(&outline.ranges).enumerate() {
             let is_delta = name == "delta" && !file.settable.has(name);
@@ -111,8 +115,22 @@ impl Plan {
             domain.cuts.extend(read_constraint(cut, &names)?);
         }
         let start = find_start(&domain, &Stop::default().within(TIME_FOR_A_POINT));
-        Ok(Plan { parametric, property, start: start.map_err(Refusal::Settings)?, domain })
+        Ok(Plan {
+            setup,
+            began,
+            parametric,
+            property,
+            start: start.map_err(Refusal::Settings)?,
+            domain,
+        })
     }
+}
+
+/// A region rests on proofs over zones, so the choice of engines, methods and bounds is not the caller's.
+fn keep_limits(setup: &Setup) -> Setup {
+    let Settings { timeout, memory, memory_of_host, jobs, .. } = setup.settings;
+    let settings = Settings { timeout, memory, memory_of_host, jobs, ..Settings::default() };
+    Setup { settings, ..setup.clone() }
 }
 
 /// The model for all values of the constants `names`, if the property has a region over them.
@@ -121,16 +139,13 @@ fn expand(
     setup: &Setup,
     property: &str,
     names: &[String],
-) -> Result<(Parametric, PropertyId), Refusal> {
+) -> Result<(Parametric, PropertyId), Diagnostics> {
     let plain = file.system(&setup.overrides)?;
     let id = find_property(&plain, property)?;
     require_verdict(&plain, id)?;
     let parametric = file.parametric(&setup.overrides, names, &plain.properties[id].name)?;
     require_verdict(&parametric.system, id)?;
-    match verify::refusal(&parametric.system, &setup.settings) {
-        Some(why) => Err(Refusal::Settings(why)),
-        None => Ok((parametric, id)),
-    }
+    Ok((parametric, id))
 }
 
 /// Refuses a query that neither holds nor fails.

@@ -148,7 +148,8 @@ fn random_pieces_keep_their_points() {
 fn pieces_with_many_needless_constraints_keep_their_points() {
     let domain = make_box(3, false);
     let fan = |from: i32| (from..40).flat_map(|it| read(&format!("{it}*A + C > {it}*B + 1")));
-    let found = [fan(1).collect(), fan(9).chain(read("C < 2")).collect()].map(|it| (Class::Fails, it));
+    let found =
+        [fan(1).collect(), fan(9).chain(read("C < 2")).collect()].map(|it| (Class::Fails, it));
     let region = simplified(&domain, &found, &Stop::default());
     compare_at_points(&region, &found, false);
     require_normal_form(&region);

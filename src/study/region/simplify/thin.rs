@@ -23,7 +23,8 @@ pub(super) fn thin_all(oracle: &mut Oracle, _: &mut Vec<Piece>) -> Result<(), Ha
 fn thin(oracle: &mut Oracle, mut piece: Polyhedron) -> Result<Polyhedron, Halt> {
     let Some(inner) = oracle.find(&piece, &[])? else { return Ok(piece) };
     piece.sort_by_cached_key(complexity);
-    let excess = |it: &Inequality, point: &Point| it.excess(point) as f64 / point.denominator as f64;
+    let excess =
+        |it: &Inequality, point: &Point| it.excess(point) as f64 / point.denominator as f64;
     let mut kept = Vec::new();
     while let Some(outer) = oracle.find(&kept, &[&piece])? {
         let distance = |it| excess(it, &inner) / (excess(it, &inner) - excess(it, &outer));
