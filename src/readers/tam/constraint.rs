@@ -15,7 +15,7 @@ type Number = num_rational::Ratio<i128>;
 const NAME: &str = "<where>";
 /// The parser reads declarations only. This stands on a line of its own, which is not shown.
 const OPENING: &str = "const value =";
-const FORM: &str = "compare sums of the varied constants, as in `A + 1 <= 2*B`";
+const FORM: &str = "compare sums of the varied constants, as in `A + 1 <= 2*B and B < 9`";
 
 /// Comparisons that are joined by `and`. The parameters are numbered as in `names`.
 pub(crate) fn read_constraint(text: &str, names: &[String]) -> Result<Polyhedron, Diagnostics> {
@@ -23,7 +23,7 @@ pub(crate) fn read_constraint(text: &str, names: &[String]) -> Result<Polyhedron
     let mut source = Source::new(NAME.to_owned(), OPENING.to_owned());
     source.append(&Source::new(NAME.to_owned(), format!("{};", text.trim_matches([' ', ';']))));
     let read = || {
-        let file = syntax::parse(&source.text, 0)?;
+        let file = syntax::parse(&source.text, 0).map_err(|it| vec![it[0].clone().hint(FORM)])?;
         let whole = file.expressions.ids().last().filter(|_| source.text.matches(';').count() == 1);
         let whole = whole.filter(|_| file.globals.len() == 1);
         let reader = ConstraintReader { file: &file, source: &source, names };

@@ -87,6 +87,12 @@ pub(crate) fn list_remarks(region: &Region) -> Vec<String> {
     if region.has(Class::Vacuous) {
         remarks.push("Where it is vacuous, the model has no behaviour at all.".to_owned());
     }
+    if region.has(Class::Unknown) && region.pieces.len() > 1 {
+        remarks.extend(region.estimate_percent(Class::Unknown).map(|percent| match percent {
+            0 => "By a sample, less than 1% of it is unknown.".to_owned(),
+            _ => format!("By a sample, about {percent}% of it is unknown."),
+        }));
+    }
     remarks.extend(region.gaps.iter().cloned());
     remarks
 }

@@ -109,7 +109,7 @@ fn check_example(task: &Task, piece: &mut Piece, stop: &Stop) -> Result<(), Inte
     };
     let finding = instance.check(task.property, &[], stop)?;
     let found = Class::of(finding.verdict);
-    if found == Class::Unknown {
+    if found == Class::Unknown || found == Class::Vacuous && finding.bound.is_some() {
         return Ok(());
     }
     if found != class {

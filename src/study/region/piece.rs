@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Domain;
+use super::points::Sampler;
 use crate::base::{Point, Polyhedron, Time};
 use crate::model::{PropertyId, System};
 use crate::study::Number;
@@ -106,6 +107,14 @@ impl Region {
     pub fn classify(&self, point: &Point) -> Option<Class> {
         let piece = self.pieces.iter().find(|it| point.lies_in(&it.constraints))?;
         self.domain.contains(point).then_some(piece.class)
+    }
+
+    /// The share of the box that a class has, by a sample. A box with no end has no shares.
+    pub fn estimate_percent(&self, class: Class) -> Option<usize> {
+        self.domain.ranges.iter().try_for_each(|it| it.high.map(drop))?;
+        let points = Sampler::new(&self.domain, self.own.iter().copied()).spread();
+        let count = points.iter().filter(|it| self.classify(it) == Some(class)).count();
+        (100 * count + points.len() / 2).checked_div(points.len())
     }
 
     pub fn rests_on_run(&self, class: Class) -> bool {

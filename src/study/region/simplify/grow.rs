@@ -6,81 +6,60 @@ use std::cmp::Reverse;
 use super::complexity;
 use super::oracle::Oracle;
 use super::samples::Sample;
-use crate::base::{Halt, Inequality, Polyhedron};
+use crate::base::{Halt, Polyhedron};
 use crate::study::region::geometry::Area;
 use crate::study::region::{Class, Piece};
 
-/// Covers all that is known, and says whether that is the whole box.
-pub(super) fn cover_decided(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<bool, Halt> {
-    let (mut grower, is_decided) = (Grower::new(oracle, pieces), |it| it != Class::Unknown);
-    grower.cover_samples(is_decided)?;
-    if grower.cover(&[], is_decided)? {
-        return Ok(true);
+/// The class with the fewest constraints goes first, since time may run out in another.
+pub(super) fn cover_decided(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<(), Halt> {
+    let (known, geometry) = (oracle.samples.known.clone(), oracle.geometry);
+    let those = |class| known.iter().filter(move |it| it.0 == class).map(|it| &it.1[..]);
+    let mut classes = Class::ALL;
+    classes.sort_by_key(|&it| those(it).map(<[_]>::len).sum::<usize>());
+    for class in classes.into_iter().filter(|&it| those(it).next().is_some()) {
+        let area = geometry.define_area();
+        geometry.confine(&area, those(class));
+        cover(oracle, pieces, (class, area))?;
     }
-    for (_, known) in grower.oracle.samples.known.clone() {
-        grower.cover(&known, is_decided)?;
-    }
-    Ok(false)
+    Ok(())
 }
 
-pub(super) fn cover_rest(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<bool, Halt> {
-    let mut grower = Grower::new(oracle, pieces);
-    grower.cover_samples(|_| true)?;
-    grower.cover(&[], |_| true)
+/// The decided pieces must be those that define the classes.
+pub(super) fn cover_rest(oracle: &mut Oracle, pieces: &mut Vec<Piece>) -> Result<(), Halt> {
+    cover(oracle, pieces, (Class::Unknown, oracle.geometry.define_area()))
 }
 
-struct Grower<'a, 'o, 'd> {
-    oracle: &'a mut Oracle<'o, 'd>,
-    pieces: &'a mut Vec<Piece>,
-    uncovered: Area,
+/// Apart from the pieces, `area` is the points of the class. Random points go first: they lie in general
+/// position, and lead to the large pieces.
+fn cover(
+    oracle: &mut Oracle,
+    pieces: &mut Vec<Piece>,
+    (class, area): (Class, Area),
+) -> Result<(), Halt> {
+    let geometry = oracle.geometry;
+    pieces.iter().for_each(|it| geometry.exclude_from(&area, &it.constraints));
+    let mut samples = oracle.samples.points.clone().into_iter().filter(|it| it.1 == class);
+    loop {
+        let seed =
+            match samples.find(|seed| !pieces.iter().any(|it| seed.0.lies_in(&it.constraints))) {
+                Some(sample) => sample,
+                None => match geometry.find_in(&area, &[], oracle.stop)? {
+                    Some(point) => oracle.samples.add(point),
+                    None => return Ok(()),
+                },
+            };
+        let piece = grow(oracle, seed)?;
+        geometry.exclude_from(&area, &piece.constraints);
+        pieces.push(piece);
+    }
 }
 
-impl<'a, 'o, 'd> Grower<'a, 'o, 'd> {
-    fn new(oracle: &'a mut Oracle<'o, 'd>, pieces: &'a mut Vec<Piece>) -> Self {
-        let uncovered = oracle.geometry.define_area();
-        pieces.iter().for_each(|it| oracle.geometry.exclude_from(&uncovered, &it.constraints));
-        Grower { oracle, pieces, uncovered }
+fn grow(oracle: &mut Oracle, seed @ (point, class): Sample) -> Result<Piece, Halt> {
+    let mut constraints = Vec::new();
+    while let Some(foreign) = oracle.find_foreign(class, &constraints)? {
+        constraints.push(oracle.samples.separate(seed, foreign));
     }
-
-    /// Random points lie in general position, and lead to the large pieces first.
-    fn cover_samples(&mut self, is_wanted: impl Fn(Class) -> bool) -> Result<(), Halt> {
-        for sample in self.oracle.samples.points.clone() {
-            if is_wanted(sample.1)
-                && !self.pieces.iter().any(|it| sample.0.lies_in(&it.constraints))
-            {
-                self.grow(sample)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether it did, and met no point that is not wanted.
-    fn cover(
-        &mut self,
-        within: &[Inequality],
-        is_wanted: impl Fn(Class) -> bool,
-    ) -> Result<bool, Halt> {
-        while let Some(point) =
-            self.oracle.geometry.find_in(&self.uncovered, within, self.oracle.stop)?
-        {
-            match self.oracle.samples.add(point) {
-                sample if is_wanted(sample.1) => self.grow(sample)?,
-                _ => return Ok(false),
-            }
-        }
-        Ok(true)
-    }
-
-    fn grow(&mut self, seed @ (point, class): Sample) -> Result<(), Halt> {
-        let mut constraints = Vec::new();
-        while let Some(foreign) = self.oracle.find_foreign(class, &constraints)? {
-            constraints.push(self.oracle.samples.separate(seed, foreign));
-        }
-        let constraints = trim(self.oracle, class, constraints)?;
-        self.oracle.geometry.exclude_from(&self.uncovered, &constraints);
-        self.pieces.push(Piece::new(class, constraints, point));
-        Ok(())
-    }
+    Ok(Piece::new(class, trim(oracle, class, constraints)?, point))
 }
 
 /// Drops each constraint without which the piece stays within its class, the plainest last.

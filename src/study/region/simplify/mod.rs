@@ -53,9 +53,7 @@ pub(super) fn simplify(
     };
     let (mut pieces, keeps_all) =
         in_context(work).map_err(|halt| InternalError(halt.to_string()))??;
-    for piece in &mut pieces {
-        piece.constraints = spell_naturally(domain, &piece.constraints);
-    }
+    spell_naturally(domain, &mut pieces);
     pieces.sort_by_cached_key(|piece| {
         let sides = piece.list_constraints().into_iter().map(|it| (it.left, it.right, it.value));
         (piece.class, piece.constraints.len(), Vec::from_iter(sides))
@@ -67,20 +65,20 @@ impl Simplifier<'_> {
     fn run(mut self, own: &[Number], start: Point) -> Result<(Vec<Piece>, bool), InternalError> {
         self.attempt(EXTRA_TO_TIDY, thin::thin_all);
         self.samples.gather_candidates();
-        let covers_box = self.attempt(EXTRA_TO_COVER, grow::cover_decided);
-        if covers_box.is_none() {
+        let is_grown = self.attempt(EXTRA_TO_COVER, grow::cover_decided).is_some();
+        if !is_grown {
             self.add_as_found();
         }
-        self.samples.rebase(&self.pieces);
         let overlap = self.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
         if let Some(point) = overlap.flatten() {
             let point = self.samples.domain.show_point(&point);
             return Err(InternalError(format!("there are two verdicts at {point}")));
         }
+        self.samples.rebase(&self.pieces);
         self.attempt(EXTRA_TO_TIDY, merge::normalise);
-        let keeps_all = covers_box == Some(true) || self.add_unknown(start);
+        let keeps_all = self.add_unknown(start);
         self.attempt(EXTRA_TO_TIDY, |oracle, pieces| example::choose_all(oracle, pieces, own));
-        Ok((self.pieces, keeps_all && covers_box.is_some()))
+        Ok((self.pieces, keeps_all && is_grown))
     }
 
     /// A stage must leave true pieces wherever it is stopped. It then goes on for `extra`.
@@ -124,7 +122,9 @@ impl Simplifier<'_> {
             self.pieces.truncate(kept);
             self.samples.rebase(&self.pieces);
             if self.attempt(EXTRA_TO_COVER, grow::cover_rest).is_some() {
-                self.attempt(EXTRA_TO_TIDY, merge::normalise);
+                if self.pieces.len() > kept {
+                    self.attempt(EXTRA_TO_TIDY, merge::normalise);
+                }
                 return kept == count;
             }
         }
@@ -134,13 +134,20 @@ impl Simplifier<'_> {
     }
 }
 
-/// Over whole numbers `A < B` reads better than `A + 1 <= B`, but for half of an equation.
-fn spell_naturally(domain: &Domain, polyhedron: &[Inequality]) -> Polyhedron {
-    let spell = |&it: &Inequality| {
-        let is_alone = !polyhedron.contains(&(!it).closed());
-        domain.make_strict(it).filter(|it| it.constant == 0 && is_alone).unwrap_or(it)
-    };
-    polyhedron.iter().map(spell).collect()
+/// Over whole numbers `A < B` reads better than `A + 1 <= B`. The far side of a border of `Holds` is
+/// written as its negation: `A < B + 3` beside `A >= B + 3`. The halves of an equation stay.
+fn spell_naturally(domain: &Domain, pieces: &mut [Piece]) {
+    let holding = pieces.iter().filter(|it| it.class == Class::Holds);
+    let borders = Vec::from_iter(holding.flat_map(|it| it.constraints.clone()));
+    let spell = |it| domain.make_strict(it).filter(|it| it.constant == 0).unwrap_or(it);
+    for Piece { class, constraints, .. } in pieces {
+        let respell = |&it: &Inequality| match domain.tighten(!it) {
+            _ if constraints.contains(&(!it).closed()) => it,
+            opposite if *class != Class::Holds && borders.contains(&opposite) => !spell(opposite),
+            _ => spell(it),
+        };
+        *constraints = constraints.iter().map(respell).collect();
+    }
 }
 
 /// Less is plainer.

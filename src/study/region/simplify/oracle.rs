@@ -1,7 +1,5 @@
 //! Questions about the classes. A sample answers if one can, and each point of Z3's becomes a sample.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 
 use super::samples::{Sample, Samples};
@@ -64,16 +62,16 @@ impl<'a, 'd> Oracle<'a, 'd> {
         Ok(found.map(|it| self.samples.add(it).0))
     }
 
-    /// A point in pieces of two classes.
+    /// A point of a piece that is also known to be of another class.
     pub fn find_overlap(&self, pieces: &[Piece]) -> Result<Option<Point>, Halt> {
         for class in
             Class::ALL.into_iter().filter(|&class| pieces.iter().any(|it| it.class == class))
         {
             let both = self.geometry.define_area();
-            for order in [Ordering::Equal, Ordering::Greater] {
-                let those = pieces.iter().filter(|it| it.class.cmp(&class) == order);
-                self.geometry.confine(&both, those.map(|it| &it.constraints[..]));
-            }
+            let own = pieces.iter().filter(|it| it.class == class);
+            self.geometry.confine(&both, own.map(|it| &it.constraints[..]));
+            let others = self.samples.known.iter().filter(|it| it.0 != class);
+            self.geometry.confine(&both, others.map(|it| &it.1[..]));
             if let Some(point) = self.geometry.find_in(&both, &[], self.stop)? {
                 return Ok(Some(point));
             }

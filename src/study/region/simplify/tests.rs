@@ -195,6 +195,7 @@ fn regions_read_as_an_engineer_writes_them() {
         (&["2*A <= 2*B - 1"], true, "B > A", "B <= A"),
         (&["2*A + 1 > 2*B and A < B + 1"], true, "A == B", "A != B"),
         (&["A == B + 1"], true, "A == B + 1", "A != B + 1"),
+        (&["A > B + 2"], true, "A >= B + 3", "A < B + 3"),
         (&["A >= 2 and 2*A < 9"], false, "A >= 2 and A < 9/2", "A < 2 or A >= 9/2"),
         (&["A > 0", "B > 0"], false, "A + B > 0", "A <= 0 and B <= 0"),
         (
