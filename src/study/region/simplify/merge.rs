@@ -3,6 +3,7 @@
 use super::complexity;
 use super::grow::trim;
 use super::oracle::Oracle;
+use super::samples::Samples;
 use crate::base::{Halt, Inequality, Point, Polyhedron};
 use crate::study::region::{Class, Piece};
 
@@ -137,19 +138,28 @@ fn find_plainer(
     let Some(example) = oracle.find(own, others)? else { return Ok(None) };
     let mut members = list_members(oracle, piece);
     members.retain(|it| !others.iter().any(|other| it.lies_in(other)));
-    let most = own.iter().map(complexity).max();
-    let candidates = oracle.samples.candidates.iter().take_while(|it| Some(complexity(it)) < most);
-    let candidates = candidates.filter(|it| members.iter().all(|point| it.holds_at(point)));
-    for candidate in Vec::from_iter(candidates.copied()) {
-        for at in (0..own.len()).filter(|&at| complexity(&candidate) < complexity(&own[at])) {
-            let mut changed = own.clone();
-            changed[at] = candidate;
-            if oracle.find_foreign(piece.class, &changed)?.is_none()
-                && oracle.find(own, &[others, &[&changed]].concat())?.is_none()
-            {
-                return Ok(Some((changed, example)));
-            }
+    for changed in list_plainer(oracle.samples, own, &members) {
+        if oracle.find_foreign(piece.class, &changed)?.is_none()
+            && oracle.find(own, &[others, &[&changed]].concat())?.is_none()
+        {
+            return Ok(Some((changed, example)));
         }
     }
     Ok(None)
+}
+
+/// Polyhedra that hold `members`: the far side of a border in the place of several constraints, and
+/// then `own` with one constraint made plainer.
+fn list_plainer(samples: &Samples, own: &[Inequality], members: &[Point]) -> Vec<Polyhedron> {
+    let is_met = |it: &Inequality| members.iter().all(|point| it.holds_at(point));
+    let borders = samples.known.iter().flat_map(|it| &it.1).filter(|_| own.len() > 1);
+    let far_sides = borders.map(|&it| samples.domain.tighten(!it)).filter(is_met);
+    let mut plainer = Vec::from_iter(far_sides.map(|it| vec![it]));
+    let most = own.iter().map(complexity).max();
+    let candidates = samples.candidates.iter().take_while(|it| Some(complexity(it)) < most);
+    for candidate in candidates.copied().filter(is_met) {
+        let places = (0..own.len()).filter(|&at| complexity(&candidate) < complexity(&own[at]));
+        plainer.extend(places.map(|at| [&own[..at], &[candidate], &own[at + 1..]].concat()));
+    }
+    plainer
 }
