@@ -117,9 +117,7 @@ fn cut_faces(
 fn make_plainer(oracle: &mut Oracle, pieces: &mut [Piece]) -> Result<bool, Halt> {
     let mut has_changed = false;
     for at in 0..pieces.len() {
-        while let Some((plainer, example)) =
-            find_plainer(oracle, &pieces[at], &list_others(pieces, at))?
-        {
+        while let Some((plainer, example)) = find_plainer(oracle, pieces, at)? {
             let class = pieces[at].class;
             (pieces[at], has_changed) =
                 (Piece::new(class, trim(oracle, class, plainer)?, example), true);
@@ -131,14 +129,15 @@ fn make_plainer(oracle: &mut Oracle, pieces: &mut [Piece]) -> Result<bool, Halt>
 /// With one of its points.
 fn find_plainer(
     oracle: &mut Oracle,
-    piece: &Piece,
-    others: &[&[Inequality]],
+    pieces: &[Piece],
+    index: usize,
 ) -> Result<Option<(Polyhedron, Point)>, Halt> {
+    let (piece, others) = (&pieces[index], &list_others(pieces, index)[..]);
     let own = &piece.constraints;
     let Some(example) = oracle.find(own, others)? else { return Ok(None) };
     let mut members = list_members(oracle, piece);
     members.retain(|it| !others.iter().any(|other| it.lies_in(other)));
-    for changed in list_plainer(oracle.samples, own, &members) {
+    for changed in list_plainer(oracle.samples, pieces, own, &members) {
         if oracle.find_foreign(piece.class, &changed)?.is_none()
             && oracle.find(own, &[others, &[&changed]].concat())?.is_none()
         {
@@ -150,9 +149,14 @@ fn find_plainer(
 
 /// Polyhedra that hold `members`: the far side of a border in the place of several constraints, and
 /// then `own` with one constraint made plainer.
-fn list_plainer(samples: &Samples, own: &[Inequality], members: &[Point]) -> Vec<Polyhedron> {
+fn list_plainer(
+    samples: &Samples,
+    pieces: &[Piece],
+    own: &[Inequality],
+    members: &[Point],
+) -> Vec<Polyhedron> {
     let is_met = |it: &Inequality| members.iter().all(|point| it.holds_at(point));
-    let borders = samples.known.iter().flat_map(|it| &it.1).filter(|_| own.len() > 1);
+    let borders = pieces.iter().flat_map(|it| &it.constraints).filter(|_| own.len() > 1);
     let far_sides = borders.map(|&it| samples.domain.tighten(!it)).filter(is_met);
     let mut plainer = Vec::from_iter(far_sides.map(|it| vec![it]));
     let most = own.iter().map(complexity).max();

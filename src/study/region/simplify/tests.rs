@@ -197,7 +197,7 @@ fn regions_read_as_an_engineer_writes_them() {
         (&["A == B + 1"], true, "A == B + 1", "A != B + 1"),
         (&["A > B + 2"], true, "A >= B + 3", "A < B + 3"),
         (&["A >= 2 and 2*A < 9"], false, "A >= 2 and A < 9/2", "A < 2 or A >= 9/2"),
-        (&["A > 0", "B > 0"], false, "A + B > 0", "A <= 0 and B <= 0"),
+        (&["A > 0", "B > 0"], false, "A + B > 0", "A + B <= 0"),
         (
             &["A < 2 and B < 4", "A >= 2 and A <= 3 and B < 4"],
             false,
