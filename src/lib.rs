@@ -52,8 +52,8 @@ mod verify;
 struct Manual;
 
 pub use api::{
-    Between, Edge, Error, ErrorKind, Model, Options, Outcome, Piece, Ranges, Region, State, Trace,
-    Value, Verifier, Warning,
+    Between, Edge, Error, ErrorKind, Model, Options, Outcome, Piece, Ranges, Region, State, Step,
+    Stepper, Trace, Value, Verifier, Warning,
 };
 pub use base::{Stop, Time};
 #[cfg(feature = "cli")]

@@ -2,6 +2,7 @@
 
 use crate::source::Diagnostics;
 use crate::study::Refusal;
+use crate::study::stepper::Refused;
 use crate::verify::{InternalError, NotEmitted};
 
 /// Why there is no answer. It prints as the command line would report it.
@@ -59,6 +60,12 @@ impl Error {
 impl From<String> for ErrorCause {
     fn from(message: String) -> ErrorCause {
         ErrorCause::Input(message)
+    }
+}
+
+impl From<Refused> for ErrorCause {
+    fn from(Refused(why): Refused) -> ErrorCause {
+        ErrorCause::Input(why)
     }
 }
 

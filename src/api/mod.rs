@@ -5,6 +5,7 @@ mod model;
 mod options;
 mod outcome;
 mod region;
+mod stepper;
 mod trace;
 mod verifier;
 
@@ -14,5 +15,6 @@ pub use model::Model;
 pub use options::Options;
 pub use outcome::{Between, Outcome, Warning};
 pub use region::{Piece, Ranges, Region};
+pub use stepper::{Step, Stepper};
 pub use trace::{Edge, State, Trace, Value};
 pub use verifier::Verifier;

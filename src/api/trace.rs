@@ -6,7 +6,7 @@ use crate::base::{Time, on_large_stack};
 use crate::evidence::explain::{Explanation, explain, explain_value};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::{self, Ending};
-use crate::model::{Domain, PropertyId, Quantity, QueryKind, System};
+use crate::model::{Domain, EdgeRef, PropertyId, Quantity, QueryKind, System};
 use crate::verify::{Finding, InternalError, Measure, ValueTrace, Witness};
 
 /// A run that passed replay: a list of changes, of which the last ones repeat for ever. With no
@@ -159,8 +159,8 @@ impl<'a> Trace<'a> {
 /// A change, and the values that hold from it until the next.
 #[derive(Clone, Copy)]
 pub struct State<'a> {
-    system: &'a System,
-    state: &'a trace::State,
+    pub(super) system: &'a System,
+    pub(super) state: &'a trace::State,
 }
 
 impl<'a> State<'a> {
@@ -171,16 +171,7 @@ impl<'a> State<'a> {
 
     /// The edges that fire at this instant.
     pub fn edges(self) -> impl Iterator<Item = Edge<'a>> {
-        self.state.edges.iter().map(move |&fired| {
-            let (automaton, edge) =
-                (&self.system.automata[fired.automaton], self.system.edge(fired));
-            Edge {
-                automaton: &automaton.name,
-                from: &automaton.locations[edge.from].name,
-                to: &automaton.locations[edge.to].name,
-                line: self.system.source.line(edge.span),
-            }
-        })
+        self.state.edges.iter().map(move |&fired| Edge::new(self.system, fired))
     }
 
     /// Each automaton, signal and variable, named as in the source: `P[1]`, `P[1].count`.
@@ -227,6 +218,16 @@ pub struct Edge<'a> {
 }
 
 impl<'a> Edge<'a> {
+    pub(super) fn new(system: &'a System, id: EdgeRef) -> Edge<'a> {
+        let (automaton, edge) = (&system.automata[id.automaton], system.edge(id));
+        Edge {
+            automaton: &automaton.name,
+            from: &automaton.locations[edge.from].name,
+            to: &automaton.locations[edge.to].name,
+            line: system.source.line(edge.span),
+        }
+    }
+
     /// Its automaton, as in `P[1]`.
     pub fn automaton(self) -> &'a str {
         self.automaton

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::help::{CHECK, COMPLETIONS, EMIT, LINT, OVERVIEW, REGION, REPLAY, SWEEP, TIGHTEN};
+use super::stepping;
 use super::values::{
     read_assignment, read_bound, read_delta, read_expectation, read_range, read_size,
     read_techniques, read_timeout, read_variation,
@@ -43,6 +44,10 @@ pub(super) enum Command {
     /// Find for exactly which values of some constants a property holds
     #[command(after_help = REGION)]
     Region(Region),
+    /// Make one random run
+    Simulate(stepping::Simulate),
+    /// Make a run step by step, by commands from a terminal or a pipe
+    Step(stepping::Step),
     /// Look for time-locks, dead locations and edges, and other signs of a mistake
     #[command(after_help = LINT)]
     Lint(Lint),

@@ -14,7 +14,7 @@ use tempfile::NamedTempFile;
 const NAME_BYTES: usize = 200;
 
 /// The files that a command reads or has already promised to write.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Claims {
     inputs: Vec<PathBuf>,
     outputs: FxHashSet<PathBuf>,

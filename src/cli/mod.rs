@@ -16,6 +16,7 @@ mod progress;
 mod region;
 mod replay;
 mod reports;
+mod stepping;
 mod sweep;
 mod tighten;
 mod values;
@@ -71,6 +72,8 @@ fn run() -> Result<Status> {
         Command::Sweep(arguments) => sweep::run(arguments, console),
         Command::Tighten(arguments) => tighten::run(arguments, console),
         Command::Region(arguments) => region::run(arguments, console),
+        Command::Simulate(arguments) => stepping::simulate(arguments, console),
+        Command::Step(arguments) => stepping::step(arguments, console),
         Command::Lint(arguments) => lint::run(arguments, console),
         Command::Replay(arguments) => replay::run(arguments, console),
         Command::Emit(arguments) => emit::run(arguments, console),

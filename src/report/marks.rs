@@ -55,10 +55,11 @@ impl Marks {
         let verdict = find_verdict(behaviour, explanation);
         Marks {
             verdict,
-            word: if verdict == Verdict::Measured && run.diverges() {
-                "grows"
-            } else {
-                verdict.name()
+            word: match verdict {
+                Verdict::Measured if run.diverges() => "grows",
+                Verdict::Unsupported if behaviour.end() == Some(at) => "ends",
+                Verdict::Unsupported => "broken",
+                _ => verdict.name(),
             },
             at,
             window,
@@ -93,6 +94,8 @@ pub(super) fn find_verdict(behaviour: &Behaviour, explanation: &Explanation) -> 
     let shown = Verdict::shown_by(system, &system.properties[property], behaviour.run());
     match system.query(property).map(|query| &query.kind) {
         Some(QueryKind::Measure(..)) if shown != Verdict::Aborted => Verdict::Measured,
+        // A run that was made by hand is drawn under such a query, and answers nothing.
+        Some(QueryKind::Unsupported(_)) if shown != Verdict::Aborted => Verdict::Unsupported,
         _ => shown,
     }
 }
@@ -110,7 +113,7 @@ pub(super) fn list_asked(
     let mut asked = match system.query(explanation.property).map(|query| &query.kind) {
         None => vec![(property.formula, property.name.clone())],
         Some(QueryKind::LeadsTo(response)) => vec![show(property.formula), show(*response)],
-        Some(QueryKind::Measure(..)) if is_constant => Vec::new(),
+        Some(QueryKind::Measure(..) | QueryKind::Unsupported(_)) if is_constant => Vec::new(),
         Some(_) => vec![show(property.formula)],
     };
     asked.retain(|&(formula, _)| can_draw(behaviour, formula));

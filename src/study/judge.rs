@@ -26,6 +26,9 @@ pub(crate) struct Judgement {
     pub answers: Vec<Answer>,
     /// The others, of which a few behaviours show nothing.
     pub untouched: Vec<PropertyId>,
+    /// Whether a run that ends breaks a property whatever follows, as a note then says. That is no
+    /// verdict, since the run may be part of no behaviour.
+    pub breaks_unfinished: bool,
 }
 
 /// A judgement with the system that it is about.
@@ -69,6 +72,16 @@ pub(crate) fn judge(
         let measured = properties.iter().map(|&it| &system.properties[it]);
         let measured = measured.filter(|it| owner.is_none_or(|owner| owner.name == it.name));
         notes.extend(measured.flat_map(|it| describe_values(&replayed, it)));
+        for property in properties.iter().map(|&it| &system.properties[it]) {
+            if saved.name.is_none()
+                && property.kind == PropertyKind::Always
+                && let Some(at) = replayed.already_false(property.formula)
+            {
+                notes
+                    .push(format!("It breaks {} at {}, whatever follows.", property.name, at.time));
+                judgement.breaks_unfinished = true;
+            }
+        }
         judgement.behaviours += usize::from(replayed.is_behaviour());
         drop(replayed);
         judgement.runs.push(run);
@@ -106,7 +119,8 @@ fn describe_values(replayed: &Behaviour, asked: &Property) -> Vec<String> {
 }
 
 /// The run that `saved` stands for. It need not be a behaviour if it aborts or was saved for a
-/// query; nor, if it was saved for nothing in this model, if it answers some query or cannot be one.
+/// query, or comes by itself and ends; nor, if it was saved for nothing in this model, if it answers some
+/// query or cannot be one.
 fn admit(
     system: &System,
     saved: &SavedTrace,
@@ -127,7 +141,8 @@ fn admit(
         };
     }
     let may_be_a_run = owner.is_none() && system.properties.values().any(is_query);
-    if owner.is_some_and(is_query) || may_be_a_run && !saved.run.diverges() {
+    let is_unfinished = saved.name.is_none() && matches!(saved.run.ending, Ending::Stop { .. });
+    if is_unfinished || owner.is_some_and(is_query) || may_be_a_run && !saved.run.diverges() {
         return as_a(Standard::Run);
     }
     as_a(Standard::Behaviour).or_else(|refusal| {

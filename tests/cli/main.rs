@@ -19,6 +19,7 @@ mod reading;
 mod region_page;
 mod regions;
 mod sampling;
+mod stepping;
 mod study;
 mod support;
 mod techniques;

@@ -67,7 +67,7 @@ impl Walker<'_> {
         mut ask: impl FnMut(&Instant) -> T,
     ) -> impl Iterator<Item = (T, Range<HalfTick>)> {
         std::iter::from_fn(move || {
-            let from = Some(places.start).filter(|_| !places.is_empty())?;
+            let from = (!places.is_empty()).then_some(places.start)?;
             let now = self.after(Reading::fixed(from - self.entered));
             let answer = ask(&now);
             places.start = now.watch.delay().map_or(NEVER, |it| from + it.value).min(places.end);

@@ -18,5 +18,5 @@ mod tests;
 mod trace;
 
 pub(crate) use region::region_page;
-pub(crate) use results::{page, replay_page};
+pub(crate) use results::{page, replay_page, run_page};
 pub(crate) use sweep::regions;

@@ -4,7 +4,7 @@ use super::drawing::Gallery;
 use super::markup::{escape, escape_prose, frame_page, put};
 use super::{blockage, source, trace};
 use crate::api::Trace;
-use crate::evidence::explain::explain;
+use crate::evidence::explain::{Explanation, explain};
 use crate::evidence::replay::Behaviour;
 use crate::evidence::trace::Position;
 use crate::model::{PropertyId, PropertyKind, System, Warning};
@@ -76,6 +76,20 @@ pub(crate) fn replay_page(
     page.sections += &gallery.markup;
     let subtitle = format!("Replay of one trace. {}", describe_model(system));
     page.finish(&system.source.name, &subtitle)
+}
+
+/// The page for a run that was made step by step. `verdict` is a class for its colour, and its words.
+pub(crate) fn run_page(
+    behaviour: &Behaviour,
+    story: &Explanation,
+    verdict: (&str, &str),
+) -> String {
+    let system = behaviour.system();
+    let (mut page, mut gallery) = (Page::default(), Gallery::new(system, 0));
+    let body = trace::render(behaviour, story, true, &mut gallery);
+    page.add_section(&system.properties[story.property].name, verdict, "", &body);
+    page.sections += &gallery.markup;
+    page.finish(&system.source.name, &describe_model(system))
 }
 
 #[derive(Default)]

@@ -67,6 +67,7 @@ pub(super) fn render_story([before, items, after]: [&[String]; 3]) -> String {
 /// The property's text, and that of the part which is explained.
 fn quote(text: &Source, whole: Span, explanation: &Explanation) -> String {
     match explanation.uses.first() {
+        _ if whole.start == whole.end => String::new(),
         Some(&first) => {
             source::render(text, whole, Some(first))
                 + &source::render_marked(text, explanation.span)

@@ -3,6 +3,7 @@
 use super::{Frame, Stepper};
 use crate::evidence::trace::Position;
 use crate::model::{FormulaId, PropertyId, PropertyKind, QueryKind, System};
+use crate::source::Span;
 
 /// The run is judged at least once in so many moves, so that no move has much to catch up on.
 const MOVES_BETWEEN_JUDGEMENTS: usize = 64;
@@ -28,6 +29,13 @@ impl Claim {
         match self {
             Claim::Property(id) => &system.properties[id].name,
             Claim::Assumption(index) => &system.assumptions[index].name,
+        }
+    }
+
+    pub fn span(self, system: &System) -> Span {
+        match self {
+            Claim::Property(id) => system.properties[id].span,
+            Claim::Assumption(index) => system.assumptions[index].span,
         }
     }
 

@@ -6,7 +6,10 @@
 mod breaches;
 mod follow;
 mod names;
+mod needs;
 mod random;
+#[cfg(test)]
+mod tests;
 mod times;
 
 use std::sync::{Arc, OnceLock};
@@ -17,16 +20,14 @@ pub(crate) use self::names::find_automaton;
 pub(crate) use self::random::Outcome;
 pub(crate) use self::times::{read_time, show_window};
 use crate::base::{Arena, Time};
-use crate::evidence::replay::{Configuration, Defect};
+use crate::evidence::replay::{Configuration, Defect, Rule};
 pub(crate) use crate::evidence::replay::{Step, Steps};
 use crate::evidence::trace::{Ending, Run, State};
-use crate::model::{AutomatonId, ClockId, EdgeRef, System};
+use crate::model::{ClockId, EdgeRef, System};
 
 /// A run has at most this many moves, and its states take at most so many bytes.
 const MOST_MOVES: usize = 1_000_000;
 const MOST_BYTES: usize = 2 << 30;
-/// This many automata get a sentence on why nothing can move.
-const MOST_WAITING: usize = 12;
 
 /// Why a move was not made, as a clause.
 #[derive(Debug, thiserror::Error)]
@@ -175,7 +176,16 @@ impl Stepper {
 
     /// Lets time pass until `time`.
     pub fn wait_until(&mut self, time: Time) -> Result<(), Refused> {
-        let later = self.present()?.wait(&self.system, time)?;
+        let here = self.present()?;
+        let later = here.wait(&self.system, time).map_err(|defect| {
+            let is_late = defect.rule == Rule::Invariant;
+            match is_late.then(|| here.describe_standstill(&self.system, &[]).pop()).flatten() {
+                Some(deadline) => {
+                    Refused(deadline.replacen('T', "t", 1).trim_end_matches('.').into())
+                }
+                None => defect.into(),
+            }
+        })?;
         self.push(self.moves(), later, false, None)
     }
 
@@ -216,7 +226,10 @@ impl Stepper {
     /// Undoes the last `count` moves.
     pub fn back(&mut self, count: usize) -> Result<(), Refused> {
         match self.moves() {
-            moves if count <= moves => Ok(self.keep(moves - count)),
+            moves if count <= moves => {
+                self.keep(moves - count);
+                Ok(())
+            }
             0 => Err(Refused("this is the start, so there is nothing to undo".into())),
             moves => Err(Refused(format!("the start is only {moves} back"))),
         }
@@ -225,38 +238,6 @@ impl Stepper {
     fn keep(&mut self, moves: usize) {
         self.frames.truncate(moves + 1);
         self.steps.take();
-    }
-
-    /// Each edge of `automaton` that cannot fire now, with a clause on what it lacks.
-    pub fn why(&self, automaton: AutomatonId) -> Vec<(EdgeRef, String)> {
-        let mut soonest = self.system.automata[automaton].edges.map(|_, _| None::<&Step>);
-        let start = |it: &Step| (it.window[0].low, !it.window[0].low_closed);
-        for step in &self.steps().list {
-            for edge in step.edges.iter().filter(|it| it.automaton == automaton) {
-                let known = &mut soonest[edge.edge];
-                *known = known.filter(|it| start(it) <= start(step)).or(Some(step));
-            }
-        }
-        let waiting = soonest.iter().filter(|it| it.1.map(start) != Some((self.time(), false)));
-        let edges =
-            Vec::from_iter(waiting.map(|(edge, it)| (EdgeRef { automaton, edge }, it.is_some())));
-        let needs = self.last().here.describe_needs(&self.system, &edges);
-        let complete = |((edge, _), need): ((EdgeRef, bool), String)| match soonest[edge.edge] {
-            Some(step) => (edge, format!("{need}; it can fire {}", show_window(&step.window))),
-            None => (edge, need),
-        };
-        edges.into_iter().zip(needs).map(complete).collect()
-    }
-
-    /// Sentences on why no step can be taken, where that is so.
-    pub fn describe_standstill(&self) -> Vec<String> {
-        let automata = Vec::from_iter(self.system.automata.ids().take(MOST_WAITING));
-        let mut sentences = self.last().here.describe_standstill(&self.system, &automata);
-        let others = self.system.automata.len() - automata.len();
-        if others > 0 {
-            sentences.insert(automata.len(), format!("{others} more cannot move either."));
-        }
-        sentences
     }
 
     /// Where the run is, if it can go on.

@@ -28,6 +28,18 @@ pub(crate) enum Outcome {
     CutShort(String),
 }
 
+impl Outcome {
+    /// The word used in JSON.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Outcome::Complete | Outcome::TimeUp => "complete",
+            Outcome::Stuck => "stuck",
+            Outcome::Aborted => "aborted",
+            Outcome::CutShort(_) => "cut-short",
+        }
+    }
+}
+
 impl Stepper {
     /// With `random`, the initial locations and the signals are drawn from it.
     pub fn start(system: Arc<System>, random: Option<&mut Rng>) -> Result<Stepper, Refused> {
