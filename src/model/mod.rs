@@ -24,7 +24,7 @@ pub(crate) use expression::*;
 pub(crate) use ids::*;
 pub(crate) use parametric::{Base, Parametric};
 pub(crate) use parts::Part;
-pub(crate) use perturbation::{Ends, Perturbation, Slope};
+pub(crate) use perturbation::{Perturbation, Slope};
 pub(crate) use provenance::{CallSite, Subscript, Words};
 pub(crate) use query::*;
 pub(crate) use show::Precedence;

@@ -30,4 +30,6 @@ pub(crate) struct Base {
     pub value: Ratio<i128>,
     /// Whether the file's language has whole numbers only.
     pub is_whole: bool,
+    /// Whether it names the constants of several instances, of which some have other values.
+    pub is_mixed: bool,
 }

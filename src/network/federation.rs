@@ -22,6 +22,11 @@ pub(crate) trait Valuations {
     fn implies(&self, constraint: Constraint) -> bool {
         self.bound(constraint.left, constraint.right) <= constraint.bound
     }
+
+    /// Further valuations, for which what is made among these must be right too.
+    fn outside(&self) -> Option<Anywhere> {
+        None
+    }
 }
 
 /// All valuations. It sees a contradiction only within one constraint or between two. In a perturbed system
@@ -87,6 +92,9 @@ pub(crate) fn subtract(
     holes: &[Conjunction],
     among: &dyn Valuations,
 ) -> Federation {
+    if let Some(anywhere) = among.outside() {
+        return exclude(conjunction, holes, (among, anywhere));
+    }
     cut_all(conjunction, holes, among, |conjunction, hole| {
         match among.admits(&[&conjunction, hole].concat()) {
             true => cut(conjunction, hole, among),

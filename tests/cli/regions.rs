@@ -293,3 +293,41 @@ fn sweep_and_tighten_point_to_it_where_it_applies() {
         assert!(!run(&format!("sweep {arguments}")).out.contains("region"));
     }
 }
+
+#[test]
+fn a_varied_reset_is_not_taken_for_a_twins_fixed_one() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "twins.xta",
+        "const int A = 0; process P(const int d) { clock x; state a, b, c; init a;
+         trans a -> b { assign x = d; }, b -> c { guard x >= 4; }; } P1 = P(1); P2 = P(A); system P1, P2;",
+    );
+    let property = "(P1.a implies always[0,2) not P1.c) and (P2.a implies always[0,2) not P2.c)";
+    scratch.write("twins.tam", format!("import \"twins.xta\"; property p: {property};"));
+    assert_eq!(region(&scratch, "twins.tam --vary A=0..6 --format json").json()["text"], "A <= 2");
+}
+
+#[test]
+fn whole_ranges_may_have_no_end() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "wide.xta",
+        "const int A = 3, B = 2, C = 1; process P() { clock x; state a { x <= B }, b; init a;
+         trans a -> b { guard x >= A && x >= C; }; } system P;",
+    );
+    let options =
+        "wide.xta --query 'E<> P.b' --vary A=0.. --vary B=0.. --vary C=0..10000 --format json";
+    assert_eq!(region(&scratch, options).json()["complete"], true);
+}
+
+#[test]
+fn instances_that_differ_are_no_point_of_the_box() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "mixed.tam",
+        "automaton P[i in 1..2] { const D = 2 * i; clock x; location a, b; initial a; invariant a: x <= D; a -> b; }
+         property p: initially eventually[0,3] (P[1].b and P[2].b);",
+    );
+    let document = region(&scratch, "mixed.tam --vary P.D=1..6 --format json").json();
+    assert_eq!((&document["text"], &document["own"]["answer"]), (&"P.D <= 3".into(), &Value::Null));
+}

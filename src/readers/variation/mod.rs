@@ -6,13 +6,17 @@
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
+use num_integer::Integer;
 use num_rational::Ratio;
 use num_traits::{CheckedMul, CheckedSub, Zero};
 use rustc_hash::FxHashMap;
 
 use super::overrides::{Settable, spell};
 use crate::base::{Inequality, Linear, MOST_PARAMETERS};
-use crate::model::{Amount, Base, FormulaId, Parametric, System, TermId};
+use crate::model::{Amount, Base, FormulaId, Parametric, Part, System, Term, TermId, TermKind};
+use crate::network::Analysis;
 use crate::source::{Diagnosed, Diagnostic, Span, abbreviate};
 
 /// How fast a constant grows with each parameter.
@@ -38,6 +42,7 @@ struct Parameter {
     /// Whether another tool's model declares it.
     is_foreign: bool,
     base: Option<Ratio<i128>>,
+    is_mixed: bool,
 }
 
 /// Why a use of a parameter is refused.
@@ -69,6 +74,7 @@ impl Variation {
                 name: name.clone(),
                 is_foreign: foreign.has(name),
                 base: None,
+                is_mixed: false,
             });
         }
         Ok(Variation { parameters, asked: asked.to_owned(), ..Variation::default() })
@@ -90,7 +96,9 @@ impl Variation {
 
     /// The first value that is offered. So all the instances that `P.D` names get the same.
     pub fn settle_base(&mut self, parameter: usize, offered: Ratio<i128>) -> Ratio<i128> {
-        *self.parameters[parameter].base.get_or_insert(offered)
+        let Parameter { base, is_mixed, .. } = &mut self.parameters[parameter];
+        *is_mixed |= base.is_some_and(|it| it != offered);
+        *base.get_or_insert(offered)
     }
 
     /// The term with these factors that has `value` at the base.
@@ -144,14 +152,41 @@ impl Variation {
             .hint("`tamtl sweep` tries values one by one, and can vary any constant")
     }
 
-    pub fn finish(self, system: System) -> Parametric {
+    pub fn finish(mut self, mut system: System) -> Parametric {
+        self.tighten_slopes(&mut system);
         let Variation { parameters, slopes, intervals, delta, mut requirements, .. } = self;
-        let base =
-            |it: &Parameter| Base { value: it.base.unwrap_or_default(), is_whole: it.is_foreign };
+        let base = |it: &Parameter| Base {
+            value: it.base.unwrap_or_default(),
+            is_whole: it.is_foreign,
+            is_mixed: it.is_mixed,
+        };
         requirements.sort_unstable();
         requirements.dedup();
         let parameters = parameters.iter().map(base).collect();
         Parametric { system, parameters, slopes, intervals, delta, requirements }
+    }
+
+    /// Narrow bounds and large units leave more digits for the times, and show more resets not to be negative.
+    fn tighten_slopes(&mut self, system: &mut System) {
+        let analysis = Analysis::new(system);
+        let times = system.parts_below(self.slopes.keys().copied().map(Part::Term));
+        for term in times.into_iter().filter_map(Part::term) {
+            system.terms[term].bounds = analysis.range(system, term);
+        }
+        for (_, Amount { term, unit }) in self.slopes.values_mut().flatten() {
+            let mut kind = system.terms[*term].kind.clone();
+            let values = match &mut kind {
+                TermKind::Constant(value) => std::slice::from_mut(value),
+                TermKind::Table { values, .. } => Arc::make_mut(values),
+                _ => continue,
+            };
+            let divisor = values.iter().fold(0, |all: i64, it| all.gcd(it)).max(1);
+            values.iter_mut().for_each(|it| *it /= divisor);
+            let [low, high] =
+                [values.iter().min(), values.iter().max()].map(|it| it.copied().unwrap_or(0));
+            let bounds = (low, high);
+            (*term, *unit) = (system.terms.push(Term { kind, bounds }), *unit * divisor.into());
+        }
     }
 }
 

@@ -100,6 +100,10 @@ pub(crate) fn list_remarks(region: &Region) -> Vec<String> {
 /// Where the file's own values lie, and then a sentence for each on how far it can move alone.
 pub(crate) fn describe_slack(region: &Region) -> (String, Vec<String>) {
     let (name, values) = (&region.property, region.domain.show_values(region.own.iter().copied()));
+    if region.is_own_mixed {
+        let why = "In the file the instances have different values, so it is no point of the box.";
+        return (why.to_owned(), Vec::new());
+    }
     let Some(class) = region.classify_own() else {
         return (format!("The file's own values lie outside the box: {values}."), Vec::new());
     };

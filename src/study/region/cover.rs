@@ -3,12 +3,15 @@
 //! Each worker takes a point that no piece covers, and adds the piece around it. Samples go first, and then Z3
 //! finds the gaps that they miss. The box is covered only once Z3 finds none.
 
+use std::cell::LazyCell;
 use std::num::NonZero;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::gaps::Gaps;
+use super::geometry::Geometry;
 use super::points::Sampler;
+use super::thin::{FEW_CONSTRAINTS, thin};
 use super::{Class, Cover, Domain};
 use crate::base::{Halt, Point, Polyhedron, Stop, on_large_stack, side_by_side};
 use crate::engines::solver::smt::in_context;
@@ -46,6 +49,15 @@ struct Ledger {
     patience: Duration,
     failures: usize,
     error: Option<InternalError>,
+}
+
+/// What came of a point.
+enum Outcome {
+    Piece(Class, Polyhedron),
+    /// Another try would fail too.
+    Failed,
+    /// Another piece has covered it, or it waits for more time.
+    Dropped,
 }
 
 struct Work<'a> {
@@ -102,7 +114,7 @@ impl Work<'_> {
     fn run(&self, is_first: bool) {
         let began = Instant::now();
         let outcome = in_context(|| {
-            let mut gaps = None;
+            let (mut gaps, whole_box) = (None, LazyCell::new(|| Geometry::new(self.task.domain)));
             while !self.stop.is_raised() && self.lock().failures <= MOST_FAILURES {
                 let sample = self.lock().take_sample();
                 let point = match sample {
@@ -118,8 +130,13 @@ impl Work<'_> {
                         None => break,
                     },
                 };
-                if !self.try_point(point) {
-                    gaps.iter().for_each(|it| it.skip(&point));
+                match self.try_point(point) {
+                    Outcome::Piece(class, piece) if piece.len() > FEW_CONSTRAINTS => {
+                        self.add(class, thin(&whole_box, (&piece, &point), &self.stop)?);
+                    }
+                    Outcome::Piece(class, piece) => self.add(class, piece),
+                    Outcome::Failed => gaps.iter().for_each(|it| it.skip(&point)),
+                    Outcome::Dropped => {}
                 }
             }
             Ok(())
@@ -140,11 +157,10 @@ impl Work<'_> {
         }))
     }
 
-    /// False if the point is not worth another try.
-    fn try_point(&self, point: Point) -> bool {
+    fn try_point(&self, point: Point) -> Outcome {
         let mut ledger = self.lock();
         if ledger.cover.contains(&point) {
-            return true;
+            return Outcome::Dropped;
         }
         let (patience, stop) = (ledger.patience, self.stop.within(ledger.patience));
         ledger.busy.push((point, stop.clone()));
@@ -155,9 +171,10 @@ impl Work<'_> {
             ledger.busy.swap_remove(at);
         }
         match outcome {
-            Ok(Ok((class, piece))) => {
-                drop(ledger);
-                self.add(class, piece);
+            Ok(Ok((class, mut piece))) => {
+                piece.sort();
+                piece.dedup();
+                return Outcome::Piece(class, piece);
             }
             Ok(Err(_)) if ledger.cover.contains(&point) => {}
             Ok(Err(Halt::Stopped)) => {
@@ -167,14 +184,14 @@ impl Work<'_> {
             Ok(Err(halt)) => {
                 ledger.failures += 1;
                 ledger.note(&halt);
-                return false;
+                return Outcome::Failed;
             }
             Err(error) => {
                 ledger.error = Some(error);
                 self.stop.raise();
             }
         }
-        true
+        Outcome::Dropped
     }
 
     fn classify(
@@ -208,9 +225,7 @@ impl Work<'_> {
         Ok(outcome.map(|(verdict, piece)| (Class::of(verdict), piece)))
     }
 
-    fn add(&self, class: Class, mut piece: Polyhedron) {
-        piece.sort();
-        piece.dedup();
+    fn add(&self, class: Class, piece: Polyhedron) {
         let mut ledger = self.lock();
         let Ledger { open, taken, busy, .. } = &mut *ledger;
         *taken -= open[..*taken].iter().filter(|it| it.lies_in(&piece)).count();

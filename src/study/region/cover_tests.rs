@@ -230,6 +230,20 @@ fn each_kind_of_condition_is_kept() {
         tam("invariant a: y <= 4; a -> a when x >= PA reset x; a -> d when y == 4;", "query q: E[] A.a;"),
         // A pass needs a behaviour.
         tam("invariant a: x <= PA; a -> b when x >= PB;", "property p: not A.d;"),
+        // Under a varied `delta`, a guard reads its clock whatever the bound.
+        "const PA = 2, PB = 2; delta PB; clock x, y;
+         automaton A { location a, b; initial a; a -> b when y == 4 and x >= -1; a -> b when y == 4 and y <= 2 * PA; }
+         automaton B { location a, b; initial a; a -> b when y == 4 reset x; }
+         reachable r: A.b and B.b;"
+            .to_owned(),
+        // Cases that are empty only at some points must not multiply.
+        "const PA = 2, PB = 2;
+         automaton P { clock x; location a, b; initial a; invariant a: x <= PA or x == 2;
+           invariant b: x <= 2 * PA and x <= PB; a -> b reset x; b -> a; }
+         automaton Q { clock y; location a, b, c; initial a; invariant c: y <= 2 * PA or y < PA;
+           a -> b when y < 2 and y <= PA reset y; b -> c when y != PA reset y; }
+         query q: A[] not deadlock;"
+            .to_owned(),
         // Automata that are alike in the file are not so elsewhere.
         "const PA = 2, PB = 2; const WAIT[1..4] = {PA, PA, PA, PB}; var id : 0..4 = 0;
          automaton P[i in 1..4] { clock x; location a, b, c, d; initial a; invariant b: x <= 2;
@@ -238,11 +252,24 @@ fn each_kind_of_condition_is_kept() {
          query q: A[] forall i in 1..4: forall j in i+1..4: not (P[i].d and P[j].d);"
             .to_owned(),
     ];
-    // An abort is the verdict only where the goal cannot be met.
-    let aborting = "const int PA = 2, PB = 2; int[0,0] n; process A() { clock x; state a { x <= PA }, d; init a;
-        trans a -> a { assign n++; }, a -> d { guard x > PB; }; } system A;";
+    let xta = |edges: &str| {
+        format!(
+            "const int PA = 2, PB = 2; int[0,0] n; bool f; process A() {{ clock x, y; state a {{ x <= PA }}, b {{ x <= 2 }}, d;
+             init a; trans {edges}; }} system A;"
+        )
+    };
+    let foreign = [
+        // An abort is the verdict only where the goal cannot be met.
+        xta("a -> a { assign n++; }, a -> d { guard x > PB; }"),
+        // A reset is one of two times, and times have large factors.
+        xta(
+            "a -> a { assign f = !f; }, a -> b { assign y = 0, x = f ? PA : PB; }, b -> d { guard y >= 1; }",
+        ),
+        xta("a -> d { guard y >= 1000000 * PB; }, a -> a { guard x == 0; }")
+            .replace("x <= PA", "x <= 1000000 * PA"),
+    ];
     let all =
-        models.into_iter().map(|it| (it, None)).chain([(aborting.to_owned(), Some("E<> A.d"))]);
+        models.into_iter().map(|it| (it, None)).chain(foreign.map(|it| (it, Some("E<> A.d"))));
     let grid = (0..25).filter_map(|at| Point::new(&[Number::from(at / 5), Number::from(at % 5)]));
     let grid: Vec<Point> = grid.collect();
     for (text, query) in all {

@@ -60,6 +60,7 @@ fn begin_region(Plan { parametric, property, domain, .. }: &Plan) -> Region {
         property: asked.name.clone(),
         domain: domain.clone(),
         own: parametric.parameters.iter().map(|it| it.value).collect(),
+        is_own_mixed: parametric.parameters.iter().any(|it| it.is_mixed),
         pieces: Vec::new(),
         gaps: Vec::new(),
         elapsed: Duration::ZERO,

@@ -12,6 +12,8 @@ use crate::study::Number;
 pub(crate) struct Geometry {
     solver: Solver,
     unknowns: Vec<Real>,
+    /// The same, for those that are whole. Z3 can take for ever over whole numbers in sums of reals.
+    wholes: Vec<Option<Int>>,
 }
 
 /// A part of the box, which the solver is told of once for many questions.
@@ -23,18 +25,30 @@ fn number(value: i64) -> Real {
 
 impl Geometry {
     pub fn new(domain: &Domain) -> Geometry {
-        let unknown = |is_whole| match is_whole {
-            true => Real::from_int(&Int::fresh_const("whole")),
-            false => Real::fresh_const("parameter"),
+        let wholes = Vec::from_iter(
+            domain.ranges.iter().map(|it| it.is_whole.then(|| Int::fresh_const("whole"))),
+        );
+        let unknown = |whole: &Option<Int>| {
+            whole.as_ref().map_or_else(|| Real::fresh_const("parameter"), Real::from_int)
         };
-        let unknowns = domain.ranges.iter().map(|it| unknown(it.is_whole)).collect();
-        let geometry = Geometry { solver: general_solver(), unknowns };
+        let geometry = Geometry {
+            solver: general_solver(),
+            unknowns: wholes.iter().map(unknown).collect(),
+            wholes,
+        };
         geometry.solver.assert(geometry.inside(&domain.list_inequalities()));
         geometry
     }
 
     fn inside(&self, polyhedron: &[Inequality]) -> Bool {
         let translate = |it: &Inequality| {
+            let mut wholes = self.wholes.iter().zip(it.factors).filter(|it| it.1 != 0);
+            let add = |sum: Int, (unknown, by): (&Option<Int>, i64)| {
+                Some(sum + unknown.as_ref()? * Int::from_i64(by))
+            };
+            if let Some(sum) = wholes.try_fold(Int::from_i64(0), add) {
+                return sum.ge(Int::from_i64(i64::from(it.is_strict) - it.constant));
+            }
             let terms = self.unknowns.iter().zip(it.factors).filter(|it| it.1 != 0);
             let sum = terms.fold(number(0), |sum, (unknown, by)| sum + unknown * number(by));
             if it.is_strict { sum.gt(number(-it.constant)) } else { sum.ge(number(-it.constant)) }
@@ -93,7 +107,7 @@ impl Geometry {
         stop: &Stop,
     ) -> Result<Option<Point>, Halt> {
         self.for_a_while(|| {
-            for unknown in &self.unknowns {
+            for (unknown, _) in self.unknowns.iter().zip(&self.wholes).filter(|it| it.1.is_none()) {
                 let whole = Real::from_int(&Int::fresh_const("numerator"));
                 self.solver.assert((unknown * number(denominator)).eq(whole));
             }

@@ -14,6 +14,7 @@ mod points;
 mod saved;
 mod simplify;
 mod slack;
+mod thin;
 
 pub(crate) use divide::divide;
 pub(crate) use domain::{Domain, Range};

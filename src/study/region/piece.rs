@@ -54,6 +54,8 @@ pub(crate) struct Region {
     pub domain: Domain,
     /// The parameters' values in the file.
     pub own: Vec<Number>,
+    /// Whether the instances of an automaton differ in one of them, so that the file is no point of the box.
+    pub is_own_mixed: bool,
     /// In the order of their classes. Together they are the box.
     pub pieces: Vec<Piece>,
     /// Why some pieces are unknown.

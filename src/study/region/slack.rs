@@ -49,7 +49,7 @@ fn intersect<'a>(
 impl Region {
     /// None if they lie outside the box.
     pub fn classify_own(&self) -> Option<Class> {
-        self.classify(&Point::new(&self.own)?)
+        self.classify(&Point::new(&self.own).filter(|_| !self.is_own_mixed)?)
     }
 
     /// For each parameter. Empty if the file's values lie outside the box.

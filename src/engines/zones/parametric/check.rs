@@ -69,6 +69,7 @@ pub(super) fn check(
         if !is_closed {
             return Ok(None);
         }
+        successors.conditions.iter().for_each(|&it| conditions.require(it));
     }
     (!may_accept(links)).then(|| conditions.finish()).transpose()
 }

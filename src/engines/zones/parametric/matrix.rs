@@ -3,10 +3,15 @@
 //! Guarantee: at every point, each entry that an operation leaves is a true bound on the valuations that it
 //! leads to, since a sum of true bounds is true. At the point itself the entries are the tightest.
 
+use std::cell::RefCell;
+
 use super::conditions::{LinearBound, holds_throughout};
 use crate::engines::zones::dbm::{LuBounds, NO_BOUND};
 use crate::model::Perturbation;
 use crate::network::{Bound, Clock, Constraint, Delay, Ticks, Transition, Valuations};
+
+/// Conjunctions that are empty only at some points could multiply without end, so only so many are kept.
+const MOST_EMPTY_ADMITTED: usize = 100;
 
 /// The entries that define a zone, with their positions in rising order. No clock is negative besides.
 pub(super) type Entries = Vec<(u32, LinearBound)>;
@@ -174,20 +179,50 @@ impl<'a> Matrix<'a> {
     }
 }
 
-/// It says only what is so in all of the box, so the transitions that are listed for it need no condition.
-impl Valuations for (&Matrix<'_>, &LuBounds) {
-    fn admits(&self, conjunction: &[Constraint]) -> bool {
-        let (matrix, lu_bounds) = *self;
-        let is_sure = |reason| holds_throughout(reason, matrix.perturbation);
+/// A zone, as a space sees it while it lists transitions. At first it says only what is so in all of the box,
+/// since a guard may well fail later for a reason that needs no condition.
+pub(super) struct Listing<'s, 'a> {
+    matrix: &'s Matrix<'a>,
+    lu_bounds: &'s LuBounds,
+    /// The conditions on which the conjunctions that it was asked about are empty.
+    reasons: RefCell<Vec<LinearBound>>,
+}
+
+impl<'s, 'a> Listing<'s, 'a> {
+    pub fn new(matrix: &'s Matrix<'a>, lu_bounds: &'s LuBounds) -> Self {
+        Listing { matrix, lu_bounds, reasons: RefCell::default() }
+    }
+
+    /// Those on which its answers are true.
+    pub fn into_conditions(self) -> impl Iterator<Item = LinearBound> + use<> {
+        self.reasons.into_inner().into_iter().skip(MOST_EMPTY_ADMITTED)
+    }
+
+    fn refute(&self, conjunction: &[Constraint]) -> Option<LinearBound> {
         match conjunction {
-            [] => true,
-            [only] => !matrix.refute(matrix.locate(only, lu_bounds)).is_some_and(is_sure),
-            _ => !matrix.clone().constrain(conjunction, lu_bounds).is_err_and(|it| is_sure(it.0)),
+            [] => None,
+            [only] => self.matrix.refute(self.matrix.locate(only, self.lu_bounds)),
+            _ => self.matrix.clone().constrain(conjunction, self.lu_bounds).err().map(|it| it.0),
+        }
+    }
+}
+
+impl Valuations for Listing<'_, '_> {
+    fn admits(&self, conjunction: &[Constraint]) -> bool {
+        match self.refute(conjunction) {
+            None => true,
+            Some(reason) if holds_throughout(reason, self.matrix.perturbation) => false,
+            Some(reason) => {
+                let mut reasons = self.reasons.borrow_mut();
+                reasons.push(reason);
+                reasons.len() <= MOST_EMPTY_ADMITTED
+            }
         }
     }
 
     fn implies(&self, constraint: Constraint) -> bool {
-        let is_live = |clock| self.1.find(clock).is_some();
-        is_live(constraint.left) && is_live(constraint.right) && !self.admits(&[!constraint])
+        let is_sure = |reason| holds_throughout(reason, self.matrix.perturbation);
+        [constraint.left, constraint.right].iter().all(|&it| self.lu_bounds.find(it).is_some())
+            && self.refute(&[!constraint]).is_some_and(is_sure)
     }
 }

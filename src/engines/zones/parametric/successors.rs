@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::conditions::LinearBound;
-use super::matrix::{Empty, Entries, Matrix};
+use super::matrix::{Empty, Entries, Listing, Matrix};
 use super::{Aborts, perturbation_of};
 use crate::base::Halt;
 use crate::engines::zones::dbm::LuBounds;
@@ -42,6 +42,8 @@ pub(super) struct Successors<'a> {
     seeks_aborts: bool,
     transitions: Transitions,
     twins: Twins,
+    /// Those on which no transition is missing from the last list.
+    pub conditions: Vec<LinearBound>,
 }
 
 impl<'a> Successors<'a> {
@@ -57,6 +59,7 @@ impl<'a> Successors<'a> {
             seeks_aborts: aborts == Aborts::RuledOut && setup.system.dialect.aborts(),
             transitions: Transitions::default(),
             twins: Twins::default(),
+            conditions: Vec::new(),
         })
     }
 
@@ -102,7 +105,7 @@ impl<'a> Successors<'a> {
         let Some(Node { discrete, zone }) = node else {
             lu_bounds.clear(Clock::ZERO.index() + 1);
             lu_bounds.settle(false);
-            self.twins = Twins::default();
+            (self.twins, self.conditions) = Default::default();
             self.space.start(&mut self.transitions)?;
             return Ok(Matrix::new(&Entries::new(), 1, self.perturbation));
         };
@@ -123,11 +126,9 @@ impl<'a> Successors<'a> {
             self.symmetry.list_twins((discrete, lu_bounds, &square), &mut self.twins);
         }
         let matrix = Matrix::new(zone, lu_bounds.len(), self.perturbation);
-        self.space.transitions(
-            &mut discrete.clone(),
-            &(&matrix, &*lu_bounds),
-            &mut self.transitions,
-        )?;
+        let listing = Listing::new(&matrix, lu_bounds);
+        self.space.transitions(&mut discrete.clone(), &listing, &mut self.transitions)?;
+        self.conditions = listing.into_conditions().collect();
         Ok(matrix)
     }
 

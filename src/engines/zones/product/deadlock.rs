@@ -54,7 +54,7 @@ impl Delays<'_> {
         (discrete, among): (&mut [i64], &dyn Valuations),
         listed: &[Transition],
     ) -> bool {
-        if !self.is_plain(discrete) {
+        if !self.is_plain(discrete) || among.outside().is_some() {
             return false;
         }
         let mut escapes: Federation =

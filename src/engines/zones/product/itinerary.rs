@@ -11,7 +11,8 @@ use crate::engines::zones::space::{Space, TimedPath};
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{FormulaId, Perturbation};
 use crate::network::{
-    Constraint, Discrete, Federation, Network, Status, Ticks, Transition, Transitions, Valuations,
+    Anywhere, Constraint, Discrete, Federation, Network, Status, Ticks, Transition, Transitions,
+    Valuations,
 };
 
 pub(crate) struct Itinerary {
@@ -53,8 +54,8 @@ pub(crate) struct Guided<'a> {
     pub perturbation: &'a Perturbation,
 }
 
-/// Valuations at the point, which are asked about codes.
-struct AtPoint<'a>(&'a dyn Valuations, &'a Perturbation);
+/// Valuations at the point, which are asked about codes. At other points a run has other ones.
+struct AtPoint<'a>(&'a dyn Valuations, &'a Perturbation, Anywhere);
 
 fn evaluate(it: Constraint, perturbation: &Perturbation) -> Constraint {
     Constraint { bound: it.bound.at_point(perturbation), ..it }
@@ -63,6 +64,10 @@ fn evaluate(it: Constraint, perturbation: &Perturbation) -> Constraint {
 impl Valuations for AtPoint<'_> {
     fn admits(&self, conjunction: &[Constraint]) -> bool {
         self.0.admits(&Vec::from_iter(conjunction.iter().map(|&it| evaluate(it, self.1))))
+    }
+
+    fn outside(&self) -> Option<Anywhere> {
+        Some(self.2)
     }
 }
 
@@ -141,16 +146,8 @@ impl Space for Guided<'_> {
         transitions: &mut Transitions,
     ) -> Result<(), Halt> {
         let (&mut count, discrete) = discrete.split_last_mut().expect("it has the count");
-        let (anywhere, at_point) =
-            (self.inner.network().anywhere, AtPoint(among, self.perturbation));
-        // The guard of a final transition is right only among the valuations for which it was made.
-        let may_end =
-            [count as usize, self.itinerary.loop_start] == [self.itinerary.moves.len(); 2];
-        self.inner.transitions(
-            discrete,
-            if may_end { &anywhere } else { &at_point },
-            transitions,
-        )?;
+        let at_point = AtPoint(among, self.perturbation, self.inner.network().anywhere);
+        self.inner.transitions(discrete, &at_point, transitions)?;
         self.confine(transitions, count as usize);
         Ok(())
     }

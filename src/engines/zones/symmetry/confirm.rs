@@ -372,7 +372,10 @@ impl<'a> Forms<'a> {
             Assign(Target::Variable(target), value) => return self.assignment(target, *value),
             Local(it) => ("local", vec![self.element(Item::Local, it)?]),
             Assign(Target::Local(it), _) => ("assign local", vec![self.element(Item::Local, it)?]),
-            Assign(Target::Clock(it), _) => ("assign clock", vec![self.element(Item::Clock, it)?]),
+            Assign(Target::Clock(it), value) => {
+                let unit = self.network.system.assigned_time(*value).unit;
+                ("assign clock", vec![self.element(Item::Clock, it)?, self.time(unit)])
+            }
             CopyClock { target, source, .. } => (
                 "copy",
                 vec![self.element(Item::Clock, target)?, self.element(Item::Clock, source)?],

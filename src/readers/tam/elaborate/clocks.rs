@@ -56,7 +56,9 @@ impl<'a> Expander<'a> {
         match (minus, self.add_offsets(Arithmetic::Subtract, b.offset, a.offset, id, span)?) {
             (None, Numeric::Fixed(bound)) if bound.is_negative() => {
                 let truth = comparison.holds(Number::zero(), bound);
-                if !self.in_edge || self.positive_delta().is_none() {
+                let may_have_delta =
+                    self.positive_delta().is_some() || self.varied_delta().is_some();
+                if !self.in_edge || !may_have_delta {
                     return Ok(Value::Truth(truth));
                 }
                 // The edge still reads the clock, and so cannot share an instant with a reset of it.
@@ -114,8 +116,8 @@ impl<'a> Expander<'a> {
 
     /// Reports `what` as a mistake if the model has a `delta`.
     pub fn require_no_delta(&mut self, what: &str, span: Span) {
-        if let NameSlot::Ready(Declared::Constant(Numeric::Sloped(sloped))) = self.delta {
-            let name = self.variation.name(self.slopes.parameter(sloped));
+        if let Some(parameter) = self.varied_delta() {
+            let name = self.variation.name(parameter);
             let message = format!("cannot vary `{name}`: {what} needs a model with no `delta`");
             self.errors.report(Diagnostic::at(span, message).hint("keep `delta` at 0"));
         }
@@ -127,6 +129,12 @@ impl<'a> Expander<'a> {
                 ))
                 .hint("remove `delta`, or check with `--delta 0`"),
         );
+    }
+
+    /// A parameter that `delta` depends on.
+    fn varied_delta(&self) -> Option<usize> {
+        let NameSlot::Ready(Declared::Constant(delta)) = self.delta else { return None };
+        delta.sloped().map(|it| self.slopes.parameter(it))
     }
 
     fn positive_delta(&self) -> Option<Number> {

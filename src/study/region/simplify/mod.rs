@@ -11,7 +11,6 @@ mod oracle;
 mod samples;
 #[cfg(test)]
 mod tests;
-mod thin;
 
 use std::cmp::Reverse;
 use std::time::Duration;
@@ -63,7 +62,6 @@ pub(super) fn simplify(
 
 impl Simplifier<'_> {
     fn run(mut self, own: &[Number], start: Point) -> Result<(Vec<Piece>, bool), InternalError> {
-        self.attempt(EXTRA_TO_TIDY, thin::thin_all);
         self.samples.gather_candidates();
         let is_grown = self.attempt(EXTRA_TO_COVER, grow::cover_decided).is_some();
         if !is_grown {

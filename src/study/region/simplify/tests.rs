@@ -63,6 +63,7 @@ fn simplified(domain: &Domain, found: &[(Class, Polyhedron)], stop: &Stop) -> Re
     let own = vec![Number::from(3); domain.ranges.len()];
     let start = Point::new(&own).unwrap();
     Region {
+        is_own_mixed: false,
         property: "p".to_owned(),
         domain: domain.clone(),
         pieces: simplify(domain, found.to_vec(), (&own, start), stop).unwrap().0,
