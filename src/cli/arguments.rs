@@ -57,6 +57,12 @@ pub(super) enum Command {
     /// Print what the solvers are asked
     #[command(after_help = EMIT)]
     Emit(Emit),
+    /// Serve an editor as a language server, over standard input and output
+    Lsp {
+        /// The time for each property when a file is saved
+        #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = read_timeout)]
+        timeout: Duration,
+    },
     /// List the built-in models, or print one
     Example {
         /// The model to print

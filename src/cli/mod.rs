@@ -12,6 +12,7 @@ mod help;
 mod input;
 mod interrupt;
 mod lint;
+mod lsp;
 mod progress;
 mod region;
 mod replay;
@@ -77,6 +78,7 @@ fn run() -> Result<Status> {
         Command::Lint(arguments) => lint::run(arguments, console),
         Command::Replay(arguments) => replay::run(arguments, console),
         Command::Emit(arguments) => emit::run(arguments, console),
+        Command::Lsp { timeout } => lsp::run(timeout, console),
         Command::Example { name } => example::run(name.as_deref(), console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -5,6 +5,7 @@
 
 mod foreign;
 mod formats;
+pub(crate) mod index;
 mod overrides;
 mod request;
 pub(crate) mod tam;

@@ -3,5 +3,6 @@
 pub(super) mod constraint;
 pub(crate) mod elaborate;
 mod errors;
+pub(super) mod index;
 mod resolve;
 pub(super) mod syntax;

@@ -19,6 +19,7 @@ use super::request::query_name;
 use super::variation::Variation;
 use crate::model::{Dialect, System};
 use crate::source::{Diagnostic, Source, Span};
+pub(super) use syntax::index;
 use syntax::{Base, Declaration, Declarator, Item, Model, Piece};
 
 struct UppaalFile {

@@ -20,7 +20,7 @@ pub(super) use line::hanging;
 pub(crate) use line::{Line, Tone, clip, paint, paragraph, wrap};
 pub(crate) use table::table;
 pub(crate) use verdict::{assumption, headline, own_warnings, remarks, summary, warnings};
-pub(super) use verdict::{describe_check, list_notes, list_remarks};
+pub(crate) use verdict::{describe_check, list_notes, list_remarks};
 
 use super::marks::find_verdict;
 use crate::api::Trace;

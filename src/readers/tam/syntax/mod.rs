@@ -13,8 +13,8 @@ mod tokens;
 mod tree;
 
 pub(crate) use habits::ONE_INDEX;
-pub(crate) use statements::parse;
-pub(crate) use tokens::{list_imports, too_deep};
+pub(crate) use statements::{parse, salvage};
+pub(crate) use tokens::{list_imports, tokens, too_deep};
 pub(crate) use tree::*;
 
 /// How deep brackets and operators may nest, also once definitions are expanded.

@@ -20,16 +20,30 @@ struct StatementReader {
 }
 
 /// Parses `text` from `offset` on, or lists its syntax errors. It needs a large stack.
-pub(crate) fn parse(text: &str, mut offset: usize) -> Result<File, Vec<Diagnostic>> {
+pub(crate) fn parse(text: &str, offset: usize) -> Result<File, Vec<Diagnostic>> {
     check_limits(text, offset).map_err(|error| vec![error])?;
+    let (file, mut errors, _) = read_statements(text, offset);
+    if errors.is_empty() {
+        errors.extend(check_contents(&file).err());
+    }
+    if errors.is_empty() { Ok(file) } else { Err(errors) }
+}
+
+/// What can be read of a text that may have mistakes, and the statements that were skipped.
+pub(crate) fn salvage(text: &str) -> (File, Vec<Span>) {
+    let limit = check_limits(text, 0).err().and_then(|error| error.span);
+    let (file, _, skipped) =
+        read_statements(&text[..limit.map_or(text.len(), |it| it.range().start)], 0);
+    (file, skipped)
+}
+
+fn read_statements(text: &str, mut offset: usize) -> (File, Vec<Diagnostic>, Vec<Span>) {
     let file = File::default();
     let mut reader =
         StatementReader { file, expressions: Expressions::default(), open: None, lost: false };
-    let mut errors = Vec::new();
-    while let Some(first) = tokens(text, offset).next() {
-        if errors.len() == Diagnostics::MOST {
-            return Err(errors);
-        }
+    let (mut errors, mut skipped) = (Vec::new(), Vec::new());
+    while let Some(first) = tokens(text, offset).next().filter(|_| errors.len() < Diagnostics::MOST)
+    {
         let start = first.span.range().start;
         match parse_statement(text, start) {
             Ok(statement) => {
@@ -39,17 +53,20 @@ pub(crate) fn parse(text: &str, mut offset: usize) -> Result<File, Vec<Diagnosti
             Err(failure) => {
                 let (error, resume) = mistakes::explain(text, first, &failure);
                 errors.push(error);
+                skipped.push(Span::new(start..resume));
                 reader.lost |= first.text == "automaton" || text[start..resume].contains('{');
                 offset = resume;
             }
         }
     }
+    let is_open = reader.open.is_some();
     errors.extend(reader.require_top_level(Span::new(offset..offset)).err());
-    reader.file.expressions = reader.expressions.arena;
-    if errors.is_empty() {
-        errors.extend(check_contents(&reader.file).err());
+    if let Some(unfinished) = reader.file.automata.last_mut().filter(|_| is_open) {
+        unfinished.span.end = text.len() as u32;
     }
-    if errors.is_empty() { Ok(reader.file) } else { Err(errors) }
+    errors.truncate(Diagnostics::MOST);
+    reader.file.expressions = reader.expressions.arena;
+    (reader.file, errors, skipped)
 }
 
 /// Refuses a file that is empty, or that would change the model which it imports.
@@ -103,9 +120,10 @@ impl StatementReader {
     }
 
     fn require_top_level(&mut self, span: Span) -> Result<(), Diagnostic> {
-        let Some(automaton) = self.open.take().filter(|_| !self.lost) else { return Ok(()) };
+        let name = self.open.as_ref().map(|automaton| automaton.name.clone());
+        self.close_automaton(span.start);
+        let Some(name) = name.filter(|_| !self.lost) else { return Ok(()) };
         self.lost = true;
-        let name = automaton.name;
         let error = if span.start == span.end {
             Diagnostic::at(span, format!("missing `}}` at the end of automaton `{}`", name.text))
                 .hint("add `}` after its last edge")
@@ -200,11 +218,17 @@ impl StatementReader {
             live: Vec::new(),
             urgent: Vec::new(),
             edges: Vec::new(),
+            span: node.span(),
         });
         new_name(&name)?;
         let binder = node.find(Rule::binder).map(|binder| self.expressions.read_binder(&binder));
         automaton.binder = binder.transpose()?;
         Ok(())
+    }
+
+    fn close_automaton(&mut self, end: u32) {
+        let closed = self.open.take().map(|it| Automaton { span: Span { end, ..it.span }, ..it });
+        self.file.automata.extend(closed);
     }
 
     fn read_member(&mut self, node: &Node) -> Result<(), Diagnostic> {
@@ -221,7 +245,7 @@ impl StatementReader {
             });
         };
         match node.rule() {
-            Rule::closing => self.file.automata.extend(self.open.take()),
+            Rule::closing => self.close_automaton(node.span().end),
             Rule::locations => automaton.locations.extend(names(node)),
             Rule::initial => automaton.initial.extend(names(node)),
             Rule::live if node.find(Rule::names).is_none() => automaton.all_live = true,

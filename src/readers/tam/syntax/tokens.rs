@@ -13,7 +13,7 @@ const LONG_SYMBOLS: [&str; 21] = [
 ];
 
 #[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
+pub(crate) struct Token<'a> {
     pub text: &'a str,
     pub span: Span,
     /// Whether a line ends between the token before and this one.
@@ -35,7 +35,7 @@ fn is_letter(character: char) -> bool {
 }
 
 /// The tokens from `offset` on. A comment that is never closed is the token `/*`, and the last.
-pub(super) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Token<'_>> {
+pub(crate) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         let rest = skip_blanks(&text[offset..]);
         let start = text.len() - rest.len();

@@ -119,6 +119,7 @@ pub(crate) struct Automaton {
     /// The locations in which no time passes.
     pub urgent: Vec<(Name, Urgency)>,
     pub edges: Vec<Edge>,
+    pub span: Span,
 }
 
 #[derive(Debug)]

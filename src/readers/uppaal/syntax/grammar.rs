@@ -37,6 +37,16 @@ pub(super) fn parse(rule: Rule, piece: &Piece) -> Diagnosed<Node<'_>> {
     }
 }
 
+/// How far an XTA file can be read, if not to its end.
+pub(super) fn find_failure(piece: &Piece) -> Option<usize> {
+    if let Err(error) = check_nesting(piece).and_then(|()| check_initialisers(piece)) {
+        return error.span.map(|span| span.range().start);
+    }
+    let error = Grammar::parse(Rule::file, &piece.text).err()?;
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    Some(at)
+}
+
 /// Names a declaration that is not supported, if one starts no later than the mistake at `at`.
 fn refusal(piece: &Piece, at: usize) -> Option<Diagnostic> {
     let text = &*piece.text;

@@ -3,6 +3,7 @@
 mod declarations;
 mod expression;
 mod grammar;
+mod index;
 mod nesting;
 mod piece;
 mod precedence;
@@ -11,6 +12,7 @@ mod tree;
 mod xml;
 mod xta;
 
+pub(in crate::readers) use index::index;
 pub(super) use nesting::{MAX_DEPTH, MAX_VALUES, check_length, tokens, too_deep};
 pub(super) use piece::Piece;
 pub(super) use query::{parse_query, split_queries};
