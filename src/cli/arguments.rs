@@ -35,6 +35,8 @@ pub(super) enum Command {
     Check(Check),
     /// Change values in a full-screen view and watch the verdicts follow
     Explore(Explore),
+    /// Work on a model in a browser: verdicts, sliders, regions and a simulator
+    Serve(super::serve::Serve),
     /// Check every combination of some values
     #[command(after_help = SWEEP)]
     Sweep(Sweep),

@@ -12,11 +12,13 @@ mod help;
 mod input;
 mod interrupt;
 mod lint;
+mod live;
 mod lsp;
 mod progress;
 mod region;
 mod replay;
 mod reports;
+mod serve;
 mod stepping;
 mod sweep;
 mod tighten;
@@ -70,6 +72,7 @@ fn run() -> Result<Status> {
     match arguments.command {
         Command::Check(arguments) => check::run(arguments, console),
         Command::Explore(arguments) => explore::run(arguments, console),
+        Command::Serve(arguments) => serve::run(arguments, console),
         Command::Sweep(arguments) => sweep::run(arguments, console),
         Command::Tighten(arguments) => tighten::run(arguments, console),
         Command::Region(arguments) => region::run(arguments, console),

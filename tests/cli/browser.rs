@@ -5,7 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -39,7 +39,8 @@ impl Browser {
             .args(["-c", r#"exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#, "sh", &program])
             .args(["--headless", "--remote-debugging-pipe", "--disable-gpu", "--disable-quic"])
             .args(["--no-first-run", "--disable-background-networking", "--disable-sync"])
-            .args(["--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"])
+            .arg("--disable-component-update")
+            .arg("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
             .args(["--disable-dev-shm-usage", "--window-size=1280,900"])
             .arg(format!("--user-data-dir={}", profile.path().display()))
             .args(is_root.then_some("--no-sandbox"))
@@ -90,7 +91,11 @@ impl Browser {
     pub fn open(&mut self, page: &Path) {
         let copy = self.profile.path().join(format!("page-{}.html", self.calls));
         std::fs::copy(page, &copy).unwrap();
-        self.call("Page.navigate", json!({"url": format!("file://{}", copy.display())}));
+        self.visit(&format!("file://{}", copy.display()));
+    }
+
+    pub fn visit(&mut self, address: &str) {
+        self.call("Page.navigate", json!({"url": address}));
         self.evaluate(
             "new Promise((done) => document.readyState === 'complete' ? done() : onload = () => done())",
         );
@@ -101,6 +106,16 @@ impl Browser {
         let mut reply = self.call("Runtime.evaluate", params);
         assert!(reply["exceptionDetails"].is_null(), "{script}: {reply}");
         reply["result"]["value"].take()
+    }
+
+    /// Waits until a script gives `wanted`.
+    #[track_caller]
+    pub fn wait_for(&mut self, script: &str, wanted: impl Into<Value>) {
+        let (began, wanted) = (Instant::now(), wanted.into());
+        while self.evaluate(script) != wanted && began.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(30));
+        }
+        assert_eq!(self.evaluate(script), wanted, "{script}");
     }
 
     /// The text of each element that `selector` picks.
@@ -143,13 +158,17 @@ impl Browser {
 
     /// Asserts that no script failed, and that no page asked for anything but itself.
     pub fn assert_quiet(&mut self) {
-        self.evaluate("0");
+        let own = self.evaluate("location.href");
         for event in &self.events {
             let params = &event["params"];
             let url = params["request"]["url"].as_str().unwrap_or("data:");
-            assert!(params["type"] == "Document" || url.starts_with("data:"), "{event}");
+            let is_own = params["type"] == "Document" || own == url;
+            assert!(is_own || url.starts_with("data:"), "{event}");
             assert!(event["method"] != "Runtime.exceptionThrown", "{event}");
-            assert!(params["entry"]["level"] != "error", "{event}");
+            // A command that `serve` refuses is logged too.
+            let is_refusal =
+                params["entry"]["source"] == "network" && params["entry"]["url"] == own;
+            assert!(params["entry"]["level"] != "error" || is_refusal, "{event}");
         }
     }
 }

@@ -3,6 +3,7 @@
 mod browser;
 mod cases;
 mod check;
+mod client;
 mod commands;
 mod dense;
 mod editor;
@@ -21,6 +22,7 @@ mod reading;
 mod region_page;
 mod regions;
 mod sampling;
+mod serve;
 mod stepping;
 mod study;
 mod support;

@@ -6,10 +6,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::details::Details;
 use super::prompt::{Prompt, Purpose};
-use super::session::Session;
-use super::worker::News;
-use super::{export, steps};
+use super::steps;
 use crate::cli::console::summarise_error;
+use crate::cli::live::{News, Session, export};
 use crate::cli::progress::Meter;
 use crate::cli::values::read_range;
 use crate::readers::read_number;

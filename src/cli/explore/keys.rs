@@ -4,8 +4,8 @@ use anyhow::Result;
 use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::app::{App, Pane};
-use super::export;
 use super::prompt::{Prompt, Purpose};
+use crate::cli::live::export;
 use crate::source::printable;
 
 /// Keys, each with what it does.

@@ -2,19 +2,15 @@
 
 mod app;
 mod details;
-mod document;
-mod export;
 mod keys;
 mod prompt;
-mod session;
 mod steps;
 mod view;
-mod worker;
 
 use std::io::{IsTerminal, Write, stdin, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use ratatui::Terminal;
@@ -22,19 +18,18 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::crossterm::{cursor, event, execute, terminal};
 
 use self::app::App;
-use self::document::Document;
-use self::session::Session;
-use self::worker::{Wakeup, Worker};
 use super::arguments::Explore;
 use super::console::{Console, is_capable};
-use super::input::{gather_setup, is_stdin};
 use super::interrupt;
+use super::live::{self, News, TICK, export};
 use super::progress::Meter;
 use crate::report::Status;
-use crate::study::{Parameter, find_parameter};
 
-/// How often the file is read again and the progress redrawn.
-const TICK: Duration = Duration::from_millis(200);
+/// What wakes the thread that draws the screen.
+enum Wakeup {
+    Input(std::io::Result<event::Event>),
+    News(News),
+}
 
 static FULL_SCREEN: AtomicBool = AtomicBool::new(false);
 
@@ -44,22 +39,10 @@ pub(super) fn run(arguments: Explore, console: &Console) -> Result<Status> {
         "`explore` needs a terminal (with Docker, add -it); \
          in a script, use `tamtl sweep FILE --vary NAME=A..B`"
     );
-    ensure!(
-        !is_stdin(&arguments.file) && (arguments.file.is_file() || !arguments.file.exists()),
-        "`explore` watches its model for changes, so the model must be a file"
-    );
-    let document = Document::open(arguments.file, &arguments.values)?;
     let (meter, (sender, events)) = (Meter::new(console.verbose), channel());
-    let mut setup = gather_setup(&arguments.values, &arguments.search);
-    setup.settings.progress = Some(meter.listener());
-    if let Ok(file) = document.parse(&[]) {
-        for (name, _) in &setup.overrides.constants {
-            let is_constant = find_parameter(&file, name)? != Parameter::Bound;
-            ensure!(is_constant, "the bound is not a constant; give it with --bound");
-        }
-    }
-    let worker = Worker::start(sender.clone(), meter.clone())?;
-    let mut app = App::new(Session::new(document, setup, worker), meter, console.colour);
+    let theirs = sender.clone();
+    let tell = move |news| drop(theirs.send(Wakeup::News(news)));
+    let mut app = App::new(live::open("explore", arguments, &meter, tell)?, meter, console.colour);
     let outcome = interact(&mut app, sender, &events);
     restore_terminal();
     outcome.context("cannot use the terminal")?;

@@ -28,12 +28,21 @@ pub(super) fn embed_json(data: &serde_json::Value) -> String {
 
 /// A whole page. Its policy forbids the browser to fetch anything.
 pub(super) fn frame_page(title: &str, subtitle: &str, body: &str, scripts: &[&str]) -> String {
+    frame_with_sources("'none'", [title, subtitle, body], scripts)
+}
+
+/// A page whose scripts may ask `sources` for data.
+pub(super) fn frame_with_sources(
+    sources: &str,
+    [title, subtitle, body]: [&str; 3],
+    scripts: &[&str],
+) -> String {
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; connect-src {sources}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="generator" content="tamtl {version}">
 <link rel="icon" href="data:,">

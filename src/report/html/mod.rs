@@ -16,6 +16,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod trace;
+pub(crate) mod workbench;
 
 pub(crate) use region::region_page;
 pub(crate) use results::{page, replay_page, run_page};

@@ -12,12 +12,9 @@ use crate::report::text::{describe_check, list_notes, list_remarks};
 use crate::report::{FileError, FileReport, Separation};
 use crate::verify::{Finding, InternalError, Verdict};
 
-pub(super) const SCRIPTS: &[&str] = &[
-    include_str!("timeline.js"),
-    include_str!("lanes.js"),
-    include_str!("diagram.js"),
-    include_str!("page.js"),
-];
+pub(super) const DIAGRAM_SCRIPTS: &[&str] =
+    &[include_str!("timeline.js"), include_str!("lanes.js"), include_str!("diagram.js")];
+pub(super) const PAGE_SCRIPT: &str = include_str!("page.js");
 
 /// The page for a check of one or more files.
 pub(crate) fn page(chapters: &[FileReport]) -> Result<String, InternalError> {
@@ -90,6 +87,17 @@ pub(crate) fn run_page(
     page.add_section(&system.properties[story.property].name, verdict, "", &body);
     page.sections += &gallery.markup;
     page.finish(&system.source.name, &describe_model(system))
+}
+
+/// The sections of one model's answers and warnings, with no page around them.
+pub(super) fn render_sections(
+    system: &System,
+    report: &FileReport,
+    gallery: Gallery,
+) -> Result<String, InternalError> {
+    let mut page = Page::default();
+    page.add_answers(system, report, gallery)?;
+    Ok(page.sections)
 }
 
 #[derive(Default)]
@@ -196,7 +204,7 @@ impl Page {
             "<div class=\"frame\">\n<nav aria-label=\"Verdicts\">\n{links}</nav>\n\
              <main>\n{sections}</main>\n</div>\n"
         );
-        frame_page(title, subtitle, &body, SCRIPTS)
+        frame_page(title, subtitle, &body, &[DIAGRAM_SCRIPTS, &[PAGE_SCRIPT]].concat())
     }
 }
 

@@ -21,7 +21,7 @@ use crate::report::marks::{MarkedStretch, Marks};
 use crate::report::timeline::{Change, RunWindow, sorted};
 
 /// Until the reader asks for more, this many automata are shown, and as many variables and clocks.
-const MOST_SHOWN: usize = 6;
+pub(super) const MOST_SHOWN: usize = 6;
 /// At most this many automata are drawn. The others have only a row.
 const MOST_DRAWN: usize = 32;
 /// The first view has few changes, so that their values can be read: more only for a busy window.

@@ -4,4 +4,4 @@ pub(crate) mod json;
 mod pictures;
 pub(crate) mod text;
 
-pub(crate) use pictures::{draw_page, dump_waves};
+pub(crate) use pictures::{draw_page, dump_waves, with_story};

@@ -26,7 +26,7 @@ pub(crate) fn dump_waves(stepper: &Stepper, breaches: &[Breach]) -> Result<Strin
 }
 
 /// Replays the run, and points out its abort, or else its first breach, or else its end.
-fn with_story<T>(
+pub(crate) fn with_story<T>(
     stepper: &Stepper,
     breaches: &[Breach],
     draw: impl FnOnce(&Behaviour, &Explanation) -> T,

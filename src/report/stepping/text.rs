@@ -107,14 +107,14 @@ pub(crate) fn describe_outcome(stepper: &Stepper, outcome: &Outcome) -> Vec<Stri
 }
 
 /// The abort, or else `heading` and what the automata wait for.
-fn describe_end(stepper: &Stepper, heading: &str) -> Vec<String> {
+pub(crate) fn describe_end(stepper: &Stepper, heading: &str) -> Vec<String> {
     match stepper.abort() {
         Some(abort) => vec![format!("The run aborts at {}: {}.", stepper.time(), abort.clause)],
         None => [heading.to_owned()].into_iter().chain(stepper.describe_standstill()).collect(),
     }
 }
 
-pub(super) fn describe_breach(system: &System, Breach { claim, at }: &Breach) -> String {
+pub(crate) fn describe_breach(system: &System, Breach { claim, at }: &Breach) -> String {
     format!("The {} {} is broken at {}.", claim.kind(system), claim.name(system), at.time)
 }
 
@@ -135,7 +135,7 @@ fn show_value(system: &System, state: &State, id: VariableId) -> String {
 }
 
 /// A phrase for each of `edges`, which fire from the state `before`.
-fn list_edges(
+pub(crate) fn list_edges(
     system: &System,
     edges: &[EdgeRef],
     before: &State,

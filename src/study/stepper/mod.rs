@@ -8,6 +8,8 @@ mod follow;
 mod names;
 mod needs;
 mod random;
+#[cfg(feature = "cli")]
+mod retrace;
 #[cfg(test)]
 mod tests;
 mod times;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::drawing::Gallery;
 use super::markup::{embed_json, escape, escape_prose, frame_page, put};
-use super::results::SCRIPTS;
+use super::results::{DIAGRAM_SCRIPTS, PAGE_SCRIPT};
 use super::trace;
 use crate::api::Trace;
 use crate::base::Inequality;
@@ -13,12 +13,8 @@ use crate::report::region::{describe, wording};
 use crate::study::region::{Class, Piece, Region};
 use crate::verify::InternalError;
 
-const MAP_SCRIPTS: &[&str] = &[
-    include_str!("slice.js"),
-    include_str!("picture.js"),
-    include_str!("map.js"),
-    include_str!("pieces.js"),
-];
+pub(super) const MAP_SCRIPTS: &[&str] =
+    &[include_str!("slice.js"), include_str!("picture.js"), include_str!("map.js")];
 
 /// `file` is the model's name.
 pub(crate) fn region_page(region: &Region, file: &str) -> Result<String, InternalError> {
@@ -44,7 +40,12 @@ pub(crate) fn region_page(region: &Region, file: &str) -> Result<String, Interna
     );
     let assumption = wording::find_separation(region).to_sentence();
     let subtitle = format!("All that is decided was proved or replayed. {assumption}");
-    Ok(frame_page(file, &subtitle, &body, &[SCRIPTS, MAP_SCRIPTS].concat()))
+    Ok(frame_page(
+        file,
+        &subtitle,
+        &body,
+        &[DIAGRAM_SCRIPTS, MAP_SCRIPTS, &[PAGE_SCRIPT, include_str!("pieces.js")]].concat(),
+    ))
 }
 
 /// Lines are broken between constraints.
@@ -52,7 +53,7 @@ fn join(parts: &[String]) -> String {
     Vec::from_iter(parts.iter().map(|it| format!("<code>{}</code>", escape(it)))).join(" and ")
 }
 
-fn render_summary(region: &Region) -> String {
+pub(super) fn render_summary(region: &Region) -> String {
     let mut out = String::from("<div class=\"summary\"><div>\n");
     for wording::Statement { class, opening, alternatives } in wording::list_statements(region) {
         let condition = match &alternatives[..] {
@@ -102,7 +103,7 @@ fn render_evidence(
 
 /// What `RegionMap` draws: the JSON document, with the `ranges` and `cuts` of the box, and with each
 /// constraint's `text`. Of a trace, it only says that there is one.
-fn describe_map(region: &Region) -> Value {
+pub(super) fn describe_map(region: &Region) -> Value {
     let (domain, mut document) = (&region.domain, describe(region));
     let mut pieces = region.pieces.iter();
     for list in ["holds", "fails", "other", "unknown"] {

@@ -17,7 +17,7 @@ use crate::study::region::{Outline, Plan};
 use crate::study::{Instance, Number, Parameter, Setup, Tightening};
 use crate::verify::{Finding, InternalError};
 
-pub(super) struct Session {
+pub(crate) struct Session {
     pub document: Document,
     /// What the user has set. It outlives mistakes in the file, and constants that it lacks.
     setup: Setup,

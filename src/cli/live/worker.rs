@@ -1,10 +1,8 @@
-//! The thread on which `explore` checks, so that keys never wait for a solver.
+//! The thread on which a session checks, so that the user never waits for a solver.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
-
-use ratatui::crossterm::event;
 
 use crate::base::{Stop, Time, spawn_detached};
 use crate::cli::progress::Meter;
@@ -21,7 +19,7 @@ const FIRST_TRY: Duration = Duration::from_secs(2);
 
 /// All that a finding depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub(crate) struct Key {
     pub revision: u64,
     pub bound: Option<u32>,
     pub delta: Time,
@@ -30,20 +28,14 @@ pub(super) struct Key {
     pub property: String,
 }
 
-/// What wakes the thread that draws the screen.
-pub(super) enum Wakeup {
-    Input(std::io::Result<event::Event>),
-    News(News),
-}
-
-pub(super) enum Job {
+pub(crate) enum Job {
     Check(Box<Instance>, Vec<(PropertyId, Key)>),
     /// A search over each range in turn, for as long as a wider one is worth a try.
     Tighten(Arc<ModelFile>, Box<Setup>, Vec<Tightening>),
     Divide(Arc<ModelFile>, Box<Plan>),
 }
 
-pub(super) enum News {
+pub(crate) enum News {
     /// The result of a check that ran to its end.
     Checked(Box<(Key, Result<Finding, InternalError>)>),
     /// The result of a search for a border, with its `Stop`, which is raised if it is no longer
@@ -53,21 +45,23 @@ pub(super) enum News {
     Divided(Stop, Result<Box<Region>, InternalError>),
 }
 
-pub(super) struct Worker {
+pub(crate) struct Worker {
     jobs: Sender<(Job, Stop)>,
     current: Stop,
 }
 
+pub(super) type Listener = Box<dyn Fn(News) + Send + Sync>;
+
 struct Desk {
     memory: Memory,
     meter: Meter,
-    events: Sender<Wakeup>,
+    tell: Listener,
 }
 
 impl Worker {
-    pub fn start(events: Sender<Wakeup>, meter: Meter) -> std::io::Result<Worker> {
+    pub(super) fn start(tell: Listener, meter: Meter) -> std::io::Result<Worker> {
         let (jobs, queue) = channel::<(Job, Stop)>();
-        let desk = Desk { memory: Memory::default(), meter, events };
+        let desk = Desk { memory: Memory::default(), meter, tell };
         spawn_detached(move || {
             for (job, stop) in queue.iter().filter(|(_, stop)| !stop.is_raised()) {
                 match job {
@@ -144,7 +138,6 @@ impl Desk {
     }
 
     fn tell(&self, news: News) {
-        // Nobody listens once the user has quit.
-        self.events.send(Wakeup::News(news)).ok();
+        (self.tell)(news);
     }
 }

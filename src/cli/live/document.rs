@@ -11,7 +11,7 @@ use crate::cli::input::{gather_request, is_stdin, name_file, read_bytes, read_so
 use crate::readers::{ModelFile, Request, list_companions};
 use crate::source::{MAX_BYTES, Source};
 
-pub(super) struct Document {
+pub(crate) struct Document {
     pub path: PathBuf,
     /// The model's bytes as last read, or why they could not be read.
     saved: Result<Vec<u8>, String>,
@@ -28,7 +28,7 @@ pub(super) struct Document {
 
 /// A property that is not in the file.
 #[derive(Clone)]
-pub(super) struct Tried {
+pub(crate) struct Tried {
     pub name: String,
     pub declaration: String,
 }
@@ -94,6 +94,10 @@ impl Document {
     /// Reads a formula, `reachable` and a formula, a query, or a whole declaration.
     pub fn compose(&self, typed: &str) -> Result<Tried> {
         let before = self.parse(&self.tried)?;
+        // Decoding turns some other characters into `;`.
+        let typed = &Source::decode("<tried>", typed.as_bytes())?.text;
+        // Only an import has quotes, and reading one would open a file.
+        ensure!(!typed.contains('"'), "a formula has no quotes, and cannot import a file");
         let typed = typed.trim_end_matches([';', ' ']);
         let (keyword, rest) = match typed.split_once([' ', ':']) {
             Some((keyword @ ("property" | "reachable" | "query"), rest)) => (keyword, rest.trim()),

@@ -1,4 +1,4 @@
-//! Takes a session out of `explore`: as a report, or as a command line.
+//! Takes a session out of the program: as a report, or as a command line.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::source::printable;
 use crate::verify::{Finding, Settings, Verdict};
 
 /// The `check` command for the current values.
-pub(super) fn write_command(session: &Session) -> String {
+pub(crate) fn write_command(session: &Session) -> String {
     let (setup, defaults) = (session.setup(), Settings::default());
     let path = session.document.path.to_string_lossy();
     let path = if path.starts_with('-') { format!("./{path}") } else { path.into() };
@@ -50,7 +50,7 @@ fn quote(word: &str) -> String {
 }
 
 /// What stays on the screen after quitting, where it can be copied.
-pub(super) fn write_farewell(session: &Session) -> String {
+pub(crate) fn write_farewell(session: &Session) -> String {
     let mut text = format!("{}\n", write_command(session));
     if !session.document.tried.is_empty() {
         text += "\nThese were tried, and are not in the file:\n";
@@ -60,7 +60,7 @@ pub(super) fn write_farewell(session: &Session) -> String {
 }
 
 /// A name in the current folder that no file has yet.
-pub(super) fn suggest_name(session: &Session) -> String {
+pub(crate) fn suggest_name(session: &Session) -> String {
     let stem = session.document.path.file_stem().unwrap_or_default().to_string_lossy();
     let numbered = (2..).map(|count| format!("{stem}-{count}.html"));
     let mut names = std::iter::once(format!("{stem}.html")).chain(numbered);
@@ -68,7 +68,7 @@ pub(super) fn suggest_name(session: &Session) -> String {
 }
 
 /// Saves what is known now, and gives a sentence that says so.
-pub(super) fn save_report(session: &Session, path: &Path) -> Result<String> {
+pub(crate) fn save_report(session: &Session, path: &Path) -> Result<String> {
     let system = session.system.as_ref().ok().context("mend the mistake first")?;
     let mut claims = Claims::default();
     claims.protect(session.document.list_files());
