@@ -28,6 +28,7 @@ struct Subject {
     file: ModelFile,
     domain: Domain,
     setup: Setup,
+    time: Duration,
 }
 
 impl Subject {
@@ -45,11 +46,17 @@ impl Subject {
             Domain { ranges: PARAMETERS[..count].iter().map(range).collect(), cuts: Vec::new() };
         let mut setup = Setup::default();
         (setup.settings.jobs, setup.settings.timeout) = (NonZero::new(1), 16 * TIME_FOR_A_MODEL);
-        Subject { text: format!("{text}\n// {query:?}"), file: file.unwrap(), domain, setup }
+        Subject {
+            text: format!("{text}\n// {query:?}"),
+            file: file.unwrap(),
+            domain,
+            setup,
+            time: TIME_FOR_A_MODEL,
+        }
     }
 
     fn cover(&self) -> Cover {
-        let Subject { file, setup, domain, text } = self;
+        let Subject { file, setup, domain, text, time } = self;
         let names: Vec<_> = domain.ranges.iter().map(|it| it.parameter.to_string()).collect();
         let asked = file.properties().next().unwrap();
         let parametric = file
@@ -57,13 +64,13 @@ impl Subject {
             .unwrap_or_else(|it| panic!("{it}\n{text}"));
         let task =
             Task { file, setup, parametric: &parametric, property: PropertyId::new(0), domain };
-        cover(&task, &|_| {}, &Stop::default().within(TIME_FOR_A_MODEL))
+        cover(&task, &|_| {}, &Stop::default().within(*time))
             .unwrap_or_else(|it| panic!("{it}\n{text}"))
     }
 
     fn check(&self, point: &Point) -> Class {
         let mut setup = self.setup.clone();
-        setup.settings.timeout = TIME_FOR_A_MODEL;
+        setup.settings.timeout = self.time;
         for (at, range) in self.domain.ranges.iter().enumerate() {
             setup.set(&range.parameter, point.value(at)).unwrap();
         }
@@ -151,8 +158,10 @@ fn challenge_all(
         classes.dedup();
         divided.extend(classes.iter().copied().filter(|_| classes.len() > 1));
     }
-    println!("{decided} of {} decided; with borders: {divided:?}", seeds(count).end);
-    assert!(2 * decided > seeds(count).end && wanted.iter().all(|it| divided.contains(it)));
+    assert!(
+        2 * decided > seeds(count).end && wanted.iter().all(|it| divided.contains(it)),
+        "{decided} {divided:?}"
+    );
 }
 
 fn write_in(shapes: &[Shape]) -> impl Fn(&mut Rng) -> (String, Option<&'static str>) {
@@ -221,13 +230,6 @@ fn each_kind_of_condition_is_kept() {
         tam("a -> d reset x = PA - PB;", avoids),
         tam("invariant a: x <= 0; a -> b;", "property p: initially eventually[PA,4] A.a;"),
         tam("invariant a: x <= 2; a -> b when x == 2;", "reachable r: initially always[PA,PB] A.b;"),
-        // A loop turns for ever, and lets no bounded clock grow.
-        tam(
-            "invariant a: x <= 1; invariant b, c: x <= PA and y <= PB; a -> b when x == 1 reset y;
-             b -> c when x == PA reset x; c -> b when y == PB reset y; b, c -> d;",
-            "property p: eventually A.d;",
-        ),
-        tam("invariant a: y <= 4; a -> a when x >= PA reset x; a -> d when y == 4;", "query q: E[] A.a;"),
         // A pass needs a behaviour.
         tam("invariant a: x <= PA; a -> b when x >= PB;", "property p: not A.d;"),
         // Under a varied `delta`, a guard reads its clock whatever the bound.
@@ -236,6 +238,26 @@ fn each_kind_of_condition_is_kept() {
          automaton B { location a, b; initial a; a -> b when y == 4 reset x; }
          reachable r: A.b and B.b;"
             .to_owned(),
+        // Automata that are alike in the file are not so elsewhere.
+        "const PA = 2, PB = 2; const WAIT[1..4] = {PA, PA, PA, PB}; var id : 0..4 = 0;
+         automaton P[i in 1..4] { clock x; location a, b, c, d; initial a; invariant b: x <= 2;
+           a -> b when id == 0 reset x; b -> c reset x do id = i; c -> d when x > WAIT[i] and id == i;
+           d -> a do id = 0; }
+         query q: A[] forall i in 1..4: forall j in i+1..4: not (P[i].d and P[j].d);"
+            .to_owned(),
+    ];
+    // Over the rationals these have many pieces, or endlessly many.
+    let whole = [
+        // A loop turns for ever, and lets no bounded clock grow.
+        tam(
+            "invariant a: x <= 1; invariant b, c: x <= PA and y <= PB; a -> b when x == 1 reset y;
+             b -> c when x == PA reset x; c -> b when y == PB reset y; b, c -> d;",
+            "property p: eventually A.d;",
+        ),
+        tam(
+            "invariant a: y <= 4; a -> a when x >= PA reset x; a -> d when y == 4;",
+            "query q: E[] A.a;",
+        ),
         // Cases that are empty only at some points must not multiply.
         "const PA = 2, PB = 2;
          automaton P { clock x; location a, b; initial a; invariant a: x <= PA or x == 2;
@@ -243,13 +265,6 @@ fn each_kind_of_condition_is_kept() {
          automaton Q { clock y; location a, b, c; initial a; invariant c: y <= 2 * PA or y < PA;
            a -> b when y < 2 and y <= PA reset y; b -> c when y != PA reset y; }
          query q: A[] not deadlock;"
-            .to_owned(),
-        // Automata that are alike in the file are not so elsewhere.
-        "const PA = 2, PB = 2; const WAIT[1..4] = {PA, PA, PA, PB}; var id : 0..4 = 0;
-         automaton P[i in 1..4] { clock x; location a, b, c, d; initial a; invariant b: x <= 2;
-           a -> b when id == 0 reset x; b -> c reset x do id = i; c -> d when x > WAIT[i] and id == i;
-           d -> a do id = 0; }
-         query q: A[] forall i in 1..4: forall j in i+1..4: not (P[i].d and P[j].d);"
             .to_owned(),
     ];
     let xta = |edges: &str| {
@@ -268,13 +283,15 @@ fn each_kind_of_condition_is_kept() {
         xta("a -> d { guard y >= 1000000 * PB; }, a -> a { guard x == 0; }")
             .replace("x <= PA", "x <= 1000000 * PA"),
     ];
-    let all =
-        models.into_iter().map(|it| (it, None)).chain(foreign.map(|it| (it, Some("E<> A.d"))));
+    let all = (models.into_iter().map(|it| (it, None, false)))
+        .chain(whole.map(|it| (it, None, true)))
+        .chain(foreign.map(|it| (it, Some("E<> A.d"), true)));
     let grid = (0..25).filter_map(|at| Point::new(&[Number::from(at / 5), Number::from(at % 5)]));
     let grid: Vec<Point> = grid.collect();
-    for (text, query) in all {
-        let subject = Subject::new(text, query, (2, query.is_some()));
-        let (classes, _) = subject.challenge(&mut Rng::with_seed(0), &grid);
-        assert!(classes.iter().any(|&it| it != classes[0]), "{}", subject.text);
+    for (text, query, is_whole) in all {
+        let subject =
+            Subject { time: Duration::from_secs(300), ..Subject::new(text, query, (2, is_whole)) };
+        let (classes, is_decided) = subject.challenge(&mut Rng::with_seed(0), &grid);
+        assert!(is_decided && classes.iter().any(|&it| it != classes[0]), "{}", subject.text);
     }
 }
