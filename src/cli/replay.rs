@@ -52,9 +52,6 @@ pub(super) fn run(arguments: Replay, console: &Console) -> Result<Status> {
         }
     }
     outputs.write_replay(&cases[0].system, &cases[0].judgement)?;
-    if cases.iter().any(|it| it.judgement.breaks_unfinished) {
-        return Ok(Status::Failed);
-    }
     let reports = cases.into_iter().map(|it| FileReport::new(&it.system, it.judgement.answers));
     Ok(Status::worst(reports.map(|it| it.status(Strictness::default()))))
 }

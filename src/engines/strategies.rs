@@ -118,9 +118,7 @@ pub(super) fn list_entrants(whole: &Question, proved: &Question) -> Vec<Entrant>
 fn expects_a_trace(system: &System, goal: Goal) -> bool {
     match goal {
         Goal::Formula(_, truth) => truth,
-        Goal::Query(id) => system.query(id).is_some_and(|query| {
-            matches!(query.kind, QueryKind::Possibly | QueryKind::PotentiallyAlways)
-        }),
+        Goal::Query(id) => system.is_existential(&system.properties[id]),
         Goal::Behaviour | Goal::Location(..) | Goal::Edge(_) => true,
     }
 }

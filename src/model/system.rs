@@ -7,7 +7,7 @@ use num_rational::Ratio;
 use super::{
     Amount, Automaton, AutomatonId, ChannelId, ClockId, Comparison, Dialect, Edge, EdgeRef,
     Element, Extreme, Formula, FormulaId, FormulaKind, LocalId, Perturbation, PropertyId, Query,
-    QueryId, Role, Subscript, SyncVector, Term, TermId, VariableId,
+    QueryId, QueryKind, Role, Subscript, SyncVector, Term, TermId, VariableId,
 };
 use crate::base::{Arena, Time};
 use crate::source::{Source, Span};
@@ -118,6 +118,19 @@ impl System {
         match self.properties[property].kind {
             PropertyKind::Query(query) => Some(&self.queries[query]),
             PropertyKind::Always | PropertyKind::Reachable => None,
+        }
+    }
+
+    /// Whether a run would witness `property`, and not violate it.
+    pub fn is_existential(&self, property: &Property) -> bool {
+        match property.kind {
+            PropertyKind::Query(query) => {
+                matches!(
+                    self.queries[query].kind,
+                    QueryKind::Possibly | QueryKind::PotentiallyAlways
+                )
+            }
+            kind => kind == PropertyKind::Reachable,
         }
     }
 

@@ -26,9 +26,6 @@ pub(crate) struct Judgement {
     pub answers: Vec<Answer>,
     /// The others, of which a few behaviours show nothing.
     pub untouched: Vec<PropertyId>,
-    /// Whether a run that ends breaks a property whatever follows, as a note then says. That is no
-    /// verdict, since the run may be part of no behaviour.
-    pub breaks_unfinished: bool,
 }
 
 /// A judgement with the system that it is about.
@@ -72,6 +69,7 @@ pub(crate) fn judge(
         let measured = properties.iter().map(|&it| &system.properties[it]);
         let measured = measured.filter(|it| owner.is_none_or(|owner| owner.name == it.name));
         notes.extend(measured.flat_map(|it| describe_values(&replayed, it)));
+        // That is no verdict, since the run may be part of no behaviour.
         for property in properties.iter().map(|&it| &system.properties[it]) {
             if saved.name.is_none()
                 && property.kind == PropertyKind::Always
@@ -79,7 +77,6 @@ pub(crate) fn judge(
             {
                 notes
                     .push(format!("It breaks {} at {}, whatever follows.", property.name, at.time));
-                judgement.breaks_unfinished = true;
             }
         }
         judgement.behaviours += usize::from(replayed.is_behaviour());

@@ -57,14 +57,10 @@ impl Verdict {
 
     /// The verdict on `asked` of a run that shows it, or that aborts.
     pub(crate) fn shown_by(system: &System, asked: &Property, run: &Run) -> Verdict {
-        match asked.kind {
-            _ if matches!(run.ending, Ending::Abort { .. }) => Verdict::Aborted,
-            PropertyKind::Always => Verdict::Violated,
-            PropertyKind::Reachable => Verdict::Witnessed,
-            PropertyKind::Query(query) => match system.queries[query].kind {
-                QueryKind::Possibly | QueryKind::PotentiallyAlways => Verdict::Witnessed,
-                _ => Verdict::Violated,
-            },
+        match run.ending {
+            Ending::Abort { .. } => Verdict::Aborted,
+            _ if system.is_existential(asked) => Verdict::Witnessed,
+            _ => Verdict::Violated,
         }
     }
 

@@ -9,7 +9,7 @@ use crate::engines::zones::{Aborts, generalise_proof, generalise_run};
 use crate::engines::{Answer, Goal, InternalError, Question};
 use crate::evidence::replay::{minimise_for, unless_stopped};
 use crate::evidence::trace::{Ending, Run};
-use crate::model::{Property, PropertyId, PropertyKind, QueryKind, System};
+use crate::model::{Property, PropertyId, PropertyKind, System};
 
 /// What earlier points have shown. A pass needs one of each, and they seldom have the same borders.
 #[derive(Default)]
@@ -65,23 +65,17 @@ impl Generalisation<'_> {
             }
             return Ok((Verdict::shown_by(system, property, &run), piece));
         }
-        let query = system.query(self.property).map(|it| &it.kind);
-        let mut piece =
-            match query.map_or_else(|| self.find_behaviour(), |_| Ok(Some(Vec::new())))? {
-                Some(piece) => piece,
-                None => {
-                    return Ok((
-                        Verdict::Vacuous,
-                        generalise_proof(&self.pose(Goal::Behaviour), Aborts::RuledOut)?,
-                    ));
-                }
-            };
+        let is_query = system.query(self.property).is_some();
+        let behaviour = if is_query { Some(Vec::new()) } else { self.find_behaviour()? };
+        let Some(mut piece) = behaviour else {
+            let proof = generalise_proof(&self.pose(Goal::Behaviour), Aborts::RuledOut)?;
+            return Ok((Verdict::Vacuous, proof));
+        };
         piece.extend(match known {
             Some(proof) => proof,
             None => note(&self.lemmas.proofs, generalise_proof(&question, Aborts::RuledOut)?),
         });
-        let is_existential = property.kind == PropertyKind::Reachable
-            || matches!(query, Some(QueryKind::Possibly | QueryKind::PotentiallyAlways));
+        let is_existential = system.is_existential(property);
         Ok((if is_existential { Verdict::Unreachable } else { Verdict::Proved }, piece))
     }
 

@@ -193,7 +193,7 @@ fn a_random_run_says_what_it_breaks_and_why_it_ends() {
         "run.json",
         scratch.run("simulate deadline.tam --steps 300 --format json").exits(1).out,
     );
-    scratch.run("replay deadline.tam run.json").exits(1).prints("It breaks before_deadline at");
+    scratch.run("replay deadline.tam run.json").exits(0).prints("It breaks before_deadline at");
     scratch.run("simulate deadline.tam --steps 300 --set D=8").exits(0);
     scratch.write("counter.xta", COUNTER);
     scratch.run("simulate counter.xta --html run.html --vcd .").exits(1).prints("outside 0..2");

@@ -6,7 +6,6 @@ use super::cover::{Task, cover};
 use super::simplify::simplify;
 use super::{Class, Piece, Plan, Region};
 use crate::base::{Stop, on_large_stack};
-use crate::model::{PropertyKind, QueryKind};
 use crate::readers::ModelFile;
 use crate::study::{Instance, Parameter};
 use crate::verify::InternalError;
@@ -51,10 +50,6 @@ pub(crate) fn divide(
 /// With no piece yet.
 fn begin_region(Plan { parametric, property, domain, .. }: &Plan) -> Region {
     let (system, asked) = (&parametric.system, &parametric.system.properties[*property]);
-    let is_witnessed = asked.kind == PropertyKind::Reachable
-        || (system.query(*property)).is_some_and(|it| {
-            matches!(it.kind, QueryKind::Possibly | QueryKind::PotentiallyAlways)
-        });
     let varies_delta = domain.ranges.iter().any(|it| it.parameter == Parameter::Delta);
     Region {
         property: asked.name.clone(),
@@ -65,7 +60,7 @@ fn begin_region(Plan { parametric, property, domain, .. }: &Plan) -> Region {
         gaps: Vec::new(),
         elapsed: Duration::ZERO,
         delta: (parametric.delta.is_none() && !varies_delta).then_some(system.delta),
-        shown_by_run: if is_witnessed { Class::Holds } else { Class::Fails },
+        shown_by_run: if system.is_existential(asked) { Class::Holds } else { Class::Fails },
     }
 }
 

@@ -1,12 +1,9 @@
 //! Regions: for which values of some constants a property holds, as linear inequalities.
 
 mod cover;
-#[cfg(test)]
-mod cover_tests;
 mod divide;
 mod domain;
 mod formula;
-mod gaps;
 mod geometry;
 mod piece;
 mod plan;
@@ -14,7 +11,6 @@ mod points;
 mod saved;
 mod simplify;
 mod slack;
-mod thin;
 
 pub(crate) use divide::divide;
 pub(crate) use domain::{Domain, Range};

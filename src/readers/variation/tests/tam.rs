@@ -44,12 +44,12 @@ fn times_carry_their_slopes() {
             ("assume s: c until[1, P] c;", "P", "from 1 to 1a; 1a -1 >= 0"),
             ("property p: always[P / 2, inf) c;", "P", "from 1/2a to inf; 1a >= 0"),
             ("define unused = once[P, 2] n == P;", "P", ""),
-            ("| invariant: x <= 3 * delta;", "delta", "3a; delta 1a; 1a > 0"),
-            ("delta P - 1;", "P", "delta 1a -1; 1a -1 > 0"),
+            ("| invariant: x <= 3 * delta;", "delta", "3a; delta 1a; 1a >= 0"),
+            ("delta P - 1;", "P", "delta 1a -1; 1a -1 >= 0"),
             (
                 "delta P - 1; const R = 2 * delta; | invariant: x <= R;",
                 "delta",
-                "2a; delta 1a; 1a > 0",
+                "2a; delta 1a; 1a >= 0",
             ),
         ],
     );

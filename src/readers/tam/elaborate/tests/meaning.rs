@@ -113,7 +113,8 @@ fn edges_read_and_write_everything_that_they_may() {
     let system = with_prelude(&automaton(members));
     let expected = [
         "A.y <= 3 and P[1].x > 1/2 and now != 3",
-        "A.a and P[2].wait",
+        "A.a and P[2].wait and A.y >= 0",
+        "A.y < 0",
         "not b; p; 2; (n - n % 2) / 2",
     ];
     assert_eq!(edges(&system), expected);

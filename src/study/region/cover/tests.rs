@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::cover::{Task, cover};
-use super::geometry::Geometry;
-use super::{Class, Cover, Domain, Range};
+use super::{Task, cover};
 use crate::base::{Id, Inequality, Point, Stop};
 use crate::model::PropertyId;
 use crate::readers::{ModelFile, Request};
 use crate::source::Source;
+use crate::study::region::geometry::Geometry;
+use crate::study::region::{Class, Cover, Domain, Range};
 use crate::study::{Instance, Number, Parameter, Setup};
 use crate::testing::{
     PARAMETERS, Shape, delicate_network, model, seeds, urgent_network, with_parameters,
@@ -89,9 +89,11 @@ impl Subject {
             let others = [&piece[..at], &piece[at + 1..]].concat();
             let find =
                 |more: &[Inequality]| geometry.find(&[&others, more].concat(), [], &stop).unwrap();
+            // Within 1 of the side over whole numbers, and else within an eighth.
+            let parts = if self.domain.ranges[0].is_whole { 1 } else { 8 };
             let near = |it: Inequality| Inequality {
-                factors: it.factors.map(|it| 8 * it),
-                constant: 8 * it.constant + 8 / if self.domain.ranges[0].is_whole { 1 } else { 8 },
+                factors: it.factors.map(|it| parts * it),
+                constant: parts * it.constant + 1,
                 is_strict: false,
             };
             if let Some(outside) = find(&[!side, near(side)]) {

@@ -1,8 +1,8 @@
 //! What the pieces have left of the box, as Z3 sees it.
 
-use super::geometry::Geometry;
-use super::{Class, Domain};
 use crate::base::{Halt, Inequality, MOST_PARAMETERS, Point, Polyhedron, Stop};
+use crate::study::region::geometry::Geometry;
+use crate::study::region::{Class, Domain};
 
 /// Most boxes are covered after fewer points than this, and need no look at the borders.
 const POINTS_BEFORE_BORDERS: usize = 12;

@@ -1,9 +1,9 @@
 //! A long run gives a piece hundreds of constraints, of which a few imply the rest. Questions about a
 //! union of such pieces are slow, so each is first cut down to about those few. Its points stay the same.
 
-use super::geometry::Geometry;
 use crate::base::{Halt, Inequality, Point, Polyhedron, Stop};
 use crate::study::Number;
+use crate::study::region::geometry::Geometry;
 
 /// A piece with no more constraints is not worth the questions.
 pub(super) const FEW_CONSTRAINTS: usize = 32;

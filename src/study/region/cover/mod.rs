@@ -3,15 +3,20 @@
 //! Each worker takes a point that no piece covers, and adds the piece around it. Samples go first, and then Z3
 //! finds the gaps that they miss. The box is covered only once Z3 finds none.
 
+mod gaps;
+#[cfg(test)]
+mod tests;
+mod thin;
+
 use std::cell::LazyCell;
 use std::num::NonZero;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::gaps::Gaps;
+use self::gaps::Gaps;
+use self::thin::{FEW_CONSTRAINTS, thin};
 use super::geometry::Geometry;
 use super::points::Sampler;
-use super::thin::{FEW_CONSTRAINTS, thin};
 use super::{Class, Cover, Domain};
 use crate::base::{Halt, Point, Polyhedron, Stop, on_large_stack, side_by_side};
 use crate::engines::solver::smt::in_context;
