@@ -6,7 +6,7 @@ use super::race::Entrant;
 use super::{Answer, Engine, Goal, Method, Question, Technique, sampling, zones};
 use crate::base::Halt;
 use crate::base::cores::Budget;
-use crate::model::{Dialect, QueryKind, System};
+use crate::model::{Dialect, System};
 
 const fn ms(milliseconds: u64) -> Duration {
     Duration::from_millis(milliseconds)

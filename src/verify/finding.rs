@@ -7,9 +7,7 @@ use crate::engines::{
     Answer, Approach, Between, Engine, Evidence, Growth, Measure, Reply, Statistics,
 };
 use crate::evidence::trace::{Ending, Position, Run, State};
-use crate::model::{
-    AutomatonId, EdgeRef, LocationId, Property, PropertyKind, QueryKind, System, Warning,
-};
+use crate::model::{AutomatonId, EdgeRef, LocationId, Property, System, Warning};
 
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

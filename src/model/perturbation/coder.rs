@@ -96,10 +96,12 @@ impl<'a> Coder<'a> {
             let at_point = ticks(point.value(at))?;
             let to_high = if let Some(high) = high { Some(ticks(high)? - at_point) } else { None };
             let (rate, to_ends) = (unit.checked_div(&tick)?, (ticks(low)? - at_point, to_high));
-            digits.push(
-                Some(Digit { bits, rate, at_point, to_ends })
-                    .filter(|_| bits <= MOST_BITS_IN_A_SLOPE)?,
-            );
+            digits.push((bits <= MOST_BITS_IN_A_SLOPE).then_some(Digit {
+                bits,
+                rate,
+                at_point,
+                to_ends,
+            })?);
         }
         let bits = Some(digits.iter().map(|it| it.bits).sum()).filter(|&it| it < MOST_BITS)?;
         let step =
