@@ -7,6 +7,9 @@ use crate::report::Separation;
 use crate::study::Number;
 use crate::study::region::{Change, Class, Region, Slack, join_alternatives};
 
+/// More unknown pieces than this are left to the JSON and the drawing.
+const MOST_UNKNOWN_LISTED: usize = 3;
+
 /// Where one class lies.
 pub(crate) struct Statement {
     pub class: Class,
@@ -51,6 +54,9 @@ pub(crate) fn list_statements(region: &Region) -> Vec<Statement> {
     let nowhere = (is_complete && !region.has(Class::Holds))
         .then(|| clause(Class::Fails, format!("{name} holds nowhere in the box")));
     let state = |class| {
+        if class == Class::Unknown && region.pieces_of(class).count() > MOST_UNKNOWN_LISTED {
+            return clause(class, format!("{name} is unknown in the rest of the box"));
+        }
         let exactly = if is_complete && class == Class::Holds { " exactly" } else { "" };
         let opening = format!("{name} {}{exactly} when", predicate(class));
         Statement { class, opening, alternatives: region.list_alternatives(class, true) }

@@ -16,8 +16,7 @@ const MOST_RESERVED: Duration = Duration::from_secs(4);
 /// What all traces together may take once the work has been stopped.
 const EXTRA_FOR_TRACES: Duration = Duration::from_millis(500);
 
-const CUT_SHORT: &str =
-    "Time ran out in simplifying the pieces, so some that were decided are given as unknown.";
+const CUT_SHORT: &str = "To keep the answer short and in time, some small pieces that were decided are given as unknown.";
 
 /// The plan's time-out is for all of it. After that, or once `stop` is raised, what is known
 /// comes within about two seconds. `progress` hears of the share that is decided, in thousandths.
@@ -34,9 +33,9 @@ pub(crate) fn divide(
     let work = || {
         let task = Task { file, setup, parametric, property: *property, domain };
         let found = cover(&task, progress, &for_search)?;
-        let mut region = Region { gaps: found.gaps, ..begin_region(plan) };
+        let mut region = Region { gaps: found.gaps.clone(), ..begin_region(plan) };
         let is_lossless;
-        (region.pieces, is_lossless) = simplify(domain, found.pieces, (&region.own, *start), stop)?;
+        (region.pieces, is_lossless) = simplify(domain, &found, (&region.own, *start), stop)?;
         region.gaps.extend((!is_lossless).then(|| CUT_SHORT.to_owned()));
         if !region.has(Class::Unknown) {
             region.gaps.clear();

@@ -32,7 +32,9 @@ pub enum Class {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cover {
     pub pieces: Vec<(Class, Polyhedron)>,
-    /// Why some of the box is left, in sentences. None if it is all covered.
+    /// Whether the search has ended with points left to try.
+    pub is_cut_short: bool,
+    /// Why some of the box may be left, in sentences.
     pub gaps: Vec<String>,
 }
 

@@ -85,7 +85,7 @@ pub(crate) fn cover(
         Sampler::new(task.domain, task.parametric.parameters.iter().map(|it| it.value));
     let (open, settings) = (sampler.spread(), &task.setup.settings);
     let ledger = Ledger {
-        cover: Cover::default(),
+        cover: Cover { is_cut_short: true, ..Cover::default() },
         sampler,
         open,
         taken: 0,
@@ -105,7 +105,7 @@ pub(crate) fn cover(
     });
     let Ledger { mut cover, error, .. } =
         work.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
-    if stop.is_raised() {
+    if cover.is_cut_short {
         cover.gaps.push("The search ended before all of the box was decided.".to_owned());
     }
     error.map_or(Ok(cover), Err)
@@ -132,7 +132,10 @@ impl Work<'_> {
                         .find_gap(gaps.get_or_insert_with(|| Gaps::new(self.task.domain)))?
                     {
                         Some(point) => point,
-                        None => break,
+                        None => {
+                            self.lock().cover.is_cut_short = false;
+                            break;
+                        }
                     },
                 };
                 match self.try_point(point) {
@@ -153,7 +156,7 @@ impl Work<'_> {
     }
 
     fn find_gap(&self, gaps: &mut Gaps) -> Result<Option<Point>, Halt> {
-        let fresh = self.lock().cover.pieces[gaps.count_pieces()..].to_vec();
+        let fresh = self.lock().cover.pieces[gaps.pieces..].to_vec();
         fresh.iter().for_each(|it| gaps.add(it));
         let found = gaps.find(&self.stop)?;
         let Ledger { sampler, cover, .. } = &mut *self.lock();

@@ -18,8 +18,8 @@ use std::time::Duration;
 use self::oracle::Oracle;
 use self::samples::Samples;
 use super::geometry::Geometry;
-use super::{Class, Domain, Piece};
-use crate::base::{Halt, Inequality, Point, Polyhedron, Stop};
+use super::{Class, Cover, Domain, Piece};
+use crate::base::{Halt, Inequality, Point, Stop};
 use crate::engines::solver::smt::in_context;
 use crate::study::Number;
 use crate::verify::InternalError;
@@ -42,13 +42,14 @@ struct Simplifier<'a> {
 /// examples lie near `own`, and `start` is any point of the box.
 pub(super) fn simplify(
     domain: &Domain,
-    found: Vec<(Class, Polyhedron)>,
+    Cover { pieces: found, is_cut_short, .. }: &Cover,
     (own, start): (&[Number], Point),
     stop: &Stop,
 ) -> Result<(Vec<Piece>, bool), InternalError> {
     let work = || {
-        let (samples, geometry) = (Samples::new(domain, own, found), Geometry::new(domain));
-        Ok(Simplifier { samples, pieces: Vec::new(), geometry, stop }.run(own, start))
+        let (samples, geometry) = (Samples::new(domain, own, found.clone()), Geometry::new(domain));
+        Ok(Simplifier { samples, pieces: Vec::new(), geometry, stop }
+            .run((own, start), *is_cut_short))
     };
     let (mut pieces, keeps_all) =
         in_context(work).map_err(|halt| InternalError(halt.to_string()))??;
@@ -61,10 +62,16 @@ pub(super) fn simplify(
 }
 
 impl Simplifier<'_> {
-    fn run(mut self, own: &[Number], start: Point) -> Result<(Vec<Piece>, bool), InternalError> {
+    fn run(
+        mut self,
+        (own, start): (&[Number], Point),
+        is_cut_short: bool,
+    ) -> Result<(Vec<Piece>, bool), InternalError> {
         self.samples.gather_candidates();
-        let is_grown = self.attempt(EXTRA_TO_COVER, grow::cover_decided).is_some();
-        if !is_grown {
+        let grow =
+            |oracle: &mut Oracle, pieces: &mut _| grow::cover_decided(oracle, pieces, is_cut_short);
+        let covers_known = self.attempt(EXTRA_TO_COVER, grow);
+        if covers_known.is_none() {
             self.add_as_found();
         }
         let overlap = self.attempt(EXTRA_TO_TIDY, |oracle, pieces| oracle.find_overlap(pieces));
@@ -76,7 +83,7 @@ impl Simplifier<'_> {
         self.attempt(EXTRA_TO_TIDY, merge::normalise);
         let keeps_all = self.add_unknown(start);
         self.attempt(EXTRA_TO_TIDY, |oracle, pieces| example::choose_all(oracle, pieces, own));
-        Ok((self.pieces, keeps_all && is_grown))
+        Ok((self.pieces, keeps_all && covers_known == Some(true)))
     }
 
     /// A stage must leave true pieces wherever it is stopped. It then goes on for `extra`.

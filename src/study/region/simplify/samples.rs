@@ -91,9 +91,13 @@ impl<'a> Samples<'a> {
         self.points.iter().filter(|it| it.0.lies_in(polyhedron)).copied()
     }
 
+    pub fn list_random(&self) -> impl Iterator<Item = Sample> {
+        self.points.iter().take(RANDOM_POINTS).copied()
+    }
+
     /// How many of the random points it holds.
     pub fn measure(&self, polyhedron: &[Inequality]) -> usize {
-        self.points.iter().take(RANDOM_POINTS).filter(|it| it.0.lies_in(polyhedron)).count()
+        self.list_random().filter(|it| it.0.lies_in(polyhedron)).count()
     }
 
     /// Brings the two together by halving. The first keeps its class, and the second has another.

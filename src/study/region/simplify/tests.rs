@@ -6,7 +6,7 @@ use super::simplify;
 use crate::base::{Inequality, MOST_PARAMETERS, Point, Polyhedron, Stop};
 use crate::readers::read_constraint;
 use crate::study::region::geometry::Geometry;
-use crate::study::region::{Class, Domain, Piece, Range, Region};
+use crate::study::region::{Class, Cover, Domain, Piece, Range, Region};
 use crate::study::{Number, Parameter};
 use crate::testing::seeds;
 
@@ -66,7 +66,14 @@ fn simplified(domain: &Domain, found: &[(Class, Polyhedron)], stop: &Stop) -> Re
         is_own_mixed: false,
         property: "p".to_owned(),
         domain: domain.clone(),
-        pieces: simplify(domain, found.to_vec(), (&own, start), stop).unwrap().0,
+        pieces: simplify(
+            domain,
+            &Cover { pieces: found.to_vec(), ..Cover::default() },
+            (&own, start),
+            stop,
+        )
+        .unwrap()
+        .0,
         own,
         gaps: Vec::new(),
         elapsed: Default::default(),
@@ -231,5 +238,13 @@ fn slack_ends_where_the_class_changes() {
 fn two_verdicts_at_one_point_are_an_internal_error() {
     let found = vec![(Class::Holds, read("A >= B")), (Class::Fails, read("A <= B"))];
     let (own, start) = ([Number::ONE; 2], Point::new(&[Number::ONE; 2]).unwrap());
-    assert!(simplify(&make_box(2, false), found, (&own, start), &Stop::default()).is_err());
+    assert!(
+        simplify(
+            &make_box(2, false),
+            &Cover { pieces: found, ..Cover::default() },
+            (&own, start),
+            &Stop::default()
+        )
+        .is_err()
+    );
 }
