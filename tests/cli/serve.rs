@@ -264,3 +264,15 @@ fn a_click_on_a_region_sets_its_constants_and_text_stays_text() {
     assert_eq!(browser.texts("h1, img"), ["<b>.tam"]);
     browser.assert_quiet();
 }
+
+#[test]
+fn a_tried_property_does_not_inherit_the_verdict_of_one_that_was_dropped() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("a.tam", "automaton A { location a, b, c; initial a; a -> b; }");
+    let client = Client::start(&mut scratch.command("serve a.tam --query E<>A.b"));
+    client.ask(json!({"do": "try", "text": "not A.c"})).unwrap();
+    assert_eq!(client.await_verdicts(), "proved witnessed");
+    client.ask(json!({"do": "drop", "name": "try1"})).unwrap();
+    client.ask(json!({"do": "try", "text": "not A.b"})).unwrap();
+    assert_eq!(client.await_verdicts(), "violated witnessed");
+}

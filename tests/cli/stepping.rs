@@ -216,3 +216,21 @@ fn a_terminal_has_history_and_completion() {
     terminal.until("a prompt", prompts).press("se\tb\ttrue\r").sees("at 4 button = true");
     terminal.until("a prompt", prompts).press("\x04").exits(0);
 }
+
+#[test]
+fn with_a_delta_a_change_that_is_taken_back_keeps_no_step_waiting() {
+    let text = "delta 1; signal s; automaton A { clock x; location a, b; initial a; a -> b when x >= 2 and x < 3; }";
+    let scratch = with("undone.tam", text);
+    let commands = ["wait 2", "set s=true", "set s=false", "until A.b", "save run.json"];
+    assert_eq!(step(&scratch, "undone.tam", &commands)[4]["verdict"], "witnessed");
+    scratch.run("replay undone.tam run.json").exits(0);
+}
+
+#[test]
+fn a_run_that_waits_for_a_signal_is_not_called_stuck() {
+    let text = "signal n : 0..99999;
+        automaton A { location a, b; initial a; invariant a: n == 0 or n == 77777; a -> b when n == 77777; }";
+    let scratch = with("narrow.tam", text);
+    scratch.feed("step narrow.tam", "").prints("while the signals stay as they are");
+    assert_ne!(scratch.run("simulate narrow.tam --format json").json()["outcome"], "stuck");
+}

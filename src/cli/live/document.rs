@@ -114,7 +114,11 @@ impl Document {
         let tried = Tried { name: String::new(), declaration };
         let after = self.parse(&[&self.tried[..], std::slice::from_ref(&tried)].concat())?;
         ensure!(!typed.contains(';'), "type one formula");
-        Ok(Tried { name: after.properties().last().unwrap_or_default().to_string(), ..tried })
+        let name = after.properties().find(|&name| before.properties().all(|it| it != name));
+        Ok(Tried {
+            name: name.or(after.properties().last()).unwrap_or_default().to_string(),
+            ..tried
+        })
     }
 }
 

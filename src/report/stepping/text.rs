@@ -40,10 +40,7 @@ pub(crate) fn render_state(stepper: &Stepper, look: Look) -> Vec<Line> {
     let notes = more.into_iter().chain(missing);
     lines.extend(notes.flat_map(|it| paragraph(Tone::Faint, "  ", &it, look.columns())));
     if steps.list.is_empty() && steps.cut_short.is_none() {
-        lines.extend(render_sentences(
-            &describe_end(stepper, "No edge can fire, now or later."),
-            look,
-        ));
+        lines.extend(render_sentences(&describe_no_step(stepper), look));
     }
     lines
 }
@@ -106,8 +103,16 @@ pub(crate) fn describe_outcome(stepper: &Stepper, outcome: &Outcome) -> Vec<Stri
     }
 }
 
+/// For a state from which no step is listed.
+pub(crate) fn describe_no_step(stepper: &Stepper) -> Vec<String> {
+    match stepper.system().inputs().next() {
+        Some(_) => describe_end(stepper, "No edge can fire while the signals stay as they are."),
+        None => describe_end(stepper, "No edge can fire, now or later."),
+    }
+}
+
 /// The abort, or else `heading` and what the automata wait for.
-pub(crate) fn describe_end(stepper: &Stepper, heading: &str) -> Vec<String> {
+fn describe_end(stepper: &Stepper, heading: &str) -> Vec<String> {
     match stepper.abort() {
         Some(abort) => vec![format!("The run aborts at {}: {}.", stepper.time(), abort.clause)],
         None => [heading.to_owned()].into_iter().chain(stepper.describe_standstill()).collect(),

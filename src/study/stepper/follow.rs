@@ -79,9 +79,9 @@ impl Stepper {
             Some((_, QueryKind::Unsupported(why))) => return Err(Refused(why.clone())),
             _ => return Err(Refused("this is not a condition on one state".into())),
         };
-        let size = |it: &System| (it.variables.len(), it.automata.map(|_, it| it.edges.len()));
-        if size(&asking) != size(&self.system) {
-            return Err(Refused("the file that the model imports has changed".into()));
+        let anew = ModelFile::read(file.request.clone()).map_err(describe_mistake)?;
+        if anew.source.text != file.source.text {
+            return Err(Refused("a file that the model brings along has changed".into()));
         }
         let here = (&*self.system, self.present()?);
         let (finding, way) = find_way(here, (&asking, condition), &setup.settings, stop)

@@ -211,6 +211,9 @@ impl Stepper {
             }
             Some(parent) if is_tie && !system.steps_may_tie() => {
                 let before = &self.frames[parent].here;
+                if state.edges.is_empty() && state.values == before.state.values {
+                    return self.push(parent, before.wait(&system, time)?, false, None);
+                }
                 let next = before.fire(&system, time, &state.edges, Some(&state.values))?;
                 self.push(parent, next, true, None)
             }
@@ -221,6 +224,10 @@ impl Stepper {
     /// Makes the change that leads to `state`.
     fn enter(&mut self, state: &State) -> Result<(), Refused> {
         let State { time, edges, values, .. } = state;
+        // With a `delta`, a change of nothing would keep the next one waiting.
+        if edges.is_empty() && *values == self.state().values && !self.system.steps_may_tie() {
+            return self.wait_until(*time);
+        }
         let next = self.present()?.fire(&self.system, *time, edges, Some(values))?;
         self.push(self.moves(), next, true, None)
     }

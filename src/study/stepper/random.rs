@@ -137,6 +137,8 @@ impl Stepper {
         if let Some(end) = until.filter(|_| limit.is_none()) {
             self.wait_until(end).ok();
         }
+        let unlucky = "no values were drawn for the signals that the invariants allow";
+        limit = limit.or(reach.map(|_| unlucky.to_owned()));
         Some(limit.map_or(Outcome::Stuck, Outcome::CutShort))
     }
 }

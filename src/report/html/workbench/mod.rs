@@ -16,7 +16,7 @@ use crate::evidence::explain::Explanation;
 use crate::model::{AutomatonId, PropertyId, System};
 use crate::report::FileReport;
 use crate::report::stepping::json::{describe_needs, describe_state};
-use crate::report::stepping::text::{describe_breach, describe_end, list_edges};
+use crate::report::stepping::text::{describe_breach, describe_no_step, list_edges};
 use crate::report::stepping::with_story;
 use crate::study::region::Region;
 use crate::study::stepper::{Stepper, show_window};
@@ -71,7 +71,7 @@ pub(crate) fn describe_run(
     }
     let breaches = stepper.breaches().iter().map(|it| describe_breach(system, it));
     let is_over = steps.list.is_empty() && steps.cut_short.is_none() && system.automata.len() > 0;
-    let end = is_over.then(|| describe_end(stepper, "No edge can fire, now or later."));
+    let end = is_over.then(|| describe_no_step(stepper));
     view["alarms"] = breaches.chain(end.into_iter().flatten()).collect();
     view["automata"] = system.automata.values().map(|it| &*it.name).collect();
     view["settable"] = list_settable(stepper).collect();
