@@ -45,7 +45,7 @@ fn translate(text: &str) -> String {
 }
 
 /// Decides claims about the points of a box.
-struct Judge(Solver, String);
+struct Judge(String);
 
 impl Judge {
     fn new(options: &str) -> Judge {
@@ -60,14 +60,14 @@ impl Judge {
             };
             opening += &format!("(assert (<= {} {name} {}))", translate(low), translate(high));
         }
-        Judge(Solver::new(), opening)
+        Judge(opening)
     }
 
     fn is_possible(&self, claim: &str) -> bool {
-        self.0.push();
-        self.0.load_smtlib2(format!("{} (assert {claim})", self.1)).unwrap();
-        let answer = self.0.check();
-        self.0.pop(1).unwrap();
+        // A current Z3 remembers declarations past `pop`, so each claim has its own solver.
+        let solver = Solver::new();
+        solver.load_smtlib2(format!("{} (assert {claim})", self.0)).unwrap();
+        let answer = solver.check();
         assert_ne!(answer, SatResult::Unknown);
         answer == SatResult::Sat
     }
