@@ -77,11 +77,8 @@ fn decide_in_parts(
         return Ok(best);
     }
     let mut statistics = std::mem::take(&mut best.statistics);
+    let chosen = zones::choose_conjuncts(whole, &parts);
     let (system, count) = (Arc::new(parts.system), parts.formulas.len());
-    let chosen = match whole.settings.uses(Technique::Symmetry) {
-        true => zones::list_representatives(&system, &parts.formulas, &whole.stop),
-        false => parts.formulas,
-    };
     let (mut is_certified, mut open) = (true, None);
     let first = Question { system, notes: Notes::default(), ..whole.clone() };
     for &formula in &chosen {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::checker::{Checker, guarded, lock};
 use super::finding::Verdict;
 use crate::base::{Halt, Point, Polyhedron, Stop};
-use crate::engines::zones::{Aborts, generalise_proof, generalise_run};
+use crate::engines::zones::{Aborts, Setback, generalise_proof, generalise_run};
 use crate::engines::{Answer, Goal, InternalError, Question};
 use crate::evidence::replay::{minimise_for, unless_stopped};
 use crate::evidence::trace::{Ending, Run};
@@ -26,17 +26,6 @@ pub(crate) struct Generalisation<'a> {
     pub property: PropertyId,
     pub lemmas: &'a Lemmas,
     pub stop: &'a Stop,
-}
-
-enum Setback {
-    Halted(Halt),
-    Broken(InternalError),
-}
-
-impl From<Halt> for Setback {
-    fn from(halt: Halt) -> Setback {
-        Setback::Halted(halt)
-    }
 }
 
 impl Generalisation<'_> {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use z3::ast::Bool;
+use z3::ast::{Bool, Int, Real};
 use z3::{Config, Context, Model, Params, SatResult, Solver, Tactic};
 
 use crate::base::cores::spend;
@@ -44,6 +44,10 @@ fn leaving_ctrl_c(solver: Solver) -> Solver {
     params.set_bool("ctrl_c", false);
     solver.set_params(&params).expect("every solver of every release has this parameter");
     solver
+}
+
+pub(crate) fn number(value: i64) -> Real {
+    Real::from_int(&Int::from_i64(value))
 }
 
 /// A solver for any theory.

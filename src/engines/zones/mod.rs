@@ -40,5 +40,6 @@ pub(crate) use coverage::{Coverage, cover};
 pub(crate) use measure::limit_by_ranges;
 pub(crate) use parametric::{Aborts, generalise_proof, generalise_run};
 pub(crate) use shortest::find_shortest;
+pub(crate) use solve::Setback;
+pub(super) use solve::choose_conjuncts;
 pub(crate) use survey::{Harm, Hazard, Survey, survey};
-pub(super) use symmetry::list_representatives;

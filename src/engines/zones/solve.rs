@@ -7,10 +7,12 @@ use super::meter::{WORK_BETWEEN_LOOKS, WorkMeter};
 use super::product::{Objective, Reductions};
 use super::search::{Emptiness, EmptinessCheck, Explorer, SearchSetup};
 use super::space::Space;
-use super::symmetry::Symmetry;
+use super::symmetry::{Symmetry, list_representatives};
 use crate::base::Halt;
 use crate::base::cores::exclusively;
+use crate::engines::conjuncts::Conjuncts;
 use crate::engines::{InternalError, Question, Technique};
+use crate::model::FormulaId;
 use crate::network::Forgetting;
 
 /// A proof is checked unasked if that takes no longer than this.
@@ -19,7 +21,7 @@ const TIME_TO_CERTIFY: Duration = Duration::from_secs(1);
 /// The first of a helper's searches is the likeliest to end, and tries about this many transitions alone.
 const LEAD: usize = 20_000;
 
-pub(super) enum Setback {
+pub(crate) enum Setback {
     Halted(Halt),
     Broken(InternalError),
 }
@@ -123,6 +125,17 @@ pub(super) fn find_symmetry(setup: &SearchSetup, space: &dyn Space) -> Symmetry 
     let mut symmetry = found.unwrap_or_default();
     symmetry.folds_cycles = !setup.objective.is_reachability();
     symmetry
+}
+
+/// The parts that need a proof of their own: one of each orbit, if the settings allow symmetry.
+pub(in crate::engines) fn choose_conjuncts(
+    question: &Question,
+    parts: &Conjuncts,
+) -> Vec<FormulaId> {
+    match question.settings.uses(Technique::Symmetry) {
+        true => list_representatives(&parts.system, &parts.formulas, &question.stop),
+        false => parts.formulas.clone(),
+    }
 }
 
 /// Gives a search a short turn.

@@ -58,6 +58,11 @@ pub(super) trait Space: Send {
     fn note_path(&self, _path: &dyn Fn() -> TimedPath) {}
 }
 
+/// The inner discrete state, for a space that wraps another and counts in one more word.
+pub(super) fn without_count(discrete: &Discrete) -> &Discrete {
+    &discrete[..discrete.len() - 1]
+}
+
 /// Transitions, of which those from `cycle_start` on repeat for ever.
 pub(crate) struct TimedPath {
     pub transitions: Vec<Transition>,

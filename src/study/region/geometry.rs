@@ -5,7 +5,7 @@ use z3::ast::{Bool, Int, Real};
 
 use super::Domain;
 use crate::base::{Halt, Inequality, Point, Stop};
-use crate::engines::solver::smt::{general_solver, read_solution};
+use crate::engines::solver::smt::{general_solver, number, read_solution};
 use crate::study::Number;
 
 /// It belongs to the thread that made it, and is unfit for use once a question was stopped.
@@ -18,10 +18,6 @@ pub(crate) struct Geometry {
 
 /// A part of the box, which the solver is told of once for many questions.
 pub(crate) struct Area(Bool);
-
-fn number(value: i64) -> Real {
-    Real::from_int(&Int::from_i64(value))
-}
 
 impl Geometry {
     pub fn new(domain: &Domain) -> Geometry {

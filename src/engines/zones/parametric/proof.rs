@@ -9,11 +9,10 @@ use super::successors::Successors;
 use crate::base::{Halt, Polyhedron};
 use crate::engines::conjuncts::{Parts, split};
 use crate::engines::zones::abstraction::list_abstractions;
-use crate::engines::zones::product::Objective;
-use crate::engines::zones::product::Reductions;
+use crate::engines::zones::product::{Objective, Reductions};
 use crate::engines::zones::search::SearchSetup;
-use crate::engines::zones::solve::{allow, find_symmetry};
-use crate::engines::zones::symmetry::{Symmetry, list_representatives};
+use crate::engines::zones::solve::{allow, choose_conjuncts, find_symmetry};
+use crate::engines::zones::symmetry::Symmetry;
 use crate::engines::zones::testers::Overflow;
 use crate::engines::{Goal, Question, Technique};
 use crate::model::System;
@@ -33,17 +32,14 @@ pub(crate) enum Aborts {
 
 /// Where nothing meets the goal of a question about a perturbed system, if that is so at its point.
 pub(crate) fn generalise_proof(question: &Question, aborts: Aborts) -> Result<Polyhedron, Halt> {
-    let Question { system, settings, stop, goal, .. } = question;
+    let Question { system, settings, goal, .. } = question;
     let (Goal::Formula(formula, truth), true) = (*goal, settings.uses(Technique::Conjuncts)) else {
         return prove_goal(question, (system, *goal), aborts);
     };
     let Some(parts) = split(system, (formula, truth), Parts::Temporal) else {
         return prove_goal(question, (system, *goal), aborts);
     };
-    let chosen = match settings.uses(Technique::Symmetry) {
-        true => list_representatives(&parts.system, &parts.formulas, stop),
-        false => parts.formulas,
-    };
+    let chosen = choose_conjuncts(question, &parts);
     let prove = |it| prove_goal(question, (&parts.system, Goal::Formula(it, truth)), aborts);
     chosen.into_iter().map(prove).collect::<Result<Vec<_>, _>>().map(|it| it.concat())
 }

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::base::{Halt, Id};
 use crate::engines::zones::dbm::{LuBounds, NO_BOUND};
-use crate::engines::zones::space::{Space, TimedPath};
+use crate::engines::zones::space::{Space, TimedPath, without_count};
 use crate::evidence::trace::{Ending, Run, State};
 use crate::model::{FormulaId, Perturbation};
 use crate::network::{
@@ -69,10 +69,6 @@ impl Valuations for AtPoint<'_> {
     fn outside(&self) -> Option<Anywhere> {
         Some(self.2)
     }
-}
-
-fn without_count(discrete: &Discrete) -> &Discrete {
-    &discrete[..discrete.len() - 1]
 }
 
 impl Guided<'_> {

@@ -6,17 +6,13 @@
 use super::behaviours::Behaviours;
 use crate::base::Halt;
 use crate::engines::zones::dbm::LuBounds;
-use crate::engines::zones::space::Space;
+use crate::engines::zones::space::{Space, without_count};
 use crate::model::FormulaId;
 use crate::network::{Discrete, Federation, Network, Ticks, Transitions, Valuations};
 
 pub(super) struct StepLimit<'a> {
     pub inner: Behaviours<'a>,
     pub most: i64,
-}
-
-fn without_count(discrete: &Discrete) -> &Discrete {
-    &discrete[..discrete.len() - 1]
 }
 
 impl StepLimit<'_> {

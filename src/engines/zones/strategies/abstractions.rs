@@ -8,16 +8,15 @@ use crate::engines::zones::meter::{Rank, WorkMeter};
 use crate::engines::zones::product::Objective;
 use crate::engines::zones::search::{Emptiness, EmptinessCheck, Order, SearchSetup};
 use crate::engines::zones::solve::{
-    Setback, Solution, allow, find_symmetry, forgets_more, run_until,
+    Setback, Solution, allow, choose_conjuncts, find_symmetry, forgets_more, run_until,
 };
 use crate::engines::zones::symmetrise::symmetrise;
-use crate::engines::zones::symmetry::list_representatives;
 use crate::engines::{Question, Technique};
 use crate::model::System;
 use crate::network::Forgetting;
 
 pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Solution, Setback> {
-    let Question { system, settings, stop, .. } = question;
+    let Question { system, settings, .. } = question;
     if objective.tightens() {
         return Ok(Solution::unsettled(true));
     }
@@ -28,10 +27,7 @@ pub(super) fn solve(question: &Question, objective: &Objective) -> Result<Soluti
         return Ok(whole);
     };
     let (count, mut is_certified) = (parts.formulas.len(), true);
-    let chosen = match settings.uses(Technique::Symmetry) {
-        true => list_representatives(&parts.system, &parts.formulas, stop),
-        false => parts.formulas,
-    };
+    let chosen = choose_conjuncts(question, &parts);
     for &formula in &chosen {
         let solution = prove(question, &parts.system, &objective.seeking(formula))?;
         if !is_proof(&solution) {

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use num_rational::Ratio;
-use z3::ast::{Int, Real};
+use z3::ast::Real;
 use z3::{Model, Solver};
 
 use super::{Schedule, SymbolicPath};
 use crate::base::{Halt, Stop, Time};
-use crate::engines::solver::smt::{general_solver, in_context, read_solution};
+use crate::engines::solver::smt::{general_solver, in_context, number, read_solution};
 use crate::network::{Clock, Constraint, Delay, Transition};
 
 /// Delays are first sought among whole ticks, and then among ever finer parts of one.
@@ -47,10 +47,6 @@ fn solve(
         }
         read_solution(&solver, stop, |model| read_schedule(model, path, (&delays, &readings), tick))
     })
-}
-
-fn number(value: i64) -> Real {
-    Real::from_int(&Int::from_i64(value))
 }
 
 /// Each delay follows its transition. Gives the clocks before the stem's last transition.
